@@ -1,0 +1,138 @@
+//! The one type for errors and warnings.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+use crate::{Location, Source, Span, Stop, nearest};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// One call on the stack when a diagnostic arose.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub call: String,
+    pub at: Option<Location>,
+}
+
+/// What a [`Diagnostic`] says.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub severity: Severity,
+    pub message: String,
+    pub location: Option<Location>,
+    /// Lines shown as they are under the source, such as an evaluation tree.
+    pub details: Vec<String>,
+    pub hints: Vec<String>,
+    /// The innermost call first.
+    pub stack: Vec<Frame>,
+    /// Calls further out than `stack` lists.
+    pub more_frames: usize,
+    /// Set when the work was stopped from outside, and nothing is wrong with the input.
+    pub stop: Option<Stop>,
+}
+
+/// A boxed [`Report`], so that a `Result` stays small on hot paths.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Report>);
+
+const FRAMES_KEPT: usize = 12;
+
+impl Diagnostic {
+    #[cold]
+    pub fn error(message: impl Into<String>) -> Diagnostic {
+        Diagnostic(Box::new(Report {
+            severity: Severity::Error,
+            message: message.into(),
+            location: None,
+            details: Vec::new(),
+            hints: Vec::new(),
+            stack: Vec::new(),
+            more_frames: 0,
+            stop: None,
+        }))
+    }
+
+    pub fn warning(message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).into_warning()
+    }
+
+    pub fn into_warning(mut self) -> Diagnostic {
+        self.severity = Severity::Warning;
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// Points at `span`, unless the diagnostic already points somewhere more exact.
+    pub fn at(mut self, source: &Source, span: Span) -> Diagnostic {
+        self.location.get_or_insert_with(|| source.at(span));
+        self
+    }
+
+    /// Like [`Diagnostic::at`].
+    pub fn located(self, location: &Location) -> Diagnostic {
+        self.at(&location.source, location.span)
+    }
+
+    pub fn hint(mut self, hint: impl Into<String>) -> Diagnostic {
+        self.hints.push(hint.into());
+        self
+    }
+
+    pub fn detail(mut self, text: impl Into<String>) -> Diagnostic {
+        self.details.push(text.into());
+        self
+    }
+
+    /// Adds "did you mean" when one of `known` is close to `name`.
+    pub fn suggest<S: AsRef<str>>(self, name: &str, known: impl IntoIterator<Item = S>) -> Diagnostic {
+        match nearest(name, known) {
+            Some(near) => self.hint(format!("did you mean `{}`?", near.as_ref())),
+            None => self,
+        }
+    }
+
+    /// Adds the next call outwards. Only the innermost few are described; the rest are counted.
+    pub fn called_from(mut self, frame: impl FnOnce() -> Frame) -> Diagnostic {
+        if self.stack.len() < FRAMES_KEPT {
+            self.stack.push(frame());
+        } else {
+            self.more_frames += 1;
+        }
+        self
+    }
+}
+
+impl Deref for Diagnostic {
+    type Target = Report;
+
+    fn deref(&self) -> &Report {
+        &self.0
+    }
+}
+
+impl DerefMut for Diagnostic {
+    fn deref_mut(&mut self) -> &mut Report {
+        &mut self.0
+    }
+}
+
+impl From<Diagnostic> for Vec<Diagnostic> {
+    fn from(diagnostic: Diagnostic) -> Self {
+        vec![diagnostic]
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl std::error::Error for Diagnostic {}

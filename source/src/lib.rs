@@ -1,0 +1,16 @@
+//! What every language in soil shares: source text, diagnostics, the interrupt flag and resource limits.
+
+mod decode;
+mod diagnostic;
+mod guard;
+mod limits;
+mod render;
+mod suggest;
+mod text;
+
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Frame, Report, Severity};
+pub use guard::{Guard, Interrupt, Stop, deeper};
+pub use limits::{Limit, Limits};
+pub use suggest::nearest;
+pub use text::{Location, Source, Span};
