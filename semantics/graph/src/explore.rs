@@ -1,0 +1,176 @@
+//! Graph transition systems (5.4.2): every graph that rules can reach, up to isomorphism.
+
+use std::fmt;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use soil_source::{Diagnostic, Guard, Limit};
+
+use crate::graph::{Edge, Frozen, Graph, Node};
+use crate::isomorphism::{Colouring, Shape, isomorphic};
+use crate::production::Production;
+use crate::rule::Rule;
+
+/// What the rules may do to the graph they start from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// Anything.
+    Changing,
+    /// They only build on it, and never erase or merge a part of it. It is then stored once, not once for each
+    /// state, and its nodes keep their identity.
+    Background,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Transition {
+    pub from: u32,
+    /// A position in [`TransitionSystem::rules`].
+    pub rule: u32,
+    pub to: u32,
+}
+
+/// States are numbered breadth first from the start state, 0.
+#[derive(Debug, Default)]
+pub struct TransitionSystem {
+    pub rules: Vec<String>,
+    /// Sorted. Matches of one rule that lead to the same state are one transition.
+    pub transitions: Vec<Transition>,
+    /// The states where no rule applies.
+    pub finals: Vec<u32>,
+    /// How many states, from the first, have all their transitions.
+    pub explored: usize,
+    /// The limit or interrupt that ended the exploration early.
+    pub stopped: Option<Diagnostic>,
+    states: Vec<State>,
+    edges: Vec<Edge>,
+}
+
+#[derive(Debug)]
+struct State {
+    free_nodes: u32,
+    edges: Range<usize>,
+    /// An earlier state with the same certificate.
+    lookalike: Option<u32>,
+}
+
+impl TransitionSystem {
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The edges of a state, without those of a background.
+    pub fn edges_of(&self, state: u32) -> &[Edge] {
+        &self.edges[self.states[state as usize].edges.clone()]
+    }
+}
+
+/// As in `5 states, 8 transitions, 0 final`.
+impl fmt::Display for TransitionSystem {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let count = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
+        let (states, transitions) = (count(self.states.len(), "state"), count(self.transitions.len(), "transition"));
+        write!(f, "{states}, {transitions}, {} final", self.finals.len())?;
+        if self.stopped.is_some() {
+            write!(f, " so far, with {} still to explore", count(self.states.len() - self.explored, "state"))?;
+        }
+        Ok(())
+    }
+}
+
+/// Applies the rules in every possible way. A limit or an interrupt gives the part found so far.
+pub fn explore(start: &Graph, kind: Start, rules: &[&Rule], guard: &Guard) -> TransitionSystem {
+    let mut graph = start.clone();
+    let productions: Vec<Production> = rules.iter().map(|rule| Production::new(rule, &mut graph)).collect();
+    let frozen = if kind == Start::Background { graph.freeze() } else { Frozen::default() };
+    let mut explorer = Explorer { graph, frozen, ..Explorer::default() };
+    let stopped = explorer.run(&productions, guard).err();
+    TransitionSystem { rules: rules.iter().map(|rule| rule.name.clone()).collect(), stopped, ..explorer.system }
+}
+
+#[derive(Default)]
+struct Explorer {
+    system: TransitionSystem,
+    latest_with_certificate: FxHashMap<u64, u32>,
+    stored_nodes: usize,
+    /// The state at hand. Each successor is made in it and then undone.
+    graph: Graph,
+    frozen: Frozen,
+    colouring: Colouring,
+    numbers: Vec<Node>,
+    dense: Vec<Edge>,
+    normal: Vec<Edge>,
+}
+
+impl Explorer {
+    fn run(&mut self, productions: &[Production], guard: &Guard) -> Result<(), Diagnostic> {
+        self.identify(guard)?;
+        let (mut changes, mut transitions) = (Vec::new(), Vec::new());
+        while self.system.explored < self.system.states.len() {
+            let from = self.system.explored as u32;
+            self.load(from, guard)?;
+            for (production, rule) in productions.iter().zip(0..) {
+                for mut at in production.matches(&self.graph, guard)? {
+                    production.apply(&mut self.graph, &mut at, &mut changes);
+                    transitions.push(Transition { from, rule, to: self.identify(guard)? });
+                    changes.drain(..).rev().for_each(|change| change.undo(&mut self.graph));
+                }
+            }
+            if transitions.is_empty() {
+                self.system.finals.push(from);
+            }
+            transitions.sort_unstable();
+            transitions.dedup();
+            self.system.transitions.append(&mut transitions);
+            self.system.explored += 1;
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, state: u32, guard: &Guard) -> Result<(), Diagnostic> {
+        self.graph.reset(self.frozen, self.system.states[state as usize].free_nodes);
+        for &edge in self.system.edges_of(state) {
+            guard.poll()?;
+            self.graph.add_edge(edge);
+        }
+        Ok(())
+    }
+
+    /// The number of the state that is isomorphic to the graph at hand, which is added if there is none.
+    fn identify(&mut self, guard: &Guard) -> Result<u32, Diagnostic> {
+        let (fixed, free) = (self.frozen.nodes, self.close_gaps());
+        let certificate = self.colouring.certify(Shape { fixed, free, edges: &self.dense }, &mut self.normal, guard)?;
+        let lookalike = self.latest_with_certificate.get(&certificate).copied();
+        let system = &mut self.system;
+        for known in std::iter::successors(lookalike, |&state| system.states[state as usize].lookalike) {
+            let stored = Shape { fixed, free: system.states[known as usize].free_nodes, edges: system.edges_of(known) };
+            if isomorphic(Shape { fixed, free, edges: &self.normal }, stored, guard)? {
+                return Ok(known);
+            }
+        }
+        let edges = system.edges.len()..system.edges.len() + self.normal.len();
+        self.stored_nodes += free as usize;
+        guard.limits.check(Limit::States, system.states.len() + 1)?;
+        let room = guard.limits.check(Limit::Collection, self.stored_nodes + edges.end);
+        room.map_err(|error| error.detail("the states found so far hold that many nodes and edges in all"))?;
+        let number = system.states.len() as u32;
+        system.edges.extend_from_slice(&self.normal);
+        system.states.push(State { free_nodes: free, edges, lookalike });
+        self.latest_with_certificate.insert(certificate, number);
+        Ok(number)
+    }
+
+    /// Copies the edges at hand to `dense`, numbering the nodes without gaps, and counts the free nodes.
+    fn close_gaps(&mut self) -> u32 {
+        let (fixed, mut free) = (self.frozen.nodes, 0);
+        self.numbers.clear();
+        for node in self.graph.nodes_after(self.frozen) {
+            self.numbers.resize((node.0 - fixed) as usize + 1, Node(fixed + free));
+            free += 1;
+        }
+        let number = |node: Node| node.0.checked_sub(fixed).map_or(node, |position| self.numbers[position as usize]);
+        let renumbered = |edge: Edge| Edge { source: number(edge.source), target: number(edge.target), ..edge };
+        self.dense.clear();
+        self.dense.extend(self.graph.edges_after(self.frozen).map(renumbered));
+        free
+    }
+}

@@ -1,0 +1,173 @@
+//! Rules made ready for one graph: finding their matches and applying them.
+
+use std::ops::Index;
+
+use soil_source::{Diagnostic, Guard, Limit};
+
+use crate::graph::{Edge, Graph, Node};
+use crate::notation::Role;
+use crate::plan::{Pattern, Step, plan, search};
+use crate::rule::Rule;
+
+/// The image of each node of a rule, by its position in [`Rule::nodes`].
+#[derive(Clone, Debug, Default)]
+pub struct Match(Vec<Node>);
+
+impl Index<usize> for Match {
+    type Output = Node;
+
+    fn index(&self, position: usize) -> &Node {
+        &self.0[position]
+    }
+}
+
+/// One thing that applying a rule did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    AddedNode(Node),
+    RemovedNode(Node),
+    AddedEdge(Edge),
+    RemovedEdge(Edge),
+}
+
+impl Change {
+    pub(crate) fn undo(self, graph: &mut Graph) {
+        match self {
+            Change::AddedNode(node) => graph.remove_node(node, drop),
+            Change::RemovedNode(node) => graph.restore_node(node),
+            Change::AddedEdge(edge) => drop(graph.remove_edge(edge)),
+            Change::RemovedEdge(edge) => drop(graph.add_edge(edge)),
+        }
+    }
+}
+
+/// A rule planned for one graph. It works on that graph, whatever becomes of it, and on its later clones.
+#[derive(Clone, Debug)]
+pub struct Production {
+    size: usize,
+    find: Vec<Step>,
+    confirm: Vec<Step>,
+    erased_nodes: Vec<usize>,
+    erased_edges: Vec<Pattern>,
+    created_nodes: Vec<usize>,
+    created_edges: Vec<Pattern>,
+    merges: Vec<(usize, usize)>,
+}
+
+impl Production {
+    /// The search starts at the label that is rarest in `graph` now, and among equals at the edge written first.
+    pub fn new(rule: &Rule, graph: &mut Graph) -> Production {
+        let nodes = |role| (0..rule.nodes.len()).filter(|&node| rule.nodes[node].role == role).collect::<Vec<_>>();
+        let erased_nodes = nodes(Role::Eraser);
+        let mut erased_edges = Pattern::all(rule, &[Role::Eraser], graph);
+        erased_edges.retain(|edge| !erased_nodes.contains(&edge.source) && !erased_nodes.contains(&edge.target));
+        Production {
+            size: rule.nodes.len(),
+            find: plan(rule, graph, false),
+            confirm: plan(rule, graph, true),
+            erased_nodes,
+            erased_edges,
+            created_nodes: nodes(Role::Creator),
+            created_edges: Pattern::all(rule, &[Role::Creator], graph),
+            merges: rule.merges.clone(),
+        }
+    }
+
+    /// Puts the first match in `found`, and says whether there is one.
+    #[inline]
+    pub fn find(&self, graph: &Graph, found: &mut Match, guard: &Guard) -> Result<bool, Diagnostic> {
+        if found.0.len() < self.size {
+            found.0.resize(self.size, Node::default());
+        }
+        search(&self.find, graph, &mut found.0, guard, &mut |_| Ok(true))
+    }
+
+    /// Every match. Two nodes of the rule may have the same image.
+    pub fn matches(&self, graph: &Graph, guard: &Guard) -> Result<Vec<Match>, Diagnostic> {
+        let mut matches = Vec::new();
+        search(&self.find, graph, &mut vec![Node::default(); self.size], guard, &mut |nodes| {
+            matches.push(Match(nodes.to_vec()));
+            let room = guard.limits.check(Limit::Collection, matches.len() * self.size);
+            room.map(|()| false).map_err(|error| error.detail("the matches of one rule hold that many nodes"))
+        })?;
+        Ok(matches)
+    }
+
+    /// Applies the rule at a match, which gains the created nodes, and adds what happened to `changes`.
+    /// Where a match makes one node both kept and erased, it is erased.
+    pub fn apply(&self, graph: &mut Graph, at: &mut Match, changes: &mut Vec<Change>) {
+        let nodes = &mut at.0[..self.size];
+        // Creating first keeps the number of an erased node from coming back within this step.
+        for &position in &self.created_nodes {
+            nodes[position] = graph.add_node();
+            changes.push(Change::AddedNode(nodes[position]));
+        }
+        for edge in self.erased_edges.iter().map(|pattern| pattern.image(nodes)) {
+            if graph.remove_edge(edge) {
+                changes.push(Change::RemovedEdge(edge));
+            }
+        }
+        for &position in &self.erased_nodes {
+            erase(graph, nodes[position], changes);
+        }
+        for edge in self.created_edges.iter().map(|pattern| pattern.image(nodes)) {
+            if graph.has_node(edge.source) && graph.has_node(edge.target) && graph.add_edge(edge) {
+                changes.push(Change::AddedEdge(edge));
+            }
+        }
+        for &(kept, absorbed) in &self.merges {
+            let (kept, absorbed) = (nodes[kept], nodes[absorbed]);
+            if kept != absorbed && graph.has_node(kept) && graph.has_node(absorbed) {
+                merge(graph, kept, absorbed, changes);
+                nodes.iter_mut().filter(|node| **node == absorbed).for_each(|node| *node = kept);
+            }
+        }
+    }
+}
+
+fn erase(graph: &mut Graph, node: Node, changes: &mut Vec<Change>) {
+    if graph.has_node(node) {
+        graph.remove_node(node, |edge| changes.push(Change::RemovedEdge(edge)));
+        changes.push(Change::RemovedNode(node));
+    }
+}
+
+fn merge(graph: &mut Graph, kept: Node, absorbed: Node, changes: &mut Vec<Change>) {
+    let start = changes.len();
+    erase(graph, absorbed, changes);
+    let moved = |node| if node == absorbed { kept } else { node };
+    for index in start..changes.len() {
+        if let Change::RemovedEdge(Edge { source, label, target }) = changes[index] {
+            let edge = Edge { source: moved(source), label, target: moved(target) };
+            if graph.add_edge(edge) {
+                changes.push(Change::AddedEdge(edge));
+            }
+        }
+    }
+}
+
+/// Applies rules until none applies, and counts the applications. Each round takes the first rule that matches and
+/// applies it at all of its matches that are still there, so a late rule is not searched for once per step.
+pub fn saturate(graph: &mut Graph, rules: &[Rule], guard: &Guard) -> Result<usize, Diagnostic> {
+    let productions: Vec<Production> = rules.iter().map(|rule| Production::new(rule, graph)).collect();
+    let (mut applied, mut next, mut changes) = (0, 0, Vec::new());
+    while let Some(production) = productions.get(next) {
+        let matches = production.matches(graph, guard)?;
+        let nodes = &rules[next].nodes;
+        next = if matches.is_empty() { next + 1 } else { 0 };
+        for mut at in matches {
+            guard.poll()?;
+            let present = |(node, &image): (&crate::RuleNode, _)| {
+                matches!(node.role, Role::Creator | Role::Embargo) || graph.has_node(image)
+            };
+            if nodes.iter().zip(&at.0).all(present)
+                && search(&production.confirm, graph, &mut at.0, guard, &mut |_| Ok(true))?
+            {
+                changes.clear();
+                production.apply(graph, &mut at, &mut changes);
+                applied += 1;
+            }
+        }
+    }
+    Ok(applied)
+}
