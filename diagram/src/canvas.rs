@@ -1,0 +1,201 @@
+//! Writes SVG elements, and remembers where text and lines went so that faults can be found.
+
+use std::fmt::{self, Display, Write};
+
+use crate::font::{FAMILY, Font};
+use crate::geometry::{Point, Rect, Size, point, size};
+use crate::style::{INK, PAPER, Pen};
+use crate::text::escape;
+use crate::{Mark, Tip};
+
+pub(crate) const BADGE_RADIUS: f64 = 6.5;
+
+/// A coordinate, to a tenth of a pixel.
+struct Px(f64);
+
+impl Display for Px {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Adding zero turns -0 into 0.
+        write!(f, "{}", (self.0 * 10.0).round() / 10.0 + 0.0)
+    }
+}
+
+impl Display for Pen {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, r#" stroke="{}""#, self.colour)?;
+        if self.width != 1.0 {
+            write!(f, r#" stroke-width="{}""#, self.width)?;
+        }
+        if self.dashes.is_empty() { Ok(()) } else { write!(f, r#" stroke-dasharray="{}""#, self.dashes) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lettering {
+    pub font: Font,
+    pub colour: &'static str,
+    pub centred: bool,
+    /// An SVG `text-decoration`, or empty.
+    pub decoration: &'static str,
+}
+
+impl Lettering {
+    pub(crate) fn left(font: Font) -> Self {
+        Lettering { font, colour: INK, centred: false, decoration: "" }
+    }
+
+    pub(crate) fn centred(font: Font) -> Self {
+        Lettering { centred: true, ..Lettering::left(font) }
+    }
+
+    pub(crate) fn colour(self, colour: &'static str) -> Self {
+        Lettering { colour, ..self }
+    }
+}
+
+impl Tip {
+    /// The length along the line, and the width across it.
+    pub(crate) fn size(self) -> Size {
+        match self {
+            Tip::None => size(0.0, 0.0),
+            Tip::Arrow => size(9.0, 8.0),
+            Tip::Triangle => size(12.0, 14.0),
+            Tip::HollowDiamond | Tip::FilledDiamond => size(16.0, 10.0),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Canvas {
+    svg: String,
+    /// Every line of text, with the room it takes.
+    pub texts: Vec<(String, Rect)>,
+    /// The solid things that no line may cross, with their names.
+    pub boxes: Vec<(String, Rect)>,
+    pub segments: Vec<[Point; 2]>,
+}
+
+impl Canvas {
+    fn write(&mut self, markup: fmt::Arguments) {
+        self.svg.write_fmt(markup).expect("writing to a string cannot fail");
+    }
+
+    /// The elements written since the last call.
+    pub(crate) fn take(&mut self) -> String {
+        std::mem::take(&mut self.svg)
+    }
+
+    /// Writes elements that were taken earlier, over those written since.
+    pub(crate) fn put_back(&mut self, elements: &str) {
+        self.svg.push_str(elements);
+    }
+
+    pub(crate) fn rect(&mut self, rect: Rect, radius: f64, fill: &str, pen: Option<Pen>) {
+        let [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map(Px);
+        self.write(format_args!(r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}""#));
+        if radius > 0.0 {
+            self.write(format_args!(r#" rx="{radius}""#));
+        }
+        self.close(pen);
+    }
+
+    pub(crate) fn circle(&mut self, centre: Point, radius: f64, fill: &str, pen: Option<Pen>) {
+        self.write(format_args!(r#"<circle cx="{}" cy="{}" r="{radius}" fill="{fill}""#, Px(centre.x), Px(centre.y)));
+        self.close(pen);
+    }
+
+    fn close(&mut self, pen: Option<Pen>) {
+        match pen {
+            Some(pen) => self.write(format_args!("{pen}/>")),
+            None => self.svg.push_str("/>"),
+        }
+    }
+
+    fn path(&mut self, points: &[Point], ending: &str, fill: &str, pen: Pen) {
+        self.svg.push_str(r#"<path d=""#);
+        for (i, p) in points.iter().enumerate() {
+            self.write(format_args!("{}{} {}", if i == 0 { 'M' } else { 'L' }, Px(p.x), Px(p.y)));
+        }
+        self.write(format_args!(r#"{ending}" fill="{fill}"{pen}/>"#));
+    }
+
+    pub(crate) fn polygon(&mut self, points: &[Point], fill: &str, pen: Pen) {
+        self.path(points, "Z", fill, pen);
+    }
+
+    /// A line that is part of a figure.
+    pub(crate) fn stroke(&mut self, points: &[Point], pen: Pen) {
+        self.path(points, "", "none", pen);
+    }
+
+    /// A line between figures, which must keep clear of boxes and text.
+    pub(crate) fn connector(&mut self, points: &[Point], pen: Pen) {
+        self.segments.extend(points.windows(2).map(|pair| [pair[0], pair[1]]));
+        self.stroke(points, pen);
+    }
+
+    /// Draws a tip at `at`, on the line that comes from `behind`.
+    pub(crate) fn tip(&mut self, tip: Tip, at: Point, behind: Point, pen: Pen) {
+        let unit = (behind - at) * (1.0 / (behind - at).length().max(f64::EPSILON));
+        let (back, side) = (unit * tip.size().width, point(-unit.y, unit.x) * (tip.size().height / 2.0));
+        let (waist, pen) = (at + back * 0.5, Pen { width: pen.width.min(1.5), ..pen.solid() });
+        match tip {
+            Tip::None => {}
+            Tip::Arrow => self.stroke(&[at + back + side, at, at + back - side], pen),
+            Tip::Triangle => self.polygon(&[at + back + side, at, at + back - side], PAPER, pen),
+            Tip::HollowDiamond => self.polygon(&[at, waist + side, at + back, waist - side], PAPER, pen),
+            Tip::FilledDiamond => self.polygon(&[at, waist + side, at + back, waist - side], pen.colour, pen),
+        }
+    }
+
+    /// Writes lines of text, centred vertically in `room`.
+    pub(crate) fn text(&mut self, text: &str, room: Rect, lettering: Lettering) {
+        let font = lettering.font;
+        let top = room.centre().y - text.lines().count() as f64 * font.line_height() / 2.0;
+        for (i, line) in text.lines().enumerate() {
+            let extent = size(font.width(line), font.line_height());
+            let x = if lettering.centred { room.centre().x } else { room.x };
+            let left = if lettering.centred { x - extent.width / 2.0 } else { x };
+            let rect = extent.at(point(left, top + i as f64 * font.line_height()));
+            self.letters(line, point(x, rect.centre().y), lettering);
+            self.texts.push((line.to_owned(), rect));
+        }
+    }
+
+    fn letters(&mut self, line: &str, at: Point, Lettering { font, colour, centred, decoration }: Lettering) {
+        self.write(format_args!(r#"<text x="{}" y="{}""#, Px(at.x), Px(at.y + 0.35 * font.size)));
+        let attributes = [
+            (font.size != Font::BODY.size, "font-size", &font.size as &dyn Display),
+            (font.bold, "font-weight", &"bold"),
+            (font.italic, "font-style", &"italic"),
+            (colour != INK, "fill", &colour),
+            (centred, "text-anchor", &"middle"),
+            (!decoration.is_empty(), "text-decoration", &decoration),
+        ];
+        for (_, name, value) in attributes.iter().filter(|(needed, ..)| *needed) {
+            self.write(format_args!(r#" {name}="{value}""#));
+        }
+        self.write(format_args!(">{}</text>", escape(line)));
+    }
+
+    pub(crate) fn badge(&mut self, mark: Mark, centre: Point) {
+        if mark != Mark::None {
+            let look = mark.look();
+            self.circle(centre, BADGE_RADIUS, look.pen.colour, None);
+            let font = Font { bold: true, ..Font::LABEL };
+            self.letters(look.badge, centre - point(0.0, 0.3), Lettering::centred(font).colour(PAPER));
+        }
+    }
+}
+
+/// The start of an SVG document, up to and including its sheet of paper.
+pub(crate) fn opening(sheet: Size) -> String {
+    let (width, height, font_size) = (sheet.width.ceil(), sheet.height.ceil(), Font::BODY.size);
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FAMILY}" font-size="{font_size}" fill="{INK}" xml:space="preserve"><rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>"#
+    )
+}
+
+pub(crate) fn document(sheet: Size, elements: &str) -> String {
+    format!("{}{elements}</svg>", opening(sheet))
+}

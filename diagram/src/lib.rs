@@ -1,0 +1,49 @@
+//! Plain data in, pictures out. This crate knows no language and does no I/O.
+//!
+//! | describe a | with | and get |
+//! | --- | --- | --- |
+//! | object, class or state diagram; graph, rule, heap | [`Diagram`] | a [`Picture`], DOT, PlantUML |
+//! | sequence diagram | [`Sequence`] | a [`Picture`], PlantUML |
+//! | bar, line or scatter chart; histogram | [`Chart`] | a [`Picture`] |
+//! | run to step through | [`Player`] of [`Frame`]s | self-contained HTML, plain text |
+//!
+//! ```
+//! use soil_diagram::{Diagram, Edge, Mark, Node, Row, Shape};
+//!
+//! let mut diagram = Diagram::default();
+//! diagram.nodes.push(Node::new("ada", Shape::Object, "ada:Person").rows([Row::new("age = 36").mark(Mark::Changed)]));
+//! diagram.nodes.push(Node::new("acme", Shape::Object, "acme:Firm").mark(Mark::Created));
+//! diagram.edges.push(Edge::line("acme", "ada").label("Job").roles("employer", "employee"));
+//!
+//! let picture = diagram.picture();
+//! assert!(picture.svg.contains("ada:Person") && picture.text.contains("age = 36"));
+//! assert!(diagram.faults().is_empty());
+//! ```
+//!
+//! Any input gives a picture, and the same input the same one. Text is escaped and cut to a readable length. What
+//! is too large is drawn in part, with a note that counts the rest. An empty string means "no such label".
+
+mod canvas;
+mod chart;
+mod diagram;
+mod draw;
+mod export;
+mod faults;
+mod font;
+mod geometry;
+mod layout;
+mod node_box;
+mod picture;
+mod player;
+#[cfg(test)]
+mod samples;
+mod sequence;
+mod style;
+mod text;
+mod tidy;
+
+pub use chart::{Chart, Plot, Series};
+pub use diagram::{Diagram, Direction, Edge, End, Mark, Node, Row, Shape, Tip};
+pub use picture::Picture;
+pub use player::{Excerpt, Frame, Panel, Player};
+pub use sequence::{Lifeline, Message, Sequence};

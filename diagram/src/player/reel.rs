@@ -1,0 +1,174 @@
+//! Turns frames into the data that the page's script reads, storing each repeated piece once.
+
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
+use serde_json::{Value, json};
+
+use super::{Excerpt, Frame, LINE_CHARS, Panel, Player};
+use crate::canvas::opening;
+use crate::draw::Drawing;
+use crate::geometry::Size;
+use crate::layout::{EdgeKey, Layout};
+use crate::text::{clip, escape, printable};
+use crate::{Diagram, Mark};
+
+const MAX_BYTES: usize = 2_000_000;
+/// A shared layout with more nodes and edges than this would be mostly empty space, so a new scene starts.
+const SCENE_ELEMENTS: usize = 120;
+/// Bounds the time spent on layout, in nodes and edges over all scenes.
+const MAX_LAID_OUT_ELEMENTS: usize = 4000;
+/// Longer sources are shown as a window around the marked part.
+const SOURCE_WINDOW: usize = 16_000;
+const MAX_PANELS: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Reel {
+    /// Markup and source texts, which frames name by index.
+    pieces: IndexSet<String>,
+    /// Lists of pieces, shared in their turn.
+    lists: IndexSet<Vec<usize>>,
+    /// The opening tag of each scene's picture.
+    scenes: Vec<String>,
+    frames: Vec<Value>,
+    bytes: usize,
+    laid_out: usize,
+}
+
+impl Reel {
+    pub(super) fn of(player: &Player) -> Reel {
+        let mut reel = Reel::default();
+        let Some(last) = player.frames.len().checked_sub(1) else { return reel };
+        let order: Vec<usize> = (0..last.min(Player::MAX_FRAMES - 1)).chain([last]).collect();
+        let mut rest = &order[..];
+        while !rest.is_empty() {
+            let done = reel.add_scene(player, rest);
+            rest = &rest[done..];
+            if reel.is_full() && rest.len() > 1 {
+                rest = &rest[rest.len() - 1..];
+            }
+        }
+        reel
+    }
+
+    fn is_full(&self) -> bool {
+        self.bytes > MAX_BYTES || self.laid_out > MAX_LAID_OUT_ELEMENTS
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.frames.len()
+    }
+
+    pub(super) fn json(&self, levels: &[String]) -> Value {
+        let levels: Vec<String> = levels.iter().take(MAX_PANELS).map(|level| clip(level, 24)).collect();
+        let (pieces, lists) = (Vec::from_iter(&self.pieces), Vec::from_iter(&self.lists));
+        json!({ "pieces": pieces, "lists": lists, "scenes": self.scenes, "frames": self.frames, "levels": levels })
+    }
+
+    /// Adds as many of the frames as can share one layout, at least one, and says how many it is done with.
+    fn add_scene(&mut self, player: &Player, frames: &[usize]) -> usize {
+        let (diagrams, elements) = scene(frames.iter().map(|i| &player.frames[*i]));
+        let layout = Layout::of(&diagrams.iter().flatten().collect::<Vec<_>>());
+        let (mut sheet, mut done) = (Size::default(), 0);
+        for (index, diagram) in frames.iter().zip(&diagrams) {
+            done += 1;
+            if self.bytes > MAX_BYTES && done > 1 && index + 1 < player.frames.len() {
+                continue;
+            }
+            let drawing = diagram.as_ref().map(|diagram| Drawing::new(diagram, &layout));
+            sheet = drawing.iter().fold(sheet, |sheet, drawing| sheet.max(drawing.sheet));
+            self.add_frame(player, *index, drawing);
+        }
+        self.scenes.push(opening(sheet));
+        self.laid_out += elements;
+        done
+    }
+
+    fn add_frame(&mut self, player: &Player, index: usize, drawing: Option<Drawing>) {
+        let frame = &player.frames[index];
+        let excerpt = frame.source.as_ref().and_then(|excerpt| window(&player.sources, excerpt));
+        let source = excerpt.map(|parts| {
+            // JavaScript counts UTF-16 units.
+            let [before, marked] = [0, 1].map(|i| parts[i].encode_utf16().count());
+            [self.piece(parts.concat()), before, before + marked]
+        });
+        let entry = json!({
+            "step": player.step_number(index),
+            "title": self.piece(clip(&frame.title, LINE_CHARS)),
+            "level": frame.level,
+            "source": source,
+            "panels": self.list(frame.panels.iter().take(MAX_PANELS).map(panel_html)),
+            "scene": self.scenes.len(),
+            "drawing": drawing.map(|drawing| self.list(drawing.pieces)),
+        });
+        self.bytes += entry.to_string().len();
+        self.frames.push(entry);
+    }
+
+    fn piece(&mut self, piece: String) -> usize {
+        // Quotes and angle brackets grow when written into a script.
+        let bytes = piece.len() + piece.matches('"').count() + 5 * piece.matches('<').count();
+        let (index, is_new) = self.pieces.insert_full(piece);
+        self.bytes += if is_new { bytes } else { 0 };
+        index
+    }
+
+    fn list(&mut self, pieces: impl IntoIterator<Item = String>) -> usize {
+        let list: Vec<usize> = pieces.into_iter().map(|piece| self.piece(piece)).collect();
+        let bytes = 5 * list.len();
+        let (index, is_new) = self.lists.insert_full(list);
+        self.bytes += if is_new { bytes } else { 0 };
+        index
+    }
+}
+
+/// The tidy diagrams of the first frames that can share a layout, and how many nodes and edges that layout has.
+fn scene<'a>(frames: impl Iterator<Item = &'a Frame>) -> (Vec<Option<Diagram>>, usize) {
+    let (mut nodes, mut edges) = (HashSet::new(), HashSet::new());
+    let (mut diagrams, mut elements, mut largest) = (Vec::new(), 0, 0);
+    for frame in frames {
+        let diagram = frame.diagram.as_ref().map(Diagram::tidy);
+        if let Some(diagram) = &diagram {
+            nodes.extend(diagram.nodes.iter().map(|node| node.id.clone()));
+            edges.extend(EdgeKey::all(diagram));
+            largest = largest.max(diagram.nodes.len() + diagram.edges.len());
+            if nodes.len() + edges.len() > SCENE_ELEMENTS.max(largest + largest / 2) {
+                break;
+            }
+            elements = nodes.len() + edges.len();
+        }
+        diagrams.push(diagram);
+    }
+    (diagrams, elements)
+}
+
+/// The source before, in and after the marked range.
+pub(super) fn window(sources: &[String], excerpt: &Excerpt) -> Option<[String; 3]> {
+    let text = sources.get(excerpt.source)?;
+    let start = text.floor_char_boundary(excerpt.range.start);
+    // Windows start at fixed places, so that neighbouring frames share them.
+    let from = (start / (SOURCE_WINDOW / 2)).saturating_sub(1) * (SOURCE_WINDOW / 2);
+    let (from, to) = (text.floor_char_boundary(from), text.floor_char_boundary(from + SOURCE_WINDOW * 3 / 2));
+    let end = text.floor_char_boundary(excerpt.range.end).clamp(start, to);
+    let shown = |part: &str| -> String {
+        part.chars().filter(|c| *c != '\r').map(|c| if matches!(c, '\n' | '\t') { c } else { printable(c) }).collect()
+    };
+    let ellipsis = |cut: bool| if cut { "…" } else { "" };
+    let before = ellipsis(from > 0).to_owned() + &shown(&text[from..start]);
+    Some([before, shown(&text[start..end]), shown(&text[end..to]) + ellipsis(to < text.len())])
+}
+
+/// Readable as it is, for where the style sheet is stripped.
+pub(super) fn panel_html(panel: &Panel) -> String {
+    let panel = panel.tidy();
+    let rows = panel.rows.iter().map(|row| match row.mark {
+        Mark::None => format!("<div>{}</div>", escape(&row.text)),
+        mark => format!(
+            r#"<div class="soil-{0}" title="{0}">{1} <b>{2}</b></div>"#,
+            mark.look().word,
+            escape(&row.text),
+            mark.look().badge
+        ),
+    });
+    format!(r#"<div class="soil-panel"><b>{}</b>{}</div>"#, escape(&panel.name), rows.collect::<String>())
+}

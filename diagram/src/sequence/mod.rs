@@ -1,0 +1,160 @@
+//! The description of a sequence diagram, and its text forms.
+
+mod draw;
+
+use crate::Picture;
+use crate::canvas::document;
+use crate::export::plantuml_literal;
+use crate::text::{clip, count, wrap};
+
+/// Lifelines, and the messages between them in the order they were sent.
+///
+/// Messages name lifelines by index. Only the first [`MAX_LIFELINES`](Self::MAX_LIFELINES) lifelines and
+/// [`MAX_MESSAGES`](Self::MAX_MESSAGES) messages are drawn.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Sequence {
+    pub lifelines: Vec<Lifeline>,
+    pub messages: Vec<Message>,
+    pub caption: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Lifeline {
+    /// A stick figure, with a name that may be empty.
+    Actor(String),
+    /// A box, titled `name:Class`.
+    Object(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Message {
+    /// Starts an activation of `to`, which may be `from` itself.
+    Call { from: usize, to: usize, label: String },
+    /// Ends the latest call that has not returned. The value may be empty.
+    Return { value: String },
+    /// The lifeline `to` starts here.
+    Create { from: usize, to: usize },
+    /// The lifeline `to` ends here.
+    Destroy { from: usize, to: usize },
+}
+
+/// A message with its sender and receiver known to be drawn.
+struct Arrow {
+    kind: Kind,
+    from: usize,
+    to: usize,
+    label: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Call,
+    Return,
+    Create,
+    Destroy,
+}
+
+/// The part of a sequence that is drawn.
+struct Script {
+    lifelines: Vec<Lifeline>,
+    arrows: Vec<Arrow>,
+    caption: String,
+}
+
+impl Lifeline {
+    fn name(&self) -> &str {
+        let (Lifeline::Actor(name) | Lifeline::Object(name)) = self;
+        name
+    }
+}
+
+impl Sequence {
+    pub const MAX_LIFELINES: usize = 24;
+    pub const MAX_MESSAGES: usize = 200;
+
+    pub fn picture(&self) -> Picture {
+        let script = self.script();
+        let (mut canvas, sheet) = draw::draw(&script);
+        Picture::new(document(sheet, &canvas.take()), sheet, script.text())
+    }
+
+    /// Describes every overlap and clipped part in the picture. Meant for tests.
+    pub fn faults(&self) -> Vec<String> {
+        let (canvas, sheet) = draw::draw(&self.script());
+        canvas.faults(sheet)
+    }
+
+    /// The source of the same diagram for PlantUML.
+    pub fn plantuml(&self) -> String {
+        let script = self.script();
+        let mut lines = vec!["@startuml".to_owned(), "hide footbox".to_owned()];
+        for (i, lifeline) in script.lifelines.iter().enumerate() {
+            let keyword = if matches!(lifeline, Lifeline::Actor(_)) { "actor" } else { "participant" };
+            lines.push(format!("{keyword} \"{}\" as n{i}", plantuml_literal(lifeline.name())));
+        }
+        for Arrow { kind, from, to, label } in &script.arrows {
+            let label = plantuml_literal(label);
+            lines.push(match kind {
+                Kind::Call => format!("n{from} -> n{to} ++ : {label}"),
+                Kind::Return => format!("n{from} --> n{to} -- : {label}"),
+                Kind::Create => format!("n{from} --> n{to} ** : {label}"),
+                Kind::Destroy => format!("n{from} -> n{to} !! : {label}"),
+            });
+        }
+        if !script.caption.is_empty() {
+            lines.push(format!("caption {}", plantuml_literal(&script.caption)));
+        }
+        lines.join("\n") + "\n@enduml\n"
+    }
+
+    fn script(&self) -> Script {
+        let tidy = |lifeline: &Lifeline| match lifeline {
+            Lifeline::Actor(name) => Lifeline::Actor(clip(name, 40)),
+            Lifeline::Object(name) => Lifeline::Object(clip(name, 40)),
+        };
+        let lifelines: Vec<Lifeline> = self.lifelines.iter().take(Self::MAX_LIFELINES).map(tidy).collect();
+        let (mut arrows, mut calls, mut left_out) = (Vec::new(), Vec::new(), 0);
+        for message in &self.messages {
+            let (kind, from, to, label) = match message {
+                Message::Call { from, to, label } => {
+                    calls.push((*from, *to));
+                    (Kind::Call, *from, *to, label.as_str())
+                }
+                Message::Return { value } => match calls.pop() {
+                    Some((caller, callee)) => (Kind::Return, callee, caller, value.as_str()),
+                    None => continue,
+                },
+                Message::Create { from, to } => (Kind::Create, *from, *to, "«create»"),
+                Message::Destroy { from, to } => (Kind::Destroy, *from, *to, "«destroy»"),
+            };
+            if from.max(to) < lifelines.len() && arrows.len() < Self::MAX_MESSAGES {
+                arrows.push(Arrow { kind, from, to, label: clip(label, 48) });
+            } else {
+                left_out += 1;
+            }
+        }
+        let mut caption = wrap(&self.caption, 90, 6);
+        for (n, noun) in [(self.lifelines.len() - lifelines.len(), "lifeline"), (left_out, "message")] {
+            if n > 0 {
+                caption = format!("{caption}\n{} not drawn", count(n, noun)).trim_start().to_owned();
+            }
+        }
+        Script { lifelines, arrows, caption }
+    }
+}
+
+impl Script {
+    fn text(&self) -> String {
+        let (mut lines, mut depth) = (Vec::new(), 0_usize);
+        for Arrow { kind, from, to, label } in &self.arrows {
+            depth = depth.saturating_sub(usize::from(*kind == Kind::Return));
+            let [from, to] =
+                [from, to].map(|i| Some(self.lifelines[*i].name()).filter(|name| !name.is_empty()).unwrap_or("actor"));
+            let arrow = if *kind == Kind::Return { format!("{to} <-- {from}") } else { format!("{from} -> {to}") };
+            lines.push(format!("{}{arrow}{}{label}", "  ".repeat(depth), if label.is_empty() { "" } else { ": " }));
+            depth += usize::from(*kind == Kind::Call);
+        }
+        lines.extend(self.caption.lines().map(str::to_owned));
+        lines.join("\n")
+    }
+}

@@ -1,0 +1,66 @@
+//! The one palette, and how each mark looks.
+//!
+//! Every picture is drawn on its own light sheet, so that it reads the same on light and dark pages.
+
+use crate::Mark;
+
+pub(crate) const PAPER: &str = "#ffffff";
+pub(crate) const INK: &str = "#1f2933";
+pub(crate) const FAINT_INK: &str = "#56616d";
+pub(crate) const DASHES: &str = "5 4";
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pen {
+    pub colour: &'static str,
+    pub width: f64,
+    /// An SVG dash pattern; empty for a solid line.
+    pub dashes: &'static str,
+}
+
+impl Pen {
+    pub(crate) const PLAIN: Pen = Pen { colour: "#52606d", width: 1.0, dashes: "" };
+
+    pub(crate) fn solid(self) -> Pen {
+        Pen { dashes: "", ..self }
+    }
+
+    pub(crate) fn dashed(self) -> Pen {
+        Pen { dashes: DASHES, ..self }
+    }
+}
+
+pub(crate) struct Look {
+    pub pen: Pen,
+    /// Behind a title or a marked row.
+    pub tint: &'static str,
+    pub badge: &'static str,
+    /// The mark's name in legends and plain text.
+    pub word: &'static str,
+}
+
+impl Mark {
+    pub(crate) fn look(self) -> Look {
+        let look =
+            |colour, width, dashes, tint, badge, word| Look { pen: Pen { colour, width, dashes }, tint, badge, word };
+        match self {
+            Mark::None => Look { pen: Pen::PLAIN, tint: "#edf1f6", badge: "", word: "" },
+            Mark::Created => look("#1a7f37", 2.0, "", "#dff5e3", "+", "created"),
+            Mark::Changed => look("#9a6700", 1.5, "", "#fff3c9", "~", "changed"),
+            Mark::Removed => look("#c2303a", 1.5, DASHES, "#fde7e7", "×", "removed"),
+            Mark::Current => look("#0b62c4", 2.5, "", "#dbeafe", "▸", "current"),
+            Mark::Eraser => look("#0b62c4", 1.0, DASHES, "#dbeafe", "−", "del"),
+            Mark::Creator => look("#1a7f37", 2.5, "", "#dff5e3", "+", "new"),
+            Mark::Embargo => look("#c2303a", 2.5, "2 3", "#fde7e7", "!", "not"),
+        }
+    }
+
+    /// In a graph rule the word is written out too, as the rule's text has it.
+    pub(crate) fn rule_word(self) -> Option<&'static str> {
+        matches!(self, Mark::Eraser | Mark::Creator | Mark::Embargo).then(|| self.look().word)
+    }
+
+    /// Follows a marked thing in plain text.
+    pub(crate) fn suffix(self) -> String {
+        if self == Mark::None { String::new() } else { format!("  [{}]", self.look().word) }
+    }
+}

@@ -1,0 +1,78 @@
+//! Makes any diagram fit to draw: ids unique, edges whole, sizes bounded, text printable.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::text::{clip, count, wrap};
+use crate::{Diagram, Edge, End, Node, Row, Shape};
+
+const TITLE_CHARS: usize = 48;
+const ROW_CHARS: usize = 64;
+const LABEL_CHARS: usize = 32;
+const LABEL_LINES: usize = 6;
+const MAX_ROWS: usize = 30;
+const MAX_COMPARTMENTS: usize = 6;
+
+impl Diagram {
+    pub(crate) fn tidy(&self) -> Diagram {
+        let mut known = HashSet::new();
+        let distinct: Vec<&Node> = self.nodes.iter().filter(|node| known.insert(node.id.as_str())).collect();
+        let nodes: Vec<Node> = distinct.iter().take(Self::MAX_NODES).map(|node| tidy_node(node)).collect();
+        let shapes: HashMap<&str, Shape> = nodes.iter().map(|node| (node.id.as_str(), node.shape)).collect();
+
+        let whole = || self.edges.iter().filter(|edge| edge.ends().iter().all(|end| known.contains(&*end.node)));
+        let edges: Vec<Edge> = whole().filter_map(|edge| tidy_edge(edge, &shapes)).take(Self::MAX_EDGES).collect();
+
+        let mut caption = wrap(&self.caption, 90, LABEL_LINES);
+        let left_out = [(distinct.len() - nodes.len(), "node"), (whole().count() - edges.len(), "edge")];
+        let left_out: Vec<String> = left_out.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
+        if !left_out.is_empty() {
+            caption = format!("{caption}\n{} not drawn", left_out.join(" and ")).trim_start().to_owned();
+        }
+        Diagram { nodes, edges, direction: self.direction, caption }
+    }
+}
+
+fn tidy_node(node: &Node) -> Node {
+    let shown = if node.shape.is_symbol() { 0 } else { MAX_COMPARTMENTS };
+    Node {
+        id: node.id.clone(),
+        shape: node.shape,
+        stereotype: clip(&node.stereotype, TITLE_CHARS),
+        title: clip(&node.title, TITLE_CHARS),
+        compartments: node.compartments.iter().take(shown).map(|rows| tidy_rows(rows, ROW_CHARS)).collect(),
+        mark: node.mark,
+    }
+}
+
+pub(crate) fn tidy_rows(rows: &[Row], chars: usize) -> Vec<Row> {
+    let shown = if rows.len() > MAX_ROWS { MAX_ROWS - 1 } else { rows.len() };
+    let mut tidy: Vec<Row> = rows[..shown].iter().map(|row| Row::new(clip(&row.text, chars)).mark(row.mark)).collect();
+    if shown < rows.len() {
+        tidy.push(Row::new(format!("… {} more", rows.len() - shown)));
+    }
+    tidy
+}
+
+fn tidy_edge(edge: &Edge, shapes: &HashMap<&str, Shape>) -> Option<Edge> {
+    let tidy_end = |end: &End| {
+        let bare = End { tip: end.tip, ..End::at(&end.node) };
+        Some(if shapes.get(&*end.node)?.is_symbol() {
+            bare
+        } else {
+            End {
+                role: wrap(&end.role, LABEL_CHARS, LABEL_LINES),
+                multiplicity: clip(&end.multiplicity, LABEL_CHARS),
+                qualifiers: end.qualifiers.iter().take(LABEL_LINES).map(|row| clip(row, LABEL_CHARS)).collect(),
+                ..bare
+            }
+        })
+    };
+    Some(Edge {
+        from: tidy_end(&edge.from)?,
+        to: tidy_end(&edge.to)?,
+        label: wrap(&edge.label, LABEL_CHARS, LABEL_LINES),
+        dashed: edge.dashed,
+        attached: edge.attached.clone().filter(|id| shapes.contains_key(id.as_str())),
+        mark: edge.mark,
+    })
+}
