@@ -1,0 +1,139 @@
+// Highlights SOIL in JupyterLab 4 and Notebook 7. This file is the source: there is no build step.
+//
+// JupyterLab loads an extension as a module-federation container: an object whose `init` receives the libraries
+// that the page shares, and whose `get` gives the plugins.
+(() => {
+  "use strict";
+
+  const words = (text) => new Set(text.trim().split(/\s+/));
+
+  const KEYWORDS = words(`
+    and begin declare def delete destroy div do else end endif endpackage for from if implies in insert into inv let
+    new not or post pre then while xor context init derive body`);
+  // These are also legal names, as in `role : String`.
+  const SOFT_KEYWORDS = words(`
+    abstract aggregation association associationclass attributes between class composition constraints create dataType
+    derived enum existential final import initial model operations ordered package psm qualifier redefines role signal
+    statemachines states subsets transitions union`);
+  // Keywords only as the first word of a line, or after its `!`.
+  const COMMANDS = words("assign check exit info open openter opexit quit read readq redo reset set undo write");
+  const CONSTANTS = words("true false null Undefined invalid self result");
+
+  const NAME = /^[\p{L}_$][\p{L}\p{M}\p{N}_$]*/u;
+  const NUMBER = /^\d+(\.\d+)?([eE][+-]?\d+)?/;
+  const STRING = /^'(\\.|[^'\\])*'?|^"(\\.|[^"\\])*"?/;
+  const USED_AS_NAME = /^\s*(:|\.|->|,|\))/;
+
+  function blockComment(stream, state) {
+    state.inComment = !stream.match(/^.*?\*\//);
+    if (state.inComment) stream.skipToEnd();
+    return "comment";
+  }
+
+  function styleOfName(name, stream, place) {
+    if (place === "member") return "propertyName";
+    if (KEYWORDS.has(name)) return "keyword";
+    if (CONSTANTS.has(name)) return "atom";
+    const mayBeKeyword = SOFT_KEYWORDS.has(name) || (place === "start" && COMMANDS.has(name));
+    if (mayBeKeyword && !stream.match(USED_AS_NAME, false)) return "keyword";
+    // Types and associations are capitalised by custom. Jupyter's themes colour this tag, but not `typeName`.
+    return /^\p{Lu}/u.test(name) ? "type" : "variableName";
+  }
+
+  function token(stream, state) {
+    if (stream.sol()) state.place = "start";
+    if (state.inComment) return blockComment(stream, state);
+    if (stream.eatSpace()) return null;
+    if (stream.match("/*")) return blockComment(stream, state);
+    if (stream.match(/^(--|\/\/).*/)) return "comment";
+
+    const { place } = state;
+    state.place = "inside";
+    if (place === "start") {
+      if (stream.match(/^%%?[\w-]*/)) {
+        state.place = "magic";
+        return "meta";
+      }
+      if (stream.match(/^(!!?|\?\??(?!\.)|:(?![:=]))/)) {
+        state.place = "start";
+        return "meta";
+      }
+    }
+    if (stream.match(STRING)) return "string";
+    if (stream.match(NUMBER)) return "number";
+    if (stream.match("..")) return "operator";
+    if (stream.match(/^(\??\.|->(?=\S))/)) {
+      state.place = "member";
+      return "operator";
+    }
+    if (stream.match(/^@\w+/)) return "meta";
+    if (stream.match(/^(#|::)[\p{L}_][\p{L}\p{N}_]*(?![\p{L}\p{N}_(])/u)) return "atom";
+    const name = stream.match(NAME);
+    if (name) return styleOfName(name[0], stream, place);
+    if (stream.match(/^(:=|[-+*/<>=|])/)) return "operator";
+    stream.next();
+    return null;
+  }
+
+  /** In a magic's line, `--depth` is an option and not a comment. */
+  function tokenOrOption(stream, state) {
+    if (stream.sol()) state.inMagic = false;
+    if (state.inMagic && !state.inComment && stream.match(/^--\w[\w-]*/)) return "meta";
+    const style = token(stream, state);
+    state.inMagic ||= state.place === "magic";
+    return style;
+  }
+
+  let sharedLibraries;
+
+  async function shared(name) {
+    const versions = Object.values(sharedLibraries[name]);
+    const factory = await (versions.find((version) => version.loaded) ?? versions[0]).get();
+    return factory();
+  }
+
+  async function loadLanguage() {
+    const [{ LanguageSupport, StreamLanguage }, { tags }] = await Promise.all(
+      ["@codemirror/language", "@lezer/highlight"].map(shared),
+    );
+    const language = StreamLanguage.define({
+      name: "soil",
+      startState: () => ({ place: "start", inComment: false, inMagic: false }),
+      token: tokenOrOption,
+      tokenTable: { type: tags.function(tags.definition(tags.variableName)) },
+      languageData: {
+        commentTokens: { line: "--", block: { open: "/*", close: "*/" } },
+        closeBrackets: { brackets: ["(", "[", "{", "'"] },
+      },
+    });
+    return new LanguageSupport(language);
+  }
+
+  async function loadExtension() {
+    const { IEditorLanguageRegistry } = await shared("@jupyterlab/codemirror");
+    const plugin = {
+      id: "jupyterlab-soil:language",
+      description: "Highlights SOIL, OCL and USE models.",
+      autoStart: true,
+      requires: [IEditorLanguageRegistry],
+      activate(_application, languages) {
+        languages.addLanguage({
+          name: "soil",
+          displayName: "SOIL",
+          mime: "text/x-soil",
+          extensions: ["soil", "use", "ocl"],
+          load: loadLanguage,
+        });
+      },
+    };
+    return () => ({ __esModule: true, default: plugin });
+  }
+
+  window._JUPYTERLAB ??= {};
+  window._JUPYTERLAB["jupyterlab-soil"] = {
+    init(libraries) {
+      sharedLibraries = libraries;
+    },
+    get: loadExtension,
+  };
+})();

@@ -1,0 +1,103 @@
+//! A running cell's way to its user.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use serde_json::json;
+use soil_source::Interrupt;
+
+use crate::Bundle;
+use crate::outbox::{Channel, Outbox};
+use crate::wire::Request;
+
+const INTERRUPT_POLL: Duration = Duration::from_millis(10);
+
+/// What came of a request for input.
+pub(crate) type Answer = Result<String, InputError>;
+
+/// Output and input for one cell. Outputs arrive in the order they were made; those of a silent cell are dropped.
+pub struct Io<'a> {
+    pub(crate) outbox: &'a Outbox,
+    pub(crate) request: &'a Request,
+    pub(crate) interrupt: &'a Interrupt,
+    /// `None` if the front end takes no requests for input.
+    pub(crate) answers: Option<&'a Receiver<Answer>>,
+    pub(crate) execution_count: u64,
+    /// For the history.
+    pub(crate) result_text: RefCell<Option<String>>,
+}
+
+impl Io<'_> {
+    /// The number that the front end shows beside the cell.
+    pub fn execution_count(&self) -> u64 {
+        self.execution_count
+    }
+
+    /// Prints text, adding no line end. Cheap enough to call for every line.
+    pub fn stdout(&self, text: &str) {
+        self.outbox.print("stdout", text);
+    }
+
+    pub fn stderr(&self, text: &str) {
+        self.outbox.print("stderr", text);
+    }
+
+    pub fn display(&self, bundle: Bundle) {
+        self.outbox.output("display_data", &bundle.into_content(json!({ "transient": {} })));
+    }
+
+    /// Shows the cell's value.
+    pub fn result(&self, bundle: Bundle) {
+        self.result_text.replace(bundle.plain_text().map(str::to_owned));
+        let content = bundle.into_content(json!({ "execution_count": self.execution_count }));
+        self.outbox.output("execute_result", &content);
+    }
+
+    /// Shows a line that replaces the one before. At most 20 a second are sent, and the end of the cell clears it.
+    pub fn progress(&self, line: &str) {
+        self.outbox.progress(line);
+    }
+
+    pub fn clear_progress(&self) {
+        self.outbox.clear_progress();
+    }
+
+    /// Asks the user for a line and waits for it, or for an interrupt.
+    pub fn input(&self, prompt: &str) -> Result<String, InputError> {
+        let answers = self.answers.ok_or(InputError::Unavailable)?;
+        // A late answer to an interrupted question is not the answer to this one.
+        answers.try_iter().for_each(drop);
+        self.outbox.flush();
+        let question = json!({ "prompt": prompt, "password": false });
+        self.outbox.send(Channel::Stdin, self.request, "input_request", &question);
+        while self.interrupt.raised().is_none() {
+            match answers.recv_timeout(INTERRUPT_POLL) {
+                Ok(answer) => return answer,
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Err(InputError::Unavailable),
+            }
+        }
+        Err(InputError::Interrupted)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputError {
+    /// Nobody is there to ask, as when a notebook is run by a script.
+    Unavailable,
+    /// The interrupt is raised, and stays so.
+    Interrupted,
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            InputError::Unavailable => "cannot read input: this front end does not take input requests",
+            InputError::Interrupted => "interrupted",
+        })
+    }
+}
+
+impl std::error::Error for InputError {}
