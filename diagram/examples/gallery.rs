@@ -1,7 +1,6 @@
 //! Draws one picture of each kind into a folder, to be looked at: `cargo run --example gallery -- FOLDER`.
 
 use std::path::PathBuf;
-use std::time::Instant;
 use std::{env, fs, io};
 
 use soil_diagram::Picture;
@@ -12,32 +11,19 @@ mod specimens;
 fn main() -> io::Result<()> {
     let folder = PathBuf::from(env::args().nth(1).unwrap_or_else(|| "gallery".to_owned()));
     fs::create_dir_all(&folder)?;
-    let save = |name: &str, draw: &dyn Fn() -> Picture| {
-        let picture = draw();
-        let time = |_| {
-            let start = Instant::now();
-            draw();
-            start.elapsed()
-        };
-        let best = (0..5).map(time).min().unwrap_or_default();
-        println!(
-            "{name:12} {:5} x {:<5} {:4} kB PNG {best:9.1?}",
-            picture.width,
-            picture.height,
-            picture.png.len() / 1000
-        );
+    let save = |name: &str, picture: Picture| {
         fs::write(folder.join(format!("{name}.svg")), &picture.svg)?;
         fs::write(folder.join(format!("{name}.png")), &picture.png)
     };
     for (name, diagram) in specimens::diagrams() {
-        save(name, &|| diagram.picture())?;
+        save(name, diagram.picture())?;
         fs::write(folder.join(format!("{name}.dot")), diagram.dot())?;
         fs::write(folder.join(format!("{name}.puml")), diagram.plantuml())?;
     }
     for (name, chart) in specimens::charts() {
-        save(name, &|| chart.picture())?;
+        save(name, chart.picture())?;
     }
-    save("sequence", &|| specimens::sequence().picture())?;
+    save("sequence", specimens::sequence().picture())?;
     fs::write(folder.join("sequence.puml"), specimens::sequence().plantuml())?;
     fs::write(folder.join("player.html"), specimens::player(6).html())
 }

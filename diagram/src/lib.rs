@@ -22,6 +22,13 @@
 //!
 //! Any input gives a picture, and the same input the same one. Text is escaped and cut to a readable length. What
 //! is too large is drawn in part, with a note that counts the rest. An empty string means "no such label".
+//!
+//! - Put a picture's `svg`, `png` and `text` in one output: an untrusted notebook shows no SVG. Pictures have their
+//!   own white sheet, so they read the same on a dark page.
+//! - Layout cannot be interrupted, and its time grows faster than the diagram. Where nobody asked for the picture,
+//!   choose about 30 nodes and count the rest in [`Diagram::caption`].
+//! - Keep a node's id the same in all frames of a player, and its box holds still.
+//! - `cargo run -p soil-diagram --example gallery -- FOLDER` draws one of each kind.
 
 mod canvas;
 mod chart;

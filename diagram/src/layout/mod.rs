@@ -177,6 +177,17 @@ mod tests {
     }
 
     #[test]
+    fn a_self_loop_is_three_straight_lines() {
+        use crate::{Edge, Node, Shape};
+        for direction in [Direction::Down, Direction::Right] {
+            let nodes = vec![Node::new("p", Shape::Class, "Person")];
+            let edges = vec![Edge::line("p", "p").label("Manages").roles("boss", "staff").multiplicities("0..1", "*")];
+            let layout = Layout::of(&[&Diagram { nodes, edges, direction, ..Diagram::default() }]);
+            assert_eq!(layout.edges.values().map(|edge| edge.path.len()).collect::<Vec<_>>(), [4]);
+        }
+    }
+
+    #[test]
     fn superclasses_stand_above_subclasses_whatever_the_associations_say() {
         use crate::{Edge, Node, Shape};
         let nodes = ["c", "b", "a"].map(|id| Node::new(id, Shape::Class, id)).to_vec();

@@ -201,12 +201,23 @@ impl<'a> Plan<'a> {
             }
         }
         edge.path.push(finish);
-        edge.path = without_needless_points(&edge.path);
+        edge.path = self.plain_loop(route, &edge).unwrap_or_else(|| without_needless_points(&edge.path));
         if route.reversed {
             edge.path.reverse();
             edge.ends.reverse();
         }
         (edge, pendant)
+    }
+
+    /// A self loop's wires jog where its ports and its turn differ in width. Three straight lines look better.
+    fn plain_loop(&self, route: &Route, edge: &EdgeLayout) -> Option<Vec<Point>> {
+        let [node, other] = route.ports.map(|port| self.graph.ports[port].block);
+        let (turn, _) = route.middle.as_ref().filter(|_| node == other)?;
+        let (start, finish, knot) = (*edge.path.first()?, *edge.path.last()?, edge.middle);
+        let path = vec![start, point(knot.x, start.y), point(knot.x, finish.y), finish];
+        let passes_knot = start.y.min(finish.y) < knot.y && knot.y < start.y.max(finish.y);
+        let is_free = |ends: &[Point]| self.graph.is_free(Rect::spanning(ends[0], ends[1]), [node, *turn], route.wires);
+        (passes_knot && path.windows(2).all(is_free)).then_some(path)
     }
 
     fn route_from(&self, wire: usize, port: usize) -> Vec<Point> {

@@ -147,7 +147,7 @@ impl Page<'_> {
             self.y += HEAD_HEIGHT / 2.0;
         }
         if kind == Kind::Destroy {
-            self.y += 8.0;
+            self.y += 13.0;
             receiver.died = Some(self.y);
             for slope in [-7.0, 7.0] {
                 let arms = [-1.0, 1.0].map(|side| point(to_x + side * 7.0, self.y + side * slope));

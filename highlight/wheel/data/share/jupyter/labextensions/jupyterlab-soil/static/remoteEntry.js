@@ -36,8 +36,8 @@
     if (CONSTANTS.has(name)) return "atom";
     const mayBeKeyword = SOFT_KEYWORDS.has(name) || (place === "start" && COMMANDS.has(name));
     if (mayBeKeyword && !stream.match(USED_AS_NAME, false)) return "keyword";
-    // Types and associations are capitalised by custom. Jupyter's themes colour this tag, but not `typeName`.
-    return /^\p{Lu}/u.test(name) ? "type" : "variableName";
+    // Types and associations are capitalised by custom.
+    return /^\p{Lu}/u.test(name) ? "typeName" : "variableName";
   }
 
   function token(stream, state) {
@@ -93,14 +93,11 @@
   }
 
   async function loadLanguage() {
-    const [{ LanguageSupport, StreamLanguage }, { tags }] = await Promise.all(
-      ["@codemirror/language", "@lezer/highlight"].map(shared),
-    );
+    const { LanguageSupport, StreamLanguage } = await shared("@codemirror/language");
     const language = StreamLanguage.define({
       name: "soil",
       startState: () => ({ place: "start", inComment: false, inMagic: false }),
       token: tokenOrOption,
-      tokenTable: { type: tags.function(tags.definition(tags.variableName)) },
       languageData: {
         commentTokens: { line: "--", block: { open: "/*", close: "*/" } },
         closeBrackets: { brackets: ["(", "[", "{", "'"] },
