@@ -1,0 +1,126 @@
+//! A checked program and its program graph (chapter 6).
+
+use soil_graph::{Graph, Node, Production, Rule, Start, TransitionSystem, explore, saturate};
+use soil_source::{Diagnostic, Guard, Location, Span};
+
+use crate::analysis::{Analysis, analyse};
+use crate::declarations::type_name;
+use crate::flatten::{Element, Flat, Origin, flatten};
+use crate::parser::parse;
+use crate::rules::RuleSet;
+use crate::syntax::Tree;
+
+/// The labels of the edges that say where control is. A running program has exactly one such edge.
+pub(crate) const CONTROL: [&str; 4] = ["pc", "lookup", "init", "param"];
+
+#[derive(Debug)]
+pub struct Program {
+    text: Location,
+    pub(crate) tree: Tree,
+    pub(crate) analysis: Analysis,
+    /// With the flow edges added.
+    pub(crate) flat: Flat,
+    /// The rules of the concrete run, in their order, planned for this program's graph.
+    pub(crate) productions: Vec<Production>,
+}
+
+/// A class as a UML model would declare it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ClassOutline {
+    pub name: String,
+    pub parent: Option<String>,
+    /// The name and type of each attribute of its own. Names are as in [`Object::attributes`](crate::Object).
+    pub attributes: Vec<(String, String)>,
+}
+
+impl Program {
+    pub fn compile(text: &Location, guard: &Guard) -> Result<Program, Vec<Diagnostic>> {
+        let tree = parse(text, guard)?;
+        let analysis = analyse(&tree, guard)?;
+        let mut flat = flatten(&tree, &analysis, guard)?;
+        saturate(&mut flat.graph, RuleSet::Flow.rules(), guard)?;
+        let productions = RuleSet::Concrete.rules().iter().map(|rule| Production::new(rule, &mut flat.graph)).collect();
+        Ok(Program { text: text.clone(), tree, analysis, flat, productions })
+    }
+
+    pub fn name(&self) -> &str {
+        self.tree.text(self.tree.name)
+    }
+
+    pub fn text(&self) -> &Location {
+        &self.text
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.analysis.warnings
+    }
+
+    /// The flat syntax graph with its flow graphs.
+    pub fn graph(&self) -> &Graph {
+        &self.flat.graph
+    }
+
+    pub fn classes(&self) -> Vec<ClassOutline> {
+        let (tree, declarations) = (&self.tree, &self.analysis.declarations);
+        let attribute = |&at: &usize| (self.slot_name(at), type_name(tree, declarations.variable_types[at]).to_owned());
+        let outline = |class: usize| ClassOutline {
+            name: tree.class_name(class).to_owned(),
+            parent: declarations.parents[class].map(|parent| tree.class_name(parent).to_owned()),
+            attributes: tree.classes[class].attributes.iter().map(attribute).collect(),
+        };
+        (0..tree.classes.len()).map(outline).collect()
+    }
+
+    /// The abstract run: every state that the program can reach if each condition may go either way.
+    pub fn states(&self, guard: &Guard) -> TransitionSystem {
+        let rules: Vec<&Rule> = RuleSet::Abstract.rules().iter().collect();
+        explore(self.graph(), Start::Background, &rules, guard)
+    }
+
+    /// Where control is in one of the [`Program::states`], as in `line 3: a.b()`.
+    pub fn position(&self, system: &TransitionSystem, state: u32) -> String {
+        let control = CONTROL.map(|label| self.graph().find_label(label));
+        match system.edges_of(state).iter().find(|edge| control.contains(&Some(edge.label))) {
+            None => "start".to_owned(),
+            Some(edge) if edge.target == self.flat.root => "finished".to_owned(),
+            Some(edge) => format!("line {}: {}", self.line(self.span(edge.target)), self.quote(edge.target)),
+        }
+    }
+
+    pub(crate) fn origin(&self, node: Node) -> Option<&Origin> {
+        self.flat.origins.get(node.index())
+    }
+
+    pub(crate) fn span(&self, node: Node) -> Span {
+        self.origin(node).map_or(self.tree.name, |origin| origin.span)
+    }
+
+    fn line(&self, span: Span) -> usize {
+        self.tree.source.line_of(span.start as usize)
+    }
+
+    /// A node of the program as a short text on one line.
+    pub(crate) fn quote(&self, node: Node) -> String {
+        const LONGEST: usize = 56;
+        let text = match self.origin(node).map(|origin| &origin.element) {
+            Some(Element::Implied(text)) => text,
+            _ => self.tree.text(self.span(node)),
+        };
+        let mut characters = text.split_whitespace().flat_map(|word| word.chars().chain([' ']));
+        let start: String = characters.by_ref().take(LONGEST).collect();
+        start.trim_end().to_owned() + if characters.any(|c| c != ' ') { "…" } else { "" }
+    }
+
+    /// The name of a variable. An attribute that hides an inherited one has its class added, as in `size_Box`.
+    pub(crate) fn slot_name(&self, variable: usize) -> String {
+        let (scope, name) = (self.tree.variables[variable].scope, self.tree.variable_name(variable));
+        let declarations = &self.analysis.declarations;
+        let hides = |&class: &usize| {
+            declarations.parents[class].is_some_and(|parent| declarations.attribute(parent, name).is_some())
+        };
+        match scope.class.filter(|_| scope.operation.is_none()).filter(hides) {
+            Some(class) => format!("{name}_{}", self.tree.class_name(class)),
+            None => name.to_owned(),
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! The rule files, which are the semantics.
+
+use std::sync::LazyLock;
+
+use soil_graph::Rule;
+use soil_source::{Guard, Source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleSet {
+    /// Simulation with real primitive values.
+    Concrete,
+    /// Simulation with one primitive value (7.3.1).
+    Abstract,
+    /// Flow graph construction.
+    Flow,
+}
+
+const SHARED: &str = include_str!("../rules/simulation.rules");
+
+static RULES: LazyLock<[Vec<Rule>; 3]> = LazyLock::new(|| {
+    let texts = [
+        [include_str!("../rules/concrete.rules"), SHARED].join("\n"),
+        [include_str!("../rules/abstract.rules"), SHARED].join("\n"),
+        include_str!("../rules/flow.rules").to_owned(),
+    ];
+    texts.map(|text| {
+        let source = Source::new("TAAL's rules", text);
+        Rule::parse_file(&source.at(source.span()), &Guard::default()).expect("the tests read the rule files")
+    })
+});
+
+impl RuleSet {
+    pub fn rules(self) -> &'static [Rule] {
+        &RULES[self as usize]
+    }
+
+    pub fn rule(self, name: &str) -> Option<&'static Rule> {
+        self.rules().iter().find(|rule| rule.name == name)
+    }
+}
