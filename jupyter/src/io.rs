@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -19,7 +20,7 @@ pub(crate) type Answer = Result<String, InputError>;
 
 /// Output and input for one cell. Outputs arrive in the order they were made; those of a silent cell are dropped.
 pub struct Io<'a> {
-    pub(crate) outbox: &'a Outbox,
+    pub(crate) outbox: &'a Arc<Outbox>,
     pub(crate) request: &'a Request,
     pub(crate) interrupt: &'a Interrupt,
     /// `None` if the front end takes no requests for input.
@@ -55,13 +56,11 @@ impl Io<'_> {
         self.outbox.output("execute_result", &content);
     }
 
-    /// Shows a line that replaces the one before. At most 20 a second are sent, and the end of the cell clears it.
-    pub fn progress(&self, line: &str) {
-        self.outbox.progress(line);
-    }
-
-    pub fn clear_progress(&self) {
-        self.outbox.clear_progress();
+    /// A way for any thread to show a line that replaces the one before. At most 20 a second are sent, and the end
+    /// of the cell clears the last.
+    pub fn progress(&self) -> impl Fn(&str) + Send + use<> {
+        let outbox = self.outbox.clone();
+        move |line| outbox.progress(line)
     }
 
     /// Asks the user for a line and waits for it, or for an interrupt.

@@ -23,7 +23,7 @@ const LONGEST_QUEUE_WAIT: Duration = Duration::from_secs(5);
 pub(crate) struct Links<'a> {
     pub(crate) requests: Receiver<Request>,
     pub(crate) answers: Receiver<Answer>,
-    pub(crate) outbox: &'a Outbox,
+    pub(crate) outbox: &'a std::sync::Arc<Outbox>,
     pub(crate) interrupt: Interrupt,
 }
 

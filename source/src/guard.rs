@@ -80,6 +80,11 @@ pub fn deeper<R>(level: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(256 << 10, 8 << 20, level)
 }
 
+/// Runs `work` on a new stack of this size.
+pub fn with_stack<R>(bytes: usize, work: impl FnOnce() -> R) -> R {
+    stacker::grow(bytes, work)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -46,7 +46,7 @@ impl Engine for Toy {
             match line.split_once(' ').unwrap_or((line, "")) {
                 ("print", text) => io.stdout(text),
                 ("warn", text) => io.stderr(text),
-                ("progress", text) => io.progress(text),
+                ("progress", text) => io.progress()(text),
                 ("flood", _) => (0..40).for_each(|_| io.display(Bundle::text("x".repeat(1 << 20)))),
                 ("draw", _) => io.display(Bundle::text("a dot").png(b"PNG", 3, 4)),
                 ("ask", prompt) => io.stdout(&io.input(prompt).map_err(|why| Failure::new("Input", why.to_string()))?),

@@ -1,0 +1,267 @@
+//! Running one cell or one script: its items in order, then the feedback that nobody asked for.
+
+mod console;
+mod feedback;
+mod script;
+
+use std::any::{Any, TypeId};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use soil_diagram::Player;
+use soil_lang::{Answer, Cell, Command, Errors, Item, Reply, Session};
+use soil_source::{Diagnostic, Location, Source, Span, deeper};
+
+pub(crate) use console::Console;
+
+use crate::monitor::Monitor;
+use crate::output::Output;
+use crate::views::{Figure, verdict};
+
+/// About how many bytes of a value a person is shown.
+const RESULT_BYTES: usize = 10_000;
+
+pub(crate) type Done = Result<(), Errors>;
+
+/// A magic is declared once. Running, completion, `%help` and the reference page all read this.
+pub(crate) struct Magic {
+    /// With its one or two percent signs.
+    pub name: &'static str,
+    pub usage: &'static str,
+    pub help: &'static str,
+    pub run: fn(&mut Context, &Invocation) -> Done,
+    pub takes: Takes,
+}
+
+/// What follows a magic, for completion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Takes {
+    /// Nothing, or text in a language that completion does not know.
+    Other,
+    /// SOIL or OCL, perhaps after one of these words.
+    Code(&'static [&'static str]),
+    Path,
+    Words(&'static [&'static str]),
+    /// A whole program, which may also stand in a file with this extension.
+    Program(&'static str),
+}
+
+pub(crate) struct Invocation {
+    /// The rest of the magic's line.
+    pub arguments: Location,
+    /// The rest of the cell; empty for a magic of one line.
+    pub body: Location,
+}
+
+/// What `%set` changes in the workspace, and what it remembers apart from the session.
+pub(crate) struct Desk {
+    pub diagrams: bool,
+    pub checks: bool,
+    pub last_figure: Option<Figure>,
+}
+
+pub(crate) struct Context<'a> {
+    pub session: &'a mut Session,
+    pub desk: &'a mut Desk,
+    pub console: Console<'a>,
+    pub monitor: &'a Monitor,
+    pub magics: &'static [&'static [Magic]],
+    /// Whether what runs now is the last thing in its cell, so that its value is the result.
+    pub is_last: bool,
+    /// The texts whose declarations have run.
+    pub declared: Vec<Source>,
+    /// Whether the cell has drawn the state or checked it itself.
+    pub has_drawn: bool,
+    pub has_checked: bool,
+    pub has_exited: bool,
+    /// Whether a script with errors keeps what its other commands did.
+    pub keeps_going: bool,
+}
+
+/// What the magics of other languages keep, by its type.
+#[derive(Clone, Default)]
+struct Kept(HashMap<TypeId, Rc<dyn Any>>);
+
+impl Invocation {
+    /// The first word of the arguments, and the rest of them.
+    pub(crate) fn split(&self) -> (&str, Location) {
+        let (Location { source, span }, text) = (&self.arguments, self.arguments.text());
+        let word = text.split(char::is_whitespace).next().unwrap_or_default();
+        (word, source.at(source.trim(Span::new(span.start as usize + word.len(), span.end as usize))))
+    }
+
+    pub(crate) fn words(&self) -> Vec<&str> {
+        self.arguments.text().split_whitespace().collect()
+    }
+
+    /// An error about the arguments. The usage is added to it.
+    pub(crate) fn misuse(&self, message: impl Into<String>) -> Errors {
+        Diagnostic::error(message).into()
+    }
+}
+
+impl Context<'_> {
+    pub(crate) fn output(&mut self, output: Output) {
+        self.console.frontend.output(output);
+    }
+
+    pub(crate) fn say(&mut self, line: impl AsRef<str>) {
+        self.output(Output::Text(format!("{}\n", line.as_ref().trim_end())));
+    }
+
+    /// Draws a figure, and keeps it for `%export`.
+    pub(crate) fn draw(&mut self, figure: Figure) {
+        self.output(Output::Picture(figure.picture()));
+        self.desk.last_figure = Some(figure);
+    }
+
+    pub(crate) fn play(&mut self, player: &Player) {
+        self.output(Output::Html { html: player.html(), text: player.text() });
+    }
+
+    /// What was last given to [`Context::keep`] of this type. Rollback and undo restore it with the state.
+    pub(crate) fn kept<T: Any + Default>(&self) -> Rc<T> {
+        let kept = self.session.attachment::<Kept>().and_then(|kept| kept.0.get(&TypeId::of::<T>()).cloned());
+        kept.and_then(|it| it.downcast().ok()).unwrap_or_default()
+    }
+
+    pub(crate) fn keep<T: Any>(&mut self, value: T) {
+        let mut kept = self.session.attachment::<Kept>().as_deref().cloned().unwrap_or_default();
+        kept.0.insert(TypeId::of::<T>(), Rc::new(value));
+        self.session.attach(kept);
+    }
+
+    pub(crate) fn forget_kept(&mut self) {
+        self.session.attach(Kept::default());
+    }
+
+    /// Runs text as the rest of the present cell. Nothing runs if any of it cannot be read.
+    pub(crate) fn run_text(&mut self, at: &Location) -> Done {
+        let Cell { items, errors, .. } = Cell::parse(&at.source, at.span, &self.session.settings.options.limits);
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        let (count, ends_cell) = (items.len(), self.is_last);
+        for (position, item) in items.into_iter().enumerate() {
+            self.is_last = ends_cell && position + 1 == count;
+            self.run_item(item, &at.source)?;
+            if std::mem::take(&mut self.has_exited) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn run_item(&mut self, item: Item, source: &Source) -> Done {
+        let at = source.at(item.span());
+        let done = self.session.guard().poll().map_err(Errors::from).and_then(|()| match item {
+            Item::Declarations(declarations) => {
+                self.declared.push(source.clone());
+                self.session.declare(declarations, source, &mut self.console).map(drop)
+            }
+            Item::Statements(statements) => self
+                .session
+                .run(&statements, source, &mut self.console)
+                .map(|answer| answer.into_iter().for_each(|it| self.show(&it))),
+            Item::Command(command) => self.command(&command, source),
+            Item::Magic(magic) => {
+                let body = source.at(magic.body.unwrap_or(Span { start: magic.arguments.end, ..magic.arguments }));
+                self.magic(&source.at(magic.name), &Invocation { arguments: source.at(magic.arguments), body })
+            }
+        });
+        self.flush_warnings();
+        match done {
+            Ok(()) => self.session.commit(at),
+            Err(_) => self.session.abandon(),
+        }
+        done
+    }
+
+    pub(crate) fn flush_warnings(&mut self) {
+        self.session.take_warnings().into_iter().for_each(|warning| self.output(Output::Warning(warning)));
+    }
+
+    pub(crate) fn find_magic(&self, name: &str) -> Result<&'static Magic, Diagnostic> {
+        let all = || self.magics.iter().copied().flatten();
+        all().find(|magic| magic.name == name).ok_or_else(|| {
+            let error = Diagnostic::error(format!("there is no magic `{name}`"));
+            match all().find(|magic| magic.name.trim_start_matches('%') == name.trim_start_matches('%')) {
+                Some(other) => error.hint(format!("did you mean `{}`?", other.name)),
+                None => error.suggest(name, all().map(|magic| magic.name)).hint("`%help` lists them"),
+            }
+        })
+    }
+
+    fn magic(&mut self, name: &Location, invocation: &Invocation) -> Done {
+        let magic = self.find_magic(name.text()).map_err(|error| error.located(name))?;
+        if magic.name.starts_with("%%")
+            && !name.source.text()[..name.span.start as usize]
+                .lines()
+                .all(|line| line.trim().is_empty() || line.trim_start().starts_with("%%"))
+        {
+            return Err(Diagnostic::error(format!(
+                "`{}` takes a whole cell, so it must be its first line",
+                magic.name
+            ))
+            .located(name)
+            .into());
+        }
+        let line = name.source.at(name.span.to(invocation.arguments.span));
+        let place = |error: Diagnostic| match error.location.is_none() && error.stop.is_none() && error.hints.is_empty()
+        {
+            true => error.located(&line).hint(format!("usage: {} {}", magic.name, magic.usage).trim_end()),
+            false => error.located(&line),
+        };
+        deeper(|| (magic.run)(self, invocation)).map_err(|errors| errors.into_iter().map(place).collect())
+    }
+
+    pub(crate) fn show(&mut self, Answer { value, ty }: &Answer) {
+        let (world, room) =
+            (self.session.world(), if self.console.frontend.is_batch() { usize::MAX } else { RESULT_BYTES });
+        let answer = Output::Answer {
+            value: world.printer().within(room).show(value),
+            ty: world.model().show(ty),
+            is_result: self.is_last,
+        };
+        self.flush_warnings();
+        self.output(answer);
+    }
+
+    pub(crate) fn command(&mut self, command: &Command, source: &Source) -> Done {
+        match self.session.command(command, source, &mut self.console)? {
+            Reply::Done => {}
+            Reply::Answer(answer, tree) => {
+                if !tree.is_empty() {
+                    self.say(tree.join("\n"));
+                }
+                self.show(&answer);
+            }
+            Reply::Type(ty) => self.output(Output::Type(self.session.world().model().show(&ty))),
+            Reply::Verdict(found) => {
+                self.has_checked = self.is_last;
+                self.output(Output::Verdict { text: verdict::of_check(&found), verdict: found });
+            }
+            Reply::Text(text) | Reply::Write(None, text) => self.say(text),
+            Reply::Write(Some(path), text) => crate::files::write(&[(&path, text.as_bytes())])?,
+            Reply::Model(file) => {
+                self.console.frontend.end_command(file.name(), 0, &[]);
+                self.declared.push(file);
+            }
+            Reply::BadModel(file, errors) => {
+                self.console.frontend.end_command(file.name(), 0, &errors);
+                return Err(if self.console.frontend.is_batch() { Errors::new() } else { errors });
+            }
+            Reply::Script(source) => {
+                let done = deeper(|| self.run_file(&source));
+                self.session.close_file();
+                done?;
+            }
+            Reply::Unsupported(warning) if self.console.frontend.is_batch() => {
+                return Err(warning.at(source, command.span).into());
+            }
+            Reply::Unsupported(warning) => self.output(Output::Warning(warning.at(source, command.span))),
+            Reply::Exit => self.has_exited = true,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! Magics that check and explain.
+
+use serde_json::json;
+use soil_lang::Command;
+use soil_ocl::{Explicit, Part};
+use soil_source::{Diagnostic, Stop};
+
+use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::output::Output;
+use crate::views::cut;
+
+#[rustfmt::skip]
+pub(super) const MAGICS: &[Magic] = &[
+    Magic { name: "%check", usage: "[INVARIANT...]", run: check, takes: Takes::Code(&[]),
+        help: "Checks the structure and the invariants, names the offenders, and shows why the first one fails." },
+    Magic { name: "%why", usage: "INVARIANT|EXPR", run: why, takes: Takes::Code(&[]),
+        help: "Shows the evaluation tree, cut down to the counterexamples. `??EXPR` shows it whole." },
+    Magic { name: "%explain", usage: "[--json] EXPR|INVARIANT|context ...", run: explain, takes: Takes::Code(&["--json"]),
+        help: "Writes out `self`, iterators, `collect`, singleton sets and coercions, with the type of each part." },
+    Magic { name: "%assert", usage: "EXPR|INVARIANT", run: assert, takes: Takes::Code(&[]),
+        help: "Fails, saying why, unless this is true." },
+    Magic { name: "%%fails", usage: "", run: fails, takes: Takes::Code(&[]),
+        help: "Shows the cell's error and goes on. Fails if there is none." },
+];
+
+fn check(context: &mut Context, invocation: &Invocation) -> Done {
+    context
+        .command(&Command::check(invocation.arguments.text(), invocation.arguments.span), &invocation.arguments.source)
+}
+
+fn why(context: &mut Context, invocation: &Invocation) -> Done {
+    let subject = context.session.subject(&invocation.arguments)?;
+    let (_, lines) = context.session.why(subject)?;
+    context.say(lines.join("\n"));
+    Ok(())
+}
+
+fn assert(context: &mut Context, invocation: &Invocation) -> Done {
+    let subject = context.session.subject(&invocation.arguments)?;
+    let (holds, lines) = context.session.why(subject)?;
+    if !holds {
+        return Err(Diagnostic::error("the assertion does not hold")
+            .located(&invocation.arguments)
+            .detail(lines.join("\n"))
+            .into());
+    }
+    context.say(format!("holds: {}", invocation.arguments.text()));
+    Ok(())
+}
+
+fn explain(context: &mut Context, invocation: &Invocation) -> Done {
+    let (first, rest) = invocation.split();
+    let subject = context.session.subject(if first == "--json" { &rest } else { &invocation.arguments })?;
+    context.flush_warnings();
+    for explicit in context.session.explain(&subject)? {
+        context.output(if first == "--json" {
+            Output::Json(as_json(&explicit))
+        } else {
+            Output::Text(as_text(&explicit))
+        });
+    }
+    Ok(())
+}
+
+fn as_json(explicit: &Explicit) -> serde_json::Value {
+    let part = |it: &Part| json!({ "depth": it.depth, "text": it.text, "type": it.ty, "implicit": it.implicit, "coerced_to": it.coerced_to });
+    let parts: Vec<_> = explicit.parts.iter().map(part).collect();
+    json!({ "explicit": explicit.text, "with_coercions": explicit.coerced_text, "type": explicit.parts[0].ty, "parts": parts })
+}
+
+fn as_text(explicit: &Explicit) -> String {
+    let mut text = format!("{}\n", explicit.text);
+    if explicit.coerced_text != explicit.text {
+        text += &format!("with its coercions: {}\n", explicit.coerced_text);
+    }
+    let labels: Vec<_> =
+        explicit.parts.iter().map(|it| format!("{}{}", "  ".repeat(it.depth.min(20)), cut(&it.text, 70))).collect();
+    let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+    for (label, part) in labels.iter().zip(&explicit.parts) {
+        let implicit = part.implicit.map(|what| format!(", implicit {what}")).unwrap_or_default();
+        let coerced = part.coerced_to.as_ref().map(|ty| format!(", coerced to {ty}")).unwrap_or_default();
+        text += &format!("\n{label:width$} : {}{implicit}{coerced}", part.ty);
+    }
+    text + "\n"
+}
+
+fn fails(context: &mut Context, invocation: &Invocation) -> Done {
+    context.is_last = false;
+    match context.run_text(&invocation.arguments.source.at(invocation.arguments.span.to(invocation.body.span))) {
+        Ok(()) => Err(Diagnostic::error("this cell was meant to fail, but it ran without an error")
+            .hint("remove `%%fails` to keep what it does")
+            .into()),
+        Err(errors) if errors.iter().any(|error| error.stop == Some(Stop::User)) => Err(errors),
+        Err(errors) => {
+            context.session.abandon_cell();
+            context.session.guard().interrupt.withdraw(Stop::Memory);
+            context.declared.clear();
+            context.say("failed, as expected:");
+            errors.iter().for_each(|error| context.say(error.to_string()));
+            Ok(())
+        }
+    }
+}

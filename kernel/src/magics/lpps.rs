@@ -1,0 +1,87 @@
+//! Magics for linear projective program syntax.
+
+use soil_diagram::Player;
+use soil_lpps::{Program, Replies, Run};
+use soil_source::{Diagnostic, Guard, Location};
+
+use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::output::Output;
+use crate::views::lpps::{folded_stages, record, stage_heading};
+use crate::views::{counted, cut};
+
+const MODES: &[&str] = &["project", "relative", "run"];
+const BINDINGS_SHOWN: usize = 200;
+/// Of a run that ends, and of one that is stopped.
+const ACTIONS_SHOWN: [usize; 2] = [10_000, 100];
+const PROGRAM_CHARS: usize = 200_000;
+
+#[rustfmt::skip]
+pub(super) const MAGICS: &[Magic] = &[
+    Magic { name: "%%lpps", usage: "project|relative|run [ACTION=true,false ...]", run: instructions, takes: Takes::Words(MODES),
+        help: "Projects a sequence of instructions to LPNA or LPNR, or runs it with the given replies." },
+    Magic { name: "%%iln", usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_iln), takes: Takes::Other,
+        help: "Projects a program in the intermediate notation to LPNA, and runs a method of it." },
+    Magic { name: "%%hln", usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_hln), takes: Takes::Other,
+        help: "Projects a program in the high level notation to LPNA, and runs a method of it." },
+];
+
+fn instructions(context: &mut Context, invocation: &Invocation) -> Done {
+    let (mode, rest) = invocation.split();
+    if !MODES.contains(&mode) {
+        return Err(Diagnostic::error("expected `project`, `relative` or `run`").suggest(mode, MODES).into());
+    }
+    if mode != "run" && !rest.text().is_empty() {
+        return Err(invocation.misuse("the program starts on the next line"));
+    }
+    let program = Program::from_instructions(&invocation.body, &context.session.guard())?;
+    program.warnings().iter().for_each(|warning| context.output(Output::Warning(warning.clone())));
+    match mode {
+        "run" => return perform(context, &program, &rest),
+        "relative" => context.conclude(cut(&program.lpnr(), PROGRAM_CHARS)),
+        _ => {
+            let stages = program.stages().iter().map(|stage| format!("{}\n  {}\n", stage_heading(stage), stage.text));
+            context.say(stages.collect::<String>());
+            context.conclude(cut(&program.lpna(), PROGRAM_CHARS));
+        }
+    }
+    Ok(())
+}
+
+fn perform(context: &mut Context, program: &Program, replies: &Location) -> Done {
+    let (replies, warnings) = Replies::parse(replies, program)?;
+    warnings.into_iter().for_each(|warning| context.output(Output::Warning(warning)));
+    let mut run = Run::new(program, replies);
+    let outcome = run.finish(&context.session.guard());
+    let (kept, more) = run.actions();
+    let (shown, rest) = kept.split_at(kept.len().min(ACTIONS_SHOWN[usize::from(outcome.is_err())]));
+    let mut text = shown.join("; ");
+    if rest.len() + more > 0 {
+        text += &format!("; … and {}", counted(rest.len() + more, "more action"));
+    }
+    if let Err(error) = outcome {
+        context.say(text);
+        return Err(error.into());
+    }
+    context.conclude(text);
+    Ok(())
+}
+
+type Reader = fn(&Location, &Location, &Guard) -> Result<Program, Diagnostic>;
+
+fn classes(context: &mut Context, invocation: &Invocation, read: Reader) -> Done {
+    let guard = context.session.guard();
+    let program = read(&invocation.body, &invocation.arguments, &guard)?;
+    let (html, text) = folded_stages(program.stages());
+    context.output(Output::Html { html, text });
+    let (mut run, mut player) = (Run::new(&program, Replies::default()), Player::default());
+    let outcome = record(&mut run, &invocation.body, &mut player, &guard);
+    context.play(&player);
+    outcome?;
+    let mut bindings = run.bindings();
+    let mut lines: Vec<String> = bindings.by_ref().take(BINDINGS_SHOWN).collect();
+    lines.extend(bindings.next().map(|_| "… and more".to_owned()));
+    if !lines.is_empty() {
+        context.conclude(lines.join("\n"));
+    }
+    Ok(())
+}

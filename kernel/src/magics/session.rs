@@ -1,0 +1,186 @@
+//! Magics that manage the session: its history, its files and its settings.
+
+use std::time::Instant;
+
+use soil_lang::Command;
+use soil_source::{Diagnostic, Limit, Location};
+
+use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::output::Output;
+use crate::views::cut;
+
+/// Deeper trees than this could overflow the stack when they are freed.
+const MOST_NESTING: usize = 50_000;
+
+/// Each switch: its name, its two values with the default first, and what it does.
+pub(super) const SWITCHES: [(&str, [&str; 2], &str); 4] = [
+    ("diagrams", ["on", "off"], "Whether a change is drawn unasked."),
+    ("checks", ["on", "off"], "Whether violated constraints are listed after a change."),
+    ("strict", ["off", "on"], "Whether a plain statement without effect is an error."),
+    ("ambiguous", ["warn", "error"], "What an implicit property gets that both `self` and an iterator have."),
+];
+
+#[rustfmt::skip]
+pub(super) const MAGICS: &[Magic] = &[
+    Magic { name: "%undo", usage: "", run: undo, takes: Takes::Other,
+        help: "Takes back the last cell that changed something, declarations included." },
+    Magic { name: "%redo", usage: "", run: redo, takes: Takes::Other, help: "Brings back what `%undo` took." },
+    Magic { name: "%reset", usage: "[all]", run: reset, takes: Takes::Words(&["all"]),
+        help: "Drops the objects, links and variables; with `all`, the model too." },
+    Magic { name: "%drop", usage: "NAME", run: drop_addition, takes: Takes::Code(&[]),
+        help: "Removes an invariant, a condition or a `def` that was declared outside its class." },
+    Magic { name: "%vars", usage: "", run: vars, takes: Takes::Other, help: "Lists the variables with their types and values." },
+    Magic { name: "%state", usage: "MACHINE STATE OBJECT", run: state, takes: Takes::Other,
+        help: "Puts an object in a state of its state machine, without a transition." },
+    Magic { name: "%time", usage: "CODE", run: time, takes: Takes::Code(&[]), help: "Runs the code and says how long it took." },
+    Magic { name: "%open", usage: "[-k] FILE", run: open, takes: Takes::Path,
+        help: "Reads a model, a script or a notebook. With `-k`, a script's errors do not undo its other commands." },
+    Magic { name: "%save", usage: "NAME", run: save, takes: Takes::Path,
+        help: "Writes `NAME.use` and `NAME.soil`, in USE's syntax. Opening both brings the model and the state back." },
+    Magic { name: "%set", usage: "[NAME VALUE]", run: set, takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "on", "off", "warn", "error"]),
+        help: "Changes a switch or a limit, or lists them all." },
+];
+
+fn no_arguments(invocation: &Invocation) -> Done {
+    if invocation.words().is_empty() { Ok(()) } else { Err(invocation.misuse("this takes no arguments")) }
+}
+
+fn report_move(context: &mut Context, moved: Option<Location>, verb: &str, past: &str) -> Done {
+    let at = moved.ok_or_else(|| Diagnostic::error(format!("there is nothing to {verb}")))?;
+    context.say(format!("{past} {}: {}", at.source.name(), cut(at.text().lines().next().unwrap_or_default(), 80)));
+    Ok(())
+}
+
+fn undo(context: &mut Context, invocation: &Invocation) -> Done {
+    no_arguments(invocation)?;
+    let moved = context.session.undo(true);
+    report_move(context, moved, "undo", "undid")
+}
+
+fn redo(context: &mut Context, invocation: &Invocation) -> Done {
+    no_arguments(invocation)?;
+    let moved = context.session.redo(true);
+    report_move(context, moved, "redo", "redid")
+}
+
+fn reset(context: &mut Context, invocation: &Invocation) -> Done {
+    match invocation.words()[..] {
+        [] => context.session.reset(false),
+        ["all"] => {
+            context.session.reset(true);
+            context.forget_kept();
+        }
+        _ => return Err(invocation.misuse("expected `all` or nothing")),
+    }
+    Ok(())
+}
+
+fn drop_addition(context: &mut Context, invocation: &Invocation) -> Done {
+    context.session.drop_addition(invocation.arguments.text(), &mut context.console)
+}
+
+fn vars(context: &mut Context, _: &Invocation) -> Done {
+    context.say(context.session.variables_text());
+    Ok(())
+}
+
+fn state(context: &mut Context, invocation: &Invocation) -> Done {
+    let (machine, rest) = invocation.split();
+    let rest = Invocation { arguments: rest, body: invocation.body.clone() };
+    let (state, object) = rest.split();
+    context.session.set_state(machine, state, &object)
+}
+
+fn time(context: &mut Context, invocation: &Invocation) -> Done {
+    if invocation.words().is_empty() {
+        return Err(invocation.misuse("expected code on the same line"));
+    }
+    let started = Instant::now();
+    context.run_text(&invocation.arguments)?;
+    context.say(format!("took {:.3} ms", started.elapsed().as_secs_f64() * 1000.0));
+    Ok(())
+}
+
+fn open(context: &mut Context, invocation: &Invocation) -> Done {
+    let (first, rest) = invocation.split();
+    let path = if matches!(first, "-k" | "-q") { &rest } else { &invocation.arguments };
+    if path.text().is_empty() {
+        return Err(invocation.misuse("expected the name of a file"));
+    }
+    let outer = context.keeps_going;
+    context.keeps_going |= first == "-k";
+    let done = context.command(&Command::open(path.text(), path.span), &path.source);
+    context.keeps_going = outer;
+    done
+}
+
+fn save(context: &mut Context, invocation: &Invocation) -> Done {
+    let written = invocation.arguments.text().trim_matches(['"', '\'']);
+    let name = written.strip_suffix(".use").or(written.strip_suffix(".soil")).unwrap_or(written);
+    let stem = name
+        .rsplit(['/', '\\'])
+        .next()
+        .filter(|stem| !stem.is_empty())
+        .ok_or_else(|| invocation.misuse("expected a name for the files"))?;
+    let (saved, model, state) = (context.session.saved(stem)?, format!("{name}.use"), format!("{name}.soil"));
+    crate::files::write(&[(&model, saved.model.as_bytes()), (&state, saved.state.as_bytes())])?;
+    context.say(format!("wrote {model} and {state}"));
+    saved.notes.into_iter().for_each(|note| context.output(Output::Warning(Diagnostic::warning(note))));
+    Ok(())
+}
+
+fn set(context: &mut Context, invocation: &Invocation) -> Done {
+    let (desk, settings) = (&mut *context.desk, &mut context.session.settings);
+    // For each switch, the place that it sets and whether its default value is true there.
+    let mut places = [
+        (&mut desk.diagrams, true),
+        (&mut desk.checks, true),
+        (&mut settings.strict, false),
+        (&mut settings.options.ambiguity_is_error, false),
+    ];
+    let limits = &mut settings.options.limits;
+    let (name, value) = match invocation.words()[..] {
+        [name, value] => (name, value),
+        ref wanted @ ([] | [_]) => {
+            let switches = SWITCHES.iter().zip(&places).map(|((name, values, _), (place, usual))| {
+                format!("{name} {}", values[usize::from(**place != *usual)])
+            });
+            let all = switches
+                .chain(Limit::ALL.iter().map(|&it| format!("{} {}  ({})", it.name(), limits.get(it), it.unit())));
+            let lines: Vec<_> =
+                all.filter(|line| wanted.iter().all(|name| line.starts_with(&format!("{name} ")))).collect();
+            return if lines.is_empty() { Err(unknown_setting(wanted[0]).into()) } else { Ok(()) }
+                .map(|()| context.say(lines.join("\n")));
+        }
+        _ => return Err(invocation.misuse("expected a name and a value")),
+    };
+    if let Some(((_, values, _), (place, usual))) = SWITCHES.iter().zip(&mut places).find(|((it, ..), _)| *it == name) {
+        let chosen = values
+            .iter()
+            .position(|it| *it == value)
+            .ok_or_else(|| invocation.misuse(format!("`{name}` is `{}` or `{}`", values[0], values[1])))?;
+        **place = *usual == (chosen == 0);
+        return Ok(());
+    }
+    let limit = *Limit::ALL.iter().find(|it| it.name() == name).ok_or_else(|| unknown_setting(name))?;
+    let allowed = match limit {
+        Limit::Undo => 0..=usize::MAX,
+        Limit::Nesting => 1..=MOST_NESTING,
+        Limit::Collection => 1..=u32::MAX as usize,
+        _ => 1..=usize::MAX,
+    };
+    let number = value.replace(['_', ','], "").parse().ok().filter(|number| allowed.contains(number));
+    let most = if *allowed.end() < usize::MAX { format!(", up to {}", allowed.end()) } else { String::new() };
+    limits.set(
+        limit,
+        number.ok_or_else(|| invocation.misuse(format!("`{name}` is a number of {}{most}", limit.unit())))?,
+    );
+    context.console.limits = *limits;
+    context.monitor.set_memory_limit(limits.get(Limit::Memory));
+    Ok(())
+}
+
+fn unknown_setting(name: &str) -> Diagnostic {
+    let known = SWITCHES.iter().map(|(name, ..)| *name).chain(Limit::ALL.iter().map(|limit| limit.name()));
+    Diagnostic::error(format!("there is no setting `{name}`")).suggest(name, known).hint("`%set` lists them")
+}

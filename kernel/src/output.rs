@@ -1,0 +1,110 @@
+//! What a cell can put out, and the front end that takes it.
+
+use soil_diagram::Picture;
+use soil_lang::Verdict;
+use soil_source::Diagnostic;
+
+#[derive(Clone, Debug)]
+pub enum Output {
+    /// Printed text, with its own line breaks.
+    Text(String),
+    Warning(Diagnostic),
+    /// The value of a query. The last thing in a cell is its result.
+    Answer {
+        value: String,
+        ty: String,
+        is_result: bool,
+    },
+    /// The answer to `:`.
+    Type(String),
+    /// A cell's result that is not an OCL value.
+    Result(String),
+    Verdict {
+        verdict: Verdict,
+        text: String,
+    },
+    Picture(Picture),
+    Html {
+        html: String,
+        text: String,
+    },
+    Json(serde_json::Value),
+}
+
+impl Output {
+    /// The output as plain text, with a line break at its end unless it is [`Output::Text`].
+    pub fn text(&self) -> String {
+        let text = match self {
+            Output::Text(text) => return text.clone(),
+            Output::Warning(warning) => warning.to_string(),
+            Output::Answer { value, ty, .. } => format!("{value} : {ty}"),
+            Output::Type(text) | Output::Result(text) | Output::Verdict { text, .. } | Output::Html { text, .. } => {
+                text.clone()
+            }
+            Output::Picture(picture) => picture.text.clone(),
+            Output::Json(json) => format!("{json:#}"),
+        };
+        format!("{}\n", text.trim_end())
+    }
+
+    pub fn is_result(&self) -> bool {
+        matches!(self, Output::Result(_) | Output::Answer { is_result: true, .. })
+    }
+}
+
+/// Shows a line that replaces the one before. It is called from another thread.
+pub type Progress = Box<dyn Fn(&str) + Send>;
+
+pub trait Frontend {
+    fn output(&mut self, output: Output);
+
+    /// A line of input, or nothing at its end.
+    fn read_line(&mut self) -> Result<Option<String>, Diagnostic> {
+        Ok(None)
+    }
+
+    /// One command of a file is over. `line` is 0 for a model file.
+    fn end_command(&mut self, _file: &str, _line: usize, _errors: &[Diagnostic]) {}
+
+    /// Whether it is read by a program, which wants every value whole and nothing unasked.
+    fn is_batch(&self) -> bool {
+        false
+    }
+
+    /// Whether diagrams are worth drawing unasked.
+    fn shows_pictures(&self) -> bool {
+        true
+    }
+
+    fn progress(&self) -> Option<Progress> {
+        None
+    }
+}
+
+/// A front end that keeps everything.
+#[derive(Debug, Default)]
+pub struct Transcript {
+    pub outputs: Vec<Output>,
+    /// What `ReadLine` will get, in order.
+    pub input: std::collections::VecDeque<String>,
+}
+
+impl Transcript {
+    pub fn text(&self) -> String {
+        self.outputs.iter().map(Output::text).collect()
+    }
+
+    pub fn result(&self) -> Option<String> {
+        self.outputs.iter().rfind(|output| output.is_result()).map(|output| output.text().trim_end().to_owned())
+    }
+}
+
+impl Frontend for Transcript {
+    fn output(&mut self, output: Output) {
+        self.outputs.push(output);
+    }
+
+    fn read_line(&mut self) -> Result<Option<String>, Diagnostic> {
+        Ok(self.input.pop_front())
+    }
+}

@@ -1,0 +1,64 @@
+//! Frames for the player, from statements as they run.
+
+use soil_diagram::{Excerpt, Frame, Panel, Player};
+use soil_lang::Moment;
+use soil_source::{Guard, Location, Source};
+
+use super::{cut, objects};
+
+/// Each frame has a diagram, so fewer are kept than the player could hold.
+const MOST_FRAMES: usize = 400;
+const CALLS_LISTED: usize = 12;
+
+pub(crate) struct Recorder {
+    player: Player,
+    sources: Vec<Source>,
+    guard: Guard,
+}
+
+impl Recorder {
+    pub(crate) fn new(guard: Guard) -> Recorder {
+        Recorder { player: Player::default(), sources: Vec::new(), guard }
+    }
+
+    fn excerpt(&mut self, at: &Location) -> Excerpt {
+        let source = self.sources.iter().position(|source| *source == at.source).unwrap_or_else(|| {
+            self.sources.push(at.source.clone());
+            self.player.sources.push(at.source.text().to_owned());
+            self.sources.len() - 1
+        });
+        Excerpt { source, range: at.span.range() }
+    }
+
+    pub(crate) fn has_room(&self) -> bool {
+        self.player.frames.len() < MOST_FRAMES
+    }
+
+    /// Counts a step that gets no frame.
+    pub(crate) fn skip(&mut self) {
+        self.player.unrecorded += 1;
+    }
+
+    /// `title` is for a frame that is not of a statement.
+    pub(crate) fn add(&mut self, moment: &Moment, title: Option<&str>) {
+        let first_line = moment.at.text().lines().find(|line| !line.trim().is_empty()).unwrap_or_default().trim();
+        let calls = moment.calls.iter().rev().take(CALLS_LISTED).map(String::as_str).chain(["(the cell)"]);
+        let variables =
+            moment.variables.iter().map(|(name, value)| format!("{name} = {}", cut(&moment.world.brief(value), 60)));
+        let frame = Frame {
+            title: cut(title.unwrap_or(first_line), 100),
+            level: usize::from(moment.calls.is_empty()),
+            source: Some(self.excerpt(moment.at)),
+            panels: vec![Panel::new("Call stack", calls), Panel::new("Variables", variables)],
+            diagram: Some(objects::of_change(moment.world, &self.guard, moment.delta)),
+        };
+        self.player.frames.push(frame);
+    }
+
+    pub(crate) fn finish(mut self) -> Player {
+        if self.player.frames.iter().any(|frame| frame.level == 0) {
+            self.player.levels = vec!["into calls".into(), "over calls".into()];
+        }
+        self.player
+    }
+}

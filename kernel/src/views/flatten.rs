@@ -1,0 +1,102 @@
+//! The live objects as a graph, and the live classes as the diagram that such graphs are typed against (5.2).
+
+use std::collections::BTreeMap;
+
+use soil_graph::{Association, Attribute, Class, DataType, Graph, Node, ORDER_FIRST, ORDER_NEXT};
+use soil_ocl::model::{Classifier, ClassifierId, End, Model, Route, Stand, Type};
+use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
+
+/// The ways that lead from the objects of a class, without the inherited ones, each with the end it arrives at.
+fn routes(model: &Model, class: ClassifierId) -> impl Iterator<Item = (Route, &End)> {
+    model.ids().flat_map(move |association| {
+        let ends = &model[association].ends;
+        ends.iter().enumerate().filter_map(move |(to, end)| {
+            let from = match association == class {
+                true => Stand::Link,
+                false if ends.len() == 2 && ends[1 - to].class == class => Stand::End(1 - to),
+                false => return None,
+            };
+            Some((Route { association, from, to: Stand::End(to) }, end))
+        })
+    })
+}
+
+/// The associations whose links a graph has no way to show.
+pub(crate) fn left_out(model: &Model) -> impl Iterator<Item = &str> {
+    model.names_where(|it: &Classifier| it.ends.len() > 2 && !it.has_objects()).map(|name| name.as_str())
+}
+
+pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
+    let (model, mut graph) = (world.model(), Graph::default());
+    let objects: Vec<ObjectId> = world.store.all_objects().collect();
+    let nodes: BTreeMap<ObjectId, Node> = objects.iter().map(|&object| (object, graph.add_node())).collect();
+    let routes: Vec<Vec<_>> = model.ids().map(|class| routes(model, class).collect()).collect();
+    for object in objects {
+        machine.guard.poll()?;
+        let (node, class) = (nodes[&object], &model[object.class]);
+        graph.set_name(node, world.store.name(object));
+        graph.inscribe(node, &class.name);
+        class.ancestors.iter().for_each(|&ancestor| graph.inscribe(node, &model[ancestor].name));
+        for (_, id) in model.visible_attributes(object.class) {
+            match (world.attribute(machine, &object.into(), id)?, &model[id].ty) {
+                (Value::Object(target), Type::Object(_)) => {
+                    nodes.get(&target).into_iter().for_each(|&target| graph.connect(node, &model[id].name, target));
+                }
+                (_, Type::Object(_)) => {}
+                (value, _) => graph.inscribe(node, &format!("{} = {}", model[id].name, world.printer().show(&value))),
+            }
+        }
+        for (route, end) in class.ancestors.iter().flat_map(|ancestor| &routes[ancestor.index()]) {
+            let targets = world.follow(machine, *route, object, &[])?;
+            let targets: Vec<Node> = targets.iter().filter_map(|target| nodes.get(target).copied()).collect();
+            targets.iter().for_each(|&target| graph.connect(node, &end.role, target));
+            if let Some(&first) = targets.first().filter(|_| end.ordered && route.from != Stand::Link) {
+                graph.connect(node, ORDER_FIRST, first);
+                targets.windows(2).for_each(|pair| graph.connect(pair[0], ORDER_NEXT, pair[1]));
+            }
+        }
+    }
+    Ok(graph)
+}
+
+pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
+    let classes: Vec<ClassifierId> = model.ids().filter(|&id| model[id].has_objects()).collect();
+    let position = |id: &ClassifierId| classes.binary_search(id).ok();
+    let describe = |&id: &ClassifierId| {
+        let parents = model[id].parents.iter().filter_map(position).collect();
+        let mut class = Class { name: model[id].name.to_string(), parents, ..Class::default() };
+        for attribute in model.visible_attributes(id).map(|(_, at)| &model[at]).filter(|it| it.owner == id) {
+            let name = attribute.name.to_string();
+            match attribute.ty.classifier().as_ref().and_then(position) {
+                Some(target) => class.associations.push(Association { name, target, multiplicity: vec![(0, Some(1))], ordered: false }),
+                None => class.attributes.push(Attribute { name, data_type: data_type(model, &attribute.ty) }),
+            }
+        }
+        for (route, end) in routes(model, id) {
+            let multiplicity = match model.start_of(route) {
+                None => vec![(1, Some(1))],
+                // A qualified multiplicity holds for each key, and a graph has no keys.
+                Some(start) if !start.qualifiers.is_empty() => vec![(0, None)],
+                Some(_) => end.multiplicity.0.iter().map(|&(low, high)| (low as usize, high.map(|it| it as usize))).collect(),
+            };
+            let (name, ordered) = (end.role.to_string(), end.ordered && route.from != Stand::Link);
+            class.associations.extend(position(&end.class).map(|target| Association { name, target, multiplicity, ordered }));
+        }
+        class
+    };
+    classes.iter().map(describe).collect()
+}
+
+fn data_type(model: &Model, ty: &Type) -> DataType {
+    match ty {
+        Type::Boolean => DataType::Boolean,
+        Type::Integer => DataType::Integer,
+        Type::Real => DataType::Real,
+        Type::String => DataType::String,
+        Type::Enum(id) => {
+            let spellings = |name| [format!("{}::{name}", model[*id].name), format!("#{name}")];
+            DataType::OneOf(model[*id].literals.iter().flat_map(|literal| spellings(&literal.name)).collect())
+        }
+        _ => DataType::Opaque,
+    }
+}

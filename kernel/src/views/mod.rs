@@ -1,0 +1,52 @@
+//! From models, states and values to diagrams, tables and charts.
+
+pub(crate) mod animation;
+pub(crate) mod classes;
+pub(crate) mod machines;
+pub(crate) mod objects;
+pub(crate) mod plot;
+pub(crate) mod sequence;
+pub(crate) mod table;
+pub(crate) mod verdict;
+
+use soil_diagram::{Chart, Diagram, Picture, Sequence};
+
+/// Something that can be drawn, kept as data so that it can be exported in any form.
+#[derive(Clone)]
+pub(crate) enum Figure {
+    Diagram(Diagram),
+    Sequence(Sequence),
+    Chart(Chart),
+}
+
+impl Figure {
+    pub(crate) fn picture(&self) -> Picture {
+        match self {
+            Figure::Diagram(diagram) => diagram.picture(),
+            Figure::Sequence(sequence) => sequence.picture(),
+            Figure::Chart(chart) => chart.picture(),
+        }
+    }
+}
+
+/// `text`, or its start and an ellipsis, in at most `most` characters.
+pub(crate) fn cut(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        None => text.to_owned(),
+        Some(_) => text.chars().take(most - 1).chain(['…']).collect(),
+    }
+}
+
+/// `1 object`, `2 objects`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!(
+        "{count} {noun}{}",
+        if count == 1 {
+            ""
+        } else if noun.ends_with('s') {
+            "es"
+        } else {
+            "s"
+        }
+    )
+}

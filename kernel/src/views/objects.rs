@@ -1,0 +1,255 @@
+//! Object diagrams.
+
+use std::collections::{BTreeSet, HashSet};
+
+use soil_diagram::{Diagram, Edge, End, Mark, Node, Row, Shape, Tip};
+use soil_ocl::model::{Aggregation, AttributeKind, ClassifierId};
+use soil_ocl::store::{Delta, Link, LinkId};
+use soil_ocl::{Machine, ObjectId, Value, World};
+use soil_source::Guard;
+
+use super::{counted, cut};
+
+/// Up to this many objects, a change is shown in the whole state.
+pub(crate) const WHOLE_STATE: usize = 30;
+/// How many objects show a change in a larger state.
+const AROUND_A_CHANGE: usize = 12;
+/// The most objects that a diagram has when it is asked for.
+pub(crate) const MOST_OBJECTS: usize = 100;
+const LINKS_PER_OBJECT: usize = 3;
+/// Of one object at one end, only this many links are looked at.
+const LINKS_SCANNED: usize = 500;
+const VALUE_CHARS: usize = 40;
+
+/// What a cell did, as marks.
+#[derive(Default)]
+struct Marks {
+    created: Vec<ObjectId>,
+    destroyed: Vec<ObjectId>,
+    modified: Vec<(ObjectId, usize)>,
+    linked: Vec<LinkId>,
+    unlinked: Vec<LinkId>,
+}
+
+/// The stored links that an object takes part in, a few at each end.
+fn links_around(world: &World, object: ObjectId, most: usize) -> impl Iterator<Item = LinkId> {
+    let (model, store) = (world.model(), &world.store);
+    let ends = model.ids().flat_map(move |id| (0..model[id].ends.len()).map(move |end| (id, end)));
+    let own = store.link_of(object).filter(|&link| store.is_present(link));
+    ends.flat_map(move |(id, end)| store.links_at(id, end, object).take(most)).chain(own)
+}
+
+/// `start`, and what lies within `depth` links of it, nearest first, up to `most` objects.
+pub(crate) fn neighbourhood(
+    world: &World,
+    start: impl IntoIterator<Item = ObjectId>,
+    depth: usize,
+    most: usize,
+) -> Vec<ObjectId> {
+    let (mut seen, mut found) = (HashSet::new(), Vec::new());
+    found.extend(start.into_iter().filter(|&object| seen.insert(object)).take(most));
+    let mut frontier = 0..found.len();
+    for _ in 0..depth.min(most) {
+        // An object with very many partners must not crowd out the others' partners.
+        for share in [2, most] {
+            for position in frontier.clone() {
+                let links = links_around(world, found[position], share).map(|link| world.store.describe(link));
+                let partners = links.flat_map(|link| link.objects.into_iter().chain(link.object));
+                let room = most - found.len();
+                found.extend(partners.filter(|&object| seen.insert(object)).take(room));
+            }
+        }
+        frontier = frontier.end..found.len();
+    }
+    found
+}
+
+/// These objects, and the links among them.
+pub(crate) fn of_objects(world: &World, guard: &Guard, objects: &[ObjectId]) -> Diagram {
+    Drawing::new(world, guard, Marks::default()).draw(objects)
+}
+
+/// The state with a change marked; or, in a large state, just the surroundings of the change.
+pub(crate) fn of_change(world: &World, guard: &Guard, delta: &Delta) -> Diagram {
+    let store = &world.store;
+    let mut marks = Marks {
+        created: delta.created(store),
+        destroyed: delta.destroyed(store),
+        modified: delta.modified(store),
+        linked: delta.linked(store),
+        unlinked: delta.unlinked(store),
+    };
+    marks.destroyed.truncate(AROUND_A_CHANGE);
+    let objects = if store.object_count() <= WHOLE_STATE {
+        store.all_objects().collect()
+    } else {
+        let relinked = marks.linked.iter().chain(&marks.unlinked).flat_map(|&link| store.describe(link).objects);
+        let changed =
+            marks.modified.iter().map(|(object, _)| *object).chain(marks.created.iter().copied()).chain(relinked);
+        neighbourhood(world, changed.filter(|&object| store.is_alive(object)), 1, AROUND_A_CHANGE)
+    };
+    Drawing::new(world, guard, marks).draw(&objects)
+}
+
+struct Drawing<'a> {
+    world: &'a World,
+    machine: Machine,
+    marks: Marks,
+    diagram: Diagram,
+}
+
+fn id(object: ObjectId) -> String {
+    format!("{object:?}")
+}
+
+impl<'a> Drawing<'a> {
+    fn new(world: &'a World, guard: &Guard, marks: Marks) -> Drawing<'a> {
+        Drawing { world, machine: Machine::new(guard.clone()), marks, diagram: Diagram::default() }
+    }
+
+    fn draw(mut self, objects: &[ObjectId]) -> Diagram {
+        let (world, store) = (self.world, &self.world.store);
+        let shown: BTreeSet<_> = objects.iter().chain(&self.marks.destroyed).copied().collect();
+        self.diagram.nodes = shown.iter().map(|&object| self.node(object)).collect();
+        let mut stored: BTreeSet<_> =
+            objects.iter().flat_map(|&object| links_around(world, object, LINKS_SCANNED)).collect();
+        stored.extend(self.marks.linked.iter().chain(&self.marks.unlinked));
+        let mut links: Vec<_> =
+            stored.into_iter().map(|link| (link.association, store.describe(link), self.link_mark(link))).collect();
+        links.extend(self.derived_links(objects));
+        links.retain(|(_, link, _)| link.objects.iter().all(|object| shown.contains(object)));
+        let (among, most) = (links.len(), (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT));
+        if among > most {
+            links.sort_by_key(|(_, _, mark)| *mark == Mark::None);
+            links.truncate(most);
+        }
+        for (association, link, mark) in &links {
+            self.link(*association, link, link.object.filter(|object| shown.contains(object)), *mark);
+        }
+        let more = [(store.object_count() - objects.len(), "more object"), (among - links.len(), "more link")];
+        let more: Vec<_> =
+            more.into_iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect();
+        self.diagram.caption = match &more[..] {
+            [] if shown.is_empty() => "there are no objects".into(),
+            [] => String::new(),
+            _ => format!("not shown: {}; choose a part with %objects EXPR --depth N", more.join(" and ")),
+        };
+        self.diagram
+    }
+
+    fn link_mark(&self, link: LinkId) -> Mark {
+        match (self.marks.linked.binary_search(&link), self.marks.unlinked.binary_search(&link)) {
+            (Ok(_), _) => Mark::Created,
+            (_, Ok(_)) => Mark::Removed,
+            _ => Mark::None,
+        }
+    }
+
+    /// Links that cannot be derived, or not in time, are left out.
+    fn derived_links(&mut self, objects: &[ObjectId]) -> Vec<(ClassifierId, Link, Mark)> {
+        let (world, mut links) = (self.world, Vec::new());
+        for association in world.model().ids() {
+            let ends = &world.model()[association].ends;
+            let Some(derived) = ends.iter().position(|end| end.derived) else { continue };
+            for &object in objects {
+                let found = world.own_links_at(&mut self.machine, association, usize::from(derived == 0), object);
+                links.extend(found.into_iter().flatten().map(|link| (association, link, Mark::None)));
+            }
+        }
+        links
+    }
+
+    fn node(&mut self, object: ObjectId) -> Node {
+        let (world, model) = (self.world, self.world.model());
+        let node =
+            Node::new(id(object), Shape::Object, format!("{}:{}", world.store.name(object), model[object.class].name));
+        if !world.store.is_alive(object) {
+            return node.mark(Mark::Removed);
+        }
+        let row = |(slot, &attribute): (usize, &soil_ocl::model::AttributeId)| {
+            let (name, kind) = (&model[attribute].name, &model[attribute].kind);
+            let text = match (world.attribute(&mut self.machine, &object.into(), attribute), kind) {
+                (Ok(Value::Enum(state)), AttributeKind::State(_)) => format!("{name} is in {}", state.name),
+                (value, _) => {
+                    let shown = value.map_or("?".into(), |value| {
+                        cut(&world.printer().within(VALUE_CHARS * 4).show(&value), VALUE_CHARS)
+                    });
+                    format!("{}{name} = {shown}", if *kind == AttributeKind::Derived { "/" } else { "" })
+                }
+            };
+            Row::new(text).mark(if self.marks.modified.binary_search(&(object, slot)).is_ok() {
+                Mark::Changed
+            } else {
+                Mark::None
+            })
+        };
+        let rows: Vec<_> = model[object.class].attributes.iter().enumerate().map(row).collect();
+        let mark = match self.marks.created.binary_search(&object) {
+            Ok(_) => Mark::Created,
+            Err(_) if rows.iter().any(|row| row.mark == Mark::Changed) => Mark::Changed,
+            Err(_) => Mark::None,
+        };
+        if rows.is_empty() { node.mark(mark) } else { node.rows(rows).mark(mark) }
+    }
+
+    fn link(&mut self, association: ClassifierId, link: &Link, object: Option<ObjectId>, mark: Mark) {
+        let (world, model) = (self.world, self.world.model());
+        let (declared, mut keys) = (&model[association], link.keys.iter());
+        let name = format!("{}{}", if declared.is_computed() { "/" } else { "" }, declared.name);
+        // Roles are written only where the classes do not tell the ends apart.
+        let related = |a: usize, b: usize| a != b && model.is_kind_of(link.objects[a].class, declared.ends[b].class);
+        let ambiguous = (0..link.objects.len()).any(|a| (0..link.objects.len()).any(|b| related(a, b)));
+        let end = |(&object, end): (&ObjectId, &soil_ocl::model::End)| {
+            let qualifiers = end
+                .qualifiers
+                .iter()
+                .zip(keys.by_ref())
+                .map(|((name, _), key)| format!("{name} = {}", cut(&world.brief(key), VALUE_CHARS)));
+            End {
+                role: if ambiguous { end.role.to_string() } else { String::new() },
+                qualifiers: qualifiers.collect(),
+                ..End::at(id(object))
+            }
+        };
+        let ends = link.objects.iter().zip(&declared.ends).map(end).collect();
+        let hub = format!("{association:?}{:?}", link.objects);
+        join(
+            &mut self.diagram,
+            Joint { hub, name, ends, aggregation: declared.aggregation, attached: object.map(id), mark },
+        );
+    }
+}
+
+/// An association or a link.
+pub(super) struct Joint {
+    /// The id of its diamond, if it has more than two ends.
+    pub hub: String,
+    pub name: String,
+    pub ends: Vec<End>,
+    pub aggregation: Aggregation,
+    /// The node of its class or its link object, which then carries its name.
+    pub attached: Option<String>,
+    pub mark: Mark,
+}
+
+pub(super) fn join(diagram: &mut Diagram, Joint { hub, name, ends, aggregation, attached, mark }: Joint) {
+    let label = if attached.is_some() { String::new() } else { name };
+    match <[End; 2]>::try_from(ends) {
+        Ok([mut from, to]) => {
+            from.tip = match aggregation {
+                Aggregation::None => Tip::None,
+                Aggregation::Shared => Tip::HollowDiamond,
+                Aggregation::Composite => Tip::FilledDiamond,
+            };
+            diagram.edges.push(Edge { from, to, label, attached, mark, dashed: false });
+        }
+        Err(ends) => {
+            diagram.nodes.push(Node::new(&hub, Shape::Diamond, label).mark(mark));
+            for (position, end) in ends.into_iter().enumerate() {
+                let (from, to) = if position == 0 { (end, End::at(&hub)) } else { (End::at(&hub), end) };
+                diagram.edges.push(Edge { from, to, mark, ..Edge::default() });
+            }
+            diagram.edges.extend(attached.map(|node| Edge::line(&hub, node).dashed().mark(mark)));
+        }
+    }
+}

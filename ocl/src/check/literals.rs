@@ -1,0 +1,144 @@
+//! Literals, and `let`.
+
+use std::sync::Arc;
+
+use soil_source::{Diagnostic, Span};
+
+use super::Checker;
+use crate::Kind;
+use crate::model::{Nature, Type};
+use crate::syntax::{Ast, Ident, Literal, TypeAst, Variable};
+use crate::tree::{Expr, Function, Op};
+use crate::value::{Shape, Value};
+
+pub(super) fn constant(literal: &Literal, span: Span) -> Expr {
+    let (value, ty) = match literal {
+        Literal::Boolean(truth) => (Value::Boolean(*truth), Type::Boolean),
+        Literal::Integer(integer) => (Value::Integer(*integer), Type::Integer),
+        Literal::Real(real) => (Value::Real(*real), Type::Real),
+        Literal::String(text) => (Value::string(text), Type::String),
+        Literal::Unlimited => (Value::Unlimited, Type::UnlimitedNatural),
+    };
+    Expr::new(Op::Constant(value), Vec::new(), ty, span)
+}
+
+impl Checker<'_> {
+    pub(super) fn empty(&mut self, ast: &TypeAst, span: Span) -> Expr {
+        match self.type_(ast) {
+            ty @ Type::Collection(kind, _) if kind != Kind::Collection => {
+                Expr::new(Op::Collection, Vec::new(), ty, span)
+            }
+            Type::Unknown => Expr::invalid(span),
+            _ => self.fail(ast.span, Diagnostic::error("`oclEmpty` takes a Set, Bag, Sequence or OrderedSet type")),
+        }
+    }
+
+    /// `E::a` or `#a`.
+    pub(super) fn path(&mut self, owner: Option<&Ident>, name: &Ident, span: Span) -> Expr {
+        let model = self.model;
+        let enums = match owner {
+            Some(owner) => Vec::from_iter(self.classifier(owner, "an enumeration", |it| it.nature == Nature::Enum)),
+            None => model.ids().collect(),
+        };
+        let literals = || enums.iter().flat_map(|&id| &model[id].literals);
+        self.sight_words(name, "enum", literals().map(|literal| literal.name.clone()));
+        if let Some(literal) = literals().find(|literal| literal.name == name.text) {
+            return Expr::new(Op::Constant(Value::Enum(literal.clone())), Vec::new(), Type::Enum(literal.owner), span);
+        }
+        let message = match owner {
+            Some(_) if enums.is_empty() => return Expr::invalid(span),
+            Some(owner) => format!("`{}` has no literal `{}`", owner.text, name.text),
+            None => format!("no enumeration has a literal `{}`", name.text),
+        };
+        self.fail(name.span, Diagnostic::error(message).suggest(&name.text, literals().map(|literal| &literal.name)))
+    }
+
+    pub(super) fn collection(
+        &mut self,
+        kind: Kind,
+        declared: Option<&TypeAst>,
+        items: &[(Ast, Option<Ast>)],
+        span: Span,
+    ) -> Expr {
+        if kind == Kind::Collection {
+            return self.fail(span, Diagnostic::error("a literal is a Set, Bag, Sequence or OrderedSet"));
+        }
+        let mut element = declared.map_or(Type::Void, |ty| self.type_(ty));
+        let mut args = Vec::with_capacity(items.len());
+        for (first, last) in items {
+            let item = match last {
+                None => self.expression(first),
+                Some(last) => {
+                    let bounds =
+                        [first, last].map(|end| self.expect(end, &Type::Integer, || "the end of a range".into()));
+                    Expr::new(Op::Range, bounds.into(), Type::Integer, first.span.to(last.span))
+                }
+            };
+            match self.model.common_type(&element, &item.ty).filter(|_| declared.is_none()) {
+                Some(common) => {
+                    element = common;
+                    args.push(item);
+                }
+                None => args.push(self.coerce(item, &element, || "like the others, this element".into())),
+            }
+        }
+        Expr::new(Op::Collection, args, Type::collection(kind, element), span)
+    }
+
+    /// The value of a variable or a part, and its declared type or else the value's own.
+    pub(super) fn initialised(&mut self, variable: &Variable, value: &Ast) -> (Expr, Type) {
+        let Some(declared) = &variable.declared else {
+            let value = self.expression(value);
+            let ty = value.ty.clone();
+            return (value, ty);
+        };
+        let ty = self.type_(declared);
+        (self.expect(value, &ty, || format!("the value of `{}`", variable.name.text)), ty)
+    }
+
+    pub(super) fn tuple(&mut self, parts: &[(Variable, Ast)], span: Span) -> Expr {
+        self.distinct_names(parts.iter().map(|(part, _)| &part.name), "part");
+        let names: Vec<_> = parts.iter().map(|(part, _)| part.name.text.clone()).collect();
+        let (args, types): (_, Vec<_>) = parts.iter().map(|(part, value)| self.initialised(part, value)).unzip();
+        let shape = Shape::tuple(&names);
+        Expr::new(Op::Tuple(shape), args, Type::Tuple(names.into_iter().zip(types).collect()), span)
+    }
+
+    pub(super) fn binding(&mut self, variable: &Variable, [value, body]: &[Ast; 2], span: Span) -> Expr {
+        let (value, ty) = self.initialised(variable, value);
+        let scope = self.scope();
+        let slot = self.bind(&variable.name.text, ty);
+        let body = self.expression(body);
+        self.leave(scope);
+        let ty = body.ty.clone();
+        Expr::new(Op::Let(self.local(slot)), vec![value, body], ty, span)
+    }
+
+    pub(super) fn function(&mut self, head: &Variable, parameters: &[Variable], parts: &[Ast; 2], span: Span) -> Expr {
+        let name = &head.name.text;
+        let result = head.declared.as_ref().map(|ty| self.type_(ty));
+        let (marker, scope) = (self.reserve(name, result.clone().unwrap_or(Type::Unknown)), self.scope());
+        self.distinct_names(parameters.iter().map(|parameter| &parameter.name), "parameter");
+        let mut bound = Vec::new();
+        for parameter in parameters {
+            let ty = parameter.declared.as_ref().map(|ty| self.type_(ty)).unwrap_or_else(|| {
+                self.fail(parameter.name.span, Diagnostic::error("a parameter needs a type, as in `n : Integer`")).ty
+            });
+            let slot = self.bind(&parameter.name.text, ty.clone());
+            bound.push((self.local(slot), ty));
+        }
+        let (known, signature) =
+            (self.functions.len(), (marker, bound.iter().map(|(_, ty)| ty.clone()).collect::<Vec<_>>()));
+        // Only a function with a declared result can call itself.
+        self.functions.extend(result.is_some().then(|| signature.clone()));
+        let (value, ty) = self.initialised(head, &parts[0]);
+        self.leave(scope);
+        self.slots[marker].ty = ty;
+        let function = Function { name: name.clone(), parameters: bound, slots: marker..self.slots.len() };
+        self.functions.push(signature);
+        let body = self.expression(&parts[1]);
+        self.functions.truncate(known);
+        let ty = body.ty.clone();
+        Expr::new(Op::Define(Arc::new(function)), vec![value, body], ty, span)
+    }
+}

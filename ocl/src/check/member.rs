@@ -1,0 +1,185 @@
+//! What `source.name` and `source->name` mean, and the implicit constructions they bring.
+
+use soil_source::{Diagnostic, Span};
+
+use super::Checker;
+use crate::library::{REFLECTIVE, overloads};
+use crate::model::Type;
+use crate::syntax::{Iteration, Member, TypeTest};
+use crate::tree::{Expr, Op};
+use crate::value::{Collection, Value};
+use crate::{Kind, Name};
+
+impl Checker<'_> {
+    pub(super) fn member(&mut self, member: &Member, span: Span) -> Expr {
+        let expr = match &member.source {
+            None => self.bare(member, span),
+            Some(source) => match source.as_name().and_then(|owner| self.of_type(&owner.text, member, span)) {
+                Some(expr) => expr,
+                None => {
+                    let source = self.expression(source);
+                    self.on(source, member, span)
+                }
+            },
+        };
+        self.sight_result(&member.name, &expr);
+        expr
+    }
+
+    /// `C.allInstances` and the other operations of a type.
+    fn of_type(&mut self, owner: &Name, member: &Member, span: Span) -> Option<Expr> {
+        let (ty, name) = (self.named_type(owner)?, member.name.text.as_str());
+        let is_object = self.top_level.is_some_and(|top| top.store.named(owner).is_some());
+        let known = matches!(name, "allInstances" | "byUseId" | "allSupertypes");
+        if !known
+            && (self.variable(owner).is_some()
+                || is_object
+                || self.implicit_receiver(span, |it| self.has_property(it, owner)).is_some())
+        {
+            return None;
+        }
+        self.sight_words(&member.name, "function", REFLECTIVE[..3].iter().map(|(name, ..)| Name::new(name)));
+        let set_of = |element| Type::collection(Kind::Set, element);
+        let constant = |values: Vec<Value>, element| {
+            Expr::new(Op::Constant(Collection::distinct(Kind::Set, values).into()), Vec::new(), set_of(element), span)
+        };
+        Some(match (name, member.arguments.as_deref().unwrap_or_default(), &ty) {
+            ("allInstances", [], Type::Object(id) | Type::Link(id)) => {
+                self.check_pre(member, span);
+                Expr { pre: member.pre, ..Expr::new(Op::AllInstances(*id), Vec::new(), set_of(ty.clone()), span) }
+            }
+            ("allInstances", [], Type::Enum(id)) => {
+                constant(self.model[*id].literals.iter().cloned().map(Value::Enum).collect(), ty.clone())
+            }
+            ("allSupertypes", [], _) => {
+                let ancestors = ty.classifier().into_iter().flat_map(|id| &self.model[id].ancestors);
+                let above = ancestors.map(|&id| self.model.type_of(id)).chain([Type::Integer, Type::Real, Type::Any]);
+                let above = above.filter(|other| *other != ty && self.model.conforms(&ty, other));
+                constant(above.map(|other| Value::Type(other.into())).collect(), Type::Meta)
+            }
+            ("byUseId", [text], Type::Object(_)) => {
+                let text = self.expect(text, &Type::String, || "the name".into());
+                Expr::new(Op::ByName, vec![text], ty, span)
+            }
+            _ => {
+                let error = Diagnostic::error(format!("the type `{owner}` has no such operation `{name}`"));
+                let error = error.suggest(name, REFLECTIVE[..3].iter().map(|(name, ..)| name));
+                let hint = match ty {
+                    Type::Enum(_) => format!("a literal is written `{owner}::{name}`"),
+                    _ => format!("`{owner}.allInstances` gives the objects of a class"),
+                };
+                self.fail(member.name.span, if error.hints.is_empty() { error.hint(hint) } else { error })
+            }
+        })
+    }
+
+    pub(super) fn check_pre(&mut self, member: &Member, span: Span) {
+        if member.pre && !self.in_postcondition {
+            self.report(span, Diagnostic::error("`@pre` is only allowed in a postcondition"));
+        }
+    }
+
+    /// Applies a member to a written source, after `.` or `->`.
+    fn on(&mut self, source: Expr, member: &Member, span: Span) -> Expr {
+        let is_collection = source.ty.element().is_some();
+        let navigated = matches!(source.op, Op::Navigate(_));
+        if source.ty == Type::Unknown {
+            return Expr::invalid(span);
+        }
+        if member.arrow && !is_collection && navigated {
+            let (ty, at) = (Type::collection(Kind::Set, source.ty.clone()), source.span);
+            return self.on(Expr::new(Op::Singleton, vec![source], ty, at).implied(), member, span);
+        }
+        self.sight_members(&member.name, &source.ty, member.arrow);
+        let of_elements = is_collection && !member.arrow;
+        if of_elements && !(self.is_iteration(member) && !self.has_member(source.ty.element_or_self(), member)) {
+            return self.implicit_collect(source, member, span);
+        }
+        let name = &member.name.text;
+        let on_any_value = member.target.is_some() || overloads(name).iter().any(|entry| !entry.is_on_collections());
+        if member.arrow && !is_collection && source.ty != Type::Void && !(on_any_value && member.target.is_some()) {
+            let error =
+                Diagnostic::error(format!("`->` needs a collection, but this is {}", self.model.show(&source.ty)));
+            let hint = if self.has_member(&source.ty, member) {
+                format!("write `.{name}`")
+            } else {
+                format!("write `.oclAsSet()->{name}`")
+            };
+            return self.fail(source.span.to(member.name.span), error.hint(hint));
+        }
+        self.apply(source, member, span)
+    }
+
+    fn implicit_collect(&mut self, mut source: Expr, member: &Member, span: Span) -> Expr {
+        let (element, name) = (source.ty.element_or_self().clone(), &member.name.text);
+        let innermost = std::iter::successors(Some(&element), |ty| ty.element()).last().unwrap_or(&element);
+        if !self.has_member(innermost, member) && self.has_member(&source.ty, member) {
+            let error = Diagnostic::error(format!(
+                "`.{name}` asks each element, and {} has no `{name}`",
+                self.model.show(&element)
+            ));
+            return self.fail(member.name.span, error.hint(format!("to ask the collection, write `->{name}`")));
+        }
+        if member.safe {
+            let (ty, at) = (source.ty.clone(), source.span);
+            source = Expr::new(Op::Library(overloads("excluding")[0]), vec![source, Expr::null(at)], ty, at).implied();
+        }
+        let slot = self.implicit_iterator(element);
+        let body = self.on(self.read(slot, member.name.span).implied(), member, span);
+        if body.ty == Type::Unknown {
+            return body;
+        }
+        let ty = super::iterators::collected(&source.ty, body.ty.element_or_self());
+        Expr::new(Op::Iterate(Iteration::Collect, vec![self.local(slot)]), vec![source, body], ty, span).implied()
+    }
+
+    fn is_iteration(&self, member: &Member) -> bool {
+        member.arguments.is_some() && Iteration::spelled(&member.name.text).is_some()
+    }
+
+    /// Whether a receiver of this type has anything of the member's name.
+    pub(super) fn has_member(&self, ty: &Type, member: &Member) -> bool {
+        let name = member.name.text.as_str();
+        let selects = matches!(TypeTest::spelled(name), Some(TypeTest::SelectByKind | TypeTest::SelectByType));
+        self.has_property(ty, name)
+            || overloads(name).iter().any(|entry| entry.operands[0].fits(ty, self.model))
+            || if self.is_iteration(member) || selects { ty.element().is_some() } else { member.target.is_some() }
+            || REFLECTIVE[3..].iter().any(|(known, ..)| *known == name)
+    }
+
+    /// Applies a member to a receiver that needs no implicit construction.
+    pub(super) fn apply(&mut self, receiver: Expr, member: &Member, span: Span) -> Expr {
+        let name = member.name.text.as_str();
+        self.check_pre(member, span);
+        if let Some(target) = &member.target {
+            return match TypeTest::spelled(name) {
+                Some(test) => self.type_test(receiver, test, target, span),
+                None => {
+                    self.type_(target);
+                    Expr::new(Op::Constant(false.into()), Vec::new(), Type::Boolean, span)
+                }
+            };
+        }
+        if let Some(iteration) =
+            Iteration::spelled(name).filter(|_| self.is_iteration(member) && receiver.ty.element().is_some())
+        {
+            return self.iteration(receiver, iteration, member, span);
+        }
+        if !member.variables.is_empty() {
+            let error = match Iteration::spelled(name) {
+                Some(_) => Diagnostic::error(format!(
+                    "`{name}` needs a collection, but this is {}",
+                    self.model.show(&receiver.ty)
+                )),
+                None => Diagnostic::error(format!("there is no iterator `{name}`"))
+                    .suggest(name, Iteration::ALL.iter().map(|it| it.text())),
+            };
+            return self.fail(member.name.span, error);
+        }
+        let receiver = match self.property(receiver, member, span) {
+            Ok(expr) => return Expr { pre: member.pre && !matches!(expr.op, Op::Part(..)), ..expr },
+            Err(receiver) => *receiver,
+        };
+        self.built_in(receiver, member, span)
+    }
+}

@@ -1,0 +1,133 @@
+//! Names that stand alone: variables, objects, and the properties of implicit receivers.
+
+use soil_source::{Diagnostic, Span};
+
+use super::{Checker, TopLevel};
+use crate::Name;
+use crate::model::Type;
+use crate::syntax::{Ident, Member};
+use crate::tree::{Expr, Op};
+use crate::value::Value;
+
+/// Names of objects are offered and suggested only up to this many.
+const OBJECTS_LISTED: usize = 2000;
+
+impl Checker<'_> {
+    /// The slot of a variable in scope. One from an earlier cell gets a slot when it is first named.
+    pub fn variable(&mut self, name: &Name) -> Option<usize> {
+        if let Some(&slot) = self.visible.get(name) {
+            return Some(slot);
+        }
+        let TopLevel { store, level } = self.top_level?;
+        let binding = store.variable(level, name)?;
+        let slot = self.reserve(name, binding.ty.clone());
+        self.slots[slot].outlives_statements = true;
+        self.slots[slot].captured = Some(binding.value.clone());
+        self.visible.insert(name.clone(), slot);
+        Some(slot)
+    }
+
+    fn object(&self, name: &Name, span: Span) -> Option<Expr> {
+        if let Some(ty) = self.promised.get(name) {
+            let text = Expr::new(Op::Constant(Value::string(name.as_str())), Vec::new(), Type::String, span);
+            return Some(Expr::new(Op::ByName, vec![text], ty.clone(), span));
+        }
+        let object = self.top_level?.store.named(name)?;
+        Some(Expr::new(Op::Object(object, name.clone()), Vec::new(), Type::Object(object.class), span))
+    }
+
+    /// `@name`
+    pub(super) fn object_name(&mut self, name: &Ident, span: Span) -> Expr {
+        if self.cursor.is_some() {
+            self.sight_words(name, "instance", self.object_names().into_iter().map(|(name, _)| name));
+        }
+        self.object(&name.text, span).unwrap_or_else(|| {
+            let error = Diagnostic::error(format!("there is no object `{}`", name.text));
+            self.fail(span, error.suggest(&name.text, self.object_names().into_iter().map(|(name, _)| name)))
+        })
+    }
+
+    fn object_names(&self) -> Vec<(Name, Type)> {
+        let Some(TopLevel { store, .. }) = self.top_level else { return Vec::new() };
+        let objects = store.all_objects().take(OBJECTS_LISTED).map(|it| (store.name(it), Type::Object(it.class)));
+        objects.chain(self.promised.iter().map(|(name, ty)| (name.clone(), ty.clone()))).collect()
+    }
+
+    /// The variables and objects that can be named here, sorted.
+    pub(super) fn names_in_scope(&self) -> Vec<(Name, Type)> {
+        let mut names: Vec<_> =
+            self.visible.iter().map(|(name, &slot)| (name.clone(), self.slots[slot].ty.clone())).collect();
+        if let Some(TopLevel { store, level }) = self.top_level {
+            let variables = store.variables(level).take(OBJECTS_LISTED);
+            names.extend(variables.map(|(name, binding)| (name.clone(), binding.ty.clone())));
+        }
+        names.extend(self.object_names());
+        names.sort_by(|a, b| a.0.cmp(&b.0));
+        names.dedup_by(|a, b| a.0 == b.0);
+        names
+    }
+
+    /// The innermost implicit receiver whose type passes the test.
+    pub fn implicit_receiver(&self, span: Span, test: impl Fn(&Type) -> bool) -> Option<Expr> {
+        let slot = self.receivers.iter().rev().find(|&&slot| test(&self.slots[slot].ty))?;
+        Some(self.read(*slot, span).implied())
+    }
+
+    pub(super) fn bare(&mut self, member: &Member, span: Span) -> Expr {
+        let name = &member.name;
+        self.sight_scope(name.span);
+        if member.arguments.is_none() && member.target.is_none() && member.brackets.is_empty() {
+            let variable = self.variable(&name.text).map(|slot| self.read(slot, span));
+            if let Some(expr) = variable.or_else(|| self.object(&name.text, span)) {
+                self.check_pre(member, span);
+                return expr;
+            }
+        }
+        if let Some(call) = member.arguments.as_ref().and_then(|arguments| self.free_call(name, arguments, span)) {
+            return call;
+        }
+        let fits = |slot: &usize| self.has_member(&self.slots[*slot].ty, member);
+        let receivers: Vec<_> = self.receivers.iter().rev().copied().filter(fits).collect();
+        let Some(&innermost) = receivers.first() else { return self.unknown_name(member, span) };
+        let is_property = |slot: &&usize| self.has_property(&self.slots[**slot].ty, &name.text);
+        if let Some(&outer) = receivers[1..].iter().find(is_property) {
+            self.report(name.span, self.ambiguity(&name.text, innermost, outer));
+        }
+        let receiver = self.read(innermost, name.span).implied();
+        self.apply(receiver, member, span)
+    }
+
+    fn ambiguity(&self, name: &str, inner: usize, outer: usize) -> Diagnostic {
+        let (inner, outer) = (self.model.show(&self.slots[inner].ty), &self.slots[outer]);
+        let other =
+            if outer.name == "self" { "`self`".into() } else { format!("the outer {}", self.model.show(&outer.ty)) };
+        let message = format!("`{name}` is a property of both the iterated {inner} and {other}");
+        let error = Diagnostic::error(message).hint(format!("name the iterator, as in `(e | e.{name} ...)`"));
+        if self.options.ambiguity_is_error { error } else { error.into_warning().hint("the innermost one is taken") }
+    }
+
+    fn unknown_name(&mut self, member: &Member, span: Span) -> Expr {
+        let (name, model) = (&member.name.text, self.model);
+        if self.receivers.iter().any(|&slot| self.slots[slot].ty == Type::Unknown) {
+            return Expr::invalid(span);
+        }
+        let literal = model.classifiers.iter().find(|it| it.literals.iter().any(|literal| literal.name == *name));
+        let error = if member.arguments.is_some() || member.target.is_some() {
+            Diagnostic::error(format!("there is no operation `{name}` here"))
+        } else {
+            Diagnostic::error(format!("`{name}` is not defined here"))
+        };
+        let error = if self.find(name).is_some_and(|id| model[id].has_objects()) {
+            error.hint(format!("`{name}` is a class: `{name}.allInstances` gives its objects, `new {name}` makes one"))
+        } else if let Some(owner) = literal {
+            error.hint(format!("an enumeration literal is written `{}::{name}`", owner.name))
+        } else if name == "result" {
+            error.hint("only the body and the postconditions of an operation with a result type have a `result`")
+        } else if self.slots.iter().any(|slot| slot.name == *name && slot.outlives_statements) {
+            error.hint("a variable first assigned inside `if` or a loop is gone after it; assign it before")
+        } else {
+            error.suggest(name, self.scope_candidates().into_iter().map(|candidate| candidate.name))
+        };
+        self.fail(member.name.span, error)
+    }
+}

@@ -1,0 +1,92 @@
+//! Attributes, tuple parts, roles and queries: what a model gives a type.
+
+use soil_source::{Diagnostic, Span};
+
+use super::Checker;
+use crate::model::{ClassifierId, Role, RoleId, Stand, Type};
+use crate::syntax::{Ast, Member};
+use crate::tree::{Expr, Op};
+
+impl Checker<'_> {
+    pub(super) fn has_property(&self, ty: &Type, name: &str) -> bool {
+        let model = self.model;
+        match (ty, ty.classifier()) {
+            (Type::Tuple(parts), _) => parts.iter().any(|(part, _)| part == name),
+            (_, Some(id)) => {
+                model.attribute(id, name).is_some()
+                    || model.operation(id, name).is_some()
+                    || model[id].roles.iter().any(|&role| model[role].name == name)
+            }
+            _ => false,
+        }
+    }
+
+    /// Gives the receiver back if it has no such property.
+    pub(super) fn property(&mut self, receiver: Expr, member: &Member, span: Span) -> Result<Expr, Box<Expr>> {
+        let (model, name) = (self.model, &member.name.text);
+        let plain = member.arguments.is_none();
+        if let Type::Tuple(parts) = &receiver.ty
+            && let Some((_, ty)) = parts.iter().find(|(part, _)| part == name && plain)
+        {
+            let (position, ty) = (parts.iter().filter(|(part, _)| part < name).count(), ty.clone());
+            return Ok(Expr::new(Op::Part(position, name.clone()), vec![receiver], ty, span));
+        }
+        let Some(owner) = receiver.ty.classifier() else { return Err(receiver.into()) };
+        if let Some(id) = model.attribute(owner, name).filter(|_| plain && member.brackets.is_empty()) {
+            return Ok(Expr::new(Op::Attribute(id), vec![receiver], model[id].ty.clone(), span));
+        }
+        let roles: Vec<_> = model[owner].roles.iter().copied().filter(|&id| plain && model[id].name == *name).collect();
+        if !roles.is_empty() {
+            return Ok(self.navigation(receiver, owner, &roles, member, span));
+        }
+        match model.operation(owner, name) {
+            Some(id) => Ok(self.query(receiver, id, member, span)),
+            None => Err(receiver.into()),
+        }
+    }
+
+    fn navigation(&mut self, source: Expr, class: ClassifierId, roles: &[RoleId], member: &Member, span: Span) -> Expr {
+        let (model, name) = (self.model, &member.name.text);
+        let start = |id: RoleId| model.start_of(model[id].route);
+        let starts_at = |id: &RoleId, bracket: &[Ast]| matches!(bracket, [from] if from.as_name().zip(start(*id)).is_some_and(|(from, end)| from.text == end.role));
+        let chosen = member.brackets.first().and_then(|bracket| roles.iter().find(|id| starts_at(id, bracket)));
+        let (id, brackets) = match (chosen, roles) {
+            (Some(&id), _) => (id, &member.brackets[1..]),
+            (None, &[id]) => (id, &member.brackets[..]),
+            _ => {
+                let ways: Vec<_> =
+                    roles.iter().filter_map(|&id| start(id)).map(|end| format!("`{name}[{}]`", end.role)).collect();
+                let error =
+                    Diagnostic::error(format!("`{name}` can be reached from several ends of {}", model[class].name));
+                return self.fail(member.name.span, error.hint(format!("say where it starts: {}", ways.join(" or "))));
+            }
+        };
+        let (role, mut args) = (&model[id], vec![source]);
+        let qualifiers = start(id).map_or(&[][..], |end| &end.qualifiers);
+        let ty = match brackets {
+            [] => &role.ty,
+            [keys] if !qualifiers.is_empty() => {
+                args.extend(self.arguments(keys, qualifiers, &format!("the role `{name}`"), span));
+                &role.qualified_type
+            }
+            _ => return self.fail(span, Diagnostic::error(format!("`{name}` has no such qualifier or starting role"))),
+        };
+        Expr::new(Op::Navigate(id), args, self.redefined_type(role, class, ty), span)
+    }
+
+    /// A subclass that redefines an end reaches only objects of the redefining end's class.
+    fn redefined_type(&self, role: &Role, class: ClassifierId, ty: &Type) -> Type {
+        let (model, Stand::End(_), Some(mut target)) = (self.model, role.route.to, ty.element_or_self().classifier())
+        else {
+            return ty.clone();
+        };
+        for route in model[role.route.association].includes.iter().map(|inclusion| inclusion.route(role.route)) {
+            let (Some(start), Some(end)) = (model.start_of(route), model.start_of(route.reversed())) else { continue };
+            if !end.redefines.is_empty() && model.is_kind_of(class, start.class) && model.is_kind_of(end.class, target)
+            {
+                target = end.class;
+            }
+        }
+        ty.kind().map_or(Type::Object(target), |kind| Type::collection(kind, Type::Object(target)))
+    }
+}

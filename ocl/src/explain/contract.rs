@@ -1,0 +1,92 @@
+//! Conditions on calls, which explain themselves when they fail.
+
+use std::sync::Arc;
+
+use soil_source::{Diagnostic, Frame, Location};
+
+use super::why::why;
+use crate::Outcome;
+use crate::model::OperationId;
+use crate::run::{Machine, Routine, World};
+use crate::value::Value;
+
+/// Runs in the frame of the call, which starts with `self`, the parameters and `result`.
+pub struct Contract {
+    /// Such as "precondition `paid`".
+    pub label: String,
+    pub routine: Routine,
+    pub reads_past: bool,
+}
+
+impl Contract {
+    pub fn new(label: String, routine: Routine) -> Contract {
+        Contract { label, reads_past: routine.checked.expr.reads_past(), routine }
+    }
+
+    #[inline]
+    pub fn holds(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
+        let value = (self.routine.code)(machine, world)?;
+        let holds = matches!(value, Value::Boolean(true));
+        value.discard();
+        Ok(holds)
+    }
+
+    fn location(&self) -> Location {
+        self.routine.checked.source.at(self.routine.checked.expr.span)
+    }
+
+    /// The error for the current call, in which the condition does not hold.
+    #[cold]
+    pub fn failure(&self, machine: &mut Machine, world: &World, operation: OperationId) -> Diagnostic {
+        let values = (0..self.routine.checked.slots).map(|slot| machine.local(slot).clone()).collect();
+        let message = format!("the {} does not hold for {}", self.label, world.describe_call(machine, operation));
+        match why(&self.routine.checked, machine, world, values, false) {
+            Ok(lines) => Diagnostic::error(message).located(&self.location()).detail(lines.join("\n")),
+            Err(stopped) => stopped,
+        }
+    }
+
+    /// A query has no effect to undo, so its broken conditions are warnings.
+    fn watch(contracts: &[Contract], machine: &mut Machine, world: &World, operation: OperationId) -> Outcome<()> {
+        for contract in contracts {
+            // A condition may call the query that it belongs to.
+            machine.in_contract = true;
+            let holds = contract.holds(machine, world);
+            machine.in_contract = false;
+            if !holds? && machine.would_warn(&contract.location()) {
+                let frame = Frame { call: world.model().signature(operation), at: None };
+                let warning = contract.failure(machine, world, operation).called_from(|| frame);
+                machine.guard.poll()?;
+                machine.warn(warning);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Routine {
+    /// The body of a query, with its conditions around it. `result` is the slot of that name.
+    pub fn under_contract(
+        self,
+        operation: OperationId,
+        result: usize,
+        pre: Arc<[Contract]>,
+        post: Arc<[Contract]>,
+    ) -> Routine {
+        if pre.is_empty() && post.is_empty() {
+            return self;
+        }
+        let Routine { checked, code, slots } = self;
+        let slots = pre.iter().chain(post.iter()).map(|contract| contract.routine.slots).fold(slots, usize::max);
+        let code = Box::new(move |machine: &mut Machine, world: &World| {
+            if machine.in_contract {
+                return code(machine, world);
+            }
+            Contract::watch(&pre, machine, world, operation)?;
+            let value = code(machine, world)?;
+            machine.set(result, value.clone());
+            Contract::watch(&post, machine, world, operation).map(|()| value)
+        });
+        Routine { checked, code, slots }
+    }
+}

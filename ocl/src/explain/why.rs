@@ -1,0 +1,257 @@
+//! The evaluation tree of an expression, whole or cut down to what decides its value.
+//!
+//! There is no second interpreter: each part that is shown is compiled and run like any other expression.
+
+use soil_source::{Source, deeper};
+
+use super::explicit::text;
+use crate::Outcome;
+use crate::order::least;
+use crate::run::{Compiler, Machine, Operand, World};
+use crate::syntax::{Binary, Iteration};
+use crate::tree::{Checked, Expr, Local, Op};
+use crate::value::{Collection, Value};
+
+const LINES: usize = 400;
+const LABEL_LENGTH: usize = 100;
+/// Elements shown of one iterator, in the cut-down and in the whole tree.
+const EXAMPLES: [usize; 2] = [3, 25];
+/// Calls are followed this deep.
+const CALLS: usize = 3;
+
+/// The lines of the tree. `values` fill the first slots of the frame.
+pub fn why(
+    checked: &Checked,
+    machine: &mut Machine,
+    world: &World,
+    values: Vec<Value>,
+    whole: bool,
+) -> Outcome<Vec<String>> {
+    let mut lines = Vec::new();
+    let quiet = std::mem::replace(&mut machine.in_contract, true);
+    let done = machine.in_frame(values, checked.slots, |machine| {
+        let (source, slots) = (&checked.source, checked.slots);
+        Tree { world, source, slots, whole, calls: 0, lines: &mut lines }.node(machine, &checked.expr, 0)
+    });
+    machine.in_contract = quiet;
+    if lines.len() >= LINES {
+        lines.push(format!("... cut after {LINES} lines"));
+    }
+    done.map(|_| lines)
+}
+
+struct Tree<'a> {
+    world: &'a World,
+    source: &'a Source,
+    slots: usize,
+    whole: bool,
+    calls: usize,
+    lines: &'a mut Vec<String>,
+}
+
+impl Tree<'_> {
+    fn say(&mut self, depth: usize, line: String) {
+        if self.lines.len() < LINES {
+            self.lines.push(format!("{}{line}", "  ".repeat(depth.min(40))));
+        }
+    }
+
+    fn compile(&self, machine: &mut Machine, expr: &Expr) -> Operand {
+        let mut compiler = Compiler::new(self.world.model(), self.source, self.slots, true);
+        compiler.loops = crate::optimise::Loops::of_routine();
+        let operand = compiler.expression(expr.clone());
+        machine.widen(compiler.slots);
+        operand
+    }
+
+    fn value(&self, machine: &mut Machine, expr: &Expr) -> Outcome<Outcome> {
+        let operand = self.compile(machine, expr);
+        machine.attempt(|machine| operand.value(machine, self.world))
+    }
+
+    fn node(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
+        let speaks_for_itself = match expr.op {
+            Op::Range | Op::Object(..) => true,
+            Op::Living | Op::Singleton => return self.node(machine, &expr.args[0], depth),
+            _ => !expr.any(&mut |node| !matches!(node.op, Op::Constant(_) | Op::Collection | Op::Range)),
+        };
+        if speaks_for_itself && depth > 0 || self.lines.len() >= LINES {
+            return Ok(());
+        }
+        let mut label = text(self.world.model(), expr);
+        if label.len() > LABEL_LENGTH {
+            label.replace_range(label.floor_char_boundary(LABEL_LENGTH - 4).., " ...");
+        }
+        let value = self.value(machine, expr)?;
+        let shown = match &value {
+            Ok(value) => format!("is {}", self.world.printer().within(160).show(value)),
+            Err(error) => format!("fails: {}", error.message),
+        };
+        self.say(depth, format!("{label}  {shown}"));
+        deeper(|| self.parts(machine, expr, &value.unwrap_or_default(), depth + 1))
+    }
+
+    fn parts(&mut self, machine: &mut Machine, expr: &Expr, value: &Value, depth: usize) -> Outcome<()> {
+        let args = &expr.args;
+        match &expr.op {
+            Op::Define(_) => Ok(()),
+            Op::Binary(operator @ (Binary::And | Binary::Or))
+                if !self.whole && *value == (*operator == Binary::Or).into() =>
+            {
+                for side in chain(expr, *operator) {
+                    if self.value(machine, side)?.is_ok_and(|side| side == *value) {
+                        self.node(machine, side, depth)?;
+                    }
+                }
+                Ok(())
+            }
+            Op::If => {
+                self.node(machine, &args[0], depth)?;
+                match self.value(machine, &args[0])? {
+                    Ok(Value::Boolean(truth)) => self.node(machine, &args[if truth { 1 } else { 2 }], depth),
+                    _ => Ok(()),
+                }
+            }
+            Op::Let(local) => {
+                self.node(machine, &args[0], depth)?;
+                let bound = self.value(machine, &args[0])?.unwrap_or_default();
+                machine.set(local.slot, bound);
+                self.node(machine, &args[1], depth)
+            }
+            Op::Iterate(iteration, variables) => self.iteration(machine, expr, *iteration, variables, value, depth),
+            _ => {
+                // The owner of a property is named in a line above, or else by its own name.
+                let is_property = matches!(expr.op, Op::Attribute(_) | Op::Navigate(_) | Op::Query(_) | Op::Part(..));
+                let skipped = usize::from(is_property && args[0].slot().is_some());
+                args[skipped..].iter().try_for_each(|arg| self.node(machine, arg, depth))?;
+                self.callee(machine, expr, depth)
+            }
+        }
+    }
+
+    /// Goes on into the body of a query or a derived attribute.
+    fn callee(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
+        if self.calls == CALLS || expr.pre || !matches!(expr.op, Op::Query(_) | Op::Attribute(_)) {
+            return Ok(());
+        }
+        let values = expr
+            .args
+            .iter()
+            .map(|arg| Ok(self.value(machine, arg)?.unwrap_or_default()))
+            .collect::<Outcome<Vec<_>>>()?;
+        let (world, class) = (self.world, self.world.model().type_of_value(&values[0]).classifier());
+        let routine = class.and_then(|class| match expr.op {
+            Op::Query(id) => world.program.query(world.model()[id].dispatch.of(class)),
+            Op::Attribute(id) => world.program.derivation(id),
+            _ => None,
+        });
+        let Some(Checked { expr, source, slots }) = routine.map(|routine| &routine.checked) else { return Ok(()) };
+        let mut inner =
+            Tree { world, source, slots: *slots, whole: self.whole, calls: self.calls + 1, lines: self.lines };
+        inner.say(depth, format!("with self = {}:", world.brief(&values[0])));
+        machine.in_frame(values, *slots, |machine| inner.node(machine, expr, depth + 1))
+    }
+
+    fn iteration(
+        &mut self,
+        machine: &mut Machine,
+        expr: &Expr,
+        iteration: Iteration,
+        variables: &[Local],
+        value: &Value,
+        depth: usize,
+    ) -> Outcome<()> {
+        let (source, body) = (&expr.args[0], &expr.args[expr.args.len() - 1]);
+        let failed = *value != true.into();
+        // Which value of the body makes an element worth showing.
+        let telling = match iteration {
+            Iteration::Iterate | Iteration::Closure => return self.node(machine, source, depth),
+            _ if self.whole => None,
+            Iteration::ForAll if failed => Some(false),
+            Iteration::IsUnique if failed => None,
+            Iteration::Exists if failed => None,
+            Iteration::Exists | Iteration::One | Iteration::Any | Iteration::Select => Some(true),
+            Iteration::Reject => Some(false),
+            _ => return self.node(machine, source, depth),
+        };
+        let Ok(Value::Collection(elements)) = self.value(machine, source)? else {
+            return self.node(machine, source, depth);
+        };
+        let (found, more) = self.examples(
+            machine,
+            &elements,
+            variables,
+            body,
+            telling,
+            iteration == Iteration::IsUnique && !self.whole,
+        )?;
+        if self.whole || found.is_empty() {
+            self.node(machine, source, depth)?;
+        }
+        for example in found {
+            let bound = variables.iter().zip(example).map(|(variable, value)| {
+                let shown = format!("{} = {}", variable.name, self.world.brief(&value));
+                machine.set(variable.slot, value);
+                shown
+            });
+            let heading = format!("with {}:", bound.collect::<Vec<_>>().join(", "));
+            self.say(depth, heading);
+            self.node(machine, body, depth + 1)?;
+        }
+        if more {
+            self.say(depth, "... and more like these".into());
+        }
+        Ok(())
+    }
+
+    /// The first few bindings whose body is `telling`, or is `repeated` among the elements; and whether there are more.
+    fn examples(
+        &self,
+        machine: &mut Machine,
+        elements: &Collection,
+        variables: &[Local],
+        body: &Expr,
+        telling: Option<bool>,
+        repeated: bool,
+    ) -> Outcome<(Vec<Vec<Value>>, bool)> {
+        let (world, body, most) = (self.world, self.compile(machine, body), EXAMPLES[usize::from(self.whole)]);
+        let items = elements.items();
+        let sort = !elements.kind().is_ordered() && items.len() < 1000;
+        let items = if sort { least(items, items.len(), &world.store) } else { items.iter().collect() };
+        let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashMap::default());
+        for mut combination in 0..items.len().saturating_pow(variables.len() as u32) {
+            machine.guard.poll()?;
+            for variable in variables.iter().rev() {
+                machine.set(variable.slot, items[combination % items.len()].copy());
+                combination /= items.len();
+            }
+            let value = machine.attempt(|machine| body.value(machine, world))?;
+            let binding = || variables.iter().map(|variable| machine.local(variable.slot).clone()).collect::<Vec<_>>();
+            match value {
+                Ok(value) if repeated => match seen.get_mut(&value) {
+                    Some(first) => found.extend(Option::take(first).into_iter().chain([binding()])),
+                    None => _ = seen.insert(value, Some(binding())),
+                },
+                Ok(value) if telling.is_some_and(|telling| (value == true.into()) != telling) => {}
+                _ => found.push(binding()),
+            }
+            if found.len() > most {
+                found.truncate(most);
+                return Ok((found, true));
+            }
+        }
+        Ok((found, false))
+    }
+}
+
+/// The operands of `a and b and c`.
+fn chain(mut expr: &Expr, operator: Binary) -> Vec<&Expr> {
+    let mut operands = Vec::new();
+    while matches!(expr.op, Op::Binary(other) if other == operator) {
+        operands.push(&expr.args[1]);
+        expr = &expr.args[0];
+    }
+    operands.push(expr);
+    operands.reverse();
+    operands
+}

@@ -1,0 +1,40 @@
+//! The kinds of collection, which syntax, types and values share.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Set,
+    Bag,
+    Sequence,
+    OrderedSet,
+    /// The common supertype. No value is of this kind.
+    Collection,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Kind; 5] = [Kind::Set, Kind::Bag, Kind::Sequence, Kind::OrderedSet, Kind::Collection];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["Set", "Bag", "Sequence", "OrderedSet", "Collection"][self as usize]
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Kind> {
+        Kind::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    pub fn of(unique: bool, ordered: bool) -> Kind {
+        match (unique, ordered) {
+            (true, false) => Kind::Set,
+            (false, false) => Kind::Bag,
+            (false, true) => Kind::Sequence,
+            (true, true) => Kind::OrderedSet,
+        }
+    }
+
+    pub fn is_unique(self) -> bool {
+        matches!(self, Kind::Set | Kind::OrderedSet)
+    }
+
+    pub fn is_ordered(self) -> bool {
+        matches!(self, Kind::Sequence | Kind::OrderedSet)
+    }
+}

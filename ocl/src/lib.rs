@@ -1,0 +1,37 @@
+//! UML models, their objects and links, and OCL.
+//!
+//! Text is parsed ([`syntax`]), checked against a [`model`] ([`Checker`]), optimised, and compiled to closures
+//! ([`Compiler`]). Running gets a shared reference to the [`World`], so OCL cannot change the state.
+//!
+//! Each module uses only those before it: `kind`, `syntax`, `model`, `value`, `store`, `order`, `print`,
+//! `library`, `tree`, `check`, `optimise`, `run`, `explain`.
+
+mod check;
+mod explain;
+mod kind;
+mod library;
+pub mod model;
+mod optimise;
+mod order;
+mod print;
+mod run;
+pub mod store;
+pub mod syntax;
+mod tree;
+mod value;
+
+pub use check::{Candidate, Checker, Options, Sighting, Slot, TopLevel};
+pub use explain::{Contract, Explicit, Part, Reach, Trigger, why};
+pub use kind::Kind;
+pub use library::{Manual, manual};
+pub use optimise::Loops;
+pub use print::{Printer, quote};
+pub use run::{Code, Compiler, Machine, Operand, Outlook, Program, Routine, Sweep, Update, World};
+pub use tree::{Checked, Expr};
+pub use value::{Collection, ObjectId, Record, Shape, Value};
+
+/// The name of anything in a model or a program.
+pub type Name = smol_str::SmolStr;
+
+/// The result of running something.
+pub type Outcome<T = Value> = Result<T, soil_source::Diagnostic>;

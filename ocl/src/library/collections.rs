@@ -1,0 +1,189 @@
+//! Operations on collections. Positions count from 1.
+
+use soil_source::Limit;
+
+use super::Pattern::{Collection as Of, Element, Elements, Integer};
+use super::Undefined::{Truth, Zero};
+use super::{Call, Entry, Yields, entry};
+use crate::Kind::{self, Bag, OrderedSet, Sequence, Set};
+use crate::Outcome;
+use crate::order::sorted_by;
+use crate::value::{Collection, Shape, Value};
+
+const ANY: &[Kind] = &Kind::ALL;
+const ORDERED: &[Kind] = &[Sequence, OrderedSet];
+const UNORDERED: &[Kind] = &[Set, Bag];
+
+#[rustfmt::skip]
+pub(super) const ENTRIES: &[Entry] = &[
+    entry(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| Ok(call.items(0).len().into())).if_undefined(Zero),
+    entry(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| Ok(call.items(0).is_empty().into())).if_undefined(Truth(true)),
+    entry(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| Ok((!call.items(0).is_empty()).into())).if_undefined(Truth(false)),
+    entry(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs.", |call| {
+        let (collection, value) = (call.collection(0), &call.operands[1]);
+        let once = || usize::from(collection.contains(value));
+        Ok(if collection.kind().is_unique() { once() } else { collection.items().iter().filter(|item| *item == value).count() }.into())
+    }).if_undefined(Zero),
+    entry(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element.", |call| {
+        Ok(call.collection(0).contains(&call.operands[1]).into())
+    }).if_undefined(Truth(false)),
+    entry(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element.", |call| {
+        Ok((!call.collection(0).contains(&call.operands[1])).into())
+    }).if_undefined(Truth(false)),
+    entry(&["includesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether all of those are elements.", |call| all_are(call, true)).if_undefined(Truth(false)),
+    entry(&["excludesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether none of those is an element.", |call| all_are(call, false)).if_undefined(Truth(false)),
+    entry(&["single"], &[Of(ANY)], Yields::Element, "The only element; null unless there is exactly one.", |call| {
+        Ok(if let [only] = call.items(0) { only.clone() } else { Value::Null })
+    }),
+    entry(&["product"], &[Of(ANY), Of(ANY)], Yields::Pairs, "Every pair of an element of each.", product),
+    entry(&["flatten"], &[Of(ANY)], Yields::Flattened, "The elements of the elements.", flatten),
+    entry(&["asSet"], &[Of(ANY)], Yields::JoinedAs(Set), "Without order and repeats.", |call| convert(call, Set)),
+    entry(&["asBag"], &[Of(ANY)], Yields::JoinedAs(Bag), "Without order.", |call| convert(call, Bag)),
+    entry(&["asSequence"], &[Of(ANY)], Yields::JoinedAs(Sequence), "In order. A set or a bag is sorted.", |call| convert(call, Sequence)),
+    entry(&["asOrderedSet"], &[Of(ANY)], Yields::JoinedAs(OrderedSet), "In order and without repeats. A set or a bag is sorted.", |call| convert(call, OrderedSet)),
+    entry(&["including"], &[Of(ANY), Element], Yields::Joined, "With the value added.", including),
+    entry(&["excluding"], &[Of(ANY), Element], Yields::Joined, "Without any occurrence of the value.", |call| {
+        if !call.collection(0).contains(&call.operands[1]) {
+            return Ok(call.operands[0].clone());
+        }
+        change(call, |collection, operands| collection.remove(&operands[0]))
+    }),
+    entry(&["union"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements of either.", union),
+    entry(&["union"], &[Of(UNORDERED), Elements(UNORDERED)], Yields::JoinedAs(Bag), "The elements of both, with repeats.", |call| {
+        call.operands[0] = convert(call, Bag)?;
+        union(call)
+    }),
+    entry(&["union"], &[Of(ORDERED), Elements(ORDERED)], Yields::Joined, "One after the other.", union),
+    entry(&["intersection"], &[Of(&[Bag]), Elements(&[Bag])], Yields::Joined, "Each element as often as both have it.", |call| {
+        let mut left = call.collection(1).counts();
+        let take = |item: &&Value| left.get_mut(item).is_some_and(|count| count.checked_sub(1).map(|rest| *count = rest).is_some());
+        call.gather(Bag, call.items(0).iter().filter(take).cloned())
+    }),
+    entry(&["intersection"], &[Of(UNORDERED), Elements(UNORDERED)], Yields::JoinedAs(Set), "The elements that both have.", |call| {
+        let (fewer, more) = if call.items(0).len() <= call.items(1).len() { (0, 1) } else { (1, 0) };
+        call.gather(Set, call.items(fewer).iter().filter(|item| call.collection(more).contains(item)).cloned())
+    }),
+    entry(&["-"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that the second does not have.", |call| call.gather(Set, only_in(call, 0))),
+    entry(&["symmetricDifference"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that just one has.", |call| {
+        call.gather(Set, only_in(call, 0).chain(only_in(call, 1)))
+    }),
+    entry(&["append"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the end.", including),
+    entry(&["prepend"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the start.", |call| insert(call, 0)),
+    entry(&["insertAt"], &[Of(ORDERED), Integer, Element], Yields::Joined, "With the value at a position; null out of range.", |call| {
+        position(call, 1).filter(|&at| at <= call.items(0).len()).map_or(Ok(Value::Null), |at| insert(call, at))
+    }),
+    entry(&["at"], &[Of(ORDERED), Integer], Yields::Element, "The element at a position; null out of range.", |call| {
+        Ok(position(call, 1).and_then(|at| call.items(0).get(at)).cloned().into())
+    }),
+    entry(&["indexOf"], &[Of(ORDERED), Element], Yields::Integer, "The first position of the value, or null.", |call| {
+        Ok(call.collection(0).position(&call.operands[1]).map(|at| at + 1).into())
+    }),
+    entry(&["first"], &[Of(ORDERED)], Yields::Element, "The first element; null if empty.", |call| Ok(call.items(0).first().cloned().into())),
+    entry(&["last"], &[Of(ORDERED)], Yields::Element, "The last element; null if empty.", |call| Ok(call.items(0).last().cloned().into())),
+    entry(&["reverse"], &[Of(ORDERED)], Yields::Same, "In the opposite order.", |call| {
+        change(call, |collection, _| collection.rearrange(|items| items.reverse()))
+    }),
+    entry(&["subSequence"], &[Of(&[Sequence]), Integer, Integer], Yields::Same, "From one position to another, both included; null out of range.", part),
+    entry(&["subOrderedSet"], &[Of(&[OrderedSet]), Integer, Integer], Yields::Same, "From one position to another, both included; null out of range.", part),
+    entry(&["shuffle"], &[Of(ORDERED)], Yields::Same, "In a random order.", |call| {
+        let mut random = call.random.fork();
+        change(call, |collection, _| collection.rearrange(|items| random.shuffle(items)))
+    }).random(),
+];
+
+fn position(call: &Call, operand: usize) -> Option<usize> {
+    usize::try_from(call.integer(operand).checked_sub(1)?).ok()
+}
+
+fn all_are(call: &Call, included: bool) -> Outcome {
+    for item in call.items(1) {
+        call.guard.poll()?;
+        if call.collection(0).contains(item) != included {
+            return Ok(false.into());
+        }
+    }
+    Ok(true.into())
+}
+
+fn only_in<'a>(call: &'a Call, side: usize) -> impl Iterator<Item = Value> + 'a {
+    call.items(side).iter().filter(move |item| !call.collection(1 - side).contains(item)).cloned()
+}
+
+fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &[Value])) -> Outcome {
+    call.update(|collection, operands, _| {
+        change(collection, operands);
+        Ok(())
+    })
+}
+
+fn including(call: &mut Call) -> Outcome {
+    change(call, |collection, operands| _ = collection.push(operands[0].clone()))
+}
+
+fn union(call: &mut Call) -> Outcome {
+    call.update(|collection, operands, guard| {
+        operands[0].elements().iter().try_for_each(|item| collection.add(item.clone(), guard).map(drop))
+    })
+}
+
+/// In an ordered set, the earlier of two occurrences stays.
+fn insert(call: &mut Call, at: usize) -> Outcome {
+    call.update(|collection, operands, _| {
+        let value = &operands[operands.len() - 1];
+        let present = collection.kind().is_unique().then(|| collection.position(value)).flatten();
+        if present.is_none_or(|present| present >= at) {
+            collection.rearrange(|items| {
+                present.map(|present| items.remove(present));
+                items.insert(at, value.clone());
+            });
+        }
+        Ok(())
+    })
+}
+
+fn part(call: &mut Call) -> Outcome {
+    let range = position(call, 1).zip(position(call, 2)).filter(|(first, last)| first <= last);
+    let items = range.and_then(|(first, last)| call.items(0).get(first..=last));
+    Ok(items.map(|items| Collection::distinct(call.collection(0).kind(), items.to_vec())).into())
+}
+
+fn convert(call: &mut Call, kind: Kind) -> Outcome {
+    let (from, items) = (call.collection(0).kind(), call.items(0));
+    if from == kind {
+        return Ok(std::mem::take(&mut call.operands[0]));
+    }
+    let sort = kind.is_ordered() && !from.is_ordered();
+    let items = if sort { sorted_by(items, items, call.store, call.guard)? } else { items.to_vec() };
+    if kind.is_unique() && !from.is_unique() {
+        call.gather(kind, items)
+    } else {
+        Ok(Collection::distinct(kind, items).into())
+    }
+}
+
+fn flatten(call: &mut Call) -> Outcome {
+    let mut flat = Collection::new(call.collection(0).kind());
+    for item in call.items(0) {
+        let Value::Collection(inner) = item else {
+            flat.add(item.clone(), call.guard)?;
+            continue;
+        };
+        // A set joins a sequence sorted, as `asSequence` would have it.
+        let sort = flat.kind().is_ordered() && !inner.kind().is_ordered();
+        let items = if sort {
+            sorted_by(inner.items(), inner.items(), call.store, call.guard)?
+        } else {
+            inner.items().to_vec()
+        };
+        items.into_iter().try_for_each(|item| flat.add(item, call.guard).map(drop))?;
+    }
+    Ok(flat.into())
+}
+
+fn product(call: &mut Call) -> Outcome {
+    let (firsts, seconds) = (call.items(0), call.items(1));
+    call.guard.limits.check(Limit::Collection, firsts.len().saturating_mul(seconds.len()))?;
+    let shape = &Shape::tuple(&["first".into(), "second".into()]);
+    let pairs = firsts.iter().flat_map(|a| seconds.iter().map(move |b| shape.holding(vec![a.clone(), b.clone()])));
+    call.gather(Set, pairs)
+}

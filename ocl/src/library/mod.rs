@@ -1,0 +1,254 @@
+//! The standard library. Each operation is declared once: name, typing rule, code and a line of help.
+
+mod collections;
+mod numbers;
+mod signature;
+mod strings;
+
+use std::sync::{Arc, LazyLock};
+
+use rustc_hash::FxHashMap;
+use soil_source::{Diagnostic, Guard};
+
+pub(crate) use numbers::{Extreme, Sum};
+pub(crate) use signature::{Pattern, Yields};
+
+use crate::model::{Model, Type};
+use crate::store::Store;
+use crate::syntax::{Binary, Iteration, TypeTest};
+use crate::value::{Collection, Value};
+use crate::{Kind, Outcome};
+
+#[derive(Debug)]
+pub(crate) struct Entry {
+    /// The usual name first.
+    pub names: &'static [&'static str],
+    /// The receiver first.
+    pub operands: &'static [Pattern],
+    pub yields: Yields,
+    pub run: Run,
+    /// The result if an operand is undefined, other than an element.
+    undefined: Undefined,
+    /// Whether it can fail other than by a limit.
+    pub fallible: bool,
+    pub random: bool,
+    pub help: &'static str,
+}
+
+#[derive(Debug)]
+pub(crate) enum Run {
+    /// `None` is the undefined value.
+    Integers(fn(i64, i64) -> Option<i64>),
+    General(fn(&mut Call) -> Outcome),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Undefined {
+    Null,
+    Truth(bool),
+    Zero,
+}
+
+/// What an operation's code may use.
+pub(crate) struct Call<'a> {
+    pub operands: &'a mut [Value],
+    pub result: &'a Type,
+    pub model: &'a Model,
+    pub store: &'a Store,
+    pub guard: &'a Guard,
+    pub random: &'a mut fastrand::Rng,
+}
+
+const fn entry(
+    names: &'static [&'static str],
+    operands: &'static [Pattern],
+    yields: Yields,
+    help: &'static str,
+    run: fn(&mut Call) -> Outcome,
+) -> Entry {
+    Entry {
+        names,
+        operands,
+        yields,
+        help,
+        run: Run::General(run),
+        undefined: Undefined::Null,
+        fallible: false,
+        random: false,
+    }
+}
+
+impl Entry {
+    const fn fallible(mut self) -> Entry {
+        self.fallible = true;
+        self
+    }
+
+    const fn random(mut self) -> Entry {
+        self.random = true;
+        self
+    }
+
+    const fn if_undefined(mut self, undefined: Undefined) -> Entry {
+        self.undefined = undefined;
+        self
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        self.names[0]
+    }
+
+    /// The result of testing a collection that is not there.
+    pub(crate) fn of_undefined(&self) -> Value {
+        self.undefined.value()
+    }
+
+    pub(crate) fn is_on_collections(&self) -> bool {
+        matches!(self.operands[0], Pattern::Collection(_) | Pattern::Numbers)
+    }
+
+    #[inline]
+    pub(crate) fn apply(&self, call: &mut Call) -> Outcome {
+        let missing = |(operand, pattern): (&Value, &Pattern)| operand.is_null() && !pattern.takes_null();
+        if call.operands.iter().zip(self.operands).any(missing) {
+            return Ok(self.undefined.value());
+        }
+        match self.run {
+            Run::Integers(run) => Ok(run(call.integer(0), call.integer(1)).map_or(Value::Null, Value::Integer)),
+            Run::General(run) => run(call),
+        }
+    }
+}
+
+impl Undefined {
+    fn value(self) -> Value {
+        match self {
+            Undefined::Null => Value::Null,
+            Undefined::Truth(truth) => truth.into(),
+            Undefined::Zero => Value::Integer(0),
+        }
+    }
+}
+
+/// The checker has matched the operands with the patterns, so these find what they ask for.
+impl Call<'_> {
+    fn integer(&self, index: usize) -> i64 {
+        if let Value::Integer(integer) = self.operands[index] { integer } else { i64::MAX }
+    }
+
+    fn real(&self, index: usize) -> f64 {
+        self.operands[index].as_real().unwrap_or(f64::INFINITY)
+    }
+
+    fn text(&self, index: usize) -> &str {
+        self.operands[index].as_str().unwrap_or_default()
+    }
+
+    fn items(&self, index: usize) -> &[Value] {
+        self.operands[index].elements()
+    }
+
+    fn collection(&self, index: usize) -> &Collection {
+        static EMPTY: LazyLock<Collection> = LazyLock::new(|| Collection::new(Kind::Set));
+        if let Value::Collection(collection) = &self.operands[index] { collection } else { &EMPTY }
+    }
+
+    /// Changes the receiver, in place if nothing else holds it.
+    fn update(&mut self, change: impl FnOnce(&mut Collection, &[Value], &Guard) -> Outcome<()>) -> Outcome {
+        let mut receiver = std::mem::take(&mut self.operands[0]);
+        if let Value::Collection(collection) = &mut receiver {
+            let collection = Arc::make_mut(collection);
+            change(collection, &self.operands[1..], self.guard)?;
+            collection.check_size(self.guard)?;
+        }
+        Ok(receiver)
+    }
+
+    fn gather(&self, kind: Kind, items: impl IntoIterator<Item = Value>) -> Outcome {
+        Ok(Collection::gather(kind, items, self.guard)?.into())
+    }
+}
+
+pub(crate) fn overflow() -> Diagnostic {
+    Diagnostic::error("integer overflow: the result does not fit in 64 bits").hint("multiply by 1.0 to work with Reals")
+}
+
+pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
+    numbers::ENTRIES.iter().chain(strings::ENTRIES).chain(collections::ENTRIES)
+}
+
+/// The overloads of a name. The first that fits is the one meant.
+pub(crate) fn overloads(name: &str) -> &'static [&'static Entry] {
+    static BY_NAME: LazyLock<FxHashMap<&str, Vec<&Entry>>> = LazyLock::new(|| {
+        let mut by_name: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for entry in entries() {
+            entry.names.iter().for_each(|name| by_name.entry(*name).or_default().push(entry));
+        }
+        by_name
+    });
+    BY_NAME.get(name).map_or(&[], Vec::as_slice)
+}
+
+/// Operations on models and objects. They take types or states, so the checker handles them itself.
+pub(crate) const REFLECTIVE: [(&str, &str, &str); 8] = [
+    (
+        "allInstances",
+        "C.allInstances() : Set(C)",
+        "The objects of a class and its subclasses, or the links of an association.",
+    ),
+    ("byUseId", "C.byUseId(String) : C", "The object with this name, or null."),
+    ("allSupertypes", "C.allSupertypes() : Set(OclType)", "The types above a type, OclAny included."),
+    ("oclIsNew", "Object.oclIsNew() : Boolean", "In a postcondition: whether the call made the object."),
+    ("oclIsInState", "Object.oclIsInState(state) : Boolean", "Whether a state machine of the object is in the state."),
+    ("oclInState", "Object.oclInState(state) : Boolean", "The older name of `oclIsInState`."),
+    ("oclAsSet", "T.oclAsSet() : Set(T)", "The set of just this value; empty for null."),
+    ("excThrown", "Object.excThrown(Type) : Boolean", "False, because SOIL throws nothing."),
+];
+
+pub(crate) fn iterator_signature(iteration: Iteration) -> String {
+    let (body, result) = match iteration {
+        Iteration::Select | Iteration::Reject => ("e | Boolean", "Collection(T)"),
+        Iteration::Collect | Iteration::CollectNested => ("e | R", "Bag/Sequence(R)"),
+        Iteration::Exists | Iteration::ForAll | Iteration::One => ("e | Boolean", "Boolean"),
+        Iteration::Any => ("e | Boolean", "T"),
+        Iteration::IsUnique => ("e | R", "Boolean"),
+        Iteration::SortedBy => ("e | R", "Sequence/OrderedSet(T)"),
+        Iteration::Closure => ("e | T", "Set/OrderedSet(T)"),
+        Iteration::Iterate => ("e; a : R = R | R", "R"),
+    };
+    format!("Collection(T)->{}({body}) : {result}", iteration.text())
+}
+
+/// One line of the library's reference.
+#[derive(Debug)]
+pub struct Manual {
+    pub section: &'static str,
+    pub names: Vec<&'static str>,
+    pub signature: String,
+    pub help: &'static str,
+}
+
+/// Everything the library has, in the order of its reference page.
+pub fn manual() -> Vec<Manual> {
+    let line = |section, name, signature, help| Manual { section, names: vec![name], signature, help };
+    let operators = Binary::ALL.iter().map(|it| line("Operators", it.text(), format!("a {} b", it.text()), it.help()));
+    let tables = [
+        ("Numbers", numbers::ENTRIES),
+        ("Strings and any value", strings::ENTRIES),
+        ("Collections", collections::ENTRIES),
+    ];
+    let tables = tables.into_iter().flat_map(|(section, entries)| {
+        entries.iter().map(move |it| Manual {
+            section,
+            names: it.names.to_vec(),
+            signature: it.signature(),
+            help: it.help,
+        })
+    });
+    let iterators = Iteration::ALL.iter().map(|it| line("Iterators", it.text(), iterator_signature(*it), it.help()));
+    let tests =
+        TypeTest::ALL.iter().map(|it| line("Types and objects", it.text(), format!("{}(Type)", it.text()), it.help()));
+    let reflective =
+        REFLECTIVE.iter().map(|(name, signature, help)| line("Types and objects", name, (*signature).into(), help));
+    operators.chain(tables).chain(iterators).chain(tests).chain(reflective).collect()
+}

@@ -1,0 +1,144 @@
+//! Association ends, and the ways to navigate them.
+
+use std::fmt;
+
+use super::{ClassifierId, Model, Type};
+use crate::Name;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Aggregation {
+    #[default]
+    None,
+    /// The first end is the whole.
+    Shared,
+    /// The first end is the whole.
+    Composite,
+}
+
+/// Ranges of allowed counts. `None` is `*`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Multiplicity(pub Vec<(u64, Option<u64>)>);
+
+impl Multiplicity {
+    pub fn allows(&self, count: usize) -> bool {
+        self.0.iter().any(|&(low, high)| low <= count as u64 && high.is_none_or(|high| count as u64 <= high))
+    }
+
+    pub fn allows_all(&self) -> bool {
+        self.0.contains(&(0, None))
+    }
+
+    pub fn is_many(&self) -> bool {
+        self.0.iter().any(|(_, high)| high.is_none_or(|high| high > 1))
+    }
+}
+
+impl fmt::Display for Multiplicity {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for (index, range) in self.0.iter().enumerate() {
+            f.write_str(if index > 0 { "," } else { "" })?;
+            match *range {
+                (0, None) => write!(f, "*"),
+                (low, None) => write!(f, "{low}..*"),
+                (low, Some(high)) if low == high => write!(f, "{low}"),
+                (low, Some(high)) => write!(f, "{low}..{high}"),
+            }?;
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EndId {
+    pub association: ClassifierId,
+    pub index: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct End {
+    pub class: ClassifierId,
+    pub role: Name,
+    pub multiplicity: Multiplicity,
+    pub ordered: bool,
+    pub union: bool,
+    pub derived: bool,
+    pub subsets: Vec<EndId>,
+    pub redefines: Vec<EndId>,
+    /// The keys that an object at this end uses to pick among its partners.
+    pub qualifiers: Vec<(Name, Type)>,
+}
+
+/// A place on a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stand {
+    End(usize),
+    /// The link itself, or its link object.
+    Link,
+}
+
+/// One way across one association.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Route {
+    pub association: ClassifierId,
+    pub from: Stand,
+    pub to: Stand,
+}
+
+impl Route {
+    pub fn reversed(self) -> Route {
+        Route { from: self.to, to: self.from, ..self }
+    }
+}
+
+/// An association whose links count as links of another.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Inclusion {
+    pub association: ClassifierId,
+    /// For each end of the other association, the matching end of this one.
+    pub ends: Vec<usize>,
+}
+
+impl Inclusion {
+    pub fn route(&self, route: Route) -> Route {
+        let matching = |stand| match stand {
+            Stand::End(index) => Stand::End(self.ends[index]),
+            Stand::Link => Stand::Link,
+        };
+        Route { association: self.association, from: matching(route.from), to: matching(route.to) }
+    }
+}
+
+/// What `source.name` navigates.
+#[derive(Debug)]
+pub struct Role {
+    pub name: Name,
+    pub route: Route,
+    pub ty: Type,
+    /// The type when qualifier values are given.
+    pub qualified_type: Type,
+}
+
+impl Model {
+    pub fn end(&self, id: EndId) -> &End {
+        &self[id.association].ends[id.index]
+    }
+
+    /// The two ends of a route that needs nothing but the stored links of one binary association.
+    pub(crate) fn plain_ends(&self, route: Route) -> Option<(usize, usize)> {
+        let association = &self[route.association];
+        let alone = association.includes.len() == 1 && !association.is_computed();
+        let binary = matches!(&association.ends[..], [a, b] if a.qualifiers.is_empty() && b.qualifiers.is_empty());
+        match (route.from, route.to) {
+            (Stand::End(from), Stand::End(to)) if alone && binary => Some((from, to)),
+            _ => None,
+        }
+    }
+
+    /// The end that a route starts from, unless it starts from the link.
+    pub fn start_of(&self, route: Route) -> Option<&End> {
+        match route.from {
+            Stand::End(index) => Some(&self[route.association].ends[index]),
+            Stand::Link => None,
+        }
+    }
+}

@@ -1,0 +1,317 @@
+//! The objects, links and variables. Every change goes through one journal.
+
+mod delta;
+mod journal;
+mod links;
+mod living;
+mod objects;
+mod past;
+mod reshape;
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+use soil_source::Diagnostic;
+
+pub use delta::Delta;
+use journal::Change;
+pub use journal::{Mark, Undone};
+pub(crate) use links::Links;
+use objects::{Label, NONE, Table};
+pub(crate) use past::Past;
+
+use crate::Name;
+use crate::model::{ClassifierId, Type};
+use crate::value::{ObjectId, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LinkId {
+    pub association: ClassifierId,
+    pub(crate) number: u32,
+}
+
+/// What a link joins.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Link {
+    pub objects: Vec<ObjectId>,
+    /// The qualifier values of all ends, in order.
+    pub keys: Vec<Value>,
+    pub object: Option<ObjectId>,
+}
+
+/// A variable that lives between cells.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub ty: Type,
+    pub value: Value,
+}
+
+#[derive(Debug, Default)]
+struct Contents {
+    tables: Vec<Table>,
+    links: Vec<Links>,
+    given_names: FxHashMap<Name, ObjectId>,
+    classes_by_name: FxHashMap<Name, ClassifierId>,
+    /// Whether a name made from a class and a number may be taken already.
+    names_may_clash: bool,
+    variables: Vec<((usize, Name), Option<Binding>)>,
+    /// By the number of open operation calls, and name.
+    variable_index: FxHashMap<(usize, Name), u32>,
+}
+
+#[derive(Debug, Default)]
+pub struct Store {
+    contents: Contents,
+    journal: VecDeque<Change>,
+    /// How many changes were dropped from the front of the journal.
+    forgotten: usize,
+    /// Numbers the stretch since the last mark, in which a cell is recorded only once.
+    stretch: u32,
+    /// Counts changes, undoing included.
+    clock: u64,
+    /// When something last happened that can change any value read before.
+    upset_at: u64,
+    /// Every destruction so far. Values are purged of these lazily.
+    deaths: Vec<ObjectId>,
+}
+
+impl Store {
+    #[inline]
+    fn table(&self, class: ClassifierId) -> &Table {
+        &self.contents.tables[class.index()]
+    }
+
+    #[inline]
+    pub(crate) fn links(&self, association: ClassifierId) -> &Links {
+        &self.contents.links[association.index()]
+    }
+
+    #[inline]
+    pub fn is_alive(&self, object: ObjectId) -> bool {
+        let table = self.contents.tables.get(object.class.index());
+        table.is_some_and(|table| table.alive.get(object.row as usize) == Some(&true))
+    }
+
+    /// What a slot holds, destroyed objects included.
+    #[inline]
+    pub(crate) fn cell(&self, object: ObjectId, slot: usize) -> &Value {
+        let cells = &self.table(object.class).cells;
+        &cells.values[object.row as usize * cells.width + slot]
+    }
+
+    /// Like [`Store::cell`], but nothing if the object itself is destroyed.
+    #[inline]
+    pub(crate) fn living_cell(&self, object: ObjectId, slot: usize) -> Option<&Value> {
+        let (table, row) = (self.table(object.class), object.row as usize);
+        table.alive[row].then(|| &table.cells.values[row * table.cells.width + slot])
+    }
+
+    pub fn get(&self, object: ObjectId, slot: usize) -> Value {
+        self.living_cell(object, slot).map_or(Value::Null, |value| self.living(value))
+    }
+
+    /// The objects of exactly this class, oldest first.
+    #[inline]
+    pub fn objects(&self, class: ClassifierId) -> impl Iterator<Item = ObjectId> {
+        self.objects_from(ObjectId { class, row: 0 })
+    }
+
+    /// The objects of the same class that are not older than `first`.
+    #[inline]
+    pub fn objects_from(&self, first: ObjectId) -> impl Iterator<Item = ObjectId> {
+        let alive = self.table(first.class).alive.get(first.row as usize..).unwrap_or_default();
+        alive.iter().zip(first.row..).filter(|(alive, _)| **alive).map(move |(_, row)| ObjectId { row, ..first })
+    }
+
+    pub fn all_objects(&self) -> impl Iterator<Item = ObjectId> {
+        (0..self.contents.tables.len()).flat_map(|index| self.objects(ClassifierId::new(index)))
+    }
+
+    pub fn count(&self, class: ClassifierId) -> usize {
+        self.table(class).living
+    }
+
+    pub fn object_count(&self) -> usize {
+        self.contents.tables.iter().map(|table| table.living).sum()
+    }
+
+    pub fn link_count(&self) -> usize {
+        self.contents.links.iter().map(Links::count).sum()
+    }
+
+    pub fn name(&self, object: ObjectId) -> Name {
+        self.table(object.class).name(object.row)
+    }
+
+    pub fn named(&self, name: &str) -> Option<ObjectId> {
+        let numbered = |digits: usize| {
+            let (class, number) = name.split_at(name.len() - digits);
+            let class = *self.contents.classes_by_name.get(class).filter(|_| !number.starts_with('0'))?;
+            Some(ObjectId { class, row: self.table(class).row_numbered(number.parse().ok()?)? })
+        };
+        let digits = name.bytes().rev().take_while(u8::is_ascii_digit).take(10).count();
+        self.contents.given_names.get(name).copied().or_else(|| (1..=digits).find_map(numbered))
+    }
+
+    /// Makes an object with null in every slot. The caller has seen to it that `name` is free.
+    pub fn create(&mut self, class: ClassifierId, name: Option<Name>) -> Result<ObjectId, Diagnostic> {
+        let object = ObjectId { class, row: next_number(self.table(class).alive.len(), "objects of one class")? };
+        let mut number = self.table(class).last_number + 1;
+        while name.is_none()
+            && self.contents.names_may_clash
+            && self.named(&smol_str::format_smolstr!("{}{number}", self.table(class).class_name)).is_some()
+        {
+            number += 1;
+        }
+        let table = &mut self.contents.tables[class.index()];
+        let label = match name {
+            Some(name) => {
+                self.contents.names_may_clash |= name.ends_with(|c: char| c.is_ascii_digit());
+                table.given.push(name);
+                Label::Given(table.given.len() as u32 - 1)
+            }
+            None => Label::Numbered(number),
+        };
+        table.labels.push(label);
+        table.alive.push(false);
+        table.cells.resize(table.alive.len(), self.stretch);
+        self.perform(Change::Unmade(object));
+        Ok(object)
+    }
+
+    /// Removes an object that has no links left. Its row stays, for undo and `@pre`.
+    pub fn destroy(&mut self, object: ObjectId) {
+        self.perform(Change::Revived(object));
+    }
+
+    #[inline]
+    pub fn set(&mut self, object: ObjectId, slot: usize, value: Value) {
+        self.clock += 1;
+        let cells = &mut self.contents.tables[object.class.index()].cells;
+        let at = object.row as usize * cells.width + slot;
+        cells.changed_at[slot] = self.clock;
+        let other = std::mem::replace(&mut cells.values[at], value);
+        if std::mem::replace(&mut cells.recorded[at], self.stretch) == self.stretch {
+            other.discard();
+        } else {
+            self.journal.push_back(Change::Cell { object, slot: slot as u32, other });
+        }
+    }
+
+    pub fn find_link(&self, association: ClassifierId, objects: &[ObjectId], keys: &[Value]) -> Option<LinkId> {
+        self.links(association).find(objects, keys).map(|number| LinkId { association, number })
+    }
+
+    /// Adds a link that is not there yet. `object` is its new link object, for an association class.
+    pub fn link(
+        &mut self,
+        association: ClassifierId,
+        objects: &[ObjectId],
+        keys: &[Value],
+        object: Option<ObjectId>,
+    ) -> Result<(), Diagnostic> {
+        next_number(self.links(association).numbers().len(), "links of one association")?;
+        self.clock += 1;
+        let links = &mut self.contents.links[association.index()];
+        let number = links.push(objects, keys, object);
+        links.changed_at = self.clock;
+        if let Some(object) = object {
+            let of_rows = &mut self.contents.tables[object.class.index()].links;
+            of_rows.resize(of_rows.len().max(object.row as usize + 1), NONE);
+            of_rows[object.row as usize] = number;
+        }
+        self.journal.push_back(Change::Link { link: LinkId { association, number }, added: true, made: true });
+        Ok(())
+    }
+
+    pub fn unlink(&mut self, link: LinkId) {
+        self.perform(Change::Link { link, added: true, made: false });
+    }
+
+    pub fn is_present(&self, link: LinkId) -> bool {
+        let links = self.contents.links.get(link.association.index());
+        links.is_some_and(|links| links.numbers().contains(&link.number) && links.is_present(link.number))
+    }
+
+    pub fn links_of(&self, association: ClassifierId) -> impl Iterator<Item = LinkId> {
+        let links = self.links(association);
+        links.numbers().filter(|&number| links.is_present(number)).map(move |number| LinkId { association, number })
+    }
+
+    pub fn links_at(&self, association: ClassifierId, end: usize, object: ObjectId) -> impl Iterator<Item = LinkId> {
+        self.links(association).at(object, end).map(move |number| LinkId { association, number })
+    }
+
+    pub fn degree(&self, association: ClassifierId, end: usize, object: ObjectId) -> usize {
+        self.links(association).degree(object, end)
+    }
+
+    /// Also answers for a link that was removed.
+    pub fn describe(&self, link: LinkId) -> Link {
+        let (links, number) = (self.links(link.association), link.number);
+        Link {
+            objects: links.participants(number).collect(),
+            keys: links.keys(number).to_vec(),
+            object: links.object(number),
+        }
+    }
+
+    pub fn link_object(&self, link: LinkId) -> Option<ObjectId> {
+        self.links(link.association).object(link.number)
+    }
+
+    /// The link that a link object stands for.
+    pub fn link_of(&self, object: ObjectId) -> Option<LinkId> {
+        let number =
+            self.table(object.class).links.get(object.row as usize).copied().filter(|&number| number != NONE)?;
+        Some(LinkId { association: object.class, number })
+    }
+
+    /// `level` counts the operation calls that are open, each of which has its own variables.
+    pub fn variable(&self, level: usize, name: &Name) -> Option<&Binding> {
+        let index = *self.contents.variable_index.get(&(level, name.clone()))?;
+        self.contents.variables[index as usize].1.as_ref()
+    }
+
+    /// In the order they were first assigned.
+    pub fn variables(&self, level: usize) -> impl Iterator<Item = (&Name, &Binding)> {
+        let of_level = self.contents.variables.iter().filter(move |((at, _), _)| *at == level);
+        of_level.filter_map(|((_, name), binding)| Some((name, binding.as_ref()?)))
+    }
+
+    pub fn bind(&mut self, level: usize, name: &Name, binding: Option<Binding>) {
+        let variables = &mut self.contents.variables;
+        let index = *self.contents.variable_index.entry((level, name.clone())).or_insert_with(|| {
+            variables.push(((level, name.clone()), None));
+            variables.len() as u32 - 1
+        });
+        self.perform(Change::Variable { index, other: Box::new(binding) });
+    }
+
+    pub fn unbind_all(&mut self, level: usize) {
+        for name in self.variables(level).map(|(name, _)| name.clone()).collect::<Vec<_>>() {
+            self.bind(level, &name, None);
+        }
+    }
+
+    pub(crate) fn clock(&self) -> u64 {
+        self.clock
+    }
+
+    pub(crate) fn upset_at(&self) -> u64 {
+        self.upset_at
+    }
+
+    /// When the objects or links of a classifier last changed, or, given a slot, its values there.
+    pub(crate) fn changed_at(&self, id: ClassifierId, slot: Option<u32>) -> u64 {
+        match slot {
+            Some(slot) => self.table(id).cells.changed_at[slot as usize],
+            None => self.table(id).changed_at.max(self.links(id).changed_at),
+        }
+    }
+}
+
+fn next_number(count: usize, what: &str) -> Result<u32, Diagnostic> {
+    let number = u32::try_from(count).ok().filter(|&number| number < NONE - 1);
+    number.ok_or_else(|| Diagnostic::error(format!("there is no room for more {what}")).hint("`%reset` makes room"))
+}

@@ -1,0 +1,13 @@
+//! Text to syntax trees. The [`Parser`] is shared with the languages that embed OCL.
+
+mod ast;
+mod expression;
+mod lexer;
+mod literal;
+mod parser;
+mod types;
+
+pub use ast::{Ast, Binary, Ident, TypeAst};
+pub(crate) use ast::{AstKind, Iteration, Literal, Member, TypeKind, TypeTest, Variable};
+pub use lexer::{Token, TokenKind, is_name, is_name_part};
+pub use parser::{Parsed, Parser};

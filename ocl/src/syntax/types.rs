@@ -1,0 +1,62 @@
+//! The grammar of types.
+
+use super::ast::{Ident, TypeAst, TypeKind};
+use super::parser::{Parsed, Parser};
+use crate::Kind;
+
+impl Parser<'_> {
+    pub fn type_(&mut self) -> Parsed<TypeAst> {
+        self.nested(|parser| {
+            let start = parser.token().span;
+            let applied = parser.text_ahead(1) == "(";
+            let kind = if let Some(kind) = Kind::named(parser.text()).filter(|_| applied) {
+                parser.advance();
+                parser.advance();
+                let element = parser.type_()?;
+                parser.expect(")")?;
+                TypeKind::Collection(kind, Box::new(element))
+            } else if applied && (parser.eat("Tuple") || parser.eat("TupleType")) {
+                TypeKind::Tuple(parser.enclosed(["(", ")"], |parser| parser.typed_name("the name of a part"))?)
+            } else {
+                TypeKind::Named(parser.path_name("a type")?)
+            };
+            Ok(TypeAst { kind, span: parser.since(start) })
+        })
+    }
+
+    /// `name : Type`
+    pub fn typed_name(&mut self, what: &str) -> Parsed<(Ident, TypeAst)> {
+        let name = self.name(what)?;
+        if !self.eat(":") && !self.gave_out() {
+            return Err(self.expected(&format!("`:` and the type of `{}`", name.text)));
+        }
+        Ok((name, self.type_()?))
+    }
+
+    /// `A` or `Model#A`.
+    pub fn qualified_name(&mut self, what: &str) -> Parsed<Ident> {
+        let first = self.name(what)?;
+        if !(self.at("#") && self.token().span.start == first.span.end) {
+            return Ok(first);
+        }
+        self.advance();
+        let second = self.name(what)?;
+        Ok(first.qualifying(&second))
+    }
+
+    /// A qualified name, or `Package::A`.
+    pub fn path_name(&mut self, what: &str) -> Parsed<Ident> {
+        let mut name = self.qualified_name(what)?;
+        while self.eat("::") {
+            name = name.qualifying(&self.name(what)?);
+        }
+        Ok(name)
+    }
+}
+
+impl Ident {
+    /// The name `inner` within this model or package.
+    pub fn qualifying(&self, inner: &Ident) -> Ident {
+        Ident { text: format!("{}#{}", self.text, inner.text).into(), span: self.span.to(inner.span) }
+    }
+}

@@ -1,0 +1,315 @@
+//! Values. They are immutable and shared; a collection is changed in place only while it has one owner.
+
+mod collection;
+mod record;
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
+use soil_source::{Diagnostic, Guard, Limit};
+
+pub use collection::Collection;
+pub use record::{Record, Shape};
+
+use crate::model::{ClassifierId, Literal, Type};
+
+/// A row in the table of a class. Rows are not reused, so a reference never finds another object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(align(8))]
+pub struct ObjectId {
+    pub class: ClassifierId,
+    pub(crate) row: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+#[repr(u64)]
+pub enum Value {
+    #[default]
+    Null,
+    Boolean(bool),
+    Integer(i64),
+    Real(f64),
+    /// `*`
+    Unlimited,
+    Object(ObjectId),
+    String(Arc<String>),
+    Enum(Arc<Literal>),
+    Collection(Arc<Collection>),
+    /// A tuple, a value of a data type, or a link.
+    Record(Arc<Record>),
+    Type(Arc<Type>),
+}
+
+/// How much lies inside a value, counting a shared part each time it occurs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bulk {
+    pub depth: u32,
+    /// Parts inside the elements, apart from the elements themselves.
+    pub nested: u64,
+}
+
+impl Bulk {
+    #[inline]
+    fn add(&mut self, value: &Value) {
+        let (inner, length) = match value {
+            Value::Collection(collection) => (collection.bulk(), collection.len()),
+            Value::Record(record) => (record.bulk(), record.values().len()),
+            _ => return,
+        };
+        self.depth = self.depth.max(inner.depth + 1);
+        self.nested = self.nested.saturating_add(inner.nested).saturating_add(length as u64);
+    }
+
+    fn of(values: &[Value]) -> Bulk {
+        let mut bulk = Bulk::default();
+        values.iter().for_each(|value| bulk.add(value));
+        bulk
+    }
+
+    /// Refuses a value of this bulk and `length` if it is too large or too deep.
+    #[inline]
+    pub(crate) fn check(self, length: usize, guard: &Guard) -> Result<(), Diagnostic> {
+        guard.limits.check(Limit::Collection, length.max(self.nested as usize))?;
+        guard.limits.check(Limit::Nesting, self.depth as usize)
+    }
+
+    /// Runs a recursion into the value, minding the stack only where it is deep.
+    #[inline]
+    pub(crate) fn descend<R>(self, inner: impl FnOnce() -> R) -> R {
+        if self.depth < 32 { inner() } else { soil_source::deeper(inner) }
+    }
+}
+
+#[inline]
+fn mix(bits: u64) -> u64 {
+    let wide = u128::from(bits ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
+    wide as u64 ^ (wide >> 64) as u64
+}
+
+/// Compares exactly, also where the integer has no `f64` of its own.
+pub(crate) fn compare_integer_with_real(integer: i64, real: f64) -> Ordering {
+    let rough = (integer as f64).partial_cmp(&real).unwrap_or(Ordering::Equal);
+    rough.then_with(|| i128::from(integer).cmp(&(real as i128)))
+}
+
+impl ObjectId {
+    #[inline]
+    pub(crate) fn bits(self) -> u64 {
+        u64::from(self.row) << 32 | self.class.index() as u64
+    }
+}
+
+impl Hash for ObjectId {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.bits());
+    }
+}
+
+impl Value {
+    pub fn string(text: impl Into<String>) -> Value {
+        Value::String(Arc::new(text.into()))
+    }
+
+    /// Null in place of infinity and of what is not a number.
+    #[inline]
+    pub fn real(real: f64) -> Value {
+        if real.is_finite() { Value::Real(real) } else { Value::Null }
+    }
+
+    #[inline]
+    pub fn is_null(&self) -> bool {
+        matches!(self, Value::Null)
+    }
+
+    #[inline]
+    pub fn as_object(&self) -> Option<ObjectId> {
+        match self {
+            Value::Object(object) => Some(*object),
+            _ => None,
+        }
+    }
+
+    pub fn as_real(&self) -> Option<f64> {
+        match self {
+            Value::Integer(integer) => Some(*integer as f64),
+            Value::Real(real) => Some(*real),
+            _ => None,
+        }
+    }
+
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Value::String(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The elements of a collection, nothing for null, and otherwise the value itself.
+    pub fn elements(&self) -> &[Value] {
+        match self {
+            Value::Collection(collection) => collection.items(),
+            Value::Null => &[],
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Stores a value. Numbers and objects own nothing, so overwriting them skips the call to drop.
+    #[inline(always)]
+    pub fn set(&mut self, value: Value) {
+        std::mem::replace(self, value).discard();
+    }
+
+    #[inline(always)]
+    pub(crate) fn discard(self) {
+        if self.is_plain() {
+            std::mem::forget(self);
+        }
+    }
+
+    /// A clone that is quick for values that own nothing.
+    #[inline(always)]
+    pub fn copy(&self) -> Value {
+        match *self {
+            Value::Integer(integer) => Value::Integer(integer),
+            Value::Object(object) => Value::Object(object),
+            _ => self.clone(),
+        }
+    }
+
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        use Value::{Boolean, Integer, Null, Object, Real, Unlimited};
+        matches!(self, Null | Boolean(_) | Integer(_) | Real(_) | Unlimited | Object(_))
+    }
+
+    /// Equal values have equal codes, `1` and `1.0` too.
+    #[inline]
+    pub(crate) fn hash_code(&self) -> u64 {
+        match self {
+            Value::Integer(integer) => mix(*integer as u64),
+            Value::Object(object) => mix(!object.bits()),
+            _ => self.other_hash_code(),
+        }
+    }
+
+    fn other_hash_code(&self) -> u64 {
+        match self {
+            Value::Real(real) if real.fract() == 0.0 && *real as i64 as f64 == *real => mix(*real as i64 as u64),
+            Value::Real(real) => mix(real.to_bits()),
+            Value::Boolean(truth) => u64::from(*truth) + 1,
+            Value::String(text) => mix(FxBuildHasher.hash_one(text)),
+            Value::Enum(literal) => mix(FxBuildHasher.hash_one(literal)),
+            Value::Collection(collection) => {
+                collection.bulk().descend(|| combined_hash(collection.items(), collection.kind().is_ordered()))
+            }
+            Value::Record(record) => record.bulk().descend(|| combined_hash(record.values(), true)),
+            _ => 0,
+        }
+    }
+
+    /// Whether nothing can tell the two apart. May answer no for equal copies.
+    #[inline]
+    pub(crate) fn is_identical(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Collection(a), Value::Collection(b)) => Arc::ptr_eq(a, b),
+            (Value::Record(a), Value::Record(b)) => Arc::ptr_eq(a, b),
+            (Value::Real(a), Value::Real(b)) => a.to_bits() == b.to_bits(),
+            (Value::Real(_), _) | (_, Value::Real(_)) => false,
+            _ => self == other,
+        }
+    }
+
+    fn equals_otherwise(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Null, Value::Null) | (Value::Unlimited, Value::Unlimited) => true,
+            (Value::Boolean(a), Value::Boolean(b)) => a == b,
+            (Value::Real(a), Value::Real(b)) => a == b,
+            (Value::Integer(a), Value::Real(b)) | (Value::Real(b), Value::Integer(a)) => {
+                compare_integer_with_real(*a, *b).is_eq()
+            }
+            (Value::String(a), Value::String(b)) => a == b,
+            (Value::Enum(a), Value::Enum(b)) => a == b,
+            (Value::Collection(a), Value::Collection(b)) => a == b,
+            (Value::Record(a), Value::Record(b)) => a == b,
+            (Value::Type(a), Value::Type(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+fn combined_hash(values: &[Value], ordered: bool) -> u64 {
+    let add = |code: u64, value: &Value| (if ordered { mix(code) } else { code }).wrapping_add(value.hash_code());
+    mix(values.iter().fold(values.len() as u64, add))
+}
+
+/// OCL's `=`.
+impl PartialEq for Value {
+    #[inline]
+    fn eq(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Integer(a), Value::Integer(b)) => a == b,
+            (Value::Object(a), Value::Object(b)) => a == b,
+            _ => self.equals_otherwise(other),
+        }
+    }
+}
+
+impl Eq for Value {}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash_code());
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Value {
+        Value::Boolean(truth)
+    }
+}
+
+impl From<usize> for Value {
+    fn from(count: usize) -> Value {
+        Value::Integer(count as i64)
+    }
+}
+
+impl From<ObjectId> for Value {
+    fn from(object: ObjectId) -> Value {
+        Value::Object(object)
+    }
+}
+
+impl From<Collection> for Value {
+    fn from(collection: Collection) -> Value {
+        Value::Collection(Arc::new(collection))
+    }
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    #[inline]
+    fn from(value: Option<T>) -> Value {
+        value.map_or(Value::Null, Into::into)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_is_two_words() {
+        assert_eq!(size_of::<Value>(), 16);
+        assert_eq!(size_of::<Result<Value, soil_source::Diagnostic>>(), 16);
+    }
+
+    #[test]
+    fn numbers_are_equal_by_exact_value() {
+        assert_eq!(Value::Integer(1), Value::Real(1.0));
+        assert_eq!(Value::Integer(0).hash_code(), Value::Real(-0.0).hash_code());
+        assert_ne!(Value::Integer((1 << 53) + 1), Value::Real((1u64 << 53) as f64));
+        assert_ne!(Value::Integer(i64::MAX), Value::Real(i64::MAX as f64));
+    }
+}

@@ -1,0 +1,115 @@
+//! The names of the classifiers, and who inherits from whom.
+
+use std::sync::Arc;
+
+use soil_ocl::model::{Classifier, ClassifierId, Literal, Nature, Type};
+
+use super::{Builder, checked, takes_features};
+
+impl Builder<'_> {
+    /// Returns the classifiers with parents before their children.
+    pub(super) fn hierarchy(&mut self) -> Vec<ClassifierId> {
+        self.name_classifiers();
+        for id in self.model.ids() {
+            self.adopt_parents(id);
+        }
+        let order = self.parents_first();
+        for &id in &order {
+            let inherited = self.model[id].parents.iter().flat_map(|&parent| &self.model[parent].ancestors);
+            let mut ancestors: Vec<_> = inherited.copied().chain([id]).collect();
+            ancestors.sort_unstable();
+            ancestors.dedup();
+            self.model[id].ancestors = ancestors;
+        }
+        for id in self.model.ids() {
+            for ancestor in self.model[id].ancestors.clone() {
+                self.model[ancestor].descendants.push(id);
+            }
+        }
+        for added in &self.catalogue.additions {
+            checked!(self, added.origin, |checker| checker.classifier(&added.item.0, "a class", takes_features));
+        }
+        order
+    }
+
+    fn name_classifiers(&mut self) {
+        for (index, declared) in self.catalogue.classifiers.iter().enumerate() {
+            let (id, item) = (ClassifierId::new(index), &declared.item);
+            let home = declared.origin.home.as_ref().or(self.catalogue.name.as_ref());
+            let qualified = home.map(|home| soil_ocl::Name::from(format!("{home}#{}", item.name.text)));
+            // Of two imported classifiers with one name, the second is known only with its model's.
+            let name = qualified
+                .clone()
+                .filter(|_| self.model.find(&item.name.text).is_some())
+                .unwrap_or(item.name.text.clone());
+            self.model.names.extend([name.clone()].into_iter().chain(qualified).map(|name| (name, id)));
+            if Type::built_in(&name).is_some() {
+                self.error(&declared.origin, item.name.span, format!("`{name}` is a built-in type"));
+            }
+            if item.nature == Nature::Enum && item.literals.is_empty() {
+                self.error(&declared.origin, item.name.span, "an enumeration needs at least one literal");
+            }
+            checked!(self, declared.origin, |checker| checker.distinct_names(&item.literals, "literal"));
+            let literals =
+                item.literals.iter().map(|it| Arc::new(Literal { owner: id, name: it.text.clone() })).collect();
+            let (nature, is_abstract, aggregation) = (item.nature, item.is_abstract, item.aggregation);
+            self.model.classifiers.push(Classifier {
+                name,
+                nature,
+                is_abstract,
+                aggregation,
+                literals,
+                ..Classifier::default()
+            });
+        }
+    }
+
+    fn adopt_parents(&mut self, id: ClassifierId) {
+        let declared = self.declared(id);
+        let (what, fits): (_, fn(&Classifier) -> bool) = match declared.item.nature {
+            Nature::Class => ("a class", |it| it.nature == Nature::Class),
+            Nature::AssociationClass => ("a class", Classifier::has_objects),
+            Nature::DataType => ("a data type", |it| it.nature == Nature::DataType),
+            Nature::Signal => ("a signal", |it| it.nature == Nature::Signal),
+            Nature::Enum | Nature::Association => ("something this can inherit from", |_| false),
+        };
+        self.model[id].parents = checked!(self, declared.origin, |checker| {
+            checker.distinct_names(&declared.item.parents, "parent");
+            declared.item.parents.iter().filter_map(|name| checker.classifier(name, what, fits)).collect()
+        });
+    }
+
+    /// Reports each cycle, and cuts it so that the rest can be checked.
+    fn parents_first(&mut self) -> Vec<ClassifierId> {
+        let count = self.model.classifiers.len();
+        let (mut order, mut entered, mut finished) = (Vec::new(), vec![false; count], vec![false; count]);
+        for root in self.model.ids() {
+            let mut path = Vec::from_iter((!entered[root.index()]).then_some(root));
+            while let Some(&id) = path.last() {
+                entered[id.index()] = true;
+                match self.model[id].parents.iter().copied().find(|parent| !finished[parent.index()]) {
+                    Some(parent) if entered[parent.index()] => {
+                        let declared = self.declared(id);
+                        let through = if parent == id {
+                            String::new()
+                        } else {
+                            format!(", through `{}`", self.model[parent].name)
+                        };
+                        self.error(
+                            &declared.origin,
+                            declared.item.name.span,
+                            format!("`{}` inherits from itself{through}", declared.item.name.text),
+                        );
+                        self.model[id].parents.retain(|&other| other != parent);
+                    }
+                    Some(parent) => path.push(parent),
+                    None => {
+                        finished[id.index()] = true;
+                        order.extend(path.pop());
+                    }
+                }
+            }
+        }
+        order
+    }
+}

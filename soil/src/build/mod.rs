@@ -1,0 +1,174 @@
+//! From declarations to a model and its code, reporting every fault on the way.
+
+mod associations;
+mod bodies;
+mod features;
+mod hierarchy;
+mod invariants;
+mod machines;
+mod roles;
+
+use std::sync::Arc;
+
+use soil_ocl::model::{ClassifierId, Model, Type};
+use soil_ocl::syntax::TypeAst;
+use soil_ocl::{Checked, Checker, Options, Program, Sighting};
+use soil_source::{Diagnostic, Source, Span};
+
+pub(crate) use bodies::bind_call;
+pub(crate) use invariants::check_invariant;
+
+use crate::catalogue::{Catalogue, Declared, Origin};
+use crate::constraints::Rule;
+use crate::runtime::Behaviour;
+use crate::syntax::{AttributeDecl, ClassifierDecl, Condition, EndDecl, Heading, OperationDecl};
+
+/// A model and everything compiled from it.
+#[derive(Default)]
+pub(crate) struct Definitions {
+    pub catalogue: Catalogue,
+    pub program: Arc<Program>,
+    pub behaviour: Behaviour,
+    /// The structural rules, then the invariants.
+    pub rules: Vec<Rule>,
+}
+
+impl Definitions {
+    /// The conditions, query bodies and attribute rules that are written in `source`.
+    pub(crate) fn expressions_in(&self, source: &Source) -> Vec<Checked> {
+        let contracts =
+            self.behaviour.procedures.iter().flat_map(|it| it.pre.iter().chain(it.post.iter())).map(|it| &it.routine);
+        let bodies = self
+            .program
+            .queries
+            .iter()
+            .chain(&self.program.derivations)
+            .chain(&self.behaviour.initial_values)
+            .flatten();
+        contracts.chain(bodies).map(|routine| &routine.checked).filter(|it| it.source == *source).cloned().collect()
+    }
+}
+
+/// Part of a declaration.
+pub(crate) type From<'c, T> = (&'c T, &'c Origin);
+
+/// The declarations that make up one operation.
+pub(crate) struct OperationParts<'c> {
+    pub declared: From<'c, OperationDecl>,
+    /// The one whose body is in force.
+    pub defined: From<'c, OperationDecl>,
+    pub conditions: Vec<(&'c Heading, From<'c, Condition>)>,
+}
+
+impl<'c> OperationParts<'c> {
+    /// Leaves out each condition that a later one of its name has replaced.
+    pub(crate) fn conditions_in_force(&self) -> impl Iterator<Item = (&'c Heading, From<'c, Condition>)> {
+        let replaces = |(later, at): From<Condition>, (it, origin): From<Condition>| {
+            later.has_name_of(it) && at.batch > origin.batch
+        };
+        self.conditions
+            .iter()
+            .copied()
+            .filter(move |(_, it)| !self.conditions.iter().any(|(_, later)| replaces(*later, *it)))
+    }
+}
+
+pub(crate) struct Builder<'c> {
+    catalogue: &'c Catalogue,
+    options: &'c Options,
+    optimise: bool,
+    pub model: Model,
+    pub diagnostics: Vec<Diagnostic>,
+    /// An offset in a text, to note what stands there.
+    cursor: Option<(&'c Source, usize)>,
+    pub sighting: Option<Sighting>,
+    /// By attribute; nothing for the state of a machine.
+    pub attributes: Vec<Option<From<'c, AttributeDecl>>>,
+    pub operations: Vec<OperationParts<'c>>,
+    /// By association. An association class may have those of its parent.
+    ends: Vec<Vec<From<'c, EndDecl>>>,
+}
+
+/// Checks one piece of a declaration against the model so far, and keeps what the checker finds.
+macro_rules! checked {
+    ($builder:expr, $origin:expr, |$checker:ident| $work:expr) => {{
+        let mut $checker = soil_ocl::Checker::new(&$builder.model, &$origin.source, $builder.options);
+        $checker.home = $origin.home.clone();
+        $checker.cursor = $builder.cursor.filter(|(source, _)| **source == $origin.source).map(|(_, offset)| offset);
+        let result = $work;
+        $builder.sighting = $checker.sighting.take().or($builder.sighting.take());
+        $builder.diagnostics.append(&mut $checker.diagnostics);
+        result
+    }};
+}
+use checked;
+
+impl<'c> Builder<'c> {
+    pub(crate) fn new(catalogue: &'c Catalogue, options: &'c Options, optimise: bool) -> Builder<'c> {
+        let model = Model { name: catalogue.name.clone(), ..Model::default() };
+        let (diagnostics, attributes, operations, ends) = Default::default();
+        Builder {
+            catalogue,
+            options,
+            optimise,
+            model,
+            diagnostics,
+            cursor: None,
+            sighting: None,
+            attributes,
+            operations,
+            ends,
+        }
+    }
+
+    pub(crate) fn with_cursor(self, source: &'c Source, offset: usize) -> Builder<'c> {
+        Builder { cursor: Some((source, offset)), ..self }
+    }
+
+    /// Builds the model, without any code.
+    pub(crate) fn structure(&mut self) {
+        let order = self.hierarchy();
+        self.features(&order);
+        self.associations(&order);
+        self.roles(&order);
+    }
+
+    /// The result is usable only if there is no error among the diagnostics.
+    pub(crate) fn build(&mut self) -> Definitions {
+        self.structure();
+        let (mut program, mut behaviour) = self.bodies();
+        behaviour.machines = self.machines();
+        let invariants = self.invariants();
+        program.model = std::mem::take(&mut self.model);
+        let rules = Rule::all(&program, invariants);
+        self.diagnostics.sort_by_key(|it| it.location.as_ref().map(|at| (at.source.name().to_owned(), at.span.start)));
+        Definitions { catalogue: self.catalogue.clone(), program: program.into(), behaviour, rules }
+    }
+
+    fn declared(&self, id: ClassifierId) -> &'c Declared<ClassifierDecl> {
+        &self.catalogue.classifiers[id.index()]
+    }
+
+    fn error(&mut self, origin: &Origin, span: Span, message: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::error(message).at(&origin.source, span));
+    }
+
+    fn type_(&mut self, origin: &Origin, ast: &TypeAst) -> Type {
+        checked!(self, origin, |checker| checker.type_(ast))
+    }
+
+    /// The class that a `context` or a `def` names.
+    fn owner(&self, origin: &Origin, name: &str) -> Option<ClassifierId> {
+        self.model.find_from(origin.home.as_deref(), name).filter(|&id| takes_features(&self.model[id]))
+    }
+}
+
+fn takes_features(classifier: &soil_ocl::model::Classifier) -> bool {
+    !matches!(classifier.nature, soil_ocl::model::Nature::Enum | soil_ocl::model::Nature::Association)
+}
+
+/// Binds `self` in the first slot.
+fn bind_self(checker: &mut Checker, class: ClassifierId) {
+    let slot = checker.bind(&"self".into(), checker.model.type_of(class));
+    checker.imply(slot);
+}

@@ -1,0 +1,78 @@
+//! The roles that each class can navigate, and their types.
+
+use soil_ocl::model::{ClassifierId, Role, RoleId, Route, Stand, Type};
+use soil_ocl::{Kind, Name};
+
+use super::Builder;
+use crate::syntax::default_role;
+
+impl Builder<'_> {
+    pub(super) fn roles(&mut self, order: &[ClassifierId]) {
+        let mut own = vec![Vec::new(); order.len()];
+        for association in self.model.ids() {
+            let stands = (0..self.model[association].ends.len()).map(Stand::End).chain([Stand::Link]);
+            for (from, to) in stands.clone().flat_map(|from| stands.clone().map(move |to| (from, to))) {
+                let route = Route { association, from, to };
+                if from != to && (to != Stand::Link || self.model[association].has_objects()) {
+                    let class = self.model.start_of(route).map_or(association, |end| end.class);
+                    own[class.index()].push(RoleId::new(self.model.roles.len()));
+                    self.model.roles.push(self.role(route));
+                }
+            }
+        }
+        for &class in order {
+            let inherited = self.model[class].parents.iter().flat_map(|&parent| self.model[parent].roles.clone());
+            let mut roles = Vec::new();
+            for role in inherited.chain(own[class.index()].iter().copied()).collect::<Vec<_>>() {
+                self.admit(class, &mut roles, role);
+            }
+            self.model[class].roles = roles;
+        }
+    }
+
+    fn role(&self, route: Route) -> Role {
+        let (model, association) = (&self.model, &self.model[route.association]);
+        let target = model.start_of(route.reversed());
+        let name: Name = target.map_or_else(|| default_role(&association.name), |end| end.role.clone());
+        let one = Type::Object(target.map_or(route.association, |end| end.class));
+        let Stand::End(from) = route.from else { return Role { name, route, qualified_type: one.clone(), ty: one } };
+        // The link objects at one end are as many as the partners at the other.
+        let counted = target.unwrap_or(&association.ends[usize::from(from == 0)]);
+        let n_ary = association.ends.len() > 2;
+        let ordered = counted.ordered && (target.is_some() || !n_ary);
+        let many = |unique| Type::collection(Kind::of(unique, ordered), one.clone());
+        let qualified_type = if n_ary || counted.multiplicity.is_many() { many(true) } else { one.clone() };
+        let ty = if association.ends[from].qualifiers.is_empty() { qualified_type.clone() } else { many(false) };
+        Role { name, route, ty, qualified_type }
+    }
+
+    /// Adds a role to those of a class, unless a narrower one of its name is there. Others of its name are a clash.
+    fn admit(&mut self, class: ClassifierId, roles: &mut Vec<RoleId>, new: RoleId) {
+        let model = &self.model;
+        let association = |role: RoleId| model[role].route.association;
+        let narrows = |special, general| {
+            association(special) != association(general)
+                && model[association(general)].includes.iter().any(|part| part.association == association(special))
+        };
+        let same_name = |other: RoleId| model[other].name == model[new].name;
+        if roles.iter().any(|&other| other == new || same_name(other) && narrows(other, new)) {
+            return;
+        }
+        roles.retain(|&other| !(same_name(other) && narrows(new, other)));
+        let Some(&other) = roles.iter().find(|&&other| same_name(other) && association(other) != association(new))
+        else {
+            return roles.push(new);
+        };
+        // The later declaration is the one to mend.
+        let (first, second) = if association(other) < association(new) { (other, new) } else { (new, other) };
+        let (declared, name) = (self.declared(association(second)), &model[new].name);
+        let end = if let Stand::End(end) = model[second].route.to { declared.item.ends.get(end) } else { None };
+        let message = format!(
+            "`{}` already reaches a role `{name}` through `{}`",
+            model[class].name,
+            model[association(first)].name
+        );
+        let error = declared.error(end.map_or(declared.item.name.span, |end| end.span), message);
+        self.diagnostics.push(error.hint("give this end another name with `role`"));
+    }
+}

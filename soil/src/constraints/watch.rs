@@ -1,0 +1,225 @@
+//! Keeps the offenders of every rule up to date, judging again only what a change can affect.
+//!
+//! The work can be stopped at any point and taken up later, so that it fits a time budget.
+
+use std::collections::BTreeSet;
+
+use soil_ocl::store::Delta;
+use soil_ocl::{Machine, ObjectId, Outcome, Trigger, World};
+
+use super::structure::Structure;
+use super::{Finding, Kind, Offenders, Pass, Rule};
+
+/// When more objects than this are affected, all are judged again.
+const MOST_AFFECTED: usize = 50_000;
+
+#[derive(Default)]
+pub(crate) struct Watch {
+    /// By rule.
+    standings: Vec<Standing>,
+    /// The rule whose sweep goes first next time, so that a slow one cannot starve the others.
+    turn: usize,
+}
+
+#[derive(Clone, Default)]
+struct Standing {
+    failing: BTreeSet<ObjectId>,
+    /// Objects whose judgement is out of date.
+    stale: BTreeSet<ObjectId>,
+    sweep: Sweep,
+}
+
+/// How far the first judgement of all objects has come.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Sweep {
+    #[default]
+    Due,
+    At(ObjectId),
+    Done,
+}
+
+/// Everything that happened, with the object that it happened to.
+fn happenings(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>, Vec<ObjectId>) {
+    let (model, store) = (world.model(), &world.store);
+    let (created, destroyed) = (delta.created(store), delta.destroyed(store));
+    let modified = delta.modified(store).into_iter();
+    let mut all: Vec<_> = modified
+        .map(|(object, slot)| (Trigger::Attribute(model[object.class].attributes[slot]), Some(object)))
+        .collect();
+    for link in delta.linked(store).into_iter().chain(delta.unlinked(store)) {
+        let ends = store.describe(link).objects.into_iter().enumerate();
+        all.extend(ends.map(|(end, object)| (Trigger::Link(link.association, end), Some(object))));
+        all.push((Trigger::Extent(link.association), None));
+    }
+    all.extend(
+        created
+            .iter()
+            .chain(&destroyed)
+            .flat_map(|object| &model[object.class].ancestors)
+            .map(|&class| (Trigger::Extent(class), None)),
+    );
+    all.extend((!destroyed.is_empty()).then_some((Trigger::Destruction, None)));
+    all.extend((!all.is_empty()).then_some((Trigger::Anything, None)));
+    (all, created.into_iter().chain(destroyed).collect())
+}
+
+/// The objects whose judgement may have changed; nothing if that could be any.
+fn affected(
+    rule: &Rule,
+    machine: &mut Machine,
+    world: &World,
+    happenings: &[(Trigger, Option<ObjectId>)],
+) -> Option<Vec<ObjectId>> {
+    let mut affected = Vec::new();
+    for (trigger, object) in happenings {
+        let Some(paths) = rule.reach.0.get(trigger) else { continue };
+        for path in paths.as_ref()? {
+            let mut reached = vec![(*object)?];
+            for route in path.iter().rev().map(|route| route.reversed()) {
+                let parts = &world.model()[route.association].includes;
+                let degree = |object: &ObjectId| -> usize {
+                    let at = |part: &soil_ocl::model::Inclusion| {
+                        if let soil_ocl::model::Stand::End(end) = part.route(route).from {
+                            world.store.degree(part.association, end, *object)
+                        } else {
+                            1
+                        }
+                    };
+                    parts.iter().map(at).sum()
+                };
+                if reached.iter().map(degree).sum::<usize>() + affected.len() > MOST_AFFECTED {
+                    return None;
+                }
+                let steps = reached.iter().map(|&object| world.follow(machine, route, object, &[]).ok());
+                reached = steps.collect::<Option<Vec<_>>>()?.concat();
+                reached.sort_unstable();
+                reached.dedup();
+            }
+            affected.extend(reached);
+        }
+    }
+    Some(affected)
+}
+
+impl Watch {
+    /// Forgets all judgements.
+    pub(crate) fn reset(&mut self) {
+        self.standings.clear();
+    }
+
+    /// Takes the result of a full check of one of `count` rules.
+    pub(crate) fn adopt(&mut self, count: usize, rule: usize, failing: &Offenders) {
+        self.standings.resize(count, Standing::default());
+        self.standings[rule] =
+            Standing { failing: failing.iter().copied().collect(), stale: BTreeSet::new(), sweep: Sweep::Done };
+    }
+
+    /// Marks what a change has put out of date.
+    pub(crate) fn note(&mut self, rules: &[Rule], machine: &mut Machine, world: &World, delta: &Delta) {
+        if delta.is_partial() {
+            return self.reset();
+        }
+        if self.standings.is_empty() || delta.is_empty() {
+            return;
+        }
+        let (happenings, come_and_gone) = happenings(world, delta);
+        for (rule, standing) in rules.iter().zip(&mut self.standings) {
+            // One link makes or breaks a cycle for all the objects on it.
+            let cyclic = matches!(rule.kind, Kind::Structure(Structure::NoCycle(_)));
+            let reaches_anything = rule.reach.0.contains_key(&Trigger::Anything);
+            match (!reaches_anything).then(|| affected(rule, machine, world, &happenings)).flatten() {
+                Some(affected) if !cyclic || affected.is_empty() || standing.failing.is_empty() => {
+                    let own = |object: &ObjectId| world.model().is_kind_of(object.class, rule.class);
+                    standing.stale.extend(affected.into_iter().chain(come_and_gone.iter().copied()).filter(own));
+                }
+                _ => *standing = Standing::default(),
+            }
+        }
+    }
+
+    /// Brings the judgements up to date, what was changed first. Fails when it is stopped.
+    pub(crate) fn catch_up(
+        &mut self,
+        rules: &[(usize, &Rule)],
+        count: usize,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Outcome<()> {
+        self.standings.resize(count, Standing::default());
+        let mut pass = Pass::default();
+        for &(index, rule) in rules {
+            let standing = &mut self.standings[index];
+            while let Some(&object) = standing.stale.first() {
+                let failed = standing.judge(rule, machine, world, object, &mut pass)?;
+                if failed
+                    && matches!(rule.kind, Kind::Structure(Structure::NoCycle(_)))
+                    && standing.sweep == Sweep::Done
+                {
+                    *standing = Standing::default();
+                }
+            }
+        }
+        self.turn += 1;
+        for &(index, rule) in rules.iter().cycle().skip(self.turn % rules.len().max(1)).take(rules.len()) {
+            let standing = &mut self.standings[index];
+            for &class in &world.model()[rule.class].descendants {
+                let objects = match standing.sweep {
+                    Sweep::At(next) if next.class == class => world.store.objects_from(next),
+                    Sweep::At(next) if next.class > class => continue,
+                    Sweep::Done => break,
+                    _ if let Some(first) = world.store.objects(class).next() => world.store.objects_from(first),
+                    _ => continue,
+                };
+                for object in objects {
+                    standing.sweep = Sweep::At(object);
+                    standing.judge(rule, machine, world, object, &mut pass)?;
+                }
+            }
+            standing.sweep = Sweep::Done;
+        }
+        Ok(())
+    }
+
+    /// What is known of a rule, and whether that is all. An unfinished rule is reported only if it is surely broken.
+    pub(crate) fn finding(
+        &self,
+        index: usize,
+        rule: &Rule,
+        machine: &mut Machine,
+        world: &World,
+        negated: bool,
+    ) -> (Option<Finding>, bool) {
+        let Standing { failing, stale, sweep } = &self.standings[index];
+        let complete = stale.is_empty() && *sweep == Sweep::Done;
+        let one_suffices = !negated && rule.invariant().is_none_or(|invariant| !invariant.existential);
+        let count = failing.len() - stale.iter().filter(|object| failing.contains(object)).count();
+        let known = failing.iter().copied().filter(|object| !stale.contains(object));
+        (
+            (complete || one_suffices)
+                .then(|| rule.finding(machine, world, known, count, negated))
+                .filter(|it| !it.holds),
+            complete,
+        )
+    }
+}
+
+impl Standing {
+    /// Says whether the object fails.
+    fn judge(
+        &mut self,
+        rule: &Rule,
+        machine: &mut Machine,
+        world: &World,
+        object: ObjectId,
+        pass: &mut Pass,
+    ) -> Outcome<bool> {
+        let fails = world.store.is_alive(object) && !rule.holds(machine, world, object, pass)?;
+        if fails {
+            self.failing.insert(object)
+        } else {
+            self.failing.remove(&object)
+        };
+        self.stale.remove(&object);
+        Ok(fails)
+    }
+}

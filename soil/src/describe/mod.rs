@@ -1,0 +1,8 @@
+//! Models and states as text in USE's syntax.
+
+mod model;
+mod state;
+mod statements;
+
+pub(crate) use model::{classifier_text, model_text};
+pub(crate) use state::state_text;

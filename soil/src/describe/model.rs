@@ -1,0 +1,247 @@
+//! The model as one `.use` file. What `def` and `context` added to a class moves into the class.
+
+use std::fmt::Write;
+
+use soil_ocl::model::{Aggregation, ClassifierId, Nature, OperationId, Type};
+use soil_ocl::{Checker, Name, Options};
+use soil_source::Span;
+
+use super::statements::Writer;
+use crate::build::{Builder, Definitions, bind_call};
+use crate::catalogue::Origin;
+use crate::statement::implicit_variables;
+use crate::syntax::{Body, Condition, Heading, OperationDecl, Statement};
+
+struct Describer<'a, 'c> {
+    builder: Builder<'c>,
+    definitions: &'c Definitions,
+    options: &'c Options,
+    notes: &'a mut Vec<String>,
+}
+
+pub(crate) fn classifier_text(definitions: &Definitions, options: &Options, id: ClassifierId) -> String {
+    Describer::new(definitions, options, &mut Vec::new()).classifier(id)
+}
+
+/// `name` is for a model that has none. `notes` gets what USE will not read.
+pub(crate) fn model_text(definitions: &Definitions, options: &Options, name: &str, notes: &mut Vec<String>) -> String {
+    let (catalogue, mut describer) = (&definitions.catalogue, Describer::new(definitions, options, notes));
+    let name = catalogue.name.as_deref().unwrap_or(if soil_ocl::syntax::is_name(name) { name } else { "Unnamed" });
+    let mut text: String = catalogue.annotations.iter().map(|annotation| format!("{annotation}\n")).collect();
+    let _ = writeln!(text, "model {name}");
+    let mut ids: Vec<_> = definitions.program.model.ids().collect();
+    ids.sort_by_key(|&id| definitions.program.model[id].nature != Nature::Enum);
+    for id in ids {
+        let (home, declared) = (&catalogue.classifiers[id.index()].origin.home, describer.classifier(id));
+        text.push('\n');
+        text.push_str(&describer.at_home(home.as_ref(), declared));
+    }
+    text + &describer.constraints()
+}
+
+fn annotations(origin: &Origin, spans: &[Span], indent: &str) -> String {
+    spans.iter().map(|&span| format!("{indent}{}\n", origin.source.slice(span))).collect()
+}
+
+fn heading(origin: &Origin, heading: &Heading, passed: &str) -> String {
+    let parameters: Vec<_> = heading
+        .parameters
+        .iter()
+        .map(|(name, ty)| format!("{} : {}", name.text, origin.source.slice(ty.span)))
+        .collect();
+    let result = heading.result.as_ref().map(|ty| format!(" : {}", origin.source.slice(ty.span))).unwrap_or_default();
+    format!("{}({}){passed}{result}", heading.name.text, parameters.join(", "))
+}
+
+fn condition(origin: &Origin, it: &Condition) -> String {
+    let name = it.name.as_ref().map(|name| format!(" {}", name.text)).unwrap_or_default();
+    let word = if it.is_post { "post" } else { "pre" };
+    format!("{}    {word}{name}: {}\n", annotations(origin, &it.annotations, "    "), origin.source.slice(it.text))
+}
+
+impl<'a, 'c> Describer<'a, 'c> {
+    fn new(definitions: &'c Definitions, options: &'c Options, notes: &'a mut Vec<String>) -> Self {
+        let mut builder = Builder::new(&definitions.catalogue, options, false);
+        builder.structure();
+        Describer { builder, definitions, options, notes }
+    }
+
+    /// Keeps a package only if some text names it, since USE has none.
+    fn at_home(&mut self, home: Option<&Name>, text: String) -> String {
+        let catalogue = &self.definitions.catalogue;
+        let texts = catalogue
+            .classifiers
+            .iter()
+            .map(|it| (&it.origin, it.span))
+            .chain(catalogue.additions.iter().map(|it| (&it.origin, it.span)));
+        let mut texts = texts.map(|(origin, span)| origin.source.slice(span));
+        let clashes = self.definitions.program.model.classifiers.iter().any(|it| it.name.contains('#'));
+        let Some(home) = home.filter(|home| {
+            clashes || texts.any(|text| text.contains(&format!("{home}#")) || text.contains(&format!("{home}::")))
+        }) else {
+            return text;
+        };
+        let note = format!("`{home}` is written as a package, which USE does not read");
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+        format!("package {home}\n{text}endpackage\n")
+    }
+
+    fn classifier(&mut self, id: ClassifierId) -> String {
+        let declared = &self.definitions.catalogue.classifiers[id.index()];
+        let (item, origin) = (&declared.item, &declared.origin);
+        let word = match item.nature {
+            Nature::Enum | Nature::Association => return format!("{}\n", origin.source.slice(declared.span)),
+            Nature::Class => "class",
+            Nature::DataType => "dataType",
+            Nature::Signal => "signal",
+            Nature::AssociationClass => "associationclass",
+        };
+        let parents: Vec<_> = item.parents.iter().map(|parent| parent.text.as_str()).collect();
+        let parents = if parents.is_empty() { String::new() } else { format!(" < {}", parents.join(", ")) };
+        let (marks, is_abstract) =
+            (annotations(origin, &item.annotations, ""), if item.is_abstract { "abstract " } else { "" });
+        let mut text = format!("{marks}{is_abstract}{word} {}{parents}\n", item.name.text);
+        let ends = item.ends.iter().map(|end| format!("  {}\n", origin.source.slice(end.span))).collect();
+        let machines =
+            item.machines.iter().map(|machine| format!("  {}\n", origin.source.slice(machine.span))).collect();
+        let sections = [
+            ("between", ends),
+            ("attributes", self.attributes(id)),
+            ("operations", self.operations(id)),
+            ("statemachines", machines),
+        ];
+        for (title, lines) in sections.into_iter().filter(|(_, lines): &(_, String)| !lines.is_empty()) {
+            let _ = write!(text, "{title}\n{lines}");
+        }
+        text.push_str(match item.aggregation {
+            Aggregation::None => "end\n",
+            Aggregation::Shared => "aggregation\nend\n",
+            Aggregation::Composite => "composition\nend\n",
+        });
+        text
+    }
+
+    fn attributes(&self, class: ClassifierId) -> String {
+        let (model, mut text) = (&self.builder.model, String::new());
+        for (_, id) in model.visible_attributes(class).filter(|(_, id)| model[*id].owner == class) {
+            let Some((declared, origin)) = self.builder.attributes[id.index()] else { continue };
+            let rules = [("init", &declared.initial), ("derived", &declared.derived)];
+            let rule: String = rules
+                .into_iter()
+                .filter_map(|(word, ast)| Some(format!(" {word} = {}", origin.source.slice(ast.as_ref()?.span))))
+                .collect();
+            let (marks, ty) = (annotations(origin, &declared.annotations, "  "), origin.source.slice(declared.ty.span));
+            let _ = writeln!(text, "{marks}  {} : {ty}{rule}", declared.name.text);
+        }
+        text
+    }
+
+    fn operations(&mut self, class: ClassifierId) -> String {
+        let declared = &self.definitions.catalogue.classifiers[class.index()];
+        let mut text = String::new();
+        let constructs = |it: &&OperationDecl| {
+            declared.item.nature == Nature::DataType && it.heading.name.text == declared.item.name.text
+        };
+        for constructor in declared.item.operations.iter().filter(constructs) {
+            let passed = constructor
+                .passed
+                .as_ref()
+                .map(|all| format!("({})", all.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join(", ")));
+            let marks = annotations(&declared.origin, &constructor.annotations, "  ");
+            let _ = writeln!(
+                text,
+                "{marks}  {}",
+                heading(&declared.origin, &constructor.heading, &passed.unwrap_or_default())
+            );
+            text.extend(constructor.conditions.iter().map(|it| condition(&declared.origin, it)));
+        }
+        let model = &self.definitions.program.model;
+        for &id in model[class].operations.iter().filter(|&&id| model[id].owner == class) {
+            let parts = &self.builder.operations[id.index()];
+            let ((first, first_origin), (operation, origin)) = (parts.declared, parts.defined);
+            let body = match &operation.body {
+                None => String::new(),
+                Some(Body::Expression(ast)) => format!(" =\n    {}", origin.source.slice(ast.span)),
+                Some(Body::Statements(body)) => {
+                    let declared = self.declarations(id, operation, body, origin);
+                    format!("\n    begin{}end", Writer { source: &origin.source }.inside(body, declared, "    "))
+                }
+            };
+            let _ = writeln!(
+                text,
+                "{}  {}{body}",
+                annotations(first_origin, &first.annotations, "  "),
+                heading(origin, &operation.heading, "")
+            );
+        }
+        text
+    }
+
+    /// What USE needs declared. A variable that changes its type cannot be, and stays implicit.
+    fn declarations(
+        &mut self,
+        id: OperationId,
+        operation: &OperationDecl,
+        body: &Statement,
+        origin: &Origin,
+    ) -> Vec<String> {
+        let model = &self.definitions.program.model;
+        let mut checker = Checker::new(model, &origin.source, self.options);
+        checker.home = origin.home.clone();
+        let result = bind_call(&mut checker, id, model[id].owner, &operation.heading, true);
+        let (assignments, mut declared) = (implicit_variables(&mut checker, body, result), Vec::new());
+        for (position, (name, _)) in assignments.iter().enumerate() {
+            let mut types =
+                assignments.iter().filter(|(other, ty)| other == name && *ty != Type::Void).map(|(_, ty)| ty);
+            let (first, class) = (types.next().unwrap_or(&Type::Void), model[id].owner);
+            let hides_property =
+                model.attribute(class, name).is_some() || model[class].roles.iter().any(|&it| model[it].name == *name);
+            if assignments[..position].iter().any(|(other, _)| other == name) {
+                continue;
+            } else if types.all(|ty| ty == first) && !hides_property {
+                declared.push(format!("{name} : {}", model.show(first)));
+            } else {
+                self.notes.push(format!(
+                    "`{name}` in `{}` cannot be declared with one type, so USE will refuse it",
+                    model.signature(id)
+                ));
+            }
+        }
+        declared
+    }
+
+    /// Every invariant gets its name written out, so that moving it does not renumber it.
+    fn constraints(&mut self) -> String {
+        let (model, mut clauses) = (&self.definitions.program.model, Vec::new());
+        for (class, name, (it, origin)) in self.builder.named_invariants() {
+            let variables: Vec<_> = it.variables.iter().map(|variable| variable.text.as_str()).collect();
+            let variables = if variables.is_empty() { String::new() } else { format!("{} : ", variables.join(", ")) };
+            let (marks, word) =
+                (annotations(origin, &it.annotations, "  "), if it.existential { "existential inv" } else { "inv" });
+            clauses.push((
+                origin,
+                format!(
+                    "context {variables}{}\n{marks}  {word} {name}: {}\n",
+                    model[class].name,
+                    origin.source.slice(it.text)
+                ),
+            ));
+        }
+        for (index, parts) in self.builder.operations.iter().enumerate() {
+            let class = &model[model[OperationId::new(index)].owner].name;
+            for (written, (it, origin)) in parts.conditions_in_force() {
+                clauses.push((
+                    origin,
+                    format!("context {class}::{}\n{}", heading(origin, written, ""), condition(origin, it)),
+                ));
+            }
+        }
+        let text: String = clauses
+            .into_iter()
+            .map(|(origin, text)| format!("\n{}", self.at_home(origin.home.as_ref(), text)))
+            .collect();
+        if text.is_empty() { text } else { format!("\nconstraints\n{text}") }
+    }
+}

@@ -1,0 +1,25 @@
+//! Model declarations, SOIL statements, contracts, state machines, constraint checks and USE's commands.
+//!
+//! A [`Session`] holds the model, the state and their history. Text becomes [`Item`]s through [`Cell`] or
+//! [`Script`]. Files, printing and input come through a [`Host`].
+//!
+//! Each module uses only those before it: `syntax`, `host`, `catalogue`, `imports`, `runtime`, `statement`,
+//! `constraints`, `build`, `migrate`, `describe`, `session`.
+
+mod build;
+mod catalogue;
+mod constraints;
+mod describe;
+mod host;
+mod imports;
+mod migrate;
+mod runtime;
+mod session;
+mod statement;
+mod syntax;
+
+pub use constraints::{Finding, Invariant, Verdict};
+pub use host::{Host, Moment};
+pub use runtime::{CallLog, Event, State, StateMachine, Transition};
+pub use session::{Answer, Completion, Errors, Feedback, Reply, Saved, Session, Settings, Subject};
+pub use syntax::{Cell, Command, Declaration, Item, Magic, Script, Statement};

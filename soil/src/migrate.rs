@@ -1,0 +1,247 @@
+//! Carries the state over to a changed model. What no longer fits is dropped, and named in a warning.
+
+use std::collections::BTreeMap;
+
+use soil_ocl::model::{AttributeKind, ClassifierId, Model, Type};
+use soil_ocl::store::{Binding, Link};
+use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
+use soil_source::Diagnostic;
+
+use crate::runtime::Behaviour;
+
+/// `world` has the new program already, and the tables of `old`.
+pub(crate) struct Migration<'a> {
+    pub old: &'a Model,
+    pub world: &'a mut World,
+    pub behaviour: &'a Behaviour,
+    pub machine: &'a mut Machine,
+    /// What was dropped: for each kind of thing, how many and the first few.
+    pub dropped: BTreeMap<String, (usize, Vec<String>)>,
+}
+
+/// What decides how the state is stored and whether it fits. While this stays the same, nothing needs moving.
+pub(crate) fn layout(model: &Model, id: ClassifierId) -> impl PartialEq {
+    let it = &model[id];
+    let attributes: Vec<_> =
+        it.attributes.iter().map(|&id| (&model[id].name, &model[id].ty, &model[id].kind)).collect();
+    let ends: Vec<_> = it.ends.iter().map(|end| (end.class, &end.role, &end.qualifiers)).collect();
+    (it.nature, it.is_abstract, &it.ancestors, &it.literals, attributes, ends, it.is_computed())
+}
+
+impl Migration<'_> {
+    fn drop_one(&mut self, what: String, which: impl FnOnce(&World) -> String) {
+        let (count, first) = self.dropped.entry(what).or_default();
+        *count += 1;
+        first.extend((first.len() < 5).then(|| which(self.world)));
+    }
+
+    pub(crate) fn run(mut self) -> Outcome<Vec<Diagnostic>> {
+        let program = self.world.program.clone();
+        let (old, new) = (self.old, &program.model);
+        self.world.store.adopt_names(new);
+        let changed: Vec<_> = old.ids().filter(|&id| layout(old, id) != layout(new, id)).collect();
+        for id in new.ids().skip(old.classifiers.len()) {
+            self.world.store.lay_out(id, &vec![None; new[id].attributes.len()]);
+            self.world.store.renew_ends(new, id);
+        }
+        if changed.is_empty() {
+            return Ok(Vec::new());
+        }
+        let fresh: Vec<_> = changed.iter().map(|&id| (id, self.lay_out(id, new))).collect();
+        let kept: Vec<_> = changed.iter().filter_map(|&id| Some((id, self.take_links(id, new)?))).collect();
+        for &id in changed
+            .iter()
+            .filter(|&&id| !new[id].has_objects() || new[id].is_abstract || new[id].has_links() != old[id].has_links())
+        {
+            for object in self.world.store.objects(id).collect::<Vec<_>>() {
+                self.drop_one(format!("objects of {}", new[id].name), |world| world.store.name(object).into());
+                self.world.store.destroy(object);
+            }
+        }
+        for (association, links) in kept {
+            self.restore_links(association, links, new)?;
+        }
+        self.drop_misfit_links(new)?;
+        self.drop_misfit_values(new)?;
+        self.drop_misfit_variables(new);
+        for (class, slots) in fresh {
+            self.fill(class, &slots, new)?;
+        }
+        let warning = |(what, (count, first)): (String, (usize, Vec<String>))| {
+            let more = if count > first.len() { format!(" and {} more", count - first.len()) } else { String::new() };
+            Diagnostic::warning(format!("the new model has no place for these {what}: {}{more}", first.join(", ")))
+                .hint("`%undo` brings them back")
+        };
+        Ok(self.dropped.into_iter().map(warning).collect())
+    }
+
+    /// Moves the values of a class to their new slots, by name. Gives the slots that are new.
+    fn lay_out(&mut self, class: ClassifierId, new: &Model) -> Vec<usize> {
+        let key = |model: &Model, id: &soil_ocl::model::AttributeId| {
+            (model[*id].name.clone(), std::mem::discriminant(&model[*id].kind))
+        };
+        let old_keys: Vec<_> = self.old[class].attributes.iter().map(|id| key(self.old, id)).collect();
+        let sources: Vec<_> =
+            new[class].attributes.iter().map(|id| old_keys.iter().position(|it| *it == key(new, id))).collect();
+        for (slot, id) in self.old.visible_attributes(class).filter(|(slot, _)| !sources.contains(&Some(*slot))) {
+            for object in self
+                .world
+                .store
+                .objects(class)
+                .filter(|&it| !self.world.store.get(it, slot).is_null())
+                .collect::<Vec<_>>()
+            {
+                self.drop_value(object, slot, &self.old[id].name);
+            }
+        }
+        if !sources.iter().copied().eq((0..old_keys.len()).map(Some)) {
+            self.world.store.lay_out(class, &sources);
+        }
+        (0..sources.len()).filter(|&slot| sources[slot].is_none()).collect()
+    }
+
+    fn drop_value(&mut self, object: ObjectId, slot: usize, attribute: &str) {
+        let (old, what) = (self.old, format!("values of {}::{attribute}", self.world.model()[object.class].name));
+        self.drop_one(what, |world| {
+            let value = soil_ocl::Printer::new(old, &world.store).within(40).show(&world.store.get(object, slot));
+            format!("{}.{attribute} = {value}", world.store.name(object))
+        });
+    }
+
+    /// Empties an association whose links are stored differently now, and gives what it held.
+    fn take_links(&mut self, id: ClassifierId, new: &Model) -> Option<Vec<Link>> {
+        let shape = |model: &Model| {
+            let ends: Vec<_> =
+                model[id].ends.iter().map(|end| (end.role.clone(), end.class, end.qualifiers.len())).collect();
+            (ends, model[id].has_objects(), model[id].is_computed())
+        };
+        (shape(self.old) != shape(new)).then(|| {
+            let store = &mut self.world.store;
+            let links = store.links_of(id).map(|link| store.describe(link)).collect();
+            store.renew_ends(new, id);
+            links
+        })
+    }
+
+    fn restore_links(&mut self, association: ClassifierId, links: Vec<Link>, new: &Model) -> Outcome<()> {
+        let (was, now) = (&self.old[association].ends, &new[association]);
+        // Ends that were merely written in another order are matched by their roles.
+        let by_role: Option<Vec<_>> =
+            now.ends.iter().map(|end| was.iter().position(|it| it.role == end.role)).collect();
+        let order = by_role
+            .filter(|order| (0..was.len()).all(|end| order.contains(&end)))
+            .unwrap_or_else(|| (0..was.len()).collect());
+        let same_keys = order.len() == now.ends.len()
+            && order.iter().zip(&now.ends).all(|(&at, end)| was[at].qualifiers.len() == end.qualifiers.len());
+        for link in links {
+            self.machine.guard.poll()?;
+            if !same_keys || now.is_computed() {
+                self.drop_link(association, &link);
+                continue;
+            }
+            let keys_of = |end: usize| {
+                link.keys
+                    .iter()
+                    .skip(was[..end].iter().map(|it| it.qualifiers.len()).sum())
+                    .take(was[end].qualifiers.len())
+            };
+            let objects: Vec<_> = order.iter().map(|&end| link.objects[end]).collect();
+            let keys: Vec<_> = order.iter().flat_map(|&end| keys_of(end)).cloned().collect();
+            let store = &mut self.world.store;
+            let made =
+                (now.has_objects() && link.object.is_none()).then(|| store.create(association, None)).transpose()?;
+            store.link(association, &objects, &keys, link.object.filter(|_| now.has_objects()).or(made))?;
+        }
+        Ok(())
+    }
+
+    fn drop_link(&mut self, association: ClassifierId, link: &Link) {
+        let what = format!("links of {}", self.old[association].name);
+        self.drop_one(what, |world| format!("({})", world.printer().list(link.objects.iter().copied())));
+        if let Some(object) = link.object.filter(|&object| self.world.store.is_alive(object)) {
+            self.world.store.destroy(object);
+        }
+    }
+
+    /// Goes round again while link objects go, since other links may end at them.
+    fn drop_misfit_links(&mut self, new: &Model) -> Outcome<()> {
+        loop {
+            let (store, mut misfits) = (&self.world.store, Vec::new());
+            for id in new.ids().flat_map(|association| store.links_of(association)) {
+                self.machine.guard.poll()?;
+                let (link, ends) = (store.describe(id), &new[id.association].ends);
+                let objects_fit = link
+                    .objects
+                    .iter()
+                    .zip(ends)
+                    .all(|(&it, end)| store.is_alive(it) && new.is_kind_of(it.class, end.class));
+                let keys_fit = link
+                    .keys
+                    .iter()
+                    .zip(ends.iter().flat_map(|end| &end.qualifiers))
+                    .all(|(key, (_, ty))| new.admits(ty, key));
+                misfits.extend(
+                    (!objects_fit || !keys_fit || link.object.is_some_and(|it| !store.is_alive(it)))
+                        .then_some((id, link)),
+                );
+            }
+            if misfits.is_empty() {
+                return Ok(());
+            }
+            for (id, link) in misfits {
+                self.world.store.unlink(id);
+                self.drop_link(id.association, &link);
+            }
+        }
+    }
+
+    fn drop_misfit_values(&mut self, new: &Model) -> Outcome<()> {
+        for class in new.ids() {
+            for (slot, id) in new.visible_attributes(class).filter(|(_, id)| new[*id].kind == AttributeKind::Stored) {
+                self.machine.guard.poll()?;
+                let store = &self.world.store;
+                for object in store
+                    .objects(class)
+                    .filter(|&it| !new.admits(&new[id].ty, &store.get(it, slot)))
+                    .collect::<Vec<_>>()
+                {
+                    self.drop_value(object, slot, &new[id].name);
+                    self.world.store.set(object, slot, Value::Null);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn drop_misfit_variables(&mut self, new: &Model) {
+        let store = &self.world.store;
+        let fits = |Binding { ty, value }: &Binding| {
+            let retyped = |ty: &Type| ty.classifier().is_some_and(|id| new.type_of(id) != *ty);
+            !ty.mentions(&mut |ty| retyped(ty)) && new.admits(ty, &store.living(value))
+        };
+        for name in
+            store.variables(0).filter(|(_, binding)| !fits(binding)).map(|(name, _)| name.clone()).collect::<Vec<_>>()
+        {
+            self.drop_one("variables".into(), |_| name.to_string());
+            self.world.store.bind(0, &name, None);
+        }
+    }
+
+    /// Gives new attributes their initial values, and puts objects whose state is gone at the start of their machines.
+    fn fill(&mut self, class: ClassifierId, slots: &[usize], new: &Model) -> Outcome<()> {
+        for object in self.world.store.objects(class).collect::<Vec<_>>() {
+            for &slot in slots {
+                if let Some(initial) = &self.behaviour.initial_values[new[class].attributes[slot].index()] {
+                    let value = initial.call(self.machine, self.world, [object.into()])?;
+                    self.world.store.set(object, slot, value);
+                }
+            }
+            for machine in &self.behaviour.machines {
+                if machine.governs(self.world, object) && machine.state_of(self.world, object).is_none() {
+                    machine.move_to(self.world, object, machine.start());
+                }
+            }
+        }
+        Ok(())
+    }
+}

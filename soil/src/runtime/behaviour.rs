@@ -1,0 +1,119 @@
+//! The compiled parts of a model that only statements use.
+
+use std::sync::Arc;
+
+use soil_ocl::model::{AttributeId, ClassifierId, EndId, Literal, Model, OperationId};
+use soil_ocl::{Contract, Name, ObjectId, Routine, Value, World};
+
+use super::{Action, Variables};
+
+#[derive(Default)]
+pub(crate) struct Behaviour {
+    /// By operation.
+    pub procedures: Vec<Procedure>,
+    /// By attribute.
+    pub initial_values: Vec<Option<Routine>>,
+    pub machines: Vec<StateMachine>,
+    /// By class: the stored ends that its objects can stand at.
+    pub ends: Vec<Vec<EndId>>,
+}
+
+/// Compiled statements, and the frame they need.
+pub(crate) struct Body {
+    pub action: Action,
+    pub slots: usize,
+    pub variables: Variables,
+    pub assigns_parameters: bool,
+}
+
+pub(crate) struct Procedure {
+    pub body: Option<Body>,
+    pub pre: Arc<[Contract]>,
+    pub post: Arc<[Contract]>,
+    /// The slot of `result`, which follows `self` and the parameters.
+    pub result: usize,
+    pub slots: usize,
+    pub reads_past: bool,
+}
+
+pub struct StateMachine {
+    pub name: Name,
+    pub class: ClassifierId,
+    /// The hidden attribute that holds an object's current state.
+    pub holder: AttributeId,
+    pub states: Vec<State>,
+    pub transitions: Vec<Transition>,
+}
+
+pub struct State {
+    pub literal: Arc<Literal>,
+    pub is_initial: bool,
+    pub is_final: bool,
+    pub invariant: Option<Routine>,
+}
+
+pub struct Transition {
+    pub from: usize,
+    pub to: usize,
+    /// Nothing for the transition that creation takes.
+    pub(crate) operation: Option<OperationId>,
+    pub(crate) guard: Option<Contract>,
+    pub(crate) post: Option<Contract>,
+    /// As it was written.
+    pub label: String,
+}
+
+impl Behaviour {
+    pub(crate) fn new(model: &Model) -> Behaviour {
+        let mut ends = vec![Vec::new(); model.classifiers.len()];
+        for association in model.ids().filter(|&id| !model[id].is_computed()) {
+            for (index, end) in model[association].ends.iter().enumerate() {
+                model[end.class]
+                    .descendants
+                    .iter()
+                    .for_each(|class| ends[class.index()].push(EndId { association, index }));
+            }
+        }
+        Behaviour { ends, ..Behaviour::default() }
+    }
+}
+
+impl Procedure {
+    pub(crate) fn new(body: Option<Body>, result: usize, pre: Arc<[Contract]>, post: Arc<[Contract]>) -> Procedure {
+        let needed = pre
+            .iter()
+            .chain(post.iter())
+            .map(|contract| contract.routine.slots)
+            .chain(body.iter().map(|body| body.slots));
+        let (slots, reads_past) =
+            (needed.fold(result + 1, usize::max), post.iter().any(|contract| contract.reads_past));
+        Procedure { body, pre, post, result, slots, reads_past }
+    }
+}
+
+impl StateMachine {
+    fn slot(&self, world: &World, object: ObjectId) -> usize {
+        world.model()[self.holder].slot.of(object.class) as usize
+    }
+
+    pub fn governs(&self, world: &World, object: ObjectId) -> bool {
+        world.model().is_kind_of(object.class, self.class)
+    }
+
+    /// The position of the state that an object is in.
+    pub fn state_of(&self, world: &World, object: ObjectId) -> Option<usize> {
+        let Value::Enum(current) = world.store.get(object, self.slot(world, object)) else { return None };
+        self.states.iter().position(|state| state.literal == current)
+    }
+
+    pub(crate) fn move_to(&self, world: &mut World, object: ObjectId, state: usize) {
+        world.store.set(object, self.slot(world, object), Value::Enum(self.states[state].literal.clone()));
+    }
+
+    /// The state that a new object is in.
+    pub(crate) fn start(&self) -> usize {
+        let created =
+            self.transitions.iter().find(|transition| transition.operation.is_none()).map(|transition| transition.to);
+        created.or_else(|| self.states.iter().position(|state| state.is_initial)).unwrap_or(0)
+    }
+}

@@ -1,0 +1,34 @@
+//! The first calls of a cell, for the sequence diagram.
+
+use soil_ocl::{ObjectId, World};
+
+const MOST_EVENTS: usize = 200;
+
+/// Objects are named as `name:Class`, since they may be gone by the time the log is drawn.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    Call { receiver: String, message: String },
+    Return(String),
+    Create(String),
+    Destroy(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct CallLog {
+    pub events: Vec<Event>,
+    /// How many calls there were, logged or not.
+    pub calls: usize,
+}
+
+pub(super) fn title(world: &World, object: ObjectId) -> String {
+    format!("{}:{}", world.store.name(object), world.model()[object.class].name)
+}
+
+impl CallLog {
+    #[inline]
+    pub(super) fn note(&mut self, event: impl FnOnce() -> Event) {
+        if self.events.len() < MOST_EVENTS {
+            self.events.push(event());
+        }
+    }
+}

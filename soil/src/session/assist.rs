@@ -1,0 +1,180 @@
+//! Completion and inspection, by checking a cell that ends at the cursor.
+
+use soil_ocl::model::Nature;
+use soil_ocl::syntax::is_name_part;
+use soil_ocl::{Candidate, Sighting};
+use soil_source::{Source, Span};
+
+use super::Session;
+use super::run::captured;
+use crate::build::Builder;
+use crate::catalogue::Origin;
+use crate::describe::classifier_text;
+use crate::statement::{self, Dialect};
+use crate::syntax::{COMMAND_WORDS, Cell, CommandKind, DECLARATION_WORDS, Item, STATEMENT_WORDS};
+
+/// Words that only a declaration or the middle of a statement has.
+const OTHER_WORDS: [&str; 24] = [
+    "attributes",
+    "operations",
+    "constraints",
+    "statemachines",
+    "between",
+    "role",
+    "ordered",
+    "inv",
+    "pre",
+    "post",
+    "init",
+    "derived",
+    "end",
+    "then",
+    "else",
+    "endif",
+    "do",
+    "in",
+    "into",
+    "from",
+    "and",
+    "or",
+    "implies",
+    "xor",
+];
+
+/// What could stand in place of the word before the cursor.
+#[derive(Debug)]
+pub struct Completion {
+    /// The offset where that word starts.
+    pub start: usize,
+    pub candidates: Vec<Candidate>,
+}
+
+/// Stands in for a name that has no letter yet, so that the parser and the checker meet one.
+const PLACEHOLDER: &str = "_";
+
+fn word_start(text: &str) -> usize {
+    text.trim_end_matches(is_name_part).len()
+}
+
+impl Session {
+    /// What the checker sees of the name at the end of `text`, and the values that its frame starts with.
+    fn sight(&self, source: &Source, start: usize) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
+        let (end, options) = (source.text().len(), &self.settings.options);
+        let cell = Cell::parse_unfinished(source, Span::new(start, end), &options.limits);
+        let mut catalogue = self.now.definitions.catalogue.clone();
+        catalogue.batch += 1;
+        let origin =
+            Origin { source: source.clone(), home: None, imported: false, loaded: false, batch: catalogue.batch };
+        let declared =
+            cell.items.iter().flat_map(|item| if let Item::Declarations(all) = item { &all[..] } else { &[] });
+        let declares = catalogue.merge(declared.map(|it| (it.clone(), origin.clone())).collect(), &mut Vec::new());
+        let mut builder = Builder::new(&catalogue, options, false).with_cursor(source, end);
+        let built = declares.then(|| builder.build());
+        if let Some(sighting) = builder.sighting {
+            return Some((sighting, None));
+        }
+        let mut checker = self.checker(source);
+        checker.model = built.as_ref().map_or(checker.model, |built| &built.program.model);
+        checker.cursor = Some(end);
+        let (mut runs_statements, mut last) = (declares, None);
+        for item in &cell.items {
+            let statements = match item {
+                Item::Statements(statements) => &statements[..],
+                Item::Command(command) => match &command.kind {
+                    CommandKind::Execute(statement) => std::slice::from_ref(statement),
+                    CommandKind::Query { expr, .. } | CommandKind::TypeOf(expr) => {
+                        checker.expression(expr);
+                        continue;
+                    }
+                    _ => continue,
+                },
+                _ => continue,
+            };
+            runs_statements |= last.replace(item).is_some();
+            statement::check_only(&mut checker, statements, Dialect::Cell);
+        }
+        let sighting = checker.sighting.take()?;
+        let known = |slot: usize| checker.slots[slot].captured.is_some();
+        let evaluable = !runs_statements
+            && sighting
+                .expr
+                .as_ref()
+                .is_some_and(|expr| expr.is_repeatable() && expr.free_slots().into_iter().all(known));
+        Some((sighting, evaluable.then(|| captured(&mut checker))))
+    }
+
+    /// Completes the name at the end of `text`, of which the code starts at `start`.
+    pub fn complete(&self, text: &str, start: usize) -> Completion {
+        let (from, typed) = (word_start(text), &text[word_start(text)..]);
+        let source = Source::new("", format!("{}{PLACEHOLDER}", text));
+        let mut candidates = self.sight(&source, start).map(|(sighting, _)| sighting.candidates).unwrap_or_default();
+        let before = text[..from].trim_end();
+        if candidates.is_empty() && !before.ends_with(['.', '>', ':', '#'])
+            || candidates.iter().any(|it| it.kind == "keyword")
+        {
+            let words = STATEMENT_WORDS.into_iter().chain(DECLARATION_WORDS).chain(COMMAND_WORDS).chain(OTHER_WORDS);
+            candidates.extend(words.map(|word| Candidate {
+                name: word.into(),
+                kind: "keyword",
+                signature: String::new(),
+                help: "",
+            }));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        candidates.retain(|it| {
+            it.name.to_lowercase().starts_with(&typed.to_lowercase())
+                && !it.name.ends_with(PLACEHOLDER)
+                && seen.insert(it.name.clone())
+        });
+        Completion { start: from, candidates }
+    }
+
+    /// Describes the name at the end of `text`: its type, a line of help and, if that takes no changes, its value.
+    pub fn inspect(&mut self, text: &str, start: usize) -> Option<String> {
+        let (source, name) = (Source::new("", text), &text[word_start(text)..]);
+        let sight = self.sight(&source, start);
+        let described = |it: &Candidate| {
+            let heading =
+                if it.kind == "function" { it.signature.clone() } else { format!("{} : {}", it.name, it.signature) };
+            [heading, it.help.to_owned()]
+        };
+        let named = sight
+            .iter()
+            .flat_map(|(sighting, _)| &sighting.candidates)
+            .filter(|it| it.name == name && !it.signature.is_empty());
+        let mut lines: Vec<_> = named.flat_map(described).filter(|line| !line.is_empty()).collect();
+        if let Some((Sighting { expr: Some(expr), .. }, Some(values))) = sight {
+            let checked = soil_ocl::Checked { expr, source, slots: values.len() };
+            if let Ok(answer) = self.answer(checked, values) {
+                lines.push(format!(
+                    "value: {} : {}",
+                    self.world.printer().within(500).show(&answer.value),
+                    self.world.model().show(&answer.ty)
+                ));
+                lines.extend(answer.value.as_object().into_iter().flat_map(|object| self.attribute_lines(object)));
+            }
+        }
+        self.machine.take_warnings();
+        let classifier = self
+            .world
+            .model()
+            .find(name)
+            .filter(|&id| lines.is_empty() || self.world.model()[id].nature == Nature::DataType);
+        lines.extend(classifier.map(|id| classifier_text(&self.now.definitions, &self.settings.options, id)));
+        (!lines.is_empty()).then(|| lines.join("\n"))
+    }
+
+    fn attribute_lines(&mut self, object: soil_ocl::ObjectId) -> Vec<String> {
+        let lines = self.with_machine(|machine, world| {
+            let line = |(_, id): (_, soil_ocl::model::AttributeId)| {
+                Ok(format!(
+                    "  {} = {}",
+                    world.model()[id].name,
+                    world.brief(&world.attribute(machine, &object.into(), id)?)
+                ))
+            };
+            world.model().visible_attributes(object.class).map(line).collect()
+        });
+        lines.unwrap_or_default()
+    }
+}

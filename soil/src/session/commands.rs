@@ -1,0 +1,139 @@
+//! USE's commands.
+
+use std::path::Path;
+
+use soil_ocl::model::Type;
+use soil_ocl::why;
+use soil_source::{Diagnostic, Source};
+
+use super::{Answer, Errors, Session};
+use crate::constraints::Verdict;
+use crate::host::Host;
+use crate::imports::read;
+use crate::statement::Dialect;
+use crate::syntax::{Command, CommandKind, DECLARATION_WORDS};
+
+/// What a command gives its caller to show or to do.
+#[derive(Debug)]
+pub enum Reply {
+    Done,
+    /// With the whole evaluation tree, if it was asked for.
+    Answer(Answer, Vec<String>),
+    Type(Type),
+    Verdict(Verdict),
+    Text(String),
+    /// A model file was read.
+    Model(Source),
+    /// A model file has these faults.
+    BadModel(Source, Errors),
+    /// A file to run. Call [`Session::close_file`] after it.
+    Script(Source),
+    /// A script that makes the state, for this file if one is named.
+    Write(Option<String>, String),
+    Unsupported(Diagnostic),
+    Exit,
+}
+
+impl Session {
+    pub fn command(&mut self, command: &Command, source: &Source, host: &mut dyn Host) -> Result<Reply, Errors> {
+        let at = source.at(command.span);
+        // `reset` or `q` alone means the variable, if the user has made one.
+        if command.is_bare(at.text())
+            && self.world.store.variable(self.now.open.len(), &at.text().into()).is_some()
+            && self.files.is_empty()
+        {
+            return Ok(Reply::Answer(self.evaluate(&at)?, Vec::new()));
+        }
+        self.dispatch(&command.kind, source, host)
+            .map_err(|errors| errors.into_iter().map(|error| error.located(&at)).collect())
+    }
+
+    fn dispatch(&mut self, kind: &CommandKind, source: &Source, host: &mut dyn Host) -> Result<Reply, Errors> {
+        Ok(match kind {
+            CommandKind::Execute(statement) => {
+                self.execute(std::slice::from_ref(statement), source, Dialect::Command, host).map(|_| Reply::Done)?
+            }
+            CommandKind::Query { expr, explain } => {
+                let (checked, values) = self.check_query(expr, source)?;
+                let tree = explain
+                    .then(|| self.with_machine(|machine, world| why(&checked, machine, world, values.clone(), true)));
+                Reply::Answer(self.answer(checked, values)?, tree.transpose()?.unwrap_or_default())
+            }
+            CommandKind::TypeOf(expr) => Reply::Type(self.check_query(expr, source)?.0.expr.ty),
+            CommandKind::Check { names, details } => Reply::Verdict(self.check(names, *details)?),
+            CommandKind::Info(words) => Reply::Text(self.info(words)?),
+            CommandKind::Open(path) => self.open(path, false, host)?,
+            CommandKind::Load(path) => self.open(path, true, host)?,
+            CommandKind::Unload(names) => self.unload(names, host).map(|()| Reply::Done)?,
+            CommandKind::Loaded => Reply::Text(
+                self.invariants().filter(|it| it.loaded).map(|it| it.name.as_str()).collect::<Vec<_>>().join("\n"),
+            ),
+            CommandKind::Flags(names, flags) => Reply::Text(self.set_flags(names, *flags)?),
+            CommandKind::Write(path) => Reply::Write(path.clone(), self.saved("")?.state),
+            CommandKind::Undo => self
+                .undo_command()
+                .ok_or_else(|| Diagnostic::error("there is nothing to undo"))
+                .map(|()| Reply::Done)?,
+            CommandKind::Redo => {
+                self.redo(false).ok_or_else(|| Diagnostic::error("there is nothing to redo")).map(|_| Reply::Done)?
+            }
+            CommandKind::Reset => {
+                self.reset(false);
+                Reply::Done
+            }
+            CommandKind::Exit => Reply::Exit,
+            CommandKind::Unsupported(word) => {
+                Reply::Unsupported(Diagnostic::warning(format!("USE's command `{word}` is not supported")))
+            }
+        })
+    }
+
+    /// In a script, `undo` never goes back past the model that the script works on.
+    fn undo_command(&mut self) -> Option<()> {
+        let model = self.now.definitions.clone();
+        self.undo(false)?;
+        let too_far = !self.files.is_empty() && !std::sync::Arc::ptr_eq(&model, &self.now.definitions);
+        if too_far { self.redo(false).and(None) } else { Some(()) }
+    }
+
+    fn open(&mut self, path: &str, loaded: bool, host: &mut dyn Host) -> Result<Reply, Errors> {
+        let (found, source) = read(host, &self.files, path)?;
+        let extension = Path::new(path).extension().map(|it| it.to_string_lossy().to_lowercase()).unwrap_or_default();
+        let first = soil_ocl::syntax::Parser::new(
+            &source,
+            source.line_span(1).to(source.line_span(200)),
+            &self.settings.options.limits,
+        )
+        .text();
+        let declares =
+            !matches!(extension.as_str(), "soil" | "cmd" | "taal" | "ipynb") && DECLARATION_WORDS.contains(&first);
+        self.files.push(found);
+        if !(loaded || extension == "use" || declares) {
+            return Ok(Reply::Script(source));
+        }
+        let declared = self.declare_file(&source, loaded, host);
+        self.files.pop();
+        Ok(match declared {
+            Ok(_) => Reply::Model(source),
+            Err(errors) => Reply::BadModel(source, errors),
+        })
+    }
+
+    /// Ends the file that [`Reply::Script`] began.
+    pub fn close_file(&mut self) {
+        self.files.pop();
+    }
+
+    fn unload(&mut self, names: &[String], host: &mut dyn Host) -> Result<(), Errors> {
+        let names = self.full_names(names)?;
+        let texts: Vec<_> = self.invariants().filter(|it| names.contains(&it.name)).map(|it| it.text.clone()).collect();
+        let mut catalogue = self.now.definitions.catalogue.clone();
+        catalogue.additions.retain(|it| {
+            !(it.origin.loaded
+                && texts
+                    .iter()
+                    .any(|text| text.source == it.origin.source && it.span.contains(text.span.start as usize)))
+        });
+        self.adopt(&catalogue, Vec::new(), &[], host)
+    }
+}

@@ -1,0 +1,138 @@
+//! The model, the state and their history, and everything that a cell or a script can do to them.
+
+mod assist;
+mod checks;
+mod commands;
+mod declare;
+mod history;
+mod info;
+mod run;
+
+use std::any::Any;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use soil_ocl::model::Type;
+use soil_ocl::store::{Binding, Delta};
+use soil_ocl::{Machine, Name, Options, Outcome, Value, World};
+use soil_source::{Diagnostic, Guard, Interrupt};
+
+pub use assist::Completion;
+pub use checks::{Feedback, Subject};
+pub use commands::Reply;
+use history::{History, Snapshot};
+pub use info::Saved;
+
+use crate::constraints::{Invariant, Watch};
+use crate::runtime::{CallLog, StateMachine};
+
+/// All that is wrong with some input. Never empty.
+pub type Errors = Vec<Diagnostic>;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Whether a plain statement without effect is an error, as a `!` command always is.
+    pub strict: bool,
+    /// Off only to test that optimising changes no answer.
+    pub optimise: bool,
+    pub options: Options,
+}
+
+/// A value with its static type.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub value: Value,
+    pub ty: Type,
+}
+
+pub struct Session {
+    pub settings: Settings,
+    world: World,
+    machine: Machine,
+    now: Snapshot,
+    history: History,
+    watch: Watch,
+    /// The net change of the present cell.
+    delta: Delta,
+    log: CallLog,
+    last_calls: CallLog,
+    /// The files being read, outermost first.
+    files: Vec<PathBuf>,
+}
+
+impl Session {
+    pub fn new(interrupt: Interrupt) -> Session {
+        let (mut world, now) = (World::default(), Snapshot::default());
+        let history = History::new(world.store.mark(), now.clone());
+        let settings = Settings { strict: false, optimise: true, options: Options::default() };
+        let (machine, (watch, delta, log, last_calls, files)) =
+            (Machine::new(Guard { interrupt, ..Guard::default() }), Default::default());
+        Session { settings, world, machine, now, history, watch, delta, log, last_calls, files }
+    }
+
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The interrupt flag, with the limits as they are set.
+    pub fn guard(&self) -> Guard {
+        Guard { interrupt: self.machine.guard.interrupt.clone(), limits: self.settings.options.limits }
+    }
+
+    /// Runs OCL against the present state.
+    pub fn with_machine<T>(&mut self, work: impl FnOnce(&mut Machine, &World) -> Outcome<T>) -> Outcome<T> {
+        self.machine.guard.limits = self.settings.options.limits;
+        let result = work(&mut self.machine, &self.world);
+        self.machine.reset();
+        result
+    }
+
+    /// The warnings of what has run since they were last taken.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        self.machine.take_warnings()
+    }
+
+    pub fn invariants(&self) -> impl Iterator<Item = &Invariant> {
+        self.now.definitions.rules.iter().filter_map(|rule| rule.invariant())
+    }
+
+    pub fn state_machines(&self) -> &[StateMachine] {
+        &self.now.definitions.behaviour.machines
+    }
+
+    /// The variables in scope, in the order they were first assigned.
+    pub fn variables(&self) -> impl Iterator<Item = (&Name, Answer)> {
+        let store = &self.world.store;
+        let answer = |Binding { ty, value }: &Binding| Answer { value: store.living(value), ty: ty.clone() };
+        store.variables(self.now.open.len()).map(move |(name, binding)| (name, answer(binding)))
+    }
+
+    /// What the present cell has changed so far.
+    pub fn delta(&self) -> &Delta {
+        &self.delta
+    }
+
+    /// The calls of the last cell that made any.
+    pub fn calls(&self) -> &CallLog {
+        if self.log.calls > 0 { &self.log } else { &self.last_calls }
+    }
+
+    /// Something of the caller's, which rollback and undo restore together with the state.
+    pub fn attachment<T: Any>(&self) -> Option<Rc<T>> {
+        self.now.attachment.clone()?.downcast().ok()
+    }
+
+    pub fn attach<T: Any>(&mut self, attachment: T) {
+        self.now.attachment = Some(Rc::new(attachment));
+    }
+
+    fn install(&mut self, snapshot: Snapshot) {
+        if !Arc::ptr_eq(&self.world.program, &snapshot.definitions.program) {
+            self.world.program = snapshot.definitions.program.clone();
+            self.world.store.adopt_names(&snapshot.definitions.program.model);
+            self.watch.reset();
+        }
+        self.now = snapshot;
+    }
+}

@@ -1,0 +1,262 @@
+//! Cells, which mix everything freely, and scripts, which have one command a line.
+
+use soil_ocl::Name;
+use soil_ocl::syntax::{Parsed, Parser};
+use soil_source::{Diagnostic, Limits, Source, Span};
+
+use super::command::{COMMAND_WORDS, Command, at_command, command};
+use super::declaration::Declaration;
+use super::model::{DECLARATION_WORDS, at_declaration, declaration, skip_declaration};
+use super::statement::{STATEMENT_WORDS, Statement, expect_separator, statement};
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    /// Declarations that follow one another, and so may refer to each other.
+    Declarations(Vec<Declaration>),
+    /// Statements that follow one another, and so are checked as a whole.
+    Statements(Vec<Statement>),
+    Command(Command),
+    Magic(Magic),
+}
+
+/// A `%name` line, or a `%%name` line with the rest of its cell.
+#[derive(Clone, Copy, Debug)]
+pub struct Magic {
+    /// With its percent signs.
+    pub name: Span,
+    pub arguments: Span,
+    pub body: Option<Span>,
+}
+
+#[derive(Debug, Default)]
+pub struct Cell {
+    pub items: Vec<Item>,
+    pub errors: Vec<Diagnostic>,
+    /// Whether the only fault is that the text ends too soon.
+    pub is_cut_short: bool,
+    package: Option<Name>,
+}
+
+impl Item {
+    pub fn span(&self) -> Span {
+        let whole = match self {
+            Item::Declarations(all) => all.iter().map(|it| it.span).reduce(Span::to),
+            Item::Statements(all) => all.iter().map(|it| it.span).reduce(Span::to),
+            Item::Command(command) => Some(command.span),
+            Item::Magic(magic) => Some(magic.name.to(magic.body.unwrap_or(magic.arguments))),
+        };
+        whole.unwrap_or_default()
+    }
+}
+
+impl Cell {
+    pub fn parse(source: &Source, span: Span, limits: &Limits) -> Cell {
+        Cell::read(source, span, limits, false)
+    }
+
+    /// Takes the end of the text for whatever is missing there.
+    pub fn parse_unfinished(source: &Source, span: Span, limits: &Limits) -> Cell {
+        Cell::read(source, span, limits, true)
+    }
+
+    fn read(source: &Source, span: Span, limits: &Limits, unfinished: bool) -> Cell {
+        let mut cell = Cell::default();
+        let text = source.slice(source.trim(span));
+        if text.starts_with("%%") {
+            let start = source.trim(span).start as usize;
+            let line = Span::new(start, start + text.find('\n').unwrap_or(text.len()));
+            let body = Some(Span::new((line.end + 1).min(span.end) as usize, span.end as usize));
+            cell.items.push(Item::Magic(Magic { body, ..magic(source, line) }));
+            return cell;
+        }
+        let mut parser = Parser::new(source, span, limits);
+        (parser.by_lines, parser.unfinished) = (true, unfinished);
+        while !parser.at_end() {
+            let (start, declares) = (parser.token().span, at_declaration(&parser));
+            if let Err(error) = cell.item(&mut parser) {
+                cell.is_cut_short = cell.errors.is_empty() && parser.at_end();
+                cell.errors.push(error);
+                // What follows a broken statement may be its other half, so only completion reads on there.
+                if unfinished && !declares {
+                    while !parser.at_end()
+                        && (parser.token().span == start || !parser.token().starts_line && !parser.eat(";"))
+                    {
+                        parser.advance();
+                    }
+                } else {
+                    skip_declaration(&mut parser, start);
+                }
+            }
+        }
+        cell
+    }
+
+    fn item(&mut self, parser: &mut Parser) -> Parsed<()> {
+        if parser.eat(";") {
+            return Ok(());
+        }
+        if parser.at("%") && parser.token().starts_line {
+            self.items.push(Item::Magic(magic(parser.source(), parser.rest_of_line())));
+        } else if parser.at("\\") && parser.token_ahead(1).starts_line {
+            let block = block(parser);
+            self.items.push(Item::Command(whole_command(parser.source(), block, parser.limits())?));
+        } else if at_command(parser) {
+            self.items.push(Item::Command(command(parser)?));
+        } else if at_declaration(parser) {
+            let mut found = match self.items.pop_if(|last| matches!(last, Item::Declarations(_))) {
+                Some(Item::Declarations(earlier)) => earlier,
+                _ => Vec::new(),
+            };
+            let parsed = declaration(parser, &mut self.package, &mut found);
+            self.items.push(Item::Declarations(found));
+            parsed?;
+        } else {
+            let first = parser.text();
+            let next = statement(parser)?;
+            let keywords = DECLARATION_WORDS.into_iter().chain(STATEMENT_WORDS).chain(COMMAND_WORDS);
+            let alone = parser.source().slice(next.span) == first;
+            expect_separator(parser).map_err(|error| if alone { error.suggest(first, keywords) } else { error })?;
+            match self.items.last_mut() {
+                Some(Item::Statements(earlier)) => earlier.push(next),
+                _ => self.items.push(Item::Statements(vec![next])),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn magic(source: &Source, line: Span) -> Magic {
+    let text = source.slice(line);
+    let name_end = line.start as usize + text.find(char::is_whitespace).unwrap_or(text.len());
+    Magic {
+        name: Span::new(line.start as usize, name_end),
+        arguments: source.trim(Span::new(name_end, line.end as usize)),
+        body: None,
+    }
+}
+
+/// What stands between a line `\` and a line `.`.
+fn block(parser: &mut Parser) -> Span {
+    let start = parser.advance().end;
+    while !parser.at_end() && !(parser.at(".") && parser.token().starts_line && parser.token_ahead(1).starts_line) {
+        parser.advance();
+    }
+    Span { start, end: parser.advance().start }
+}
+
+fn whole_command(source: &Source, span: Span, limits: &Limits) -> Parsed<Command> {
+    let mut parser = Parser::new(source, span, limits);
+    let command = command(&mut parser)?;
+    while parser.eat(";") {}
+    parser.expect_end().map(|()| command)
+}
+
+/// The items of a script, each with its first line. An error in one does not reach the next.
+pub struct Script {
+    source: Source,
+    limits: Limits,
+    line: usize,
+    /// USE refuses a statement without `!`, so in a file written for it such a line must not run.
+    for_use: bool,
+    package: Option<Name>,
+}
+
+impl Script {
+    pub fn new(source: &Source, limits: Limits) -> Script {
+        let for_use = source.text().lines().any(|line| line.trim_start().starts_with('!'));
+        Script { source: source.clone(), limits, line: 0, for_use, package: None }
+    }
+
+    /// Moves past the lines of a `\` block, and gives what is inside it.
+    fn block(&mut self, end: usize) -> Span {
+        let start = self.source.line_span(self.line).end as usize;
+        loop {
+            self.line += 1;
+            let line = self.source.line_span(self.line);
+            if self.source.slice(line).trim() == "." || line.start as usize >= end {
+                return Span::new(start, line.start as usize);
+            }
+        }
+    }
+
+    /// Something that is not one of USE's commands, and may take several lines.
+    fn free_item(&mut self, line: Span) -> Parsed<Option<Item>> {
+        let (source, text) = (&self.source, self.source.text());
+        let (mut lines, mut cell) = (16, Cell { package: self.package.clone(), ..Cell::default() });
+        // Only as much of the file is read as the item needs, since a script may have very many.
+        let (end, parsed) = loop {
+            let window = Span { end: source.line_span(self.line + lines).end, ..line };
+            let mut parser = Parser::new(source, window, &self.limits);
+            parser.by_lines = true;
+            let declares = at_declaration(&parser);
+            if self.for_use
+                && !declares
+                && !parser.at("%")
+                && !parser.at_end()
+                && !source.slice(line).trim_start().starts_with("/*")
+            {
+                let error =
+                    parser.error(line, "this is not a command").hint("a statement starts with `!`, a query with `?`");
+                return Err(error.suggest(parser.text(), COMMAND_WORDS));
+            }
+            cell.items.clear();
+            let commented = source.slice(line).trim_start().starts_with("/*");
+            let mut parsed = if commented { Ok(()) } else { cell.item(&mut parser) };
+            while parsed.is_ok()
+                && !parser.at_end()
+                && !commented
+                && (!parser.token().starts_line || declares && at_declaration(&parser) && !at_command(&parser))
+            {
+                parsed = cell.item(&mut parser);
+            }
+            let reached_the_end =
+                parser.at_end() || parser.token().kind == soil_ocl::syntax::TokenKind::UnclosedComment;
+            if !reached_the_end || window.end as usize == text.len() {
+                let last = if commented {
+                    text[..parser.token().span.start as usize].rfind("*/").unwrap_or(0)
+                } else {
+                    parser.since(line).end as usize
+                };
+                break (last, parsed);
+            }
+            lines *= 4;
+        };
+        self.line = self.line.max(source.line_of(end));
+        self.package = cell.package;
+        parsed?;
+        match cell.items.len() {
+            0 | 1 => Ok(cell.items.pop()),
+            _ => Err(Diagnostic::error("in a script, each command starts a line").at(source, line)),
+        }
+    }
+}
+
+impl Iterator for Script {
+    type Item = (usize, Parsed<Item>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let end = self.source.text().len();
+        loop {
+            self.line += 1;
+            let (number, line) = (self.line, self.source.line_span(self.line));
+            if line.start as usize >= end {
+                return None;
+            }
+            let text = self.source.slice(line).trim();
+            let item = if text == "\\" {
+                let block = self.block(end);
+                let empty = Parser::new(&self.source, block, &self.limits).at_end();
+                (!empty).then(|| whole_command(&self.source, block, &self.limits).map(Item::Command))
+            } else if text.is_empty() || text.starts_with("--") || text.starts_with("//") {
+                None
+            } else if text.starts_with(['!', '?']) || at_command(&Parser::new(&self.source, line, &self.limits)) {
+                Some(whole_command(&self.source, line, &self.limits).map(Item::Command))
+            } else {
+                self.free_item(line).transpose()
+            };
+            if let Some(item) = item {
+                return Some((number, item));
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! USE's commands.
+
+use soil_ocl::syntax::{Ast, Parsed, Parser};
+use soil_source::Span;
+
+use super::statement::{Statement, StatementKind, expect_separator, statement};
+
+pub(crate) const COMMAND_WORDS: [&str; 13] =
+    ["check", "info", "open", "read", "readq", "constraints", "write", "undo", "redo", "reset", "exit", "quit", "q"];
+
+const UNSUPPORTED: [&str; 12] =
+    ["gen", "step", "coverage", "delay", "help", "load", "net", "plugins", "reload", "reopen", "mv", "debug"];
+
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub(crate) kind: CommandKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum CommandKind {
+    Execute(Statement),
+    Query { expr: Ast, explain: bool },
+    TypeOf(Ast),
+    Check { names: Vec<String>, details: bool },
+    Info(Vec<String>),
+    Open(String),
+    Load(String),
+    Unload(Vec<String>),
+    Loaded,
+    Flags(Vec<String>, Flags),
+    Write(Option<String>),
+    Undo,
+    Redo,
+    Reset,
+    Exit,
+    Unsupported(String),
+}
+
+/// The flags of an invariant to change.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Flags {
+    pub disabled: Option<bool>,
+    pub negated: Option<bool>,
+}
+
+impl Command {
+    /// `open`, of a path that may be in quotes.
+    pub fn open(path: &str, span: Span) -> Command {
+        Command::open_exactly(&unquoted(path), span)
+    }
+
+    pub fn open_exactly(path: &str, span: Span) -> Command {
+        Command { kind: CommandKind::Open(path.to_owned()), span }
+    }
+
+    /// `check -d` of the named invariants, or of everything.
+    pub fn check(names: &str, span: Span) -> Command {
+        let names = words(names).into_iter().filter(|word| !word.starts_with('-')).collect();
+        Command { kind: CommandKind::Check { names, details: true }, span }
+    }
+
+    /// The word of a command that may also be the name of a variable.
+    pub(crate) fn is_bare(&self, text: &str) -> bool {
+        !matches!(self.kind, CommandKind::Execute(_)) && COMMAND_WORDS.contains(&text)
+    }
+}
+
+/// Whether a command starts here. A command word may also be a variable, so the rest of its line decides.
+pub(super) fn at_command(parser: &Parser) -> bool {
+    let (word, next, token) = (parser.text(), parser.text_ahead(1), parser.token_ahead(1));
+    let apart = token.span.start > parser.token().span.end;
+    let is_flag = next == "-" && parser.word_ahead(2) && parser.token_ahead(2).span.start == token.span.end;
+    let is_operator = matches!(next, "and" | "or" | "xor" | "implies" | "div");
+    let is_argument = apart && (parser.word_ahead(1) && !is_operator || is_flag);
+    match word {
+        "!" | "?" | "?." | ":" => true,
+        "constraints" => is_flag,
+        "open" | "read" | "readq" | "write" => {
+            let is_path =
+                !matches!(next, ":=" | "=" | "<>" | "<" | ">" | "<=" | ">=" | "+" | "*" | "->") && !is_operator;
+            token.starts_line || apart && is_path
+        }
+        "check" | "info" => token.starts_line || is_argument || next == ";",
+        _ if COMMAND_WORDS.contains(&word) => token.starts_line || next == ";",
+        _ => UNSUPPORTED.contains(&word) && !token.starts_line && is_argument || word == "help" && token.starts_line,
+    }
+}
+
+fn words(text: &str) -> Vec<String> {
+    let before_comment = text.split_whitespace().take_while(|word| !word.starts_with("--"));
+    before_comment.map(|word| word.trim_end_matches([';', ',']).to_owned()).filter(|word| !word.is_empty()).collect()
+}
+
+fn unquoted(path: &str) -> String {
+    let path = path.trim();
+    let quoted = ['"', '\''].into_iter().find_map(|quote| path.strip_prefix(quote)?.split_once(quote));
+    quoted.map_or_else(|| path.split(" --").next().unwrap_or(path).trim_end(), |(inner, _)| inner).replace('\\', "/")
+}
+
+pub(super) fn command(parser: &mut Parser) -> Parsed<Command> {
+    let start = parser.token().span;
+    let kind = if parser.eat("!") {
+        parser.eat("!");
+        CommandKind::Execute(statements(parser)?)
+    } else if parser.eat("?") {
+        let explain = parser.eat("?");
+        CommandKind::Query { expr: query(parser)?, explain }
+    } else if parser.eat(":") {
+        CommandKind::TypeOf(query(parser)?)
+    } else {
+        let line = parser.rest_of_line();
+        return Ok(Command { kind: worded(parser, line)?, span: line });
+    };
+    Ok(Command { kind, span: parser.since(start) })
+}
+
+fn query(parser: &mut Parser) -> Parsed<Ast> {
+    let expr = parser.expression()?;
+    expect_separator(parser).map_err(|_| parser.expected("an operator, or the end of the query"))?;
+    Ok(expr)
+}
+
+/// The statements of one `!`. In a cell they end with their line.
+fn statements(parser: &mut Parser) -> Parsed<Statement> {
+    let (start, mut all) = (parser.token().span, Vec::new());
+    loop {
+        while parser.eat(";") {}
+        if parser.at_end() && !(parser.unfinished && all.is_empty())
+            || parser.by_lines && parser.token().starts_line && !all.is_empty()
+        {
+            return Ok(Statement { kind: StatementKind::Several(all), span: parser.since(start) });
+        }
+        all.push(statement(parser)?);
+        expect_separator(parser)?;
+    }
+}
+
+fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
+    let text = parser.source().slice(line);
+    let (word, rest) = text.split_once(|c: char| c.is_whitespace() || c == ';').unwrap_or((text, ""));
+    let (rest, arguments) = (rest.trim(), words(rest));
+    let names = || arguments.iter().filter(|word| !word.starts_with(['-', '+'])).cloned().collect();
+    let has = |flag: &str| arguments.iter().any(|word| word == flag);
+    let path = |rest: &str| Some(unquoted(rest)).filter(|path| !path.is_empty());
+    let needed = |rest| path(rest).ok_or_else(|| parser.error(line, format!("`{word}` needs the name of a file")));
+    Ok(match word {
+        "check" => CommandKind::Check { names: names(), details: has("-d") || has("-v") },
+        "info" => CommandKind::Info(arguments),
+        // Commands are never echoed here, so `-q` and `readq` ask for what happens anyway.
+        "open" | "read" | "readq" => CommandKind::Open(needed(rest.strip_prefix("-q ").unwrap_or(rest))?),
+        "write" => CommandKind::Write(path(rest)),
+        "constraints" => match arguments.first().map(String::as_str) {
+            Some("-load") => CommandKind::Load(needed(&rest["-load".len()..])?),
+            Some("-unload") => CommandKind::Unload(names()),
+            Some("-loaded") => CommandKind::Loaded,
+            Some("-flags") => {
+                let flag = |on, off| (has(on) || has(off)).then(|| has(on));
+                CommandKind::Flags(names(), Flags { disabled: flag("+d", "-d"), negated: flag("+n", "-n") })
+            }
+            _ => return Err(parser.error(line, "expected `-load`, `-unload`, `-loaded` or `-flags`")),
+        },
+        "undo" => CommandKind::Undo,
+        "redo" => CommandKind::Redo,
+        "reset" => CommandKind::Reset,
+        "exit" | "quit" | "q" => CommandKind::Exit,
+        _ if UNSUPPORTED.contains(&word) => CommandKind::Unsupported(word.to_owned()),
+        _ => return Err(parser.error(line, "this is not a command")),
+    })
+}
