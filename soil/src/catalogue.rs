@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use soil_ocl::Name;
 use soil_ocl::syntax::{Ident, Parser};
+use soil_ocl::{Name, Options};
 use soil_source::{Diagnostic, Limits, Source, Span};
 
 use crate::syntax::{Addition, ClassifierDecl, Declaration, DeclarationKind};
@@ -19,6 +19,8 @@ pub(crate) struct Origin {
     pub loaded: bool,
     /// Counts the runs of declarations. Within one a repeated name is an error; a later one replaces.
     pub batch: u32,
+    /// As it was set then, so that changing the setting breaks no earlier declaration.
+    pub ambiguity_is_error: bool,
 }
 
 #[derive(Debug)]
@@ -58,6 +60,11 @@ impl<T> Declared<T> {
 
     fn text(&self) -> String {
         tokens(&self.origin.source, self.span)
+    }
+
+    fn differs_from(&self, old: &Declared<T>) -> bool {
+        let is_stricter = self.origin.ambiguity_is_error && !old.origin.ambiguity_is_error;
+        is_stricter || self.origin.home != old.origin.home || self.text() != old.text()
     }
 }
 
@@ -117,6 +124,13 @@ impl Added {
 }
 
 impl Catalogue {
+    /// Begins a run of declarations that are written in `source`.
+    pub(crate) fn begin(&mut self, source: &Source, options: &Options) -> Origin {
+        self.batch += 1;
+        let (source, ambiguity_is_error) = (source.clone(), options.ambiguity_is_error);
+        Origin { source, home: None, imported: false, loaded: false, batch: self.batch, ambiguity_is_error }
+    }
+
     /// Adds declarations, each in place of an earlier one of its name. Says whether that changed anything.
     pub(crate) fn merge(&mut self, declarations: Vec<(Declaration, Origin)>, errors: &mut Vec<Diagnostic>) -> bool {
         let (mut changed, earlier) = (false, self.additions.len());
@@ -149,7 +163,7 @@ impl Catalogue {
                     };
                     additions_met[at] = true;
                     let old = &self.additions[at];
-                    if old.text() != new.text() || old.context() != new.context() || self.is_overruled(old) {
+                    if new.differs_from(old) || old.context() != new.context() || self.is_overruled(old) {
                         (self.additions[at], changed) = (new.into(), true);
                     }
                 }
@@ -200,7 +214,7 @@ impl Catalogue {
             return false;
         }
         met.push(at);
-        let differs = old.text() != new.text() || old.origin.home != new.origin.home;
+        let differs = new.differs_from(old);
         if differs {
             self.classifiers[at] = new.into();
         }

@@ -37,7 +37,10 @@ impl Checker<'_> {
                 Diagnostic::error(format!("`{name}` has statements for a body, so an expression cannot call it"))
                     .hint(format!("call it first, as in `x := o.{name}(...)`, and use `x` here"))
             }
-            (_, Some(ty)) if has_query => return Expr::new(Op::Query(id), args, ty.clone(), span),
+            // In a model the body may still come, in a subclass or by a later `def`.
+            (_, Some(ty)) if has_query || self.top_level.is_none() => {
+                return Expr::new(Op::Query(id), args, ty.clone(), span);
+            }
             _ => Diagnostic::error(format!("`{name}` has no body"))
                 .hint(format!("give it one: `def {} ... end`", model.signature(id))),
         };

@@ -28,7 +28,8 @@ impl Checker<'_> {
 
     /// `C.allInstances` and the other operations of a type.
     fn of_type(&mut self, owner: &Name, member: &Member, span: Span) -> Option<Expr> {
-        let (ty, name) = (self.named_type(owner)?, member.name.text.as_str());
+        let ty = self.find(owner).map(|id| self.model.type_of(id)).or_else(|| Type::built_in(owner))?;
+        let name = member.name.text.as_str();
         let is_object = self.top_level.is_some_and(|top| top.store.named(owner).is_some());
         let known = matches!(name, "allInstances" | "byUseId" | "allSupertypes");
         if !known
@@ -95,9 +96,11 @@ impl Checker<'_> {
         if of_elements && !(self.is_iteration(member) && !self.has_member(source.ty.element_or_self(), member)) {
             return self.implicit_collect(source, member, span);
         }
-        let name = &member.name.text;
-        let on_any_value = member.target.is_some() || overloads(name).iter().any(|entry| !entry.is_on_collections());
-        if member.arrow && !is_collection && source.ty != Type::Void && !(on_any_value && member.target.is_some()) {
+        let (name, on_one) =
+            (&member.name.text, member.arrow && !is_collection && source.ty != Type::Void && member.target.is_none());
+        if on_one && !matches!(source.ty, Type::Object(_)) && self.has_member(&source.ty, member) {
+            self.report(member.name.span, Diagnostic::warning(format!("this is a single value, so write `.{name}`")));
+        } else if on_one {
             let error =
                 Diagnostic::error(format!("`->` needs a collection, but this is {}", self.model.show(&source.ty)));
             let hint = if self.has_member(&source.ty, member) {

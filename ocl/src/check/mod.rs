@@ -56,6 +56,7 @@ pub struct Checker<'a> {
     /// The imported model or the package that the text stands in.
     pub home: Option<Name>,
     pub in_postcondition: bool,
+    pub ambiguity_is_error: bool,
     pub slots: Vec<Slot>,
     pub diagnostics: Vec<Diagnostic>,
     /// Objects that the text makes by name, and that exist only once it runs.
@@ -81,6 +82,7 @@ impl<'a> Checker<'a> {
             top_level: None,
             home: None,
             in_postcondition: false,
+            ambiguity_is_error: options.ambiguity_is_error,
             slots: Vec::new(),
             diagnostics: Vec::new(),
             promised: FxHashMap::default(),

@@ -103,7 +103,7 @@ impl Checker<'_> {
             if outer.name == "self" { "`self`".into() } else { format!("the outer {}", self.model.show(&outer.ty)) };
         let message = format!("`{name}` is a property of both the iterated {inner} and {other}");
         let error = Diagnostic::error(message).hint(format!("name the iterator, as in `(e | e.{name} ...)`"));
-        if self.options.ambiguity_is_error { error } else { error.into_warning().hint("the innermost one is taken") }
+        if self.ambiguity_is_error { error } else { error.into_warning().hint("the innermost one is taken") }
     }
 
     fn unknown_name(&mut self, member: &Member, span: Span) -> Expr {

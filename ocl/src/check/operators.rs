@@ -39,6 +39,10 @@ impl Checker<'_> {
                 }
                 return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
             }
+            Equal | Unequal if self.top_level.is_none() => {
+                self.report(span, self.wrong_operands(operator, &left, &right).into_warning());
+                return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
+            }
             _ if left == Type::Unknown || right == Type::Unknown => return Expr::invalid(span),
             Less | AtMost | Greater | AtLeast if both(&Type::Real) => (Type::Real, Type::Boolean),
             Less | AtMost | Greater | AtLeast if both(&Type::String) => (Type::String, Type::Boolean),

@@ -80,7 +80,12 @@ impl Checker<'_> {
         else {
             return ty.clone();
         };
-        for route in model[role.route.association].includes.iter().map(|inclusion| inclusion.route(role.route)) {
+        for route in model[role.route.association]
+            .includes
+            .iter()
+            .filter(|it| !it.implied)
+            .map(|inclusion| inclusion.route(role.route))
+        {
             let (Some(start), Some(end)) = (model.start_of(route), model.start_of(route.reversed())) else { continue };
             if !end.redefines.is_empty() && model.is_kind_of(class, start.class) && model.is_kind_of(end.class, target)
             {

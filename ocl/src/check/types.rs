@@ -32,7 +32,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn named_type(&self, name: &str) -> Option<Type> {
-        self.find(name).map(|id| self.model.type_of(id)).or_else(|| Type::built_in(name))
+        Type::built_in(name).or_else(|| self.find(name).map(|id| self.model.type_of(id)))
     }
 
     pub fn type_(&mut self, ast: &TypeAst) -> Type {

@@ -3,7 +3,6 @@
 use soil_source::Limit;
 
 use super::Pattern::{Collection as Of, Element, Elements, Integer};
-use super::Undefined::{Truth, Zero};
 use super::{Call, Entry, Yields, entry};
 use crate::Kind::{self, Bag, OrderedSet, Sequence, Set};
 use crate::Outcome;
@@ -16,22 +15,22 @@ const UNORDERED: &[Kind] = &[Set, Bag];
 
 #[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    entry(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| Ok(call.items(0).len().into())).if_undefined(Zero),
-    entry(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| Ok(call.items(0).is_empty().into())).if_undefined(Truth(true)),
-    entry(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| Ok((!call.items(0).is_empty()).into())).if_undefined(Truth(false)),
+    entry(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| Ok(call.items(0).len().into())),
+    entry(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| Ok(call.items(0).is_empty().into())),
+    entry(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| Ok((!call.items(0).is_empty()).into())),
     entry(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs.", |call| {
         let (collection, value) = (call.collection(0), &call.operands[1]);
         let once = || usize::from(collection.contains(value));
         Ok(if collection.kind().is_unique() { once() } else { collection.items().iter().filter(|item| *item == value).count() }.into())
-    }).if_undefined(Zero),
+    }),
     entry(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element.", |call| {
         Ok(call.collection(0).contains(&call.operands[1]).into())
-    }).if_undefined(Truth(false)),
+    }),
     entry(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element.", |call| {
         Ok((!call.collection(0).contains(&call.operands[1])).into())
-    }).if_undefined(Truth(false)),
-    entry(&["includesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether all of those are elements.", |call| all_are(call, true)).if_undefined(Truth(false)),
-    entry(&["excludesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether none of those is an element.", |call| all_are(call, false)).if_undefined(Truth(false)),
+    }),
+    entry(&["includesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether all of those are elements.", |call| all_are(call, true)),
+    entry(&["excludesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether none of those is an element.", |call| all_are(call, false)),
     entry(&["single"], &[Of(ANY)], Yields::Element, "The only element; null unless there is exactly one.", |call| {
         Ok(if let [only] = call.items(0) { only.clone() } else { Value::Null })
     }),
@@ -68,9 +67,12 @@ pub(super) const ENTRIES: &[Entry] = &[
         call.gather(Set, only_in(call, 0).chain(only_in(call, 1)))
     }),
     entry(&["append"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the end.", including),
-    entry(&["prepend"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the start.", |call| insert(call, 0)),
-    entry(&["insertAt"], &[Of(ORDERED), Integer, Element], Yields::Joined, "With the value at a position; null out of range.", |call| {
-        position(call, 1).filter(|&at| at <= call.items(0).len()).map_or(Ok(Value::Null), |at| insert(call, at))
+    entry(&["prepend"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the start.", |call| {
+        let is_there = call.collection(0).kind().is_unique() && call.collection(0).contains(&call.operands[1]);
+        if is_there { Ok(call.operands[0].clone()) } else { insert(call, 0) }
+    }),
+    entry(&["insertAt"], &[Of(ORDERED), Integer, Element], Yields::Joined, "With the value at a position; null out of range, or if the value is null.", |call| {
+        position(call, 1).filter(|&at| at <= call.items(0).len() && !call.operands[2].is_null()).map_or(Ok(Value::Null), |at| insert(call, at))
     }),
     entry(&["at"], &[Of(ORDERED), Integer], Yields::Element, "The element at a position; null out of range.", |call| {
         Ok(position(call, 1).and_then(|at| call.items(0).get(at)).cloned().into())

@@ -27,8 +27,6 @@ pub(crate) struct Entry {
     pub operands: &'static [Pattern],
     pub yields: Yields,
     pub run: Run,
-    /// The result if an operand is undefined, other than an element.
-    undefined: Undefined,
     /// Whether it can fail other than by a limit.
     pub fallible: bool,
     pub random: bool,
@@ -40,13 +38,6 @@ pub(crate) enum Run {
     /// `None` is the undefined value.
     Integers(fn(i64, i64) -> Option<i64>),
     General(fn(&mut Call) -> Outcome),
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Undefined {
-    Null,
-    Truth(bool),
-    Zero,
 }
 
 /// What an operation's code may use.
@@ -66,16 +57,7 @@ const fn entry(
     help: &'static str,
     run: fn(&mut Call) -> Outcome,
 ) -> Entry {
-    Entry {
-        names,
-        operands,
-        yields,
-        help,
-        run: Run::General(run),
-        undefined: Undefined::Null,
-        fallible: false,
-        random: false,
-    }
+    Entry { names, operands, yields, help, run: Run::General(run), fallible: false, random: false }
 }
 
 impl Entry {
@@ -89,18 +71,8 @@ impl Entry {
         self
     }
 
-    const fn if_undefined(mut self, undefined: Undefined) -> Entry {
-        self.undefined = undefined;
-        self
-    }
-
     pub(crate) fn name(&self) -> &'static str {
         self.names[0]
-    }
-
-    /// The result of testing a collection that is not there.
-    pub(crate) fn of_undefined(&self) -> Value {
-        self.undefined.value()
     }
 
     pub(crate) fn is_on_collections(&self) -> bool {
@@ -111,21 +83,11 @@ impl Entry {
     pub(crate) fn apply(&self, call: &mut Call) -> Outcome {
         let missing = |(operand, pattern): (&Value, &Pattern)| operand.is_null() && !pattern.takes_null();
         if call.operands.iter().zip(self.operands).any(missing) {
-            return Ok(self.undefined.value());
+            return Ok(Value::Null);
         }
         match self.run {
             Run::Integers(run) => Ok(run(call.integer(0), call.integer(1)).map_or(Value::Null, Value::Integer)),
             Run::General(run) => run(call),
-        }
-    }
-}
-
-impl Undefined {
-    fn value(self) -> Value {
-        match self {
-            Undefined::Null => Value::Null,
-            Undefined::Truth(truth) => truth.into(),
-            Undefined::Zero => Value::Integer(0),
         }
     }
 }

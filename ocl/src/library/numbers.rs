@@ -3,15 +3,15 @@
 use std::cmp::Ordering;
 
 use super::Pattern::{Integer, Numbers, Real};
-use super::{Call, Entry, Run, Undefined, Yields, entry, overflow};
+use super::{Call, Entry, Run, Yields, entry, overflow};
 use crate::Outcome;
 use crate::model::Type;
 use crate::order::Number;
 use crate::value::Value;
 
 const fn on_integers(names: &'static [&'static str], help: &'static str, run: fn(i64, i64) -> Option<i64>) -> Entry {
-    let (operands, yields, undefined) = (&[Integer, Integer], Yields::Integer, Undefined::Null);
-    Entry { names, operands, yields, help, run: Run::Integers(run), undefined, fallible: false, random: false }
+    let (operands, yields) = (&[Integer, Integer], Yields::Integer);
+    Entry { names, operands, yields, help, run: Run::Integers(run), fallible: false, random: false }
 }
 
 macro_rules! on_real {

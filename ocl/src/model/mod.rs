@@ -121,7 +121,12 @@ impl Classifier {
         matches!(self.nature, Nature::Association | Nature::AssociationClass)
     }
 
-    /// Whether its links follow from other things, and are not stored.
+    /// Whether an expression gives its links.
+    pub fn is_derived(&self) -> bool {
+        self.ends.iter().any(|end| end.derived)
+    }
+
+    /// Whether its links follow from other things. USE lets a union store links too, but nothing reads them.
     pub fn is_computed(&self) -> bool {
         self.ends.iter().any(|end| end.derived || end.union)
     }

@@ -64,13 +64,18 @@ impl World {
     /// The links of an association as values, with those of the associations it includes.
     pub(super) fn link_values(&self, machine: &mut Machine, association: ClassifierId) -> Outcome {
         let mut values = Collection::new(Kind::Set);
+        let is_union = self.model()[association].is_computed();
         for part in &self.model()[association].includes {
-            let ends = &self.model()[part.association].ends;
+            // A union shows the links that make it up as its own.
+            let shown_as = if is_union { association } else { part.association };
+            let ends = &self.model()[shown_as].ends;
             let keys = ends.iter().flat_map(|end| &end.qualifiers).map(|(name, _)| name.clone());
-            let shape = Shape::of(part.association, ends.iter().map(|end| end.role.clone()).chain(keys).collect());
+            let shape = Shape::of(shown_as, ends.iter().map(|end| end.role.clone()).chain(keys).collect());
             for link in self.own_links(machine, part.association)? {
-                let parts = link.objects.into_iter().map(Value::Object).chain(link.keys).collect();
-                values.add(shape.holding(parts), &machine.guard)?;
+                let objects =
+                    (0..ends.len()).map(|end| link.objects[if is_union { part.ends[end] } else { end }].into());
+                let parts = objects.chain(link.keys).chain(std::iter::repeat(Value::Null)).take(shape.names.len());
+                values.add(shape.holding(parts.collect()), &machine.guard)?;
             }
         }
         Ok(values.into())

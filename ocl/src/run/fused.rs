@@ -25,17 +25,14 @@ impl Compiler<'_> {
             return None;
         }
         let (source, ty, at) = (self.source(&expr.args[0]), expr.ty.clone(), self.at(expr));
-        let or_undefined = move |answer: Option<Value>| answer.unwrap_or_else(|| entry.of_undefined());
         Some(match name {
             "size" => Operand::new(move |m, w| match source.length(m, w, usize::MAX)? {
                 Some(length) if i64::try_from(length).is_err() => Err(overflow().located(&at)),
-                length => Ok(or_undefined(length.map(Into::into))),
+                length => Ok(length.into()),
             }),
             "isEmpty" | "notEmpty" => {
                 let empty = name == "isEmpty";
-                Operand::new(move |m, w| {
-                    Ok(or_undefined(source.length(m, w, 1)?.map(|it| ((it == 0) == empty).into())))
-                })
+                Operand::new(move |m, w| Ok(source.length(m, w, 1)?.map(|it| (it == 0) == empty).into()))
             }
             "sum" => Operand::new(move |m, w| {
                 let mut sum = Sum::new(&ty);
@@ -59,9 +56,7 @@ impl Compiler<'_> {
                 Operand::new(move |m, w| {
                     let sought = sought.value(m, w)?;
                     let found = source.occurrences(m, w, &sought, if counts { usize::MAX } else { 1 })?;
-                    Ok(or_undefined(
-                        found.map(|found| if counts { found.into() } else { ((found > 0) == includes).into() }),
-                    ))
+                    Ok(if counts { found.into() } else { found.map(|found| (found > 0) == includes).into() })
                 })
             }
         })

@@ -147,9 +147,7 @@ impl Compiler<'_> {
                 m.set(slot, item);
                 let known = waiting.len();
                 let mut visit = |m: &mut Machine, next: Value| {
-                    if !next.is_null() {
-                        waiting.push(next);
-                    }
+                    waiting.push(next);
                     m.guard.limits.check(Limit::Collection, waiting.len() - known).map(|()| true)
                 };
                 match &step {

@@ -137,7 +137,7 @@ spelled!(pub(crate) Iteration {
     Any "any" "An element for which the condition is true, or null.",
     IsUnique "isUnique" "Whether the value differs for every element.",
     SortedBy "sortedBy" "The elements in the order of a number or a string.",
-    Closure "closure" "The elements, and all that repeating the step reaches from them.",
+    Closure "closure" "The elements, and all that repeating the step reaches from them; null too, if a step gives it.",
     Iterate "iterate" "Folds the elements: `iterate(e; total : Integer = 0 | total + e)`.",
 });
 

@@ -151,8 +151,11 @@ impl Builder<'_> {
             let siblings = all.iter().filter(shares_root).filter(|other| self.matching(**other, special).is_none());
             let unions = end.subsets.iter().filter(|general| is_union(general.association));
             for &general in end.redefines.iter().chain(siblings).chain(unions) {
-                let inclusion =
-                    self.matching(special, general).map(|ends| Inclusion { association: special.association, ends });
+                let inclusion = self.matching(special, general).map(|ends| Inclusion {
+                    association: special.association,
+                    ends,
+                    implied: !end.redefines.contains(&general) && !end.subsets.contains(&general),
+                });
                 direct[general.association.index()].extend(inclusion);
             }
             wider.extend(
@@ -164,18 +167,25 @@ impl Builder<'_> {
                 .descendants
                 .iter()
                 .filter(|&&child| child != id && model[child].ends.len() == model[id].ends.len());
-            direct[id.index()].extend(
-                children.map(|&association| Inclusion { association, ends: (0..model[id].ends.len()).collect() }),
-            );
+            direct[id.index()].extend(children.map(|&association| Inclusion {
+                association,
+                ends: (0..model[id].ends.len()).collect(),
+                implied: false,
+            }));
         }
         for id in self.model.ids().filter(|&id| !self.model[id].ends.is_empty()).collect::<Vec<_>>() {
-            let mut includes = vec![Inclusion { association: id, ends: (0..self.model[id].ends.len()).collect() }];
+            let mut includes =
+                vec![Inclusion { association: id, ends: (0..self.model[id].ends.len()).collect(), implied: false }];
             let mut next = 0;
             while let Some(outer) = includes.get(next).cloned() {
                 for inner in &direct[outer.association.index()] {
                     if includes.iter().all(|known| known.association != inner.association) {
                         let ends = outer.ends.iter().map(|&end| inner.ends[end]).collect();
-                        includes.push(Inclusion { association: inner.association, ends });
+                        includes.push(Inclusion {
+                            association: inner.association,
+                            ends,
+                            implied: outer.implied || inner.implied,
+                        });
                     }
                 }
                 next += 1;

@@ -191,7 +191,7 @@ impl<'c> Builder<'c> {
             let Addition::Operation(operation) = addition else { continue };
             match self.own_operation(class, &operation.heading.name.text) {
                 None => self.add_operation(class, (operation, origin)),
-                Some(id) if self.matches(id, &operation.heading, origin) => {
+                Some(id) if self.matches(id, &operation.heading, origin, false) => {
                     let defined = &mut self.operations[id.index()].defined;
                     if defined.0.body.is_none() || defined.1.batch <= origin.batch {
                         *defined = (operation, origin);
@@ -204,7 +204,7 @@ impl<'c> Builder<'c> {
         for &(addition, origin) in additions {
             let Addition::Condition(heading, condition) = addition else { continue };
             match self.own_operation(class, &heading.name.text) {
-                Some(id) if self.matches(id, heading, origin) => {
+                Some(id) if self.matches(id, heading, origin, true) => {
                     self.operations[id.index()].conditions.push((heading, (condition, origin)))
                 }
                 Some(_) => {}
@@ -229,16 +229,19 @@ impl<'c> Builder<'c> {
     }
 
     /// Whether a `def` or a `context` repeats the types of the operation. Its parameters may have other names.
-    fn matches(&mut self, id: OperationId, heading: &Heading, origin: &Origin) -> bool {
-        let ((parameters, result), operation) = (self.signature(heading, origin), &self.model[id]);
-        let same = parameters.iter().map(|it| &it.1).eq(operation.parameters.iter().map(|it| &it.1))
-            && result == operation.result;
+    /// USE lets the heading of a condition differ `loosely`: by subtypes, and by leaving out the result.
+    fn matches(&mut self, id: OperationId, heading: &Heading, origin: &Origin, loosely: bool) -> bool {
+        let ((parameters, result), model) = (self.signature(heading, origin), &self.model);
+        let alike = |a: &Type, b: &Type| a == b || loosely && (model.conforms(a, b) || model.conforms(b, a));
+        let same = parameters.len() == model[id].parameters.len()
+            && parameters.iter().zip(&model[id].parameters).all(|(a, b)| alike(&a.1, &b.1))
+            && match (&result, &model[id].result) {
+                (Some(a), Some(b)) => alike(a, b),
+                (written, declared) => written.is_none() && (loosely || declared.is_none()),
+            };
         if !same {
-            self.error(
-                origin,
-                heading.name.span,
-                format!("this does not match the declared `{}`", self.model.signature(id)),
-            );
+            let message = format!("this does not match the declared `{}`", self.model.signature(id));
+            self.error(origin, heading.name.span, message);
         }
         same
     }

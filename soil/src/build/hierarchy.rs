@@ -44,7 +44,8 @@ impl Builder<'_> {
                 .unwrap_or(item.name.text.clone());
             self.model.names.extend([name.clone()].into_iter().chain(qualified).map(|name| (name, id)));
             if Type::built_in(&name).is_some() {
-                self.error(&declared.origin, item.name.span, format!("`{name}` is a built-in type"));
+                let message = format!("`{name}` is a built-in type, and as a type the name keeps that meaning");
+                self.diagnostics.push(declared.error(item.name.span, message).into_warning());
             }
             if item.nature == Nature::Enum && item.literals.is_empty() {
                 self.error(&declared.origin, item.name.span, "an enumeration needs at least one literal");

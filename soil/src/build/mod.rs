@@ -94,6 +94,7 @@ macro_rules! checked {
     ($builder:expr, $origin:expr, |$checker:ident| $work:expr) => {{
         let mut $checker = soil_ocl::Checker::new(&$builder.model, &$origin.source, $builder.options);
         $checker.home = $origin.home.clone();
+        $checker.ambiguity_is_error = $origin.ambiguity_is_error;
         $checker.cursor = $builder.cursor.filter(|(source, _)| **source == $origin.source).map(|(_, offset)| offset);
         let result = $work;
         $builder.sighting = $checker.sighting.take().or($builder.sighting.take());

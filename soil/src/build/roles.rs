@@ -13,7 +13,13 @@ impl Builder<'_> {
             let stands = (0..self.model[association].ends.len()).map(Stand::End).chain([Stand::Link]);
             for (from, to) in stands.clone().flat_map(|from| stands.clone().map(move |to| (from, to))) {
                 let route = Route { association, from, to };
-                if from != to && (to != Stand::Link || self.model[association].has_objects()) {
+                // An association class without ends of its own leaves their roles to its parent.
+                let adds_role = if to == Stand::Link {
+                    self.model[association].has_objects()
+                } else {
+                    !self.declared(association).item.ends.is_empty()
+                };
+                if from != to && adds_role {
                     let class = self.model.start_of(route).map_or(association, |end| end.class);
                     own[class.index()].push(RoleId::new(self.model.roles.len()));
                     self.model.roles.push(self.role(route));
@@ -41,7 +47,8 @@ impl Builder<'_> {
         let n_ary = association.ends.len() > 2;
         let ordered = counted.ordered && (target.is_some() || !n_ary);
         let many = |unique| Type::collection(Kind::of(unique, ordered), one.clone());
-        let qualified_type = if n_ary || counted.multiplicity.is_many() { many(true) } else { one.clone() };
+        let qualified_type =
+            if n_ary || counted.multiplicity.is_many() { many(counted.qualifiers.is_empty()) } else { one.clone() };
         let ty = if association.ends[from].qualifiers.is_empty() { qualified_type.clone() } else { many(false) };
         Role { name, route, ty, qualified_type }
     }
@@ -55,10 +62,22 @@ impl Builder<'_> {
                 && model[association(general)].includes.iter().any(|part| part.association == association(special))
         };
         let same_name = |other: RoleId| model[other].name == model[new].name;
-        if roles.iter().any(|&other| other == new || same_name(other) && narrows(other, new)) {
+        let start = |role: RoleId| model.start_of(model[role].route).map(|end| end.class);
+        // From one and the same class, the wider role reaches all that the narrower one does.
+        let hides = |a, b| if start(a).is_some() && start(a) == start(b) { narrows(b, a) } else { narrows(a, b) };
+        let siblings = |a: RoleId| {
+            association(a) != association(new)
+                && model[association(a)]
+                    .parents
+                    .iter()
+                    .any(|&it| model[it].has_links() && model.is_kind_of(association(new), it))
+        };
+        if roles.iter().any(|&other| {
+            other == new || same_name(other) && (hides(other, new) || siblings(other) && !hides(new, other))
+        }) {
             return;
         }
-        roles.retain(|&other| !(same_name(other) && narrows(new, other)));
+        roles.retain(|&other| !(same_name(other) && hides(new, other)));
         let Some(&other) = roles.iter().find(|&&other| same_name(other) && association(other) != association(new))
         else {
             return roles.push(new);

@@ -58,8 +58,7 @@ impl Structure {
                         .filter(binary)
                         .map(|&it| (class, Structure::Redefinition(route, route_to(it)))),
                 );
-                to_wholes
-                    .extend((index == 0 && model[association].aggregation == Aggregation::Composite).then_some(route));
+                to_wholes.extend((index == 0 && model[association].aggregation != Aggregation::None).then_some(route));
             }
         }
         let mut parts: Vec<_> = to_wholes.iter().map(|&route| far_end(model, route.reversed()).class).collect();
@@ -72,7 +71,12 @@ impl Structure {
         for &part in
             parts.iter().filter(|&&part| !parts.iter().any(|&other| other != part && model.is_kind_of(part, other)))
         {
-            all.push((part, Structure::OneWhole(to_wholes.clone())));
+            let composite = to_wholes
+                .iter()
+                .copied()
+                .filter(|route| model[route.association].aggregation == Aggregation::Composite);
+            let composite: Vec<_> = composite.collect();
+            all.extend((!composite.is_empty()).then_some((part, Structure::OneWhole(composite))));
             all.extend(can_be_whole(part).then(|| (part, Structure::NoCycle(to_wholes.clone()))));
         }
         all
@@ -139,9 +143,7 @@ impl Structure {
                 let reached = world.follow(machine, *general, object, &[])?.into_iter();
                 reached.filter(|it| !model.is_kind_of(it.class, far_end(model, *special).class)).collect()
             }
-            Structure::OneWhole(routes) => {
-                Some(wholes(machine, world, routes, object)?).filter(|it| it.len() > 1).unwrap_or_default()
-            }
+            Structure::OneWhole(routes) => rival_wholes(machine, world, routes, object)?,
             Structure::NoCycle(routes) => {
                 Vec::from_iter(is_on_cycle(machine, world, routes, object, pass)?.then_some(object))
             }
@@ -158,6 +160,19 @@ fn wholes(machine: &mut Machine, world: &World, routes: &[Route], part: ObjectId
     wholes.sort_unstable();
     wholes.dedup();
     Ok(wholes)
+}
+
+/// The wholes of a part, if it is held twice. Two links to one whole are one if either subsets or redefines the other.
+fn rival_wholes(machine: &mut Machine, world: &World, routes: &[Route], part: ObjectId) -> Outcome<Vec<ObjectId>> {
+    let (model, mut held) = (world.model(), Vec::new());
+    for association in routes.iter().map(|route| route.association) {
+        held.extend(
+            world.own_links_at(machine, association, 1, part)?.iter().map(|link| (association, link.objects[0])),
+        );
+    }
+    let related = |a, b| model.is_kind_of(a, b) || model.is_kind_of(b, a);
+    let rivals = held.iter().any(|a| held.iter().any(|b| a.1 != b.1 || !related(a.0, b.0)));
+    Ok(held.into_iter().filter(|_| rivals).map(|(_, whole)| whole).collect())
 }
 
 fn is_on_cycle(
@@ -196,7 +211,7 @@ fn wrong_count(machine: &mut Machine, world: &World, route: Route, object: Objec
         return Ok(Some(world.store.degree(route.association, from, object)).filter(|&count| !allowed.allows(count)));
     }
     let mut groups: FxHashMap<Vec<Value>, FxHashSet<ObjectId>> = FxHashMap::default();
-    for part in &association.includes {
+    for part in association.includes.iter().filter(|part| !part.implied) {
         let skipped: usize =
             model[part.association].ends[..part.ends[from]].iter().map(|end| end.qualifiers.len()).sum();
         for Link { objects, keys: values, .. } in

@@ -66,7 +66,7 @@ pub struct Transition {
 impl Behaviour {
     pub(crate) fn new(model: &Model) -> Behaviour {
         let mut ends = vec![Vec::new(); model.classifiers.len()];
-        for association in model.ids().filter(|&id| !model[id].is_computed()) {
+        for association in model.ids().filter(|&id| !model[id].is_derived()) {
             for (index, end) in model[association].ends.iter().enumerate() {
                 model[end.class]
                     .descendants

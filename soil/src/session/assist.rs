@@ -8,7 +8,6 @@ use soil_source::{Source, Span};
 use super::Session;
 use super::run::captured;
 use crate::build::Builder;
-use crate::catalogue::Origin;
 use crate::describe::classifier_text;
 use crate::statement::{self, Dialect};
 use crate::syntax::{COMMAND_WORDS, Cell, CommandKind, DECLARATION_WORDS, Item, STATEMENT_WORDS};
@@ -62,9 +61,7 @@ impl Session {
         let (end, options) = (source.text().len(), &self.settings.options);
         let cell = Cell::parse_unfinished(source, Span::new(start, end), &options.limits);
         let mut catalogue = self.now.definitions.catalogue.clone();
-        catalogue.batch += 1;
-        let origin =
-            Origin { source: source.clone(), home: None, imported: false, loaded: false, batch: catalogue.batch };
+        let origin = catalogue.begin(source, options);
         let declared =
             cell.items.iter().flat_map(|item| if let Item::Declarations(all) = item { &all[..] } else { &[] });
         let declares = catalogue.merge(declared.map(|it| (it.clone(), origin.clone())).collect(), &mut Vec::new());

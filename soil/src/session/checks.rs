@@ -8,7 +8,6 @@ use soil_source::{Diagnostic, Location, Stop};
 
 use super::{Errors, Session};
 use crate::build::{Builder, check_invariant};
-use crate::catalogue::Origin;
 use crate::constraints::{Finding, Invariant, Rule, Verdict, offenders};
 use crate::syntax::{Addition, Cell, DeclarationKind, Flags, Item};
 
@@ -181,9 +180,7 @@ impl Session {
             return Err(if cell.errors.is_empty() { other.into() } else { cell.errors });
         };
         let mut catalogue = self.now.definitions.catalogue.clone();
-        catalogue.batch += 1;
-        let origin =
-            Origin { source: at.source.clone(), home: None, imported: false, loaded: false, batch: catalogue.batch };
+        let origin = catalogue.begin(&at.source, &self.settings.options);
         let mut found = Vec::new();
         let mut diagnostics = Vec::new();
         for declaration in declarations {

@@ -41,8 +41,7 @@ impl Session {
         loaded: bool,
         host: &mut dyn Host,
     ) -> Result<bool, Errors> {
-        catalogue.batch += 1;
-        let origin = Origin { source: source.clone(), home: None, imported: false, loaded, batch: catalogue.batch };
+        let origin = Origin { loaded, ..catalogue.begin(source, &self.settings.options) };
         let mut importer =
             Importer { host, limits: &self.settings.options.limits, open: self.files.clone(), done: Vec::new() };
         let (placed, mut errors) = (importer.expand(declarations, &origin)?, Vec::new());

@@ -184,7 +184,10 @@ impl<'c, 'a> Walker<'c, 'a> {
         let (owner_type, text) = (model.show(&owner.ty), &name.text);
         let error = match (attribute, class) {
             (Some(id), _) if model[id].kind != AttributeKind::Derived => return Node::Set(owner, id, value),
-            (Some(_), _) => Diagnostic::error(format!("`{text}` is derived, so it cannot be assigned")),
+            (Some(_), _) => {
+                let error = Diagnostic::error(format!("`{text}` is derived, so assigning it has no effect"));
+                if self.dialect == Dialect::Cell { error } else { error.into_warning() }
+            }
             (_, Some(class)) => {
                 let error = Diagnostic::error(format!("{owner_type} has no attribute `{text}`"));
                 let role = model[class].roles.iter().find(|&&role| model[role].name == *text);

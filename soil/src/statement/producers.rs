@@ -192,10 +192,12 @@ impl Walker<'_, '_> {
             let reversed = given.len() == ends.len() && types.iter().rev().zip(ends).all(fits);
             self.checker.report(span, if reversed { error.hint("write them the other way round") } else { error });
         } else if model[association].is_computed() {
-            self.checker.report(
-                name.span,
-                Diagnostic::error(format!("the links of `{}` are derived, so they cannot be changed", name.text)),
-            );
+            let error = Diagnostic::error(format!(
+                "the links of `{}` follow from others, so this changes nothing that can be navigated",
+                name.text
+            ));
+            let tolerated = !model[association].is_derived() && self.dialect != super::Dialect::Cell;
+            self.checker.report(name.span, if tolerated { error.into_warning() } else { error });
         }
         (!inserts || self.is_concrete(association, name)).then_some(Joining { association, participants, keys, span })
     }
