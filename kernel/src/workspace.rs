@@ -42,7 +42,7 @@ impl Workspace {
         limits.set(Limit::Memory, allowance().map_or(usize::MAX, |mib| mib * 2 / 5).min(limits.get(Limit::Memory)));
         Workspace {
             session,
-            desk: Desk { diagrams: true, checks: true, last_figure: None },
+            desk: Desk { diagrams: true, checks: true, last_figure: None, stopped_run: None },
             monitor: Monitor::new(interrupt),
             cells: 0,
         }

@@ -58,6 +58,8 @@ pub(crate) struct Desk {
     pub diagrams: bool,
     pub checks: bool,
     pub last_figure: Option<Figure>,
+    /// A TAAL run that ended in an error. It outlives its failed cell, so that `%taal` can look into it.
+    pub stopped_run: Option<Rc<soil_taal::Run>>,
 }
 
 pub(crate) struct Context<'a> {
@@ -109,6 +111,11 @@ impl Context<'_> {
         self.output(Output::Text(format!("{}\n", line.as_ref().trim_end())));
     }
 
+    /// Gives a text as the result of the cell, or prints it if more is to come.
+    pub(crate) fn answer(&mut self, text: String) {
+        if self.is_last { self.output(Output::Result(text)) } else { self.say(text) }
+    }
+
     /// Draws a figure, and keeps it for `%export`.
     pub(crate) fn draw(&mut self, figure: Figure) {
         self.output(Output::Picture(figure.picture()));
@@ -132,6 +139,7 @@ impl Context<'_> {
     }
 
     pub(crate) fn forget_kept(&mut self) {
+        self.desk.stopped_run = None;
         self.session.attach(Kept::default());
     }
 

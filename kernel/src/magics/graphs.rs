@@ -101,7 +101,8 @@ fn define_rule(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn show_rule(context: &mut Context, invocation: &Invocation) -> Done {
-    const SETS: [(&str, RuleSet); 3] = [("concrete", RuleSet::Concrete), ("flow", RuleSet::Flow), ("abstract", RuleSet::Abstract)];
+    const SETS: [(&str, RuleSet); 3] =
+        [("concrete", RuleSet::Concrete), ("flow", RuleSet::Flow), ("abstract", RuleSet::Abstract)];
     let (library, words) = (context.kept::<Library>(), words(invocation));
     let (name, set) = match &words[..] {
         [name] => (name, None),
@@ -133,7 +134,8 @@ fn apply(context: &mut Context, invocation: &Invocation) -> Done {
     let mut matches = production.matches(&graph, &context.session.guard())?;
     let count = matches.len();
     let Some(at) = usize::checked_sub(number, 1).and_then(|index| matches.get_mut(index)) else {
-        let error = Diagnostic::error(format!("`{}` has {} in `{}`", rule.name, counted(count, "match"), name.text()));
+        let matches_text = format!("{count} match{}", if count == 1 { "" } else { "es" });
+        let error = Diagnostic::error(format!("`{}` has {} in `{}`", rule.name, matches_text, name.text()));
         let hint = match count {
             0 => format!("compare `%rule {}` with `%graph {}`", rule.name, name.text()),
             _ => format!("choose one by a number from 1 to {count}"),
@@ -170,7 +172,7 @@ fn show_exploration(context: &mut Context, invocation: &Invocation) -> Done {
 pub(super) fn report(context: &mut Context, system: TransitionSystem) -> Done {
     let summary = system.to_string();
     match system.stopped {
-        None => context.conclude(summary),
+        None => context.answer(summary),
         Some(error) => {
             context.say(summary);
             return Err(error.into());
@@ -196,12 +198,16 @@ fn flatten_objects(context: &mut Context, invocation: &Invocation) -> Done {
 
 fn typing(context: &mut Context, invocation: &Invocation) -> Done {
     let name = only_name(invocation)?;
-    let (graph, classes) = (context.kept::<Library>().graph(name)?, flatten::class_diagram(context.session.world().model()));
+    let (graph, classes) =
+        (context.kept::<Library>().graph(name)?, flatten::class_diagram(context.session.world().model()));
     let violations = check_typing(&graph, &classes, &context.session.guard())?;
-    let verdict = if violations.is_empty() { "an instance of the class model" } else { "not an instance of the class model:" };
+    let verdict =
+        if violations.is_empty() { "an instance of the class model" } else { "not an instance of the class model:" };
     let mut lines = vec![format!("`{}` is {verdict}", name.text())];
     lines.extend(violations.iter().take(VIOLATIONS_SHOWN).map(|violation| format!("  {violation}")));
-    lines.extend((violations.len() > VIOLATIONS_SHOWN).then(|| format!("  and {} more", violations.len() - VIOLATIONS_SHOWN)));
-    context.conclude(lines.join("\n"));
+    lines.extend(
+        (violations.len() > VIOLATIONS_SHOWN).then(|| format!("  and {} more", violations.len() - VIOLATIONS_SHOWN)),
+    );
+    context.answer(lines.join("\n"));
     Ok(())
 }

@@ -37,11 +37,11 @@ fn instructions(context: &mut Context, invocation: &Invocation) -> Done {
     program.warnings().iter().for_each(|warning| context.output(Output::Warning(warning.clone())));
     match mode {
         "run" => return perform(context, &program, &rest),
-        "relative" => context.conclude(cut(&program.lpnr(), PROGRAM_CHARS)),
+        "relative" => context.answer(cut(&program.lpnr(), PROGRAM_CHARS)),
         _ => {
             let stages = program.stages().iter().map(|stage| format!("{}\n  {}\n", stage_heading(stage), stage.text));
             context.say(stages.collect::<String>());
-            context.conclude(cut(&program.lpna(), PROGRAM_CHARS));
+            context.answer(cut(&program.lpna(), PROGRAM_CHARS));
         }
     }
     Ok(())
@@ -62,7 +62,7 @@ fn perform(context: &mut Context, program: &Program, replies: &Location) -> Done
         context.say(text);
         return Err(error.into());
     }
-    context.conclude(text);
+    context.answer(text);
     Ok(())
 }
 
@@ -81,7 +81,7 @@ fn classes(context: &mut Context, invocation: &Invocation, read: Reader) -> Done
     let mut lines: Vec<String> = bindings.by_ref().take(BINDINGS_SHOWN).collect();
     lines.extend(bindings.next().map(|_| "… and more".to_owned()));
     if !lines.is_empty() {
-        context.conclude(lines.join("\n"));
+        context.answer(lines.join("\n"));
     }
     Ok(())
 }

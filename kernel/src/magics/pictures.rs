@@ -32,7 +32,7 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%plot", usage: "bar|line|scatter|histogram EXPR", run: show_plot, takes: Takes::Code(&plot::KINDS),
         help: "Charts numbers or tuples. The names of the parts label the axes." },
     Magic { name: "%export", usage: "FILE", run: export, takes: Takes::Path,
-        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`." },
+        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, and a graph as `.gxl`." },
 ];
 
 fn objects_in(value: &Value, found: &mut Vec<ObjectId>) {
@@ -217,9 +217,11 @@ fn export(context: &mut Context, invocation: &Invocation) -> Done {
     let bytes = match (path.rsplit('.').next().unwrap_or_default().to_lowercase().as_str(), figure) {
         ("svg", _) => figure.picture().svg.into_bytes(),
         ("png", _) => figure.picture().png,
-        ("dot" | "gv", Figure::Diagram(diagram)) => diagram.dot().into_bytes(),
-        ("puml", Figure::Diagram(diagram)) => diagram.plantuml().into_bytes(),
+        ("dot" | "gv", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.dot().into_bytes(),
+        ("puml", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.plantuml().into_bytes(),
         ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
+        ("gxl", Figure::Graph(_, graph)) => soil_graph::to_gxl(graph, "graph").into_bytes(),
+        (_, Figure::Graph(..)) => return Err(invocation.misuse("the name must end in .svg, .png, .dot, .puml or .gxl")),
         (_, Figure::Diagram(_)) => return Err(invocation.misuse("the name must end in .svg, .png, .dot or .puml")),
         (_, Figure::Sequence(_)) => {
             return Err(invocation.misuse("for a sequence diagram, the name must end in .svg, .png or .puml"));

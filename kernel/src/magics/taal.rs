@@ -36,7 +36,11 @@ struct Finished(Option<Rc<Run>>);
 fn run_program(context: &mut Context, invocation: &Invocation) -> Done {
     // A short program may start on the line of the magic.
     let Location { source, span } = &invocation.body;
-    let text = if invocation.words().is_empty() { invocation.body.clone() } else { source.at(invocation.arguments.span.to(*span)) };
+    let text = if invocation.words().is_empty() {
+        invocation.body.clone()
+    } else {
+        source.at(invocation.arguments.span.to(*span))
+    };
     let guard = context.session.guard();
     let program = Program::compile(&text, &guard)?;
     program.warnings().iter().for_each(|warning| context.output(Output::Warning(warning.clone())));
@@ -65,7 +69,8 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
     if !rest.text().is_empty() && !["syntax", "flow", "step"].contains(&name) {
         return Err(invocation.misuse(format!("expected nothing after `{name}`")));
     }
-    let missing = || Diagnostic::error("no TAAL program has run yet").hint("write one in a cell that starts with `%%taal`");
+    let missing =
+        || Diagnostic::error("no TAAL program has run yet").hint("write one in a cell that starts with `%%taal`");
     let run = context.desk.stopped_run.clone().or(context.kept::<Finished>().0.clone()).ok_or_else(missing)?;
     if context.desk.stopped_run.is_some() {
         context.say(format!("the run of {} stopped after {}", run.program().name(), counted(run.steps(), "step")));
@@ -91,7 +96,8 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
         "states" => {
             let system = program.states(&guard);
             if system.state_count() > 0 {
-                context.draw(Figure::Diagram(transition_diagram(&system, |state| vec![program.position(&system, state)])));
+                context
+                    .draw(Figure::Diagram(transition_diagram(&system, |state| vec![program.position(&system, state)])));
             }
             report(context, system)?;
         }
@@ -115,7 +121,8 @@ fn show_step(context: &mut Context, whole: &Run, number: &Location) -> Done {
     let (mut run, guard) = (Run::new(whole.program().clone()), context.session.guard());
     while run.steps() < wanted && run.advance(&guard)? {}
     if let Some(step) = run.last_step() {
-        context.say(format!("step {wanted} applies {} at `{}`. {}", step.rule.name, step.subject, step.rule.description));
+        context
+            .say(format!("step {wanted} applies {} at `{}`. {}", step.rule.name, step.subject, step.rule.description));
     }
     let Fragment { graph, new_nodes, new_edges, is_partial } = run.fragment(NODES_IN_A_STEP);
     let mut diagram = marked_graph_diagram(&graph, &new_nodes, &new_edges);

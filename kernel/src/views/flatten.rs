@@ -68,7 +68,12 @@ pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
         for attribute in model.visible_attributes(id).map(|(_, at)| &model[at]).filter(|it| it.owner == id) {
             let name = attribute.name.to_string();
             match attribute.ty.classifier().as_ref().and_then(position) {
-                Some(target) => class.associations.push(Association { name, target, multiplicity: vec![(0, Some(1))], ordered: false }),
+                Some(target) => class.associations.push(Association {
+                    name,
+                    target,
+                    multiplicity: vec![(0, Some(1))],
+                    ordered: false,
+                }),
                 None => class.attributes.push(Attribute { name, data_type: data_type(model, &attribute.ty) }),
             }
         }
@@ -77,10 +82,17 @@ pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
                 None => vec![(1, Some(1))],
                 // A qualified multiplicity holds for each key, and a graph has no keys.
                 Some(start) if !start.qualifiers.is_empty() => vec![(0, None)],
-                Some(_) => end.multiplicity.0.iter().map(|&(low, high)| (low as usize, high.map(|it| it as usize))).collect(),
+                Some(_) => {
+                    end.multiplicity.0.iter().map(|&(low, high)| (low as usize, high.map(|it| it as usize))).collect()
+                }
             };
             let (name, ordered) = (end.role.to_string(), end.ordered && route.from != Stand::Link);
-            class.associations.extend(position(&end.class).map(|target| Association { name, target, multiplicity, ordered }));
+            class.associations.extend(position(&end.class).map(|target| Association {
+                name,
+                target,
+                multiplicity,
+                ordered,
+            }));
         }
         class
     };

@@ -16,7 +16,11 @@ pub(crate) fn graph_diagram(graph: &Graph) -> Diagram {
 /// The same with some nodes and edges marked as new.
 pub(crate) fn marked_graph_diagram(graph: &Graph, new_nodes: &[graph::Node], new_edges: &[graph::Edge]) -> Diagram {
     let changes = new_nodes.iter().map(|&node| Change::AddedNode(node));
-    step_diagram(graph, graph, &changes.chain(new_edges.iter().map(|&edge| Change::AddedEdge(edge))).collect::<Vec<_>>())
+    step_diagram(
+        graph,
+        graph,
+        &changes.chain(new_edges.iter().map(|&edge| Change::AddedEdge(edge))).collect::<Vec<_>>(),
+    )
 }
 
 /// The graph after a rule's step, together with what the step removed.
@@ -71,8 +75,9 @@ pub(crate) fn rule_diagram(rule: &Rule) -> Diagram {
     let mut diagram = Diagram::default();
     for (index, node) in rule.nodes.iter().enumerate() {
         let edges = rule.edges.iter().filter(|edge| edge.source == index);
-        let (labels, links): (Vec<_>, Vec<_>) =
-            edges.map(|edge| (edge.target, Row::new(&edge.label).mark(mark(edge.role)))).partition(|(to, _)| *to == index);
+        let (labels, links): (Vec<_>, Vec<_>) = edges
+            .map(|edge| (edge.target, Row::new(&edge.label).mark(mark(edge.role))))
+            .partition(|(to, _)| *to == index);
         let labels = labels.into_iter().map(|(_, label)| label).collect();
         diagram.nodes.push(labelled_node(index, Some(&node.name), mark(node.role), labels));
         diagram.edges.extend(arrows(index, links));

@@ -6,6 +6,8 @@ use soil_diagram::{Diagram, Direction, Edge, Excerpt, Frame, Mark, Node, Panel, 
 use soil_lpps::{Run, Snapshot, Stage, Value};
 use soil_source::{Diagnostic, Guard, Location};
 
+use super::table::escape;
+
 /// Stack entries, and also objects, in one frame.
 const SHOWN: usize = 12;
 
@@ -13,6 +15,23 @@ const SHOWN: usize = 12;
 pub(crate) fn stage_heading(Stage { notation, projection, length, .. }: &Stage) -> String {
     let (plural, colon) = (if *length == 1 { "" } else { "s" }, if projection.is_empty() { "" } else { ": " });
     format!("{notation}, {length} instruction{plural}{colon}{projection}")
+}
+
+/// The stages as HTML, each folded under its heading, and as text that spells out only the first and the last.
+pub(crate) fn folded_stages(stages: &[Stage]) -> (String, String) {
+    let (mut html, mut text) = (String::new(), String::new());
+    for (index, stage) in stages.iter().enumerate() {
+        let (heading, code) = (stage_heading(stage), escape(&stage.text));
+        html += &format!(
+            "<details><summary>{}</summary><pre style=\"white-space:pre-wrap\">{code}</pre></details>",
+            escape(&heading)
+        );
+        text += &format!("{heading}\n");
+        if index == 0 || index + 1 == stages.len() {
+            text.extend(stage.text.lines().map(|line| format!("  {line}\n")));
+        }
+    }
+    (html, text)
 }
 
 /// Makes a whole run. Whatever the outcome, the player gets its first steps and its last.
@@ -77,7 +96,8 @@ fn rows(before: &[(Arc<str>, Value)], now: &[(Arc<str>, Value)]) -> Vec<Row> {
 fn heap_diagram(before: &Snapshot, now: &Snapshot) -> Diagram {
     let mut diagram = Diagram { direction: Direction::Down, ..Diagram::default() };
     for object in &now.objects {
-        let (id, old) = (object.reference.to_string(), before.objects.iter().find(|old| old.reference == object.reference));
+        let (id, old) =
+            (object.reference.to_string(), before.objects.iter().find(|old| old.reference == object.reference));
         let is_new = old.is_none() && object.class.is_none();
         let rows = rows(&old.unwrap_or(object).fields, &object.fields);
         for ((field, value), row) in object.fields.iter().zip(&rows) {
@@ -86,7 +106,11 @@ fn heap_diagram(before: &Snapshot, now: &Snapshot) -> Diagram {
             }
         }
         let title = format!("{id}:{}", object.class.as_deref().unwrap_or("?"));
-        diagram.nodes.push(Node::new(id, Shape::Object, title).rows(rows).mark(if is_new { Mark::Created } else { Mark::None }));
+        diagram.nodes.push(Node::new(id, Shape::Object, title).rows(rows).mark(if is_new {
+            Mark::Created
+        } else {
+            Mark::None
+        }));
     }
     if now.has_more_objects {
         diagram.caption = "objects further from the stack are left out".to_owned();

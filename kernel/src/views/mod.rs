@@ -2,19 +2,29 @@
 
 pub(crate) mod animation;
 pub(crate) mod classes;
+pub(crate) mod flatten;
+pub(crate) mod graph;
+pub(crate) mod lpps;
 pub(crate) mod machines;
 pub(crate) mod objects;
 pub(crate) mod plot;
 pub(crate) mod sequence;
+pub(crate) mod taal;
 pub(crate) mod table;
+pub(crate) mod transitions;
 pub(crate) mod verdict;
 
+use std::rc::Rc;
+
 use soil_diagram::{Chart, Diagram, Picture, Sequence};
+use soil_graph::Graph;
 
 /// Something that can be drawn, kept as data so that it can be exported in any form.
 #[derive(Clone)]
 pub(crate) enum Figure {
     Diagram(Diagram),
+    /// A diagram of a graph, or of a part of it, with the whole graph.
+    Graph(Diagram, Rc<Graph>),
     Sequence(Sequence),
     Chart(Chart),
 }
@@ -22,7 +32,7 @@ pub(crate) enum Figure {
 impl Figure {
     pub(crate) fn picture(&self) -> Picture {
         match self {
-            Figure::Diagram(diagram) => diagram.picture(),
+            Figure::Diagram(diagram) | Figure::Graph(diagram, _) => diagram.picture(),
             Figure::Sequence(sequence) => sequence.picture(),
             Figure::Chart(chart) => chart.picture(),
         }

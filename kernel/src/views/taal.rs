@@ -64,13 +64,17 @@ fn brief(run: &Run, value: &Value) -> String {
 
 fn stack_panel(run: &Run) -> Panel {
     let mut rows = Vec::new();
-    for (depth, Activation { title, receiver, variables, temporaries, touch }) in run.stack().take(CALLERS + 1).enumerate() {
+    for (depth, Activation { title, receiver, variables, temporaries, touch }) in
+        run.stack().take(CALLERS + 1).enumerate()
+    {
         let on = receiver.map(|receiver| format!("  self = {}", run.show(&receiver))).unwrap_or_default();
         let running = if depth == 0 { Mark::Current } else { Mark::None };
         rows.push(Row::new(title + &on).mark(if touch == Touch::Created { Mark::Created } else { running }));
         let position = run.position().filter(|_| depth == 0);
         rows.extend(position.map(|(label, target)| Row::new(format!("    {label} → {target}"))));
-        let row = |slot: &Slot, kind| Row::new(format!("    {kind}{} = {}", slot.name, brief(run, &slot.value))).mark(mark(slot.touch));
+        let row = |slot: &Slot, kind| {
+            Row::new(format!("    {kind}{} = {}", slot.name, brief(run, &slot.value))).mark(mark(slot.touch))
+        };
         rows.extend(variables.iter().map(|slot| row(slot, "")));
         rows.extend(temporaries.iter().map(|slot| row(slot, "value of ")));
     }
@@ -126,7 +130,8 @@ pub(crate) fn flow_diagram(flow: &Graph) -> Diagram {
         diagram.nodes.push(if first == last {
             Node::new(&id, Shape::State, text(last)).stereotype(kind(last))
         } else {
-            let row = |node| if node == last { kind(node).to_owned() } else { format!("{}  {}", kind(node), text(node)) };
+            let row =
+                |node| if node == last { kind(node).to_owned() } else { format!("{}  {}", kind(node), text(node)) };
             Node::new(&id, Shape::Plain, text(last)).rows(rest_of_statement(first).map(row))
         });
         let leaving = flow.edges_from(last).filter(|edge| !edge.is_loop() || Some(edge.label) == next);

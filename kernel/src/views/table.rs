@@ -52,7 +52,7 @@ pub(crate) fn plain(world: &World, value: &Value) -> String {
     }
 }
 
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     // Jupyter would take text between two dollar signs for a formula.
     text.replace('&', "&amp;")
         .replace('<', "&lt;")

@@ -35,11 +35,17 @@ pub(crate) fn transition_diagram(system: &TransitionSystem, describe: impl Fn(u3
             let onwards = |step: &&Transition| leaving(step.to).first().filter(|_| is_passed_through(step.to));
             let (more, last) = std::iter::successors(Some(first), onwards).enumerate().last().unwrap_or((0, first));
             let rule = &system.rules[first.rule as usize];
-            labels.entry(last.to).or_default().push(if more == 0 { rule.clone() } else { format!("{rule}\n+ {more} more") });
+            labels.entry(last.to).or_default().push(if more == 0 {
+                rule.clone()
+            } else {
+                format!("{rule}\n+ {more} more")
+            });
             is_shortened |= more > 0;
         }
         let drawn = labels.into_iter().filter(|(target, _)| shown.contains(target));
-        let arrow = |(target, labels): (u32, Vec<String>)| Edge::arrow(state.to_string(), target.to_string()).label(labels.join("\n"));
+        let arrow = |(target, labels): (u32, Vec<String>)| {
+            Edge::arrow(state.to_string(), target.to_string()).label(labels.join("\n"))
+        };
         diagram.edges.extend(drawn.map(arrow));
     }
     let notes = [

@@ -1,0 +1,182 @@
+//! Magics for term rewriting with traversal functions.
+
+use soil_lang::{Answer, Errors, Session, Subject};
+use soil_ocl::model::ClassifierId;
+use soil_ocl::{Checked, Compiler, ObjectId, Outcome};
+use soil_rewrite::{Modules, Steps};
+use soil_source::{Diagnostic, Limit, Location, Source, Span};
+
+use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::output::Output;
+use crate::views::counted;
+
+const VALUE_BYTES: usize = 1_000;
+const OBJECTS_NAMED: usize = 5;
+
+#[rustfmt::skip]
+pub(super) const MAGICS: &[Magic] = &[
+    Magic { name: "%%asf", usage: "", run: define, takes: Takes::Other,
+        help: "Defines modules of syntax and equations, with traversal functions." },
+    Magic { name: "%asf", usage: "expand [MODULE]", run: expand, takes: Takes::Words(&["expand"]),
+        help: "Shows a module with ordinary equations in place of its traversal functions." },
+    Magic { name: "%reduce", usage: "[--steps] TERM", run: reduce, takes: Takes::Other,
+        help: "Rewrites a term to its normal form in the last module." },
+    Magic { name: "%refactor", usage: "FUNCTION INVARIANT|EXPR", run: refactor, takes: Takes::Other,
+        help: "Applies a function of the last module to OCL, and compares the values before and after." },
+];
+
+fn answer(context: &mut Context, text: String) {
+    if context.is_last { context.output(Output::Result(text)) } else { context.say(text) }
+}
+
+fn define(context: &mut Context, invocation: &Invocation) -> Done {
+    let Location { source, span } = &invocation.arguments;
+    let mut modules = Modules::clone(&context.kept());
+    let defined = modules.define(&source.at(span.to(invocation.body.span)), &context.session.guard())?;
+    context.keep(modules);
+    defined.iter().for_each(|module| context.say(module.summary()));
+    Ok(())
+}
+
+fn expand(context: &mut Context, invocation: &Invocation) -> Done {
+    let ("expand", name) = invocation.split() else { return Err(invocation.misuse("expected `expand`")) };
+    let (modules, guard) = (context.kept::<Modules>(), context.session.guard());
+    let module = if name.text().is_empty() { modules.last() } else { modules.named(&name, &guard) }?;
+    answer(context, module.expand(&guard)?.trim_end().to_owned());
+    Ok(())
+}
+
+fn reduce(context: &mut Context, invocation: &Invocation) -> Done {
+    let (first, rest) = invocation.split();
+    let with_steps = first == "--steps";
+    let term = if with_steps { &rest } else { &invocation.arguments };
+    if term.text().is_empty() {
+        return Err(invocation.misuse("expected a term"));
+    }
+    let (module, guard) = (context.kept::<Modules>().last()?, context.session.guard());
+    let (tree, mut steps) = (module.parse(term, &guard)?, Steps::default());
+    let reduced = if with_steps { tree.reduce_with_steps(&mut steps, &guard) } else { tree.reduce(&guard) };
+    if with_steps && (reduced.is_ok() || steps.count > 0) {
+        context.say(steps.to_string());
+    }
+    answer(context, reduced?.text(guard.limits.get(Limit::Output)));
+    Ok(())
+}
+
+/// What OCL comes to in the present state, before and after a refactoring.
+struct Comparison {
+    values: [String; 2],
+    difference: Option<String>,
+}
+
+fn refactor(context: &mut Context, invocation: &Invocation) -> Done {
+    let (name, rest) = invocation.split();
+    if rest.text().is_empty() {
+        return Err(invocation.misuse("expected a function, then an invariant or an expression"));
+    }
+    let start = invocation.arguments.span.start as usize;
+    let function = rest.source.at(Span::new(start, start + name.len()));
+    let (module, session) = (context.kept::<Modules>().last()?, &mut *context.session);
+    let subject = session.subject(&rest)?;
+    let original = match &subject {
+        Subject::Invariant(name) => session.find_invariant(name)?.text.clone(),
+        Subject::Expression(..) => rest,
+        Subject::Clauses(_) => return Err(invocation.misuse("declare the constraint first, then give its name")),
+    };
+    let texts = module.refactor(&function, &original, &session.guard())?;
+    let Comparison { values: [before, after], difference } = match &subject {
+        Subject::Invariant(name) => compare_invariant(session, name, &texts.after),
+        _ => compare_expression(session, &original, &texts.after),
+    }?;
+    context.flush_warnings();
+    if texts.before == texts.after {
+        context.say(format!("`{name}` changes nothing here\nvalue: {before}"));
+    } else {
+        context.say(format!("from:         {}\nvalue before: {before}\nvalue after:  {after}", texts.before));
+    }
+    if let Some(difference) = difference {
+        context.output(Output::Warning(Diagnostic::warning(difference).located(&function)));
+    }
+    answer(context, texts.after);
+    Ok(())
+}
+
+fn as_source(text: String) -> Location {
+    let source = Source::new("the result", text);
+    source.at(source.span())
+}
+
+fn ill_typed(mut errors: Errors) -> Errors {
+    for error in errors.iter_mut().filter(|error| error.stop.is_none()) {
+        error.hints.push("this is in what the equations made, not in the original".into());
+    }
+    errors
+}
+
+fn compare_expression(session: &mut Session, original: &Location, result: &str) -> Result<Comparison, Errors> {
+    let before = session.evaluate(original)?;
+    session.take_warnings();
+    let after = session.evaluate(&as_source(result.into())).map_err(ill_typed)?;
+    let world = session.world();
+    let show = |Answer { value, ty }: &Answer| {
+        format!("{} : {}", world.printer().within(VALUE_BYTES).show(value), world.model().show(ty))
+    };
+    let difference = match (before.value != after.value, before.ty != after.ty) {
+        (true, _) => Some("this changes the value".into()),
+        (_, true) => Some("this changes the type".into()),
+        _ => None,
+    };
+    Ok(Comparison { values: [show(&before), show(&after)], difference })
+}
+
+fn compare_invariant(session: &mut Session, name: &str, result: &str) -> Result<Comparison, Errors> {
+    let invariant = session.find_invariant(name)?;
+    let (class, original) = (invariant.class, invariant.routine.checked.clone());
+    let variables: Vec<_> = invariant.variables.iter().map(|variable| variable.as_str()).collect();
+    let heading = format!(
+        "context {}{}{} {}inv:",
+        variables.join(", "),
+        if variables.is_empty() { "" } else { " : " },
+        session.world().model()[class].name,
+        if invariant.existential { "existential " } else { "" },
+    );
+    let existential = invariant.existential;
+    let Subject::Clauses(mut clauses) =
+        session.subject(&as_source(format!("{heading} {result}"))).map_err(ill_typed)?
+    else {
+        return Err(Diagnostic::error("the result is not an invariant").into());
+    };
+    let refactored = clauses.pop().ok_or_else(|| Diagnostic::error("the result is not an invariant"))?;
+    let failing = [offenders(session, class, original)?, offenders(session, class, refactored)?];
+    let (world, class_name) = (session.world(), &session.world().model()[class].name);
+    let all = world.extent(class).count();
+    let show = |failing: &Vec<ObjectId>| {
+        let holds = if existential { failing.len() < all } else { failing.is_empty() };
+        let names: Vec<_> = failing.iter().take(OBJECTS_NAMED).map(|&it| world.store.name(it).to_string()).collect();
+        let (objects, more) = (counted(all, "object"), if failing.len() > names.len() { ", ..." } else { "" });
+        match failing.len() {
+            0 if all == 0 => format!("{holds} (there is no {class_name} to try it on)"),
+            0 => format!("{holds} (for {objects})"),
+            count => format!("{holds} (fails for {count} of {objects}: {}{more})", names.join(", ")),
+        }
+    };
+    let difference = (failing[0] != failing[1]).then(|| format!("this changes which objects satisfy `{name}`"));
+    Ok(Comparison { values: failing.each_ref().map(show), difference })
+}
+
+/// The objects for which the body of an invariant is not true. As in `check`, an error in it counts as not true.
+fn offenders(session: &mut Session, class: ClassifierId, body: Checked) -> Outcome<Vec<ObjectId>> {
+    let optimise = session.settings.optimise;
+    session.with_machine(|machine, world| {
+        let mut compiler = Compiler::new(world.model(), &body.source, body.slots, optimise);
+        let (test, mut failing) = (compiler.expression(body.expr), Vec::new());
+        for object in world.extent(class) {
+            machine.guard.poll()?;
+            let value = machine.attempt(|machine| {
+                machine.in_frame(vec![object.into()], compiler.slots, |machine| test.value(machine, world))
+            })?;
+            failing.extend((!value.is_ok_and(|value| value == true.into())).then_some(object));
+        }
+        Ok(failing)
+    })
+}

@@ -1,0 +1,201 @@
+//! Graph rules, TAAL and LPPS, cell by cell.
+
+use soil_kernel::{Output, Transcript, Workspace};
+
+#[derive(Default)]
+struct Notebook(Workspace);
+
+impl Notebook {
+    fn with(cells: &[&str]) -> Notebook {
+        let mut notebook = Notebook::default();
+        cells.iter().for_each(|cell| drop(notebook.run(cell)));
+        notebook
+    }
+
+    fn run(&mut self, cell: &str) -> Transcript {
+        let mut seen = Transcript::default();
+        self.0.execute(cell, &mut seen).unwrap_or_else(|errors| panic!("{cell}\n{}", errors[0]));
+        seen
+    }
+
+    fn result(&mut self, cell: &str) -> String {
+        self.run(cell).result().unwrap_or_default()
+    }
+
+    /// What the cell showed, and then its errors.
+    fn failure(&mut self, cell: &str) -> String {
+        let mut seen = Transcript::default();
+        let errors = self.0.execute(cell, &mut seen).expect_err(cell);
+        errors.iter().fold(seen.text(), |text, error| format!("{text}{error}\n"))
+    }
+}
+
+#[track_caller]
+fn assert_has(text: &str, pieces: &[&str]) {
+    pieces.iter().for_each(|piece| assert!(text.contains(piece), "no `{piece}` in:\n{text}"));
+}
+
+fn markup(seen: &Transcript) -> String {
+    let of = |output: &Output| match output {
+        Output::Picture(picture) => picture.svg.clone(),
+        Output::Html { html, .. } => html.clone(),
+        _ => String::new(),
+    };
+    seen.outputs.iter().map(of).collect()
+}
+
+const LAMPS: [&str; 2] = ["%%graph room\na: Lamp, Off; b: Lamp, Off", "%%rule on\nx: Lamp; del x: Off; new x: On"];
+
+const CHAIN: &str = "%%taal
+program chain { new Main().grow(2) }
+class Link next: Link; note: String := '<i>it\\'s'; weight: Real := 0.minus(1); endclass
+class Main extends Link
+  grow(count: Integer) locals link: Link; {
+    while count.largerThan(0) do link := new Link(); link.next := next; next := link; count := count.minus(1); endwhile
+  }
+endclass
+endprogram";
+
+#[test]
+fn a_step_changes_the_graph_and_can_be_undone() {
+    let mut notebook = Notebook::with(&LAMPS);
+    assert_eq!(notebook.result("%explore room on on"), "3 states, 2 transitions, 1 final");
+    assert_has(&notebook.run("%apply room on 2").text(), &["match 2 of 2", "On", "Off"]);
+    assert_has(&notebook.failure("%apply room on\n%apply room on"), &["`on` has 0 matches"]);
+    assert_eq!(notebook.result("%explore room on"), "2 states, 1 transition, 1 final");
+    assert_eq!(notebook.result("%undo\n%explore room on"), "3 states, 2 transitions, 1 final");
+}
+
+#[test]
+fn wrong_calls_say_what_was_expected() {
+    let mut notebook = Notebook::with(&LAMPS);
+    for (cell, message) in [
+        ("%explore rooom on", "did you mean `room`?"),
+        ("%explore room", "usage: %explore GRAPH RULE..."),
+        ("%apply room on x", "from 1 to 2"),
+        ("%%graph\na", "expected one name"),
+        ("%%rule r\na -b c", "expected `->`"),
+        ("%rule CreateExpp", "did you mean `CreateExp`?"),
+        ("%rule WhileStat abstract", "no rule `WhileStat`"),
+        ("%taal heap", "no TAAL program"),
+        ("%taal hepa", "did you mean `heap`?"),
+        ("%%lpps\na", "expected `project`"),
+        ("%%lpps run a=yes\na", "`true` or `false`"),
+        ("%%hln\nclass A {}", "CLASS.METHOD"),
+    ] {
+        assert_has(&notebook.failure(cell), &[message]);
+    }
+}
+
+#[test]
+fn an_infinite_system_shows_what_it_has() {
+    let mut notebook = Notebook::with(&["%%graph none\n", "%%rule more\nnew x", "%set states 5"]);
+    assert_has(&notebook.failure("%explore none more"), &["s4", "5 states, 4 transitions", "%set states 10"]);
+}
+
+#[test]
+fn flattened_objects_are_an_instance_of_their_classes() {
+    let model = "enum Fuel { coal, oil }
+        class Stock attributes name : String end
+        class Train < Stock attributes fuel : Fuel  spare : Car end
+        class Car < Stock attributes tags : Set(Real) end
+        class Driver end
+        composition Pulls between Train[1] role train Car[1..*] role cars ordered end
+        associationclass Shift between Driver[*] role drivers Train[*] role trains attributes hours : Integer end";
+    let state = "t := new Train('t'); t.fuel := Fuel::oil; a := new Car('a'); b := new Car('b'); t.spare := a
+        a.name := 'x; \\'y\\''; a.tags := Set{1.5}; d := new Driver('d')
+        insert (t, b) into Pulls; insert (t, a) into Pulls; insert (d, t) into Shift";
+    let mut notebook = Notebook::with(&[model, state]);
+    assert_has(&notebook.run("%flatten").text(), &["5 nodes", "Stock", "fuel = Fuel::oil", "orderNext", "spare"]);
+    assert_eq!(notebook.result("%typing objects"), "`objects` is an instance of the class model");
+    assert_has(
+        &notebook.result("c := new Car('c')\n%flatten g\n%typing g"),
+        &["not an instance", "rule 1", "`c` has 0 `train`"],
+    );
+}
+
+#[test]
+fn a_graph_is_exported_as_gxl_and_its_labels_stay_text() {
+    let (mut notebook, folder) = (Notebook::default(), tempfile::tempdir().unwrap());
+    assert!(!markup(&notebook.run("%%graph g\na: \"<b>\"; a -e-> c")).contains("<b>"));
+    let path = folder.path().join("g.gxl");
+    notebook.run(&format!("%export {}", path.display()));
+    assert_has(&std::fs::read_to_string(path).unwrap(), &["<string>&lt;b&gt;</string>", "from=\"n0\" to=\"n1\""]);
+}
+
+#[test]
+fn every_stage_of_a_taal_program_can_be_seen() {
+    let mut notebook = Notebook::default();
+    let first = markup(&notebook.run(CHAIN));
+    assert!(first == markup(&notebook.run("%taal trace")) && !first.contains("<i>"));
+    for (cell, pieces) in [
+        ("%taal trace", &["3. CreateExp", "4. ObjectType-ascend", "OperImpl-param-last"][..]),
+        ("%taal heap", &["main1:Main", "next = link2"]),
+        ("%taal syntax", &["Program", "superType → Link"]),
+        ("%taal flow Main.grow", &["while count.largerThan(0)", "flowTrue"]),
+        ("%taal step 3", &["applies CreateExp", "ConstrFrame", "init"]),
+        ("%rule CreateExp", &["ConstrFrame"]),
+        ("%rule CreateExp flow", &["flowIn"]),
+    ] {
+        assert_has(&notebook.run(cell).text(), pieces);
+    }
+    assert_has(&notebook.failure("%taal step 0"), &["from 1 to"]);
+    assert_has(&notebook.failure("%set states 200\n%taal states"), &["200 states", "PredicateNode-true"]);
+}
+
+#[test]
+fn the_heap_replaces_the_live_objects_until_undone() {
+    let mut notebook = Notebook::with(&["class Old end", CHAIN, "%taal load", "%taal load"]);
+    assert_eq!(notebook.result("main1.next.next.note + Link.allInstances->size().toString()"), r"'<i>it\'s3' : String");
+    assert_eq!(notebook.result("link1.weight"), "-1.0 : Real");
+    assert_eq!(notebook.result("%undo\n%undo\nOld.allInstances->size()"), "0 : Integer");
+}
+
+#[test]
+fn names_that_ocl_has_taken_are_loaded_under_others() {
+    let program = "%%taal\nprogram p { new Set() } class Set end: Integer := 4; size: Set := self; endclass endprogram";
+    let mut notebook = Notebook::with(&[program]);
+    assert_has(&notebook.run("%taal load").text(), &["loaded as `Set_`"]);
+    assert_eq!(notebook.result("set1.size.end_"), "4 : Integer");
+}
+
+#[test]
+fn a_stopped_run_shows_its_trace_and_can_be_looked_into() {
+    let mut notebook = Notebook::with(&["%set steps 3000"]);
+    let program =
+        |body| format!("%%taal\nprogram p {{ new A().go() }} class A a: A; go() {{ {body} }} endclass endprogram");
+    assert_has(&notebook.failure(&program("a.go();")), &["VarCallExp-attribute", "called on null", "in A.go()"]);
+    assert_has(&notebook.failure(&program("while true do endwhile")), &["3000. ", "`steps` limit"]);
+    assert_has(&notebook.result("%taal states"), &["1 final"]);
+    assert_has(&notebook.run("%taal trace").text(), &["stopped after 3000 steps", "3000. "]);
+}
+
+#[test]
+fn a_taal_file_runs() {
+    let (folder, mut seen) = (tempfile::tempdir().unwrap(), Transcript::default());
+    let path = folder.path().join("chain.taal");
+    std::fs::write(&path, CHAIN.replace("%%taal\n", "").replace('\n', "\r\n")).unwrap();
+    Workspace::default().open(path.to_str().unwrap(), &mut seen).unwrap();
+    assert_has(&seen.text(), &["chain finished", "link2:Link"]);
+}
+
+#[test]
+fn instructions_are_projected_and_run() {
+    let mut notebook = Notebook::with(&["%set steps 1000"]);
+    let seen = notebook.run("%%lpps project\n+p{*; q; *}");
+    assert_has(&seen.text(), &["LPNA:Wa", "+p{*3; q; 1*}"]);
+    assert_eq!(seen.result().unwrap(), "-p; !; q; ##1");
+    assert_eq!(notebook.result("%%lpps relative\n+p{*; q; *}"), r"-p; !; q; \#3");
+    assert_eq!(notebook.result("%%lpps run p=true,false\n+p{*; q; *}"), "p; q; p");
+    assert_has(&notebook.failure("%%lpps run\np; ##1"), &["p; p; … and 400 more actions", "`steps` limit"]);
+}
+
+#[test]
+fn a_program_of_classes_ends_with_its_variables() {
+    let mut notebook = Notebook::default();
+    let seen = notebook.run("%%hln M.go\nclass M { instancefields { F = 1 < 2; } go() { X = new M; } }");
+    assert!(seen.text().ends_with("X = r1:M\nX.F = 1\n"), "{}", seen.text());
+    assert_has(&markup(&seen), &["fc(&lt;, 2)", "soil-player"]);
+    assert_eq!(notebook.result("%%iln M.go\n[M]; [go]; fc(3, 0); => X; end"), "X = 3");
+    assert_has(&notebook.failure("%%hln M.go\nclass M { go() { X = 1; X.go(); } }"), &["s.store(X)", "called on 1"]);
+}
