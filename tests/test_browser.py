@@ -1,0 +1,182 @@
+"""Chromium on a real JupyterLab and Notebook 7. Screenshots are left in target/screenshots."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbclient
+import nbformat
+import pytest
+from driver import CHECKOUT, GARDEN_MODEL, GARDEN_STATE, PATIENCE
+from playwright.sync_api import expect, sync_playwright
+from server import serving
+
+CELLS = [
+    GARDEN_MODEL.strip(),
+    GARDEN_STATE.strip(),
+    "north.name := '<img src=x onerror=\"window.wasRun = true\">' -- stays text\n%table Bed.allInstances",
+    "%%animate\nfern.grow(5);\nmoss := new Plant('moss');\nmoss.height := 1;\ninsert (north, moss) into Grows",
+    "north.plants.height->sum()",
+]
+
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not chromium:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH, so no browser test ran")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("served")
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--allow-root",
+        "--expose-app-in-browser",
+        f"--notebook-dir={folder}",
+    ]
+    with serving(command) as server:
+        yield server
+
+
+@pytest.fixture
+def page(browser, request):
+    with browser.new_context(viewport={"width": 1200, "height": 2400}) as context:
+        context.set_default_timeout(PATIENCE * 1000)
+        # An exported notebook names scripts on the internet, and has to work without them.
+        context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
+        opened = context.new_page()
+        yield opened
+        opened.screenshot(path=CHECKOUT / "target" / "screenshots" / f"{request.node.name}.png")
+
+
+def write_notebook(path, executed=False):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in CELLS])
+    notebook.metadata.kernelspec = {"name": "soil", "display_name": "SOIL", "language": "soil"}
+    if executed:
+        nbclient.execute(notebook, timeout=PATIENCE, startup_timeout=PATIENCE)
+    nbformat.write(notebook, path)
+
+
+def open_in_lab(page, lab, name, executed=False):
+    write_notebook(lab.folder / f"{name}.ipynb", executed)
+    page.goto(lab.url(f"lab/workspaces/{name}/tree/{name}.ipynb"))
+    expect(page.locator(".jp-Notebook .jp-CodeCell")).to_have_count(len(CELLS))
+
+
+def run_all(page):
+    expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    expect(page.locator(".jp-OutputArea-executeResult")).to_contain_text("36 : Integer")
+
+
+def assert_highlighted(page):
+    def colour(text):
+        token = page.locator(".jp-CodeCell .cm-line span").get_by_text(text, exact=True).first
+        return token.evaluate("token => getComputedStyle(token).color")
+
+    assert len({colour(text) for text in ("association", "'North'", "30", "-- stays text", "%table")}) == 5
+
+
+def assert_diagrams_are_shown(page):
+    for cell in (0, 1):
+        picture = page.locator(".jp-CodeCell").nth(cell).locator(".jp-OutputArea img")
+        expect(picture).to_be_visible()
+        assert picture.evaluate("picture => picture.decode().then(() => picture.naturalWidth)") > 50
+
+
+def assert_markup_stayed_text(page):
+    expect(page.locator(".jp-OutputArea table").first).to_contain_text("<img src=x")
+    assert page.evaluate("window.wasRun") is None
+
+
+def step_the_player(page):
+    player = page.locator(".soil-player.soil-live")
+    count, drawing = player.locator(".soil-count"), player.locator(".soil-drawing")
+
+    def place_of_fern():
+        box, corner = drawing.get_by_text("fern:Plant").bounding_box(), drawing.bounding_box()
+        return box["x"] - corner["x"], box["y"] - corner["y"]
+
+    first, last = map(int, count.inner_text().split(" / "))
+    expect(drawing).not_to_contain_text("moss")
+    place = place_of_fern()
+    player.get_by_label("Step forward").click()
+    expect(count).to_have_text(f"{first + 1} / {last}")
+    page.keyboard.press("ArrowLeft")
+    expect(count).to_have_text(f"{first} / {last}")
+    player.get_by_label("Play").click()
+    expect(count).to_have_text(f"{last} / {last}")
+    expect(drawing).to_contain_text("moss:Plant")
+    expect(player.locator(".soil-source mark")).to_contain_text("insert (north, moss)")
+    assert place_of_fern() == pytest.approx(place, abs=1)
+
+
+def test_jupyterlab(page, lab):
+    open_in_lab(page, lab, "lab")
+    run_all(page)
+    assert_highlighted(page)
+    assert_diagrams_are_shown(page)
+    assert_markup_stayed_text(page)
+    step_the_player(page)
+
+
+def test_notebook_7(page, lab):
+    write_notebook(lab.folder / "seven.ipynb")
+    page.goto(lab.url("notebooks/seven.ipynb"))
+    run_all(page)
+    assert_highlighted(page)
+    assert_diagrams_are_shown(page)
+    step_the_player(page)
+
+
+def test_an_untrusted_notebook(page, lab):
+    open_in_lab(page, lab, "untrusted", executed=True)
+    assert_diagrams_are_shown(page)
+    assert_markup_stayed_text(page)
+    still = page.locator(".soil-player")
+    expect(still.locator("img")).to_be_visible()
+    expect(still.locator("details")).to_contain_text("insert (north, moss)")
+    expect(page.locator(".soil-live")).to_have_count(0)
+
+
+def brightness(locator, style):
+    colour = locator.evaluate(f"element => getComputedStyle(element).{style}")
+    return sum(map(float, re.findall(r"[\d.]+", colour)[:3])) / 3
+
+
+def test_the_dark_theme(page, lab):
+    open_in_lab(page, lab, "dark")
+    run_all(page)
+
+    def choose(theme):
+        page.evaluate("theme => window.jupyterapp.commands.execute('apputils:change-theme', {theme})", theme)
+        expect(page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
+        expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+
+    choose("JupyterLab Dark")
+    assert brightness(page.locator(".jp-Notebook"), "backgroundColor") < 60
+    for text in (".soil-title", ".soil-source", ".jp-OutputArea td"):
+        assert brightness(page.locator(text).first, "color") > 160
+    assert_highlighted(page)
+    assert_diagrams_are_shown(page)
+    step_the_player(page)
+
+
+def test_an_html_export(page, tmp_path):
+    write_notebook("export.ipynb", executed=True)
+    subprocess.run([sys.executable, "-m", "nbconvert", "--to", "html", "export.ipynb"], check=True, timeout=PATIENCE)
+    page.goto((tmp_path / "export.html").as_uri())
+    assert_diagrams_are_shown(page)
+    assert_markup_stayed_text(page)
+    step_the_player(page)
