@@ -71,6 +71,14 @@ fn a_term_is_reduced_with_its_steps() {
 }
 
 #[test]
+fn a_term_may_fill_a_cell() {
+    let mut workspace = after(&[STACKS]);
+    assert_eq!(run(&mut workspace, "%%reduce\ndouble(1\n  on 2)").result().unwrap(), "2 on 4");
+    assert_has(&run(&mut workspace, "%%reduce --steps\ndouble(\n3)").text(), "double(3)  =>  3 * 2");
+    assert_has(&error(&mut workspace, "%%reduce\nhalve(2)"), "read in the module `Stacks`");
+}
+
+#[test]
 fn an_expansion_can_be_run_as_a_cell() {
     let mut workspace = after(&[STACKS, LAWS]);
     let expansion = run(&mut workspace, "%asf expand Stacks").result().unwrap();

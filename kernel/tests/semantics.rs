@@ -1,6 +1,7 @@
 //! Graph rules, TAAL and LPPS, cell by cell.
 
-use soil_kernel::{Output, Transcript, Workspace};
+use soil_kernel::{Frontend, Output, Transcript, Workspace};
+use soil_source::{Interrupt, Stop};
 
 #[derive(Default)]
 struct Notebook(Workspace);
@@ -48,7 +49,7 @@ const LAMPS: [&str; 2] = ["%%graph room\na: Lamp, Off; b: Lamp, Off", "%%rule on
 
 const CHAIN: &str = "%%taal
 program chain { new Main().grow(2) }
-class Link next: Link; note: String := '<i>it\\'s'; weight: Real := 0.minus(1); endclass
+class Link next: Link; note: String := '<i>it\\'s'; weight: Real := 0.minus(1.5); endclass
 class Main extends Link
   grow(count: Integer) locals link: Link; {
     while count.largerThan(0) do link := new Link(); link.next := next; next := link; count := count.minus(1); endwhile
@@ -64,6 +65,17 @@ fn a_step_changes_the_graph_and_can_be_undone() {
     assert_has(&notebook.failure("%apply room on\n%apply room on"), &["`on` has 0 matches"]);
     assert_eq!(notebook.result("%explore room on"), "2 states, 1 transition, 1 final");
     assert_eq!(notebook.result("%undo\n%explore room on"), "3 states, 2 transitions, 1 final");
+}
+
+#[test]
+fn a_state_is_drawn_with_a_shortest_way_to_it() {
+    let mut notebook = Notebook::with(&LAMPS);
+    let seen = notebook.run("%explore room on --state final").text();
+    assert_has(&seen, &["s2 is reached in 2 steps: on, on", "On"]);
+    assert!(!seen.contains("Off"));
+    assert_has(&notebook.run("%explore room on --state s1").text(), &["in 1 step: on", "On", "Off"]);
+    assert_has(&notebook.failure("%explore room on --state 3"), &["from 0 to 2"]);
+    assert_has(&notebook.failure("%set states 2\n%explore room on --state final"), &["`states` limit"]);
 }
 
 #[test]
@@ -147,16 +159,17 @@ fn every_stage_of_a_taal_program_can_be_seen() {
 fn the_heap_replaces_the_live_objects_until_undone() {
     let mut notebook = Notebook::with(&["class Old end", CHAIN, "%taal load", "%taal load"]);
     assert_eq!(notebook.result("main1.next.next.note + Link.allInstances->size().toString()"), r"'<i>it\'s3' : String");
-    assert_eq!(notebook.result("link1.weight"), "-1.0 : Real");
+    assert_eq!(notebook.result("link1.weight"), "-1.5 : Real");
     assert_eq!(notebook.result("%undo\n%undo\nOld.allInstances->size()"), "0 : Integer");
 }
 
 #[test]
 fn names_that_ocl_has_taken_are_loaded_under_others() {
-    let program = "%%taal\nprogram p { new Set() } class Set end: Integer := 4; size: Set := self; endclass endprogram";
+    let program =
+        "%%taal\nprogram p { new OclAny() } class OclAny and: Integer := 4; size: OclAny := self; endclass endprogram";
     let mut notebook = Notebook::with(&[program]);
-    assert_has(&notebook.run("%taal load").text(), &["loaded as `Set_`"]);
-    assert_eq!(notebook.result("set1.size.end_"), "4 : Integer");
+    assert_has(&notebook.run("%taal load").text(), &["loaded as `OclAny_`"]);
+    assert_eq!(notebook.result("oclAny1.size.and"), "4 : Integer");
 }
 
 #[test]
@@ -168,6 +181,24 @@ fn a_stopped_run_shows_its_trace_and_can_be_looked_into() {
     assert_has(&notebook.failure(&program("while true do endwhile")), &["3000. ", "`steps` limit"]);
     assert_has(&notebook.result("%taal states"), &["1 final"]);
     assert_has(&notebook.run("%taal trace").text(), &["stopped after 3000 steps", "3000. "]);
+}
+
+#[test]
+fn an_interrupted_run_replaces_the_one_before() {
+    /// Interrupts the cell at its first warning, which comes after the program is compiled.
+    struct Impatient(Interrupt);
+    impl Frontend for Impatient {
+        fn output(&mut self, _: Output) {
+            self.0.raise(Stop::User);
+        }
+    }
+    let interrupt = Interrupt::default();
+    let mut notebook = Notebook(Workspace::new(interrupt.clone()));
+    notebook.run(CHAIN);
+    let program = "%%taal\nprogram late { new A().go(1) } class A go(n: Integer := 2) {} endclass endprogram";
+    assert!(notebook.0.execute(program, &mut Impatient(interrupt.clone())).is_err());
+    interrupt.clear();
+    assert_has(&notebook.run("%taal heap").text(), &["the run of late stopped", "no objects"]);
 }
 
 #[test]
@@ -196,6 +227,7 @@ fn a_program_of_classes_ends_with_its_variables() {
     let seen = notebook.run("%%hln M.go\nclass M { instancefields { F = 1 < 2; } go() { X = new M; } }");
     assert!(seen.text().ends_with("X = r1:M\nX.F = 1\n"), "{}", seen.text());
     assert_has(&markup(&seen), &["fc(&lt;, 2)", "soil-player"]);
+    assert_eq!(notebook.result("%%hln M.go\nclass M { go() { X = 2 * -(9, +(1, 2)); } }"), "X = 12");
     assert_eq!(notebook.result("%%iln M.go\n[M]; [go]; fc(3, 0); => X; end"), "X = 3");
     assert_has(&notebook.failure("%%hln M.go\nclass M { go() { X = 1; X.go(); } }"), &["s.store(X)", "called on 1"]);
 }

@@ -11,9 +11,10 @@ use crate::cell::{Context, Done, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::graph::{graph_diagram, rule_diagram, step_diagram};
 use crate::views::transitions::{MOST_STATES, transition_diagram};
-use crate::views::{Figure, counted, flatten};
+use crate::views::{Figure, counted, cut, flatten};
 
 const VIOLATIONS_SHOWN: usize = 30;
+const PATH_CHARS: usize = 2_000;
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
@@ -27,8 +28,8 @@ pub(super) const MAGICS: &[Magic] = &[
         help: "Draws a rule of yours, or one of those that run TAAL." },
     Magic { name: "%apply", usage: "GRAPH RULE [N]", run: apply, takes: Takes::Other,
         help: "Changes a graph by one step of a rule, at its first or Nth match." },
-    Magic { name: "%explore", usage: "GRAPH RULE...", run: show_exploration, takes: Takes::Other,
-        help: "Applies rules in every possible way, and counts the states up to isomorphism." },
+    Magic { name: "%explore", usage: "GRAPH RULE... [--state N|final]", run: show_exploration, takes: Takes::Other,
+        help: "Applies rules in every possible way, and counts the states up to isomorphism. `--state` draws one." },
     Magic { name: "%flatten", usage: "[NAME]", run: flatten_objects, takes: Takes::Other,
         help: "Turns the objects into a graph, by default named `objects`." },
     Magic { name: "%typing", usage: "GRAPH", run: typing, takes: Takes::Other,
@@ -134,8 +135,8 @@ fn apply(context: &mut Context, invocation: &Invocation) -> Done {
     let mut matches = production.matches(&graph, &context.session.guard())?;
     let count = matches.len();
     let Some(at) = usize::checked_sub(number, 1).and_then(|index| matches.get_mut(index)) else {
-        let matches_text = format!("{count} match{}", if count == 1 { "" } else { "es" });
-        let error = Diagnostic::error(format!("`{}` has {} in `{}`", rule.name, matches_text, name.text()));
+        let plural = if count == 1 { "" } else { "es" };
+        let error = Diagnostic::error(format!("`{}` has {count} match{plural} in `{}`", rule.name, name.text()));
         let hint = match count {
             0 => format!("compare `%rule {}` with `%graph {}`", rule.name, name.text()),
             _ => format!("choose one by a number from 1 to {count}"),
@@ -151,7 +152,12 @@ fn apply(context: &mut Context, invocation: &Invocation) -> Done {
 
 fn show_exploration(context: &mut Context, invocation: &Invocation) -> Done {
     let (library, words) = (context.kept::<Library>(), words(invocation));
-    let [graph, names @ ..] = &words[..] else { return Err(invocation.misuse("expected a graph and its rules")) };
+    let (words, wanted) = match &words[..] {
+        [words @ .., flag, wanted] if flag.text() == "--state" => (words, Some(wanted)),
+        [.., flag] if flag.text() == "--state" => return Err(invocation.misuse("expected a state after `--state`")),
+        words => (words, None),
+    };
+    let [graph, names @ ..] = words else { return Err(invocation.misuse("expected a graph and its rules")) };
     let (graph, mut rules) = (library.graph(graph)?, Vec::<&Rule>::new());
     for name in names {
         if rules.iter().all(|rule| rule.name != name.text()) {
@@ -162,10 +168,35 @@ fn show_exploration(context: &mut Context, invocation: &Invocation) -> Done {
         return Err(invocation.misuse("expected at least one rule after the graph"));
     }
     let system = explore(&graph, Start::Changing, &rules, &context.session.guard());
-    if (1..=MOST_STATES).contains(&system.state_count()) {
-        context.draw(Figure::Diagram(transition_diagram(&system, |_| Vec::new())));
+    match wanted {
+        // A state that a stopped exploration lacks may yet exist, so then the stop is the news.
+        Some(wanted) => {
+            show_state(context, &system, wanted).or_else(|error| system.stopped.as_ref().map(drop).ok_or(error))?
+        }
+        None if (1..=MOST_STATES).contains(&system.state_count()) => {
+            context.draw(Figure::Diagram(transition_diagram(&system, |_| Vec::new())));
+        }
+        None => {}
     }
     report(context, system)
+}
+
+fn show_state(context: &mut Context, system: &TransitionSystem, wanted: &Location) -> Result<(), Diagnostic> {
+    let state = match wanted.text() {
+        "final" => system.finals.first().copied().ok_or_else(|| "no state is final: a rule always applies".to_owned()),
+        number => {
+            let state = number.trim_start_matches('s').parse().ok().filter(|&state| (state as usize) < system.explored);
+            state.ok_or_else(|| format!("expected `final`, or a state from 0 to {}", system.explored.saturating_sub(1)))
+        }
+    };
+    let state = state.map_err(|message| Diagnostic::error(message).located(wanted))?;
+    let (path, graph) = (system.path_to(state), Rc::new(system.graph_of(state)));
+    context.say(match path.len() {
+        0 => format!("s{state} is the start"),
+        steps => format!("s{state} is reached in {}: {}", counted(steps, "step"), cut(&path.join(", "), PATH_CHARS)),
+    });
+    context.draw(Figure::Graph(graph_diagram(&graph), graph));
+    Ok(())
 }
 
 /// Gives the size of a transition system, and then fails if it is not complete.

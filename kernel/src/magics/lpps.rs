@@ -62,7 +62,11 @@ fn perform(context: &mut Context, program: &Program, replies: &Location) -> Done
         context.say(text);
         return Err(error.into());
     }
-    context.answer(text);
+    if text.is_empty() {
+        context.say("no action was performed")
+    } else {
+        context.answer(text)
+    }
     Ok(())
 }
 

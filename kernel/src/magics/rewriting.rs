@@ -21,13 +21,11 @@ pub(super) const MAGICS: &[Magic] = &[
         help: "Shows a module with ordinary equations in place of its traversal functions." },
     Magic { name: "%reduce", usage: "[--steps] TERM", run: reduce, takes: Takes::Other,
         help: "Rewrites a term to its normal form in the last module." },
+    Magic { name: "%%reduce", usage: "[--steps]", run: reduce, takes: Takes::Other,
+        help: "The same, for a term of several lines." },
     Magic { name: "%refactor", usage: "FUNCTION INVARIANT|EXPR", run: refactor, takes: Takes::Other,
         help: "Applies a function of the last module to OCL, and compares the values before and after." },
 ];
-
-fn answer(context: &mut Context, text: String) {
-    if context.is_last { context.output(Output::Result(text)) } else { context.say(text) }
-}
 
 fn define(context: &mut Context, invocation: &Invocation) -> Done {
     let Location { source, span } = &invocation.arguments;
@@ -42,14 +40,15 @@ fn expand(context: &mut Context, invocation: &Invocation) -> Done {
     let ("expand", name) = invocation.split() else { return Err(invocation.misuse("expected `expand`")) };
     let (modules, guard) = (context.kept::<Modules>(), context.session.guard());
     let module = if name.text().is_empty() { modules.last() } else { modules.named(&name, &guard) }?;
-    answer(context, module.expand(&guard)?.trim_end().to_owned());
+    context.answer(module.expand(&guard)?.trim_end().to_owned());
     Ok(())
 }
 
 fn reduce(context: &mut Context, invocation: &Invocation) -> Done {
     let (first, rest) = invocation.split();
     let with_steps = first == "--steps";
-    let term = if with_steps { &rest } else { &invocation.arguments };
+    let Location { source, span } = if with_steps { &rest } else { &invocation.arguments };
+    let term = &source.at(source.trim(span.to(invocation.body.span)));
     if term.text().is_empty() {
         return Err(invocation.misuse("expected a term"));
     }
@@ -59,7 +58,7 @@ fn reduce(context: &mut Context, invocation: &Invocation) -> Done {
     if with_steps && (reduced.is_ok() || steps.count > 0) {
         context.say(steps.to_string());
     }
-    answer(context, reduced?.text(guard.limits.get(Limit::Output)));
+    context.answer(reduced?.text(guard.limits.get(Limit::Output)));
     Ok(())
 }
 
@@ -97,7 +96,7 @@ fn refactor(context: &mut Context, invocation: &Invocation) -> Done {
     if let Some(difference) = difference {
         context.output(Output::Warning(Diagnostic::warning(difference).located(&function)));
     }
-    answer(context, texts.after);
+    context.answer(texts.after);
     Ok(())
 }
 

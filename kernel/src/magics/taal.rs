@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use soil_diagram::{Diagram, Player};
-use soil_source::{Diagnostic, Limit, Location};
+use soil_source::{Diagnostic, Limit, Location, Stop};
 use soil_taal::{Fragment, Program, Run};
 
 use super::graphs::report;
@@ -17,6 +17,7 @@ use crate::views::transitions::transition_diagram;
 use crate::views::{Figure, counted};
 
 const VIEWS: &[&str] = &["trace", "syntax", "flow", "heap", "step", "states", "load"];
+const ENDLESS: &str = "any condition may go either way, so recursion or a loop that makes objects has no last state";
 const NODES_IN_A_STEP: usize = 40;
 /// Several flow elements share a box.
 const FLOW_ELEMENTS: usize = 3 * MOST_NODES;
@@ -50,7 +51,7 @@ fn run_program(context: &mut Context, invocation: &Invocation) -> Done {
     context.play(&player);
     if let Err(error) = outcome {
         // Short of memory, the run is better dropped.
-        context.desk.stopped_run = error.stop.is_none().then(|| Rc::new(run));
+        context.desk.stopped_run = (error.stop != Some(Stop::Memory)).then(|| Rc::new(run));
         return Err(error.into());
     }
     let (steps, objects) = (counted(run.steps(), "step"), counted(run.object_count(), "object"));
@@ -91,14 +92,16 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
         }
         "syntax" => draw_part(context, program, &program.syntax(&rest, MOST_NODES)?, graph_diagram),
         "flow" => draw_part(context, program, &program.flow(&rest, FLOW_ELEMENTS)?, flow_diagram),
+        "heap" if run.object_count() == 0 => context.say(format!("{} has made no objects", program.name())),
         "heap" => context.draw(Figure::Diagram(heap_diagram(&run))),
         "step" => show_step(context, &run, &rest)?,
         "states" => {
-            let system = program.states(&guard);
+            let mut system = program.states(&guard);
             if system.state_count() > 0 {
                 context
                     .draw(Figure::Diagram(transition_diagram(&system, |state| vec![program.position(&system, state)])));
             }
+            system.stopped = system.stopped.map(|error| error.detail(ENDLESS));
             report(context, system)?;
         }
         _ => load(context, &run)?,

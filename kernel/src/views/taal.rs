@@ -38,7 +38,7 @@ fn frame(run: &Run) -> Option<Frame> {
         title: format!("{}  ·  {}", step.rule.name, step.subject),
         level: step.grain as usize,
         source: Some(Excerpt { source: 0, range }),
-        panels: vec![Panel::new("What the rule does", [step.rule.description.as_str()]), stack_panel(run)],
+        panels: vec![Panel::new(&step.rule.description, stack_rows(run))],
         diagram: (!diagram.nodes.is_empty()).then_some(diagram),
     })
 }
@@ -62,12 +62,13 @@ fn brief(run: &Run, value: &Value) -> String {
     }
 }
 
-fn stack_panel(run: &Run) -> Panel {
+/// The frames, the running one first.
+fn stack_rows(run: &Run) -> Vec<Row> {
     let mut rows = Vec::new();
     for (depth, Activation { title, receiver, variables, temporaries, touch }) in
         run.stack().take(CALLERS + 1).enumerate()
     {
-        let on = receiver.map(|receiver| format!("  self = {}", run.show(&receiver))).unwrap_or_default();
+        let on = receiver.map(|receiver| format!(", self = {}", run.show(&receiver))).unwrap_or_default();
         let running = if depth == 0 { Mark::Current } else { Mark::None };
         rows.push(Row::new(title + &on).mark(if touch == Touch::Created { Mark::Created } else { running }));
         let position = run.position().filter(|_| depth == 0);
@@ -81,7 +82,7 @@ fn stack_panel(run: &Run) -> Panel {
     if run.depth() > CALLERS {
         rows.push(Row::new(format!("… and {} more", run.depth() - CALLERS)));
     }
-    Panel::new("Frames, the running one first", rows)
+    rows
 }
 
 /// The value graph: a slot that holds an object is an arrow, and any other a row.

@@ -7,7 +7,8 @@ use soil_graph::{Transition, TransitionSystem};
 
 /// Up to this many states are drawn.
 pub(crate) const MOST_STATES: usize = 40;
-/// Up to this many, each is drawn even if there is no choice to make in it.
+/// Up to this many, each is drawn even if there is no choice to make in it. It is also all that is drawn of a
+/// system without an end, which only goes on alike.
 const FEW_STATES: usize = 16;
 
 /// The first states of a system. `describe` gives the rows of a state's box.
@@ -22,7 +23,8 @@ pub(crate) fn transition_diagram(system: &TransitionSystem, describe: impl Fn(u3
         system.state_count() > FEW_STATES && state > 0 && entries[state as usize] == 1 && leaving(state).len() == 1
     };
     let mut kept = (0..system.state_count() as u32).filter(|&state| !is_passed_through(state));
-    let shown: Vec<u32> = kept.by_ref().take(MOST_STATES).collect();
+    let room = if system.stopped.is_some() { FEW_STATES } else { MOST_STATES };
+    let shown: Vec<u32> = kept.by_ref().take(room).collect();
     let (mut diagram, mut is_shortened) = (Diagram::default(), false);
     diagram.nodes.push(Node::new("start", Shape::Initial, ""));
     diagram.edges.push(Edge::arrow("start", "0"));
@@ -43,7 +45,8 @@ pub(crate) fn transition_diagram(system: &TransitionSystem, describe: impl Fn(u3
             is_shortened |= more > 0;
         }
         let drawn = labels.into_iter().filter(|(target, _)| shown.contains(target));
-        let arrow = |(target, labels): (u32, Vec<String>)| {
+        let arrow = |(target, mut labels): (u32, Vec<String>)| {
+            labels.dedup();
             Edge::arrow(state.to_string(), target.to_string()).label(labels.join("\n"))
         };
         diagram.edges.extend(drawn.map(arrow));

@@ -43,6 +43,9 @@ pub struct TransitionSystem {
     pub stopped: Option<Diagnostic>,
     states: Vec<State>,
     edges: Vec<Edge>,
+    /// Knows the text of each label.
+    vocabulary: Graph,
+    background_nodes: u32,
 }
 
 #[derive(Debug)]
@@ -61,6 +64,30 @@ impl TransitionSystem {
     /// The edges of a state, without those of a background.
     pub fn edges_of(&self, state: u32) -> &[Edge] {
         &self.edges[self.states[state as usize].edges.clone()]
+    }
+
+    /// A state as a graph, without the edges of a background. Its nodes have no names.
+    pub fn graph_of(&self, state: u32) -> Graph {
+        let mut graph = Graph::default();
+        for _ in 0..self.background_nodes + self.states[state as usize].free_nodes {
+            graph.add_node();
+        }
+        for edge in self.edges_of(state) {
+            graph.connect(edge.source, self.vocabulary.text(edge.label), edge.target);
+        }
+        graph
+    }
+
+    /// The rules along a shortest way from the start to a state. Empty for one found just as the exploration stopped.
+    pub fn path_to(&self, state: u32) -> Vec<&str> {
+        let mut first_entry = vec![None; self.states.len()];
+        for transition in self.transitions.iter().rev().filter(|transition| transition.from < transition.to) {
+            first_entry[transition.to as usize] = Some(transition);
+        }
+        let backwards = std::iter::successors(first_entry[state as usize], |step| first_entry[step.from as usize]);
+        let mut rules: Vec<&str> = backwards.map(|step| self.rules[step.rule as usize].as_str()).collect();
+        rules.reverse();
+        rules
     }
 }
 
@@ -84,7 +111,8 @@ pub fn explore(start: &Graph, kind: Start, rules: &[&Rule], guard: &Guard) -> Tr
     let frozen = if kind == Start::Background { graph.freeze() } else { Frozen::default() };
     let mut explorer = Explorer { graph, frozen, ..Explorer::default() };
     let stopped = explorer.run(&productions, guard).err();
-    TransitionSystem { rules: rules.iter().map(|rule| rule.name.clone()).collect(), stopped, ..explorer.system }
+    let rules = rules.iter().map(|rule| rule.name.clone()).collect();
+    TransitionSystem { rules, stopped, vocabulary: explorer.graph, background_nodes: frozen.nodes, ..explorer.system }
 }
 
 #[derive(Default)]

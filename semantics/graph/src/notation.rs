@@ -172,7 +172,9 @@ impl<'a> Parser<'a> {
 
     fn skip_space(&mut self) {
         self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() && c != '\n');
-        if self.rest.starts_with("--") && !self.rest.starts_with("-->") {
+        // `a --next--> b` is a mistyped edge, which must not pass for a node with a comment.
+        let is_arrow = |text: &str| text[word_length(text)..].trim_start_matches('-').starts_with('>');
+        if self.rest.strip_prefix("--").is_some_and(|comment| !is_arrow(comment)) {
             self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
         }
     }

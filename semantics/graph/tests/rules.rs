@@ -71,6 +71,7 @@ fn bad_text_is_underlined() {
     for (text, message, marked) in [
         ("a -next b", "expected `->` after the label", "b"),
         ("a --> b", "expected a label", "-"),
+        ("a --next--> b", "expected a label", "-"),
         ("a: ", "expected a label", ""),
         ("nwe a: A", "did you mean `new`?", "nwe"),
         ("a: A B", "expected `;` or a new line", "B"),

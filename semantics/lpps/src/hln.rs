@@ -275,6 +275,15 @@ impl Parser<'_> {
             self.emit(start, [Iln::New(class), Iln::Pop(SCRATCH.into(), None), copy(), copy(), construct]);
             return Ok(());
         }
+        // The paper writes every operator before its arguments, as in `+(a, b)`.
+        let is_applied =
+            |symbol: &&&str| self.scanner.ahead().strip_prefix(**symbol).is_some_and(|it| it.starts_with('('));
+        if let Some(symbol) = LEVELS.iter().copied().flatten().find(is_applied) {
+            self.scanner.expect(symbol)?;
+            self.scanner.expect("(")?;
+            let arity = self.list(Self::expression)?;
+            return self.function(start, symbol, arity);
+        }
         let name = self.name("an expression")?;
         if !self.scanner.eat("(") {
             self.emit(start, [Iln::Push(name, None)]);

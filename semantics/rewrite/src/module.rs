@@ -86,7 +86,10 @@ impl Module {
 
     /// Reads a term in the module's notation.
     pub fn parse(&self, text: &Location, guard: &Guard) -> Result<Tree<'_>> {
-        let parsed = self.terms.parse(&self.signature, text, guard)?;
+        let parsed = self.terms.parse(&self.signature, text, guard).map_err(|error| match error.stop {
+            None if error.hints.is_empty() => error.hint(format!("this is read in the module `{}`", self.name())),
+            _ => error,
+        })?;
         let term = Resolver::new(&self.signature, guard).resolve(&parsed, None).map_err(|error| error.located(text))?;
         Ok(Tree { module: self, term })
     }

@@ -208,7 +208,9 @@ impl<'a> Checker<'a> {
         let error = tree.error(name, format!("{} has no operation `{text}`", type_name(tree, receiver)));
         if let Type::Class(class) = receiver {
             let operations = self.declarations.lineage(class).flat_map(|class| &tree.classes[class].operations);
-            return error.suggest(text, operations.map(|&operation| tree.text(tree.operations[operation].name)));
+            let error = error.suggest(text, operations.map(|&operation| tree.text(tree.operations[operation].name)));
+            let comparing = "objects have no built-in operations, so keep a Boolean or use a subclass in place of null";
+            return if text == "equals" { error.hint(comparing) } else { error };
         }
         let builtins = LIBRARY.iter().filter(|builtin| self.declarations.conforms(receiver, builtin.owner));
         let mut known: Vec<&str> = builtins.map(|builtin| builtin.name).collect();

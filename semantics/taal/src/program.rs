@@ -1,6 +1,6 @@
 //! A checked program and its program graph (chapter 6).
 
-use soil_graph::{Graph, Node, Production, Rule, Start, TransitionSystem, explore, saturate};
+use soil_graph::{Edge, Graph, Node, Production, Rule, Start, TransitionSystem, explore, saturate};
 use soil_source::{Diagnostic, Guard, Location, Span};
 
 use crate::analysis::{Analysis, analyse};
@@ -83,8 +83,16 @@ impl Program {
         match system.edges_of(state).iter().find(|edge| control.contains(&Some(edge.label))) {
             None => "start".to_owned(),
             Some(edge) if edge.target == self.flat.root => "finished".to_owned(),
-            Some(edge) => format!("line {}: {}", self.line(self.span(edge.target)), self.quote(edge.target)),
+            Some(&edge) => format!("line {}: {}", self.line(self.span(edge.target)), self.place(edge)),
         }
+    }
+
+    /// Where a control edge points. The flow graph of a class or a method ends at the node that it starts from.
+    pub(crate) fn place(&self, Edge { label, target, .. }: Edge) -> String {
+        let element = self.origin(target).map(|origin| &origin.element);
+        let is_context = target == self.flat.root || matches!(element, Some(Element::Class(_) | Element::Operation(_)));
+        let is_end = is_context && self.graph().find_label("pc") == Some(label);
+        format!("{}{}", if is_end { "end of " } else { "" }, self.quote(target))
     }
 
     pub(crate) fn origin(&self, node: Node) -> Option<&Origin> {

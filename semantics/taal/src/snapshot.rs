@@ -73,9 +73,7 @@ impl Run {
     /// Where the running frame's control edge points: its label, and a short text of its target.
     pub fn position(&self) -> Option<(&str, String)> {
         let edge = self.control()?;
-        let is_end = self.graph.text(edge.label) == "pc" && self.one(edge.source, "executes") == Some(edge.target);
-        let target = self.program.quote(edge.target);
-        Some((self.graph.text(edge.label), if is_end { format!("end of {target}") } else { target }))
+        Some((self.graph.text(edge.label), self.program.place(edge)))
     }
 
     pub fn object_count(&self) -> usize {
@@ -163,7 +161,7 @@ impl Run {
             });
             if let Some(operand) = self.one(slot, "operand") {
                 slots.push(Slot {
-                    name: "operand".into(),
+                    name: "its argument".into(),
                     value: self.value(operand).clone(),
                     touch: self.touch(slot),
                 });
