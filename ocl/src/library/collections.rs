@@ -18,17 +18,17 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| Ok(call.items(0).len().into())),
     entry(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| Ok(call.items(0).is_empty().into())),
     entry(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| Ok((!call.items(0).is_empty()).into())),
-    entry(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs.", |call| {
+    entry(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs; 0 if the collection is null.", |call| {
         let (collection, value) = (call.collection(0), &call.operands[1]);
         let once = || usize::from(collection.contains(value));
         Ok(if collection.kind().is_unique() { once() } else { collection.items().iter().filter(|item| *item == value).count() }.into())
-    }),
-    entry(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element.", |call| {
+    }).searches(),
+    entry(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element; false if the collection is null.", |call| {
         Ok(call.collection(0).contains(&call.operands[1]).into())
-    }),
-    entry(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element.", |call| {
+    }).searches(),
+    entry(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element; false if the collection is null.", |call| {
         Ok((!call.collection(0).contains(&call.operands[1])).into())
-    }),
+    }).searches(),
     entry(&["includesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether all of those are elements.", |call| all_are(call, true)),
     entry(&["excludesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether none of those is an element.", |call| all_are(call, false)),
     entry(&["single"], &[Of(ANY)], Yields::Element, "The only element; null unless there is exactly one.", |call| {

@@ -30,6 +30,8 @@ pub(crate) struct Entry {
     /// Whether it can fail other than by a limit.
     pub fallible: bool,
     pub random: bool,
+    /// Whether it looks for a value, and so has an answer where there is no collection to look in.
+    pub searches: bool,
     pub help: &'static str,
 }
 
@@ -57,7 +59,7 @@ const fn entry(
     help: &'static str,
     run: fn(&mut Call) -> Outcome,
 ) -> Entry {
-    Entry { names, operands, yields, help, run: Run::General(run), fallible: false, random: false }
+    Entry { names, operands, yields, help, run: Run::General(run), fallible: false, random: false, searches: false }
 }
 
 impl Entry {
@@ -69,6 +71,20 @@ impl Entry {
     const fn random(mut self) -> Entry {
         self.random = true;
         self
+    }
+
+    const fn searches(mut self) -> Entry {
+        self.searches = true;
+        self
+    }
+
+    /// The result when an operand is undefined.
+    pub(crate) fn of_undefined(&self) -> Value {
+        match self.yields {
+            Yields::Integer if self.searches => Value::Integer(0),
+            _ if self.searches => false.into(),
+            _ => Value::Null,
+        }
     }
 
     pub(crate) fn name(&self) -> &'static str {
@@ -83,7 +99,7 @@ impl Entry {
     pub(crate) fn apply(&self, call: &mut Call) -> Outcome {
         let missing = |(operand, pattern): (&Value, &Pattern)| operand.is_null() && !pattern.takes_null();
         if call.operands.iter().zip(self.operands).any(missing) {
-            return Ok(Value::Null);
+            return Ok(self.of_undefined());
         }
         match self.run {
             Run::Integers(run) => Ok(run(call.integer(0), call.integer(1)).map_or(Value::Null, Value::Integer)),

@@ -11,7 +11,7 @@ use crate::value::Value;
 
 const fn on_integers(names: &'static [&'static str], help: &'static str, run: fn(i64, i64) -> Option<i64>) -> Entry {
     let (operands, yields) = (&[Integer, Integer], Yields::Integer);
-    Entry { names, operands, yields, help, run: Run::Integers(run), fallible: false, random: false }
+    Entry { names, operands, yields, help, run: Run::Integers(run), fallible: false, random: false, searches: false }
 }
 
 macro_rules! on_real {

@@ -111,7 +111,8 @@ impl Model {
             }
             (Type::Collection(..), _) => false,
             (_, Type::Any) | (Type::Integer | Type::UnlimitedNatural, Type::Real) => true,
-            (Type::UnlimitedNatural, Type::Integer) => true,
+            // No literal but `*` has the type UnlimitedNatural, so a number must be able to stand for one.
+            (Type::UnlimitedNatural, Type::Integer) | (Type::Integer, Type::UnlimitedNatural) => true,
             (Type::Object(id), Type::Object(parent))
             | (Type::Data(id), Type::Data(parent))
             | (Type::Link(id), Type::Link(parent)) => self.is_kind_of(*id, *parent),

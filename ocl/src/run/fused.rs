@@ -17,7 +17,7 @@ use crate::value::Value;
 impl Compiler<'_> {
     pub(super) fn fused(&mut self, expr: &Expr, entry: &'static Entry) -> Option<Operand> {
         let name = entry.name();
-        let tests = matches!(name, "includes" | "excludes" | "count");
+        let tests = entry.searches;
         // The value sought is evaluated before the collection here, which must not change which error comes first.
         let reorders = tests && expr.args.iter().all(|arg| is_fallible(self.model, arg));
         let fuses = tests || matches!(name, "size" | "isEmpty" | "notEmpty" | "sum" | "max" | "min");
@@ -56,7 +56,8 @@ impl Compiler<'_> {
                 Operand::new(move |m, w| {
                     let sought = sought.value(m, w)?;
                     let found = source.occurrences(m, w, &sought, if counts { usize::MAX } else { 1 })?;
-                    Ok(if counts { found.into() } else { found.map(|found| (found > 0) == includes).into() })
+                    let answer = |found: usize| if counts { found.into() } else { ((found > 0) == includes).into() };
+                    Ok(found.map_or_else(|| entry.of_undefined(), answer))
                 })
             }
         })

@@ -72,7 +72,8 @@ impl World {
                 _ => model.type_of_value(value),
             };
             let exactly = matches!(test, TypeTest::IsTypeOf | TypeTest::SelectByType);
-            model.conforms(&ty, wanted) && (!exactly || model.conforms(wanted, &ty))
+            model.conforms(&ty, wanted)
+                && (!exactly || model.conforms(wanted, &ty) && (!ty.is_number() || ty == *wanted))
         };
         match (test, &value) {
             (TypeTest::IsKindOf | TypeTest::IsTypeOf, _) => passes(&value, written).into(),

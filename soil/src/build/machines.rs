@@ -69,6 +69,10 @@ impl Builder<'_> {
                 let message = "no transition leaves a final state or enters an initial one, and only one from the initial state needs no operation";
                 self.error(origin, transition.from.span.to(transition.to.span), message);
             }
+            if operation.is_some() && states[from].is_initial {
+                let warning = Diagnostic::warning("a new object takes this transition at once, without the call");
+                self.diagnostics.push(warning.at(&origin.source, transition.label).hint("write `{ create }`"));
+            }
             let mut condition =
                 |ast: &Option<Ast>, is_post| Some(self.condition(class, operation?, ast.as_ref()?, is_post, origin));
             let (guard, post) = (condition(&transition.guard, false), condition(&transition.post, true));

@@ -47,8 +47,11 @@ impl Builder<'_> {
         let n_ary = association.ends.len() > 2;
         let ordered = counted.ordered && (target.is_some() || !n_ary);
         let many = |unique| Type::collection(Kind::of(unique, ordered), one.clone());
-        let qualified_type =
-            if n_ary || counted.multiplicity.is_many() { many(counted.qualifiers.is_empty()) } else { one.clone() };
+        let qualified_type = if n_ary || counted.multiplicity.is_many() {
+            many(target.is_none() || counted.qualifiers.is_empty())
+        } else {
+            one.clone()
+        };
         let ty = if association.ends[from].qualifiers.is_empty() { qualified_type.clone() } else { many(false) };
         Role { name, route, ty, qualified_type }
     }

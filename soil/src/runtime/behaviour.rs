@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use soil_ocl::model::{AttributeId, ClassifierId, EndId, Literal, Model, OperationId};
-use soil_ocl::{Contract, Name, ObjectId, Routine, Value, World};
+use soil_ocl::{Contract, Machine, Name, ObjectId, Outcome, Routine, Value, World, why};
+use soil_source::Diagnostic;
 
 use super::{Action, Variables};
 
@@ -110,10 +111,31 @@ impl StateMachine {
         world.store.set(object, self.slot(world, object), Value::Enum(self.states[state].literal.clone()));
     }
 
-    /// The state that a new object is in.
+    /// The state that a new object is in. Nothing rests in the initial state if a transition leaves it.
     pub(crate) fn start(&self) -> usize {
-        let created =
-            self.transitions.iter().find(|transition| transition.operation.is_none()).map(|transition| transition.to);
-        created.or_else(|| self.states.iter().position(|state| state.is_initial)).unwrap_or(0)
+        let initial = self.states.iter().position(|state| state.is_initial).unwrap_or(0);
+        self.transitions
+            .iter()
+            .find(|transition| transition.from == initial)
+            .map_or(initial, |transition| transition.to)
+    }
+
+    /// The error if the invariant of a state does not hold for the object.
+    pub(crate) fn objection(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        object: ObjectId,
+        state: usize,
+    ) -> Outcome<Option<Diagnostic>> {
+        let State { literal, invariant: Some(invariant), .. } = &self.states[state] else { return Ok(None) };
+        if invariant.call(machine, world, [object.into()])? == true.into() {
+            return Ok(None);
+        }
+        let (name, checked) = (world.store.name(object), &invariant.checked);
+        let error =
+            Diagnostic::error(format!("the invariant of the state `{}` does not hold for {name}", literal.name));
+        let lines = why(checked, machine, world, vec![object.into()], false)?;
+        Ok(Some(error.at(&checked.source, checked.expr.span).detail(lines.join("\n"))))
     }
 }

@@ -2,7 +2,7 @@
 
 use soil_ocl::model::{ByClass, OperationId};
 use soil_ocl::store::{Binding, Mark};
-use soil_ocl::{Contract, ObjectId, Operand, Outcome, Value, why};
+use soil_ocl::{Contract, ObjectId, Operand, Outcome, Value};
 use soil_source::{Diagnostic, Frame, Location, deeper};
 
 use super::log::{Event, title};
@@ -256,35 +256,33 @@ impl Runner<'_> {
         machine: usize,
         enabled: &[usize],
     ) -> Outcome<()> {
-        let (machine, mut first_objection) = (&self.behaviour.machines[machine], None);
+        let (machine, mut first_objection, mut targets) = (&self.behaviour.machines[machine], None, Vec::new());
         if !self.world.store.is_alive(object) {
             return Ok(());
         }
         for transition in enabled.iter().map(|&position| &machine.transitions[position]) {
-            let (target, mut objection) =
-                (&machine.states[transition.to], self.objection(transition.post.as_ref(), id, procedure)?);
-            if let (None, Some(invariant)) = (&objection, &target.invariant)
-                && invariant.call(self.machine, self.world, [object.into()])? != true.into()
-            {
-                let message = format!(
-                    "the invariant of the state `{}` does not hold for {}",
-                    target.literal.name,
-                    self.world.store.name(object)
-                );
-                let lines = why(&invariant.checked, self.machine, self.world, vec![object.into()], false)?;
-                objection = Some(
-                    Diagnostic::error(message)
-                        .at(&invariant.checked.source, invariant.checked.expr.span)
-                        .detail(lines.join("\n")),
-                );
-            }
-            if objection.is_none() {
-                machine.move_to(self.world, object, transition.to);
-                return Ok(());
-            }
+            let objection = match self.objection(transition.post.as_ref(), id, procedure)? {
+                None => machine.objection(self.machine, self.world, object, transition.to)?,
+                objection => objection,
+            };
+            targets.extend(objection.is_none().then_some(transition.to));
             first_objection = first_objection.or(objection);
         }
-        first_objection.map_or(Ok(()), Err)
+        match targets[..] {
+            [] => return first_objection.map_or(Ok(()), Err),
+            [target] => machine.move_to(self.world, object, target),
+            _ => {
+                let names: Vec<_> =
+                    targets.iter().map(|&it| format!("`{}`", machine.states[it].literal.name)).collect();
+                let (name, targets) = (self.world.store.name(object), names.join(", "));
+                let error = Diagnostic::error(format!(
+                    "several transitions of {} fit this call on {name}: to {targets}",
+                    machine.name
+                ));
+                return Err(error.hint("tell them apart by guards, postconditions or state invariants"));
+            }
+        }
+        Ok(())
     }
 
     /// `openter`: the first half of a call. The commands that follow are its body.

@@ -20,7 +20,7 @@ fn redefinition(model: &Model, association: ClassifierId, objects: &[ObjectId]) 
             !ends[part.ends[end]].redefines.is_empty() && (0..objects.len()).all(|it| it == end || applies(it))
         })
     });
-    narrower.map(|part| part.association)
+    narrower.filter(|_| !model[association].is_computed()).map(|part| part.association)
 }
 
 impl Runner<'_> {

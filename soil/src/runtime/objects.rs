@@ -35,6 +35,9 @@ impl Runner<'_> {
         for machine in &self.behaviour.machines {
             if machine.governs(self.world, object) {
                 machine.move_to(self.world, object, machine.start());
+                if let Some(error) = machine.objection(self.machine, self.world, object, machine.start())? {
+                    return Err(error.hint("a new object starts in this state, with its initial values"));
+                }
             }
         }
         Ok(())
