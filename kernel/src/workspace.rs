@@ -42,7 +42,7 @@ impl Workspace {
         limits.set(Limit::Memory, allowance().map_or(usize::MAX, |mib| mib * 2 / 5).min(limits.get(Limit::Memory)));
         Workspace {
             session,
-            desk: Desk { diagrams: true, checks: true, last_figure: None, stopped_run: None },
+            desk: Desk { diagrams: true, checks: true, last_figure: None, last_classes: None, stopped_run: None },
             monitor: Monitor::new(interrupt),
             cells: 0,
         }
@@ -87,6 +87,7 @@ impl Workspace {
             magics: magics::ALL,
             is_last: true,
             declared: Vec::new(),
+            has_classifiers: false,
             has_drawn: false,
             has_checked: false,
             has_exited: false,

@@ -15,6 +15,7 @@ pub struct Printer<'a> {
     /// About how many bytes to print before cutting with a count.
     room: usize,
     as_source: bool,
+    typable: bool,
 }
 
 /// A string literal for `text`.
@@ -47,12 +48,17 @@ fn write_real(real: f64, text: &mut String) {
 
 impl<'a> Printer<'a> {
     pub fn new(model: &'a Model, store: &'a Store) -> Printer<'a> {
-        Printer { model, store, room: usize::MAX, as_source: false }
+        Printer { model, store, room: usize::MAX, as_source: false, typable: false }
     }
 
     /// Cuts what is longer than about `room` bytes, and says how much is left out.
     pub fn within(self, room: usize) -> Printer<'a> {
         Printer { room, ..self }
+    }
+
+    /// Writes an object whose name is no word as an expression that finds it.
+    pub fn typable(self) -> Printer<'a> {
+        Printer { typable: true, ..self }
     }
 
     /// Writes expressions that give the same value whatever the variables are, and keeps the order of sets.
@@ -106,9 +112,9 @@ impl<'a> Printer<'a> {
     fn write_object(&self, object: ObjectId, text: &mut String) {
         let name = self.store.name(object);
         let _ = match (self.as_source, is_name(&name)) {
-            (false, _) => write!(text, "{name}"),
+            (false, is_word) if is_word || !self.typable => write!(text, "{name}"),
             (true, true) => write!(text, "@{name}"),
-            (true, false) => write!(text, "{}.byUseId({})", self.model[object.class].name, quote(&name)),
+            _ => write!(text, "{}.byUseId({})", self.model[object.class].name, quote(&name)),
         };
     }
 

@@ -33,6 +33,13 @@ pub(crate) struct Local {
     pub stale: bool,
 }
 
+impl Local {
+    /// Whether it is an iterator whose name the checker has made up.
+    pub(crate) fn is_unnamed(&self) -> bool {
+        self.name.contains('$')
+    }
+}
+
 /// What a node does. The comments list its arguments.
 #[derive(Clone, Debug)]
 pub(crate) enum Op {

@@ -46,7 +46,9 @@ impl Context<'_> {
                 .any(|source| source.text().split(|c| !soil_ocl::syntax::is_name_part(c)).any(|word| word == name))
         };
         let diagram = classes::of(model, model.ids().filter(|&id| is_small || is_named(&model[id].name)), most);
-        if !diagram.nodes.is_empty() {
+        // A constraint or a body alone does not earn the same picture again.
+        let is_new = self.desk.last_classes.replace(diagram.clone()).as_ref() != Some(&diagram);
+        if !diagram.nodes.is_empty() && (is_new || self.has_classifiers) {
             self.draw(Figure::Diagram(diagram));
         }
     }

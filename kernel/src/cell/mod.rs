@@ -8,8 +8,8 @@ use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use soil_diagram::Player;
-use soil_lang::{Answer, Cell, Command, Errors, Item, Reply, Session};
+use soil_diagram::{Diagram, Player};
+use soil_lang::{Answer, Cell, Command, Declaration, Errors, Item, Reply, Session};
 use soil_source::{Diagnostic, Location, Source, Span, deeper};
 
 pub(crate) use console::Console;
@@ -58,6 +58,8 @@ pub(crate) struct Desk {
     pub diagrams: bool,
     pub checks: bool,
     pub last_figure: Option<Figure>,
+    /// The class diagram that was last drawn unasked.
+    pub last_classes: Option<Diagram>,
     /// A TAAL run that ended in an error. It outlives its failed cell, so that `%taal` can look into it.
     pub stopped_run: Option<Rc<soil_taal::Run>>,
 }
@@ -72,7 +74,9 @@ pub(crate) struct Context<'a> {
     pub is_last: bool,
     /// The texts whose declarations have run.
     pub declared: Vec<Source>,
-    /// Whether the cell has drawn the state or checked it itself.
+    /// Whether a class, an association or an enumeration was among them.
+    pub has_classifiers: bool,
+    /// Whether the cell ends with a picture of its own, or with a check.
     pub has_drawn: bool,
     pub has_checked: bool,
     pub has_exited: bool,
@@ -120,6 +124,7 @@ impl Context<'_> {
     pub(crate) fn draw(&mut self, figure: Figure) {
         self.output(Output::Picture(figure.picture()));
         self.desk.last_figure = Some(figure);
+        self.has_drawn |= self.is_last;
     }
 
     pub(crate) fn play(&mut self, player: &Player) {
@@ -165,6 +170,7 @@ impl Context<'_> {
         let done = self.session.guard().poll().map_err(Errors::from).and_then(|()| match item {
             Item::Declarations(declarations) => {
                 self.declared.push(source.clone());
+                self.has_classifiers |= !declarations.iter().all(Declaration::is_addition);
                 self.session.declare(declarations, source, &mut self.console).map(drop)
             }
             Item::Statements(statements) => self
@@ -215,22 +221,30 @@ impl Context<'_> {
             .into());
         }
         let line = name.source.at(name.span.to(invocation.arguments.span));
-        let place = |error: Diagnostic| match error.location.is_none() && error.stop.is_none() && error.hints.is_empty()
-        {
-            true => error.located(&line).hint(format!("usage: {} {}", magic.name, magic.usage).trim_end()),
-            false => error.located(&line),
+        let is_bare = invocation.arguments.text().is_empty();
+        let place = |error: Diagnostic| {
+            let is_misuse = match &error.location {
+                Some(at) => is_bare && at.source == name.source && at.span == invocation.arguments.span,
+                None => error.stop.is_none() && error.hints.is_empty(),
+            };
+            let error = error.located(&line);
+            if is_misuse && !magic.usage.is_empty() {
+                error.hint(format!("usage: {} {}", magic.name, magic.usage))
+            } else {
+                error
+            }
         };
         deeper(|| (magic.run)(self, invocation)).map_err(|errors| errors.into_iter().map(place).collect())
     }
 
     pub(crate) fn show(&mut self, Answer { value, ty }: &Answer) {
-        let (world, room) =
-            (self.session.world(), if self.console.frontend.is_batch() { usize::MAX } else { RESULT_BYTES });
-        let answer = Output::Answer {
-            value: world.printer().within(room).show(value),
-            ty: world.model().show(ty),
-            is_result: self.is_last,
+        let world = self.session.world();
+        let printer = if self.console.frontend.is_batch() {
+            world.printer()
+        } else {
+            world.printer().within(RESULT_BYTES).typable()
         };
+        let answer = Output::Answer { value: printer.show(value), ty: world.model().show(ty), is_result: self.is_last };
         self.flush_warnings();
         self.output(answer);
     }
@@ -254,6 +268,7 @@ impl Context<'_> {
             Reply::Model(file) => {
                 self.console.frontend.end_command(file.name(), 0, &[]);
                 self.declared.push(file);
+                self.has_classifiers = true;
             }
             Reply::BadModel(file, errors) => {
                 self.console.frontend.end_command(file.name(), 0, &errors);

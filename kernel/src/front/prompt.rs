@@ -71,10 +71,12 @@ fn read_cell(
 
 /// Opens the files, then reads cells until `exit` or the end of the input.
 pub fn prompt(files: &[String]) -> Result<(), Box<dyn std::error::Error>> {
+    // The editor takes over Ctrl-C when it is made, so our handler must come second.
+    let mut editor = Editor::with_config(Config::builder().completion_type(CompletionType::List).build())?;
     let interrupt = interrupt();
     let (workspace, mut terminal) =
         (Rc::new(RefCell::new(Workspace::new(interrupt.clone()))), Terminal::new(interrupt.clone()));
-    let mut editor = Editor::with_config(Config::builder().completion_type(CompletionType::List).build())?;
+
     editor.set_helper(Some(Completer(workspace.clone())));
     let history =
         std::env::home_dir().map(|home| home.join(".soil_history")).filter(|_| std::io::stdin().is_terminal());

@@ -1,8 +1,9 @@
 //! Magics that check and explain.
 
 use serde_json::json;
-use soil_lang::Command;
-use soil_ocl::{Explicit, Part};
+use soil_lang::{Command, Subject};
+use soil_ocl::model::Type;
+use soil_ocl::{Checked, Explicit, Part};
 use soil_source::{Diagnostic, Stop};
 
 use crate::cell::{Context, Done, Invocation, Magic, Takes};
@@ -37,6 +38,12 @@ fn why(context: &mut Context, invocation: &Invocation) -> Done {
 
 fn assert(context: &mut Context, invocation: &Invocation) -> Done {
     let subject = context.session.subject(&invocation.arguments)?;
+    if let Subject::Expression(Checked { expr, .. }, _) = &subject
+        && !matches!(expr.ty, Type::Boolean | Type::Void)
+    {
+        let found = context.session.world().model().show(&expr.ty);
+        return Err(invocation.misuse(format!("an assertion must be Boolean, but this is {found}")));
+    }
     let (holds, lines) = context.session.why(subject)?;
     if !holds {
         return Err(Diagnostic::error("the assertion does not hold")

@@ -93,7 +93,7 @@ fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
     let diagram =
         objects::of_objects(world, &guard, &objects::neighbourhood(world, chosen, depth, objects::MOST_OBJECTS));
     guard.poll()?;
-    context.has_drawn = context.is_last;
+
     context.draw(Figure::Diagram(diagram));
     Ok(())
 }

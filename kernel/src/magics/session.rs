@@ -45,22 +45,21 @@ fn no_arguments(invocation: &Invocation) -> Done {
     if invocation.words().is_empty() { Ok(()) } else { Err(invocation.misuse("this takes no arguments")) }
 }
 
-fn report_move(context: &mut Context, moved: Option<Location>, verb: &str, past: &str) -> Done {
-    let at = moved.ok_or_else(|| Diagnostic::error(format!("there is nothing to {verb}")))?;
+fn report_move(context: &mut Context, at: Location, past: &str) -> Done {
     context.say(format!("{past} {}: {}", at.source.name(), cut(at.text().lines().next().unwrap_or_default(), 80)));
     Ok(())
 }
 
 fn undo(context: &mut Context, invocation: &Invocation) -> Done {
     no_arguments(invocation)?;
-    let moved = context.session.undo(true);
-    report_move(context, moved, "undo", "undid")
+    let moved = context.session.undo(true).ok_or_else(|| context.session.nothing_to_undo())?;
+    report_move(context, moved, "undid")
 }
 
 fn redo(context: &mut Context, invocation: &Invocation) -> Done {
     no_arguments(invocation)?;
-    let moved = context.session.redo(true);
-    report_move(context, moved, "redo", "redid")
+    let moved = context.session.redo(true).ok_or_else(|| Diagnostic::error("there is nothing to redo"))?;
+    report_move(context, moved, "redid")
 }
 
 fn reset(context: &mut Context, invocation: &Invocation) -> Done {

@@ -3,6 +3,7 @@
 use soil_source::{Diagnostic, Span};
 
 use super::Checker;
+use super::foreign::foreign_name;
 use crate::library::{Entry, Pattern, overloads};
 use crate::model::{Nature, OperationId, OperationKind, Type};
 use crate::syntax::{Ast, Ident, Member};
@@ -146,6 +147,9 @@ impl Checker<'_> {
         }
         if ty.element().is_some_and(|element| self.has_property(element, name)) {
             return error.hint(format!("its elements have it: write `.{name}`"));
+        }
+        if let Some(hint) = foreign_name(name) {
+            return error.hint(hint);
         }
         match overloads(name).iter().find(|entry| entry.is_on_collections() == ty.element().is_some()) {
             Some(entry) if entry.is_on_collections() && !matches!(entry.operands[0], Pattern::Numbers) => {

@@ -48,6 +48,12 @@ impl Checker<'_> {
         let message = match owner {
             Some(_) if enums.is_empty() => return Expr::invalid(span),
             Some(owner) => format!("`{}` has no literal `{}`", owner.text, name.text),
+            None if name.span.start > span.start + 1 => {
+                return self.fail(
+                    span,
+                    Diagnostic::error("`#` starts an enumeration literal").hint("a comment starts with `--`"),
+                );
+            }
             None => format!("no enumeration has a literal `{}`", name.text),
         };
         self.fail(name.span, Diagnostic::error(message).suggest(&name.text, literals().map(|literal| &literal.name)))

@@ -3,6 +3,7 @@
 use soil_source::{Diagnostic, Span};
 
 use super::Checker;
+use super::foreign::foreign_name;
 use crate::library::{REFLECTIVE, overloads};
 use crate::model::Type;
 use crate::syntax::{Iteration, Member, TypeTest};
@@ -14,7 +15,7 @@ impl Checker<'_> {
     pub(super) fn member(&mut self, member: &Member, span: Span) -> Expr {
         let expr = match &member.source {
             None => self.bare(member, span),
-            Some(source) => match source.as_name().and_then(|owner| self.of_type(&owner.text, member, span)) {
+            Some(source) => match source.as_type_name().and_then(|owner| self.of_type(&owner, member, span)) {
                 Some(expr) => expr,
                 None => {
                     let source = self.expression(source);
@@ -63,7 +64,7 @@ impl Checker<'_> {
                 Expr::new(Op::ByName, vec![text], ty, span)
             }
             _ => {
-                let error = Diagnostic::error(format!("the type `{owner}` has no such operation `{name}`"));
+                let error = Diagnostic::error(format!("the type `{owner}` has no operation `{name}`"));
                 let error = error.suggest(name, REFLECTIVE[..3].iter().map(|(name, ..)| name));
                 let hint = match ty {
                     Type::Enum(_) => format!("a literal is written `{owner}::{name}`"),
@@ -174,6 +175,9 @@ impl Checker<'_> {
                     "`{name}` needs a collection, but this is {}",
                     self.model.show(&receiver.ty)
                 )),
+                None if let Some(hint) = foreign_name(name) => {
+                    Diagnostic::error(format!("there is no iterator `{name}`")).hint(hint)
+                }
                 None => Diagnostic::error(format!("there is no iterator `{name}`"))
                     .suggest(name, Iteration::ALL.iter().map(|it| it.text())),
             };

@@ -1,6 +1,7 @@
 //! Resolves names and types. It goes on after an error, so one run reports them all.
 
 mod call;
+mod foreign;
 mod iterators;
 mod literals;
 mod member;
@@ -71,6 +72,8 @@ pub struct Checker<'a> {
     receivers: Vec<usize>,
     /// The marker slots of the functions in scope, and their parameter types.
     functions: Vec<(usize, Vec<Type>)>,
+    /// Whether a type has been met as a value. Until then the name of a class is more likely a slip.
+    has_met_types: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -92,6 +95,7 @@ impl<'a> Checker<'a> {
             hidden: Vec::new(),
             receivers: Vec::new(),
             functions: Vec::new(),
+            has_met_types: false,
         }
     }
 
@@ -180,6 +184,7 @@ impl<'a> Checker<'a> {
             AstKind::Let(variable, Some(parameters), parts) => self.function(variable, parameters, parts, ast.span),
             AstKind::Member(member) => self.member(member, ast.span),
         });
+        self.has_met_types |= *expr.ty.element_or_self() == Type::Meta;
         // Each `let` can double a tuple type, so a short text could otherwise have an enormous one.
         let mut room = self.options.limits.get(Limit::Nesting) * 2;
         if expr.ty.mentions(&mut |_| std::mem::replace(&mut room, 0).checked_sub(1).map(|rest| room = rest).is_none()) {

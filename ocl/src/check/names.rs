@@ -2,6 +2,7 @@
 
 use soil_source::{Diagnostic, Span};
 
+use super::foreign::foreign_name;
 use super::{Checker, TopLevel};
 use crate::Name;
 use crate::model::Type;
@@ -106,10 +107,22 @@ impl Checker<'_> {
         if self.ambiguity_is_error { error } else { error.into_warning().hint("the innermost one is taken") }
     }
 
+    /// Whether a statement starts with what stands at `span`, and goes on with `=`.
+    fn looks_assigned(&self, span: Span) -> bool {
+        let (before, after) = (&self.source.text()[..span.start as usize], &self.source.text()[span.end as usize..]);
+        let before = before.trim_end_matches([' ', '\t']);
+        self.top_level.is_some()
+            && (before.is_empty() || before.ends_with(['\n', ';', '!']))
+            && after.trim_start().starts_with('=')
+    }
+
     fn unknown_name(&mut self, member: &Member, span: Span) -> Expr {
         let (name, model) = (&member.name.text, self.model);
         if self.receivers.iter().any(|&slot| self.slots[slot].ty == Type::Unknown) {
             return Expr::invalid(span);
+        }
+        if let Some(ty) = self.named_type(name).filter(|_| self.has_met_types && member.arguments.is_none()) {
+            return Expr::new(Op::Constant(Value::Type(ty.into())), Vec::new(), Type::Meta, span);
         }
         let literal = model.classifiers.iter().find(|it| it.literals.iter().any(|literal| literal.name == *name));
         let error = if member.arguments.is_some() || member.target.is_some() {
@@ -121,6 +134,10 @@ impl Checker<'_> {
             error.hint(format!("`{name}` is a class: `{name}.allInstances` gives its objects, `new {name}` makes one"))
         } else if let Some(owner) = literal {
             error.hint(format!("an enumeration literal is written `{}::{name}`", owner.name))
+        } else if self.looks_assigned(span) {
+            error.hint(format!("an assignment is written `{name} := ...`"))
+        } else if let Some(hint) = foreign_name(name) {
+            error.hint(hint)
         } else if name == "result" {
             error.hint("only the body and the postconditions of an operation with a result type have a `result`")
         } else if self.slots.iter().any(|slot| slot.name == *name && slot.outlives_statements) {

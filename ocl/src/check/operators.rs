@@ -87,7 +87,7 @@ impl Checker<'_> {
                 error.hint("to join them, call `.toString()` on the one that is not a String")
             }
             Binary::Plus if left.element().is_some() => error.hint("collections are joined with `->union(...)`"),
-            _ => error.hint(operator.help()),
+            _ => error.hint(format!("about `{}`: {}", operator.text(), operator.help())),
         }
     }
 

@@ -60,7 +60,7 @@ impl Checker<'_> {
         self.sight(span, Self::scope_candidates);
     }
 
-    pub(super) fn sight_members(&mut self, name: &Ident, receiver: &Type, arrow: bool) {
+    pub fn sight_members(&mut self, name: &Ident, receiver: &Type, arrow: bool) {
         self.sight(name.span, |checker| checker.member_candidates(receiver, arrow));
     }
 

@@ -47,24 +47,36 @@ impl Explicit {
                 _ => "safe navigation",
             });
             let coerced_to = expr.coerced.as_ref().map(|ty| model.show(ty));
-            parts.push(Part { depth, text: text(model, expr), ty: model.show(&expr.ty), implicit, coerced_to });
+            parts.push(Part {
+                depth,
+                text: text(model, expr, Detail::Explicit),
+                ty: model.show(&expr.ty),
+                implicit,
+                coerced_to,
+            });
             open.extend(expr.args.iter().rev().map(|arg| (depth + 1, arg)));
         }
-        let mut writer = Writer { model, coercions: true, text: String::new() };
-        writer.write(expr, 0);
-        Explicit { text: text(model, expr), coerced_text: writer.text, parts }
+        Explicit { text: text(model, expr, Detail::Explicit), coerced_text: text(model, expr, Detail::Coerced), parts }
     }
 }
 
-pub(super) fn text(model: &Model, expr: &Expr) -> String {
-    let mut writer = Writer { model, coercions: false, text: String::new() };
+/// How much of what the checker has put in is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    AsWritten,
+    Explicit,
+    Coerced,
+}
+
+pub(super) fn text(model: &Model, expr: &Expr, detail: Detail) -> String {
+    let mut writer = Writer { model, detail, text: String::new() };
     writer.write(expr, 0);
     writer.text
 }
 
 struct Writer<'a> {
     model: &'a Model,
-    coercions: bool,
+    detail: Detail,
     text: String,
 }
 
@@ -76,7 +88,7 @@ impl Writer<'_> {
 
     /// Writes in brackets whatever binds more loosely than `loosest`.
     fn write(&mut self, expr: &Expr, loosest: u8) -> &mut Self {
-        let coerced = expr.coerced.as_ref().filter(|_| self.coercions);
+        let coerced = expr.coerced.as_ref().filter(|_| self.detail == Detail::Coerced);
         let precedence = match &expr.op {
             Op::Let(_) | Op::Define(_) => 0,
             Op::Binary(operator) => operator.precedence(),
@@ -111,12 +123,24 @@ impl Writer<'_> {
     /// `source.name`, or `source->name` for a collection.
     fn member(&mut self, expr: &Expr, name: &str) -> &mut Self {
         let source = &expr.args[0];
+        if self.detail == Detail::AsWritten && source.implicit && source.slot().is_some() {
+            return self.put(name);
+        }
         self.write(source, TIGHTEST).put(if source.ty.element().is_some() { "->" } else { "." }).put(name)
     }
 
     fn node(&mut self, expr: &Expr, precedence: u8) {
         let (model, args, round) = (self.model, &expr.args[..], ["(", ")"]);
         match &expr.op {
+            Op::Iterate(..) if expr.implicit && self.detail == Detail::AsWritten => {
+                self.write(&args[0], TIGHTEST).put(".").write(&args[1], TIGHTEST)
+            }
+            Op::Singleton if expr.implicit && self.detail == Detail::AsWritten => self.write(&args[0], TIGHTEST),
+            Op::Iterate(iteration, variables)
+                if variables[0].is_unnamed() && args.len() == 2 && self.detail == Detail::AsWritten =>
+            {
+                self.member(expr, iteration.text()).list(round, &args[1..])
+            }
             Op::Invalid => self.put("?"),
             Op::Constant(value) => self.put(&Printer::new(model, &Store::default()).show(value)),
             Op::Local(crate::tree::Local { name, .. }) | Op::Object(_, name) => self.put(name),

@@ -4,7 +4,7 @@
 
 use soil_source::{Source, deeper};
 
-use super::explicit::text;
+use super::explicit::{Detail, text};
 use crate::Outcome;
 use crate::order::least;
 use crate::run::{Compiler, Machine, Operand, World};
@@ -78,7 +78,7 @@ impl Tree<'_> {
         if speaks_for_itself && depth > 0 || self.lines.len() >= LINES {
             return Ok(());
         }
-        let mut label = text(self.world.model(), expr);
+        let mut label = text(self.world.model(), expr, Detail::AsWritten);
         if label.len() > LABEL_LENGTH {
             label.replace_range(label.floor_char_boundary(LABEL_LENGTH - 4).., " ...");
         }
@@ -87,6 +87,9 @@ impl Tree<'_> {
             Ok(value) => format!("is {}", self.world.printer().within(160).show(value)),
             Err(error) => format!("fails: {}", error.message),
         };
+        if depth > 0 && shown.strip_prefix("is ").is_some_and(|value| value == label.replace(", ", ",")) {
+            return Ok(());
+        }
         self.say(depth, format!("{label}  {shown}"));
         deeper(|| self.parts(machine, expr, &value.unwrap_or_default(), depth + 1))
     }
@@ -190,7 +193,8 @@ impl Tree<'_> {
         }
         for example in found {
             let bound = variables.iter().zip(example).map(|(variable, value)| {
-                let shown = format!("{} = {}", variable.name, self.world.brief(&value));
+                let name = if variable.is_unnamed() { "the element".into() } else { format!("{} =", variable.name) };
+                let shown = format!("{name} {}", self.world.brief(&value));
                 machine.set(variable.slot, value);
                 shown
             });

@@ -177,6 +177,13 @@ impl Store {
         table.alive[object.row as usize] = alive;
         table.living = if alive { table.living + 1 } else { table.living - 1 };
         table.changed_at = self.clock;
+        if alive {
+            table.first = if table.living == 1 { object.row } else { table.first.min(object.row) };
+        } else if table.first == object.row {
+            table.first +=
+                table.alive[object.row as usize..].iter().take_while(|alive| !**alive && table.living > 0).count()
+                    as u32;
+        }
         match table.labels[object.row as usize] {
             Label::Numbered(number) => table.set_numbered(number, if alive { object.row } else { NONE }),
             Label::Given(index) => {

@@ -113,7 +113,7 @@ impl Store {
     /// The objects of exactly this class, oldest first.
     #[inline]
     pub fn objects(&self, class: ClassifierId) -> impl Iterator<Item = ObjectId> {
-        self.objects_from(ObjectId { class, row: 0 })
+        self.objects_from(ObjectId { class, row: self.table(class).first })
     }
 
     /// The objects of the same class that are not older than `first`.

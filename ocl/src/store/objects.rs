@@ -29,6 +29,8 @@ pub(super) struct Table {
     pub cells: Cells,
     pub alive: Vec<bool>,
     pub living: usize,
+    /// No row before this one is alive, so that emptying a class from its front never scans.
+    pub first: u32,
     pub labels: Vec<Label>,
     pub given: Vec<Name>,
     /// The row called after each number.

@@ -199,6 +199,14 @@ impl Ast {
         self.as_place().and_then(|(source, name)| source.is_none().then_some(name))
     }
 
+    /// `name` or `package::name`, as the name of a type.
+    pub(crate) fn as_type_name(&self) -> Option<Name> {
+        match &self.kind {
+            AstKind::Path(Some(package), name) => Some(package.qualifying(name).text),
+            _ => self.as_name().map(|name| name.text.clone()),
+        }
+    }
+
     /// `name(arguments)` or `source.name(arguments)`.
     pub fn as_call(&self) -> Option<(Option<&Ast>, &Ident, &[Ast])> {
         let member = self.dotted()?;

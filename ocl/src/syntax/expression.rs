@@ -99,6 +99,11 @@ impl Parser<'_> {
             };
             return Ok(AstKind::Collection(kind, element, self.enclosed(["{", "}"], item)?));
         }
+        if word == "new" && next.starts_with(char::is_uppercase) && !self.token_ahead(1).starts_line {
+            let error =
+                self.error(self.token().span.to(self.token_ahead(1).span), "`new` cannot be part of an expression");
+            return Err(error.hint("assign it to a variable first"));
+        }
         let keyword = matches!(word, "true" | "false" | "null" | "Undefined" | "if" | "let")
             || applied && matches!(word, "oclUndefined" | "oclEmpty")
             || next == "{" && word == "Tuple";

@@ -196,10 +196,17 @@ impl<'a> Parser<'a> {
     }
 
     fn usual_slip(&self) -> Option<&'static str> {
+        let back = |steps| self.position.checked_sub(steps).map_or("", |at| self.source.slice(self.tokens[at].span));
         Some(match (self.text(), self.text_ahead(1)) {
-            ("=", _) if self.position > 0 && self.source.slice(self.tokens[self.position - 1].span) == "=" => {
-                "equality is written `=`"
+            ("=", _) if back(1) == "=" => "equality is written `=`",
+            ("=", _) if matches!(back(1), "+" | "-" | "*" | "/") => "write it out, as in `n := n + 1`",
+            _ if back(1) == "return" => "an operation gives its value with `result := ...`",
+            _ if back(1) == "inv" && back(2) != "constraints" => {
+                "an invariant is written `context Class inv name: ...`"
             }
+            _ if back(2) == "#" => "a comment starts with `--`",
+            ("n" | "N" | "m" | "M", "]") => "any number is written `*`",
+            ("..", _) => "a range stands inside a collection, as in `Sequence{1..3}`",
             ("!", "=") | ("≠", _) => "inequality is written `<>`",
             ("&", _) | ("∧", _) => "conjunction is written `and`",
             ("|", "|") | ("∨", _) => "disjunction is written `or`",

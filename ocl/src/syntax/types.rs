@@ -17,6 +17,11 @@ impl Parser<'_> {
                 TypeKind::Collection(kind, Box::new(element))
             } else if applied && (parser.eat("Tuple") || parser.eat("TupleType")) {
                 TypeKind::Tuple(parser.enclosed(["(", ")"], |parser| parser.typed_name("the name of a part"))?)
+            } else if matches!(parser.text(), "List" | "ArrayList" | "Array")
+                && matches!(parser.text_ahead(1), "(" | "<")
+            {
+                let error = parser.error(start, format!("there is no collection type `{}`", parser.text()));
+                return Err(error.hint("write `Sequence(T)`, or `Set(T)`, `Bag(T)` or `OrderedSet(T)`"));
             } else {
                 TypeKind::Named(parser.path_name("a type")?)
             };

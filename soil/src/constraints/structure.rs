@@ -1,5 +1,7 @@
 //! The rules that the associations imply: multiplicities, whole and part, `subsets` and `redefines`.
 
+use std::cmp::Reverse;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_ocl::model::{Aggregation, ClassifierId, End, EndId, Model, Route, Stand};
 use soil_ocl::store::Link;
@@ -20,7 +22,8 @@ pub(super) enum Structure {
 }
 
 pub(super) enum Fault {
-    Count(usize),
+    /// How many there are, for these objects at the other ends or these qualifier values.
+    Count(usize, Vec<Value>),
     Objects(Vec<ObjectId>),
 }
 
@@ -115,8 +118,14 @@ impl Structure {
     pub(super) fn describe(&self, world: &World, object: ObjectId, fault: &Fault) -> String {
         let name = world.store.name(object);
         match (self, fault) {
-            (_, Fault::Count(0)) => format!("{name} has none"),
-            (_, Fault::Count(count)) => format!("{name} has {count}"),
+            (_, Fault::Count(count, choice)) => {
+                let choice = if choice.is_empty() {
+                    String::new()
+                } else {
+                    format!(" with {}", world.printer().within(60).list(choice.iter().cloned()))
+                };
+                format!("{name}{choice} has {}", if *count == 0 { "none".into() } else { count.to_string() })
+            }
             (Structure::NoCycle(_), _) => format!("{name} is"),
             (_, Fault::Objects(objects)) => {
                 let verb = if matches!(self, Structure::OneWhole(_)) { "is a part of" } else { "also reaches" };
@@ -134,7 +143,7 @@ impl Structure {
     ) -> Outcome<Option<Fault>> {
         let model = world.model();
         let strays = match self {
-            Structure::Multiplicity(route) => return Ok(wrong_count(machine, world, *route, object)?.map(Fault::Count)),
+            Structure::Multiplicity(route) => return wrong_count(machine, world, *route, object),
             Structure::Subset(special, general) => {
                 let allowed: FxHashSet<_> = world.follow(machine, *general, object, &[])?.into_iter().collect();
                 world.follow(machine, *special, object, &[])?.into_iter().filter(|it| !allowed.contains(it)).collect()
@@ -199,7 +208,7 @@ fn is_on_cycle(
 }
 
 /// A number of objects at the far end that its multiplicity does not allow.
-fn wrong_count(machine: &mut Machine, world: &World, route: Route, object: ObjectId) -> Outcome<Option<usize>> {
+fn wrong_count(machine: &mut Machine, world: &World, route: Route, object: ObjectId) -> Outcome<Option<Fault>> {
     let (model, association) = (world.model(), &world.model()[route.association]);
     let (from, to, ends) = ends(model, route);
     let (allowed, keys) = (&ends[to].multiplicity, ends[from].qualifiers.len());
@@ -208,7 +217,8 @@ fn wrong_count(machine: &mut Machine, world: &World, route: Route, object: Objec
         && ends.len() == 2
         && ends.iter().all(|end| end.qualifiers.is_empty())
     {
-        return Ok(Some(world.store.degree(route.association, from, object)).filter(|&count| !allowed.allows(count)));
+        let count = world.store.degree(route.association, from, object);
+        return Ok((!allowed.allows(count)).then(|| Fault::Count(count, Vec::new())));
     }
     let mut groups: FxHashMap<Vec<Value>, FxHashSet<ObjectId>> = FxHashMap::default();
     for part in association.includes.iter().filter(|part| !part.implied) {
@@ -223,11 +233,21 @@ fn wrong_count(machine: &mut Machine, world: &World, route: Route, object: Objec
             groups.entry(group).or_default().insert(objects[part.ends[to]]);
         }
     }
-    let population =
-        |end: usize| model[ends[end].class].descendants.iter().map(|&class| world.store.count(class)).sum::<usize>();
-    let choices = (0..ends.len())
-        .filter(|&end| end != from && end != to)
-        .fold(1usize, |all, end| all.saturating_mul(population(end)));
-    let counts = groups.values().map(FxHashSet::len).chain((groups.len() < choices).then_some(0));
-    Ok(counts.filter(|&count| !allowed.allows(count)).max())
+    let wrong = groups.iter().filter(|(_, reached)| !allowed.allows(reached.len()));
+    if let Some((choice, reached)) =
+        wrong.max_by_key(|(choice, reached)| (reached.len(), Reverse(world.printer().list(choice.iter().cloned()))))
+    {
+        return Ok(Some(Fault::Count(reached.len(), choice.clone())));
+    }
+    if allowed.allows(0) || keys > 0 && !groups.is_empty() {
+        return Ok(None);
+    }
+    // One choice more than there are groups is enough to meet one that has no link.
+    let mut choices = vec![Vec::new()];
+    for end in (0..ends.len()).filter(|&end| end != from && end != to) {
+        let longer =
+            |start: Vec<Value>| world.extent(ends[end].class).map(move |it| [&start[..], &[it.into()]].concat());
+        choices = choices.into_iter().flat_map(longer).take(groups.len() + 1).collect();
+    }
+    Ok(choices.into_iter().find(|choice| !groups.contains_key(choice)).map(|choice| Fault::Count(0, choice)))
 }

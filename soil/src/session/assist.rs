@@ -1,9 +1,9 @@
 //! Completion and inspection, by checking a cell that ends at the cursor.
 
 use soil_ocl::model::Nature;
-use soil_ocl::syntax::is_name_part;
+use soil_ocl::syntax::{Parser, is_name_part};
 use soil_ocl::{Candidate, Sighting};
-use soil_source::{Source, Span};
+use soil_source::{Limits, Source, Span};
 
 use super::Session;
 use super::run::captured;
@@ -55,6 +55,16 @@ fn word_start(text: &str) -> usize {
     text.trim_end_matches(is_name_part).len()
 }
 
+/// Whether the text, read from `start`, ends with a word that is in no comment and no string.
+fn ends_in_code(source: &Source, start: usize) -> bool {
+    let (limits, end) = (Limits::default(), source.text().len());
+    let mut parser = Parser::new(source, Span::new(start, end), &limits);
+    while !parser.at_end() && (parser.token().span.end as usize) < end {
+        parser.advance();
+    }
+    parser.word_ahead(0)
+}
+
 impl Session {
     /// What the checker sees of the name at the end of `text`, and the values that its frame starts with.
     fn sight(&self, source: &Source, start: usize) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
@@ -104,11 +114,15 @@ impl Session {
     pub fn complete(&self, text: &str, start: usize) -> Completion {
         let (from, typed) = (word_start(text), &text[word_start(text)..]);
         let source = Source::new("", format!("{}{PLACEHOLDER}", text));
+        if !ends_in_code(&source, start.max(text.rfind('\n').unwrap_or(0))) {
+            return Completion { start: from, candidates: Vec::new() };
+        }
         let mut candidates = self.sight(&source, start).map(|(sighting, _)| sighting.candidates).unwrap_or_default();
-        let before = text[..from].trim_end();
-        if candidates.is_empty() && !before.ends_with(['.', '>', ':', '#'])
-            || candidates.iter().any(|it| it.kind == "keyword")
-        {
+        let fits = |it: &Candidate| {
+            it.name.to_lowercase().starts_with(&typed.to_lowercase()) && !it.name.ends_with(PLACEHOLDER)
+        };
+        let is_member = text[..from].trim_end().ends_with(['.', '>', ':', '#']);
+        if !is_member && !candidates.iter().any(fits) || candidates.iter().any(|it| it.kind == "keyword") {
             let words = STATEMENT_WORDS.into_iter().chain(DECLARATION_WORDS).chain(COMMAND_WORDS).chain(OTHER_WORDS);
             candidates.extend(words.map(|word| Candidate {
                 name: word.into(),
@@ -118,11 +132,7 @@ impl Session {
             }));
         }
         let mut seen = rustc_hash::FxHashSet::default();
-        candidates.retain(|it| {
-            it.name.to_lowercase().starts_with(&typed.to_lowercase())
-                && !it.name.ends_with(PLACEHOLDER)
-                && seen.insert(it.name.clone())
-        });
+        candidates.retain(|it| fits(it) && seen.insert(it.name.clone()));
         Completion { start: from, candidates }
     }
 

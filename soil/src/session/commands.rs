@@ -70,10 +70,7 @@ impl Session {
             ),
             CommandKind::Flags(names, flags) => Reply::Text(self.set_flags(names, *flags)?),
             CommandKind::Write(path) => Reply::Write(path.clone(), self.saved("")?.state),
-            CommandKind::Undo => self
-                .undo_command()
-                .ok_or_else(|| Diagnostic::error("there is nothing to undo"))
-                .map(|()| Reply::Done)?,
+            CommandKind::Undo => self.undo_command().ok_or_else(|| self.nothing_to_undo()).map(|()| Reply::Done)?,
             CommandKind::Redo => {
                 self.redo(false).ok_or_else(|| Diagnostic::error("there is nothing to redo")).map(|_| Reply::Done)?
             }
@@ -82,6 +79,9 @@ impl Session {
                 Reply::Done
             }
             CommandKind::Exit => Reply::Exit,
+            CommandKind::Unsupported(word) if word == "help" => {
+                Reply::Text("`%help` lists the magics, and `%help commands` the commands".into())
+            }
             CommandKind::Unsupported(word) => {
                 Reply::Unsupported(Diagnostic::warning(format!("USE's command `{word}` is not supported")))
             }

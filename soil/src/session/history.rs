@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use soil_ocl::World;
 use soil_ocl::store::{Delta, Mark, Undone};
-use soil_source::{Limit, Location};
+use soil_source::{Diagnostic, Limit, Location};
 
 use super::Session;
 use crate::build::Definitions;
@@ -51,6 +51,8 @@ pub(super) struct History {
     cell: u64,
     /// How many cells the steps in `done` belong to.
     cells_done: usize,
+    /// Whether the `undo` limit has cut off older steps.
+    is_cut: bool,
 }
 
 impl Snapshot {
@@ -63,7 +65,16 @@ impl Snapshot {
 
 impl History {
     pub(super) fn new(mark: Mark, before: Snapshot) -> History {
-        History { done: VecDeque::new(), undone: Vec::new(), moves: Vec::new(), mark, before, cell: 0, cells_done: 0 }
+        History {
+            done: VecDeque::new(),
+            undone: Vec::new(),
+            moves: Vec::new(),
+            mark,
+            before,
+            cell: 0,
+            cells_done: 0,
+            is_cut: false,
+        }
     }
 
     fn push(&mut self, step: Step) {
@@ -146,6 +157,7 @@ impl Session {
             let oldest = history.done.front().map(|step| step.cell);
             while history.done.pop_front_if(|step| Some(step.cell) == oldest).is_some() {}
             history.cells_done -= 1;
+            history.is_cut = true;
         }
         self.forget_unreachable();
     }
@@ -157,10 +169,17 @@ impl Session {
         self.world.store.forget_before(open.map_or(needed, |open| open.min(needed)));
     }
 
-    /// Gives up the history, to free its memory.
-    pub fn forget_history(&mut self) {
-        self.history = History::new(self.history.mark, self.history.before.clone());
-        self.forget_unreachable();
+    /// The error for an undo that finds no step.
+    pub fn nothing_to_undo(&self) -> Diagnostic {
+        let (error, most) =
+            (Diagnostic::error("there is nothing to undo"), self.settings.options.limits.get(Limit::Undo));
+        match self.history.is_cut && self.history.done.is_empty() {
+            true => error.hint(format!(
+                "the `undo` limit keeps only {most} cells; `%set undo {}` keeps more from now on",
+                most.max(1).saturating_mul(2)
+            )),
+            false => error,
+        }
     }
 
     fn step_back(&mut self) -> Option<()> {

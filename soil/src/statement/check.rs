@@ -241,6 +241,8 @@ impl<'c, 'a> Walker<'c, 'a> {
             let error = Diagnostic::error("this is an expression, so it changes nothing and its value is not shown");
             let error = error.hint(if compares {
                 "an assignment is written `:=`"
+            } else if !self.narrowed.is_empty() {
+                "`WriteLine(...)` prints it; an `if` that gives a value ends with `endif`"
             } else {
                 "to see its value, put `?` before it"
             });

@@ -91,6 +91,7 @@ impl Walker<'_, '_> {
 
     pub(super) fn entered(&mut self, receiver: &Ast, name: &Ident, arguments: &[Ast], span: Span) -> Option<Call> {
         let (receiver, model) = (self.checker.expression(receiver), self.checker.model);
+        self.checker.sight_members(name, &receiver.ty, false);
         let class = if let Type::Object(class) = receiver.ty { Some(class) } else { None };
         let operation = class.and_then(|class| model.operation(class, &name.text));
         if operation.is_none() && receiver.ty != Type::Unknown {

@@ -1,7 +1,7 @@
 //! Cells, which mix everything freely, and scripts, which have one command a line.
 
 use soil_ocl::Name;
-use soil_ocl::syntax::{Parsed, Parser};
+use soil_ocl::syntax::{Parsed, Parser, TokenKind};
 use soil_source::{Diagnostic, Limits, Source, Span};
 
 use super::command::{COMMAND_WORDS, Command, at_command, command};
@@ -74,7 +74,8 @@ impl Cell {
         while !parser.at_end() {
             let (start, declares) = (parser.token().span, at_declaration(&parser));
             if let Err(error) = cell.item(&mut parser) {
-                cell.is_cut_short = cell.errors.is_empty() && parser.at_end();
+                let is_open = parser.at_end() || parser.token().kind == TokenKind::UnclosedComment;
+                cell.is_cut_short = cell.errors.is_empty() && is_open;
                 cell.errors.push(error);
                 // What follows a broken statement may be its other half, so only completion reads on there.
                 if unfinished && !declares {
@@ -96,7 +97,7 @@ impl Cell {
             return Ok(());
         }
         if parser.at("%") && parser.token().starts_line {
-            self.items.push(Item::Magic(magic(parser.source(), parser.rest_of_line())));
+            self.items.push(Item::Magic(magic(parser.source(), magic_lines(parser))));
         } else if parser.at("\\") && parser.token_ahead(1).starts_line {
             let block = block(parser);
             self.items.push(Item::Command(whole_command(parser.source(), block, parser.limits())?));
@@ -122,6 +123,23 @@ impl Cell {
             }
         }
         Ok(())
+    }
+}
+
+/// A magic goes on past its line while a bracket is open, or if the next line cannot start anything.
+fn magic_lines(parser: &mut Parser) -> Span {
+    let (start, mut open) = (parser.token().span, 0);
+    loop {
+        let line = parser.rest_of_line();
+        let mut tokens = Parser::new(parser.source(), line, parser.limits());
+        while !tokens.at_end() {
+            open += i32::from(matches!(tokens.text(), "(" | "{")) - i32::from(matches!(tokens.text(), ")" | "}"));
+            tokens.advance();
+        }
+        let continues = open > 0 || matches!(parser.text(), "->" | "." | "and" | "or" | "xor" | "implies");
+        if !continues || parser.at_end() || parser.at("%") {
+            return start.to(line);
+        }
     }
 }
 
@@ -209,8 +227,7 @@ impl Script {
             {
                 parsed = cell.item(&mut parser);
             }
-            let reached_the_end =
-                parser.at_end() || parser.token().kind == soil_ocl::syntax::TokenKind::UnclosedComment;
+            let reached_the_end = parser.at_end() || parser.token().kind == TokenKind::UnclosedComment;
             if !reached_the_end || window.end as usize == text.len() {
                 let last = if commented {
                     text[..parser.token().span.start as usize].rfind("*/").unwrap_or(0)

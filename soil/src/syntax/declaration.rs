@@ -173,6 +173,13 @@ pub(crate) fn default_role(class: &str) -> Name {
     letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
 }
 
+impl Declaration {
+    /// Whether it is a `context` or a `def`, which adds to a class from outside.
+    pub fn is_addition(&self) -> bool {
+        matches!(self.kind, DeclarationKind::Addition(..))
+    }
+}
+
 impl EndDecl {
     pub(crate) fn role_name(&self) -> Name {
         self.role.as_ref().map_or_else(|| default_role(&self.class.text), |role| role.text.clone())

@@ -171,7 +171,11 @@ fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierD
     }
     if nature == Nature::Association || nature == Nature::AssociationClass && parser.at("between") {
         parser.expect("between")?;
-        while parser.at("@") || parser.word_ahead(0) && matches!(parser.text_ahead(1), "[" | "#" | "::") {
+        while parser.at("@")
+            || parser.word_ahead(0)
+                && (matches!(parser.text_ahead(1), "[" | "#" | "::")
+                    || parser.unfinished && parser.text_ahead(1).is_empty())
+        {
             declared.ends.push(end(parser)?);
         }
     }
@@ -288,7 +292,8 @@ fn end(parser: &mut Parser) -> Parsed<EndDecl> {
     let start = parser.token().span;
     annotations(parser)?;
     let class = parser.path_name("the name of a class")?;
-    let multiplicity = Multiplicity(parser.enclosed(["[", "]"], range)?);
+    let multiplicity =
+        Multiplicity(if parser.gave_out() { vec![(0, None)] } else { parser.enclosed(["[", "]"], range)? });
     if multiplicity.0.is_empty() {
         return Err(parser.error(parser.since(start), "expected a multiplicity, such as `[1]` or `[*]`"));
     }
