@@ -61,17 +61,17 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ]),
 ];
 
-pub struct Generator {
+pub(crate) struct Generator {
     pub random: Rng,
     bound: Vec<&'static str>,
 }
 
 impl Generator {
-    pub fn new(seed: u64) -> Generator {
+    pub(crate) fn new(seed: u64) -> Generator {
         Generator { random: Rng::with_seed(seed), bound: Vec::new() }
     }
 
-    pub fn make(&mut self, ty: &str, depth: usize) -> String {
+    pub(crate) fn make(&mut self, ty: &str, depth: usize) -> String {
         let (_, plain, compound) = GRAMMAR.iter().find(|(name, ..)| *name == ty).unwrap();
         if depth == 0 || self.random.u8(..7) == 0 {
             let variables = (0..self.bound.len()).filter(|&at| self.bound[at] == ty).collect::<Vec<_>>();
