@@ -8,9 +8,11 @@
 //! assert_eq!(seen.result().as_deref(), Some("10 : Integer"));
 //! ```
 //!
-//! Each module uses only those before it: `output`, `files`, `monitor`, `views`, `cell`, `magics`, `workspace`, `front`.
+//! Each module uses only those before it: `output`, `files`, `monitor`, `views`, `cell`, `magics`, `workspace`,
+//! `editor`, `front`.
 
 mod cell;
+mod editor;
 mod files;
 pub mod front;
 mod magics;

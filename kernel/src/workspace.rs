@@ -1,25 +1,22 @@
-//! The one entry to everything: run a cell, run a file, complete, inspect.
+//! The one entry to everything: run a cell, or run a file.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use soil_lang::{Cell, Command, Completion, Errors, Session};
-use soil_ocl::Candidate;
+use soil_lang::{Command, Errors, Session};
 use soil_source::{Diagnostic, Interrupt, Limit, Source, Stop};
 
-use crate::cell::{Console, Context, Desk, Done, Magic, Takes};
+use crate::cell::{Console, Context, Desk, Done};
 use crate::magics;
 use crate::monitor::{Monitor, allowance};
 use crate::output::{Frontend, Output};
 
-/// How long an editor's question may keep the kernel from its cells.
-const INSPECTION_BUDGET: Duration = Duration::from_millis(200);
 const ERRORS_SHOWN: usize = 25;
 
 pub struct Workspace {
-    session: Session,
+    pub(crate) session: Session,
     desk: Desk,
-    monitor: Monitor,
+    pub(crate) monitor: Monitor,
     cells: usize,
 }
 
@@ -27,10 +24,6 @@ impl Default for Workspace {
     fn default() -> Workspace {
         Workspace::new(Interrupt::default())
     }
-}
-
-fn magic_named(name: &str) -> Option<&'static Magic> {
-    magics::ALL.iter().copied().flatten().find(|magic| magic.name == name)
 }
 
 impl Workspace {
@@ -116,110 +109,6 @@ impl Workspace {
         let world = self.session.world();
         Ok(format!("{} : {}", world.printer().within(10_000).show(&answer.value), world.model().show(&answer.ty)))
     }
-
-    /// Whether the text is a whole cell; nothing if no further line can make it one.
-    pub fn is_complete(&self, code: &str) -> Option<bool> {
-        let source = Source::new("", code);
-        let cell = Cell::parse(&source, source.span(), &self.session.settings.options.limits);
-        match cell.errors.len() {
-            0 => Some(!code.trim_start().starts_with("%%") || code.ends_with('\n')),
-            _ => cell.is_cut_short.then_some(false),
-        }
-    }
-
-    /// What could stand in place of the word that ends at the byte offset `cursor`.
-    pub fn complete(&self, code: &str, cursor: usize) -> Completion {
-        let text = &code[..code.floor_char_boundary(cursor)];
-        let line = text.rsplit('\n').next().unwrap_or_default().trim_start();
-        let (first, rest) = line.split_once(' ').map_or((line, None), |(first, rest)| (first, Some(rest.trim_start())));
-        let offer = |typed: &str, kind, words: Vec<(String, &'static str)>| {
-            let words = words.into_iter().filter(|(word, _)| word.starts_with(typed));
-            let candidates =
-                words.map(|(word, usage)| Candidate { name: word.into(), kind, signature: usage.into(), help: "" });
-            Completion { start: text.len() - typed.len(), candidates: candidates.collect() }
-        };
-        let plain = |words: &mut dyn Iterator<Item = &str>| words.map(|word| (word.to_owned(), "")).collect();
-        let takes = if matches!(first, "open" | "read" | "readq") {
-            Some(Takes::Path)
-        } else {
-            magic_named(first).map(|magic| magic.takes)
-        };
-        let last_word = line.rsplit(' ').next().unwrap_or_default();
-        match (takes, rest) {
-            (_, None) if first.starts_with('%') => {
-                let all = magics::ALL.iter().copied().flatten();
-                offer(first, "magic", all.map(|magic| (magic.name.to_owned(), magic.usage)).collect())
-            }
-            (Some(Takes::Path), Some(typed)) => {
-                let typed = typed.trim_start_matches("-k ").trim_start_matches(['"', '\'']);
-                offer(typed, "path", paths(typed))
-            }
-            (Some(Takes::Words(words)), Some(_)) => {
-                let limits = Limit::ALL.iter().map(|limit| limit.name()).filter(|_| first == "%set");
-                offer(last_word, "keyword", plain(&mut words.iter().copied().chain(limits)))
-            }
-            (Some(Takes::Code(words @ [word, ..])), Some(rest)) if rest == last_word && !word.starts_with('-') => {
-                offer(rest, "keyword", plain(&mut words.iter().copied()))
-            }
-            (Some(Takes::Code(_)), Some(rest))
-                if rest == last_word && matches!(first, "%why" | "%check" | "%drop" | "%assert" | "%explain") =>
-            {
-                let named = offer(rest, "reference", plain(&mut self.session.invariants().map(|it| it.name.as_str())));
-                let mut found = self.session.complete(text, text.len() - rest.len());
-                if found.start != named.start && !named.candidates.is_empty() {
-                    return named;
-                }
-                found.candidates.extend(named.candidates);
-                found
-            }
-            _ => code_start(text).map_or_else(|| offer("", "", Vec::new()), |start| self.session.complete(text, start)),
-        }
-    }
-
-    /// Describes the name at the byte offset `cursor`: its type, its value and a line of help.
-    pub fn inspect(&mut self, code: &str, cursor: usize) -> Option<String> {
-        let cursor = code.floor_char_boundary(cursor);
-        let end = cursor + code[cursor..].find(|c| !soil_ocl::syntax::is_name_part(c)).unwrap_or(code.len() - cursor);
-        let text = if end == cursor { code[..end].trim_end_matches([' ', '(', ')']) } else { &code[..end] };
-        if let Some(magic) = magic_named(text.rsplit('\n').next().unwrap_or_default().trim()) {
-            return Some(format!("{} {}\n{}", magic.name, magic.usage, magic.help));
-        }
-        let start = code_start(text)?;
-        self.monitor.start(self.session.settings.options.limits.get(Limit::Memory), None);
-        let found = self.monitor.within(INSPECTION_BUDGET, || self.session.inspect(text, start));
-        self.monitor.stop();
-        found
-    }
-}
-
-/// Where the SOIL or OCL starts that the end of `text` stands in; nothing if that is in another language.
-fn code_start(text: &str) -> Option<usize> {
-    let after_magic = |line: &str| {
-        let (name, rest) = line.trim_start().split_once(char::is_whitespace)?;
-        let Takes::Code(words) = magic_named(name)?.takes else { return None };
-        Some(text.len() - words.iter().find_map(|word| rest.trim_start().strip_prefix(word)).unwrap_or(rest).len())
-    };
-    let line = text.rsplit('\n').next().unwrap_or_default();
-    match (text.trim_start().starts_with("%%"), line.trim_start().starts_with('%')) {
-        (true, false) => after_magic(text),
-        (_, true) => after_magic(line),
-        _ => Some(0),
-    }
-}
-
-fn paths(typed: &str) -> Vec<(String, &'static str)> {
-    let folder = &typed[..typed.rfind(['/', '\\']).map_or(0, |at| at + 1)];
-    let entries = std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
-    let name = |entry: std::fs::DirEntry| {
-        format!("{folder}{}{}", entry.file_name().to_string_lossy(), if entry.path().is_dir() { "/" } else { "" })
-    };
-    let mut names: Vec<_> = entries
-        .map(name)
-        .filter(|name| typed.len() > folder.len() || !name[folder.len()..].starts_with('.'))
-        .map(|name| (name, ""))
-        .collect();
-    names.sort();
-    names
 }
 
 fn our_bug(panic: &(dyn std::any::Any + Send)) -> Diagnostic {

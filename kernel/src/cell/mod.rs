@@ -41,6 +41,12 @@ pub(crate) enum Takes {
     /// SOIL or OCL, perhaps after one of these words.
     Code(&'static [&'static str]),
     Path,
+    /// The names of classes and the like.
+    Classes,
+    /// The name of an invariant, or else the same as `Code`.
+    Subject(&'static [&'static str]),
+    /// What `%help` knows.
+    Topic,
     Words(&'static [&'static str]),
     /// A whole program, which may also stand in a file with this extension.
     Program(&'static str),

@@ -12,13 +12,13 @@ use crate::views::cut;
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%check", usage: "[INVARIANT...]", run: check, takes: Takes::Code(&[]),
+    Magic { name: "%check", usage: "[INVARIANT...]", run: check, takes: Takes::Subject(&[]),
         help: "Checks the structure and the invariants, names the offenders, and shows why the first one fails." },
-    Magic { name: "%why", usage: "INVARIANT|EXPR", run: why, takes: Takes::Code(&[]),
+    Magic { name: "%why", usage: "INVARIANT|EXPR", run: why, takes: Takes::Subject(&[]),
         help: "Shows the evaluation tree, cut down to the counterexamples. `??EXPR` shows it whole." },
-    Magic { name: "%explain", usage: "[--json] EXPR|INVARIANT|context ...", run: explain, takes: Takes::Code(&["--json"]),
+    Magic { name: "%explain", usage: "[--json] EXPR|INVARIANT|context ...", run: explain, takes: Takes::Subject(&["--json"]),
         help: "Writes out `self`, iterators, `collect`, singleton sets and coercions, with the type of each part." },
-    Magic { name: "%assert", usage: "EXPR|INVARIANT", run: assert, takes: Takes::Code(&[]),
+    Magic { name: "%assert", usage: "EXPR|INVARIANT", run: assert, takes: Takes::Subject(&[]),
         help: "Fails, saying why, unless this is true." },
     Magic { name: "%%fails", usage: "", run: fails, takes: Takes::Code(&[]),
         help: "Shows the cell's error and goes on. Fails if there is none." },

@@ -16,9 +16,18 @@ const TOPICS: [(&str, &str); 4] = [
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%help", usage: "[TOPIC]", run: help, takes: Takes::Words(&["classes", "statements", "ocl", "commands", "library"]),
+    Magic { name: "%help", usage: "[TOPIC]", run: help, takes: Takes::Topic,
         help: "Lists the magics, or explains a topic, a magic or an operation of the library." },
 ];
+
+/// Everything that `%help` takes.
+pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
+    let (pages, magics) = (TOPICS.iter().map(|(name, _)| *name), super::ALL.iter().copied().flatten());
+    pages
+        .chain(["library"])
+        .chain(soil_ocl::manual().into_iter().flat_map(|it| it.names))
+        .chain(magics.map(|it| it.name))
+}
 
 fn entry(magic: &Magic) -> String {
     format!("{}\n    {}", format!("{} {}", magic.name, magic.usage).trim_end(), magic.help)
@@ -45,9 +54,7 @@ fn help(context: &mut Context, invocation: &Invocation) -> Done {
         lines.push("\nMore: %help classes, statements, ocl, commands, library, or the name of an operation.".into());
     }
     if lines.is_empty() {
-        let known = TOPICS.iter().map(|(name, _)| *name).chain(soil_ocl::manual().into_iter().flat_map(|it| it.names));
-        let known = known.chain(context.magics.iter().copied().flatten().map(|magic| magic.name));
-        return Err(Diagnostic::error(format!("there is no help on `{topic}`")).suggest(topic, known).into());
+        return Err(Diagnostic::error(format!("there is no help on `{topic}`")).suggest(topic, topics()).into());
     }
     context.say(lines.join("\n"));
     Ok(())

@@ -11,6 +11,7 @@ mod taal;
 mod taal_load;
 
 pub use help::reference;
+pub(crate) use help::topics;
 
 use crate::cell::Magic;
 

@@ -1,10 +1,10 @@
 //! Magics that draw.
 
-use soil_lang::Moment;
+use soil_lang::{Answer, Errors, Moment};
 use soil_ocl::model::Type;
 use soil_ocl::store::Delta;
 use soil_ocl::{ObjectId, Value};
-use soil_source::{Diagnostic, Location, Span};
+use soil_source::{Diagnostic, Location, Source, Span};
 
 use crate::cell::{Context, Done, Invocation, Magic, Takes};
 use crate::output::Output;
@@ -15,9 +15,9 @@ const STEPS_REPLAYED: usize = 200;
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%objects", usage: "[EXPR] [--depth N]", run: show_objects, takes: Takes::Code(&[]),
+    Magic { name: "%objects", usage: "[CLASS|EXPR] [--depth N]", run: show_objects, takes: Takes::Code(&[]),
         help: "Draws the objects, or those of an expression and all within N links of them." },
-    Magic { name: "%classes", usage: "[NAME...]", run: show_classes, takes: Takes::Code(&[]),
+    Magic { name: "%classes", usage: "[NAME...]", run: show_classes, takes: Takes::Classes,
         help: "Draws the class diagram, or the named part of it." },
     Magic { name: "%sequence", usage: "", run: show_sequence, takes: Takes::Other,
         help: "Draws the calls of the last cell that made any." },
@@ -27,7 +27,7 @@ pub(super) const MAGICS: &[Magic] = &[
         help: "Runs the cell, and shows a player with one frame for each statement." },
     Magic { name: "%history", usage: "", run: history, takes: Takes::Other,
         help: "Shows the player over the cells that have changed something." },
-    Magic { name: "%table", usage: "EXPR", run: show_table, takes: Takes::Code(&[]),
+    Magic { name: "%table", usage: "CLASS|EXPR", run: show_table, takes: Takes::Code(&[]),
         help: "Shows objects or tuples as a table." },
     Magic { name: "%plot", usage: "bar|line|scatter|histogram EXPR", run: show_plot, takes: Takes::Code(&plot::KINDS),
         help: "Charts numbers or tuples. The names of the parts label the axes." },
@@ -47,6 +47,16 @@ fn objects_in(value: &Value, found: &mut Vec<ObjectId>) {
         }
         _ => {}
     }
+}
+
+/// The name of a class stands for its objects, unless it is a variable too.
+fn value_or_extent(context: &mut Context, at: &Location) -> Result<Answer, Errors> {
+    let model = context.session.world().model();
+    let is_class = model.find(at.text()).is_some_and(|id| model[id].has_objects());
+    context.session.evaluate(at).or_else(|errors| {
+        let extent = Source::new("", format!("{}.allInstances", at.text()));
+        if is_class { context.session.evaluate(&extent.at(extent.span())) } else { Err(errors) }
+    })
 }
 
 /// Takes `--depth N` from either end of the arguments.
@@ -77,7 +87,7 @@ fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
         };
         chosen.extend(world.store.all_objects().take(objects::WHOLE_STATE.saturating_sub(chosen.len())));
     } else {
-        let answer = context.session.evaluate(&expression)?;
+        let answer = value_or_extent(context, &expression)?;
         if !answer
             .ty
             .mentions(&mut |ty| matches!(ty, Type::Object(_) | Type::Link(_) | Type::Data(_) | Type::Any | Type::Void))
@@ -188,7 +198,7 @@ fn history(context: &mut Context, _: &Invocation) -> Done {
 }
 
 fn show_table(context: &mut Context, invocation: &Invocation) -> Done {
-    let answer = context.session.evaluate(&invocation.arguments)?;
+    let answer = value_or_extent(context, &invocation.arguments)?;
     let (html, text) =
         context.session.with_machine(|machine, world| table::of(machine, world, &answer.value, &answer.ty))?;
     context.output(Output::Html { html, text });

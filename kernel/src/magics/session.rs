@@ -27,7 +27,7 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%redo", usage: "", run: redo, takes: Takes::Other, help: "Brings back what `%undo` took." },
     Magic { name: "%reset", usage: "[all]", run: reset, takes: Takes::Words(&["all"]),
         help: "Drops the objects, links and variables; with `all`, the model too." },
-    Magic { name: "%drop", usage: "NAME", run: drop_addition, takes: Takes::Code(&[]),
+    Magic { name: "%drop", usage: "NAME", run: drop_addition, takes: Takes::Subject(&[]),
         help: "Removes an invariant, a condition or a `def` that was declared outside its class." },
     Magic { name: "%vars", usage: "", run: vars, takes: Takes::Other, help: "Lists the variables with their types and values." },
     Magic { name: "%state", usage: "MACHINE STATE OBJECT", run: state, takes: Takes::Other,

@@ -6,7 +6,7 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use crate::Kind;
-use crate::model::{Nature, Type};
+use crate::model::{Classifier, Nature, Type};
 use crate::syntax::{Ast, Ident, Literal, TypeAst, Variable};
 use crate::tree::{Expr, Function, Op};
 use crate::value::{Shape, Value};
@@ -108,6 +108,29 @@ impl Checker<'_> {
         let (args, types): (_, Vec<_>) = parts.iter().map(|(part, value)| self.initialised(part, value)).unzip();
         let shape = Shape::tuple(&names);
         Expr::new(Op::Tuple(shape), args, Type::Tuple(names.into_iter().zip(types).collect()), span)
+    }
+
+    /// A part that is left out is null. A derived one is ignored, as it follows from the others.
+    pub(super) fn data(&mut self, name: &Ident, parts: &[(Variable, Ast)], span: Span) -> Expr {
+        let is_concrete = |it: &Classifier| it.nature == Nature::DataType && !it.is_abstract;
+        let Some(id) = self.classifier(name, "a data type", is_concrete) else { return Expr::invalid(span) };
+        self.distinct_names(parts.iter().map(|(part, _)| &part.name), "part");
+        let model = self.model;
+        let mut args = vec![Expr::null(span); model[id].constructor.len()];
+        for (Variable { name: part, .. }, value) in parts {
+            let Some(attribute) = model.attribute(id, &part.text) else {
+                let error = Diagnostic::error(format!("{} has no attribute `{}`", name.text, part.text));
+                return self.fail(
+                    part.span,
+                    error.suggest(&part.text, model[id].attributes.iter().map(|&it| &model[it].name)),
+                );
+            };
+            let value = self.expect(value, &model[attribute].ty, || format!("the value of `{}`", part.text));
+            if let Some(position) = model[id].constructor.iter().position(|&it| it == attribute) {
+                args[position] = value;
+            }
+        }
+        Expr::new(Op::Construct(id), args, Type::Data(id), span)
     }
 
     pub(super) fn binding(&mut self, variable: &Variable, [value, body]: &[Ast; 2], span: Span) -> Expr {

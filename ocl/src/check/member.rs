@@ -159,7 +159,12 @@ impl Checker<'_> {
             return match TypeTest::spelled(name) {
                 Some(test) => self.type_test(receiver, test, target, span),
                 None => {
+                    // An exception of the language that the model is for need not be in the model.
+                    let (reported, is_foreign) =
+                        (self.diagnostics.len(), self.source.slice(target.span).contains("::"));
                     self.type_(target);
+                    let found = self.diagnostics.split_off(reported).into_iter();
+                    self.diagnostics.extend(found.map(|it| if is_foreign { it.into_warning() } else { it }));
                     Expr::new(Op::Constant(false.into()), Vec::new(), Type::Boolean, span)
                 }
             };

@@ -177,6 +177,7 @@ impl<'a> Checker<'a> {
             AstKind::Object(name) => self.object_name(name, ast.span),
             AstKind::Collection(kind, element, items) => self.collection(*kind, element.as_ref(), items, ast.span),
             AstKind::Tuple(parts) => self.tuple(parts, ast.span),
+            AstKind::Data(name, parts) => self.data(name, parts, ast.span),
             AstKind::Unary(operator, operand) => self.unary(operator, operand, ast.span),
             AstKind::Binary(operator, operands) => self.binary(*operator, operands, ast.span),
             AstKind::If(parts) => self.conditional(parts, ast.span),
@@ -184,6 +185,7 @@ impl<'a> Checker<'a> {
             AstKind::Let(variable, Some(parameters), parts) => self.function(variable, parameters, parts, ast.span),
             AstKind::Member(member) => self.member(member, ast.span),
         });
+        self.sight_bracketed(ast.span, &expr);
         self.has_met_types |= *expr.ty.element_or_self() == Type::Meta;
         // Each `let` can double a tuple type, so a short text could otherwise have an enormous one.
         let mut room = self.options.limits.get(Limit::Nesting) * 2;

@@ -3,7 +3,7 @@
 use soil_source::Span;
 
 use super::Checker;
-use crate::library::{REFLECTIVE, entries, iterator_signature};
+use crate::library::{REFLECTIVE, entries, iterator_signature, test_signature};
 use crate::model::{BUILT_IN_TYPES, Classifier, OperationId, Type};
 use crate::syntax::{Ident, Iteration, TypeTest};
 use crate::tree::Expr;
@@ -32,7 +32,9 @@ fn candidate(name: impl Into<Name>, kind: &'static str, signature: String, help:
 
 impl Checker<'_> {
     fn sight(&mut self, span: Span, candidates: impl FnOnce(&Self) -> Vec<Candidate>) {
-        if self.cursor == Some(span.end as usize) {
+        // What is missing after a name that is being typed must not take its place.
+        let is_taken = span.start == span.end && self.sighting.is_some();
+        if self.cursor == Some(span.end as usize) && !is_taken {
             self.sighting = Some(Sighting { span, candidates: candidates(self), expr: None });
         }
     }
@@ -40,6 +42,17 @@ impl Checker<'_> {
     pub(super) fn sight_result(&mut self, name: &Ident, expr: &Expr) {
         if let Some(sighting) = self.sighting.as_mut().filter(|it| it.span == name.span && expr.ty != Type::Unknown) {
             sighting.expr = Some(expr.clone());
+        }
+    }
+
+    /// Notes an expression that ends with a bracket at the cursor.
+    pub(super) fn sight_bracketed(&mut self, span: Span, expr: &Expr) {
+        if self.cursor == Some(span.end as usize)
+            && self.sighting.is_none()
+            && self.source.slice(span).ends_with([')', '}'])
+            && expr.ty != Type::Unknown
+        {
+            self.sighting = Some(Sighting { span, candidates: Vec::new(), expr: Some(expr.clone()) });
         }
     }
 
@@ -104,7 +117,7 @@ impl Checker<'_> {
         }
         let function = |name: &str, signature, help| candidate(name, "function", signature, help);
         let tests = if arrow { TypeTest::ALL } else { &TypeTest::ALL[..3] };
-        found.extend(tests.iter().map(|it| function(it.text(), format!("{}(Type)", it.text()), it.help())));
+        found.extend(tests.iter().map(|it| function(it.text(), test_signature(*it), it.help())));
         if ty.element().is_some() {
             found.extend(Iteration::ALL.iter().map(|it| function(it.text(), iterator_signature(*it), it.help())));
         } else if matches!(ty, Type::Object(_)) {

@@ -40,7 +40,7 @@ impl Checker<'_> {
             TypeKind::Named(name) => {
                 self.sight_types(name);
                 self.named_type(&name.text).unwrap_or_else(|| {
-                    self.report(name.span, self.unknown_type(&name.text));
+                    self.report(name.span, self.unknown_type(self.source.slice(name.span)));
                     Type::Unknown
                 })
             }

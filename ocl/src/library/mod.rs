@@ -197,6 +197,15 @@ pub(crate) fn iterator_signature(iteration: Iteration) -> String {
     format!("Collection(T)->{}({body}) : {result}", iteration.text())
 }
 
+pub(crate) fn test_signature(test: TypeTest) -> String {
+    let (receiver, result) = match test {
+        TypeTest::AsType => ("OclAny.", "R"),
+        TypeTest::IsKindOf | TypeTest::IsTypeOf => ("OclAny.", "Boolean"),
+        TypeTest::SelectByKind | TypeTest::SelectByType => ("Collection(T)->", "Collection(R)"),
+    };
+    format!("{receiver}{}(R) : {result}", test.text())
+}
+
 /// One line of the library's reference.
 #[derive(Debug)]
 pub struct Manual {
@@ -224,8 +233,7 @@ pub fn manual() -> Vec<Manual> {
         })
     });
     let iterators = Iteration::ALL.iter().map(|it| line("Iterators", it.text(), iterator_signature(*it), it.help()));
-    let tests =
-        TypeTest::ALL.iter().map(|it| line("Types and objects", it.text(), format!("{}(Type)", it.text()), it.help()));
+    let tests = TypeTest::ALL.iter().map(|it| line("Types and objects", it.text(), test_signature(*it), it.help()));
     let reflective =
         REFLECTIVE.iter().map(|(name, signature, help)| line("Types and objects", name, (*signature).into(), help));
     operators.chain(tables).chain(iterators).chain(tests).chain(reflective).collect()

@@ -173,7 +173,10 @@ impl World {
             let (association, Stand::End(from)) = (route.association, route.from) else { continue };
             let declared = &self.model()[association];
             let skipped: usize = declared.ends[..from].iter().map(|end| end.qualifiers.len()).sum();
-            let fits = |all: &[Value]| keys.is_empty() || all.get(skipped..skipped + keys.len()) == Some(keys);
+            let fits = |all: &[Value]| {
+                let is_same = |(stored, key): (&Value, &Value)| stored == key || self.store.living(stored) == *key;
+                all.get(skipped..skipped + keys.len()).map_or(keys.is_empty(), |own| own.iter().zip(keys).all(is_same))
+            };
             if declared.is_computed() || machine.past.is_some() {
                 let links = self.own_links_at(machine, association, from, object)?.into_iter();
                 reached.extend(links.filter(|link| fits(&link.keys)).filter_map(|link| reach(link, route.to)));

@@ -196,7 +196,7 @@ impl<'a> Compiler<'a> {
             Op::ByName => {
                 let class = expr.ty.classifier();
                 self.then(expr, move |_, w, name| {
-                    let object = name.as_str().and_then(|name| w.store.named(name));
+                    let object = name.as_str().and_then(|name| w.store.named(&crate::syntax::normalised(name)));
                     object.filter(|object| class.is_some_and(|class| w.model().is_kind_of(object.class, class))).into()
                 })
             }

@@ -44,6 +44,8 @@ pub(crate) enum AstKind {
     Object(Ident),
     Collection(Kind, Option<TypeAst>, Vec<(Ast, Option<Ast>)>),
     Tuple(Vec<(Variable, Ast)>),
+    /// A value of a data type, as it prints.
+    Data(Ident, Vec<(Variable, Ast)>),
     Unary(&'static str, Box<Ast>),
     Binary(Binary, Box<[Ast; 2]>),
     If(Box<[Ast; 3]>),

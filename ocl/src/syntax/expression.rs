@@ -74,7 +74,7 @@ impl Parser<'_> {
             }
             (_, "(") => {
                 self.advance();
-                let inner = self.expression()?;
+                let inner = self.bracketed(Self::expression)?;
                 self.expect(")")?;
                 return Ok(inner);
             }
@@ -131,6 +131,10 @@ impl Parser<'_> {
 
     fn named(&mut self) -> Parsed<AstKind> {
         let mut name = self.qualified_name("a name")?;
+        // In `bank{number}` the braces hold a qualifier.
+        if self.opens("{") && self.word_ahead(1) && self.text_ahead(2) == "=" {
+            return Ok(AstKind::Data(name, self.enclosed(["{", "}"], Self::tuple_part)?));
+        }
         if !self.at("::") {
             return self.member(Member::plain(None, name));
         }
@@ -219,7 +223,7 @@ impl Parser<'_> {
                 member.target = Some(self.type_argument()?);
             } else if self.declares_variables(&member.name) {
                 self.advance();
-                self.iteration(&mut member)?;
+                self.bracketed(|parser| parser.iteration(&mut member))?;
             } else {
                 member.arguments = Some(self.enclosed(["(", ")"], Self::expression)?);
             }
@@ -267,7 +271,7 @@ impl AstKind {
         let longest = |parts: &mut dyn Iterator<Item = &Ast>| parts.map(|part| part.chain).max().unwrap_or(0);
         match self {
             AstKind::Collection(_, _, items) => longest(&mut items.iter().flat_map(|(a, b)| [a].into_iter().chain(b))),
-            AstKind::Tuple(parts) => longest(&mut parts.iter().map(|(_, part)| part)),
+            AstKind::Tuple(parts) | AstKind::Data(_, parts) => longest(&mut parts.iter().map(|(_, part)| part)),
             AstKind::If(parts) => longest(&mut parts.iter()),
             AstKind::Let(_, _, parts) => longest(&mut parts.iter()),
             AstKind::Member(member) => {

@@ -1,6 +1,9 @@
 //! Tokens. Keywords are ordinary words here, because most of them are legal names.
 
 use soil_source::Span;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -37,6 +40,11 @@ pub fn is_name_part(c: char) -> bool {
 /// Whether `text` is one word, and so can be typed as a variable.
 pub fn is_name(text: &str) -> bool {
     text.starts_with(is_name_start) && text.chars().all(is_name_part)
+}
+
+/// The one form of a name, whose accents may be saved as one character or two.
+pub fn normalised(text: &str) -> Name {
+    if text.is_ascii() { Name::new(text) } else { text.nfc().collect() }
 }
 
 /// Appends the tokens of `text[start..]`, ending with [`TokenKind::End`].

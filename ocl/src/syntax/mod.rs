@@ -9,5 +9,5 @@ mod types;
 
 pub use ast::{Ast, Binary, Ident, TypeAst};
 pub(crate) use ast::{AstKind, Iteration, Literal, Member, TypeKind, TypeTest, Variable};
-pub use lexer::{Token, TokenKind, is_name, is_name_part};
+pub use lexer::{Token, TokenKind, is_name, is_name_part, normalised};
 pub use parser::{Parsed, Parser};

@@ -1,11 +1,9 @@
 //! A cursor over tokens, and the errors for tokens that are not the expected ones.
 
 use soil_source::{Diagnostic, Limit, Limits, Source, Span, deeper};
-use unicode_normalization::UnicodeNormalization;
 
 use super::ast::Ident;
-use super::lexer::{Token, TokenKind, tokenize};
-use crate::Name;
+use super::lexer::{Token, TokenKind, normalised, tokenize};
 
 pub type Parsed<T> = Result<T, Diagnostic>;
 
@@ -103,10 +101,7 @@ impl<'a> Parser<'a> {
         if !self.word_ahead(0) && !self.gave_out() {
             return Err(self.expected(what));
         }
-        let written = self.text();
-        // An accent may be saved as one character or two.
-        let text = if written.is_ascii() { Name::new(written) } else { written.nfc().collect() };
-        Ok(Ident { text, span: self.advance() })
+        Ok(Ident { text: normalised(self.text()), span: self.advance() })
     }
 
     /// `item (, item)*`
@@ -125,8 +120,16 @@ impl<'a> Parser<'a> {
         item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<Vec<T>> {
         self.expect(open)?;
-        let items = if self.at(close) { Vec::new() } else { self.separated(item)? };
+        let items = if self.at(close) { Vec::new() } else { self.bracketed(|parser| parser.separated(item))? };
         if self.eat(close) || self.gave_out() { Ok(items) } else { Err(self.expected(&format!("`,` or `{close}`"))) }
+    }
+
+    /// Parses what no new statement can begin in, so that a line break means nothing.
+    pub fn bracketed<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let by_lines = std::mem::take(&mut self.by_lines);
+        let result = inner(self);
+        self.by_lines = by_lines;
+        result
     }
 
     /// Parses one level further in, within the nesting limit.

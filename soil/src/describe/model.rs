@@ -76,7 +76,7 @@ impl<'a, 'c> Describer<'a, 'c> {
             .chain(catalogue.additions.iter().map(|it| (&it.origin, it.span)));
         let mut texts = texts.map(|(origin, span)| origin.source.slice(span));
         let clashes = self.definitions.program.model.classifiers.iter().any(|it| it.name.contains('#'));
-        let Some(home) = home.filter(|home| {
+        let Some(home) = home.map(|home| home.replace('#', "::")).filter(|home| {
             clashes || texts.any(|text| text.contains(&format!("{home}#")) || text.contains(&format!("{home}::")))
         }) else {
             return text;

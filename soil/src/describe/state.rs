@@ -5,8 +5,8 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 use soil_ocl::model::{AttributeKind, End, Type};
-use soil_ocl::store::{Binding, LinkId};
-use soil_ocl::{Machine, ObjectId, Outcome, Printer, World, quote};
+use soil_ocl::store::{Binding, Link, LinkId};
+use soil_ocl::{Machine, ObjectId, Outcome, Printer, Value, World, quote};
 
 use crate::runtime::Behaviour;
 use crate::syntax::Flags;
@@ -27,7 +27,7 @@ pub(crate) fn state_text(
     // A link may end at a link object, which must be made first.
     let mut waiting: Vec<Vec<LinkId>> = model.ids().map(|id| store.links_of(id).collect()).collect();
     waiting.iter_mut().for_each(|links| links.reverse());
-    let (mut made, mut progress) = (FxHashSet::default(), true);
+    let (mut made, mut unkeyed, mut progress) = (FxHashSet::default(), FxHashSet::default(), true);
     while std::mem::take(&mut progress) {
         for links in &mut waiting {
             let exists =
@@ -36,7 +36,20 @@ pub(crate) fn state_text(
                 links.pop_if(|link| store.describe(*link).objects.iter().all(|object| exists(object, &made)))
             {
                 machine.guard.poll()?;
-                text.push_str(&link_command(world, &printer, link));
+                let Link { objects, keys, .. } = store.describe(link);
+                // Qualifier values that were destroyed are all null now, so two links may have become the same.
+                let keys: Vec<_> = keys.iter().map(|key| store.living(key)).collect();
+                if keys.contains(&Value::Null)
+                    && !unkeyed.insert((link.association, objects, keys))
+                    && store.link_object(link).is_none()
+                {
+                    notes.push(format!(
+                        "a link of `{}` whose qualifier value was destroyed repeats another, and is saved once",
+                        model[link.association].name
+                    ));
+                } else {
+                    text.push_str(&link_command(world, &printer, link));
+                }
                 made.extend(store.link_object(link));
                 progress = true;
             }

@@ -1,7 +1,8 @@
 //! Making and destroying objects.
 
 use soil_ocl::model::ClassifierId;
-use soil_ocl::{Name, ObjectId, Outcome, Value};
+use soil_ocl::syntax::normalised;
+use soil_ocl::{ObjectId, Outcome, Value};
 use soil_source::{Diagnostic, Frame, Location};
 
 use super::Runner;
@@ -10,7 +11,7 @@ use super::log::{Event, title};
 impl Runner<'_> {
     /// Makes an object without its initial values, which may need its link.
     pub(crate) fn allocate(&mut self, class: ClassifierId, name: &Value) -> Outcome<ObjectId> {
-        let name = name.as_str().filter(|name| !name.is_empty()).map(Name::new);
+        let name = name.as_str().filter(|name| !name.is_empty()).map(normalised);
         if let Some(name) = name.as_ref().filter(|name| self.world.store.named(name).is_some()) {
             let error = Diagnostic::error(format!("there is an object `{name}` already"));
             return Err(error.hint("choose another name, or start afresh with `%reset`"));

@@ -13,7 +13,9 @@ use crate::statement::{self, Dialect};
 use crate::syntax::{COMMAND_WORDS, Cell, CommandKind, DECLARATION_WORDS, Item, STATEMENT_WORDS};
 
 /// Words that only a declaration or the middle of a statement has.
-const OTHER_WORDS: [&str; 24] = [
+const OTHER_WORDS: [&str; 26] = [
+    "ReadLine",
+    "ReadInteger",
     "attributes",
     "operations",
     "constraints",
@@ -168,6 +170,12 @@ impl Session {
             .find(name)
             .filter(|&id| lines.is_empty() || self.world.model()[id].nature == Nature::DataType);
         lines.extend(classifier.map(|id| classifier_text(&self.now.definitions, &self.settings.options, id)));
+        if lines.is_empty() {
+            let invariant =
+                self.find_invariant(name).ok().map(|it| format!("invariant {}: {}", it.name, it.text.text()));
+            let operations = soil_ocl::manual().into_iter().filter(|it| it.names.contains(&name));
+            lines.extend(invariant.into_iter().chain(operations.flat_map(|it| [it.signature, it.help.to_owned()])));
+        }
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
 

@@ -22,6 +22,8 @@ pub(super) struct Walker<'c, 'a> {
     /// For each enclosing branch or loop, the outer variables that it has retyped, with their types before it.
     pub narrowed: Vec<Vec<(usize, Type)>>,
     pub widenings: usize,
+    /// The declared types of `self` and the parameters, by slot.
+    pub parameters: Vec<Type>,
     /// Each assignment to a variable that is neither declared nor a parameter.
     pub implicit: Vec<(Name, Type)>,
 }
@@ -32,11 +34,21 @@ impl<'c, 'a> Walker<'c, 'a> {
 
     pub(super) fn new(checker: &'c mut Checker<'a>, dialect: Dialect, statements: &[Statement]) -> Walker<'c, 'a> {
         checker.slots.iter_mut().for_each(|slot| slot.outlives_statements |= matches!(dialect, Dialect::Body { .. }));
-        let (variables, bound, assigned, narrowed) = Default::default();
-        let mut walker =
-            Walker { checker, dialect, variables, bound, assigned, narrowed, widenings: 0, implicit: Vec::new() };
+        let (variables, bound, assigned, narrowed, parameters) = Default::default();
+        let mut walker = Walker {
+            checker,
+            dialect,
+            variables,
+            bound,
+            assigned,
+            narrowed,
+            widenings: 0,
+            parameters,
+            implicit: Vec::new(),
+        };
         match dialect {
             Dialect::Body { result } => {
+                walker.parameters = walker.checker.slots[..result].iter().map(|slot| slot.ty.clone()).collect();
                 (walker.variable(0).role, walker.variable(result).role) = (Role::Receiver, Role::Declared)
             }
             _ => walker.adopt_assigned_objects(statements),

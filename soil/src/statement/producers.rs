@@ -111,7 +111,7 @@ impl Walker<'_, '_> {
     ) -> (Producer, Option<Type>) {
         let (id, model) = (self.checker.classifier(class, "a class", Classifier::has_objects), self.checker.model);
         if let Some((id, text)) = id.zip(name.and_then(Ast::as_string)).filter(|_| self.checker.top_level.is_some()) {
-            self.checker.promised.insert(text.into(), Type::Object(id));
+            self.checker.promised.insert(soil_ocl::syntax::normalised(text), Type::Object(id));
         }
         let name = name.map(|name| self.checker.expect(name, &Type::String, || "the name of the object".into()));
         let producer = match (id, between) {

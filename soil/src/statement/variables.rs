@@ -126,10 +126,12 @@ impl Walker<'_, '_> {
         if model.conforms(ty, &outer) {
             return true;
         }
-        // USE lets a command do this, so there the variable gets a type that fits both.
-        if self.dialect == Dialect::Command
+        // USE lets a command do this, and a parameter within its declared type. There the variable gets a type that fits both.
+        let is_allowed = |wider: &Type| {
+            self.dialect == Dialect::Command || self.parameters.get(slot).is_some_and(|it| model.conforms(wider, it))
+        };
+        if let Some(wider) = model.common_type(ty, &outer).filter(is_allowed)
             && self.widenings < Walker::MOST_WIDENINGS
-            && let Some(wider) = model.common_type(ty, &outer)
         {
             for (_, known) in self.narrowed.iter_mut().flatten().filter(|(other, _)| *other == slot) {
                 *known = model.common_type(known, &wider).unwrap_or(wider.clone());

@@ -135,7 +135,7 @@ pub(super) fn context(parser: &mut Parser, mut add: impl FnMut(DeclarationKind, 
             }
             (None, None) if at_clause(parser, &["def"]) => helper(parser)?,
             // USE takes a `context` with no invariants, so only what cannot be the next declaration is refused.
-            (None, None) if !empty || !parser.by_lines => return Ok(()),
+            (None, None) if !empty || !parser.by_lines || parser.at("context") => return Ok(()),
             _ if !empty => return Ok(()),
             _ if parser.gave_out() => {
                 let (annotations, test) = (Vec::new(), parser.expression()?);

@@ -99,7 +99,7 @@ pub(super) fn declaration(parser: &mut Parser, package: &mut Option<Name>, found
         _ if parser.eat("model") => {
             DeclarationKind::Header { name: parser.name("the name of the model")?, annotations }
         }
-        _ => DeclarationKind::Classifier(classifier(parser, annotations)?.into()),
+        _ => DeclarationKind::Classifier(parser.bracketed(|parser| classifier(parser, annotations))?.into()),
     };
     add(kind, parser.since(start));
     Ok(())

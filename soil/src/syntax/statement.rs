@@ -300,6 +300,8 @@ fn is_let_command(parser: &Parser) -> bool {
     for distance in 0.. {
         let (word, starts_line) = (parser.text_ahead(distance), parser.token_ahead(distance).starts_line);
         match word {
+            // After a value on the same line, `let` only adds a binding to the one before.
+            "let" if distance > 0 && !starts_line && ends_value(parser.text_ahead(distance - 1)) => {}
             "let" => open += 1,
             "in" if open == 1 => return false,
             "in" => open -= 1,
@@ -310,4 +312,9 @@ fn is_let_command(parser: &Parser) -> bool {
         }
     }
     true
+}
+
+fn ends_value(token: &str) -> bool {
+    let is_keyword = matches!(token, "in" | "if" | "then" | "else" | "not" | "and" | "or" | "xor" | "implies" | "div");
+    !is_keyword && token.ends_with(|c: char| c.is_alphanumeric() || matches!(c, ')' | '}' | ']' | '\'' | '_'))
 }

@@ -1,0 +1,141 @@
+//! What an editor asks about a cell that is being written: whether it is whole, what could come next, what a name means.
+
+use std::time::Duration;
+
+use soil_lang::{Cell, Completion};
+use soil_ocl::Candidate;
+use soil_source::{Limit, Source};
+
+use crate::cell::{Magic, Takes};
+use crate::magics;
+use crate::workspace::Workspace;
+
+/// How long an editor's question may keep the kernel from its cells.
+const INSPECTION_BUDGET: Duration = Duration::from_millis(200);
+
+fn magic_named(name: &str) -> Option<&'static Magic> {
+    magics::ALL.iter().copied().flatten().find(|magic| magic.name == name)
+}
+
+/// Those of the `words` that begin with `typed`, which ends `text`.
+fn offer(text: &str, typed: &str, kind: &'static str, words: impl IntoIterator<Item = impl AsRef<str>>) -> Completion {
+    let mut candidates: Vec<_> = words
+        .into_iter()
+        .filter(|word| word.as_ref().starts_with(typed))
+        .map(|word| Candidate { name: word.as_ref().into(), kind, signature: String::new(), help: "" })
+        .collect();
+    candidates.dedup_by(|a, b| a.name == b.name);
+    Completion { start: text.len() - typed.len(), candidates }
+}
+
+/// The magics that begin with `typed`, whatever their number of percent signs.
+fn offer_magics(text: &str, typed: &str) -> Completion {
+    let fits = |magic: &&Magic| magic.name.starts_with(typed) || magic.name[1..].starts_with(typed);
+    let candidate =
+        |it: &Magic| Candidate { name: it.name.into(), kind: "magic", signature: it.usage.into(), help: it.help };
+    Completion {
+        start: text.len() - typed.len(),
+        candidates: magics::ALL.iter().copied().flatten().filter(fits).map(candidate).collect(),
+    }
+}
+
+impl Workspace {
+    /// Whether the text is a whole cell; nothing if no further line can make it one.
+    pub fn is_complete(&self, code: &str) -> Option<bool> {
+        let source = Source::new("", code);
+        let cell = Cell::parse(&source, source.span(), &self.session.settings.options.limits);
+        match cell.errors.len() {
+            0 => Some(!code.trim_start().starts_with("%%") || code.ends_with('\n')),
+            _ => cell.is_cut_short.then_some(false),
+        }
+    }
+
+    /// What could stand in place of the word that ends at the byte offset `cursor`.
+    pub fn complete(&self, code: &str, cursor: usize) -> Completion {
+        let text = &code[..code.floor_char_boundary(cursor)];
+        let line = text.rsplit('\n').next().unwrap_or_default().trim_start();
+        let (first, rest) = line.split_once(' ').map_or((line, None), |(first, rest)| (first, Some(rest.trim_start())));
+        let word = line.rsplit(' ').next().unwrap_or_default();
+        let takes = match (first, rest) {
+            (_, None) if first.starts_with('%') => return offer_magics(text, first),
+            ("open" | "read" | "readq", Some(_)) => Takes::Path,
+            ("check", Some(rest)) if !rest.contains('=') => {
+                return offer(text, word, "reference", self.invariant_names());
+            }
+            ("info", Some(rest)) if rest.starts_with("class ") => Takes::Classes,
+            ("info", Some(rest)) if rest == word => Takes::Words(&["model", "class", "state", "vars", "opstack"]),
+            _ => magic_named(first).map_or(Takes::Other, |magic| magic.takes),
+        };
+        let (rest, nothing) = (rest.unwrap_or_default(), || Completion { start: text.len(), candidates: Vec::new() });
+        let in_code = || code_start(text).map_or_else(nothing, |start| self.session.complete(text, start));
+        match takes {
+            Takes::Path => {
+                let typed = rest.trim_start_matches("-k ").trim_start_matches(['"', '\'']);
+                offer(text, typed, "path", paths(typed))
+            }
+            Takes::Classes => offer(text, word, "class", self.session.world().model().names_where(|_| true)),
+            Takes::Topic => offer(text, word, "keyword", magics::topics()),
+            Takes::Words(words) => {
+                let limits = Limit::ALL.iter().map(|limit| limit.name()).filter(|_| first == "%set");
+                offer(text, word, "keyword", words.iter().copied().chain(limits))
+            }
+            Takes::Code(words @ [_, ..]) if rest == word => offer(text, word, "keyword", words),
+            Takes::Subject(_) if rest == word => {
+                let (named, mut found) = (offer(text, word, "reference", self.invariant_names()), in_code());
+                if found.start != named.start && !named.candidates.is_empty() {
+                    return named;
+                }
+                found.candidates.extend(named.candidates);
+                found
+            }
+            _ => in_code(),
+        }
+    }
+
+    /// With their classes, and without.
+    fn invariant_names(&self) -> impl Iterator<Item = &str> {
+        self.session.invariants().flat_map(|it| [&it.name, it.name.rsplit("::").next().unwrap_or_default()])
+    }
+
+    /// Describes the name at the byte offset `cursor`: its type, its value and a line of help.
+    pub fn inspect(&mut self, code: &str, cursor: usize) -> Option<String> {
+        let cursor = code.floor_char_boundary(cursor);
+        let end = cursor + code[cursor..].find(|c| !soil_ocl::syntax::is_name_part(c)).unwrap_or(code.len() - cursor);
+        let text = code[..end].trim_end_matches([' ', '(']).trim_end_matches("()");
+        if let Some(magic) = magic_named(text.rsplit('\n').next().unwrap_or_default().trim()) {
+            return Some(format!("{} {}\n{}", magic.name, magic.usage, magic.help));
+        }
+        let start = code_start(text)?;
+        self.monitor.start(self.session.settings.options.limits.get(Limit::Memory), None);
+        let found = self.monitor.within(INSPECTION_BUDGET, || self.session.inspect(text, start));
+        self.monitor.stop();
+        found
+    }
+}
+
+/// Where the SOIL or OCL starts that the end of `text` stands in; nothing if that is in another language.
+fn code_start(text: &str) -> Option<usize> {
+    let after_magic = |line: &str| {
+        let (name, rest) = line.trim_start().split_once(char::is_whitespace)?;
+        let (Takes::Code(words) | Takes::Subject(words)) = magic_named(name)?.takes else { return None };
+        Some(text.len() - words.iter().find_map(|word| rest.trim_start().strip_prefix(word)).unwrap_or(rest).len())
+    };
+    let line = text.rsplit('\n').next().unwrap_or_default();
+    match (text.trim_start().starts_with("%%"), line.trim_start().starts_with('%')) {
+        (true, false) => after_magic(text),
+        (_, true) => after_magic(line),
+        _ => Some(0),
+    }
+}
+
+fn paths(typed: &str) -> Vec<String> {
+    let folder = &typed[..typed.rfind(['/', '\\']).map_or(0, |at| at + 1)];
+    let entries = std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
+    let name = |entry: std::fs::DirEntry| {
+        format!("{folder}{}{}", entry.file_name().to_string_lossy(), if entry.path().is_dir() { "/" } else { "" })
+    };
+    let mut names: Vec<_> =
+        entries.map(name).filter(|name| typed.len() > folder.len() || !name[folder.len()..].starts_with('.')).collect();
+    names.sort();
+    names
+}
