@@ -69,3 +69,13 @@ def test_refusals_do_not_add_up(capped):
 
 def test_the_cap_leaves_room_for_honest_work(capped):
     assert_honest_work_runs(capped)
+
+
+def test_modest_cells_cannot_creep_past_the_cap(capped):
+    cells = (f"kept{i} := Sequence{{1..1000000}}->collect(n | (n * n).mod(7))" for i in range(200))
+    refusal = next(response for response in map(capped.execute, cells) if response.status != "ok")
+    assert "`memory` limit" in refusal.error
+    capped.assert_garden_is_intact()
+    capped.run("%set undo 0")
+    capped.run("%reset")
+    assert_honest_work_runs(capped)

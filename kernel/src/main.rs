@@ -90,7 +90,37 @@ fn dispatch(Cli { command, files }: Cli) -> Result<ExitCode, Box<dyn Error>> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// The allocators reserve addresses freely and keep them, which is fast, and fatal under `ulimit -v` or `-d`.
+/// They read their settings before `main`, so under such a cap the program starts again with frugal ones.
+#[cfg(target_os = "linux")]
+fn restart_if_addresses_are_capped() {
+    use std::env;
+    use std::os::unix::process::CommandExt;
+
+    const FRUGAL: [(&str, &str); 4] = [
+        ("MIMALLOC_ARENA_RESERVE", "32MiB"),
+        ("MIMALLOC_ARENA_MAX_OBJECT_SIZE", "4MiB"),
+        ("MIMALLOC_PURGE_DELAY", "0"),
+        ("MALLOC_ARENA_MAX", "1"),
+    ];
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let is_capped = limits
+        .lines()
+        .filter_map(|line| line.strip_prefix("Max address space").or(line.strip_prefix("Max data size")))
+        .any(|cap| !cap.trim_start().starts_with("unlimited"));
+    let unset: Vec<_> = FRUGAL.into_iter().filter(|(name, _)| env::var_os(name).is_none()).collect();
+    if is_capped
+        && !unset.is_empty()
+        && let Ok(program) = env::current_exe()
+    {
+        // This returns only if it fails, and then the usual settings have to do.
+        let _ = std::process::Command::new(program).args(env::args_os().skip(1)).envs(unset).exec();
+    }
+}
+
 fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    restart_if_addresses_are_capped();
     let cli = Cli::parse();
     let is_kernel = matches!(cli.command, Some(Command::Kernel { .. }));
     let run = move || {

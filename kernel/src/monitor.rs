@@ -1,5 +1,6 @@
 //! A thread that watches a running cell: its memory, its time budget and its progress.
 
+use std::path::Path;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,11 @@ const PATIENCE: Duration = Duration::from_secs(1);
 const MIB: usize = 1 << 20;
 /// The allocator keeps memory that was freed, so a cell is stopped only if it has taken more itself.
 const SLACK: usize = 32 * MIB;
+/// This far past the limit the slack shrinks, or cell after cell could each take theirs.
+const FAR_PAST: usize = 4 * SLACK;
+const LAST_SLACK: usize = 2 * MIB;
+/// The addresses that the code, the engine's stack and the allocator's first arena take.
+const RESERVED_AT_START: usize = 360 * MIB;
 
 struct Job {
     started: Instant,
@@ -45,19 +51,25 @@ fn resident_bytes() -> usize {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem)
 }
 
+fn number_after(label: &str, file: impl AsRef<Path>) -> Option<usize> {
+    let text = std::fs::read_to_string(file).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
+}
+
 /// The MiB that the system allows this process, where it says so: by a resource limit, a container or its hardware.
 pub(crate) fn allowance() -> Option<usize> {
-    let number = |file: &str, label: &str| {
-        let text = std::fs::read_to_string(file).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse::<usize>().ok())
-    };
-    let bytes = [
-        ("/sys/fs/cgroup/memory.max", ""),
-        ("/proc/self/limits", "Max address space"),
-        ("/proc/self/limits", "Max data size"),
-    ];
-    let bytes = bytes.into_iter().filter_map(|(file, label)| number(file, label));
-    bytes.chain(number("/proc/meminfo", "MemTotal:").map(|kib| kib << 10)).min().map(|bytes| bytes / MIB)
+    let own_group = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let own_group = Path::new(own_group.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or_default());
+    let groups = own_group.ancestors().map(|group| group.join("memory.max"));
+    let groups = groups.chain(["memory/memory.limit_in_bytes".into()]);
+    let groups = groups.filter_map(|file| number_after("", Path::new("/sys/fs/cgroup").join(file)));
+    // These also count what is reserved and unused: the stacks, and the empty half of a vector that has just grown.
+    let addresses = ["Max address space", "Max data size"]
+        .into_iter()
+        .filter_map(|label| number_after(label, "/proc/self/limits"))
+        .map(|bytes| bytes.saturating_sub(RESERVED_AT_START) / 8 * 5);
+    let hardware = number_after("MemTotal:", "/proc/meminfo").map(|kib| kib << 10);
+    groups.chain(addresses).chain(hardware).min().map(|bytes| bytes / MIB)
 }
 
 impl Shared {
@@ -89,9 +101,10 @@ impl Job {
             return;
         }
         let bytes = resident_bytes();
-        if bytes > self.most_bytes.max(*self.bytes_at_start.get_or_insert(bytes) + SLACK) {
+        let slack = if bytes.saturating_sub(self.most_bytes) > FAR_PAST { LAST_SLACK } else { SLACK };
+        if bytes > self.most_bytes.max(*self.bytes_at_start.get_or_insert(bytes) + slack) {
             interrupt.raise(Stop::Memory);
-            self.bytes_at_start = Some(bytes - SLACK / 2);
+            self.bytes_at_start = Some(bytes - slack / 2);
         }
         let seconds = elapsed.as_secs() / PATIENCE.as_secs();
         if let Some(progress) = self.progress.as_ref().filter(|_| seconds > self.shown) {
