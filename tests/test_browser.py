@@ -50,7 +50,7 @@ def lab(browser, tmp_path_factory):
 
 @pytest.fixture
 def page(browser, request):
-    with browser.new_context(viewport={"width": 1200, "height": 2400}) as context:
+    with browser.new_context(viewport={"width": 1200, "height": 2000}) as context:
         context.set_default_timeout(PATIENCE * 1000)
         # An exported notebook names scripts on the internet, and has to work without them.
         context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
@@ -76,7 +76,7 @@ def open_in_lab(page, lab, name, executed=False):
 def run_all(page):
     expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     expect(page.locator(".jp-OutputArea-executeResult")).to_contain_text("36 : Integer")
 
 
