@@ -74,7 +74,7 @@ impl Checker<'_> {
             slots.push(self.bind(&variable.name.text, ty));
             args.push(start);
         }
-        let body = self.expression(&member.arguments.iter().flatten().next().expect("one argument was matched above"));
+        let body = self.expression(member.arguments.iter().flatten().next().expect("one argument was matched above"));
         self.leave(scope);
         self.receivers.truncate(receivers);
         let last = self.slots[slots[slots.len() - 1]].ty.clone();

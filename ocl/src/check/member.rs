@@ -94,7 +94,7 @@ impl Checker<'_> {
         }
         self.sight_members(&member.name, &source.ty, member.arrow);
         let of_elements = is_collection && !member.arrow;
-        if of_elements && !(self.is_iteration(member) && !self.has_member(source.ty.element_or_self(), member)) {
+        if of_elements && (!self.is_iteration(member) || self.has_member(source.ty.element_or_self(), member)) {
             return self.implicit_collect(source, member, span);
         }
         let (name, on_one) =

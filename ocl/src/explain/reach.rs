@@ -142,7 +142,9 @@ impl Walk<'_> {
                 bodies.sort_unstable();
                 bodies.dedup();
                 let bodies = bodies.into_iter().filter_map(|id| program.query(id));
-                bodies.fold(Some(Vec::new()), |paths, body| union(self.call(body, args.clone()), &paths))
+                // Every body is walked for what it reads, even after one gives objects that could be any.
+                let reached: Vec<_> = bodies.map(|body| self.call(body, args.clone())).collect();
+                reached.iter().try_fold(Vec::new(), |paths, more| union(Some(paths), more))
             }
             Op::AllInstances(id) => {
                 let stored = model[id].includes.iter().all(|part| !model[part.association].is_computed());

@@ -90,7 +90,7 @@ impl Session {
             let statements = match item {
                 Item::Statements(statements) => &statements[..],
                 Item::Command(command) => match &command.kind {
-                    CommandKind::Execute(statement) => std::slice::from_ref(statement),
+                    CommandKind::Execute(statement) => std::slice::from_ref(&**statement),
                     CommandKind::Query { expr, .. } | CommandKind::TypeOf(expr) => {
                         checker.expression(expr);
                         continue;

@@ -51,7 +51,7 @@ impl Session {
     fn dispatch(&mut self, kind: &CommandKind, source: &Source, host: &mut dyn Host) -> Result<Reply, Errors> {
         Ok(match kind {
             CommandKind::Execute(statement) => {
-                self.execute(std::slice::from_ref(statement), source, Dialect::Command, host).map(|_| Reply::Done)?
+                self.execute(std::slice::from_ref(&**statement), source, Dialect::Command, host).map(|_| Reply::Done)?
             }
             CommandKind::Query { expr, explain } => {
                 let (checked, values) = self.check_query(expr, source)?;

@@ -156,7 +156,8 @@ fn magic(source: &Source, line: Span) -> Magic {
 /// What stands between a line `\` and a line `.`.
 fn block(parser: &mut Parser) -> Span {
     let start = parser.advance().end;
-    while !parser.at_end() && !(parser.at(".") && parser.token().starts_line && parser.token_ahead(1).starts_line) {
+    let closes = |parser: &Parser| parser.at(".") && parser.token().starts_line && parser.token_ahead(1).starts_line;
+    while !parser.at_end() && !closes(parser) {
         parser.advance();
     }
     Span { start, end: parser.advance().start }

@@ -19,7 +19,7 @@ pub struct Command {
 
 #[derive(Clone, Debug)]
 pub(crate) enum CommandKind {
-    Execute(Statement),
+    Execute(Box<Statement>),
     Query { expr: Ast, explain: bool },
     TypeOf(Ast),
     Check { names: Vec<String>, details: bool },
@@ -102,7 +102,7 @@ pub(super) fn command(parser: &mut Parser) -> Parsed<Command> {
     let start = parser.token().span;
     let kind = if parser.eat("!") {
         parser.eat("!");
-        CommandKind::Execute(statements(parser)?)
+        CommandKind::Execute(statements(parser)?.into())
     } else if parser.eat("?") {
         let explain = parser.eat("?");
         CommandKind::Query { expr: query(parser)?, explain }

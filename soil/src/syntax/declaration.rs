@@ -113,6 +113,9 @@ pub(crate) struct InvariantDecl {
     pub text: Span,
 }
 
+/// Stands for the object at another end, in the expression of a derived one.
+type EndVariable = (Ident, Option<TypeAst>);
+
 #[derive(Clone, Debug)]
 pub(crate) struct EndDecl {
     pub span: Span,
@@ -123,7 +126,7 @@ pub(crate) struct EndDecl {
     pub union: bool,
     pub subsets: Vec<Ident>,
     pub redefines: Vec<Ident>,
-    pub derived: Option<(Vec<(Ident, Option<TypeAst>)>, Ast)>,
+    pub derived: Option<(Vec<EndVariable>, Ast)>,
     pub qualifiers: Vec<(Ident, TypeAst)>,
 }
 
