@@ -251,6 +251,7 @@ fn a_cell_is_complete_unfinished_or_beyond_repair() {
         "association R between A[1]",
         "context A inv:",
         "def A::f()",
+        "/* open",
         "%%animate",
     ];
     let broken = ["1 + )", "class A { }", "x := := 1", "end"];
@@ -259,4 +260,27 @@ fn a_cell_is_complete_unfinished_or_beyond_repair() {
     let all = groups.iter().flat_map(|(cells, wanted)| cells.iter().map(move |cell| (cell, wanted)));
     let wrong: Vec<_> = all.filter(|(cell, wanted)| notebook.workspace.is_complete(cell) != **wanted).collect();
     assert!(wrong.is_empty(), "{wrong:?}");
+}
+
+#[test]
+fn comments_and_strings_offer_nothing() {
+    completes(&[("-- see ro‸", "!rosa"), ("-- then wh‸", "!while"), ("'ro‸", "!rosa"), ("'wh‸", "!while")]);
+}
+
+#[test]
+fn conditions_ends_and_commands_offer_their_names() {
+    completes(&[
+        ("while rosa.li‸", "litres"),
+        ("association Owns between Fa‸", "Farm"),
+        ("association Owns between Farm[1] Co‸", "Cow"),
+        ("!openter rosa mi‸", "milk"),
+        ("line := Read‸", "ReadLine"),
+        ("%classes Cow Ca‸", "Calf"),
+        ("%anim‸", "%%animate"),
+    ]);
+}
+
+#[test]
+fn type_tests_and_invariants_are_described() {
+    inspects(&[("rosa.oclIsKindOf‸", &["Boolean"]), ("%why Cow::productive‸", &["litres >= 0"])]);
 }
