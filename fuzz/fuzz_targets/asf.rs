@@ -5,6 +5,10 @@ use soil_fuzz::{MagicCell, cells, is_refusal, located, show, watched};
 use soil_rewrite::{Modules, Steps};
 use soil_source::{Diagnostic, Guard};
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    soil_fuzz::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|text: &str| watched(|guard| {
     let mut modules = Modules::default();
     cells(text).filter_map(|cell| run(&MagicCell::new(cell), &mut modules, guard).err()).for_each(|error| show(&error));

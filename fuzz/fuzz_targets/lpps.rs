@@ -5,6 +5,10 @@ use soil_fuzz::{MagicCell, is_refusal, located, show, watched};
 use soil_lpps::{Program, Replies, Run};
 use soil_source::{Diagnostic, Guard};
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    soil_fuzz::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|text: &str| watched(|guard| run(text, guard).err().iter().for_each(show)));
 
 fn run(text: &str, guard: &Guard) -> Result<(), Diagnostic> {

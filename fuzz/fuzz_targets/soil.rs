@@ -47,6 +47,10 @@ impl Host for OneFile<'_> {
     }
 }
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    soil_fuzz::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| watched(|guard| {
     let source = Source::new("input", decode(bytes));
     Cell::parse(&source, source.span(), &guard.limits).errors.iter().for_each(show);

@@ -7,6 +7,10 @@ use soil_fuzz::{MagicCell, located, show, watched};
 use soil_source::Guard;
 use soil_taal::{Program, Run};
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    soil_fuzz::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|text: &str| watched(|guard| match Program::compile(&MagicCell::new(text).body, guard) {
     Ok(program) => run(Arc::new(program), guard),
     Err(errors) => errors.iter().for_each(show),

@@ -23,6 +23,10 @@ impl Frontend for Reader {
     }
 }
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    soil_fuzz::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|text: &str| {
     // `%set memory` could lift the limit that protects the fuzzer.
     if !may_touch_files(text) && !text.contains("memory") {

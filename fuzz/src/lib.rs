@@ -1,9 +1,13 @@
 //! What the fuzz targets share. An input is a notebook: cells as a user types them, separated by form feeds.
 
+mod mutate;
+
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use soil_source::{Diagnostic, Guard, Interrupt, Limit, Limits, Location, Source, Span, Stop};
+
+pub use mutate::mutate;
 
 /// After this long an input is interrupted. One that ignores the interrupt meets libFuzzer's timeout.
 const PATIENCE: Duration = Duration::from_millis(500);
