@@ -26,7 +26,7 @@ pub use kind::Kind;
 pub use library::{Manual, manual};
 pub use optimise::Loops;
 pub use print::{Printer, quote};
-pub use run::{Code, Compiler, Machine, Operand, Outlook, Program, Routine, Sweep, Update, World};
+pub use run::{Compiler, Machine, Operand, Outlook, Program, Routine, Sweep, Update, World};
 pub use tree::{Checked, Expr};
 pub use value::{Collection, ObjectId, Record, Shape, Value};
 

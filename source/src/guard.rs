@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use crate::{Diagnostic, Limit, Limits};
 
+const STACK_RESERVE: usize = 256 << 10;
+
 /// Why running work must stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -77,7 +79,13 @@ impl Guard {
 /// Runs one level of a recursion, growing the stack first if it is nearly full.
 #[inline]
 pub fn deeper<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(256 << 10, 8 << 20, level)
+    stacker::maybe_grow(STACK_RESERVE, 8 << 20, level)
+}
+
+/// Whether [`deeper`] would grow the stack. Asking first spares a hot path the closure.
+#[inline]
+pub fn is_stack_low() -> bool {
+    stacker::remaining_stack().is_none_or(|bytes| bytes < STACK_RESERVE)
 }
 
 /// Runs `work` on a new stack of this size.

@@ -10,7 +10,7 @@ mod text;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Frame, Report, Severity};
-pub use guard::{Guard, Interrupt, Stop, deeper, with_stack};
+pub use guard::{Guard, Interrupt, Stop, deeper, is_stack_low, with_stack};
 pub use limits::{Limit, Limits};
 pub use suggest::nearest;
 pub use text::{Location, Source, Span};

@@ -9,15 +9,15 @@ use fastrand::Rng;
 #[rustfmt::skip]
 const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Int", &["0", "1", "2", "3", "(-1)", "n", "null(Integer)", "4611686018427387904"], &[
-        "(<Int> + <Int>)", "(<Int> - <Int>)", "(<Int> * <Int>)", "(<Int> div <Int>)", "<Int>.mod(<Int>)", "<Int>.abs()",
+        "(<Int> + <Int>)", "(<Int> - <Int>)", "(<Int> * <Int>)", "(<Int> div <Int>)", "<Int>.mod(<Int>)", "<Int>.abs()", "(-<Int>)",
         "<Boat>.load", "<Boat>.load", "<Boat>.burden", "<Text>.size()", "<Real>.floor()", "<Ints>->sum()", "<Ints>->max()",
         "<Ints>->size()", "<Boats>->size()", "<Ints>->count(<Real>)", "<List>->at(<Int>)", "<List>->last()", "<Pair>.n",
         "<Bag>->count(<Int>)", "<Ints>->any([Int:Bool])", "(if <Bool> then <Int> else <Int> endif)",
     ]),
-    ("Real", &["1.0", "2.0", "0.5", "1e21", "(-0.001)"], &["<Int>", "(<Real> / <Real>)", "(<Real> * <Real>)", "<Boat>.draft", "<Real>.max(<Int>)"]),
+    ("Real", &["1.0", "2.0", "0.5", "1e21", "(-0.001)"], &["<Int>", "(<Real> / <Real>)", "(<Real> * <Real>)", "(<Real> - <Int>)", "<Boat>.draft", "<Real>.max(<Int>)"]),
     ("Text", &["'a'", "'b'", "''", "'it\\'s \\\\ é\\n'"], &["<Boat>.flag", "(<Text> + <Text>)", "<Int>.toString()", "<Text>.substring(<Int>, <Int>)"]),
     ("Bool", &["true", "false", "null(Boolean)"], &[
-        "(<Int> = <Int>)", "(<Int> = <Real>)", "(<Int> <> <Int>)", "(<Int> <= <Real>)", "(<Boat> = <Boat>)", "(<Text> = <Text>)",
+        "(<Int> = <Int>)", "(<Int> = <Real>)", "(<Int> <> <Int>)", "(<Int> <= <Real>)", "(<Boat> = <Boat>)", "(<Text> = <Text>)", "(<Bool> = <Bool>)",
         "(<Bool> and <Bool>)", "(<Bool> or <Bool>)", "(<Bool> implies <Bool>)", "(<Bool> xor <Bool>)", "(not <Bool>)",
         "<Boats>->exists([Boat:Bool])", "<Boats>->forAll([Boat:Bool])", "<Ints>->one([Int:Bool])", "<Boats>->isUnique([Boat:Int])",
         "<Boats>->exists([Boat:BoatKey])", "<Boats>->one([Boat:BoatKey])", "<Ints>->exists([Int:IntKey])",
@@ -34,7 +34,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Boats", &["Boat.allInstances", "Boat.allInstances", "Bag{b1, b2, b1}"], &[
         "<Boat>.tows", "<Boat>.hearers", "<Boat>.seen", "<Boat>.twins()", "<Boat>.hired", "<Boats>.hearers", "<Boats>->select([Boat:Bool])",
         "<Boats>->select([Boat:BoatKey])", "<Boats>->reject([Boat:Spared])", "<Boats>->excluding(<Boat>)", "<Boats>->collect([Boat:Boat])",
-        "<Boats>->closure([Boat:Boats])", "<Boats>->sortedBy([Boat:Int])",
+        "<Boats>->closure([Boat:Boats])", "<Boats>->closure(hearers)", "<Boat>.tows->closure(senders)", "<Boats>->sortedBy([Boat:Int])",
     ]),
     ("Set", &["s", "Set{1..3}", "oclEmpty(Set(Integer))"], &[
         "Set{<Int>, <Int>}", "<Set>->including(<Int>)", "<Set>->excluding(<Int>)", "<Set>->union(<Set>)", "(<Set> - <Set>)", "<Ints>->asSet()",

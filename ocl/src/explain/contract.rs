@@ -7,8 +7,7 @@ use soil_source::{Diagnostic, Frame, Location};
 use super::why::why;
 use crate::Outcome;
 use crate::model::OperationId;
-use crate::run::{Machine, Routine, World};
-use crate::value::Value;
+use crate::run::{Machine, Operand, Routine, World};
 
 /// Runs in the frame of the call, which starts with `self`, the parameters and `result`.
 pub struct Contract {
@@ -23,12 +22,9 @@ impl Contract {
         Contract { label, reads_past: routine.checked.expr.reads_past(), routine }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
-        let value = (self.routine.code)(machine, world)?;
-        let holds = matches!(value, Value::Boolean(true));
-        value.discard();
-        Ok(holds)
+        self.routine.code.holds(machine, world)
     }
 
     fn location(&self) -> Location {
@@ -78,12 +74,12 @@ impl Routine {
         }
         let Routine { checked, code, slots } = self;
         let slots = pre.iter().chain(post.iter()).map(|contract| contract.routine.slots).fold(slots, usize::max);
-        let code = Box::new(move |machine: &mut Machine, world: &World| {
+        let code = Operand::new(move |machine: &mut Machine, world: &World| {
             if machine.in_contract {
-                return code(machine, world);
+                return code.value(machine, world);
             }
             Contract::watch(&pre, machine, world, operation)?;
-            let value = code(machine, world)?;
+            let value = code.value(machine, world)?;
             machine.set(result, value.clone());
             Contract::watch(&post, machine, world, operation).map(|()| value)
         });

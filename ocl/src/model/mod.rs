@@ -23,6 +23,7 @@ macro_rules! ids {
         pub struct $id(u32);
 
         impl $id {
+            #[inline]
             pub fn new(index: usize) -> $id {
                 $id(index as u32)
             }

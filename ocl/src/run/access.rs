@@ -18,7 +18,7 @@ impl World {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn slot(&self, machine: &Machine, object: ObjectId, slot: usize) -> Value {
         match &machine.past {
             None => self.store.get(object, slot),

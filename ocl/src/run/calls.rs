@@ -93,7 +93,7 @@ impl Compiler<'_> {
                 m.push(argument);
             }
             let caller = m.enter(start, routine.slots).map_err(|error| error.located(&at))?;
-            let run = |m: &mut Machine| m.at_pre(pre, |m| (routine.code)(m, w));
+            let run = |m: &mut Machine| m.at_pre(pre, |m| routine.code.value(m, w));
             let result = if m.needs_stack_check() { deeper(|| run(m)) } else { run(m) };
             let result = result
                 .map_err(|error| error.called_from(|| Frame { call: w.describe_call(m, id), at: Some(at.clone()) }));

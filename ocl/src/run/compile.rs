@@ -7,6 +7,7 @@ use soil_source::{Limit, Location, Source, deeper};
 
 use super::machine::Machine;
 use super::operand::{Form, Operand};
+use super::quick::quick;
 use super::world::{Routine, World};
 use crate::model::{AttributeId, AttributeKind, ByClass, ClassifierId, Model, RoleId, Type};
 use crate::optimise::{Loops, Optimiser, release};
@@ -29,6 +30,8 @@ pub struct Compiler<'a> {
     /// How many of the slots the checker gave out.
     pub(super) checked_slots: usize,
     level: usize,
+    /// Whether what is being compiled has quick code around it already.
+    is_fallback: bool,
 }
 
 /// What a `for` statement runs over.
@@ -48,6 +51,7 @@ impl<'a> Compiler<'a> {
             functions: FxHashMap::default(),
             checked_slots: slots,
             level: 0,
+            is_fallback: false,
         }
     }
 
@@ -55,7 +59,7 @@ impl<'a> Compiler<'a> {
     pub fn routine(model: &Model, checked: Checked, optimise: bool) -> Routine {
         let mut compiler = Compiler::new(model, &checked.source, checked.slots, optimise);
         compiler.loops = Loops::of_routine();
-        let code = compiler.expression(checked.expr.clone()).into_code();
+        let code = compiler.expression(checked.expr.clone());
         Routine { slots: compiler.slots, code, checked }
     }
 
@@ -123,6 +127,12 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn operand(&mut self, expr: &Expr) -> Operand {
+        if let Some((quick, sort)) = (self.optimise && !self.is_fallback).then(|| quick(self.model, expr)).flatten() {
+            self.is_fallback = true;
+            let general = self.operand(expr);
+            self.is_fallback = false;
+            return Operand(Form::Quick(quick, sort, Box::new(move |m, w| general.value(m, w))));
+        }
         match self.nested(|compiler| compiler.node(expr)) {
             (Operand(Form::Code(code)), true) => Operand::new(move |m, w| deeper(|| code(m, w))),
             (operand, _) => operand,

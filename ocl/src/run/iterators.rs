@@ -125,39 +125,4 @@ impl Compiler<'_> {
             Ok(Collection::distinct(kind, sorted_by(source.items(), &keys, &w.store, &m.guard)?).into())
         })
     }
-
-    /// Depth first, so that an ordered result is in preorder.
-    fn closure(&mut self, expr: &Expr, slot: usize) -> Operand {
-        let (source, kind, at) = (self.source(&expr.args[0]), expr.ty.kind().unwrap_or(Kind::Set), self.at(expr));
-        let step = match expr.args[1].ty.element() {
-            Some(_) => Ok(self.source(&expr.args[1])),
-            None => Err(self.operand(&expr.args[1])),
-        };
-        let close = move |m: &mut Machine, w: &World| {
-            let (mut reached, mut waiting) = (Collection::new(kind), Vec::new());
-            let defined = source.each(m, w, |m, item| {
-                waiting.push(item);
-                m.guard.limits.check(Limit::Collection, waiting.len()).map(|()| true)
-            })?;
-            waiting.reverse();
-            while let Some(item) = waiting.pop() {
-                if !reached.add(item.copy(), &m.guard)? {
-                    continue;
-                }
-                m.set(slot, item);
-                let known = waiting.len();
-                let mut visit = |m: &mut Machine, next: Value| {
-                    waiting.push(next);
-                    m.guard.limits.check(Limit::Collection, waiting.len() - known).map(|()| true)
-                };
-                match &step {
-                    Ok(many) => _ = many.each(m, w, visit)?,
-                    Err(one) => _ = one.value(m, w).and_then(|next| visit(m, next))?,
-                }
-                waiting[known..].reverse();
-            }
-            Ok(defined.map(|_| reached).into())
-        };
-        Operand::new(move |m, w| close(m, w).map_err(|error: Diagnostic| error.located(&at)))
-    }
 }

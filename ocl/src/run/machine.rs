@@ -1,11 +1,13 @@
 //! Everything that changes while code runs, apart from the state.
 
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use soil_source::{Diagnostic, Guard, Limit, deeper};
 
+use super::closure::Visits;
 use crate::Outcome;
 use crate::store::{Mark, Past, Store};
 use crate::value::{Collection, Value};
@@ -13,12 +15,13 @@ use crate::value::{Collection, Value};
 /// Different warnings kept from one run.
 const WARNINGS_KEPT: usize = 20;
 /// The stack is checked every so many calls.
-const CALLS_PER_CHECK: usize = 4;
+const CALLS_PER_CHECK: usize = 8;
 
 pub struct Machine {
     pub guard: Guard,
-    /// The frames of all calls, one after the other.
+    /// The frames of all calls, one after the other. From `top` on it holds only null, so a new frame needs no filling.
     stack: Vec<Value>,
+    top: usize,
     base: usize,
     depth: usize,
     warnings: Vec<Diagnostic>,
@@ -31,6 +34,7 @@ pub struct Machine {
     /// Counts the random numbers drawn, so that no result that used one is remembered.
     pub(super) draws: u64,
     pub(crate) in_contract: bool,
+    pub(super) visits: Visits,
 }
 
 /// What `@pre` meant before.
@@ -63,6 +67,7 @@ impl Machine {
         Machine {
             guard,
             stack: Vec::new(),
+            top: 0,
             base: 0,
             depth: 0,
             warnings: Vec::new(),
@@ -72,12 +77,14 @@ impl Machine {
             random: fastrand::Rng::with_seed(1),
             draws: 0,
             in_contract: false,
+            visits: Visits::default(),
         }
     }
 
     /// Lets go of everything from the last run, apart from the warnings and the random numbers.
     pub fn reset(&mut self) {
         self.stack.clear();
+        self.top = 0;
         self.stack.shrink_to(1 << 10);
         self.memories.clear();
         (self.base, self.depth, self.before, self.past, self.in_contract) = (0, 0, None, None, false);
@@ -89,8 +96,15 @@ impl Machine {
     }
 
     #[inline(always)]
+    pub(super) fn frame(&self) -> &[Value] {
+        &self.stack[self.base..]
+    }
+
+    /// Holding off the drop of `value` keeps it in registers across the check of bounds.
+    #[inline(always)]
     pub fn set(&mut self, slot: usize, value: Value) {
-        self.stack[self.base + slot].set(value);
+        let value = ManuallyDrop::new(value);
+        self.stack[self.base + slot].set(ManuallyDrop::into_inner(value));
     }
 
     #[inline(always)]
@@ -105,12 +119,27 @@ impl Machine {
     /// Where the next frame starts. Push its first values, then call [`Machine::enter`].
     #[inline(always)]
     pub fn top(&self) -> usize {
-        self.stack.len()
+        self.top
     }
 
     #[inline(always)]
     pub fn push(&mut self, value: Value) {
-        self.stack.push(value);
+        let value = ManuallyDrop::new(value);
+        self.reach(self.top + 1);
+        self.stack[self.top - 1].set(ManuallyDrop::into_inner(value));
+    }
+
+    #[inline(always)]
+    fn reach(&mut self, top: usize) {
+        if self.stack.len() < top {
+            self.grow(top);
+        }
+        self.top = top;
+    }
+
+    #[cold]
+    fn grow(&mut self, top: usize) {
+        self.stack.resize(top + 16, Value::Null);
     }
 
     /// Makes the frame at `start` the current one, and returns what [`Machine::leave`] needs.
@@ -118,7 +147,7 @@ impl Machine {
     pub fn enter(&mut self, start: usize, slots: usize) -> Outcome<usize> {
         self.guard.poll()?;
         self.guard.limits.check(Limit::Depth, self.depth)?;
-        self.stack.extend((self.stack.len()..start + slots).map(|_| Value::Null));
+        self.reach(self.top.max(start + slots));
         self.depth += 1;
         Ok(std::mem::replace(&mut self.base, start))
     }
@@ -130,10 +159,23 @@ impl Machine {
         self.depth -= 1;
     }
 
+    /// Leaves with the value of a slot.
+    #[inline(always)]
+    pub fn leave_with(&mut self, caller: usize, slot: usize) -> Outcome {
+        if let Value::Integer(integer) = *self.local(slot) {
+            self.leave(caller);
+            return Ok(Value::Integer(integer));
+        }
+        let value = self.take(slot);
+        self.leave(caller);
+        Ok(value)
+    }
+
     #[inline(always)]
     pub fn pop_to(&mut self, top: usize) {
-        while self.stack.len() > top {
-            self.stack.pop().unwrap_or_default().discard();
+        if let Some(values) = self.stack.get_mut(top..self.top) {
+            values.iter_mut().for_each(Value::clear);
+            self.top = top;
         }
     }
 
@@ -151,7 +193,7 @@ impl Machine {
         body: impl FnOnce(&mut Machine) -> Outcome<T>,
     ) -> Outcome<T> {
         let start = self.top();
-        self.stack.extend(values);
+        values.into_iter().for_each(|value| self.push(value));
         let caller = self.enter(start, slots)?;
         let result = deeper(|| body(self));
         self.leave(caller);
@@ -170,7 +212,7 @@ impl Machine {
 
     /// Makes sure that the current frame, which must be the topmost, has this many slots.
     pub(crate) fn widen(&mut self, slots: usize) {
-        self.stack.resize(self.stack.len().max(self.base + slots), Value::Null);
+        self.reach(self.top.max(self.base + slots));
     }
 
     /// Runs something that may fail without ending the run. Only a stop from outside is passed on.

@@ -1,6 +1,7 @@
 //! Compiled code, with the simplest cases spelled out so that their users need no call.
 
 use super::machine::Machine;
+use super::quick::{Quick, Sort};
 use super::world::{Code, World};
 use crate::Outcome;
 use crate::value::{ObjectId, Value};
@@ -15,20 +16,25 @@ pub(super) enum Form {
         local: usize,
         slot: usize,
     },
+    /// Quick code, and the general code for when it gives up.
+    Quick(Quick, Sort, Code),
     Code(Code),
 }
 
 static NULL: Value = Value::Null;
 
 impl Operand {
-    pub(super) fn new(code: impl Fn(&mut Machine, &World) -> Outcome + Send + Sync + 'static) -> Operand {
+    pub(crate) fn new(code: impl Fn(&mut Machine, &World) -> Outcome + Send + Sync + 'static) -> Operand {
         Operand(Form::Code(Box::new(code)))
     }
 
-    pub(crate) fn into_code(self) -> Code {
-        match self.0 {
-            Form::Code(code) => code,
-            _ => Box::new(move |machine, world| self.value(machine, world)),
+    #[inline(always)]
+    fn quick_word(&self, machine: &Machine, world: &World, wanted: Sort) -> Option<i64> {
+        match &self.0 {
+            Form::Quick(quick, sort, _) if *sort == wanted && machine.past.is_none() => {
+                quick(machine.frame(), &world.store)
+            }
+            _ => None,
         }
     }
 
@@ -42,8 +48,8 @@ impl Operand {
                 let cell = machine.local(*local).as_object().and_then(|object| world.store.living_cell(object, *slot));
                 return Ok(look(cell.unwrap_or(&NULL)));
             }
-            Form::Field { local, slot } => past_field(machine, world, *local, *slot),
             Form::Code(code) => code(machine, world)?,
+            _ => self.other_value(machine, world)?,
         };
         let seen = look(&owned);
         owned.discard();
@@ -55,42 +61,68 @@ impl Operand {
         match &self.0 {
             Form::Code(code) => code(machine, world),
             Form::Local(slot) => Ok(machine.local(*slot).copy()),
-            _ => self.peek(machine, world, Value::copy),
+            _ => self.other_value(machine, world),
         }
+    }
+
+    /// Kept apart, so that the many users of [`Operand::value`] stay small.
+    #[inline(never)]
+    fn other_value(&self, machine: &mut Machine, world: &World) -> Outcome {
+        match &self.0 {
+            Form::Quick(_, sort, _) if let Some(word) = self.quick_word(machine, world, *sort) => Ok(sort.value(word)),
+            Form::Quick(.., code) | Form::Code(code) => code(machine, world),
+            Form::Local(slot) => Ok(machine.local(*slot).copy()),
+            Form::Constant(value) => Ok(value.copy()),
+            Form::Field { local, slot } => {
+                Ok(machine.local(*local).as_object().map_or(Value::Null, |object| world.slot(machine, object, *slot)))
+            }
+        }
+    }
+
+    /// The value, if it is an integer that quick code finds. Users that store it save the detour through a result.
+    #[inline(always)]
+    pub fn quick_integer(&self, machine: &Machine, world: &World) -> Option<Value> {
+        self.quick_word(machine, world, Sort::Integer).map(Value::Integer)
     }
 
     #[inline(always)]
     pub(super) fn truth(&self, machine: &mut Machine, world: &World) -> Outcome<Option<bool>> {
-        let truth = |value: &Value| if let Value::Boolean(truth) = value { Some(*truth) } else { None };
-        let Form::Code(code) = &self.0 else { return self.plain_truth(machine, world, truth) };
-        let value = code(machine, world)?;
-        let seen = truth(&value);
-        value.discard();
-        Ok(seen)
+        if let Some(word) = self.quick_word(machine, world, Sort::Truth) {
+            return Ok(Some(word != 0));
+        }
+        self.general_truth(machine, world)
     }
 
-    fn plain_truth(
-        &self,
-        machine: &mut Machine,
-        world: &World,
-        truth: fn(&Value) -> Option<bool>,
-    ) -> Outcome<Option<bool>> {
-        self.peek(machine, world, truth)
+    #[inline(always)]
+    fn general_truth(&self, machine: &mut Machine, world: &World) -> Outcome<Option<bool>> {
+        let value = match &self.0 {
+            Form::Quick(.., code) | Form::Code(code) => code(machine, world)?,
+            _ => self.other_value(machine, world)?,
+        };
+        let truth = if let Value::Boolean(truth) = value { Some(truth) } else { None };
+        value.discard();
+        Ok(truth)
     }
 
     /// Whether the value is true. An undefined condition is not.
     #[inline(always)]
     pub fn holds(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
-        Ok(self.truth(machine, world)? == Some(true))
+        if let Some(word) = self.quick_word(machine, world, Sort::Truth) {
+            return Ok(word != 0);
+        }
+        self.holds_in_general(machine, world)
+    }
+
+    #[inline(never)]
+    fn holds_in_general(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
+        Ok(self.general_truth(machine, world)? == Some(true))
     }
 
     #[inline(always)]
     pub fn object(&self, machine: &mut Machine, world: &World) -> Outcome<Option<ObjectId>> {
+        if let Form::Local(slot) = self.0 {
+            return Ok(machine.local(slot).as_object());
+        }
         self.peek(machine, world, Value::as_object)
     }
-}
-
-#[cold]
-fn past_field(machine: &Machine, world: &World, local: usize, slot: usize) -> Value {
-    machine.local(local).as_object().map_or(Value::Null, |object| world.slot(machine, object, slot))
 }

@@ -4,7 +4,7 @@ use soil_source::{Diagnostic, deeper};
 
 use super::compile::Compiler;
 use super::machine::Machine;
-use super::operand::Operand;
+use super::operand::{Form, Operand};
 use super::operators::integer;
 use super::world::World;
 use crate::model::{ClassifierId, Route};
@@ -181,6 +181,17 @@ impl Compiler<'_> {
                     Ok(next.open || fallible)
                 })?;
                 next.error.map_or(Ok(kind), Err)
+            });
+        }
+        if let Form::Field { local, slot: field } = body.0
+            && local == slot
+            && expr.args[1].ty.element().is_none()
+        {
+            return Source::stage(move |m, w, sink| {
+                let read = |m: &mut Machine, item: Value| {
+                    sink(m, item.as_object().map_or(Value::Null, |object| w.slot(m, object, field)))
+                };
+                Ok(source.each(m, w, read)?.map(|_| kind))
             });
         }
         let flatten = iteration == Iteration::Collect && expr.args[1].ty.element().is_some();

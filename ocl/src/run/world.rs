@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::machine::Machine;
+use super::operand::Operand;
 use crate::Outcome;
 use crate::model::{AttributeId, EndId, Model, OperationId};
 use crate::print::Printer;
@@ -12,12 +13,12 @@ use crate::store::Store;
 use crate::tree::Checked;
 use crate::value::Value;
 
-pub type Code = Box<dyn Fn(&mut Machine, &World) -> Outcome + Send + Sync>;
+pub(super) type Code = Box<dyn Fn(&mut Machine, &World) -> Outcome + Send + Sync>;
 
 /// A compiled expression that runs in a frame of its own.
 pub struct Routine {
     pub checked: Checked,
-    pub(crate) code: Code,
+    pub(crate) code: Operand,
     pub slots: usize,
 }
 
@@ -42,7 +43,7 @@ pub struct World {
 impl Routine {
     /// Runs it with `values` in its first slots.
     pub fn call(&self, machine: &mut Machine, world: &World, values: impl IntoIterator<Item = Value>) -> Outcome {
-        machine.in_frame(values, self.slots, |machine| (self.code)(machine, world))
+        machine.in_frame(values, self.slots, |machine| self.code.value(machine, world))
     }
 }
 

@@ -9,7 +9,7 @@ impl Store {
     /// `value` with null in place of every destroyed object.
     #[inline]
     pub fn living(&self, value: &Value) -> Value {
-        if self.deaths.is_empty() { value.copy() } else { self.purge(value) }
+        if value.as_real().is_some() || self.deaths.is_empty() { value.copy() } else { self.purge(value) }
     }
 
     pub(crate) fn has_deaths(&self) -> bool {

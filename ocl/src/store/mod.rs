@@ -9,6 +9,7 @@ mod past;
 mod reshape;
 
 use std::collections::VecDeque;
+use std::mem::ManuallyDrop;
 
 use rustc_hash::FxHashMap;
 use soil_source::Diagnostic;
@@ -106,6 +107,7 @@ impl Store {
         table.alive[row].then(|| &table.cells.values[row * table.cells.width + slot])
     }
 
+    #[inline]
     pub fn get(&self, object: ObjectId, slot: usize) -> Value {
         self.living_cell(object, slot).map_or(Value::Null, |value| self.living(value))
     }
@@ -184,18 +186,21 @@ impl Store {
         self.perform(Change::Revived(object));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, object: ObjectId, slot: usize, value: Value) {
+        let value = ManuallyDrop::new(value);
         self.clock += 1;
         let cells = &mut self.contents.tables[object.class.index()].cells;
         let at = object.row as usize * cells.width + slot;
         cells.changed_at[slot] = self.clock;
-        let other = std::mem::replace(&mut cells.values[at], value);
-        if std::mem::replace(&mut cells.recorded[at], self.stretch) == self.stretch {
-            other.discard();
-        } else {
-            self.journal.push_back(Change::Cell { object, slot: slot as u32, other });
+        if std::mem::replace(&mut cells.recorded[at], self.stretch) != self.stretch {
+            self.journal.push_back(Change::Cell {
+                object,
+                slot: slot as u32,
+                other: std::mem::take(&mut cells.values[at]),
+            });
         }
+        cells.values[at].set(ManuallyDrop::into_inner(value));
     }
 
     pub fn find_link(&self, association: ClassifierId, objects: &[ObjectId], keys: &[Value]) -> Option<LinkId> {
@@ -242,6 +247,7 @@ impl Store {
         self.links(association).at(object, end).map(move |number| LinkId { association, number })
     }
 
+    #[inline]
     pub fn degree(&self, association: ClassifierId, end: usize, object: ObjectId) -> usize {
         self.links(association).degree(object, end)
     }

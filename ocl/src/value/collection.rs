@@ -202,6 +202,6 @@ impl Eq for Collection {}
 
 impl Drop for Collection {
     fn drop(&mut self) {
-        self.bulk.descend(|| self.items.drain(..).for_each(Value::discard));
+        self.bulk.descend(|| std::mem::take(&mut self.items).into_iter().for_each(Value::discard));
     }
 }

@@ -5,6 +5,7 @@ mod record;
 
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
@@ -99,6 +100,11 @@ impl ObjectId {
     pub(crate) fn bits(self) -> u64 {
         u64::from(self.row) << 32 | self.class.index() as u64
     }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u64) -> ObjectId {
+        ObjectId { class: ClassifierId::new(bits as u32 as usize), row: (bits >> 32) as u32 }
+    }
 }
 
 impl Hash for ObjectId {
@@ -155,10 +161,36 @@ impl Value {
         }
     }
 
-    /// Stores a value. Numbers and objects own nothing, so overwriting them skips the call to drop.
+    /// Stores a value. The commonest are taken apart and put together again: copying one whole just after it was
+    /// written in two halves stalls the processor.
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
-        std::mem::replace(self, value).discard();
+        let value = ManuallyDrop::new(value);
+        match *value {
+            Value::Integer(integer) => self.overwrite(|| Value::Integer(integer)),
+            Value::Object(object) => self.overwrite(|| Value::Object(object)),
+            Value::Null => self.clear(),
+            _ => self.overwrite(|| ManuallyDrop::into_inner(value)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        self.overwrite(|| Value::Null);
+    }
+
+    /// Numbers and objects own nothing, so overwriting them skips the call to drop.
+    #[inline(always)]
+    fn overwrite(&mut self, make: impl FnOnce() -> Value) {
+        if !self.is_plain() {
+            self.release();
+        }
+        std::mem::forget(std::mem::replace(self, make()));
+    }
+
+    #[inline(never)]
+    fn release(&mut self) {
+        *self = Value::Null;
     }
 
     #[inline(always)]

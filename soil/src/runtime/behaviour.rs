@@ -1,12 +1,13 @@
 //! The compiled parts of a model that only statements use.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use soil_ocl::model::{AttributeId, ClassifierId, EndId, Literal, Model, OperationId};
 use soil_ocl::{Contract, Machine, Name, ObjectId, Outcome, Routine, Value, World, why};
 use soil_source::Diagnostic;
 
-use super::{Action, Variables};
+use super::{Block, Variables};
 
 #[derive(Default)]
 pub(crate) struct Behaviour {
@@ -21,7 +22,7 @@ pub(crate) struct Behaviour {
 
 /// Compiled statements, and the frame they need.
 pub(crate) struct Body {
-    pub action: Action,
+    pub block: Block,
     pub slots: usize,
     pub variables: Variables,
     pub assigns_parameters: bool,
@@ -34,6 +35,8 @@ pub(crate) struct Procedure {
     /// The slot of `result`, which follows `self` and the parameters.
     pub result: usize,
     pub slots: usize,
+    /// The slots that the preconditions work in. The body expects them empty.
+    pub scratch: Range<usize>,
     pub reads_past: bool,
 }
 
@@ -88,7 +91,8 @@ impl Procedure {
             .chain(body.iter().map(|body| body.slots));
         let (slots, reads_past) =
             (needed.fold(result + 1, usize::max), post.iter().any(|contract| contract.reads_past));
-        Procedure { body, pre, post, result, slots, reads_past }
+        let scratch = result + 1..pre.iter().map(|contract| contract.routine.slots).max().unwrap_or(0);
+        Procedure { body, pre, post, result, slots, scratch, reads_past }
     }
 }
 

@@ -3,7 +3,7 @@
 use soil_ocl::model::{ByClass, OperationId};
 use soil_ocl::store::{Binding, Mark};
 use soil_ocl::{Contract, ObjectId, Operand, Outcome, Value};
-use soil_source::{Diagnostic, Frame, Location, deeper};
+use soil_source::{Diagnostic, Frame, Location, deeper, is_stack_low};
 
 use super::log::{Event, title};
 use super::{Body, OpenCall, Procedure, Runner, StateMachine, Transition};
@@ -27,8 +27,10 @@ impl Runner<'_> {
         };
         self.machine.push(object.into());
         for argument in &site.arguments {
-            let value = argument.value(self.machine, self.world)?;
-            self.machine.push(value);
+            match argument.quick_integer(self.machine, self.world) {
+                Some(value) => self.machine.push(value),
+                None => argument.value(self.machine, self.world).map(|value| self.machine.push(value))?,
+            }
         }
         Ok(Some((object, site.dispatch.of(object.class))))
     }
@@ -40,16 +42,24 @@ impl Runner<'_> {
         let procedure = &self.behaviour.procedures[id.index()];
         let caller = self.machine.enter(start, procedure.slots).map_err(|error| error.located(&site.at))?;
         let result = match &procedure.body {
-            Some(body) if self.machine.needs_stack_check() => {
+            Some(body) if self.machine.needs_stack_check() && is_stack_low() => {
                 deeper(|| self.perform(object, id, procedure, body, &site.at))
             }
             Some(body) => self.perform(object, id, procedure, body, &site.at),
-            None => self.without_statements(id, procedure),
+            None => self.without_statements(id, procedure).map(|value| self.machine.set(procedure.result, value)),
         };
+        match result {
+            Ok(()) => self.machine.leave_with(caller, procedure.result),
+            Err(error) => Err(self.unwind(error, site, id, caller)),
+        }
+    }
+
+    #[cold]
+    fn unwind(&mut self, error: Diagnostic, site: &CallSite, id: OperationId, caller: usize) -> Diagnostic {
         let frame = || Frame { call: self.world.describe_call(self.machine, id), at: Some(site.at.clone()) };
-        let result = result.map_err(|error| error.located(&site.at).called_from(frame));
+        let error = error.located(&site.at).called_from(frame);
         self.machine.leave(caller);
-        result
+        error
     }
 
     fn frame_values(&self, count: usize) -> Vec<Value> {
@@ -67,6 +77,7 @@ impl Runner<'_> {
         query.call(self.machine, self.world, values)
     }
 
+    #[inline(always)]
     fn perform(
         &mut self,
         object: ObjectId,
@@ -74,22 +85,19 @@ impl Runner<'_> {
         procedure: &Procedure,
         body: &Body,
         at: &Location,
-    ) -> Outcome {
-        self.note_call(object, id, procedure);
-        self.require(&procedure.pre, id)?;
-        if self.behaviour.machines.is_empty()
-            && !procedure.reads_past
-            && !body.assigns_parameters
-            && self.watch.is_none()
+    ) -> Outcome<()> {
+        if !self.behaviour.machines.is_empty()
+            || procedure.reads_past
+            || body.assigns_parameters
+            || self.watch.is_some()
+            || self.log.has_room()
         {
-            (body.action)(self)?;
-            self.require(&procedure.post, id)?;
-        } else {
-            self.perform_in_full(object, id, procedure, body, at)?;
+            return self.perform_in_full(object, id, procedure, body, at);
         }
-        let result = self.machine.take(procedure.result);
-        self.note_return(id, &result);
-        Ok(result)
+        self.log.calls += 1;
+        self.admit(procedure, id)?;
+        body.block.run(self)?;
+        self.require(&procedure.post, id)
     }
 
     #[inline(never)]
@@ -101,6 +109,8 @@ impl Runner<'_> {
         body: &Body,
         at: &Location,
     ) -> Outcome<()> {
+        self.note_call(object, id, procedure);
+        self.admit(procedure, id)?;
         let enabled = self.enabled(object, id, procedure)?;
         let mark = (procedure.reads_past || !enabled.is_empty()).then(|| self.world.store.mark());
         let given = if body.assigns_parameters { self.frame_values(procedure.result) } else { Vec::new() };
@@ -111,7 +121,7 @@ impl Runner<'_> {
         }
         let moving = self.moving.len();
         self.moving.extend(enabled.iter().map(|(machine, _)| (object, *machine)));
-        let done = (body.action)(self);
+        let done = body.block.run(self);
         self.moving.truncate(moving);
         given.into_iter().enumerate().for_each(|(slot, value)| self.machine.set(slot, value));
         done?;
@@ -119,7 +129,9 @@ impl Runner<'_> {
             watch.calls.pop();
             watch.variables.pop();
         }
-        self.conclude(object, id, procedure, mark, &enabled)
+        self.conclude(object, id, procedure, mark, &enabled)?;
+        self.note_return(id, &self.machine.local(procedure.result).clone());
+        Ok(())
     }
 
     #[inline]
@@ -142,7 +154,14 @@ impl Runner<'_> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
+    fn admit(&mut self, procedure: &Procedure, id: OperationId) -> Outcome<()> {
+        self.require(&procedure.pre, id)?;
+        procedure.scratch.clone().for_each(|slot| self.machine.set(slot, Value::Null));
+        Ok(())
+    }
+
+    #[inline(always)]
     fn require(&mut self, contracts: &[Contract], id: OperationId) -> Outcome<()> {
         for contract in contracts {
             if !contract.holds(self.machine, self.world)? {

@@ -26,8 +26,13 @@ pub(super) fn title(world: &World, object: ObjectId) -> String {
 
 impl CallLog {
     #[inline]
+    pub(super) fn has_room(&self) -> bool {
+        self.events.len() < MOST_EVENTS
+    }
+
+    #[inline]
     pub(super) fn note(&mut self, event: impl FnOnce() -> Event) {
-        if self.events.len() < MOST_EVENTS {
+        if self.has_room() {
             self.events.push(event());
         }
     }

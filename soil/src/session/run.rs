@@ -81,7 +81,7 @@ impl Session {
             has_exited: false,
             moving: Vec::new(),
         };
-        let done = runner.machine.enter(0, body.slots).and_then(|_| (body.action)(&mut runner));
+        let done = runner.machine.enter(0, body.slots).and_then(|_| body.block.run(&mut runner));
         let has_exited = runner.has_exited;
         if let Err(error) = done {
             self.abandon();

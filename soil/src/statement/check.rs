@@ -157,7 +157,8 @@ impl<'c, 'a> Walker<'c, 'a> {
             {
                 let slot = self.bind(&name.text, ty, Role::Declared);
                 self.assigned.push(slot);
-                steps.push(Step { node: Node::Clear(slot), span: name.span });
+                // A frame starts empty, so only a loop can find a value there.
+                steps.extend((!self.narrowed.is_empty()).then_some(Step { node: Node::Clear(slot), span: name.span }));
             }
         }
         steps.extend(self.sequence(inner));

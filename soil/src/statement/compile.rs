@@ -6,7 +6,7 @@ use soil_ocl::{Compiler, Expr, ObjectId, Operand, Outcome, Sweep, Value};
 use soil_source::{Diagnostic, Location, Source, deeper};
 
 use super::tree::{Call, Joining, Loop, Node, Producer, Step};
-use crate::runtime::{Action, CallSite, Runner};
+use crate::runtime::{Action, Block, CallSite, Runner};
 
 /// Nested statements check the stack at every so many levels.
 const LEVELS_PER_CHECK: usize = 16;
@@ -42,6 +42,14 @@ impl Produce {
     }
 
     #[inline(always)]
+    fn object(&self, r: &mut Runner) -> Outcome<Option<ObjectId>> {
+        match self {
+            Produce::Pure(operand) => operand.object(r.machine, r.world),
+            _ => self.value(r).map(|value| value.as_object()),
+        }
+    }
+
+    #[inline(always)]
     fn value(&self, r: &mut Runner) -> Outcome {
         match self {
             Produce::Pure(operand) => operand.value(r.machine, r.world),
@@ -56,9 +64,14 @@ impl Join {
     fn evaluate(&self, r: &mut Runner) -> Outcome<(Participants, Vec<Value>)> {
         let mut objects = SmallVec::new();
         for participant in &self.participants {
-            objects.extend(participant.value(r)?.as_object());
+            if let Some(object) = participant.object(r)? {
+                objects.push(object);
+            }
         }
-        let keys = self.keys.iter().map(|key| key.value(r.machine, r.world)).collect::<Outcome<_>>()?;
+        let mut keys = Vec::new();
+        for key in &self.keys {
+            keys.push(key.value(r.machine, r.world)?);
+        }
         let defined =
             objects.len() == self.participants.len() && objects.iter().all(|&object| r.world.store.is_alive(object));
         Ok((defined.then_some(objects), keys))
@@ -71,11 +84,11 @@ impl Join {
 }
 
 impl Generator<'_> {
-    pub(super) fn sequence(&mut self, steps: Vec<Step>) -> Action {
+    pub(super) fn sequence(&mut self, steps: Vec<Step>) -> Block {
         self.nested(steps, 0)
     }
 
-    fn nested(&mut self, steps: Vec<Step>, level: usize) -> Action {
+    fn nested(&mut self, steps: Vec<Step>, level: usize) -> Block {
         let (mut compiled, mut waiting) = (Vec::new(), steps);
         waiting.reverse();
         while let Some(Step { node, span }) = waiting.pop() {
@@ -88,16 +101,11 @@ impl Generator<'_> {
                 )),
             }
         }
-        let run = move |r: &mut Runner| {
-            for (action, at) in &compiled {
-                action(r)?;
-                if let (Some(_), Some(at)) = (&r.watch, at) {
-                    r.report(at);
-                }
-            }
-            Ok(())
-        };
-        if level % LEVELS_PER_CHECK == LEVELS_PER_CHECK - 1 { action(move |r| deeper(|| run(r))) } else { action(run) }
+        let block = Block(compiled);
+        if level % LEVELS_PER_CHECK < LEVELS_PER_CHECK - 1 {
+            return block;
+        }
+        Block(vec![(action(move |r| deeper(|| block.run(r))), None)])
     }
 
     /// Compiles what runs each time round a loop.
@@ -106,7 +114,7 @@ impl Generator<'_> {
         Loop { body, assigned }: Loop,
         level: usize,
         head: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Action) {
+    ) -> (T, Block) {
         let inner = self.compiler.loops.around(assigned);
         let outer = std::mem::replace(&mut self.compiler.loops, inner);
         let compiled = (head(self), self.nested(body, level));
@@ -116,16 +124,30 @@ impl Generator<'_> {
 
     fn node(&mut self, node: Node, at: Location, level: usize) -> Action {
         match node {
-            Node::Sequence(steps) => self.nested(steps, level),
+            Node::Sequence(steps) => {
+                let block = self.nested(steps, level);
+                action(move |r| block.run(r))
+            }
             Node::Clear(slot) => action(move |r| {
                 r.machine.set(slot, Value::Null);
                 Ok(())
             }),
+            Node::Assign(slot, Producer::Value(expr)) => {
+                let operand = self.compiler.assignment(expr, slot);
+                action(move |r| {
+                    match operand.quick_integer(r.machine, r.world) {
+                        Some(value) => r.machine.set(slot, value),
+                        None => operand.value(r.machine, r.world).map(|value| r.machine.set(slot, value))?,
+                    }
+                    Ok(())
+                })
+            }
+            Node::Assign(slot, Producer::Call(call)) => {
+                let site = self.site(call);
+                action(move |r| r.call(&site).map(|value| r.machine.set(slot, value)))
+            }
             Node::Assign(slot, producer) => {
-                let producer = match producer {
-                    Producer::Value(expr) => Produce::Pure(self.compiler.assignment(expr, slot)),
-                    other => self.producer(other),
-                };
+                let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(|value| r.machine.set(slot, value)))
             }
             Node::Set(owner, attribute, value) => self.set(owner, attribute, value, at),
@@ -167,21 +189,15 @@ impl Generator<'_> {
             }
             Node::If(condition, then, otherwise) => {
                 let (condition, then) = (self.compiler.expression(condition), self.nested(then, level));
-                let otherwise = (!otherwise.is_empty()).then(|| self.nested(otherwise, level));
-                action(move |r| {
-                    if condition.holds(r.machine, r.world)? {
-                        then(r)
-                    } else {
-                        otherwise.as_ref().map_or(Ok(()), |it| it(r))
-                    }
-                })
+                let otherwise = self.nested(otherwise, level);
+                action(move |r| if condition.holds(r.machine, r.world)? { &then } else { &otherwise }.run(r))
             }
             Node::While(condition, body) => {
                 let (condition, body) = self.in_loop(body, level, |generator| generator.compiler.expression(condition));
                 action(move |r| {
                     while condition.holds(r.machine, r.world)? {
                         r.machine.guard.poll().map_err(|error| error.located(&at))?;
-                        body(r)?;
+                        body.run(r)?;
                     }
                     Ok(())
                 })
@@ -225,7 +241,15 @@ impl Generator<'_> {
         }
         let value = self.producer(value);
         action(move |r| {
-            let (object, value) = (owner.object(r.machine, r.world)?, value.value(r)?);
+            let object = owner.object(r.machine, r.world)?;
+            if let (Some(object), Produce::Pure(operand)) = (object, &value)
+                && r.world.store.is_alive(object)
+                && let Some(value) = operand.quick_integer(r.machine, r.world)
+            {
+                r.world.store.set(object, slot.of(object.class) as usize, value);
+                return Ok(());
+            }
+            let value = value.value(r)?;
             let Some(object) = object.filter(|&object| r.world.store.is_alive(object)) else { return undefined(r) };
             r.world.store.set(object, slot.of(object.class) as usize, value);
             Ok(())
@@ -284,11 +308,11 @@ impl Generator<'_> {
     }
 }
 
-fn sweep(r: &mut Runner, source: &Sweep, slot: usize, body: &Action) -> Outcome<()> {
+fn sweep(r: &mut Runner, source: &Sweep, slot: usize, body: &Block) -> Outcome<()> {
     let round = |r: &mut Runner, item: Value| {
         r.machine.guard.poll()?;
         r.machine.set(slot, item);
-        body(r)
+        body.run(r)
     };
     match source {
         Sweep::Range(first, last) => match (first.value(r.machine, r.world)?, last.value(r.machine, r.world)?) {

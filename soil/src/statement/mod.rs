@@ -50,8 +50,8 @@ pub(crate) fn compile(checker: &mut Checker, statements: &[Statement], dialect: 
         compiler.loops = Loops::of_routine();
     }
     let mut generator = compile::Generator { compiler, model: checker.model, source: checker.source };
-    let action = generator.sequence(if checker.has_errors() { Vec::new() } else { tree });
-    Compiled { body: Body { action, slots: generator.compiler.slots, variables, assigns_parameters }, exports, answer }
+    let block = generator.sequence(if checker.has_errors() { Vec::new() } else { tree });
+    Compiled { body: Body { block, slots: generator.compiler.slots, variables, assigns_parameters }, exports, answer }
 }
 
 /// Checks without compiling, for completion.
