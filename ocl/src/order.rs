@@ -97,10 +97,23 @@ impl<'a> Key<'a> {
 
 /// `items` in the order of their `keys`. Equal keys keep their order.
 pub(crate) fn sorted_by(items: &[Value], keys: &[Value], store: &Store, guard: &Guard) -> Outcome<Vec<Value>> {
+    // Integers are the usual keys, and bare ones take a quarter of the room.
+    if keys.iter().all(|key| matches!(key, Value::Integer(_))) {
+        return merge_sorted(items, keys, guard, |key| if let Value::Integer(integer) = key { *integer } else { 0 });
+    }
+    merge_sorted(items, keys, guard, |key| Key::of(key, store))
+}
+
+fn merge_sorted<'a, K: Ord>(
+    items: &[Value],
+    keys: &'a [Value],
+    guard: &Guard,
+    key: impl Fn(&'a Value) -> K,
+) -> Outcome<Vec<Value>> {
     let mut runs = Vec::new();
     for (keys, items) in keys.chunks(RUN).zip(items.chunks(RUN)) {
         guard.poll()?;
-        let mut run: Vec<_> = keys.iter().map(|key| Key::of(key, store)).zip(items).collect();
+        let mut run: Vec<_> = keys.iter().map(&key).zip(items).collect();
         run.sort_by(|a, b| a.0.cmp(&b.0));
         runs.push(run);
     }
@@ -118,7 +131,12 @@ pub(crate) fn sorted_by(items: &[Value], keys: &[Value], store: &Store, guard: &
             runs.push(merged);
         }
     }
-    Ok(runs.into_iter().flatten().map(|(_, item)| item.clone()).collect())
+    let mut sorted = Vec::with_capacity(items.len());
+    for (_, item) in runs.pop().unwrap_or_default() {
+        guard.poll()?;
+        sorted.push(item.copy());
+    }
+    Ok(sorted)
 }
 
 /// The first `count` of the sorted items, found without sorting the rest.

@@ -93,7 +93,7 @@ pub(crate) enum Op {
     Living,
     /// value. Keeps the last result for as long as it is valid.
     Cached(Arc<Validity>),
-    /// source, key, probe, guards. The elements whose key equals the probe, or all of them.
+    /// source, key, probe, guards. The elements whose key equals the probe, and perhaps others.
     Candidates(Arc<Join>),
     /// value. Then empties a slot that is about to be assigned, so that its old value has one owner.
     Release(usize),
@@ -183,9 +183,9 @@ impl Expr {
         self.any(&mut |expr| expr.pre || matches!(expr.op, Op::IsNew))
     }
 
-    /// Whether it can be evaluated for a glance without drawing a random number.
+    /// Whether it can be evaluated apart from its place: it draws no random number and calls no function of a `let`.
     pub fn is_repeatable(&self) -> bool {
-        !self.any(&mut |expr| matches!(expr.op, Op::Library(entry) if entry.random))
+        !self.any(&mut |expr| matches!(expr.op, Op::Apply(..) | Op::Library(Entry { random: true, .. })))
     }
 }
 

@@ -9,7 +9,7 @@ use fastrand::Rng;
 #[rustfmt::skip]
 const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Int", &["0", "1", "2", "3", "(-1)", "n", "null(Integer)", "4611686018427387904"], &[
-        "(<Int> + <Int>)", "(<Int> - <Int>)", "(<Int> * <Int>)", "(<Int> div <Int>)", "<Int>.mod(<Int>)", "<Int>.abs()", "(-<Int>)",
+        "(<Int> + <Int>)", "(<Int> - <Int>)", "(<Int> * <Int>)", "(<Int> div <Int>)", "<Int>.mod(<Int>)", "<Int>.abs()", "(-<Int>)", "<Int>.max(<Int>)", "<Boat>.hearers->size()",
         "<Boat>.load", "<Boat>.load", "<Boat>.burden", "<Text>.size()", "<Real>.floor()", "<Ints>->sum()", "<Ints>->max()",
         "<Ints>->size()", "<Boats>->size()", "<Ints>->count(<Real>)", "<List>->at(<Int>)", "<List>->last()", "<Pair>.n",
         "<Bag>->count(<Int>)", "<Ints>->any([Int:Bool])", "(if <Bool> then <Int> else <Int> endif)",
@@ -32,7 +32,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Boat", &["b1", "b2", "b3", "b4.oclAsType(Boat)", "Boat.byUseId('x')"], &["<Boat>.tug", "<Boat>.rival", "<Boats>->any([Boat:Bool])", "<Boats>->any([Boat:BoatKey])", "<Pair>.b"]),
     ("Pair", &["Tuple{n = 1, b = b1}"], &["Tuple{n = <Int>, b = <Boat>}"]),
     ("Boats", &["Boat.allInstances", "Boat.allInstances", "Bag{b1, b2, b1}"], &[
-        "<Boat>.tows", "<Boat>.hearers", "<Boat>.seen", "<Boat>.twins()", "<Boat>.hired", "<Boats>.hearers", "<Boats>->select([Boat:Bool])",
+        "<Boat>.tows", "<Boat>.hearers", "<Boat>.seen", "<Boat>.twins()", "<Boat>.hired", "<Boats>.hearers", "<Boats>.tows", "<Boats>->select([Boat:Bool])",
         "<Boats>->select([Boat:BoatKey])", "<Boats>->reject([Boat:Spared])", "<Boats>->excluding(<Boat>)", "<Boats>->collect([Boat:Boat])",
         "<Boats>->closure([Boat:Boats])", "<Boats>->closure(hearers)", "<Boat>.tows->closure(senders)", "<Boats>->sortedBy([Boat:Int])",
     ]),

@@ -36,7 +36,7 @@ impl Expr {
 
 /// Whether its value depends on more than its free slots and the present state.
 pub(super) fn is_opaque(expr: &Expr) -> bool {
-    expr.reads_past() || !expr.is_repeatable() || expr.any(&mut |node| matches!(node.op, Op::Apply(..)))
+    expr.reads_past() || !expr.is_repeatable()
 }
 
 fn is_computed(model: &Model, node: &Expr) -> bool {

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use soil_source::Limit;
 
 use super::compile::Compiler;
@@ -17,6 +16,7 @@ use crate::{Kind, Outcome};
 
 /// An index costs several scans, so it is built only for a source that is searched again and again.
 const SCANS_BEFORE_INDEX: u8 = 2;
+const END: u32 = u32::MAX;
 
 #[inline]
 fn recall<'m>(machine: &'m Machine, world: &World, validity: &Validity) -> Option<&'m Held> {
@@ -74,11 +74,10 @@ impl Lookup {
         let Some(probe) = quietly(m, |m| self.guarded(m, w, false, &self.probe))? else {
             return self.source.each(m, w, sink);
         };
-        let mut position = index.first.get(&probe).copied();
-        while let Some(at) = position {
+        let mut position = index.first[probe.hash_code() as usize & (index.first.len() - 1)] as usize;
+        while let Some(item) = index.elements.items().get(position) {
             m.guard.poll()?;
-            let more = sink(m, index.elements.items()[at as usize].copy())?;
-            position = index.next[at as usize].filter(|_| more);
+            position = if sink(m, item.copy())? { index.next[position] } else { END } as usize;
         }
         Ok(Some(index.elements.kind()))
     }
@@ -104,15 +103,15 @@ impl Lookup {
             items.push(item);
             m.guard.limits.check(Limit::Collection, items.len()).map(|()| true)
         })?;
-        let (mut first, mut next) = (FxHashMap::default(), vec![None; items.len()]);
-        first.reserve(items.len());
+        let buckets = (items.len() * 2).next_power_of_two();
+        let (mut first, mut next) = (vec![END; buckets], vec![END; items.len()]);
         for (position, item) in items.iter().enumerate().rev() {
             m.guard.poll()?;
             self.join.variables.iter().for_each(|&slot| m.set(slot, item.copy()));
             let Some(key) = self.guarded(m, w, true, &self.key)? else { return Ok(None) };
-            next[position] = first.insert(key, position as u32);
+            next[position] = std::mem::replace(&mut first[key.hash_code() as usize & (buckets - 1)], position as u32);
         }
-        Ok(kind.map(|kind| Index { elements: Arc::new(Collection::distinct(kind, items)), first, next }))
+        Ok(kind.map(|kind| Index { elements: Collection::distinct(kind, items), first, next }))
     }
 
     /// The value of `operand`, if the guards of its side are within their bounds.

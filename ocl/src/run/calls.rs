@@ -24,21 +24,20 @@ pub struct Update {
 
 impl Update {
     #[inline]
-    pub fn operands(&self, machine: &mut Machine, world: &World) -> Outcome<[Value; 3]> {
-        let mut values = <[Value; 3]>::default();
+    pub fn evaluate(&self, machine: &mut Machine, world: &World, values: &mut [Value; 3]) -> Outcome<()> {
         for (value, operand) in values.iter_mut().zip(&self.operands) {
             value.set(operand.value(machine, world)?);
         }
-        Ok(values)
+        Ok(())
     }
 
     #[inline]
-    pub fn apply(&self, machine: &mut Machine, world: &World, mut values: [Value; 3]) -> Outcome {
+    pub fn apply(&self, machine: &mut Machine, world: &World, values: &mut [Value; 3]) -> Outcome {
         machine.draws += u64::from(self.entry.random);
         let (model, store, guard, random) = (world.model(), &world.store, &machine.guard, &mut machine.random);
         let operands = &mut values[..self.operands.len()];
         let result = self.entry.apply(&mut Call { operands, result: &self.result, model, store, guard, random });
-        values.into_iter().for_each(Value::discard);
+
         result.map_err(|error| error.located(&self.at))
     }
 }
@@ -51,7 +50,11 @@ impl Compiler<'_> {
         }
         self.fused(expr, entry).unwrap_or_else(|| {
             let call = self.staged(expr, entry);
-            Operand::new(move |m, w| call.operands(m, w).and_then(|values| call.apply(m, w, values)))
+            Operand::new(move |m, w| {
+                let mut values = <[Value; 3]>::default();
+                call.evaluate(m, w, &mut values)?;
+                call.apply(m, w, &mut values)
+            })
         })
     }
 

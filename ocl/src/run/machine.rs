@@ -55,11 +55,13 @@ pub(super) enum Held {
     NoIndex,
 }
 
-/// The elements of a collection by key, as chains of positions.
+/// The elements of a collection by the hash of their key, as chains of positions. The keys are not kept, since the
+/// loop compares them anyway.
 pub(super) struct Index {
-    pub elements: Arc<Collection>,
-    pub first: FxHashMap<Value, u32>,
-    pub next: Vec<Option<u32>>,
+    pub elements: Collection,
+    /// A power of two long.
+    pub first: Vec<u32>,
+    pub next: Vec<u32>,
 }
 
 impl Machine {

@@ -28,6 +28,8 @@ pub(super) type Quick = Box<dyn Fn(&[Value], &Store) -> Option<i64> + Send + Syn
 enum Word {
     Integer(usize),
     Object(usize),
+    /// An Integer attribute of a variable.
+    Field(usize, usize),
     Constant(i64),
     Code(Quick),
 }
@@ -45,6 +47,10 @@ macro_rules! reading {
                 let $read = move |_: &[Value], _: &Store| Some(word);
                 $body
             }
+            Word::Field(local, slot) => {
+                let $read = move |frame: &[Value], store: &Store| field(frame, store, local, slot);
+                $body
+            }
             other => {
                 let $read = other.into_code();
                 $body
@@ -55,6 +61,11 @@ macro_rules! reading {
 
 fn code(run: impl Fn(&[Value], &Store) -> Option<i64> + Send + Sync + 'static) -> Word {
     Word::Code(Box::new(run))
+}
+
+#[inline(always)]
+fn field(frame: &[Value], store: &Store, local: usize, slot: usize) -> Option<i64> {
+    Sort::Integer.word(store.living_cell(frame.get(local)?.as_object()?, slot)?)
 }
 
 fn real(word: i64) -> f64 {
@@ -109,6 +120,7 @@ impl Word {
         match self {
             Word::Integer(slot) => Box::new(move |frame, _| Sort::Integer.word(frame.get(slot)?)),
             Word::Object(slot) => Box::new(move |frame, _| Sort::Object.word(frame.get(slot)?)),
+            Word::Field(local, slot) => Box::new(move |frame, store| field(frame, store, local, slot)),
             Word::Constant(word) => Box::new(move |_, _| Some(word)),
             Word::Code(code) => code,
         }
@@ -155,7 +167,11 @@ fn on_words(operator: Binary, sides: [Word; 2]) -> Option<Word> {
         Binary::Plus => both(sides, i64::checked_add),
         Binary::Minus => both(sides, i64::checked_sub),
         Binary::Times => both(sides, i64::checked_mul),
-        Binary::Div => both(sides, i64::checked_div),
+        Binary::Div => both(sides, |a, b| match (u32::try_from(a), u32::try_from(b)) {
+            // Dividing 32 bits is several times quicker.
+            (Ok(a), Ok(b)) => a.checked_div(b).map(i64::from),
+            _ => a.checked_div(b),
+        }),
         Binary::Divide => return None,
     })
 }
@@ -182,7 +198,7 @@ fn on_reals(operator: Binary, sides: [Word; 2]) -> Word {
 /// Quick code for an operator with all that is under it, if there can be such.
 pub(super) fn quick(model: &Model, expr: &Expr) -> Option<(Quick, Sort)> {
     let sort = Sort::of(&expr.ty).filter(|sort| match expr.op {
-        Op::Binary(_) | Op::Not | Op::Library(_) => true,
+        Op::Binary(_) | Op::Not | Op::Library(_) | Op::If => true,
         Op::Attribute(_) => *sort == Sort::Truth,
         _ => false,
     })?;
@@ -202,7 +218,7 @@ fn word(model: &Model, expr: &Expr, sort: Sort, room: usize) -> Option<Word> {
         Some(slot) => matches!(expr.args[0].ty, Type::Object(_)).then_some(Word::Object(slot)),
         None => word(model, &expr.args[0], Sort::Object, room),
     };
-    let living = |word: Word| word.look(|store, object| store.is_alive(object).then_some(object.bits() as i64));
+    let living = |word: Word| word.look(|store, object| store.is_still_alive(object).then_some(object.bits() as i64));
     Some(match expr.op {
         Op::Constant(ref value) => Word::Constant(sort.word(value)?),
         Op::Local(crate::tree::Local { slot, stale, .. }) => match sort {
@@ -217,6 +233,7 @@ fn word(model: &Model, expr: &Expr, sort: Sort, room: usize) -> Option<Word> {
         {
             let (owner, slot) = (owner(expr)?, slot as usize);
             match sort {
+                Sort::Integer if let Word::Object(local) = owner => Word::Field(local, slot),
                 Sort::Integer => owner.look(move |store, it| Sort::Integer.word(store.living_cell(it, slot)?)),
                 Sort::Object => living(owner.look(move |store, it| Sort::Object.word(store.living_cell(it, slot)?))),
                 _ => owner.look(move |store, it| sort.word(store.living_cell(it, slot)?)),
@@ -236,6 +253,24 @@ fn word(model: &Model, expr: &Expr, sort: Sort, room: usize) -> Option<Word> {
             expr.args[0].ty.element()?;
             owner(&expr.args[0])?
                 .look(move |store, it| store.is_alive(it).then(|| store.degree(association, from, it) as i64))
+        }
+        Op::If if sort != Sort::Real => {
+            let [condition, then, otherwise] =
+                [part(0, Sort::Truth)?, part(1, sort)?, part(2, sort)?].map(Word::into_code);
+            code(
+                move |frame, store| {
+                    if condition(frame, store)? != 0 { then(frame, store) } else { otherwise(frame, store) }
+                },
+            )
+        }
+        Op::Library(entry)
+            if sort == Sort::Integer && !entry.is_on_collections() && matches!(entry.name(), "abs" | "max" | "min") =>
+        {
+            match entry.name() {
+                "abs" => part(0, sort)?.map(i64::checked_abs),
+                "max" => both([part(0, sort)?, part(1, sort)?], |a, b| Some(a.max(b))),
+                _ => both([part(0, sort)?, part(1, sort)?], |a, b| Some(a.min(b))),
+            }
         }
         Op::Not => part(0, sort)?.map(|truth| Some(1 - truth)),
         Op::Negate if sort == Sort::Integer => part(0, sort)?.map(i64::checked_neg),

@@ -195,6 +195,27 @@ impl Compiler<'_> {
             });
         }
         let flatten = iteration == Iteration::Collect && expr.args[1].ty.element().is_some();
+        if flatten
+            && self.optimise
+            && is_stream(self.model, &expr.args[1])
+            && !fallible
+            && (!kind.is_ordered() || expr.args[1].ty.kind().is_some_and(Kind::is_ordered))
+            && expr.args[1].args.iter().all(|arg| arg.args.is_empty())
+        {
+            let inner = self.source(&expr.args[1]);
+            return Source::stage(move |m, w, sink| {
+                let mut open = true;
+                let defined = source.each(m, w, |m, item| {
+                    m.set(slot, item);
+                    let mut send = |m: &mut Machine, item| sink(m, item).inspect(|more| open = *more);
+                    if inner.each(m, w, &mut send)?.is_none() {
+                        send(m, Value::Null)?;
+                    }
+                    Ok(open)
+                })?;
+                Ok(defined.map(|_| kind))
+            });
+        }
         Source::stage(move |m, w, sink| {
             let mut next = Downstream { sink, open: true, error: None };
             let defined = source.each(m, w, |m, item| {

@@ -93,6 +93,12 @@ impl Store {
         table.is_some_and(|table| table.alive.get(object.row as usize) == Some(&true))
     }
 
+    /// [`Store::is_alive`] for an object that was read from a value, and so has been alive.
+    #[inline(always)]
+    pub fn is_still_alive(&self, object: ObjectId) -> bool {
+        self.deaths.is_empty() || self.is_alive(object)
+    }
+
     /// What a slot holds, destroyed objects included.
     #[inline]
     pub(crate) fn cell(&self, object: ObjectId, slot: usize) -> &Value {
@@ -101,10 +107,14 @@ impl Store {
     }
 
     /// Like [`Store::cell`], but nothing if the object itself is destroyed.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn living_cell(&self, object: ObjectId, slot: usize) -> Option<&Value> {
-        let (table, row) = (self.table(object.class), object.row as usize);
-        table.alive[row].then(|| &table.cells.values[row * table.cells.width + slot])
+        let (table, row) = (self.contents.tables.get(object.class.index())?, object.row as usize);
+        table
+            .cells
+            .values
+            .get(row * table.cells.width + slot)
+            .filter(|_| self.deaths.is_empty() || table.alive.get(row) == Some(&true))
     }
 
     #[inline]

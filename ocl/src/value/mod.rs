@@ -89,6 +89,12 @@ fn mix(bits: u64) -> u64 {
     wide as u64 ^ (wide >> 64) as u64
 }
 
+/// Eight neighbouring numbers get neighbouring codes, so that counting through a large table misses the cache less.
+#[inline]
+fn spread(number: u64) -> u64 {
+    mix(number >> 3).wrapping_add((number & 7) * 0x1100_0000_0000_0001)
+}
+
 /// Compares exactly, also where the integer has no `f64` of its own.
 pub(crate) fn compare_integer_with_real(integer: i64, real: f64) -> Ordering {
     let rough = (integer as f64).partial_cmp(&real).unwrap_or(Ordering::Equal);
@@ -220,15 +226,15 @@ impl Value {
     #[inline]
     pub(crate) fn hash_code(&self) -> u64 {
         match self {
-            Value::Integer(integer) => mix(*integer as u64),
-            Value::Object(object) => mix(!object.bits()),
+            Value::Integer(integer) => spread(*integer as u64),
+            Value::Object(object) => spread(!object.bits().rotate_left(32)),
             _ => self.other_hash_code(),
         }
     }
 
     fn other_hash_code(&self) -> u64 {
         match self {
-            Value::Real(real) if real.fract() == 0.0 && *real as i64 as f64 == *real => mix(*real as i64 as u64),
+            Value::Real(real) if real.fract() == 0.0 && *real as i64 as f64 == *real => spread(*real as i64 as u64),
             Value::Real(real) => mix(real.to_bits()),
             Value::Boolean(truth) => u64::from(*truth) + 1,
             Value::String(text) => mix(FxBuildHasher.hash_one(text)),
@@ -272,7 +278,7 @@ impl Value {
 }
 
 fn combined_hash(values: &[Value], ordered: bool) -> u64 {
-    let add = |code: u64, value: &Value| (if ordered { mix(code) } else { code }).wrapping_add(value.hash_code());
+    let add = |code: u64, value: &Value| (if ordered { mix(code) } else { code }).wrapping_add(mix(value.hash_code()));
     mix(values.iter().fold(values.len() as u64, add))
 }
 

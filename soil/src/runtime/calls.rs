@@ -22,7 +22,7 @@ impl Runner<'_> {
     #[inline(always)]
     fn push_arguments(&mut self, site: &CallSite) -> Outcome<Option<(ObjectId, OperationId)>> {
         let receiver = site.receiver.object(self.machine, self.world)?;
-        let Some(object) = receiver.filter(|&object| self.world.store.is_alive(object)) else {
+        let Some(object) = receiver.filter(|&object| self.world.store.is_still_alive(object)) else {
             return self.no_effect(&site.at, |_| "the receiver of the call is undefined".into()).map(|()| None);
         };
         self.machine.push(object.into());

@@ -72,8 +72,8 @@ impl Join {
         for key in &self.keys {
             keys.push(key.value(r.machine, r.world)?);
         }
-        let defined =
-            objects.len() == self.participants.len() && objects.iter().all(|&object| r.world.store.is_alive(object));
+        let defined = objects.len() == self.participants.len()
+            && objects.iter().all(|&object| r.world.store.is_still_alive(object));
         Ok((defined.then_some(objects), keys))
     }
 
@@ -230,11 +230,14 @@ impl Generator<'_> {
             move |r: &mut Runner| r.no_effect(&at, |_| format!("the object whose `{name}` is to be set is undefined"));
         if let Some(update) = update {
             return action(move |r| {
-                let (object, operands) = (owner.object(r.machine, r.world)?, update.operands(r.machine, r.world)?);
-                let Some(object) = object.filter(|&object| r.world.store.is_alive(object)) else { return undefined(r) };
+                let (object, mut operands) = (owner.object(r.machine, r.world)?, Default::default());
+                update.evaluate(r.machine, r.world, &mut operands)?;
+                let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object)) else {
+                    return undefined(r);
+                };
                 // The slot lets go of the old value, so that it can be changed in place.
                 r.world.store.set(object, slot.of(object.class) as usize, Value::Null);
-                let value = update.apply(r.machine, r.world, operands)?;
+                let value = update.apply(r.machine, r.world, &mut operands)?;
                 r.world.store.set(object, slot.of(object.class) as usize, value);
                 Ok(())
             });
@@ -243,14 +246,16 @@ impl Generator<'_> {
         action(move |r| {
             let object = owner.object(r.machine, r.world)?;
             if let (Some(object), Produce::Pure(operand)) = (object, &value)
-                && r.world.store.is_alive(object)
+                && r.world.store.is_still_alive(object)
                 && let Some(value) = operand.quick_integer(r.machine, r.world)
             {
                 r.world.store.set(object, slot.of(object.class) as usize, value);
                 return Ok(());
             }
             let value = value.value(r)?;
-            let Some(object) = object.filter(|&object| r.world.store.is_alive(object)) else { return undefined(r) };
+            let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object)) else {
+                return undefined(r);
+            };
             r.world.store.set(object, slot.of(object.class) as usize, value);
             Ok(())
         })
