@@ -12,7 +12,7 @@ use crate::geometry::Size;
 /// Small pictures get two pixels to each CSS pixel, to be sharp on dense screens.
 const SHARP_SCALE: f64 = 2.0;
 /// Beyond this many pixels, sharpness is given up for speed.
-const SHARP_PIXELS: f64 = 1e6;
+const SHARP_PIXELS: f64 = 5e5;
 /// Beyond these, the picture is scaled down.
 const MAX_PIXELS: f64 = 12e6;
 const MAX_SIDE: f64 = 12_000.0;

@@ -6,15 +6,13 @@ use super::Context;
 use crate::output::Output;
 use crate::views::{Figure, classes, objects, verdict};
 
-/// From this many objects on, feedback must not be noticed in the time of a small cell.
-const LARGE_STATE: usize = 2000;
 const SMALL_BUDGET: Duration = Duration::from_millis(10);
 const USUAL_BUDGET: Duration = Duration::from_millis(300);
 
 impl Context<'_> {
     /// A cell that has taken long itself, `spent`, earns its feedback more time.
     pub(crate) fn feedback(&mut self, spent: Duration) {
-        let is_large = self.session.world().store.object_count() >= LARGE_STATE;
+        let is_large = self.session.world().store.object_count() >= objects::LARGE_STATE;
         let budget = if is_large { (spent / 2).clamp(SMALL_BUDGET, USUAL_BUDGET) } else { USUAL_BUDGET };
         let (changed, declared) = (!self.session.delta().is_empty(), !self.declared.is_empty());
         if self.desk.diagrams && self.console.frontend.shows_pictures() && !self.has_drawn {

@@ -14,6 +14,8 @@ use super::{counted, cut};
 pub(crate) const WHOLE_STATE: usize = 30;
 /// How many objects show a change in a larger state.
 const AROUND_A_CHANGE: usize = 12;
+/// From this many objects on, feedback must not be noticed in the time of a small cell, and draws half as much.
+pub(crate) const LARGE_STATE: usize = 2000;
 /// The most objects that a diagram has when it is asked for.
 pub(crate) const MOST_OBJECTS: usize = 100;
 const LINKS_PER_OBJECT: usize = 3;
@@ -79,14 +81,15 @@ pub(crate) fn of_change(world: &World, guard: &Guard, delta: &Delta) -> Diagram 
         linked: delta.linked(store),
         unlinked: delta.unlinked(store),
     };
-    marks.destroyed.truncate(AROUND_A_CHANGE);
+    let most = if store.object_count() < LARGE_STATE { AROUND_A_CHANGE } else { AROUND_A_CHANGE / 2 };
+    marks.destroyed.truncate(most);
     let objects = if store.object_count() <= WHOLE_STATE {
         store.all_objects().collect()
     } else {
         let relinked = marks.linked.iter().chain(&marks.unlinked).flat_map(|&link| store.describe(link).objects);
         let changed =
             marks.modified.iter().map(|(object, _)| *object).chain(marks.created.iter().copied()).chain(relinked);
-        neighbourhood(world, changed.filter(|&object| store.is_alive(object)), 1, AROUND_A_CHANGE)
+        neighbourhood(world, changed.filter(|&object| store.is_alive(object)), 1, most)
     };
     Drawing::new(world, guard, marks).draw(&objects)
 }
