@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import socket
 import subprocess
 import tempfile
 import urllib.request
@@ -51,8 +52,11 @@ def serving(command, environment=os.environ, patience=PATIENCE):
 
         def announced():
             assert process.poll() is None, "the server ended"
-            with contextlib.suppress(StopIteration, ValueError):
-                return json.loads(next(Path(runtime).glob("jpserver-*.json")).read_text())
+            with contextlib.suppress(StopIteration, ValueError, ConnectionRefusedError):
+                info = json.loads(next(Path(runtime).glob("jpserver-*.json")).read_text())
+                # The file is written before the server listens.
+                socket.create_connection(("127.0.0.1", info["port"])).close()
+                return info
 
         try:
             info = wait_until(announced, patience)
