@@ -51,7 +51,12 @@ impl Workspace {
     }
 
     /// Like [`Workspace::execute`], for a front end that numbers its cells itself.
-    pub fn execute_numbered(&mut self, number: usize, code: &str, frontend: &mut dyn Frontend) -> Result<(), Errors> {
+    pub(crate) fn execute_numbered(
+        &mut self,
+        number: usize,
+        code: &str,
+        frontend: &mut dyn Frontend,
+    ) -> Result<(), Errors> {
         self.cells = number;
         let source = Source::new(format!("cell {number}"), code.replace("\r\n", "\n").replace('\r', "\n"));
         self.guarded(frontend, |context| context.run_text(&source.at(source.span())))

@@ -30,7 +30,7 @@ impl Kind {
         }
     }
 
-    pub fn is_unique(self) -> bool {
+    pub(crate) fn is_unique(self) -> bool {
         matches!(self, Kind::Set | Kind::OrderedSet)
     }
 

@@ -1,5 +1,6 @@
 //! What a cell shows unasked: the diagram of what it changed, and the constraints that are violated now.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use super::Context;
@@ -38,12 +39,13 @@ impl Context<'_> {
     fn draw_declared(&mut self) {
         let (model, most) = (self.session.world().model(), classes::MOST_CLASSES[0]);
         let is_small = model.ids().filter(|&id| classes::has_box(model, id)).count() <= most;
-        let is_named = |name: &str| {
-            self.declared
-                .iter()
-                .any(|source| source.text().split(|c| !soil_ocl::syntax::is_name_part(c)).any(|word| word == name))
-        };
-        let diagram = classes::of(model, model.ids().filter(|&id| is_small || is_named(&model[id].name)), most);
+        let words: HashSet<_> = self
+            .declared
+            .iter()
+            .flat_map(|source| source.text().split(|c| !soil_ocl::syntax::is_name_part(c)))
+            .collect();
+        let diagram =
+            classes::of(model, model.ids().filter(|&id| is_small || words.contains(model[id].name.as_str())), most);
         // A constraint or a body alone does not earn the same picture again.
         let is_new = self.desk.last_classes.replace(diagram.clone()).as_ref() != Some(&diagram);
         if !diagram.nodes.is_empty() && (is_new || self.has_classifiers) {

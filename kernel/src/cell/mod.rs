@@ -175,7 +175,9 @@ impl Context<'_> {
         let at = source.at(item.span());
         let done = self.session.guard().poll().map_err(Errors::from).and_then(|()| match item {
             Item::Declarations(declarations) => {
-                self.declared.push(source.clone());
+                if self.declared.last() != Some(source) {
+                    self.declared.push(source.clone());
+                }
                 self.has_classifiers |= !declarations.iter().all(Declaration::is_addition);
                 self.session.declare(declarations, source, &mut self.console).map(drop)
             }

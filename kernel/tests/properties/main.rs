@@ -52,7 +52,9 @@ fn seeds(usual: u64) -> impl Iterator<Item = (u64, Generator)> {
 
 /// The only errors that a well-typed program of the generator can meet.
 fn is_run_time_error(message: &str) -> bool {
-    ["overflow", "holds at most one", "condition `", "is not enabled"].iter().any(|part| message.contains(part))
+    ["overflow", "holds at most one", "precondition `small`", "is not enabled"]
+        .iter()
+        .any(|part| message.contains(part))
 }
 
 #[test]

@@ -12,6 +12,8 @@ use crate::value::Value;
 
 /// Names of objects are offered and suggested only up to this many.
 const OBJECTS_LISTED: usize = 2000;
+/// Nobody reads past this many errors, and finding a hint takes time.
+const ERRORS_EXPLAINED: usize = 100;
 
 impl Checker<'_> {
     /// The slot of a variable in scope. One from an earlier cell gets a slot when it is first named.
@@ -130,7 +132,9 @@ impl Checker<'_> {
         } else {
             Diagnostic::error(format!("`{name}` is not defined here"))
         };
-        let error = if self.find(name).is_some_and(|id| model[id].has_objects()) {
+        let error = if self.diagnostics.len() > ERRORS_EXPLAINED {
+            error
+        } else if self.find(name).is_some_and(|id| model[id].has_objects()) {
             error.hint(format!("`{name}` is a class: `{name}.allInstances` gives its objects, `new {name}` makes one"))
         } else if let Some(owner) = literal {
             error.hint(format!("an enumeration literal is written `{}::{name}`", owner.name))

@@ -133,11 +133,10 @@ fn insert(call: &mut Call, at: usize) -> Outcome {
     call.update(|collection, operands, _| {
         let value = &operands[operands.len() - 1];
         let present = collection.kind().is_unique().then(|| collection.position(value)).flatten();
-        if present.is_none_or(|present| present >= at) {
-            collection.rearrange(|items| {
-                present.map(|present| items.remove(present));
-                items.insert(at, value.clone());
-            });
+        match present {
+            None => collection.insert(at, value.clone()),
+            Some(present) if present >= at => collection.rearrange(|items| items[at..=present].rotate_right(1)),
+            Some(_) => {}
         }
         Ok(())
     })

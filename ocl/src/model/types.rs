@@ -77,7 +77,7 @@ impl Type {
         }
     }
 
-    pub fn is_number(&self) -> bool {
+    pub(crate) fn is_number(&self) -> bool {
         matches!(self, Type::Integer | Type::Real | Type::UnlimitedNatural)
     }
 

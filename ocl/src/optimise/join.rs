@@ -19,17 +19,21 @@ struct Plan<'a> {
 
 impl Optimiser<'_> {
     pub(super) fn join(&mut self, expr: &mut Expr) {
-        use Iteration::{Any, Exists, ForAll, One, Select};
+        use Iteration::{Any, Exists, ForAll, One, Reject, Select};
         if self.loops.depth == 0 {
             return;
         }
         let counted = (expr.is_call_of("count") && !is_opaque(expr)).then(|| self.fresh());
         let mut plan = Plan { optimiser: self, variables: Vec::new(), guards: Vec::new() };
         let (key, probe, rest) = match (&expr.op, counted) {
-            (Op::Iterate(iteration @ (Select | Exists | Any | One | ForAll), variables), _) if !is_opaque(expr) => {
+            (Op::Iterate(iteration @ (Select | Reject | Exists | Any | One | ForAll), variables), _)
+                if !is_opaque(expr) =>
+            {
                 plan.variables.push(variables[0].slot);
                 let mut before = Vec::new();
-                let Some((key, probe)) = plan.deciding(&expr.args[1], *iteration == ForAll, &mut before) else {
+                let Some((key, probe)) =
+                    plan.deciding(&expr.args[1], matches!(iteration, ForAll | Reject), &mut before)
+                else {
                     return;
                 };
                 if !before.into_iter().all(|earlier| plan.guard(earlier)) {

@@ -82,7 +82,7 @@ impl World {
     }
 
     /// The stored or derived links of exactly this association.
-    pub fn own_links(&self, machine: &mut Machine, association: ClassifierId) -> Outcome<Vec<Link>> {
+    pub(crate) fn own_links(&self, machine: &mut Machine, association: ClassifierId) -> Outcome<Vec<Link>> {
         if self.model()[association].is_computed() {
             return self.derived_links(machine, association, None);
         }

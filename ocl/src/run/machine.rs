@@ -174,7 +174,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub fn pop_to(&mut self, top: usize) {
+    pub(crate) fn pop_to(&mut self, top: usize) {
         if let Some(values) = self.stack.get_mut(top..self.top) {
             values.iter_mut().for_each(Value::clear);
             self.top = top;

@@ -52,7 +52,7 @@ impl Program {
         self.queries.get(id.index())?.as_ref()
     }
 
-    pub fn derivation(&self, id: AttributeId) -> Option<&Routine> {
+    pub(crate) fn derivation(&self, id: AttributeId) -> Option<&Routine> {
         self.derivations.get(id.index())?.as_ref()
     }
 }

@@ -52,7 +52,7 @@ impl Delta {
     }
 
     /// Notes that the tables were laid out anew, so what was remembered no longer names anything.
-    pub fn reshape(&mut self) {
+    pub(crate) fn reshape(&mut self) {
         *self = Delta { reshaped: true, seen: self.seen, ..Delta::default() };
     }
 

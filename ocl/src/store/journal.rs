@@ -2,6 +2,8 @@
 
 use std::mem::swap;
 
+use rustc_hash::FxHashSet;
+
 use super::objects::{Cells, Label, NONE};
 use super::{Binding, Contents, LinkId, Links, Store};
 use crate::model::ClassifierId;
@@ -48,6 +50,10 @@ pub(super) enum Change {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark(usize);
 
+/// Slots whose old value the journal has.
+#[derive(Debug, Default)]
+pub struct Recorded(FxHashSet<(ObjectId, u32)>);
+
 /// Changes that were taken back, latest first.
 #[derive(Debug)]
 pub struct Undone(pub(super) Vec<Change>);
@@ -67,6 +73,18 @@ impl Store {
 
     pub(super) fn changes_since(&self, mark: Mark) -> impl ExactSizeIterator<Item = &Change> {
         self.journal.range(mark.0.saturating_sub(self.forgotten).min(self.journal.len())..)
+    }
+
+    /// Lets go of old collections and strings since `mark` that only a return to `mark` itself would need. `earlier`
+    /// holds slots that were recorded between the last mark still in use and this one, and gains the others.
+    pub fn give_up(&mut self, mark: Mark, earlier: &mut Recorded) {
+        for change in self.journal.range_mut(mark.0.saturating_sub(self.forgotten)..) {
+            if let Change::Cell { object, slot, other: other @ (Value::Collection(_) | Value::String(_)) } = change
+                && !earlier.0.insert((*object, *slot))
+            {
+                *other = Value::Null;
+            }
+        }
     }
 
     /// Drops what only a return to before `mark` would need.

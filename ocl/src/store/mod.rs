@@ -16,7 +16,7 @@ use soil_source::Diagnostic;
 
 pub use delta::Delta;
 use journal::Change;
-pub use journal::{Mark, Undone};
+pub use journal::{Mark, Recorded, Undone};
 pub(crate) use links::Links;
 use objects::{Label, NONE, Table};
 pub(crate) use past::Past;

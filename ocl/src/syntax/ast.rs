@@ -197,7 +197,7 @@ impl Ast {
     }
 
     /// `name`, alone.
-    pub fn as_name(&self) -> Option<&Ident> {
+    pub(crate) fn as_name(&self) -> Option<&Ident> {
         self.as_place().and_then(|(source, name)| source.is_none().then_some(name))
     }
 

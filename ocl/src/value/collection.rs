@@ -140,6 +140,13 @@ impl Collection {
         self.bulk.check(self.items.len(), guard)
     }
 
+    /// For a set, the caller knows that the value is not there.
+    pub(crate) fn insert(&mut self, at: usize, value: Value) {
+        self.bulk.add(&value);
+        self.items.insert(at, value);
+        (self.index, self.scans) = (OnceLock::new(), 0.into());
+    }
+
     /// Changes the items freely. For a set, the caller keeps them distinct.
     pub(crate) fn rearrange(&mut self, change: impl FnOnce(&mut Vec<Value>)) {
         change(&mut self.items);

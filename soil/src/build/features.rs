@@ -43,9 +43,10 @@ impl<'c> Builder<'c> {
 
     fn inherit(&mut self, class: ClassifierId) {
         let (declared, model) = (self.declared(class), &self.model);
+        let Some((&first, others)) = model[class].parents.split_first() else { return };
         let (mut attributes, mut operations, mut clashes) =
-            (Vec::<AttributeId>::new(), Vec::<OperationId>::new(), Vec::new());
-        for &parent in &model[class].parents {
+            (model[first].attributes.clone(), model[first].operations.clone(), Vec::new());
+        for &parent in others {
             for &id in model[parent].attributes.iter().filter(|id| !attributes.contains(id)).collect::<Vec<_>>() {
                 let visible = |id: AttributeId| model[id].states().is_none();
                 if let Some(&other) = attributes

@@ -101,7 +101,7 @@ impl StateMachine {
         world.model()[self.holder].slot.of(object.class) as usize
     }
 
-    pub fn governs(&self, world: &World, object: ObjectId) -> bool {
+    pub(crate) fn governs(&self, world: &World, object: ObjectId) -> bool {
         world.model().is_kind_of(object.class, self.class)
     }
 

@@ -43,9 +43,10 @@ impl Runner<'_> {
         let caller = self.machine.enter(start, procedure.slots).map_err(|error| error.located(&site.at))?;
         let result = match &procedure.body {
             Some(body) if self.machine.needs_stack_check() && is_stack_low() => {
-                deeper(|| self.perform(object, id, procedure, body, &site.at))
+                deeper(|| self.perform_in_full(object, id, body, &site.at))
             }
-            Some(body) => self.perform(object, id, procedure, body, &site.at),
+            Some(body) if self.is_plain(procedure, body) => self.perform(id, procedure, body),
+            Some(body) => self.perform_in_full(object, id, body, &site.at),
             None => self.without_statements(id, procedure).map(|value| self.machine.set(procedure.result, value)),
         };
         match result {
@@ -77,23 +78,18 @@ impl Runner<'_> {
         query.call(self.machine, self.world, values)
     }
 
+    /// Whether nothing but its own conditions looks at a call.
     #[inline(always)]
-    fn perform(
-        &mut self,
-        object: ObjectId,
-        id: OperationId,
-        procedure: &Procedure,
-        body: &Body,
-        at: &Location,
-    ) -> Outcome<()> {
-        if !self.behaviour.machines.is_empty()
-            || procedure.reads_past
-            || body.assigns_parameters
-            || self.watch.is_some()
-            || self.log.has_room()
-        {
-            return self.perform_in_full(object, id, procedure, body, at);
-        }
+    fn is_plain(&self, procedure: &Procedure, body: &Body) -> bool {
+        self.behaviour.machines.is_empty()
+            && !procedure.reads_past
+            && !body.assigns_parameters
+            && self.watch.is_none()
+            && !self.log.has_room()
+    }
+
+    #[inline(always)]
+    fn perform(&mut self, id: OperationId, procedure: &Procedure, body: &Body) -> Outcome<()> {
         self.log.calls += 1;
         self.admit(procedure, id)?;
         body.block.run(self)?;
@@ -101,14 +97,8 @@ impl Runner<'_> {
     }
 
     #[inline(never)]
-    fn perform_in_full(
-        &mut self,
-        object: ObjectId,
-        id: OperationId,
-        procedure: &Procedure,
-        body: &Body,
-        at: &Location,
-    ) -> Outcome<()> {
+    fn perform_in_full(&mut self, object: ObjectId, id: OperationId, body: &Body, at: &Location) -> Outcome<()> {
+        let procedure = &self.behaviour.procedures[id.index()];
         self.note_call(object, id, procedure);
         self.admit(procedure, id)?;
         let enabled = self.enabled(object, id, procedure)?;
@@ -119,7 +109,7 @@ impl Runner<'_> {
             watch.variables.push(body.variables.clone());
             self.report(at);
         }
-        let moving = self.moving.len();
+        let (moving, outer) = (self.moving.len(), mark.map(|_| std::mem::take(&mut self.recorded)));
         self.moving.extend(enabled.iter().map(|(machine, _)| (object, *machine)));
         let done = body.block.run(self);
         self.moving.truncate(moving);
@@ -130,6 +120,13 @@ impl Runner<'_> {
             watch.variables.pop();
         }
         self.conclude(object, id, procedure, mark, &enabled)?;
+        // Otherwise a loop of calls with `@pre` would keep every version of a growing collection.
+        if let Some((mark, outer)) = mark.zip(outer) {
+            self.recorded = outer;
+            if self.watch.is_none() {
+                self.world.store.give_up(mark, &mut self.recorded);
+            }
+        }
         self.note_return(id, &self.machine.local(procedure.result).clone());
         Ok(())
     }
@@ -314,6 +311,7 @@ impl Runner<'_> {
         let enabled = self.require(&procedure.pre, id).and_then(|()| self.enabled(object, id, procedure));
         let values = self.frame_values(procedure.result);
         self.machine.leave(caller);
+        self.recorded = Default::default();
         self.open.push(OpenCall {
             operation: id,
             values: values.clone(),

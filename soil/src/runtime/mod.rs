@@ -9,7 +9,7 @@ mod objects;
 use std::sync::Arc;
 
 use soil_ocl::model::OperationId;
-use soil_ocl::store::{Delta, Mark};
+use soil_ocl::store::{Delta, Mark, Recorded};
 use soil_ocl::{Machine, Name, ObjectId, Outcome, Value, World};
 use soil_source::{Diagnostic, Location};
 
@@ -67,6 +67,8 @@ pub(crate) struct Runner<'a> {
     /// Machines in the middle of a transition. They ignore the calls made on the way.
     pub moving: Vec<(ObjectId, usize)>,
     pub watch: Option<Watch>,
+    /// What finished calls have recorded since the innermost unfinished one set a mark.
+    pub recorded: Recorded,
 }
 
 /// What is kept only while the host watches every statement.

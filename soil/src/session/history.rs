@@ -100,7 +100,7 @@ impl Session {
     }
 
     /// Whether the present cell has changed anything.
-    pub fn cell_has_changes(&self) -> bool {
+    pub(crate) fn cell_has_changes(&self) -> bool {
         self.has_pending_changes() || !self.history.moves.is_empty()
     }
 

@@ -80,6 +80,7 @@ impl Session {
             open: &mut open,
             has_exited: false,
             moving: Vec::new(),
+            recorded: Default::default(),
         };
         let done = runner.machine.enter(0, body.slots).and_then(|_| body.block.run(&mut runner));
         let has_exited = runner.has_exited;

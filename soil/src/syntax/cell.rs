@@ -55,7 +55,7 @@ impl Cell {
     }
 
     /// Takes the end of the text for whatever is missing there.
-    pub fn parse_unfinished(source: &Source, span: Span, limits: &Limits) -> Cell {
+    pub(crate) fn parse_unfinished(source: &Source, span: Span, limits: &Limits) -> Cell {
         Cell::read(source, span, limits, true)
     }
 
