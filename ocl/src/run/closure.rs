@@ -8,39 +8,8 @@ use super::operand::{Form, Operand};
 use super::source::{Partners, Source};
 use super::world::World;
 use crate::tree::Expr;
-use crate::value::{Collection, ObjectId, Value};
+use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
-
-/// Marks the objects that a walk has met, without hashing them or clearing the marks of the walk before.
-#[derive(Default)]
-pub(super) struct Visits {
-    /// By class and row, the last walk that met the object.
-    met: Vec<Vec<u32>>,
-    walk: u32,
-    waiting: Vec<ObjectId>,
-}
-
-impl Visits {
-    fn begin(&mut self) {
-        if self.walk == u32::MAX {
-            *self = Visits::default();
-        }
-        self.walk += 1;
-        self.waiting.clear();
-    }
-
-    #[inline]
-    fn is_new(&mut self, object: ObjectId) -> bool {
-        let (class, row) = (object.class.index(), object.row as usize);
-        if self.met.len() <= class {
-            self.met.resize_with(class + 1, Vec::new);
-        }
-        if self.met[class].len() <= row {
-            self.met[class].resize(row + 1, 0);
-        }
-        std::mem::replace(&mut self.met[class][row], self.walk) != self.walk
-    }
-}
 
 /// The closure of living objects under one role, in the order of the general loop.
 fn along_links(m: &mut Machine, w: &World, start: &[Value], role: &Partners) -> Outcome<Vec<Value>> {

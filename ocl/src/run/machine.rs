@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use soil_source::{Diagnostic, Guard, Limit, deeper};
 
-use super::closure::Visits;
+use super::visits::Visits;
 use crate::Outcome;
 use crate::store::{Mark, Past, Store};
 use crate::value::{Collection, Value};

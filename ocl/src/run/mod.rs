@@ -13,6 +13,7 @@ mod operators;
 mod quick;
 mod source;
 mod types;
+mod visits;
 mod world;
 
 pub use calls::Update;

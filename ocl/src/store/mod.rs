@@ -7,6 +7,7 @@ mod living;
 mod objects;
 mod past;
 mod reshape;
+mod variables;
 
 use std::collections::VecDeque;
 use std::mem::ManuallyDrop;
@@ -20,9 +21,10 @@ pub use journal::{Mark, Recorded, Undone};
 pub(crate) use links::Links;
 use objects::{Label, NONE, Table};
 pub(crate) use past::Past;
+pub use variables::Binding;
 
 use crate::Name;
-use crate::model::{ClassifierId, Type};
+use crate::model::ClassifierId;
 use crate::value::{ObjectId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,13 +40,6 @@ pub struct Link {
     /// The qualifier values of all ends, in order.
     pub keys: Vec<Value>,
     pub object: Option<ObjectId>,
-}
-
-/// A variable that lives between cells.
-#[derive(Clone, Debug)]
-pub struct Binding {
-    pub ty: Type,
-    pub value: Value,
 }
 
 #[derive(Debug, Default)]
@@ -281,33 +276,6 @@ impl Store {
         let number =
             self.table(object.class).links.get(object.row as usize).copied().filter(|&number| number != NONE)?;
         Some(LinkId { association: object.class, number })
-    }
-
-    /// `level` counts the operation calls that are open, each of which has its own variables.
-    pub fn variable(&self, level: usize, name: &Name) -> Option<&Binding> {
-        let index = *self.contents.variable_index.get(&(level, name.clone()))?;
-        self.contents.variables[index as usize].1.as_ref()
-    }
-
-    /// In the order they were first assigned.
-    pub fn variables(&self, level: usize) -> impl Iterator<Item = (&Name, &Binding)> {
-        let of_level = self.contents.variables.iter().filter(move |((at, _), _)| *at == level);
-        of_level.filter_map(|((_, name), binding)| Some((name, binding.as_ref()?)))
-    }
-
-    pub fn bind(&mut self, level: usize, name: &Name, binding: Option<Binding>) {
-        let variables = &mut self.contents.variables;
-        let index = *self.contents.variable_index.entry((level, name.clone())).or_insert_with(|| {
-            variables.push(((level, name.clone()), None));
-            variables.len() as u32 - 1
-        });
-        self.perform(Change::Variable { index, other: Box::new(binding) });
-    }
-
-    pub fn unbind_all(&mut self, level: usize) {
-        for name in self.variables(level).map(|(name, _)| name.clone()).collect::<Vec<_>>() {
-            self.bind(level, &name, None);
-        }
     }
 
     pub(crate) fn clock(&self) -> u64 {

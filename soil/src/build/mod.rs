@@ -6,6 +6,7 @@ mod features;
 mod hierarchy;
 mod invariants;
 mod machines;
+mod operations;
 mod roles;
 
 use std::sync::Arc;

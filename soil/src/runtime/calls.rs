@@ -1,12 +1,13 @@
-//! Calls of operations, with their conditions and the state machines that they drive.
+//! Calls of operations, with their conditions.
 
 use soil_ocl::model::{ByClass, OperationId};
-use soil_ocl::store::{Binding, Mark};
+use soil_ocl::store::Mark;
 use soil_ocl::{Contract, ObjectId, Operand, Outcome, Value};
 use soil_source::{Diagnostic, Frame, Location, deeper, is_stack_low};
 
 use super::log::{Event, title};
-use super::{Body, OpenCall, Procedure, Runner, StateMachine, Transition};
+use super::transitions::Enabled;
+use super::{Body, Procedure, Runner};
 
 pub(crate) struct CallSite {
     pub dispatch: ByClass<OperationId>,
@@ -15,12 +16,10 @@ pub(crate) struct CallSite {
     pub at: Location,
 }
 
-type Enabled = Vec<(usize, Vec<usize>)>;
-
 impl Runner<'_> {
     /// Pushes `self` and the arguments. Nothing if the receiver is undefined.
     #[inline(always)]
-    fn push_arguments(&mut self, site: &CallSite) -> Outcome<Option<(ObjectId, OperationId)>> {
+    pub(super) fn push_arguments(&mut self, site: &CallSite) -> Outcome<Option<(ObjectId, OperationId)>> {
         let receiver = site.receiver.object(self.machine, self.world)?;
         let Some(object) = receiver.filter(|&object| self.world.store.is_still_alive(object)) else {
             return self.no_effect(&site.at, |_| "the receiver of the call is undefined".into()).map(|()| None);
@@ -63,7 +62,7 @@ impl Runner<'_> {
         error
     }
 
-    fn frame_values(&self, count: usize) -> Vec<Value> {
+    pub(super) fn frame_values(&self, count: usize) -> Vec<Value> {
         (0..count).map(|slot| self.machine.local(slot).clone()).collect()
     }
 
@@ -132,7 +131,7 @@ impl Runner<'_> {
     }
 
     #[inline]
-    fn note_call(&mut self, object: ObjectId, id: OperationId, procedure: &Procedure) {
+    pub(super) fn note_call(&mut self, object: ObjectId, id: OperationId, procedure: &Procedure) {
         self.log.calls += 1;
         self.log.note(|| {
             let arguments: Vec<_> =
@@ -145,7 +144,7 @@ impl Runner<'_> {
     }
 
     #[inline]
-    fn note_return(&mut self, id: OperationId, result: &Value) {
+    pub(super) fn note_return(&mut self, id: OperationId, result: &Value) {
         self.log.note(|| {
             Event::Return(self.world.model()[id].result.as_ref().map(|_| self.world.brief(result)).unwrap_or_default())
         });
@@ -159,7 +158,7 @@ impl Runner<'_> {
     }
 
     #[inline(always)]
-    fn require(&mut self, contracts: &[Contract], id: OperationId) -> Outcome<()> {
+    pub(super) fn require(&mut self, contracts: &[Contract], id: OperationId) -> Outcome<()> {
         for contract in contracts {
             if !contract.holds(self.machine, self.world)? {
                 return Err(contract.failure(self.machine, self.world, id));
@@ -169,7 +168,7 @@ impl Runner<'_> {
     }
 
     /// Checks the postconditions, and takes the transitions.
-    fn conclude(
+    pub(super) fn conclude(
         &mut self,
         object: ObjectId,
         id: OperationId,
@@ -185,180 +184,5 @@ impl Runner<'_> {
         });
         outer.into_iter().for_each(|outer| self.machine.look_ahead(outer));
         concluded
-    }
-
-    /// The error if the condition of a transition does not hold. It gets a frame of its own size.
-    fn objection(
-        &mut self,
-        contract: Option<&Contract>,
-        id: OperationId,
-        procedure: &Procedure,
-    ) -> Outcome<Option<Diagnostic>> {
-        let Some(contract) = contract else { return Ok(None) };
-        let (values, world) = (self.frame_values(procedure.result + 1), &*self.world);
-        self.machine.in_frame(values, contract.routine.slots, |machine| {
-            Ok((!contract.holds(machine, world)?).then(|| contract.failure(machine, world, id)))
-        })
-    }
-
-    fn enabled(&mut self, object: ObjectId, id: OperationId, procedure: &Procedure) -> Outcome<Enabled> {
-        let (mut enabled, program) = (Vec::new(), self.world.program.clone());
-        let triggers = |transition: &Transition| {
-            transition.operation.is_some_and(|it| program.model[it].name == program.model[id].name)
-        };
-        for (index, machine) in self.behaviour.machines.iter().enumerate() {
-            let busy = self.moving.contains(&(object, index))
-                || self
-                    .open
-                    .iter()
-                    .any(|call| call.values[0] == object.into() && call.enabled.iter().any(|(it, _)| *it == index));
-            if busy || !machine.governs(self.world, object) || !machine.transitions.iter().any(triggers) {
-                continue;
-            }
-            let (state, mut possible, mut objections) = (machine.state_of(self.world, object), Vec::new(), Vec::new());
-            for (position, transition) in
-                machine.transitions.iter().enumerate().filter(|(_, it)| Some(it.from) == state && triggers(it))
-            {
-                match self.objection(transition.guard.as_ref(), id, procedure)? {
-                    None => possible.push(position),
-                    Some(objection) => objections.push(objection),
-                }
-            }
-            if possible.is_empty() {
-                return Err(self.no_transition(object, id, machine, state, &objections));
-            }
-            enabled.push((index, possible));
-        }
-        Ok(enabled)
-    }
-
-    #[cold]
-    fn no_transition(
-        &self,
-        object: ObjectId,
-        id: OperationId,
-        machine: &StateMachine,
-        state: Option<usize>,
-        objections: &[Diagnostic],
-    ) -> Diagnostic {
-        let (name, operation) = (self.world.store.name(object), &self.world.model()[id].name);
-        let current = state.map_or("?", |state| &machine.states[state].literal.name);
-        let error = Diagnostic::error(format!(
-            "{name} is in the state `{current}` of {}, where `{operation}` is not enabled",
-            machine.name
-        ));
-        let error = objections
-            .iter()
-            .flat_map(|it| [&it.message].into_iter().chain(&it.details))
-            .fold(error, Diagnostic::detail);
-        let leaving: Vec<_> = machine
-            .transitions
-            .iter()
-            .filter(|it| Some(it.from) == state)
-            .map(|it| format!("`{}`", it.label))
-            .collect();
-        error.hint(if leaving.is_empty() {
-            format!("no transition leaves `{current}`")
-        } else {
-            format!("`{current}` allows {}", leaving.join(", "))
-        })
-    }
-
-    fn take_transition(
-        &mut self,
-        object: ObjectId,
-        id: OperationId,
-        procedure: &Procedure,
-        machine: usize,
-        enabled: &[usize],
-    ) -> Outcome<()> {
-        let (machine, mut first_objection, mut targets) = (&self.behaviour.machines[machine], None, Vec::new());
-        if !self.world.store.is_alive(object) {
-            return Ok(());
-        }
-        for transition in enabled.iter().map(|&position| &machine.transitions[position]) {
-            let objection = match self.objection(transition.post.as_ref(), id, procedure)? {
-                None => machine.objection(self.machine, self.world, object, transition.to)?,
-                objection => objection,
-            };
-            targets.extend(objection.is_none().then_some(transition.to));
-            first_objection = first_objection.or(objection);
-        }
-        match targets[..] {
-            [] => return first_objection.map_or(Ok(()), Err),
-            [target] => machine.move_to(self.world, object, target),
-            _ => {
-                let names: Vec<_> =
-                    targets.iter().map(|&it| format!("`{}`", machine.states[it].literal.name)).collect();
-                let (name, targets) = (self.world.store.name(object), names.join(", "));
-                let error = Diagnostic::error(format!(
-                    "several transitions of {} fit this call on {name}: to {targets}",
-                    machine.name
-                ));
-                return Err(error.hint("tell them apart by guards, postconditions or state invariants"));
-            }
-        }
-        Ok(())
-    }
-
-    /// `openter`: the first half of a call. The commands that follow are its body.
-    pub(crate) fn enter(&mut self, site: &CallSite) -> Outcome<()> {
-        let start = self.machine.top();
-        let Some((object, id)) = self.push_arguments(site)? else { return Ok(()) };
-        let procedure = &self.behaviour.procedures[id.index()];
-        let caller = self.machine.enter(start, procedure.slots)?;
-        self.note_call(object, id, procedure);
-        let enabled = self.require(&procedure.pre, id).and_then(|()| self.enabled(object, id, procedure));
-        let values = self.frame_values(procedure.result);
-        self.machine.leave(caller);
-        self.recorded = Default::default();
-        self.open.push(OpenCall {
-            operation: id,
-            values: values.clone(),
-            mark: self.world.store.mark(),
-            enabled: enabled?,
-        });
-        let program = self.world.program.clone();
-        let own = ("self".into(), program.model.type_of(object.class));
-        for ((name, ty), value) in [own].iter().chain(&program.model[id].parameters).zip(values) {
-            let ty = value.as_object().map_or(ty.clone(), |object| program.model.type_of(object.class));
-            self.world.store.bind(self.open.len(), name, Some(Binding { ty, value }));
-        }
-        Ok(())
-    }
-
-    /// `opexit`: the second half of the latest open call.
-    pub(crate) fn exit(&mut self, result: Option<Value>) -> Outcome<()> {
-        let Some(call) = self.open.last().cloned() else {
-            return Err(Diagnostic::error("there is no open call to leave"));
-        };
-        let (id, model) = (call.operation, self.world.model());
-        let result = match (&model[id].result, result) {
-            (Some(ty), Some(value)) if model.admits(ty, &value) => value,
-            (None, _) => Value::Null,
-            (Some(ty), _) => {
-                return Err(Diagnostic::error(format!(
-                    "`{}` must be left with a result of type {}",
-                    model[id].name,
-                    model.show(ty)
-                )));
-            }
-        };
-        let (procedure, start) = (&self.behaviour.procedures[id.index()], self.machine.top());
-        call.values.iter().chain([&result]).for_each(|value| self.machine.push(value.clone()));
-        self.leave_open_call();
-        self.note_return(id, &result);
-        let caller = self.machine.enter(start, procedure.slots)?;
-        let object = call.values[0].as_object();
-        let concluded =
-            object.map_or(Ok(()), |object| self.conclude(object, id, procedure, Some(call.mark), &call.enabled));
-        self.machine.leave(caller);
-        concluded
-    }
-
-    fn leave_open_call(&mut self) {
-        self.world.store.unbind_all(self.open.len());
-        self.open.pop();
-        self.has_exited = true;
     }
 }

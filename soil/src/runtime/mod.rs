@@ -5,6 +5,8 @@ mod calls;
 mod links;
 mod log;
 mod objects;
+mod open_calls;
+mod transitions;
 
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@ mod assist;
 mod checks;
 mod commands;
 mod declare;
+mod explain;
 mod history;
 mod info;
 mod run;
@@ -19,8 +20,9 @@ use soil_ocl::{Machine, Name, Options, Outcome, Value, World};
 use soil_source::{Diagnostic, Guard, Interrupt};
 
 pub use assist::Completion;
-pub use checks::{Feedback, Subject};
+pub use checks::Feedback;
 pub use commands::Reply;
+pub use explain::Subject;
 use history::{History, Snapshot};
 pub use info::Saved;
 

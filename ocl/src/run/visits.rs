@@ -1,0 +1,34 @@
+//! Scratch space for walks along links.
+
+use crate::value::ObjectId;
+
+/// Marks the objects that a walk has met, without hashing them or clearing the marks of the walk before.
+#[derive(Default)]
+pub(super) struct Visits {
+    /// By class and row, the last walk that met the object.
+    met: Vec<Vec<u32>>,
+    walk: u32,
+    pub waiting: Vec<ObjectId>,
+}
+
+impl Visits {
+    pub(super) fn begin(&mut self) {
+        if self.walk == u32::MAX {
+            *self = Visits::default();
+        }
+        self.walk += 1;
+        self.waiting.clear();
+    }
+
+    #[inline]
+    pub(super) fn is_new(&mut self, object: ObjectId) -> bool {
+        let (class, row) = (object.class.index(), object.row as usize);
+        if self.met.len() <= class {
+            self.met.resize_with(class + 1, Vec::new);
+        }
+        if self.met[class].len() <= row {
+            self.met[class].resize(row + 1, 0);
+        }
+        std::mem::replace(&mut self.met[class][row], self.walk) != self.walk
+    }
+}
