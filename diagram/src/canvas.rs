@@ -30,22 +30,29 @@ impl Display for Pen {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Lettering {
     pub font: Font,
     pub colour: &'static str,
-    pub centred: bool,
+    pub align: Align,
     /// An SVG `text-decoration`, or empty.
     pub decoration: &'static str,
 }
 
 impl Lettering {
     pub(crate) fn left(font: Font) -> Self {
-        Lettering { font, colour: INK, centred: false, decoration: "" }
+        Lettering { font, colour: INK, align: Align::Left, decoration: "" }
     }
 
     pub(crate) fn centred(font: Font) -> Self {
-        Lettering { centred: true, ..Lettering::left(font) }
+        Lettering { align: Align::Centre, ..Lettering::left(font) }
     }
 
     pub(crate) fn colour(self, colour: &'static str) -> Self {
@@ -154,22 +161,26 @@ impl Canvas {
         let top = room.centre().y - text.lines().count() as f64 * font.line_height() / 2.0;
         for (i, line) in text.lines().enumerate() {
             let extent = size(font.width(line), font.line_height());
-            let x = if lettering.centred { room.centre().x } else { room.x };
-            let left = if lettering.centred { x - extent.width / 2.0 } else { x };
+            let (x, left) = match lettering.align {
+                Align::Left => (room.x, room.x),
+                Align::Centre => (room.centre().x, room.centre().x - extent.width / 2.0),
+                Align::Right => (room.right(), room.right() - extent.width),
+            };
             let rect = extent.at(point(left, top + i as f64 * font.line_height()));
             self.letters(line, point(x, rect.centre().y), lettering);
             self.texts.push((line.to_owned(), rect));
         }
     }
 
-    fn letters(&mut self, line: &str, at: Point, Lettering { font, colour, centred, decoration }: Lettering) {
+    fn letters(&mut self, line: &str, at: Point, Lettering { font, colour, align, decoration }: Lettering) {
         self.write(format_args!(r#"<text x="{}" y="{}""#, Px(at.x), Px(at.y + 0.35 * font.size)));
         let attributes = [
             (font.size != Font::BODY.size, "font-size", &font.size as &dyn Display),
             (font.bold, "font-weight", &"bold"),
             (font.italic, "font-style", &"italic"),
             (colour != INK, "fill", &colour),
-            (centred, "text-anchor", &"middle"),
+            (align == Align::Centre, "text-anchor", &"middle"),
+            (align == Align::Right, "text-anchor", &"end"),
             (!decoration.is_empty(), "text-decoration", &decoration),
         ];
         for (_, name, value) in attributes.iter().filter(|(needed, ..)| *needed) {

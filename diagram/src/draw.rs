@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::canvas::{self, BADGE_RADIUS, Canvas, Lettering};
+use crate::canvas::{self, Align, BADGE_RADIUS, Canvas, Lettering};
 use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
 use crate::layout::{EdgeKey, EdgeLayout, Layout, MARGIN, QUALIFIER_PADDING};
@@ -79,10 +79,13 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
         canvas.tip(edge.from.tip, *first, *second, pen);
         canvas.tip(edge.to.tip, *last, *penultimate, pen);
     }
-    for (end, place) in edge.ends().into_iter().zip(&place.ends) {
-        let lettering = Lettering::centred(Font::LABEL).colour(ink(FAINT_INK));
-        canvas.text(&end.role, place.role, lettering);
-        canvas.text(&end.multiplicity, place.multiplicity, lettering);
+    let feet = place.path.first().into_iter().chain(place.path.last());
+    for ((end, place), foot) in edge.ends().into_iter().zip(&place.ends).zip(feet) {
+        for (text, room) in [(&end.role, place.role), (&end.multiplicity, place.multiplicity)] {
+            // Each line of a label keeps close to the end that it belongs to.
+            let align = if room.centre().x < foot.x { Align::Right } else { Align::Left };
+            canvas.text(text, room, Lettering { align, ..Lettering::left(Font::LABEL).colour(ink(FAINT_INK)) });
+        }
         if !end.qualifiers.is_empty() {
             let rows = end.qualifiers.join("\n");
             canvas.rect(place.qualifier, 0.0, PAPER, Some(pen));

@@ -20,13 +20,14 @@ pub(crate) fn clip(text: &str, chars: usize) -> String {
     line
 }
 
-/// At most `max_lines` printable lines of at most `chars` characters, broken between words.
+/// At most `max_lines` printable lines of at most `chars` characters, broken between words. A single word
+/// may be twice as long, since a name that is cut can no longer be typed.
 pub(crate) fn wrap(text: &str, chars: usize, max_lines: usize) -> String {
     let mut lines: Vec<String> = Vec::new();
     for paragraph in text.lines() {
         let first = lines.len();
         for word in paragraph.split_whitespace() {
-            let word = clip(word, chars);
+            let word = clip(word, 2 * chars);
             let full = lines.len() == max_lines;
             match lines[first..].last_mut() {
                 Some(line) if line.chars().count() + 1 + word.chars().count() <= chars => {
@@ -59,6 +60,16 @@ pub(crate) fn escape(text: &str) -> String {
 /// "1 node", "2 nodes".
 pub(crate) fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}
+
+/// A caption, and under it a line that counts what was not drawn, if anything.
+pub(crate) fn footnote(caption: &str, left_out: &[(usize, &str)]) -> String {
+    let caption = wrap(caption, 90, 6);
+    let counts: Vec<String> = left_out.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
+    if counts.is_empty() {
+        return caption;
+    }
+    format!("{caption}\n{} not drawn", counts.join(" and ")).trim_start().to_owned()
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::text::{clip, count, wrap};
+use crate::text::{clip, footnote, wrap};
 use crate::{Diagram, Edge, End, Node, Row, Shape};
 
 const TITLE_CHARS: usize = 48;
@@ -22,12 +22,8 @@ impl Diagram {
         let whole = || self.edges.iter().filter(|edge| edge.ends().iter().all(|end| known.contains(&*end.node)));
         let edges: Vec<Edge> = whole().filter_map(|edge| tidy_edge(edge, &shapes)).take(Self::MAX_EDGES).collect();
 
-        let mut caption = wrap(&self.caption, 90, LABEL_LINES);
         let left_out = [(distinct.len() - nodes.len(), "node"), (whole().count() - edges.len(), "edge")];
-        let left_out: Vec<String> = left_out.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
-        if !left_out.is_empty() {
-            caption = format!("{caption}\n{} not drawn", left_out.join(" and ")).trim_start().to_owned();
-        }
+        let caption = footnote(&self.caption, &left_out);
         Diagram { nodes, edges, direction: self.direction, caption }
     }
 }

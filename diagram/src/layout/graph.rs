@@ -4,8 +4,6 @@ use crate::geometry::{Point, Rect, Size, point};
 
 /// The least room between two ports on one side of a block.
 pub(super) const PORT_GAP: f64 = 10.0;
-/// The least room beside a line that the algorithm did not route.
-const CLEARANCE: f64 = 4.0;
 
 #[derive(Default)]
 pub(super) struct Graph {
@@ -38,6 +36,8 @@ pub(super) struct Port {
     pub size: Size,
     /// How far below the port's top its line runs.
     pub line: f64,
+    /// The least room between it and the next port.
+    pub gap: f64,
 }
 
 impl Port {
@@ -54,7 +54,7 @@ pub(super) struct Wire {
 }
 
 impl Graph {
-    pub(super) fn port_rect(&self, port: usize) -> Rect {
+    fn port_rect(&self, port: usize) -> Rect {
         let port = &self.ports[port];
         port.size.at(self.blocks[port.block].rect.corner() + port.corner)
     }
@@ -66,25 +66,5 @@ impl Graph {
     pub(super) fn route(&self, wire: usize) -> Vec<Point> {
         let Wire { from, to, bends } = &self.wires[wire];
         [&[self.anchor(*from)], &bends[..], &[self.anchor(*to)]].concat()
-    }
-
-    /// Whether a line keeps its distance from all blocks, ports and wires but the given ones.
-    pub(super) fn is_free(&self, line: Rect, blocks: [usize; 2], wires: [usize; 2]) -> bool {
-        let lane = line.grown(CLEARANCE);
-        let hits_block = |block| !blocks.contains(&block) && self.blocks[block].rect.overlaps(lane);
-        let hits_port = |port: usize| !blocks.contains(&self.ports[port].block) && self.port_rect(port).overlaps(lane);
-        let hits_wire = |wire| {
-            !wires.contains(&wire)
-                && self.route(wire).windows(2).any(|ends| Rect::spanning(ends[0], ends[1]).overlaps(lane))
-        };
-        !((0..self.blocks.len()).any(hits_block)
-            || (0..self.ports.len()).any(hits_port)
-            || (0..self.wires.len()).any(hits_wire))
-    }
-
-    pub(super) fn bounds(&self) -> Rect {
-        let ports = (0..self.ports.len()).map(|port| self.port_rect(port));
-        let bends = self.wires.iter().flat_map(|wire| &wire.bends).map(|bend| Size::default().at(*bend));
-        self.blocks.iter().map(|block| block.rect).chain(ports).chain(bends).reduce(Rect::union).unwrap_or_default()
     }
 }

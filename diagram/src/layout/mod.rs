@@ -6,16 +6,19 @@
 //! 2. `plan` turns each connected part into a `graph` of blocks, ports and wires that runs left to right. An edge's
 //!    end labels become the size of a port; its middle label, or the turn of a self loop, becomes a block.
 //! 3. `elk` places the blocks and routes the wires. If it fails, `staircase` does.
-//! 4. `plan` reads the result back, transposed for a part that runs downwards, and `pack` arranges the parts.
+//! 4. `plan` reads the result back, and `straighten` takes out the bends that `footprint` shows to be needless.
+//! 5. A part that runs downwards is transposed, and `pack` arranges the parts.
 
 mod elk;
 mod flow;
+mod footprint;
 mod graph;
 mod needs;
 mod pack;
 mod plan;
 mod room;
 mod staircase;
+mod straighten;
 
 use std::collections::HashMap;
 
@@ -46,7 +49,7 @@ pub(crate) struct NodeLayout {
     pub side_title: Rect,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct EdgeLayout {
     /// From the `from` end to the `to` end.
     pub path: Vec<Point>,
@@ -57,11 +60,18 @@ pub(crate) struct EdgeLayout {
     pub tether: Vec<Point>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct EndLayout {
     pub role: Rect,
     pub multiplicity: Rect,
     pub qualifier: Rect,
+}
+
+impl EdgeLayout {
+    /// Some of them may be empty.
+    fn labels(&self) -> impl Iterator<Item = Rect> {
+        self.ends.iter().flat_map(|end| [end.role, end.multiplicity, end.qualifier]).chain([self.label])
+    }
 }
 
 impl Layout {
@@ -76,8 +86,10 @@ impl Layout {
 
     fn using(diagrams: &[&Diagram], arrange: fn(&mut Graph)) -> Layout {
         let direction = diagrams.first().map_or(Direction::Auto, |diagram| diagram.direction);
-        let parts: Vec<Layout> =
+        let mut parts: Vec<Layout> =
             Needs::of(diagrams).parts().iter().map(|part| lay_out(part, direction, arrange)).collect();
+        // Loose boxes, such as enumerations, fill the room that the connected ones leave.
+        parts.sort_by_key(|part| part.edges.is_empty());
         let (corners, extent) = pack::shelves(&parts.iter().map(|part| part.sheet).collect::<Vec<_>>(), PAGE.width);
         let mut whole =
             Layout { sheet: size(extent.width + 2.0 * MARGIN, extent.height + 2.0 * MARGIN), ..Layout::default() };
@@ -89,6 +101,14 @@ impl Layout {
             whole.edges.extend(part.edges);
         }
         whole
+    }
+
+    fn bounds(&self) -> Rect {
+        let boxes = self.nodes.values().flat_map(|node| [node.rect, node.side_title]);
+        let solids = boxes.chain(self.edges.values().flat_map(EdgeLayout::labels));
+        let points = self.edges.values().flat_map(|edge| edge.path.iter().chain(&edge.tether));
+        let solids = solids.filter(|rect| !rect.size().is_empty());
+        solids.chain(points.map(|point| Size::default().at(*point))).reduce(Rect::union).unwrap_or_default()
     }
 
     fn transform(&mut self, change: impl Fn(Point) -> Point) {
@@ -111,7 +131,9 @@ fn lay_out(part: &Needs, direction: Direction, arrange: fn(&mut Graph)) -> Layou
         let turned = if down { &part.transposed() } else { part };
         let mut plan = Plan::new(turned);
         arrange(&mut plan.graph);
-        let (mut layout, bounds) = (plan.layout(), plan.graph.bounds());
+        let mut layout = plan.layout();
+        straighten::straighten(&mut layout, turned);
+        let bounds = layout.bounds();
         layout.transform(|p| if down { (p - bounds.corner()).transposed() } else { p - bounds.corner() });
         layout.sheet = if down { bounds.size().transposed() } else { bounds.size() };
         layout

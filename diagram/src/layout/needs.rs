@@ -24,7 +24,8 @@ impl EdgeKey {
     pub(crate) fn all(diagram: &Diagram) -> impl Iterator<Item = EdgeKey> {
         let mut seen = HashMap::new();
         diagram.edges.iter().map(move |edge| {
-            let ends = edge.ends().map(End::clone);
+            // A link stays the same when its position in an ordered end changes.
+            let ends = edge.ends().map(|end| End { multiplicity: String::new(), ..end.clone() });
             let key = EdgeKey { ends, attached: edge.attached.clone(), label: edge.label.clone(), occurrence: 0 };
             let occurrence = *seen.entry(key.clone()).and_modify(|n| *n += 1).or_insert(0);
             EdgeKey { occurrence, ..key }
@@ -96,6 +97,9 @@ impl Needs {
                 let need = needs.edges.entry(key).or_insert_with(first);
                 need.label = need.label.max(edge.label_font().measure(&edge.shown_label()));
                 need.badge |= edge.has_badge();
+                for (need, end) in need.ends.iter_mut().zip(edge.ends()) {
+                    need.multiplicity = need.multiplicity.max(Font::LABEL.measure(&end.multiplicity));
+                }
             }
         }
         needs

@@ -6,9 +6,13 @@ use super::flow::{Flow, by_precedence};
 use super::graph::{Block, Graph, PORT_GAP, Port, Side, Wire};
 use super::needs::{EndNeeds, Needs, NodeNeeds};
 use super::room::Middle;
+use super::straighten::without_needless_points;
 use super::{EdgeLayout, EndLayout, Layout, NodeLayout};
 use crate::geometry::{Point, Rect, Size, point, size};
 use crate::{Shape, Tip};
+
+/// The least room between ports with multiplicities, so that one is not read with its neighbour's role.
+const LABELLED_PORT_GAP: f64 = 20.0;
 
 pub(super) struct Plan<'a> {
     needs: &'a Needs,
@@ -64,7 +68,7 @@ impl<'a> Plan<'a> {
     }
 
     fn add_pin(&mut self, block: usize, side: Side, corner: Point) -> usize {
-        self.add_port(Port { block, side, corner, size: Size::default(), line: 0.0 })
+        self.add_port(Port { block, side, corner, size: Size::default(), line: 0.0, gap: PORT_GAP })
     }
 
     fn add_wire(&mut self, from: usize, to: usize) -> usize {
@@ -127,8 +131,9 @@ impl<'a> Plan<'a> {
     fn end_port(&mut self, node: usize, side: Side, end: &EndNeeds) -> usize {
         let (block, need) = (self.block(node), self.needs.nodes[node]);
         let (size, line) = end.port();
+        let gap = if end.multiplicity.is_empty() || end.role.is_empty() { PORT_GAP } else { LABELLED_PORT_GAP };
         if !need.shape.is_symbol() && (end.tip != Tip::Triangle || !end.is_unlabelled()) {
-            return self.add_port(Port { block, side, corner: Point::default(), size, line });
+            return self.add_port(Port { block, side, corner: Point::default(), size, line, gap });
         }
         // The lines of an n-ary association take a corner of the diamond each, while there are corners left.
         let choices = if need.shape == Shape::Diamond { &[side, Side::South, Side::North][..] } else { &[] };
@@ -140,19 +145,22 @@ impl<'a> Plan<'a> {
             let room = self.graph.blocks[block].rect;
             self.add_pin(block, side, on_side(room, side, symbol_rect(&need, room).centre()))
         } else {
-            self.add_port(Port { block, side, corner: Point::default(), size, line })
+            self.add_port(Port { block, side, corner: Point::default(), size, line, gap })
         };
         self.shared_ports.insert((node, side), port);
         port
     }
 
     fn stretch_blocks_to_hold_their_ports(&mut self) {
-        let mut needed = vec![[PORT_GAP; 2]; self.graph.blocks.len()];
-        for port in &self.graph.ports {
-            needed[port.block][usize::from(port.side == Side::East)] += port.size.height + PORT_GAP;
+        let mut sides: HashMap<_, Vec<&Port>> = HashMap::new();
+        for port in self.graph.ports.iter().filter(|port| !self.graph.blocks[port.block].pinned) {
+            sides.entry((port.block, port.side)).or_default().push(port);
         }
-        for (block, [west, east]) in self.graph.blocks.iter_mut().zip(needed).filter(|(block, _)| !block.pinned) {
-            block.rect.height = block.rect.height.max(west).max(east);
+        for ((block, _), ports) in sides {
+            // The algorithm spreads the ports evenly, with a gap at each corner too.
+            let gap = if ports.len() > 1 { ports.iter().map(|port| port.gap).fold(0.0, f64::max) } else { PORT_GAP };
+            let height = &mut self.graph.blocks[block].rect.height;
+            *height = height.max(ports.iter().map(|port| port.size.height + gap).sum::<f64>() + gap);
         }
     }
 
@@ -201,23 +209,12 @@ impl<'a> Plan<'a> {
             }
         }
         edge.path.push(finish);
-        edge.path = self.plain_loop(route, &edge).unwrap_or_else(|| without_needless_points(&edge.path));
+        edge.path = without_needless_points(&edge.path);
         if route.reversed {
             edge.path.reverse();
             edge.ends.reverse();
         }
         (edge, pendant)
-    }
-
-    /// A self loop's wires jog where its ports and its turn differ in width. Three straight lines look better.
-    fn plain_loop(&self, route: &Route, edge: &EdgeLayout) -> Option<Vec<Point>> {
-        let [node, other] = route.ports.map(|port| self.graph.ports[port].block);
-        let (turn, _) = route.middle.as_ref().filter(|_| node == other)?;
-        let (start, finish, knot) = (*edge.path.first()?, *edge.path.last()?, edge.middle);
-        let path = vec![start, point(knot.x, start.y), point(knot.x, finish.y), finish];
-        let passes_knot = start.y.min(finish.y) < knot.y && knot.y < start.y.max(finish.y);
-        let is_free = |ends: &[Point]| self.graph.is_free(Rect::spanning(ends[0], ends[1]), [node, *turn], route.wires);
-        (passes_knot && path.windows(2).all(is_free)).then_some(path)
     }
 
     fn route_from(&self, wire: usize, port: usize) -> Vec<Point> {
@@ -264,17 +261,4 @@ fn on_side(rect: Rect, side: Side, towards: Point) -> Point {
         Side::North => point(towards.x, rect.y),
         Side::South => point(towards.x, rect.bottom()),
     }
-}
-
-fn without_needless_points(path: &[Point]) -> Vec<Point> {
-    let mut kept: Vec<Point> = Vec::new();
-    for &next in path {
-        if let [.., a, b] = kept[..]
-            && (b - a).length() + (next - b).length() < (next - a).length() + 1e-6
-        {
-            kept.pop();
-        }
-        kept.push(next);
-    }
-    kept
 }

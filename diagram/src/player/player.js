@@ -11,8 +11,10 @@ function startPlayer(script, reel) {
   find(".soil-still").outerHTML = reel.controls;
   root.classList.add("soil-live");
   root.tabIndex = 0;
-  // Tells JupyterLab to leave the keys alone while the focus is in here.
-  root.dataset.lmSuppressShortcuts = "true";
+  // Tells Jupyter to leave the keys alone. Notebook 7 has shortcuts on the focused element itself, so each says so.
+  for (const element of [root, ...root.querySelectorAll("button, input, select")]) {
+    element.dataset.lmSuppressShortcuts = "true";
+  }
 
   const { frames, pieces, lists } = reel;
   const last = frames.length - 1;
@@ -44,8 +46,9 @@ function startPlayer(script, reel) {
     find(".soil-count").textContent = `${frame.step} / ${frames[last].step}`;
     find(".soil-title").textContent = pieces[frame.title];
     find(".soil-panels").innerHTML = markup(frame.panels);
-    find(".soil-drawing").innerHTML =
-      frame.drawing === null ? "" : `${reel.scenes[frame.scene]}${markup(frame.drawing)}</svg>`;
+    // A frame without a diagram keeps the empty sheet, so that the source beside it holds still.
+    const drawing = frame.drawing === null ? "" : markup(frame.drawing);
+    find(".soil-drawing").innerHTML = `${reel.scenes[frame.scene]}${drawing}</svg>`;
     showSource(frame.source);
     // The stage only grows, so that the page below it holds still.
     const stage = find(".soil-stage");

@@ -164,7 +164,7 @@ pub(super) fn panel_html(panel: &Panel) -> String {
     let rows = panel.rows.iter().map(|row| match row.mark {
         Mark::None => format!("<div>{}</div>", escape(&row.text)),
         mark => format!(
-            r#"<div class="soil-{0}" title="{0}">{1} <b>{2}</b></div>"#,
+            r#"<div class="soil-{0}" title="{0}"><b>{2} </b>{1}</div>"#,
             mark.look().word,
             escape(&row.text),
             mark.look().badge

@@ -5,12 +5,12 @@ mod draw;
 use crate::Picture;
 use crate::canvas::document;
 use crate::export::plantuml_literal;
-use crate::text::{clip, count, wrap};
+use crate::text::{clip, footnote};
 
 /// Lifelines, and the messages between them in the order they were sent.
 ///
-/// Messages name lifelines by index. Only the first [`MAX_LIFELINES`](Self::MAX_LIFELINES) lifelines and
-/// [`MAX_MESSAGES`](Self::MAX_MESSAGES) messages are drawn.
+/// Messages name lifelines by index. The drawing stops after [`MAX_MESSAGES`](Self::MAX_MESSAGES) messages, or at the
+/// first one beyond [`MAX_LIFELINES`](Self::MAX_LIFELINES) lifelines: one with gaps would tell another story.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sequence {
     pub lifelines: Vec<Lifeline>,
@@ -127,18 +127,17 @@ impl Sequence {
                 Message::Create { from, to } => (Kind::Create, *from, *to, "«create»"),
                 Message::Destroy { from, to } => (Kind::Destroy, *from, *to, "«destroy»"),
             };
-            if from.max(to) < lifelines.len() && arrows.len() < Self::MAX_MESSAGES {
+            if from.max(to) >= self.lifelines.len() {
+                continue;
+            }
+            if left_out == 0 && from.max(to) < lifelines.len() && arrows.len() < Self::MAX_MESSAGES {
                 arrows.push(Arrow { kind, from, to, label: clip(label, 48) });
             } else {
                 left_out += 1;
             }
         }
-        let mut caption = wrap(&self.caption, 90, 6);
-        for (n, noun) in [(self.lifelines.len() - lifelines.len(), "lifeline"), (left_out, "message")] {
-            if n > 0 {
-                caption = format!("{caption}\n{} not drawn", count(n, noun)).trim_start().to_owned();
-            }
-        }
+        let left_out = [(self.lifelines.len() - lifelines.len(), "lifeline"), (left_out, "message")];
+        let caption = footnote(&self.caption, &left_out);
         Script { lifelines, arrows, caption }
     }
 }
