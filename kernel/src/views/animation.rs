@@ -1,5 +1,7 @@
 //! Frames for the player, from statements as they run.
 
+use std::cmp::Ordering;
+
 use soil_diagram::{Excerpt, Frame, Panel, Player};
 use soil_lang::Moment;
 use soil_source::{Guard, Location, Source};
@@ -9,16 +11,19 @@ use super::{cut, objects};
 /// Each frame has a diagram, so fewer are kept than the player could hold.
 const MOST_FRAMES: usize = 400;
 const CALLS_LISTED: usize = 12;
+const CALL_STACK: &str = "Call stack";
 
 pub(crate) struct Recorder {
     player: Player,
     sources: Vec<Source>,
     guard: Guard,
+    /// How many calls were under way in the last frame.
+    depth: usize,
 }
 
 impl Recorder {
     pub(crate) fn new(guard: Guard) -> Recorder {
-        Recorder { player: Player::default(), sources: Vec::new(), guard }
+        Recorder { player: Player::default(), sources: Vec::new(), guard, depth: 0 }
     }
 
     fn excerpt(&mut self, at: &Location) -> Excerpt {
@@ -43,13 +48,21 @@ impl Recorder {
     pub(crate) fn add(&mut self, moment: &Moment, title: Option<&str>) {
         let first_line = moment.at.text().lines().find(|line| !line.trim().is_empty()).unwrap_or_default().trim();
         let calls = moment.calls.iter().rev().take(CALLS_LISTED).map(String::as_str).chain(["(the cell)"]);
+        let values = moment.variables.iter().map(|(name, value)| (name, moment.world.brief(value)));
+        // An object's own name says nothing that the diagram does not.
         let variables =
-            moment.variables.iter().map(|(name, value)| format!("{name} = {}", cut(&moment.world.brief(value), 60)));
+            values.filter(|(name, value)| *name != value).map(|(name, value)| format!("{name} = {}", cut(&value, 60)));
+        // A call has two frames with the same statement.
+        let turn = match moment.calls.len().cmp(&std::mem::replace(&mut self.depth, moment.calls.len())) {
+            Ordering::Greater => " (called)",
+            Ordering::Less => " (returned)",
+            Ordering::Equal => "",
+        };
         let frame = Frame {
-            title: cut(title.unwrap_or(first_line), 100),
+            title: title.map_or_else(|| cut(first_line, 100) + turn, str::to_owned),
             level: usize::from(moment.calls.is_empty()),
             source: Some(self.excerpt(moment.at)),
-            panels: vec![Panel::new("Call stack", calls), Panel::new("Variables", variables)],
+            panels: vec![Panel::new(CALL_STACK, calls), Panel::new("Variables", variables)],
             diagram: Some(objects::of_change(moment.world, &self.guard, moment.delta)),
         };
         self.player.frames.push(frame);
@@ -57,7 +70,9 @@ impl Recorder {
 
     pub(crate) fn finish(mut self) -> Player {
         if self.player.frames.iter().any(|frame| frame.level == 0) {
-            self.player.levels = vec!["into calls".into(), "over calls".into()];
+            self.player.levels = vec!["statement".into(), "outer statement".into()];
+        } else {
+            self.player.frames.iter_mut().for_each(|frame| frame.panels.retain(|panel| panel.name != CALL_STACK));
         }
         self.player
     }

@@ -1,13 +1,14 @@
 //! Class diagrams.
 
 use soil_diagram::{Diagram, Edge, End, Mark, Node, Shape};
-use soil_ocl::model::{AttributeId, AttributeKind, ClassifierId, EndId, Model, Nature};
+use soil_ocl::model::{AttributeId, AttributeKind, ClassifierId, EndId, Model, Nature, OperationId};
 
 use super::counted;
 use super::objects::{Joint, join};
 
 /// The most boxes in a class diagram that nobody asked for, and in one that somebody did.
 pub(crate) const MOST_CLASSES: [usize; 2] = [30, 120];
+const HEADING_CHARS: usize = 56;
 
 pub(crate) fn has_box(model: &Model, id: ClassifierId) -> bool {
     model[id].nature != Nature::Association
@@ -73,6 +74,16 @@ fn end(model: &Model, end: &soil_ocl::model::End) -> End {
     }
 }
 
+/// A heading that is too long loses the types of its parameters, and then their names, but keeps its result.
+fn heading(model: &Model, id: OperationId) -> String {
+    let operation = &model[id];
+    let result = operation.result.as_ref().map(|ty| format!(" : {}", model.show(ty))).unwrap_or_default();
+    let with = |parameters: &str| format!("{}({parameters}){result}", operation.name);
+    let names: Vec<_> = operation.parameters.iter().map(|(name, _)| name.as_str()).collect();
+    let fits = |heading: &String| names.is_empty() || heading.chars().count() <= HEADING_CHARS;
+    [model.heading(id), with(&names.join(", "))].into_iter().find(fits).unwrap_or_else(|| with("…"))
+}
+
 fn node(model: &Model, id: ClassifierId) -> Node {
     let class = &model[id];
     let node = Node::new(
@@ -99,7 +110,7 @@ fn node(model: &Model, id: ClassifierId) -> Node {
     let attributes: Vec<_> =
         model.visible_attributes(id).filter(|(_, it)| model[*it].owner == id).map(|(_, it)| attribute(it)).collect();
     let operations: Vec<_> =
-        class.operations.iter().filter(|&&it| model[it].owner == id).map(|&it| model.heading(it)).collect();
+        class.operations.iter().filter(|&&it| model[it].owner == id).map(|&it| heading(model, it)).collect();
     match (attributes.is_empty(), operations.is_empty()) {
         (true, true) => node,
         (_, true) => node.rows(attributes),

@@ -41,27 +41,31 @@ fn links_around(world: &World, object: ObjectId, most: usize) -> impl Iterator<I
     ends.flat_map(move |(id, end)| store.links_at(id, end, object).take(most)).chain(own)
 }
 
-/// `start`, and what lies within `depth` links of it, nearest first, up to `most` objects.
+/// `start`, and what lies within `depth` links of it, up to `most` objects.
 pub(crate) fn neighbourhood(
     world: &World,
     start: impl IntoIterator<Item = ObjectId>,
     depth: usize,
     most: usize,
 ) -> Vec<ObjectId> {
-    let (mut seen, mut found) = (HashSet::new(), Vec::new());
-    found.extend(start.into_iter().filter(|&object| seen.insert(object)).take(most));
-    let mut frontier = 0..found.len();
+    let start = distinct(start, most);
+    // A few partners at each end come first, so that an end with very many does not crowd out all the others.
+    distinct([2, most].into_iter().flat_map(|share| reach(world, &start, depth, share, most)), most)
+}
+
+fn distinct(objects: impl IntoIterator<Item = ObjectId>, most: usize) -> Vec<ObjectId> {
+    let mut seen = HashSet::new();
+    objects.into_iter().filter(|&object| seen.insert(object)).take(most).collect()
+}
+
+/// Breadth first, over `share` links at each end of an object.
+fn reach(world: &World, start: &[ObjectId], depth: usize, share: usize, most: usize) -> Vec<ObjectId> {
+    let (mut found, mut done) = (start.to_vec(), 0);
     for _ in 0..depth.min(most) {
-        // An object with very many partners must not crowd out the others' partners.
-        for share in [2, most] {
-            for position in frontier.clone() {
-                let links = links_around(world, found[position], share).map(|link| world.store.describe(link));
-                let partners = links.flat_map(|link| link.objects.into_iter().chain(link.object));
-                let room = most - found.len();
-                found.extend(partners.filter(|&object| seen.insert(object)).take(room));
-            }
-        }
-        frontier = frontier.end..found.len();
+        let links = found[done..].iter().flat_map(|&object| links_around(world, object, share));
+        let partners =
+            links.map(|link| world.store.describe(link)).flat_map(|link| link.objects.into_iter().chain(link.object));
+        (done, found) = (found.len(), distinct(found.iter().copied().chain(partners), most));
     }
     found
 }
@@ -105,6 +109,14 @@ fn id(object: ObjectId) -> String {
     format!("{object:?}")
 }
 
+/// Where a link stands, from 1, among those of an ordered end. Qualified and n-ary links have no one order.
+fn position(world: &World, stored: LinkId, link: &Link, end: usize) -> Option<usize> {
+    let ends = &world.model()[stored.association].ends;
+    let other = (ends[end].ordered && ends.len() == 2 && link.keys.is_empty()).then(|| 1 - end)?;
+    let siblings = world.store.links_at(stored.association, other, link.objects[other]);
+    siblings.take(LINKS_SCANNED).position(|sibling| sibling == stored).map(|index| index + 1)
+}
+
 impl<'a> Drawing<'a> {
     fn new(world: &'a World, guard: &Guard, marks: Marks) -> Drawing<'a> {
         Drawing { world, machine: Machine::new(guard.clone()), marks, diagram: Diagram::default() }
@@ -118,16 +130,16 @@ impl<'a> Drawing<'a> {
             objects.iter().flat_map(|&object| links_around(world, object, LINKS_SCANNED)).collect();
         stored.extend(self.marks.linked.iter().chain(&self.marks.unlinked));
         let mut links: Vec<_> =
-            stored.into_iter().map(|link| (link.association, store.describe(link), self.link_mark(link))).collect();
+            stored.into_iter().map(|link| (link.association, store.describe(link), Some(link))).collect();
         links.extend(self.derived_links(objects));
         links.retain(|(_, link, _)| link.objects.iter().all(|object| shown.contains(object)));
         let (among, most) = (links.len(), (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT));
         if among > most {
-            links.sort_by_key(|(_, _, mark)| *mark == Mark::None);
+            links.sort_by_key(|(_, _, stored)| self.link_mark(*stored) == Mark::None);
             links.truncate(most);
         }
-        for (association, link, mark) in &links {
-            self.link(*association, link, link.object.filter(|object| shown.contains(object)), *mark);
+        for (association, link, stored) in &links {
+            self.link(*association, link, link.object.filter(|object| shown.contains(object)), *stored);
         }
         let more = [(store.object_count() - objects.len(), "more object"), (among - links.len(), "more link")];
         let more: Vec<_> =
@@ -140,7 +152,8 @@ impl<'a> Drawing<'a> {
         self.diagram
     }
 
-    fn link_mark(&self, link: LinkId) -> Mark {
+    fn link_mark(&self, stored: Option<LinkId>) -> Mark {
+        let Some(link) = stored else { return Mark::None };
         match (self.marks.linked.binary_search(&link), self.marks.unlinked.binary_search(&link)) {
             (Ok(_), _) => Mark::Created,
             (_, Ok(_)) => Mark::Removed,
@@ -149,14 +162,14 @@ impl<'a> Drawing<'a> {
     }
 
     /// Links that cannot be derived, or not in time, are left out.
-    fn derived_links(&mut self, objects: &[ObjectId]) -> Vec<(ClassifierId, Link, Mark)> {
+    fn derived_links(&mut self, objects: &[ObjectId]) -> Vec<(ClassifierId, Link, Option<LinkId>)> {
         let (world, mut links) = (self.world, Vec::new());
         for association in world.model().ids() {
             let ends = &world.model()[association].ends;
             let Some(derived) = ends.iter().position(|end| end.derived) else { continue };
             for &object in objects {
                 let found = world.own_links_at(&mut self.machine, association, usize::from(derived == 0), object);
-                links.extend(found.into_iter().flatten().map(|link| (association, link, Mark::None)));
+                links.extend(found.into_iter().flatten().map(|link| (association, link, None)));
             }
         }
         links
@@ -195,14 +208,15 @@ impl<'a> Drawing<'a> {
         if rows.is_empty() { node.mark(mark) } else { node.rows(rows).mark(mark) }
     }
 
-    fn link(&mut self, association: ClassifierId, link: &Link, object: Option<ObjectId>, mark: Mark) {
-        let (world, model) = (self.world, self.world.model());
+    fn link(&mut self, association: ClassifierId, link: &Link, object: Option<ObjectId>, stored: Option<LinkId>) {
+        let (world, model, mark) = (self.world, self.world.model(), self.link_mark(stored));
         let (declared, mut keys) = (&model[association], link.keys.iter());
         let name = format!("{}{}", if declared.is_computed() { "/" } else { "" }, declared.name);
         // Roles are written only where the classes do not tell the ends apart.
         let related = |a: usize, b: usize| a != b && model.is_kind_of(link.objects[a].class, declared.ends[b].class);
         let ambiguous = (0..link.objects.len()).any(|a| (0..link.objects.len()).any(|b| related(a, b)));
-        let end = |(&object, end): (&ObjectId, &soil_ocl::model::End)| {
+        let end = |(at, end): (usize, &soil_ocl::model::End)| {
+            let position = stored.and_then(|stored| position(world, stored, link, at));
             let qualifiers = end
                 .qualifiers
                 .iter()
@@ -211,10 +225,11 @@ impl<'a> Drawing<'a> {
             End {
                 role: if ambiguous { end.role.to_string() } else { String::new() },
                 qualifiers: qualifiers.collect(),
-                ..End::at(id(object))
+                multiplicity: position.map(|position| format!("#{position}")).unwrap_or_default(),
+                ..End::at(id(link.objects[at]))
             }
         };
-        let ends = link.objects.iter().zip(&declared.ends).map(end).collect();
+        let ends = declared.ends.iter().enumerate().map(end).collect();
         let hub = format!("{association:?}{:?}", link.objects);
         join(
             &mut self.diagram,

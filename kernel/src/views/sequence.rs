@@ -33,6 +33,8 @@ pub(crate) fn of(log: &CallLog) -> Sequence {
     }
     if log.calls > calls {
         sequence.caption = format!("not shown: {}", counted(log.calls - calls, "later call"));
+    } else if !active.is_empty() {
+        sequence.caption = "not shown: the rest of the run".into();
     }
     sequence
 }

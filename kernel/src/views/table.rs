@@ -64,17 +64,22 @@ pub(super) fn escape(text: &str) -> String {
 /// The table as HTML and as plain text.
 pub(crate) fn of(machine: &mut Machine, world: &World, value: &Value, ty: &Type) -> Outcome<(String, String)> {
     let Table { columns, rows, more } = tabulate(machine, world, value, ty, MOST_ROWS)?;
-    let cell = |value: &Value| {
-        let (text, side) = (escape(&plain(world, value)), if value.as_real().is_some() { "right" } else { "left" });
+    let side = |at: usize| if rows.iter().any(|row| row[at].as_real().is_some()) { "right" } else { "left" };
+    let sides: Vec<_> = (0..columns.len()).map(side).collect();
+    let cell = |(value, side): (&Value, &&str)| {
+        let text = escape(&plain(world, value));
         format!(
             "<td style=\"text-align:{side}\">{}</td>",
             if value.is_null() { format!("<i>{text}</i>") } else { text }
         )
     };
-    let head: String =
-        columns.iter().map(|name| format!("<th style=\"text-align:left\">{}</th>", escape(name))).collect();
+    let head: String = columns
+        .iter()
+        .zip(&sides)
+        .map(|(name, side)| format!("<th style=\"text-align:{side}\">{}</th>", escape(name)))
+        .collect();
     let body: String =
-        rows.iter().map(|row| format!("<tr>{}</tr>\n", row.iter().map(cell).collect::<String>())).collect();
+        rows.iter().map(|row| format!("<tr>{}</tr>\n", row.iter().zip(&sides).map(cell).collect::<String>())).collect();
     let note = if more > 0 { format!("not shown: {}", counted(more, "more row")) } else { String::new() };
     let lines: Vec<Vec<_>> =
         [columns].into_iter().chain(rows.iter().map(|row| row.iter().map(|it| plain(world, it)).collect())).collect();
