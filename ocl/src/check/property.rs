@@ -3,7 +3,7 @@
 use soil_source::{Diagnostic, Span};
 
 use super::Checker;
-use crate::model::{ClassifierId, Role, RoleId, Stand, Type};
+use crate::model::{ClassifierId, End, Role, RoleId, Stand, Type};
 use crate::syntax::{Ast, Member};
 use crate::tree::{Expr, Op};
 
@@ -76,22 +76,21 @@ impl Checker<'_> {
 
     /// A subclass that redefines an end reaches only objects of the redefining end's class.
     fn redefined_type(&self, role: &Role, class: ClassifierId, ty: &Type) -> Type {
-        let (model, Stand::End(_), Some(mut target)) = (self.model, role.route.to, ty.element_or_self().classifier())
-        else {
-            return ty.clone();
+        let (model, association) = (self.model, &self.model[role.route.association]);
+        let Stand::End(_) = role.route.to else { return ty.clone() };
+        let routes = association.includes.iter().filter(|it| !it.implied).map(|it| it.route(role.route));
+        let ends = routes.filter_map(|route| model.start_of(route).zip(model.start_of(route.reversed())));
+        let applying: Vec<_> =
+            ends.filter(|(start, _)| model.is_kind_of(class, start.class)).map(|(_, end)| end).collect();
+        // A union, or another redefinition beside this one, may still bring objects of other classes.
+        let is_narrowest = |end: &&&End| {
+            !end.redefines.is_empty() && applying.iter().all(|other| model.is_kind_of(end.class, other.class))
         };
-        for route in model[role.route.association]
-            .includes
-            .iter()
-            .filter(|it| !it.implied)
-            .map(|inclusion| inclusion.route(role.route))
-        {
-            let (Some(start), Some(end)) = (model.start_of(route), model.start_of(route.reversed())) else { continue };
-            if !end.redefines.is_empty() && model.is_kind_of(class, start.class) && model.is_kind_of(end.class, target)
-            {
-                target = end.class;
+        match applying.iter().find(is_narrowest).filter(|_| !association.ends.iter().any(|end| end.union)) {
+            Some(end) => {
+                ty.kind().map_or(Type::Object(end.class), |kind| Type::collection(kind, Type::Object(end.class)))
             }
+            None => ty.clone(),
         }
-        ty.kind().map_or(Type::Object(target), |kind| Type::collection(kind, Type::Object(target)))
     }
 }

@@ -139,7 +139,8 @@ impl<'c> Builder<'c> {
     pub(crate) fn build(&mut self) -> Definitions {
         self.structure();
         let (mut program, mut behaviour) = self.bodies();
-        behaviour.machines = self.machines();
+        let machines = self.machines();
+        behaviour.govern(&self.model, machines);
         let invariants = self.invariants();
         program.model = std::mem::take(&mut self.model);
         let rules = Rule::all(&program, invariants);

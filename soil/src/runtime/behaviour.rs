@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use soil_ocl::model::{AttributeId, ClassifierId, EndId, Literal, Model, OperationId};
 use soil_ocl::{Contract, Machine, Name, ObjectId, Outcome, Routine, Value, World, why};
 use soil_source::Diagnostic;
@@ -38,6 +39,8 @@ pub(crate) struct Procedure {
     /// The slots that the preconditions work in. The body expects them empty.
     pub scratch: Range<usize>,
     pub reads_past: bool,
+    /// Whether a call needs no mark, no copy of its arguments and no state machine.
+    pub is_plain: bool,
 }
 
 pub struct StateMachine {
@@ -80,6 +83,15 @@ impl Behaviour {
         }
         Behaviour { ends, ..Behaviour::default() }
     }
+
+    pub(crate) fn govern(&mut self, model: &Model, machines: Vec<StateMachine>) {
+        let triggers = machines.iter().flat_map(|machine| &machine.transitions).filter_map(|it| it.operation);
+        let names: FxHashSet<_> = triggers.map(|id| &model[id].name).collect();
+        for (procedure, operation) in self.procedures.iter_mut().zip(&model.operations) {
+            procedure.is_plain &= !names.contains(&operation.name);
+        }
+        self.machines = machines;
+    }
 }
 
 impl Procedure {
@@ -92,7 +104,8 @@ impl Procedure {
         let (slots, reads_past) =
             (needed.fold(result + 1, usize::max), post.iter().any(|contract| contract.reads_past));
         let scratch = result + 1..pre.iter().map(|contract| contract.routine.slots).max().unwrap_or(0);
-        Procedure { body, pre, post, result, slots, scratch, reads_past }
+        let is_plain = !reads_past && body.as_ref().is_some_and(|body| !body.assigns_parameters);
+        Procedure { body, pre, post, result, slots, scratch, reads_past, is_plain }
     }
 }
 

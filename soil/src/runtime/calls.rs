@@ -34,7 +34,7 @@ impl Runner<'_> {
         Ok(Some((object, site.dispatch.of(object.class))))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn call(&mut self, site: &CallSite) -> Outcome {
         let start = self.machine.top();
         let Some((object, id)) = self.push_arguments(site)? else { return Ok(Value::Null) };
@@ -44,7 +44,7 @@ impl Runner<'_> {
             Some(body) if self.machine.needs_stack_check() && is_stack_low() => {
                 deeper(|| self.perform_in_full(object, id, body, &site.at))
             }
-            Some(body) if self.is_plain(procedure, body) => self.perform(id, procedure, body),
+            Some(body) if self.is_plain(procedure) => self.perform(id, procedure, body),
             Some(body) => self.perform_in_full(object, id, body, &site.at),
             None => self.without_statements(id, procedure).map(|value| self.machine.set(procedure.result, value)),
         };
@@ -79,12 +79,8 @@ impl Runner<'_> {
 
     /// Whether nothing but its own conditions looks at a call.
     #[inline(always)]
-    fn is_plain(&self, procedure: &Procedure, body: &Body) -> bool {
-        self.behaviour.machines.is_empty()
-            && !procedure.reads_past
-            && !body.assigns_parameters
-            && self.watch.is_none()
-            && !self.log.has_room()
+    fn is_plain(&self, procedure: &Procedure) -> bool {
+        procedure.is_plain && self.watch.is_none() && !self.log.has_room()
     }
 
     #[inline(always)]

@@ -19,7 +19,7 @@ pub(super) struct Generator<'a> {
 
 enum Produce {
     Pure(Operand),
-    Call(CallSite),
+
     Effect(Box<dyn Fn(&mut Runner) -> Outcome + Send + Sync>),
 }
 
@@ -53,7 +53,7 @@ impl Produce {
     fn value(&self, r: &mut Runner) -> Outcome {
         match self {
             Produce::Pure(operand) => operand.value(r.machine, r.world),
-            Produce::Call(site) => r.call(site),
+
             Produce::Effect(run) => run(r),
         }
     }
@@ -151,6 +151,10 @@ impl Generator<'_> {
                 action(move |r| producer.value(r).map(|value| r.machine.set(slot, value)))
             }
             Node::Set(owner, attribute, value) => self.set(owner, attribute, value, at),
+            Node::Do(Producer::Call(call)) => {
+                let site = self.site(call);
+                action(move |r| r.call(&site).map(drop))
+            }
             Node::Do(producer) => {
                 let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(drop))
@@ -287,7 +291,10 @@ impl Generator<'_> {
         };
         match producer {
             Producer::Value(expr) => Produce::Pure(self.compiler.expression(expr)),
-            Producer::Call(call) => Produce::Call(self.site(call)),
+            Producer::Call(call) => {
+                let site = self.site(call);
+                Produce::effect(move |r| r.call(&site))
+            }
             Producer::New { class, name, span } => {
                 let (name, at) = (name.map(|name| self.compiler.expression(name)), self.source.at(span));
                 Produce::effect(move |r| {
