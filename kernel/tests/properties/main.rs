@@ -94,7 +94,7 @@ fn a_printed_value_reads_back_equal() {
 
 #[test]
 fn optimising_changes_no_effect_and_feedback_agrees_with_a_full_check() {
-    for (seed, mut generator) in seeds(40) {
+    for (seed, mut generator) in seeds(150) {
         let (mut fast, mut plain) = (Bench::new(true), Bench::new(false));
         for step in 0..30 {
             let cell = match generator.random.u8(..12) {

@@ -17,6 +17,7 @@ pub struct Delta {
     cells: FxHashMap<(ObjectId, u32), Value>,
     seen: usize,
     reshaped: bool,
+    revived: bool,
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
@@ -38,6 +39,7 @@ impl Delta {
         let room = MOST.saturating_sub(self.seen);
         self.seen += changes.len();
         for change in changes.take(room) {
+            self.revived |= matches!(change, Change::Revived(_));
             match *change {
                 Change::Made(object) | Change::Revived(object) => _ = self.objects.entry(object).or_insert(false),
                 Change::Unmade(object) | Change::Destroyed(object) => _ = self.objects.entry(object).or_insert(true),
@@ -59,6 +61,11 @@ impl Delta {
     /// Whether the lists below leave something out.
     pub fn is_partial(&self) -> bool {
         self.seen > MOST || self.reshaped
+    }
+
+    /// Whether a destruction was undone, so that values which read as null have their object again.
+    pub fn has_revived(&self) -> bool {
+        self.revived
     }
 
     /// Whether no object or link was touched.

@@ -58,7 +58,7 @@ fn happenings(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>
             .flat_map(|object| &model[object.class].ancestors)
             .map(|&class| (Trigger::Extent(class), None)),
     );
-    all.extend((!destroyed.is_empty()).then_some((Trigger::Destruction, None)));
+    all.extend((!destroyed.is_empty() || delta.has_revived()).then_some((Trigger::Destruction, None)));
     all.extend((!all.is_empty()).then_some((Trigger::Anything, None)));
     (all, created.into_iter().chain(destroyed).collect())
 }
