@@ -28,7 +28,7 @@ LONG_WORK = {
     "a query": [FOREVER],
     "calls with contracts": ["office.routes(30, 30)"],
     "creating objects, with the rollback": ["office.deliver(100000000)"],
-    "sorting": ["Sequence{1..5000000}->sortedBy(i | (i * 7919).mod(1000003))->size()"],
+    "sorting": ["Sequence{1..5000000}->sortedBy(i | (i * 7919).mod(1000003) / 2)->size()"],
     "making a set of strings": ["Sequence{1..10000000}->collect(i | i.toString())->asSet()->size()"],
     "closures": ["office.deliver(200000)", "Parcel.allInstances->collect(p | Set{p}->closure(contents)->size())"],
     "`check`": [

@@ -170,7 +170,8 @@ impl Expr {
         test(self) || self.args.iter().any(|arg| deeper(|| arg.any(test)))
     }
 
-    pub(crate) fn slot(&self) -> Option<usize> {
+    /// The slot, if this is a variable.
+    pub fn slot(&self) -> Option<usize> {
         if let Op::Local(local) = &self.op { Some(local.slot) } else { None }
     }
 

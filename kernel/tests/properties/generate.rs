@@ -53,7 +53,8 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Do", &["new Boat", "new Ferry", "n := n + 1", "l := l->append(n)"], &[
         "<Boat>.load := <Int>", "<Boat>.flag := <Text>", "<Boat>.draft := <Real>", "<Boat>.rival := <Boat>", "<Boat>.seen := <Boats>->asSet()",
         "b1.log := b1.log->append(<Int>)", "b2.log := l; l := l->append(<Int>)", "s := s->including(<Int>)", "t := s; s := s->excluding(<Int>)",
-        "b2.seen := b2.seen->including(<Boat>)", "n := <Int>", "<Boat>.stow(<Int>)", "b1.fill(); <Boat>.fill()", "<Boat>.moor()", "<Boat>.sail()", "b3 := Boat.allInstances->any(oclIsTypeOf(Boat) and load = <Int>)",
+        "b2.seen := b2.seen->including(<Boat>)", "n := <Int>", "b1.load := b1.load + n", "n := <Boat>.stow(n)", "b2.load := b3.stow(1)",
+        "begin declare j : Integer; j := 0; while j < 3 do j := j + 1; if <Bool> then <Do> end end end", "<Boat>.stow(<Int>)", "b1.fill(); <Boat>.fill()", "<Boat>.moor()", "<Boat>.sail()", "b3 := Boat.allInstances->any(oclIsTypeOf(Boat) and load = <Int>)",
         "insert (<Boat>, <Boat>) into Towing", "insert (<Boat>, <Boat>) into Signals", "insert (<Boat>, <Boat>) into Signals",
         "insert (<Boat>, <Boat>) into Charter", "insert (b4{<Int>}, <Boat>) into Berth", "delete (<Boat>, <Boat>) from Towing",
         "delete (<Boat>, <Boat>) from Signals", "Charter.allInstances->any(true).fee := <Int>", "destroy <Boats>->any([Boat:Bool])",

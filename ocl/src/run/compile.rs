@@ -93,6 +93,11 @@ impl<'a> Compiler<'a> {
         self.operand(&expr)
     }
 
+    /// Whether [`Operand::quick_integer`] can find the value.
+    pub fn is_quick(&self, expr: &Expr) -> bool {
+        self.optimise && quick(self.model, expr).is_some()
+    }
+
     pub fn sweep(&mut self, mut expr: Expr) -> Sweep {
         match (&expr.op, &mut expr.args[..]) {
             (Op::Collection, [Expr { op: Op::Range, args, .. }]) if self.optimise => {

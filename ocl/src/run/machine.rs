@@ -161,16 +161,13 @@ impl Machine {
         self.depth -= 1;
     }
 
-    /// Leaves with the value of a slot.
+    /// Moves the value of a slot to one of the caller's frame.
     #[inline(always)]
-    pub fn leave_with(&mut self, caller: usize, slot: usize) -> Outcome {
-        if let Value::Integer(integer) = *self.local(slot) {
-            self.leave(caller);
-            return Ok(Value::Integer(integer));
+    pub fn hand_back(&mut self, slot: usize, caller: usize, target: usize) {
+        match *self.local(slot) {
+            Value::Integer(integer) => self.stack[caller + target].set(Value::Integer(integer)),
+            _ => self.stack.swap(self.base + slot, caller + target),
         }
-        let value = self.take(slot);
-        self.leave(caller);
-        Ok(value)
     }
 
     #[inline(always)]

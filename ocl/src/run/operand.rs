@@ -79,10 +79,13 @@ impl Operand {
         }
     }
 
-    /// The value, if it is an integer that quick code finds. Users that store it save the detour through a result.
+    /// The value, if it is an integer that is found at once. Users that store it save the detour through a result.
     #[inline(always)]
-    pub fn quick_integer(&self, machine: &Machine, world: &World) -> Option<Value> {
-        self.quick_word(machine, world, Sort::Integer).map(Value::Integer)
+    pub fn quick_integer(&self, machine: &Machine, world: &World) -> Option<i64> {
+        match self.0 {
+            Form::Local(slot) if let Value::Integer(integer) = *machine.local(slot) => Some(integer),
+            _ => self.quick_word(machine, world, Sort::Integer),
+        }
     }
 
     #[inline(always)]

@@ -173,10 +173,15 @@ impl Compiler<'_> {
             return Source::stage(move |m, w, sink| {
                 let mut next = Downstream { sink, open: true, error: None };
                 let kind = source.each(m, w, |m, item| {
+                    let object = item.as_object();
                     m.set(slot, item);
-                    if body.holds(m, w)? == wanted {
-                        let item = m.take(slot);
-                        next.send(m, item)?;
+                    match (body.holds(m, w)? == wanted, object) {
+                        (false, _) => {}
+                        (true, Some(object)) => next.send(m, object.into())?,
+                        (true, None) => {
+                            let item = m.take(slot);
+                            next.send(m, item)?
+                        }
                     }
                     Ok(next.open || fallible)
                 })?;
@@ -221,6 +226,8 @@ impl Compiler<'_> {
             let defined = source.each(m, w, |m, item| {
                 m.set(slot, item);
                 match body.value(m, w)? {
+                    Value::Object(object) => next.send(m, object.into())?,
+                    Value::Integer(integer) => next.send(m, Value::Integer(integer))?,
                     Value::Collection(inner) if flatten => {
                         // A set joins a sequence sorted, as `asSequence` would have it.
                         let sort = kind.is_ordered() && !inner.kind().is_ordered();

@@ -27,17 +27,21 @@ impl Runner<'_> {
         self.machine.push(object.into());
         for argument in &site.arguments {
             match argument.quick_integer(self.machine, self.world) {
-                Some(value) => self.machine.push(value),
+                Some(integer) => self.machine.push(Value::Integer(integer)),
                 None => argument.value(self.machine, self.world).map(|value| self.machine.push(value))?,
             }
         }
         Ok(Some((object, site.dispatch.of(object.class))))
     }
 
+    /// Leaves the result in the slot `kept` of the caller.
     #[inline(always)]
-    pub(crate) fn call(&mut self, site: &CallSite) -> Outcome {
+    pub(crate) fn call(&mut self, site: &CallSite, kept: Option<usize>) -> Outcome<()> {
         let start = self.machine.top();
-        let Some((object, id)) = self.push_arguments(site)? else { return Ok(Value::Null) };
+        let Some((object, id)) = self.push_arguments(site)? else {
+            kept.into_iter().for_each(|slot| self.machine.set(slot, Value::Null));
+            return Ok(());
+        };
         let procedure = &self.behaviour.procedures[id.index()];
         let caller = self.machine.enter(start, procedure.slots).map_err(|error| error.located(&site.at))?;
         let result = match &procedure.body {
@@ -48,10 +52,14 @@ impl Runner<'_> {
             Some(body) => self.perform_in_full(object, id, body, &site.at),
             None => self.without_statements(id, procedure).map(|value| self.machine.set(procedure.result, value)),
         };
-        match result {
-            Ok(()) => self.machine.leave_with(caller, procedure.result),
-            Err(error) => Err(self.unwind(error, site, id, caller)),
+        if let Err(error) = result {
+            return Err(self.unwind(error, site, id, caller));
         }
+        if let Some(slot) = kept {
+            self.machine.hand_back(procedure.result, caller, slot);
+        }
+        self.machine.leave(caller);
+        Ok(())
     }
 
     #[cold]
@@ -149,7 +157,9 @@ impl Runner<'_> {
     #[inline(always)]
     fn admit(&mut self, procedure: &Procedure, id: OperationId) -> Outcome<()> {
         self.require(&procedure.pre, id)?;
-        procedure.scratch.clone().for_each(|slot| self.machine.set(slot, Value::Null));
+        for slot in procedure.scratch.clone() {
+            self.machine.set(slot, Value::Null);
+        }
         Ok(())
     }
 

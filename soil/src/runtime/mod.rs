@@ -1,6 +1,7 @@
 //! What running statements do to the state. Every change to objects and links is made here.
 
 mod behaviour;
+mod block;
 mod calls;
 mod links;
 mod log;
@@ -17,28 +18,11 @@ use soil_source::{Diagnostic, Location};
 
 pub(crate) use behaviour::{Behaviour, Body, Procedure};
 pub use behaviour::{State, StateMachine, Transition};
+pub(crate) use block::{Action, Block, Instruction};
 pub(crate) use calls::CallSite;
 pub use log::{CallLog, Event};
 
 use crate::host::{Host, Moment};
-
-pub(crate) type Action = Box<dyn Fn(&mut Runner) -> Outcome<()> + Send + Sync>;
-
-/// Statements in a row. Each has its place, if the host is to be told of it.
-pub(crate) struct Block(pub Vec<(Action, Option<Location>)>);
-
-impl Block {
-    #[inline(always)]
-    pub(crate) fn run(&self, runner: &mut Runner) -> Outcome<()> {
-        for (action, at) in &self.0 {
-            action(runner)?;
-            if let (Some(_), Some(at)) = (&runner.watch, at) {
-                runner.report(at);
-            }
-        }
-        Ok(())
-    }
-}
 
 /// The slots of a frame that hold the variables of statements.
 pub(crate) type Variables = Arc<[(usize, Name)]>;

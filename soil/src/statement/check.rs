@@ -6,7 +6,7 @@ use soil_ocl::{Checker, Expr, Name};
 use soil_source::{Diagnostic, deeper};
 
 use super::Dialect;
-use super::tree::{Loop, Node, Producer, Step};
+use super::tree::{Effect, Loop, Node, Producer, Step};
 use super::variables::{Role, Variable};
 use crate::syntax::{Rhs, Statement, StatementKind};
 
@@ -65,10 +65,11 @@ impl<'c, 'a> Walker<'c, 'a> {
         };
         let (mut steps, mut answer) = (self.sequence(before), None);
         let node = self.output(ast).unwrap_or_else(|| match self.producer(last) {
-            (producer, None) => Node::Do(producer),
-            (producer, Some(ty)) => {
-                Node::Assign(answer.insert((self.checker.reserve(&"".into(), Type::Void), ty)).0, producer)
-            }
+            (producer, None) => Node::Plain(Effect::Do(producer)),
+            (producer, Some(ty)) => Node::Plain(Effect::Assign(
+                answer.insert((self.checker.reserve(&"".into(), Type::Void), ty)).0,
+                producer,
+            )),
         });
         steps.push(Step { node, span: *span });
         (steps, answer)
@@ -108,18 +109,20 @@ impl<'c, 'a> Walker<'c, 'a> {
             StatementKind::Assign(name, declared, rhs) => {
                 let declared = declared.as_ref().map(|ty| self.checker.type_(ty));
                 let (producer, ty) = self.value(rhs, declared.as_ref(), || format!("the value of `{}`", name.text));
-                Node::Assign(self.assign(name, declared.unwrap_or(ty), rhs.span()), producer)
+                Node::Plain(Effect::Assign(self.assign(name, declared.unwrap_or(ty), rhs.span()), producer))
             }
             StatementKind::Set(owner, name, rhs) => self.set(owner, name, rhs),
             StatementKind::Do(Rhs::Value(ast)) if let Some(output) = self.output(ast) => output,
             StatementKind::Do(rhs) => self.effect(rhs),
-            StatementKind::Destroy(doomed) => Node::Destroy(doomed.iter().map(|ast| self.doomed(ast)).collect()),
+            StatementKind::Destroy(doomed) => {
+                Node::Plain(Effect::Destroy(doomed.iter().map(|ast| self.doomed(ast)).collect()))
+            }
             StatementKind::Insert(participants, name) | StatementKind::Delete(participants, name) => {
                 let inserts = matches!(statement.kind, StatementKind::Insert(..));
                 let association = self.checker.classifier(name, "an association", Classifier::has_links);
                 match self.joining(association, name, participants, inserts, statement.span) {
-                    Some(link) if inserts => Node::Insert(link),
-                    Some(link) => Node::Delete(link),
+                    Some(link) if inserts => Node::Plain(Effect::Insert(link)),
+                    Some(link) => Node::Plain(Effect::Delete(link)),
                     None => Node::Sequence(Vec::new()),
                 }
             }
@@ -139,10 +142,12 @@ impl<'c, 'a> Walker<'c, 'a> {
                 );
                 Node::Sequence(Vec::new())
             }
-            StatementKind::Enter(receiver, name, arguments) => {
-                self.entered(receiver, name, arguments, statement.span).map_or(Node::Sequence(Vec::new()), Node::Enter)
+            StatementKind::Enter(receiver, name, arguments) => self
+                .entered(receiver, name, arguments, statement.span)
+                .map_or(Node::Sequence(Vec::new()), |call| Node::Plain(Effect::Enter(call))),
+            StatementKind::Exit(result) => {
+                Node::Plain(Effect::Exit(result.as_ref().map(|ast| self.checker.expression(ast))))
             }
-            StatementKind::Exit(result) => Node::Exit(result.as_ref().map(|ast| self.checker.expression(ast))),
         }
     }
 
@@ -196,7 +201,9 @@ impl<'c, 'a> Walker<'c, 'a> {
         let (value, _) = self.value(rhs, attribute.map(|id| &model[id].ty), || format!("the value of `{}`", name.text));
         let (owner_type, text) = (model.show(&owner.ty), &name.text);
         let error = match (attribute, class) {
-            (Some(id), _) if model[id].kind != AttributeKind::Derived => return Node::Set(owner, id, value),
+            (Some(id), _) if model[id].kind != AttributeKind::Derived => {
+                return Node::Plain(Effect::Set(owner, id, value));
+            }
             (Some(_), _) => {
                 let error = Diagnostic::error(format!("`{text}` is derived, so assigning it has no effect"));
                 if self.dialect == Dialect::Cell { error } else { error.into_warning() }
@@ -216,7 +223,7 @@ impl<'c, 'a> Walker<'c, 'a> {
                     _ => error.suggest(text, model.visible_attributes(class).map(|(_, id)| &model[id].name)),
                 }
             }
-            _ if owner.ty == Type::Unknown => return Node::Do(value),
+            _ if owner.ty == Type::Unknown => return Node::Plain(Effect::Do(value)),
             _ if owner.ty.element().is_some() => {
                 Diagnostic::error(format!("only one object is assigned at a time, and this is {owner_type}"))
                     .hint("use `for e in ... do ... end`")
@@ -224,7 +231,7 @@ impl<'c, 'a> Walker<'c, 'a> {
             _ => Diagnostic::error(format!("only an attribute of an object can be assigned, and this is {owner_type}")),
         };
         self.checker.report(name.span, error);
-        Node::Do(value)
+        Node::Plain(Effect::Do(value))
     }
 
     /// `Write(e)` or `WriteLine(e)`, unless `self` has an operation of that name.
@@ -240,7 +247,10 @@ impl<'c, 'a> Walker<'c, 'a> {
                 Diagnostic::error(format!("`{}` takes one value", name.text)).hint("join strings with `+`"),
             );
         }
-        Some(Node::Write { value: arguments.first().map(|argument| self.checker.expression(argument)), line })
+        Some(Node::Plain(Effect::Write {
+            value: arguments.first().map(|argument| self.checker.expression(argument)),
+            line,
+        }))
     }
 
     /// A `new` or a call whose value nobody wants, or an expression in the middle of a cell.
@@ -264,7 +274,7 @@ impl<'c, 'a> Walker<'c, 'a> {
                 self.checker.report(ast.span, if tolerated { error.into_warning() } else { error });
             }
         }
-        Node::Do(producer)
+        Node::Plain(Effect::Do(producer))
     }
 
     fn doomed(&mut self, ast: &Ast) -> Expr {

@@ -1,15 +1,12 @@
-//! From checked statements to closures.
+//! From checked statements to instructions and closures.
 
 use smallvec::SmallVec;
-use soil_ocl::model::{AttributeId, ClassifierId, Model};
+use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
 use soil_ocl::{Compiler, Expr, ObjectId, Operand, Outcome, Sweep, Value};
 use soil_source::{Diagnostic, Location, Source, deeper};
 
-use super::tree::{Call, Joining, Loop, Node, Producer, Step};
-use crate::runtime::{Action, Block, CallSite, Runner};
-
-/// Nested statements check the stack at every so many levels.
-const LEVELS_PER_CHECK: usize = 16;
+use super::tree::{Call, Effect, Joining, Loop, Node, Producer, Step};
+use crate::runtime::{Action, Block, CallSite, Instruction, Runner};
 
 pub(super) struct Generator<'a> {
     pub compiler: Compiler<'a>,
@@ -85,81 +82,91 @@ impl Join {
 
 impl Generator<'_> {
     pub(super) fn sequence(&mut self, steps: Vec<Step>) -> Block {
-        self.nested(steps, 0)
+        let mut block = Block::default();
+        self.append(steps, &mut block);
+        block
     }
 
-    fn nested(&mut self, steps: Vec<Step>, level: usize) -> Block {
-        let (mut compiled, mut waiting) = (Vec::new(), steps);
-        waiting.reverse();
-        while let Some(Step { node, span }) = waiting.pop() {
-            let watched = !matches!(node, Node::If(..) | Node::For(..) | Node::While(..) | Node::Clear(_));
-            match node {
-                Node::Sequence(inner) => waiting.extend(inner.into_iter().rev()),
-                node => compiled.push((
-                    deeper(|| self.node(node, self.source.at(span), level + 1)),
-                    watched.then(|| self.source.at(span)),
-                )),
-            }
+    fn append(&mut self, steps: Vec<Step>, block: &mut Block) {
+        for Step { node, span } in steps {
+            deeper(|| self.statement(node, self.source.at(span), block));
         }
-        let block = Block(compiled);
-        if level % LEVELS_PER_CHECK < LEVELS_PER_CHECK - 1 {
-            return block;
-        }
-        Block(vec![(action(move |r| deeper(|| block.run(r))), None)])
     }
 
-    /// Compiles what runs each time round a loop.
-    fn in_loop<T>(
-        &mut self,
-        Loop { body, assigned }: Loop,
-        level: usize,
-        head: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Block) {
+    /// Compiles what runs each time round a loop, which assigns these slots.
+    fn in_loop<T>(&mut self, assigned: Vec<usize>, compile: impl FnOnce(&mut Self) -> T) -> T {
         let inner = self.compiler.loops.around(assigned);
         let outer = std::mem::replace(&mut self.compiler.loops, inner);
-        let compiled = (head(self), self.nested(body, level));
+        let compiled = compile(self);
         self.compiler.loops = outer;
         compiled
     }
 
-    fn node(&mut self, node: Node, at: Location, level: usize) -> Action {
+    /// A jump forwards holds its place as a `Skip` until its target is known.
+    fn statement(&mut self, node: Node, at: Location, block: &mut Block) {
+        let start = block.0.len();
         match node {
-            Node::Sequence(steps) => {
-                let block = self.nested(steps, level);
-                action(move |r| block.run(r))
+            Node::Sequence(steps) => self.append(steps, block),
+            Node::If(condition, then, otherwise) => {
+                let condition = self.compiler.expression(condition);
+                block.0.push((Instruction::Skip(0), None));
+                self.append(then, block);
+                let middle = block.0.len();
+                if otherwise.is_empty() {
+                    return block.0[start].0 = Instruction::Unless(condition, middle);
+                }
+                block.0.push((Instruction::Skip(0), None));
+                self.append(otherwise, block);
+                block.0[start].0 = Instruction::Unless(condition, middle + 1);
+                block.0[middle].0 = Instruction::Skip(block.0.len());
             }
-            Node::Clear(slot) => action(move |r| {
-                r.machine.set(slot, Value::Null);
-                Ok(())
+            Node::While(condition, Loop { body, assigned }) => self.in_loop(assigned, |generator| {
+                let condition = generator.compiler.expression(condition);
+                block.0.push((Instruction::Skip(0), None));
+                generator.append(body, block);
+                block.0.push((Instruction::Repeat(start, at), None));
+                block.0[start].0 = Instruction::Unless(condition, block.0.len());
             }),
-            Node::Assign(slot, Producer::Value(expr)) => {
-                let operand = self.compiler.assignment(expr, slot);
-                action(move |r| {
-                    match operand.quick_integer(r.machine, r.world) {
-                        Some(value) => r.machine.set(slot, value),
-                        None => operand.value(r.machine, r.world).map(|value| r.machine.set(slot, value))?,
-                    }
-                    Ok(())
-                })
+            Node::For(slot, source, Loop { body, assigned }) => {
+                let source = self.compiler.sweep(source);
+                let body = self.in_loop(assigned, |generator| generator.sequence(body));
+                let run =
+                    move |r: &mut Runner| deeper(|| sweep(r, &source, slot, &body)).map_err(|error| error.located(&at));
+                block.0.push((Instruction::Other(action(run)), None));
             }
-            Node::Assign(slot, Producer::Call(call)) => {
-                let site = self.site(call);
-                action(move |r| r.call(&site).map(|value| r.machine.set(slot, value)))
+            Node::Clear(slot) => {
+                block.0.push((Instruction::Assign(slot, self.compiler.expression(Expr::null(at.span))), None))
             }
-            Node::Assign(slot, producer) => {
+            Node::Plain(effect) => block.0.push((self.instruction(effect, at.clone()), Some(at))),
+        }
+    }
+
+    fn instruction(&mut self, effect: Effect, at: Location) -> Instruction {
+        Instruction::Other(match effect {
+            Effect::Assign(slot, Producer::Value(expr)) => {
+                return Instruction::Assign(slot, self.compiler.assignment(expr, slot));
+            }
+            Effect::Assign(slot, Producer::Call(call)) => return Instruction::Call(self.site(call).into(), Some(slot)),
+            Effect::Do(Producer::Call(call)) => return Instruction::Call(self.site(call).into(), None),
+            Effect::Set(owner, attribute, Producer::Value(value))
+                if let (Some(local), Type::Integer) = (owner.slot(), &value.ty)
+                    && self.compiler.is_quick(&value) =>
+            {
+                let (slot, quick) = (self.model[attribute].slot.clone(), self.compiler.expression(value.clone()));
+                let otherwise = self.set(owner, attribute, Producer::Value(value), at);
+                return Instruction::Set { owner: local, slot, value: quick, otherwise };
+            }
+            Effect::Assign(slot, producer) => {
                 let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(|value| r.machine.set(slot, value)))
             }
-            Node::Set(owner, attribute, value) => self.set(owner, attribute, value, at),
-            Node::Do(Producer::Call(call)) => {
-                let site = self.site(call);
-                action(move |r| r.call(&site).map(drop))
-            }
-            Node::Do(producer) => {
+            Effect::Set(owner, attribute, value) => self.set(owner, attribute, value, at),
+
+            Effect::Do(producer) => {
                 let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(drop))
             }
-            Node::Write { value, line } => {
+            Effect::Write { value, line } => {
                 let value = value.map(|value| self.compiler.expression(value));
                 action(move |r| {
                     let mut text = match value.as_ref().map(|value| value.value(r.machine, r.world)).transpose()? {
@@ -170,7 +177,7 @@ impl Generator<'_> {
                     r.host.write(&text).map_err(|error| error.located(&at))
                 })
             }
-            Node::Destroy(doomed) => {
+            Effect::Destroy(doomed) => {
                 let doomed: Vec<_> = doomed.into_iter().map(|expr| self.compiler.expression(expr)).collect();
                 action(move |r| {
                     let values = doomed
@@ -180,49 +187,29 @@ impl Generator<'_> {
                     r.destroy_all(&values, &at)
                 })
             }
-            Node::Insert(link) => {
+            Effect::Insert(link) => {
                 let link = self.join(link);
                 action(move |r| link.insert(r, &Value::Null).map(drop))
             }
-            Node::Delete(link) => {
+            Effect::Delete(link) => {
                 let link = self.join(link);
                 action(move |r| {
                     link.evaluate(r)
                         .and_then(|(objects, keys)| r.delete(link.association, objects.as_deref(), &keys, &link.at))
                 })
             }
-            Node::If(condition, then, otherwise) => {
-                let (condition, then) = (self.compiler.expression(condition), self.nested(then, level));
-                let otherwise = self.nested(otherwise, level);
-                action(move |r| if condition.holds(r.machine, r.world)? { &then } else { &otherwise }.run(r))
-            }
-            Node::While(condition, body) => {
-                let (condition, body) = self.in_loop(body, level, |generator| generator.compiler.expression(condition));
-                action(move |r| {
-                    while condition.holds(r.machine, r.world)? {
-                        r.machine.guard.poll().map_err(|error| error.located(&at))?;
-                        body.run(r)?;
-                    }
-                    Ok(())
-                })
-            }
-            Node::For(slot, source, body) => {
-                let source = self.compiler.sweep(source);
-                let ((), body) = self.in_loop(body, level, |_| ());
-                action(move |r| sweep(r, &source, slot, &body).map_err(|error| error.located(&at)))
-            }
-            Node::Enter(call) => {
+            Effect::Enter(call) => {
                 let site = self.site(call);
                 action(move |r| r.enter(&site).map_err(|error| error.located(&at)))
             }
-            Node::Exit(result) => {
+            Effect::Exit(result) => {
                 let result = result.map(|result| self.compiler.expression(result));
                 action(move |r| {
                     let result = result.as_ref().map(|result| result.value(r.machine, r.world)).transpose()?;
                     r.exit(result).map_err(|error| error.located(&at))
                 })
             }
-        }
+        })
     }
 
     fn set(&mut self, owner: Expr, attribute: AttributeId, value: Producer, at: Location) -> Action {
@@ -249,13 +236,7 @@ impl Generator<'_> {
         let value = self.producer(value);
         action(move |r| {
             let object = owner.object(r.machine, r.world)?;
-            if let (Some(object), Produce::Pure(operand)) = (object, &value)
-                && r.world.store.is_still_alive(object)
-                && let Some(value) = operand.quick_integer(r.machine, r.world)
-            {
-                r.world.store.set(object, slot.of(object.class) as usize, value);
-                return Ok(());
-            }
+
             let value = value.value(r)?;
             let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object)) else {
                 return undefined(r);
@@ -293,7 +274,10 @@ impl Generator<'_> {
             Producer::Value(expr) => Produce::Pure(self.compiler.expression(expr)),
             Producer::Call(call) => {
                 let site = self.site(call);
-                Produce::effect(move |r| r.call(&site))
+                // The result passes through a slot of its own.
+                let kept = self.compiler.slots;
+                self.compiler.slots += 1;
+                Produce::effect(move |r| r.call(&site, Some(kept)).map(|()| r.machine.take(kept)))
             }
             Producer::New { class, name, span } => {
                 let (name, at) = (name.map(|name| self.compiler.expression(name)), self.source.at(span));

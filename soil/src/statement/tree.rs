@@ -11,21 +11,23 @@ pub(super) struct Step {
 
 pub(super) enum Node {
     Sequence(Vec<Step>),
-    Assign(usize, Producer),
-    /// Empties a slot. Nobody needs to watch that.
-    Clear(usize),
-    Set(Expr, AttributeId, Producer),
-    Do(Producer),
-    Write {
-        value: Option<Expr>,
-        line: bool,
-    },
-    Destroy(Vec<Expr>),
-    Insert(Joining),
-    Delete(Joining),
     If(Expr, Vec<Step>, Vec<Step>),
     For(usize, Expr, Loop),
     While(Expr, Loop),
+    /// Empties a slot. Nobody needs to watch that.
+    Clear(usize),
+    Plain(Effect),
+}
+
+/// A statement with no other inside it.
+pub(super) enum Effect {
+    Assign(usize, Producer),
+    Set(Expr, AttributeId, Producer),
+    Do(Producer),
+    Write { value: Option<Expr>, line: bool },
+    Destroy(Vec<Expr>),
+    Insert(Joining),
+    Delete(Joining),
     Enter(Call),
     Exit(Option<Expr>),
 }
