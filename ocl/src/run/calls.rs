@@ -46,7 +46,7 @@ impl Compiler<'_> {
     pub(super) fn library(&mut self, expr: &Expr, entry: &'static Entry) -> Operand {
         if let Run::Integers(run) = entry.run {
             let sides = [self.operand(&expr.args[0]), self.operand(&expr.args[1])];
-            return self.on_integers(expr, sides, move |a, b| Some(run(a, b).map_or(Value::Null, Value::Integer)));
+            return self.on_integers(expr, sides, move |a, b| Some(run(a, b).map(Value::Integer).into()));
         }
         self.fused(expr, entry).unwrap_or_else(|| {
             let call = self.staged(expr, entry);

@@ -257,7 +257,9 @@ impl<'a> Compiler<'a> {
                 Operand(Form::Field { local, slot: slot as usize })
             }
             (_, slot) => Operand::new(move |m, w| {
-                Ok(source.object(m, w)?.map_or(Value::Null, |object| w.slot(m, object, slot.of(object.class) as usize)))
+                Ok(source
+                    .object(m, w)?
+                    .map_or_else(Value::default, |object| w.slot(m, object, slot.of(object.class) as usize)))
             }),
         }
     }

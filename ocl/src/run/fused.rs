@@ -38,7 +38,7 @@ impl Compiler<'_> {
                 let mut sum = Sum::new(&ty);
                 let defined = source.each(m, w, |_, item| {
                     sum.add(&item);
-                    item.discard();
+
                     Ok(true)
                 })?;
                 defined.map_or(Ok(Value::Null), |_| sum.finish().map_err(|error| error.located(&at)))
@@ -117,7 +117,7 @@ impl Source {
         let mut count = 0;
         let defined = self.each(m, w, |_, item| {
             count += usize::from(test(&item));
-            item.discard();
+
             Ok(count < enough)
         })?;
         Ok(defined.map(|_| count))

@@ -73,9 +73,10 @@ impl Operand {
             Form::Quick(.., code) | Form::Code(code) => code(machine, world),
             Form::Local(slot) => Ok(machine.local(*slot).copy()),
             Form::Constant(value) => Ok(value.copy()),
-            Form::Field { local, slot } => {
-                Ok(machine.local(*local).as_object().map_or(Value::Null, |object| world.slot(machine, object, *slot)))
-            }
+            Form::Field { local, slot } => Ok(machine
+                .local(*local)
+                .as_object()
+                .map_or_else(Value::default, |object| world.slot(machine, object, *slot))),
         }
     }
 

@@ -194,7 +194,7 @@ impl Compiler<'_> {
         {
             return Source::stage(move |m, w, sink| {
                 let read = |m: &mut Machine, item: Value| {
-                    sink(m, item.as_object().map_or(Value::Null, |object| w.slot(m, object, field)))
+                    sink(m, item.as_object().map_or_else(Value::default, |object| w.slot(m, object, field)))
                 };
                 Ok(source.each(m, w, read)?.map(|_| kind))
             });

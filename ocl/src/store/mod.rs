@@ -114,7 +114,7 @@ impl Store {
 
     #[inline]
     pub fn get(&self, object: ObjectId, slot: usize) -> Value {
-        self.living_cell(object, slot).map_or(Value::Null, |value| self.living(value))
+        self.living_cell(object, slot).map_or_else(Value::default, |value| self.living(value))
     }
 
     /// The objects of exactly this class, oldest first.

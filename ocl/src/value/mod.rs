@@ -329,7 +329,7 @@ impl From<Collection> for Value {
 impl<T: Into<Value>> From<Option<T>> for Value {
     #[inline]
     fn from(value: Option<T>) -> Value {
-        value.map_or(Value::Null, Into::into)
+        value.map_or_else(Value::default, Into::into)
     }
 }
 
