@@ -1,5 +1,6 @@
 """Chromium on a real JupyterLab and Notebook 7. Screenshots are left in target/screenshots."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -75,8 +76,14 @@ def open_in_lab(page, lab, name, executed=False):
 
 def run_all(page):
     expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached()
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    # A page that is still starting can drop the command. No cell is sent then, so asking again hides no kernel fault.
+    sent = page.locator(".jp-InputPrompt", has_text=re.compile(r"[*\d]")).first
+    for _ in range(6):
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        with contextlib.suppress(AssertionError):
+            expect(sent).to_be_attached(timeout=10_000)
+            break
     expect(page.locator(".jp-OutputArea-executeResult")).to_contain_text("36 : Integer")
 
 
