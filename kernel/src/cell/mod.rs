@@ -1,6 +1,7 @@
 //! Running one cell or one script: its items in order, then the feedback that nobody asked for.
 
 mod console;
+mod drawing;
 mod feedback;
 mod magic;
 mod script;
@@ -9,7 +10,7 @@ use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use soil_diagram::{Diagram, Player};
+use soil_diagram::Diagram;
 use soil_lang::{Answer, Cell, Command, Declaration, Errors, Item, Reply, Session};
 use soil_source::{Location, Source, Span, deeper};
 
@@ -72,17 +73,6 @@ impl Context<'_> {
     /// Gives a text as the result of the cell, or prints it if more is to come.
     pub(crate) fn answer(&mut self, text: String) {
         if self.is_last { self.output(Output::Result(text)) } else { self.say(text) }
-    }
-
-    /// Draws a figure, and keeps it for `%export`.
-    pub(crate) fn draw(&mut self, figure: Figure) {
-        self.output(Output::Picture(figure.picture()));
-        self.desk.last_figure = Some(figure);
-        self.has_drawn |= self.is_last;
-    }
-
-    pub(crate) fn play(&mut self, player: &Player) {
-        self.output(Output::Html { html: player.html(), text: player.text() });
     }
 
     /// What was last given to [`Context::keep`] of this type. Rollback and undo restore it with the state.

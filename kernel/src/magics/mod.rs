@@ -1,6 +1,7 @@
 //! The magics. Each file declares its own in a table; this one lists the tables.
 
 mod explaining;
+mod files;
 mod graphs;
 mod help;
 mod lpps;
@@ -20,6 +21,7 @@ pub(crate) const ALL: &[&[Magic]] = &[
     explaining::MAGICS,
     rewriting::MAGICS,
     session::MAGICS,
+    files::MAGICS,
     graphs::MAGICS,
     taal::MAGICS,
     lpps::MAGICS,

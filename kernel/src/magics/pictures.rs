@@ -31,8 +31,6 @@ pub(super) const MAGICS: &[Magic] = &[
         help: "Shows objects or tuples as a table." },
     Magic { name: "%plot", usage: "bar|line|scatter|histogram EXPR", run: show_plot, takes: Takes::Code(&plot::KINDS),
         help: "Charts numbers or tuples. The names of the parts label the axes." },
-    Magic { name: "%export", usage: "FILE", run: export, takes: Takes::Path,
-        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, and a graph as `.gxl`." },
 ];
 
 fn objects_in(value: &Value, found: &mut Vec<ObjectId>) {
@@ -214,31 +212,5 @@ fn show_plot(context: &mut Context, invocation: &Invocation) -> Done {
     let chart =
         context.session.with_machine(|machine, world| plot::of(machine, world, kind, &answer.value, &answer.ty))?;
     context.draw(Figure::Chart(chart));
-    Ok(())
-}
-
-fn export(context: &mut Context, invocation: &Invocation) -> Done {
-    let path = invocation.arguments.text().trim_matches(['"', '\'']);
-    let figure = context
-        .desk
-        .last_figure
-        .as_ref()
-        .ok_or_else(|| Diagnostic::error("there is no picture yet").hint("draw one, as with `%objects`"))?;
-    let bytes = match (path.rsplit('.').next().unwrap_or_default().to_lowercase().as_str(), figure) {
-        ("svg", _) => figure.picture().svg.into_bytes(),
-        ("png", _) => figure.picture().png,
-        ("dot" | "gv", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.dot().into_bytes(),
-        ("puml", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.plantuml().into_bytes(),
-        ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
-        ("gxl", Figure::Graph(_, graph)) => soil_graph::to_gxl(graph, "graph").into_bytes(),
-        (_, Figure::Graph(..)) => return Err(invocation.misuse("the name must end in .svg, .png, .dot, .puml or .gxl")),
-        (_, Figure::Diagram(_)) => return Err(invocation.misuse("the name must end in .svg, .png, .dot or .puml")),
-        (_, Figure::Sequence(_)) => {
-            return Err(invocation.misuse("for a sequence diagram, the name must end in .svg, .png or .puml"));
-        }
-        (_, Figure::Chart(_)) => return Err(invocation.misuse("for a chart, the name must end in .svg or .png")),
-    };
-    crate::files::write(&[(path, &bytes)])?;
-    context.say(format!("wrote {path}"));
     Ok(())
 }

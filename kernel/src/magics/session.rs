@@ -2,11 +2,9 @@
 
 use std::time::Instant;
 
-use soil_lang::Command;
 use soil_source::{Diagnostic, Limit, Location};
 
 use crate::cell::{Context, Done, Invocation, Magic, Takes};
-use crate::output::Output;
 use crate::views::cut;
 
 /// Deeper trees than this could overflow the stack when they are freed.
@@ -33,10 +31,6 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%state", usage: "MACHINE STATE OBJECT", run: state, takes: Takes::Other,
         help: "Puts an object in a state of its state machine, without a transition." },
     Magic { name: "%time", usage: "CODE", run: time, takes: Takes::Code(&[]), help: "Runs the code and says how long it took." },
-    Magic { name: "%open", usage: "[-k] FILE", run: open, takes: Takes::Path,
-        help: "Reads a model, a script or a notebook. With `-k`, a script's errors do not undo its other commands." },
-    Magic { name: "%save", usage: "NAME", run: save, takes: Takes::Path,
-        help: "Writes `NAME.use` and `NAME.soil`, in USE's syntax. Opening both brings the model and the state back." },
     Magic { name: "%set", usage: "[NAME VALUE]", run: set, takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "on", "off", "warn", "error"]),
         help: "Changes a switch or a limit, or lists them all." },
 ];
@@ -97,34 +91,6 @@ fn time(context: &mut Context, invocation: &Invocation) -> Done {
     let started = Instant::now();
     context.run_text(&invocation.arguments)?;
     context.say(format!("took {:.3} ms", started.elapsed().as_secs_f64() * 1000.0));
-    Ok(())
-}
-
-fn open(context: &mut Context, invocation: &Invocation) -> Done {
-    let (first, rest) = invocation.split();
-    let path = if matches!(first, "-k" | "-q") { &rest } else { &invocation.arguments };
-    if path.text().is_empty() {
-        return Err(invocation.misuse("expected the name of a file"));
-    }
-    let outer = context.keeps_going;
-    context.keeps_going |= first == "-k";
-    let done = context.command(&Command::open(path.text(), path.span), &path.source);
-    context.keeps_going = outer;
-    done
-}
-
-fn save(context: &mut Context, invocation: &Invocation) -> Done {
-    let written = invocation.arguments.text().trim_matches(['"', '\'']);
-    let name = written.strip_suffix(".use").or(written.strip_suffix(".soil")).unwrap_or(written);
-    let stem = name
-        .rsplit(['/', '\\'])
-        .next()
-        .filter(|stem| !stem.is_empty())
-        .ok_or_else(|| invocation.misuse("expected a name for the files"))?;
-    let (saved, model, state) = (context.session.saved(stem)?, format!("{name}.use"), format!("{name}.soil"));
-    crate::files::write(&[(&model, saved.model.as_bytes()), (&state, saved.state.as_bytes())])?;
-    context.say(format!("wrote {model} and {state}"));
-    saved.notes.into_iter().for_each(|note| context.output(Output::Warning(Diagnostic::warning(note))));
     Ok(())
 }
 

@@ -18,6 +18,7 @@ use std::rc::Rc;
 
 use soil_diagram::{Chart, Diagram, Picture, Sequence};
 use soil_graph::Graph;
+use soil_source::{Diagnostic, Guard};
 
 /// Something that can be drawn, kept as data so that it can be exported in any form.
 #[derive(Clone)]
@@ -36,6 +37,26 @@ impl Figure {
             Figure::Sequence(sequence) => sequence.picture(),
             Figure::Chart(chart) => chart.picture(),
         }
+    }
+
+    /// The figure as a file whose name has this ending.
+    pub(crate) fn export(&self, ending: &str, guard: &Guard) -> Result<Vec<u8>, Diagnostic> {
+        guard.poll()?;
+        let refuse = |message| Err(Diagnostic::error(message));
+        Ok(match (ending, self) {
+            ("svg", _) => self.picture().svg.into_bytes(),
+            ("png", _) => self.picture().png,
+            ("dot" | "gv", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.dot().into_bytes(),
+            ("puml", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.plantuml().into_bytes(),
+            ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
+            ("gxl", Figure::Graph(_, graph)) => soil_graph::to_gxl(graph, "graph").into_bytes(),
+            (_, Figure::Graph(..)) => return refuse("the name must end in .svg, .png, .dot, .puml or .gxl"),
+            (_, Figure::Diagram(_)) => return refuse("the name must end in .svg, .png, .dot or .puml"),
+            (_, Figure::Sequence(_)) => {
+                return refuse("for a sequence diagram, the name must end in .svg, .png or .puml");
+            }
+            (_, Figure::Chart(_)) => return refuse("for a chart, the name must end in .svg or .png"),
+        })
     }
 }
 

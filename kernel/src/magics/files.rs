@@ -1,0 +1,59 @@
+//! Magics that read and write files.
+
+use soil_lang::Command;
+use soil_source::Diagnostic;
+
+use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::output::Output;
+
+#[rustfmt::skip]
+pub(super) const MAGICS: &[Magic] = &[
+    Magic { name: "%open", usage: "[-k] FILE", run: open, takes: Takes::Path,
+        help: "Reads a model, a script or a notebook. With `-k`, a script's errors do not undo its other commands." },
+    Magic { name: "%save", usage: "NAME", run: save, takes: Takes::Path,
+        help: "Writes `NAME.use` and `NAME.soil`, in USE's syntax. Opening both brings the model and the state back." },
+    Magic { name: "%export", usage: "FILE", run: export, takes: Takes::Path,
+        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, and a graph as `.gxl`." },
+];
+
+fn open(context: &mut Context, invocation: &Invocation) -> Done {
+    let (first, rest) = invocation.split();
+    let path = if matches!(first, "-k" | "-q") { &rest } else { &invocation.arguments };
+    if path.text().is_empty() {
+        return Err(invocation.misuse("expected the name of a file"));
+    }
+    let outer = context.keeps_going;
+    context.keeps_going |= first == "-k";
+    let done = context.command(&Command::open(path.text(), path.span), &path.source);
+    context.keeps_going = outer;
+    done
+}
+
+fn save(context: &mut Context, invocation: &Invocation) -> Done {
+    let written = invocation.arguments.text().trim_matches(['"', '\'']);
+    let name = written.strip_suffix(".use").or(written.strip_suffix(".soil")).unwrap_or(written);
+    let stem = name
+        .rsplit(['/', '\\'])
+        .next()
+        .filter(|stem| !stem.is_empty())
+        .ok_or_else(|| invocation.misuse("expected a name for the files"))?;
+    let (saved, model, state) = (context.session.saved(stem)?, format!("{name}.use"), format!("{name}.soil"));
+    crate::files::write(&[(&model, saved.model.as_bytes()), (&state, saved.state.as_bytes())])?;
+    context.say(format!("wrote {model} and {state}"));
+    saved.notes.into_iter().for_each(|note| context.output(Output::Warning(Diagnostic::warning(note))));
+    Ok(())
+}
+
+fn export(context: &mut Context, invocation: &Invocation) -> Done {
+    let path = invocation.arguments.text().trim_matches(['"', '\'']);
+    let figure = context
+        .desk
+        .last_figure
+        .as_ref()
+        .ok_or_else(|| Diagnostic::error("there is no picture yet").hint("draw one, as with `%objects`"))?;
+    let ending = path.rsplit('.').next().unwrap_or_default().to_lowercase();
+    let bytes = figure.export(&ending, &context.session.guard())?;
+    crate::files::write(&[(path, &bytes)])?;
+    context.say(format!("wrote {path}"));
+    Ok(())
+}
