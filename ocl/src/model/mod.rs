@@ -52,7 +52,7 @@ macro_rules! ids {
 }
 
 ids! {
-    /// A declaration keeps its id when it is replaced, so objects need no rewriting.
+    /// The position of its declaration. The store is renumbered when one before it comes or goes.
     ClassifierId => classifiers: Classifier,
     AttributeId => attributes: Attribute,
     OperationId => operations: Operation,

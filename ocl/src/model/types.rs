@@ -91,6 +91,20 @@ impl Type {
             }
     }
 
+    /// The same type in a model whose classifiers have other ids.
+    pub(crate) fn renumbered(&self, new_id: &impl Fn(ClassifierId) -> ClassifierId) -> Type {
+        let inner = |ty: &Type| deeper(|| ty.renumbered(new_id));
+        match self {
+            Type::Object(id) => Type::Object(new_id(*id)),
+            Type::Enum(id) => Type::Enum(new_id(*id)),
+            Type::Data(id) => Type::Data(new_id(*id)),
+            Type::Link(id) => Type::Link(new_id(*id)),
+            Type::Collection(kind, element) => Type::collection(*kind, inner(element)),
+            Type::Tuple(parts) => Type::Tuple(parts.iter().map(|(name, ty)| (name.clone(), inner(ty))).collect()),
+            _ => self.clone(),
+        }
+    }
+
     /// Whether destroying an object can change a value of this type.
     pub(crate) fn may_hold_objects(&self) -> bool {
         self.mentions(&mut |ty| matches!(ty, Type::Object(_) | Type::Any | Type::Data(_) | Type::Link(_)))

@@ -102,6 +102,11 @@ impl Machine {
         &self.stack[self.base..]
     }
 
+    /// The slots of the current frame, for the store to bring up to date.
+    pub fn frame_mut(&mut self) -> &mut [Value] {
+        &mut self.stack[self.base..self.top]
+    }
+
     /// Holding off the drop of `value` keeps it in registers across the check of bounds.
     #[inline(always)]
     pub fn set(&mut self, slot: usize, value: Value) {
@@ -225,6 +230,24 @@ impl Machine {
             }
             done => Ok(done),
         }
+    }
+
+    /// Runs `body` with random numbers that depend on `seed` alone, and leaves those of later work as they were.
+    pub fn with_seed<T>(&mut self, seed: u64, body: impl FnOnce(&mut Machine) -> T) -> T {
+        let outer = std::mem::replace(&mut self.random, fastrand::Rng::with_seed(seed));
+        let result = body(self);
+        self.random = outer;
+        result
+    }
+
+    /// Where the random numbers stand. [`Machine::set_seed`] goes back there.
+    pub fn seed(&self) -> u64 {
+        self.random.get_seed()
+    }
+
+    /// Makes the random numbers go on from `seed`.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.random.seed(seed);
     }
 
     /// Lets `@pre` mean the state at `mark`, until the result is handed to [`Machine::look_ahead`].

@@ -1,7 +1,7 @@
 //! The types of values at run time.
 
 use super::world::World;
-use crate::model::{Model, Type};
+use crate::model::{ClassifierId, Model, Type};
 use crate::syntax::TypeTest;
 use crate::value::{Collection, Value};
 
@@ -29,6 +29,18 @@ impl Model {
                 }),
             },
         }
+    }
+
+    /// Whether the model has every classifier that a value was made of.
+    pub fn knows(&self, value: &Value) -> bool {
+        let is_gone = |id: ClassifierId| id.index() >= self.classifiers.len();
+        !value.holds(&mut |part| match part {
+            Value::Object(object) => is_gone(object.class),
+            Value::Enum(literal) => is_gone(literal.owner),
+            Value::Record(record) => record.shape().classifier.is_some_and(is_gone),
+            Value::Type(ty) => ty.mentions(&mut |ty| ty.classifier().is_some_and(is_gone)),
+            _ => false,
+        })
     }
 
     /// Whether a value may stand for a `ty`, also if it was made under an earlier version of the model.

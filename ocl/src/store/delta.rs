@@ -32,13 +32,13 @@ impl Delta {
     }
 
     pub fn add_undone(&mut self, undone: &Undone) {
-        self.add(undone.0.iter());
+        self.add(undone.changes.iter());
     }
 
-    fn add<'a>(&mut self, changes: impl ExactSizeIterator<Item = &'a Change>) {
+    fn add<'a>(&mut self, mut changes: impl ExactSizeIterator<Item = &'a Change>) {
         let room = MOST.saturating_sub(self.seen);
         self.seen += changes.len();
-        for change in changes.take(room) {
+        for change in changes.by_ref().take(room) {
             self.revived |= matches!(change, Change::Revived(_));
             match *change {
                 Change::Made(object) | Change::Revived(object) => _ = self.objects.entry(object).or_insert(false),
@@ -47,9 +47,12 @@ impl Delta {
                 Change::Cell { object, slot, ref other } => {
                     self.cells.entry((object, slot)).or_insert_with(|| other.clone());
                 }
-                Change::Variable { .. } => {}
-                Change::Layout { .. } | Change::Ends { .. } | Change::Everything(_) => self.reshape(),
+                _ if change.reshapes() => self.reshape(),
+                _ => {}
             }
+        }
+        if changes.any(Change::reshapes) {
+            self.reshape();
         }
     }
 

@@ -4,8 +4,10 @@ use std::mem::swap;
 
 use rustc_hash::FxHashSet;
 
-use super::objects::{Cells, Label, NONE};
-use super::{Binding, Contents, LinkId, Links, Store};
+use super::objects::{Cells, Label};
+use super::renumber::Permutation;
+use super::variables::Bound;
+use super::{Contents, LinkId, Links, Store};
 use crate::model::ClassifierId;
 use crate::value::{ObjectId, Value};
 
@@ -31,7 +33,12 @@ pub(super) enum Change {
     },
     Variable {
         index: u32,
-        other: Box<Option<Binding>>,
+        other: Box<Option<Bound>>,
+    },
+    /// Stands in for objects that came and went, and used up numbers.
+    LastNumber {
+        class: ClassifierId,
+        other: u32,
     },
     /// The attributes of a class were declared anew.
     Layout {
@@ -43,12 +50,21 @@ pub(super) enum Change {
         association: ClassifierId,
         other: Box<(Links, Vec<u32>)>,
     },
+    Renumbered(Permutation),
     Everything(Box<Contents>),
+}
+
+impl Change {
+    /// Whether entries on its two sides speak of different tables.
+    #[inline]
+    pub(super) fn reshapes(&self) -> bool {
+        matches!(self, Change::Layout { .. } | Change::Ends { .. } | Change::Renumbered(_) | Change::Everything(_))
+    }
 }
 
 /// A moment to return to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Mark(usize);
+pub struct Mark(pub(super) usize);
 
 /// Slots whose old value the journal has.
 #[derive(Debug, Default)]
@@ -56,7 +72,11 @@ pub struct Recorded(FxHashSet<(ObjectId, u32)>);
 
 /// Changes that were taken back, latest first.
 #[derive(Debug)]
-pub struct Undone(pub(super) Vec<Change>);
+pub struct Undone {
+    pub(super) changes: Vec<Change>,
+    /// How often the tables had been reshaped before that.
+    pub(super) shape: u64,
+}
 
 impl Store {
     pub fn mark(&mut self) -> Mark {
@@ -64,11 +84,30 @@ impl Store {
             self.contents.tables.iter_mut().for_each(|table| table.cells.recorded.fill(0));
             1
         });
-        Mark(self.forgotten + self.journal.len())
+        self.garbage.occasions += 1;
+        if self.garbage.fixed_shape != self.garbage.shape {
+            self.fix_rows();
+        }
+        Mark(self.position())
+    }
+
+    #[inline(always)]
+    pub(super) fn position(&self) -> usize {
+        self.forgotten + self.journal.len()
     }
 
     pub fn changed_since(&self, mark: Mark) -> bool {
-        self.forgotten + self.journal.len() > mark.0
+        self.position() > mark.0
+    }
+
+    /// Whether an object was made since `mark`, even if it is gone again.
+    pub fn has_made_since(&self, mark: Mark) -> bool {
+        self.changes_since(mark).any(|change| matches!(change, Change::Made(_) | Change::LastNumber { .. }))
+    }
+
+    /// Whether the journal still goes back to `mark`.
+    pub fn reaches(&self, mark: Mark) -> bool {
+        mark.0 >= self.forgotten
     }
 
     pub(super) fn changes_since(&self, mark: Mark) -> impl ExactSizeIterator<Item = &Change> {
@@ -90,21 +129,29 @@ impl Store {
     /// Drops what only a return to before `mark` would need.
     pub fn forget_before(&mut self, mark: Mark) {
         let count = mark.0.saturating_sub(self.forgotten).min(self.journal.len());
-        self.journal.drain(..count);
+        self.journal.drain(..count).for_each(|change| self.garbage.note_dropped(&change));
         self.forgotten += count;
+        if count > LARGE {
+            self.journal.shrink_to_fit();
+        }
+    }
+
+    /// Gives up changes that will never be redone.
+    pub fn discard(&mut self, undone: Undone) {
+        undone.changes.iter().for_each(|change| self.garbage.note_dropped(change));
     }
 
     pub fn undo(&mut self, mark: Mark) -> Undone {
-        let mut undone = Vec::with_capacity(self.changes_since(mark).len());
+        let (mut changes, shape) = (Vec::with_capacity(self.changes_since(mark).len()), self.garbage.shape);
         while let Some(change) = self.take_back_one(mark) {
-            undone.push(change);
+            changes.push(change);
         }
         self.mark();
-        Undone(undone)
+        Undone { changes, shape }
     }
 
     pub fn redo(&mut self, undone: Undone) {
-        for change in undone.0.into_iter().rev() {
+        for change in undone.changes.into_iter().rev() {
             self.perform(change);
         }
         self.mark();
@@ -141,7 +188,7 @@ impl Store {
         self.journal.push_back(opposite);
     }
 
-    fn reverse(&mut self, change: &mut Change) {
+    pub(super) fn reverse(&mut self, change: &mut Change) {
         self.clock += 1;
         match *change {
             Change::Made(object) | Change::Unmade(object) => {
@@ -149,14 +196,16 @@ impl Store {
                 self.set_alive(object, alive);
                 let table = &mut self.contents.tables[object.class.index()];
                 if let Label::Numbered(number) = table.labels[object.row as usize] {
-                    table.last_number = if alive { number } else { number - 1 };
+                    table.set_newest(number, alive.then_some(object.row));
                 }
                 *change = if alive { Change::Made(object) } else { Change::Unmade(object) };
             }
             Change::Destroyed(object) | Change::Revived(object) => {
                 let alive = matches!(change, Change::Destroyed(_));
                 self.set_alive(object, alive);
-                self.deaths.extend((!alive).then_some(object));
+                if !alive {
+                    self.deaths.add(object);
+                }
                 self.upset_at = self.clock;
                 *change = if alive { Change::Revived(object) } else { Change::Destroyed(object) };
             }
@@ -171,23 +220,38 @@ impl Store {
                 links.set_present(link.number, *added);
                 links.changed_at = self.clock;
             }
-            Change::Variable { index, ref mut other } => swap(&mut self.contents.variables[index as usize].1, other),
+            Change::Variable { index, ref mut other } => {
+                swap(&mut self.contents.variables.slots[index as usize], other)
+            }
+            Change::LastNumber { class, ref mut other } => {
+                swap(&mut self.contents.tables[class.index()].last_number, other)
+            }
             Change::Layout { class, ref mut other } => {
                 let table = &mut self.contents.tables[class.index()];
                 swap(&mut table.cells, other);
                 table.cells.resize(table.alive.len(), 0);
-                self.upset_at = self.clock;
+                self.note_reshaping();
             }
             Change::Ends { association, ref mut other } => {
                 swap(&mut self.contents.links[association.index()], &mut other.0);
                 swap(&mut self.contents.tables[association.index()].links, &mut other.1);
-                self.upset_at = self.clock;
+                self.note_reshaping();
+            }
+            Change::Renumbered(ref mut permutation) => {
+                *permutation = permutation.inverse();
+                self.permute(permutation);
+                self.note_reshaping();
             }
             Change::Everything(ref mut other) => {
                 swap(&mut self.contents, other);
-                self.upset_at = self.clock;
+                self.note_reshaping();
             }
         }
+    }
+
+    fn note_reshaping(&mut self) {
+        self.upset_at = self.clock;
+        self.garbage.shape += 1;
     }
 
     fn set_alive(&mut self, object: ObjectId, alive: bool) {
@@ -202,15 +266,12 @@ impl Store {
                 table.alive[object.row as usize..].iter().take_while(|alive| !**alive && table.living > 0).count()
                     as u32;
         }
-        match table.labels[object.row as usize] {
-            Label::Numbered(number) => table.set_numbered(number, if alive { object.row } else { NONE }),
-            Label::Given(index) => {
-                let name = &table.given[index as usize];
-                if alive {
-                    self.contents.given_names.insert(name.clone(), object);
-                } else {
-                    self.contents.given_names.remove(name);
-                }
+        if let Label::Given(index) = table.labels[object.row as usize] {
+            let name = &table.given[index as usize];
+            if alive {
+                self.contents.given_names.insert(name.clone(), object);
+            } else {
+                self.contents.given_names.remove(name);
             }
         }
     }

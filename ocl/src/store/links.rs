@@ -5,7 +5,10 @@
 
 use hashbrown::HashTable;
 
+use super::compact::Moves;
 use super::objects::NONE;
+use super::renumber::Permutation;
+use crate::model::ClassifierId;
 use crate::value::{ObjectId, Value};
 
 /// A link that is among the first this many of some participant is found by walking; the others are hashed.
@@ -49,6 +52,8 @@ pub(crate) struct Links {
     hashed: HashTable<u32>,
     present: usize,
     pub(super) changed_at: u64,
+    /// Links before this one were there when the tables were last reshaped.
+    pub(super) fixed: u32,
 }
 
 fn hash(objects: impl Iterator<Item = ObjectId>, keys: &[Value]) -> u64 {
@@ -65,7 +70,7 @@ impl Links {
         self.present
     }
 
-    /// Every link ever made and not rolled back.
+    /// Every link that has a place, present or not.
     pub(crate) fn numbers(&self) -> std::ops::Range<u32> {
         0..self.status.len() as u32
     }
@@ -168,6 +173,15 @@ impl Links {
         link
     }
 
+    /// Puts a removed link back as the newest of its participants.
+    pub(super) fn append(&mut self, link: u32) {
+        for end in 0..self.arity {
+            let object = self.participant(link, end);
+            *self.knot_mut(link, end) = Knot { object, previous: self.list(object, end).last, next: NONE };
+        }
+        self.set_present(link, true);
+    }
+
     pub(super) fn set_present(&mut self, link: u32, present: bool) {
         for end in 0..self.arity {
             let Knot { object, previous, next } = *self.knot(link, end);
@@ -206,6 +220,55 @@ impl Links {
             self.keys.truncate(kept * self.keys_per_link);
             self.objects.truncate(kept);
         }
+    }
+
+    pub(super) fn keys_mut(&mut self) -> &mut [Value] {
+        &mut self.keys
+    }
+
+    /// Follows the classes to their new ids.
+    pub(super) fn renumber(&mut self, permutation: &Permutation) {
+        self.replace_objects(|object| permutation.object(object));
+        let lists = std::mem::take(&mut self.lists).into_iter().enumerate();
+        for (at, rows) in lists.filter(|(_, rows)| !rows.is_empty()) {
+            let at = permutation.of(ClassifierId::new(at / self.arity)).index() * self.arity + at % self.arity;
+            self.lists.resize_with(self.lists.len().max(at + 1), Vec::new);
+            self.lists[at] = rows;
+        }
+        self.rehash();
+    }
+
+    /// Closes the gaps of the links that go, and follows the objects to their new `rows`, which are by class.
+    pub(super) fn compact(&mut self, links: &Moves, rows: &[Moves]) {
+        links.apply(&mut self.knots, self.arity);
+        links.apply(&mut self.status, 1);
+        links.apply(&mut self.keys, self.keys_per_link);
+        links.apply(&mut self.objects, 1);
+        self.replace_objects(|object| ObjectId { row: rows[object.class.index()].of(object.row), ..object });
+        for knot in &mut self.knots {
+            (knot.previous, knot.next) = (links.of(knot.previous), links.of(knot.next));
+        }
+        for (at, lists) in self.lists.iter_mut().enumerate().filter(|(_, lists)| !lists.is_empty()) {
+            rows[at / self.arity].apply(lists, 1);
+            for list in lists {
+                (list.first, list.last) = (links.of(list.first), links.of(list.last));
+            }
+        }
+        self.rehash();
+    }
+
+    fn replace_objects(&mut self, new: impl Fn(ObjectId) -> ObjectId) {
+        let participants = self.knots.iter_mut().map(|knot| &mut knot.object);
+        participants.chain(&mut self.objects).for_each(|object| *object = new(*object));
+    }
+
+    fn rehash(&mut self) {
+        let mut hashed = HashTable::with_capacity(self.hashed.len());
+        let hash_of = |&link: &u32| hash(self.participants(link), self.keys(link));
+        for link in self.numbers().filter(|&link| self.is_present(link) && self.status[link as usize].hashed) {
+            hashed.insert_unique(hash_of(&link), link, hash_of);
+        }
+        self.hashed = hashed;
     }
 
     pub(super) fn shrink(&mut self) {

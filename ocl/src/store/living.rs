@@ -5,6 +5,43 @@ use std::sync::Arc;
 use super::Store;
 use crate::value::{Collection, ObjectId, Value};
 
+const DEATHS_REMEMBERED: usize = 1 << 16;
+
+/// Counts the destructions, and remembers the latest.
+#[derive(Debug, Default)]
+pub(super) struct Deaths {
+    latest: Vec<ObjectId>,
+    forgotten: usize,
+}
+
+impl Deaths {
+    #[inline(always)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.latest.is_empty()
+    }
+
+    fn count(&self) -> usize {
+        self.forgotten + self.latest.len()
+    }
+
+    fn since(&self, count: usize) -> Option<&[ObjectId]> {
+        self.latest.get(count.checked_sub(self.forgotten)?..)
+    }
+
+    pub(super) fn add(&mut self, object: ObjectId) {
+        if self.latest.len() == DEATHS_REMEMBERED {
+            self.forget();
+        }
+        self.latest.push(object);
+    }
+
+    /// One entry stays, so that the list is empty only if nothing was ever destroyed.
+    pub(super) fn forget(&mut self) {
+        self.forgotten += self.latest.len();
+        self.latest.truncate(1);
+    }
+}
+
 impl Store {
     /// `value` with null in place of every destroyed object.
     #[inline]
@@ -20,12 +57,12 @@ impl Store {
         if let Value::Collection(collection) = value
             && self.is_known_clean(collection)
         {
-            collection.mark_clean(self.deaths.len());
+            collection.mark_clean(self.deaths.count());
             return value.clone();
         }
         without(value, &|object| !self.is_alive(object)).unwrap_or_else(|| {
             if let Value::Collection(collection) = value {
-                collection.mark_clean(self.deaths.len());
+                collection.mark_clean(self.deaths.count());
             }
             value.clone()
         })
@@ -33,7 +70,7 @@ impl Store {
 
     /// Looks up the few objects destroyed since the last purge, which spares a scan.
     fn is_known_clean(&self, collection: &Arc<Collection>) -> bool {
-        let recent = self.deaths.get(collection.clean_at()..).unwrap_or(&self.deaths);
+        let Some(recent) = self.deaths.since(collection.clean_at()) else { return false };
         let worth_it = collection.bulk().depth == 0 && recent.len() * 8 < collection.len();
         recent.is_empty() || worth_it && !recent.iter().any(|&object| collection.contains(&object.into()))
     }
@@ -41,21 +78,8 @@ impl Store {
 
 /// `value` with null in place of the objects that are `gone`, if it holds any.
 pub(super) fn without(value: &Value, gone: &impl Fn(ObjectId) -> bool) -> Option<Value> {
-    let replaced = |values: &[Value]| {
-        let (first, purged) = values.iter().enumerate().find_map(|(at, value)| Some((at, without(value, gone)?)))?;
-        let rest = values[first + 1..].iter().map(|value| without(value, gone).unwrap_or_else(|| value.clone()));
-        Some(values[..first].iter().cloned().chain([purged]).chain(rest).collect::<Vec<_>>())
-    };
     match value {
         Value::Object(object) => gone(*object).then_some(Value::Null),
-        Value::Collection(collection) => {
-            let mut purged = Collection::new(collection.kind());
-            for item in collection.bulk().descend(|| replaced(collection.items()))? {
-                purged.push(item);
-            }
-            Some(purged.into())
-        }
-        Value::Record(record) => Some(record.shape().holding(record.bulk().descend(|| replaced(record.values()))?)),
-        _ => None,
+        _ => value.with_parts(&mut |part| without(part, gone)),
     }
 }

@@ -1,12 +1,16 @@
 //! The objects, links and variables. Every change goes through one journal.
 
+mod compact;
 mod delta;
 mod journal;
 mod links;
 mod living;
 mod objects;
 mod past;
+mod reclaim;
+mod renumber;
 mod reshape;
+mod rewrite;
 mod variables;
 
 use std::collections::VecDeque;
@@ -19,9 +23,13 @@ pub use delta::Delta;
 use journal::Change;
 pub use journal::{Mark, Recorded, Undone};
 pub(crate) use links::Links;
+use living::Deaths;
 use objects::{Label, NONE, Table};
 pub(crate) use past::Past;
+use reclaim::Garbage;
+pub use reclaim::Generation;
 pub use variables::Binding;
+use variables::Variables;
 
 use crate::Name;
 use crate::model::ClassifierId;
@@ -50,9 +58,7 @@ struct Contents {
     classes_by_name: FxHashMap<Name, ClassifierId>,
     /// Whether a name made from a class and a number may be taken already.
     names_may_clash: bool,
-    variables: Vec<((usize, Name), Option<Binding>)>,
-    /// By the number of open operation calls, and name.
-    variable_index: FxHashMap<(usize, Name), u32>,
+    variables: Variables,
 }
 
 #[derive(Debug, Default)]
@@ -67,8 +73,9 @@ pub struct Store {
     clock: u64,
     /// When something last happened that can change any value read before.
     upset_at: u64,
-    /// Every destruction so far. Values are purged of these lazily.
-    deaths: Vec<ObjectId>,
+    /// Values are purged of these lazily.
+    deaths: Deaths,
+    garbage: Garbage,
 }
 
 impl Store {
@@ -186,8 +193,9 @@ impl Store {
         Ok(object)
     }
 
-    /// Removes an object that has no links left. Its row stays, for undo and `@pre`.
+    /// Removes an object that has no links left. Its row stays while undo or `@pre` may need it.
     pub fn destroy(&mut self, object: ObjectId) {
+        self.garbage.occasions += 1;
         self.perform(Change::Revived(object));
     }
 
@@ -235,6 +243,7 @@ impl Store {
     }
 
     pub fn unlink(&mut self, link: LinkId) {
+        self.garbage.occasions += 1;
         self.perform(Change::Link { link, added: true, made: false });
     }
 

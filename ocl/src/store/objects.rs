@@ -1,5 +1,6 @@
 //! The objects of one class, as rows of attribute slots.
 
+use super::compact::Moves;
 use crate::Name;
 use crate::value::Value;
 
@@ -33,13 +34,15 @@ pub(super) struct Table {
     pub first: u32,
     pub labels: Vec<Label>,
     pub given: Vec<Name>,
-    /// The row called after each number.
-    pub numbered: Vec<u32>,
+    /// Each number that was given out, with its row, in rising order.
+    numbered: Vec<(u32, u32)>,
     pub last_number: u32,
     /// For an association class, the link of each row.
     pub links: Vec<u32>,
     /// When an object last came or went.
     pub changed_at: u64,
+    /// Rows before this one were there when the tables were last reshaped.
+    pub fixed: u32,
 }
 
 impl Cells {
@@ -63,14 +66,40 @@ impl Table {
     }
 
     pub(super) fn row_numbered(&self, number: u32) -> Option<u32> {
-        self.numbered.get(number as usize).copied().filter(|&row| row != NONE)
+        let at = self.numbered.binary_search_by_key(&number, |&(number, _)| number).ok()?;
+        Some(self.numbered[at].1).filter(|&row| self.alive.get(row as usize) == Some(&true))
     }
 
-    pub(super) fn set_numbered(&mut self, number: u32, row: u32) {
-        if self.numbered.len() <= number as usize {
-            self.numbered.resize(number as usize + 1, NONE);
+    /// Gives out a number to a row, or takes it back.
+    #[inline]
+    pub(super) fn set_newest(&mut self, number: u32, row: Option<u32>) {
+        while self.numbered.pop_if(|(other, _)| *other >= number).is_some() {}
+        self.numbered.extend(row.map(|row| (number, row)));
+        self.last_number = if row.is_some() { number } else { number - 1 };
+    }
+
+    /// Closes the gaps of the rows that go. `links` says how the links of an association class move.
+    pub(super) fn compact(&mut self, rows: &Moves, links: &Moves) {
+        self.links.iter_mut().for_each(|link| *link = links.of(*link));
+        if !rows.drops_any() {
+            return;
         }
-        self.numbered[number as usize] = row;
+        rows.apply(&mut self.cells.values, self.cells.width);
+        rows.apply(&mut self.cells.recorded, self.cells.width);
+        rows.apply(&mut self.alive, 1);
+        rows.apply(&mut self.labels, 1);
+        rows.apply(&mut self.links, 1);
+        let given = std::mem::take(&mut self.given);
+        for label in &mut self.labels {
+            if let Label::Given(index) = label {
+                self.given.push(given[*index as usize].clone());
+                *index = self.given.len() as u32 - 1;
+            }
+        }
+        self.numbered.iter_mut().for_each(|(_, row)| *row = rows.of(*row));
+        self.numbered.retain(|&(_, row)| row != NONE);
+        self.numbered.shrink_to(self.alive.capacity());
+        self.first = self.alive.iter().position(|&alive| alive).unwrap_or(0) as u32;
     }
 
     /// Gives back the room of the newest row, which was made and then rolled back.
@@ -89,7 +118,6 @@ impl Table {
         self.cells.values.shrink_to_fit();
         self.cells.recorded.shrink_to_fit();
         self.labels.shrink_to_fit();
-        self.numbered.truncate(self.last_number as usize + 1);
         self.numbered.shrink_to_fit();
     }
 }

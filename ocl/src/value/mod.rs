@@ -16,7 +16,7 @@ pub use record::{Record, Shape};
 
 use crate::model::{ClassifierId, Literal, Type};
 
-/// A row in the table of a class. Rows are not reused, so a reference never finds another object.
+/// A row in the table of a class. When the store moves rows it rewrites the values, so none finds another object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(align(8))]
 pub struct ObjectId {
@@ -164,6 +164,36 @@ impl Value {
             Value::Collection(collection) => collection.items(),
             Value::Null => &[],
             _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Whether this value, or one inside it, passes the test.
+    pub(crate) fn holds(&self, test: &mut impl FnMut(&Value) -> bool) -> bool {
+        test(self)
+            || match self {
+                Value::Collection(it) => it.bulk().descend(|| it.items().iter().any(|item| item.holds(test))),
+                Value::Record(it) => it.bulk().descend(|| it.values().iter().any(|part| part.holds(test))),
+                _ => false,
+            }
+    }
+
+    /// A collection or a record with the parts that `replace` gives, if it gives any.
+    pub(crate) fn with_parts(&self, replace: &mut impl FnMut(&Value) -> Option<Value>) -> Option<Value> {
+        let mut replaced = |parts: &[Value]| {
+            let (first, new) = parts.iter().enumerate().find_map(|(at, part)| Some((at, replace(part)?)))?;
+            let rest = parts[first + 1..].iter().map(|part| replace(part).unwrap_or_else(|| part.clone()));
+            Some(parts[..first].iter().cloned().chain([new]).chain(rest).collect::<Vec<_>>())
+        };
+        match self {
+            Value::Collection(collection) => {
+                let mut new = Collection::new(collection.kind());
+                for item in collection.bulk().descend(|| replaced(collection.items()))? {
+                    new.push(item);
+                }
+                Some(new.into())
+            }
+            Value::Record(record) => Some(record.shape().holding(record.bulk().descend(|| replaced(record.values()))?)),
+            _ => None,
         }
     }
 

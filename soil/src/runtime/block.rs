@@ -2,6 +2,7 @@
 //! of an operation costs a single call of ours.
 
 use soil_ocl::model::ByClass;
+use soil_ocl::store::Generation;
 use soil_ocl::{Operand, Outcome, Value};
 use soil_source::Location;
 
@@ -35,7 +36,7 @@ pub(crate) struct Block(pub Vec<(Instruction, Option<Location>)>);
 
 impl Block {
     pub(crate) fn run(&self, r: &mut Runner) -> Outcome<()> {
-        let mut rest = self.0.iter();
+        let (mut rest, mut generation) = (self.0.iter(), Generation::default());
         while let Some((instruction, at)) = rest.next() {
             match instruction {
                 Instruction::Assign(slot, operand) => match operand.quick_integer(r.machine, r.world) {
@@ -65,6 +66,7 @@ impl Block {
                 }
                 Instruction::Repeat(target, at) => {
                     r.machine.guard.poll().map_err(|error| error.located(at))?;
+                    r.end_round(&mut generation);
                     rest = self.0[*target..].iter();
                     continue;
                 }

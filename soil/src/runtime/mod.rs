@@ -12,7 +12,7 @@ mod transitions;
 use std::sync::Arc;
 
 use soil_ocl::model::OperationId;
-use soil_ocl::store::{Delta, Mark, Recorded};
+use soil_ocl::store::{Delta, Generation, Mark, Recorded};
 use soil_ocl::{Machine, Name, ObjectId, Outcome, Value, World};
 use soil_source::{Diagnostic, Location};
 
@@ -75,6 +75,16 @@ impl Runner<'_> {
             self.machine.warn(Diagnostic::warning(format!("this has no effect: {}", reason(self.world))).located(at));
         }
         Ok(())
+    }
+
+    /// Between the rounds of a loop, gives back the memory of what it has made and destroyed again.
+    #[inline(always)]
+    pub(crate) fn end_round(&mut self, generation: &mut Generation) {
+        // A watching host and an open call each hold a mark, which may be inside the loop.
+        if self.world.store.is_due(generation) && self.watch.is_none() && self.open.is_empty() {
+            self.recorded = Recorded::default();
+            self.world.store.reclaim(generation, self.machine.frame_mut());
+        }
     }
 
     /// Tells the watching host of the statement at `at`.

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
+use soil_ocl::store::Generation;
 use soil_ocl::{Compiler, Expr, ObjectId, Operand, Outcome, Sweep, Value};
 use soil_source::{Diagnostic, Location, Source, deeper};
 
@@ -305,8 +306,10 @@ impl Generator<'_> {
 }
 
 fn sweep(r: &mut Runner, source: &Sweep, slot: usize, body: &Block) -> Outcome<()> {
-    let round = |r: &mut Runner, item: Value| {
+    let mut generation = Generation::default();
+    let mut round = |r: &mut Runner, item: Value| {
         r.machine.guard.poll()?;
+        r.end_round(&mut generation);
         r.machine.set(slot, item);
         body.run(r)
     };
