@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use soil_source::Interrupt;
+use uuid::Uuid;
 
 use crate::Bundle;
 use crate::outbox::{Channel, Outbox};
@@ -36,6 +37,11 @@ impl Io<'_> {
         self.execution_count
     }
 
+    /// The metadata of the request. JupyterLab puts the `cellId` and the `deletedCells` there.
+    pub fn metadata(&self) -> Value {
+        self.request.metadata()
+    }
+
     /// Prints text, adding no line end. Cheap enough to call for every line.
     pub fn stdout(&self, text: &str) {
         self.outbox.print("stdout", text);
@@ -47,6 +53,18 @@ impl Io<'_> {
 
     pub fn display(&self, bundle: Bundle) {
         self.outbox.output("display_data", &bundle.into_content(json!({ "transient": {} })));
+    }
+
+    /// Like [`Io::display`]. Gives the id by which this or a later cell can [update](Io::update) it.
+    pub fn display_updatable(&self, bundle: Bundle) -> String {
+        let id = Uuid::new_v4().to_string();
+        self.outbox.output("display_data", &bundle.into_content(json!({ "transient": { "display_id": id } })));
+        id
+    }
+
+    /// Replaces an earlier output where it stands.
+    pub fn update(&self, id: &str, bundle: Bundle) {
+        self.outbox.output("update_display_data", &bundle.into_content(json!({ "transient": { "display_id": id } })));
     }
 
     /// Shows the cell's value.

@@ -24,6 +24,7 @@ pub(crate) struct Request {
     pub(crate) kind: String,
     sender: Vec<Bytes>,
     header: Bytes,
+    metadata: Bytes,
     content: Bytes,
 }
 
@@ -31,6 +32,11 @@ impl Request {
     pub(crate) fn content<T: DeserializeOwned>(&self) -> Result<T, Failure> {
         serde_json::from_slice(&self.content)
             .map_err(|error| Failure::new("BadRequest", format!("malformed {}: {error}", self.kind)))
+    }
+
+    /// Null if it is not JSON, since nothing in it is required.
+    pub(crate) fn metadata(&self) -> Value {
+        serde_json::from_slice(&self.metadata).unwrap_or_default()
     }
 
     /// The type of the reply, if this kind of message gets one.
@@ -63,9 +69,15 @@ impl Codec {
             msg_type: String,
         }
         let raw = RawMessage::from_multipart(frames, &self.key).map_err(|error| error.to_string())?;
-        let [header, _parent, _metadata, content, ..] = &raw.jparts[..] else { return Err("too few frames".into()) };
+        let [header, _parent, metadata, content, ..] = &raw.jparts[..] else { return Err("too few frames".into()) };
         let Header { msg_type } = serde_json::from_slice(header).map_err(|error| format!("bad header: {error}"))?;
-        Ok(Request { kind: msg_type, header: header.clone(), content: content.clone(), sender: raw.zmq_identities })
+        Ok(Request {
+            kind: msg_type,
+            header: header.clone(),
+            metadata: metadata.clone(),
+            content: content.clone(),
+            sender: raw.zmq_identities,
+        })
     }
 
     /// A message to the sender of `parent`.

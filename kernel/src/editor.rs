@@ -1,5 +1,6 @@
 //! What an editor asks about a cell that is being written: whether it is whole, what could come next, what a name means.
 
+use std::path::Path;
 use std::time::Duration;
 
 use soil_lang::{Cell, Completion};
@@ -7,8 +8,8 @@ use soil_ocl::Candidate;
 use soil_source::{Limit, Source};
 
 use crate::cell::{Magic, Takes};
-use crate::magics;
 use crate::workspace::Workspace;
+use crate::{files, magics};
 
 /// How long an editor's question may keep the kernel from its cells.
 const INSPECTION_BUDGET: Duration = Duration::from_millis(200);
@@ -74,6 +75,10 @@ impl Workspace {
                 offer(text, typed, "path", paths(typed))
             }
             Takes::Classes => offer(text, word, "class", self.session.world().model().names_where(|_| true)),
+            Takes::Declared => {
+                let classifiers = self.session.world().model().names_where(|_| true).map(|name| name.as_str());
+                offer(text, word, "reference", self.invariant_names().chain(classifiers))
+            }
             Takes::Topic => offer(text, word, "keyword", magics::topics()),
             Takes::Words(words) => {
                 let limits = Limit::ALL.iter().map(|limit| limit.name()).filter(|_| first == "%set");
@@ -130,7 +135,10 @@ fn code_start(text: &str) -> Option<usize> {
 
 fn paths(typed: &str) -> Vec<String> {
     let folder = &typed[..typed.rfind(['/', '\\']).map_or(0, |at| at + 1)];
-    let entries = std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
+    let entries = std::fs::read_dir(files::expanded(Path::new(if folder.is_empty() { "." } else { folder })))
+        .into_iter()
+        .flatten()
+        .flatten();
     let name = |entry: std::fs::DirEntry| {
         format!("{folder}{}{}", entry.file_name().to_string_lossy(), if entry.path().is_dir() { "/" } else { "" })
     };

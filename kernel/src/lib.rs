@@ -8,19 +8,22 @@
 //! assert_eq!(seen.result().as_deref(), Some("10 : Integer"));
 //! ```
 //!
-//! Each module uses only those before it: `output`, `files`, `monitor`, `views`, `cell`, `magics`, `workspace`,
-//! `editor`, `front`.
+//! Each module uses only those before it: `output`, `pictures`, `files`, `memory`, `monitor`, `views`, `cell`, `magics`,
+//! `workspace`, `editor`, `front`.
 
 mod cell;
 mod editor;
 mod files;
 pub mod front;
 mod magics;
+mod memory;
 mod monitor;
 mod output;
+mod pictures;
 mod views;
 mod workspace;
 
 pub use magics::reference;
+pub use memory::address_cap;
 pub use output::{Frontend, Output, Progress, Transcript};
-pub use workspace::Workspace;
+pub use workspace::{Place, Workspace};

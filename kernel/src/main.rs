@@ -1,5 +1,7 @@
 //! The `soil` command.
 
+mod allocator;
+
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -7,9 +9,6 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 use soil_jupyter::Location;
 use soil_kernel::front;
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -103,13 +102,8 @@ fn restart_if_addresses_are_capped() {
         ("MIMALLOC_PURGE_DELAY", "0"),
         ("MALLOC_ARENA_MAX", "1"),
     ];
-    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    let is_capped = limits
-        .lines()
-        .filter_map(|line| line.strip_prefix("Max address space").or(line.strip_prefix("Max data size")))
-        .any(|cap| !cap.trim_start().starts_with("unlimited"));
     let unset: Vec<_> = FRUGAL.into_iter().filter(|(name, _)| env::var_os(name).is_none()).collect();
-    if is_capped
+    if soil_kernel::address_cap().is_some()
         && !unset.is_empty()
         && let Ok(program) = env::current_exe()
     {

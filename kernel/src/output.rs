@@ -66,6 +66,9 @@ pub trait Frontend {
     /// One command of a file is over. `line` is 0 for a model file.
     fn end_command(&mut self, _file: &str, _line: usize, _errors: &[Diagnostic]) {}
 
+    /// Like [`Frontend::end_command`], where an error need not fail the run: inside a cell, or in one that may fail.
+    fn end_excused_command(&mut self, _file: &str, _line: usize, _errors: &[Diagnostic]) {}
+
     /// Whether it is read by a program, which wants every value whole and nothing unasked.
     fn is_batch(&self) -> bool {
         false

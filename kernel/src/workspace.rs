@@ -6,17 +6,31 @@ use std::time::Instant;
 use soil_lang::{Command, Errors, Session};
 use soil_source::{Diagnostic, Interrupt, Limit, Source, Stop};
 
-use crate::cell::{Console, Context, Desk, Done};
-use crate::magics;
-use crate::monitor::{Monitor, allowance};
+use crate::cell::{Console, Context, Desk, Done, source_of};
+use crate::monitor::Monitor;
 use crate::output::{Frontend, Output};
+use crate::pictures::Pictures;
+use crate::{magics, memory};
 
 const ERRORS_SHOWN: usize = 25;
+
+/// What a front end says of the cell that it runs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Place {
+    /// A cell with an id replaces its earlier run. Cells without one add up.
+    pub id: Option<String>,
+    /// The ids of cells that were deleted since the last one ran.
+    pub deleted: Vec<String>,
+    /// The ids of all the cells, from the top.
+    pub order: Option<Vec<String>>,
+}
 
 pub struct Workspace {
     pub(crate) session: Session,
     desk: Desk,
     pub(crate) monitor: Monitor,
+    pub(crate) pictures: Pictures,
     cells: usize,
 }
 
@@ -31,11 +45,12 @@ impl Workspace {
     pub fn new(interrupt: Interrupt) -> Workspace {
         let mut session = Session::new(interrupt.clone());
         let limits = &mut session.settings.options.limits;
-        // A vector that grows needs its old and its new room at once, so well under half is safe.
-        limits.set(Limit::Memory, allowance().map_or(usize::MAX, |mib| mib * 2 / 5).min(limits.get(Limit::Memory)));
+        limits.set(Limit::Memory, memory::safe_limit().unwrap_or(usize::MAX).min(limits.get(Limit::Memory)));
+        let (inputs, last_figure, last_classes, stopped_run) = Default::default();
         Workspace {
             session,
-            desk: Desk { diagrams: true, checks: true, last_figure: None, last_classes: None, stopped_run: None },
+            desk: Desk { diagrams: true, checks: true, reruns: true, inputs, last_figure, last_classes, stopped_run },
+            pictures: Pictures::default(),
             monitor: Monitor::new(interrupt),
             cells: 0,
         }
@@ -47,19 +62,48 @@ impl Workspace {
 
     /// Runs a cell. If it fails, the model, the objects, the links and the variables are as they were.
     pub fn execute(&mut self, code: &str, frontend: &mut dyn Frontend) -> Result<(), Errors> {
-        self.execute_numbered(self.cells + 1, code, frontend)
+        self.execute_at(&Place::default(), code, frontend)
     }
 
-    /// Like [`Workspace::execute`], for a front end that numbers its cells itself.
+    /// Like [`Workspace::execute`], for a cell of a notebook that is being edited.
+    pub fn execute_at(&mut self, place: &Place, code: &str, frontend: &mut dyn Frontend) -> Result<(), Errors> {
+        self.execute_numbered(self.cells + 1, place, code, frontend)
+    }
+
+    /// Like [`Workspace::execute_at`], for a front end that numbers its cells itself.
     pub(crate) fn execute_numbered(
         &mut self,
         number: usize,
+        place: &Place,
         code: &str,
         frontend: &mut dyn Frontend,
     ) -> Result<(), Errors> {
         self.cells = number;
-        let source = Source::new(format!("cell {number}"), code.replace("\r\n", "\n").replace('\r', "\n"));
-        self.guarded(frontend, |context| context.run_text(&source.at(source.span())))
+        let source = source_of(format!("cell {number}"), code);
+        let place = if self.desk.reruns { place } else { &Place::default() };
+        self.delete_cells(place, frontend);
+        self.guarded(frontend, |context| context.run_cell(&source, place.id.as_deref(), place.order.as_deref()))
+    }
+
+    /// A cell of its own in the history, since the front end does not tell again if the next cell fails.
+    fn delete_cells(&mut self, place: &Place, frontend: &mut dyn Frontend) {
+        // A cell that was cut and pasted, or brought back, is listed as deleted all the same.
+        let is_there = |id: &String| place.id.iter().chain(place.order.iter().flatten()).any(|other| other == id);
+        let ids: Vec<_> = place.deleted.iter().filter(|id| !is_there(id)).map(String::as_str).collect();
+        if ids.is_empty() {
+            return;
+        }
+        let done = self.guarded(frontend, |context| {
+            let news = context.session.delete_cells(&ids, &mut context.console)?;
+            news.into_iter().for_each(|line| context.say(line));
+            (context.has_drawn, context.has_checked) = (true, true);
+            Ok(())
+        });
+        for mut error in done.err().into_iter().flatten().take(1) {
+            error.message = format!("the declarations of a deleted cell stay: {}", error.message);
+            error.hints = vec!["`%drop` removes them".into()];
+            frontend.output(Output::Warning(error.into_warning()));
+        }
     }
 
     /// Runs a file as `open` does. A batch front end is told of the errors of its commands one by one.
@@ -90,9 +134,19 @@ impl Workspace {
             has_checked: false,
             has_exited: false,
             keeps_going: false,
+            has_revised: false,
         };
         let mut done =
             catch_unwind(AssertUnwindSafe(|| work(&mut context))).unwrap_or_else(|panic| Err(our_bug(&*panic).into()));
+        if done.is_ok()
+            && !context.console.frontend.is_batch()
+            && context.session.has_grown()
+            && self.monitor.is_overdrawn()
+        {
+            let mut error = context.session.settings.options.limits.exceeded(Limit::Memory);
+            error.stop = Some(Stop::Memory);
+            done = Err(error.into());
+        }
         if done.is_ok() && !context.console.frontend.is_batch() {
             // The cell has done its work, so a fault in drawing it must not undo that.
             if let Err(panic) = catch_unwind(AssertUnwindSafe(|| context.feedback(started.elapsed()))) {

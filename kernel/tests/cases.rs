@@ -24,6 +24,7 @@
 //! | `#! FRAGMENTS [@ TEXT]` | an error says these, and underlines that text |
 //! | `#? FRAGMENTS [@ TEXT]` | the same for a warning |
 //! | `#< LINE` | the user types this when asked |
+//! | `#@ ID [-ID...]` | the front end gives the cell this id, and says that the others were deleted |
 //! | `#> PATH` | the lines above are not a cell, but a file to write |
 //!
 //! A cell has exactly the errors and warnings that are marked, in order, and one that fails must change nothing. Each
@@ -37,10 +38,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use common::{Notebook, words};
-use soil_kernel::{Output, Transcript};
+use soil_kernel::{Output, Place, Transcript};
 use soil_source::Diagnostic;
 
-const MARKS: &str = ".=~-!?<>";
+const MARKS: &str = ".=~-!?<>@";
 
 struct Case {
     place: String,
@@ -120,6 +121,13 @@ impl Cell {
         self.marked(sign).flat_map(|mark| mark.split(" && "))
     }
 
+    fn place_in_notebook(&self) -> Place {
+        let (mut place, mut words) = (Place::default(), self.marked('@').flat_map(str::split_whitespace));
+        place.id = words.next().map(str::to_owned);
+        place.deleted = words.map(|word| word.trim_start_matches('-').to_owned()).collect();
+        place
+    }
+
     fn expects(&self, sign: char, found: &[Diagnostic]) -> bool {
         self.marked(sign).count() == found.len() && found.iter().zip(self.marked(sign)).all(|(it, mark)| fits(it, mark))
     }
@@ -133,7 +141,8 @@ impl Cell {
         }
         let before = self.marked('!').next().map(|_| notebook.contents());
         let mut seen = Transcript { input: self.marked('<').map(str::to_owned).collect(), ..Transcript::default() };
-        let errors = notebook.workspace.execute(&self.code, &mut seen).err().unwrap_or_default();
+        let errors =
+            notebook.workspace.execute_at(&self.place_in_notebook(), &self.code, &mut seen).err().unwrap_or_default();
         let (mut warnings, mut output) = (Vec::new(), String::new());
         for it in &seen.outputs {
             match it {
@@ -203,6 +212,8 @@ fn lost_in_saving(notebook: &mut Notebook) -> Option<String> {
         return Some(format!("the files do not open:\n{}", errors[0]));
     }
     let after = reopened.contents();
+    // What is set aside is saved as comments, which a new kernel does not keep.
+    let before = (before.0.split("\n-- `").next().unwrap().to_owned(), before.1);
     (after != before).then(|| format!("this\n{}{}came back as\n{}{}", before.0, before.1, after.0, after.1))
 }
 

@@ -21,5 +21,7 @@ mod syntax;
 pub use constraints::{Finding, Invariant, Verdict};
 pub use host::{Host, Moment};
 pub use runtime::{CallLog, Event, State, StateMachine, Transition};
-pub use session::{Answer, Completion, Errors, Feedback, Reply, Saved, Session, Settings, Subject};
+pub use session::{
+    Answer, Completion, Errors, Feedback, OuterCell, Reply, Restart, Run, Saved, Savepoint, Session, Settings, Subject,
+};
 pub use syntax::{Cell, Command, Declaration, Item, Magic, Script, Statement};

@@ -2,21 +2,66 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
 use soil_ocl::model::{AttributeKind, ClassifierId, Model, Type};
 use soil_ocl::store::{Binding, Link};
 use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
 use soil_source::Diagnostic;
 
+use crate::build::Definitions;
 use crate::runtime::Behaviour;
 
-/// `world` has the new program already, and the tables of `old`.
-pub(crate) struct Migration<'a> {
-    pub old: &'a Model,
-    pub world: &'a mut World,
-    pub behaviour: &'a Behaviour,
-    pub machine: &'a mut Machine,
-    /// What was dropped: for each kind of thing, how many and the first few.
-    pub dropped: BTreeMap<String, (usize, Vec<String>)>,
+const EXAMPLES: usize = 5;
+
+/// Things of one kind that a model has no place for.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Loss {
+    /// Such as `links of Owns`.
+    pub what: String,
+    count: usize,
+    examples: Vec<String>,
+}
+
+impl Loss {
+    pub(crate) fn warning(&self) -> Diagnostic {
+        let Loss { what, count, examples } = self;
+        let more =
+            if *count > examples.len() { format!(" and {} more", count - examples.len()) } else { String::new() };
+        Diagnostic::warning(format!("the new model has no place for these {what}: {}{more}", examples.join(", ")))
+    }
+}
+
+/// The id in `new` of each classifier of `old`, unless all keep theirs.
+pub(crate) fn successors(old: &Definitions, new: &Definitions) -> Option<Vec<Option<ClassifierId>>> {
+    let (old, new) = (&old.catalogue.keys, &new.catalogue.keys);
+    (!new.starts_with(old)).then(|| {
+        let ids: FxHashMap<_, _> = new.iter().zip((0..).map(ClassifierId::new)).collect();
+        old.iter().map(|key| ids.get(key).copied()).collect()
+    })
+}
+
+/// `world` has the program of `new` already, and the tables of `old`.
+pub(crate) fn migrate(
+    world: &mut World,
+    machine: &mut Machine,
+    old: &Definitions,
+    new: &Definitions,
+) -> Outcome<Vec<Loss>> {
+    let (old_model, count) = (&old.program.model, new.program.model.classifiers.len());
+    // What is dropped is named as the old model named it.
+    world.store.adopt_names(old_model);
+    let renumbered = successors(old, new).map(|ids| world.store.renumber(old_model, &ids, count));
+    let old = renumbered.as_ref().unwrap_or(old_model);
+    Migration { old, world, behaviour: &new.behaviour, machine, losses: BTreeMap::new() }.run()
+}
+
+struct Migration<'a> {
+    /// Under the new ids. Its classifiers beyond those of the new model are removed.
+    old: &'a Model,
+    world: &'a mut World,
+    behaviour: &'a Behaviour,
+    machine: &'a mut Machine,
+    losses: BTreeMap<String, Loss>,
 }
 
 /// What decides how the state is stored and whether it fits. While this stays the same, nothing needs moving.
@@ -28,24 +73,33 @@ pub(crate) fn layout(model: &Model, id: ClassifierId) -> impl PartialEq {
     (it.nature, it.is_abstract, &it.ancestors, &it.literals, attributes, ends, it.is_computed())
 }
 
+fn fits(model: &Model, ty: &Type, value: &Value) -> bool {
+    model.knows(value) && model.admits(ty, value)
+}
+
 impl Migration<'_> {
     fn drop_one(&mut self, what: String, which: impl FnOnce(&World) -> String) {
-        let (count, first) = self.dropped.entry(what).or_default();
-        *count += 1;
-        first.extend((first.len() < 5).then(|| which(self.world)));
+        let loss = self.losses.entry(what).or_insert_with_key(|what| Loss { what: what.clone(), ..Loss::default() });
+        loss.count += 1;
+        loss.examples.extend((loss.examples.len() < EXAMPLES).then(|| which(self.world)));
     }
 
-    pub(crate) fn run(mut self) -> Outcome<Vec<Diagnostic>> {
+    fn run(mut self) -> Outcome<Vec<Loss>> {
         let program = self.world.program.clone();
         let (old, new) = (self.old, &program.model);
         self.world.store.adopt_names(new);
-        let changed: Vec<_> = old.ids().filter(|&id| layout(old, id) != layout(new, id)).collect();
-        for id in new.ids().skip(old.classifiers.len()) {
+        let existed = |id: &ClassifierId| old.classifiers.get(id.index()).is_some_and(|it| !it.name.is_empty());
+        for id in new.ids().filter(|id| !existed(id)) {
             self.world.store.lay_out(id, &vec![None; new[id].attributes.len()]);
             self.world.store.renew_ends(new, id);
         }
-        if changed.is_empty() {
+        let changed: Vec<_> = new.ids().filter(existed).filter(|&id| layout(old, id) != layout(new, id)).collect();
+        let removed: Vec<_> = old.ids().skip(new.classifiers.len()).filter(existed).collect();
+        if changed.is_empty() && removed.is_empty() {
             return Ok(Vec::new());
+        }
+        for id in removed {
+            self.drop_classifier(id)?;
         }
         let fresh: Vec<_> = changed.iter().map(|&id| (id, self.lay_out(id, new))).collect();
         let kept: Vec<_> = changed.iter().filter_map(|&id| Some((id, self.take_links(id, new)?))).collect();
@@ -53,10 +107,7 @@ impl Migration<'_> {
             .iter()
             .filter(|&&id| !new[id].has_objects() || new[id].is_abstract || new[id].has_links() != old[id].has_links())
         {
-            for object in self.world.store.objects(id).collect::<Vec<_>>() {
-                self.drop_one(format!("objects of {}", new[id].name), |world| world.store.name(object).into());
-                self.world.store.destroy(object);
-            }
+            self.drop_objects(id)?;
         }
         for (association, links) in kept {
             self.restore_links(association, links, new)?;
@@ -67,12 +118,25 @@ impl Migration<'_> {
         for (class, slots) in fresh {
             self.fill(class, &slots, new)?;
         }
-        let warning = |(what, (count, first)): (String, (usize, Vec<String>))| {
-            let more = if count > first.len() { format!(" and {} more", count - first.len()) } else { String::new() };
-            Diagnostic::warning(format!("the new model has no place for these {what}: {}{more}", first.join(", ")))
-                .hint("`%undo` brings them back")
-        };
-        Ok(self.dropped.into_iter().map(warning).collect())
+        Ok(self.losses.into_values().collect())
+    }
+
+    fn drop_classifier(&mut self, id: ClassifierId) -> Outcome<()> {
+        for link in self.world.store.links_of(id).collect::<Vec<_>>() {
+            self.machine.guard.poll()?;
+            self.world.store.unlink(link);
+            self.drop_link(id, &self.world.store.describe(link));
+        }
+        self.drop_objects(id)
+    }
+
+    fn drop_objects(&mut self, class: ClassifierId) -> Outcome<()> {
+        for object in self.world.store.objects(class).collect::<Vec<_>>() {
+            self.machine.guard.poll()?;
+            self.drop_one(format!("objects of {}", self.old[class].name), |world| world.store.name(object).into());
+            self.world.store.destroy(object);
+        }
+        Ok(())
     }
 
     /// Moves the values of a class to their new slots, by name. Gives the slots that are new.
@@ -179,7 +243,7 @@ impl Migration<'_> {
                     .keys
                     .iter()
                     .zip(ends.iter().flat_map(|end| &end.qualifiers))
-                    .all(|(key, (_, ty))| new.admits(ty, key));
+                    .all(|(key, (_, ty))| fits(new, ty, key));
                 misfits.extend(
                     (!objects_fit || !keys_fit || link.object.is_some_and(|it| !store.is_alive(it)))
                         .then_some((id, link)),
@@ -200,10 +264,8 @@ impl Migration<'_> {
             for (slot, id) in new.visible_attributes(class).filter(|(_, id)| new[*id].kind == AttributeKind::Stored) {
                 self.machine.guard.poll()?;
                 let store = &self.world.store;
-                for object in store
-                    .objects(class)
-                    .filter(|&it| !new.admits(&new[id].ty, &store.get(it, slot)))
-                    .collect::<Vec<_>>()
+                for object in
+                    store.objects(class).filter(|&it| !fits(new, &new[id].ty, &store.get(it, slot))).collect::<Vec<_>>()
                 {
                     self.drop_value(object, slot, &new[id].name);
                     self.world.store.set(object, slot, Value::Null);
@@ -215,12 +277,17 @@ impl Migration<'_> {
 
     fn drop_misfit_variables(&mut self, new: &Model) {
         let store = &self.world.store;
-        let fits = |Binding { ty, value }: &Binding| {
-            let retyped = |ty: &Type| ty.classifier().is_some_and(|id| new.type_of(id) != *ty);
-            !ty.mentions(&mut |ty| retyped(ty)) && new.admits(ty, &store.living(value))
+        let is_kept = |Binding { ty, value }: &Binding| {
+            let retyped = |ty: &Type| {
+                ty.classifier().is_some_and(|id| id.index() >= new.classifiers.len() || new.type_of(id) != *ty)
+            };
+            !ty.mentions(&mut |ty| retyped(ty)) && fits(new, ty, &store.living(value))
         };
-        for name in
-            store.variables(0).filter(|(_, binding)| !fits(binding)).map(|(name, _)| name.clone()).collect::<Vec<_>>()
+        for name in store
+            .variables(0)
+            .filter(|(_, binding)| !is_kept(binding))
+            .map(|(name, _)| name.clone())
+            .collect::<Vec<_>>()
         {
             self.drop_one("variables".into(), |_| name.to_string());
             self.world.store.bind(0, &name, None);
@@ -230,6 +297,7 @@ impl Migration<'_> {
     /// Gives new attributes their initial values, and puts objects whose state is gone at the start of their machines.
     fn fill(&mut self, class: ClassifierId, slots: &[usize], new: &Model) -> Outcome<()> {
         for object in self.world.store.objects(class).collect::<Vec<_>>() {
+            self.machine.guard.poll()?;
             for &slot in slots {
                 if let Some(initial) = &self.behaviour.initial_values[new[class].attributes[slot].index()] {
                     let value = initial.call(self.machine, self.world, [object.into()])?;

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use crate::{Diagnostic, Limit, Limits};
+use crate::{Diagnostic, Limit, Limits, count_memory};
 
 const STACK_RESERVE: usize = 256 << 10;
+const STACK_SEGMENT: usize = 8 << 20;
 
 /// Why running work must stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,7 +80,20 @@ impl Guard {
 /// Runs one level of a recursion, growing the stack first if it is nearly full.
 #[inline]
 pub fn deeper<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(STACK_RESERVE, 8 << 20, level)
+    if is_stack_low() { on_new_segment(level) } else { level() }
+}
+
+#[cold]
+fn on_new_segment<R>(level: impl FnOnce() -> R) -> R {
+    struct Counted;
+    impl Drop for Counted {
+        fn drop(&mut self) {
+            count_memory(-(STACK_SEGMENT as isize));
+        }
+    }
+    count_memory(STACK_SEGMENT as isize);
+    let _counted = Counted;
+    stacker::grow(STACK_SEGMENT, level)
 }
 
 /// Whether [`deeper`] would grow the stack. Asking first spares a hot path the closure.

@@ -1,5 +1,6 @@
 //! The host that statements see: printing, input, files and the recorder.
 
+use std::collections::VecDeque;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -19,12 +20,22 @@ pub(crate) struct Console<'a> {
     pub recorder: Option<Recorder>,
     /// Steps that got no frame.
     pub skipped: usize,
-    written: usize,
+    pub written: usize,
+    /// The lines of input that were read.
+    pub typed: Vec<String>,
+    /// While it is set, nothing is shown, and input comes from here.
+    pub unattended: Option<VecDeque<String>>,
 }
 
 impl<'a> Console<'a> {
     pub(crate) fn new(frontend: &'a mut dyn Frontend, limits: Limits) -> Console<'a> {
-        Console { frontend, limits, recorder: None, skipped: 0, written: 0 }
+        Console { frontend, limits, recorder: None, skipped: 0, written: 0, typed: Vec::new(), unattended: None }
+    }
+
+    pub(crate) fn output(&mut self, output: Output) {
+        if self.unattended.is_none() {
+            self.frontend.output(output);
+        }
     }
 }
 
@@ -35,16 +46,21 @@ impl Host for Console<'_> {
         if self.frontend.shows_pictures() {
             self.limits.check(Limit::Output, self.written)?;
         }
-        self.frontend.output(Output::Text(text.to_owned()));
+        self.output(Output::Text(text.to_owned()));
         Ok(())
     }
 
     fn warn(&mut self, warning: Diagnostic) {
-        self.frontend.output(Output::Warning(warning));
+        self.output(Output::Warning(warning));
     }
 
     fn read_line(&mut self) -> Outcome<Option<String>> {
-        self.frontend.read_line()
+        if let Some(lines) = &mut self.unattended {
+            return Ok(lines.pop_front());
+        }
+        let line = self.frontend.read_line()?;
+        self.typed.extend(line.clone().filter(|_| !self.frontend.is_batch()));
+        Ok(line)
     }
 
     fn read_file(&mut self, path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {

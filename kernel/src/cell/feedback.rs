@@ -18,8 +18,9 @@ impl Context<'_> {
         if self.desk.diagrams && self.console.frontend.shows_pictures() && !self.has_drawn {
             self.draw_unasked(budget / 2);
         }
-        if self.desk.checks && (changed || declared) && !self.has_checked {
-            let text = verdict::of_feedback(&self.monitor.within(budget, || self.session.feedback()));
+        if self.desk.checks && (changed || declared || self.has_revised) && !self.has_checked {
+            let feedback = self.monitor.within(budget, || self.session.feedback());
+            let text = verdict::of_feedback(&feedback, self.session.set_aside());
             if !text.is_empty() {
                 self.output(Output::Text(text));
             }

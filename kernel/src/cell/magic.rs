@@ -27,6 +27,8 @@ pub(crate) enum Takes {
     Classes,
     /// The name of an invariant, or else the same as `Code`.
     Subject(&'static [&'static str]),
+    /// The names of classifiers and of invariants.
+    Declared,
     /// What `%help` knows.
     Topic,
     Words(&'static [&'static str]),

@@ -4,15 +4,18 @@ mod console;
 mod drawing;
 mod feedback;
 mod magic;
+mod notebook;
+mod rerun;
 mod script;
 
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
+use std::path::Path;
 use std::rc::Rc;
 
 use soil_diagram::Diagram;
 use soil_lang::{Answer, Cell, Command, Declaration, Errors, Item, Reply, Session};
-use soil_source::{Location, Source, Span, deeper};
+use soil_source::{Location, Source, Span, Stop, deeper};
 
 pub(crate) use console::Console;
 pub(crate) use magic::{Invocation, Magic, Takes};
@@ -26,10 +29,23 @@ const RESULT_BYTES: usize = 10_000;
 
 pub(crate) type Done = Result<(), Errors>;
 
+/// The text of a cell, with `\n` for every line end.
+pub(crate) fn source_of(name: String, code: &str) -> Source {
+    Source::new(name, code.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+pub(crate) fn is_interrupt(errors: &Errors) -> bool {
+    errors.iter().any(|error| error.stop == Some(Stop::User))
+}
+
 /// What `%set` changes in the workspace, and what it remembers apart from the session.
 pub(crate) struct Desk {
     pub diagrams: bool,
     pub checks: bool,
+    /// Whether a cell that runs again replaces its earlier run.
+    pub reruns: bool,
+    /// By cell, the lines that its last run read.
+    pub inputs: HashMap<String, Vec<String>>,
     pub last_figure: Option<Figure>,
     /// The class diagram that was last drawn unasked.
     pub last_classes: Option<Diagram>,
@@ -55,6 +71,8 @@ pub(crate) struct Context<'a> {
     pub has_exited: bool,
     /// Whether a script with errors keeps what its other commands did.
     pub keeps_going: bool,
+    /// Whether running the cell again has taken back statements or declarations.
+    pub has_revised: bool,
 }
 
 /// What the magics of other languages keep, by its type.
@@ -63,7 +81,7 @@ struct Kept(HashMap<TypeId, Rc<dyn Any>>);
 
 impl Context<'_> {
     pub(crate) fn output(&mut self, output: Output) {
-        self.console.frontend.output(output);
+        self.console.output(output);
     }
 
     pub(crate) fn say(&mut self, line: impl AsRef<str>) {
@@ -92,16 +110,40 @@ impl Context<'_> {
         self.session.attach(Kept::default());
     }
 
+    /// Writes files, and says which of the user's own were kept.
+    pub(crate) fn write_files(&mut self, files: &[(&str, &[u8])]) -> Done {
+        let notes = crate::files::write(self.session.notebook_folder().unwrap_or(Path::new("")), files)?;
+        notes.into_iter().for_each(|note| self.say(note));
+        Ok(())
+    }
+
+    /// Runs `work`, and takes back all that it did if it fails.
+    pub(crate) fn all_or_nothing(&mut self, work: impl FnOnce(&mut Self) -> Done) -> Done {
+        let (savepoint, declared) = (self.session.savepoint(), self.declared.len());
+        let done = work(self);
+        if done.is_err() {
+            self.session.abandon_to(savepoint);
+            self.session.guard().interrupt.withdraw(Stop::Memory);
+            self.declared.truncate(declared);
+        }
+        done
+    }
+
+    fn parse(&self, at: &Location) -> Result<Vec<Item>, Errors> {
+        let Cell { items, errors, .. } = Cell::parse(&at.source, at.span, &self.session.settings.options.limits);
+        if errors.is_empty() { Ok(items) } else { Err(errors) }
+    }
+
     /// Runs text as the rest of the present cell. Nothing runs if any of it cannot be read.
     pub(crate) fn run_text(&mut self, at: &Location) -> Done {
-        let Cell { items, errors, .. } = Cell::parse(&at.source, at.span, &self.session.settings.options.limits);
-        if !errors.is_empty() {
-            return Err(errors);
-        }
+        self.run_items(self.parse(at)?, &at.source)
+    }
+
+    fn run_items(&mut self, items: Vec<Item>, source: &Source) -> Done {
         let (count, ends_cell) = (items.len(), self.is_last);
         for (position, item) in items.into_iter().enumerate() {
             self.is_last = ends_cell && position + 1 == count;
-            self.run_item(item, &at.source)?;
+            self.run_item(item, source)?;
             if std::mem::take(&mut self.has_exited) {
                 break;
             }
@@ -112,6 +154,7 @@ impl Context<'_> {
     fn run_item(&mut self, item: Item, source: &Source) -> Done {
         let at = source.at(item.span());
         let done = self.session.guard().poll().map_err(Errors::from).and_then(|()| match item {
+            Item::Declarations(_) if self.session.is_replaying() => Ok(()),
             Item::Declarations(declarations) => {
                 if self.declared.last() != Some(source) {
                     self.declared.push(source.clone());
@@ -165,18 +208,19 @@ impl Context<'_> {
             Reply::Type(ty) => self.output(Output::Type(self.session.world().model().show(&ty))),
             Reply::Verdict(found) => {
                 self.has_checked = self.is_last;
-                self.output(Output::Verdict { text: verdict::of_check(&found), verdict: found });
+                let text = verdict::of_check(&found, self.session.set_aside());
+                self.output(Output::Verdict { text, verdict: found });
             }
             Reply::Text(text) | Reply::Write(None, text) => self.say(text),
-            Reply::Write(Some(path), text) => crate::files::write(&[(&path, text.as_bytes())])?,
+            Reply::Write(Some(path), text) => self.write_files(&[(&path, text.as_bytes())])?,
             Reply::Model(file) => {
-                self.console.frontend.end_command(file.name(), 0, &[]);
+                self.end_command(&file, 0, &[]);
                 self.declared.push(file);
                 self.has_classifiers = true;
             }
             Reply::BadModel(file, errors) => {
-                self.console.frontend.end_command(file.name(), 0, &errors);
-                return Err(if self.console.frontend.is_batch() { Errors::new() } else { errors });
+                self.end_command(&file, 0, &errors);
+                return Err(if self.commands_stand_alone() { Errors::new() } else { errors });
             }
             Reply::Script(source) => {
                 let done = deeper(|| self.run_file(&source));

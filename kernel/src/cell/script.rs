@@ -1,9 +1,9 @@
-//! Running files: scripts, notebooks, and programs in the other languages.
+//! Running files: scripts, and programs in the other languages.
 
 use soil_lang::{Errors, Script};
 use soil_source::{Diagnostic, Source, Span, Stop};
 
-use super::{Context, Done, Invocation, Takes};
+use super::{Context, Done, Invocation, Takes, is_interrupt};
 use crate::output::Output;
 
 const ERRORS_SHOWN: usize = 20;
@@ -22,10 +22,9 @@ impl Context<'_> {
             let invocation = Invocation { arguments: source.at(Span::default()), body: source.at(source.span()) };
             self.stand_alone(source, 1, &mut errors, |context| (magic.run)(context, &invocation))?;
         } else if extension == "ipynb" {
-            for (position, code) in code_cells(source)?.into_iter().enumerate() {
-                let cell = Source::new(format!("{}, cell {}", source.name(), position + 1), code);
-                self.stand_alone(source, position + 1, &mut errors, |context| context.run_text(&cell.at(cell.span())))?;
-            }
+            let done = self.run_notebook(source, &mut errors);
+            self.is_last = was_last;
+            done?;
         } else {
             for (line, item) in Script::new(source, self.session.settings.options.limits) {
                 self.stand_alone(source, line, &mut errors, |context| context.run_item(item?, source))?;
@@ -38,6 +37,19 @@ impl Context<'_> {
         self.conclude(source, errors)
     }
 
+    /// Whether each command of a file is a cell of its own, and reports its own errors.
+    pub(super) fn commands_stand_alone(&self) -> bool {
+        self.console.frontend.is_batch() && self.session.notebook_folder().is_none()
+    }
+
+    /// Inside a notebook, it is the cell that passes or fails.
+    pub(super) fn end_command(&mut self, file: &Source, line: usize, errors: &[Diagnostic]) {
+        match self.session.notebook_folder() {
+            Some(_) => self.console.frontend.end_excused_command(file.name(), line, errors),
+            None => self.console.frontend.end_command(file.name(), line, errors),
+        }
+    }
+
     /// Runs one command of a file. Its failure stops the rest only if the user has interrupted it.
     fn stand_alone(
         &mut self,
@@ -46,21 +58,16 @@ impl Context<'_> {
         errors: &mut Errors,
         run: impl FnOnce(&mut Self) -> Done,
     ) -> Done {
-        let is_cell = self.console.frontend.is_batch() && file.name().ends_with(".ipynb");
-        if self.console.frontend.is_batch() {
+        if self.commands_stand_alone() {
             self.session.begin_cell();
         }
-        let (done, interrupt) = (run(self), self.session.guard().interrupt);
-        interrupt.withdraw(Stop::Memory);
-        if is_cell && done.is_err() {
-            self.session.abandon_cell();
-        }
-        let found = done.err().unwrap_or_default();
-        self.console.frontend.end_command(file.name(), line, &found);
-        if found.iter().any(|error| error.stop == Some(Stop::User)) {
+        let found = run(self).err().unwrap_or_default();
+        self.session.guard().interrupt.withdraw(Stop::Memory);
+        self.end_command(file, line, &found);
+        if is_interrupt(&found) {
             return Err(found);
         }
-        if !self.console.frontend.is_batch() {
+        if !self.commands_stand_alone() {
             errors.extend(found);
         }
         Ok(())
@@ -85,15 +92,4 @@ impl Context<'_> {
             .for_each(|last| last.hints.push(hint.into()));
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
-}
-
-fn code_cells(notebook: &Source) -> Result<Vec<String>, Diagnostic> {
-    let invalid = |why: String| Diagnostic::error(format!("`{}` is not a notebook: {why}", notebook.name()));
-    let json: serde_json::Value = serde_json::from_str(notebook.text()).map_err(|error| invalid(error.to_string()))?;
-    let cells = json["cells"].as_array().ok_or_else(|| invalid("it has no cells".into()))?;
-    let text = |source: &serde_json::Value| match source.as_array() {
-        Some(lines) => lines.iter().filter_map(|line| line.as_str()).collect(),
-        None => source.as_str().unwrap_or_default().to_owned(),
-    };
-    Ok(cells.iter().filter(|cell| cell["cell_type"] == "code").map(|cell| text(&cell["source"])).collect())
 }

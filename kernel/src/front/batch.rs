@@ -56,9 +56,14 @@ impl Frontend for Batch {
 
     fn end_command(&mut self, file: &str, line: usize, errors: &[Diagnostic]) {
         self.failed |= errors.iter().any(Diagnostic::is_error);
-        let Some(record) = &mut self.record else {
-            return errors.iter().for_each(|error| self.terminal.complain(error));
-        };
+        match self.record {
+            Some(_) => self.end_excused_command(file, line, errors),
+            None => errors.iter().for_each(|error| self.terminal.complain(error)),
+        }
+    }
+
+    fn end_excused_command(&mut self, file: &str, line: usize, errors: &[Diagnostic]) {
+        let Some(record) = &mut self.record else { return };
         if self.file.0 != file {
             self.file = (file.to_owned(), json!(file).to_string());
         }
@@ -90,7 +95,7 @@ impl Frontend for Batch {
     }
 }
 
-/// Runs the files in one workspace. Says whether there was no error and no violated check.
+/// Runs the files in one workspace. Says whether there was no error and no violated check, and all was written.
 pub fn run(files: &[String], json: bool, check: bool) -> bool {
     let interrupt = interrupt();
     let mut workspace = Workspace::new(interrupt.clone());
@@ -110,8 +115,8 @@ pub fn run(files: &[String], json: bool, check: bool) -> bool {
         let errors = workspace.execute("check", &mut batch).err().unwrap_or_default();
         batch.end_command("--check", 1, &errors);
     }
-    batch.terminal.flush();
+    let is_written = batch.terminal.finish();
     // The process ends now, which frees a large state faster than dropping it would.
     std::mem::forget(workspace);
-    !batch.failed && interrupt.raised().is_none()
+    is_written && !batch.failed && interrupt.raised().is_none()
 }

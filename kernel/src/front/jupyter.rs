@@ -2,35 +2,50 @@
 
 use std::path::Path;
 
+use serde_json::Value;
 use soil_jupyter::{Bundle, Completeness, Completion, Completions, Engine, Failure, InputError, Io, KernelInfo};
 use soil_source::{Diagnostic, Stop};
 
 use crate::output::{Frontend, Output, Progress};
-use crate::workspace::Workspace;
+use crate::pictures::{Pictures, bundle};
+use crate::workspace::{Place, Workspace};
 
 pub fn serve(connection_file: &Path) -> std::io::Result<()> {
     soil_jupyter::serve(connection_file, Workspace::new)
 }
 
-struct Notebook<'a, 'b>(&'a Io<'b>);
+/// JupyterLab sends the first two, and soil's own extension the order.
+fn place(metadata: &Value) -> Place {
+    let ids = |key: &str| -> Option<Vec<_>> {
+        Some(metadata[key].as_array()?.iter().filter_map(Value::as_str).map(str::to_owned).collect())
+    };
+    let id = metadata["cellId"].as_str().filter(|id| !id.is_empty()).map(str::to_owned);
+    Place { id, deleted: ids("deletedCells").unwrap_or_default(), order: ids("cellOrder") }
+}
+
+struct Notebook<'a, 'b> {
+    io: &'a Io<'b>,
+    cell: Option<&'a str>,
+    pictures: Pictures,
+}
 
 impl Frontend for Notebook<'_, '_> {
     fn output(&mut self, output: Output) {
-        let (io, text) = (self.0, output.text());
+        let (io, text) = (self.io, output.text());
         match output {
             _ if output.is_result() => io.result(Bundle::text(text.trim_end())),
             Output::Warning(_) => io.stderr(&text),
-            Output::Picture(it) => {
-                io.display(Bundle::text(text).with("image/svg+xml", it.svg).png(&it.png, it.width, it.height))
-            }
-            Output::Html { html, .. } => io.display(Bundle::text(text).with("text/html", html)),
+            Output::Picture(_) | Output::Html { .. } => match self.cell {
+                Some(cell) => self.pictures.show(io, cell, output),
+                None => io.display(bundle(&output)),
+            },
             Output::Json(json) => io.display(Bundle::text(text).with("application/json", json)),
             _ => io.stdout(&text),
         }
     }
 
     fn read_line(&mut self) -> Result<Option<String>, Diagnostic> {
-        self.0.input("").map(Some).map_err(|cause| {
+        self.io.input("").map(Some).map_err(|cause| {
             let mut error = Diagnostic::error(cause.to_string());
             error.stop = (cause == InputError::Interrupted).then_some(Stop::User);
             error
@@ -38,7 +53,7 @@ impl Frontend for Notebook<'_, '_> {
     }
 
     fn progress(&self) -> Option<Progress> {
-        Some(Box::new(self.0.progress()))
+        Some(Box::new(self.io.progress()))
     }
 }
 
@@ -63,7 +78,13 @@ impl Engine for Workspace {
     }
 
     fn execute(&mut self, code: &str, io: &Io) -> Result<(), Failure> {
-        self.execute_numbered(io.execution_count() as usize, code, &mut Notebook(io)).map_err(failure)
+        let place = place(&io.metadata());
+        let mut notebook = Notebook { io, cell: place.id.as_deref(), pictures: std::mem::take(&mut self.pictures) };
+        notebook.pictures.forget(place.id.iter().chain(&place.deleted));
+        let done = self.execute_numbered(io.execution_count() as usize, &place, code, &mut notebook);
+        self.pictures = notebook.pictures;
+        self.pictures.refresh(io, |cell| self.session.is_stale(cell));
+        done.map_err(failure)
     }
 
     fn evaluate(&mut self, expression: &str) -> Result<Bundle, Failure> {

@@ -1,6 +1,6 @@
 //! What `soil run` and the prompt share: the standard streams and Ctrl-C.
 
-use std::io::{BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use soil_source::{Diagnostic, Interrupt, Stop};
 
@@ -22,6 +22,8 @@ pub(super) struct Terminal {
     out: BufWriter<Stdout>,
     is_interactive: bool,
     interrupt: Interrupt,
+    /// The first error in writing.
+    failure: Option<io::Error>,
 }
 
 impl Terminal {
@@ -30,23 +32,39 @@ impl Terminal {
             out: BufWriter::with_capacity(1 << 16, std::io::stdout()),
             is_interactive: std::io::stdout().is_terminal(),
             interrupt,
+            failure: None,
         }
     }
 
     /// When the reader has gone, as in `soil run x | head`, there is no point in going on.
     pub(super) fn print(&mut self, text: &str) {
-        if self
-            .out
-            .write_all(text.as_bytes())
-            .and_then(|()| if self.is_interactive { self.out.flush() } else { Ok(()) })
-            .is_err()
-        {
-            self.interrupt.raise(Stop::User);
+        let written = self.out.write_all(text.as_bytes());
+        self.note(written);
+        if self.is_interactive {
+            self.flush();
         }
     }
 
     pub(super) fn flush(&mut self) {
-        let _ = self.out.flush();
+        let flushed = self.out.flush();
+        self.note(flushed);
+    }
+
+    fn note(&mut self, written: io::Result<()>) {
+        if let Err(error) = written {
+            self.interrupt.raise(Stop::User);
+            self.failure.get_or_insert(error);
+        }
+    }
+
+    /// Says whether all the output was written, and complains if not.
+    pub(super) fn finish(&mut self) -> bool {
+        self.flush();
+        let Some(error) = self.failure.take() else { return true };
+        if error.kind() != io::ErrorKind::BrokenPipe {
+            self.complain(&Diagnostic::error(format!("cannot write the output: {error}")));
+        }
+        false
     }
 
     pub(super) fn complain(&mut self, diagnostic: &Diagnostic) {

@@ -1,12 +1,12 @@
 //! Magics that check and explain.
 
 use serde_json::json;
-use soil_lang::{Command, Subject};
+use soil_lang::{Command, Session, Subject};
 use soil_ocl::model::Type;
 use soil_ocl::{Checked, Explicit, Part};
-use soil_source::{Diagnostic, Stop};
+use soil_source::Diagnostic;
 
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::{Context, Done, Invocation, Magic, Takes, is_interrupt};
 use crate::output::Output;
 use crate::views::cut;
 
@@ -18,7 +18,7 @@ pub(super) const MAGICS: &[Magic] = &[
         help: "Shows the evaluation tree, cut down to the counterexamples. `??EXPR` shows it whole." },
     Magic { name: "%explain", usage: "[--json] EXPR|INVARIANT|context ...", run: explain, takes: Takes::Subject(&["--json"]),
         help: "Writes out `self`, iterators, `collect`, singleton sets and coercions, with the type of each part." },
-    Magic { name: "%assert", usage: "EXPR|INVARIANT", run: assert, takes: Takes::Subject(&[]),
+    Magic { name: "%assert", usage: "EXPR|[not] INVARIANT", run: assert, takes: Takes::Subject(&[]),
         help: "Fails, saying why, unless this is true." },
     Magic { name: "%%fails", usage: "", run: fails, takes: Takes::Code(&[]),
         help: "Shows the cell's error and goes on. Fails if there is none." },
@@ -30,14 +30,14 @@ fn check(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn why(context: &mut Context, invocation: &Invocation) -> Done {
-    let subject = context.session.subject(&invocation.arguments)?;
+    let (subject, _) = context.session.claim(&invocation.arguments)?;
     let (_, lines) = context.session.why(subject)?;
     context.say(lines.join("\n"));
     Ok(())
 }
 
 fn assert(context: &mut Context, invocation: &Invocation) -> Done {
-    let subject = context.session.subject(&invocation.arguments)?;
+    let (subject, is_denied) = context.session.claim(&invocation.arguments)?;
     if let Subject::Expression(Checked { expr, .. }, _) = &subject
         && !matches!(expr.ty, Type::Boolean | Type::Void)
     {
@@ -45,7 +45,7 @@ fn assert(context: &mut Context, invocation: &Invocation) -> Done {
         return Err(invocation.misuse(format!("an assertion must be Boolean, but this is {found}")));
     }
     let (holds, lines) = context.session.why(subject)?;
-    if !holds {
+    if holds == is_denied {
         return Err(Diagnostic::error("the assertion does not hold")
             .located(&invocation.arguments)
             .detail(lines.join("\n"))
@@ -93,15 +93,23 @@ fn as_text(explicit: &Explicit) -> String {
 
 fn fails(context: &mut Context, invocation: &Invocation) -> Done {
     context.is_last = false;
-    match context.run_text(&invocation.arguments.source.at(invocation.arguments.span.to(invocation.body.span))) {
+    let body = invocation.arguments.source.at(invocation.arguments.span.to(invocation.body.span));
+    let was_lenient = context.session.set_lenient(false);
+    let done = context.all_or_nothing(|context| context.run_text(&body));
+    context.session.set_lenient(was_lenient);
+    match done {
         Ok(()) => Err(Diagnostic::error("this cell was meant to fail, but it ran without an error")
             .hint("remove `%%fails` to keep what it does")
             .into()),
-        Err(errors) if errors.iter().any(|error| error.stop == Some(Stop::User)) => Err(errors),
+        Err(errors) if is_interrupt(&errors) => Err(errors),
+        Err(mut errors) if errors.iter().any(Session::names_no_invariant) => {
+            errors.retain(Session::names_no_invariant);
+            Err(errors
+                .into_iter()
+                .map(|error| error.hint("`%%fails` does not count this, as nothing was judged"))
+                .collect())
+        }
         Err(errors) => {
-            context.session.abandon_cell();
-            context.session.guard().interrupt.withdraw(Stop::Memory);
-            context.declared.clear();
             context.say("failed, as expected:");
             errors.iter().for_each(|error| context.say(error.to_string()));
             Ok(())

@@ -30,22 +30,24 @@ fn open(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn save(context: &mut Context, invocation: &Invocation) -> Done {
-    let written = invocation.arguments.text().trim_matches(['"', '\'']);
-    let name = written.strip_suffix(".use").or(written.strip_suffix(".soil")).unwrap_or(written);
+    let written = Command::path(invocation.arguments.text());
+    let has_ending = |ending: &str| written.to_ascii_lowercase().ends_with(ending);
+    let name = &written[..written.len() - [".use", ".soil"].into_iter().find(|it| has_ending(it)).map_or(0, str::len)];
     let stem = name
-        .rsplit(['/', '\\'])
+        .rsplit('/')
         .next()
         .filter(|stem| !stem.is_empty())
         .ok_or_else(|| invocation.misuse("expected a name for the files"))?;
-    let (saved, model, state) = (context.session.saved(stem)?, format!("{name}.use"), format!("{name}.soil"));
-    crate::files::write(&[(&model, saved.model.as_bytes()), (&state, saved.state.as_bytes())])?;
+    let file = |ending: &str| if has_ending(ending) { written.clone() } else { format!("{name}{ending}") };
+    let (saved, model, state) = (context.session.saved(stem)?, file(".use"), file(".soil"));
+    context.write_files(&[(&model, saved.model.as_bytes()), (&state, saved.state.as_bytes())])?;
     context.say(format!("wrote {model} and {state}"));
     saved.notes.into_iter().for_each(|note| context.output(Output::Warning(Diagnostic::warning(note))));
     Ok(())
 }
 
 fn export(context: &mut Context, invocation: &Invocation) -> Done {
-    let path = invocation.arguments.text().trim_matches(['"', '\'']);
+    let path = Command::path(invocation.arguments.text());
     let figure = context
         .desk
         .last_figure
@@ -53,7 +55,7 @@ fn export(context: &mut Context, invocation: &Invocation) -> Done {
         .ok_or_else(|| Diagnostic::error("there is no picture yet").hint("draw one, as with `%objects`"))?;
     let ending = path.rsplit('.').next().unwrap_or_default().to_lowercase();
     let bytes = figure.export(&ending, &context.session.guard())?;
-    crate::files::write(&[(path, &bytes)])?;
+    context.write_files(&[(&path, &bytes)])?;
     context.say(format!("wrote {path}"));
     Ok(())
 }

@@ -79,7 +79,7 @@ pub fn reference() -> [(&'static str, String); 2] {
     for (name, [usual, other], help) in SWITCHES {
         let _ = writeln!(magics, "| `{name}` | `{usual}` | `{other}` | {help} |");
     }
-    magics += "\n## Limits\n\nWork that passes a limit is refused and rolled back, with a message that names the limit. Where the system allows\nless memory, `memory` starts at two fifths of that.\n\n| `%set` | default | counts |\n| --- | --- | --- |\n";
+    magics += "\n## Limits\n\nWork that passes a limit is refused and rolled back, with a message that names the limit. Where the system allows\nless memory, `memory` starts lower: at two fifths of the physical memory or of a container's, and at a third of what\n`ulimit -v` leaves.\n\n| `%set` | default | counts |\n| --- | --- | --- |\n";
     for &limit in Limit::ALL {
         let _ = writeln!(magics, "| `{}` | {} | {} |", limit.name(), Limits::default().get(limit), limit.unit());
     }

@@ -11,11 +11,12 @@ use crate::views::cut;
 const MOST_NESTING: usize = 50_000;
 
 /// Each switch: its name, its two values with the default first, and what it does.
-pub(super) const SWITCHES: [(&str, [&str; 2], &str); 4] = [
+pub(super) const SWITCHES: [(&str, [&str; 2], &str); 5] = [
     ("diagrams", ["on", "off"], "Whether a change is drawn unasked."),
     ("checks", ["on", "off"], "Whether violated constraints are listed after a change."),
     ("strict", ["off", "on"], "Whether a plain statement without effect is an error."),
     ("ambiguous", ["warn", "error"], "What an implicit property gets that both `self` and an iterator have."),
+    ("rerun", ["replace", "append"], "Whether a cell that runs again replaces its earlier run, or adds to it."),
 ];
 
 #[rustfmt::skip]
@@ -25,13 +26,17 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%redo", usage: "", run: redo, takes: Takes::Other, help: "Brings back what `%undo` took." },
     Magic { name: "%reset", usage: "[all]", run: reset, takes: Takes::Words(&["all"]),
         help: "Drops the objects, links and variables; with `all`, the model too." },
-    Magic { name: "%drop", usage: "NAME", run: drop_addition, takes: Takes::Subject(&[]),
-        help: "Removes an invariant, a condition or a `def` that was declared outside its class." },
+    Magic { name: "%drop", usage: "NAME...", run: drop_declarations, takes: Takes::Declared,
+        help: "Removes classes, associations, enumerations, constraints or members, unless others depend on them." },
+    Magic { name: "%replay", usage: "", run: replay, takes: Takes::Other,
+        help: "Runs the cells again that were taken back when an earlier one started again." },
+    Magic { name: "%cells", usage: "", run: cells, takes: Takes::Other,
+        help: "Lists the cells in force, with what each declares and has done." },
     Magic { name: "%vars", usage: "", run: vars, takes: Takes::Other, help: "Lists the variables with their types and values." },
     Magic { name: "%state", usage: "MACHINE STATE OBJECT", run: state, takes: Takes::Other,
         help: "Puts an object in a state of its state machine, without a transition." },
     Magic { name: "%time", usage: "CODE", run: time, takes: Takes::Code(&[]), help: "Runs the code and says how long it took." },
-    Magic { name: "%set", usage: "[NAME VALUE]", run: set, takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "on", "off", "warn", "error"]),
+    Magic { name: "%set", usage: "[NAME VALUE]", run: set, takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "rerun", "on", "off", "warn", "error", "replace", "append"]),
         help: "Changes a switch or a limit, or lists them all." },
 ];
 
@@ -60,16 +65,51 @@ fn reset(context: &mut Context, invocation: &Invocation) -> Done {
     match invocation.words()[..] {
         [] => context.session.reset(false),
         ["all"] => {
-            context.session.reset(true);
             context.forget_kept();
+            context.session.reset(true);
         }
         _ => return Err(invocation.misuse("expected `all` or nothing")),
     }
     Ok(())
 }
 
-fn drop_addition(context: &mut Context, invocation: &Invocation) -> Done {
-    context.session.drop_addition(invocation.arguments.text(), &mut context.console)
+fn drop_declarations(context: &mut Context, invocation: &Invocation) -> Done {
+    let words = invocation.arguments.text().split(|c: char| c == ',' || c.is_whitespace());
+    let names: Vec<_> = words.take_while(|word| !word.starts_with("--")).filter(|word| !word.is_empty()).collect();
+    if names.is_empty() {
+        return Err(invocation.misuse("expected the name of a declaration"));
+    }
+    context.session.drop_declarations(&names, &mut context.console)
+}
+
+fn replay(context: &mut Context, invocation: &Invocation) -> Done {
+    no_arguments(invocation)?;
+    // A cell that is replayed may hold a `%replay` itself.
+    let runs = if context.session.is_replaying() { Vec::new() } else { context.session.taken_back().to_vec() };
+    for run in &runs {
+        context.replay(run, true).map_err(|mut errors| {
+            let hint = format!("mend {} and run it, or delete it; `%replay` then runs the others", run.source().name());
+            errors
+                .last_mut()
+                .filter(|last| last.stop.is_none())
+                .into_iter()
+                .for_each(|last| last.hints.push(hint.clone()));
+            errors
+        })?;
+    }
+    let names: Vec<_> = runs.iter().map(|run| run.source().name()).collect();
+    context.say(if runs.is_empty() {
+        "there is nothing to replay".into()
+    } else {
+        format!("replayed {}", cut(&names.join(", "), 200))
+    });
+    Ok(())
+}
+
+fn cells(context: &mut Context, invocation: &Invocation) -> Done {
+    no_arguments(invocation)?;
+    context.say(context.session.cells_text());
+    Ok(())
 }
 
 fn vars(context: &mut Context, _: &Invocation) -> Done {
@@ -102,6 +142,7 @@ fn set(context: &mut Context, invocation: &Invocation) -> Done {
         (&mut desk.checks, true),
         (&mut settings.strict, false),
         (&mut settings.options.ambiguity_is_error, false),
+        (&mut desk.reruns, true),
     ];
     let limits = &mut settings.options.limits;
     let (name, value) = match invocation.words()[..] {

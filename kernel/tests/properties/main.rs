@@ -1,6 +1,8 @@
 //! Seeded property tests on generated expressions and histories. `SEEDS=5000` makes them search longer.
 
 mod generate;
+mod reclaim;
+mod rerun;
 
 use generate::Generator;
 use soil_kernel::{Output, Transcript, Workspace};

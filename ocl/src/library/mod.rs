@@ -50,6 +50,7 @@ pub(crate) struct Call<'a> {
     pub store: &'a Store,
     pub guard: &'a Guard,
     pub random: &'a mut fastrand::Rng,
+    pub seedings: &'a mut u64,
 }
 
 const fn entry(

@@ -56,6 +56,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     }).random(),
     entry(&["srand"], &[Integer], Yields::Integer, "Seeds the random numbers, and gives the receiver.", |call| {
         call.random.seed(call.integer(0) as u64);
+        *call.seedings += 1;
         Ok(call.operands[0].clone())
     }).random(),
     on_integers(&["bitAnd"], "The bits that both have.", |a, b| Some(a & b)),

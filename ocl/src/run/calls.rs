@@ -36,8 +36,9 @@ impl Update {
         machine.draws += u64::from(self.entry.random);
         let (model, store, guard, random) = (world.model(), &world.store, &machine.guard, &mut machine.random);
         let operands = &mut values[..self.operands.len()];
-        let result = self.entry.apply(&mut Call { operands, result: &self.result, model, store, guard, random });
-
+        let seedings = &mut machine.seedings;
+        let result =
+            self.entry.apply(&mut Call { operands, result: &self.result, model, store, guard, random, seedings });
         result.map_err(|error| error.located(&self.at))
     }
 }

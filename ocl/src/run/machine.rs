@@ -33,6 +33,8 @@ pub struct Machine {
     pub(super) random: fastrand::Rng,
     /// Counts the random numbers drawn, so that no result that used one is remembered.
     pub(super) draws: u64,
+    /// Counts how often a program has seeded the random numbers.
+    pub seedings: u64,
     pub(crate) in_contract: bool,
     pub(super) visits: Visits,
 }
@@ -78,6 +80,7 @@ impl Machine {
             past: None,
             random: fastrand::Rng::with_seed(1),
             draws: 0,
+            seedings: 0,
             in_contract: false,
             visits: Visits::default(),
         }

@@ -1,5 +1,6 @@
 //! The ends of associations, and which associations take in the links of which.
 
+use soil_ocl::Outcome;
 use soil_ocl::model::{Aggregation, Classifier, ClassifierId, End, EndId, Inclusion};
 use soil_ocl::syntax::Ident;
 use soil_source::Diagnostic;
@@ -8,12 +9,14 @@ use super::{Builder, checked};
 use crate::catalogue::Origin;
 
 impl Builder<'_> {
-    pub(super) fn associations(&mut self, order: &[ClassifierId]) {
+    pub(super) fn associations(&mut self, order: &[ClassifierId]) -> Outcome<()> {
         self.ends = vec![Vec::new(); order.len()];
         for &id in order.iter().filter(|&&id| self.model[id].has_links()).collect::<Vec<_>>() {
+            self.guard.poll()?;
             self.resolve_ends(id);
         }
         for association in self.model.ids() {
+            self.guard.poll()?;
             for (index, (declared, origin)) in self.ends[association.index()].clone().into_iter().enumerate() {
                 let end = EndId { association, index };
                 let subsets =
@@ -24,7 +27,7 @@ impl Builder<'_> {
                 (end.subsets, end.redefines) = (subsets, redefines);
             }
         }
-        self.include_links();
+        self.include_links()
     }
 
     fn resolve_ends(&mut self, id: ClassifierId) {
@@ -134,7 +137,7 @@ impl Builder<'_> {
         (narrow.len() == wide.len()).then_some(matched)
     }
 
-    fn include_links(&mut self) {
+    fn include_links(&mut self) -> Outcome<()> {
         let model = &self.model;
         let ends = |association: ClassifierId| {
             (0..model[association].ends.len()).map(move |index| EndId { association, index })
@@ -143,12 +146,17 @@ impl Builder<'_> {
         let is_union = |id: ClassifierId| model[id].ends.iter().any(|end| end.union);
         let (mut direct, mut wider) = (vec![Vec::new(); model.classifiers.len()], Vec::new());
         for &special in &all {
+            self.guard.poll()?;
             let end = model.end(special);
             // Redefining an end also narrows what a nearer ancestor had redefined it as.
             let shares_root = |other: &&EndId| {
                 **other != special && model.end(**other).redefines.iter().any(|it| end.redefines.contains(it))
             };
-            let siblings = all.iter().filter(shares_root).filter(|other| self.matching(**other, special).is_none());
+            let siblings = all
+                .iter()
+                .take_while(|_| !end.redefines.is_empty())
+                .filter(shares_root)
+                .filter(|other| self.matching(**other, special).is_none());
             let unions = end.subsets.iter().filter(|general| is_union(general.association));
             for &general in end.redefines.iter().chain(siblings).chain(unions) {
                 let inclusion = self.matching(special, general).map(|ends| Inclusion {
@@ -178,6 +186,7 @@ impl Builder<'_> {
                 vec![Inclusion { association: id, ends: (0..self.model[id].ends.len()).collect(), implied: false }];
             let mut next = 0;
             while let Some(outer) = includes.get(next).cloned() {
+                self.guard.poll()?;
                 for inner in &direct[outer.association.index()] {
                     if includes.iter().all(|known| known.association != inner.association) {
                         let ends = outer.ends.iter().map(|&end| inner.ends[end]).collect();
@@ -193,6 +202,7 @@ impl Builder<'_> {
             self.model[id].includes = includes;
         }
         self.widen_link_types(wider);
+        Ok(())
     }
 
     /// A link of a subsetting or redefining association is also of the kind that it narrows.

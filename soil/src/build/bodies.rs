@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use soil_ocl::model::{AttributeId, ClassifierId, EndId, OperationId, Type};
 use soil_ocl::syntax::Ast;
-use soil_ocl::{Checked, Checker, Compiler, Contract, Program, Routine};
+use soil_ocl::{Checked, Checker, Compiler, Contract, Outcome, Program, Routine};
 use soil_source::Diagnostic;
 
 use super::{Builder, bind_self, checked};
@@ -50,9 +50,10 @@ impl Builder<'_> {
     }
 
     /// The program lacks only its model.
-    pub(super) fn bodies(&mut self) -> (Program, Behaviour) {
+    pub(super) fn bodies(&mut self) -> Outcome<(Program, Behaviour)> {
         let (mut program, mut behaviour) = (Program::default(), Behaviour::new(&self.model));
         for (index, declared) in self.attributes.clone().into_iter().enumerate() {
+            self.guard.poll()?;
             let attribute = &self.model[AttributeId::new(index)];
             let (class, ty, place) =
                 (attribute.owner, attribute.ty.clone(), format!("the value of `{}`", attribute.name));
@@ -64,6 +65,7 @@ impl Builder<'_> {
         }
         let mut unnamed = FxHashMap::default();
         for id in (0..self.operations.len()).map(OperationId::new) {
+            self.guard.poll()?;
             let [pre, post] = [false, true].map(|is_post| self.contracts(id, is_post, &mut unnamed));
             let (query, procedure) = self.operation(id, pre, post);
             program.queries.push(query);
@@ -76,7 +78,7 @@ impl Builder<'_> {
             }
         }
         self.constructor_conditions();
-        (program, behaviour)
+        Ok((program, behaviour))
     }
 
     fn contracts(&mut self, id: OperationId, is_post: bool, unnamed: &mut FxHashMap<bool, usize>) -> Arc<[Contract]> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use soil_ocl::Outcome;
 use soil_ocl::model::{Attribute, AttributeId, AttributeKind, ByClass, ClassifierId, Literal, OperationId, Type};
 use soil_ocl::syntax::Ident;
 
@@ -10,7 +11,7 @@ use crate::catalogue::Origin;
 use crate::syntax::{Addition, AttributeDecl};
 
 impl<'c> Builder<'c> {
-    pub(super) fn features(&mut self, order: &[ClassifierId]) {
+    pub(super) fn features(&mut self, order: &[ClassifierId]) -> Outcome<()> {
         let mut additions = vec![Vec::new(); order.len()];
         for added in &self.catalogue.additions {
             if let Some(class) = self.owner(&added.origin, &added.item.0.text) {
@@ -18,11 +19,13 @@ impl<'c> Builder<'c> {
             }
         }
         for &class in order {
+            self.guard.poll()?;
             self.inherit(class);
             self.own_attributes(class, &additions[class.index()]);
             self.own_operations(class, &additions[class.index()]);
         }
         for index in 0..self.model.attributes.len() {
+            self.guard.poll()?;
             let (id, model) = (AttributeId::new(index), &self.model);
             let slot =
                 |class: ClassifierId| model[class].attributes.iter().position(|&it| it == id).unwrap_or(0) as u32;
@@ -30,11 +33,13 @@ impl<'c> Builder<'c> {
             self.model[id].slot = ByClass::new(slot(model[id].owner), &cases);
         }
         for index in 0..self.model.operations.len() {
+            self.guard.poll()?;
             let (id, model) = (OperationId::new(index), &self.model);
             let runs = |class| (class, model.operation(class, &model[id].name).unwrap_or(id));
             let cases: Vec<_> = model[model[id].owner].descendants.iter().copied().map(runs).collect();
             self.model[id].dispatch = ByClass::new(id, &cases);
         }
+        Ok(())
     }
 
     fn inherit(&mut self, class: ClassifierId) {

@@ -2,19 +2,22 @@
 
 use std::sync::Arc;
 
+use soil_ocl::Outcome;
 use soil_ocl::model::{Classifier, ClassifierId, Literal, Nature, Type};
 
 use super::{Builder, checked, takes_features};
 
 impl Builder<'_> {
     /// Returns the classifiers with parents before their children.
-    pub(super) fn hierarchy(&mut self) -> Vec<ClassifierId> {
+    pub(super) fn hierarchy(&mut self) -> Outcome<Vec<ClassifierId>> {
         self.name_classifiers();
         for id in self.model.ids() {
+            self.guard.poll()?;
             self.adopt_parents(id);
         }
         let order = self.parents_first();
         for &id in &order {
+            self.guard.poll()?;
             let inherited = self.model[id].parents.iter().flat_map(|&parent| &self.model[parent].ancestors);
             let mut ancestors: Vec<_> = inherited.copied().chain([id]).collect();
             ancestors.sort_unstable();
@@ -22,14 +25,16 @@ impl Builder<'_> {
             self.model[id].ancestors = ancestors;
         }
         for id in self.model.ids() {
+            self.guard.poll()?;
             for ancestor in self.model[id].ancestors.clone() {
                 self.model[ancestor].descendants.push(id);
             }
         }
         for added in &self.catalogue.additions {
+            self.guard.poll()?;
             checked!(self, added.origin, |checker| checker.classifier(&added.item.0, "a class", takes_features));
         }
-        order
+        Ok(order)
     }
 
     fn name_classifiers(&mut self) {

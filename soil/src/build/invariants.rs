@@ -1,8 +1,8 @@
 //! Names, checks and compiles the invariants.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use soil_ocl::model::{ClassifierId, Type};
-use soil_ocl::{Checked, Checker};
+use soil_ocl::{Checked, Checker, Outcome};
 
 use super::{Builder, From, bind_self, checked};
 use crate::constraints::Invariant;
@@ -43,18 +43,19 @@ impl<'c> Builder<'c> {
             _ => None,
         });
         let all: Vec<_> = inline.chain(added).collect();
-        let written = |class, name: &str| {
-            all.iter().any(|(other, (it, _))| *other == class && it.name.as_ref().is_some_and(|it| it.text == name))
-        };
+        let written: FxHashSet<_> =
+            all.iter().filter_map(|(class, (it, _))| Some((*class, it.name.as_ref()?.text.to_string()))).collect();
         let (mut named, mut counts) =
             (Vec::<(_, String, From<InvariantDecl>)>::new(), FxHashMap::<_, usize>::default());
+        let mut places = FxHashMap::default();
         for &(class, declared @ (invariant, origin)) in &all {
             let count = counts.entry(origin.home.clone().filter(|_| origin.imported)).or_default();
             let name = invariant.name.as_ref().map(|name| name.text.to_string()).unwrap_or_else(|| {
-                *count = (*count + 1..).find(|number| !written(class, &format!("inv{number}"))).unwrap_or(0);
+                *count = (*count + 1..).find(|number| !written.contains(&(class, format!("inv{number}")))).unwrap_or(0);
                 format!("inv{count}")
             });
-            match named.iter_mut().find(|(other, known, _)| *other == class && *known == name) {
+            let place = *places.entry((class, name.clone())).or_insert(named.len());
+            match named.get_mut(place) {
                 None => named.push((class, name, declared)),
                 Some((_, _, (_, first))) if first.batch == origin.batch => {
                     let span = invariant.name.as_ref().map_or(invariant.text, |name| name.span);
@@ -67,9 +68,10 @@ impl<'c> Builder<'c> {
         named
     }
 
-    pub(super) fn invariants(&mut self) -> Vec<Invariant> {
+    pub(super) fn invariants(&mut self) -> Outcome<Vec<Invariant>> {
         let mut invariants = Vec::new();
         for (class, name, (declared, origin)) in self.named_invariants() {
+            self.guard.poll()?;
             let name = format!("{}::{name}", self.model[class].name);
             let checked = checked!(self, origin, |checker| check_invariant(&mut checker, class, declared, &name));
             let (routine, text) = (self.routine(checked), origin.source.at(declared.text));
@@ -84,6 +86,6 @@ impl<'c> Builder<'c> {
                 routine,
             });
         }
-        invariants
+        Ok(invariants)
     }
 }

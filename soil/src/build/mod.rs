@@ -8,18 +8,20 @@ mod invariants;
 mod machines;
 mod operations;
 mod roles;
+mod set_aside;
 
 use std::sync::Arc;
 
 use soil_ocl::model::{ClassifierId, Model, Type};
 use soil_ocl::syntax::TypeAst;
-use soil_ocl::{Checked, Checker, Options, Program, Sighting};
-use soil_source::{Diagnostic, Source, Span};
+use soil_ocl::{Checked, Checker, Options, Outcome, Program, Sighting};
+use soil_source::{Diagnostic, Guard, Source, Span};
 
 pub(crate) use bodies::bind_call;
 pub(crate) use invariants::check_invariant;
+pub(crate) use set_aside::{Attempt, Breakage, Built, SetAside, point_to_cause};
 
-use crate::catalogue::{Catalogue, Declared, Origin};
+use crate::catalogue::{Catalogue, Declared, Ledger, Origin};
 use crate::constraints::Rule;
 use crate::runtime::Behaviour;
 use crate::syntax::{AttributeDecl, ClassifierDecl, Condition, EndDecl, Heading, OperationDecl};
@@ -27,6 +29,9 @@ use crate::syntax::{AttributeDecl, ClassifierDecl, Condition, EndDecl, Heading, 
 /// A model and everything compiled from it.
 #[derive(Default)]
 pub(crate) struct Definitions {
+    pub ledger: Ledger,
+    /// What the ledger has and the catalogue lacks.
+    pub set_aside: Vec<SetAside>,
     pub catalogue: Catalogue,
     pub program: Arc<Program>,
     pub behaviour: Behaviour,
@@ -78,6 +83,7 @@ pub(crate) struct Builder<'c> {
     catalogue: &'c Catalogue,
     options: &'c Options,
     optimise: bool,
+    guard: Guard,
     pub model: Model,
     pub diagnostics: Vec<Diagnostic>,
     /// An offset in a text, to note what stands there.
@@ -113,6 +119,7 @@ impl<'c> Builder<'c> {
             catalogue,
             options,
             optimise,
+            guard: Guard::default(),
             model,
             diagnostics,
             cursor: None,
@@ -127,25 +134,30 @@ impl<'c> Builder<'c> {
         Builder { cursor: Some((source, offset)), ..self }
     }
 
-    /// Builds the model, without any code.
-    pub(crate) fn structure(&mut self) {
-        let order = self.hierarchy();
-        self.features(&order);
-        self.associations(&order);
-        self.roles(&order);
+    pub(crate) fn with_guard(self, guard: Guard) -> Builder<'c> {
+        Builder { guard, ..self }
     }
 
-    /// The result is usable only if there is no error among the diagnostics.
-    pub(crate) fn build(&mut self) -> Definitions {
-        self.structure();
-        let (mut program, mut behaviour) = self.bodies();
+    /// Builds the model, without any code. Fails only if it is stopped.
+    pub(crate) fn structure(&mut self) -> Outcome<()> {
+        let order = self.hierarchy()?;
+        self.features(&order)?;
+        self.associations(&order)?;
+        self.roles(&order)
+    }
+
+    /// The result is usable only if there is no error among the diagnostics. Fails only if it is stopped.
+    pub(crate) fn build(&mut self) -> Outcome<Definitions> {
+        self.structure()?;
+        let (mut program, mut behaviour) = self.bodies()?;
         let machines = self.machines();
         behaviour.govern(&self.model, machines);
-        let invariants = self.invariants();
+        let invariants = self.invariants()?;
         program.model = std::mem::take(&mut self.model);
-        let rules = Rule::all(&program, invariants);
+        let rules = Rule::all(&program, invariants, &self.guard)?;
         self.diagnostics.sort_by_key(|it| it.location.as_ref().map(|at| (at.source.name().to_owned(), at.span.start)));
-        Definitions { catalogue: self.catalogue.clone(), program: program.into(), behaviour, rules }
+        let catalogue = self.catalogue.clone();
+        Ok(Definitions { catalogue, program: program.into(), behaviour, rules, ..Definitions::default() })
     }
 
     fn declared(&self, id: ClassifierId) -> &'c Declared<ClassifierDecl> {

@@ -1,17 +1,18 @@
 //! The roles that each class can navigate, and their types.
 
 use soil_ocl::model::{ClassifierId, Role, RoleId, Route, Stand, Type};
-use soil_ocl::{Kind, Name};
+use soil_ocl::{Kind, Name, Outcome};
 
 use super::Builder;
 use crate::syntax::default_role;
 
 impl Builder<'_> {
-    pub(super) fn roles(&mut self, order: &[ClassifierId]) {
+    pub(super) fn roles(&mut self, order: &[ClassifierId]) -> Outcome<()> {
         let mut own = vec![Vec::new(); order.len()];
         for association in self.model.ids() {
             let stands = (0..self.model[association].ends.len()).map(Stand::End).chain([Stand::Link]);
             for (from, to) in stands.clone().flat_map(|from| stands.clone().map(move |to| (from, to))) {
+                self.guard.poll()?;
                 let route = Route { association, from, to };
                 // An association class without ends of its own leaves their roles to its parent.
                 let adds_role = if to == Stand::Link {
@@ -30,10 +31,12 @@ impl Builder<'_> {
             let inherited = self.model[class].parents.iter().flat_map(|&parent| self.model[parent].roles.clone());
             let mut roles = Vec::new();
             for role in inherited.chain(own[class.index()].iter().copied()).collect::<Vec<_>>() {
+                self.guard.poll()?;
                 self.admit(class, &mut roles, role);
             }
             self.model[class].roles = roles;
         }
+        Ok(())
     }
 
     fn role(&self, route: Route) -> Role {

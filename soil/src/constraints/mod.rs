@@ -7,10 +7,13 @@ mod full;
 mod structure;
 mod watch;
 
-use rustc_hash::FxHashSet;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use soil_ocl::model::ClassifierId;
 use soil_ocl::{Machine, Name, ObjectId, Outcome, Program, Reach, Routine, World};
-use soil_source::Location;
+use soil_source::{Guard, Location};
 
 pub(crate) use full::offenders;
 use structure::Structure;
@@ -39,7 +42,7 @@ pub(crate) struct Rule {
     /// Whose objects it is judged for.
     pub class: ClassifierId,
     kind: Kind,
-    reach: Reach,
+    reach: Arc<Reach>,
 }
 
 /// What was found of one rule.
@@ -83,17 +86,47 @@ impl Verdict {
     }
 }
 
+/// Runs `judge` with the random numbers that belong to an object, so that no verdict depends on what was judged
+/// before, or on which thread.
+pub(crate) fn repeatably<T>(
+    machine: &mut Machine,
+    world: &World,
+    object: ObjectId,
+    mut judge: impl FnMut(&mut Machine) -> T,
+) -> T {
+    // Most rules draw none, and are spared the work of a seed.
+    match machine.with_seed(0, |machine| (judge(machine), machine.seed())) {
+        (judged, 0) => judged,
+        _ => machine.with_seed(FxBuildHasher.hash_one(world.store.name(object)), judge),
+    }
+}
+
 impl Rule {
-    pub(crate) fn all(program: &Program, invariants: Vec<Invariant>) -> Vec<Rule> {
-        let structural = Structure::all(&program.model).into_iter();
-        let structural =
-            structural.map(|(class, it)| Rule { class, reach: it.reach(program), kind: Kind::Structure(it) });
-        let invariants = invariants.into_iter().map(|it| Rule {
-            class: it.class,
-            reach: Reach::of(program, &it.routine),
-            kind: Kind::Invariant(it),
-        });
-        structural.chain(invariants).collect()
+    pub(crate) fn all(program: &Program, invariants: Vec<Invariant>, guard: &Guard) -> Outcome<Vec<Rule>> {
+        let (mut rules, mut of_cycles) = (Vec::new(), None);
+        for (class, structure) in Structure::all(&program.model, guard)? {
+            guard.poll()?;
+            // A cycle may run through any composition, so all its rules have the same, large reach.
+            let reach = match structure {
+                Structure::NoCycle(_) => Arc::clone(of_cycles.get_or_insert_with(|| structure.reach(program).into())),
+                _ => structure.reach(program).into(),
+            };
+            rules.push(Rule { class, reach, kind: Kind::Structure(structure) });
+        }
+        for invariant in invariants {
+            guard.poll()?;
+            rules.push(Rule::of(program, invariant));
+        }
+        Ok(rules)
+    }
+
+    pub(crate) fn of(program: &Program, invariant: Invariant) -> Rule {
+        let reach = Reach::of(program, &invariant.routine).into();
+        Rule { class: invariant.class, reach, kind: Kind::Invariant(invariant) }
+    }
+
+    fn forbids_cycles(&self) -> bool {
+        matches!(self.kind, Kind::Structure(Structure::NoCycle(_)))
     }
 
     pub(crate) fn invariant(&self) -> Option<&Invariant> {
@@ -102,9 +135,13 @@ impl Rule {
 
     /// A rule that cannot be evaluated for an object does not hold for it. Only a stop from outside is an error.
     fn holds(&self, machine: &mut Machine, world: &World, object: ObjectId, pass: &mut Pass) -> Outcome<bool> {
-        let holds = machine.attempt(|machine| match &self.kind {
-            Kind::Invariant(invariant) => Ok(invariant.routine.call(machine, world, [object.into()])? == true.into()),
-            Kind::Structure(structure) => Ok(structure.fault(machine, world, object, pass)?.is_none()),
+        let holds = repeatably(machine, world, object, |machine| {
+            machine.attempt(|machine| match &self.kind {
+                Kind::Invariant(invariant) => {
+                    Ok(invariant.routine.call(machine, world, [object.into()])? == true.into())
+                }
+                Kind::Structure(structure) => Ok(structure.fault(machine, world, object, pass)?.is_none()),
+            })
         })?;
         machine.guard.poll().map(|()| holds.unwrap_or(false))
     }
@@ -123,8 +160,9 @@ impl Rule {
             if count > offenders.len() { format!(" and {} more", count - offenders.len()) } else { String::new() };
         let (name, holds, summary) = match &self.kind {
             Kind::Structure(structure) => {
-                let mut fault = |&object: &ObjectId| match structure.fault(machine, world, object, &mut Pass::default())
-                {
+                let mut fault = |&object: &ObjectId| match repeatably(machine, world, object, |machine| {
+                    structure.fault(machine, world, object, &mut Pass::default())
+                }) {
                     Ok(fault) => fault.map(|fault| structure.describe(world, object, &fault)),
                     Err(error) => Some(format!("{}: {}", world.store.name(object), error.message)),
                 };

@@ -1,11 +1,14 @@
 //! The rules that the associations imply: multiplicities, whole and part, `subsets` and `redefines`.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_ocl::model::{Aggregation, ClassifierId, End, EndId, Model, Route, Stand};
 use soil_ocl::store::Link;
 use soil_ocl::{Machine, ObjectId, Outcome, Program, Reach, Trigger, Value, World};
+use soil_source::Guard;
 
 use super::Pass;
 
@@ -18,7 +21,7 @@ pub(super) enum Structure {
     Redefinition(Route, Route),
     /// Routes from a part to its wholes.
     OneWhole(Vec<Route>),
-    NoCycle(Vec<Route>),
+    NoCycle(Arc<[Route]>),
 }
 
 pub(super) enum Fault {
@@ -44,7 +47,7 @@ fn far_end(model: &Model, route: Route) -> &End {
 
 impl Structure {
     /// Each with the class that it is judged for.
-    pub(super) fn all(model: &Model) -> Vec<(ClassifierId, Structure)> {
+    pub(super) fn all(model: &Model, guard: &Guard) -> Outcome<Vec<(ClassifierId, Structure)>> {
         let (mut all, mut to_wholes) = (Vec::new(), Vec::new());
         for association in model.ids() {
             for (index, end) in model[association].ends.iter().enumerate() {
@@ -64,25 +67,32 @@ impl Structure {
                 to_wholes.extend((index == 0 && model[association].aggregation != Aggregation::None).then_some(route));
             }
         }
-        let mut parts: Vec<_> = to_wholes.iter().map(|&route| far_end(model, route.reversed()).class).collect();
-        parts.sort_unstable();
-        parts.dedup();
-        let can_be_whole = |part: ClassifierId| {
-            let mut wholes = to_wholes.iter().map(|&route| far_end(model, route).class);
-            wholes.any(|whole| model[part].descendants.iter().any(|&class| model.is_kind_of(class, whole)))
-        };
-        for &part in
-            parts.iter().filter(|&&part| !parts.iter().any(|&other| other != part && model.is_kind_of(part, other)))
-        {
-            let composite = to_wholes
-                .iter()
-                .copied()
-                .filter(|route| model[route.association].aggregation == Aggregation::Composite);
-            let composite: Vec<_> = composite.collect();
-            all.extend((!composite.is_empty()).then_some((part, Structure::OneWhole(composite))));
-            all.extend(can_be_whole(part).then(|| (part, Structure::NoCycle(to_wholes.clone()))));
+        all.extend(Structure::of_parts(model, to_wholes.into(), guard)?);
+        Ok(all)
+    }
+
+    /// The rules of whole and part, for the most general classes that can be parts.
+    fn of_parts(model: &Model, to_wholes: Arc<[Route]>, guard: &Guard) -> Outcome<Vec<(ClassifierId, Structure)>> {
+        let (mut by_part, mut wholes) = (BTreeMap::<_, Vec<_>>::new(), FxHashSet::default());
+        for &route in to_wholes.iter() {
+            by_part.entry(far_end(model, route.reversed()).class).or_default().push(route);
+            wholes.insert(far_end(model, route).class);
         }
-        all
+        let is_topmost =
+            |part: &ClassifierId| model[*part].ancestors.iter().all(|it| it == part || !by_part.contains_key(it));
+        let mut all = Vec::new();
+        for part in by_part.keys().copied().filter(is_topmost) {
+            guard.poll()?;
+            // Every class that an object of this one can also be of.
+            let kinds: FxHashSet<_> = model[part].descendants.iter().flat_map(|&it| &model[it].ancestors).collect();
+            let mut composite: Vec<_> = kinds.iter().filter_map(|kind| by_part.get(kind)).flatten().copied().collect();
+            composite.retain(|route| model[route.association].aggregation == Aggregation::Composite);
+            composite.sort_unstable_by_key(|route| route.association);
+            all.extend((!composite.is_empty()).then_some((part, Structure::OneWhole(composite))));
+            let can_be_whole = kinds.iter().any(|kind| wholes.contains(kind));
+            all.extend(can_be_whole.then(|| (part, Structure::NoCycle(to_wholes.clone()))));
+        }
+        Ok(all)
     }
 
     pub(super) fn reach(&self, program: &Program) -> Reach {
@@ -90,7 +100,8 @@ impl Structure {
         let routes = match self {
             Structure::Multiplicity(route) => vec![*route],
             Structure::Subset(a, b) | Structure::Redefinition(a, b) => vec![*a, *b],
-            Structure::OneWhole(routes) | Structure::NoCycle(routes) => routes.clone(),
+            Structure::OneWhole(routes) => routes.clone(),
+            Structure::NoCycle(routes) => routes.to_vec(),
         };
         routes.into_iter().for_each(|route| reach.add_route(program, route, &here));
         if let Structure::Multiplicity(route) = self {

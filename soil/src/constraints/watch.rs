@@ -7,8 +7,7 @@ use std::collections::BTreeSet;
 use soil_ocl::store::Delta;
 use soil_ocl::{Machine, ObjectId, Outcome, Trigger, World};
 
-use super::structure::Structure;
-use super::{Finding, Kind, Offenders, Pass, Rule};
+use super::{Finding, Offenders, Pass, Rule};
 
 /// When more objects than this are affected, all are judged again.
 const MOST_AFFECTED: usize = 50_000;
@@ -125,7 +124,7 @@ impl Watch {
         let (happenings, come_and_gone) = happenings(world, delta);
         for (rule, standing) in rules.iter().zip(&mut self.standings) {
             // One link makes or breaks a cycle for all the objects on it.
-            let cyclic = matches!(rule.kind, Kind::Structure(Structure::NoCycle(_)));
+            let cyclic = rule.forbids_cycles();
             let reaches_anything = rule.reach.0.contains_key(&Trigger::Anything);
             match (!reaches_anything).then(|| affected(rule, machine, world, &happenings)).flatten() {
                 Some(affected) if !cyclic || affected.is_empty() || standing.failing.is_empty() => {
@@ -148,14 +147,13 @@ impl Watch {
         self.standings.resize(count, Standing::default());
         let mut pass = Pass::default();
         for &(index, rule) in rules {
-            let standing = &mut self.standings[index];
-            while let Some(&object) = standing.stale.first() {
-                let failed = standing.judge(rule, machine, world, object, &mut pass)?;
-                if failed
-                    && matches!(rule.kind, Kind::Structure(Structure::NoCycle(_)))
-                    && standing.sweep == Sweep::Done
-                {
-                    *standing = Standing::default();
+            while let Some(&object) = self.standings[index].stale.first() {
+                let failed = self.standings[index].judge(rule, machine, world, object, &mut pass)?;
+                // The other objects on a new cycle may be of any class that can be a part.
+                if failed && rule.forbids_cycles() {
+                    for &(index, _) in rules.iter().filter(|(_, rule)| rule.forbids_cycles()) {
+                        self.standings[index] = Standing::default();
+                    }
                 }
             }
         }

@@ -4,5 +4,5 @@ mod model;
 mod state;
 mod statements;
 
-pub(crate) use model::{classifier_text, model_text};
+pub(crate) use model::{classifier_text, model_text, set_aside_text};
 pub(crate) use state::state_text;

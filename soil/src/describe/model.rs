@@ -39,6 +39,23 @@ pub(crate) fn model_text(definitions: &Definitions, options: &Options, name: &st
     text + &describer.constraints()
 }
 
+/// What is set aside, as comments, so that the file opens and still holds the text.
+pub(crate) fn set_aside_text(definitions: &Definitions, notes: &mut Vec<String>) -> String {
+    let mut text = String::new();
+    for entry in definitions.ledger.latest() {
+        let Some(first) = definitions.set_aside.iter().find(|it| it.part.key == entry.key) else { continue };
+        let (source, spans) = (&entry.content.origin().source, entry.content.spans());
+        let whole = spans.into_iter().reduce(Span::to).unwrap_or_default();
+        let start = source.line_span(source.line_of(whole.start as usize)).start;
+        text.push('\n');
+        for line in first.hint().lines().chain(source.slice(Span { start, ..whole }).lines()) {
+            let _ = writeln!(text, "-- {line}");
+        }
+        notes.push(format!("`{}` is set aside, and is saved as a comment", first.part.name));
+    }
+    text
+}
+
 fn annotations(origin: &Origin, spans: &[Span], indent: &str) -> String {
     spans.iter().map(|&span| format!("{indent}{}\n", origin.source.slice(span))).collect()
 }
@@ -62,7 +79,7 @@ fn condition(origin: &Origin, it: &Condition) -> String {
 impl<'a, 'c> Describer<'a, 'c> {
     fn new(definitions: &'c Definitions, options: &'c Options, notes: &'a mut Vec<String>) -> Self {
         let mut builder = Builder::new(&definitions.catalogue, options, false);
-        builder.structure();
+        builder.structure().expect("a builder without a guard is never stopped");
         Describer { builder, definitions, options, notes }
     }
 

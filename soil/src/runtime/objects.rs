@@ -14,7 +14,7 @@ impl Runner<'_> {
         let name = name.as_str().filter(|name| !name.is_empty()).map(normalised);
         if let Some(name) = name.as_ref().filter(|name| self.world.store.named(name).is_some()) {
             let error = Diagnostic::error(format!("there is an object `{name}` already"));
-            return Err(error.hint("choose another name, or start afresh with `%reset`"));
+            return Err(error.hint("choose another name, or start afresh with `%reset` and run the cells again"));
         }
         let object = self.world.store.create(class, name)?;
         self.log.note(|| Event::Create(title(self.world, object)));

@@ -8,6 +8,7 @@ use soil_source::{Limits, Source, Span};
 use super::Session;
 use super::run::captured;
 use crate::build::Builder;
+use crate::catalogue::{Author, Owner, Part};
 use crate::describe::classifier_text;
 use crate::statement::{self, Dialect};
 use crate::syntax::{COMMAND_WORDS, Cell, CommandKind, DECLARATION_WORDS, Item, STATEMENT_WORDS};
@@ -72,13 +73,19 @@ impl Session {
     fn sight(&self, source: &Source, start: usize) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
         let (end, options) = (source.text().len(), &self.settings.options);
         let cell = Cell::parse_unfinished(source, Span::new(start, end), &options.limits);
-        let mut catalogue = self.now.definitions.catalogue.clone();
-        let origin = catalogue.begin(source, options);
+        let definitions = &self.now.definitions;
+        let mut ledger = definitions.ledger.clone();
+        let origin = ledger.begin(source, options);
         let declared =
             cell.items.iter().flat_map(|item| if let Item::Declarations(all) = item { &all[..] } else { &[] });
-        let declares = catalogue.merge(declared.map(|it| (it.clone(), origin.clone())).collect(), &mut Vec::new());
+        let placed = declared.map(|it| (it.clone(), origin.clone())).collect();
+        let entries = ledger.entries_for(placed, &Author { owner: Owner::Nobody, file: None }, &mut Vec::new());
+        let is_typed = |part: &Part| entries.iter().any(|entry| entry.key == part.key);
+        let left_out: Vec<_> = definitions.set_aside.iter().map(|it| &it.part).filter(|part| !is_typed(part)).collect();
+        ledger.merge(entries);
+        let (catalogue, declares) = (ledger.catalogue(left_out), !ledger.is_same(&definitions.ledger));
         let mut builder = Builder::new(&catalogue, options, false).with_cursor(source, end);
-        let built = declares.then(|| builder.build());
+        let built = declares.then(|| builder.build().ok()).flatten();
         if let Some(sighting) = builder.sighting {
             return Some((sighting, None));
         }

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
-use soil_ocl::Outcome;
+use soil_ocl::model::ClassifierId;
+use soil_ocl::{Checked, Compiler, ObjectId, Outcome};
 use soil_source::{Diagnostic, Location, Stop};
 
 use super::{Errors, Session};
+use crate::build::SetAside;
 use crate::constraints::{Finding, Invariant, Rule, Verdict, offenders};
 use crate::syntax::Flags;
 
@@ -17,8 +19,12 @@ pub struct Feedback {
     pub unfinished: usize,
 }
 
+const NO_INVARIANT: &str = "there is no invariant";
+const SEVERAL_INVARIANTS: &str = "several classes have an invariant";
+
 impl Session {
-    fn flags(&self, rule: &Rule) -> (bool, bool) {
+    /// Whether a rule is switched off, and whether it is negated.
+    pub(super) fn flags(&self, rule: &Rule) -> (bool, bool) {
         let flags = rule.invariant().and_then(|it| self.now.flags.get(&it.name)).copied().unwrap_or_default();
         (flags.disabled == Some(true), flags.negated == Some(true))
     }
@@ -30,12 +36,23 @@ impl Session {
         match found[..] {
             [invariant] => Ok(invariant),
             [] => {
+                let is_named = |it: &&SetAside| it.part.name == name || it.part.name.ends_with(&format!("::{name}"));
+                if let Some(set_aside) = self.now.definitions.set_aside.iter().find(is_named) {
+                    return Err(Diagnostic::error(format!("{NO_INVARIANT} `{name}` in force")).hint(set_aside.hint()));
+                }
                 let known = self.invariants().flat_map(|it| [it.name.clone(), short(it)]);
-                Err(Diagnostic::error(format!("there is no invariant `{name}`")).suggest(name, known))
+                Err(Diagnostic::error(format!("{NO_INVARIANT} `{name}`")).suggest(name, known))
             }
-            _ => Err(Diagnostic::error(format!("several classes have an invariant `{name}`"))
-                .hint(format!("write `{}`", found[0].name))),
+            _ => {
+                Err(Diagnostic::error(format!("{SEVERAL_INVARIANTS} `{name}`"))
+                    .hint(format!("write `{}`", found[0].name)))
+            }
         }
+    }
+
+    /// Whether an error is from [`Session::find_invariant`], so that nothing was judged.
+    pub fn names_no_invariant(error: &Diagnostic) -> bool {
+        [NO_INVARIANT, SEVERAL_INVARIANTS].iter().any(|start| error.message.starts_with(start))
     }
 
     /// The full names of these invariants, or of all if none is named.
@@ -62,25 +79,44 @@ impl Session {
     pub(super) fn check(&mut self, names: &[String], reasons: bool) -> Outcome<Verdict> {
         let (wanted, definitions) = (self.full_names(names)?, self.now.definitions.clone());
         let chosen = |rule: &Rule| rule.invariant().is_none_or(|it| names.is_empty() || wanted.contains(&it.name));
-        let (indices, rules): (Vec<_>, Vec<_>) =
-            definitions.rules.iter().enumerate().filter(|(_, it)| chosen(it) && !self.flags(it).0).unzip();
-        let failing = self.with_machine(|machine, world| offenders(&rules, machine, world))?;
+        let rules: Vec<_> =
+            definitions.rules.iter().enumerate().filter(|(_, it)| chosen(it) && !self.flags(it).0).collect();
         let mut verdict = Verdict::default();
-        for ((index, rule), failing) in indices.into_iter().zip(rules).zip(failing) {
-            // What a cell finds after its own changes would be wrong if the cell were rolled back.
-            if !self.cell_has_changes() {
-                self.watch.adopt(definitions.rules.len(), index, &failing);
-            }
-            let negated = self.flags(rule).1;
-            let finding = self.with_machine(|machine, world| {
-                Ok(rule.finding(machine, world, failing.iter().copied(), failing.len(), negated))
-            })?;
+        for (finding, (_, rule)) in self.judge(&rules)?.into_iter().zip(rules) {
             if let Some(invariant) = rule.invariant().filter(|_| reasons && !finding.offenders.is_empty()) {
                 verdict.reasons.push((finding.name.clone(), self.reasons(invariant, &finding.offenders[..1])?));
             }
             verdict.findings.extend((!finding.holds || !finding.is_structural).then_some(finding));
         }
         Ok(verdict)
+    }
+
+    /// The finding on each rule, which comes with its position among all.
+    pub(super) fn judge(&mut self, rules: &[(usize, &Rule)]) -> Outcome<Vec<Finding>> {
+        let plain: Vec<_> = rules.iter().map(|&(_, rule)| rule).collect();
+        let (failing, mut findings) =
+            (self.with_machine(|machine, world| offenders(&plain, machine, world))?, Vec::new());
+        for (&(index, rule), failing) in rules.iter().zip(failing) {
+            // What a cell finds after its own changes would be wrong if the cell were rolled back.
+            if !self.cell_has_changes() {
+                self.watch.adopt(self.now.definitions.rules.len(), index, &failing);
+            }
+            let negated = self.flags(rule).1;
+            findings.push(self.with_machine(|machine, world| {
+                Ok(rule.finding(machine, world, failing.iter().copied(), failing.len(), negated))
+            })?);
+        }
+        Ok(findings)
+    }
+
+    /// The objects of a class for which an expression about `self` is not true, judged as an invariant would be.
+    pub fn offenders_of(&mut self, class: ClassifierId, test: Checked) -> Outcome<Vec<ObjectId>> {
+        let text = test.source.at(test.expr.span);
+        let routine = Compiler::routine(self.world.model(), test, self.settings.optimise);
+        let (name, variables) = Default::default();
+        let invariant = Invariant { name, class, variables, existential: false, loaded: false, text, routine };
+        let rule = Rule::of(&self.world.program, invariant);
+        Ok(self.with_machine(|machine, world| offenders(&[&rule], machine, world))?.concat())
     }
 
     /// Puts the object at `object` in a state of one of its machines.
@@ -95,7 +131,9 @@ impl Session {
             Diagnostic::error(format!("this has no state machine `{machine}` with a state `{state}`")).located(object)
         };
         let (object, machine, state) = place.ok_or_else(missing)?;
+        let mark = self.world.store.mark();
         machine.move_to(&mut self.world, object, state);
+        self.note_statements(mark);
         Ok(())
     }
 

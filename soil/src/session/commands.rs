@@ -1,7 +1,8 @@
 //! USE's commands.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use soil_ocl::Name;
 use soil_ocl::model::Type;
 use soil_ocl::why;
 use soil_source::{Diagnostic, Source};
@@ -34,13 +35,21 @@ pub enum Reply {
     Exit,
 }
 
+/// A file that is being read.
+pub(super) struct OpenFile {
+    pub path: PathBuf,
+    /// As it was written.
+    pub name: Name,
+    is_notebook: bool,
+}
+
 impl Session {
     pub fn command(&mut self, command: &Command, source: &Source, host: &mut dyn Host) -> Result<Reply, Errors> {
         let at = source.at(command.span);
         // `reset` or `q` alone means the variable, if the user has made one.
         if command.is_bare(at.text())
             && self.world.store.variable(self.now.open.len(), &at.text().into()).is_some()
-            && self.files.is_empty()
+            && !self.is_in_script()
         {
             return Ok(Reply::Answer(self.evaluate(&at)?, Vec::new()));
         }
@@ -92,12 +101,12 @@ impl Session {
     fn undo_command(&mut self) -> Option<()> {
         let model = self.now.definitions.clone();
         self.undo(false)?;
-        let too_far = !self.files.is_empty() && !std::sync::Arc::ptr_eq(&model, &self.now.definitions);
+        let too_far = self.is_in_script() && !std::sync::Arc::ptr_eq(&model, &self.now.definitions);
         if too_far { self.redo(false).and(None) } else { Some(()) }
     }
 
     fn open(&mut self, path: &str, loaded: bool, host: &mut dyn Host) -> Result<Reply, Errors> {
-        let (found, source) = read(host, &self.files, path)?;
+        let (found, source) = read(host, &self.open_paths(), path)?;
         let extension = Path::new(path).extension().map(|it| it.to_string_lossy().to_lowercase()).unwrap_or_default();
         let first = soil_ocl::syntax::Parser::new(
             &source,
@@ -107,7 +116,7 @@ impl Session {
         .text();
         let declares =
             !matches!(extension.as_str(), "soil" | "cmd" | "taal" | "ipynb") && DECLARATION_WORDS.contains(&first);
-        self.files.push(found);
+        self.files.push(OpenFile { path: found, name: path.into(), is_notebook: extension == "ipynb" });
         if !(loaded || extension == "use" || declares) {
             return Ok(Reply::Script(source));
         }
@@ -124,16 +133,22 @@ impl Session {
         self.files.pop();
     }
 
-    fn unload(&mut self, names: &[String], host: &mut dyn Host) -> Result<(), Errors> {
-        let names = self.full_names(names)?;
-        let texts: Vec<_> = self.invariants().filter(|it| names.contains(&it.name)).map(|it| it.text.clone()).collect();
-        let mut catalogue = self.now.definitions.catalogue.clone();
-        catalogue.additions.retain(|it| {
-            !(it.origin.loaded
-                && texts
-                    .iter()
-                    .any(|text| text.source == it.origin.source && it.span.contains(text.span.start as usize)))
-        });
-        self.adopt(&catalogue, Vec::new(), &[], host)
+    /// The folder of the notebook whose cells are being run from a file, if there is one.
+    pub fn notebook_folder(&self) -> Option<&Path> {
+        self.files.iter().rfind(|file| file.is_notebook)?.path.parent()
+    }
+
+    /// How many notebooks are being run, one inside the other.
+    pub fn notebooks_open(&self) -> usize {
+        self.files.iter().filter(|file| file.is_notebook).count()
+    }
+
+    pub(super) fn open_paths(&self) -> Vec<PathBuf> {
+        self.files.iter().map(|file| file.path.clone()).collect()
+    }
+
+    /// The cells of an opened notebook count as typed.
+    fn is_in_script(&self) -> bool {
+        self.files.last().is_some_and(|file| !file.is_notebook)
     }
 }

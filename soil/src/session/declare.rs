@@ -1,16 +1,21 @@
 //! Changing the model.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+use soil_ocl::Outcome;
+use soil_ocl::model::{Model, OperationId};
 use soil_source::{Diagnostic, Source};
 
 use super::history::Snapshot;
 use super::{Errors, Session};
-use crate::build::{Builder, Definitions};
-use crate::catalogue::{Catalogue, Origin};
+use crate::build::{Attempt, Breakage, Built, Definitions};
+use crate::catalogue::{Key, Ledger, Origin};
 use crate::host::Host;
 use crate::imports::Importer;
-use crate::migrate::{Migration, layout};
+use crate::migrate::{Loss, layout, migrate, successors};
+use crate::runtime::OpenCall;
 use crate::syntax::{Declaration, DeclarationKind, model_file};
 
 impl Session {
@@ -21,7 +26,7 @@ impl Session {
         source: &Source,
         host: &mut dyn Host,
     ) -> Result<bool, Errors> {
-        self.extend(self.now.definitions.catalogue.clone(), declarations, source, false, host)
+        self.extend(declarations, source, false, host)
     }
 
     /// Reads a `.use` file. One that starts with `model` is a whole model, and takes the place of the model and the state.
@@ -30,128 +35,139 @@ impl Session {
         if !loaded && declarations.iter().any(|it| matches!(it.kind, DeclarationKind::Header { .. })) {
             self.reset(true);
         }
-        self.extend(self.now.definitions.catalogue.clone(), declarations, source, loaded, host)
+        self.extend(declarations, source, loaded, host)
     }
 
     fn extend(
         &mut self,
-        mut catalogue: Catalogue,
         declarations: Vec<Declaration>,
         source: &Source,
         loaded: bool,
         host: &mut dyn Host,
     ) -> Result<bool, Errors> {
-        let origin = Origin { loaded, ..catalogue.begin(source, &self.settings.options) };
-        let mut importer =
-            Importer { host, limits: &self.settings.options.limits, open: self.files.clone(), done: Vec::new() };
-        let (placed, mut errors) = (importer.expand(declarations, &origin)?, Vec::new());
-        let sources: Vec<_> = placed.iter().map(|(_, origin)| origin.source.clone()).collect();
-        if !catalogue.merge(placed, &mut errors) && errors.is_empty() {
+        if self.is_replaying() {
             return Ok(false);
         }
-        self.adopt(&catalogue, errors, &sources, host).map(|()| true)
-    }
+        let (old, mut errors) = (self.now.definitions.clone(), Vec::new());
+        let mut ledger = old.ledger.clone();
+        let origin = Origin { loaded, ..ledger.begin(source, &self.settings.options) };
+        let open = self.open_paths();
+        let mut importer = Importer { host, limits: &self.settings.options.limits, open, done: Vec::new() };
+        let entries = ledger.entries_for(importer.expand(declarations, &origin)?, &self.author(), &mut errors);
+        let sources: Vec<_> = entries.iter().map(|entry| entry.content.origin().source.clone()).collect();
+        let new: FxHashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
+        let declared = self.revise(&mut ledger, entries);
 
-    /// Builds a model and carries the state over. `sources` are the texts that are new.
-    pub(super) fn adopt(
-        &mut self,
-        catalogue: &Catalogue,
-        mut errors: Errors,
-        sources: &[Source],
-        host: &mut dyn Host,
-    ) -> Result<(), Errors> {
-        let mut builder = Builder::new(catalogue, &self.settings.options, self.settings.optimise);
-        let definitions = builder.build();
-        for diagnostic in builder.diagnostics {
-            let is_new = diagnostic.location.as_ref().is_none_or(|at| sources.contains(&at.source));
-            match (diagnostic.is_error(), is_new) {
-                (true, true) => errors.push(diagnostic),
-                (true, false) => errors.push(self.breakage(diagnostic)),
-                (false, true) => host.warn(diagnostic),
-                (false, false) => {}
+        // To declare again what is set aside is to ask for its error.
+        let is_change = !ledger.is_same(&old.ledger) || old.set_aside.iter().any(|it| new.contains(&it.part.key));
+        if is_change || !errors.is_empty() {
+            match self.build(&ledger, &new, self.is_lenient())? {
+                Ok((definitions, warnings)) => {
+                    let is_new = |it: &Diagnostic| it.location.as_ref().is_none_or(|at| sources.contains(&at.source));
+                    warnings.into_iter().filter(is_new).for_each(|warning| host.warn(warning));
+                    if errors.is_empty() {
+                        self.adopt(definitions, host)?;
+                    }
+                }
+                Err(breakages) => errors.extend(breakages.into_iter().map(|it| self.refusal(it))),
             }
         }
         if !errors.is_empty() {
             return Err(errors);
         }
-        let old = self.now.definitions.clone();
-        self.refuse_under_open_calls(&old, &definitions)?;
-        self.install(Snapshot { definitions: definitions.into(), ..self.now.clone() });
-        self.machine.guard.limits = self.settings.options.limits;
-        let (world, machine, behaviour) = (&mut self.world, &mut self.machine, &self.now.definitions.behaviour);
-        let warnings =
-            Migration { old: &old.program.model, world, behaviour, machine, dropped: Default::default() }.run();
-        self.machine.reset();
-        warnings?.into_iter().for_each(|warning| host.warn(warning));
+        self.note_declared(declared);
+        Ok(is_change)
+    }
+
+    /// `new` is what is being declared now.
+    pub(super) fn build(&self, ledger: &Ledger, new: &FxHashSet<Key>, is_lenient: bool) -> Outcome<Built> {
+        let (options, optimise, set_aside) =
+            (&self.settings.options, self.settings.optimise, &self.now.definitions.set_aside);
+        Attempt { options, optimise, guard: self.guard(), new, set_aside, is_lenient }.build(ledger)
+    }
+
+    /// Puts in force a ledger from which declarations were taken.
+    pub(super) fn shrink_to(&mut self, ledger: &Ledger, is_lenient: bool, host: &mut dyn Host) -> Result<(), Errors> {
+        if ledger.is_same(&self.now.definitions.ledger) {
+            return Ok(());
+        }
+        match self.build(ledger, &FxHashSet::default(), is_lenient)? {
+            Ok((definitions, _)) => Ok(self.adopt(definitions, host)?),
+            Err(breakages) => Err(breakages.into_iter().map(|it| self.refusal(it)).collect()),
+        }
+    }
+
+    /// Puts a model in force, and carries the state over.
+    pub(super) fn adopt(&mut self, definitions: Definitions, host: &mut dyn Host) -> Outcome<()> {
+        self.has_grown = true;
+        if self.cell_id().is_some() {
+            return self.refit(definitions.into());
+        }
+        self.forget_unfitted();
+        for loss in self.carry_over(&self.now.definitions.clone(), definitions.into())? {
+            host.warn(loss.warning().hint("`%undo` brings them back"));
+        }
         Ok(())
     }
 
-    /// An open call remembers operations, transitions and slots by number.
-    fn refuse_under_open_calls(&self, old: &Definitions, new: &Definitions) -> Result<(), Diagnostic> {
-        let (old, new) = (&old.program.model, &new.program.model);
-        let signatures = |model: &soil_ocl::model::Model| {
-            (0..model.operations.len())
-                .map(|it| model.signature(soil_ocl::model::OperationId::new(it)))
-                .collect::<Vec<_>>()
-        };
-        let drives_machine = self.now.open.iter().any(|call| !call.enabled.is_empty());
-        let same = || {
-            old.ids().all(|id| layout(old, id) == layout(new, id))
-                && signatures(old) == signatures(new)
-                && !drives_machine
-        };
-        if self.now.open.is_empty() || same() {
-            return Ok(());
+    /// Installs `new` over a state that is stored as `old` says.
+    pub(super) fn carry_over(&mut self, old: &Definitions, new: Arc<Definitions>) -> Outcome<Vec<Loss>> {
+        if !can_stay_open(&self.now.open, old, &new) {
+            let error = Diagnostic::error("the classes cannot change while a call is open");
+            return Err(error.hint("leave it with `!opexit` first"));
         }
-        Err(Diagnostic::error("the classes cannot change while a call is open").hint("leave it with `!opexit` first"))
+        self.install(Snapshot { definitions: new.clone(), ..self.now.clone() });
+        self.machine.guard.limits = self.settings.options.limits;
+        let losses = migrate(&mut self.world, &mut self.machine, old, &new);
+        self.machine.reset();
+        losses
     }
 
-    /// Names the earlier declaration that a new one has broken.
-    fn breakage(&self, mut error: Diagnostic) -> Diagnostic {
-        let Some(at) = error.location.clone() else { return error };
-        let holds =
-            |source: &Source, span: soil_source::Span| *source == at.source && span.contains(at.span.start as usize);
-        let catalogue = &self.now.definitions.catalogue;
-        let invariant = self
-            .invariants()
-            .find(|it| holds(&it.text.source, it.text.span))
-            .map(|it| format!("the invariant `{}`", it.name));
-        let addition = catalogue.additions.iter().find(|it| holds(&it.origin.source, it.span)).map(|it| it.title());
-        let classifier = catalogue
-            .classifiers
-            .iter()
-            .find(|it| holds(&it.origin.source, it.span))
-            .map(|it| format!("`{}`", it.item.name.text));
-        let broken = invariant.or(addition).or(classifier).unwrap_or_else(|| "an earlier declaration".into());
+    /// Names the earlier declaration that a change would break.
+    fn refusal(&self, breakage: Breakage) -> Diagnostic {
+        let Some(broken) = self.name_broken(&breakage) else { return breakage.error };
+        let mut error = breakage.error;
         error.message = format!("this change would break {broken}: {}", error.message);
-        error.hint("change both in one cell, or remove a constraint with `%drop`")
+        error.hint("change both in one cell, or remove one with `%drop`")
     }
 
-    /// Removes the invariants, conditions and `def`s of this name that stand outside their classes.
-    pub fn drop_addition(&mut self, name: &str, host: &mut dyn Host) -> Result<(), Errors> {
-        let mut catalogue = self.now.definitions.catalogue.clone();
-        let text = self.find_invariant(name).ok().map(|invariant| invariant.text.clone());
-        catalogue.additions.retain(|it| {
-            let is_invariant = text
-                .as_ref()
-                .is_some_and(|text| text.source == it.origin.source && it.span.contains(text.span.start as usize));
-            !is_invariant && !it.is_called(name)
-        });
-        if catalogue.additions.len() == self.now.definitions.catalogue.additions.len() {
-            let error = Diagnostic::error(format!("no `context` or `def` declares a `{name}`"));
-            return Err(error.hint("what stands inside a class goes when the class is declared without it").into());
-        }
-        self.adopt(&catalogue, Vec::new(), &[], host)
+    pub(super) fn name_broken(&self, Breakage { error, earlier }: &Breakage) -> Option<String> {
+        let (part, at) = (earlier.as_ref()?, error.location.as_ref()?);
+        let mut invariants = self.invariants().filter(|it| it.text.source == at.source);
+        Some(match invariants.find(|it| it.text.span.contains(at.span.start as usize)) {
+            Some(invariant) => format!("the invariant `{}`", invariant.name),
+            None => format!("`{}`", part.name),
+        })
     }
 
     /// Drops the objects, links and variables and, if `all`, the model.
     pub fn reset(&mut self, all: bool) {
+        self.forget_runs();
         let snapshot = if all {
-            Snapshot { attachment: self.now.attachment.clone(), ..Snapshot::default() }
+            Snapshot {
+                attachment: self.now.attachment.clone(),
+                timeline: self.now.timeline.clone(),
+                ..Snapshot::default()
+            }
         } else {
             Snapshot { open: Rc::default(), ..self.now.clone() }
         };
         self.world.store.clear(&snapshot.definitions.program.model);
         self.install(snapshot);
+        self.has_grown = false;
     }
+}
+
+/// An open call remembers operations, transitions and slots by number.
+pub(super) fn can_stay_open(open: &[OpenCall], old: &Definitions, new: &Definitions) -> bool {
+    let signatures = |model: &Model| -> Vec<_> {
+        (0..model.operations.len()).map(|it| model.signature(OperationId::new(it))).collect()
+    };
+    let (before, after) = (&old.program.model, &new.program.model);
+    open.is_empty()
+        || std::ptr::eq(old, new)
+        || successors(old, new).is_none()
+            && before.ids().all(|id| layout(before, id) == layout(after, id))
+            && signatures(before) == signatures(after)
+            && open.iter().all(|call| call.enabled.is_empty())
 }

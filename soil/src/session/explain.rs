@@ -1,12 +1,12 @@
 //! What `%why` and `%explain` are asked about, and their answers.
 
-use soil_ocl::syntax::Parser;
-use soil_ocl::{Checked, Explicit, ObjectId, Outcome, Value, why};
-use soil_source::{Diagnostic, Location};
+use soil_ocl::syntax::{Parser, is_name};
+use soil_ocl::{Checked, Explicit, Machine, ObjectId, Outcome, Value, World, why};
+use soil_source::{Diagnostic, Location, Span};
 
 use super::{Errors, Session};
 use crate::build::{Builder, check_invariant};
-use crate::constraints::{Invariant, offenders};
+use crate::constraints::{Invariant, repeatably};
 use crate::syntax::{Addition, Cell, DeclarationKind, Item};
 
 /// Offenders that `%why` explains.
@@ -30,17 +30,43 @@ impl Session {
         if parser.at("context") && parser.word_ahead(1) {
             return self.clauses(at).map(Subject::Clauses);
         }
-        let named = self.find_invariant(text).map(|invariant| invariant.name.clone());
-        let names_class = text.split_once("::").is_some_and(|(class, rest)| {
-            self.world.model().find(class).is_some_and(|id| self.world.model()[id].literals.is_empty())
-                && soil_ocl::syntax::is_name(rest)
-        });
-        match named {
-            Ok(name) => Ok(Subject::Invariant(name)),
-            Err(error) if names_class => Err(error.located(at).into()),
-            Err(_) => self
-                .check_query(&self.parse_expression(at)?, &at.source)
-                .map(|(checked, values)| Subject::Expression(checked, values)),
+        let unknown = match self.find_invariant(text) {
+            Ok(invariant) => return Ok(Subject::Invariant(invariant.name.clone())),
+            Err(error) => error.located(at),
+        };
+        let query = self.check_query(&self.parse_expression(at)?, &at.source);
+        let (class, name) = text.split_once("::").unwrap_or((text, text));
+        let model = self.world.model();
+        let is_enumeration = model.find(class).is_some_and(|id| !model[id].literals.is_empty());
+        match query {
+            Ok((checked, values)) => Ok(Subject::Expression(checked, values)),
+            // A bare name that means nothing else was meant for an invariant.
+            Err(errors) if is_name(class) && is_name(name) && !is_enumeration => {
+                let hints =
+                    errors.iter().flat_map(|error| &error.hints).filter(|_| unknown.hints.is_empty() && class == text);
+                Err(hints.fold(unknown.clone(), Diagnostic::hint).into())
+            }
+            Err(errors) => Err(errors),
+        }
+    }
+
+    /// Like [`Session::subject`], and it also takes `not` before the name of an invariant. Says whether it did.
+    pub fn claim(&mut self, at: &Location) -> Result<(Subject, bool), Errors> {
+        let errors = match self.subject(at) {
+            Ok(subject) => return Ok((subject, false)),
+            Err(errors) => errors,
+        };
+        let operand = at.text().strip_prefix("not").filter(|rest| rest.starts_with([' ', '('])).map(str::trim);
+        let Some(name) =
+            operand.map(|it| it.strip_prefix('(').and_then(|it| it.strip_suffix(')')).unwrap_or(it).trim())
+        else {
+            return Err(errors);
+        };
+        let start = at.span.start as usize + at.text().rfind(name).unwrap_or(0);
+        match self.subject(&at.source.at(Span::new(start, start + name.len()))) {
+            Ok(invariant @ Subject::Invariant(_)) => Ok((invariant, true)),
+            Err(errors) if errors.iter().any(Session::names_no_invariant) => Err(errors),
+            _ => Err(errors),
         }
     }
 
@@ -51,7 +77,7 @@ impl Session {
             return Err(if cell.errors.is_empty() { other.into() } else { cell.errors });
         };
         let mut catalogue = self.now.definitions.catalogue.clone();
-        let origin = catalogue.begin(&at.source, &self.settings.options);
+        let origin = self.now.definitions.ledger.clone().begin(&at.source, &self.settings.options);
         let mut found = Vec::new();
         let mut diagnostics = Vec::new();
         for declaration in declarations {
@@ -68,7 +94,7 @@ impl Session {
                     catalogue.additions.retain(|it| it.origin.source != at.source);
                     catalogue.add_anyway(declaration, origin.clone());
                     let mut builder = Builder::new(&catalogue, &self.settings.options, false);
-                    found.extend(builder.build().expressions_in(&at.source));
+                    found.extend(builder.build()?.expressions_in(&at.source));
                     diagnostics.append(&mut builder.diagnostics);
                 }
                 (None, _) => {}
@@ -94,23 +120,29 @@ impl Session {
         match subject {
             Subject::Clauses(_) => Err(Diagnostic::error("declare the constraint first, then ask by its name")),
             Subject::Expression(checked, values) => {
+                let seed = self.machine.seed();
                 let holds = match self.answer(checked.clone(), values.clone()) {
                     Err(error) if error.stop.is_some() => return Err(error),
                     answer => answer.is_ok_and(|answer| answer.value == true.into()),
                 };
-                Ok((holds, self.with_machine(|machine, world| why(&checked, machine, world, values, false))?))
+                let tree = |machine: &mut Machine, world: &World| {
+                    machine.with_seed(seed, |machine| why(&checked, machine, world, values, false))
+                };
+                Ok((holds, self.with_machine(tree)?))
             }
             Subject::Invariant(name) => {
                 let definitions = self.now.definitions.clone();
-                let mut rules = definitions.rules.iter().filter_map(|rule| Some((rule, rule.invariant()?)));
+                let mut rules = definitions.rules.iter().enumerate().filter_map(|it| Some((it, it.1.invariant()?)));
                 let Some((rule, invariant)) = rules.find(|(_, it)| it.name == name) else {
                     return self.find_invariant(&name).map(|_| (false, Vec::new()));
                 };
-                let failing = self.with_machine(|machine, world| offenders(&[rule], machine, world))?.concat();
-                let finding = self.with_machine(|machine, world| {
-                    Ok(rule.finding(machine, world, failing.iter().copied(), failing.len(), false))
-                })?;
-                let mut lines = vec![if finding.holds { format!("{name} holds") } else { finding.summary }];
+                let (finding, (is_off, is_negated)) = (self.judge(&[rule])?.remove(0), self.flags(rule.1));
+                let mut lines = vec![match finding.holds {
+                    true if is_negated => format!("{name} holds: it is false, and is negated"),
+                    true => format!("{name} holds"),
+                    false => finding.summary,
+                }];
+                lines.extend(is_off.then(|| "it is switched off, so `check` and the feedback leave it out".into()));
                 lines.extend(self.reasons(invariant, &finding.offenders[..finding.offenders.len().min(EXPLAINED)])?);
                 Ok((finding.holds, lines))
             }
@@ -122,7 +154,8 @@ impl Session {
         for &object in offenders {
             lines.push(format!("with {variable} = {}:", self.world.store.name(object)));
             let tree = self.with_machine(|machine, world| {
-                why(&invariant.routine.checked, machine, world, vec![object.into()], false)
+                let checked = &invariant.routine.checked;
+                repeatably(machine, world, object, |machine| why(checked, machine, world, vec![object.into()], false))
             })?;
             lines.extend(tree.into_iter().map(|line| format!("  {line}")));
         }

@@ -1,4 +1,7 @@
-//! Rollback, undo and redo. The state comes back through the journal, and everything else from a snapshot.
+//! The steps that can be undone and redone. The state comes back through the journal, and all else from a snapshot.
+//!
+//! A step may begin by *rewinding* the journal to an earlier mark, as a cell does that starts again. The step keeps what
+//! it took back, so that undoing it restores the journal that the steps before it know.
 
 use std::any::Any;
 use std::collections::{BTreeMap, VecDeque};
@@ -10,6 +13,7 @@ use soil_ocl::store::{Delta, Mark, Undone};
 use soil_source::{Diagnostic, Limit, Location};
 
 use super::Session;
+use super::rerun::Timeline;
 use crate::build::Definitions;
 use crate::runtime::OpenCall;
 use crate::syntax::Flags;
@@ -21,12 +25,17 @@ pub(super) struct Snapshot {
     pub open: Rc<Vec<OpenCall>>,
     /// By the name of the invariant.
     pub flags: Rc<BTreeMap<String, Flags>>,
+    pub timeline: Rc<Timeline>,
     pub attachment: Option<Rc<dyn Any>>,
 }
 
 /// One command, run of statements or run of declarations.
-struct Step {
+pub(super) struct Step {
     mark: Mark,
+    /// Whether it began by rewinding to its mark.
+    rewinds: bool,
+    /// What that took back, while the step is done.
+    rewound: Vec<Undone>,
     /// The snapshot before it or, once it is undone, after it.
     other: Snapshot,
     cell: u64,
@@ -45,21 +54,28 @@ pub(super) struct History {
     done: VecDeque<Step>,
     undone: Vec<(Step, Undone)>,
     moves: Vec<Move>,
-    /// Where the step under way began.
+    /// Where the step under way began, or has rewound to.
     mark: Mark,
+    rewound: Vec<Undone>,
     before: Snapshot,
     cell: u64,
+    cells_begun: u64,
     /// How many cells the steps in `done` belong to.
     cells_done: usize,
     /// Whether the `undo` limit has cut off older steps.
     is_cut: bool,
+    /// Until something has rewound, the marks of the steps rise.
+    has_rewound: bool,
 }
 
 impl Snapshot {
     fn is_same(&self, other: &Snapshot) -> bool {
         let attached = |it: &Snapshot| it.attachment.as_ref().map(|it| Rc::as_ptr(it).cast::<()>());
-        let shared = Arc::ptr_eq(&self.definitions, &other.definitions) && Rc::ptr_eq(&self.open, &other.open);
-        shared && Rc::ptr_eq(&self.flags, &other.flags) && attached(self) == attached(other)
+        Arc::ptr_eq(&self.definitions, &other.definitions)
+            && Rc::ptr_eq(&self.open, &other.open)
+            && Rc::ptr_eq(&self.flags, &other.flags)
+            && Rc::ptr_eq(&self.timeline, &other.timeline)
+            && attached(self) == attached(other)
     }
 }
 
@@ -70,10 +86,13 @@ impl History {
             undone: Vec::new(),
             moves: Vec::new(),
             mark,
+            rewound: Vec::new(),
             before,
             cell: 0,
+            cells_begun: 0,
             cells_done: 0,
             is_cut: false,
+            has_rewound: false,
         }
     }
 
@@ -87,6 +106,32 @@ impl History {
         self.cells_done -= usize::from(self.done.back().is_none_or(|last| last.cell != step.cell));
         Some(step)
     }
+
+    /// Gives the steps from now on to a new cell, and returns the number of the one before.
+    pub(super) fn begin_cell(&mut self) -> u64 {
+        self.cells_begun += 1;
+        std::mem::replace(&mut self.cell, self.cells_begun)
+    }
+
+    /// Makes the cells since `outer` a part of that one.
+    pub(super) fn merge_into(&mut self, outer: u64) {
+        let mut inner = Vec::new();
+        while self.done.back().is_some_and(|step| step.cell > outer) {
+            inner.extend(self.pop());
+        }
+        inner.into_iter().rev().for_each(|step| self.push(Step { cell: outer, ..step }));
+        self.undone.iter_mut().for_each(|(step, _)| step.cell = step.cell.min(outer));
+        self.cell = outer;
+    }
+
+    /// How far the present cell has come.
+    pub(super) fn progress(&self) -> usize {
+        self.moves.len()
+    }
+
+    fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.done.iter().chain(self.undone.iter().map(|(step, _)| step))
+    }
 }
 
 impl Session {
@@ -96,7 +141,10 @@ impl Session {
 
     /// Whether anything has changed since the last commit.
     pub(super) fn has_pending_changes(&self) -> bool {
-        self.world.store.changed_since(self.history.mark) || !self.now.is_same(&self.history.before)
+        let history = &self.history;
+        self.world.store.changed_since(history.mark)
+            || !history.rewound.is_empty()
+            || !self.now.is_same(&history.before)
     }
 
     /// Whether the present cell has changed anything.
@@ -104,12 +152,41 @@ impl Session {
         self.has_pending_changes() || !self.history.moves.is_empty()
     }
 
+    /// Takes the objects, links and variables back to `mark`, as a part of the step under way.
+    pub(super) fn rewind(&mut self, mark: Mark) {
+        let (history, store) = (&mut self.history, &mut self.world.store);
+        store.roll_back(mark.max(history.mark));
+        if mark < history.mark {
+            history.rewound.push(store.undo(mark));
+            (history.mark, history.has_rewound) = (mark, true);
+        }
+        self.forget_changes();
+    }
+
+    /// After a jump in the journal, the cell's change is counted from there, and every constraint is judged anew.
+    fn forget_changes(&mut self) {
+        self.delta = Delta::default();
+        self.watch.reset();
+        self.world.store.adopt_names(&self.now.definitions.program.model);
+    }
+
+    /// Brings back what rewinding took, and the snapshot that went with it.
+    fn wind_forward(&mut self, rewound: Vec<Undone>, snapshot: Snapshot) {
+        let has_rewound = !rewound.is_empty();
+        rewound.into_iter().rev().for_each(|undone| self.world.store.redo(undone));
+        self.install(snapshot);
+        if has_rewound {
+            self.forget_changes();
+        }
+    }
+
     /// Ends a step, which was written at `at`.
     pub fn commit(&mut self, at: Location) {
         if self.has_pending_changes() {
             self.delta.add_since(&self.world.store, self.history.mark);
             let history = &mut self.history;
-            history.push(Step { mark: history.mark, other: history.before.clone(), cell: history.cell, at });
+            let (mark, rewound, other) = (history.mark, std::mem::take(&mut history.rewound), history.before.clone());
+            history.push(Step { mark, rewinds: !rewound.is_empty(), rewound, other, cell: history.cell, at });
             history.moves.push(Move::Committed(std::mem::take(&mut history.undone)));
             self.settle();
         }
@@ -119,54 +196,62 @@ impl Session {
     pub fn abandon(&mut self) {
         self.machine.reset();
         self.world.store.roll_back(self.history.mark);
-        self.install(self.history.before.clone());
+        let rewound = std::mem::take(&mut self.history.rewound);
+        self.wind_forward(rewound, self.history.before.clone());
         self.settle();
     }
 
-    /// Takes back the whole of the present cell.
-    pub fn abandon_cell(&mut self) {
+    /// Takes back what the present cell has done since it had made this [progress](History::progress).
+    pub(super) fn abandon_since(&mut self, progress: usize) {
         self.abandon();
-        self.files.clear();
-        while let Some(made) = self.history.moves.pop() {
+        for made in self.history.moves.split_off(progress.min(self.history.progress())).into_iter().rev() {
             match made {
                 Move::Undid => _ = self.step_forward(),
                 Move::Redid => _ = self.step_back(),
                 Move::Committed(undone) => {
-                    if let Some(step) = self.history.pop() {
-                        (self.history.mark, self.history.before, self.history.undone) = (step.mark, step.other, undone);
+                    if let Some(Step { mark, rewound, other, .. }) = self.history.pop() {
+                        let history = &mut self.history;
+                        (history.mark, history.rewound, history.before, history.undone) =
+                            (mark, rewound, other, undone);
                         self.abandon();
                     }
                 }
             }
         }
-        self.delta = Delta::default();
     }
 
-    /// Starts a cell: the unit of rollback, of `%undo` and of feedback.
-    pub fn begin_cell(&mut self) {
-        self.flush_delta();
-        if self.log.calls > 0 {
-            std::mem::swap(&mut self.log, &mut self.last_calls);
+    /// Lets go of the cells beyond the `undo` limit, and of the memory that only they needed.
+    pub(super) fn trim_history(&mut self) {
+        let (history, store) = (&mut self.history, &mut self.world.store);
+        for made in history.moves.drain(..) {
+            let Move::Committed(overtaken) = made else { continue };
+            overtaken.into_iter().for_each(|(_, undone)| store.discard(undone));
         }
-        self.log.events.clear();
-        self.log.calls = 0;
-        let history = &mut self.history;
-        history.cell += 1;
-        history.moves.clear();
         while history.cells_done > self.settings.options.limits.get(Limit::Undo) {
             let oldest = history.done.front().map(|step| step.cell);
-            while history.done.pop_front_if(|step| Some(step.cell) == oldest).is_some() {}
+            while let Some(step) = history.done.pop_front_if(|step| Some(step.cell) == oldest) {
+                step.rewound.into_iter().for_each(|undone| store.discard(undone));
+            }
             history.cells_done -= 1;
             history.is_cut = true;
         }
-        self.forget_unreachable();
+        let open = history.done.front().map_or(&self.now, |step| &step.other).open.first().map(|call| call.mark);
+        let steps = history.steps().take(if history.has_rewound { usize::MAX } else { 1 });
+        store.forget_before(steps.map(|step| step.mark).chain(open).fold(history.mark, Mark::min));
+        self.collect_garbage();
     }
 
-    fn forget_unreachable(&mut self) {
-        let (oldest, history) = (self.history.done.front(), &self.history);
-        let open = oldest.map_or(&self.now, |step| &step.other).open.first().map(|call| call.mark);
-        let needed = oldest.map_or(history.mark, |step| step.mark);
-        self.world.store.forget_before(open.map_or(needed, |open| open.min(needed)));
+    fn collect_garbage(&mut self) {
+        let (history, store) = (&mut self.history, &mut self.world.store);
+        // An open call holds its arguments outside the store.
+        let has_open_call = || !self.now.open.is_empty() || history.steps().any(|step| !step.other.open.is_empty());
+        if !store.has_garbage() || has_open_call() {
+            return;
+        }
+        let rewound = history.done.iter_mut().flat_map(|step| &mut step.rewound);
+        if store.collect_garbage(rewound.chain(history.undone.iter_mut().map(|(_, undone)| undone))) {
+            self.watch.reset();
+        }
     }
 
     /// The error for an undo that finds no step.
@@ -187,7 +272,8 @@ impl Session {
         let undone = self.world.store.undo(step.mark);
         self.delta.add_undone(&undone);
         let before = std::mem::replace(&mut step.other, self.now.clone());
-        self.install(before);
+        self.wind_forward(std::mem::take(&mut step.rewound), before);
+        self.delta.add_since(&self.world.store, step.mark);
         self.history.undone.push((step, undone));
         self.settle();
         Some(())
@@ -195,11 +281,15 @@ impl Session {
 
     fn step_forward(&mut self) -> Option<()> {
         let (mut step, undone) = self.history.undone.pop()?;
+        step.rewound.extend(step.rewinds.then(|| self.world.store.undo(step.mark)));
         step.mark = self.world.store.mark();
         self.world.store.redo(undone);
-        self.delta.add_since(&self.world.store, step.mark);
         let after = std::mem::replace(&mut step.other, self.now.clone());
         self.install(after);
+        if step.rewinds {
+            self.forget_changes();
+        }
+        self.delta.add_since(&self.world.store, step.mark);
         self.history.push(step);
         self.settle();
         Some(())

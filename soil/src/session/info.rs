@@ -1,10 +1,12 @@
 //! The session as text: `info`, `write` and `%save`.
 
+use std::collections::BTreeMap;
+
 use soil_ocl::Outcome;
 use soil_source::Diagnostic;
 
 use super::Session;
-use crate::describe::{classifier_text, model_text, state_text};
+use crate::describe::{classifier_text, model_text, set_aside_text, state_text};
 
 const VARIABLES_LISTED: usize = 200;
 
@@ -19,9 +21,11 @@ pub struct Saved {
 impl Session {
     /// `name` is for a model that has none.
     pub fn saved(&mut self, name: &str) -> Outcome<Saved> {
-        let (definitions, open, flags, mut notes) =
-            (self.now.definitions.clone(), self.now.open.len(), self.now.flags.clone(), Vec::new());
-        let model = model_text(&definitions, &self.settings.options, name, &mut notes);
+        let (definitions, open, mut notes) = (self.now.definitions.clone(), self.now.open.len(), Vec::new());
+        let mut flags = BTreeMap::clone(&self.now.flags);
+        flags.retain(|name, _| self.invariants().any(|it| it.name == *name));
+        let mut model = model_text(&definitions, &self.settings.options, name, &mut notes);
+        model.push_str(&set_aside_text(&definitions, &mut notes));
         let state =
             self.with_machine(|machine, world| state_text(machine, world, &definitions.behaviour, &flags, &mut notes))?;
         notes.extend((open > 0).then(|| format!("the {open} calls that `openter` has begun are not saved")));

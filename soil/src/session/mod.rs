@@ -1,16 +1,18 @@
 //! The model, the state and their history, and everything that a cell or a script can do to them.
 
 mod assist;
+mod cells;
 mod checks;
 mod commands;
 mod declare;
 mod explain;
 mod history;
 mod info;
+mod remove;
+mod rerun;
 mod run;
 
 use std::any::Any;
-use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -20,11 +22,15 @@ use soil_ocl::{Machine, Name, Options, Outcome, Value, World};
 use soil_source::{Diagnostic, Guard, Interrupt};
 
 pub use assist::Completion;
+pub use cells::{OuterCell, Savepoint};
 pub use checks::Feedback;
+use commands::OpenFile;
 pub use commands::Reply;
 pub use explain::Subject;
 use history::{History, Snapshot};
 pub use info::Saved;
+use rerun::{Notebook, Running};
+pub use rerun::{Restart, Run};
 
 use crate::constraints::{Invariant, Watch};
 use crate::runtime::{CallLog, StateMachine};
@@ -60,7 +66,11 @@ pub struct Session {
     log: CallLog,
     last_calls: CallLog,
     /// The files being read, outermost first.
-    files: Vec<PathBuf>,
+    files: Vec<OpenFile>,
+    notebook: Notebook,
+    running: Option<Running>,
+    /// Whether the present cell has declared, stored or attached anything since it last reset.
+    has_grown: bool,
 }
 
 impl Session {
@@ -70,7 +80,22 @@ impl Session {
         let settings = Settings { strict: false, optimise: true, options: Options::default() };
         let (machine, (watch, delta, log, last_calls, files)) =
             (Machine::new(Guard { interrupt, ..Guard::default() }), Default::default());
-        Session { settings, world, machine, now, history, watch, delta, log, last_calls, files }
+        let (notebook, running, has_grown) = Default::default();
+        Session {
+            settings,
+            world,
+            machine,
+            now,
+            history,
+            watch,
+            delta,
+            log,
+            last_calls,
+            files,
+            notebook,
+            running,
+            has_grown,
+        }
     }
 
     pub fn world(&self) -> &World {
@@ -127,6 +152,7 @@ impl Session {
 
     pub fn attach<T: Any>(&mut self, attachment: T) {
         self.now.attachment = Some(Rc::new(attachment));
+        self.has_grown = true;
     }
 
     fn install(&mut self, snapshot: Snapshot) {

@@ -9,6 +9,7 @@ use soil_ocl::{Checked, Checker, Compiler, Machine, Outcome, TopLevel, Value, Wo
 use soil_source::{Diagnostic, Location, Source};
 
 use super::{Answer, Errors, Session};
+use crate::build::point_to_cause;
 use crate::host::Host;
 use crate::runtime::{Runner, Watch};
 use crate::statement::{self, Dialect, Export};
@@ -32,8 +33,9 @@ impl Session {
 
     /// Fails with the errors among the diagnostics, or keeps the warnings.
     pub(super) fn accept(&mut self, diagnostics: Vec<Diagnostic>) -> Result<(), Errors> {
-        let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(Diagnostic::is_error);
+        let (mut errors, warnings): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(Diagnostic::is_error);
         if !errors.is_empty() {
+            errors.iter_mut().for_each(|error| point_to_cause(error, &self.now.definitions.set_aside));
             return Err(errors);
         }
         warnings.into_iter().for_each(|warning| self.machine.warn(warning));
@@ -94,16 +96,15 @@ impl Session {
             }
             return Err(error.into());
         }
+        if level <= open.len() {
+            compiled.exports.into_iter().for_each(|it| self.export(it, level));
+        }
+        self.note_statements(since);
         if open.len() != level || has_exited {
             self.now.open = open.into();
+        } else {
+            self.world.store.condense(since);
         }
-        compiled
-            .exports
-            .into_iter()
-            .filter(|_| level <= self.now.open.len())
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|it| self.export(it, level));
         let answer =
             compiled.answer.map(|(slot, ty)| Answer { value: self.world.store.living(self.machine.local(slot)), ty });
         self.machine.reset();

@@ -47,6 +47,19 @@ impl Item {
         };
         whole.unwrap_or_default()
     }
+
+    /// Whether it has a `new` or a `create` of its own.
+    pub(crate) fn creates_objects(&self, source: &Source) -> bool {
+        let limits = Limits::default();
+        let mut words = Parser::new(source, self.span(), &limits);
+        while !matches!(self, Item::Declarations(_)) && !words.at_end() {
+            if matches!(words.text(), "new" | "create") && words.word_ahead(1) {
+                return true;
+            }
+            words.advance();
+        }
+        false
+    }
 }
 
 impl Cell {

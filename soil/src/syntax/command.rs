@@ -45,9 +45,20 @@ pub(crate) struct Flags {
 }
 
 impl Command {
-    /// `open`, of a path that may be in quotes.
+    /// A path as users write it: perhaps in quotes, with `\` for `/`, or followed by a comment.
+    pub fn path(written: &str) -> String {
+        let written = written.trim();
+        let quoted = ['"', '\''].into_iter().find_map(|quote| written.strip_prefix(quote)?.split_once(quote));
+        let comment = written
+            .match_indices(char::is_whitespace)
+            .map(|(at, _)| at)
+            .find(|&at| ["--", "//", "/*"].iter().any(|start| written[at..].trim_start().starts_with(start)));
+        quoted.map_or(&written[..comment.unwrap_or(written.len())], |(inner, _)| inner).replace('\\', "/")
+    }
+
+    /// `open`, of a [path](Command::path) as it was written.
     pub fn open(path: &str, span: Span) -> Command {
-        Command::open_exactly(&unquoted(path), span)
+        Command::open_exactly(&Command::path(path), span)
     }
 
     pub fn open_exactly(path: &str, span: Span) -> Command {
@@ -90,12 +101,6 @@ pub(super) fn at_command(parser: &Parser) -> bool {
 fn words(text: &str) -> Vec<String> {
     let before_comment = text.split_whitespace().take_while(|word| !word.starts_with("--"));
     before_comment.map(|word| word.trim_end_matches([';', ',']).to_owned()).filter(|word| !word.is_empty()).collect()
-}
-
-fn unquoted(path: &str) -> String {
-    let path = path.trim();
-    let quoted = ['"', '\''].into_iter().find_map(|quote| path.strip_prefix(quote)?.split_once(quote));
-    quoted.map_or_else(|| path.split(" --").next().unwrap_or(path).trim_end(), |(inner, _)| inner).replace('\\', "/")
 }
 
 pub(super) fn command(parser: &mut Parser) -> Parsed<Command> {
@@ -142,7 +147,7 @@ fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
     let (rest, arguments) = (rest.trim(), words(rest));
     let names = || arguments.iter().filter(|word| !word.starts_with(['-', '+'])).cloned().collect();
     let has = |flag: &str| arguments.iter().any(|word| word == flag);
-    let path = |rest: &str| Some(unquoted(rest)).filter(|path| !path.is_empty());
+    let path = |rest: &str| Some(Command::path(rest)).filter(|path| !path.is_empty());
     let needed = |rest| path(rest).ok_or_else(|| parser.error(line, format!("`{word}` needs the name of a file")));
     Ok(match word {
         "check" => CommandKind::Check { names: names(), details: has("-d") || has("-v") },

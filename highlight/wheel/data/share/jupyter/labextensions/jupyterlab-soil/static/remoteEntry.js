@@ -1,4 +1,5 @@
-// Highlights SOIL in JupyterLab 4 and Notebook 7. This file is the source: there is no build step.
+// Highlights SOIL in JupyterLab 4 and Notebook 7, and tells the kernel the order of the cells. This file is the source:
+// there is no build step.
 //
 // JupyterLab loads an extension as a module-federation container: an object whose `init` receives the libraries
 // that the page shares, and whose `get` gives the plugins.
@@ -106,9 +107,34 @@
     return new LanguageSupport(language);
   }
 
+  /**
+   * The protocol does not say where a cell stands, nor that one was emptied, split or turned into text. So each request
+   * of a notebook gets `cellOrder`, and its `deletedCells` gain those that are no longer code.
+   */
+  function tellOrder(panel) {
+    const sent = new Set();
+    const withOrder = (metadata) => {
+      const cells = [...panel.model.cells].filter((cell) => cell.type === "code" && cell.sharedModel.getSource().trim());
+      const cellOrder = cells.map((cell) => cell.id);
+      if (!cellOrder.includes(metadata?.cellId)) return metadata;
+      sent.add(metadata.cellId);
+      // The kernel passes over those that it knows of, and a request that it aborts loses none.
+      const gone = [...sent].filter((id) => !cellOrder.includes(id));
+      return { ...metadata, cellOrder, deletedCells: [...new Set([...(metadata.deletedCells ?? []), ...gone])] };
+    };
+    const attach = (kernel) => {
+      if (kernel?.name !== "soil") return;
+      const execute = kernel.requestExecute.bind(kernel);
+      kernel.requestExecute = (content, disposeOnDone, metadata) => execute(content, disposeOnDone, withOrder(metadata));
+    };
+    attach(panel.sessionContext.session?.kernel);
+    panel.sessionContext.kernelChanged.connect((_context, { newValue }) => attach(newValue));
+  }
+
   async function loadExtension() {
     const { IEditorLanguageRegistry } = await shared("@jupyterlab/codemirror");
-    const plugin = {
+    const { INotebookTracker } = await shared("@jupyterlab/notebook");
+    const language = {
       id: "jupyterlab-soil:language",
       description: "Highlights SOIL, OCL and USE models.",
       autoStart: true,
@@ -123,7 +149,17 @@
         });
       },
     };
-    return () => ({ __esModule: true, default: plugin });
+    const order = {
+      id: "jupyterlab-soil:order",
+      description: "Tells the soil kernel the order of the cells.",
+      autoStart: true,
+      requires: [INotebookTracker],
+      activate(_application, notebooks) {
+        notebooks.forEach(tellOrder);
+        notebooks.widgetAdded.connect((_tracker, panel) => tellOrder(panel));
+      },
+    };
+    return () => ({ __esModule: true, default: [language, order] });
   }
 
   window._JUPYTERLAB ??= {};

@@ -1,0 +1,94 @@
+//! Running a cell in place of its earlier run, and running again the cells that this takes back.
+
+use std::sync::Arc;
+
+use soil_lang::{Item, Restart, Run};
+use soil_source::Source;
+
+use super::{Context, Done, is_interrupt};
+use crate::views::counted;
+
+/// Whether an item is an undo or a redo. A cell that starts with one speaks of the history, and replaces nothing.
+fn moves_in_history(item: &Item, source: &Source) -> bool {
+    let word = source.slice(item.span()).trim_end_matches(';').split_whitespace().next().unwrap_or_default();
+    matches!(item, Item::Command(_) | Item::Magic(_)) && matches!(word.trim_start_matches('%'), "undo" | "redo")
+}
+
+impl Context<'_> {
+    /// Runs a whole cell. `id` and `order` are what the front end says of it.
+    pub(crate) fn run_cell(&mut self, source: &Source, id: Option<&str>, order: Option<&[String]>) -> Done {
+        self.session.enter_cell(id, order, source);
+        let whole = source.at(source.span());
+        let items = self.parse(&whole)?;
+        let (mut restart, program) = (None, self.session.world().program.clone());
+        if items.first().is_none_or(|first| !moves_in_history(first, source)) {
+            restart = self.session.start_again(&items, &mut self.console)?;
+            restart.as_ref().map(|restart| self.catch_up(restart)).transpose()?;
+            if !matches!(items.first(), Some(Item::Declarations(_))) {
+                self.session.retire_declarations(&mut self.console)?;
+                self.session.commit(whole);
+            }
+        }
+        self.run_items(items, source).map_err(|mut errors| {
+            // An error about a name is likely about an object of the run that was taken back.
+            let is_unknown =
+                |message: &str| message.contains("is not defined") || message.contains("there is no object");
+            if let Some(error) = errors.iter_mut().find(|error| restart.is_some() && is_unknown(&error.message)) {
+                let hint =
+                    "this cell starts from the state before its last run; to build on that run, use another cell";
+                error.hints.push(hint.into());
+            }
+            errors
+        })?;
+        let news = self.session.leave_cell(&mut self.console)?;
+        self.has_revised = restart.is_some() || id.is_some() && !Arc::ptr_eq(&program, &self.session.world().program);
+        news.into_iter().for_each(|line| self.say(line));
+        restart.iter().for_each(|restart| self.report_restart(restart));
+        if let Some(id) = id {
+            self.desk.inputs.insert(id.to_owned(), std::mem::take(&mut self.console.typed));
+        }
+        Ok(())
+    }
+
+    /// The user has just seen these cells run, so they show nothing. One that fails now waits for `%replay`.
+    fn catch_up(&mut self, restart: &Restart) -> Done {
+        for run in restart.catch_up() {
+            let typed = run.cell().and_then(|id| self.desk.inputs.get(id.as_str()));
+            self.console.unattended = Some(typed.cloned().unwrap_or_default().into());
+            let done = self.all_or_nothing(|context| context.replay(run, false));
+            self.console.unattended = None;
+            if done.as_ref().is_err_and(is_interrupt) {
+                return done;
+            }
+        }
+        Ok(())
+    }
+
+    fn report_restart(&mut self, restart: &Restart) {
+        let verb = |count| if count == 1 { "was" } else { "were" };
+        let (waiting, deleted) = (restart.cells_taken_back(self.session), restart.cells_deleted());
+        if waiting > 0 {
+            let (cells, them) = (counted(waiting, "later cell"), if waiting == 1 { "it" } else { "them" });
+            self.say(format!("started again: {cells} {} taken back; `%replay` runs {them} again", verb(waiting)));
+        }
+        if deleted > 0 {
+            self.say(format!(
+                "started again: what {} did was taken back; `%undo` restores it",
+                counted(deleted, "deleted cell")
+            ));
+        }
+    }
+
+    /// Runs the statements, commands and magics of a run that was taken back.
+    pub(crate) fn replay(&mut self, run: &Run, is_asked: bool) -> Done {
+        let source = run.source();
+        let mut items = self.parse(&source.at(source.span()))?;
+        items.drain(..items.iter().take_while(|item| moves_in_history(item, source)).count());
+        let was_last = std::mem::replace(&mut self.is_last, false);
+        self.session.begin_replay(run, is_asked);
+        let done = self.run_items(items, source);
+        self.session.end_replay();
+        self.is_last = was_last;
+        done
+    }
+}

@@ -1,0 +1,84 @@
+//! Builds as much of a ledger as checks. What an edit elsewhere has broken is set aside, and tried again each time.
+
+use rustc_hash::FxHashSet;
+use soil_ocl::{Options, Outcome};
+use soil_source::{Diagnostic, Guard};
+
+use super::{Builder, Definitions};
+use crate::catalogue::{Key, Ledger, Part};
+
+/// A declaration that does not check now, with its first error.
+#[derive(Clone, Debug)]
+pub(crate) struct SetAside {
+    pub part: Part,
+    pub error: Diagnostic,
+}
+
+/// An error that stops a change, with the earlier declaration that it lies in, if it does.
+pub(crate) struct Breakage {
+    pub error: Diagnostic,
+    pub earlier: Option<Part>,
+}
+
+pub(crate) struct Attempt<'a> {
+    pub options: &'a Options,
+    pub optimise: bool,
+    pub guard: Guard,
+    /// What is being declared now. An error there is never set aside.
+    pub new: &'a FxHashSet<Key>,
+    /// What was set aside before. It may stay so.
+    pub set_aside: &'a [SetAside],
+    /// Whether more may be set aside.
+    pub is_lenient: bool,
+}
+
+/// A model with its warnings, or the errors that stand in its way.
+pub(crate) type Built = Result<(Definitions, Vec<Diagnostic>), Vec<Breakage>>;
+
+impl Attempt<'_> {
+    /// Goes round until nothing more breaks, since setting one declaration aside may break another.
+    pub(crate) fn build(&self, ledger: &Ledger) -> Outcome<Built> {
+        let (latest, mut set_aside) = (ledger.latest(), Vec::<SetAside>::new());
+        loop {
+            let catalogue = ledger.catalogue(set_aside.iter().map(|it| &it.part));
+            let mut builder = Builder::new(&catalogue, self.options, self.optimise).with_guard(self.guard.clone());
+            let definitions = builder.build()?;
+            let (errors, warnings): (Vec<_>, _) = builder.diagnostics.into_iter().partition(Diagnostic::is_error);
+            if errors.is_empty() {
+                return Ok(Ok((Definitions { ledger: ledger.clone(), set_aside, ..definitions }, warnings)));
+            }
+            let (mut broken, mut breakages) = (Vec::<SetAside>::new(), Vec::new());
+            for error in errors {
+                self.guard.poll()?;
+                let mut parts = error.location.as_ref().map(|at| catalogue.parts_at(&latest, at)).unwrap_or_default();
+                parts.retain(|part| !self.new.contains(&part.key) && set_aside.iter().all(|it| it.part != *part));
+                breakages.push(Breakage { error: error.clone(), earlier: parts.first().cloned() });
+                parts.retain(|part| broken.iter().all(|it| it.part != *part));
+                broken.extend(parts.into_iter().map(|part| SetAside { part, error: error.clone() }));
+            }
+            // What was broken before goes first: trying it again may be all that troubles the others.
+            let was_aside = |it: &SetAside| self.set_aside.iter().any(|old| old.part == it.part);
+            if !self.is_lenient || broken.iter().any(was_aside) {
+                broken.retain(was_aside);
+            }
+            if broken.is_empty() {
+                breakages.iter_mut().for_each(|it| point_to_cause(&mut it.error, &set_aside));
+                return Ok(Err(breakages));
+            }
+            set_aside.append(&mut broken);
+        }
+    }
+}
+
+impl SetAside {
+    pub(crate) fn hint(&self) -> String {
+        format!("`{}` is set aside, since {}", self.part.name, self.error.message)
+    }
+}
+
+/// Adds a hint to an error about a name that something set aside would have declared.
+pub(crate) fn point_to_cause(error: &mut Diagnostic, set_aside: &[SetAside]) {
+    let name = error.location.as_ref().map(|at| at.text());
+    let cause = set_aside.iter().find(|it| it.part.name.rsplit("::").next() == name);
+    error.hints.extend(cause.map(SetAside::hint));
+}

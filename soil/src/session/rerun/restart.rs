@@ -1,0 +1,129 @@
+//! A cell whose last run made objects starts again from the state that it found then.
+//!
+//! That alone would also take back the cells *above* it that were edited or added since, and Run All would never catch
+//! up with such an edit. So those run again first. When all the cells above have just run, the state is made of just
+//! those runs, as it is in a new kernel.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use soil_ocl::Name;
+
+use super::timeline::{Run, Standing};
+use crate::host::Host;
+use crate::session::{Errors, Session};
+use crate::syntax::Item;
+
+/// What became of the runs since the moment that a cell has returned to.
+pub struct Restart {
+    catch_up: Vec<Run>,
+    taken_back: Vec<Run>,
+    deleted: usize,
+}
+
+impl Restart {
+    /// The runs of cells above, to be [replayed](Session::begin_replay) before the cell itself.
+    pub fn catch_up(&self) -> &[Run] {
+        &self.catch_up
+    }
+
+    /// How many cells wait for `%replay` because of this restart.
+    pub fn cells_taken_back(&self, session: &Session) -> usize {
+        let waiting = self.taken_back.iter().filter(|run| session.taken_back().iter().any(|it| it.is(run)));
+        count_cells(waiting)
+    }
+
+    /// How many cells that were taken back no longer exist.
+    pub fn cells_deleted(&self) -> usize {
+        self.deleted
+    }
+}
+
+fn count_cells<'a>(runs: impl Iterator<Item = &'a Run>) -> usize {
+    let mut seen = FxHashSet::default();
+    runs.filter(|run| run.cell().is_none_or(|cell| seen.insert(cell))).count()
+}
+
+struct Plan {
+    /// How many of the standing runs stay.
+    kept: usize,
+    catch_up: Vec<Run>,
+    is_from_the_top: bool,
+}
+
+impl Session {
+    /// Prepares for the items of the cell that was just [entered](Session::enter_cell): they replace what it declared
+    /// before and, if it made objects, what it did. Gives what that took back.
+    pub fn start_again(&mut self, items: &[Item], host: &mut dyn Host) -> Result<Option<Restart>, Errors> {
+        let Some(running) = &self.running else { return Ok(None) };
+        let (Some(cell), own) = (running.run.cell().cloned(), running.run.clone()) else { return Ok(None) };
+        self.announce(items, own.source());
+        let creates = items.iter().any(|item| item.creates_objects(own.source()));
+        let Some(Plan { kept, catch_up, is_from_the_top }) = self.plan(&cell, creates) else { return Ok(None) };
+
+        let lost = self.timeline_mut().standing.split_off(kept);
+        let above: FxHashSet<_> = self.notebook.above(&cell).into_iter().cloned().collect();
+        let is_superseded = |run: &Run| {
+            let is_above = run.cell().is_some_and(|it| above.contains(it));
+            run.cell() == Some(&cell) || is_from_the_top && is_above && !catch_up.iter().any(|it| it.is(run))
+        };
+        let (deleted, taken_back): (Vec<_>, Vec<_>) = (lost.iter().map(|it| it.run.clone()))
+            .filter(|run| !is_superseded(run))
+            .partition(|run| run.cell().is_some_and(|it| self.notebook.is_deleted(it)));
+        self.queue_for_replay(taken_back.clone());
+        self.return_to(lost[0].start.clone())?;
+
+        let seeded_since =
+            |id: &Name| self.notebook.get(id).is_some_and(|it| it.has_seeded && it.execution > lost[0].run.execution());
+        if !above.iter().any(seeded_since) {
+            self.machine.set_seed(lost[0].run.seed());
+        }
+        self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
+        if is_from_the_top {
+            self.release_orphans(host)?;
+        }
+        self.commit(own.source().at(own.source().span()));
+        Ok(Some(Restart { catch_up, taken_back, deleted: count_cells(deleted.iter()) }))
+    }
+
+    /// `creates` says whether the cell's text, as it is now, makes objects.
+    fn plan(&self, cell: &Name, creates: bool) -> Option<Plan> {
+        let standing = &self.now.timeline.standing[..];
+        let last = standing.iter().rposition(|it| it.run.cell() == Some(cell));
+        let own = last.filter(|&at| standing[at].has_made_objects);
+        let above: FxHashSet<_> = self.notebook.above(cell).into_iter().collect();
+        let is_latest_above = |run: &Run| {
+            let latest = run.cell().filter(|id| above.contains(id)).and_then(|id| self.notebook.get(id));
+            latest.is_some_and(|latest| latest.execution == run.execution())
+        };
+        let is_replayed = last.is_some_and(|at| standing[at].run.is_replayed());
+        if (own.is_some() || creates || is_replayed) && self.notebook.has_run_from_the_top(cell) {
+            // What was typed elsewhere, as in a console, cannot be run again.
+            let is_fixed = |it: &Rc<Standing>| it.run.cell().is_none() || !self.can_return_to(&it.start);
+            let floor = standing[..own.unwrap_or(standing.len())].iter().rposition(is_fixed).map_or(0, |at| at + 1);
+            let kept = floor + standing[floor..].iter().take_while(|it| is_latest_above(&it.run)).count();
+            let catch_up = standing[kept..].iter().map(|it| it.run.clone()).filter(is_latest_above).collect();
+            let plan = Plan { kept, catch_up, is_from_the_top: true };
+            return standing.get(kept).is_some_and(|it| self.can_return_to(&it.start)).then_some(plan);
+        }
+        let (before, since) = standing.split_at(own.filter(|&at| self.can_return_to(&standing[at].start))?);
+        let is_edited = |run: &Run| {
+            let earlier = before.iter().rfind(|it| it.run.cell() == run.cell());
+            earlier.is_none_or(|it| it.run.source().text() != run.source().text())
+        };
+        let catch_up = since.iter().map(|it| it.run.clone()).filter(|run| is_latest_above(run) && is_edited(run));
+        Some(Plan { kept: before.len(), catch_up: catch_up.collect(), is_from_the_top: false })
+    }
+
+    /// Runs that were waiting already go among the new ones, by the order of their cells.
+    fn queue_for_replay(&mut self, mut runs: Vec<Run>) {
+        let mut earliest = 0;
+        for waiting in std::mem::take(&mut self.timeline_mut().taken_back) {
+            let below = waiting.cell().map(|cell| self.notebook.below(cell)).unwrap_or_default();
+            let before = runs[earliest..].iter().take_while(|run| run.cell().is_none_or(|it| !below.contains(it)));
+            earliest += before.count() + 1;
+            runs.insert(earliest - 1, waiting);
+        }
+        self.timeline_mut().taken_back = runs;
+    }
+}
