@@ -17,15 +17,15 @@ association Follows between Fish[*] role leaders Fish[*] role school ordered end
 associationclass Bite between Fish[*] role biters Fish[*] role bitten attributes at : Integer end
 association Marks between Fish[*] role markers qualifier (by : Fish) Fish[*] role marked end
 for i in Sequence{1..12} do new Fish end
-all := Fish.allInstances->asSequence(); a := all->at(1); b := all->at(2); k := 0; lost := Set{a}";
+all := Fish.allInstances->asSequence(); k := 0; lost := Set{all->first()}";
 
 /// `a` and `b` are two of the fish in `all`, and `k` counts the rounds.
 const DEEDS: [&str; 12] = [
     "f := new Fish; all := all->append(f); insert (a, f) into Follows",
-    "f := new Pike('p' + k.toString()); f.foe := b; all := all->append(f)",
+    "p := new Pike('p' + k.toString()); p.foe := b; all := all->append(p)",
     "f := new Fish; insert (f, a) into Follows; destroy f",
     "if a.school->excludes(b) then insert (a, b) into Follows else delete (a, b) from Follows end",
-    "for f in all do if b.school->excludes(f) then insert (b, f) into Follows end end",
+    "for g in all do if b.school->excludes(g) then insert (b, g) into Follows end end",
     "if a.bitten->excludes(b) then t := new Bite between (a, b); t.at := k else delete (a, b) from Bite end",
     "if a.marked[b]->excludes(a) then insert (a{b}, a) into Marks end",
     "a.foe := b; b.seen := b.seen->including(a)",
@@ -41,7 +41,7 @@ fn round(random: &mut Rng) -> String {
     format!(
         "k := k + 1; a := all->at((k * {first}).mod(all->size()) + 1); b := all->at((k * k + {second}).mod(all->size()) + 1)
          {}
-         while all->size() > 14 do f := all->at(k.mod(14) + 1); all := all->excluding(f); destroy f end",
+         while all->size() > 14 do old := all->at(k.mod(14) + 1); all := all->excluding(old); destroy old end",
         deeds.join("\n")
     )
 }

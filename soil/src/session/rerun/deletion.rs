@@ -46,7 +46,15 @@ impl Session {
 
     /// Removes what was kept from deleted cells and is no longer in use.
     pub(super) fn release_orphans(&mut self, host: &mut dyn Host) -> Result<(), Errors> {
-        self.shrink_to(&self.without(|owner| *owner == Owner::Deleted), true, host)
+        if !self.now.definitions.ledger.entries.iter().any(|entry| self.is_orphan(&entry.owner)) {
+            return Ok(());
+        }
+        self.shrink_to(&self.without(|owner| self.is_orphan(owner)), true, host)
+    }
+
+    /// An undo can bring back the declarations of a deleted cell, with that as their owner.
+    pub(super) fn is_orphan(&self, owner: &Owner) -> bool {
+        *owner == Owner::Deleted || matches!(owner, Owner::Cell(id) if self.notebook.is_deleted(id))
     }
 
     /// The ledger without the declarations of some owners, unless those are in force and in use.

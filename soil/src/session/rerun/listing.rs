@@ -18,25 +18,25 @@ impl Session {
             let first = cell.source.text().lines().find(|line| !line.trim().is_empty()).unwrap_or_default().trim();
             let excerpt: String = first.chars().take(EXCERPT).collect();
             let more = if excerpt.len() < cell.source.text().trim().len() { " …" } else { "" };
-            let facts = self.declarations_of(&Owner::Cell(id.clone())).into_iter().chain(self.deeds_of(id)).collect();
+            let facts = self.declarations_of(|owner| *owner == Owner::Cell(id.clone())).into_iter().chain(self.deeds_of(id)).collect();
             paragraphs.push((format!("{}: {excerpt}{more}", cell.source.name()), facts));
         }
-        paragraphs.push(("deleted cells".into(), self.declarations_of(&Owner::Deleted)));
-        paragraphs.push(("cells without an id".into(), self.declarations_of(&Owner::Nobody)));
+        paragraphs.push(("deleted cells".into(), self.declarations_of(|owner| self.is_orphan(owner))));
+        paragraphs.push(("cells without an id".into(), self.declarations_of(|owner| *owner == Owner::Nobody)));
         paragraphs.retain(|(_, facts): &(_, Vec<_>)| !facts.is_empty());
         let paragraphs: Vec<_> =
             paragraphs.iter().map(|(title, facts)| format!("{title}\n  {}", facts.join("\n  "))).collect();
         if paragraphs.is_empty() { "no cell has declared or changed anything".into() } else { paragraphs.join("\n") }
     }
 
-    fn declarations_of(&self, owner: &Owner) -> Vec<String> {
+    fn declarations_of(&self, is_meant: impl Fn(&Owner) -> bool) -> Vec<String> {
         let definitions = &self.now.definitions;
-        let own: Vec<_> = definitions.ledger.latest().into_iter().filter(|entry| entry.owner == *owner).collect();
+        let own: Vec<_> = definitions.ledger.latest().into_iter().filter(|entry| is_meant(&entry.owner)).collect();
         let is_own = |key: &Key| own.iter().any(|entry| entry.key == *key);
         let set_aside: Vec<_> =
             definitions.set_aside.iter().map(|it| &it.part).filter(|part| is_own(&part.key)).collect();
         let in_force = own.iter().copied().map(Entry::whole).filter(|part| !set_aside.contains(&part));
-        let replaced = definitions.ledger.entries.iter().filter(|entry| entry.owner == *owner && !is_own(&entry.key));
+        let replaced = definitions.ledger.entries.iter().filter(|entry| is_meant(&entry.owner) && !is_own(&entry.key));
         let lists = [
             ("declares", listed(in_force.map(|part| part.name))),
             ("set aside:", listed(set_aside.iter().map(|part| part.name.clone()))),

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use soil_ocl::Name;
+use soil_ocl::{Name, Outcome};
 
 use super::timeline::{Run, Standing};
 use crate::host::Host;
@@ -59,13 +59,23 @@ impl Session {
         let (Some(cell), own) = (running.run.cell().cloned(), running.run.clone()) else { return Ok(None) };
         self.announce(items, own.source());
         let creates = items.iter().any(|item| item.creates_objects(own.source()));
-        let Some(Plan { kept, catch_up, is_from_the_top }) = self.plan(&cell, creates) else { return Ok(None) };
+        let plan = self.plan(&cell, creates);
+        let is_from_the_top = plan.as_ref().map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| it.is_from_the_top);
+        let restart = plan.map(|plan| self.restart(&cell, plan)).transpose()?;
+        self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
+        if is_from_the_top {
+            self.release_orphans(host)?;
+        }
+        self.commit(own.source().at(own.source().span()));
+        Ok(restart)
+    }
 
+    fn restart(&mut self, cell: &Name, Plan { kept, catch_up, is_from_the_top }: Plan) -> Outcome<Restart> {
         let lost = self.timeline_mut().standing.split_off(kept);
-        let above: FxHashSet<_> = self.notebook.above(&cell).into_iter().cloned().collect();
+        let above: FxHashSet<_> = self.notebook.above(cell).into_iter().cloned().collect();
         let is_superseded = |run: &Run| {
             let is_above = run.cell().is_some_and(|it| above.contains(it));
-            run.cell() == Some(&cell) || is_from_the_top && is_above && !catch_up.iter().any(|it| it.is(run))
+            run.cell() == Some(cell) || is_from_the_top && is_above && !catch_up.iter().any(|it| it.is(run))
         };
         let (deleted, taken_back): (Vec<_>, Vec<_>) = (lost.iter().map(|it| it.run.clone()))
             .filter(|run| !is_superseded(run))
@@ -78,12 +88,7 @@ impl Session {
         if !above.iter().any(seeded_since) {
             self.machine.set_seed(lost[0].run.seed());
         }
-        self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
-        if is_from_the_top {
-            self.release_orphans(host)?;
-        }
-        self.commit(own.source().at(own.source().span()));
-        Ok(Some(Restart { catch_up, taken_back, deleted: count_cells(deleted.iter()) }))
+        Ok(Restart { catch_up, taken_back, deleted: count_cells(deleted.iter()) })
     }
 
     /// `creates` says whether the cell's text, as it is now, makes objects.
