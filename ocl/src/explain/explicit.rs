@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use soil_source::deeper;
 
+use super::chain;
 use crate::model::Model;
 use crate::print::Printer;
 use crate::store::Store;
@@ -35,10 +36,14 @@ pub struct Part {
 impl Explicit {
     /// Parts past this many are not listed.
     const PARTS: usize = 500;
+    /// Nor are those past this much text, since in a deep tree each part repeats nearly all of the one before.
+    const BYTES: usize = 1 << 20;
 
     pub fn of(model: &Model, expr: &Expr) -> Explicit {
         let (mut parts, mut open) = (Vec::new(), vec![(0, expr)]);
-        while let Some((depth, expr)) = open.pop().filter(|_| parts.len() < Explicit::PARTS) {
+        let mut bytes = 0;
+        while let Some((depth, expr)) = open.pop().filter(|_| parts.len() < Explicit::PARTS && bytes < Explicit::BYTES)
+        {
             let implicit = expr.implicit.then(|| match &expr.op {
                 Op::Local(local) if local.name == "self" => "self",
                 Op::Local(_) => "iterator",
@@ -47,14 +52,11 @@ impl Explicit {
                 _ => "safe navigation",
             });
             let coerced_to = expr.coerced.as_ref().map(|ty| model.show(ty));
-            parts.push(Part {
-                depth,
-                text: text(model, expr, Detail::Explicit),
-                ty: model.show(&expr.ty),
-                implicit,
-                coerced_to,
-            });
-            open.extend(expr.args.iter().rev().map(|arg| (depth + 1, arg)));
+            let text = text(model, expr, Detail::Explicit);
+            bytes += text.len();
+            parts.push(Part { depth, text, ty: model.show(&expr.ty), implicit, coerced_to });
+            let inner = chain::long(expr).unwrap_or_else(|| expr.args.iter().collect());
+            open.extend(inner.into_iter().rev().map(|arg| (depth + 1, arg)));
         }
         Explicit { text: text(model, expr, Detail::Explicit), coerced_text: text(model, expr, Detail::Coerced), parts }
     }

@@ -1,5 +1,6 @@
 //! Saying what an expression means, why it has its value, and what can change that.
 
+mod chain;
 mod contract;
 mod explicit;
 mod reach;

@@ -1,11 +1,15 @@
 //! The evaluation tree of an expression, whole or cut down to what decides its value.
 //!
-//! There is no second interpreter: each part that is shown is compiled and run like any other expression.
+//! There is no second interpreter: each part that is shown is compiled and run like any other expression. So a part
+//! runs several times, and the random numbers are wound back for it to draw the same ones each time.
 
+use fastrand::Rng;
 use soil_source::{Source, deeper};
 
+use super::chain;
 use super::explicit::{Detail, text};
 use crate::Outcome;
+use crate::optimise::Loops;
 use crate::order::least;
 use crate::run::{Compiler, Machine, Operand, World};
 use crate::syntax::{Binary, Iteration};
@@ -16,6 +20,8 @@ const LINES: usize = 400;
 const LABEL_LENGTH: usize = 100;
 /// Elements shown of one iterator, in the cut-down and in the whole tree.
 const EXAMPLES: [usize; 2] = [3, 25];
+/// Operands shown of one long chain, in the cut-down tree.
+const OPERANDS: usize = 12;
 /// Calls are followed this deep.
 const CALLS: usize = 3;
 
@@ -29,10 +35,12 @@ pub fn why(
 ) -> Outcome<Vec<String>> {
     let mut lines = Vec::new();
     let quiet = std::mem::replace(&mut machine.in_contract, true);
+    let random = machine.random.clone();
     let done = machine.in_frame(values, checked.slots, |machine| {
         let (source, slots) = (&checked.source, checked.slots);
         Tree { world, source, slots, whole, calls: 0, lines: &mut lines }.node(machine, &checked.expr, 0)
     });
+    machine.random = random;
     machine.in_contract = quiet;
     if lines.len() >= LINES {
         lines.push(format!("... cut after {LINES} lines"));
@@ -49,40 +57,59 @@ struct Tree<'a> {
     lines: &'a mut Vec<String>,
 }
 
+/// The values of an iterator's variables, and the random numbers that its body drew with them.
+struct Example {
+    values: Vec<Value>,
+    random: Rng,
+}
+
 impl Tree<'_> {
     fn say(&mut self, depth: usize, line: String) {
-        if self.lines.len() < LINES {
+        if !self.is_full() {
             self.lines.push(format!("{}{line}", "  ".repeat(depth.min(40))));
         }
     }
 
-    fn compile(&self, machine: &mut Machine, expr: &Expr) -> Operand {
+    fn is_full(&self) -> bool {
+        self.lines.len() >= LINES
+    }
+
+    fn compile(&self, machine: &mut Machine, expr: &Expr, loops: Loops) -> Operand {
         let mut compiler = Compiler::new(self.world.model(), self.source, self.slots, true);
-        compiler.loops = crate::optimise::Loops::of_routine();
+        compiler.loops = loops;
         let operand = compiler.expression(expr.clone());
         machine.widen(compiler.slots);
         operand
     }
 
-    fn value(&self, machine: &mut Machine, expr: &Expr) -> Outcome<Outcome> {
-        let operand = self.compile(machine, expr);
+    fn evaluate(&self, machine: &mut Machine, expr: &Expr) -> Outcome<Outcome> {
+        machine.guard.poll()?;
+        let operand = self.compile(machine, expr, Loops::default());
         machine.attempt(|machine| operand.value(machine, self.world))
     }
 
+    /// Evaluates a part without using up its random numbers.
+    fn peek(&self, machine: &mut Machine, expr: &Expr) -> Outcome<Outcome> {
+        let random = machine.random.clone();
+        let value = self.evaluate(machine, expr);
+        machine.random = random;
+        value
+    }
+
+    /// Shows a part, and leaves the random numbers as its evaluation does, for the part that follows it.
     fn node(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
-        let speaks_for_itself = match expr.op {
-            Op::Range | Op::Object(..) => true,
-            Op::Living | Op::Singleton => return self.node(machine, &expr.args[0], depth),
-            _ => !expr.any(&mut |node| !matches!(node.op, Op::Constant(_) | Op::Collection | Op::Range)),
-        };
-        if speaks_for_itself && depth > 0 || self.lines.len() >= LINES {
+        if matches!(expr.op, Op::Living | Op::Singleton) {
+            return self.node(machine, &expr.args[0], depth);
+        }
+        if self.is_full() || depth > 0 && speaks_for_itself(expr) {
             return Ok(());
         }
         let mut label = text(self.world.model(), expr, Detail::AsWritten);
         if label.len() > LABEL_LENGTH {
             label.replace_range(label.floor_char_boundary(LABEL_LENGTH - 4).., " ...");
         }
-        let value = self.value(machine, expr)?;
+        let before = machine.random.clone();
+        let value = self.evaluate(machine, expr)?;
         let shown = match &value {
             Ok(value) => format!("is {}", self.world.printer().within(160).show(value)),
             Err(error) => format!("fails: {}", error.message),
@@ -91,7 +118,10 @@ impl Tree<'_> {
             return Ok(());
         }
         self.say(depth, format!("{label}  {shown}"));
-        deeper(|| self.parts(machine, expr, &value.unwrap_or_default(), depth + 1))
+        let after = std::mem::replace(&mut machine.random, before);
+        deeper(|| self.parts(machine, expr, &value.unwrap_or_default(), depth + 1))?;
+        machine.random = after;
+        Ok(())
     }
 
     fn parts(&mut self, machine: &mut Machine, expr: &Expr, value: &Value, depth: usize) -> Outcome<()> {
@@ -101,46 +131,94 @@ impl Tree<'_> {
             Op::Binary(operator @ (Binary::And | Binary::Or))
                 if !self.whole && *value == (*operator == Binary::Or).into() =>
             {
-                for side in chain(expr, *operator) {
-                    if self.value(machine, side)?.is_ok_and(|side| side == *value) {
-                        self.node(machine, side, depth)?;
-                    }
-                }
-                Ok(())
+                let deciding = self.those(machine, &chain::operands(expr), |side| side == value)?;
+                self.operands(machine, deciding, usize::MAX, depth)
             }
             Op::If => {
+                let condition = self.peek(machine, &args[0])?;
                 self.node(machine, &args[0], depth)?;
-                match self.value(machine, &args[0])? {
+                match condition {
                     Ok(Value::Boolean(truth)) => self.node(machine, &args[if truth { 1 } else { 2 }], depth),
                     _ => Ok(()),
                 }
             }
             Op::Let(local) => {
+                let bound = self.peek(machine, &args[0])?.unwrap_or_default();
                 self.node(machine, &args[0], depth)?;
-                let bound = self.value(machine, &args[0])?.unwrap_or_default();
                 machine.set(local.slot, bound);
                 self.node(machine, &args[1], depth)
             }
             Op::Iterate(iteration, variables) => self.iteration(machine, expr, *iteration, variables, value, depth),
+            _ if let Some(operands) = chain::long(expr) => self.long_chain(machine, &operands, value, depth),
             _ => {
                 // The owner of a property is named in a line above, or else by its own name.
                 let is_property = matches!(expr.op, Op::Attribute(_) | Op::Navigate(_) | Op::Query(_) | Op::Part(..));
                 let skipped = usize::from(is_property && args[0].slot().is_some());
+                let random = machine.random.clone();
                 args[skipped..].iter().try_for_each(|arg| self.node(machine, arg, depth))?;
+                machine.random = random;
                 self.callee(machine, expr, depth)
             }
         }
     }
 
+    /// Lists the operands side by side. If the chain has no value, those that have none are the reason.
+    fn long_chain(&mut self, machine: &mut Machine, operands: &[&Expr], value: &Value, depth: usize) -> Outcome<()> {
+        if self.whole {
+            return operands.iter().try_for_each(|operand| self.node(machine, operand, depth));
+        }
+        let mut shown = if value.is_null() { self.those(machine, operands, Value::is_null)? } else { Vec::new() };
+        if shown.is_empty() {
+            shown = self.those(machine, operands, |_| true)?;
+        }
+        self.operands(machine, shown, OPERANDS, depth)
+    }
+
+    /// The operands whose value is `telling`, each with the random numbers that it drew. One that fails counts as null.
+    fn those<'e>(
+        &self,
+        machine: &mut Machine,
+        operands: &[&'e Expr],
+        telling: impl Fn(&Value) -> bool,
+    ) -> Outcome<Vec<(&'e Expr, Rng)>> {
+        let (start, mut found) = (machine.random.clone(), Vec::new());
+        for &operand in operands.iter().filter(|operand| !speaks_for_itself(operand)) {
+            let random = machine.random.clone();
+            if telling(&self.evaluate(machine, operand)?.unwrap_or_default()) {
+                found.push((operand, random));
+            }
+        }
+        machine.random = start;
+        Ok(found)
+    }
+
+    fn operands(
+        &mut self,
+        machine: &mut Machine,
+        operands: Vec<(&Expr, Rng)>,
+        most: usize,
+        depth: usize,
+    ) -> Outcome<()> {
+        let more = operands.len().saturating_sub(most);
+        for (operand, random) in operands.into_iter().take(most) {
+            machine.random = random;
+            self.node(machine, operand, depth)?;
+        }
+        if more > 0 {
+            self.say(depth, format!("... and {more} more"));
+        }
+        Ok(())
+    }
+
     /// Goes on into the body of a query or a derived attribute.
     fn callee(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
-        if self.calls == CALLS || expr.pre || !matches!(expr.op, Op::Query(_) | Op::Attribute(_)) {
+        if self.is_full() || self.calls == CALLS || expr.pre || !matches!(expr.op, Op::Query(_) | Op::Attribute(_)) {
             return Ok(());
         }
         let values = expr
             .args
             .iter()
-            .map(|arg| Ok(self.value(machine, arg)?.unwrap_or_default()))
+            .map(|arg| Ok(self.evaluate(machine, arg)?.unwrap_or_default()))
             .collect::<Outcome<Vec<_>>>()?;
         let (world, class) = (self.world, self.world.model().type_of_value(&values[0]).classifier());
         let routine = class.and_then(|class| match expr.op {
@@ -177,7 +255,9 @@ impl Tree<'_> {
             Iteration::Reject => Some(false),
             _ => return self.node(machine, source, depth),
         };
-        let Ok(Value::Collection(elements)) = self.value(machine, source)? else {
+        let random = machine.random.clone();
+        let Ok(Value::Collection(elements)) = self.evaluate(machine, source)? else {
+            machine.random = random;
             return self.node(machine, source, depth);
         };
         let (found, more) = self.examples(
@@ -189,10 +269,11 @@ impl Tree<'_> {
             iteration == Iteration::IsUnique && !self.whole,
         )?;
         if self.whole || found.is_empty() {
+            machine.random = random;
             self.node(machine, source, depth)?;
         }
         for example in found {
-            let bound = variables.iter().zip(example).map(|(variable, value)| {
+            let bound = variables.iter().zip(example.values).map(|(variable, value)| {
                 let name = if variable.is_unnamed() { "the element".into() } else { format!("{} =", variable.name) };
                 let shown = format!("{name} {}", self.world.brief(&value));
                 machine.set(variable.slot, value);
@@ -200,6 +281,7 @@ impl Tree<'_> {
             });
             let heading = format!("with {}:", bound.collect::<Vec<_>>().join(", "));
             self.say(depth, heading);
+            machine.random = example.random;
             self.node(machine, body, depth + 1)?;
         }
         if more {
@@ -217,10 +299,13 @@ impl Tree<'_> {
         body: &Expr,
         telling: Option<bool>,
         repeated: bool,
-    ) -> Outcome<(Vec<Vec<Value>>, bool)> {
-        let (world, body, most) = (self.world, self.compile(machine, body), EXAMPLES[usize::from(self.whole)]);
+    ) -> Outcome<(Vec<Example>, bool)> {
+        let (world, most) = (self.world, EXAMPLES[usize::from(self.whole)]);
+        let is_repeatable = body.is_repeatable();
+        let body = self.compile(machine, body, Loops::of_routine());
         let items = elements.items();
-        let sort = !elements.kind().is_ordered() && items.len() < 1000;
+        // In another order, the elements would draw each other's random numbers.
+        let sort = !elements.kind().is_ordered() && items.len() < 1000 && is_repeatable;
         let items = if sort { least(items, items.len(), &world.store) } else { items.iter().collect() };
         let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashMap::default());
         for mut combination in 0..items.len().saturating_pow(variables.len() as u32) {
@@ -229,8 +314,12 @@ impl Tree<'_> {
                 machine.set(variable.slot, items[combination % items.len()].copy());
                 combination /= items.len();
             }
+            let random = machine.random.clone();
             let value = machine.attempt(|machine| body.value(machine, world))?;
-            let binding = || variables.iter().map(|variable| machine.local(variable.slot).clone()).collect::<Vec<_>>();
+            let binding = || Example {
+                values: variables.iter().map(|variable| machine.local(variable.slot).clone()).collect(),
+                random: random.clone(),
+            };
             match value {
                 Ok(value) if repeated => match seen.get_mut(&value) {
                     Some(first) => found.extend(Option::take(first).into_iter().chain([binding()])),
@@ -248,14 +337,8 @@ impl Tree<'_> {
     }
 }
 
-/// The operands of `a and b and c`.
-fn chain(mut expr: &Expr, operator: Binary) -> Vec<&Expr> {
-    let mut operands = Vec::new();
-    while matches!(expr.op, Op::Binary(other) if other == operator) {
-        operands.push(&expr.args[1]);
-        expr = &expr.args[0];
-    }
-    operands.push(expr);
-    operands.reverse();
-    operands
+/// Whether the text of a part says all that its value would.
+fn speaks_for_itself(expr: &Expr) -> bool {
+    matches!(expr.op, Op::Range | Op::Object(..))
+        || !expr.any(&mut |node| !matches!(node.op, Op::Constant(_) | Op::Collection | Op::Range))
 }

@@ -30,7 +30,7 @@ pub struct Machine {
     pub(super) before: Option<Arc<Past>>,
     /// Set while the state is read as it was before the call.
     pub(super) past: Option<Arc<Past>>,
-    pub(super) random: fastrand::Rng,
+    pub(crate) random: fastrand::Rng,
     /// Counts the random numbers drawn, so that no result that used one is remembered.
     pub(super) draws: u64,
     pub(crate) in_contract: bool,
