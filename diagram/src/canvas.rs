@@ -201,9 +201,14 @@ impl Canvas {
 
 /// The start of an SVG document, up to and including its sheet of paper.
 pub(crate) fn opening(sheet: Size) -> String {
+    let (width, height) = (sheet.width.ceil(), sheet.height.ceil());
+    format!(r#"{}<rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>"#, root_tag(sheet))
+}
+
+pub(crate) fn root_tag(sheet: Size) -> String {
     let (width, height, font_size) = (sheet.width.ceil(), sheet.height.ceil(), Font::BODY.size);
     format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FAMILY}" font-size="{font_size}" fill="{INK}" xml:space="preserve"><rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FAMILY}" font-size="{font_size}" fill="{INK}" xml:space="preserve">"#
     )
 }
 

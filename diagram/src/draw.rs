@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::canvas::{self, Align, BADGE_RADIUS, Canvas, Lettering};
+use crate::canvas::{Align, BADGE_RADIUS, Canvas, Lettering};
 use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
 use crate::layout::{EdgeKey, EdgeLayout, Layout, MARGIN, QUALIFIER_PADDING};
+use crate::stop::{Stop, Stopped, unstopped};
 use crate::style::{FAINT_INK, INK, PAPER};
 use crate::{Diagram, Edge, Mark, Picture};
 
@@ -21,8 +22,18 @@ pub(crate) struct Drawing {
 impl Diagram {
     /// Lays the diagram out and draws it.
     pub fn picture(&self) -> Picture {
+        unstopped(|stop| self.draw(stop))
+    }
+
+    /// The picture, or nothing as soon as `is_stopped` says so.
+    pub fn picture_unless(&self, is_stopped: &dyn Fn() -> bool) -> Option<Picture> {
+        self.draw(Stop(is_stopped)).ok()
+    }
+
+    pub(crate) fn draw(&self, stop: Stop) -> Result<Picture, Stopped> {
         let tidy = self.tidy();
-        Drawing::new(&tidy, &Layout::of(&[&tidy])).picture(tidy.outline())
+        let drawing = Drawing::new(&tidy, &Layout::of(&[&tidy], stop)?);
+        Picture::of_elements(&drawing.pieces, drawing.sheet, tidy.outline(), stop)
     }
 }
 
@@ -42,10 +53,6 @@ impl Drawing {
         let sheet = draw_footer(&mut canvas, diagram, layout.sheet);
         pieces.push(canvas.take());
         Drawing { pieces, sheet, canvas }
-    }
-
-    pub(crate) fn picture(&self, text: String) -> Picture {
-        Picture::new(canvas::document(self.sheet, &self.pieces.concat()), self.sheet, text)
     }
 }
 

@@ -5,6 +5,7 @@ use crate::canvas::Canvas;
 use crate::draw::Drawing;
 use crate::geometry::{Point, Rect, Size};
 use crate::layout::Layout;
+use crate::stop::unstopped;
 
 /// Things may touch, and rounding may make that a slight overlap.
 const TOLERANCE: f64 = 0.6;
@@ -13,7 +14,7 @@ impl Diagram {
     /// Describes every overlap, line through a box or label, and clipped part in the picture. Meant for tests.
     pub fn faults(&self) -> Vec<String> {
         let tidy = self.tidy();
-        let drawing = Drawing::new(&tidy, &Layout::of(&[&tidy]));
+        let drawing = Drawing::new(&tidy, &unstopped(|stop| Layout::of(&[&tidy], stop)));
         drawing.canvas.faults(drawing.sheet)
     }
 }

@@ -25,8 +25,10 @@
 //!
 //! - Put a picture's `svg`, `png` and `text` in one output: an untrusted notebook shows no SVG. Pictures have their
 //!   own white sheet, so they read the same on a dark page.
-//! - Layout cannot be interrupted, and its time grows faster than the diagram. Where nobody asked for the picture,
-//!   choose about 30 nodes and count the rest in [`Diagram::caption`].
+//! - The time of layout grows faster than the diagram. Where nobody asked for the picture, choose about 30 nodes and
+//!   count the rest in [`Diagram::caption`].
+//! - [`Diagram::picture_unless`] and [`Player::html_unless`] can be stopped. They use no thread, so nothing goes on
+//!   afterwards. Sequences and charts are cut to a size that is quick to draw.
 //! - Keep a node's id the same in all frames of a player, and its box holds still.
 //! - `cargo run -p soil-diagram --example gallery -- FOLDER` draws one of each kind.
 
@@ -45,6 +47,7 @@ mod player;
 #[cfg(test)]
 mod samples;
 mod sequence;
+mod stop;
 mod style;
 mod text;
 mod tidy;

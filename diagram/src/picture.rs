@@ -6,8 +6,10 @@ use base64::Engine;
 use resvg::usvg::fontdb::{Database, Source};
 use resvg::{tiny_skia, usvg};
 
+use crate::canvas::{document, opening, root_tag};
 use crate::font;
 use crate::geometry::Size;
+use crate::stop::{Stop, Stopped, unstopped};
 
 /// Small pictures get two pixels to each CSS pixel, to be sharp on dense screens.
 const SHARP_SCALE: f64 = 2.0;
@@ -16,6 +18,8 @@ const SHARP_PIXELS: f64 = 5e5;
 /// Beyond these, the picture is scaled down.
 const MAX_PIXELS: f64 = 12e6;
 const MAX_SIDE: f64 = 12_000.0;
+/// So much SVG is painted at a time. The outlines of all the letters of a large diagram take hundreds of megabytes.
+const BATCH_BYTES: usize = 32 << 10;
 
 /// One drawing in the three forms that a notebook stores.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,9 +36,18 @@ pub struct Picture {
 
 impl Picture {
     pub(crate) fn new(svg: String, sheet: Size, text: String) -> Picture {
-        let (width, height) = (sheet.width.ceil(), sheet.height.ceil());
-        let png = rasterize(&svg, width, height).unwrap_or_default();
-        Picture { svg, png, text, width: width as u32, height: height as u32 }
+        let png = unstopped(|stop| rasterize([svg.as_str()], sheet, stop));
+        Picture::from_forms(svg, png, text, sheet)
+    }
+
+    /// `pieces` are SVG elements that do not refer to each other, in the order in which they are painted.
+    pub(crate) fn of_elements(pieces: &[String], sheet: Size, text: String, stop: Stop) -> Result<Picture, Stopped> {
+        let png = rasterize(batches(pieces, sheet), sheet, stop)?;
+        Ok(Picture::from_forms(document(sheet, &pieces.concat()), png, text, sheet))
+    }
+
+    fn from_forms(svg: String, png: Vec<u8>, text: String, sheet: Size) -> Picture {
+        Picture { svg, png, text, width: sheet.width.ceil() as u32, height: sheet.height.ceil() as u32 }
     }
 
     /// The PNG as Jupyter messages and data URIs carry it.
@@ -53,21 +66,49 @@ static FONTS: LazyLock<usvg::FontdbResolver> = LazyLock::new(|| {
     })
 });
 
-fn rasterize(svg: &str, width: f64, height: f64) -> Option<Vec<u8>> {
+/// Documents that, painted over one another, give the picture. Only the first has the paper.
+fn batches(pieces: &[String], sheet: Size) -> Vec<String> {
+    let mut batches = vec![opening(sheet)];
+    for piece in pieces {
+        match batches.last_mut() {
+            Some(batch) if batch.len() < BATCH_BYTES => batch.push_str(piece),
+            _ => batches.push(root_tag(sheet) + piece),
+        }
+    }
+    batches.into_iter().map(|batch| batch + "</svg>").collect()
+}
+
+/// Paints the documents over one another. If that cannot be done, the PNG is empty.
+fn rasterize(documents: impl IntoIterator<Item: AsRef<str>>, sheet: Size, stop: Stop) -> Result<Vec<u8>, Stopped> {
+    let (width, height) = (sheet.width.ceil(), sheet.height.ceil());
     let fitting = |pixels: f64| (pixels / (width * height)).sqrt();
     let scale =
         fitting(SHARP_PIXELS).clamp(1.0, SHARP_SCALE).min(fitting(MAX_PIXELS)).min(MAX_SIDE / width.max(height));
-    let resolvers = usvg::Resolvers { font: &*FONTS, ..Default::default() };
-    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).ok()?;
     let (columns, rows) = ((width * scale).ceil() as u32, (height * scale).ceil() as u32);
-    let mut pixmap = tiny_skia::Pixmap::new(columns, rows)?;
+    let Some(mut pixmap) = tiny_skia::Pixmap::new(columns, rows) else { return Ok(Vec::new()) };
     // An opaque sheet needs no alpha channel, which makes the file smaller and quicker to write.
     pixmap.fill(tiny_skia::Color::WHITE);
-    resvg::render(&tree, tiny_skia::Transform::from_scale(scale as f32, scale as f32), &mut pixmap.as_mut());
-    let mut rgb = vec![0; pixmap.data().len() / 4 * 3];
-    for (to, from) in rgb.chunks_exact_mut(3).zip(pixmap.data().chunks_exact(4)) {
-        to.copy_from_slice(&from[..3]);
+    let resolvers = usvg::Resolvers { font: &*FONTS, ..Default::default() };
+    for svg in documents {
+        stop.poll()?;
+        let Ok(tree) = usvg::Tree::from_str(svg.as_ref(), &usvg::Options::default(), &resolvers) else {
+            return Ok(Vec::new());
+        };
+        resvg::render(&tree, tiny_skia::Transform::from_scale(scale as f32, scale as f32), &mut pixmap.as_mut());
     }
+    stop.poll()?;
+    let png = encode(pixmap).unwrap_or_default();
+    stop.poll().map(|()| png)
+}
+
+fn encode(pixmap: tiny_skia::Pixmap) -> Option<Vec<u8>> {
+    let (columns, rows) = (pixmap.width(), pixmap.height());
+    // In place, since a second copy of the largest picture would be 36 MB.
+    let (pixels, mut rgb) = (columns as usize * rows as usize, pixmap.take());
+    for pixel in 0..pixels {
+        rgb.copy_within(4 * pixel..4 * pixel + 3, 3 * pixel);
+    }
+    rgb.truncate(3 * pixels);
 
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, columns, rows);
@@ -76,4 +117,20 @@ fn rasterize(svg: &str, width: f64, height: f64) -> Option<Vec<u8>> {
     encoder.set_filter(png::Filter::Up);
     encoder.write_header().ok()?.write_image_data(&rgb).ok()?;
     Some(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Diagram, Edge, Node, Shape};
+
+    #[test]
+    fn painting_in_batches_gives_the_same_pixels() {
+        let node = |i: usize| Node::new(i.to_string(), Shape::Class, "Box").rows(vec!["a row of some length"; 20]);
+        let edges = (1..40).map(|i| Edge::arrow((i / 2).to_string(), i.to_string()).label("to")).collect();
+        let picture = Diagram { nodes: (0..40).map(node).collect(), edges, ..Diagram::default() }.picture();
+        assert!(picture.svg.len() > 2 * BATCH_BYTES);
+        let sheet = crate::geometry::size(picture.width.into(), picture.height.into());
+        assert!(picture.png == Picture::new(picture.svg.clone(), sheet, String::new()).png);
+    }
 }

@@ -5,7 +5,7 @@
 //! 1. `needs` measures the nodes and edges of one diagram, or of several that must share a layout.
 //! 2. `plan` turns each connected part into a `graph` of blocks, ports and wires that runs left to right. An edge's
 //!    end labels become the size of a port; its middle label, or the turn of a self loop, becomes a block.
-//! 3. `elk` places the blocks and routes the wires. If it fails, `staircase` does.
+//! 3. `elk` places the blocks and routes the wires. If it fails or would take too long, `staircase` does.
 //! 4. `plan` reads the result back, and `straighten` takes out the bends that `footprint` shows to be needless.
 //! 5. A part that runs downwards is transposed, and `pack` arranges the parts.
 
@@ -23,6 +23,7 @@ mod straighten;
 use std::collections::HashMap;
 
 use crate::geometry::{Point, Rect, Size, point, size};
+use crate::stop::{Stop, Stopped};
 use crate::{Diagram, Direction, Tip};
 use graph::Graph;
 use needs::Needs;
@@ -76,18 +77,21 @@ impl EdgeLayout {
 
 impl Layout {
     /// One layout with a place for everything in any of these tidy diagrams.
-    pub(crate) fn of(diagrams: &[&Diagram]) -> Layout {
-        Layout::using(diagrams, |graph| {
-            if !elk::arrange(graph) {
+    pub(crate) fn of(diagrams: &[&Diagram], stop: Stop) -> Result<Layout, Stopped> {
+        Layout::using(diagrams, stop, &|graph| {
+            if !elk::arrange(graph, stop) {
                 staircase::arrange(graph);
             }
         })
     }
 
-    fn using(diagrams: &[&Diagram], arrange: fn(&mut Graph)) -> Layout {
+    fn using(diagrams: &[&Diagram], stop: Stop, arrange: &dyn Fn(&mut Graph)) -> Result<Layout, Stopped> {
         let direction = diagrams.first().map_or(Direction::Auto, |diagram| diagram.direction);
-        let mut parts: Vec<Layout> =
-            Needs::of(diagrams).parts().iter().map(|part| lay_out(part, direction, arrange)).collect();
+        let mut parts: Vec<Layout> = Needs::of(diagrams)
+            .parts()
+            .iter()
+            .map(|part| lay_out(part, direction, stop, arrange))
+            .collect::<Result<_, _>>()?;
         // Loose boxes, such as enumerations, fill the room that the connected ones leave.
         parts.sort_by_key(|part| part.edges.is_empty());
         let (corners, extent) = pack::shelves(&parts.iter().map(|part| part.sheet).collect::<Vec<_>>(), PAGE.width);
@@ -100,7 +104,7 @@ impl Layout {
             whole.nodes.extend(part.nodes);
             whole.edges.extend(part.edges);
         }
-        whole
+        Ok(whole)
     }
 
     fn bounds(&self) -> Rect {
@@ -126,17 +130,18 @@ impl Layout {
     }
 }
 
-fn lay_out(part: &Needs, direction: Direction, arrange: fn(&mut Graph)) -> Layout {
+fn lay_out(part: &Needs, direction: Direction, stop: Stop, arrange: &dyn Fn(&mut Graph)) -> Result<Layout, Stopped> {
     let running = |down: bool| {
         let turned = if down { &part.transposed() } else { part };
         let mut plan = Plan::new(turned);
         arrange(&mut plan.graph);
+        stop.poll()?;
         let mut layout = plan.layout();
-        straighten::straighten(&mut layout, turned);
+        straighten::straighten(&mut layout, turned, stop)?;
         let bounds = layout.bounds();
         layout.transform(|p| if down { (p - bounds.corner()).transposed() } else { p - bounds.corner() });
         layout.sheet = if down { bounds.size().transposed() } else { bounds.size() };
-        layout
+        Ok(layout)
     };
     let inherits = part.edges.values().any(|edge| edge.ends.iter().any(|end| end.tip == Tip::Triangle));
     match direction {
@@ -144,12 +149,12 @@ fn lay_out(part: &Needs, direction: Direction, arrange: fn(&mut Graph)) -> Layou
         Direction::Right => running(false),
         Direction::Auto if inherits => running(true),
         Direction::Auto => {
-            let across = running(false);
+            let across = running(false)?;
             if awkwardness(across.sheet) <= 1.0 || part.edges.len() > MAX_EDGES_TO_TRY_BOTH {
-                return across;
+                return Ok(across);
             }
-            let down = running(true);
-            if awkwardness(down.sheet) < awkwardness(across.sheet) { down } else { across }
+            let down = running(true)?;
+            Ok(if awkwardness(down.sheet) < awkwardness(across.sheet) { down } else { across })
         }
     }
 }
@@ -164,10 +169,15 @@ mod tests {
     use super::*;
     use crate::draw::Drawing;
     use crate::samples::random_diagram;
+    use crate::stop::unstopped;
+
+    fn layout_of(diagrams: &[&Diagram]) -> Layout {
+        unstopped(|stop| Layout::of(diagrams, stop))
+    }
 
     #[test]
     fn elk_lays_out_random_diagrams_without_faults() {
-        check(|graph| assert!(elk::arrange(graph)));
+        check(|graph| assert!(elk::arrange(graph, Stop(&|| false))));
     }
 
     #[test]
@@ -178,7 +188,7 @@ mod tests {
     fn check(arrange: fn(&mut Graph)) {
         for seed in 0..300 {
             let diagram = random_diagram(seed).tidy();
-            let drawing = Drawing::new(&diagram, &Layout::using(&[&diagram], arrange));
+            let drawing = Drawing::new(&diagram, &unstopped(|stop| Layout::using(&[&diagram], stop, &arrange)));
             assert_eq!(drawing.canvas.faults(drawing.sheet), [""; 0], "seed {seed}");
             let slanted =
                 drawing.canvas.segments.iter().find(|[a, b]| (a.x - b.x).abs() > 1.0 && (a.y - b.y).abs() > 1.0);
@@ -190,7 +200,7 @@ mod tests {
     fn a_shared_layout_suits_each_of_its_diagrams() {
         for seed in 0..40 {
             let diagrams = [random_diagram(seed).tidy(), random_diagram(seed + 1000).tidy()];
-            let layout = Layout::of(&[&diagrams[0], &diagrams[1]]);
+            let layout = layout_of(&[&diagrams[0], &diagrams[1]]);
             for diagram in &diagrams {
                 let drawing = Drawing::new(diagram, &layout);
                 assert_eq!(drawing.canvas.faults(drawing.sheet), [""; 0], "seed {seed}");
@@ -204,7 +214,7 @@ mod tests {
         for direction in [Direction::Down, Direction::Right] {
             let nodes = vec![Node::new("p", Shape::Class, "Person")];
             let edges = vec![Edge::line("p", "p").label("Manages").roles("boss", "staff").multiplicities("0..1", "*")];
-            let layout = Layout::of(&[&Diagram { nodes, edges, direction, ..Diagram::default() }]);
+            let layout = layout_of(&[&Diagram { nodes, edges, direction, ..Diagram::default() }]);
             assert_eq!(layout.edges.values().map(|edge| edge.path.len()).collect::<Vec<_>>(), [4]);
         }
     }
@@ -214,7 +224,7 @@ mod tests {
         use crate::{Edge, Node, Shape};
         let nodes = ["c", "b", "a"].map(|id| Node::new(id, Shape::Class, id)).to_vec();
         let edges = vec![Edge::line("c", "a"), Edge::generalization("c", "b"), Edge::generalization("b", "a")];
-        let layout = Layout::of(&[&Diagram { nodes, edges, ..Diagram::default() }]);
+        let layout = layout_of(&[&Diagram { nodes, edges, ..Diagram::default() }]);
         let [a, b, c] = ["a", "b", "c"].map(|id| layout.nodes[id].rect);
         assert!(a.bottom() < b.y && b.bottom() < c.y);
     }

@@ -10,6 +10,7 @@ use super::needs::{EdgeKey, Needs};
 use super::{EdgeLayout, Layout};
 use crate::Tip;
 use crate::geometry::{Point, Rect, Size, point};
+use crate::stop::{Stop, Stopped};
 
 /// One edge may have to move before another can.
 const PASSES: usize = 2;
@@ -24,7 +25,7 @@ struct Form {
     may_squeeze: bool,
 }
 
-pub(super) fn straighten(layout: &mut Layout, needs: &Needs) {
+pub(super) fn straighten(layout: &mut Layout, needs: &Needs, stop: Stop) -> Result<(), Stopped> {
     let footprint =
         |key: &EdgeKey, edge: &EdgeLayout| Footprint::of_edge(edge, &needs.edges[key], shared_ends(needs, key));
     let edges = needs.edges.keys().map(|key| footprint(key, &layout.edges[key]));
@@ -32,6 +33,7 @@ pub(super) fn straighten(layout: &mut Layout, needs: &Needs) {
     let mut footprints: Vec<_> = edges.chain(boxes).collect();
     for (index, key) in (0..PASSES).flat_map(|_| needs.edges.keys().enumerate()) {
         loop {
+            stop.poll()?;
             let others = || footprints[..index].iter().chain(&footprints[index + 1..]);
             let before = OnceCell::new();
             let is_better = |form: &Form| {
@@ -43,6 +45,7 @@ pub(super) fn straighten(layout: &mut Layout, needs: &Needs) {
             layout.edges.insert(key.clone(), edge);
         }
     }
+    Ok(())
 }
 
 /// Other edges may end at the same point of a symbol, or in the same triangle, so such an end cannot move.

@@ -5,6 +5,7 @@ mod reel;
 
 use std::ops::Range;
 
+use crate::stop::{Stop, unstopped};
 use crate::text::{clip, count};
 use crate::tidy::tidy_rows;
 use crate::{Diagram, Row};
@@ -82,7 +83,12 @@ impl Player {
 
     /// An HTML fragment. Where scripts are stripped, it shows the last frame and the list of steps.
     pub fn html(&self) -> String {
-        page::page(self)
+        unstopped(|stop| page::page(self, stop))
+    }
+
+    /// The HTML, or nothing as soon as `is_stopped` says so.
+    pub fn html_unless(&self, is_stopped: &dyn Fn() -> bool) -> Option<String> {
+        page::page(self, Stop(is_stopped)).ok()
     }
 
     /// The first 500 steps and the last, then the last frame's panels and diagram.

@@ -2,15 +2,16 @@
 
 use super::reel::{Reel, panel_html, window};
 use super::{Frame, LINE_CHARS, Player};
+use crate::stop::{Stop, Stopped};
 use crate::text::{clip, count, escape};
 
 const SCRIPT: &str = include_str!("player.js");
 const STYLE: &str = include_str!("player.css");
 const CONTROLS: &str = include_str!("player.html");
 
-pub(super) fn page(player: &Player) -> String {
-    let Some(last) = player.frames.last() else { return "<p>No steps.</p>".to_owned() };
-    let reel = Reel::of(player);
+pub(super) fn page(player: &Player, stop: Stop) -> Result<String, Stopped> {
+    let Some(last) = player.frames.last() else { return Ok("<p>No steps.</p>".to_owned()) };
+    let reel = Reel::of(player, stop)?;
     let note = match player.steps() - reel.len() {
         0 => String::new(),
         n => format!(
@@ -22,17 +23,17 @@ pub(super) fn page(player: &Player) -> String {
     data["controls"] = CONTROLS.into();
     // With no `<` in it, the data cannot end the script element.
     let data = data.to_string().replace('<', "\\u003c");
-    let still = still(player, last);
+    let still = still(player, last, stop)?;
     // The two `ignore` classes keep MathJax from reading `$` in users' text.
-    format!(
+    Ok(format!(
         r#"<div class="soil-player tex2jax_ignore mathjax_ignore"><style>{STYLE}</style><div class="soil-still">{still}</div>{note}<script>{{
 {SCRIPT}
 startPlayer(document.currentScript, {data});
 }}</script></div>"#
-    )
+    ))
 }
 
-fn still(player: &Player, last: &Frame) -> String {
+fn still(player: &Player, last: &Frame, stop: Stop) -> Result<String, Stopped> {
     let steps = player.steps();
     let mut html = format!("<p><b>Step {steps} of {steps}:</b> {}</p>", escape(&clip(&last.title, LINE_CHARS)));
     if let Some([before, marked, after]) = last.source.as_ref().and_then(|excerpt| window(&player.sources, excerpt)) {
@@ -42,15 +43,16 @@ fn still(player: &Player, last: &Frame) -> String {
     }
     html.extend(last.panels.iter().filter(|panel| !panel.rows.is_empty()).take(8).map(panel_html));
     if let Some(diagram) = &last.diagram {
-        let picture = diagram.picture();
+        let picture = diagram.draw(stop)?;
         let (alt, png) = (escape(&clip(&picture.text, 1000)), picture.png_base64());
         html += &format!(r#"<img alt="{alt}" width="{}" src="data:image/png;base64,{png}">"#, picture.width);
     }
     let list = lines_html(player.step_list().iter().map(String::as_str));
-    html + &format!(
-        "<details><summary>{} (trust the notebook or run the cell again to play)</summary><pre>{list}</pre></details>",
-        count(steps, "step")
-    )
+    Ok(html
+        + &format!(
+            "<details><summary>{} (trust the notebook or run the cell again to play)</summary><pre>{list}</pre></details>",
+            count(steps, "step")
+        ))
 }
 
 fn lines_html<'a>(lines: impl Iterator<Item = &'a str>) -> String {

@@ -10,6 +10,7 @@ use crate::canvas::opening;
 use crate::draw::Drawing;
 use crate::geometry::Size;
 use crate::layout::{EdgeKey, Layout};
+use crate::stop::{Stop, Stopped};
 use crate::text::{clip, escape, printable};
 use crate::{Diagram, Mark};
 
@@ -36,19 +37,19 @@ pub(super) struct Reel {
 }
 
 impl Reel {
-    pub(super) fn of(player: &Player) -> Reel {
+    pub(super) fn of(player: &Player, stop: Stop) -> Result<Reel, Stopped> {
         let mut reel = Reel::default();
-        let Some(last) = player.frames.len().checked_sub(1) else { return reel };
+        let Some(last) = player.frames.len().checked_sub(1) else { return Ok(reel) };
         let order: Vec<usize> = (0..last.min(Player::MAX_FRAMES - 1)).chain([last]).collect();
         let mut rest = &order[..];
         while !rest.is_empty() {
-            let done = reel.add_scene(player, rest);
+            let done = reel.add_scene(player, rest, stop)?;
             rest = &rest[done..];
             if reel.is_full() && rest.len() > 1 {
                 rest = &rest[rest.len() - 1..];
             }
         }
-        reel
+        Ok(reel)
     }
 
     fn is_full(&self) -> bool {
@@ -66,11 +67,12 @@ impl Reel {
     }
 
     /// Adds as many of the frames as can share one layout, at least one, and says how many it is done with.
-    fn add_scene(&mut self, player: &Player, frames: &[usize]) -> usize {
-        let (diagrams, elements) = scene(frames.iter().map(|i| &player.frames[*i]));
-        let layout = Layout::of(&diagrams.iter().flatten().collect::<Vec<_>>());
+    fn add_scene(&mut self, player: &Player, frames: &[usize], stop: Stop) -> Result<usize, Stopped> {
+        let (diagrams, elements) = scene(frames.iter().map(|i| &player.frames[*i]), stop)?;
+        let layout = Layout::of(&diagrams.iter().flatten().collect::<Vec<_>>(), stop)?;
         let (mut sheet, mut done) = (Size::default(), 0);
         for (index, diagram) in frames.iter().zip(&diagrams) {
+            stop.poll()?;
             done += 1;
             if self.bytes > MAX_BYTES && done > 1 && index + 1 < player.frames.len() {
                 continue;
@@ -81,7 +83,7 @@ impl Reel {
         }
         self.scenes.push(opening(sheet));
         self.laid_out += elements;
-        done
+        Ok(done)
     }
 
     fn add_frame(&mut self, player: &Player, index: usize, drawing: Option<Drawing>) {
@@ -123,10 +125,11 @@ impl Reel {
 }
 
 /// The tidy diagrams of the first frames that can share a layout, and how many nodes and edges that layout has.
-fn scene<'a>(frames: impl Iterator<Item = &'a Frame>) -> (Vec<Option<Diagram>>, usize) {
+fn scene<'a>(frames: impl Iterator<Item = &'a Frame>, stop: Stop) -> Result<(Vec<Option<Diagram>>, usize), Stopped> {
     let (mut nodes, mut edges) = (HashSet::new(), HashSet::new());
     let (mut diagrams, mut elements, mut largest) = (Vec::new(), 0, 0);
     for frame in frames {
+        stop.poll()?;
         let diagram = frame.diagram.as_ref().map(Diagram::tidy);
         if let Some(diagram) = &diagram {
             nodes.extend(diagram.nodes.iter().map(|node| node.id.clone()));
@@ -139,7 +142,7 @@ fn scene<'a>(frames: impl Iterator<Item = &'a Frame>) -> (Vec<Option<Diagram>>, 
         }
         diagrams.push(diagram);
     }
-    (diagrams, elements)
+    Ok((diagrams, elements))
 }
 
 /// The source before, in and after the marked range.

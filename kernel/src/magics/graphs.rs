@@ -81,20 +81,20 @@ fn keep_graph(context: &mut Context, name: &str, graph: Graph) -> Rc<Graph> {
 fn define_graph(context: &mut Context, invocation: &Invocation) -> Done {
     let name = only_name(invocation)?.text();
     let graph = keep_graph(context, name, parse_graph(&invocation.body, &context.session.guard())?);
-    context.draw(Figure::Graph(graph_diagram(&graph), graph));
+    context.draw(Figure::Graph(graph_diagram(&graph), graph))?;
     Ok(())
 }
 
 fn show_graph(context: &mut Context, invocation: &Invocation) -> Done {
     let graph = context.kept::<Library>().graph(only_name(invocation)?)?;
-    context.draw(Figure::Graph(graph_diagram(&graph), graph));
+    context.draw(Figure::Graph(graph_diagram(&graph), graph))?;
     Ok(())
 }
 
 fn define_rule(context: &mut Context, invocation: &Invocation) -> Done {
     let rule = Rule::parse(only_name(invocation)?.text(), &invocation.body, &context.session.guard())?;
     rule.warnings.iter().for_each(|warning| context.output(Output::Warning(warning.clone())));
-    context.draw(Figure::Diagram(rule_diagram(&rule)));
+    context.draw(Figure::Diagram(rule_diagram(&rule)))?;
     let mut library = Library::clone(&context.kept());
     library.rules.insert(rule.name.clone(), rule.into());
     context.keep(library);
@@ -118,7 +118,7 @@ fn show_rule(context: &mut Context, invocation: &Invocation) -> Done {
     if !rule.description.is_empty() {
         context.say(format!("{}: {}", rule.name, rule.description));
     }
-    context.draw(Figure::Diagram(rule_diagram(rule)));
+    context.draw(Figure::Diagram(rule_diagram(rule)))?;
     Ok(())
 }
 
@@ -146,7 +146,7 @@ fn apply(context: &mut Context, invocation: &Invocation) -> Done {
     production.apply(&mut graph, at, &mut changes);
     context.say(format!("applied {} at match {number} of {count}", rule.name));
     let after = keep_graph(context, name.text(), graph);
-    context.draw(Figure::Graph(step_diagram(&before, &after, &changes), after));
+    context.draw(Figure::Graph(step_diagram(&before, &after, &changes), after))?;
     Ok(())
 }
 
@@ -174,7 +174,7 @@ fn show_exploration(context: &mut Context, invocation: &Invocation) -> Done {
             show_state(context, &system, wanted).or_else(|error| system.stopped.as_ref().map(drop).ok_or(error))?
         }
         None if (1..=MOST_STATES).contains(&system.state_count()) => {
-            context.draw(Figure::Diagram(transition_diagram(&system, |_| Vec::new())));
+            context.draw_found(transition_diagram(&system, |_| Vec::new()), system.stopped.as_ref())?;
         }
         None => {}
     }
@@ -195,7 +195,7 @@ fn show_state(context: &mut Context, system: &TransitionSystem, wanted: &Locatio
         0 => format!("s{state} is the start"),
         steps => format!("s{state} is reached in {}: {}", counted(steps, "step"), cut(&path.join(", "), PATH_CHARS)),
     });
-    context.draw(Figure::Graph(graph_diagram(&graph), graph));
+    context.draw(Figure::Graph(graph_diagram(&graph), graph))?;
     Ok(())
 }
 
@@ -223,7 +223,7 @@ fn flatten_objects(context: &mut Context, invocation: &Invocation) -> Done {
     context.say(format!("the graph `{name}` has {}", counted(graph.nodes().count(), "node")));
     let graph = keep_graph(context, name, graph);
     context.has_drawn = context.is_last;
-    context.draw(Figure::Graph(graph_diagram(&graph), graph));
+    context.draw(Figure::Graph(graph_diagram(&graph), graph))?;
     Ok(())
 }
 

@@ -79,8 +79,7 @@ fn classes(context: &mut Context, invocation: &Invocation, read: Reader) -> Done
     context.output(Output::Html { html, text });
     let (mut run, mut player) = (Run::new(&program, Replies::default()), Player::default());
     let outcome = record(&mut run, &invocation.body, &mut player, &guard);
-    context.play(&player);
-    outcome?;
+    context.play_run(&player, outcome)?;
     let mut bindings = run.bindings();
     let mut lines: Vec<String> = bindings.by_ref().take(BINDINGS_SHOWN).collect();
     lines.extend(bindings.next().map(|_| "… and more".to_owned()));

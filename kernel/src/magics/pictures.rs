@@ -100,9 +100,7 @@ fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
     let (world, guard) = (context.session.world(), context.session.guard());
     let diagram =
         objects::of_objects(world, &guard, &objects::neighbourhood(world, chosen, depth, objects::MOST_OBJECTS));
-    guard.poll()?;
-
-    context.draw(Figure::Diagram(diagram));
+    context.draw(Figure::Diagram(diagram))?;
     Ok(())
 }
 
@@ -118,7 +116,7 @@ fn show_classes(context: &mut Context, invocation: &Invocation) -> Done {
     let diagram =
         classes::of(model, model.ids().filter(|id| named.is_empty() || named.contains(id)), classes::MOST_CLASSES[1]);
     context.declared.clear();
-    context.draw(Figure::Diagram(diagram));
+    context.draw(Figure::Diagram(diagram))?;
     Ok(())
 }
 
@@ -128,7 +126,7 @@ fn show_sequence(context: &mut Context, _: &Invocation) -> Done {
             .hint("call one that has statements for a body, then ask again")
             .into());
     }
-    context.draw(Figure::Sequence(sequence::of(context.session.calls())));
+    context.draw(Figure::Sequence(sequence::of(context.session.calls())))?;
     Ok(())
 }
 
@@ -152,7 +150,7 @@ fn show_machines(context: &mut Context, invocation: &Invocation) -> Done {
     if diagrams.is_empty() {
         return Err(invocation.misuse(format!("{} has no state machine", model[class].name)));
     }
-    diagrams.into_iter().for_each(|diagram| context.draw(Figure::Diagram(diagram)));
+    diagrams.into_iter().try_for_each(|diagram| context.draw(Figure::Diagram(diagram)))?;
     Ok(())
 }
 
@@ -175,7 +173,7 @@ fn animate(context: &mut Context, invocation: &Invocation) -> Done {
     let player = std::mem::replace(&mut context.console.recorder, outer).map(Recorder::finish);
     let stopped = done.as_ref().is_err_and(|errors| errors.iter().any(|error| error.stop.is_some()));
     if let Some(player) = player.filter(|player| done.is_ok() || player.frames.len() > 1 && !stopped) {
-        context.play(&player);
+        context.play(&player)?;
     }
     context.has_drawn = true;
     done
@@ -188,7 +186,7 @@ fn history(context: &mut Context, _: &Invocation) -> Done {
             world.store.variables(0).take(30).map(|(name, it)| (name.clone(), world.store.living(&it.value))).collect();
         recorder.add(&Moment { at, world, delta, calls: &[], variables: &variables }, None);
     });
-    context.play(&recorder.finish());
+    context.play(&recorder.finish())?;
     if earlier > 0 {
         context.say(format!("not shown: {}", counted(earlier, "earlier step")));
     }
@@ -211,6 +209,6 @@ fn show_plot(context: &mut Context, invocation: &Invocation) -> Done {
     let answer = context.session.evaluate(&expression)?;
     let chart =
         context.session.with_machine(|machine, world| plot::of(machine, world, kind, &answer.value, &answer.ty))?;
-    context.draw(Figure::Chart(chart));
+    context.draw(Figure::Chart(chart))?;
     Ok(())
 }

@@ -48,8 +48,7 @@ fn run_program(context: &mut Context, invocation: &Invocation) -> Done {
     let (mut run, mut player) = (Run::new(Arc::new(program)), Player::default());
     let outcome = record(&mut run, &mut player, &guard).and_then(|()| run.finish(&guard));
     conclude(&run, &mut player);
-    context.play(&player);
-    if let Err(error) = outcome {
+    if let Err(error) = context.play_run(&player, outcome) {
         // Short of memory, the run is better dropped.
         context.desk.stopped_run = (error.stop != Some(Stop::Memory)).then(|| Rc::new(run));
         return Err(error.into());
@@ -88,18 +87,18 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
                 return Err(error.into());
             }
             conclude(&run, &mut player);
-            context.play(&player);
+            context.play(&player)?;
         }
-        "syntax" => draw_part(context, program, &program.syntax(&rest, MOST_NODES)?, graph_diagram),
-        "flow" => draw_part(context, program, &program.flow(&rest, FLOW_ELEMENTS)?, flow_diagram),
+        "syntax" => draw_part(context, program, &program.syntax(&rest, MOST_NODES)?, graph_diagram)?,
+        "flow" => draw_part(context, program, &program.flow(&rest, FLOW_ELEMENTS)?, flow_diagram)?,
         "heap" if run.object_count() == 0 => context.say(format!("{} has made no objects", program.name())),
-        "heap" => context.draw(Figure::Diagram(heap_diagram(&run))),
+        "heap" => context.draw(Figure::Diagram(heap_diagram(&run)))?,
         "step" => show_step(context, &run, &rest)?,
         "states" => {
             let mut system = program.states(&guard);
             if system.state_count() > 0 {
-                context
-                    .draw(Figure::Diagram(transition_diagram(&system, |state| vec![program.position(&system, state)])));
+                let diagram = transition_diagram(&system, |state| vec![program.position(&system, state)]);
+                context.draw_found(diagram, system.stopped.as_ref())?;
             }
             system.stopped = system.stopped.map(|error| error.detail(ENDLESS));
             report(context, system)?;
@@ -110,12 +109,18 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 /// What is exported as GXL is the whole program graph.
-fn draw_part(context: &mut Context, program: &Program, part: &Fragment, draw: fn(&soil_graph::Graph) -> Diagram) {
+fn draw_part(
+    context: &mut Context,
+    program: &Program,
+    part: &Fragment,
+    draw: fn(&soil_graph::Graph) -> Diagram,
+) -> Done {
     let mut diagram = draw(&part.graph);
     if part.is_partial {
         diagram.caption = "this is only the first part; name a class, or `CLASS.OPERATION`, to see less at once".into();
     }
-    context.draw(Figure::Graph(diagram, Rc::new(program.graph().clone())));
+    context.draw(Figure::Graph(diagram, Rc::new(program.graph().clone())))?;
+    Ok(())
 }
 
 fn show_step(context: &mut Context, whole: &Run, number: &Location) -> Done {
@@ -132,6 +137,6 @@ fn show_step(context: &mut Context, whole: &Run, number: &Location) -> Done {
     if is_partial {
         diagram.caption = "only the nodes nearest to the running frame are drawn".into();
     }
-    context.draw(Figure::Diagram(diagram));
+    context.draw(Figure::Diagram(diagram))?;
     Ok(())
 }

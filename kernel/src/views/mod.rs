@@ -31,12 +31,12 @@ pub(crate) enum Figure {
 }
 
 impl Figure {
-    pub(crate) fn picture(&self) -> Picture {
-        match self {
-            Figure::Diagram(diagram) | Figure::Graph(diagram, _) => diagram.picture(),
-            Figure::Sequence(sequence) => sequence.picture(),
-            Figure::Chart(chart) => chart.picture(),
-        }
+    pub(crate) fn picture(&self, guard: &Guard) -> Result<Picture, Diagnostic> {
+        stoppable(guard, |is_stopped| match self {
+            Figure::Diagram(diagram) | Figure::Graph(diagram, _) => diagram.picture_unless(is_stopped),
+            Figure::Sequence(sequence) => Some(sequence.picture()),
+            Figure::Chart(chart) => Some(chart.picture()),
+        })
     }
 
     /// The figure as a file whose name has this ending.
@@ -44,8 +44,8 @@ impl Figure {
         guard.poll()?;
         let refuse = |message| Err(Diagnostic::error(message));
         Ok(match (ending, self) {
-            ("svg", _) => self.picture().svg.into_bytes(),
-            ("png", _) => self.picture().png,
+            ("svg", _) => self.picture(guard)?.svg.into_bytes(),
+            ("png", _) => self.picture(guard)?.png,
             ("dot" | "gv", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.dot().into_bytes(),
             ("puml", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.plantuml().into_bytes(),
             ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
@@ -58,6 +58,14 @@ impl Figure {
             (_, Figure::Chart(_)) => return refuse("for a chart, the name must end in .svg or .png"),
         })
     }
+}
+
+/// Runs a drawing, which gives nothing if the test that it is handed tells it to stop.
+pub(crate) fn stoppable<T>(guard: &Guard, draw: impl FnOnce(&dyn Fn() -> bool) -> Option<T>) -> Result<T, Diagnostic> {
+    guard.poll()?;
+    let drawn = draw(&|| guard.interrupt.raised().is_some());
+    guard.poll()?;
+    drawn.ok_or_else(|| Diagnostic::error("the drawing was stopped"))
 }
 
 /// `text`, or its start and an ellipsis, in at most `most` characters.

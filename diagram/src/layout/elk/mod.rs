@@ -1,11 +1,14 @@
 //! The only module that knows `elkrs`, a port of the Eclipse Layout Kernel's layered algorithm.
 
+mod steps;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde_json::{Value, json};
 
 use super::graph::{Graph, PORT_GAP, Side};
 use crate::geometry::{Point, point};
+use crate::stop::Stop;
 
 /// Up to this many wires, the slower placement that gives straighter, tighter pictures is worth its time.
 const MAX_WIRES_FOR_BEST_PLACEMENT: usize = 90;
@@ -15,13 +18,13 @@ thread_local! {
     static ELK: elkrs::core::Elk = elkrs::create_elk();
 }
 
-/// Places the blocks and ports and routes the wires, or returns false.
-pub(super) fn arrange(graph: &mut Graph) -> bool {
+/// Places the blocks and ports and routes the wires, or returns false, as it does when it is stopped.
+pub(super) fn arrange(graph: &mut Graph, stop: Stop) -> bool {
     if graph.wires.is_empty() && graph.blocks.len() == 1 {
         return true;
     }
-    let request = request(graph).to_string();
-    let answer = catch_unwind(AssertUnwindSafe(|| ELK.with(|elk| elk.layout_json(&request))));
+    let request = request(graph);
+    let answer = catch_unwind(AssertUnwindSafe(|| steps::lay_out(&request, stop)));
     matches!(answer, Ok(Ok(answer)) if read(graph, &answer).is_some())
 }
 
