@@ -1,6 +1,5 @@
 """Chromium on a real JupyterLab and Notebook 7. Screenshots are left in target/screenshots."""
 
-import contextlib
 import os
 import re
 import shutil
@@ -43,6 +42,7 @@ def lab(browser, tmp_path_factory):
         "jupyterlab",
         "--allow-root",
         "--expose-app-in-browser",
+        "--JupyterNotebookApp.expose_app_in_browser=True",
         f"--notebook-dir={folder}",
     ]
     with serving(command) as server:
@@ -75,15 +75,13 @@ def open_in_lab(page, lab, name, executed=False):
 
 
 def run_all(page):
-    expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached()
-    # A page that is still starting can drop the command. No cell is sent then, so asking again hides no kernel fault.
-    sent = page.locator(".jp-InputPrompt", has_text=re.compile(r"[*\d]")).first
-    for _ in range(6):
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-        with contextlib.suppress(AssertionError):
-            expect(sent).to_be_attached(timeout=10_000)
-            break
+    # The toolbar's indicator says "idle" before there is a kernel, and cells that are run then are never sent.
+    page.wait_for_function("""() => {
+        const app = window.jupyterapp, kernel = app?.shell.currentWidget?.sessionContext?.session?.kernel;
+        return kernel?.connectionStatus === "connected" && app.commands.isEnabled("notebook:run-all-cells");
+    }""")
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     expect(page.locator(".jp-OutputArea-executeResult")).to_contain_text("36 : Integer")
 
 
