@@ -35,6 +35,18 @@ fn a_long_chain_is_a_list_and_leaves_room_for_the_rest() {
 }
 
 #[test]
+fn a_deep_tree_of_large_parts_is_cut_early() {
+    with_stack(256 << 20, || {
+        let mut notebook = Notebook::with("%set nesting 50000\nx := 1");
+        let deep = format!("x{}", ".abs()".repeat(10_000));
+        let tree = lines(&mut notebook, &format!("%why {deep}"));
+        assert!(tree.len() < 50 && value(&tree[0]) == "1");
+        assert_eq!(tree[tree.len() - 1], format!("... cut after {} lines", tree.len() - 1));
+        assert!(lines(&mut notebook, &format!("%explain {deep}")).len() < 50);
+    });
+}
+
+#[test]
 fn every_kind_of_chain_is_listed() {
     let mut notebook = Notebook::with("n := 1; s := 'a'; b := true; c := Set{1}");
     for (operand, operator) in [("n", " * "), ("s", " + "), ("b", " and "), ("b", " xor "), ("c", " - ")] {

@@ -17,6 +17,8 @@ use crate::tree::{Checked, Expr, Local, Op};
 use crate::value::{Collection, Value};
 
 const LINES: usize = 400;
+/// The most text that all the parts shown may have. Each is compiled whole, and in a deep tree each is nearly all of it.
+const BYTES: usize = 2 << 20;
 const LABEL_LENGTH: usize = 100;
 /// Elements shown of one iterator, in the cut-down and in the whole tree.
 const EXAMPLES: [usize; 2] = [3, 25];
@@ -33,19 +35,32 @@ pub fn why(
     values: Vec<Value>,
     whole: bool,
 ) -> Outcome<Vec<String>> {
-    let mut lines = Vec::new();
+    let mut page = Page::default();
     let quiet = std::mem::replace(&mut machine.in_contract, true);
     let random = machine.random.clone();
     let done = machine.in_frame(values, checked.slots, |machine| {
         let (source, slots) = (&checked.source, checked.slots);
-        Tree { world, source, slots, whole, calls: 0, lines: &mut lines }.node(machine, &checked.expr, 0)
+        Tree { world, source, slots, whole, calls: 0, page: &mut page }.node(machine, &checked.expr, 0)
     });
     machine.random = random;
     machine.in_contract = quiet;
-    if lines.len() >= LINES {
-        lines.push(format!("... cut after {LINES} lines"));
+    if page.is_full() {
+        page.lines.push(format!("... cut after {} lines", page.lines.len()));
     }
-    done.map(|_| lines)
+    done.map(|_| page.lines)
+}
+
+#[derive(Default)]
+struct Page {
+    lines: Vec<String>,
+    /// The length of the parts that the lines are about.
+    bytes: usize,
+}
+
+impl Page {
+    fn is_full(&self) -> bool {
+        self.lines.len() >= LINES || self.bytes > BYTES
+    }
 }
 
 struct Tree<'a> {
@@ -54,7 +69,7 @@ struct Tree<'a> {
     slots: usize,
     whole: bool,
     calls: usize,
-    lines: &'a mut Vec<String>,
+    page: &'a mut Page,
 }
 
 /// The values of an iterator's variables, and the random numbers that its body drew with them.
@@ -65,13 +80,9 @@ struct Example {
 
 impl Tree<'_> {
     fn say(&mut self, depth: usize, line: String) {
-        if !self.is_full() {
-            self.lines.push(format!("{}{line}", "  ".repeat(depth.min(40))));
+        if !self.page.is_full() {
+            self.page.lines.push(format!("{}{line}", "  ".repeat(depth.min(40))));
         }
-    }
-
-    fn is_full(&self) -> bool {
-        self.lines.len() >= LINES
     }
 
     fn compile(&self, machine: &mut Machine, expr: &Expr, loops: Loops) -> Operand {
@@ -101,11 +112,12 @@ impl Tree<'_> {
         if matches!(expr.op, Op::Living | Op::Singleton) {
             return self.node(machine, &expr.args[0], depth);
         }
-        if self.is_full() || depth > 0 && speaks_for_itself(expr) {
+        if self.page.is_full() || depth > 0 && speaks_for_itself(expr) {
             return Ok(());
         }
         let mut label = text(self.world.model(), expr, Detail::AsWritten);
-        if label.len() > LABEL_LENGTH {
+        let length = label.len();
+        if length > LABEL_LENGTH {
             label.replace_range(label.floor_char_boundary(LABEL_LENGTH - 4).., " ...");
         }
         let before = machine.random.clone();
@@ -118,6 +130,7 @@ impl Tree<'_> {
             return Ok(());
         }
         self.say(depth, format!("{label}  {shown}"));
+        self.page.bytes += length;
         let after = std::mem::replace(&mut machine.random, before);
         deeper(|| self.parts(machine, expr, &value.unwrap_or_default(), depth + 1))?;
         machine.random = after;
@@ -212,7 +225,8 @@ impl Tree<'_> {
 
     /// Goes on into the body of a query or a derived attribute.
     fn callee(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
-        if self.is_full() || self.calls == CALLS || expr.pre || !matches!(expr.op, Op::Query(_) | Op::Attribute(_)) {
+        if self.page.is_full() || self.calls == CALLS || expr.pre || !matches!(expr.op, Op::Query(_) | Op::Attribute(_))
+        {
             return Ok(());
         }
         let values = expr
@@ -228,7 +242,7 @@ impl Tree<'_> {
         });
         let Some(Checked { expr, source, slots }) = routine.map(|routine| &routine.checked) else { return Ok(()) };
         let mut inner =
-            Tree { world, source, slots: *slots, whole: self.whole, calls: self.calls + 1, lines: self.lines };
+            Tree { world, source, slots: *slots, whole: self.whole, calls: self.calls + 1, page: self.page };
         inner.say(depth, format!("with self = {}:", world.brief(&values[0])));
         machine.in_frame(values, *slots, |machine| inner.node(machine, expr, depth + 1))
     }
