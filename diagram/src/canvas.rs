@@ -215,3 +215,9 @@ pub(crate) fn root_tag(sheet: Size) -> String {
 pub(crate) fn document(sheet: Size, elements: &str) -> String {
     format!("{}{elements}</svg>", opening(sheet))
 }
+
+/// What a canvas wrote, element by element. It nests none, and escapes the text in them.
+pub(crate) fn elements(written: &str) -> Vec<String> {
+    let elements = written.split_inclusive("/>").flat_map(|part| part.split_inclusive("</text>"));
+    elements.map(str::to_owned).collect()
+}

@@ -27,8 +27,8 @@
 //!   own white sheet, so they read the same on a dark page.
 //! - The time of layout grows faster than the diagram. Where nobody asked for the picture, choose about 30 nodes and
 //!   count the rest in [`Diagram::caption`].
-//! - [`Diagram::picture_unless`] and [`Player::html_unless`] can be stopped. They use no thread, so nothing goes on
-//!   afterwards. Sequences and charts are cut to a size that is quick to draw.
+//! - [`Diagram::picture_unless`], [`Sequence::picture_unless`] and [`Player::html_unless`] can be stopped. They use no
+//!   thread, so nothing goes on afterwards. A chart is thinned until it is quick to draw.
 //! - Keep a node's id the same in all frames of a player, and its box holds still.
 //! - `cargo run -p soil-diagram --example gallery -- FOLDER` draws one of each kind.
 

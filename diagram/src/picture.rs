@@ -20,6 +20,8 @@ const MAX_PIXELS: f64 = 12e6;
 const MAX_SIDE: f64 = 12_000.0;
 /// So much SVG is painted at a time. The outlines of all the letters of a large diagram take hundreds of megabytes.
 const BATCH_BYTES: usize = 32 << 10;
+/// Or so many pieces, since a short one may cover much of the sheet.
+const BATCH_PIECES: usize = 32;
 
 /// One drawing in the three forms that a notebook stores.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,11 +71,16 @@ static FONTS: LazyLock<usvg::FontdbResolver> = LazyLock::new(|| {
 /// Documents that, painted over one another, give the picture. Only the first has the paper.
 fn batches(pieces: &[String], sheet: Size) -> Vec<String> {
     let mut batches = vec![opening(sheet)];
+    let mut count = 0;
     for piece in pieces {
         match batches.last_mut() {
-            Some(batch) if batch.len() < BATCH_BYTES => batch.push_str(piece),
-            _ => batches.push(root_tag(sheet) + piece),
+            Some(batch) if batch.len() < BATCH_BYTES && count < BATCH_PIECES => batch.push_str(piece),
+            _ => {
+                batches.push(root_tag(sheet) + piece);
+                count = 0;
+            }
         }
+        count += 1;
     }
     batches.into_iter().map(|batch| batch + "</svg>").collect()
 }
@@ -122,15 +129,20 @@ fn encode(pixmap: tiny_skia::Pixmap) -> Option<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Diagram, Edge, Node, Shape};
+    use crate::{Diagram, Edge, Lifeline, Message, Node, Sequence, Shape};
 
     #[test]
     fn painting_in_batches_gives_the_same_pixels() {
         let node = |i: usize| Node::new(i.to_string(), Shape::Class, "Box").rows(vec!["a row of some length"; 20]);
         let edges = (1..40).map(|i| Edge::arrow((i / 2).to_string(), i.to_string()).label("to")).collect();
-        let picture = Diagram { nodes: (0..40).map(node).collect(), edges, ..Diagram::default() }.picture();
-        assert!(picture.svg.len() > 2 * BATCH_BYTES);
-        let sheet = crate::geometry::size(picture.width.into(), picture.height.into());
-        assert!(picture.png == Picture::new(picture.svg.clone(), sheet, String::new()).png);
+        let diagram = Diagram { nodes: (0..40).map(node).collect(), edges, ..Diagram::default() }.picture();
+        assert!(diagram.svg.len() > 2 * BATCH_BYTES);
+        let messages = vec![Message::Call { from: 0, to: 0, label: "a/>b</text>".into() }; BATCH_PIECES];
+        let sequence = Sequence { lifelines: vec![Lifeline::Object("it".into())], messages, ..Sequence::default() };
+        for picture in [diagram, sequence.picture()] {
+            let sheet = crate::geometry::size(picture.width.into(), picture.height.into());
+            assert!(!picture.png.is_empty());
+            assert!(picture.png == Picture::new(picture.svg.clone(), sheet, String::new()).png);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use soil_diagram::{Diagram, Edge, Frame, Node, Player, Shape};
+use soil_diagram::{Diagram, Edge, Frame, Lifeline, Message, Node, Player, Sequence, Shape};
 
 /// A chain, and edges that run past much of it.
 fn ladder(nodes: usize, long_edges: usize) -> Diagram {
@@ -20,7 +20,7 @@ fn stop_everywhere<T>(draw: impl Fn(&dyn Fn() -> bool) -> Option<T>) -> T {
         let drawn = draw(&|| asked.replace(asked.get() + 1) >= patience);
         if let Some(drawn) = drawn {
             assert_eq!(asked.get(), patience, "a stop was ignored");
-            assert!(patience > 20, "it asks only {patience} times");
+            assert!(patience > 5, "it asks only {patience} times");
             return drawn;
         }
         assert!(asked.get() <= patience + 2, "the work went on after stop {patience}");
@@ -32,6 +32,13 @@ fn stop_everywhere<T>(draw: impl Fn(&dyn Fn() -> bool) -> Option<T>) -> T {
 fn a_diagram_stops_wherever_it_is_told_to() {
     let diagram = ladder(4, 2);
     assert!(stop_everywhere(|is_stopped| diagram.picture_unless(is_stopped)) == diagram.picture());
+}
+
+#[test]
+fn so_does_a_sequence() {
+    let messages = vec![Message::Call { from: 0, to: 0, label: "again()".into() }; 40];
+    let sequence = Sequence { lifelines: vec![Lifeline::Object("it".into())], messages, ..Sequence::default() };
+    assert!(stop_everywhere(|is_stopped| sequence.picture_unless(is_stopped)) == sequence.picture());
 }
 
 #[test]

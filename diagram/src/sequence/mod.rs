@@ -3,8 +3,9 @@
 mod draw;
 
 use crate::Picture;
-use crate::canvas::document;
+use crate::canvas::elements;
 use crate::export::plantuml_literal;
+use crate::stop::{Stop, Stopped, unstopped};
 use crate::text::{clip, footnote};
 
 /// Lifelines, and the messages between them in the order they were sent.
@@ -73,9 +74,18 @@ impl Sequence {
     pub const MAX_MESSAGES: usize = 200;
 
     pub fn picture(&self) -> Picture {
+        unstopped(|stop| self.draw(stop))
+    }
+
+    /// The picture, or nothing as soon as `is_stopped` says so.
+    pub fn picture_unless(&self, is_stopped: &dyn Fn() -> bool) -> Option<Picture> {
+        self.draw(Stop(is_stopped)).ok()
+    }
+
+    fn draw(&self, stop: Stop) -> Result<Picture, Stopped> {
         let script = self.script();
         let (mut canvas, sheet) = draw::draw(&script);
-        Picture::new(document(sheet, &canvas.take()), sheet, script.text())
+        Picture::of_elements(&elements(&canvas.take()), sheet, script.text(), stop)
     }
 
     /// Describes every overlap and clipped part in the picture. Meant for tests.

@@ -34,7 +34,7 @@ impl Figure {
     pub(crate) fn picture(&self, guard: &Guard) -> Result<Picture, Diagnostic> {
         stoppable(guard, |is_stopped| match self {
             Figure::Diagram(diagram) | Figure::Graph(diagram, _) => diagram.picture_unless(is_stopped),
-            Figure::Sequence(sequence) => Some(sequence.picture()),
+            Figure::Sequence(sequence) => sequence.picture_unless(is_stopped),
             Figure::Chart(chart) => Some(chart.picture()),
         })
     }
