@@ -63,7 +63,7 @@ impl Recorder {
             level: usize::from(moment.calls.is_empty()),
             source: Some(self.excerpt(moment.at)),
             panels: vec![Panel::new(CALL_STACK, calls), Panel::new("Variables", variables)],
-            diagram: Some(objects::of_change(moment.world, &self.guard, moment.delta)),
+            diagram: self.guard.poll().is_ok().then(|| objects::of_change(moment.world, &self.guard, moment.delta)),
         };
         self.player.frames.push(frame);
     }

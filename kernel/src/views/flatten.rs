@@ -6,19 +6,20 @@ use soil_graph::{Association, Attribute, Class, DataType, Graph, Node, ORDER_FIR
 use soil_ocl::model::{Classifier, ClassifierId, End, Model, Route, Stand, Type};
 use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
 
-/// The ways that lead from the objects of a class, without the inherited ones, each with the end it arrives at.
-fn routes(model: &Model, class: ClassifierId) -> impl Iterator<Item = (Route, &End)> {
-    model.ids().flat_map(move |association| {
+/// For each class, the ways that lead from its objects, without the inherited ones, each with the end it arrives at.
+fn routes(model: &Model) -> Vec<Vec<(Route, &End)>> {
+    let mut routes: Vec<Vec<_>> = model.ids().map(|_| Vec::new()).collect();
+    for association in model.ids() {
         let ends = &model[association].ends;
-        ends.iter().enumerate().filter_map(move |(to, end)| {
-            let from = match association == class {
-                true => Stand::Link,
-                false if ends.len() == 2 && ends[1 - to].class == class => Stand::End(1 - to),
-                false => return None,
-            };
-            Some((Route { association, from, to: Stand::End(to) }, end))
-        })
-    })
+        for (to, end) in ends.iter().enumerate() {
+            let route = |from| (Route { association, from, to: Stand::End(to) }, end);
+            routes[association.index()].push(route(Stand::Link));
+            if ends.len() == 2 && ends[1 - to].class != association {
+                routes[ends[1 - to].class.index()].push(route(Stand::End(1 - to)));
+            }
+        }
+    }
+    routes
 }
 
 /// The associations whose links a graph has no way to show.
@@ -30,7 +31,7 @@ pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
     let (model, mut graph) = (world.model(), Graph::default());
     let objects: Vec<ObjectId> = world.store.all_objects().collect();
     let nodes: BTreeMap<ObjectId, Node> = objects.iter().map(|&object| (object, graph.add_node())).collect();
-    let routes: Vec<Vec<_>> = model.ids().map(|class| routes(model, class).collect()).collect();
+    let routes = routes(model);
     for object in objects {
         machine.guard.poll()?;
         let (node, class) = (nodes[&object], &model[object.class]);
@@ -49,7 +50,10 @@ pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
         for (route, end) in class.ancestors.iter().flat_map(|ancestor| &routes[ancestor.index()]) {
             let targets = world.follow(machine, *route, object, &[])?;
             let targets: Vec<Node> = targets.iter().filter_map(|target| nodes.get(target).copied()).collect();
-            targets.iter().for_each(|&target| graph.connect(node, &end.role, target));
+            for &target in &targets {
+                machine.guard.poll()?;
+                graph.connect(node, &end.role, target);
+            }
             if let Some(&first) = targets.first().filter(|_| end.ordered && route.from != Stand::Link) {
                 graph.connect(node, ORDER_FIRST, first);
                 targets.windows(2).for_each(|pair| graph.connect(pair[0], ORDER_NEXT, pair[1]));
@@ -62,6 +66,7 @@ pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
 pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
     let classes: Vec<ClassifierId> = model.ids().filter(|&id| model[id].has_objects()).collect();
     let position = |id: &ClassifierId| classes.binary_search(id).ok();
+    let routes = routes(model);
     let describe = |&id: &ClassifierId| {
         let parents = model[id].parents.iter().filter_map(position).collect();
         let mut class = Class { name: model[id].name.to_string(), parents, ..Class::default() };
@@ -77,7 +82,7 @@ pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
                 None => class.attributes.push(Attribute { name, data_type: data_type(model, &attribute.ty) }),
             }
         }
-        for (route, end) in routes(model, id) {
+        for &(route, end) in &routes[id.index()] {
             let multiplicity = match model.start_of(route) {
                 None => vec![(1, Some(1))],
                 // A qualified multiplicity holds for each key, and a graph has no keys.

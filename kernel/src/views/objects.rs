@@ -131,8 +131,9 @@ impl<'a> Drawing<'a> {
         stored.extend(self.marks.linked.iter().chain(&self.marks.unlinked));
         let mut links: Vec<_> =
             stored.into_iter().map(|link| (link.association, store.describe(link), Some(link))).collect();
-        links.extend(self.derived_links(objects));
-        links.retain(|(_, link, _)| link.objects.iter().all(|object| shown.contains(object)));
+        let is_shown = |link: &Link| link.objects.iter().all(|object| shown.contains(object));
+        links.retain(|(_, link, _)| is_shown(link));
+        links.extend(self.derived_links(objects, is_shown));
         let (among, most) = (links.len(), (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT));
         if among > most {
             links.sort_by_key(|(_, _, stored)| self.link_mark(*stored) == Mark::None);
@@ -162,14 +163,18 @@ impl<'a> Drawing<'a> {
     }
 
     /// Links that cannot be derived, or not in time, are left out.
-    fn derived_links(&mut self, objects: &[ObjectId]) -> Vec<(ClassifierId, Link, Option<LinkId>)> {
+    fn derived_links(
+        &mut self,
+        objects: &[ObjectId],
+        is_shown: impl Fn(&Link) -> bool,
+    ) -> Vec<(ClassifierId, Link, Option<LinkId>)> {
         let (world, mut links) = (self.world, Vec::new());
         for association in world.model().ids() {
             let ends = &world.model()[association].ends;
             let Some(derived) = ends.iter().position(|end| end.derived) else { continue };
             for &object in objects {
                 let found = world.own_links_at(&mut self.machine, association, usize::from(derived == 0), object);
-                links.extend(found.into_iter().flatten().map(|link| (association, link, None)));
+                links.extend(found.into_iter().flatten().filter(&is_shown).map(|link| (association, link, None)));
             }
         }
         links

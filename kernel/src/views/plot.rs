@@ -28,7 +28,10 @@ pub(crate) fn of(machine: &mut Machine, world: &World, kind: &str, value: &Value
     let number = |value: &Value| value.as_real().unwrap_or(f64::NAN);
     let is_ordered = matches!(value, Value::Collection(collection) if collection.kind().is_ordered());
     if let Some(x) = x.filter(|_| kind == "line" && !is_ordered) {
-        rows.sort_by(|a, b| number(&a[x]).total_cmp(&number(&b[x])));
+        // A sort cannot be interrupted, and with the keys at hand it is many times shorter.
+        let mut keyed: Vec<_> = rows.into_iter().map(|row| (number(&row[x]), row)).collect();
+        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        rows = keyed.into_iter().map(|(_, row)| row).collect();
     }
     let values = || ys.iter().map(|&y| Series::new(&columns[y], rows.iter().map(|row| number(&row[y])))).collect();
     let point = |y: usize| {
@@ -37,13 +40,17 @@ pub(crate) fn of(machine: &mut Machine, world: &World, kind: &str, value: &Value
             .map(move |(row, position)| (x.map_or(f64::from(position), |x| number(&row[x])), number(&row[y])))
     };
     let points = || ys.iter().map(|&y| Series::new(&columns[y], point(y))).collect();
-    let category = |(row, position): (&Vec<Value>, usize)| x.map_or(position.to_string(), |x| plain(world, &row[x]));
+    let category = |(row, position): (&Vec<Value>, usize)| {
+        machine.guard.poll().map(|()| x.map_or_else(|| position.to_string(), |x| plain(world, &row[x])))
+    };
     let (x_title, y_title) = (
         x.map_or("position", |x| &columns[x]).to_owned(),
         if let [y] = ys[..] { columns[y].clone() } else { String::new() },
     );
     let plot = match kind {
-        "bar" => Plot::Bar { categories: rows.iter().zip(1..).map(category).collect(), series: values() },
+        "bar" => {
+            Plot::Bar { categories: rows.iter().zip(1..).map(category).collect::<Outcome<_>>()?, series: values() }
+        }
         "line" => Plot::Line(points()),
         "scatter" => Plot::Scatter(points()),
         _ => return Ok(Chart { x_title: y_title, y_title: "count".into(), ..Chart::new(Plot::Histogram(values())) }),

@@ -88,10 +88,11 @@ impl DataType {
 
 /// Everything that keeps `graph` from being an instance of the diagram. An instance gives an empty list.
 pub fn check_typing(graph: &Graph, classes: &[Class], guard: &Guard) -> Result<Vec<Violation>, Diagnostic> {
+    let lineages = (0..classes.len()).map(|class| guard.poll().map(|()| lineage(classes, class)));
     let mut typing = Typing {
         graph,
         classes,
-        lineages: (0..classes.len()).map(|class| lineage(classes, class)).collect(),
+        lineages: lineages.collect::<Result<_, _>>()?,
         names: unique_names(graph),
         class_of: FxHashMap::default(),
         explained: FxHashSet::default(),
