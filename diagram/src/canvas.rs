@@ -201,12 +201,23 @@ impl Canvas {
 
 /// The start of an SVG document, up to and including its sheet of paper.
 pub(crate) fn opening(sheet: Size) -> String {
+    let (width, height) = (sheet.width.ceil(), sheet.height.ceil());
+    format!(r#"{}<rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>"#, root_tag(sheet))
+}
+
+pub(crate) fn root_tag(sheet: Size) -> String {
     let (width, height, font_size) = (sheet.width.ceil(), sheet.height.ceil(), Font::BODY.size);
     format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FAMILY}" font-size="{font_size}" fill="{INK}" xml:space="preserve"><rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FAMILY}" font-size="{font_size}" fill="{INK}" xml:space="preserve">"#
     )
 }
 
 pub(crate) fn document(sheet: Size, elements: &str) -> String {
     format!("{}{elements}</svg>", opening(sheet))
+}
+
+/// What a canvas wrote, element by element. It nests none, and escapes the text in them.
+pub(crate) fn elements(written: &str) -> Vec<String> {
+    let elements = written.split_inclusive("/>").flat_map(|part| part.split_inclusive("</text>"));
+    elements.map(str::to_owned).collect()
 }
