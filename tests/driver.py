@@ -93,8 +93,8 @@ class Kernel:
         client.wait_for_ready(timeout=PATIENCE)
         return client
 
-    def send(self, kind, content, channel="shell"):
-        message = self.client.session.msg(kind, content)
+    def send(self, kind, content, channel="shell", metadata=None):
+        message = self.client.session.msg(kind, content, metadata=metadata)
         getattr(self.client, f"{channel}_channel").send(message)
         return message["header"]["msg_id"]
 
@@ -121,6 +121,10 @@ class Kernel:
 
     def execute(self, code, **options):
         return self.response(self.client.execute(code, **options))
+
+    def execute_cell(self, cell_id, code, **metadata):
+        """As JupyterLab does, with the id of the cell."""
+        return self.response(self.send("execute_request", {"code": code}, metadata={"cellId": cell_id, **metadata}))
 
     def run(self, code):
         """The result of a cell that must succeed."""

@@ -1,5 +1,6 @@
 """Chromium on a real JupyterLab and Notebook 7. Screenshots are left in target/screenshots."""
 
+import itertools
 import os
 import re
 import shutil
@@ -60,8 +61,8 @@ def page(browser, request):
         opened.screenshot(path=CHECKOUT / "target" / "screenshots" / f"{request.node.name}.png")
 
 
-def write_notebook(path, executed=False):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in CELLS])
+def write_notebook(path, executed=False, sources=CELLS):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources])
     notebook.metadata.kernelspec = {"name": "soil", "display_name": "SOIL", "language": "soil"}
     if executed:
         nbclient.execute(notebook, timeout=PATIENCE, startup_timeout=PATIENCE)
@@ -74,7 +75,7 @@ def open_in_lab(page, lab, name, executed=False):
     expect(page.locator(".jp-Notebook .jp-CodeCell")).to_have_count(len(CELLS))
 
 
-def run_all(page):
+def start_run_all(page):
     # The toolbar's indicator says "idle" before there is a kernel, and cells that are run then are never sent.
     page.wait_for_function("""() => {
         const app = window.jupyterapp, kernel = app?.shell.currentWidget?.sessionContext?.session?.kernel;
@@ -82,6 +83,10 @@ def run_all(page):
     }""")
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+
+
+def run_all(page):
+    start_run_all(page)
     expect(page.locator(".jp-OutputArea-executeResult")).to_contain_text("36 : Integer")
 
 
@@ -143,6 +148,66 @@ def test_notebook_7(page, lab):
     assert_highlighted(page)
     assert_diagrams_are_shown(page)
     step_the_player(page)
+
+
+def test_cells_are_edited_run_again_and_deleted(page, lab):
+    sources = [
+        "class Plant attributes height : Integer end",
+        "context Plant inv tall: height > 50",
+        "new Plant('fern'); new Plant\nfern.height := 30",
+        "fern.height := fern.height + 5",
+        "Sequence{Plant.allInstances->size(), fern.height}",
+    ]
+    write_notebook(lab.folder / "edited.ipynb", sources=sources)
+    page.goto(lab.url("lab/workspaces/edited/tree/edited.ipynb"))
+    cells, prompts = page.locator(".jp-Notebook .jp-CodeCell"), itertools.count(1)
+
+    def output(position):
+        return cells.nth(position).locator(".jp-OutputArea")
+
+    def await_prompt(position):
+        expect(cells.nth(position).locator(".jp-InputPrompt")).to_have_text(f"[{next(prompts)}]:")
+
+    def run(position, source=None):
+        cells.nth(position).locator(".cm-content").click()
+        if source:
+            page.keyboard.press("ControlOrMeta+a")
+            page.keyboard.insert_text(source)
+        page.keyboard.press("ControlOrMeta+Enter")
+        await_prompt(position)
+
+    def command(position, name):
+        cells.nth(position).locator(".cm-content").click()
+        page.evaluate("name => window.jupyterapp.commands.execute(name).then(() => {})", f"notebook:{name}")
+
+    def run_all_gives(result):
+        start_run_all(page)
+        for position in range(cells.count()):
+            await_prompt(position)
+        expect(output(cells.count() - 1)).to_contain_text(result)
+
+    run_all_gives("Sequence{2,35}")
+    run(1, "context Plant inv short: height < 20")
+    expect(output(1)).to_contain_text("violated: Plant::short")
+    expect(output(1)).not_to_contain_text("tall")
+
+    run(2, "new Plant('fern'); new Plant\nfern.height := 10")
+    expect(output(2)).to_contain_text("1 later cell was taken back")
+    expect(output(3).locator("img")).to_have_attribute("src", re.compile("stale"))
+    page.screenshot(path=CHECKOUT / "target" / "screenshots" / "a_stale_picture.png")
+    run_all_gives("Sequence{2,15}")
+    expect(output(3).locator("img")).not_to_have_attribute("src", re.compile("stale"))
+
+    command(1, "delete-cell")
+    run(3)
+    expect(output(3)).to_contain_text("removed with a deleted cell: `Plant::short`")
+
+    # Only the extension can tell the kernel that a new cell stands above the one that made the objects.
+    cells.nth(1).locator(".cm-line").first.click()
+    page.keyboard.press("End")
+    page.evaluate("window.jupyterapp.commands.execute('notebook:split-cell-at-cursor').then(() => {})")
+    expect(cells).to_have_count(5)
+    run_all_gives("Sequence{2,15}")
 
 
 def test_an_untrusted_notebook(page, lab):

@@ -155,3 +155,40 @@ def test_sys_prefix_without_an_environment_says_what_to_do(soil):
     done = soil("install", "--sys-prefix", env={})
     assert done.returncode == 1
     assert "--prefix" in done.stderr
+
+
+def notebook(path, *cells):
+    Path(path).parent.mkdir(exist_ok=True)
+    code = [nbformat.v4.new_code_cell(source, metadata={"tags": tags}) for source, *tags in cells]
+    nbformat.write(nbformat.v4.new_notebook(cells=code), path)
+    return path
+
+
+def test_a_notebook_runs_in_its_folder_and_follows_its_tags(soil):
+    cells = [["n := 1"], ["n := 2\n%assert false", "raises-exception"], ["n := 3", "skip-execution"], ["write n.soil"]]
+    done = soil("run", "--json", notebook("course/LESSON.IPYNB", *cells))
+    records = [(record["line"], record["status"]) for record in map(json.loads, done.stdout.splitlines())]
+    assert (done.returncode, records) == (0, [(1, "ok"), (2, "error"), (4, "ok")])
+    assert Path("course/n.soil").read_text().startswith("!n := 1\n")
+
+
+def test_a_script_with_an_error_fails_its_cell_whole(soil):
+    name = script("!n := 2", "!n := nothing")
+    done = soil("run", notebook("a.ipynb", ["n := 1"], [f"open {name}"], ["n"]))
+    assert (done.returncode, done.stdout, done.stderr.count("error:")) == (1, "1 : Integer\n", 1)
+
+
+def test_a_path_may_start_at_home(soil, tmp_path):
+    (tmp_path / "home").mkdir()
+    lines = script("%save ~/kept -- at home", "%reset all", "open ~/kept.use", ":Plant.allInstances")
+    done = soil("run", "garden.use", lines, env={**os.environ, "HOME": str(tmp_path / "home")})
+    assert done.stdout.endswith("Set(Plant)\n") and (tmp_path / "home" / "kept.soil").exists()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+@pytest.mark.parametrize("options", [[], ["--json"]])
+def test_output_that_cannot_be_written_fails_the_run(binary, options):
+    with Path("/dev/full").open("w") as full:
+        command = [binary, "run", *options, script("?1 + 1")]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, timeout=PATIENCE)
+    assert done.returncode == 1 and "cannot write the output" in done.stderr

@@ -79,3 +79,41 @@ def test_modest_cells_cannot_creep_past_the_cap(capped):
     capped.run("%set undo 0")
     capped.run("%reset")
     assert_honest_work_runs(capped)
+
+
+def test_quick_cells_cannot_creep_past_the_cap(capped):
+    capped.run("%set diagrams off\n%set checks off\ntext := 'x'; for i in Sequence{1..19} do text := text + text end")
+    cells = (f"kept{i} := text + 'y'" for i in range(4000))
+    assert (
+        "`memory` limit" in next(response for response in map(capped.execute, cells) if response.status != "ok").error
+    )
+    capped.assert_garden_is_intact()
+
+
+def test_a_text_that_is_too_large_to_read_is_refused(capped):
+    assert_refused(capped, "Sequence{" + "1," * 3_000_000 + "1}")
+
+
+def test_thousands_of_compositions_fit(capped):
+    ring = (f"class C{i} end composition P{i} between C{i}[0..1] C{(i + 1) % 4000}[*] end" for i in range(4000))
+    capped.run("%set diagrams off\n" + "\n".join(ring))
+    capped.run("class Extra end")
+    assert capped.execute("insert (new C1, new C2) into P1\ncheck").status == "ok"
+
+
+def test_a_simulation_runs_in_constant_space(garden):
+    garden.run("%set memory 40\n%set diagrams off")
+    turnover = "p := new Plant; p.height := 1; p.grow(1); insert (north, p) into Grows; destroy p"
+    garden.run(f"for i in Sequence{{1..2000000}} do {turnover} end")
+    garden.assert_garden_is_intact()
+    assert garden.run("p := new Plant; p") == "Plant2000001 : Plant"
+
+
+def test_the_objects_of_cells_beyond_the_undo_limit_take_no_room(garden):
+    garden.run("%set memory 40\n%set undo 2\n%set diagrams off\n%set checks off")
+    sowing = "for i in Sequence{1..20000} do insert (north, new Plant) into Grows end"
+    for _ in range(50):
+        garden.run(sowing)
+        garden.run("destroy north.plants->excluding(fern)")
+    for _ in range(50):
+        assert garden.execute_cell("sowing", sowing).status == "ok"

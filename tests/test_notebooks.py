@@ -1,11 +1,13 @@
 """The tutorials run, and are saved with what they show."""
 
+import json
 import shutil
+import subprocess
 
 import nbclient
 import nbformat
 import pytest
-from driver import CHECKOUT, PATIENCE
+from driver import CHECKOUT, PATIENCE, Kernel
 
 NOTEBOOKS = CHECKOUT / "notebooks"
 each_notebook = pytest.mark.parametrize("name", sorted(path.name for path in NOTEBOOKS.glob("*.ipynb")))
@@ -42,3 +44,29 @@ def test_it_runs_and_gives_the_saved_results(name, tmp_path):
     saved = results(notebook)
     nbclient.execute(notebook, cwd=folder, timeout=PATIENCE, startup_timeout=PATIENCE)
     assert results(notebook) == saved
+
+
+@each_notebook
+@pytest.mark.parametrize("tells_order", [True, False], ids=["with the extension", "with ids alone"])
+def test_run_all_twice_ends_as_once(name, tells_order, tmp_path):
+    folder = shutil.copytree(NOTEBOOKS, tmp_path / "notebooks")
+    cells = code_cells(nbformat.read(folder / name, as_version=4))
+    order = {"cellOrder": [cell.id for cell in cells]} if tells_order else {}
+
+    def run_all():
+        responses = [kernel.execute_cell(cell.id, cell.source, **order) for cell in cells]
+        assert [response.error for response in responses if response.status != "ok"] == []
+        return [response.result for response in responses], kernel.execute("info model\nwrite").stream("stdout")
+
+    with Kernel(cwd=folder) as kernel:
+        assert run_all() == run_all()
+
+
+@each_notebook
+def test_it_runs_as_a_file_from_another_folder(name, binary, kernel):
+    shutil.copytree(NOTEBOOKS, "course")
+    kernel.run(f"%open course/{name}")
+    done = subprocess.run([binary, "run", "--json", f"course/{name}"], capture_output=True, timeout=PATIENCE)
+    records = [record for record in map(json.loads, done.stdout.splitlines()) if record["file"].endswith(name)]
+    cells = code_cells(nbformat.read(NOTEBOOKS / name, as_version=4))
+    assert [record["status"] for record in records] == ["ok"] * len(cells)

@@ -131,6 +131,8 @@ CASES = {
     "%redo": [TOWN, "%undo", "%redo"],
     "%reset": [TOWN, "%reset all"],
     "%drop": [TOWN, "%drop House::numbered"],
+    "%cells": [CLASSES, "%cells"],
+    "%replay": [TOWN, "houses->first().knock(1)", TOWN, "%replay"],
     "%vars": [each("v{i} := Sequence{{1..100}}", MANY), "%vars"],
     "%state": [MACHINE, "%state Wheel s7 dial"],
     "%time": [TOWN, "%time houses->collect(east)->size()"],
@@ -186,7 +188,8 @@ def test_a_magic_ends_or_is_refused_and_survives_an_interrupt(name):
     with capped_kernel() as kernel:
         kernel.run("%set diagrams off")
         for step in preparation:
-            if is_refused(response := kernel.execute(step)) and SCALE > 1:
+            # A step's text is its id, so one that is repeated starts again.
+            if is_refused(response := kernel.execute_cell(str(hash(step)), step)) and SCALE > 1:
                 pytest.skip("there is no room for what the magic would work on")
             assert response.status == "ok", response.error[:2000]
         request = kernel.begin(cell)

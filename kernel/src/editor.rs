@@ -111,7 +111,7 @@ impl Workspace {
             return Some(format!("{} {}\n{}", magic.name, magic.usage, magic.help));
         }
         let start = code_start(text)?;
-        self.monitor.start(self.session.settings.options.limits.get(Limit::Memory), None);
+        self.monitor.start(self.session.settings.options.limits, None);
         let found = self.monitor.within(INSPECTION_BUDGET, || self.session.inspect(text, start));
         self.monitor.stop();
         found

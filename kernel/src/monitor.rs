@@ -3,7 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use soil_source::{Interrupt, Stop};
+use soil_source::{Interrupt, Limit, Limits, Stop};
 
 use crate::memory::{self, MIB};
 use crate::output::Progress;
@@ -11,12 +11,10 @@ use crate::output::Progress;
 const TICK: Duration = Duration::from_millis(5);
 /// Progress is shown after this long, and renewed as often.
 const PATIENCE: Duration = Duration::from_secs(1);
-/// Even at the limit, a cell may take this much while it runs, to answer a query or to save.
-const SLACK: usize = 32 * MIB;
 
 struct Job {
     started: Instant,
-    most_bytes: usize,
+    limits: Limits,
     bytes_at_start: usize,
     progress: Option<Progress>,
     shown: u64,
@@ -65,7 +63,7 @@ impl Shared {
 impl Job {
     fn inspect(&mut self, interrupt: &Interrupt) {
         let (elapsed, bytes) = (self.started.elapsed(), memory::used());
-        if bytes > self.most_bytes.max(self.bytes_at_start + SLACK) {
+        if self.limits.check_memory(bytes, self.bytes_at_start).is_err() {
             interrupt.raise(Stop::Memory);
         }
         let seconds = elapsed.as_secs() / PATIENCE.as_secs();
@@ -86,25 +84,21 @@ impl Monitor {
         Monitor { shared, interrupt }
     }
 
-    pub(crate) fn start(&self, most_mib: usize, progress: Option<Progress>) {
-        let job = Job {
-            started: Instant::now(),
-            most_bytes: most_mib.saturating_mul(MIB),
-            bytes_at_start: memory::used(),
-            progress,
-            shown: 0,
-        };
+    pub(crate) fn start(&self, limits: Limits, progress: Option<Progress>) {
+        let job = Job { started: Instant::now(), limits, bytes_at_start: memory::used(), progress, shown: 0 };
         self.shared.orders().job = Some(job);
         self.shared.changed.notify_one();
     }
 
-    pub(crate) fn set_memory_limit(&self, most_mib: usize) {
-        self.shared.orders().job.iter_mut().for_each(|job| job.most_bytes = most_mib.saturating_mul(MIB));
+    pub(crate) fn set_limits(&self, limits: Limits) {
+        self.shared.orders().job.iter_mut().for_each(|job| job.limits = limits);
     }
 
     /// Whether the cell has added to what is in use, and that is past the limit. Quick cells pass between two ticks.
     pub(crate) fn is_overdrawn(&self) -> bool {
-        self.shared.orders().job.as_ref().is_some_and(|job| memory::used() > job.most_bytes.max(job.bytes_at_start))
+        self.shared.orders().job.as_ref().is_some_and(|job| {
+            memory::used() > job.limits.get(Limit::Memory).saturating_mul(MIB).max(job.bytes_at_start)
+        })
     }
 
     pub(crate) fn stop(&self) {

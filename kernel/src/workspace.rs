@@ -120,7 +120,7 @@ impl Workspace {
     fn guarded(&mut self, frontend: &mut dyn Frontend, work: impl FnOnce(&mut Context) -> Done) -> Done {
         let (started, limits) = (Instant::now(), self.session.settings.options.limits);
         self.session.begin_cell();
-        self.monitor.start(limits.get(Limit::Memory), frontend.progress());
+        self.monitor.start(limits, frontend.progress());
         let mut context = Context {
             session: &mut self.session,
             desk: &mut self.desk,

@@ -64,6 +64,14 @@ impl Limits {
         if amount > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
     }
 
+    /// Refuses `bytes` in use that are past the memory limit. Even there, work that began with `at_start` in use may
+    /// take a little more while it runs, to answer a query or to save.
+    #[inline]
+    pub fn check_memory(&self, bytes: usize, at_start: usize) -> Result<(), Diagnostic> {
+        const SLACK: usize = 32 << 20;
+        self.check(Limit::Memory, if bytes > at_start + SLACK { bytes.div_ceil(1 << 20) } else { 0 })
+    }
+
     /// The refusal, which names the limit and says how to raise it.
     #[cold]
     pub fn exceeded(&self, limit: Limit) -> Diagnostic {

@@ -1,8 +1,7 @@
 //! Magics for term rewriting with traversal functions.
 
 use soil_lang::{Answer, Errors, Session, Subject};
-use soil_ocl::model::ClassifierId;
-use soil_ocl::{Checked, Compiler, ObjectId, Outcome};
+use soil_ocl::ObjectId;
 use soil_rewrite::{Modules, Steps};
 use soil_source::{Diagnostic, Limit, Location, Source, Span};
 
@@ -146,7 +145,7 @@ fn compare_invariant(session: &mut Session, name: &str, result: &str) -> Result<
         return Err(Diagnostic::error("the result is not an invariant").into());
     };
     let refactored = clauses.pop().ok_or_else(|| Diagnostic::error("the result is not an invariant"))?;
-    let failing = [offenders(session, class, original)?, offenders(session, class, refactored)?];
+    let failing = [session.offenders_of(class, original)?, session.offenders_of(class, refactored)?];
     let (world, class_name) = (session.world(), &session.world().model()[class].name);
     let all = world.extent(class).count();
     let show = |failing: &Vec<ObjectId>| {
@@ -161,21 +160,4 @@ fn compare_invariant(session: &mut Session, name: &str, result: &str) -> Result<
     };
     let difference = (failing[0] != failing[1]).then(|| format!("this changes which objects satisfy `{name}`"));
     Ok(Comparison { values: failing.each_ref().map(show), difference })
-}
-
-/// The objects for which the body of an invariant is not true. As in `check`, an error in it counts as not true.
-fn offenders(session: &mut Session, class: ClassifierId, body: Checked) -> Outcome<Vec<ObjectId>> {
-    let optimise = session.settings.optimise;
-    session.with_machine(|machine, world| {
-        let mut compiler = Compiler::new(world.model(), &body.source, body.slots, optimise);
-        let (test, mut failing) = (compiler.expression(body.expr), Vec::new());
-        for object in world.extent(class) {
-            machine.guard.poll()?;
-            let value = machine.attempt(|machine| {
-                machine.in_frame(vec![object.into()], compiler.slots, |machine| test.value(machine, world))
-            })?;
-            failing.extend((!value.is_ok_and(|value| value == true.into())).then_some(object));
-        }
-        Ok(failing)
-    })
 }

@@ -182,7 +182,7 @@ fn set(context: &mut Context, invocation: &Invocation) -> Done {
         number.ok_or_else(|| invocation.misuse(format!("`{name}` is a number of {}{most}", limit.unit())))?,
     );
     context.console.limits = *limits;
-    context.monitor.set_memory_limit(limits.get(Limit::Memory));
+    context.monitor.set_limits(*limits);
     Ok(())
 }
 

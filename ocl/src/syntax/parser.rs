@@ -1,6 +1,6 @@
 //! A cursor over tokens, and the errors for tokens that are not the expected ones.
 
-use soil_source::{Diagnostic, Limit, Limits, Source, Span, deeper};
+use soil_source::{Diagnostic, Limit, Limits, Source, Span, counted_memory, deeper};
 
 use super::ast::Ident;
 use super::lexer::{Token, TokenKind, normalised, tokenize};
@@ -14,6 +14,8 @@ pub struct Parser<'a> {
     position: usize,
     depth: usize,
     limits: &'a Limits,
+    /// A tree takes many times the memory of its text, and no interrupt reaches the parser.
+    memory_at_start: usize,
     /// Takes the end of the text for whatever is still missing, so that an unfinished cell has a tree.
     pub unfinished: bool,
     /// Whether a bracket at the start of a line begins a new statement.
@@ -25,7 +27,17 @@ impl<'a> Parser<'a> {
         let mut tokens = Vec::with_capacity(16);
         let end = span.end as usize;
         tokenize(&source.text()[..end], span.start as usize, &mut tokens);
-        Parser { source, end, tokens, position: 0, depth: 0, limits, unfinished: false, by_lines: false }
+        Parser {
+            source,
+            end,
+            tokens,
+            position: 0,
+            depth: 0,
+            limits,
+            memory_at_start: counted_memory(),
+            unfinished: false,
+            by_lines: false,
+        }
     }
 
     pub fn source(&self) -> &'a Source {
@@ -142,8 +154,9 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn check_depth(&self, further: usize) -> Parsed<()> {
-        self.limits
-            .check(Limit::Nesting, self.depth + further)
+        let within = self.limits.check(Limit::Nesting, self.depth + further);
+        within
+            .and_then(|()| self.limits.check_memory(counted_memory(), self.memory_at_start))
             .map_err(|error| error.at(self.source, self.token().span))
     }
 
