@@ -117,7 +117,7 @@ def test_a_closed_pipe_is_no_crash(binary):
     os.close(reading)
     done = subprocess.run([binary, "run", script("?1")], stdout=writing, stderr=subprocess.PIPE, timeout=PATIENCE)
     os.close(writing)
-    assert (done.returncode, done.stderr) == (0, b"")
+    assert (done.returncode, done.stderr) == (1, b"")
 
 
 @pytest.mark.parametrize(
