@@ -7,7 +7,7 @@ use soil_lang::{Cell, Completion};
 use soil_ocl::Candidate;
 use soil_source::{Limit, Source};
 
-use crate::cell::{Magic, Takes};
+use crate::cell::{Flag, Magic, Takes};
 use crate::workspace::Workspace;
 use crate::{files, magics};
 
@@ -32,12 +32,37 @@ fn offer(text: &str, typed: &str, kind: &'static str, words: impl IntoIterator<I
 /// The magics that begin with `typed`, whatever their number of percent signs.
 fn offer_magics(text: &str, typed: &str) -> Completion {
     let fits = |magic: &&Magic| magic.name.starts_with(typed) || magic.name[1..].starts_with(typed);
-    let candidate =
-        |it: &Magic| Candidate { name: it.name.into(), kind: "magic", signature: it.usage.into(), help: it.help };
+    let candidate = |it: &Magic| Candidate {
+        name: it.name.into(),
+        kind: "magic",
+        signature: it.synopsis()[it.name.len()..].trim_start().into(),
+        help: it.help,
+    };
     Completion {
         start: text.len() - typed.len(),
         candidates: magics::ALL.iter().copied().flatten().filter(fits).map(candidate).collect(),
     }
+}
+
+/// The options of a magic that begin with `typed`, if that has a dash and any does.
+fn offer_options(text: &str, magic: &str, typed: &str) -> Option<Completion> {
+    let fitting =
+        magic_named(magic)?.options.iter().filter(|flag| typed.starts_with('-') && flag.name.starts_with(typed));
+    let candidate =
+        |it: &Flag| Candidate { name: it.name.into(), kind: "keyword", signature: it.value.into(), help: it.help };
+    let candidates: Vec<_> = fitting.map(candidate).collect();
+    (!candidates.is_empty()).then(|| Completion { start: text.len() - typed.len(), candidates })
+}
+
+/// What follows the options that the arguments of a magic start with.
+fn without_options<'a>(magic: &str, mut arguments: &'a str) -> &'a str {
+    let after_word = |text: &'a str| text.trim_start().split_once(char::is_whitespace);
+    while let Some((word, rest)) = after_word(arguments)
+        && let Some(flag) = magic_named(magic).and_then(|magic| magic.options.iter().find(|flag| flag.name == word))
+    {
+        arguments = if flag.value.is_empty() { rest } else { after_word(rest).map_or("", |(_, rest)| rest) };
+    }
+    arguments
 }
 
 impl Workspace {
@@ -60,9 +85,8 @@ impl Workspace {
         let takes = match (first, rest) {
             (_, None) if first.starts_with('%') => return offer_magics(text, first),
             ("open" | "read" | "readq", Some(_)) => Takes::Path,
-            ("check", Some(rest)) if !rest.contains('=') => {
-                return offer(text, word, "reference", self.invariant_names());
-            }
+            (_, Some(_)) if let Some(options) = offer_options(text, first, word) => return options,
+            ("check", Some(rest)) if !rest.contains('=') => Takes::Invariants,
             ("info", Some(rest)) if rest.starts_with("class ") => Takes::Classes,
             ("info", Some(rest)) if rest == word => Takes::Words(&["model", "class", "state", "vars", "opstack"]),
             _ => magic_named(first).map_or(Takes::Other, |magic| magic.takes),
@@ -71,10 +95,11 @@ impl Workspace {
         let in_code = || code_start(text).map_or_else(nothing, |start| self.session.complete(text, start));
         match takes {
             Takes::Path => {
-                let typed = rest.trim_start_matches("-k ").trim_start_matches(['"', '\'']);
+                let typed = without_options(first, rest).trim_start().trim_start_matches(['"', '\'']);
                 offer(text, typed, "path", paths(typed))
             }
             Takes::Classes => offer(text, word, "class", self.session.world().model().names_where(|_| true)),
+            Takes::Invariants => offer(text, word, "reference", self.invariant_names()),
             Takes::Declared => {
                 let classifiers = self.session.world().model().names_where(|_| true).map(|name| name.as_str());
                 offer(text, word, "reference", self.invariant_names().chain(classifiers))
@@ -85,7 +110,7 @@ impl Workspace {
                 offer(text, word, "keyword", words.iter().copied().chain(limits))
             }
             Takes::Code(words @ [_, ..]) if rest == word => offer(text, word, "keyword", words),
-            Takes::Subject(_) if rest == word => {
+            Takes::Subject if rest == word => {
                 let (named, mut found) = (offer(text, word, "reference", self.invariant_names()), in_code());
                 if found.start != named.start && !named.candidates.is_empty() {
                     return named;
@@ -108,7 +133,7 @@ impl Workspace {
         let end = cursor + code[cursor..].find(|c| !soil_ocl::syntax::is_name_part(c)).unwrap_or(code.len() - cursor);
         let text = code[..end].trim_end_matches([' ', '(']).trim_end_matches("()");
         if let Some(magic) = magic_named(text.rsplit('\n').next().unwrap_or_default().trim()) {
-            return Some(format!("{} {}\n{}", magic.name, magic.usage, magic.help));
+            return Some(magic.manual());
         }
         let start = code_start(text)?;
         self.monitor.start(self.session.settings.options.limits, None);
@@ -122,7 +147,12 @@ impl Workspace {
 fn code_start(text: &str) -> Option<usize> {
     let after_magic = |line: &str| {
         let (name, rest) = line.trim_start().split_once(char::is_whitespace)?;
-        let (Takes::Code(words) | Takes::Subject(words)) = magic_named(name)?.takes else { return None };
+        let words = match magic_named(name)?.takes {
+            Takes::Code(words) => words,
+            Takes::Subject | Takes::Cell => &[],
+            _ => return None,
+        };
+        let rest = without_options(name, rest);
         Some(text.len() - words.iter().find_map(|word| rest.trim_start().strip_prefix(word)).unwrap_or(rest).len())
     };
     let line = text.rsplit('\n').next().unwrap_or_default();

@@ -19,9 +19,10 @@ pub(crate) fn used() -> usize {
 pub(crate) fn safe_limit() -> Option<usize> {
     /// The addresses that the code, the engine's stack and the allocator's first arena take.
     const RESERVED_AT_START: usize = 360 * MIB;
-    // A vector that doubles needs its old and its new addresses at once, three times its size in all.
-    let addresses = address_cap().map(|cap| cap.saturating_sub(RESERVED_AT_START) / 3);
-    // Of that, a third stays untouched for a while.
+    // A vector that doubles needs its old and its new addresses at once, three times its size in all. And the
+    // allocator keeps the addresses of small blocks that an earlier cell has freed.
+    let addresses = address_cap().map(|cap| cap.saturating_sub(RESERVED_AT_START) / 4);
+    // Pages count only once they are touched.
     let pages = system::physical_cap().map(|cap| cap / 5 * 2);
     addresses.into_iter().chain(pages).min().map(|bytes| bytes / MIB)
 }

@@ -49,7 +49,16 @@ impl Workspace {
         let (inputs, last_figure, last_classes, stopped_run) = Default::default();
         Workspace {
             session,
-            desk: Desk { diagrams: true, checks: true, reruns: true, inputs, last_figure, last_classes, stopped_run },
+            desk: Desk {
+                diagrams: true,
+                checks: true,
+                reruns: true,
+                seed: 1,
+                inputs,
+                last_figure,
+                last_classes,
+                stopped_run,
+            },
             pictures: Pictures::default(),
             monitor: Monitor::new(interrupt),
             cells: 0,

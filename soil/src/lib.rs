@@ -24,4 +24,4 @@ pub use runtime::{CallLog, Event, State, StateMachine, Transition};
 pub use session::{
     Answer, Completion, Errors, Feedback, OuterCell, Reply, Restart, Run, Saved, Savepoint, Session, Settings, Subject,
 };
-pub use syntax::{Cell, Command, Declaration, Item, Magic, Script, Statement};
+pub use syntax::{Cell, Command, Declaration, Item, Magic, Script, Statement, typed_in_transcript};

@@ -5,6 +5,7 @@ mod drawing;
 mod feedback;
 mod magic;
 mod notebook;
+mod options;
 mod rerun;
 mod script;
 
@@ -14,15 +15,16 @@ use std::path::Path;
 use std::rc::Rc;
 
 use soil_diagram::Diagram;
-use soil_lang::{Answer, Cell, Command, Declaration, Errors, Item, Reply, Session};
+use soil_lang::{Answer, Cell, Command, Declaration, Errors, Item, Reply, Session, typed_in_transcript};
 use soil_source::{Location, Source, Span, Stop, deeper};
 
 pub(crate) use console::Console;
 pub(crate) use magic::{Invocation, Magic, Takes};
+pub(crate) use options::Flag;
 
 use crate::monitor::Monitor;
 use crate::output::Output;
-use crate::views::{Figure, verdict};
+use crate::views::{Figure, counted, verdict};
 
 /// About how many bytes of a value a person is shown.
 const RESULT_BYTES: usize = 10_000;
@@ -44,6 +46,8 @@ pub(crate) struct Desk {
     pub checks: bool,
     /// Whether a cell that runs again replaces its earlier run.
     pub reruns: bool,
+    /// What `%set seed` last gave.
+    pub seed: i64,
     /// By cell, the lines that its last run read.
     pub inputs: HashMap<String, Vec<String>>,
     pub last_figure: Option<Figure>,
@@ -134,6 +138,15 @@ impl Context<'_> {
         if errors.is_empty() { Ok(items) } else { Err(errors) }
     }
 
+    /// Of a transcript, the commands alone. Any other text is as it was.
+    fn without_prompts(&mut self, source: &Source) -> Source {
+        let Some((typed, answers)) = typed_in_transcript(source.text()) else { return source.clone() };
+        if answers > 0 && !self.console.frontend.is_batch() {
+            self.say(format!("left out {} without a prompt, as USE's answers", counted(answers, "line")));
+        }
+        Source::new(source.name(), typed)
+    }
+
     /// Runs text as the rest of the present cell. Nothing runs if any of it cannot be read.
     pub(crate) fn run_text(&mut self, at: &Location) -> Done {
         self.run_items(self.parse(at)?, &at.source)
@@ -169,7 +182,7 @@ impl Context<'_> {
             Item::Command(command) => self.command(&command, source),
             Item::Magic(magic) => {
                 let body = source.at(magic.body.unwrap_or(Span { start: magic.arguments.end, ..magic.arguments }));
-                self.magic(&source.at(magic.name), &Invocation { arguments: source.at(magic.arguments), body })
+                self.magic(&source.at(magic.name), &source.at(magic.arguments), body)
             }
         });
         self.flush_warnings();

@@ -81,6 +81,7 @@ impl Context<'_> {
 
     fn run_inner_cell(&mut self, cell: &Source) -> Errors {
         self.console.written = 0;
+        let cell = self.without_prompts(cell);
         let done = self.all_or_nothing(|context| context.run_text(&cell.at(cell.span())));
         done.err().unwrap_or_default()
     }

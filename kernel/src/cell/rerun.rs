@@ -17,6 +17,7 @@ fn moves_in_history(item: &Item, source: &Source) -> bool {
 impl Context<'_> {
     /// Runs a whole cell. `id` and `order` are what the front end says of it.
     pub(crate) fn run_cell(&mut self, source: &Source, id: Option<&str>, order: Option<&[String]>) -> Done {
+        let source = &self.without_prompts(source);
         self.session.enter_cell(id, order, source);
         let whole = source.at(source.span());
         let items = self.parse(&whole)?;

@@ -19,13 +19,18 @@ impl Context<'_> {
             .find(|magic| matches!(magic.takes, Takes::Program(it) if it == extension));
         let (was_last, mut errors) = (std::mem::replace(&mut self.is_last, false), Errors::new());
         if let Some(magic) = program {
-            let invocation = Invocation { arguments: source.at(Span::default()), body: source.at(source.span()) };
+            let invocation = Invocation {
+                options: Vec::new(),
+                arguments: source.at(Span::default()),
+                body: source.at(source.span()),
+            };
             self.stand_alone(source, 1, &mut errors, |context| (magic.run)(context, &invocation))?;
         } else if extension == "ipynb" {
             let done = self.run_notebook(source, &mut errors);
             self.is_last = was_last;
             done?;
         } else {
+            let source = &self.without_prompts(source);
             for (line, item) in Script::new(source, self.session.settings.options.limits) {
                 self.stand_alone(source, line, &mut errors, |context| context.run_item(item?, source))?;
                 if std::mem::take(&mut self.has_exited) {

@@ -6,21 +6,30 @@ use soil_ocl::model::Type;
 use soil_ocl::{Checked, Explicit, Part};
 use soil_source::Diagnostic;
 
-use crate::cell::{Context, Done, Invocation, Magic, Takes, is_interrupt};
+use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes, is_interrupt};
 use crate::output::Output;
 use crate::views::cut;
 
+const JSON: Flag = Flag { name: "--json", value: "", help: "Gives the parts as JSON." };
+const AS_IN_USE: &str = "As in USE; the details are given anyway.";
+#[rustfmt::skip]
+const CHECK_FLAGS: &[Flag] = &[
+    Flag { name: "-d", value: "", help: AS_IN_USE },
+    Flag { name: "-v", value: "", help: AS_IN_USE },
+    Flag { name: "-a", value: "", help: "As in USE; all the invariants are checked unless some are named." },
+];
+
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%check", usage: "[INVARIANT...]", run: check, takes: Takes::Subject(&[]),
+    Magic { name: "%check", options: CHECK_FLAGS, usage: "[INVARIANT...]", run: check, takes: Takes::Invariants,
         help: "Checks the structure and the invariants, names the offenders, and shows why the first one fails." },
-    Magic { name: "%why", usage: "INVARIANT|EXPR", run: why, takes: Takes::Subject(&[]),
+    Magic { name: "%why", options: &[], usage: "INVARIANT|EXPR", run: why, takes: Takes::Subject,
         help: "Shows the evaluation tree, cut down to the counterexamples. `??EXPR` shows it whole." },
-    Magic { name: "%explain", usage: "[--json] EXPR|INVARIANT|context ...", run: explain, takes: Takes::Subject(&["--json"]),
+    Magic { name: "%explain", options: &[JSON], usage: "EXPR|INVARIANT|context ...", run: explain, takes: Takes::Subject,
         help: "Writes out `self`, iterators, `collect`, singleton sets and coercions, with the type of each part." },
-    Magic { name: "%assert", usage: "EXPR|[not] INVARIANT", run: assert, takes: Takes::Subject(&[]),
+    Magic { name: "%assert", options: &[], usage: "EXPR|[not] INVARIANT", run: assert, takes: Takes::Subject,
         help: "Fails, saying why, unless this is true." },
-    Magic { name: "%%fails", usage: "", run: fails, takes: Takes::Code(&[]),
+    Magic { name: "%%fails", options: &[], usage: "", run: fails, takes: Takes::Cell,
         help: "Shows the cell's error and goes on. Fails if there is none." },
 ];
 
@@ -56,11 +65,10 @@ fn assert(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn explain(context: &mut Context, invocation: &Invocation) -> Done {
-    let (first, rest) = invocation.split();
-    let subject = context.session.subject(if first == "--json" { &rest } else { &invocation.arguments })?;
+    let subject = context.session.subject(&invocation.arguments)?;
     context.flush_warnings();
     for explicit in context.session.explain(&subject)? {
-        context.output(if first == "--json" {
+        context.output(if invocation.option(JSON.name).is_some() {
             Output::Json(as_json(&explicit))
         } else {
             Output::Text(as_text(&explicit))

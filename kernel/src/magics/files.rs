@@ -3,27 +3,30 @@
 use soil_lang::Command;
 use soil_source::Diagnostic;
 
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes};
 use crate::output::Output;
+
+const KEEP_GOING: Flag =
+    Flag { name: "-k", value: "", help: "Keeps what the other commands or cells do when one fails." };
+const QUIET: Flag = Flag { name: "-q", value: "", help: "As in USE; commands are never echoed anyway." };
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%open", usage: "[-k] FILE", run: open, takes: Takes::Path,
-        help: "Reads a model, a script or a notebook. With `-k`, a script's errors do not undo its other commands." },
-    Magic { name: "%save", usage: "NAME", run: save, takes: Takes::Path,
+    Magic { name: "%open", options: &[KEEP_GOING, QUIET], usage: "FILE", run: open, takes: Takes::Path,
+        help: "Reads a model, a script or a notebook." },
+    Magic { name: "%save", options: &[], usage: "NAME", run: save, takes: Takes::Path,
         help: "Writes `NAME.use` and `NAME.soil`, in USE's syntax. Opening both brings the model and the state back." },
-    Magic { name: "%export", usage: "FILE", run: export, takes: Takes::Path,
+    Magic { name: "%export", options: &[], usage: "FILE", run: export, takes: Takes::Path,
         help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, and a graph as `.gxl`." },
 ];
 
 fn open(context: &mut Context, invocation: &Invocation) -> Done {
-    let (first, rest) = invocation.split();
-    let path = if matches!(first, "-k" | "-q") { &rest } else { &invocation.arguments };
+    let path = &invocation.arguments;
     if path.text().is_empty() {
         return Err(invocation.misuse("expected the name of a file"));
     }
     let outer = context.keeps_going;
-    context.keeps_going |= first == "-k";
+    context.keeps_going |= invocation.option(KEEP_GOING.name).is_some();
     let done = context.command(&Command::open(path.text(), path.span), &path.source);
     context.keeps_going = outer;
     done

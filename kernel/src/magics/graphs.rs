@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use soil_graph::{Graph, Production, Rule, Start, TransitionSystem, check_typing, explore, parse_graph};
-use soil_source::{Diagnostic, Location, Span};
+use soil_source::{Diagnostic, Location};
 use soil_taal::RuleSet;
 
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::graph::{graph_diagram, rule_diagram, step_diagram};
 use crate::views::transitions::{MOST_STATES, transition_diagram};
@@ -16,23 +16,25 @@ use crate::views::{Figure, counted, cut, flatten};
 const VIOLATIONS_SHOWN: usize = 30;
 const PATH_CHARS: usize = 2_000;
 
+const STATE: Flag = Flag { name: "--state", value: "N|final", help: "Draws one state, with the way there." };
+
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%%graph", usage: "NAME", run: define_graph, takes: Takes::Other,
+    Magic { name: "%%graph", options: &[], usage: "NAME", run: define_graph, takes: Takes::Other,
         help: "Defines a graph from nodes such as `a: Label` and edges such as `a -label-> b`." },
-    Magic { name: "%graph", usage: "NAME", run: show_graph, takes: Takes::Other,
+    Magic { name: "%graph", options: &[], usage: "NAME", run: show_graph, takes: Takes::Other,
         help: "Draws a graph as it is now." },
-    Magic { name: "%%rule", usage: "NAME", run: define_rule, takes: Takes::Other,
+    Magic { name: "%%rule", options: &[], usage: "NAME", run: define_rule, takes: Takes::Other,
         help: "Defines a graph rule, whose items may start with `new`, `del`, `not` or `merge`." },
-    Magic { name: "%rule", usage: "NAME [flow|abstract]", run: show_rule, takes: Takes::Other,
+    Magic { name: "%rule", options: &[], usage: "NAME [flow|abstract]", run: show_rule, takes: Takes::Other,
         help: "Draws a rule of yours, or one of those that run TAAL." },
-    Magic { name: "%apply", usage: "GRAPH RULE [N]", run: apply, takes: Takes::Other,
+    Magic { name: "%apply", options: &[], usage: "GRAPH RULE [N]", run: apply, takes: Takes::Other,
         help: "Changes a graph by one step of a rule, at its first or Nth match." },
-    Magic { name: "%explore", usage: "GRAPH RULE... [--state N|final]", run: show_exploration, takes: Takes::Other,
-        help: "Applies rules in every possible way, and counts the states up to isomorphism. `--state` draws one." },
-    Magic { name: "%flatten", usage: "[NAME]", run: flatten_objects, takes: Takes::Other,
+    Magic { name: "%explore", options: &[STATE], usage: "GRAPH RULE...", run: show_exploration, takes: Takes::Other,
+        help: "Applies rules in every possible way, and counts the states up to isomorphism." },
+    Magic { name: "%flatten", options: &[], usage: "[NAME]", run: flatten_objects, takes: Takes::Other,
         help: "Turns the objects into a graph, by default named `objects`." },
-    Magic { name: "%typing", usage: "GRAPH", run: typing, takes: Takes::Other,
+    Magic { name: "%typing", options: &[], usage: "GRAPH", run: typing, takes: Takes::Other,
         help: "Says whether a graph is an instance of the classes, or why not." },
 ];
 
@@ -55,16 +57,6 @@ impl Library {
 fn unknown<'a>(kind: &str, name: &Location, known: impl Iterator<Item = &'a String>) -> Diagnostic {
     let error = Diagnostic::error(format!("there is no {kind} `{}`", name.text())).located(name);
     error.suggest(name.text(), known).hint(format!("a cell that starts with `%%{kind} {}` defines it", name.text()))
-}
-
-/// The words of the arguments, each with its place.
-fn words(invocation: &Invocation) -> Vec<Location> {
-    let (Location { source, span }, text) = (&invocation.arguments, invocation.arguments.text());
-    let place = |word: &str| {
-        let start = span.start as usize + word.as_ptr().addr() - text.as_ptr().addr();
-        source.at(Span::new(start, start + word.len()))
-    };
-    text.split_whitespace().map(place).collect()
 }
 
 fn only_name(invocation: &Invocation) -> Result<&Location, Vec<Diagnostic>> {
@@ -104,7 +96,7 @@ fn define_rule(context: &mut Context, invocation: &Invocation) -> Done {
 fn show_rule(context: &mut Context, invocation: &Invocation) -> Done {
     const SETS: [(&str, RuleSet); 3] =
         [("concrete", RuleSet::Concrete), ("flow", RuleSet::Flow), ("abstract", RuleSet::Abstract)];
-    let (library, words) = (context.kept::<Library>(), words(invocation));
+    let (library, words) = (context.kept::<Library>(), invocation.located_words());
     let (name, set) = match &words[..] {
         [name] => (name, None),
         [name, set] if SETS.iter().any(|(known, _)| *known == set.text()) => (name, Some(set.text())),
@@ -123,7 +115,7 @@ fn show_rule(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn apply(context: &mut Context, invocation: &Invocation) -> Done {
-    let (library, words) = (context.kept::<Library>(), words(invocation));
+    let (library, words) = (context.kept::<Library>(), invocation.located_words());
     let (name, rule, number) = match &words[..] {
         [graph, rule] => (graph, rule, 1),
         [graph, rule, number] => (graph, rule, number.text().parse().unwrap_or(0)),
@@ -151,13 +143,8 @@ fn apply(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn show_exploration(context: &mut Context, invocation: &Invocation) -> Done {
-    let (library, words) = (context.kept::<Library>(), words(invocation));
-    let (words, wanted) = match &words[..] {
-        [words @ .., flag, wanted] if flag.text() == "--state" => (words, Some(wanted)),
-        [.., flag] if flag.text() == "--state" => return Err(invocation.misuse("expected a state after `--state`")),
-        words => (words, None),
-    };
-    let [graph, names @ ..] = words else { return Err(invocation.misuse("expected a graph and its rules")) };
+    let (library, words) = (context.kept::<Library>(), invocation.located_words());
+    let [graph, names @ ..] = &words[..] else { return Err(invocation.misuse("expected a graph and its rules")) };
     let (graph, mut rules) = (library.graph(graph)?, Vec::<&Rule>::new());
     for name in names {
         if rules.iter().all(|rule| rule.name != name.text()) {
@@ -168,7 +155,7 @@ fn show_exploration(context: &mut Context, invocation: &Invocation) -> Done {
         return Err(invocation.misuse("expected at least one rule after the graph"));
     }
     let system = explore(&graph, Start::Changing, &rules, &context.session.guard());
-    match wanted {
+    match invocation.option(STATE.name) {
         // A state that a stopped exploration lacks may yet exist, so then the stop is the news.
         Some(wanted) => {
             show_state(context, &system, wanted).or_else(|error| system.stopped.as_ref().map(drop).ok_or(error))?

@@ -16,7 +16,7 @@ const TOPICS: [(&str, &str); 4] = [
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%help", usage: "[TOPIC]", run: help, takes: Takes::Topic,
+    Magic { name: "%help", options: &[], usage: "[TOPIC]", run: help, takes: Takes::Topic,
         help: "Lists the magics, or explains a topic, a magic or an operation of the library." },
 ];
 
@@ -27,10 +27,6 @@ pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
         .chain(["library"])
         .chain(soil_ocl::manual().into_iter().flat_map(|it| it.names))
         .chain(magics.map(|it| it.name))
-}
-
-fn entry(magic: &Magic) -> String {
-    format!("{}\n    {}", format!("{} {}", magic.name, magic.usage).trim_end(), magic.help)
 }
 
 fn help(context: &mut Context, invocation: &Invocation) -> Done {
@@ -45,7 +41,7 @@ fn help(context: &mut Context, invocation: &Invocation) -> Done {
         .filter(|it| topic == "library" || it.names.contains(&topic.trim_start_matches(['-', '>', '.'])));
     let operations = operations.map(|it| format!("{}\n    {}", it.signature, it.help));
     let mut lines: Vec<_> =
-        page.map(|(_, text)| (*text).to_owned()).chain(magics.map(entry)).chain(operations).collect();
+        page.map(|(_, text)| (*text).to_owned()).chain(magics.map(Magic::manual)).chain(operations).collect();
     if topic.is_empty() {
         lines.insert(
             0,
@@ -68,18 +64,20 @@ pub fn reference() -> [(&'static str, String); 2] {
         "# Magics and settings\n\n{note}\n\nA `%magic` takes its line. A `%%magic` on the first line takes the whole cell.\n\n| magic | does |\n| --- | --- |\n"
     );
     for magic in super::ALL.iter().copied().flatten() {
-        let _ = writeln!(
-            magics,
-            "| `{}` | {} |",
-            cell(format!("{} {}", magic.name, magic.usage).trim_end()),
-            cell(magic.help)
-        );
+        let _ = writeln!(magics, "| `{}` | {} |", cell(&magic.synopsis()), cell(magic.help));
+    }
+    magics += "\n## Options\n\nOptions stand before or after the other arguments. One that is not understood is reported, with the nearest.\n\n| magic | option | does |\n| --- | --- | --- |\n";
+    for magic in super::ALL.iter().copied().flatten() {
+        for flag in magic.options {
+            let _ = writeln!(magics, "| `{}` | `{}` | {} |", magic.name, cell(&flag.usage()), cell(flag.help));
+        }
     }
     magics += "\n## Switches\n\n| `%set` | default | other value | meaning |\n| --- | --- | --- | --- |\n";
     for (name, [usual, other], help) in SWITCHES {
         let _ = writeln!(magics, "| `{name}` | `{usual}` | `{other}` | {help} |");
     }
-    magics += "\n## Limits\n\nWork that passes a limit is refused and rolled back, with a message that names the limit. Where the system allows\nless memory, `memory` starts lower: at two fifths of the physical memory or of a container's, and at a third of what\n`ulimit -v` leaves.\n\n| `%set` | default | counts |\n| --- | --- | --- |\n";
+    magics += "\n`%set seed N` starts the random numbers afresh from N, so that a notebook repeats. A new kernel starts from 1.\n";
+    magics += "\n## Limits\n\nWork that passes a limit is refused and rolled back, with a message that names the limit. Where the system allows\nless memory, `memory` starts lower: at two fifths of the physical memory or of a container's, and at a quarter of what\n`ulimit -v` leaves.\n\n| `%set` | default | counts |\n| --- | --- | --- |\n";
     for &limit in Limit::ALL {
         let _ = writeln!(magics, "| `{}` | {} | {} |", limit.name(), Limits::default().get(limit), limit.unit());
     }

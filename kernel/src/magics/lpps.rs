@@ -17,11 +17,11 @@ const PROGRAM_CHARS: usize = 200_000;
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%%lpps", usage: "project|relative|run [ACTION=true,false ...]", run: instructions, takes: Takes::Words(MODES),
+    Magic { name: "%%lpps", options: &[], usage: "project|relative|run [ACTION=true,false ...]", run: instructions, takes: Takes::Words(MODES),
         help: "Projects a sequence of instructions to LPNA or LPNR, or runs it with the given replies." },
-    Magic { name: "%%iln", usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_iln), takes: Takes::Other,
+    Magic { name: "%%iln", options: &[], usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_iln), takes: Takes::Other,
         help: "Projects a program in the intermediate notation to LPNA, and runs a method of it." },
-    Magic { name: "%%hln", usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_hln), takes: Takes::Other,
+    Magic { name: "%%hln", options: &[], usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_hln), takes: Takes::Other,
         help: "Projects a program in the high level notation to LPNA, and runs a method of it." },
 ];
 

@@ -6,30 +6,32 @@ use soil_ocl::store::Delta;
 use soil_ocl::{ObjectId, Value};
 use soil_source::{Diagnostic, Location, Source, Span};
 
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::animation::Recorder;
 use crate::views::{Figure, classes, counted, machines, objects, plot, sequence, table};
 
 const STEPS_REPLAYED: usize = 200;
 
+const DEPTH: Flag = Flag { name: "--depth", value: "N", help: "Adds all the objects within N links." };
+
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%objects", usage: "[CLASS|EXPR] [--depth N]", run: show_objects, takes: Takes::Code(&[]),
-        help: "Draws the objects, or those of an expression and all within N links of them." },
-    Magic { name: "%classes", usage: "[NAME...]", run: show_classes, takes: Takes::Classes,
+    Magic { name: "%objects", options: &[DEPTH], usage: "[CLASS|EXPR]", run: show_objects, takes: Takes::Code(&[]),
+        help: "Draws the objects, or those of an expression." },
+    Magic { name: "%classes", options: &[], usage: "[NAME...]", run: show_classes, takes: Takes::Classes,
         help: "Draws the class diagram, or the named part of it." },
-    Magic { name: "%sequence", usage: "", run: show_sequence, takes: Takes::Other,
+    Magic { name: "%sequence", options: &[], usage: "", run: show_sequence, takes: Takes::Other,
         help: "Draws the calls of the last cell that made any." },
-    Magic { name: "%statemachine", usage: "CLASS|OBJECT", run: show_machines, takes: Takes::Code(&[]),
+    Magic { name: "%statemachine", options: &[], usage: "CLASS|OBJECT", run: show_machines, takes: Takes::Code(&[]),
         help: "Draws the state machines, with an object's current state marked." },
-    Magic { name: "%%animate", usage: "", run: animate, takes: Takes::Code(&[]),
+    Magic { name: "%%animate", options: &[], usage: "", run: animate, takes: Takes::Cell,
         help: "Runs the cell, and shows a player with one frame for each statement." },
-    Magic { name: "%history", usage: "", run: history, takes: Takes::Other,
+    Magic { name: "%history", options: &[], usage: "", run: history, takes: Takes::Other,
         help: "Shows the player over the cells that have changed something." },
-    Magic { name: "%table", usage: "CLASS|EXPR", run: show_table, takes: Takes::Code(&[]),
+    Magic { name: "%table", options: &[], usage: "CLASS|EXPR", run: show_table, takes: Takes::Code(&[]),
         help: "Shows objects or tuples as a table." },
-    Magic { name: "%plot", usage: "bar|line|scatter|histogram EXPR", run: show_plot, takes: Takes::Code(&plot::KINDS),
+    Magic { name: "%plot", options: &[], usage: "bar|line|scatter|histogram EXPR", run: show_plot, takes: Takes::Code(&plot::KINDS),
         help: "Charts numbers or tuples. The names of the parts label the axes." },
 ];
 
@@ -57,23 +59,11 @@ fn value_or_extent(context: &mut Context, at: &Location) -> Result<Answer, Error
     })
 }
 
-/// Takes `--depth N` from either end of the arguments.
-fn without_depth(arguments: &Location) -> Result<(Location, usize), Diagnostic> {
-    let (text, span) = (arguments.text(), arguments.span);
-    let Some(at) = text.rfind("--depth") else { return Ok((arguments.clone(), 0)) };
-    let after = text[at + "--depth".len()..].trim_start_matches([' ', '=']);
-    let (number, rest) = after.split_at(after.find(char::is_whitespace).unwrap_or(after.len()));
-    let depth = number.parse().map_err(|_| Diagnostic::error("`--depth` takes a number of links"))?;
-    let kept = if at == 0 {
-        Span { start: span.end - rest.len() as u32, ..span }
-    } else {
-        Span { end: span.start + at as u32, ..span }
-    };
-    Ok((arguments.source.at(arguments.source.trim(kept)), depth))
-}
-
 fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
-    let (expression, depth) = without_depth(&invocation.arguments)?;
+    let number = |at: &Location| {
+        at.text().parse().map_err(|_| Diagnostic::error("`--depth` takes a number of links").located(at))
+    };
+    let (expression, depth) = (&invocation.arguments, invocation.option(DEPTH.name).map_or(Ok(0), number)?);
     let mut chosen = Vec::new();
     if expression.text().is_empty() {
         let world = context.session.world();
@@ -85,14 +75,14 @@ fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
         };
         chosen.extend(world.store.all_objects().take(objects::WHOLE_STATE.saturating_sub(chosen.len())));
     } else {
-        let answer = value_or_extent(context, &expression)?;
+        let answer = value_or_extent(context, expression)?;
         if !answer
             .ty
             .mentions(&mut |ty| matches!(ty, Type::Object(_) | Type::Link(_) | Type::Data(_) | Type::Any | Type::Void))
         {
             let found = context.session.world().model().show(&answer.ty);
             return Err(Diagnostic::error(format!("`%objects` draws objects, but this is {found}"))
-                .located(&expression)
+                .located(expression)
                 .into());
         }
         objects_in(&answer.value, &mut chosen);
@@ -120,7 +110,8 @@ fn show_classes(context: &mut Context, invocation: &Invocation) -> Done {
     Ok(())
 }
 
-fn show_sequence(context: &mut Context, _: &Invocation) -> Done {
+fn show_sequence(context: &mut Context, invocation: &Invocation) -> Done {
+    context.pass_over_arguments(invocation);
     if context.session.calls().calls == 0 {
         return Err(Diagnostic::error("no operation has been called yet")
             .hint("call one that has statements for a body, then ask again")
@@ -179,7 +170,8 @@ fn animate(context: &mut Context, invocation: &Invocation) -> Done {
     done
 }
 
-fn history(context: &mut Context, _: &Invocation) -> Done {
+fn history(context: &mut Context, invocation: &Invocation) -> Done {
+    context.pass_over_arguments(invocation);
     let mut recorder = Recorder::new(context.session.guard());
     let earlier = context.session.replay(STEPS_REPLAYED, |world, at, delta| {
         let variables: Vec<_> =

@@ -5,24 +5,26 @@ use soil_ocl::ObjectId;
 use soil_rewrite::{Modules, Steps};
 use soil_source::{Diagnostic, Limit, Location, Source, Span};
 
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::counted;
 
 const VALUE_BYTES: usize = 1_000;
 const OBJECTS_NAMED: usize = 5;
 
+const STEPS: Flag = Flag { name: "--steps", value: "", help: "Lists each equation that is applied." };
+
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%%asf", usage: "", run: define, takes: Takes::Other,
+    Magic { name: "%%asf", options: &[], usage: "", run: define, takes: Takes::Foreign,
         help: "Defines modules of syntax and equations, with traversal functions." },
-    Magic { name: "%asf", usage: "expand [MODULE]", run: expand, takes: Takes::Words(&["expand"]),
+    Magic { name: "%asf", options: &[], usage: "expand [MODULE]", run: expand, takes: Takes::Words(&["expand"]),
         help: "Shows a module with ordinary equations in place of its traversal functions." },
-    Magic { name: "%reduce", usage: "[--steps] TERM", run: reduce, takes: Takes::Other,
+    Magic { name: "%reduce", options: &[STEPS], usage: "TERM", run: reduce, takes: Takes::Foreign,
         help: "Rewrites a term to its normal form in the last module." },
-    Magic { name: "%%reduce", usage: "[--steps]", run: reduce, takes: Takes::Other,
+    Magic { name: "%%reduce", options: &[STEPS], usage: "", run: reduce, takes: Takes::Foreign,
         help: "The same, for a term of several lines." },
-    Magic { name: "%refactor", usage: "FUNCTION INVARIANT|EXPR", run: refactor, takes: Takes::Other,
+    Magic { name: "%refactor", options: &[], usage: "FUNCTION INVARIANT|EXPR", run: refactor, takes: Takes::Code(&[]),
         help: "Applies a function of the last module to OCL, and compares the values before and after." },
 ];
 
@@ -44,9 +46,7 @@ fn expand(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn reduce(context: &mut Context, invocation: &Invocation) -> Done {
-    let (first, rest) = invocation.split();
-    let with_steps = first == "--steps";
-    let Location { source, span } = if with_steps { &rest } else { &invocation.arguments };
+    let (with_steps, Location { source, span }) = (invocation.option(STEPS.name).is_some(), &invocation.arguments);
     let term = &source.at(source.trim(span.to(invocation.body.span)));
     if term.text().is_empty() {
         return Err(invocation.misuse("expected a term"));

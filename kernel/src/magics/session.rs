@@ -21,23 +21,23 @@ pub(super) const SWITCHES: [(&str, [&str; 2], &str); 5] = [
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%undo", usage: "", run: undo, takes: Takes::Other,
+    Magic { name: "%undo", options: &[], usage: "", run: undo, takes: Takes::Other,
         help: "Takes back the last cell that changed something, declarations included." },
-    Magic { name: "%redo", usage: "", run: redo, takes: Takes::Other, help: "Brings back what `%undo` took." },
-    Magic { name: "%reset", usage: "[all]", run: reset, takes: Takes::Words(&["all"]),
+    Magic { name: "%redo", options: &[], usage: "", run: redo, takes: Takes::Other, help: "Brings back what `%undo` took." },
+    Magic { name: "%reset", options: &[], usage: "[all]", run: reset, takes: Takes::Words(&["all"]),
         help: "Drops the objects, links and variables; with `all`, the model too." },
-    Magic { name: "%drop", usage: "NAME...", run: drop_declarations, takes: Takes::Declared,
+    Magic { name: "%drop", options: &[], usage: "NAME...", run: drop_declarations, takes: Takes::Declared,
         help: "Removes classes, associations, enumerations, constraints or members, unless others depend on them." },
-    Magic { name: "%replay", usage: "", run: replay, takes: Takes::Other,
+    Magic { name: "%replay", options: &[], usage: "", run: replay, takes: Takes::Other,
         help: "Runs the cells again that were taken back when an earlier one started again." },
-    Magic { name: "%cells", usage: "", run: cells, takes: Takes::Other,
+    Magic { name: "%cells", options: &[], usage: "", run: cells, takes: Takes::Other,
         help: "Lists the cells in force, with what each declares and has done." },
-    Magic { name: "%vars", usage: "", run: vars, takes: Takes::Other, help: "Lists the variables with their types and values." },
-    Magic { name: "%state", usage: "MACHINE STATE OBJECT", run: state, takes: Takes::Other,
+    Magic { name: "%vars", options: &[], usage: "", run: vars, takes: Takes::Other, help: "Lists the variables with their types and values." },
+    Magic { name: "%state", options: &[], usage: "MACHINE STATE OBJECT", run: state, takes: Takes::Code(&[]),
         help: "Puts an object in a state of its state machine, without a transition." },
-    Magic { name: "%time", usage: "CODE", run: time, takes: Takes::Code(&[]), help: "Runs the code and says how long it took." },
-    Magic { name: "%set", usage: "[NAME VALUE]", run: set, takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "rerun", "on", "off", "warn", "error", "replace", "append"]),
-        help: "Changes a switch or a limit, or lists them all." },
+    Magic { name: "%time", options: &[], usage: "CODE", run: time, takes: Takes::Cell, help: "Runs the code and says how long it took." },
+    Magic { name: "%set", options: &[], usage: "[NAME VALUE]", run: set, takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "rerun", "seed", "on", "off", "warn", "error", "replace", "append"]),
+        help: "Changes a switch, a limit or the `seed` of the random numbers, or lists them all." },
 ];
 
 fn no_arguments(invocation: &Invocation) -> Done {
@@ -75,7 +75,7 @@ fn reset(context: &mut Context, invocation: &Invocation) -> Done {
 
 fn drop_declarations(context: &mut Context, invocation: &Invocation) -> Done {
     let words = invocation.arguments.text().split(|c: char| c == ',' || c.is_whitespace());
-    let names: Vec<_> = words.take_while(|word| !word.starts_with("--")).filter(|word| !word.is_empty()).collect();
+    let names: Vec<_> = words.filter(|word| !word.is_empty()).collect();
     if names.is_empty() {
         return Err(invocation.misuse("expected the name of a declaration"));
     }
@@ -112,14 +112,15 @@ fn cells(context: &mut Context, invocation: &Invocation) -> Done {
     Ok(())
 }
 
-fn vars(context: &mut Context, _: &Invocation) -> Done {
+fn vars(context: &mut Context, invocation: &Invocation) -> Done {
+    context.pass_over_arguments(invocation);
     context.say(context.session.variables_text());
     Ok(())
 }
 
 fn state(context: &mut Context, invocation: &Invocation) -> Done {
     let (machine, rest) = invocation.split();
-    let rest = Invocation { arguments: rest, body: invocation.body.clone() };
+    let rest = Invocation { options: Vec::new(), arguments: rest, body: invocation.body.clone() };
     let (state, object) = rest.split();
     context.session.set_state(machine, state, &object)
 }
@@ -135,6 +136,12 @@ fn time(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn set(context: &mut Context, invocation: &Invocation) -> Done {
+    if let ["seed", number] = invocation.words()[..] {
+        let seed: i64 = number.parse().map_err(|_| invocation.misuse("`seed` is an integer"))?;
+        context.session.seed_random_numbers(seed);
+        context.desk.seed = seed;
+        return Ok(());
+    }
     let (desk, settings) = (&mut *context.desk, &mut context.session.settings);
     // For each switch, the place that it sets and whether its default value is true there.
     let mut places = [
@@ -152,6 +159,7 @@ fn set(context: &mut Context, invocation: &Invocation) -> Done {
                 format!("{name} {}", values[usize::from(**place != *usual)])
             });
             let all = switches
+                .chain([format!("seed {}", desk.seed)])
                 .chain(Limit::ALL.iter().map(|&it| format!("{} {}  ({})", it.name(), limits.get(it), it.unit())));
             let lines: Vec<_> =
                 all.filter(|line| wanted.iter().all(|name| line.starts_with(&format!("{name} ")))).collect();
@@ -187,6 +195,7 @@ fn set(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn unknown_setting(name: &str) -> Diagnostic {
-    let known = SWITCHES.iter().map(|(name, ..)| *name).chain(Limit::ALL.iter().map(|limit| limit.name()));
+    let known =
+        SWITCHES.iter().map(|(name, ..)| *name).chain(["seed"]).chain(Limit::ALL.iter().map(|limit| limit.name()));
     Diagnostic::error(format!("there is no setting `{name}`")).suggest(name, known).hint("`%set` lists them")
 }

@@ -24,9 +24,9 @@ const FLOW_ELEMENTS: usize = 3 * MOST_NODES;
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%%taal", usage: "", run: run_program, takes: Takes::Program("taal"),
+    Magic { name: "%%taal", options: &[], usage: "", run: run_program, takes: Takes::Program("taal"),
         help: "Runs a TAAL program by graph rules, and shows the trace in a player." },
-    Magic { name: "%taal", usage: "trace|heap|states|load|step N|syntax [CLASS[.OP]]|flow [CLASS[.OP]]", run: view, takes: Takes::Words(VIEWS),
+    Magic { name: "%taal", options: &[], usage: "trace|heap|states|load|step N|syntax [CLASS[.OP]]|flow [CLASS[.OP]]", run: view, takes: Takes::Words(VIEWS),
         help: "Shows a stage of the last TAAL program, or loads its heap as the live objects." },
 ];
 

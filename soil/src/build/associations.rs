@@ -2,11 +2,8 @@
 
 use soil_ocl::Outcome;
 use soil_ocl::model::{Aggregation, Classifier, ClassifierId, End, EndId, Inclusion};
-use soil_ocl::syntax::Ident;
-use soil_source::Diagnostic;
 
 use super::{Builder, checked};
-use crate::catalogue::Origin;
 
 impl Builder<'_> {
     pub(super) fn associations(&mut self, order: &[ClassifierId]) -> Outcome<()> {
@@ -19,10 +16,16 @@ impl Builder<'_> {
             self.guard.poll()?;
             for (index, (declared, origin)) in self.ends[association.index()].clone().into_iter().enumerate() {
                 let end = EndId { association, index };
-                let subsets =
-                    declared.subsets.iter().filter_map(|name| self.inherited_end(end, name, origin)).collect();
-                let redefines =
-                    declared.redefines.iter().filter_map(|name| self.inherited_end(end, name, origin)).collect();
+                let subsets = declared
+                    .subsets
+                    .iter()
+                    .filter_map(|name| self.narrowed_end(end, "subsets", name, origin))
+                    .collect();
+                let redefines = declared
+                    .redefines
+                    .iter()
+                    .filter_map(|name| self.narrowed_end(end, "redefines", name, origin))
+                    .collect();
                 let end = &mut self.model[association].ends[index];
                 (end.subsets, end.redefines) = (subsets, redefines);
             }
@@ -92,29 +95,6 @@ impl Builder<'_> {
             return;
         };
         self.diagnostics.push(error);
-    }
-
-    /// The end that `subsets` or `redefines` names: one with that role, between the same classes or their ancestors.
-    fn inherited_end(&mut self, end: EndId, name: &Ident, origin: &Origin) -> Option<EndId> {
-        let model = &self.model;
-        let others = model.ids().filter(|&id| id != end.association);
-        let all = others
-            .flat_map(|association| (0..model[association].ends.len()).map(move |index| EndId { association, index }));
-        let fitting = all.filter(|&general| self.matching(end, general).is_some());
-        let found = fitting.clone().filter(|&general| model.end(general).role == name.text).min_by_key(|general| {
-            std::cmp::Reverse(
-                model[general.association].ends.iter().map(|end| model[end.class].ancestors.len()).sum::<usize>(),
-            )
-        });
-        if found.is_none() {
-            let error = Diagnostic::error(format!(
-                "no association between these classes or their parents has a role `{}`",
-                name.text
-            ));
-            let error = error.suggest(&name.text, fitting.map(|general| &model.end(general).role));
-            self.diagnostics.push(error.at(&origin.source, name.span));
-        }
-        found
     }
 
     /// For each end of `general`'s association, the end of `special`'s that narrows it, given that these two match.

@@ -11,7 +11,7 @@ use soil_source::Diagnostic;
 use super::{Builder, bind_self, checked};
 use crate::catalogue::Origin;
 use crate::runtime::{Behaviour, Procedure};
-use crate::statement::{self, Dialect};
+use crate::statement::{self, Dialect, Sets, sets_result};
 use crate::syntax::{Body, Heading};
 
 /// Binds the first slots of a call's frame: `self`, the parameters and `result`. Returns the slot of `result`.
@@ -139,7 +139,16 @@ impl Builder<'_> {
             (Some(Body::Statements(_)), _) if !self.model[class].has_objects() => {
                 self.error(origin, name.span, "a value cannot change, so its operations have expressions for bodies");
             }
-            (Some(Body::Statements(ast)), _) => {
+            (Some(Body::Statements(ast)), ty) => {
+                let sets = ty.map_or(Sets::Always, |_| sets_result(ast));
+                if sets != Sets::Always {
+                    let (verb, hint) = match sets {
+                        Sets::Never => ("ends", "give its value with `result := ...`"),
+                        _ => ("may end", "set `result` on every path; if null is meant, begin with `result := null`"),
+                    };
+                    let message = format!("`{}` {verb} without setting `result`, and then gives null", name.text);
+                    self.warn(origin, name.span, message, hint);
+                }
                 body = Some(checked!(self, origin, |checker| {
                     bind_call(&mut checker, id, class, &declared.heading, true);
                     statement::compile(&mut checker, std::slice::from_ref(ast), Dialect::Body { result }, self.optimise)

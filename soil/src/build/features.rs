@@ -5,6 +5,7 @@ use std::sync::Arc;
 use soil_ocl::Outcome;
 use soil_ocl::model::{Attribute, AttributeId, AttributeKind, ByClass, ClassifierId, Literal, OperationId, Type};
 use soil_ocl::syntax::Ident;
+use soil_source::Diagnostic;
 
 use super::{Builder, From};
 use crate::catalogue::Origin;
@@ -23,12 +24,17 @@ impl<'c> Builder<'c> {
             self.inherit(class);
             self.own_attributes(class, &additions[class.index()]);
             self.own_operations(class, &additions[class.index()]);
+            self.warn_of_rival_operations(class);
         }
         for index in 0..self.model.attributes.len() {
             self.guard.poll()?;
             let (id, model) = (AttributeId::new(index), &self.model);
-            let slot =
-                |class: ClassifierId| model[class].attributes.iter().position(|&it| it == id).unwrap_or(0) as u32;
+            let slot = |class: ClassifierId| {
+                let (all, is_namesake) = (&model[class].attributes, |&it: &AttributeId| {
+                    model[it].name == model[id].name && model[it].states().is_none()
+                });
+                all.iter().position(|&it| it == id).or_else(|| all.iter().position(is_namesake)).unwrap_or(0) as u32
+            };
             let cases: Vec<_> = model[model[id].owner].descendants.iter().map(|&class| (class, slot(class))).collect();
             self.model[id].slot = ByClass::new(slot(model[id].owner), &cases);
         }
@@ -43,44 +49,75 @@ impl<'c> Builder<'c> {
     }
 
     fn inherit(&mut self, class: ClassifierId) {
-        let (declared, model) = (self.declared(class), &self.model);
-        let Some((&first, others)) = model[class].parents.split_first() else { return };
-        let (mut attributes, mut operations, mut clashes) =
-            (model[first].attributes.clone(), model[first].operations.clone(), Vec::new());
+        let parents = self.model[class].parents.clone();
+        let Some((&first, others)) = parents.split_first() else { return };
+        (self.model[class].attributes, self.model[class].operations) =
+            (self.model[first].attributes.clone(), self.model[first].operations.clone());
         for &parent in others {
-            for &id in model[parent].attributes.iter().filter(|id| !attributes.contains(id)).collect::<Vec<_>>() {
-                let visible = |id: AttributeId| model[id].states().is_none();
-                if let Some(&other) = attributes
-                    .iter()
-                    .find(|&&other| model[other].name == model[id].name && visible(id) && visible(other))
-                {
-                    clashes.push((format!("the attribute `{}`", model[id].name), model[other].owner, model[id].owner));
-                }
-                attributes.push(id);
-            }
-            for &id in &model[parent].operations {
-                match operations.iter_mut().find(|other| model[**other].name == model[id].name) {
-                    None => operations.push(id),
-                    Some(other) if model.is_kind_of(model[id].owner, model[*other].owner) => *other = id,
-                    Some(other) if model.is_kind_of(model[*other].owner, model[id].owner) => {}
-                    Some(other) if self.can_override(*other, id) => {}
-                    Some(other) => clashes.push((
-                        format!("a different `{}`", model[id].name),
-                        model[*other].owner,
-                        model[id].owner,
-                    )),
-                }
-            }
+            self.model[parent].attributes.clone().into_iter().for_each(|id| self.inherit_attribute(class, id));
+            self.model[parent].operations.clone().into_iter().for_each(|id| self.inherit_operation(class, id));
         }
-        for (what, first, second) in clashes {
-            let (name, model) = (&declared.item.name, &self.model);
-            let message = format!(
-                "`{}` inherits {what} from both `{}` and `{}`",
-                name.text, model[first].name, model[second].name
-            );
-            self.error(&declared.origin, name.span, message);
+    }
+
+    /// As in USE, stored attributes of one name and type are one attribute.
+    fn inherit_attribute(&mut self, class: ClassifierId, id: AttributeId) {
+        let (model, new) = (&self.model, &self.model[id]);
+        if model[class].attributes.contains(&id) {
+            return;
         }
-        (self.model[class].attributes, self.model[class].operations) = (attributes, operations);
+        let Some(other) = model.attribute(class, &new.name).filter(|_| new.states().is_none()) else {
+            return self.model[class].attributes.push(id);
+        };
+        if model[other].ty != new.ty || [&model[other].kind, &new.kind] != [&AttributeKind::Stored; 2] {
+            let error = self.clash(class, &format!("the attribute `{}`", new.name), model[other].owner, new.owner);
+            return self
+                .diagnostics
+                .push(error.hint("the two can be one only if both are stored, and have the same type"));
+        }
+        let has_initial_value =
+            |id: AttributeId| self.attributes[id.index()].is_some_and(|(it, _)| it.initial.is_some());
+        if has_initial_value(id) && !has_initial_value(other) {
+            self.model[class].attributes.iter_mut().filter(|it| **it == other).for_each(|it| *it = id);
+        }
+    }
+
+    fn inherit_operation(&mut self, class: ClassifierId, id: OperationId) {
+        let (model, name) = (&self.model, &self.model[id].name);
+        let Some(other) = model.operation(class, name) else { return self.model[class].operations.push(id) };
+        let (first, second) = (model[other].owner, model[id].owner);
+        if model.is_kind_of(second, first) {
+            self.model[class].operations.iter_mut().filter(|it| **it == other).for_each(|it| *it = id);
+        } else if !model.is_kind_of(first, second) && !self.can_override(other, id) {
+            self.diagnostics.push(self.clash(class, &format!("a different `{name}`"), first, second));
+        }
+    }
+
+    /// Warns of each operation that comes from two parents, if the class has none of its own to settle it.
+    fn warn_of_rival_operations(&mut self, class: ClassifierId) {
+        let model = &self.model;
+        let mut warnings = Vec::new();
+        for &id in
+            model[class].operations.iter().filter(|&&id| model[id].owner != class && model[class].parents.len() > 1)
+        {
+            let (name, owner) = (&model[id].name, model[id].owner);
+            let mut inherited = model[class].parents.iter().filter_map(|&parent| model.operation(parent, name));
+            let is_rival =
+                |&other: &OperationId| !model.is_kind_of(owner, model[other].owner) && self.can_override(id, other);
+            warnings.extend(inherited.find(is_rival).map(|other| {
+                let warning = self.clash(class, &format!("`{name}`"), owner, model[other].owner).into_warning();
+                warning.hint(format!(
+                    "that of `{}` is used; to choose, declare `{name}` in `{}`",
+                    model[owner].name, model[class].name
+                ))
+            }));
+        }
+        self.diagnostics.append(&mut warnings);
+    }
+
+    fn clash(&self, class: ClassifierId, what: &str, first: ClassifierId, second: ClassifierId) -> Diagnostic {
+        let (declared, model) = (self.declared(class), &self.model);
+        let (name, first, second) = (&declared.item.name, &model[first].name, &model[second].name);
+        declared.error(name.span, format!("`{}` inherits {what} from both `{first}` and `{second}`", name.text))
     }
 
     fn add_attribute(&mut self, attribute: Attribute, declared: Option<From<'c, AttributeDecl>>) -> AttributeId {

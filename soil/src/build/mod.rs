@@ -6,6 +6,7 @@ mod features;
 mod hierarchy;
 mod invariants;
 mod machines;
+mod narrowing;
 mod operations;
 mod roles;
 mod set_aside;
@@ -166,6 +167,10 @@ impl<'c> Builder<'c> {
 
     fn error(&mut self, origin: &Origin, span: Span, message: impl Into<String>) {
         self.diagnostics.push(Diagnostic::error(message).at(&origin.source, span));
+    }
+
+    fn warn(&mut self, origin: &Origin, span: Span, message: impl Into<String>, hint: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::warning(message).at(&origin.source, span).hint(hint));
     }
 
     fn type_(&mut self, origin: &Origin, ast: &TypeAst) -> Type {

@@ -127,7 +127,8 @@ impl<'c> Builder<'c> {
         let conditions = operation.conditions.iter().map(|it| (&operation.heading, (it, origin))).collect();
         self.operations.push(OperationParts { declared, defined: declared, conditions });
         if operation.passed.is_some() {
-            self.error(origin, name.span, "only the constructor of a data type passes parameters on");
+            let message = "only the constructor of a data type passes parameters on, so the second list means nothing";
+            self.warn(origin, name.span, message, "remove it");
         }
         if name.text == self.model[class].name && operation.body.is_none() {
             self.error(origin, name.span, "only a data type has a constructor");

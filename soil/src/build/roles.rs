@@ -50,11 +50,7 @@ impl Builder<'_> {
         let n_ary = association.ends.len() > 2;
         let ordered = counted.ordered && (target.is_some() || !n_ary);
         let many = |unique| Type::collection(Kind::of(unique, ordered), one.clone());
-        let qualified_type = if n_ary || counted.multiplicity.is_many() {
-            many(target.is_none() || counted.qualifiers.is_empty())
-        } else {
-            one.clone()
-        };
+        let qualified_type = if n_ary || counted.multiplicity.is_many() { many(true) } else { one.clone() };
         let ty = if association.ends[from].qualifiers.is_empty() { qualified_type.clone() } else { many(false) };
         Role { name, route, ty, qualified_type }
     }
@@ -70,7 +66,13 @@ impl Builder<'_> {
         let same_name = |other: RoleId| model[other].name == model[new].name;
         let start = |role: RoleId| model.start_of(model[role].route).map(|end| end.class);
         // From one and the same class, the wider role reaches all that the narrower one does.
-        let hides = |a, b| if start(a).is_some() && start(a) == start(b) { narrows(b, a) } else { narrows(a, b) };
+        // So does that of a parent, whose child association class merely repeats it.
+        let inherits = |a, b| model[association(a)].has_objects() && model.is_kind_of(association(a), association(b));
+        let repeats = |a: RoleId, b| {
+            inherits(a, b) && model.start_of(model[a].route.reversed()).is_some_and(|end| end.redefines.is_empty())
+        };
+        let wider_wins = |a, b| start(a).is_some() && start(a) == start(b) || repeats(a, b) || repeats(b, a);
+        let hides = |a, b| if wider_wins(a, b) { narrows(b, a) } else { narrows(a, b) };
         let siblings = |a: RoleId| {
             association(a) != association(new)
                 && model[association(a)]

@@ -41,10 +41,14 @@ enum Sweep {
 fn happenings(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>, Vec<ObjectId>) {
     let (model, store) = (world.model(), &world.store);
     let (created, destroyed) = (delta.created(store), delta.destroyed(store));
-    let modified = delta.modified(store).into_iter();
-    let mut all: Vec<_> = modified
-        .map(|(object, slot)| (Trigger::Attribute(model[object.class].attributes[slot]), Some(object)))
-        .collect();
+    let mut all = Vec::new();
+    for (object, slot) in delta.modified(store) {
+        let id = model[object.class].attributes[slot];
+        // One slot may stand for the attributes of several parents.
+        let inherited = model[object.class].ancestors.iter().filter(|&&it| it != model[id].owner);
+        let namesakes = inherited.filter_map(|&class| model.attribute(class, &model[id].name)).filter(|&it| it != id);
+        all.extend(namesakes.chain([id]).map(|id| (Trigger::Attribute(id), Some(object))));
+    }
     for link in delta.linked(store).into_iter().chain(delta.unlinked(store)) {
         let ends = store.describe(link).objects.into_iter().enumerate();
         all.extend(ends.map(|(end, object)| (Trigger::Link(link.association, end), Some(object))));

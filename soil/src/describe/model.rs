@@ -7,13 +7,14 @@ use soil_ocl::{Checker, Name, Options};
 use soil_source::Span;
 
 use super::statements::Writer;
-use crate::build::{Builder, Definitions, bind_call};
+use crate::build::{Builder, Definitions, From, OperationParts, bind_call};
 use crate::catalogue::Origin;
 use crate::statement::implicit_variables;
-use crate::syntax::{Body, Condition, Heading, OperationDecl, Statement};
+use crate::syntax::{Body, Condition, Heading, InvariantDecl, OperationDecl, Statement};
 
 struct Describer<'a, 'c> {
     builder: Builder<'c>,
+    invariants: Vec<(ClassifierId, String, From<'c, InvariantDecl>)>,
     definitions: &'c Definitions,
     options: &'c Options,
     notes: &'a mut Vec<String>,
@@ -76,11 +77,17 @@ fn condition(origin: &Origin, it: &Condition) -> String {
     format!("{}    {word}{name}: {}\n", annotations(origin, &it.annotations, "    "), origin.source.slice(it.text))
 }
 
+/// With its name written out, so that moving it does not renumber it.
+fn invariant(origin: &Origin, name: &str, it: &InvariantDecl) -> String {
+    let word = if it.existential { "existential inv" } else { "inv" };
+    format!("{}  {word} {name}: {}\n", annotations(origin, &it.annotations, "  "), origin.source.slice(it.text))
+}
+
 impl<'a, 'c> Describer<'a, 'c> {
     fn new(definitions: &'c Definitions, options: &'c Options, notes: &'a mut Vec<String>) -> Self {
         let mut builder = Builder::new(&definitions.catalogue, options, false);
         builder.structure().expect("a builder without a guard is never stopped");
-        Describer { builder, definitions, options, notes }
+        Describer { invariants: builder.named_invariants(), builder, definitions, options, notes }
     }
 
     /// Keeps a package only if some text names it, since USE has none.
@@ -127,6 +134,7 @@ impl<'a, 'c> Describer<'a, 'c> {
             ("between", ends),
             ("attributes", self.attributes(id)),
             ("operations", self.operations(id)),
+            ("constraints", self.own_invariants(id)),
             ("statemachines", machines),
         ];
         for (title, lines) in sections.into_iter().filter(|(_, lines): &(_, String)| !lines.is_empty()) {
@@ -192,6 +200,9 @@ impl<'a, 'c> Describer<'a, 'c> {
                 annotations(first_origin, &first.annotations, "  "),
                 heading(origin, &operation.heading, "")
             );
+            let parts = &self.builder.operations[id.index()];
+            let inline = parts.conditions_in_force().filter(|(written, _)| self.is_inline(class, parts, written));
+            text.extend(inline.map(|(_, (it, origin))| condition(origin, it)));
         }
         text
     }
@@ -229,36 +240,59 @@ impl<'a, 'c> Describer<'a, 'c> {
         declared
     }
 
-    /// Every invariant gets its name written out, so that moving it does not renumber it.
+    /// USE reads the constraints of a data type or a signal only inside it. There a condition has its operation's
+    /// names for the parameters.
+    fn is_inline(&self, class: ClassifierId, parts: &OperationParts, written: &Heading) -> bool {
+        let names =
+            |heading: &Heading| -> Vec<_> { heading.parameters.iter().map(|(name, _)| name.text.clone()).collect() };
+        !self.builder.model[class].has_objects() && names(written) == names(&parts.defined.0.heading)
+    }
+
+    fn own_invariants(&self, id: ClassifierId) -> String {
+        let own = self.invariants.iter().filter(|_| !self.builder.model[id].has_objects());
+        let own = own.filter(|(class, _, (it, _))| *class == id && it.variables.is_empty());
+        own.map(|(_, name, (it, origin))| invariant(origin, name, it)).collect()
+    }
+
+    fn note_outside(&mut self, class: ClassifierId) {
+        let it = &self.builder.model[class];
+        let note = format!(
+            "a constraint on `{}` has variables of its own, so it stands outside, where USE does not read it",
+            it.name
+        );
+        if !it.has_objects() && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
     fn constraints(&mut self) -> String {
         let (model, mut clauses) = (&self.definitions.program.model, Vec::new());
-        for (class, name, (it, origin)) in self.builder.named_invariants() {
+        for &(class, ref name, (it, origin)) in &self.invariants {
+            if !model[class].has_objects() && it.variables.is_empty() {
+                continue;
+            }
             let variables: Vec<_> = it.variables.iter().map(|variable| variable.text.as_str()).collect();
             let variables = if variables.is_empty() { String::new() } else { format!("{} : ", variables.join(", ")) };
-            let (marks, word) =
-                (annotations(origin, &it.annotations, "  "), if it.existential { "existential inv" } else { "inv" });
             clauses.push((
+                class,
                 origin,
-                format!(
-                    "context {variables}{}\n{marks}  {word} {name}: {}\n",
-                    model[class].name,
-                    origin.source.slice(it.text)
-                ),
+                format!("context {variables}{}\n{}", model[class].name, invariant(origin, name, it)),
             ));
         }
         for (index, parts) in self.builder.operations.iter().enumerate() {
-            let class = &model[model[OperationId::new(index)].owner].name;
-            for (written, (it, origin)) in parts.conditions_in_force() {
-                clauses.push((
-                    origin,
-                    format!("context {class}::{}\n{}", heading(origin, written, ""), condition(origin, it)),
-                ));
+            let class = model[OperationId::new(index)].owner;
+            for (written, (it, origin)) in
+                parts.conditions_in_force().filter(|(it, _)| !self.is_inline(class, parts, it))
+            {
+                let context = format!("context {}::{}", model[class].name, heading(origin, written, ""));
+                clauses.push((class, origin, format!("{context}\n{}", condition(origin, it))));
             }
         }
-        let text: String = clauses
-            .into_iter()
-            .map(|(origin, text)| format!("\n{}", self.at_home(origin.home.as_ref(), text)))
-            .collect();
-        if text.is_empty() { text } else { format!("\nconstraints\n{text}") }
+        let mut text = String::from(if clauses.is_empty() { "" } else { "\nconstraints\n" });
+        for (class, origin, clause) in clauses {
+            self.note_outside(class);
+            let _ = write!(text, "\n{}", self.at_home(origin.home.as_ref(), clause));
+        }
+        text
     }
 }

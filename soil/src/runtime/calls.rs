@@ -52,6 +52,9 @@ impl Runner<'_> {
             Some(body) => self.perform_in_full(object, id, body, &site.at),
             None => self.without_statements(id, procedure).map(|value| self.machine.set(procedure.result, value)),
         };
+        if !self.world.store.is_still_alive(object) {
+            self.warn_of_lost_receiver(object, id, &site.at);
+        }
         if let Err(error) = result {
             return Err(self.unwind(error, site, id, caller));
         }
@@ -60,6 +63,16 @@ impl Runner<'_> {
         }
         self.machine.leave(caller);
         Ok(())
+    }
+
+    #[cold]
+    pub(super) fn warn_of_lost_receiver(&mut self, object: ObjectId, id: OperationId, at: &Location) {
+        if self.machine.would_warn(at) {
+            let (name, operation) = (self.world.store.name(object), &self.world.model()[id].name);
+            let warning = Diagnostic::warning(format!("{name} was destroyed during its own call of `{operation}`"));
+            self.machine
+                .warn(warning.located(at).hint("from then on, `self` is null in the body and in the postconditions"));
+        }
     }
 
     #[cold]

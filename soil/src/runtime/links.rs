@@ -34,6 +34,17 @@ impl Runner<'_> {
         related.filter(|&&id| model[id].ends.len() == objects.len()).find_map(|&id| store.find_link(id, objects, keys))
     }
 
+    /// Whether a derived association or a union has a link between these objects.
+    fn follows(&mut self, association: ClassifierId, objects: &[ObjectId]) -> Outcome<bool> {
+        for part in &self.world.model()[association].includes {
+            let links = self.world.own_links_at(self.machine, part.association, part.ends[0], objects[0])?;
+            if links.iter().any(|link| part.ends.iter().map(|&end| &link.objects[end]).eq(objects)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Gives the link object, if one is made. `objects` is nothing if a participant is undefined.
     pub(crate) fn insert(
         &mut self,
@@ -78,6 +89,10 @@ impl Runner<'_> {
         };
         let own = |link: &LinkId| self.world.model().is_kind_of(link.association, association);
         let Some(link) = self.existing(association, objects, keys).filter(own) else {
+            // As in USE, a link that follows from others may be deleted, and stays.
+            if self.world.model()[association].is_computed() && self.follows(association, objects)? {
+                return Ok(());
+            }
             return self.no_effect(at, |world| format!("there is no {}", describe(world, association, objects)));
         };
         match self.world.store.link_object(link) {

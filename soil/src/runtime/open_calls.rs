@@ -2,7 +2,7 @@
 
 use soil_ocl::store::Binding;
 use soil_ocl::{Outcome, Value};
-use soil_source::Diagnostic;
+use soil_source::{Diagnostic, Location};
 
 use super::CallSite;
 use super::{OpenCall, Runner};
@@ -35,7 +35,7 @@ impl Runner<'_> {
     }
 
     /// `opexit`: the second half of the latest open call.
-    pub(crate) fn exit(&mut self, result: Option<Value>) -> Outcome<()> {
+    pub(crate) fn exit(&mut self, result: Option<Value>, at: &Location) -> Outcome<()> {
         let Some(call) = self.open.last().cloned() else {
             return Err(Diagnostic::error("there is no open call to leave"));
         };
@@ -57,6 +57,9 @@ impl Runner<'_> {
         self.note_return(id, &result);
         let caller = self.machine.enter(start, procedure.slots)?;
         let object = call.values[0].as_object();
+        if let Some(object) = object.filter(|&object| !self.world.store.is_alive(object)) {
+            self.warn_of_lost_receiver(object, id, at);
+        }
         let concluded =
             object.map_or(Ok(()), |object| self.conclude(object, id, procedure, Some(call.mark), &call.enabled));
         self.machine.leave(caller);

@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 
 use soil_ocl::Name;
 use soil_ocl::model::Type;
+use soil_ocl::syntax::Parser;
 use soil_ocl::why;
-use soil_source::{Diagnostic, Source};
+use soil_source::{Diagnostic, Limits, Location, Source};
 
 use super::{Answer, Errors, Session};
 use crate::constraints::Verdict;
 use crate::host::Host;
 use crate::imports::read;
 use crate::statement::Dialect;
-use crate::syntax::{Command, CommandKind, DECLARATION_WORDS};
+use crate::syntax::{Command, CommandKind, DECLARATION_WORDS, at_command, model_file, typed_in_transcript};
 
 /// What a command gives its caller to show or to do.
 #[derive(Debug)]
@@ -43,6 +44,15 @@ pub(super) struct OpenFile {
     is_notebook: bool,
 }
 
+/// Whether a file that should be a model is a transcript, or first fails to be one where a command stands.
+fn has_commands(source: &Source, limits: &Limits) -> bool {
+    let is_command = |line: usize| at_command(&Parser::new(source, source.line_span(line), limits));
+    let first_error = || model_file(source, limits).err()?.first()?.location.clone();
+    let stops_at_command =
+        |at: Location| source.trim(source.line_span(at.line())).start == at.span.start && is_command(at.line());
+    typed_in_transcript(source.text()).is_some() || first_error().is_some_and(stops_at_command)
+}
+
 impl Session {
     pub fn command(&mut self, command: &Command, source: &Source, host: &mut dyn Host) -> Result<Reply, Errors> {
         let at = source.at(command.span);
@@ -53,6 +63,7 @@ impl Session {
         {
             return Ok(Reply::Answer(self.evaluate(&at)?, Vec::new()));
         }
+        command.stray_flag(at.text()).into_iter().for_each(|warning| host.warn(warning.located(&at)));
         self.dispatch(&command.kind, source, host)
             .map_err(|errors| errors.into_iter().map(|error| error.located(&at)).collect())
     }
@@ -108,18 +119,20 @@ impl Session {
     fn open(&mut self, path: &str, loaded: bool, host: &mut dyn Host) -> Result<Reply, Errors> {
         let (found, source) = read(host, &self.open_paths(), path)?;
         let extension = Path::new(path).extension().map(|it| it.to_string_lossy().to_lowercase()).unwrap_or_default();
-        let first = soil_ocl::syntax::Parser::new(
-            &source,
-            source.line_span(1).to(source.line_span(200)),
-            &self.settings.options.limits,
-        )
-        .text();
+        let limits = &self.settings.options.limits;
+        let first = Parser::new(&source, source.line_span(1).to(source.line_span(200)), limits).text();
         let declares =
             !matches!(extension.as_str(), "soil" | "cmd" | "taal" | "ipynb") && DECLARATION_WORDS.contains(&first);
+        let is_script = !loaded && (extension != "use" && !declares || has_commands(&source, limits));
         self.files.push(OpenFile { path: found, name: path.into(), is_notebook: extension == "ipynb" });
-        if !(loaded || extension == "use" || declares) {
+        if is_script {
+            if declares && first == "model" {
+                self.reset(true);
+            }
             return Ok(Reply::Script(source));
         }
+        // As in USE, to open a file of invariants is to load it.
+        let loaded = loaded || first == "context" || extension == "invs" && first != "model";
         let declared = self.declare_file(&source, loaded, host);
         self.files.pop();
         Ok(match declared {

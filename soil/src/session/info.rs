@@ -6,7 +6,7 @@ use soil_ocl::Outcome;
 use soil_source::Diagnostic;
 
 use super::Session;
-use crate::describe::{classifier_text, model_text, set_aside_text, state_text};
+use crate::describe::{classifier_text, model_text, refusals, set_aside_text, state_text};
 
 const VARIABLES_LISTED: usize = 200;
 
@@ -29,6 +29,10 @@ impl Session {
         let state =
             self.with_machine(|machine, world| state_text(machine, world, &definitions.behaviour, &flags, &mut notes))?;
         notes.extend((open > 0).then(|| format!("the {open} calls that `openter` has begun are not saved")));
+        let conditions = definitions.behaviour.procedures.iter().flat_map(|it| it.pre.iter().chain(it.post.iter()));
+        let constraints =
+            self.invariants().map(|it| it.name.as_str()).chain(conditions.filter_map(|it| it.label.split('`').nth(1)));
+        notes.extend(refusals(&self.world, constraints, [&model, &state]));
         Ok(Saved { model, state, notes })
     }
 

@@ -115,6 +115,12 @@ impl Session {
         result
     }
 
+    /// Starts the random numbers afresh, as `seed.srand()` does.
+    pub fn seed_random_numbers(&mut self, seed: i64) {
+        self.machine.set_seed(seed.cast_unsigned());
+        self.machine.seedings += 1;
+    }
+
     /// The warnings of what has run since they were last taken.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
         self.machine.take_warnings()

@@ -207,7 +207,7 @@ impl Generator<'_> {
                 let result = result.map(|result| self.compiler.expression(result));
                 action(move |r| {
                     let result = result.as_ref().map(|result| result.value(r.machine, r.world)).transpose()?;
-                    r.exit(result).map_err(|error| error.located(&at))
+                    r.exit(result, &at).map_err(|error| error.located(&at))
                 })
             }
         })

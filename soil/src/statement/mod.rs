@@ -3,11 +3,14 @@
 mod check;
 mod compile;
 mod producers;
+mod result;
 mod tree;
 mod variables;
 
 use soil_ocl::model::Type;
 use soil_ocl::{Checker, Compiler, Loops, Name};
+
+pub(crate) use result::{Sets, sets_result};
 
 use crate::runtime::Body;
 use crate::syntax::Statement;

@@ -197,7 +197,7 @@ impl Walker<'_, '_> {
                 "the links of `{}` follow from others, so this changes nothing that can be navigated",
                 name.text
             ));
-            let tolerated = !model[association].is_derived() && self.dialect != super::Dialect::Cell;
+            let tolerated = !(inserts && model[association].is_derived()) && self.dialect != super::Dialect::Cell;
             self.checker.report(name.span, if tolerated { error.into_warning() } else { error });
         }
         (!inserts || self.is_concrete(association, name)).then_some(Joining { association, participants, keys, span })

@@ -187,7 +187,8 @@ impl Walker<'_, '_> {
         self.checker.leave(scope);
         for slot in self.bound.split_off(bound) {
             let stays = !conditional || self.dialect == Dialect::Command;
-            if stays && self.variable(slot).role != Role::Declared {
+            // In USE, all the variables of a command outlive it, the declared ones too.
+            if stays && (self.variable(slot).role != Role::Declared || self.dialect == Dialect::Command) {
                 self.variable(slot).role = Role::Implicit;
                 self.checker.reveal(slot);
                 self.bound.push(slot);

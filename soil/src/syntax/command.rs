@@ -1,12 +1,14 @@
 //! USE's commands.
 
 use soil_ocl::syntax::{Ast, Parsed, Parser};
-use soil_source::Span;
+use soil_source::{Diagnostic, Span};
 
 use super::statement::{Statement, StatementKind, expect_separator, statement};
 
 pub(crate) const COMMAND_WORDS: [&str; 13] =
     ["check", "info", "open", "read", "readq", "constraints", "write", "undo", "redo", "reset", "exit", "quit", "q"];
+
+const ACTIONS: [&str; 4] = ["load", "unload", "loaded", "flags"];
 
 const UNSUPPORTED: [&str; 12] =
     ["gen", "step", "coverage", "delay", "help", "load", "net", "plugins", "reload", "reopen", "mv", "debug"];
@@ -71,6 +73,24 @@ impl Command {
         Command { kind: CommandKind::Check { names, details: true }, span }
     }
 
+    /// The warning about the first flag that this command, written as `text`, does not have.
+    pub(crate) fn stray_flag(&self, text: &str) -> Option<Diagnostic> {
+        let known: &[&str] = match self.kind {
+            CommandKind::Check { .. } if !text.starts_with("check") => return None,
+            CommandKind::Check { .. } => &["-d", "-v", "-a"],
+            CommandKind::Flags(..) => &["-flags", "+d", "-d", "+n", "-n"],
+            CommandKind::Unload(_) => &["-unload"],
+            _ => return None,
+        };
+        let is_flag = |word: &&str| word.starts_with(['-', '+']) && !known.contains(word);
+        let mut words =
+            text.split_whitespace().take_while(|&word| word != "--").map(|word| word.trim_end_matches([';', ',']));
+        let (stray, known) = (words.find(is_flag)?, known.iter().filter(|it| it.len() == 2));
+        let warning = Diagnostic::warning(format!("there is no flag `{stray}` here; it is passed over"));
+        let known: Vec<_> = known.map(|it| format!("`{it}`")).collect();
+        Some(if known.is_empty() { warning } else { warning.hint(format!("the flags are {}", known.join(", "))) })
+    }
+
     /// The word of a command that may also be the name of a variable.
     pub(crate) fn is_bare(&self, text: &str) -> bool {
         !matches!(self.kind, CommandKind::Execute(_)) && COMMAND_WORDS.contains(&text)
@@ -78,7 +98,7 @@ impl Command {
 }
 
 /// Whether a command starts here. A command word may also be a variable, so the rest of its line decides.
-pub(super) fn at_command(parser: &Parser) -> bool {
+pub(crate) fn at_command(parser: &Parser) -> bool {
     let (word, next, token) = (parser.text(), parser.text_ahead(1), parser.token_ahead(1));
     let apart = token.span.start > parser.token().span.end;
     let is_flag = next == "-" && parser.word_ahead(2) && parser.token_ahead(2).span.start == token.span.end;
@@ -145,7 +165,17 @@ fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
     let text = parser.source().slice(line);
     let (word, rest) = text.split_once(|c: char| c.is_whitespace() || c == ';').unwrap_or((text, ""));
     let (rest, arguments) = (rest.trim(), words(rest));
-    let names = || arguments.iter().filter(|word| !word.starts_with(['-', '+'])).cloned().collect();
+    // Older versions of USE have `gen load` for `constraints -load`, and so on.
+    let first = arguments.first().and_then(|it| if word == "gen" { Some(it.as_str()) } else { it.strip_prefix('-') });
+    let action = first.filter(|it| matches!(word, "constraints" | "gen") && ACTIONS.contains(it));
+    let names = || {
+        arguments
+            .iter()
+            .skip(usize::from(action.is_some()))
+            .filter(|word| !word.starts_with(['-', '+']))
+            .cloned()
+            .collect()
+    };
     let has = |flag: &str| arguments.iter().any(|word| word == flag);
     let path = |rest: &str| Some(Command::path(rest)).filter(|path| !path.is_empty());
     let needed = |rest| path(rest).ok_or_else(|| parser.error(line, format!("`{word}` needs the name of a file")));
@@ -155,16 +185,19 @@ fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
         // Commands are never echoed here, so `-q` and `readq` ask for what happens anyway.
         "open" | "read" | "readq" => CommandKind::Open(needed(rest.strip_prefix("-q ").unwrap_or(rest))?),
         "write" => CommandKind::Write(path(rest)),
-        "constraints" => match arguments.first().map(String::as_str) {
-            Some("-load") => CommandKind::Load(needed(&rest["-load".len()..])?),
-            Some("-unload") => CommandKind::Unload(names()),
-            Some("-loaded") => CommandKind::Loaded,
-            Some("-flags") => {
+        "constraints" | "gen" if let Some(action) = action => match action {
+            "load" => CommandKind::Load(needed(&rest[arguments[0].len()..])?),
+            "unload" => CommandKind::Unload(names()),
+            "loaded" => CommandKind::Loaded,
+            _ => {
                 let flag = |on, off| (has(on) || has(off)).then(|| has(on));
                 CommandKind::Flags(names(), Flags { disabled: flag("+d", "-d"), negated: flag("+n", "-n") })
             }
-            _ => return Err(parser.error(line, "expected `-load`, `-unload`, `-loaded` or `-flags`")),
         },
+        "constraints" => {
+            let error = parser.error(line, "expected `-load`, `-unload`, `-loaded` or `-flags`");
+            return Err(error.suggest(rest.split(' ').next().unwrap_or_default(), ACTIONS.map(|it| format!("-{it}"))));
+        }
         "undo" => CommandKind::Undo,
         "redo" => CommandKind::Redo,
         "reset" => CommandKind::Reset,

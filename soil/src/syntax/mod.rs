@@ -6,10 +6,11 @@ mod constraints;
 mod declaration;
 mod model;
 mod statement;
+mod transcript;
 
 pub use cell::{Cell, Item, Magic, Script};
 pub use command::Command;
-pub(crate) use command::{COMMAND_WORDS, CommandKind, Flags};
+pub(crate) use command::{COMMAND_WORDS, CommandKind, Flags, at_command};
 pub use declaration::Declaration;
 pub(crate) use declaration::{
     Addition, AttributeDecl, Body, ClassifierDecl, Condition, DeclarationKind, EndDecl, Heading, Import, InvariantDecl,
@@ -18,3 +19,4 @@ pub(crate) use declaration::{
 pub(crate) use model::{DECLARATION_WORDS, model_file};
 pub use statement::Statement;
 pub(crate) use statement::{Participant, Rhs, STATEMENT_WORDS, StatementKind};
+pub use transcript::typed_in_transcript;

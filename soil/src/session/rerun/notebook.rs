@@ -74,6 +74,12 @@ impl Notebook {
         self.cells().skip_while(|other| *other != id).skip(1).cloned().collect()
     }
 
+    /// Whether another cell, or only one above, has seeded the random numbers after an execution.
+    pub(super) fn has_seeded_since(&self, id: &Name, execution: u64, only_above: bool) -> bool {
+        let cells = if only_above { self.above(id) } else { self.known.keys().collect() };
+        cells.into_iter().filter_map(|id| self.get(id)).any(|cell| cell.has_seeded && cell.execution > execution)
+    }
+
     /// Whether all the cells above the present one have just run, in order, as they do in Run All.
     pub(super) fn has_run_from_the_top(&self, id: &Name) -> bool {
         let above = self.above(id);

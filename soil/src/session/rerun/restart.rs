@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use soil_ocl::{Name, Outcome};
+use soil_ocl::{Machine, Name, Outcome};
 
 use super::timeline::{Run, Standing};
 use crate::host::Host;
@@ -63,6 +63,14 @@ impl Session {
         let is_from_the_top =
             plan.as_ref().map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| it.is_from_the_top);
         let restart = plan.map(|plan| self.restart(&cell, plan)).transpose()?;
+        // Undo and reset leave the random numbers where they are, and a new kernel does not.
+        if is_from_the_top
+            && self.now.timeline.standing.is_empty()
+            && restart.is_none()
+            && !self.notebook.has_seeded_since(&cell, 0, true)
+        {
+            self.machine.set_seed(Machine::new(self.guard()).seed());
+        }
         self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
         if is_from_the_top {
             self.release_orphans(host)?;
@@ -84,10 +92,9 @@ impl Session {
         self.queue_for_replay(taken_back.clone());
         self.return_to(lost[0].start.clone())?;
 
-        let seeded_since =
-            |id: &Name| self.notebook.get(id).is_some_and(|it| it.has_seeded && it.execution > lost[0].run.execution());
-        if !above.iter().any(seeded_since) {
-            self.machine.set_seed(lost[0].run.seed());
+        let (seed, since) = (lost[0].run.seed(), lost[0].run.execution());
+        if !self.notebook.has_seeded_since(cell, since, is_from_the_top) {
+            self.machine.set_seed(seed);
         }
         Ok(Restart { catch_up, taken_back, deleted: count_cells(deleted.iter()) })
     }

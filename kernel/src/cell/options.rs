@@ -1,0 +1,131 @@
+//! The options of magics. Each magic declares its own, and this one parser serves all.
+//!
+//! `--` also starts a comment, and `-` may be a sign. So what is not a declared option stays in the arguments, and is
+//! reported if it looks like one.
+
+use soil_source::{Diagnostic, Location, Span, nearest};
+
+/// One option of one magic.
+pub(crate) struct Flag {
+    /// With its one or two dashes.
+    pub name: &'static str,
+    /// What its value is called; empty if it takes none.
+    pub value: &'static str,
+    pub help: &'static str,
+}
+
+impl Flag {
+    pub(crate) fn usage(&self) -> String {
+        format!("{} {}", self.name, self.value).trim_end().to_owned()
+    }
+
+    /// What follows the name in `word`, if that is this option.
+    fn rest<'a>(&self, word: &'a str) -> Option<&'a str> {
+        let has_value =
+            |rest: &str| !self.value.is_empty() && rest.starts_with(|c: char| c == '=' || c.is_ascii_digit());
+        word.strip_prefix(self.name).filter(|rest| rest.is_empty() || has_value(rest))
+    }
+}
+
+/// What the arguments of a magic are written in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Language {
+    /// Names and numbers. A comment after them is cut off.
+    Words,
+    /// OCL or SOIL, which have signs and read their own comments.
+    Code,
+    /// One that may use dashes in any way.
+    Foreign,
+}
+
+pub(super) struct Arguments {
+    /// Each option that was given, with its value.
+    pub options: Vec<(&'static str, Location)>,
+    pub rest: Location,
+    /// The first word that looks like an option and is none.
+    pub stray: Option<Diagnostic>,
+}
+
+/// The words of a text with their places. A quoted part of a word may have spaces.
+pub(super) fn words(at: &Location) -> Vec<Location> {
+    let (text, mut words, mut offset) = (at.text(), Vec::new(), 0);
+    while let Some(start) = text[offset..].find(|c: char| !c.is_whitespace()).map(|gap| offset + gap) {
+        offset = start;
+        while let Some(next) = text[offset..].chars().next().filter(|c| !c.is_whitespace()) {
+            let quoted = matches!(next, '\'' | '"').then(|| text[offset + 1..].lines().next()?.find(next)).flatten();
+            offset += quoted.map_or(next.len_utf8(), |length| length + 2);
+        }
+        words.push(at.source.at(Span::new(at.span.start as usize + start, at.span.start as usize + offset)));
+    }
+    words
+}
+
+/// Word processors turn `--` into a dash.
+fn undashed(word: &str) -> &str {
+    word.trim_start_matches(['-', '–', '—', '−'])
+}
+
+fn looks_like_option(word: &str, flags: &[Flag], language: Language, is_first: bool) -> bool {
+    let name = undashed(word);
+    let is_misspelt = flags.iter().any(|flag| undashed(flag.name) == name);
+    let is_possible = match language {
+        Language::Words => true,
+        Language::Code => word.starts_with("--") || is_misspelt,
+        Language::Foreign => is_first && word.starts_with("--") || is_misspelt,
+    };
+    name.len() < word.len() && name.starts_with(char::is_alphabetic) && is_possible
+}
+
+fn unknown(word: &Location, magic: &str, flags: &[Flag]) -> Diagnostic {
+    let name = word.text().split('=').next().unwrap_or_default();
+    let error = Diagnostic::error(format!("`{magic}` has no option `{name}`")).located(word);
+    let (plain, names) = (undashed(name).to_lowercase(), || flags.iter().map(|flag| undashed(flag.name)));
+    let near = names().find(|it| it.starts_with(&plain) || plain.starts_with(it)).or_else(|| nearest(&plain, names()));
+    let all: Vec<_> = flags.iter().map(|flag| format!("`{}`", flag.usage())).collect();
+    match flags.iter().find(|flag| Some(undashed(flag.name)) == near) {
+        Some(flag) => error.hint(format!("did you mean `{}`?", flag.name)),
+        None if flags.is_empty() => error.hint("it takes none; for a comment, put a space after `--`"),
+        None => error.hint(format!("it takes {}", all.join(", "))),
+    }
+}
+
+/// Takes the declared options from the start and the end of `text`.
+pub(super) fn parse(
+    text: &Location,
+    magic: &str,
+    flags: &'static [Flag],
+    language: Language,
+) -> Result<Arguments, Diagnostic> {
+    let (source, mut words) = (&text.source, words(text).into_iter().peekable());
+    let (mut options, mut stray, mut rest) = (Vec::new(), None, None::<Span>);
+    let (mut end_of_options, mut misplaced) = (text.span.start, None);
+    while let Some(word) = words.next() {
+        if let Some((flag, attached)) = flags.iter().find_map(|flag| Some((flag, flag.rest(word.text())?))) {
+            let attached = attached.trim_start_matches('=').len() as u32;
+            let mut value = source.at(Span { start: word.span.end - attached, ..word.span });
+            if !flag.value.is_empty() && attached == 0 {
+                words.next_if(|word| word.text() == "=");
+                let missing =
+                    || Diagnostic::error(format!("expected `{}`", flag.usage())).located(&word).hint(flag.help);
+                value = words.next().ok_or_else(missing)?;
+            }
+            (end_of_options, misplaced) = (value.span.end, rest.map(|_| word));
+            options.push((flag.name, value));
+            continue;
+        }
+        let is_stray = looks_like_option(word.text(), flags, language, rest.is_none());
+        stray = stray.or_else(|| is_stray.then(|| unknown(&word, magic, flags)));
+        if language != Language::Foreign && word.text().starts_with("--") && (language == Language::Code || !is_stray) {
+            let line = word.line();
+            while words.next_if(|next| next.line() == line).is_some() {}
+        } else if let Some(option) = &misplaced {
+            let error = Diagnostic::error(format!("`{}` ends the arguments, so this is not one", option.text()));
+            stray = stray.or(Some(error.located(&word).hint("put options first or last")));
+            break;
+        } else {
+            rest = Some(rest.map_or(word.span, |rest| rest.to(word.span)));
+        }
+    }
+    let rest = source.at(rest.unwrap_or(Span { start: end_of_options, end: end_of_options }));
+    Ok(Arguments { options, rest, stray })
+}

@@ -1,0 +1,29 @@
+//! Whether the body of an operation sets `result` before it ends.
+
+use soil_source::deeper;
+
+use crate::syntax::{Statement, StatementKind};
+
+/// Ordered from the least to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Sets {
+    Never,
+    OnSomePaths,
+    Always,
+}
+
+pub(crate) fn sets_result(statement: &Statement) -> Sets {
+    let inner = |statement: &Statement| deeper(|| sets_result(statement));
+    match &statement.kind {
+        StatementKind::Assign(name, ..) if name.text == "result" => Sets::Always,
+        StatementKind::Block(_, all) | StatementKind::Several(all) => {
+            all.iter().map(inner).max().unwrap_or(Sets::Never)
+        }
+        StatementKind::If(_, then, otherwise) => {
+            let (then, otherwise) = (inner(then), otherwise.as_deref().map_or(Sets::Never, inner));
+            if then == otherwise { then } else { Sets::OnSomePaths }
+        }
+        StatementKind::For(_, _, body) | StatementKind::While(_, body) => inner(body).min(Sets::OnSomePaths),
+        _ => Sets::Never,
+    }
+}
