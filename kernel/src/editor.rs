@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use soil_lang::{Cell, Completion};
+use soil_lang::{Cell, Completion, Session};
 use soil_ocl::Candidate;
 use soil_source::{Limit, Source};
 
@@ -139,7 +139,10 @@ impl Workspace {
         self.monitor.start(self.session.settings.options.limits, None);
         let found = self.monitor.within(INSPECTION_BUDGET, || self.session.inspect(text, start));
         self.monitor.stop();
-        found
+        let word = text.rsplit(|c| !soil_ocl::syntax::is_name_part(c)).next().unwrap_or_default();
+        let is_code = Session::ends_in_word(text, start) && !text[..text.len() - word.len()].ends_with(['.', '>']);
+        // Most keywords are legal names too, and a name in the model comes first.
+        found.or_else(|| magics::keyword(word).filter(|_| is_code).map(str::to_owned))
     }
 }
 

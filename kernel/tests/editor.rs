@@ -284,3 +284,14 @@ fn conditions_ends_and_commands_offer_their_names() {
 fn type_tests_and_invariants_are_described() {
     inspects(&[("rosa.oclIsKindOf‸", &["Boolean"]), ("%why Cow::productive‸", &["litres >= 0"])]);
 }
+
+#[test]
+fn options_complete_and_are_no_part_of_the_code_after_them() {
+    let notebook = Notebook::with("class Kite end kite := new Kite");
+    let offered = |code: &str| -> Vec<_> {
+        notebook.workspace.complete(code, code.len()).candidates.into_iter().map(|it| it.name).collect()
+    };
+    assert_eq!(offered("%objects kite --d"), ["--depth"]);
+    assert_eq!(offered("%open -"), ["-k", "-q"]);
+    assert!(offered("%objects --depth 2 kit").contains(&"kite".into()));
+}

@@ -115,7 +115,9 @@ pub(super) fn parse(
         }
         let is_stray = looks_like_option(word.text(), flags, language, rest.is_none());
         stray = stray.or_else(|| is_stray.then(|| unknown(&word, magic, flags)));
-        if language != Language::Foreign && word.text().starts_with("--") && (language == Language::Code || !is_stray) {
+        // In code, an unknown option after the arguments reads as a comment. Before them, it would hide them.
+        let is_comment = !is_stray || language == Language::Code && rest.is_some();
+        if language != Language::Foreign && word.text().starts_with("--") && is_comment {
             let line = word.line();
             while words.next_if(|next| next.line() == line).is_some() {}
         } else if let Some(option) = &misplaced {

@@ -17,14 +17,26 @@ const TOPICS: [(&str, &str); 4] = [
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%help", options: &[], usage: "[TOPIC]", run: help, takes: Takes::Topic,
-        help: "Lists the magics, or explains a topic, a magic or an operation of the library." },
+        help: "Lists the magics, or explains a topic, a keyword, a magic or an operation of the library." },
 ];
+
+/// Each entry of the keywords: the words that it is about, and its text.
+fn keywords() -> impl Iterator<Item = (impl Iterator<Item = &'static str>, &'static str)> {
+    let entries = include_str!("help/keywords.txt").trim_start_matches("# ").split("\n# ");
+    entries.filter_map(|entry| entry.split_once('\n')).map(|(words, text)| (words.split_whitespace(), text.trim_end()))
+}
+
+/// What a keyword is for, and how it is written.
+pub(crate) fn keyword(word: &str) -> Option<&'static str> {
+    keywords().find_map(|(mut words, text)| words.any(|it| it == word).then_some(text))
+}
 
 /// Everything that `%help` takes.
 pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
     let (pages, magics) = (TOPICS.iter().map(|(name, _)| *name), super::ALL.iter().copied().flatten());
     pages
         .chain(["library"])
+        .chain(keywords().flat_map(|(words, _)| words))
         .chain(soil_ocl::manual().into_iter().flat_map(|it| it.names))
         .chain(magics.map(|it| it.name))
 }
@@ -40,14 +52,21 @@ fn help(context: &mut Context, invocation: &Invocation) -> Done {
         .into_iter()
         .filter(|it| topic == "library" || it.names.contains(&topic.trim_start_matches(['-', '>', '.'])));
     let operations = operations.map(|it| format!("{}\n    {}", it.signature, it.help));
-    let mut lines: Vec<_> =
-        page.map(|(_, text)| (*text).to_owned()).chain(magics.map(Magic::manual)).chain(operations).collect();
+    let mut lines: Vec<_> = page
+        .map(|(_, text)| *text)
+        .chain(keyword(topic))
+        .map(str::to_owned)
+        .chain(magics.map(Magic::manual))
+        .chain(operations)
+        .collect();
     if topic.is_empty() {
         lines.insert(
             0,
             "A cell takes declarations, SOIL statements, OCL expressions, USE's commands and these magics.\n".into(),
         );
-        lines.push("\nMore: %help classes, statements, ocl, commands, library, or the name of an operation.".into());
+        lines.push(
+            "\nMore: %help classes, statements, ocl, commands, library, a keyword, or the name of an operation.".into(),
+        );
     }
     if lines.is_empty() {
         return Err(Diagnostic::error(format!("there is no help on `{topic}`")).suggest(topic, topics()).into());

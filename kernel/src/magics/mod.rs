@@ -12,7 +12,7 @@ mod taal;
 mod taal_load;
 
 pub use help::reference;
-pub(crate) use help::topics;
+pub(crate) use help::{keyword, topics};
 
 use crate::cell::Magic;
 

@@ -201,37 +201,7 @@ impl<'a> Parser<'a> {
             (_, "‘" | "’" | "‚" | "“" | "”" | "„" | "´" | "`" | "«" | "»") => {
                 error(&format!("{text} is a typographic quote")).hint("type the plain single quote ' on both sides")
             }
-            _ => {
-                let found = error(&format!("expected {what}, found `{}`", text.escape_debug()).replace("\\'", "'"));
-                match self.usual_slip() {
-                    Some(wanted) => found.hint(wanted),
-                    None => found,
-                }
-            }
+            _ => error(&format!("expected {what}, found `{}`", text.escape_debug()).replace("\\'", "'")),
         }
-    }
-
-    fn usual_slip(&self) -> Option<&'static str> {
-        let back = |steps| self.position.checked_sub(steps).map_or("", |at| self.source.slice(self.tokens[at].span));
-        Some(match (self.text(), self.text_ahead(1)) {
-            ("=", _) if back(1) == "=" => "equality is written `=`",
-            ("=", _) if matches!(back(1), "+" | "-" | "*" | "/") => "write it out, as in `n := n + 1`",
-            _ if back(1) == "return" => "an operation gives its value with `result := ...`",
-            _ if back(1) == "inv" && back(2) != "constraints" => {
-                "an invariant is written `context Class inv name: ...`"
-            }
-            _ if back(2) == "#" => "a comment starts with `--`",
-            ("n" | "N" | "m" | "M", "]") => "any number is written `*`",
-            ("..", _) => "a range stands inside a collection, as in `Sequence{1..3}`",
-            ("!", "=") | ("≠", _) => "inequality is written `<>`",
-            ("&", _) | ("∧", _) => "conjunction is written `and`",
-            ("|", "|") | ("∨", _) => "disjunction is written `or`",
-            ("%", _) => "the remainder is written `a.mod(b)`",
-            ("≤", _) => "type `<=`",
-            ("≥", _) => "type `>=`",
-            ("→", _) => "type `->`",
-            ("–" | "—" | "−", _) => "type the plain hyphen `-`",
-            _ => return None,
-        })
     }
 }

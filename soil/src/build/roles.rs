@@ -50,8 +50,11 @@ impl Builder<'_> {
         let n_ary = association.ends.len() > 2;
         let ordered = counted.ordered && (target.is_some() || !n_ary);
         let many = |unique| Type::collection(Kind::of(unique, ordered), one.clone());
-        let qualified_type = if n_ary || counted.multiplicity.is_many() { many(true) } else { one.clone() };
-        let ty = if association.ends[from].qualifiers.is_empty() { qualified_type.clone() } else { many(false) };
+        let is_qualified = !association.ends[from].qualifiers.is_empty();
+        // Qualifiers at the far end let a pair be linked many times. As in USE, giving the near ones yields a set.
+        let unique = is_qualified || target.is_none() || counted.qualifiers.is_empty();
+        let qualified_type = if n_ary || counted.multiplicity.is_many() { many(unique) } else { one.clone() };
+        let ty = if is_qualified { many(false) } else { qualified_type.clone() };
         Role { name, route, ty, qualified_type }
     }
 

@@ -69,6 +69,11 @@ fn ends_in_code(source: &Source, start: usize) -> bool {
 }
 
 impl Session {
+    /// Whether `text`, read from `start`, ends with a word that is in no comment and no string.
+    pub fn ends_in_word(text: &str, start: usize) -> bool {
+        ends_in_code(&Source::new("", text), start)
+    }
+
     /// What the checker sees of the name at the end of `text`, and the values that its frame starts with.
     fn sight(&self, source: &Source, start: usize) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
         let (end, options) = (source.text().len(), &self.settings.options);

@@ -16,7 +16,7 @@ use crate::host::Host;
 use crate::imports::Importer;
 use crate::migrate::{Loss, layout, migrate, successors};
 use crate::runtime::OpenCall;
-use crate::syntax::{Declaration, DeclarationKind, model_file};
+use crate::syntax::{Declaration, DeclarationKind, advise_checked, model_file};
 
 impl Session {
     /// Adds declarations, each in place of an earlier one of its name. Says whether the model changed.
@@ -73,6 +73,7 @@ impl Session {
             }
         }
         if !errors.is_empty() {
+            advise_checked(&mut errors);
             return Err(errors);
         }
         self.note_declared(declared);

@@ -13,7 +13,7 @@ use crate::build::point_to_cause;
 use crate::host::Host;
 use crate::runtime::{Runner, Watch};
 use crate::statement::{self, Dialect, Export};
-use crate::syntax::Statement;
+use crate::syntax::{Statement, advise, advise_checked};
 
 /// What the frame starts with: the variables from earlier cells, each in its slot.
 pub(super) fn captured(checker: &mut Checker) -> Vec<Value> {
@@ -35,6 +35,7 @@ impl Session {
     pub(super) fn accept(&mut self, diagnostics: Vec<Diagnostic>) -> Result<(), Errors> {
         let (mut errors, warnings): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(Diagnostic::is_error);
         if !errors.is_empty() {
+            advise_checked(&mut errors);
             errors.iter_mut().for_each(|error| point_to_cause(error, &self.now.definitions.set_aside));
             return Err(errors);
         }
@@ -123,9 +124,10 @@ impl Session {
 
     pub(super) fn parse_expression(&self, at: &Location) -> Outcome<Ast> {
         let mut parser = Parser::new(&at.source, at.span, &self.settings.options.limits);
-        let ast = parser.expression()?;
+        let advised = |error| advise(error, at.span.start);
+        let ast = parser.expression().map_err(advised)?;
         while parser.eat(";") {}
-        parser.expect_end().map(|()| ast)
+        parser.expect_end().map(|()| ast).map_err(advised)
     }
 
     /// Checks an expression at the top level. Gives the values that its frame starts with too.

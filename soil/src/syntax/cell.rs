@@ -7,6 +7,7 @@ use soil_source::{Diagnostic, Limits, Source, Span};
 use super::command::{COMMAND_WORDS, Command, at_command, command};
 use super::declaration::Declaration;
 use super::model::{DECLARATION_WORDS, at_declaration, declaration, skip_declaration};
+use super::slips::{ADVISED, advise};
 use super::statement::{STATEMENT_WORDS, Statement, expect_separator, statement};
 
 #[derive(Clone, Debug)]
@@ -37,6 +38,13 @@ pub struct Cell {
     package: Option<Name>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reading {
+    WithAdvice,
+    Plain,
+    Unfinished,
+}
+
 impl Item {
     pub fn span(&self) -> Span {
         let whole = match self {
@@ -64,16 +72,21 @@ impl Item {
 
 impl Cell {
     pub fn parse(source: &Source, span: Span, limits: &Limits) -> Cell {
-        Cell::read(source, span, limits, false)
+        Cell::read(source, span, limits, Reading::WithAdvice)
+    }
+
+    /// For trying out a piece of advice.
+    pub(super) fn parse_plainly(source: &Source, span: Span, limits: &Limits) -> Cell {
+        Cell::read(source, span, limits, Reading::Plain)
     }
 
     /// Takes the end of the text for whatever is missing there.
     pub(crate) fn parse_unfinished(source: &Source, span: Span, limits: &Limits) -> Cell {
-        Cell::read(source, span, limits, true)
+        Cell::read(source, span, limits, Reading::Unfinished)
     }
 
-    fn read(source: &Source, span: Span, limits: &Limits, unfinished: bool) -> Cell {
-        let mut cell = Cell::default();
+    fn read(source: &Source, span: Span, limits: &Limits, reading: Reading) -> Cell {
+        let (mut cell, unfinished) = (Cell::default(), reading == Reading::Unfinished);
         let text = source.slice(source.trim(span));
         if text.starts_with("%%") {
             let start = source.trim(span).start as usize;
@@ -89,7 +102,9 @@ impl Cell {
             if let Err(error) = cell.item(&mut parser) {
                 let is_open = parser.at_end() || parser.token().kind == TokenKind::UnclosedComment;
                 cell.is_cut_short = cell.errors.is_empty() && is_open;
-                cell.errors.push(error);
+                let is_read = reading == Reading::WithAdvice && cell.errors.len() < ADVISED;
+                let line = source.line_span(source.line_of(start.start as usize));
+                cell.errors.push(if is_read { advise(error, line.start.max(span.start)) } else { error });
                 // What follows a broken statement may be its other half, so only completion reads on there.
                 if unfinished && !declares {
                     while !parser.at_end()
@@ -286,7 +301,7 @@ impl Iterator for Script {
                 self.free_item(line).transpose()
             };
             if let Some(item) = item {
-                return Some((number, item));
+                return Some((number, item.map_err(|error| advise(error, line.start))));
             }
         }
     }

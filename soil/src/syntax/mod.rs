@@ -5,6 +5,7 @@ mod command;
 mod constraints;
 mod declaration;
 mod model;
+mod slips;
 mod statement;
 mod transcript;
 
@@ -17,6 +18,7 @@ pub(crate) use declaration::{
     MachineDecl, OperationDecl, StateKind, Trigger, default_role,
 };
 pub(crate) use model::{DECLARATION_WORDS, model_file};
+pub(crate) use slips::{advise, advise_checked};
 pub use statement::Statement;
 pub(crate) use statement::{Participant, Rhs, STATEMENT_WORDS, StatementKind};
 pub use transcript::typed_in_transcript;

@@ -9,6 +9,7 @@ use super::constraints::{at_condition, at_invariant, condition, context, definit
 use super::declaration::{
     AttributeDecl, Body, ClassifierDecl, Declaration, DeclarationKind, EndDecl, Heading, Import, OperationDecl,
 };
+use super::slips::{ADVISED, advise};
 use super::statement::block;
 
 const CLASSIFIERS: [(&str, Nature, Aggregation); 9] = [
@@ -61,7 +62,7 @@ pub(crate) fn model_file(source: &Source, limits: &Limits) -> Result<Vec<Declara
     while !parser.at_end() {
         let start = parser.token().span;
         if let Err(error) = declaration(&mut parser, &mut package, &mut found) {
-            errors.push(error);
+            errors.push(if errors.len() < ADVISED { advise(error, start.start) } else { error });
             skip_declaration(&mut parser, start);
         }
     }
@@ -198,8 +199,6 @@ fn missing_end(parser: &Parser, declared: &ClassifierDecl) -> Diagnostic {
         _ if at_invariant(parser) => error.hint("invariants follow the word `constraints`"),
         ":" => error.hint("attributes follow the word `attributes`"),
         "(" => error.hint("operations follow the word `operations`"),
-        _ if parser.at("{") => error.hint("a class has no braces: `class C attributes a : Integer end`"),
-        _ if parser.at("extends") => error.hint("inheritance is written `class A < B`"),
         _ => error.suggest(parser.text(), ["attributes", "operations", "constraints", "statemachines", "end"]),
     }
 }
