@@ -83,6 +83,8 @@ pub(crate) enum Op {
     AllInstances(ClassifierId),
     /// source
     TypeTest(TypeTest, Type),
+    /// source, which is not evaluated. `excThrown`, with the exception as it is written.
+    Thrown(Name),
     /// source
     IsNew,
     /// source
@@ -157,6 +159,11 @@ impl Expr {
 
     pub(crate) fn implied(self) -> Expr {
         Expr { implicit: true, ..self }
+    }
+
+    /// Notes that its place asks for a `wanted`, to which it conforms.
+    pub(crate) fn use_as(&mut self, wanted: &Type) {
+        self.coerced = (self.ty != *wanted && self.ty != Type::Void).then(|| wanted.clone());
     }
 
     /// Puts `op` around this expression, which becomes its first argument.

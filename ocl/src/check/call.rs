@@ -4,11 +4,22 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use super::foreign::foreign_name;
-use crate::library::{Entry, Pattern, overloads};
+use crate::library::{Entry, Pattern, Yields, overloads};
 use crate::model::{Nature, OperationId, OperationKind, Type};
 use crate::syntax::{Ast, Ident, Member};
 use crate::tree::{Expr, Op};
 use crate::{Kind, Name};
+
+fn library_call(entry: &'static Entry, mut args: Vec<Expr>, ty: Type, span: Span) -> Expr {
+    // Integer has its own `abs`, `max` and the like.
+    let is_integers_own = matches!(entry.yields, Yields::Number) && ty == Type::Integer;
+    for (arg, pattern) in args.iter_mut().zip(entry.operands) {
+        if matches!(pattern, Pattern::Real) && !is_integers_own {
+            arg.use_as(&Type::Real);
+        }
+    }
+    Expr::new(Op::Library(entry), args, ty, span)
+}
 
 impl Checker<'_> {
     /// Checks arguments against parameters. `callee` says what takes them.
@@ -26,9 +37,10 @@ impl Checker<'_> {
         given.iter().zip(parameters).map(check).collect()
     }
 
-    pub(super) fn query(&mut self, receiver: Expr, id: OperationId, member: &Member, span: Span) -> Expr {
+    pub(super) fn query(&mut self, mut receiver: Expr, id: OperationId, member: &Member, span: Span) -> Expr {
         let (model, operation) = (self.model, &self.model[id]);
         let (name, given) = (&operation.name, member.arguments.as_deref().unwrap_or_default());
+        receiver.use_as(&model.type_of(operation.owner));
         let mut args = vec![receiver];
         args.extend(self.arguments(given, &operation.parameters, &format!("`{name}`"), span));
         let below = &model[operation.owner].descendants;
@@ -88,6 +100,12 @@ impl Checker<'_> {
                 return self.fail(span, Diagnostic::error("`oclIsNew` is only allowed in a postcondition"));
             }
             ("oclIsInState" | "oclInState", [state], Type::Object(_)) => return self.in_state(receiver, state, span),
+            ("allInstances", [], Type::Meta)
+                if receiver.is_call_of("oclType")
+                    && let Type::Object(class) = receiver.args[0].ty =>
+            {
+                return self.instances_like(receiver, class, member.pre, span);
+            }
             _ => {}
         }
         let fitting: Vec<_> =
@@ -105,7 +123,7 @@ impl Checker<'_> {
             return Expr::invalid(span);
         }
         match fitting.iter().find_map(|&entry| Some((entry, entry.result_type(&types, model)?))) {
-            Some((entry, ty)) => Expr::new(Op::Library(entry), args, ty, span),
+            Some((entry, ty)) => library_call(entry, args, ty, span),
             None => self
                 .fail(member.name.span.to(Span { start: span.end, ..span }), self.no_overload(name, &types, &fitting)),
         }
@@ -151,14 +169,15 @@ impl Checker<'_> {
         if let Some(hint) = foreign_name(name) {
             return error.hint(hint);
         }
-        match overloads(name).iter().find(|entry| entry.is_on_collections() == ty.element().is_some()) {
+        // On an object, such a name is more likely a slip for one of the model's.
+        let is_meant = |entry: &&&Entry| !(entry.gives_way && ty.element_or_self().classifier().is_some());
+        let known: Vec<_> = overloads(name).iter().filter(is_meant).collect();
+        match known.iter().find(|entry| entry.is_on_collections() == ty.element().is_some()) {
             Some(entry) if entry.is_on_collections() && !matches!(entry.operands[0], Pattern::Numbers) => {
                 error.hint(format!("there is {}; convert with `->asSequence()` or `->asSet()`", entry.signature()))
             }
             Some(entry) => error.hint(format!("there is {}", entry.signature())),
-            None if !overloads(name).is_empty() && !member.arrow => {
-                error.hint(format!("`->{name}` applies to collections"))
-            }
+            None if !known.is_empty() && !member.arrow => error.hint(format!("`->{name}` applies to collections")),
             None => error.suggest(name, self.member_candidates(ty, member.arrow).into_iter().map(|it| it.name)),
         }
     }

@@ -7,7 +7,7 @@ use soil_source::{Diagnostic, Span};
 use super::Checker;
 use crate::Kind;
 use crate::model::{Classifier, Nature, Type};
-use crate::syntax::{Ast, Ident, Literal, TypeAst, Variable};
+use crate::syntax::{Ast, Ident, Literal, Member, TypeAst, Variable};
 use crate::tree::{Expr, Function, Op};
 use crate::value::{Shape, Value};
 
@@ -33,9 +33,15 @@ impl Checker<'_> {
         }
     }
 
-    /// `E::a` or `#a`.
+    /// `E::a`, `#a` or `package::Class`.
     pub(super) fn path(&mut self, owner: Option<&Ident>, name: &Ident, span: Span) -> Expr {
         let model = self.model;
+        let is_enumeration = |owner: &Ident| self.find(&owner.text).is_some_and(|id| model[id].nature == Nature::Enum);
+        if let Some(whole) = owner.filter(|owner| !is_enumeration(owner)).map(|owner| owner.qualifying(name))
+            && self.find(&whole.text).is_some()
+        {
+            return self.unknown_name(&Member::plain(None, whole), span);
+        }
         let enums = match owner {
             Some(owner) => Vec::from_iter(self.classifier(owner, "an enumeration", |it| it.nature == Nature::Enum)),
             None => model.ids().collect(),
@@ -47,7 +53,7 @@ impl Checker<'_> {
         }
         let message = match owner {
             Some(_) if enums.is_empty() => return Expr::invalid(span),
-            Some(owner) => format!("`{}` has no literal `{}`", owner.text, name.text),
+            Some(owner) => format!("`{}` has no literal `{}`", self.written(owner), name.text),
             None if name.span.start > span.start + 1 => {
                 return self.fail(
                     span,

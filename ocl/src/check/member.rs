@@ -4,7 +4,8 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use super::foreign::foreign_name;
-use crate::library::{REFLECTIVE, overloads};
+use super::type_values::type_value;
+use crate::library::{ON_OBJECTS, operations_of_types, overloads};
 use crate::model::Type;
 use crate::syntax::{Iteration, Member, TypeTest};
 use crate::tree::{Expr, Op};
@@ -40,7 +41,7 @@ impl Checker<'_> {
         {
             return None;
         }
-        self.sight_words(&member.name, "function", REFLECTIVE[..3].iter().map(|(name, ..)| Name::new(name)));
+        self.sight_words(&member.name, "function", operations_of_types().map(Name::new));
         let set_of = |element| Type::collection(Kind::Set, element);
         let constant = |values: Vec<Value>, element| {
             Expr::new(Op::Constant(Collection::distinct(Kind::Set, values).into()), Vec::new(), set_of(element), span)
@@ -53,11 +54,9 @@ impl Checker<'_> {
             ("allInstances", [], Type::Enum(id)) => {
                 constant(self.model[*id].literals.iter().cloned().map(Value::Enum).collect(), ty.clone())
             }
-            ("allSupertypes", [], _) => {
-                let ancestors = ty.classifier().into_iter().flat_map(|id| &self.model[id].ancestors);
-                let above = ancestors.map(|&id| self.model.type_of(id)).chain([Type::Integer, Type::Real, Type::Any]);
-                let above = above.filter(|other| *other != ty && self.model.conforms(&ty, other));
-                constant(above.map(|other| Value::Type(other.into())).collect(), Type::Meta)
+            _ if overloads(name).iter().any(|entry| entry.is_on_types()) && (known || self.takes_type_values()) => {
+                let at = member.source.as_ref().map_or(span, |source| source.span);
+                self.built_in(type_value(&ty, at), member, span)
             }
             ("byUseId", [text], Type::Object(_)) => {
                 let text = self.expect(text, &Type::String, || "the name".into());
@@ -65,7 +64,7 @@ impl Checker<'_> {
             }
             _ => {
                 let error = Diagnostic::error(format!("the type `{owner}` has no operation `{name}`"));
-                let error = error.suggest(name, REFLECTIVE[..3].iter().map(|(name, ..)| name));
+                let error = error.suggest(name, operations_of_types());
                 let hint = match ty {
                     Type::Enum(_) => format!("a literal is written `{owner}::{name}`"),
                     _ => format!("`{owner}.allInstances` gives the objects of a class"),
@@ -148,7 +147,7 @@ impl Checker<'_> {
         self.has_property(ty, name)
             || overloads(name).iter().any(|entry| entry.operands[0].fits(ty, self.model))
             || if self.is_iteration(member) || selects { ty.element().is_some() } else { member.target.is_some() }
-            || REFLECTIVE[3..].iter().any(|(known, ..)| *known == name)
+            || ON_OBJECTS.iter().any(|(known, ..)| *known == name)
     }
 
     /// Applies a member to a receiver that needs no implicit construction.
@@ -165,7 +164,7 @@ impl Checker<'_> {
                     self.type_(target);
                     let found = self.diagnostics.split_off(reported).into_iter();
                     self.diagnostics.extend(found.map(|it| if is_foreign { it.into_warning() } else { it }));
-                    Expr::new(Op::Constant(false.into()), Vec::new(), Type::Boolean, span)
+                    Expr::new(Op::Thrown(self.source.slice(target.span).into()), vec![receiver], Type::Boolean, span)
                 }
             };
         }

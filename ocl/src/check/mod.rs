@@ -9,6 +9,7 @@ mod names;
 mod operators;
 mod property;
 mod sighting;
+mod type_values;
 mod types;
 
 use rustc_hash::FxHashMap;
@@ -173,6 +174,7 @@ impl<'a> Checker<'a> {
                 Expr { ty: ty.as_ref().map_or(Type::Void, |ty| self.type_(ty)), ..Expr::null(ast.span) }
             }
             AstKind::Empty(ty) => self.empty(ty, ast.span),
+            AstKind::Type(ty) => self.written_type_value(ty),
             AstKind::Path(owner, name) => self.path(owner.as_ref(), name, ast.span),
             AstKind::Object(name) => self.object_name(name, ast.span),
             AstKind::Collection(kind, element, items) => self.collection(*kind, element.as_ref(), items, ast.span),
@@ -197,6 +199,7 @@ impl<'a> Checker<'a> {
 
     /// Checks an expression that must conform to `wanted`. `place` says where it stands.
     pub fn expect(&mut self, ast: &Ast, wanted: &Type, place: impl FnOnce() -> String) -> Expr {
+        self.has_met_types |= *wanted.element_or_self() == Type::Meta;
         let expr = self.expression(ast);
         self.coerce(expr, wanted, place)
     }
@@ -206,7 +209,7 @@ impl<'a> Checker<'a> {
             let error = self.mismatch(&expr.ty, wanted, &place());
             return self.fail(expr.span, error);
         }
-        expr.coerced = (expr.ty != *wanted && expr.ty != Type::Void).then(|| wanted.clone());
+        expr.use_as(wanted);
         expr
     }
 

@@ -3,8 +3,10 @@
 use soil_source::{Diagnostic, Span};
 
 use super::foreign::foreign_name;
+use super::type_values::type_value;
 use super::{Checker, TopLevel};
 use crate::Name;
+use crate::library;
 use crate::model::Type;
 use crate::syntax::{Ident, Member};
 use crate::tree::{Expr, Op};
@@ -90,10 +92,15 @@ impl Checker<'_> {
             return call;
         }
         let fits = |slot: &usize| self.has_member(&self.slots[*slot].ty, member);
-        let receivers: Vec<_> = self.receivers.iter().rev().copied().filter(fits).collect();
+        let mut receivers: Vec<_> = self.receivers.iter().rev().copied().filter(fits).collect();
+        let is_property = |slot: &usize| self.has_property(&self.slots[*slot].ty, &name.text);
+        let gives_way =
+            |slot: &usize| !is_property(slot) && library::gives_way(&name.text, &self.slots[*slot].ty, self.model);
+        if receivers.iter().any(is_property) {
+            receivers.retain(|slot| !gives_way(slot));
+        }
         let Some(&innermost) = receivers.first() else { return self.unknown_name(member, span) };
-        let is_property = |slot: &&usize| self.has_property(&self.slots[**slot].ty, &name.text);
-        if let Some(&outer) = receivers[1..].iter().find(is_property) {
+        if let Some(&outer) = receivers.get(1) {
             self.report(name.span, self.ambiguity(&name.text, innermost, outer));
         }
         let receiver = self.read(innermost, name.span).implied();
@@ -101,10 +108,12 @@ impl Checker<'_> {
     }
 
     fn ambiguity(&self, name: &str, inner: usize, outer: usize) -> Diagnostic {
+        let is_property = [inner, outer].iter().all(|&slot| self.has_property(&self.slots[slot].ty, name));
         let (inner, outer) = (self.model.show(&self.slots[inner].ty), &self.slots[outer]);
         let other =
             if outer.name == "self" { "`self`".into() } else { format!("the outer {}", self.model.show(&outer.ty)) };
-        let message = format!("`{name}` is a property of both the iterated {inner} and {other}");
+        let relation = if is_property { "is a property of" } else { "is ambiguous: it applies to" };
+        let message = format!("`{name}` {relation} both the iterated {inner} and {other}");
         let error = Diagnostic::error(message).hint(format!("name the iterator, as in `(e | e.{name} ...)`"));
         if self.ambiguity_is_error { error } else { error.into_warning().hint("the innermost one is taken") }
     }
@@ -118,24 +127,27 @@ impl Checker<'_> {
             && after.trim_start().starts_with('=')
     }
 
-    fn unknown_name(&mut self, member: &Member, span: Span) -> Expr {
+    pub(super) fn unknown_name(&mut self, member: &Member, span: Span) -> Expr {
         let (name, model) = (&member.name.text, self.model);
         if self.receivers.iter().any(|&slot| self.slots[slot].ty == Type::Unknown) {
             return Expr::invalid(span);
         }
-        if let Some(ty) = self.named_type(name).filter(|_| self.has_met_types && member.arguments.is_none()) {
-            return Expr::new(Op::Constant(Value::Type(ty.into())), Vec::new(), Type::Meta, span);
+        if let Some(ty) = self.named_type(name).filter(|_| member.arguments.is_none() && self.takes_type_values()) {
+            return type_value(&ty, span);
         }
+        let written = self.written(&member.name);
         let literal = model.classifiers.iter().find(|it| it.literals.iter().any(|literal| literal.name == *name));
         let error = if member.arguments.is_some() || member.target.is_some() {
-            Diagnostic::error(format!("there is no operation `{name}` here"))
+            Diagnostic::error(format!("there is no operation `{written}` here"))
         } else {
-            Diagnostic::error(format!("`{name}` is not defined here"))
+            Diagnostic::error(format!("`{written}` is not defined here"))
         };
         let error = if self.diagnostics.len() > ERRORS_EXPLAINED {
             error
         } else if self.find(name).is_some_and(|id| model[id].has_objects()) {
-            error.hint(format!("`{name}` is a class: `{name}.allInstances` gives its objects, `new {name}` makes one"))
+            error.hint(format!(
+                "`{written}` is a class: `{written}.allInstances` gives its objects, `new {written}` makes one"
+            ))
         } else if let Some(owner) = literal {
             error.hint(format!("an enumeration literal is written `{}::{name}`", owner.name))
         } else if self.looks_assigned(span) {

@@ -28,7 +28,10 @@ impl Checker<'_> {
             let args = operands.iter().map(|operand| self.expect(operand, &Type::Boolean, place)).collect();
             return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
         }
-        let mut args: Vec<_> = operands.iter().map(|operand| self.expression(operand)).collect();
+        // In `Tin = t`, only the right side shows that a type is meant.
+        let right_first = operands[0].as_type_name().and_then(|name| self.named_type(&name)).is_some();
+        let right = right_first.then(|| self.expression(&operands[1]));
+        let mut args = vec![self.expression(&operands[0]), right.unwrap_or_else(|| self.expression(&operands[1]))];
         let (model, left, right) = (self.model, args[0].ty.clone(), args[1].ty.clone());
         let both = |ty: &Type| model.conforms(&left, ty) && model.conforms(&right, ty);
         let (wanted, ty) = match operator {

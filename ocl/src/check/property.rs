@@ -22,7 +22,7 @@ impl Checker<'_> {
     }
 
     /// Gives the receiver back if it has no such property.
-    pub(super) fn property(&mut self, receiver: Expr, member: &Member, span: Span) -> Result<Expr, Box<Expr>> {
+    pub(super) fn property(&mut self, mut receiver: Expr, member: &Member, span: Span) -> Result<Expr, Box<Expr>> {
         let (model, name) = (self.model, &member.name.text);
         let plain = member.arguments.is_none();
         if let Type::Tuple(parts) = &receiver.ty
@@ -33,6 +33,7 @@ impl Checker<'_> {
         }
         let Some(owner) = receiver.ty.classifier() else { return Err(receiver.into()) };
         if let Some(id) = model.attribute(owner, name).filter(|_| plain && member.brackets.is_empty()) {
+            receiver.use_as(&model.type_of(model[id].owner));
             return Ok(Expr::new(Op::Attribute(id), vec![receiver], model[id].ty.clone(), span));
         }
         let roles: Vec<_> = model[owner].roles.iter().copied().filter(|&id| plain && model[id].name == *name).collect();
@@ -71,7 +72,11 @@ impl Checker<'_> {
             }
             _ => return self.fail(span, Diagnostic::error(format!("`{name}` has no such qualifier or starting role"))),
         };
-        Expr::new(Op::Navigate(id), args, self.redefined_type(role, class, ty), span)
+        let redefined = self.redefined_type(role, class, ty);
+        if redefined == *ty {
+            args[0].use_as(&model.type_of(start(id).map_or(role.route.association, |end| end.class)));
+        }
+        Expr::new(Op::Navigate(id), args, redefined, span)
     }
 
     /// A subclass that redefines an end reaches only objects of the redefining end's class.

@@ -3,7 +3,7 @@
 use soil_source::Span;
 
 use super::Checker;
-use crate::library::{REFLECTIVE, entries, iterator_signature, test_signature};
+use crate::library::{ON_OBJECTS, entries, iterator_signature, test_signature};
 use crate::model::{BUILT_IN_TYPES, Classifier, OperationId, Type};
 use crate::syntax::{Ident, Iteration, TypeTest};
 use crate::tree::Expr;
@@ -121,9 +121,7 @@ impl Checker<'_> {
         if ty.element().is_some() {
             found.extend(Iteration::ALL.iter().map(|it| function(it.text(), iterator_signature(*it), it.help())));
         } else if matches!(ty, Type::Object(_)) {
-            found.extend(
-                REFLECTIVE[3..].iter().map(|(name, signature, help)| function(name, (*signature).into(), help)),
-            );
+            found.extend(ON_OBJECTS.iter().map(|(name, signature, help)| function(name, (*signature).into(), help)));
         }
         found
     }

@@ -13,17 +13,22 @@ impl Checker<'_> {
         self.model.find_from(self.home.as_deref(), name)
     }
 
+    /// A name with the separators that its author used.
+    pub(super) fn written<'n>(&'n self, name: &'n Ident) -> &'n str {
+        if name.text.contains('#') { self.source.slice(name.span) } else { &name.text }
+    }
+
     /// Resolves the name of a classifier that passes `test`. `what` describes such a one, as in "a class".
     pub fn classifier(&mut self, name: &Ident, what: &str, test: fn(&Classifier) -> bool) -> Option<ClassifierId> {
         let model = self.model;
         self.sight_classifiers(name, test);
         let error = match self.find(&name.text) {
             Some(id) if test(&model[id]) => return Some(id),
-            Some(_) => Diagnostic::error(format!("`{}` is not {what}", name.text)),
+            Some(_) => Diagnostic::error(format!("`{}` is not {what}", self.written(name))),
             None => {
                 let noun = what.split_once(' ').map_or(what, |(_, noun)| noun);
-                let error = Diagnostic::error(format!("there is no {noun} `{}`", name.text));
-                let error = error.suggest(&name.text, model.names_where(test));
+                let error = Diagnostic::error(format!("there is no {noun} `{}`", self.written(name)));
+                let error = error.suggest(name.text.rsplit('#').next().unwrap_or_default(), model.names_where(test));
                 if error.hints.is_empty() && self.top_level.is_some() { error.hint("declare it first") } else { error }
             }
         };

@@ -204,6 +204,7 @@ impl Writer<'_> {
             }
             Op::AllInstances(id) => self.put(&model[*id].name).put(".allInstances()"),
             Op::TypeTest(test, ty) => self.member(expr, TypeTest::text(*test)).put(&format!("({})", model.show(ty))),
+            Op::Thrown(exception) => self.member(expr, &format!("excThrown({exception})")),
             Op::IsNew => self.member(expr, "oclIsNew()"),
             Op::InState(_, state) => self.member(expr, &format!("oclIsInState({})", state.name)),
             Op::Singleton => self.member(expr, "oclAsSet()"),

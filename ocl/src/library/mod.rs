@@ -4,6 +4,7 @@ mod collections;
 mod numbers;
 mod signature;
 mod strings;
+mod types;
 
 use std::sync::{Arc, LazyLock};
 
@@ -32,6 +33,9 @@ pub(crate) struct Entry {
     pub random: bool,
     /// Whether it looks for a value, and so has an answer where there is no collection to look in.
     pub searches: bool,
+    /// Whether, written without a receiver, its name goes to a property of the model on any implicit receiver.
+    /// Every operation that is added needs this, or it could change what an existing model means.
+    pub gives_way: bool,
     pub help: &'static str,
 }
 
@@ -60,10 +64,25 @@ const fn entry(
     help: &'static str,
     run: fn(&mut Call) -> Outcome,
 ) -> Entry {
-    Entry { names, operands, yields, help, run: Run::General(run), fallible: false, random: false, searches: false }
+    Entry::new(names, operands, yields, help, Run::General(run))
 }
 
 impl Entry {
+    const fn new(
+        names: &'static [&'static str],
+        operands: &'static [Pattern],
+        yields: Yields,
+        help: &'static str,
+        run: Run,
+    ) -> Entry {
+        Entry { names, operands, yields, help, run, fallible: false, random: false, searches: false, gives_way: false }
+    }
+
+    const fn gives_way(mut self) -> Entry {
+        self.gives_way = true;
+        self
+    }
+
     const fn fallible(mut self) -> Entry {
         self.fallible = true;
         self
@@ -94,6 +113,10 @@ impl Entry {
 
     pub(crate) fn is_on_collections(&self) -> bool {
         matches!(self.operands[0], Pattern::Collection(_) | Pattern::Numbers)
+    }
+
+    pub(crate) fn is_on_types(&self) -> bool {
+        matches!(self.operands[0], Pattern::Type)
     }
 
     #[inline]
@@ -152,8 +175,16 @@ pub(crate) fn overflow() -> Diagnostic {
     Diagnostic::error("integer overflow: the result does not fit in 64 bits").hint("multiply by 1.0 to work with Reals")
 }
 
+/// The tables, each under its heading in the reference.
+const TABLES: &[(&str, &[Entry])] = &[
+    ("Numbers", numbers::ENTRIES),
+    ("Strings and any value", strings::ENTRIES),
+    ("Collections", collections::ENTRIES),
+    ("Types as values", types::ENTRIES),
+];
+
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
-    numbers::ENTRIES.iter().chain(strings::ENTRIES).chain(collections::ENTRIES)
+    TABLES.iter().flat_map(|(_, entries)| *entries)
 }
 
 /// The overloads of a name. The first that fits is the one meant.
@@ -168,15 +199,30 @@ pub(crate) fn overloads(name: &str) -> &'static [&'static Entry] {
     BY_NAME.get(name).map_or(&[], Vec::as_slice)
 }
 
-/// Operations on models and objects. They take types or states, so the checker handles them itself.
-pub(crate) const REFLECTIVE: [(&str, &str, &str); 8] = [
+/// Whether the library has operations of this name for a `receiver`, and all of them give way to a model's.
+pub(crate) fn gives_way(name: &str, receiver: &Type, model: &Model) -> bool {
+    let mut fitting = overloads(name).iter().filter(|entry| entry.operands[0].fits(receiver, model)).peekable();
+    fitting.peek().is_some() && fitting.all(|entry| entry.gives_way)
+}
+
+/// The names that may follow the name of a type.
+pub(crate) fn operations_of_types() -> impl Iterator<Item = &'static str> {
+    ON_CLASSES.iter().map(|(name, ..)| *name).chain(["allSupertypes"])
+}
+
+/// The name, signature and help of an operation that takes types or states, so that the checker handles it itself.
+type Reflective = (&'static str, &'static str, &'static str);
+
+const ON_CLASSES: [Reflective; 2] = [
     (
         "allInstances",
         "C.allInstances() : Set(C)",
         "The objects of a class and its subclasses, or the links of an association.",
     ),
     ("byUseId", "C.byUseId(String) : C", "The object with this name, or null."),
-    ("allSupertypes", "C.allSupertypes() : Set(OclType)", "The types above a type, OclAny included."),
+];
+
+pub(crate) const ON_OBJECTS: [Reflective; 5] = [
     ("oclIsNew", "Object.oclIsNew() : Boolean", "In a postcondition: whether the call made the object."),
     ("oclIsInState", "Object.oclIsInState(state) : Boolean", "Whether a state machine of the object is in the state."),
     ("oclInState", "Object.oclInState(state) : Boolean", "The older name of `oclIsInState`."),
@@ -220,12 +266,7 @@ pub struct Manual {
 pub fn manual() -> Vec<Manual> {
     let line = |section, name, signature, help| Manual { section, names: vec![name], signature, help };
     let operators = Binary::ALL.iter().map(|it| line("Operators", it.text(), format!("a {} b", it.text()), it.help()));
-    let tables = [
-        ("Numbers", numbers::ENTRIES),
-        ("Strings and any value", strings::ENTRIES),
-        ("Collections", collections::ENTRIES),
-    ];
-    let tables = tables.into_iter().flat_map(|(section, entries)| {
+    let tables = TABLES.iter().flat_map(|&(section, entries)| {
         entries.iter().map(move |it| Manual {
             section,
             names: it.names.to_vec(),
@@ -235,7 +276,9 @@ pub fn manual() -> Vec<Manual> {
     });
     let iterators = Iteration::ALL.iter().map(|it| line("Iterators", it.text(), iterator_signature(*it), it.help()));
     let tests = TypeTest::ALL.iter().map(|it| line("Types and objects", it.text(), test_signature(*it), it.help()));
-    let reflective =
-        REFLECTIVE.iter().map(|(name, signature, help)| line("Types and objects", name, (*signature).into(), help));
+    let reflective = ON_CLASSES
+        .iter()
+        .chain(&ON_OBJECTS)
+        .map(|(name, signature, help)| line("Types and objects", name, (*signature).into(), help));
     operators.chain(tables).chain(iterators).chain(tests).chain(reflective).collect()
 }

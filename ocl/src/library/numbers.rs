@@ -10,8 +10,7 @@ use crate::order::Number;
 use crate::value::Value;
 
 const fn on_integers(names: &'static [&'static str], help: &'static str, run: fn(i64, i64) -> Option<i64>) -> Entry {
-    let (operands, yields) = (&[Integer, Integer], Yields::Integer);
-    Entry { names, operands, yields, help, run: Run::Integers(run), fallible: false, random: false, searches: false }
+    Entry::new(names, &[Integer, Integer], Yields::Integer, help, Run::Integers(run))
 }
 
 macro_rules! on_real {

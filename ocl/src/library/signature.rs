@@ -10,6 +10,8 @@ pub(crate) enum Pattern {
     Real,
     String,
     Object,
+    /// A type, as a value.
+    Type,
     /// Any value that is defined.
     Defined,
     /// Any value, null too.
@@ -31,6 +33,8 @@ pub(crate) enum Yields {
     String,
     Boolean,
     Strings,
+    Type,
+    Types,
     /// The receiver's type.
     Same,
     /// Integer if all operands are, and otherwise Real.
@@ -56,6 +60,7 @@ impl Pattern {
             Pattern::Real => model.conforms(ty, &Type::Real),
             Pattern::String => model.conforms(ty, &Type::String),
             Pattern::Object => matches!(ty, Type::Object(_)),
+            Pattern::Type => *ty == Type::Meta,
             Pattern::Defined | Pattern::Anything | Pattern::Element => true,
             Pattern::Collection(kinds) | Pattern::Elements(kinds) => of_kind(kinds) || *ty == Type::Void,
             Pattern::Numbers => ty.element().is_some_and(|element| model.conforms(element, &Type::Real)),
@@ -65,6 +70,7 @@ impl Pattern {
     fn describe(self) -> String {
         match self {
             Pattern::Defined | Pattern::Anything => "OclAny".into(),
+            Pattern::Type => "OclType".into(),
             Pattern::Element => "T".into(),
             Pattern::Numbers => "Collection(Real)".into(),
             Pattern::Collection(kinds) | Pattern::Elements(kinds) if kinds.contains(&Kind::Collection) => {
@@ -98,6 +104,8 @@ impl Entry {
             Yields::String => Type::String,
             Yields::Boolean => Type::Boolean,
             Yields::Strings => Type::collection(Kind::Sequence, Type::String),
+            Yields::Type => Type::Meta,
+            Yields::Types => Type::collection(Kind::Set, Type::Meta),
             Yields::Same => receiver.clone(),
             Yields::Number if types.iter().any(|ty| *ty.element_or_self() == Type::Real) => Type::Real,
             Yields::Number => Type::Integer,
@@ -118,6 +126,8 @@ impl Entry {
         let parameters: Vec<_> = self.operands[1..].iter().map(|pattern| pattern.describe()).collect();
         let result = match self.yields {
             Yields::Strings => "Sequence(String)".into(),
+            Yields::Type => "OclType".into(),
+            Yields::Types => "Set(OclType)".into(),
             Yields::Same | Yields::Joined | Yields::Flattened => receiver.clone(),
             Yields::Number => "Integer or Real".into(),
             Yields::Element => "T".into(),

@@ -138,8 +138,10 @@ impl Model {
         (0..self.classifiers.len()).map(ClassifierId::new)
     }
 
+    /// The classifier written `Name`, `Model#Name` or `package::Name`.
     pub fn find(&self, name: &str) -> Option<ClassifierId> {
-        self.names.get(name).copied()
+        let by_path = || name.contains("::").then(|| self.names.get(name.replace("::", "#").as_str()))?;
+        self.names.get(name).or_else(by_path).copied()
     }
 
     /// Like [`Model::find`], for a name written in the imported model `home`, whose own names come first.

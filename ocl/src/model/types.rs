@@ -8,7 +8,7 @@ use soil_source::deeper;
 use super::{ClassifierId, Model};
 use crate::{Kind, Name};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// Of something that already has an error. It fits everywhere, so one fault is reported once.
     Unknown,
@@ -19,7 +19,7 @@ pub enum Type {
     Real,
     UnlimitedNatural,
     String,
-    /// Of the results of `allSupertypes`.
+    /// Of a type that is used as a value.
     Meta,
     Object(ClassifierId),
     Enum(ClassifierId),
@@ -101,6 +101,20 @@ impl Type {
             Type::Link(id) => Type::Link(new_id(*id)),
             Type::Collection(kind, element) => Type::collection(*kind, inner(element)),
             Type::Tuple(parts) => Type::Tuple(parts.iter().map(|(name, ty)| (name.clone(), inner(ty))).collect()),
+            _ => self.clone(),
+        }
+    }
+
+    /// The same type with the parts of its tuples sorted, so that the order of writing tells no two apart.
+    pub(crate) fn canonical(&self) -> Type {
+        match self {
+            Type::Collection(kind, element) => Type::collection(*kind, deeper(|| element.canonical())),
+            Type::Tuple(parts) => {
+                let mut parts: Vec<_> =
+                    parts.iter().map(|(name, ty)| (name.clone(), deeper(|| ty.canonical()))).collect();
+                parts.sort_by(|a, b| a.0.cmp(&b.0));
+                Type::Tuple(parts.into())
+            }
             _ => self.clone(),
         }
     }

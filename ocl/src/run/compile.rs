@@ -219,6 +219,7 @@ impl<'a> Compiler<'a> {
                 let (written, wanted) = (args[0].ty.clone(), wanted.clone());
                 self.then(expr, move |_, w, value| w.type_test(test, value, &written, &wanted))
             }
+            Op::Thrown(_) => Operand(Form::Constant(false.into())),
             Op::IsNew => self.then(expr, |m, w, value| {
                 value
                     .as_object()

@@ -38,7 +38,9 @@ pub(crate) enum AstKind {
     Literal(Literal),
     Undefined(Option<TypeAst>),
     Empty(TypeAst),
-    /// `E::a`, or `#a` without the enumeration.
+    /// A collection or tuple type, as a value.
+    Type(TypeAst),
+    /// `E::a`, or `#a` without the enumeration; or a classifier in its package.
     Path(Option<Ident>, Ident),
     /// `@name`.
     Object(Ident),
@@ -224,7 +226,7 @@ impl Ast {
 }
 
 impl Member {
-    pub(super) fn plain(source: Option<Ast>, name: Ident) -> Member {
+    pub(crate) fn plain(source: Option<Ast>, name: Ident) -> Member {
         Member {
             source,
             arrow: false,

@@ -2,7 +2,7 @@
 
 use soil_source::Span;
 
-use super::ast::{Ast, AstKind, Binary, Ident, Iteration, Literal, Member, TypeAst, TypeTest, Variable};
+use super::ast::{Ast, AstKind, Binary, Ident, Iteration, Literal, Member, TypeAst, TypeKind, TypeTest, Variable};
 use super::lexer::TokenKind;
 use super::parser::{Parsed, Parser};
 use crate::Kind;
@@ -92,12 +92,19 @@ impl Parser<'_> {
         let next = self.text_ahead(1);
         let applied = next == "(" && !(self.by_lines && self.token_ahead(1).starts_line);
         if let Some(kind) = Kind::named(word).filter(|_| next == "{" || applied) {
-            self.advance();
+            let start = self.advance();
             let element = if applied { Some(self.type_argument()?) } else { None };
+            if let Some(element) = element.clone().filter(|_| !self.at("{")) {
+                let kind = TypeKind::Collection(kind, element.into());
+                return Ok(AstKind::Type(TypeAst { kind, span: self.since(start) }));
+            }
             let item = |parser: &mut Self| {
                 Ok((parser.expression()?, if parser.eat("..") { Some(parser.expression()?) } else { None }))
             };
             return Ok(AstKind::Collection(kind, element, self.enclosed(["{", "}"], item)?));
+        }
+        if word == "Tuple" && applied && self.text_ahead(3) == ":" {
+            return self.type_().map(AstKind::Type);
         }
         if word == "new" && next.starts_with(char::is_uppercase) && !self.token_ahead(1).starts_line {
             let error =
@@ -130,24 +137,21 @@ impl Parser<'_> {
     }
 
     fn named(&mut self) -> Parsed<AstKind> {
-        let mut name = self.qualified_name("a name")?;
-        // In `bank{number}` the braces hold a qualifier.
-        if self.opens("{") && self.word_ahead(1) && self.text_ahead(2) == "=" {
-            return Ok(AstKind::Data(name, self.enclosed(["{", "}"], Self::tuple_part)?));
-        }
-        if !self.at("::") {
-            return self.member(Member::plain(None, name));
-        }
-        self.advance();
-        let mut last = self.name("an enumeration literal")?;
+        let (mut owner, mut last) = (None, self.qualified_name("a name")?);
+        let whole = |owner: &Option<Ident>, last: &Ident| owner.as_ref().map_or(last.clone(), |it| it.qualifying(last));
         while self.eat("::") {
-            name = name.qualifying(&last);
+            owner = Some(whole(&owner, &last));
             last = self.name("an enumeration literal")?;
         }
-        if self.opens("(") {
-            return self.member(Member::plain(None, name.qualifying(&last)));
+        // In `bank{number}` the braces hold a qualifier.
+        if self.opens("{") && self.word_ahead(1) && self.text_ahead(2) == "=" {
+            return Ok(AstKind::Data(whole(&owner, &last), self.enclosed(["{", "}"], Self::tuple_part)?));
         }
-        Ok(AstKind::Path(Some(name), last))
+        match owner {
+            Some(_) if !self.opens("(") => Ok(AstKind::Path(owner, last)),
+            Some(class) if last.text == "allInstances" => self.member(Member::plain(Some(Ast::variable(class)), last)),
+            _ => self.member(Member::plain(None, whole(&owner, &last))),
+        }
     }
 
     fn binding(&mut self) -> Parsed<AstKind> {

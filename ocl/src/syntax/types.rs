@@ -40,13 +40,11 @@ impl Parser<'_> {
 
     /// `A` or `Model#A`.
     pub fn qualified_name(&mut self, what: &str) -> Parsed<Ident> {
-        let first = self.name(what)?;
-        if !(self.at("#") && self.token().span.start == first.span.end) {
-            return Ok(first);
+        let mut name = self.name(what)?;
+        while self.token().span.start == name.span.end && self.eat("#") {
+            name = name.qualifying(&self.name(what)?);
         }
-        self.advance();
-        let second = self.name(what)?;
-        Ok(first.qualifying(&second))
+        Ok(name)
     }
 
     /// A qualified name, or `Package::A`.

@@ -124,6 +124,10 @@ impl Value {
         Value::String(Arc::new(text.into()))
     }
 
+    pub(crate) fn of_type(ty: &Type) -> Value {
+        Value::Type(ty.canonical().into())
+    }
+
     /// Null in place of infinity and of what is not a number.
     #[inline]
     pub fn real(real: f64) -> Value {
@@ -269,6 +273,7 @@ impl Value {
             Value::Boolean(truth) => u64::from(*truth) + 1,
             Value::String(text) => mix(FxBuildHasher.hash_one(text)),
             Value::Enum(literal) => mix(FxBuildHasher.hash_one(literal)),
+            Value::Type(ty) => mix(FxBuildHasher.hash_one(ty)),
             Value::Collection(collection) => {
                 collection.bulk().descend(|| combined_hash(collection.items(), collection.kind().is_ordered()))
             }

@@ -18,7 +18,11 @@ impl Session {
             let first = cell.source.text().lines().find(|line| !line.trim().is_empty()).unwrap_or_default().trim();
             let excerpt: String = first.chars().take(EXCERPT).collect();
             let more = if excerpt.len() < cell.source.text().trim().len() { " …" } else { "" };
-            let facts = self.declarations_of(|owner| *owner == Owner::Cell(id.clone())).into_iter().chain(self.deeds_of(id)).collect();
+            let facts = self
+                .declarations_of(|owner| *owner == Owner::Cell(id.clone()))
+                .into_iter()
+                .chain(self.deeds_of(id))
+                .collect();
             paragraphs.push((format!("{}: {excerpt}{more}", cell.source.name()), facts));
         }
         paragraphs.push(("deleted cells".into(), self.declarations_of(|owner| self.is_orphan(owner))));

@@ -60,7 +60,8 @@ impl Session {
         self.announce(items, own.source());
         let creates = items.iter().any(|item| item.creates_objects(own.source()));
         let plan = self.plan(&cell, creates);
-        let is_from_the_top = plan.as_ref().map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| it.is_from_the_top);
+        let is_from_the_top =
+            plan.as_ref().map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| it.is_from_the_top);
         let restart = plan.map(|plan| self.restart(&cell, plan)).transpose()?;
         self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
         if is_from_the_top {
