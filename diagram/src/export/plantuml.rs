@@ -37,19 +37,40 @@ impl Diagram {
 
 /// Text that PlantUML shows as it is: whatever could be markup or a directive is written as a code point.
 pub(crate) fn literal(text: &str) -> String {
-    let mut literal = String::new();
-    let mut previous = None;
-    for c in text.chars() {
-        // These are markup only when doubled or at the start of a line.
-        let lone = "_.-*=/:,()+[]'".contains(c) && previous.is_some_and(|previous| previous != c && previous != '\n');
-        match c {
-            '\n' => literal.push_str("\\n"),
-            _ if lone || !c.is_ascii_punctuation() => literal.push(c),
-            _ => literal.push_str(&format!("<U+{:04X}>", u32::from(c))),
-        }
-        previous = Some(c);
+    let lines: Vec<_> = text.split('\n').map(literal_line).collect();
+    let mut literal = lines.join("\\n");
+    // A closing `>` would end a stereotype, or make a type parameter of the end of a class's name.
+    if literal.ends_with('>') {
+        literal.push_str("&#8203;");
     }
     if literal.is_empty() { " ".to_owned() } else { literal }
+}
+
+fn literal_line(line: &str) -> String {
+    let (mut literal, mut previous) = (String::new(), None);
+    for c in line.chars() {
+        match c {
+            // As `&#N;`, older versions fail on the first two, and read on into the third.
+            '\\' | '$' | '<' => literal.push_str(&format!("<U+{:04X}>", u32::from(c))),
+            _ if is_markup(c, previous) => literal.push_str(&format!("&#{};", u32::from(c))),
+            _ => literal.push(c),
+        }
+        previous = Some(c).filter(|c| previous.is_some() || !c.is_whitespace());
+    }
+    literal
+}
+
+/// `previous` is the character before, unless there is only white space so far.
+fn is_markup(c: char, previous: Option<char>) -> bool {
+    match (previous, c) {
+        // The two ends of a comment.
+        (Some('/'), '\'') | (Some('\''), '/') => true,
+        // These are markup only when doubled or at the start of a line.
+        (Some(previous), _) if "_.-*=/:,()+[]'".contains(c) => previous == c,
+        // PlantUML takes these for quotes, and the private area for marks of its own.
+        (_, '“' | '”' | '«' | '»' | '\u{e000}'..='\u{f8ff}') => true,
+        _ => c.is_ascii_punctuation(),
+    }
 }
 
 fn rows(i: usize, node: &Node) -> impl Iterator<Item = String> {
@@ -96,4 +117,25 @@ fn relation(edge: &Edge) -> String {
     let stroke = if edge.dashed { "." } else { "-" };
     let up = if edge.to.tip == Tip::Triangle { "up" } else { "" };
     format!("{from} {}{stroke}{up}{stroke}{} {to}", edge.from.tip.ascii()[0], edge.to.tip.ascii()[1]).trim().to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::literal;
+
+    #[test]
+    fn markup_becomes_code_points() {
+        for (text, written) in [
+            ("__init__", "&#95;&#95;init_&#95;"),
+            ("{static} a", "&#123;static&#125; a"),
+            ("  * a\n= b", "  &#42; a\\n&#61; b"),
+            ("a /' b '/", "a /&#39; b '&#47;"),
+            ("%date() “a”", "&#37;date() &#8220;a&#8221;"),
+            ("<b>$x\\n", "<U+003C>b&#62;<U+0024>x<U+005C>n"),
+            ("cost$", "cost<U+0024>&#8203;"),
+            ("first_name : Set(String) = 'a.b'", "first_name : Set(String) = 'a.b'"),
+        ] {
+            assert_eq!(literal(text), written);
+        }
+    }
 }
