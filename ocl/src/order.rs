@@ -99,21 +99,22 @@ impl<'a> Key<'a> {
 pub(crate) fn sorted_by(items: &[Value], keys: &[Value], store: &Store, guard: &Guard) -> Outcome<Vec<Value>> {
     // Integers are the usual keys, and bare ones take a quarter of the room.
     if keys.iter().all(|key| matches!(key, Value::Integer(_))) {
-        return merge_sorted(items, keys, guard, |key| if let Value::Integer(integer) = key { *integer } else { 0 });
+        let integers = keys.iter().map(|key| if let Value::Integer(integer) = key { *integer } else { 0 });
+        return merge_sorted(integers.zip(items), guard, Value::copy);
     }
-    merge_sorted(items, keys, guard, |key| Key::of(key, store))
+    merge_sorted(keys.iter().map(|key| Key::of(key, store)).zip(items), guard, Value::copy)
 }
 
-fn merge_sorted<'a, K: Ord>(
-    items: &[Value],
-    keys: &'a [Value],
+/// What `take` makes of each item, in the order of the keys.
+fn merge_sorted<'a, K: Ord, T>(
+    keyed: impl IntoIterator<Item = (K, &'a Value)>,
     guard: &Guard,
-    key: impl Fn(&'a Value) -> K,
-) -> Outcome<Vec<Value>> {
-    let mut runs = Vec::new();
-    for (keys, items) in keys.chunks(RUN).zip(items.chunks(RUN)) {
+    take: impl Fn(&'a Value) -> T,
+) -> Outcome<Vec<T>> {
+    let (mut keyed, mut runs) = (keyed.into_iter().peekable(), Vec::new());
+    while keyed.peek().is_some() {
         guard.poll()?;
-        let mut run: Vec<_> = keys.iter().map(&key).zip(items).collect();
+        let mut run: Vec<_> = keyed.by_ref().take(RUN).collect();
         run.sort_by(|a, b| a.0.cmp(&b.0));
         runs.push(run);
     }
@@ -131,24 +132,46 @@ fn merge_sorted<'a, K: Ord>(
             runs.push(merged);
         }
     }
-    let mut sorted = Vec::with_capacity(items.len());
-    for (_, item) in runs.pop().unwrap_or_default() {
+    let whole = runs.pop().unwrap_or_default();
+    let mut sorted = Vec::with_capacity(whole.len());
+    for (_, item) in whole {
         guard.poll()?;
-        sorted.push(item.copy());
+        sorted.push(take(item));
     }
     Ok(sorted)
 }
 
 /// The first `count` of the sorted items, found without sorting the rest.
-pub(crate) fn least<'a>(items: &'a [Value], count: usize, store: &Store) -> Vec<&'a Value> {
+pub(crate) fn least<'a>(items: &'a [Value], count: usize, store: &Store, guard: &Guard) -> Outcome<Vec<&'a Value>> {
     let mut least = Vec::new();
     for chunk in items.chunks(RUN.max(count)) {
-        least.extend(chunk.iter().map(|item| (Key::of(item, store), item)));
+        for item in chunk {
+            guard.poll()?;
+            least.push((Key::of(item, store), item));
+        }
         if least.len() > count {
             least.select_nth_unstable_by(count, |a, b| a.0.cmp(&b.0));
             least.truncate(count);
         }
     }
-    least.sort_by(|a, b| a.0.cmp(&b.0));
-    least.into_iter().map(|(_, item)| item).collect()
+    merge_sorted(least, guard, |item| item)
+}
+
+#[cfg(test)]
+mod tests {
+    use soil_source::Stop;
+
+    use super::*;
+
+    #[test]
+    fn the_least_come_in_order_unless_the_work_is_stopped() {
+        let (store, guard, length) = (Store::default(), Guard::default(), 3 * RUN);
+        let items: Vec<_> = (0..length).map(|at| Value::from(at * 7 % length)).collect();
+        for count in [0, 5, RUN + 1, length] {
+            let found = least(&items, count, &store, &guard).unwrap();
+            assert!(found.into_iter().cloned().eq((0..count).map(Value::from)));
+        }
+        guard.interrupt.raise(Stop::User);
+        assert_eq!(least(&items, length, &store, &guard).unwrap_err().stop, Some(Stop::User));
+    }
 }

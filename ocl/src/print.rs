@@ -1,6 +1,9 @@
 //! Values as text.
 
 use std::fmt::Write;
+use std::sync::LazyLock;
+
+use soil_source::Guard;
 
 use crate::model::{Model, Type};
 use crate::order::least;
@@ -16,6 +19,7 @@ pub struct Printer<'a> {
     room: usize,
     as_source: bool,
     typable: bool,
+    guard: &'a Guard,
 }
 
 /// A string literal for `text`.
@@ -48,7 +52,13 @@ fn write_real(real: f64, text: &mut String) {
 
 impl<'a> Printer<'a> {
     pub fn new(model: &'a Model, store: &'a Store) -> Printer<'a> {
-        Printer { model, store, room: usize::MAX, as_source: false, typable: false }
+        static NEVER_STOPS: LazyLock<Guard> = LazyLock::new(Guard::default);
+        Printer { model, store, room: usize::MAX, as_source: false, typable: false, guard: &NEVER_STOPS }
+    }
+
+    /// Leaves out elements once `guard` is interrupted. Poll it afterwards, to learn whether the result is whole.
+    pub fn stopping_for(self, guard: &'a Guard) -> Printer<'a> {
+        Printer { guard, ..self }
     }
 
     /// Cuts what is longer than about `room` bytes, and says how much is left out.
@@ -81,7 +91,7 @@ impl<'a> Printer<'a> {
         let items = value.elements();
         match value {
             Value::Collection(it) if !it.kind().is_ordered() && !self.as_source => {
-                least(items, most.min(items.len()), self.store)
+                least(items, most.min(items.len()), self.store, self.guard).unwrap_or_default()
             }
             _ => items.iter().take(most).collect(),
         }
@@ -125,7 +135,7 @@ impl<'a> Printer<'a> {
         text.push('{');
         let mut written = 0;
         for item in shown {
-            if text.len() > self.room {
+            if text.len() > self.room || self.guard.interrupt.raised().is_some() {
                 break;
             }
             text.push_str(if written > 0 { "," } else { "" });

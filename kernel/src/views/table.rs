@@ -17,7 +17,8 @@ pub(crate) struct Table {
 
 /// One row for each of the first `most` elements. `ty` is the type of the whole.
 pub(crate) fn tabulate(machine: &mut Machine, world: &World, value: &Value, ty: &Type, most: usize) -> Outcome<Table> {
-    let (model, elements) = (world.model(), world.printer().first(value, most));
+    let (model, elements) = (world.model(), world.printer().stopping_for(&machine.guard).first(value, most));
+    machine.guard.poll()?;
     let mut attributes = Vec::new();
     let columns = match ty.element_or_self() {
         Type::Tuple(parts) => parts.iter().map(|(name, _)| name.to_string()).collect(),

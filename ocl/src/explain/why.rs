@@ -320,7 +320,8 @@ impl Tree<'_> {
         let items = elements.items();
         // In another order, the elements would draw each other's random numbers.
         let sort = !elements.kind().is_ordered() && items.len() < 1000 && is_repeatable;
-        let items = if sort { least(items, items.len(), &world.store) } else { items.iter().collect() };
+        let items =
+            if sort { least(items, items.len(), &world.store, &machine.guard)? } else { items.iter().collect() };
         let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashMap::default());
         for mut combination in 0..items.len().saturating_pow(variables.len() as u32) {
             machine.guard.poll()?;
