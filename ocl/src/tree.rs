@@ -188,12 +188,21 @@ impl Expr {
 
     /// Whether it looks at the state before the call.
     pub fn reads_past(&self) -> bool {
-        self.any(&mut |expr| expr.pre || matches!(expr.op, Op::IsNew))
+        self.any(&mut Expr::reads_past_itself)
     }
 
-    /// Whether it can be evaluated apart from its place: it draws no random number and calls no function of a `let`.
+    pub(crate) fn reads_past_itself(&self) -> bool {
+        self.pre || matches!(self.op, Op::IsNew)
+    }
+
+    /// Whether it can be evaluated apart from its place: it draws no random number, does not wait, and calls no
+    /// function of a `let`.
     pub fn is_repeatable(&self) -> bool {
-        !self.any(&mut |expr| matches!(expr.op, Op::Apply(..) | Op::Library(Entry { random: true, .. })))
+        !self.any(&mut |expr| !expr.is_repeatable_itself())
+    }
+
+    pub(crate) fn is_repeatable_itself(&self) -> bool {
+        !matches!(self.op, Op::Apply(..) | Op::Library(Entry { random: true, .. }))
     }
 }
 

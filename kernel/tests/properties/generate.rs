@@ -19,7 +19,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Bool", &["true", "false", "null(Boolean)"], &[
         "(<Int> = <Int>)", "(<Int> = <Real>)", "(<Int> <> <Int>)", "(<Int> <= <Real>)", "(<Boat> = <Boat>)", "(<Text> = <Text>)", "(<Bool> = <Bool>)",
         "(<Bool> and <Bool>)", "(<Bool> or <Bool>)", "(<Bool> implies <Bool>)", "(<Bool> xor <Bool>)", "(not <Bool>)",
-        "<Boats>->exists([Boat:Bool])", "<Boats>->forAll([Boat:Bool])", "<Ints>->one([Int:Bool])", "<Boats>->isUnique([Boat:Int])",
+        "<Boats>->exists([Boat:Bool])", "<Boats>->forAll([Boat:Bool])", "<Ints>->one([Int:Bool])", "<Ints>->one(p, q | p = <Int> and q < p)", "<Boats>->isUnique([Boat:Int])",
         "<Boats>->exists([Boat:BoatKey])", "<Boats>->one([Boat:BoatKey])", "<Ints>->exists([Int:IntKey])",
         "<Boats>->forAll([Boat:Spared])", "<Boats>->forAll(p, q | p <> q implies p.load <> q.load + <Int>)",
         "<Boats>->includes(<Boat>)", "<Ints>->excludes(<Real>)", "<Ints>->isEmpty()", "<Boats>->notEmpty()", "(<Set> = <Set>)",

@@ -4,7 +4,7 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use super::foreign::foreign_name;
-use crate::library::{Entry, Pattern, Yields, overloads};
+use crate::library::{Entry, Pattern, Yields, overloads, resolve};
 use crate::model::{Nature, OperationId, OperationKind, Type};
 use crate::syntax::{Ast, Ident, Member};
 use crate::tree::{Expr, Op};
@@ -116,16 +116,28 @@ impl Checker<'_> {
         if matches!(fitting[0].operands[0], Pattern::Anything) {
             self.as_living(&mut receiver);
         }
-        let args: Vec<_> =
+        let mut args: Vec<_> =
             [receiver].into_iter().chain(given.iter().map(|argument| self.expression(argument))).collect();
+        if member.arrow && args[0].ty == Type::Void {
+            self.null_as_empty(name, &mut args);
+        }
         let types: Vec<_> = args.iter().map(|arg| &arg.ty).collect();
         if types.contains(&&Type::Unknown) {
             return Expr::invalid(span);
         }
-        match fitting.iter().find_map(|&entry| Some((entry, entry.result_type(&types, model)?))) {
+        match resolve(name, &types, model) {
             Some((entry, ty)) => library_call(entry, args, ty, span),
             None => self
                 .fail(member.name.span.to(Span { start: span.end, ..span }), self.no_overload(name, &types, &fitting)),
+        }
+    }
+
+    /// After `->`, a `null` without a type is the empty bag, if a bag has the operation.
+    fn null_as_empty(&self, name: &str, args: &mut [Expr]) {
+        let bag = Type::collection(Kind::Bag, Type::Void);
+        let types: Vec<_> = [&bag].into_iter().chain(args[1..].iter().map(|arg| &arg.ty)).collect();
+        if resolve(name, &types, self.model).is_some() {
+            args[0] = Expr::new(Op::Collection, Vec::new(), bag, args[0].span).implied();
         }
     }
 
@@ -173,7 +185,7 @@ impl Checker<'_> {
         let is_meant = |entry: &&&Entry| !(entry.gives_way && ty.element_or_self().classifier().is_some());
         let known: Vec<_> = overloads(name).iter().filter(is_meant).collect();
         match known.iter().find(|entry| entry.is_on_collections() == ty.element().is_some()) {
-            Some(entry) if entry.is_on_collections() && !matches!(entry.operands[0], Pattern::Numbers) => {
+            Some(entry) if entry.is_on_collections() && matches!(entry.operands[0], Pattern::Collection(_)) => {
                 error.hint(format!("there is {}; convert with `->asSequence()` or `->asSet()`", entry.signature()))
             }
             Some(entry) => error.hint(format!("there is {}", entry.signature())),

@@ -17,10 +17,8 @@ impl Checker<'_> {
     /// A slot for an iterator that has no written name. It gets one that hides no other, for `%explain`.
     pub(super) fn implicit_iterator(&mut self, element: Type) -> usize {
         let initial = self.model.show(&element).chars().find(|c| c.is_alphabetic()).unwrap_or('e').to_lowercase();
-        let name = smol_str::format_smolstr!(
-            "{initial}${}",
-            self.slots.iter().filter(|slot| slot.name.contains('$')).count() + 1
-        );
+        let previous = self.slots.iter().rev().find_map(|slot| slot.name.split_once('$')?.1.parse::<usize>().ok());
+        let name = smol_str::format_smolstr!("{initial}${}", previous.unwrap_or(0) + 1);
         self.reserve(&name, element)
     }
 
@@ -46,7 +44,7 @@ impl Checker<'_> {
 
     pub(super) fn iteration(&mut self, source: Expr, iteration: Iteration, member: &Member, span: Span) -> Expr {
         let (name, element) = (iteration.text(), source.ty.element_or_self().clone());
-        let several = matches!(iteration, Iteration::Exists | Iteration::ForAll | Iteration::Iterate);
+        let several = matches!(iteration, Iteration::Exists | Iteration::ForAll | Iteration::One | Iteration::Iterate);
         let error = match (member.arguments.as_deref(), &member.accumulator) {
             _ if member.variables.len() > 1 && !several => format!("`{name}` takes one variable"),
             (_, None) if iteration == Iteration::Iterate => "`iterate` needs an accumulator".into(),

@@ -5,12 +5,16 @@ use soil_source::{Diagnostic, Span};
 use super::Checker;
 use super::foreign::foreign_name;
 use super::type_values::type_value;
-use crate::library::{ON_OBJECTS, operations_of_types, overloads};
+use crate::library::{Entry, ON_OBJECTS, operations_of_types, overloads};
 use crate::model::Type;
-use crate::syntax::{Iteration, Member, TypeTest};
+use crate::syntax::{Iteration, Member, TypeKind, TypeTest};
 use crate::tree::{Expr, Op};
 use crate::value::{Collection, Value};
 use crate::{Kind, Name};
+
+fn selects_by_type(name: &str) -> bool {
+    matches!(TypeTest::spelled(name), Some(TypeTest::SelectByKind | TypeTest::SelectByType))
+}
 
 impl Checker<'_> {
     pub(super) fn member(&mut self, member: &Member, span: Span) -> Expr {
@@ -93,7 +97,7 @@ impl Checker<'_> {
         }
         self.sight_members(&member.name, &source.ty, member.arrow);
         let of_elements = is_collection && !member.arrow;
-        if of_elements && (!self.is_iteration(member) || self.has_member(source.ty.element_or_self(), member)) {
+        if of_elements && (!self.is_iteration(member) || self.has_property(source.ty.innermost(), &member.name.text)) {
             return self.implicit_collect(source, member, span);
         }
         let (name, on_one) =
@@ -115,8 +119,8 @@ impl Checker<'_> {
 
     fn implicit_collect(&mut self, mut source: Expr, member: &Member, span: Span) -> Expr {
         let (element, name) = (source.ty.element_or_self().clone(), &member.name.text);
-        let innermost = std::iter::successors(Some(&element), |ty| ty.element()).last().unwrap_or(&element);
-        if !self.has_member(innermost, member) && self.has_member(&source.ty, member) {
+        let asks_element = self.asks_collection(&element, member);
+        if !asks_element && !self.has_member(element.innermost(), member) && self.has_member(&source.ty, member) {
             let error = Diagnostic::error(format!(
                 "`.{name}` asks each element, and {} has no `{name}`",
                 self.model.show(&element)
@@ -128,12 +132,23 @@ impl Checker<'_> {
             source = Expr::new(Op::Library(overloads("excluding")[0]), vec![source, Expr::null(at)], ty, at).implied();
         }
         let slot = self.implicit_iterator(element);
-        let body = self.on(self.read(slot, member.name.span).implied(), member, span);
+        let each = self.read(slot, member.name.span).implied();
+        let body = if asks_element { self.apply(each, member, span) } else { self.on(each, member, span) };
         if body.ty == Type::Unknown {
             return body;
         }
         let ty = super::iterators::collected(&source.ty, body.ty.element_or_self());
         Expr::new(Op::Iterate(Iteration::Collect, vec![self.local(slot)]), vec![source, body], ty, span).implied()
+    }
+
+    /// Whether `ty` is a collection that answers the member itself, so that a dot goes no deeper.
+    fn asks_collection(&self, ty: &Type, member: &Member) -> bool {
+        let (name, count) = (&member.name.text, member.arguments.as_ref().map_or(0, Vec::len));
+        let takes = |entry: &&Entry| entry.operands.len() == count + 1 && entry.operands[0].fits(ty, self.model);
+        let tests_for_collection = member.target.as_ref().is_some_and(|it| matches!(it.kind, TypeKind::Collection(..)));
+        ty.element().is_some()
+            && !self.has_property(ty.innermost(), name)
+            && (overloads(name).iter().any(takes) || selects_by_type(name) || tests_for_collection)
     }
 
     fn is_iteration(&self, member: &Member) -> bool {
@@ -143,7 +158,7 @@ impl Checker<'_> {
     /// Whether a receiver of this type has anything of the member's name.
     pub(super) fn has_member(&self, ty: &Type, member: &Member) -> bool {
         let name = member.name.text.as_str();
-        let selects = matches!(TypeTest::spelled(name), Some(TypeTest::SelectByKind | TypeTest::SelectByType));
+        let selects = selects_by_type(name);
         self.has_property(ty, name)
             || overloads(name).iter().any(|entry| entry.operands[0].fits(ty, self.model))
             || if self.is_iteration(member) || selects { ty.element().is_some() } else { member.target.is_some() }
@@ -151,9 +166,13 @@ impl Checker<'_> {
     }
 
     /// Applies a member to a receiver that needs no implicit construction.
-    pub(super) fn apply(&mut self, receiver: Expr, member: &Member, span: Span) -> Expr {
+    pub(super) fn apply(&mut self, mut receiver: Expr, member: &Member, span: Span) -> Expr {
         let name = member.name.text.as_str();
         self.check_pre(member, span);
+        if receiver.ty == Type::Void && (self.is_iteration(member) || selects_by_type(name)) {
+            // As in USE, these take `null` for an undefined collection, and not for an empty one.
+            receiver.ty = Type::collection(Kind::Bag, Type::Void);
+        }
         if let Some(target) = &member.target {
             return match TypeTest::spelled(name) {
                 Some(test) => self.type_test(receiver, test, target, span),

@@ -81,7 +81,7 @@ impl Checker<'_> {
     pub(super) fn bare(&mut self, member: &Member, span: Span) -> Expr {
         let name = &member.name;
         self.sight_scope(name.span);
-        if member.arguments.is_none() && member.target.is_none() && member.brackets.is_empty() {
+        if member.is_plain() {
             let variable = self.variable(&name.text).map(|slot| self.read(slot, span));
             if let Some(expr) = variable.or_else(|| self.object(&name.text, span)) {
                 self.check_pre(member, span);
@@ -100,7 +100,7 @@ impl Checker<'_> {
             receivers.retain(|slot| !gives_way(slot));
         }
         let Some(&innermost) = receivers.first() else { return self.unknown_name(member, span) };
-        if let Some(&outer) = receivers.get(1) {
+        if let Some(&outer) = receivers[1..].iter().find(|&&slot| self.slots[slot].ty != Type::Unknown) {
             self.report(name.span, self.ambiguity(&name.text, innermost, outer));
         }
         let receiver = self.read(innermost, name.span).implied();
@@ -127,6 +127,10 @@ impl Checker<'_> {
             && after.trim_start().starts_with('=')
     }
 
+    fn was_assigned(&self, name: &Name) -> bool {
+        self.slots.iter().any(|slot| slot.name == *name && slot.outlives_statements)
+    }
+
     pub(super) fn unknown_name(&mut self, member: &Member, span: Span) -> Expr {
         let (name, model) = (&member.name.text, self.model);
         if self.receivers.iter().any(|&slot| self.slots[slot].ty == Type::Unknown) {
@@ -137,6 +141,11 @@ impl Checker<'_> {
         }
         let written = self.written(&member.name);
         let literal = model.classifiers.iter().find(|it| it.literals.iter().any(|literal| literal.name == *name));
+        // Where something else of that name is merely out of reach, the error below is the better answer.
+        let is_taken = || literal.is_some() || self.find(name).is_some() || self.was_assigned(name);
+        if name == "invalid" && member.is_plain() && !is_taken() {
+            return Expr::null(span);
+        }
         let error = if member.arguments.is_some() || member.target.is_some() {
             Diagnostic::error(format!("there is no operation `{written}` here"))
         } else {
@@ -156,7 +165,7 @@ impl Checker<'_> {
             error.hint(hint)
         } else if name == "result" {
             error.hint("only the body and the postconditions of an operation with a result type have a `result`")
-        } else if self.slots.iter().any(|slot| slot.name == *name && slot.outlives_statements) {
+        } else if self.was_assigned(name) {
             error.hint("a variable first assigned inside `if` or a loop is gone after it; assign it before")
         } else {
             error.suggest(name, self.scope_candidates().into_iter().map(|candidate| candidate.name))

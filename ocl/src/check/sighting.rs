@@ -110,7 +110,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn member_candidates(&self, ty: &Type, arrow: bool) -> Vec<Candidate> {
-        let ty = if arrow { ty } else { std::iter::successors(Some(ty), |ty| ty.element()).last().unwrap_or(ty) };
+        let ty = if arrow { ty } else { ty.innermost() };
         let mut found = self.properties(ty);
         for entry in entries().filter(|entry| entry.name() != "-" && entry.operands[0].fits(ty, self.model)) {
             found.extend(entry.names.iter().map(|name| candidate(*name, "function", entry.signature(), entry.help)));

@@ -37,7 +37,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn named_type(&self, name: &str) -> Option<Type> {
-        Type::built_in(name).or_else(|| self.find(name).map(|id| self.model.type_of(id)))
+        let declared = || self.find(name).map(|id| self.model.type_of(id));
+        Type::built_in(name).or_else(declared).or((name == "OclInvalid").then_some(Type::Void))
     }
 
     pub fn type_(&mut self, ast: &TypeAst) -> Type {

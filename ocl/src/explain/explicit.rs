@@ -28,7 +28,7 @@ pub struct Part {
     pub depth: usize,
     pub text: String,
     pub ty: String,
-    /// `self`, `iterator`, `collect` or `singleton set`, if the text leaves this part out.
+    /// `self`, `iterator`, `collect`, `singleton set` or `empty bag`, if the text leaves this part out.
     pub implicit: Option<&'static str>,
     pub coerced_to: Option<String>,
 }
@@ -48,6 +48,7 @@ impl Explicit {
                 Op::Local(local) if local.name == "self" => "self",
                 Op::Local(_) => "iterator",
                 Op::Singleton => "singleton set",
+                Op::Collection => "empty bag",
                 Op::Iterate(..) => "collect",
                 _ => "safe navigation",
             });
@@ -137,6 +138,7 @@ impl Writer<'_> {
             Op::Iterate(..) if expr.implicit && self.detail == Detail::AsWritten => {
                 self.write(&args[0], TIGHTEST).put(".").write(&args[1], TIGHTEST)
             }
+            Op::Collection if expr.implicit && self.detail == Detail::AsWritten => self.put("null"),
             Op::Singleton if expr.implicit && self.detail == Detail::AsWritten => self.write(&args[0], TIGHTEST),
             Op::Iterate(iteration, variables)
                 if variables[0].is_unnamed() && args.len() == 2 && self.detail == Detail::AsWritten =>

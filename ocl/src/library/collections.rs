@@ -2,7 +2,7 @@
 
 use soil_source::Limit;
 
-use super::Pattern::{Collection as Of, Element, Elements, Integer};
+use super::Pattern::{Collection as Of, Collections, Element, Elements, Integer};
 use super::{Call, Entry, Yields, entry};
 use crate::Kind::{self, Bag, OrderedSet, Sequence, Set};
 use crate::Outcome;
@@ -35,7 +35,8 @@ pub(super) const ENTRIES: &[Entry] = &[
         Ok(if let [only] = call.items(0) { only.clone() } else { Value::Null })
     }),
     entry(&["product"], &[Of(ANY), Of(ANY)], Yields::Pairs, "Every pair of an element of each.", product),
-    entry(&["flatten"], &[Of(ANY)], Yields::Flattened, "The elements of the elements.", flatten),
+    entry(&["flatten"], &[Collections], Yields::Flattened, "The elements of the elements. An undefined one has none.", flatten),
+    entry(&["flatten"], &[Of(ANY)], Yields::Same, "A flat collection as it is.", |call| Ok(call.operands[0].clone())),
     entry(&["asSet"], &[Of(ANY)], Yields::JoinedAs(Set), "Without order and repeats.", |call| convert(call, Set)),
     entry(&["asBag"], &[Of(ANY)], Yields::JoinedAs(Bag), "Without order.", |call| convert(call, Bag)),
     entry(&["asSequence"], &[Of(ANY)], Yields::JoinedAs(Sequence), "In order. A set or a bag is sorted.", |call| convert(call, Sequence)),
@@ -47,6 +48,15 @@ pub(super) const ENTRIES: &[Entry] = &[
         }
         change(call, |collection, operands| collection.remove(&operands[0]))
     }),
+    entry(&["includingAll"], &[Of(ANY), Elements(ANY)], Yields::Joined, "With all of those added. A set or a bag is sorted where order counts.", |call| {
+        if call.collection(0).kind().is_ordered() && !call.collection(1).kind().is_ordered() {
+            call.operands[1] = Collection::distinct(Sequence, sorted_by(call.items(1), call.items(1), call.store, call.guard)?).into();
+        }
+        union(call)
+    }).gives_way(),
+    entry(&["excludingAll"], &[Of(ANY), Elements(ANY)], Yields::Joined, "Without any occurrence of those.", |call| {
+        call.gather(call.collection(0).kind(), only_in(call, 0))
+    }).gives_way(),
     entry(&["union"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements of either.", union),
     entry(&["union"], &[Of(UNORDERED), Elements(UNORDERED)], Yields::JoinedAs(Bag), "The elements of both, with repeats.", |call| {
         call.operands[0] = convert(call, Bag)?;
@@ -165,10 +175,7 @@ fn convert(call: &mut Call, kind: Kind) -> Outcome {
 fn flatten(call: &mut Call) -> Outcome {
     let mut flat = Collection::new(call.collection(0).kind());
     for item in call.items(0) {
-        let Value::Collection(inner) = item else {
-            flat.add(item.clone(), call.guard)?;
-            continue;
-        };
+        let Value::Collection(inner) = item else { continue };
         // A set joins a sequence sorted, as `asSequence` would have it.
         let sort = flat.kind().is_ordered() && !inner.kind().is_ordered();
         let items = if sort {

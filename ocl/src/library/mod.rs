@@ -1,8 +1,11 @@
 //! The standard library. Each operation is declared once: name, typing rule, code and a line of help.
 
+mod bits;
 mod collections;
 mod numbers;
+mod patterns;
 mod signature;
+mod simulation;
 mod strings;
 mod types;
 
@@ -112,7 +115,7 @@ impl Entry {
     }
 
     pub(crate) fn is_on_collections(&self) -> bool {
-        matches!(self.operands[0], Pattern::Collection(_) | Pattern::Numbers)
+        matches!(self.operands[0], Pattern::Collection(_) | Pattern::Collections | Pattern::Numbers | Pattern::Vector)
     }
 
     pub(crate) fn is_on_types(&self) -> bool {
@@ -178,7 +181,10 @@ pub(crate) fn overflow() -> Diagnostic {
 /// The tables, each under its heading in the reference.
 const TABLES: &[(&str, &[Entry])] = &[
     ("Numbers", numbers::ENTRIES),
+    ("Bits", bits::ENTRIES),
+    ("Statistics and simulation", simulation::ENTRIES),
     ("Strings and any value", strings::ENTRIES),
+    ("Splitting and matching", patterns::ENTRIES),
     ("Collections", collections::ENTRIES),
     ("Types as values", types::ENTRIES),
 ];
@@ -197,6 +203,11 @@ pub(crate) fn overloads(name: &str) -> &'static [&'static Entry] {
         by_name
     });
     BY_NAME.get(name).map_or(&[], Vec::as_slice)
+}
+
+/// The overload that takes operands of these types, and the type of its result.
+pub(crate) fn resolve(name: &str, types: &[&Type], model: &Model) -> Option<(&'static Entry, Type)> {
+    overloads(name).iter().find_map(|&entry| Some((entry, entry.result_type(types, model)?)))
 }
 
 /// Whether the library has operations of this name for a `receiver`, and all of them give way to a model's.

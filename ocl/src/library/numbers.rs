@@ -9,7 +9,11 @@ use crate::model::Type;
 use crate::order::Number;
 use crate::value::Value;
 
-const fn on_integers(names: &'static [&'static str], help: &'static str, run: fn(i64, i64) -> Option<i64>) -> Entry {
+pub(super) const fn on_integers(
+    names: &'static [&'static str],
+    help: &'static str,
+    run: fn(i64, i64) -> Option<i64>,
+) -> Entry {
     Entry::new(names, &[Integer, Integer], Yields::Integer, help, Run::Integers(run))
 }
 
@@ -37,6 +41,13 @@ pub(super) const ENTRIES: &[Entry] = &[
         (Ok(a), Ok(b)) => a.checked_rem(b).map(i64::from),
         _ => (b != 0).then(|| a.wrapping_rem(b)),
     }),
+    entry(&["div"], &[Integer, Integer], Yields::Integer, "The same as the operator `div`.", |call| match call.integer(1) {
+        0 => Ok(Value::Null),
+        divisor => call.integer(0).checked_div(divisor).map(Value::Integer).ok_or_else(overflow),
+    }).fallible().gives_way(),
+    entry(&["toInteger"], &[Integer], Yields::Integer, "The number itself; null for `*`.", |call| {
+        Ok(if let Value::Integer(integer) = call.operands[0] { Value::Integer(integer) } else { Value::Null })
+    }).gives_way(),
     entry(&["pow", "power"], &[Real, Real], Yields::Real, "The receiver to this power.", |call| Ok(Value::real(call.real(0).powf(call.real(1))))),
     on_real!("sqrt", "The square root; null below zero.", f64::sqrt),
     on_real!("log", "The natural logarithm.", f64::ln),
@@ -58,10 +69,6 @@ pub(super) const ENTRIES: &[Entry] = &[
         *call.seedings += 1;
         Ok(call.operands[0].clone())
     }).random(),
-    on_integers(&["bitAnd"], "The bits that both have.", |a, b| Some(a & b)),
-    on_integers(&["bitOr"], "The bits that either has.", |a, b| Some(a | b)),
-    on_integers(&["bitXor"], "The bits that just one has.", |a, b| Some(a ^ b)),
-    entry(&["bitNot"], &[Integer], Yields::Integer, "Every bit flipped.", |call| Ok(Value::Integer(!call.integer(0)))),
     entry(&["sum"], &[Numbers], Yields::Number, "The total; zero if empty, null if an element is.", |call| total(call, call.result)).fallible(),
     entry(&["avg"], &[Numbers], Yields::Real, "The mean; null if empty.", |call| {
         Ok(total(call, &Type::Real)?.as_real().map_or(Value::Null, |sum| Value::real(sum / call.items(0).len() as f64)))

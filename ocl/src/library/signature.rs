@@ -18,8 +18,12 @@ pub(crate) enum Pattern {
     Anything,
     /// A collection of one of these kinds.
     Collection(&'static [Kind]),
+    /// A collection of collections.
+    Collections,
     /// A collection of numbers.
     Numbers,
+    /// A sequence of numbers.
+    Vector,
     /// A value that could be an element of the receiver.
     Element,
     /// A collection of such values.
@@ -33,6 +37,7 @@ pub(crate) enum Yields {
     String,
     Boolean,
     Strings,
+    Reals,
     Type,
     Types,
     /// The receiver's type.
@@ -63,6 +68,8 @@ impl Pattern {
             Pattern::Type => *ty == Type::Meta,
             Pattern::Defined | Pattern::Anything | Pattern::Element => true,
             Pattern::Collection(kinds) | Pattern::Elements(kinds) => of_kind(kinds) || *ty == Type::Void,
+            Pattern::Collections => ty.element().and_then(Type::element).is_some(),
+            Pattern::Vector => model.conforms(ty, &Type::collection(Kind::Sequence, Type::Real)),
             Pattern::Numbers => ty.element().is_some_and(|element| model.conforms(element, &Type::Real)),
         }
     }
@@ -72,6 +79,8 @@ impl Pattern {
             Pattern::Defined | Pattern::Anything => "OclAny".into(),
             Pattern::Type => "OclType".into(),
             Pattern::Element => "T".into(),
+            Pattern::Collections => "Collection(Collection(T))".into(),
+            Pattern::Vector => "Sequence(Real)".into(),
             Pattern::Numbers => "Collection(Real)".into(),
             Pattern::Collection(kinds) | Pattern::Elements(kinds) if kinds.contains(&Kind::Collection) => {
                 "Collection(T)".into()
@@ -104,6 +113,7 @@ impl Entry {
             Yields::String => Type::String,
             Yields::Boolean => Type::Boolean,
             Yields::Strings => Type::collection(Kind::Sequence, Type::String),
+            Yields::Reals => Type::collection(Kind::Sequence, Type::Real),
             Yields::Type => Type::Meta,
             Yields::Types => Type::collection(Kind::Set, Type::Meta),
             Yields::Same => receiver.clone(),
@@ -128,7 +138,9 @@ impl Entry {
             Yields::Strings => "Sequence(String)".into(),
             Yields::Type => "OclType".into(),
             Yields::Types => "Set(OclType)".into(),
-            Yields::Same | Yields::Joined | Yields::Flattened => receiver.clone(),
+            Yields::Reals => "Sequence(Real)".into(),
+            Yields::Flattened => "Collection(T)".into(),
+            Yields::Same | Yields::Joined => receiver.clone(),
             Yields::Number => "Integer or Real".into(),
             Yields::Element => "T".into(),
             Yields::JoinedAs(kind) => format!("{}(T)", kind.name()),

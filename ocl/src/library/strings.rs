@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use soil_source::{Diagnostic, Limit};
+use soil_source::Limit;
 
 use super::Pattern::{Anything, Defined, Integer, Object, String as Text};
 use super::{Call, Entry, Yields, entry};
@@ -28,7 +28,8 @@ pub(super) const ENTRIES: &[Entry] = &[
         Ok(text.find(piece).filter(|_| !text.is_empty()).map_or(0, |offset| text[..offset].chars().count() + 1).into())
     }),
     entry(&["startsWith"], &[Text, Text], Yields::Boolean, "Whether it begins with the piece.", |call| Ok(call.text(0).starts_with(call.text(1)).into())),
-    entry(&["split"], &[Text, Text], Yields::Strings, "The pieces between matches of a regular expression, without empty ones at the end.", split).fallible(),
+    entry(&["endsWith"], &[Text, Text], Yields::Boolean, "Whether it ends with the piece.", |call| Ok(call.text(0).ends_with(call.text(1)).into())).gives_way(),
+    entry(&["trim"], &[Text], Yields::String, "Without the white space at either end.", |call| Ok(Value::string(call.text(0).trim()))).gives_way(),
     entry(&["replace"], &[Text, Text, Text], Yields::String, "With each occurrence of the first piece replaced by the second.", |call| {
         let growth = call.text(0).matches(call.text(1)).count().saturating_mul(call.text(2).len());
         call.guard.limits.check(Limit::String, growth.saturating_add(call.text(0).len()))?;
@@ -45,6 +46,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["toString"], &[Defined], Yields::String, "The value as text. An enumeration literal gives its bare name.", to_string),
     entry(&["isDefined"], &[Anything], Yields::Boolean, "Whether the value is not null.", |call| Ok((!call.operands[0].is_null()).into())),
     entry(&["isUndefined", "oclIsUndefined"], &[Anything], Yields::Boolean, "Whether the value is null.", |call| Ok(call.operands[0].is_null().into())),
+    entry(&["oclIsInvalid"], &[Anything], Yields::Boolean, "The same as `isUndefined`, since `invalid` is null.", |call| Ok(call.operands[0].is_null().into())).gives_way(),
     entry(&["useToId"], &[Object], Yields::String, "The object's name.", to_string),
 ];
 
@@ -69,31 +71,14 @@ fn slice(text: &str, first: i64, last: i64) -> Option<&str> {
     text.get(offset(skipped)?..offset(last)?)
 }
 
-/// As Java's `String.split`, which USE calls.
-fn split(call: &mut Call) -> Outcome {
-    let (text, separator) = (call.text(0), call.text(1));
-    let pattern = regex_lite::Regex::new(separator).map_err(|error| {
-        Diagnostic::error(format!("`split` takes a regular expression: {error}"))
-            .hint("put `\\\\` before a special character")
-    })?;
-    let (mut pieces, mut start) = (Vec::new(), 0);
-    for found in pattern.find_iter(text).filter(|found| found.end() > 0) {
-        call.guard.poll()?;
-        pieces.push(&text[start..found.start()]);
-        start = found.end();
-    }
-    pieces.push(&text[start..]);
-    while start > 0 && pieces.pop_if(|piece| piece.is_empty()).is_some() {}
-    call.gather(Kind::Sequence, pieces.into_iter().map(Value::string))
-}
-
 fn to_string(call: &mut Call) -> Outcome {
     let room = call.guard.limits.get(Limit::String);
     let text = match &call.operands[0] {
         Value::String(_) => return Ok(call.operands[0].clone()),
         Value::Enum(literal) => literal.name.to_string(),
-        other => Printer::new(call.model, call.store).within(room).show(other),
+        other => Printer::new(call.model, call.store).within(room).stopping_for(call.guard).show(other),
     };
+    call.guard.poll()?;
     call.guard.limits.check(Limit::String, text.len())?;
     Ok(Value::string(text))
 }

@@ -63,6 +63,11 @@ impl Type {
         self.element().unwrap_or(self)
     }
 
+    /// What is inside all the levels of collection.
+    pub(crate) fn innermost(&self) -> &Type {
+        std::iter::successors(Some(self), |ty| ty.element()).last().unwrap_or(self)
+    }
+
     pub(crate) fn kind(&self) -> Option<Kind> {
         match self {
             Type::Collection(kind, _) => Some(*kind),

@@ -2,6 +2,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use soil_source::deeper;
+
+use super::DEEPEST_SCAN;
 use crate::model::{AttributeKind, ClassifierId, Model, Stand, Type};
 use crate::syntax::{Binary, TypeTest};
 use crate::tree::{Expr, Op, Validity};
@@ -23,7 +26,8 @@ pub(super) fn free_slots(exprs: &[&Expr]) -> Vec<usize> {
     }
     read.sort_unstable();
     read.dedup();
-    read.retain(|slot| !bound.contains(slot));
+    bound.sort_unstable();
+    read.retain(|slot| bound.binary_search(slot).is_err());
     read
 }
 
@@ -34,9 +38,8 @@ impl Expr {
     }
 }
 
-/// Whether its value depends on more than its free slots and the present state.
-pub(super) fn is_opaque(expr: &Expr) -> bool {
-    expr.reads_past() || !expr.is_repeatable()
+pub(super) fn is_opaque_itself(node: &Expr) -> bool {
+    node.reads_past_itself() || !node.is_repeatable_itself()
 }
 
 fn is_computed(model: &Model, node: &Expr) -> bool {
@@ -53,9 +56,9 @@ fn is_derived(model: &Model, association: ClassifierId) -> bool {
     model[association].includes.iter().any(|part| model[part.association].is_computed())
 }
 
-pub(super) fn is_costly(model: &Model, expr: &Expr) -> bool {
+pub(super) fn is_costly_itself(model: &Model, node: &Expr) -> bool {
     const QUICK: [&str; 8] = ["size", "isEmpty", "notEmpty", "first", "last", "at", "includes", "excludes"];
-    expr.any(&mut |node| match node.op {
+    match node.op {
         Op::Iterate(..) | Op::AllInstances(_) | Op::TypeTest(TypeTest::SelectByKind | TypeTest::SelectByType, _) => {
             true
         }
@@ -63,7 +66,7 @@ pub(super) fn is_costly(model: &Model, expr: &Expr) -> bool {
         Op::Navigate(_) if node.ty.element().is_some() => true,
         Op::Library(entry) => entry.is_on_collections() && !QUICK.contains(&entry.name()),
         _ => is_computed(model, node),
-    })
+    }
 }
 
 pub(super) fn is_integer_arithmetic(node: &Expr) -> bool {
@@ -81,8 +84,12 @@ pub(super) fn can_fail_itself(model: &Model, node: &Expr) -> bool {
     }
 }
 
+/// Whether it may fail. Each of many nested loops asks, so a very deep tree gets a yes without a look at all of it.
 pub(crate) fn is_fallible(model: &Model, expr: &Expr) -> bool {
-    expr.any(&mut |node| can_fail_itself(model, node))
+    fn within(model: &Model, node: &Expr, room: usize) -> bool {
+        room == 0 || can_fail_itself(model, node) || node.args.iter().any(|arg| deeper(|| within(model, arg, room - 1)))
+    }
+    within(model, expr, DEEPEST_SCAN)
 }
 
 /// Whether the elements can be read straight from the store or counted off, so that remembering them gains nothing.

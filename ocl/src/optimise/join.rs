@@ -5,8 +5,9 @@
 
 use soil_source::deeper;
 
-use super::Optimiser;
-use super::facts::{can_fail_itself, free_slots, is_fallible, is_integer_arithmetic, is_opaque, validity};
+use super::facts::{can_fail_itself, free_slots, is_fallible, is_integer_arithmetic, validity};
+use super::survey::Survey;
+use super::{DEEPEST_SCAN, Optimiser};
 use crate::syntax::{Binary, Iteration};
 use crate::tree::{Expr, Join, JoinGuard, Op};
 
@@ -18,16 +19,16 @@ struct Plan<'a> {
 }
 
 impl Optimiser<'_> {
-    pub(super) fn join(&mut self, expr: &mut Expr) {
+    pub(super) fn join(&mut self, expr: &mut Expr, survey: &mut Survey) {
         use Iteration::{Any, Exists, ForAll, One, Reject, Select};
-        if self.loops.depth == 0 {
+        if self.loops.depth == 0 || survey.is_opaque || survey.height > DEEPEST_SCAN {
             return;
         }
-        let counted = (expr.is_call_of("count") && !is_opaque(expr)).then(|| self.fresh());
+        let counted = expr.is_call_of("count").then(|| self.fresh());
         let mut plan = Plan { optimiser: self, variables: Vec::new(), guards: Vec::new() };
         let (key, probe, rest) = match (&expr.op, counted) {
             (Op::Iterate(iteration @ (Select | Reject | Exists | Any | One | ForAll), variables), _)
-                if !is_opaque(expr) =>
+                if variables.len() == 1 =>
             {
                 plan.variables.push(variables[0].slot);
                 let mut before = Vec::new();
@@ -48,7 +49,7 @@ impl Optimiser<'_> {
             }
             _ => return,
         };
-        let Some(filters) = plan.steady_source(&expr.args[0], rest) else { return };
+        let Some(filters) = plan.steady_source(&expr.args[0], &survey.args[0], rest) else { return };
         let Plan { variables, guards, .. } = plan;
         let source = (0..=filters).fold(expr, |outer, _| &mut outer.args[0]);
         let per_element = guards.iter().filter(|(_, guard)| guard.per_element).map(|(expr, _)| expr);
@@ -59,17 +60,23 @@ impl Optimiser<'_> {
             Op::Candidates(Join { variables, validity, guards }.into()),
             [key, probe].into_iter().chain(exprs).collect(),
         );
+        let surveyed = (0..=filters).fold(survey, |outer, _| &mut outer.args[0]);
+        surveyed.wrap(self.loops.level(&source.free_slots()));
     }
 }
 
 impl Plan<'_> {
     /// Whether the expression, apart from the element, is likely to be the same the next time round.
     fn is_steady(&self, expr: &Expr) -> bool {
-        let loops = &self.optimiser.loops;
         let outer: Vec<_> = free_slots(&[expr]).into_iter().filter(|slot| !self.variables.contains(slot)).collect();
+        let holds_collection = expr.any(&mut |node| node.slot().is_some() && node.ty.element().is_some());
+        self.is_steady_at(self.optimiser.loops.level(&outer), holds_collection)
+    }
+
+    fn is_steady_at(&self, level: usize, holds_collection: bool) -> bool {
+        let loops = &self.optimiser.loops;
         // Holding on to a collection that a routine goes on to change would force a copy of it.
-        let holds_collection = || expr.any(&mut |node| node.slot().is_some() && node.ty.element().is_some());
-        loops.level(&outer) < loops.depth || loops.level(&outer) <= loops.base && !holds_collection()
+        level < loops.depth || level <= loops.base && !holds_collection
     }
 
     fn reads_element(&self, expr: &Expr) -> bool {
@@ -132,9 +139,9 @@ impl Plan<'_> {
 
     /// How many filters lie between the loop and a source that is steady.
     /// `body` is given if the order of the elements does not matter to the loop's value.
-    fn steady_source(&mut self, mut source: &Expr, body: Option<&Expr>) -> Option<usize> {
+    fn steady_source(&mut self, mut source: &Expr, mut survey: &Survey, body: Option<&Expr>) -> Option<usize> {
         let mut filters = 0;
-        while !self.is_steady(source) {
+        while !self.is_steady_at(survey.level, survey.holds_collection) {
             let passable = match &source.op {
                 Op::Iterate(Iteration::Select | Iteration::Reject, variables) => {
                     self.variables.push(variables[0].slot);
@@ -144,6 +151,7 @@ impl Plan<'_> {
                 _ => source.is_call_of("excluding") && body.is_some_and(|body| self.guard(body)),
             };
             source = passable.then(|| &source.args[0])?;
+            survey = &survey.args[0];
             filters += 1;
         }
         (!matches!(source.op, Op::Collection | Op::Candidates(_))).then_some(filters)

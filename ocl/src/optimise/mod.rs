@@ -6,15 +6,21 @@
 mod facts;
 mod join;
 mod release;
+mod survey;
 
 use soil_source::deeper;
 
 pub(crate) use facts::{is_fallible, is_stream};
 pub(crate) use release::release;
 
+use self::survey::Survey;
 use crate::model::{Model, Type};
 use crate::syntax::Iteration;
 use crate::tree::{Expr, Local, Op};
+
+/// A memory or a lookup needs a scan of its subtree. So that optimising takes linear time, memories nest only this
+/// deep, and only a loop of at most this height becomes a lookup.
+const DEEPEST_SCAN: usize = 256;
 
 /// The loops around an expression, and in which of them each variable changes.
 #[derive(Clone, Debug, Default)]
@@ -68,7 +74,7 @@ impl Optimiser<'_> {
         expr.args.iter_mut().for_each(|arg| deeper(|| self.nest(arg)));
         let Op::Iterate(iteration, variables) = &mut expr.op else { return };
         let (iteration, folds) = (*iteration, *iteration == Iteration::Iterate);
-        if variables.len() == 1 + usize::from(folds) {
+        if variables.len() == 1 + usize::from(folds) || iteration == Iteration::One {
             return;
         }
         let (mut variables, held, (ty, span)) = (std::mem::take(variables), self.fresh(), (expr.ty.clone(), expr.span));
@@ -88,57 +94,40 @@ impl Optimiser<'_> {
     }
 
     pub(crate) fn improve(&mut self, expr: &mut Expr) {
-        deeper(|| match self.steady_level(expr) {
-            Some(level) => {
-                let validity = facts::validity(self.model, &[expr], &[]);
-                let depth = std::mem::replace(&mut self.loops.depth, level);
-                self.improve_inside(expr);
-                self.loops.depth = depth;
-                expr.wrap(Op::Cached(validity.into()), Vec::new());
+        let survey = self.survey(expr);
+        self.remember(expr, survey, 0);
+    }
+
+    /// Remembers a costly expression that does not change in the innermost loop. `memories` are around it already.
+    fn remember(&mut self, expr: &mut Expr, survey: Survey, memories: usize) {
+        let is_steady = survey.level < self.loops.depth && !survey.is_opaque;
+        if !is_steady || !survey.is_costly || matches!(expr.op, Op::Range) || memories == DEEPEST_SCAN {
+            return self.improve_inside(expr, survey, memories);
+        }
+        let validity = facts::validity(self.model, &[expr], &[]);
+        let depth = std::mem::replace(&mut self.loops.depth, survey.level);
+        self.improve_inside(expr, survey, memories + 1);
+        self.loops.depth = depth;
+        expr.wrap(Op::Cached(validity.into()), Vec::new());
+    }
+
+    fn improve_inside(&mut self, expr: &mut Expr, mut survey: Survey, memories: usize) {
+        self.join(expr, &mut survey);
+        let (streams, depth) = (facts::reads_stream(expr), self.loops.depth);
+        // The key and the guards of a lookup have no survey. They run outside the loop that they were taken from.
+        for (position, (arg, part)) in expr.args.iter_mut().zip(survey.args).enumerate() {
+            if part.depth > survey.depth {
+                self.loops.depth = part.depth;
             }
-            None => self.improve_inside(expr),
-        });
-    }
-
-    /// The loop in which a costly expression changes, if that is not the innermost one.
-    fn steady_level(&self, expr: &Expr) -> Option<usize> {
-        let worth = self.loops.depth > 0 && !matches!(expr.op, Op::Range) && facts::is_costly(self.model, expr);
-        let level = worth.then(|| self.loops.level(&facts::free_slots(&[expr])))?;
-        (level < self.loops.depth && !facts::is_opaque(expr)).then_some(level)
-    }
-
-    fn improve_inside(&mut self, expr: &mut Expr) {
-        self.join(expr);
-        let streams = facts::reads_stream(expr);
-        let depth = self.loops.depth;
-        let last = expr.args.len().saturating_sub(1);
-        for (position, arg) in expr.args.iter_mut().enumerate() {
-            match &expr.op {
-                Op::Let(local) if position == 0 => {
-                    let level =
-                        if facts::is_opaque(arg) { depth } else { self.loops.level(&facts::free_slots(&[arg])) };
-                    self.improve(arg);
-                    self.loops.set(local.slot, level);
-                }
-                Op::Iterate(iteration, variables) if position == last => {
-                    self.loops.depth += 1;
-                    variables.iter().for_each(|variable| self.loops.set(variable.slot, depth + 1));
-                    self.improve(arg);
-                    if *iteration == Iteration::Iterate {
-                        release(arg, variables[1].slot);
-                    }
-                }
-                Op::Define(function) if position == 0 => {
-                    self.loops.depth += 1;
-                    function.slots.clone().for_each(|slot| self.loops.set(slot, depth + 1));
-                    self.improve(arg);
-                }
-                // The key and the guards run outside the loop that they were taken from.
-                Op::Candidates(_) if position > 0 => {}
-                _ if position == 0 && streams && is_stream(self.model, arg) => deeper(|| self.improve_inside(arg)),
-                _ => self.improve(arg),
+            if position == 0 && streams && is_stream(self.model, arg) {
+                deeper(|| self.improve_inside(arg, part, memories));
+            } else {
+                deeper(|| self.remember(arg, part, memories));
             }
             self.loops.depth = depth;
+        }
+        if let Op::Iterate(Iteration::Iterate, variables) = &expr.op {
+            release(&mut expr.args[2], variables[1].slot);
         }
     }
 }

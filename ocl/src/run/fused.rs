@@ -20,7 +20,8 @@ impl Compiler<'_> {
         let tests = entry.searches;
         // The value sought is evaluated before the collection here, which must not change which error comes first.
         let reorders = tests && expr.args.iter().all(|arg| is_fallible(self.model, arg));
-        let fuses = tests || matches!(name, "size" | "isEmpty" | "notEmpty" | "sum" | "max" | "min");
+        let fuses =
+            tests || expr.args.len() == 1 && matches!(name, "size" | "isEmpty" | "notEmpty" | "sum" | "max" | "min");
         if !fuses || !entry.is_on_collections() || !self.can_stream(&expr.args[0]) || reorders {
             return None;
         }

@@ -37,6 +37,7 @@ impl Compiler<'_> {
                     Ok(defined.map(|_| unique).into())
                 })
             }
+            Iteration::One if variables.len() > 1 => self.one_combination(expr, variables),
             Iteration::Exists | Iteration::ForAll | Iteration::One | Iteration::Any => {
                 self.search(expr, iteration, slot)
             }
@@ -60,6 +61,25 @@ impl Compiler<'_> {
                 Iteration::Any => Value::Null,
                 _ => (found == usize::from(wanted)).into(),
             })
+        })
+    }
+
+    /// `one` with several variables, which counts over all their combinations and so cannot be nested.
+    fn one_combination(&mut self, expr: &Expr, variables: &[Local]) -> Operand {
+        let (source, body) = (self.operand(&expr.args[0]), self.operand(&expr.args[1]));
+        let slots: Vec<_> = variables.iter().map(|variable| variable.slot).collect();
+        Operand::new(move |m, w| {
+            let Value::Collection(source) = source.value(m, w)? else { return Ok(Value::Null) };
+            let (items, mut positions, mut found) = (source.items(), vec![0; slots.len()], 0);
+            while !items.is_empty() && found < 2 {
+                m.guard.poll()?;
+                slots.iter().zip(&positions).for_each(|(&slot, &at)| m.set(slot, items[at].copy()));
+                found += usize::from(body.holds(m, w)?);
+                let Some(moving) = positions.iter().rposition(|&at| at + 1 < items.len()) else { break };
+                positions[moving] += 1;
+                positions[moving + 1..].fill(0);
+            }
+            Ok((found == 1).into())
         })
     }
 

@@ -137,7 +137,7 @@ spelled!(pub(crate) Iteration {
     CollectNested "collectNested" "The value for each element, not flattened.",
     Exists "exists" "Whether the condition is true for some element. Takes several variables.",
     ForAll "forAll" "Whether the condition is true for every element. Takes several variables.",
-    One "one" "Whether the condition is true for exactly one element.",
+    One "one" "Whether the condition is true for exactly one element, or one choice of several variables.",
     Any "any" "An element for which the condition is true, or null.",
     IsUnique "isUnique" "Whether the value differs for every element.",
     SortedBy "sortedBy" "The elements in the order of a number or a string.",
@@ -226,6 +226,11 @@ impl Ast {
 }
 
 impl Member {
+    /// Whether no brackets of any kind follow the name.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.arguments.is_none() && self.target.is_none() && self.brackets.is_empty()
+    }
+
     pub(crate) fn plain(source: Option<Ast>, name: Ident) -> Member {
         Member {
             source,
