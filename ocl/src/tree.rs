@@ -83,6 +83,8 @@ pub(crate) enum Op {
     AllInstances(ClassifierId),
     /// source
     TypeTest(TypeTest, Type),
+    /// source, which is not evaluated. `excThrown`, with the exception as it is written.
+    Thrown(Name),
     /// source
     IsNew,
     /// source
@@ -159,6 +161,11 @@ impl Expr {
         Expr { implicit: true, ..self }
     }
 
+    /// Notes that its place asks for a `wanted`, to which it conforms.
+    pub(crate) fn use_as(&mut self, wanted: &Type) {
+        self.coerced = (self.ty != *wanted && self.ty != Type::Void).then(|| wanted.clone());
+    }
+
     /// Puts `op` around this expression, which becomes its first argument.
     pub(crate) fn wrap(&mut self, op: Op, more: Vec<Expr>) {
         let inner = std::mem::replace(self, Expr::new(op, more, self.ty.clone(), self.span));
@@ -181,12 +188,21 @@ impl Expr {
 
     /// Whether it looks at the state before the call.
     pub fn reads_past(&self) -> bool {
-        self.any(&mut |expr| expr.pre || matches!(expr.op, Op::IsNew))
+        self.any(&mut Expr::reads_past_itself)
     }
 
-    /// Whether it can be evaluated apart from its place: it draws no random number and calls no function of a `let`.
+    pub(crate) fn reads_past_itself(&self) -> bool {
+        self.pre || matches!(self.op, Op::IsNew)
+    }
+
+    /// Whether it can be evaluated apart from its place: it draws no random number, does not wait, and calls no
+    /// function of a `let`.
     pub fn is_repeatable(&self) -> bool {
-        !self.any(&mut |expr| matches!(expr.op, Op::Apply(..) | Op::Library(Entry { random: true, .. })))
+        !self.any(&mut |expr| !expr.is_repeatable_itself())
+    }
+
+    pub(crate) fn is_repeatable_itself(&self) -> bool {
+        !matches!(self.op, Op::Apply(..) | Op::Library(Entry { random: true, .. }))
     }
 }
 

@@ -4,12 +4,17 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use super::foreign::foreign_name;
-use crate::library::{REFLECTIVE, overloads};
+use super::type_values::type_value;
+use crate::library::{Entry, ON_OBJECTS, operations_of_types, overloads};
 use crate::model::Type;
-use crate::syntax::{Iteration, Member, TypeTest};
+use crate::syntax::{Iteration, Member, TypeKind, TypeTest};
 use crate::tree::{Expr, Op};
 use crate::value::{Collection, Value};
 use crate::{Kind, Name};
+
+fn selects_by_type(name: &str) -> bool {
+    matches!(TypeTest::spelled(name), Some(TypeTest::SelectByKind | TypeTest::SelectByType))
+}
 
 impl Checker<'_> {
     pub(super) fn member(&mut self, member: &Member, span: Span) -> Expr {
@@ -40,7 +45,7 @@ impl Checker<'_> {
         {
             return None;
         }
-        self.sight_words(&member.name, "function", REFLECTIVE[..3].iter().map(|(name, ..)| Name::new(name)));
+        self.sight_words(&member.name, "function", operations_of_types().map(Name::new));
         let set_of = |element| Type::collection(Kind::Set, element);
         let constant = |values: Vec<Value>, element| {
             Expr::new(Op::Constant(Collection::distinct(Kind::Set, values).into()), Vec::new(), set_of(element), span)
@@ -53,11 +58,9 @@ impl Checker<'_> {
             ("allInstances", [], Type::Enum(id)) => {
                 constant(self.model[*id].literals.iter().cloned().map(Value::Enum).collect(), ty.clone())
             }
-            ("allSupertypes", [], _) => {
-                let ancestors = ty.classifier().into_iter().flat_map(|id| &self.model[id].ancestors);
-                let above = ancestors.map(|&id| self.model.type_of(id)).chain([Type::Integer, Type::Real, Type::Any]);
-                let above = above.filter(|other| *other != ty && self.model.conforms(&ty, other));
-                constant(above.map(|other| Value::Type(other.into())).collect(), Type::Meta)
+            _ if overloads(name).iter().any(|entry| entry.is_on_types()) && (known || self.takes_type_values()) => {
+                let at = member.source.as_ref().map_or(span, |source| source.span);
+                self.built_in(type_value(&ty, at), member, span)
             }
             ("byUseId", [text], Type::Object(_)) => {
                 let text = self.expect(text, &Type::String, || "the name".into());
@@ -65,7 +68,7 @@ impl Checker<'_> {
             }
             _ => {
                 let error = Diagnostic::error(format!("the type `{owner}` has no operation `{name}`"));
-                let error = error.suggest(name, REFLECTIVE[..3].iter().map(|(name, ..)| name));
+                let error = error.suggest(name, operations_of_types());
                 let hint = match ty {
                     Type::Enum(_) => format!("a literal is written `{owner}::{name}`"),
                     _ => format!("`{owner}.allInstances` gives the objects of a class"),
@@ -94,7 +97,7 @@ impl Checker<'_> {
         }
         self.sight_members(&member.name, &source.ty, member.arrow);
         let of_elements = is_collection && !member.arrow;
-        if of_elements && (!self.is_iteration(member) || self.has_member(source.ty.element_or_self(), member)) {
+        if of_elements && (!self.is_iteration(member) || self.has_property(source.ty.innermost(), &member.name.text)) {
             return self.implicit_collect(source, member, span);
         }
         let (name, on_one) =
@@ -116,8 +119,8 @@ impl Checker<'_> {
 
     fn implicit_collect(&mut self, mut source: Expr, member: &Member, span: Span) -> Expr {
         let (element, name) = (source.ty.element_or_self().clone(), &member.name.text);
-        let innermost = std::iter::successors(Some(&element), |ty| ty.element()).last().unwrap_or(&element);
-        if !self.has_member(innermost, member) && self.has_member(&source.ty, member) {
+        let asks_element = self.asks_collection(&element, member);
+        if !asks_element && !self.has_member(element.innermost(), member) && self.has_member(&source.ty, member) {
             let error = Diagnostic::error(format!(
                 "`.{name}` asks each element, and {} has no `{name}`",
                 self.model.show(&element)
@@ -129,12 +132,23 @@ impl Checker<'_> {
             source = Expr::new(Op::Library(overloads("excluding")[0]), vec![source, Expr::null(at)], ty, at).implied();
         }
         let slot = self.implicit_iterator(element);
-        let body = self.on(self.read(slot, member.name.span).implied(), member, span);
+        let each = self.read(slot, member.name.span).implied();
+        let body = if asks_element { self.apply(each, member, span) } else { self.on(each, member, span) };
         if body.ty == Type::Unknown {
             return body;
         }
         let ty = super::iterators::collected(&source.ty, body.ty.element_or_self());
         Expr::new(Op::Iterate(Iteration::Collect, vec![self.local(slot)]), vec![source, body], ty, span).implied()
+    }
+
+    /// Whether `ty` is a collection that answers the member itself, so that a dot goes no deeper.
+    fn asks_collection(&self, ty: &Type, member: &Member) -> bool {
+        let (name, count) = (&member.name.text, member.arguments.as_ref().map_or(0, Vec::len));
+        let takes = |entry: &&Entry| entry.operands.len() == count + 1 && entry.operands[0].fits(ty, self.model);
+        let tests_for_collection = member.target.as_ref().is_some_and(|it| matches!(it.kind, TypeKind::Collection(..)));
+        ty.element().is_some()
+            && !self.has_property(ty.innermost(), name)
+            && (overloads(name).iter().any(takes) || selects_by_type(name) || tests_for_collection)
     }
 
     fn is_iteration(&self, member: &Member) -> bool {
@@ -144,17 +158,21 @@ impl Checker<'_> {
     /// Whether a receiver of this type has anything of the member's name.
     pub(super) fn has_member(&self, ty: &Type, member: &Member) -> bool {
         let name = member.name.text.as_str();
-        let selects = matches!(TypeTest::spelled(name), Some(TypeTest::SelectByKind | TypeTest::SelectByType));
+        let selects = selects_by_type(name);
         self.has_property(ty, name)
             || overloads(name).iter().any(|entry| entry.operands[0].fits(ty, self.model))
             || if self.is_iteration(member) || selects { ty.element().is_some() } else { member.target.is_some() }
-            || REFLECTIVE[3..].iter().any(|(known, ..)| *known == name)
+            || ON_OBJECTS.iter().any(|(known, ..)| *known == name)
     }
 
     /// Applies a member to a receiver that needs no implicit construction.
-    pub(super) fn apply(&mut self, receiver: Expr, member: &Member, span: Span) -> Expr {
+    pub(super) fn apply(&mut self, mut receiver: Expr, member: &Member, span: Span) -> Expr {
         let name = member.name.text.as_str();
         self.check_pre(member, span);
+        if receiver.ty == Type::Void && (self.is_iteration(member) || selects_by_type(name)) {
+            // As in USE, these take `null` for an undefined collection, and not for an empty one.
+            receiver.ty = Type::collection(Kind::Bag, Type::Void);
+        }
         if let Some(target) = &member.target {
             return match TypeTest::spelled(name) {
                 Some(test) => self.type_test(receiver, test, target, span),
@@ -165,7 +183,7 @@ impl Checker<'_> {
                     self.type_(target);
                     let found = self.diagnostics.split_off(reported).into_iter();
                     self.diagnostics.extend(found.map(|it| if is_foreign { it.into_warning() } else { it }));
-                    Expr::new(Op::Constant(false.into()), Vec::new(), Type::Boolean, span)
+                    Expr::new(Op::Thrown(self.source.slice(target.span).into()), vec![receiver], Type::Boolean, span)
                 }
             };
         }

@@ -10,14 +10,20 @@ pub(crate) enum Pattern {
     Real,
     String,
     Object,
+    /// A type, as a value.
+    Type,
     /// Any value that is defined.
     Defined,
     /// Any value, null too.
     Anything,
     /// A collection of one of these kinds.
     Collection(&'static [Kind]),
+    /// A collection of collections.
+    Collections,
     /// A collection of numbers.
     Numbers,
+    /// A sequence of numbers.
+    Vector,
     /// A value that could be an element of the receiver.
     Element,
     /// A collection of such values.
@@ -31,6 +37,9 @@ pub(crate) enum Yields {
     String,
     Boolean,
     Strings,
+    Reals,
+    Type,
+    Types,
     /// The receiver's type.
     Same,
     /// Integer if all operands are, and otherwise Real.
@@ -56,8 +65,11 @@ impl Pattern {
             Pattern::Real => model.conforms(ty, &Type::Real),
             Pattern::String => model.conforms(ty, &Type::String),
             Pattern::Object => matches!(ty, Type::Object(_)),
+            Pattern::Type => *ty == Type::Meta,
             Pattern::Defined | Pattern::Anything | Pattern::Element => true,
             Pattern::Collection(kinds) | Pattern::Elements(kinds) => of_kind(kinds) || *ty == Type::Void,
+            Pattern::Collections => ty.element().and_then(Type::element).is_some(),
+            Pattern::Vector => model.conforms(ty, &Type::collection(Kind::Sequence, Type::Real)),
             Pattern::Numbers => ty.element().is_some_and(|element| model.conforms(element, &Type::Real)),
         }
     }
@@ -65,7 +77,10 @@ impl Pattern {
     fn describe(self) -> String {
         match self {
             Pattern::Defined | Pattern::Anything => "OclAny".into(),
+            Pattern::Type => "OclType".into(),
             Pattern::Element => "T".into(),
+            Pattern::Collections => "Collection(Collection(T))".into(),
+            Pattern::Vector => "Sequence(Real)".into(),
             Pattern::Numbers => "Collection(Real)".into(),
             Pattern::Collection(kinds) | Pattern::Elements(kinds) if kinds.contains(&Kind::Collection) => {
                 "Collection(T)".into()
@@ -98,6 +113,9 @@ impl Entry {
             Yields::String => Type::String,
             Yields::Boolean => Type::Boolean,
             Yields::Strings => Type::collection(Kind::Sequence, Type::String),
+            Yields::Reals => Type::collection(Kind::Sequence, Type::Real),
+            Yields::Type => Type::Meta,
+            Yields::Types => Type::collection(Kind::Set, Type::Meta),
             Yields::Same => receiver.clone(),
             Yields::Number if types.iter().any(|ty| *ty.element_or_self() == Type::Real) => Type::Real,
             Yields::Number => Type::Integer,
@@ -118,7 +136,11 @@ impl Entry {
         let parameters: Vec<_> = self.operands[1..].iter().map(|pattern| pattern.describe()).collect();
         let result = match self.yields {
             Yields::Strings => "Sequence(String)".into(),
-            Yields::Same | Yields::Joined | Yields::Flattened => receiver.clone(),
+            Yields::Type => "OclType".into(),
+            Yields::Types => "Set(OclType)".into(),
+            Yields::Reals => "Sequence(Real)".into(),
+            Yields::Flattened => "Collection(T)".into(),
+            Yields::Same | Yields::Joined => receiver.clone(),
             Yields::Number => "Integer or Real".into(),
             Yields::Element => "T".into(),
             Yields::JoinedAs(kind) => format!("{}(T)", kind.name()),
