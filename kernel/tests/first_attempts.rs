@@ -8,9 +8,9 @@ use common::{Notebook, assert_mentions};
 use soil_kernel::Transcript;
 
 const LIBRARY: &str = "
-class Book attributes title : String pages : Integer operations read() end
+class Book attributes title : String pages : Integer price : Real operations read() end
 class Reader end
-association Loan between Reader[0..1] Book[*] role books end
+association Loan between Reader[0..1] role holder Book[*] role books end
 new Book('dune'); new Reader('ann'); dune.pages := 4";
 
 /// What stands in an offered line for something that only the user knows.

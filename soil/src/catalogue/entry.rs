@@ -17,7 +17,8 @@ pub(crate) enum Key {
     Classifier(Name, Option<Name>),
     /// Something unnamed goes by its text. `nth` tells apart those that one run of declarations repeats.
     Addition {
-        class: Name,
+        /// The key of the class.
+        class: Box<Key>,
         kind: &'static str,
         name: Name,
         nth: usize,
@@ -79,7 +80,7 @@ impl Added {
             Addition::Attribute(attribute) => ("attribute", attribute.name.text.clone()),
             Addition::Rule(attribute) => ("rule", attribute.name.text.clone()),
         };
-        Key::Addition { class: self.item.0.text.clone(), kind, name, nth: 0 }
+        Key::Addition { class: Key::Classifier(self.item.0.text.clone(), None).into(), kind, name, nth: 0 }
     }
 
     /// An unnamed condition goes by its operation.

@@ -142,16 +142,23 @@ impl Ledger {
         author: &Author,
         errors: &mut Vec<Diagnostic>,
     ) -> Vec<Entry> {
-        let mut homes = FxHashMap::<Key, Vec<(Key, Option<Name>)>>::default();
+        let mut homes = FxHashMap::<Key, Namesakes>::default();
         for entry in self.latest().into_iter().filter(|entry| matches!(entry.key, Key::Classifier(..))) {
             let namesakes = homes.entry(entry.content.plain_key()).or_default();
             namesakes.push((entry.key.clone(), entry.content.origin().home.clone()));
         }
         let (mut entries, mut places) = (Vec::<Entry>::new(), FxHashMap::default());
-        for content in declarations.into_iter().filter_map(|(declaration, origin)| Content::new(declaration, origin)) {
-            let mut key = content.plain_key();
-            if let Key::Classifier(name, _) = &key {
-                key = classifier_key(name, &content.origin().home, homes.entry(key.clone()).or_default());
+        let contents = declarations.into_iter().filter_map(|(declaration, origin)| Content::new(declaration, origin));
+        let keyed = contents.map(|content| match &content.plain_key() {
+            key @ Key::Classifier(name, _) => {
+                (classifier_key(name, &content.origin().home, homes.entry(key.clone()).or_default()), content)
+            }
+            key => (key.clone(), content),
+        });
+        // An addition may stand before its class, so all classes get their keys first.
+        for (mut key, content) in keyed.collect::<Vec<_>>() {
+            if let (Key::Addition { class, .. }, Content::Addition(added)) = (&mut key, &content) {
+                **class = key_of_named(&added.item.0.text, &added.origin.home, &homes);
             }
             while places.contains_key(&key)
                 && let Key::Addition { nth, .. } = &mut key
@@ -188,11 +195,11 @@ impl Ledger {
             };
             // A class that was declared anew since may have a body or an invariant that took the place of an addition.
             let class = match &entry.key {
-                Key::Addition { class, .. } => Some(Key::Classifier(class.clone(), None)),
+                Key::Addition { class, .. } => Some(&**class),
                 _ => None,
             };
             let is_latest = |key: &Key| batches.get(key).is_none_or(|&batch| batch <= old.batch());
-            let is_in_force = is_latest(&entry.key) && class.as_ref().is_none_or(is_latest) && !old.is_trimmed;
+            let is_in_force = is_latest(&entry.key) && class.is_none_or(is_latest) && !old.is_trimmed;
             if !(is_in_force && old.through == entry.through && entry.content.says_the_same_as(&old.content)) {
                 batches.insert(entry.key.clone(), entry.batch());
                 *old = entry;
@@ -210,8 +217,24 @@ impl Ledger {
     }
 }
 
+/// The classifiers of one name, each with its key and its home.
+type Namesakes = Vec<(Key, Option<Name>)>;
+
+/// The key of the classifier that a name or a path means where `home` is at hand.
+fn key_of_named(path: &str, home: &Option<Name>, homes: &FxHashMap<Key, Namesakes>) -> Key {
+    let plain = |path: &str| path.replace("::", "#");
+    let path = plain(path);
+    let (home, name) = match path.rsplit_once('#') {
+        Some((home, name)) => (Some(home.to_owned()), name),
+        None => (home.as_deref().map(plain), path.as_str()),
+    };
+    let key = Key::Classifier(name.into(), None);
+    let namesake = homes.get(&key).into_iter().flatten().find(|(_, it)| it.as_deref().map(plain) == home);
+    namesake.map_or(key.clone(), |(key, _)| key.clone())
+}
+
 /// A classifier replaces the one of its name, unless each has a home and the two differ.
-fn classifier_key(name: &Name, home: &Option<Name>, namesakes: &mut Vec<(Key, Option<Name>)>) -> Key {
+fn classifier_key(name: &Name, home: &Option<Name>, namesakes: &mut Namesakes) -> Key {
     if let Some((key, known)) = namesakes.iter_mut().find(|(_, it)| it == home || it.is_none() || home.is_none()) {
         known.clone_from(home);
         return key.clone();

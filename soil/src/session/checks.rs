@@ -32,7 +32,10 @@ impl Session {
     /// `name` is `Class::name`, or just the name if no other class has one like it.
     pub fn find_invariant(&self, name: &str) -> Result<&Invariant, Diagnostic> {
         let short = |invariant: &Invariant| invariant.name.rsplit("::").next().unwrap_or_default().to_owned();
-        let found: Vec<_> = self.invariants().filter(|it| it.name == name || short(it) == name).collect();
+        let by_path = name.rsplit_once("::").and_then(|(class, own)| Some((self.world.model().find(class)?, own)));
+        let is_meant =
+            |it: &&Invariant| it.name == name || short(it) == name || by_path == Some((it.class, &short(it)));
+        let found: Vec<_> = self.invariants().filter(is_meant).collect();
         match found[..] {
             [invariant] => Ok(invariant),
             [] => {
