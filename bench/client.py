@@ -62,8 +62,8 @@ class Client:
         socket.connect(f"tcp://127.0.0.1:{port}")
         return socket
 
-    def send(self, socket: zmq.Socket[bytes], kind: str, content: Message) -> str:
-        message = self.session.msg(kind, content)
+    def send(self, socket: zmq.Socket[bytes], kind: str, content: Message, metadata: Message | None = None) -> str:
+        message = self.session.msg(kind, content, metadata=metadata)
         self.session.send(socket, message)
         return str(message["msg_id"])
 
@@ -77,8 +77,9 @@ class Client:
                 break
         raise BenchmarkError("the kernel does not answer")
 
-    def submit(self, code: str) -> str:
-        return self.send(self.shell, "execute_request", {"code": code, "silent": False})
+    def submit(self, code: str, cell_id: str | None = None) -> str:
+        metadata = {"cellId": cell_id} if cell_id else None
+        return self.send(self.shell, "execute_request", {"code": code, "silent": False}, metadata)
 
     def finish(self, request: str) -> tuple[Message, list[Message]]:
         """Waits for the idle status and the reply, as a front end does."""
@@ -87,9 +88,9 @@ class Client:
             published.append(self.receive(self.iopub, request))
         return self.receive(self.shell, request)["content"], [message["content"] for message in published]
 
-    def run(self, code: str) -> Cell:
+    def run(self, code: str, cell_id: str | None = None) -> Cell:
         started = time.perf_counter()
-        reply, outputs = self.finish(self.submit(code))
+        reply, outputs = self.finish(self.submit(code, cell_id))
         seconds = time.perf_counter() - started
         if reply["status"] != "ok":
             raise BenchmarkError(f"{code}\nfailed: {reply.get('evalue')}")

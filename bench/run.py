@@ -34,6 +34,7 @@ def main() -> int:
     import latency
     import million
     import processes
+    import rerunning
     import scaling
     from report import BenchmarkError, print_table
 
@@ -42,6 +43,8 @@ def main() -> int:
         (processes.workloads, ["workload", "soil", "Python", "ratio"]),
         (scaling.scaling, ["cell", "n", "10 n", "time", "memory"]),
         (million.million, plain),
+        (rerunning.rerun, plain),
+        (rerunning.lasting, plain),
         (processes.script, plain),
         (latency.kernel, ["what", "soil", "ipykernel", "ratio"]),
         (latency.interrupts, plain),
