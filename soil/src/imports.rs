@@ -23,7 +23,13 @@ pub(crate) fn read(host: &mut dyn Host, open: &[PathBuf], path: &str) -> Result<
     let read =
         beside.and_then(|beside| host.read_file(&beside).ok()).map_or_else(|| host.read_file(Path::new(&path)), Ok);
     let (found, bytes) = read.map_err(|error| match error.kind() {
-        std::io::ErrorKind::NotFound => Diagnostic::error(format!("there is no file `{path}`")),
+        std::io::ErrorKind::NotFound => {
+            let mut error = Diagnostic::error(format!("there is no file `{path}`"));
+            let saved = ["use", "soil"].map(|ending| format!("{path}.{ending}"));
+            let found = saved.iter().filter(|it| host.read_file(Path::new(it)).is_ok());
+            error.hints.extend(found.map(|it| format!("there is `{it}`")));
+            error
+        }
         _ => Diagnostic::error(format!("cannot read `{path}`: {error}")),
     })?;
     if open.contains(&found) || open.len() >= DEEPEST {

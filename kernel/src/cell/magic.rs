@@ -155,7 +155,12 @@ impl Context<'_> {
             (Ok(()), None) => Ok(()),
             // It may well be a comment, so it stops no cell that runs.
             (Ok(()), Some(mut stray)) => {
-                stray.message.push_str("; it is passed over");
+                let is_kept = |at: &Location| invocation.arguments.span.contains(at.span.start as usize);
+                let fate = match magic.takes {
+                    Takes::Path if stray.location.as_ref().is_some_and(is_kept) => "; it is read as a part of the name",
+                    _ => "; it is passed over",
+                };
+                stray.message.push_str(fate);
                 self.output(Output::Warning(stray.into_warning()));
                 Ok(())
             }

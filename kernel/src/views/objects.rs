@@ -85,6 +85,10 @@ pub(crate) fn of_change(world: &World, guard: &Guard, delta: &Delta) -> Diagram 
         linked: delta.linked(store),
         unlinked: delta.unlinked(store),
     };
+    // What went with its classifier has nothing to be drawn by.
+    let is_declared = |id: ClassifierId| id.index() < world.model().classifiers.len();
+    marks.destroyed.retain(|object| is_declared(object.class));
+    marks.unlinked.retain(|link| is_declared(link.association));
     let most = if store.object_count() < LARGE_STATE { AROUND_A_CHANGE } else { AROUND_A_CHANGE / 2 };
     marks.destroyed.truncate(most);
     let objects = if store.object_count() <= WHOLE_STATE {

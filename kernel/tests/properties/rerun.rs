@@ -133,10 +133,10 @@ impl Editor {
         let mut place = Place::default();
         (place.id, place.deleted) = (Some(id), std::mem::take(&mut self.deleted));
         place.order = self.tells_order.then(|| self.cells.iter().map(|cell| cell.id.clone()).collect());
-        let done =
-            self.bench.0.execute_at(&place, code, &mut Transcript::default()).map_err(|it| it[0].message.clone());
+        let mut seen = Transcript::default();
+        let done = self.bench.0.execute_at(&place, code, &mut seen).map_err(|it| it[0].message.clone());
         self.log.push(format!("{:?} -{:?} {code:?} {done:?}", place.id, place.deleted));
-        assert!(!format!("{done:?}").contains("bug in soil"), "{}", self.log.join("\n"));
+        assert!(!format!("{done:?}{}", seen.text()).contains("bug in soil"), "{}", self.log.join("\n"));
         done
     }
 
@@ -204,6 +204,28 @@ fn run_all_gives_what_a_new_kernel_gives() {
 #[test]
 fn so_it_does_where_the_order_of_the_cells_is_not_told() {
     run_all_equals_a_new_kernel(false);
+}
+
+#[test]
+fn feedback_and_pictures_keep_up_with_every_edit() {
+    for (seed, _) in seeds(25) {
+        let (mut editor, mut ran) = (Editor::new(seed, seed % 2 == 0), 0);
+        editor.bench.run("%set diagrams on\n%set checks on").unwrap();
+        let _ = editor.run_all();
+        for _ in 0..20 {
+            editor.edit();
+            let at = editor.random.usize(..editor.cells.len());
+            ran += usize::from(editor.run_cell(at).is_ok());
+            if editor.random.bool() {
+                let drops = ["%drop Hides", "%drop Hermit", "%drop Gull", "%drop Hermit Crab Hides"];
+                let kinds = [&["%undo", "%redo", "%replay", "%history", "%objects"][..], &drops];
+                let kind = kinds[editor.random.usize(..4) / 3];
+                let magic = editor.pick(kind);
+                editor.scribble(magic);
+            }
+        }
+        assert!(ran > 0, "seed {seed}: no cell ran");
+    }
 }
 
 #[test]

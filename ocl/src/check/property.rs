@@ -70,7 +70,13 @@ impl Checker<'_> {
                 args.extend(self.arguments(keys, qualifiers, &format!("the role `{name}`"), span));
                 &role.qualified_type
             }
-            _ => return self.fail(span, Diagnostic::error(format!("`{name}` has no such qualifier or starting role"))),
+            _ => {
+                let mut error = Diagnostic::error(format!("`{name}` has no such qualifier or starting role"));
+                if role.ty.element().is_some() {
+                    error = error.hint(format!("positions count from 1: the first is `{name}->asSequence()->at(1)`"));
+                }
+                return self.fail(span, error);
+            }
         };
         let redefined = self.redefined_type(role, class, ty);
         if redefined == *ty {

@@ -48,11 +48,18 @@ impl Attempt<'_> {
                 return Ok(Ok((Definitions { ledger: ledger.clone(), set_aside, ..definitions }, warnings)));
             }
             let (mut broken, mut breakages) = (Vec::<SetAside>::new(), Vec::new());
+            let mut seen = FxHashSet::default();
             for error in errors {
                 self.guard.poll()?;
+                // The clauses of one `context` each meet a fault in its heading.
+                let place = error.location.as_ref().map(|at| (at.source.name().to_owned(), at.span.start));
+                if !seen.insert((place, error.message.clone())) {
+                    continue;
+                }
                 let mut parts = error.location.as_ref().map(|at| catalogue.parts_at(&latest, at)).unwrap_or_default();
                 parts.retain(|part| !self.new.contains(&part.key) && set_aside.iter().all(|it| it.part != *part));
-                breakages.push(Breakage { error: error.clone(), earlier: parts.first().cloned() });
+                let earlier = parts.iter().cloned().map(Some).chain(parts.is_empty().then_some(None));
+                breakages.extend(earlier.map(|earlier| Breakage { error: error.clone(), earlier }));
                 parts.retain(|part| broken.iter().all(|it| it.part != *part));
                 broken.extend(parts.into_iter().map(|part| SetAside { part, error: error.clone() }));
             }

@@ -127,7 +127,7 @@ impl Session {
         self.files.push(OpenFile { path: found, name: path.into(), is_notebook: extension == "ipynb" });
         if is_script {
             if declares && first == "model" {
-                self.reset(true);
+                self.begin_model(host).inspect_err(|_| self.close_file())?;
             }
             return Ok(Reply::Script(source));
         }

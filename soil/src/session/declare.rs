@@ -11,7 +11,7 @@ use soil_source::{Diagnostic, Source};
 use super::history::Snapshot;
 use super::{Errors, Session};
 use crate::build::{Attempt, Breakage, Built, Definitions};
-use crate::catalogue::{Key, Ledger, Origin};
+use crate::catalogue::{Content, Key, Ledger, Origin};
 use crate::host::Host;
 use crate::imports::Importer;
 use crate::migrate::{Loss, layout, migrate, successors};
@@ -33,7 +33,7 @@ impl Session {
     pub(super) fn declare_file(&mut self, source: &Source, loaded: bool, host: &mut dyn Host) -> Result<bool, Errors> {
         let declarations = model_file(source, &self.settings.options.limits)?;
         if !loaded && declarations.iter().any(|it| matches!(it.kind, DeclarationKind::Header { .. })) {
-            self.reset(true);
+            self.begin_model(host)?;
         }
         self.extend(declarations, source, loaded, host)
     }
@@ -74,6 +74,7 @@ impl Session {
         }
         if !errors.is_empty() {
             advise_checked(&mut errors);
+            advise_on_roles(&mut errors, &ledger);
             return Err(errors);
         }
         self.note_declared(declared);
@@ -156,6 +157,26 @@ impl Session {
         self.world.store.clear(&snapshot.definitions.program.model);
         self.install(snapshot);
         self.has_grown = false;
+    }
+}
+
+/// People put the classes in one cell and the associations in the next, where a body of the first cannot see them.
+fn advise_on_roles(errors: &mut [Diagnostic], ledger: &Ledger) {
+    let classifiers = || {
+        ledger.entries.iter().filter_map(|entry| match &entry.content {
+            Content::Classifier(it) => Some((&entry.content, it)),
+            _ => None,
+        })
+    };
+    let is_unknown_in_a_class = |error: &&mut Diagnostic| {
+        ["is not defined", "no property"].iter().any(|words| error.message.contains(words))
+            && error.location.as_ref().is_some_and(|at| classifiers().any(|(content, _)| content.covers(at)))
+    };
+    if classifiers().count() > 1
+        && classifiers().all(|(_, it)| it.item.ends.is_empty())
+        && let Some(error) = errors.iter_mut().find(is_unknown_in_a_class)
+    {
+        error.hints.push("if it is a role, its association must be declared in this cell too".into());
     }
 }
 

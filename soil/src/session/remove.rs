@@ -1,6 +1,7 @@
 //! Removing declarations by name.
 
 use rustc_hash::FxHashSet;
+use soil_ocl::model::Classifier;
 use soil_source::Diagnostic;
 
 use super::{Errors, Session};
@@ -58,9 +59,18 @@ impl Session {
             members().filter(|part| part.name == name).collect(),
         ];
         choices.into_iter().find(|parts| !parts.is_empty()).ok_or_else(|| {
+            let error = Diagnostic::error(format!("nothing called `{name}` is declared"));
+            let (model, short) = (self.world.model(), |name: &str| name.rsplit("::").next().map(str::to_owned));
+            let has_role =
+                |it: &&Classifier| it.ends.iter().any(|end| Some(end.role.as_str()) == short(name).as_deref());
+            if self.world.store.named(name).is_some() {
+                return error.hint(format!("it is an object: type `destroy {name}`"));
+            } else if let Some(association) = model.classifiers.iter().find(has_role) {
+                return error.hint(format!("it is a role, and goes with its association `{}`", association.name));
+            }
             let known = latest.iter().copied().map(Entry::whole).chain(members()).map(|part| part.name);
-            let error = Diagnostic::error(format!("nothing called `{name}` is declared")).suggest(name, known);
-            error.hint("a member of a class is written `Class::name`")
+            let known = known.chain(self.invariants().filter_map(|it| short(&it.name)));
+            error.suggest(name, known).hint("a member of a class is written `Class::name`")
         })
     }
 

@@ -8,6 +8,15 @@ use super::command::at_command;
 const PROMPT: &str = "use>";
 /// How the lines begin that USE prints before its first prompt.
 const BANNER: [&str; 4] = ["USE version", "use version", "Enter `help'", "compiling specification"];
+/// How its answers begin. A paste may start in the middle of one.
+const ANSWERS: [&str; 5] = ["-> ", "checking ", "checked ", "Error: ", "Warning: "];
+
+/// The command in a line that USE echoes from a script, as `day.soil> !create a : A`.
+fn echoed(line: &str) -> Option<&str> {
+    let (file, command) = line.split_once('>')?;
+    let is_script = file.ends_with(".soil") || file.ends_with(".cmd");
+    (is_script && !file.contains(char::is_whitespace)).then_some(command.trim_start())
+}
 
 /// `use> 3` may also compare a variable.
 fn is_prompted_command(line: &str) -> bool {
@@ -23,8 +32,11 @@ pub fn typed_in_transcript(text: &str) -> Option<(String, usize)> {
         return None;
     }
     let (mut typed, mut answers, mut has_begun, mut in_block) = (String::new(), 0, false, false);
+    let mut has_code = false;
     for line in text.lines() {
         let trimmed = line.trim();
+        let starts_with_one = |starts: &[&str]| starts.iter().any(|it| trimmed.starts_with(it));
+        let is_printed = starts_with_one(&BANNER) || !has_code && starts_with_one(&ANSWERS);
         let kept = if let Some(command) = trimmed.strip_prefix(PROMPT) {
             (has_begun, in_block) = (true, command.trim() == "\\");
             command.trim_start()
@@ -32,13 +44,16 @@ pub fn typed_in_transcript(text: &str) -> Option<(String, usize)> {
             let rest = trimmed.strip_prefix('>').unwrap_or(trimmed).trim_start();
             in_block = rest != ".";
             rest
-        } else if trimmed.starts_with(['!', '?', '%']) || !has_begun && !BANNER.iter().any(|it| trimmed.starts_with(it))
-        {
+        } else if let Some(command) = echoed(trimmed).filter(|_| !has_begun) {
+            // After a prompt, the `open` that caused the echo is there to run the script.
+            command
+        } else if trimmed.starts_with(['!', '?', '%']) || !has_begun && !is_printed {
             line
         } else {
             answers += usize::from(!trimmed.is_empty());
             ""
         };
+        has_code |= kept == line && !trimmed.is_empty();
         typed.extend([kept, "\n"]);
     }
     Some((typed, answers))

@@ -9,6 +9,7 @@
 //! | `restart` | going back to such a moment, for a cell that made objects |
 //! | `refit` | carrying the state over to an edited model, so that what is dropped can come back |
 //! | `ownership` | replacing what a cell declared |
+//! | `reopening` | running the cell again that opened the model |
 //! | `deletion` | removing what a deleted cell declared |
 //! | `listing` | `%cells` |
 
@@ -17,6 +18,7 @@ mod listing;
 mod notebook;
 mod ownership;
 mod refit;
+mod reopening;
 mod restart;
 mod timeline;
 
@@ -53,6 +55,8 @@ pub(super) struct Running {
     is_lenient: bool,
     revision: Revision,
     losses: Losses,
+    /// What opening the model again has taken back.
+    emptied: Vec<Run>,
 }
 
 /// `` `a`, `b` and 3 more ``
@@ -82,6 +86,7 @@ impl Session {
             seedings: self.machine.seedings,
             revision: Revision::default(),
             losses: Losses::known(&self.now.timeline),
+            emptied: Vec::new(),
         });
     }
 
@@ -93,6 +98,7 @@ impl Session {
         let Some(running) = self.running.take() else { return Ok(Vec::new()) };
         self.notebook.leave(&cell, self.machine.seedings != running.seedings);
         let mut news = running.losses.report(&self.now.timeline, host);
+        news.extend(reopening::report(&running.emptied));
         news.extend(report_set_aside(&running.found, &self.now.definitions, host));
         self.commit(running.run.source().at(running.run.source().span()));
         Ok(news)

@@ -39,7 +39,7 @@ impl Restart {
     }
 }
 
-fn count_cells<'a>(runs: impl Iterator<Item = &'a Run>) -> usize {
+pub(super) fn count_cells<'a>(runs: impl Iterator<Item = &'a Run>) -> usize {
     let mut seen = FxHashSet::default();
     runs.filter(|run| run.cell().is_none_or(|cell| seen.insert(cell))).count()
 }
@@ -129,7 +129,7 @@ impl Session {
     }
 
     /// Runs that were waiting already go among the new ones, by the order of their cells.
-    fn queue_for_replay(&mut self, mut runs: Vec<Run>) {
+    pub(super) fn queue_for_replay(&mut self, mut runs: Vec<Run>) {
         let mut earliest = 0;
         for waiting in std::mem::take(&mut self.timeline_mut().taken_back) {
             let below = waiting.cell().map(|cell| self.notebook.below(cell)).unwrap_or_default();

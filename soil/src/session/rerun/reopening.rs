@@ -1,0 +1,41 @@
+//! A file with a `model` header takes the place of the model and the state. When its cell runs again, the cells below
+//! still belong to that model: their declarations stay, and what they did can be replayed.
+
+use super::Run;
+use super::restart::count_cells;
+use crate::catalogue::{Author, Key, Ledger, Owner};
+use crate::host::Host;
+use crate::session::{Errors, Session};
+
+impl Session {
+    /// Makes room for the model of the file that is being opened.
+    pub(in crate::session) fn begin_model(&mut self, host: &mut dyn Host) -> Result<(), Errors> {
+        let kept = self.prepare_reopening();
+        self.reset(true);
+        // They wait, set aside, for the classes of the file.
+        kept.map_or(Ok(()), |ledger| self.shrink_to(&ledger, true, host))
+    }
+
+    /// If the present cell opened the model in force from this file, gives the declarations that stay.
+    fn prepare_reopening(&mut self) -> Option<Ledger> {
+        let (below, Author { owner, file }) = (self.notebook.below(self.cell_id()?), self.author());
+        let mut ledger = self.now.definitions.ledger.clone();
+        ledger.latest().iter().find(|it| it.key == Key::Header && it.owner == owner && it.through == file)?;
+        ledger.entries.retain(|it| matches!(&it.owner, Owner::Cell(id) if below.contains(id)));
+
+        let runs = self.now.timeline.standing.iter().map(|it| it.run.clone());
+        let emptied: Vec<_> = runs.filter(|run| run.cell().is_some_and(|id| below.contains(id))).collect();
+        self.queue_for_replay(emptied.clone());
+        self.running.as_mut()?.emptied = emptied;
+        Some(ledger)
+    }
+}
+
+pub(super) fn report(emptied: &[Run]) -> Option<String> {
+    let cells = match count_cells(emptied.iter()) {
+        0 => return None,
+        1 => "1 later cell".into(),
+        count => format!("{count} later cells"),
+    };
+    Some(format!("opening the model has emptied the state; `%replay` runs {cells} again"))
+}
