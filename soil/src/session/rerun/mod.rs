@@ -73,7 +73,7 @@ impl Session {
     /// Says which cell has just [begun](Session::begin_cell). `order` lists all the cells, if the front end tells them.
     pub fn enter_cell(&mut self, id: Option<&str>, order: Option<&[String]>, source: &Source) {
         let cell = id.map(Name::from);
-        let execution = self.notebook.enter(cell.as_ref(), order, source);
+        let execution = self.notebook.enter(cell.as_ref(), order, source, self.machine.seed());
         self.start_running(Run::new(cell, execution, source.clone(), self.machine.seed()));
     }
 

@@ -64,11 +64,7 @@ impl Session {
             plan.as_ref().map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| it.is_from_the_top);
         let restart = plan.map(|plan| self.restart(&cell, plan)).transpose()?;
         // Undo and reset leave the random numbers where they are, and a new kernel does not.
-        if is_from_the_top
-            && self.now.timeline.standing.is_empty()
-            && restart.is_none()
-            && !self.notebook.has_seeded_since(&cell, 0, true)
-        {
+        if is_from_the_top && restart.is_none() && !self.notebook.has_used_random_above(&cell, self.machine.seed()) {
             self.machine.set_seed(Machine::new(self.guard()).seed());
         }
         self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
