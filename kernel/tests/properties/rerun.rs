@@ -106,7 +106,9 @@ impl Editor {
         // A kernel that is not told the order takes a new cell for the last, and cannot see a move.
         let (anywhere, last) = (self.tells_order, self.cells.len());
         match self.random.usize(..12) {
-            0 => self.insert(if anywhere { at } else { last }, vec![line]),
+            0 if self.cells.iter().all(|cell| self.is_placed(cell)) => {
+                self.insert(if anywhere { at } else { last }, vec![line])
+            }
             1 if at > 2 => self.deleted.push(self.cells.remove(at).id),
             2 if anywhere && at > 0 => self.cells.swap(at - 1, at),
             3 if !line.starts_with('%') && !self.cells[at].lines.concat().starts_with('%') => {
@@ -162,9 +164,15 @@ impl Editor {
         fresh.run_all().ok().map(|()| fresh.bench.everything())
     }
 
+    /// Without the order, the kernel learns the place of a cell when that first runs.
+    fn is_placed(&self, cell: &Cell) -> bool {
+        self.tells_order || self.log.iter().any(|line| line.starts_with(&format!("Some({:?})", cell.id)))
+    }
+
     /// A cell that never made objects runs on top, so only a notebook that makes some can start afresh.
     fn makes_objects(&self) -> bool {
-        self.cells.iter().flat_map(|cell| &cell.lines).any(|line| MAKERS.contains(line))
+        let placed = self.cells.iter().filter(|cell| self.is_placed(cell));
+        placed.flat_map(|cell| &cell.lines).any(|line| MAKERS.contains(line))
     }
 }
 

@@ -73,7 +73,7 @@ impl Session {
     /// Says which cell has just [begun](Session::begin_cell). `order` lists all the cells, if the front end tells them.
     pub fn enter_cell(&mut self, id: Option<&str>, order: Option<&[String]>, source: &Source) {
         let cell = id.map(Name::from);
-        let execution = self.notebook.enter(cell.as_ref(), order, source, self.machine.seed());
+        let execution = self.notebook.enter(cell.as_ref(), order, source);
         self.start_running(Run::new(cell, execution, source.clone(), self.machine.seed()));
     }
 
@@ -96,7 +96,8 @@ impl Session {
         self.retire_the_rest(host)?;
         self.withdraw_from_replay(|run| run.cell() == Some(&cell));
         let Some(running) = self.running.take() else { return Ok(Vec::new()) };
-        self.notebook.leave(&cell, self.machine.seedings != running.seedings);
+        let has_seeded = self.machine.seedings != running.seedings;
+        self.notebook.leave(&cell, has_seeded, self.machine.seed() != running.run.seed());
         let mut news = running.losses.report(&self.now.timeline, host);
         news.extend(reopening::report(&running.emptied));
         news.extend(report_set_aside(&running.found, &self.now.definitions, host));

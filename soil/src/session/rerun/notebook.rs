@@ -13,10 +13,10 @@ pub(super) struct Known {
     /// Counts the executions of cells that have ids.
     pub execution: u64,
     pub is_deleted: bool,
-    /// Where the random numbers stood when it last began.
-    seed: u64,
     /// Whether its last run seeded the random numbers.
     pub has_seeded: bool,
+    /// Whether it drew any.
+    pub has_drawn: bool,
 }
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ pub(in crate::session) struct Notebook {
 
 impl Notebook {
     /// Gives the number of this execution.
-    pub(super) fn enter(&mut self, id: Option<&Name>, order: Option<&[String]>, source: &Source, seed: u64) -> u64 {
+    pub(super) fn enter(&mut self, id: Option<&Name>, order: Option<&[String]>, source: &Source) -> u64 {
         let Some(id) = id else { return self.executions };
         let order = order.filter(|order| order.iter().any(|other| other == id));
         if let Some(order) = order {
@@ -42,14 +42,21 @@ impl Notebook {
         }
         self.executions += 1;
         self.is_order_given = order.is_some();
-        let known =
-            Known { source: source.clone(), execution: self.executions, is_deleted: false, seed, has_seeded: false };
+        let known = Known {
+            source: source.clone(),
+            execution: self.executions,
+            is_deleted: false,
+            has_seeded: false,
+            has_drawn: false,
+        };
         self.is_new = self.known.insert(id.clone(), known).is_none();
         self.executions
     }
 
-    pub(super) fn leave(&mut self, id: &Name, has_seeded: bool) {
-        self.known.get_mut(id).into_iter().for_each(|cell| cell.has_seeded = has_seeded);
+    pub(super) fn leave(&mut self, id: &Name, has_seeded: bool, has_drawn: bool) {
+        if let Some(cell) = self.known.get_mut(id) {
+            (cell.has_seeded, cell.has_drawn) = (has_seeded, has_drawn);
+        }
     }
 
     /// Says whether that is news.
@@ -81,11 +88,6 @@ impl Notebook {
     pub(super) fn has_seeded_since(&self, id: &Name, execution: u64, only_above: bool) -> bool {
         let cells = if only_above { self.above(id) } else { self.known.keys().collect() };
         cells.into_iter().filter_map(|id| self.get(id)).any(|cell| cell.has_seeded && cell.execution > execution)
-    }
-
-    /// Whether a cell above, in its last run, has seeded the random numbers or moved them to where they stand now.
-    pub(super) fn has_used_random_above(&self, id: &Name, now: u64) -> bool {
-        self.above(id).into_iter().filter_map(|id| self.get(id)).any(|cell| cell.has_seeded || cell.seed != now)
     }
 
     /// Whether all the cells above the present one have just run, in order, as they do in Run All.

@@ -63,9 +63,11 @@ impl Session {
         let is_from_the_top =
             plan.as_ref().map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| it.is_from_the_top);
         let restart = plan.map(|plan| self.restart(&cell, plan)).transpose()?;
-        // Undo and reset leave the random numbers where they are, and a new kernel does not.
-        if is_from_the_top && restart.is_none() && !self.notebook.has_used_random_above(&cell, self.machine.seed()) {
-            self.machine.set_seed(Machine::new(self.guard()).seed());
+        if is_from_the_top
+            && self.now.timeline.standing.is_empty()
+            && let Some(seed) = self.seed_at_the_top(&cell, restart.as_ref().map_or(&[], Restart::catch_up))
+        {
+            self.machine.set_seed(seed);
         }
         self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
         if is_from_the_top {
@@ -110,7 +112,10 @@ impl Session {
             // What was typed elsewhere, as in a console, cannot be run again.
             let is_fixed = |it: &Rc<Standing>| it.run.cell().is_none() || !self.can_return_to(&it.start);
             let floor = standing[..own.unwrap_or(standing.len())].iter().rposition(is_fixed).map_or(0, |at| at + 1);
-            let kept = floor + standing[floor..].iter().take_while(|it| is_latest_above(&it.run)).count();
+            let fresh: Vec<_> = standing[floor..].iter().map(|it| it.run.clone()).take_while(is_latest_above).collect();
+            let seed = self.seed_at_the_top(cell, &fresh).filter(|_| floor == 0);
+            let has_drifted = seed.zip(fresh.first()).is_some_and(|(seed, first)| first.seed() != seed);
+            let kept = if has_drifted { 0 } else { floor + fresh.len() };
             let catch_up = standing[kept..].iter().map(|it| it.run.clone()).filter(is_latest_above).collect();
             let plan = Plan { kept, catch_up, is_from_the_top: true };
             return standing.get(kept).is_some_and(|it| self.can_return_to(&it.start)).then_some(plan);
@@ -122,6 +127,15 @@ impl Session {
         };
         let catch_up = since.iter().map(|it| it.run.clone()).filter(|run| is_latest_above(run) && is_edited(run));
         Some(Plan { kept: before.len(), catch_up: catch_up.collect(), is_from_the_top: false })
+    }
+
+    /// Undo and reset leave the random numbers where they are, and a new kernel does not. Gives its seed, unless a cell
+    /// above has seeded them, or has drawn some and is not among the runs that can be `repeated`.
+    fn seed_at_the_top(&self, cell: &Name, repeated: &[Run]) -> Option<u64> {
+        let is_repeated = |id: &Name| repeated.iter().any(|run| run.cell() == Some(id));
+        let is_in_the_way =
+            |id: &Name| self.notebook.get(id).is_some_and(|it| it.has_seeded || it.has_drawn && !is_repeated(id));
+        (!self.notebook.above(cell).into_iter().any(is_in_the_way)).then(|| Machine::new(self.guard()).seed())
     }
 
     /// Runs that were waiting already go among the new ones, by the order of their cells.
