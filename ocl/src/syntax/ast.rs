@@ -217,6 +217,13 @@ impl Ast {
         Some((member.source.as_ref(), &member.name, member.arguments.as_deref()?))
     }
 
+    /// `source.name(argument)` or `source->name(argument)`.
+    pub fn as_call_with_one(&self) -> Option<(&Ast, &Ident, &Ast)> {
+        let AstKind::Member(member) = &self.kind else { return None };
+        let [argument] = member.arguments.as_deref()? else { return None };
+        Some((member.source.as_ref()?, &member.name, argument))
+    }
+
     pub fn as_string(&self) -> Option<&str> {
         match &self.kind {
             AstKind::Literal(Literal::String(text)) => Some(text),

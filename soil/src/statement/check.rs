@@ -1,11 +1,12 @@
 //! Checks statements.
 
-use soil_ocl::model::{AttributeKind, Classifier, Model, RoleId, Stand, Type};
+use soil_ocl::model::{AttributeKind, Classifier, Type};
 use soil_ocl::syntax::{Ast, Ident, TypeAst};
 use soil_ocl::{Checker, Expr, Name};
 use soil_source::{Diagnostic, deeper};
 
 use super::Dialect;
+use super::roles::assignment_as_links;
 use super::tree::{Effect, Loop, Node, Producer, Step};
 use super::variables::{Role, Variable};
 use crate::syntax::{Rhs, Statement, StatementKind};
@@ -218,7 +219,7 @@ impl<'c, 'a> Walker<'c, 'a> {
                         let [owner, value] = [owner.span, rhs.span()].map(|span| self.checker.source.slice(span));
                         error
                             .hint("it is a role, and changes with the links of its association")
-                            .hint(linking(model, role, owner, value, &ty))
+                            .hint(assignment_as_links(model, role, owner, value, &ty))
                     }
                     (_, Some(&below)) => {
                         error.hint(format!("{0} has it: write `.oclAsType({0}).{text}`", model[below].name))
@@ -290,22 +291,5 @@ impl<'c, 'a> Walker<'c, 'a> {
             self.checker.report(ast.span, error);
         }
         expr
-    }
-}
-
-/// What to type in place of `owner.role := value`, where the value has the type `ty`.
-fn linking(model: &Model, role: RoleId, owner: &str, value: &str, ty: &Type) -> String {
-    let (role, association) = (&model[role], &model[model[role].route.association]);
-    let name = &association.name;
-    let (Stand::End(from), Stand::End(_), 2) = (role.route.from, role.route.to, association.ends.len()) else {
-        return format!("type `insert (...) into {name}`, with an object for each end");
-    };
-    let pair = |other: &str| if from == 0 { format!("({owner}, {other})") } else { format!("({other}, {owner})") };
-    let (present, is_many) = (format!("{owner}.{}", role.name), role.ty.element().is_some());
-    match ty {
-        Type::Void if is_many => format!("type `for e in {present} do delete {} from {name} end`", pair("e")),
-        Type::Void => format!("type `delete {} from {name}`", pair(&present)),
-        Type::Collection(..) => format!("type `for e in {value} do insert {} into {name} end`", pair("e")),
-        _ => format!("type `insert {} into {name}`", pair(value)),
     }
 }

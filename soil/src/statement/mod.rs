@@ -4,6 +4,7 @@ mod check;
 mod compile;
 mod producers;
 mod result;
+mod roles;
 mod tree;
 mod variables;
 

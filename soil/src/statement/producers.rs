@@ -26,7 +26,9 @@ impl Walker<'_, '_> {
             Some((None, "ReadLine", [])) => (Producer::Read { integer: false, span: ast.span }, Some(Type::String)),
             Some((None, "ReadInteger", [])) => (Producer::Read { integer: true, span: ast.span }, Some(Type::Integer)),
             _ => {
+                let reported = self.checker.diagnostics.len();
                 let expr = self.checker.expression(ast);
+                self.advise_on_role_call(ast, reported);
                 let ty = expr.ty.clone();
                 (Producer::Value(expr), Some(ty))
             }

@@ -75,14 +75,21 @@ impl Command {
 
     /// The warning about the first flag that this command, written as `text`, does not have.
     pub(crate) fn stray_flag(&self, text: &str) -> Option<Diagnostic> {
+        let is_signed = |word: &str| word.starts_with(['-', '+']);
         let known: &[&str] = match self.kind {
             CommandKind::Check { .. } if !text.starts_with("check") => return None,
             CommandKind::Check { .. } => &["-d", "-v", "-a"],
             CommandKind::Flags(..) => &["-flags", "+d", "-d", "+n", "-n"],
             CommandKind::Unload(_) => &["-unload"],
+            CommandKind::Write(Some(ref path)) => {
+                let (stray, _) =
+                    path.split_once(' ').filter(|_| text.split_whitespace().nth(1).is_some_and(is_signed))?;
+                let message = format!("there is no flag `{stray}` here; it is read as a part of the name");
+                return Some(Diagnostic::warning(message));
+            }
             _ => return None,
         };
-        let is_flag = |word: &&str| word.starts_with(['-', '+']) && !known.contains(word);
+        let is_flag = |word: &&str| is_signed(word) && !known.contains(word);
         let mut words =
             text.split_whitespace().take_while(|&word| word != "--").map(|word| word.trim_end_matches([';', ',']));
         let (stray, known) = (words.find(is_flag)?, known.iter().filter(|it| it.len() == 2));
