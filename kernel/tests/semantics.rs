@@ -68,7 +68,7 @@ fn wrong_calls_say_what_was_expected() {
     let mut notebook = Notebook::after(&LAMPS);
     for (cell, message) in [
         ("%explore rooom on", "did you mean `room`?"),
-        ("%explore room", "usage: %explore GRAPH RULE..."),
+        ("%explore room", "usage: %explore [--state N|final] GRAPH RULE..."),
         ("%apply room on x", "from 1 to 2"),
         ("%%graph\na", "expected one name"),
         ("%%rule r\na -b c", "expected `->`"),
