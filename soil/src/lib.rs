@@ -3,7 +3,7 @@
 //! A [`Session`] holds the model, the state and their history. Text becomes [`Item`]s through [`Cell`] or
 //! [`Script`]. Files, printing and input come through a [`Host`].
 //!
-//! Each module uses only those before it: `syntax`, `host`, `catalogue`, `imports`, `runtime`, `statement`,
+//! Each module uses only those before it: `wording`, `syntax`, `host`, `catalogue`, `imports`, `runtime`, `statement`,
 //! `constraints`, `build`, `migrate`, `describe`, `session`.
 
 mod build;
@@ -17,6 +17,7 @@ mod runtime;
 mod session;
 mod statement;
 mod syntax;
+mod wording;
 
 pub use constraints::{Finding, Invariant, Verdict};
 pub use host::{Host, Moment};

@@ -10,6 +10,7 @@ use soil_source::Diagnostic;
 
 use crate::build::Definitions;
 use crate::runtime::Behaviour;
+use crate::wording::first_of;
 
 const EXAMPLES: usize = 5;
 
@@ -25,9 +26,7 @@ pub(crate) struct Loss {
 impl Loss {
     pub(crate) fn warning(&self) -> Diagnostic {
         let Loss { what, count, examples } = self;
-        let more =
-            if *count > examples.len() { format!(" and {} more", count - examples.len()) } else { String::new() };
-        Diagnostic::warning(format!("the new model has no place for these {what}: {}{more}", examples.join(", ")))
+        Diagnostic::warning(format!("the new model has no place for these {what}: {}", first_of(examples, *count)))
     }
 }
 

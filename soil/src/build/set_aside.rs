@@ -6,6 +6,7 @@ use soil_source::{Diagnostic, Guard};
 
 use super::{Builder, Definitions};
 use crate::catalogue::{Key, Ledger, Part};
+use crate::wording::unqualified;
 
 /// A declaration that does not check now, with its first error.
 #[derive(Clone, Debug)]
@@ -86,6 +87,6 @@ impl SetAside {
 /// Adds a hint to an error about a name that something set aside would have declared.
 pub(crate) fn point_to_cause(error: &mut Diagnostic, set_aside: &[SetAside]) {
     let name = error.location.as_ref().map(|at| at.text());
-    let cause = set_aside.iter().find(|it| it.part.name.rsplit("::").next() == name);
+    let cause = set_aside.iter().find(|it| Some(unqualified(&it.part.name)) == name);
     error.hints.extend(cause.map(SetAside::hint));
 }

@@ -25,6 +25,17 @@ pub(crate) enum Key {
     },
 }
 
+impl Key {
+    /// What may take the place of an addition by being declared anew: its class, with a body or an invariant, and the
+    /// namesake before it in its cell.
+    pub(super) fn rivals(&self) -> Vec<Key> {
+        let Key::Addition { class, kind, name, nth } = self else { return Vec::new() };
+        let namesake =
+            nth.checked_sub(1).map(|nth| Key::Addition { class: class.clone(), kind, name: name.clone(), nth });
+        namesake.into_iter().chain([Key::clone(class)]).collect()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Owner {
     /// It was declared where there are no cell ids.

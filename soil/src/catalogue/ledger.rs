@@ -193,19 +193,8 @@ impl Ledger {
                 self.entries.push(entry);
                 continue;
             };
-            // A class that was declared anew since may have a body or an invariant that took the place of an addition.
-            // So may a namesake before it in its cell.
-            let mut rivals = vec![entry.key.clone()];
-            if let Key::Addition { class, .. } = &entry.key {
-                rivals.push(Key::clone(class));
-                let mut namesake = entry.key.clone();
-                if let Key::Addition { nth: nth @ 1.., .. } = &mut namesake {
-                    *nth -= 1;
-                    rivals.push(namesake);
-                }
-            }
             let is_latest = |key: &Key| batches.get(key).is_none_or(|&batch| batch <= old.batch());
-            let is_in_force = rivals.iter().all(is_latest) && !old.is_trimmed;
+            let is_in_force = is_latest(&entry.key) && entry.key.rivals().iter().all(is_latest) && !old.is_trimmed;
             if !(is_in_force && old.through == entry.through && entry.content.says_the_same_as(&old.content)) {
                 batches.insert(entry.key.clone(), entry.batch());
                 *old = entry;

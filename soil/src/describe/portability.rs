@@ -6,6 +6,8 @@ use soil_ocl::World;
 use soil_ocl::syntax::{Parser, TokenKind};
 use soil_source::{Limits, Source};
 
+use crate::wording::quoted;
+
 /// USE's keywords everywhere. soil reads most of them as names too.
 const RESERVED: &str = "Bag Collection OrderedSet Sequence Set Tuple Undefined allInstances and begin between byUseId \
     declare delete destroy div do else end endif false for from if implies in insert into iterate let new not null \
@@ -40,9 +42,7 @@ fn large_integers(text: &str) -> impl Iterator<Item = String> {
 
 fn note(what: &str, found: impl Iterator<Item = String>) -> Option<String> {
     let found: BTreeSet<_> = found.collect();
-    let examples: Vec<_> = found.iter().take(EXAMPLES).map(|it| format!("`{it}`")).collect();
-    let more = if found.len() > EXAMPLES { format!(" and {} more", found.len() - EXAMPLES) } else { String::new() };
-    (!found.is_empty()).then(|| format!("USE will refuse {what}: {}{more}", examples.join(", ")))
+    (!found.is_empty()).then(|| format!("USE will refuse {what}: {}", quoted(found, EXAMPLES)))
 }
 
 /// `constraints` are the names of the invariants and conditions, and `texts` the saved files.

@@ -10,6 +10,7 @@ use super::{Errors, Session};
 use crate::build::SetAside;
 use crate::constraints::{Finding, Invariant, Rule, Verdict, offenders};
 use crate::syntax::Flags;
+use crate::wording::unqualified;
 
 /// The constraints that are broken now.
 #[derive(Clone, Debug, Default)]
@@ -31,7 +32,7 @@ impl Session {
 
     /// `name` is `Class::name`, or just the name if no other class has one like it.
     pub fn find_invariant(&self, name: &str) -> Result<&Invariant, Diagnostic> {
-        let short = |invariant: &Invariant| invariant.name.rsplit("::").next().unwrap_or_default().to_owned();
+        let short = |invariant: &Invariant| unqualified(&invariant.name).to_owned();
         let by_path = name.rsplit_once("::").and_then(|(class, own)| Some((self.world.model().find(class)?, own)));
         let is_meant =
             |it: &&Invariant| it.name == name || short(it) == name || by_path == Some((it.class, &short(it)));

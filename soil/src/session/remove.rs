@@ -7,6 +7,7 @@ use soil_source::Diagnostic;
 use super::{Errors, Session};
 use crate::catalogue::{Content, Entry, Part};
 use crate::host::Host;
+use crate::wording::unqualified;
 
 impl Session {
     /// Removes the declarations of these names together. Refuses, naming them, while others depend on one.
@@ -60,16 +61,14 @@ impl Session {
         ];
         choices.into_iter().find(|parts| !parts.is_empty()).ok_or_else(|| {
             let error = Diagnostic::error(format!("nothing called `{name}` is declared"));
-            let (model, short) = (self.world.model(), |name: &str| name.rsplit("::").next().map(str::to_owned));
-            let has_role =
-                |it: &&Classifier| it.ends.iter().any(|end| Some(end.role.as_str()) == short(name).as_deref());
+            let has_role = |it: &&Classifier| it.ends.iter().any(|end| end.role == unqualified(name));
             if self.world.store.named(name).is_some() {
                 return error.hint(format!("it is an object: type `destroy {name}`"));
-            } else if let Some(association) = model.classifiers.iter().find(has_role) {
+            } else if let Some(association) = self.world.model().classifiers.iter().find(has_role) {
                 return error.hint(format!("it is a role, and goes with its association `{}`", association.name));
             }
             let known = latest.iter().copied().map(Entry::whole).chain(members()).map(|part| part.name);
-            let known = known.chain(self.invariants().filter_map(|it| short(&it.name)));
+            let known = known.chain(self.invariants().map(|it| unqualified(&it.name).to_owned()));
             error.suggest(name, known).hint("a member of a class is written `Class::name`")
         })
     }

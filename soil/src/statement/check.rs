@@ -6,7 +6,7 @@ use soil_ocl::{Checker, Expr, Name};
 use soil_source::{Diagnostic, deeper};
 
 use super::Dialect;
-use super::roles::assignment_as_links;
+use super::roles::{assignment_as_links, role_named};
 use super::tree::{Effect, Loop, Node, Producer, Step};
 use super::variables::{Role, Variable};
 use crate::syntax::{Rhs, Statement, StatementKind};
@@ -212,10 +212,10 @@ impl<'c, 'a> Walker<'c, 'a> {
             }
             (_, Some(class)) => {
                 let error = Diagnostic::error(format!("{owner_type} has no attribute `{text}`"));
-                let role = model[class].roles.iter().find(|&&role| model[role].name == *text);
+                let role = role_named(model, class, text);
                 let below = model[class].descendants.iter().find(|&&below| model.attribute(below, text).is_some());
                 match (role, below) {
-                    (Some(&role), _) => {
+                    (Some(role), _) => {
                         let [owner, value] = [owner.span, rhs.span()].map(|span| self.checker.source.slice(span));
                         error
                             .hint("it is a role, and changes with the links of its association")

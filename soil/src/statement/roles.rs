@@ -1,10 +1,14 @@
 //! People change a role as they would a field: `a.role := b`, or `a.role.add(b)`. This gives the statement to type.
 
-use soil_ocl::model::{Model, RoleId, Stand, Type};
+use soil_ocl::model::{ClassifierId, Model, RoleId, Stand, Type};
 use soil_ocl::syntax::Ast;
 use soil_source::Location;
 
 use super::check::Walker;
+
+pub(super) fn role_named(model: &Model, class: ClassifierId, name: &str) -> Option<RoleId> {
+    model[class].roles.iter().copied().find(|&role| model[role].name == name)
+}
 
 /// The participants of the link between `owner` and `other`, as they are written.
 fn participants(model: &Model, role: RoleId, owner: &str, other: &str) -> String {
@@ -56,7 +60,7 @@ impl Walker<'_, '_> {
             None => self.checker.variable(&"self".into()).map(|slot| self.checker.slots[slot].ty.clone())?,
         };
         self.checker.diagnostics.truncate(known);
-        let role = *model[owner_type.classifier()?].roles.iter().find(|&&role| model[role].name == name.text)?;
+        let role = role_named(model, owner_type.classifier()?, &name.text)?;
         let owner = owner.map_or("self", |owner| source.slice(owner.span));
         let line = statement(model, role, owner, source.slice(other.span));
         self.checker.diagnostics[error].hints = vec![format!("`{}` is a role: type `{line}`", name.text)];

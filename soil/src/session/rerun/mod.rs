@@ -38,6 +38,7 @@ pub(super) use timeline::Timeline;
 use super::{Errors, Session};
 use crate::build::{Definitions, SetAside};
 use crate::host::Host;
+use crate::wording::quoted;
 
 /// Names in one line of news.
 const MOST_NAMED: usize = 12;
@@ -55,18 +56,13 @@ pub(super) struct Running {
     is_lenient: bool,
     revision: Revision,
     losses: Losses,
-    /// What opening the model again has taken back.
-    emptied: Vec<Run>,
+    /// How many cells were taken back by opening the model again.
+    emptied: usize,
 }
 
 /// `` `a`, `b` and 3 more ``
 fn listed(names: impl IntoIterator<Item = String>) -> String {
-    let mut names = names.into_iter();
-    let first: Vec<_> = names.by_ref().take(MOST_NAMED).map(|name| format!("`{name}`")).collect();
-    match names.count() {
-        0 => first.join(", "),
-        more => format!("{} and {more} more", first.join(", ")),
-    }
+    quoted(names, MOST_NAMED)
 }
 
 impl Session {
@@ -86,7 +82,7 @@ impl Session {
             seedings: self.machine.seedings,
             revision: Revision::default(),
             losses: Losses::known(&self.now.timeline),
-            emptied: Vec::new(),
+            emptied: 0,
         });
     }
 
@@ -99,7 +95,7 @@ impl Session {
         let has_seeded = self.machine.seedings != running.seedings;
         self.notebook.leave(&cell, has_seeded, self.machine.seed() != running.run.seed());
         let mut news = running.losses.report(&self.now.timeline, host);
-        news.extend(reopening::report(&running.emptied));
+        news.extend(reopening::report(running.emptied));
         news.extend(report_set_aside(&running.found, &self.now.definitions, host));
         self.commit(running.run.source().at(running.run.source().span()));
         Ok(news)

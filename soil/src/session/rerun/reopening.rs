@@ -1,7 +1,6 @@
 //! A file with a `model` header takes the place of the model and the state. When its cell runs again, the cells below
 //! still belong to that model: their declarations stay, and what they did can be replayed.
 
-use super::Run;
 use super::restart::count_cells;
 use crate::catalogue::{Author, Key, Ledger, Owner};
 use crate::host::Host;
@@ -25,14 +24,14 @@ impl Session {
 
         let runs = self.now.timeline.standing.iter().map(|it| it.run.clone());
         let emptied: Vec<_> = runs.filter(|run| run.cell().is_some_and(|id| below.contains(id))).collect();
-        self.queue_for_replay(emptied.clone());
-        self.running.as_mut()?.emptied = emptied;
+        self.running.as_mut()?.emptied = count_cells(emptied.iter());
+        self.queue_for_replay(emptied);
         Some(ledger)
     }
 }
 
-pub(super) fn report(emptied: &[Run]) -> Option<String> {
-    let cells = match count_cells(emptied.iter()) {
+pub(super) fn report(emptied: usize) -> Option<String> {
+    let cells = match emptied {
         0 => return None,
         1 => "1 later cell".into(),
         count => format!("{count} later cells"),
