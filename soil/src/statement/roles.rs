@@ -6,6 +6,9 @@ use soil_source::Location;
 
 use super::check::Walker;
 
+/// Stands for the participants where a role does not tell them all.
+const GAP: &str = "(...)";
+
 pub(super) fn role_named(model: &Model, class: ClassifierId, name: &str) -> Option<RoleId> {
     model[class].roles.iter().copied().find(|&role| model[role].name == name)
 }
@@ -16,7 +19,7 @@ fn participants(model: &Model, role: RoleId, owner: &str, other: &str) -> String
     match (route.from, route.to, model[route.association].ends.len()) {
         (Stand::End(0), Stand::End(_), 2) => format!("({owner}, {other})"),
         (Stand::End(_), Stand::End(_), 2) => format!("({other}, {owner})"),
-        _ => "(...)".into(),
+        _ => GAP.into(),
     }
 }
 
@@ -37,7 +40,12 @@ pub(super) fn assignment_as_links(model: &Model, role: RoleId, owner: &str, valu
         Type::Collection(..) => format!("for e in {value} do {} end", insertion(model, role, owner, "e")),
         _ => insertion(model, role, owner, value),
     };
-    format!("type `{line}`")
+    offer(&line)
+}
+
+fn offer(line: &str) -> String {
+    let gap = if line.contains(GAP) { ", with an object for each end" } else { "" };
+    format!("type `{line}`{gap}")
 }
 
 impl Walker<'_, '_> {
@@ -63,7 +71,7 @@ impl Walker<'_, '_> {
         let role = role_named(model, owner_type.classifier()?, &name.text)?;
         let owner = owner.map_or("self", |owner| source.slice(owner.span));
         let line = statement(model, role, owner, source.slice(other.span));
-        self.checker.diagnostics[error].hints = vec![format!("`{}` is a role: type `{line}`", name.text)];
+        self.checker.diagnostics[error].hints = vec![format!("`{}` is a role: {}", name.text, offer(&line))];
         Some(())
     }
 }

@@ -82,8 +82,7 @@ impl Command {
             CommandKind::Flags(..) => &["-flags", "+d", "-d", "+n", "-n"],
             CommandKind::Unload(_) => &["-unload"],
             CommandKind::Write(Some(ref path)) => {
-                let (stray, _) =
-                    path.split_once(' ').filter(|_| text.split_whitespace().nth(1).is_some_and(is_signed))?;
+                let stray = path.split(' ').next().filter(|_| text.split_whitespace().nth(1).is_some_and(is_signed))?;
                 let message = format!("there is no flag `{stray}` here; it is read as a part of the name");
                 return Some(Diagnostic::warning(message));
             }
