@@ -16,11 +16,18 @@ fn measure<T>(name: &str, draw: impl Fn() -> T) {
     };
     let mut times: Vec<_> = (0..RUNS).map(time).collect();
     times.sort();
-    println!("{name:12} median {:8.1?}   best {:8.1?}", times[RUNS / 2], times[0]);
+    println!(
+        "{name:12} median {:8.1?}   best {:8.1?}",
+        times[RUNS / 2],
+        times[0]
+    );
 }
 
 fn main() {
-    for (name, diagram) in specimens::diagrams().into_iter().chain([("firm-100", specimens::firm(100))]) {
+    for (name, diagram) in specimens::diagrams()
+        .into_iter()
+        .chain([("firm-100", specimens::firm(100))])
+    {
         measure(name, || diagram.picture());
     }
     for (name, chart) in specimens::charts() {

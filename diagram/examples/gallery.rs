@@ -24,6 +24,9 @@ fn main() -> io::Result<()> {
         save(name, chart.picture())?;
     }
     save("sequence", specimens::sequence().picture())?;
-    fs::write(folder.join("sequence.puml"), specimens::sequence().plantuml())?;
+    fs::write(
+        folder.join("sequence.puml"),
+        specimens::sequence().plantuml(),
+    )?;
     fs::write(folder.join("player.html"), specimens::player(6).html())
 }

@@ -26,7 +26,11 @@ impl Display for Pen {
         if self.width != 1.0 {
             write!(f, r#" stroke-width="{}""#, self.width)?;
         }
-        if self.dashes.is_empty() { Ok(()) } else { write!(f, r#" stroke-dasharray="{}""#, self.dashes) }
+        if self.dashes.is_empty() {
+            Ok(())
+        } else {
+            write!(f, r#" stroke-dasharray="{}""#, self.dashes)
+        }
     }
 }
 
@@ -48,11 +52,19 @@ pub(crate) struct Lettering {
 
 impl Lettering {
     pub(crate) fn left(font: Font) -> Self {
-        Lettering { font, colour: INK, align: Align::Left, decoration: "" }
+        Lettering {
+            font,
+            colour: INK,
+            align: Align::Left,
+            decoration: "",
+        }
     }
 
     pub(crate) fn centred(font: Font) -> Self {
-        Lettering { align: Align::Centre, ..Lettering::left(font) }
+        Lettering {
+            align: Align::Centre,
+            ..Lettering::left(font)
+        }
     }
 
     pub(crate) fn colour(self, colour: &'static str) -> Self {
@@ -84,7 +96,9 @@ pub(crate) struct Canvas {
 
 impl Canvas {
     fn write(&mut self, markup: fmt::Arguments) {
-        self.svg.write_fmt(markup).expect("writing to a string cannot fail");
+        self.svg
+            .write_fmt(markup)
+            .expect("writing to a string cannot fail");
     }
 
     /// The elements written since the last call.
@@ -99,7 +113,9 @@ impl Canvas {
 
     pub(crate) fn rect(&mut self, rect: Rect, radius: f64, fill: &str, pen: Option<Pen>) {
         let [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map(Px);
-        self.write(format_args!(r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}""#));
+        self.write(format_args!(
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}""#
+        ));
         if radius > 0.0 {
             self.write(format_args!(r#" rx="{radius}""#));
         }
@@ -107,7 +123,11 @@ impl Canvas {
     }
 
     pub(crate) fn circle(&mut self, centre: Point, radius: f64, fill: &str, pen: Option<Pen>) {
-        self.write(format_args!(r#"<circle cx="{}" cy="{}" r="{radius}" fill="{fill}""#, Px(centre.x), Px(centre.y)));
+        self.write(format_args!(
+            r#"<circle cx="{}" cy="{}" r="{radius}" fill="{fill}""#,
+            Px(centre.x),
+            Px(centre.y)
+        ));
         self.close(pen);
     }
 
@@ -121,7 +141,12 @@ impl Canvas {
     fn path(&mut self, points: &[Point], ending: &str, fill: &str, pen: Pen) {
         self.svg.push_str(r#"<path d=""#);
         for (i, p) in points.iter().enumerate() {
-            self.write(format_args!("{}{} {}", if i == 0 { 'M' } else { 'L' }, Px(p.x), Px(p.y)));
+            self.write(format_args!(
+                "{}{} {}",
+                if i == 0 { 'M' } else { 'L' },
+                Px(p.x),
+                Px(p.y)
+            ));
         }
         self.write(format_args!(r#"{ending}" fill="{fill}"{pen}/>"#));
     }
@@ -137,21 +162,37 @@ impl Canvas {
 
     /// A line between figures, which must keep clear of boxes and text.
     pub(crate) fn connector(&mut self, points: &[Point], pen: Pen) {
-        self.segments.extend(points.windows(2).map(|pair| [pair[0], pair[1]]));
+        self.segments
+            .extend(points.windows(2).map(|pair| [pair[0], pair[1]]));
         self.stroke(points, pen);
     }
 
     /// Draws a tip at `at`, on the line that comes from `behind`.
     pub(crate) fn tip(&mut self, tip: Tip, at: Point, behind: Point, pen: Pen) {
         let unit = (behind - at) * (1.0 / (behind - at).length().max(f64::EPSILON));
-        let (back, side) = (unit * tip.size().width, point(-unit.y, unit.x) * (tip.size().height / 2.0));
-        let (waist, pen) = (at + back * 0.5, Pen { width: pen.width.min(1.5), ..pen.solid() });
+        let (back, side) = (
+            unit * tip.size().width,
+            point(-unit.y, unit.x) * (tip.size().height / 2.0),
+        );
+        let (waist, pen) = (
+            at + back * 0.5,
+            Pen {
+                width: pen.width.min(1.5),
+                ..pen.solid()
+            },
+        );
         match tip {
             Tip::None => {}
             Tip::Arrow => self.stroke(&[at + back + side, at, at + back - side], pen),
             Tip::Triangle => self.polygon(&[at + back + side, at, at + back - side], PAPER, pen),
-            Tip::HollowDiamond => self.polygon(&[at, waist + side, at + back, waist - side], PAPER, pen),
-            Tip::FilledDiamond => self.polygon(&[at, waist + side, at + back, waist - side], pen.colour, pen),
+            Tip::HollowDiamond => {
+                self.polygon(&[at, waist + side, at + back, waist - side], PAPER, pen)
+            }
+            Tip::FilledDiamond => self.polygon(
+                &[at, waist + side, at + back, waist - side],
+                pen.colour,
+                pen,
+            ),
         }
     }
 
@@ -172,10 +213,28 @@ impl Canvas {
         }
     }
 
-    fn letters(&mut self, line: &str, at: Point, Lettering { font, colour, align, decoration }: Lettering) {
-        self.write(format_args!(r#"<text x="{}" y="{}""#, Px(at.x), Px(at.y + 0.35 * font.size)));
+    fn letters(
+        &mut self,
+        line: &str,
+        at: Point,
+        Lettering {
+            font,
+            colour,
+            align,
+            decoration,
+        }: Lettering,
+    ) {
+        self.write(format_args!(
+            r#"<text x="{}" y="{}""#,
+            Px(at.x),
+            Px(at.y + 0.35 * font.size)
+        ));
         let attributes = [
-            (font.size != Font::BODY.size, "font-size", &font.size as &dyn Display),
+            (
+                font.size != Font::BODY.size,
+                "font-size",
+                &font.size as &dyn Display,
+            ),
             (font.bold, "font-weight", &"bold"),
             (font.italic, "font-style", &"italic"),
             (colour != INK, "fill", &colour),
@@ -193,8 +252,15 @@ impl Canvas {
         if mark != Mark::None {
             let look = mark.look();
             self.circle(centre, BADGE_RADIUS, look.pen.colour, None);
-            let font = Font { bold: true, ..Font::LABEL };
-            self.letters(look.badge, centre - point(0.0, 0.3), Lettering::centred(font).colour(PAPER));
+            let font = Font {
+                bold: true,
+                ..Font::LABEL
+            };
+            self.letters(
+                look.badge,
+                centre - point(0.0, 0.3),
+                Lettering::centred(font).colour(PAPER),
+            );
         }
     }
 }
@@ -202,7 +268,10 @@ impl Canvas {
 /// The start of an SVG document, up to and including its sheet of paper.
 pub(crate) fn opening(sheet: Size) -> String {
     let (width, height) = (sheet.width.ceil(), sheet.height.ceil());
-    format!(r#"{}<rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>"#, root_tag(sheet))
+    format!(
+        r#"{}<rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>"#,
+        root_tag(sheet)
+    )
 }
 
 pub(crate) fn root_tag(sheet: Size) -> String {
@@ -218,6 +287,8 @@ pub(crate) fn document(sheet: Size, elements: &str) -> String {
 
 /// What a canvas wrote, element by element. It nests none, and escapes the text in them.
 pub(crate) fn elements(written: &str) -> Vec<String> {
-    let elements = written.split_inclusive("/>").flat_map(|part| part.split_inclusive("</text>"));
+    let elements = written
+        .split_inclusive("/>")
+        .flat_map(|part| part.split_inclusive("</text>"));
     elements.map(str::to_owned).collect()
 }

@@ -92,16 +92,25 @@ pub struct Node {
 
 impl Node {
     pub fn new(id: impl Into<String>, shape: Shape, title: impl Into<String>) -> Self {
-        Node { id: id.into(), shape, title: title.into(), ..Node::default() }
+        Node {
+            id: id.into(),
+            shape,
+            title: title.into(),
+            ..Node::default()
+        }
     }
 
     pub fn stereotype(self, stereotype: impl Into<String>) -> Self {
-        Node { stereotype: stereotype.into(), ..self }
+        Node {
+            stereotype: stereotype.into(),
+            ..self
+        }
     }
 
     /// Adds a compartment.
     pub fn rows(mut self, rows: impl IntoIterator<Item = impl Into<Row>>) -> Self {
-        self.compartments.push(rows.into_iter().map(Into::into).collect());
+        self.compartments
+            .push(rows.into_iter().map(Into::into).collect());
         self
     }
 
@@ -119,7 +128,10 @@ pub struct Row {
 
 impl Row {
     pub fn new(text: impl Into<String>) -> Self {
-        Row { text: text.into(), mark: Mark::None }
+        Row {
+            text: text.into(),
+            mark: Mark::None,
+        }
     }
 
     pub fn mark(self, mark: Mark) -> Self {
@@ -168,7 +180,10 @@ pub struct End {
 
 impl End {
     pub fn at(node: impl Into<String>) -> Self {
-        End { node: node.into(), ..End::default() }
+        End {
+            node: node.into(),
+            ..End::default()
+        }
     }
 }
 
@@ -187,7 +202,11 @@ pub struct Edge {
 impl Edge {
     /// An association or link.
     pub fn line(from: impl Into<String>, to: impl Into<String>) -> Self {
-        Edge { from: End::at(from), to: End::at(to), ..Edge::default() }
+        Edge {
+            from: End::at(from),
+            to: End::at(to),
+            ..Edge::default()
+        }
     }
 
     /// A transition, reference or edge of a directed graph.
@@ -200,7 +219,10 @@ impl Edge {
     }
 
     pub fn label(self, label: impl Into<String>) -> Self {
-        Edge { label: label.into(), ..self }
+        Edge {
+            label: label.into(),
+            ..self
+        }
     }
 
     pub fn tips(mut self, from: Tip, to: Tip) -> Self {
@@ -219,11 +241,17 @@ impl Edge {
     }
 
     pub fn dashed(self) -> Self {
-        Edge { dashed: true, ..self }
+        Edge {
+            dashed: true,
+            ..self
+        }
     }
 
     pub fn attach(self, node: impl Into<String>) -> Self {
-        Edge { attached: Some(node.into()), ..self }
+        Edge {
+            attached: Some(node.into()),
+            ..self
+        }
     }
 
     pub fn mark(self, mark: Mark) -> Self {

@@ -52,7 +52,11 @@ impl Drawing {
         }
         let sheet = draw_footer(&mut canvas, diagram, layout.sheet);
         pieces.push(canvas.take());
-        Drawing { pieces, sheet, canvas }
+        Drawing {
+            pieces,
+            sheet,
+            canvas,
+        }
     }
 }
 
@@ -67,7 +71,10 @@ impl Edge {
 
     /// The name of an association is slanted, which tells it from the roles.
     pub(crate) fn label_font(&self) -> Font {
-        Font { italic: self.ends().iter().all(|end| end.tip != crate::Tip::Arrow), ..Font::LABEL }
+        Font {
+            italic: self.ends().iter().all(|end| end.tip != crate::Tip::Arrow),
+            ..Font::LABEL
+        }
     }
 
     pub(crate) fn has_badge(&self) -> bool {
@@ -76,8 +83,18 @@ impl Edge {
 }
 
 fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
-    let pen = if edge.dashed { edge.mark.look().pen.dashed() } else { edge.mark.look().pen };
-    let ink = |unmarked| if edge.mark == Mark::None { unmarked } else { pen.colour };
+    let pen = if edge.dashed {
+        edge.mark.look().pen.dashed()
+    } else {
+        edge.mark.look().pen
+    };
+    let ink = |unmarked| {
+        if edge.mark == Mark::None {
+            unmarked
+        } else {
+            pen.colour
+        }
+    };
     canvas.connector(&place.path, pen);
     if !place.tether.is_empty() {
         canvas.connector(&place.tether, pen.dashed());
@@ -88,19 +105,41 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
     }
     let feet = place.path.first().into_iter().chain(place.path.last());
     for ((end, place), foot) in edge.ends().into_iter().zip(&place.ends).zip(feet) {
-        for (text, room) in [(&end.role, place.role), (&end.multiplicity, place.multiplicity)] {
+        for (text, room) in [
+            (&end.role, place.role),
+            (&end.multiplicity, place.multiplicity),
+        ] {
             // Each line of a label keeps close to the end that it belongs to.
-            let align = if room.centre().x < foot.x { Align::Right } else { Align::Left };
-            canvas.text(text, room, Lettering { align, ..Lettering::left(Font::LABEL).colour(ink(FAINT_INK)) });
+            let align = if room.centre().x < foot.x {
+                Align::Right
+            } else {
+                Align::Left
+            };
+            canvas.text(
+                text,
+                room,
+                Lettering {
+                    align,
+                    ..Lettering::left(Font::LABEL).colour(ink(FAINT_INK))
+                },
+            );
         }
         if !end.qualifiers.is_empty() {
             let rows = end.qualifiers.join("\n");
             canvas.rect(place.qualifier, 0.0, PAPER, Some(pen));
-            canvas.text(&rows, place.qualifier.grown(-QUALIFIER_PADDING), Lettering::left(Font::LABEL));
+            canvas.text(
+                &rows,
+                place.qualifier.grown(-QUALIFIER_PADDING),
+                Lettering::left(Font::LABEL),
+            );
             canvas.boxes.push((rows, place.qualifier));
         }
     }
-    canvas.text(&edge.shown_label(), place.label, Lettering::centred(edge.label_font()).colour(ink(INK)));
+    canvas.text(
+        &edge.shown_label(),
+        place.label,
+        Lettering::centred(edge.label_font()).colour(ink(INK)),
+    );
     if edge.has_badge() {
         canvas.badge(edge.mark, place.middle);
     }
@@ -108,16 +147,31 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
 
 /// Adds the legend and the caption under `sheet`, and gives the size with them.
 fn draw_footer(canvas: &mut Canvas, diagram: &Diagram, mut sheet: Size) -> Size {
-    let rows = diagram.nodes.iter().flat_map(|node| node.compartments.iter().flatten()).map(|row| row.mark);
-    let marks = diagram.nodes.iter().map(|node| node.mark).chain(diagram.edges.iter().map(|edge| edge.mark));
-    let legend: BTreeSet<Mark> =
-        marks.chain(rows).filter(|mark| *mark != Mark::None && mark.rule_word().is_none()).collect();
+    let rows = diagram
+        .nodes
+        .iter()
+        .flat_map(|node| node.compartments.iter().flatten())
+        .map(|row| row.mark);
+    let marks = diagram
+        .nodes
+        .iter()
+        .map(|node| node.mark)
+        .chain(diagram.edges.iter().map(|edge| edge.mark));
+    let legend: BTreeSet<Mark> = marks
+        .chain(rows)
+        .filter(|mark| *mark != Mark::None && mark.rule_word().is_none())
+        .collect();
     let lettering = Lettering::left(Font::LABEL).colour(FAINT_INK);
 
     let mut x = MARGIN;
     for mark in &legend {
         let (word, y) = (mark.look().word, sheet.height - 4.0);
-        let room = Rect { x: x + 2.0 * BADGE_RADIUS + 4.0, y, width: Font::LABEL.width(word), height: 14.0 };
+        let room = Rect {
+            x: x + 2.0 * BADGE_RADIUS + 4.0,
+            y,
+            width: Font::LABEL.width(word),
+            height: 14.0,
+        };
         canvas.badge(*mark, point(x + BADGE_RADIUS, room.centre().y));
         canvas.text(word, room, lettering);
         x = room.right() + MARGIN;
@@ -133,7 +187,13 @@ pub(crate) fn draw_caption(canvas: &mut Canvas, caption: &str, sheet: Size) -> S
     if caption.is_empty() {
         return sheet;
     }
-    let room = Font::LABEL.measure(caption).at(point(MARGIN, sheet.height - 4.0));
-    canvas.text(caption, room, Lettering::left(Font::LABEL).colour(FAINT_INK));
+    let room = Font::LABEL
+        .measure(caption)
+        .at(point(MARGIN, sheet.height - 4.0));
+    canvas.text(
+        caption,
+        room,
+        Lettering::left(Font::LABEL).colour(FAINT_INK),
+    );
     sheet.max(size(room.right() + MARGIN, room.bottom() + 10.0))
 }

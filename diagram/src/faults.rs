@@ -23,12 +23,21 @@ impl Canvas {
     pub(crate) fn faults(&self, sheet: Size) -> Vec<String> {
         let mut faults = Vec::new();
         let sheet = sheet.at(Point::default());
-        let lines: Vec<Rect> = self.segments.iter().map(|[from, to]| Rect::spanning(*from, *to)).collect();
+        let lines: Vec<Rect> = self
+            .segments
+            .iter()
+            .map(|[from, to]| Rect::spanning(*from, *to))
+            .collect();
         for (kind, things) in [("box", &self.boxes), ("text", &self.texts)] {
-            for (i, (name, rect)) in things.iter().enumerate().filter(|(_, (_, rect))| !rect.size().is_empty()) {
+            for (i, (name, rect)) in things
+                .iter()
+                .enumerate()
+                .filter(|(_, (_, rect))| !rect.size().is_empty())
+            {
                 let core = rect.grown(-TOLERANCE);
-                for (other, _) in
-                    things[..i].iter().filter(|(_, other)| !other.size().is_empty() && core.overlaps(*other))
+                for (other, _) in things[..i]
+                    .iter()
+                    .filter(|(_, other)| !other.size().is_empty() && core.overlaps(*other))
                 {
                     faults.push(format!("{kind} `{name}` overlaps {kind} `{other}`"));
                 }
@@ -42,7 +51,11 @@ impl Canvas {
         }
         for (text, rect) in &self.texts {
             let core = rect.grown(-TOLERANCE);
-            for (name, _) in self.boxes.iter().filter(|(_, frame)| frame.overlaps(core) && !frame.contains(core)) {
+            for (name, _) in self
+                .boxes
+                .iter()
+                .filter(|(_, frame)| frame.overlaps(core) && !frame.contains(core))
+            {
                 faults.push(format!("text `{text}` crosses the border of box `{name}`"));
             }
         }
@@ -62,7 +75,11 @@ mod tests {
     fn each_kind_of_fault_is_found() {
         let square = |name: &str, x, y| (name.to_owned(), size(10.0, 10.0).at(point(x, y)));
         let mut canvas = Canvas::default();
-        canvas.boxes = vec![square("a", 0.0, 0.0), square("b", 5.0, 5.0), square("c", 50.0, 95.0)];
+        canvas.boxes = vec![
+            square("a", 0.0, 0.0),
+            square("b", 5.0, 5.0),
+            square("c", 50.0, 95.0),
+        ];
         canvas.texts = vec![square("t", 12.0, 12.0)];
         canvas.segments = vec![[point(0.0, 97.0), point(101.0, 97.0)]];
         let expected = [

@@ -25,19 +25,34 @@ pub(crate) struct Font {
 /// Regular, bold, italic, and both.
 pub(crate) fn files() -> [&'static [u8]; 4] {
     use dejavu::sans;
-    [sans::regular(), sans::bold(), sans::oblique(), sans::bold_oblique()]
+    [
+        sans::regular(),
+        sans::bold(),
+        sans::oblique(),
+        sans::bold_oblique(),
+    ]
 }
 
 static FACES: LazyLock<[(Charmap, GlyphMetrics); 4]> = LazyLock::new(|| {
     files().map(|file| {
         let font = FontRef::new(file).expect("the bundled fonts are valid");
-        (font.charmap(), font.glyph_metrics(FontSize::new(1000.0), LocationRef::default()))
+        (
+            font.charmap(),
+            font.glyph_metrics(FontSize::new(1000.0), LocationRef::default()),
+        )
     })
 });
 
 impl Font {
-    pub(crate) const BODY: Font = Font { size: 12.0, bold: false, italic: false };
-    pub(crate) const LABEL: Font = Font { size: 11.0, ..Font::BODY };
+    pub(crate) const BODY: Font = Font {
+        size: 12.0,
+        bold: false,
+        italic: false,
+    };
+    pub(crate) const LABEL: Font = Font {
+        size: 11.0,
+        ..Font::BODY
+    };
 
     pub(crate) fn line_height(self) -> f64 {
         self.size + 3.0
@@ -46,13 +61,19 @@ impl Font {
     pub(crate) fn width(self, line: &str) -> f64 {
         let (glyphs, metrics) = &FACES[usize::from(self.bold) + 2 * usize::from(self.italic)];
         let advance = |c: char| glyphs.map(c).and_then(|glyph| metrics.advance_width(glyph));
-        let ems: f32 = line.chars().map(|c| advance(c).map_or(MISSING_GLYPH_EMS, |units| units / 1000.0)).sum();
+        let ems: f32 = line
+            .chars()
+            .map(|c| advance(c).map_or(MISSING_GLYPH_EMS, |units| units / 1000.0))
+            .sum();
         (f64::from(ems) * self.size).ceil()
     }
 
     /// The size of a block of lines; no text has no size.
     pub(crate) fn measure(self, text: &str) -> Size {
-        let width = text.lines().map(|line| self.width(line)).fold(0.0, f64::max);
+        let width = text
+            .lines()
+            .map(|line| self.width(line))
+            .fold(0.0, f64::max);
         size(width, text.lines().count() as f64 * self.line_height())
     }
 }

@@ -67,7 +67,12 @@ impl Size {
     }
 
     pub(crate) fn at(self, corner: Point) -> Rect {
-        Rect { x: corner.x, y: corner.y, width: self.width, height: self.height }
+        Rect {
+            x: corner.x,
+            y: corner.y,
+            width: self.width,
+            height: self.height,
+        }
     }
 
     pub(crate) fn around(self, centre: Point) -> Rect {
@@ -114,16 +119,25 @@ impl Rect {
     }
 
     pub(crate) fn union(self, other: Rect) -> Rect {
-        let far = point(self.right().max(other.right()), self.bottom().max(other.bottom()));
+        let far = point(
+            self.right().max(other.right()),
+            self.bottom().max(other.bottom()),
+        );
         Rect::spanning(point(self.x.min(other.x), self.y.min(other.y)), far)
     }
 
     /// Touching is not overlapping.
     pub(crate) fn overlaps(self, other: Rect) -> bool {
-        self.x < other.right() && other.x < self.right() && self.y < other.bottom() && other.y < self.bottom()
+        self.x < other.right()
+            && other.x < self.right()
+            && self.y < other.bottom()
+            && other.y < self.bottom()
     }
 
     pub(crate) fn contains(self, other: Rect) -> bool {
-        self.x <= other.x && self.y <= other.y && other.right() <= self.right() && other.bottom() <= self.bottom()
+        self.x <= other.x
+            && self.y <= other.y
+            && other.right() <= self.right()
+            && other.bottom() <= self.bottom()
     }
 }

@@ -24,56 +24,113 @@ impl Node {
             Shape::Final => return size(20.0, 20.0),
             _ => {}
         }
-        let header = self.title_font().width(&self.title).max(Font::LABEL.width(&self.overline())) + 2.0 * PADDING;
-        let rows = self.compartments.iter().flatten().map(|row| GUTTER + Font::BODY.width(&row.text) + PADDING);
-        size(rows.fold(header.max(MIN_WIDTH), f64::max), self.header_height() + self.body_height())
+        let header = self
+            .title_font()
+            .width(&self.title)
+            .max(Font::LABEL.width(&self.overline()))
+            + 2.0 * PADDING;
+        let rows = self
+            .compartments
+            .iter()
+            .flatten()
+            .map(|row| GUTTER + Font::BODY.width(&row.text) + PADDING);
+        size(
+            rows.fold(header.max(MIN_WIDTH), f64::max),
+            self.header_height() + self.body_height(),
+        )
     }
 
     /// The size of the title beside a symbol.
     pub(crate) fn side_title_size(&self) -> Size {
-        if self.shape.is_symbol() { Font::LABEL.measure(&self.title) } else { Size::default() }
+        if self.shape.is_symbol() {
+            Font::LABEL.measure(&self.title)
+        } else {
+            Size::default()
+        }
     }
 
     /// The small line above the title.
     fn overline(&self) -> String {
         let stereotype = (!self.stereotype.is_empty()).then(|| format!("«{}»", self.stereotype));
-        self.mark.rule_word().into_iter().chain(stereotype.as_deref()).collect::<Vec<_>>().join(" ")
+        self.mark
+            .rule_word()
+            .into_iter()
+            .chain(stereotype.as_deref())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     fn title_font(&self) -> Font {
         let bold = matches!(self.shape, Shape::Class | Shape::AbstractClass);
-        Font { bold, italic: self.shape == Shape::AbstractClass, ..Font::BODY }
+        Font {
+            bold,
+            italic: self.shape == Shape::AbstractClass,
+            ..Font::BODY
+        }
     }
 
     fn header_height(&self) -> f64 {
-        Font::LABEL.measure(&self.overline()).height + Font::BODY.line_height() + 2.0 * HEADER_PADDING
+        Font::LABEL.measure(&self.overline()).height
+            + Font::BODY.line_height()
+            + 2.0 * HEADER_PADDING
     }
 
     fn body_height(&self) -> f64 {
-        self.compartments.iter().map(|rows| compartment_height(rows)).sum()
+        self.compartments
+            .iter()
+            .map(|rows| compartment_height(rows))
+            .sum()
     }
 
     pub(crate) fn draw(&self, canvas: &mut Canvas, rect: Rect, side_title: Rect) {
         canvas.boxes.push((self.title.clone(), rect));
         if self.shape.is_symbol() {
             self.draw_symbol(canvas, rect);
-            canvas.text(&self.title, side_title, Lettering::centred(Font { italic: true, ..Font::LABEL }));
+            canvas.text(
+                &self.title,
+                side_title,
+                Lettering::centred(Font {
+                    italic: true,
+                    ..Font::LABEL
+                }),
+            );
         } else {
             self.draw_box(canvas, rect);
         }
     }
 
     fn draw_symbol(&self, canvas: &mut Canvas, rect: Rect) {
-        let (look, centre, radius) = (self.mark.look(), rect.centre(), rect.width.min(rect.height) / 2.0);
-        let ink = if self.mark == Mark::None { INK } else { look.pen.colour };
+        let (look, centre, radius) = (
+            self.mark.look(),
+            rect.centre(),
+            rect.width.min(rect.height) / 2.0,
+        );
+        let ink = if self.mark == Mark::None {
+            INK
+        } else {
+            look.pen.colour
+        };
         match self.shape {
             Shape::Initial => canvas.circle(centre, radius, ink, None),
             Shape::Final => {
-                canvas.circle(centre, radius, PAPER, Some(Pen { colour: ink, ..look.pen }));
+                canvas.circle(
+                    centre,
+                    radius,
+                    PAPER,
+                    Some(Pen {
+                        colour: ink,
+                        ..look.pen
+                    }),
+                );
                 canvas.circle(centre, radius - 4.0, ink, None);
             }
             _ => {
-                let corners = [point(-radius, 0.0), point(0.0, -radius), point(radius, 0.0), point(0.0, radius)];
+                let corners = [
+                    point(-radius, 0.0),
+                    point(0.0, -radius),
+                    point(radius, 0.0),
+                    point(0.0, radius),
+                ];
                 canvas.polygon(&corners.map(|corner| centre + corner), PAPER, look.pen);
             }
         }
@@ -87,37 +144,108 @@ impl Node {
             Shape::Plain => 3.0,
             _ => 0.0,
         };
-        let header_height = if self.compartments.is_empty() { rect.height } else { self.header_height() };
+        let header_height = if self.compartments.is_empty() {
+            rect.height
+        } else {
+            self.header_height()
+        };
         canvas.rect(rect, radius, look.tint, None);
         let mut top = rect.y + header_height;
         if radius == 0.0 && !self.compartments.is_empty() {
-            canvas.rect(Rect { y: top, height: rect.bottom() - top, ..rect }, 0.0, PAPER, None);
+            canvas.rect(
+                Rect {
+                    y: top,
+                    height: rect.bottom() - top,
+                    ..rect
+                },
+                0.0,
+                PAPER,
+                None,
+            );
         }
-        self.draw_header(canvas, Rect { height: header_height, ..rect });
+        self.draw_header(
+            canvas,
+            Rect {
+                height: header_height,
+                ..rect
+            },
+        );
         for rows in &self.compartments {
-            canvas.stroke(&[point(rect.x, top), point(rect.right(), top)], Pen { width: 0.7, ..look.pen.solid() });
+            canvas.stroke(
+                &[point(rect.x, top), point(rect.right(), top)],
+                Pen {
+                    width: 0.7,
+                    ..look.pen.solid()
+                },
+            );
             for (i, row) in rows.iter().enumerate() {
                 let y = top + COMPARTMENT_PADDING + i as f64 * ROW_HEIGHT;
-                draw_row(canvas, row, Rect { y, height: ROW_HEIGHT, ..rect });
+                draw_row(
+                    canvas,
+                    row,
+                    Rect {
+                        y,
+                        height: ROW_HEIGHT,
+                        ..rect
+                    },
+                );
             }
             top += compartment_height(rows);
         }
         canvas.rect(rect, radius, "none", Some(look.pen));
         if self.shape == Shape::AcceptingState {
-            canvas.rect(rect.grown(-3.0), radius - 3.0, "none", Some(Pen { width: 1.0, ..look.pen }));
+            canvas.rect(
+                rect.grown(-3.0),
+                radius - 3.0,
+                "none",
+                Some(Pen {
+                    width: 1.0,
+                    ..look.pen
+                }),
+            );
         }
         canvas.badge(self.mark, point(rect.right() - 1.0, rect.y + 1.0));
     }
 
     fn draw_header(&self, canvas: &mut Canvas, header: Rect) {
         let overline = self.overline();
-        let (above, below) = (Font::LABEL.measure(&overline).height, Font::BODY.line_height());
+        let (above, below) = (
+            Font::LABEL.measure(&overline).height,
+            Font::BODY.line_height(),
+        );
         let y = header.centre().y - (above + below) / 2.0;
-        let colour = if self.mark.rule_word().is_some() { self.mark.look().pen.colour } else { FAINT_INK };
-        canvas.text(&overline, Rect { y, height: above, ..header }, Lettering::centred(Font::LABEL).colour(colour));
-        let decoration = if self.shape == Shape::Object { "underline" } else { "" };
-        let lettering = Lettering { decoration, ..Lettering::centred(self.title_font()) };
-        canvas.text(&self.title, Rect { y: y + above, height: below, ..header }, lettering);
+        let colour = if self.mark.rule_word().is_some() {
+            self.mark.look().pen.colour
+        } else {
+            FAINT_INK
+        };
+        canvas.text(
+            &overline,
+            Rect {
+                y,
+                height: above,
+                ..header
+            },
+            Lettering::centred(Font::LABEL).colour(colour),
+        );
+        let decoration = if self.shape == Shape::Object {
+            "underline"
+        } else {
+            ""
+        };
+        let lettering = Lettering {
+            decoration,
+            ..Lettering::centred(self.title_font())
+        };
+        canvas.text(
+            &self.title,
+            Rect {
+                y: y + above,
+                height: below,
+                ..header
+            },
+            lettering,
+        );
     }
 }
 
@@ -129,13 +257,35 @@ fn draw_row(canvas: &mut Canvas, row: &Row, rect: Rect) {
     if row.mark != Mark::None {
         let look = row.mark.look();
         canvas.rect(rect, 0.0, look.tint, None);
-        let lettering = Lettering::centred(Font { bold: true, ..Font::LABEL }).colour(look.pen.colour);
-        canvas.text(look.badge, Rect { x: rect.x + 1.0, width: GUTTER - 1.0, ..rect }, lettering);
+        let lettering = Lettering::centred(Font {
+            bold: true,
+            ..Font::LABEL
+        })
+        .colour(look.pen.colour);
+        canvas.text(
+            look.badge,
+            Rect {
+                x: rect.x + 1.0,
+                width: GUTTER - 1.0,
+                ..rect
+            },
+            lettering,
+        );
     }
-    let decoration = if row.mark == Mark::Removed { "line-through" } else { "" };
+    let decoration = if row.mark == Mark::Removed {
+        "line-through"
+    } else {
+        ""
+    };
     canvas.text(
         &row.text,
-        Rect { x: rect.x + GUTTER, ..rect },
-        Lettering { decoration, ..Lettering::left(Font::BODY) },
+        Rect {
+            x: rect.x + GUTTER,
+            ..rect
+        },
+        Lettering {
+            decoration,
+            ..Lettering::left(Font::BODY)
+        },
     );
 }

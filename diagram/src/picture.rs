@@ -43,13 +43,29 @@ impl Picture {
     }
 
     /// `pieces` are SVG elements that do not refer to each other, in the order in which they are painted.
-    pub(crate) fn of_elements(pieces: &[String], sheet: Size, text: String, stop: Stop) -> Result<Picture, Stopped> {
+    pub(crate) fn of_elements(
+        pieces: &[String],
+        sheet: Size,
+        text: String,
+        stop: Stop,
+    ) -> Result<Picture, Stopped> {
         let png = rasterize(batches(pieces, sheet), sheet, stop)?;
-        Ok(Picture::from_forms(document(sheet, &pieces.concat()), png, text, sheet))
+        Ok(Picture::from_forms(
+            document(sheet, &pieces.concat()),
+            png,
+            text,
+            sheet,
+        ))
     }
 
     fn from_forms(svg: String, png: Vec<u8>, text: String, sheet: Size) -> Picture {
-        Picture { svg, png, text, width: sheet.width.ceil() as u32, height: sheet.height.ceil() as u32 }
+        Picture {
+            svg,
+            png,
+            text,
+            width: sheet.width.ceil() as u32,
+            height: sheet.height.ceil() as u32,
+        }
     }
 
     /// The PNG as Jupyter messages and data URIs carry it.
@@ -74,7 +90,9 @@ fn batches(pieces: &[String], sheet: Size) -> Vec<String> {
     let mut count = 0;
     for piece in pieces {
         match batches.last_mut() {
-            Some(batch) if batch.len() < BATCH_BYTES && count < BATCH_PIECES => batch.push_str(piece),
+            Some(batch) if batch.len() < BATCH_BYTES && count < BATCH_PIECES => {
+                batch.push_str(piece)
+            }
             _ => {
                 batches.push(root_tag(sheet) + piece);
                 count = 0;
@@ -86,22 +104,41 @@ fn batches(pieces: &[String], sheet: Size) -> Vec<String> {
 }
 
 /// Paints the documents over one another. If that cannot be done, the PNG is empty.
-fn rasterize(documents: impl IntoIterator<Item: AsRef<str>>, sheet: Size, stop: Stop) -> Result<Vec<u8>, Stopped> {
+fn rasterize(
+    documents: impl IntoIterator<Item: AsRef<str>>,
+    sheet: Size,
+    stop: Stop,
+) -> Result<Vec<u8>, Stopped> {
     let (width, height) = (sheet.width.ceil(), sheet.height.ceil());
     let fitting = |pixels: f64| (pixels / (width * height)).sqrt();
-    let scale =
-        fitting(SHARP_PIXELS).clamp(1.0, SHARP_SCALE).min(fitting(MAX_PIXELS)).min(MAX_SIDE / width.max(height));
-    let (columns, rows) = ((width * scale).ceil() as u32, (height * scale).ceil() as u32);
-    let Some(mut pixmap) = tiny_skia::Pixmap::new(columns, rows) else { return Ok(Vec::new()) };
+    let scale = fitting(SHARP_PIXELS)
+        .clamp(1.0, SHARP_SCALE)
+        .min(fitting(MAX_PIXELS))
+        .min(MAX_SIDE / width.max(height));
+    let (columns, rows) = (
+        (width * scale).ceil() as u32,
+        (height * scale).ceil() as u32,
+    );
+    let Some(mut pixmap) = tiny_skia::Pixmap::new(columns, rows) else {
+        return Ok(Vec::new());
+    };
     // An opaque sheet needs no alpha channel, which makes the file smaller and quicker to write.
     pixmap.fill(tiny_skia::Color::WHITE);
-    let resolvers = usvg::Resolvers { font: &*FONTS, ..Default::default() };
+    let resolvers = usvg::Resolvers {
+        font: &*FONTS,
+        ..Default::default()
+    };
     for svg in documents {
         stop.poll()?;
-        let Ok(tree) = usvg::Tree::from_str(svg.as_ref(), &usvg::Options::default(), &resolvers) else {
+        let Ok(tree) = usvg::Tree::from_str(svg.as_ref(), &usvg::Options::default(), &resolvers)
+        else {
             return Ok(Vec::new());
         };
-        resvg::render(&tree, tiny_skia::Transform::from_scale(scale as f32, scale as f32), &mut pixmap.as_mut());
+        resvg::render(
+            &tree,
+            tiny_skia::Transform::from_scale(scale as f32, scale as f32),
+            &mut pixmap.as_mut(),
+        );
     }
     stop.poll()?;
     let png = encode(pixmap).unwrap_or_default();
@@ -133,12 +170,32 @@ mod tests {
 
     #[test]
     fn painting_in_batches_gives_the_same_pixels() {
-        let node = |i: usize| Node::new(i.to_string(), Shape::Class, "Box").rows(vec!["a row of some length"; 20]);
-        let edges = (1..40).map(|i| Edge::arrow((i / 2).to_string(), i.to_string()).label("to")).collect();
-        let diagram = Diagram { nodes: (0..40).map(node).collect(), edges, ..Diagram::default() }.picture();
+        let node = |i: usize| {
+            Node::new(i.to_string(), Shape::Class, "Box").rows(vec!["a row of some length"; 20])
+        };
+        let edges = (1..40)
+            .map(|i| Edge::arrow((i / 2).to_string(), i.to_string()).label("to"))
+            .collect();
+        let diagram = Diagram {
+            nodes: (0..40).map(node).collect(),
+            edges,
+            ..Diagram::default()
+        }
+        .picture();
         assert!(diagram.svg.len() > 2 * BATCH_BYTES);
-        let messages = vec![Message::Call { from: 0, to: 0, label: "a/>b</text>".into() }; BATCH_PIECES];
-        let sequence = Sequence { lifelines: vec![Lifeline::Object("it".into())], messages, ..Sequence::default() };
+        let messages = vec![
+            Message::Call {
+                from: 0,
+                to: 0,
+                label: "a/>b</text>".into()
+            };
+            BATCH_PIECES
+        ];
+        let sequence = Sequence {
+            lifelines: vec![Lifeline::Object("it".into())],
+            messages,
+            ..Sequence::default()
+        };
         for picture in [diagram, sequence.picture()] {
             let sheet = crate::geometry::size(picture.width.into(), picture.height.into());
             assert!(!picture.png.is_empty());

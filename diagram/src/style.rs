@@ -18,14 +18,21 @@ pub(crate) struct Pen {
 }
 
 impl Pen {
-    pub(crate) const PLAIN: Pen = Pen { colour: "#52606d", width: 1.0, dashes: "" };
+    pub(crate) const PLAIN: Pen = Pen {
+        colour: "#52606d",
+        width: 1.0,
+        dashes: "",
+    };
 
     pub(crate) fn solid(self) -> Pen {
         Pen { dashes: "", ..self }
     }
 
     pub(crate) fn dashed(self) -> Pen {
-        Pen { dashes: DASHES, ..self }
+        Pen {
+            dashes: DASHES,
+            ..self
+        }
     }
 }
 
@@ -40,10 +47,23 @@ pub(crate) struct Look {
 
 impl Mark {
     pub(crate) fn look(self) -> Look {
-        let look =
-            |colour, width, dashes, tint, badge, word| Look { pen: Pen { colour, width, dashes }, tint, badge, word };
+        let look = |colour, width, dashes, tint, badge, word| Look {
+            pen: Pen {
+                colour,
+                width,
+                dashes,
+            },
+            tint,
+            badge,
+            word,
+        };
         match self {
-            Mark::None => Look { pen: Pen::PLAIN, tint: "#edf1f6", badge: "", word: "" },
+            Mark::None => Look {
+                pen: Pen::PLAIN,
+                tint: "#edf1f6",
+                badge: "",
+                word: "",
+            },
             Mark::Created => look("#1a7f37", 2.0, "", "#dff5e3", "+", "created"),
             Mark::Changed => look("#9a6700", 1.5, "", "#fff3c9", "~", "changed"),
             Mark::Removed => look("#c2303a", 1.5, DASHES, "#fde7e7", "×", "removed"),
@@ -61,6 +81,10 @@ impl Mark {
 
     /// Follows a marked thing in plain text.
     pub(crate) fn suffix(self) -> String {
-        if self == Mark::None { String::new() } else { format!("  [{}]", self.look().word) }
+        if self == Mark::None {
+            String::new()
+        } else {
+            format!("  [{}]", self.look().word)
+        }
     }
 }

@@ -4,7 +4,9 @@
 pub(crate) fn printable(c: char) -> char {
     match c {
         '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',
-        '\u{fffe}' | '\u{ffff}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        '\u{fffe}' | '\u{ffff}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+            char::REPLACEMENT_CHARACTER
+        }
         _ if c.is_control() => char::REPLACEMENT_CHARACTER,
         _ => c,
     }
@@ -65,11 +67,17 @@ pub(crate) fn count(n: usize, noun: &str) -> String {
 /// A caption, and under it a line that counts what was not drawn, if anything.
 pub(crate) fn footnote(caption: &str, left_out: &[(usize, &str)]) -> String {
     let caption = wrap(caption, 90, 6);
-    let counts: Vec<String> = left_out.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
+    let counts: Vec<String> = left_out
+        .iter()
+        .filter(|(n, _)| *n > 0)
+        .map(|(n, noun)| count(*n, noun))
+        .collect();
     if counts.is_empty() {
         return caption;
     }
-    format!("{caption}\n{} not drawn", counts.join(" and ")).trim_start().to_owned()
+    format!("{caption}\n{} not drawn", counts.join(" and "))
+        .trim_start()
+        .to_owned()
 }
 
 #[cfg(test)]

@@ -15,34 +15,76 @@ const MAX_COMPARTMENTS: usize = 6;
 impl Diagram {
     pub(crate) fn tidy(&self) -> Diagram {
         let mut known = HashSet::new();
-        let distinct: Vec<&Node> = self.nodes.iter().filter(|node| known.insert(node.id.as_str())).collect();
-        let nodes: Vec<Node> = distinct.iter().take(Self::MAX_NODES).map(|node| tidy_node(node)).collect();
-        let shapes: HashMap<&str, Shape> = nodes.iter().map(|node| (node.id.as_str(), node.shape)).collect();
+        let distinct: Vec<&Node> = self
+            .nodes
+            .iter()
+            .filter(|node| known.insert(node.id.as_str()))
+            .collect();
+        let nodes: Vec<Node> = distinct
+            .iter()
+            .take(Self::MAX_NODES)
+            .map(|node| tidy_node(node))
+            .collect();
+        let shapes: HashMap<&str, Shape> = nodes
+            .iter()
+            .map(|node| (node.id.as_str(), node.shape))
+            .collect();
 
-        let whole = || self.edges.iter().filter(|edge| edge.ends().iter().all(|end| known.contains(&*end.node)));
-        let edges: Vec<Edge> = whole().filter_map(|edge| tidy_edge(edge, &shapes)).take(Self::MAX_EDGES).collect();
+        let whole = || {
+            self.edges
+                .iter()
+                .filter(|edge| edge.ends().iter().all(|end| known.contains(&*end.node)))
+        };
+        let edges: Vec<Edge> = whole()
+            .filter_map(|edge| tidy_edge(edge, &shapes))
+            .take(Self::MAX_EDGES)
+            .collect();
 
-        let left_out = [(distinct.len() - nodes.len(), "node"), (whole().count() - edges.len(), "edge")];
+        let left_out = [
+            (distinct.len() - nodes.len(), "node"),
+            (whole().count() - edges.len(), "edge"),
+        ];
         let caption = footnote(&self.caption, &left_out);
-        Diagram { nodes, edges, direction: self.direction, caption }
+        Diagram {
+            nodes,
+            edges,
+            direction: self.direction,
+            caption,
+        }
     }
 }
 
 fn tidy_node(node: &Node) -> Node {
-    let shown = if node.shape.is_symbol() { 0 } else { MAX_COMPARTMENTS };
+    let shown = if node.shape.is_symbol() {
+        0
+    } else {
+        MAX_COMPARTMENTS
+    };
     Node {
         id: node.id.clone(),
         shape: node.shape,
         stereotype: clip(&node.stereotype, TITLE_CHARS),
         title: clip(&node.title, TITLE_CHARS),
-        compartments: node.compartments.iter().take(shown).map(|rows| tidy_rows(rows, ROW_CHARS)).collect(),
+        compartments: node
+            .compartments
+            .iter()
+            .take(shown)
+            .map(|rows| tidy_rows(rows, ROW_CHARS))
+            .collect(),
         mark: node.mark,
     }
 }
 
 pub(crate) fn tidy_rows(rows: &[Row], chars: usize) -> Vec<Row> {
-    let shown = if rows.len() > MAX_ROWS { MAX_ROWS - 1 } else { rows.len() };
-    let mut tidy: Vec<Row> = rows[..shown].iter().map(|row| Row::new(clip(&row.text, chars)).mark(row.mark)).collect();
+    let shown = if rows.len() > MAX_ROWS {
+        MAX_ROWS - 1
+    } else {
+        rows.len()
+    };
+    let mut tidy: Vec<Row> = rows[..shown]
+        .iter()
+        .map(|row| Row::new(clip(&row.text, chars)).mark(row.mark))
+        .collect();
     if shown < rows.len() {
         tidy.push(Row::new(format!("… {} more", rows.len() - shown)));
     }
@@ -51,14 +93,22 @@ pub(crate) fn tidy_rows(rows: &[Row], chars: usize) -> Vec<Row> {
 
 fn tidy_edge(edge: &Edge, shapes: &HashMap<&str, Shape>) -> Option<Edge> {
     let tidy_end = |end: &End| {
-        let bare = End { tip: end.tip, ..End::at(&end.node) };
+        let bare = End {
+            tip: end.tip,
+            ..End::at(&end.node)
+        };
         Some(if shapes.get(&*end.node)?.is_symbol() {
             bare
         } else {
             End {
                 role: wrap(&end.role, LABEL_CHARS, LABEL_LINES),
                 multiplicity: clip(&end.multiplicity, LABEL_CHARS),
-                qualifiers: end.qualifiers.iter().take(LABEL_LINES).map(|row| clip(row, LABEL_CHARS)).collect(),
+                qualifiers: end
+                    .qualifiers
+                    .iter()
+                    .take(LABEL_LINES)
+                    .map(|row| clip(row, LABEL_CHARS))
+                    .collect(),
                 ..bare
             }
         })
@@ -68,7 +118,10 @@ fn tidy_edge(edge: &Edge, shapes: &HashMap<&str, Shape>) -> Option<Edge> {
         to: tidy_end(&edge.to)?,
         label: wrap(&edge.label, LABEL_CHARS, LABEL_LINES),
         dashed: edge.dashed,
-        attached: edge.attached.clone().filter(|id| shapes.contains_key(id.as_str())),
+        attached: edge
+            .attached
+            .clone()
+            .filter(|id| shapes.contains_key(id.as_str())),
         mark: edge.mark,
     })
 }

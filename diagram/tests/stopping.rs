@@ -10,7 +10,11 @@ fn ladder(nodes: usize, long_edges: usize) -> Diagram {
     let chain = (1..nodes).map(|i| arrow(i - 1, i));
     let long = (0..long_edges).map(|i| arrow(i % (nodes / 3), nodes - 1 - i * 7 % (nodes / 3)));
     let boxes = (0..nodes).map(|i| Node::new(i.to_string(), Shape::Plain, format!("n{i}")));
-    Diagram { nodes: boxes.collect(), edges: chain.chain(long).collect(), ..Diagram::default() }
+    Diagram {
+        nodes: boxes.collect(),
+        edges: chain.chain(long).collect(),
+        ..Diagram::default()
+    }
 }
 
 /// Stops `draw` at each of the times that it asks, and gives what it makes when it is let be.
@@ -23,7 +27,10 @@ fn stop_everywhere<T>(draw: impl Fn(&dyn Fn() -> bool) -> Option<T>) -> T {
             assert!(patience > 5, "it asks only {patience} times");
             return drawn;
         }
-        assert!(asked.get() <= patience + 2, "the work went on after stop {patience}");
+        assert!(
+            asked.get() <= patience + 2,
+            "the work went on after stop {patience}"
+        );
     }
     unreachable!()
 }
@@ -36,15 +43,34 @@ fn a_diagram_stops_wherever_it_is_told_to() {
 
 #[test]
 fn so_does_a_sequence() {
-    let messages = vec![Message::Call { from: 0, to: 0, label: "again()".into() }; 40];
-    let sequence = Sequence { lifelines: vec![Lifeline::Object("it".into())], messages, ..Sequence::default() };
-    assert!(stop_everywhere(|is_stopped| sequence.picture_unless(is_stopped)) == sequence.picture());
+    let messages = vec![
+        Message::Call {
+            from: 0,
+            to: 0,
+            label: "again()".into()
+        };
+        40
+    ];
+    let sequence = Sequence {
+        lifelines: vec![Lifeline::Object("it".into())],
+        messages,
+        ..Sequence::default()
+    };
+    assert!(
+        stop_everywhere(|is_stopped| sequence.picture_unless(is_stopped)) == sequence.picture()
+    );
 }
 
 #[test]
 fn so_does_a_player() {
-    let frame = |nodes| Frame { diagram: Some(ladder(nodes, 1)), ..Frame::default() };
-    let player = Player { frames: vec![frame(4), frame(3)], ..Player::default() };
+    let frame = |nodes| Frame {
+        diagram: Some(ladder(nodes, 1)),
+        ..Frame::default()
+    };
+    let player = Player {
+        frames: vec![frame(4), frame(3)],
+        ..Player::default()
+    };
     assert!(stop_everywhere(|is_stopped| player.html_unless(is_stopped)) == player.html());
 }
 

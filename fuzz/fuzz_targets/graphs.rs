@@ -25,9 +25,18 @@ fn run(text: &str, guard: &Guard) -> Option<Diagnostic> {
     let printed = print_graph(&graph);
     match parse_graph(&located(&printed), guard) {
         Ok(again) => assert_eq!(sorted(&print_graph(&again)), sorted(&printed), "{printed}"),
-        Err(error) => assert!(is_refusal(&error), "a printed graph cannot be read: {error}"),
+        Err(error) => assert!(
+            is_refusal(&error),
+            "a printed graph cannot be read: {error}"
+        ),
     }
-    explore(&graph, Start::Changing, &rules.iter().collect::<Vec<_>>(), guard).stopped
+    explore(
+        &graph,
+        Start::Changing,
+        &rules.iter().collect::<Vec<_>>(),
+        guard,
+    )
+    .stopped
 }
 
 /// Labels are printed in the order in which they were first met, so only the characters are compared.

@@ -9,10 +9,20 @@ libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, see
     soil_fuzz::mutate(data, size, max_size, seed)
 });
 
-libfuzzer_sys::fuzz_target!(|text: &str| watched(|guard| run(text, guard).err().iter().for_each(show)));
+libfuzzer_sys::fuzz_target!(|text: &str| watched(|guard| run(text, guard)
+    .err()
+    .iter()
+    .for_each(show)));
 
 fn run(text: &str, guard: &Guard) -> Result<(), Diagnostic> {
-    let (MagicCell { name, arguments, body }, mut replies) = (MagicCell::new(text), Replies::default());
+    let (
+        MagicCell {
+            name,
+            arguments,
+            body,
+        },
+        mut replies,
+    ) = (MagicCell::new(text), Replies::default());
     let program = match name.text() {
         "%%hln" => Program::from_hln(&body, &arguments, guard)?,
         "%%iln" => Program::from_iln(&body, &arguments, guard)?,

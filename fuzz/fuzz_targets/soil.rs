@@ -53,8 +53,13 @@ libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, see
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| watched(|guard| {
     let source = Source::new("input", decode(bytes));
-    Cell::parse(&source, source.span(), &guard.limits).errors.iter().for_each(show);
-    Script::new(&source, guard.limits).filter_map(|(_, item)| item.err()).for_each(|error| show(&error));
+    Cell::parse(&source, source.span(), &guard.limits)
+        .errors
+        .iter()
+        .for_each(show);
+    Script::new(&source, guard.limits)
+        .filter_map(|(_, item)| item.err())
+        .for_each(|error| show(&error));
     as_model(bytes, guard);
     if !may_touch_files(source.text()) {
         EDITOR.with_borrow_mut(|editor| while_typing(source.text(), editor));
@@ -64,9 +69,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| watched(|guard| {
 fn as_model(bytes: &[u8], guard: &Guard) {
     let (mut session, at) = (Session::new(guard.interrupt.clone()), located("input.use"));
     session.settings.options.limits = small_limits();
-    if let Ok(Reply::BadModel(_, errors)) | Err(errors) =
-        session.command(&Command::open_exactly(at.text(), at.span), &at.source, &mut OneFile(bytes))
-    {
+    if let Ok(Reply::BadModel(_, errors)) | Err(errors) = session.command(
+        &Command::open_exactly(at.text(), at.span),
+        &at.source,
+        &mut OneFile(bytes),
+    ) {
         errors.iter().for_each(show);
     }
 }
@@ -75,7 +82,10 @@ fn while_typing(text: &str, editor: &mut Workspace) {
     editor.is_complete(text);
     for cursor in [text.len() / 2, text.len()] {
         let start = editor.complete(text, cursor).start;
-        assert!(start <= cursor && text.is_char_boundary(start), "a completion starts at {start}");
+        assert!(
+            start <= cursor && text.is_char_boundary(start),
+            "a completion starts at {start}"
+        );
     }
     editor.inspect(text, text.len());
 }

@@ -38,14 +38,28 @@ fn run(text: &str, guard: &Guard) {
     let (mut workspace, count) = (Workspace::new(guard.interrupt.clone()), cells(text).count());
     let saved = |workspace: &mut Workspace| {
         workspace.session().settings.options.limits = small_limits();
-        workspace.session().saved("Model").ok().map(|saved| (saved.model, saved.state))
+        workspace
+            .session()
+            .saved("Model")
+            .ok()
+            .map(|saved| (saved.model, saved.state))
     };
     for (index, cell) in cells(text).enumerate() {
         let before = saved(&mut workspace);
-        if let Err(errors) = workspace.execute(cell, &mut Reader { is_at_last_cell: index + 1 == count }) {
+        if let Err(errors) = workspace.execute(
+            cell,
+            &mut Reader {
+                is_at_last_cell: index + 1 == count,
+            },
+        ) {
             errors.iter().for_each(show);
             if let Some((before, after)) = before.zip(saved(&mut workspace)) {
-                assert_eq!(before, after, "the failed cell {} has changed something", index + 1);
+                assert_eq!(
+                    before,
+                    after,
+                    "the failed cell {} has changed something",
+                    index + 1
+                );
             }
         }
     }

@@ -62,7 +62,10 @@ pub fn small_limits() -> Limits {
 
 /// Runs `work` with small limits, and interrupts it if it takes long.
 pub fn watched(work: impl FnOnce(&Guard)) {
-    let guard = Guard { interrupt: Interrupt::default(), limits: small_limits() };
+    let guard = Guard {
+        interrupt: Interrupt::default(),
+        limits: small_limits(),
+    };
     let ((running, finished), interrupt) = (channel::<()>(), &guard.interrupt);
     std::thread::scope(|scope| {
         scope.spawn(move || {
@@ -78,7 +81,10 @@ pub fn watched(work: impl FnOnce(&Guard)) {
 /// Prints an error as a user would see it, which fails if it points outside its text.
 pub fn show(error: &Diagnostic) {
     let text = error.to_string();
-    assert!(!error.message.starts_with("this is a bug in soil"), "{text}");
+    assert!(
+        !error.message.starts_with("this is a bug in soil"),
+        "{text}"
+    );
 }
 
 /// Whether the error is an interrupt or a limit, which any work may meet.
@@ -89,6 +95,10 @@ pub fn is_refusal(error: &Diagnostic) -> bool {
 /// Whether the text might name a file. The targets that have a real workspace leave such inputs out.
 pub fn may_touch_files(text: &str) -> bool {
     // These three words belong to contracts and to rewriting modules.
-    let text = ["openter", "imports", "exports"].iter().fold(text.to_owned(), |text, word| text.replace(word, " "));
-    ["open", "read", "write", "import", "-load", "save", "export"].iter().any(|word| text.contains(word))
+    let text = ["openter", "imports", "exports"]
+        .iter()
+        .fold(text.to_owned(), |text, word| text.replace(word, " "));
+    ["open", "read", "write", "import", "-load", "save", "export"]
+        .iter()
+        .any(|word| text.contains(word))
 }

@@ -13,7 +13,11 @@ pub struct Bundle {
 impl Bundle {
     /// Starts from the plain text, which every output has.
     pub fn text(text: impl Into<String>) -> Self {
-        Bundle { data: Map::new(), metadata: Map::new() }.with("text/plain", text.into())
+        Bundle {
+            data: Map::new(),
+            metadata: Map::new(),
+        }
+        .with("text/plain", text.into())
     }
 
     /// Adds a form: a string, or any value for a JSON type.
@@ -24,8 +28,11 @@ impl Bundle {
 
     /// Adds a PNG file, with the size to show it at in CSS pixels.
     pub fn png(self, file: &[u8], width: u32, height: u32) -> Self {
-        self.with("image/png", base64::engine::general_purpose::STANDARD.encode(file))
-            .metadata("image/png", json!({ "width": width, "height": height }))
+        self.with(
+            "image/png",
+            base64::engine::general_purpose::STANDARD.encode(file),
+        )
+        .metadata("image/png", json!({ "width": width, "height": height }))
     }
 
     pub fn metadata(mut self, key: &str, value: impl Into<Value>) -> Self {

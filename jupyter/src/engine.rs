@@ -22,7 +22,10 @@ pub trait Engine {
     }
 
     fn complete(&mut self, _code: &str, cursor: usize) -> Completions {
-        Completions { replace: cursor..cursor, matches: Vec::new() }
+        Completions {
+            replace: cursor..cursor,
+            matches: Vec::new(),
+        }
     }
 
     /// Describes what stands at the cursor.
@@ -83,7 +86,11 @@ impl Failure {
     /// A failure that is shown as `name: message`.
     pub fn new(name: impl Into<String>, message: impl Into<String>) -> Self {
         let (name, message) = (name.into(), message.into());
-        Failure { traceback: vec![format!("{name}: {message}")], name, message }
+        Failure {
+            traceback: vec![format!("{name}: {message}")],
+            name,
+            message,
+        }
     }
 
     pub(crate) fn content(&self) -> Value {

@@ -67,7 +67,9 @@ impl History {
         let lines = query.start.unwrap_or(0)..query.stop.unwrap_or(u64::MAX);
         let wanted = |entry: &&Entry| match query.hist_access_type {
             Access::Tail => true,
-            Access::Range => matches!(query.session, None | Some(0 | SESSION)) && lines.contains(&entry.line),
+            Access::Range => {
+                matches!(query.session, None | Some(0 | SESSION)) && lines.contains(&entry.line)
+            }
             Access::Search => pattern.matches(&entry.code),
         };
         let row = |entry: &Entry| match query.output {
@@ -77,7 +79,10 @@ impl History {
         let mut seen = HashSet::new();
         let newest_first = self.entries.iter().rev().filter(wanted);
         let distinct = newest_first.filter(|entry| !query.unique || seen.insert(&entry.code));
-        let mut rows: Vec<Value> = distinct.take(query.n.unwrap_or(usize::MAX)).map(row).collect();
+        let mut rows: Vec<Value> = distinct
+            .take(query.n.unwrap_or(usize::MAX))
+            .map(row)
+            .collect();
         rows.reverse();
         json!({ "status": "ok", "history": rows })
     }
@@ -95,11 +100,30 @@ mod tests {
     fn cells_are_found_by_tail_range_and_pattern() {
         let mut history = History::default();
         for (line, code) in (1..).zip(["ab", "c", "ab", "ad"]) {
-            history.record(Entry { line, code: code.into(), result: Some(code.to_uppercase()) });
+            history.record(Entry {
+                line,
+                code: code.into(),
+                result: Some(code.to_uppercase()),
+            });
         }
-        assert_eq!(ask(&history, json!({ "n": 1, "output": true })), json!([[1, 4, ["ad", "AD"]]]));
-        assert_eq!(ask(&history, json!({ "hist_access_type": "range", "start": 2, "stop": 3 })), json!([[1, 2, "c"]]));
-        assert_eq!(ask(&history, json!({ "hist_access_type": "range", "session": -1 })), json!([]));
+        assert_eq!(
+            ask(&history, json!({ "n": 1, "output": true })),
+            json!([[1, 4, ["ad", "AD"]]])
+        );
+        assert_eq!(
+            ask(
+                &history,
+                json!({ "hist_access_type": "range", "start": 2, "stop": 3 })
+            ),
+            json!([[1, 2, "c"]])
+        );
+        assert_eq!(
+            ask(
+                &history,
+                json!({ "hist_access_type": "range", "session": -1 })
+            ),
+            json!([])
+        );
         let search = json!({ "hist_access_type": "search", "pattern": "a?", "unique": true });
         assert_eq!(ask(&history, search), json!([[1, 3, "ab"], [1, 4, "ad"]]));
     }
@@ -108,8 +132,19 @@ mod tests {
     fn the_oldest_cells_make_room() {
         let mut history = History::default();
         for line in 1..=5 {
-            history.record(Entry { line, code: "x".repeat(MAX_BYTES / 3), result: None });
+            history.record(Entry {
+                line,
+                code: "x".repeat(MAX_BYTES / 3),
+                result: None,
+            });
         }
-        assert_eq!(history.entries.iter().map(|entry| entry.line).collect::<Vec<_>>(), [4, 5]);
+        assert_eq!(
+            history
+                .entries
+                .iter()
+                .map(|entry| entry.line)
+                .collect::<Vec<_>>(),
+            [4, 5]
+        );
     }
 }

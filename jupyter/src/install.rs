@@ -8,7 +8,10 @@ use serde_json::Value;
 /// A file's path in Jupyter's data folder, and its text. A wheel ships the same tree.
 macro_rules! shipped {
     ($path:literal) => {
-        ($path, include_str!(concat!("../../highlight/wheel/data/share/jupyter/", $path)))
+        (
+            $path,
+            include_str!(concat!("../../highlight/wheel/data/share/jupyter/", $path)),
+        )
     };
 }
 
@@ -49,23 +52,34 @@ impl Location {
 }
 
 fn folder_in(variable: &str) -> Option<PathBuf> {
-    env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
+    env::var_os(variable)
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
 }
 
 fn python_environment() -> Option<PathBuf> {
-    folder_in("VIRTUAL_ENV").or_else(|| folder_in("CONDA_PREFIX")).or_else(|| {
-        let program = env::current_exe().ok()?;
-        let prefix = program.parent()?.parent()?;
-        ["pyvenv.cfg", "conda-meta"].iter().any(|sign| prefix.join(sign).exists()).then(|| prefix.to_owned())
-    })
+    folder_in("VIRTUAL_ENV")
+        .or_else(|| folder_in("CONDA_PREFIX"))
+        .or_else(|| {
+            let program = env::current_exe().ok()?;
+            let prefix = program.parent()?.parent()?;
+            ["pyvenv.cfg", "conda-meta"]
+                .iter()
+                .any(|sign| prefix.join(sign).exists())
+                .then(|| prefix.to_owned())
+        })
 }
 
 /// Registers `binary` as the kernel `soil`, replacing an earlier registration. Gives the kernelspec's folder.
 pub fn install(location: &Location, binary: &Path) -> io::Result<PathBuf> {
     let data = location.data_folder()?;
     let binary = path::absolute(binary)?;
-    let not_unicode =
-        || io::Error::other(format!("Jupyter cannot start {}: its path is not Unicode", binary.display()));
+    let not_unicode = || {
+        io::Error::other(format!(
+            "Jupyter cannot start {}: its path is not Unicode",
+            binary.display()
+        ))
+    };
     let mut spec: Value = serde_json::from_str(KERNELSPEC.1)?;
     spec["argv"][0] = binary.to_str().ok_or_else(not_unicode)?.into();
     for (path, text) in OTHER_FILES {
@@ -84,8 +98,16 @@ pub fn uninstall(location: &Location) -> io::Result<Option<PathBuf>> {
 }
 
 fn write(file: &Path, text: &str) -> io::Result<()> {
-    let written = file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(file, text));
-    written.map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", file.display())))
+    let written = file
+        .parent()
+        .map_or(Ok(()), fs::create_dir_all)
+        .and_then(|()| fs::write(file, text));
+    written.map_err(|error| {
+        io::Error::new(
+            error.kind(),
+            format!("cannot write {}: {error}", file.display()),
+        )
+    })
 }
 
 /// Tells whether there was such a folder.
@@ -93,6 +115,9 @@ fn remove(folder: &Path) -> io::Result<bool> {
     match fs::remove_dir_all(folder) {
         Ok(()) => Ok(true),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
-        Err(error) => Err(io::Error::new(error.kind(), format!("cannot remove {}: {error}", folder.display()))),
+        Err(error) => Err(io::Error::new(
+            error.kind(),
+            format!("cannot remove {}: {error}", folder.display()),
+        )),
     }
 }

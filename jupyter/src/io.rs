@@ -52,24 +52,34 @@ impl Io<'_> {
     }
 
     pub fn display(&self, bundle: Bundle) {
-        self.outbox.output("display_data", &bundle.into_content(json!({ "transient": {} })));
+        self.outbox.output(
+            "display_data",
+            &bundle.into_content(json!({ "transient": {} })),
+        );
     }
 
     /// Like [`Io::display`]. Gives the id by which this or a later cell can [update](Io::update) it.
     pub fn display_updatable(&self, bundle: Bundle) -> String {
         let id = Uuid::new_v4().to_string();
-        self.outbox.output("display_data", &bundle.into_content(json!({ "transient": { "display_id": id } })));
+        self.outbox.output(
+            "display_data",
+            &bundle.into_content(json!({ "transient": { "display_id": id } })),
+        );
         id
     }
 
     /// Replaces an earlier output where it stands.
     pub fn update(&self, id: &str, bundle: Bundle) {
-        self.outbox.output("update_display_data", &bundle.into_content(json!({ "transient": { "display_id": id } })));
+        self.outbox.output(
+            "update_display_data",
+            &bundle.into_content(json!({ "transient": { "display_id": id } })),
+        );
     }
 
     /// Shows the cell's value.
     pub fn result(&self, bundle: Bundle) {
-        self.result_text.replace(bundle.plain_text().map(str::to_owned));
+        self.result_text
+            .replace(bundle.plain_text().map(str::to_owned));
         let content = bundle.into_content(json!({ "execution_count": self.execution_count }));
         self.outbox.output("execute_result", &content);
     }
@@ -88,7 +98,8 @@ impl Io<'_> {
         answers.try_iter().for_each(drop);
         self.outbox.flush();
         let question = json!({ "prompt": prompt, "password": false });
-        self.outbox.send(Channel::Stdin, self.request, "input_request", &question);
+        self.outbox
+            .send(Channel::Stdin, self.request, "input_request", &question);
         while self.interrupt.raised().is_none() {
             match answers.recv_timeout(INTERRUPT_POLL) {
                 Ok(answer) => return answer,
@@ -111,7 +122,9 @@ pub enum InputError {
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            InputError::Unavailable => "cannot read input: this front end does not take input requests",
+            InputError::Unavailable => {
+                "cannot read input: this front end does not take input requests"
+            }
             InputError::Interrupted => "interrupted",
         })
     }

@@ -43,7 +43,12 @@ struct Held {
 
 impl Outbox {
     pub(crate) fn new(codec: Codec, queue: UnboundedSender<(Channel, ZmqMessage)>) -> Self {
-        Outbox { codec, queue, held: Mutex::default(), holding: Notify::new() }
+        Outbox {
+            codec,
+            queue,
+            held: Mutex::default(),
+            holding: Notify::new(),
+        }
     }
 
     /// Whether the sockets are gone.
@@ -62,12 +67,22 @@ impl Outbox {
 
     /// Sends the busy status, what `work` gives as the reply if the message calls for one, and the idle status.
     pub(crate) fn answer(&self, channel: Channel, request: &Request, work: impl FnOnce() -> Value) {
-        self.send(Channel::IoPub, request, "status", &json!({ "execution_state": "busy" }));
+        self.send(
+            Channel::IoPub,
+            request,
+            "status",
+            &json!({ "execution_state": "busy" }),
+        );
         let reply = work();
         if let Some(kind) = request.reply_kind() {
             self.send(channel, request, &kind, &reply);
         }
-        self.send(Channel::IoPub, request, "status", &json!({ "execution_state": "idle" }));
+        self.send(
+            Channel::IoPub,
+            request,
+            "status",
+            &json!({ "execution_state": "idle" }),
+        );
     }
 
     /// Directs output to this cell, or with `None` discards it. Ends the output of the cell before.
@@ -75,7 +90,10 @@ impl Outbox {
         self.clear_progress();
         let mut held = self.held();
         self.release(&mut held);
-        *held = Held { cell, ..Held::default() };
+        *held = Held {
+            cell,
+            ..Held::default()
+        };
     }
 
     /// Publishes an output of the cell, after all that it printed before.
@@ -140,15 +158,27 @@ impl Outbox {
 
     fn release_text(&self, held: &mut Held) {
         if !held.text.is_empty() {
-            self.publish(held, "stream", &json!({ "name": held.stream, "text": held.text }));
+            self.publish(
+                held,
+                "stream",
+                &json!({ "name": held.stream, "text": held.text }),
+            );
             held.text.clear();
         }
     }
 
     fn release_progress(&self, held: &mut Held) {
-        let Some(line) = held.progress.take() else { return };
-        let kind = if held.progress_id.is_some() { "update_display_data" } else { "display_data" };
-        let id = held.progress_id.get_or_insert_with(|| Uuid::new_v4().to_string());
+        let Some(line) = held.progress.take() else {
+            return;
+        };
+        let kind = if held.progress_id.is_some() {
+            "update_display_data"
+        } else {
+            "display_data"
+        };
+        let id = held
+            .progress_id
+            .get_or_insert_with(|| Uuid::new_v4().to_string());
         let content = Bundle::text(line).into_content(json!({ "transient": { "display_id": id } }));
         self.publish(held, kind, &content);
     }

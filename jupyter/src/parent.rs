@@ -6,8 +6,12 @@ const POLL: Duration = Duration::from_millis(500);
 
 /// Completes when the server is gone. A kernel started by hand has none, and waits for ever.
 pub(crate) async fn server_death() {
-    let announced = std::env::var("JPY_PARENT_PID").ok().and_then(|number| number.parse().ok());
-    let Some(mut is_alive) = announced.and_then(watch) else { return std::future::pending().await };
+    let announced = std::env::var("JPY_PARENT_PID")
+        .ok()
+        .and_then(|number| number.parse().ok());
+    let Some(mut is_alive) = announced.and_then(watch) else {
+        return std::future::pending().await;
+    };
     while is_alive() {
         tokio::time::sleep(POLL).await;
     }
@@ -35,7 +39,11 @@ fn watch(_handle: i32) -> Option<impl FnMut() -> bool> {
 
     let mut system = System::new();
     let mut parent_if_running = move |pid| {
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), true, ProcessRefreshKind::nothing());
+        system.refresh_processes_specifics(
+            ProcessesToUpdate::Some(&[pid]),
+            true,
+            ProcessRefreshKind::nothing(),
+        );
         system.process(pid).map(|process| process.parent())
     };
     let server = parent_if_running(sysinfo::get_current_pid().ok()?)??;

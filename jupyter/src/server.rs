@@ -12,7 +12,9 @@ use soil_source::{Interrupt, Stop};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout};
-use zeromq::{PubSocket, RouterSendHalf, RouterSocket, Socket, SocketRecv, SocketSend, ZmqMessage, ZmqResult};
+use zeromq::{
+    PubSocket, RouterSendHalf, RouterSocket, Socket, SocketRecv, SocketSend, ZmqMessage, ZmqResult,
+};
 
 use crate::control::Control;
 use crate::io::Answer;
@@ -39,7 +41,13 @@ pub fn serve<E: Engine>(
     make_engine: impl FnOnce(Interrupt) -> E + Send + 'static,
 ) -> io::Result<()> {
     let connection = read_connection(connection_file).map_err(|error| {
-        io::Error::new(error.kind(), format!("cannot use the connection file {}: {error}", connection_file.display()))
+        io::Error::new(
+            error.kind(),
+            format!(
+                "cannot use the connection file {}: {error}",
+                connection_file.display()
+            ),
+        )
     })?;
     let codec = Codec::new(&connection.key);
     let (to_sockets, outgoing) = unbounded_channel();
@@ -50,22 +58,45 @@ pub fn serve<E: Engine>(
     let (engine_lives, engine_death) = oneshot::channel::<()>();
 
     let shared = (outbox.clone(), interrupt.clone());
-    thread::Builder::new().name("engine".into()).stack_size(ENGINE_STACK_BYTES).spawn(move || {
-        let (_until_the_thread_ends, (outbox, interrupt)) = (engine_lives, shared);
-        shell::run(make_engine(interrupt.clone()), Links { requests, answers, outbox: &outbox, interrupt });
-    })?;
+    thread::Builder::new()
+        .name("engine".into())
+        .stack_size(ENGINE_STACK_BYTES)
+        .spawn(move || {
+            let (_until_the_thread_ends, (outbox, interrupt)) = (engine_lives, shared);
+            shell::run(
+                make_engine(interrupt.clone()),
+                Links {
+                    requests,
+                    answers,
+                    outbox: &outbox,
+                    interrupt,
+                },
+            );
+        })?;
 
-    let control = Control { info: E::info(), outbox: &outbox, interrupt: &interrupt };
-    let server = Server { codec, control, to_shell, to_input };
-    let outcome = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
-        tokio::select! {
-            biased;
-            outcome = server.run(&connection, outgoing) => outcome,
-            () = outbox.flush_regularly() => Ok(()),
-            () = parent::server_death() => Ok(()),
-            _ = engine_death => Err(io::Error::other("the engine stopped unexpectedly")),
-        }
-    });
+    let control = Control {
+        info: E::info(),
+        outbox: &outbox,
+        interrupt: &interrupt,
+    };
+    let server = Server {
+        codec,
+        control,
+        to_shell,
+        to_input,
+    };
+    let outcome = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?
+        .block_on(async {
+            tokio::select! {
+                biased;
+                outcome = server.run(&connection, outgoing) => outcome,
+                () = outbox.flush_regularly() => Ok(()),
+                () = parent::server_death() => Ok(()),
+                _ = engine_death => Err(io::Error::other("the engine stopped unexpectedly")),
+            }
+        });
     interrupt.raise(Stop::User);
     outcome
 }
@@ -74,7 +105,9 @@ fn read_connection(file: &Path) -> io::Result<ConnectionInfo> {
     let connection: ConnectionInfo = serde_json::from_slice(&fs::read(file)?)?;
     if !connection.key.is_empty() && connection.signature_scheme != "hmac-sha256" {
         let scheme = connection.signature_scheme;
-        return Err(io::Error::other(format!("the signature scheme is `{scheme}`, and only hmac-sha256 is supported")));
+        return Err(io::Error::other(format!(
+            "the signature scheme is `{scheme}`, and only hmac-sha256 is supported"
+        )));
     }
     Ok(connection)
 }
@@ -101,9 +134,20 @@ impl Server<'_> {
         let iopub = bind(connection.iopub_url()).await?;
         tokio::spawn(echo(bind(connection.hb_url()).await?));
         let (stdin, mut from_stdin) = bind::<RouterSocket>(connection.stdin_url()).await?.split();
-        let (control, mut from_control) = bind::<RouterSocket>(connection.control_url()).await?.split();
+        let (control, mut from_control) = bind::<RouterSocket>(connection.control_url())
+            .await?
+            .split();
         let (shell, mut from_shell) = bind::<RouterSocket>(connection.shell_url()).await?.split();
-        tokio::spawn(Senders { shell, control, stdin, iopub, to_input: self.to_input.clone() }.drain(outgoing));
+        tokio::spawn(
+            Senders {
+                shell,
+                control,
+                stdin,
+                iopub,
+                to_input: self.to_input.clone(),
+            }
+            .drain(outgoing),
+        );
 
         loop {
             // In this order, an interrupt is raised before a cell that was sent after it can start.
@@ -117,7 +161,9 @@ impl Server<'_> {
                 frames = from_stdin.recv() => (Channel::Stdin, frames),
                 frames = from_shell.recv() => (Channel::Shell, frames),
             };
-            let Some(request) = self.decode(channel, frames) else { continue };
+            let Some(request) = self.decode(channel, frames) else {
+                continue;
+            };
             if channel == Channel::Stdin {
                 self.pass_on_input(&request);
             } else if channel == Channel::Shell && !Control::is_urgent(&request) {
@@ -131,17 +177,25 @@ impl Server<'_> {
     }
 
     fn decode(&self, channel: Channel, frames: ZmqResult<ZmqMessage>) -> Option<Request> {
-        let request = frames.map_err(|error| error.to_string()).and_then(|frames| self.codec.decode(frames));
+        let request = frames
+            .map_err(|error| error.to_string())
+            .and_then(|frames| self.codec.decode(frames));
         if let Err(reason) = &request {
             // Unlike `eprintln!`, this survives a closed stderr.
-            let _ = writeln!(io::stderr(), "dropped a message on the {channel:?} channel: {reason}");
+            let _ = writeln!(
+                io::stderr(),
+                "dropped a message on the {channel:?} channel: {reason}"
+            );
         }
         request.ok()
     }
 
     fn pass_on_input(&self, message: &Request) {
         if message.kind == "input_reply" {
-            let line = message.content::<Value>().ok().and_then(|reply| reply["value"].as_str().map(str::to_owned));
+            let line = message
+                .content::<Value>()
+                .ok()
+                .and_then(|reply| reply["value"].as_str().map(str::to_owned));
             let _ = self.to_input.send(line.ok_or(InputError::Unavailable));
         }
     }
@@ -149,7 +203,10 @@ impl Server<'_> {
 
 async fn bind<S: Socket>(endpoint: String) -> io::Result<S> {
     let mut socket = S::new();
-    socket.bind(&endpoint).await.map_err(|error| io::Error::other(format!("cannot listen on {endpoint}: {error}")))?;
+    socket
+        .bind(&endpoint)
+        .await
+        .map_err(|error| io::Error::other(format!("cannot listen on {endpoint}: {error}")))?;
     Ok(socket)
 }
 
@@ -162,7 +219,10 @@ async fn echo(mut socket: RouterSocket) {
 
 /// Tells whether the client was there to take the message.
 async fn deliver(socket: &mut impl SocketSend, message: ZmqMessage) -> bool {
-    matches!(timeout(STALLED_CLIENT_WAIT, socket.send(message)).await, Ok(Ok(())))
+    matches!(
+        timeout(STALLED_CLIENT_WAIT, socket.send(message)).await,
+        Ok(Ok(()))
+    )
 }
 
 struct Senders {

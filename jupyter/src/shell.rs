@@ -61,11 +61,20 @@ impl Draft {
 /// Returns when the sockets are gone.
 pub(crate) fn run(engine: impl Engine, links: Links) {
     let outbox = links.outbox;
-    let mut shell =
-        Shell { engine, links, history: History::default(), execution_count: 0, behind_failure: VecDeque::new() };
+    let mut shell = Shell {
+        engine,
+        links,
+        history: History::default(),
+        execution_count: 0,
+        behind_failure: VecDeque::new(),
+    };
     while !outbox.is_closed() {
         let aborted = !shell.behind_failure.is_empty();
-        let Some(request) = shell.behind_failure.pop_front().or_else(|| shell.links.requests.recv().ok()) else {
+        let Some(request) = shell
+            .behind_failure
+            .pop_front()
+            .or_else(|| shell.links.requests.recv().ok())
+        else {
             return;
         };
         // This comes before the busy status, so an interrupt sent on seeing that status is never lost.
@@ -79,7 +88,9 @@ impl<E: Engine> Shell<'_, E> {
         let is_cell = request.kind == "execute_request";
         let reply = match request.kind.as_str() {
             "execute_request" if aborted => Ok(json!({ "status": "aborted" })),
-            "execute_request" => request.content().and_then(|cell| self.execute(request, cell)),
+            "execute_request" => request
+                .content()
+                .and_then(|cell| self.execute(request, cell)),
             "is_complete_request" => request.content().and_then(|draft| self.is_complete(&draft)),
             "complete_request" => request.content().and_then(|draft| self.complete(&draft)),
             "inspect_request" => request.content().and_then(|draft| self.inspect(&draft)),
@@ -103,10 +114,23 @@ impl<E: Engine> Shell<'_, E> {
         let (outbox, execution_count) = (self.links.outbox, self.execution_count);
 
         outbox.set_cell((!silent).then(|| request.clone()));
-        outbox.output("execute_input", &json!({ "code": cell.code, "execution_count": execution_count }));
-        let answers = cell.allow_stdin.unwrap_or(true).then_some(&self.links.answers);
+        outbox.output(
+            "execute_input",
+            &json!({ "code": cell.code, "execution_count": execution_count }),
+        );
+        let answers = cell
+            .allow_stdin
+            .unwrap_or(true)
+            .then_some(&self.links.answers);
         let interrupt = &self.links.interrupt;
-        let io = Io { outbox, request, interrupt, answers, execution_count, result_text: None.into() };
+        let io = Io {
+            outbox,
+            request,
+            interrupt,
+            answers,
+            execution_count,
+            result_text: None.into(),
+        };
         let outcome = guarded(&mut self.engine, |engine| engine.execute(&cell.code, &io)).flatten();
         if let Err(failure) = &outcome {
             outbox.output("error", &failure.content());
@@ -114,7 +138,11 @@ impl<E: Engine> Shell<'_, E> {
         outbox.set_cell(None);
 
         if stored {
-            self.history.record(Entry { line: execution_count, code: cell.code, result: io.result_text.take() });
+            self.history.record(Entry {
+                line: execution_count,
+                code: cell.code,
+                result: io.result_text.take(),
+            });
         }
         if outcome.is_err() && !silent && cell.stop_on_error.unwrap_or(true) {
             self.collect_queue();
@@ -136,26 +164,42 @@ impl<E: Engine> Shell<'_, E> {
     }
 
     fn evaluate(&mut self, expressions: BTreeMap<String, String>) -> Map<String, Value> {
-        let mut value = |code: &str| match guarded(&mut self.engine, |engine| engine.evaluate(code)).flatten() {
+        let mut value = |code: &str| match guarded(&mut self.engine, |engine| engine.evaluate(code))
+            .flatten()
+        {
             Ok(bundle) => bundle.into_content(json!({ "status": "ok" })),
             Err(failure) => failure.reply(),
         };
-        expressions.into_iter().map(|(name, code)| (name, value(&code))).collect()
+        expressions
+            .into_iter()
+            .map(|(name, code)| (name, value(&code)))
+            .collect()
     }
 
     fn is_complete(&mut self, draft: &Draft) -> Result<Value, Failure> {
-        Ok(match guarded(&mut self.engine, |engine| engine.is_complete(&draft.code)) {
-            Ok(Completeness::Complete) => json!({ "status": "complete" }),
-            Ok(Completeness::Incomplete { indent }) => json!({ "status": "incomplete", "indent": indent }),
-            Ok(Completeness::Invalid) => json!({ "status": "invalid" }),
-            Ok(Completeness::Unknown) | Err(_) => json!({ "status": "unknown" }),
-        })
+        Ok(
+            match guarded(&mut self.engine, |engine| engine.is_complete(&draft.code)) {
+                Ok(Completeness::Complete) => json!({ "status": "complete" }),
+                Ok(Completeness::Incomplete { indent }) => {
+                    json!({ "status": "incomplete", "indent": indent })
+                }
+                Ok(Completeness::Invalid) => json!({ "status": "invalid" }),
+                Ok(Completeness::Unknown) | Err(_) => json!({ "status": "unknown" }),
+            },
+        )
     }
 
     fn complete(&mut self, draft: &Draft) -> Result<Value, Failure> {
-        let found = guarded(&mut self.engine, |engine| engine.complete(&draft.code, draft.cursor()))?;
-        let [start, end] = [found.replace.start, found.replace.end].map(|at| cursor::to_code_points(&draft.code, at));
-        let typed = |Completion { text, kind, signature }: &Completion| json!({ "start": start, "end": end, "text": text, "type": kind, "signature": signature });
+        let found = guarded(&mut self.engine, |engine| {
+            engine.complete(&draft.code, draft.cursor())
+        })?;
+        let [start, end] = [found.replace.start, found.replace.end]
+            .map(|at| cursor::to_code_points(&draft.code, at));
+        let typed = |Completion {
+                         text,
+                         kind,
+                         signature,
+                     }: &Completion| json!({ "start": start, "end": end, "text": text, "type": kind, "signature": signature });
         Ok(json!({
             "status": "ok",
             "matches": found.matches.iter().map(|completion| &completion.text).collect::<Vec<_>>(),
@@ -166,17 +210,23 @@ impl<E: Engine> Shell<'_, E> {
     }
 
     fn inspect(&mut self, draft: &Draft) -> Result<Value, Failure> {
-        Ok(match guarded(&mut self.engine, |engine| engine.inspect(&draft.code, draft.cursor()))? {
-            Some(bundle) => bundle.into_content(json!({ "status": "ok", "found": true })),
-            None => json!({ "status": "ok", "found": false, "data": {}, "metadata": {} }),
-        })
+        Ok(
+            match guarded(&mut self.engine, |engine| {
+                engine.inspect(&draft.code, draft.cursor())
+            })? {
+                Some(bundle) => bundle.into_content(json!({ "status": "ok", "found": true })),
+                None => json!({ "status": "ok", "found": false, "data": {}, "metadata": {} }),
+            },
+        )
     }
 
     /// There are no comm targets, and the protocol wants a comm to an unknown one closed at once.
     fn refuse_comm(&self, request: &Request) -> Result<Value, Failure> {
         let comm: Value = request.content()?;
         let close = json!({ "comm_id": comm["comm_id"], "data": {} });
-        self.links.outbox.send(Channel::IoPub, request, "comm_close", &close);
+        self.links
+            .outbox
+            .send(Channel::IoPub, request, "comm_close", &close);
         Ok(Value::Null)
     }
 }
@@ -184,12 +234,18 @@ impl<E: Engine> Shell<'_, E> {
 /// Calls the engine, and turns its panic into a failure.
 fn guarded<E: Engine, T>(engine: &mut E, call: impl FnOnce(&mut E) -> T) -> Result<T, Failure> {
     catch_unwind(AssertUnwindSafe(|| call(engine))).map_err(|panic| {
-        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let cause = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
         let advice = match catch_unwind(AssertUnwindSafe(|| engine.recover())) {
             Ok(()) => "Please report it.",
             Err(_) => "Please report it, and restart the kernel.",
         };
         let cause = cause.unwrap_or("no message");
-        Failure::new("InternalError", format!("this is a bug in the kernel, not in your code ({cause}). {advice}"))
+        Failure::new(
+            "InternalError",
+            format!("this is a bug in the kernel, not in your code ({cause}). {advice}"),
+        )
     })
 }

@@ -30,8 +30,9 @@ pub(crate) struct Request {
 
 impl Request {
     pub(crate) fn content<T: DeserializeOwned>(&self) -> Result<T, Failure> {
-        serde_json::from_slice(&self.content)
-            .map_err(|error| Failure::new("BadRequest", format!("malformed {}: {error}", self.kind)))
+        serde_json::from_slice(&self.content).map_err(|error| {
+            Failure::new("BadRequest", format!("malformed {}: {error}", self.kind))
+        })
     }
 
     /// Null if it is not JSON, since nothing in it is required.
@@ -41,11 +42,16 @@ impl Request {
 
     /// The type of the reply, if this kind of message gets one.
     pub(crate) fn reply_kind(&self) -> Option<String> {
-        self.kind.strip_suffix("_request").map(|stem| format!("{stem}_reply"))
+        self.kind
+            .strip_suffix("_request")
+            .map(|stem| format!("{stem}_reply"))
     }
 
     pub(crate) fn unsupported(&self) -> Failure {
-        Failure::new("BadRequest", format!("this kernel does not answer {} on this channel", self.kind))
+        Failure::new(
+            "BadRequest",
+            format!("this kernel does not answer {} on this channel", self.kind),
+        )
     }
 }
 
@@ -60,7 +66,10 @@ impl Codec {
     /// An empty key switches signing off.
     pub(crate) fn new(key: &str) -> Self {
         let key = (!key.is_empty()).then(|| hmac::Key::new(hmac::HMAC_SHA256, key.as_bytes()));
-        Codec { key, session: Uuid::new_v4().to_string() }
+        Codec {
+            key,
+            session: Uuid::new_v4().to_string(),
+        }
     }
 
     pub(crate) fn decode(&self, frames: ZmqMessage) -> Result<Request, String> {
@@ -68,9 +77,13 @@ impl Codec {
         struct Header {
             msg_type: String,
         }
-        let raw = RawMessage::from_multipart(frames, &self.key).map_err(|error| error.to_string())?;
-        let [header, _parent, metadata, content, ..] = &raw.jparts[..] else { return Err("too few frames".into()) };
-        let Header { msg_type } = serde_json::from_slice(header).map_err(|error| format!("bad header: {error}"))?;
+        let raw =
+            RawMessage::from_multipart(frames, &self.key).map_err(|error| error.to_string())?;
+        let [header, _parent, metadata, content, ..] = &raw.jparts[..] else {
+            return Err("too few frames".into());
+        };
+        let Header { msg_type } =
+            serde_json::from_slice(header).map_err(|error| format!("bad header: {error}"))?;
         Ok(Request {
             kind: msg_type,
             header: header.clone(),
@@ -106,7 +119,12 @@ impl Codec {
             "date": Utc::now().to_rfc3339_opts(SecondsFormat::Micros, true),
             "version": PROTOCOL_VERSION,
         });
-        let parts = [header.to_string().into(), parent.header.clone(), "{}".into(), content.to_string().into()];
+        let parts = [
+            header.to_string().into(),
+            parent.header.clone(),
+            "{}".into(),
+            content.to_string().into(),
+        ];
         let mut message = ZmqMessage::from("<IDS|MSG>");
         message.push_back(self.signature(&parts).into());
         parts.into_iter().for_each(|part| message.push_back(part));
@@ -114,7 +132,9 @@ impl Codec {
     }
 
     fn signature(&self, parts: &[Bytes]) -> String {
-        let Some(key) = &self.key else { return String::new() };
+        let Some(key) = &self.key else {
+            return String::new();
+        };
         let mut context = hmac::Context::with_key(key);
         parts.iter().for_each(|part| context.update(part));
         data_encoding::HEXLOWER.encode(context.sign().as_ref())

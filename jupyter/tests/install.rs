@@ -19,11 +19,20 @@ fn installing_can_be_repeated_and_undone() {
 
     assert_eq!(kernel, prefix.path().join("share/jupyter/kernels/soil"));
     let binary = std::path::absolute("my \"tools\"/soil").unwrap();
-    assert_eq!(read_json(&kernel.join("kernel.json"))["argv"], json!([binary, "kernel", "{connection_file}"]));
-    let extension = prefix.path().join("share/jupyter/labextensions/jupyterlab-soil");
+    assert_eq!(
+        read_json(&kernel.join("kernel.json"))["argv"],
+        json!([binary, "kernel", "{connection_file}"])
+    );
+    let extension = prefix
+        .path()
+        .join("share/jupyter/labextensions/jupyterlab-soil");
     let manifest = read_json(&extension.join("package.json"));
     assert_eq!(manifest["version"], env!("CARGO_PKG_VERSION"));
-    assert!(extension.join(manifest["jupyterlab"]["_build"]["load"].as_str().unwrap()).is_file());
+    assert!(
+        extension
+            .join(manifest["jupyterlab"]["_build"]["load"].as_str().unwrap())
+            .is_file()
+    );
 
     assert_eq!(uninstall(&location).unwrap(), Some(kernel.clone()));
     assert!(!kernel.exists() && !extension.exists());
@@ -34,5 +43,9 @@ fn installing_can_be_repeated_and_undone() {
 fn a_place_that_cannot_be_written_is_named() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let error = install(&Location::Prefix(file.path().to_owned()), "soil".as_ref()).unwrap_err();
-    assert!(error.to_string().starts_with(&format!("cannot write {}", file.path().display())));
+    assert!(
+        error
+            .to_string()
+            .starts_with(&format!("cannot write {}", file.path().display()))
+    );
 }

@@ -25,17 +25,26 @@ fn counted(block: *mut u8, bytes: isize) -> *mut u8 {
 unsafe impl GlobalAlloc for Counting {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        counted(unsafe { MiMalloc.alloc(layout) }, layout.size().cast_signed())
+        counted(
+            unsafe { MiMalloc.alloc(layout) },
+            layout.size().cast_signed(),
+        )
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        counted(unsafe { MiMalloc.alloc_zeroed(layout) }, layout.size().cast_signed())
+        counted(
+            unsafe { MiMalloc.alloc_zeroed(layout) },
+            layout.size().cast_signed(),
+        )
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        counted(unsafe { MiMalloc.realloc(block, layout, size) }, size.cast_signed() - layout.size().cast_signed())
+        counted(
+            unsafe { MiMalloc.realloc(block, layout, size) },
+            size.cast_signed() - layout.size().cast_signed(),
+        )
     }
 
     #[inline]

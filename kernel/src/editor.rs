@@ -15,18 +15,35 @@ use crate::{files, magics};
 const INSPECTION_BUDGET: Duration = Duration::from_millis(200);
 
 fn magic_named(name: &str) -> Option<&'static Magic> {
-    magics::ALL.iter().copied().flatten().find(|magic| magic.name == name)
+    magics::ALL
+        .iter()
+        .copied()
+        .flatten()
+        .find(|magic| magic.name == name)
 }
 
 /// Those of the `words` that begin with `typed`, which ends `text`.
-fn offer(text: &str, typed: &str, kind: &'static str, words: impl IntoIterator<Item = impl AsRef<str>>) -> Completion {
+fn offer(
+    text: &str,
+    typed: &str,
+    kind: &'static str,
+    words: impl IntoIterator<Item = impl AsRef<str>>,
+) -> Completion {
     let mut candidates: Vec<_> = words
         .into_iter()
         .filter(|word| word.as_ref().starts_with(typed))
-        .map(|word| Candidate { name: word.as_ref().into(), kind, signature: String::new(), help: "" })
+        .map(|word| Candidate {
+            name: word.as_ref().into(),
+            kind,
+            signature: String::new(),
+            help: "",
+        })
         .collect();
     candidates.dedup_by(|a, b| a.name == b.name);
-    Completion { start: text.len() - typed.len(), candidates }
+    Completion {
+        start: text.len() - typed.len(),
+        candidates,
+    }
 }
 
 /// The magics that begin with `typed`, whatever their number of percent signs.
@@ -40,27 +57,47 @@ fn offer_magics(text: &str, typed: &str) -> Completion {
     };
     Completion {
         start: text.len() - typed.len(),
-        candidates: magics::ALL.iter().copied().flatten().filter(fits).map(candidate).collect(),
+        candidates: magics::ALL
+            .iter()
+            .copied()
+            .flatten()
+            .filter(fits)
+            .map(candidate)
+            .collect(),
     }
 }
 
 /// The options of a magic that begin with `typed`, if that has a dash and any does.
 fn offer_options(text: &str, magic: &str, typed: &str) -> Option<Completion> {
-    let fitting =
-        magic_named(magic)?.options.iter().filter(|flag| typed.starts_with('-') && flag.name.starts_with(typed));
-    let candidate =
-        |it: &Flag| Candidate { name: it.name.into(), kind: "keyword", signature: it.value.into(), help: it.help };
+    let fitting = magic_named(magic)?
+        .options
+        .iter()
+        .filter(|flag| typed.starts_with('-') && flag.name.starts_with(typed));
+    let candidate = |it: &Flag| Candidate {
+        name: it.name.into(),
+        kind: "keyword",
+        signature: it.value.into(),
+        help: it.help,
+    };
     let candidates: Vec<_> = fitting.map(candidate).collect();
-    (!candidates.is_empty()).then(|| Completion { start: text.len() - typed.len(), candidates })
+    (!candidates.is_empty()).then(|| Completion {
+        start: text.len() - typed.len(),
+        candidates,
+    })
 }
 
 /// What follows the options that the arguments of a magic start with.
 fn without_options<'a>(magic: &str, mut arguments: &'a str) -> &'a str {
     let after_word = |text: &'a str| text.trim_start().split_once(char::is_whitespace);
     while let Some((word, rest)) = after_word(arguments)
-        && let Some(flag) = magic_named(magic).and_then(|magic| magic.options.iter().find(|flag| flag.name == word))
+        && let Some(flag) =
+            magic_named(magic).and_then(|magic| magic.options.iter().find(|flag| flag.name == word))
     {
-        arguments = if flag.value.is_empty() { rest } else { after_word(rest).map_or("", |(_, rest)| rest) };
+        arguments = if flag.value.is_empty() {
+            rest
+        } else {
+            after_word(rest).map_or("", |(_, rest)| rest)
+        };
     }
     arguments
 }
@@ -69,7 +106,11 @@ impl Workspace {
     /// Whether the text is a whole cell; nothing if no further line can make it one.
     pub fn is_complete(&self, code: &str) -> Option<bool> {
         let source = Source::new("", code);
-        let cell = Cell::parse(&source, source.span(), &self.session.settings.options.limits);
+        let cell = Cell::parse(
+            &source,
+            source.span(),
+            &self.session.settings.options.limits,
+        );
         match cell.errors.len() {
             0 => Some(!code.trim_start().starts_with("%%") || code.ends_with('\n')),
             _ => cell.is_cut_short.then_some(false),
@@ -80,7 +121,9 @@ impl Workspace {
     pub fn complete(&self, code: &str, cursor: usize) -> Completion {
         let text = &code[..code.floor_char_boundary(cursor)];
         let line = text.rsplit('\n').next().unwrap_or_default().trim_start();
-        let (first, rest) = line.split_once(' ').map_or((line, None), |(first, rest)| (first, Some(rest.trim_start())));
+        let (first, rest) = line.split_once(' ').map_or((line, None), |(first, rest)| {
+            (first, Some(rest.trim_start()))
+        });
         let word = line.rsplit(' ').next().unwrap_or_default();
         let takes = match (first, rest) {
             (_, None) if first.starts_with('%') => return offer_magics(text, first),
@@ -88,30 +131,59 @@ impl Workspace {
             (_, Some(_)) if let Some(options) = offer_options(text, first, word) => return options,
             ("check", Some(rest)) if !rest.contains('=') => Takes::Invariants,
             ("info", Some(rest)) if rest.starts_with("class ") => Takes::Classes,
-            ("info", Some(rest)) if rest == word => Takes::Words(&["model", "class", "state", "vars", "opstack"]),
+            ("info", Some(rest)) if rest == word => {
+                Takes::Words(&["model", "class", "state", "vars", "opstack"])
+            }
             _ => magic_named(first).map_or(Takes::Other, |magic| magic.takes),
         };
-        let (rest, nothing) = (rest.unwrap_or_default(), || Completion { start: text.len(), candidates: Vec::new() });
-        let in_code = || code_start(text).map_or_else(nothing, |start| self.session.complete(text, start));
+        let (rest, nothing) = (rest.unwrap_or_default(), || Completion {
+            start: text.len(),
+            candidates: Vec::new(),
+        });
+        let in_code =
+            || code_start(text).map_or_else(nothing, |start| self.session.complete(text, start));
         match takes {
             Takes::Path => {
-                let typed = without_options(first, rest).trim_start().trim_start_matches(['"', '\'']);
+                let typed = without_options(first, rest)
+                    .trim_start()
+                    .trim_start_matches(['"', '\'']);
                 offer(text, typed, "path", paths(typed))
             }
-            Takes::Classes => offer(text, word, "class", self.session.world().model().names_where(|_| true)),
+            Takes::Classes => offer(
+                text,
+                word,
+                "class",
+                self.session.world().model().names_where(|_| true),
+            ),
             Takes::Invariants => offer(text, word, "reference", self.invariant_names()),
             Takes::Declared => {
-                let classifiers = self.session.world().model().names_where(|_| true).map(|name| name.as_str());
-                offer(text, word, "reference", self.invariant_names().chain(classifiers))
+                let classifiers = self
+                    .session
+                    .world()
+                    .model()
+                    .names_where(|_| true)
+                    .map(|name| name.as_str());
+                offer(
+                    text,
+                    word,
+                    "reference",
+                    self.invariant_names().chain(classifiers),
+                )
             }
             Takes::Topic => offer(text, word, "keyword", magics::topics()),
             Takes::Words(words) => {
-                let limits = Limit::ALL.iter().map(|limit| limit.name()).filter(|_| first == "%set");
+                let limits = Limit::ALL
+                    .iter()
+                    .map(|limit| limit.name())
+                    .filter(|_| first == "%set");
                 offer(text, word, "keyword", words.iter().copied().chain(limits))
             }
             Takes::Code(words @ [_, ..]) if rest == word => offer(text, word, "keyword", words),
             Takes::Subject if rest == word => {
-                let (named, mut found) = (offer(text, word, "reference", self.invariant_names()), in_code());
+                let (named, mut found) = (
+                    offer(text, word, "reference", self.invariant_names()),
+                    in_code(),
+                );
                 if found.start != named.start && !named.candidates.is_empty() {
                     return named;
                 }
@@ -124,23 +196,37 @@ impl Workspace {
 
     /// With their classes, and without.
     fn invariant_names(&self) -> impl Iterator<Item = &str> {
-        self.session.invariants().flat_map(|it| [&it.name, it.name.rsplit("::").next().unwrap_or_default()])
+        self.session
+            .invariants()
+            .flat_map(|it| [&it.name, it.name.rsplit("::").next().unwrap_or_default()])
     }
 
     /// Describes the name at the byte offset `cursor`: its type, its value and a line of help.
     pub fn inspect(&mut self, code: &str, cursor: usize) -> Option<String> {
         let cursor = code.floor_char_boundary(cursor);
-        let end = cursor + code[cursor..].find(|c| !soil_ocl::syntax::is_name_part(c)).unwrap_or(code.len() - cursor);
-        let text = code[..end].trim_end_matches([' ', '(']).trim_end_matches("()");
+        let end = cursor
+            + code[cursor..]
+                .find(|c| !soil_ocl::syntax::is_name_part(c))
+                .unwrap_or(code.len() - cursor);
+        let text = code[..end]
+            .trim_end_matches([' ', '('])
+            .trim_end_matches("()");
         if let Some(magic) = magic_named(text.rsplit('\n').next().unwrap_or_default().trim()) {
             return Some(magic.manual());
         }
         let start = code_start(text)?;
-        self.monitor.start(self.session.settings.options.limits, None);
-        let found = self.monitor.within(INSPECTION_BUDGET, || self.session.inspect(text, start));
+        self.monitor
+            .start(self.session.settings.options.limits, None);
+        let found = self
+            .monitor
+            .within(INSPECTION_BUDGET, || self.session.inspect(text, start));
         self.monitor.stop();
-        let word = text.rsplit(|c| !soil_ocl::syntax::is_name_part(c)).next().unwrap_or_default();
-        let is_code = Session::ends_in_word(text, start) && !text[..text.len() - word.len()].ends_with(['.', '>']);
+        let word = text
+            .rsplit(|c| !soil_ocl::syntax::is_name_part(c))
+            .next()
+            .unwrap_or_default();
+        let is_code = Session::ends_in_word(text, start)
+            && !text[..text.len() - word.len()].ends_with(['.', '>']);
         // Most keywords are legal names too, and a name in the model comes first.
         found.or_else(|| magics::keyword(word).filter(|_| is_code).map(str::to_owned))
     }
@@ -156,10 +242,20 @@ fn code_start(text: &str) -> Option<usize> {
             _ => return None,
         };
         let rest = without_options(name, rest);
-        Some(text.len() - words.iter().find_map(|word| rest.trim_start().strip_prefix(word)).unwrap_or(rest).len())
+        Some(
+            text.len()
+                - words
+                    .iter()
+                    .find_map(|word| rest.trim_start().strip_prefix(word))
+                    .unwrap_or(rest)
+                    .len(),
+        )
     };
     let line = text.rsplit('\n').next().unwrap_or_default();
-    match (text.trim_start().starts_with("%%"), line.trim_start().starts_with('%')) {
+    match (
+        text.trim_start().starts_with("%%"),
+        line.trim_start().starts_with('%'),
+    ) {
         (true, false) => after_magic(text),
         (_, true) => after_magic(line),
         _ => Some(0),
@@ -168,15 +264,25 @@ fn code_start(text: &str) -> Option<usize> {
 
 fn paths(typed: &str) -> Vec<String> {
     let folder = &typed[..typed.rfind(['/', '\\']).map_or(0, |at| at + 1)];
-    let entries = std::fs::read_dir(files::expanded(Path::new(if folder.is_empty() { "." } else { folder })))
-        .into_iter()
-        .flatten()
-        .flatten();
+    let entries = std::fs::read_dir(files::expanded(Path::new(if folder.is_empty() {
+        "."
+    } else {
+        folder
+    })))
+    .into_iter()
+    .flatten()
+    .flatten();
     let name = |entry: std::fs::DirEntry| {
-        format!("{folder}{}{}", entry.file_name().to_string_lossy(), if entry.path().is_dir() { "/" } else { "" })
+        format!(
+            "{folder}{}{}",
+            entry.file_name().to_string_lossy(),
+            if entry.path().is_dir() { "/" } else { "" }
+        )
     };
-    let mut names: Vec<_> =
-        entries.map(name).filter(|name| typed.len() > folder.len() || !name[folder.len()..].starts_with('.')).collect();
+    let mut names: Vec<_> = entries
+        .map(name)
+        .filter(|name| typed.len() > folder.len() || !name[folder.len()..].starts_with('.'))
+        .collect();
     names.sort();
     names
 }

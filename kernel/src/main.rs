@@ -61,19 +61,32 @@ struct Place {
 
 impl Place {
     fn location(self) -> Location {
-        self.prefix.map_or(if self.sys_prefix { Location::SysPrefix } else { Location::User }, Location::Prefix)
+        self.prefix.map_or(
+            if self.sys_prefix {
+                Location::SysPrefix
+            } else {
+                Location::User
+            },
+            Location::Prefix,
+        )
     }
 }
 
 fn dispatch(Cli { command, files }: Cli) -> Result<ExitCode, Box<dyn Error>> {
-    let named = if let Some(Command::Run { files, .. }) = &command { files } else { &files };
+    let named = if let Some(Command::Run { files, .. }) = &command {
+        files
+    } else {
+        &files
+    };
     if let Some(missing) = named.iter().find(|file| !Path::new(file).exists()) {
         eprintln!("error: there is no file `{missing}`; `soil --help` lists the commands");
         return Ok(WRONG_CALL.into());
     }
     match command {
         None => front::prompt(&files)?,
-        Some(Command::Run { json, check, files }) => return Ok(u8::from(!front::run(&files, json, check)).into()),
+        Some(Command::Run { json, check, files }) => {
+            return Ok(u8::from(!front::run(&files, json, check)).into());
+        }
         Some(Command::Kernel { connection_file }) => front::serve(&connection_file)?,
         Some(Command::Install(place)) => {
             println!(
@@ -102,13 +115,19 @@ fn restart_if_addresses_are_capped() {
         ("MIMALLOC_PURGE_DELAY", "0"),
         ("MALLOC_ARENA_MAX", "1"),
     ];
-    let unset: Vec<_> = FRUGAL.into_iter().filter(|(name, _)| env::var_os(name).is_none()).collect();
+    let unset: Vec<_> = FRUGAL
+        .into_iter()
+        .filter(|(name, _)| env::var_os(name).is_none())
+        .collect();
     if soil_kernel::address_cap().is_some()
         && !unset.is_empty()
         && let Ok(program) = env::current_exe()
     {
         // This returns only if it fails, and then the usual settings have to do.
-        let _ = std::process::Command::new(program).args(env::args_os().skip(1)).envs(unset).exec();
+        let _ = std::process::Command::new(program)
+            .args(env::args_os().skip(1))
+            .envs(unset)
+            .exec();
     }
 }
 
@@ -124,5 +143,9 @@ fn main() -> ExitCode {
         })
     };
     // The kernel gives its engine a thread of its own.
-    if is_kernel { run() } else { soil_source::with_stack(STACK_BYTES, run) }
+    if is_kernel {
+        run()
+    } else {
+        soil_source::with_stack(STACK_BYTES, run)
+    }
 }

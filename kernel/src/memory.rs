@@ -9,10 +9,17 @@ pub(crate) const MIB: usize = 1 << 20;
 /// The bytes in use. A program with an allocator of its own has no count, and gets the size of the process.
 pub(crate) fn used() -> usize {
     static IS_COUNTED: LazyLock<bool> = LazyLock::new(|| {
-        let (before, probe) = (counted_memory(), std::hint::black_box(Vec::<u8>::with_capacity(MIB)));
+        let (before, probe) = (
+            counted_memory(),
+            std::hint::black_box(Vec::<u8>::with_capacity(MIB)),
+        );
         counted_memory().saturating_sub(before) > probe.capacity() / 2
     });
-    if *IS_COUNTED { counted_memory() } else { memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem) }
+    if *IS_COUNTED {
+        counted_memory()
+    } else {
+        memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem)
+    }
 }
 
 /// The MiB that a workspace can use without risk to the process, where the system sets a bound.
@@ -24,7 +31,11 @@ pub(crate) fn safe_limit() -> Option<usize> {
     let addresses = address_cap().map(|cap| cap.saturating_sub(RESERVED_AT_START) / 4);
     // Pages count only once they are touched.
     let pages = system::physical_cap().map(|cap| cap / 5 * 2);
-    addresses.into_iter().chain(pages).min().map(|bytes| bytes / MIB)
+    addresses
+        .into_iter()
+        .chain(pages)
+        .min()
+        .map(|bytes| bytes / MIB)
 }
 
 /// The bytes of address space that `ulimit -v` or `-d` leaves this process.
@@ -41,19 +52,35 @@ mod system {
     use rustix::process::{Resource, getrlimit};
 
     pub(super) fn address_cap() -> Option<usize> {
-        [Resource::As, Resource::Data].into_iter().filter_map(|it| getrlimit(it).current?.try_into().ok()).min()
+        [Resource::As, Resource::Data]
+            .into_iter()
+            .filter_map(|it| getrlimit(it).current?.try_into().ok())
+            .min()
     }
 
     /// The least of the hardware and of the control groups that the process is in.
     pub(super) fn physical_cap() -> Option<usize> {
         let own = read_to_string("/proc/self/cgroup").unwrap_or_default();
-        let own = Path::new(own.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or_default());
-        let files =
-            own.ancestors().map(|group| group.join("memory.max")).chain(["memory/memory.limit_in_bytes".into()]);
-        let groups =
-            files.filter_map(|file| read_to_string(Path::new("/sys/fs/cgroup").join(file)).ok()?.trim().parse().ok());
+        let own = Path::new(
+            own.lines()
+                .find_map(|line| line.strip_prefix("0::/"))
+                .unwrap_or_default(),
+        );
+        let files = own
+            .ancestors()
+            .map(|group| group.join("memory.max"))
+            .chain(["memory/memory.limit_in_bytes".into()]);
+        let groups = files.filter_map(|file| {
+            read_to_string(Path::new("/sys/fs/cgroup").join(file))
+                .ok()?
+                .trim()
+                .parse()
+                .ok()
+        });
         let system = rustix::system::sysinfo();
-        groups.chain([(system.totalram as usize).saturating_mul(system.mem_unit as usize)]).min()
+        groups
+            .chain([(system.totalram as usize).saturating_mul(system.mem_unit as usize)])
+            .min()
     }
 }
 

@@ -46,14 +46,24 @@ impl Shared {
     fn watch(&self, interrupt: &Interrupt) {
         let mut orders = self.orders();
         while !orders.closed {
-            if orders.deadline.take_if(|deadline| *deadline <= Instant::now()).is_some() {
+            if orders
+                .deadline
+                .take_if(|deadline| *deadline <= Instant::now())
+                .is_some()
+            {
                 interrupt.raise(Stop::Deadline);
             }
             orders = match &mut orders.job {
-                None => self.changed.wait(orders).unwrap_or_else(PoisonError::into_inner),
+                None => self
+                    .changed
+                    .wait(orders)
+                    .unwrap_or_else(PoisonError::into_inner),
                 Some(job) => {
                     job.inspect(interrupt);
-                    self.changed.wait_timeout(orders, TICK).unwrap_or_else(PoisonError::into_inner).0
+                    self.changed
+                        .wait_timeout(orders, TICK)
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .0
                 }
             };
         }
@@ -63,12 +73,19 @@ impl Shared {
 impl Job {
     fn inspect(&mut self, interrupt: &Interrupt) {
         let (elapsed, bytes) = (self.started.elapsed(), memory::used());
-        if self.limits.check_memory(bytes, self.bytes_at_start).is_err() {
+        if self
+            .limits
+            .check_memory(bytes, self.bytes_at_start)
+            .is_err()
+        {
             interrupt.raise(Stop::Memory);
         }
         let seconds = elapsed.as_secs() / PATIENCE.as_secs();
         if let Some(progress) = self.progress.as_ref().filter(|_| seconds > self.shown) {
-            progress(&format!("running for {seconds} s, using {} MiB; interrupting keeps the state", bytes / MIB));
+            progress(&format!(
+                "running for {seconds} s, using {} MiB; interrupting keeps the state",
+                bytes / MIB
+            ));
             self.shown = seconds;
         }
     }
@@ -79,31 +96,50 @@ impl Monitor {
         let shared = Arc::new(Shared::default());
         let (theirs, flag) = (shared.clone(), interrupt.clone());
         // Without the thread there is no limit on memory and no budget, and all else works.
-        let _ =
-            std::thread::Builder::new().name("monitor".into()).stack_size(256 << 10).spawn(move || theirs.watch(&flag));
+        let _ = std::thread::Builder::new()
+            .name("monitor".into())
+            .stack_size(256 << 10)
+            .spawn(move || theirs.watch(&flag));
         Monitor { shared, interrupt }
     }
 
     pub(crate) fn start(&self, limits: Limits, progress: Option<Progress>) {
-        let job = Job { started: Instant::now(), limits, bytes_at_start: memory::used(), progress, shown: 0 };
+        let job = Job {
+            started: Instant::now(),
+            limits,
+            bytes_at_start: memory::used(),
+            progress,
+            shown: 0,
+        };
         self.shared.orders().job = Some(job);
         self.shared.changed.notify_one();
     }
 
     pub(crate) fn set_limits(&self, limits: Limits) {
-        self.shared.orders().job.iter_mut().for_each(|job| job.limits = limits);
+        self.shared
+            .orders()
+            .job
+            .iter_mut()
+            .for_each(|job| job.limits = limits);
     }
 
     /// Whether the cell has added to what is in use, and that is past the limit. Quick cells pass between two ticks.
     pub(crate) fn is_overdrawn(&self) -> bool {
         self.shared.orders().job.as_ref().is_some_and(|job| {
-            memory::used() > job.limits.get(Limit::Memory).saturating_mul(MIB).max(job.bytes_at_start)
+            memory::used()
+                > job
+                    .limits
+                    .get(Limit::Memory)
+                    .saturating_mul(MIB)
+                    .max(job.bytes_at_start)
         })
     }
 
     pub(crate) fn stop(&self) {
         *self.shared.orders() = Orders::default();
-        [Stop::Memory, Stop::Deadline].into_iter().for_each(|why| self.interrupt.withdraw(why));
+        [Stop::Memory, Stop::Deadline]
+            .into_iter()
+            .for_each(|why| self.interrupt.withdraw(why));
     }
 
     /// Raises [`Stop::Deadline`] if `work` takes longer than `budget`.

@@ -38,9 +38,10 @@ impl Output {
             Output::Text(text) => return text.clone(),
             Output::Warning(warning) => warning.to_string(),
             Output::Answer { value, ty, .. } => format!("{value} : {ty}"),
-            Output::Type(text) | Output::Result(text) | Output::Verdict { text, .. } | Output::Html { text, .. } => {
-                text.clone()
-            }
+            Output::Type(text)
+            | Output::Result(text)
+            | Output::Verdict { text, .. }
+            | Output::Html { text, .. } => text.clone(),
             Output::Picture(picture) => picture.text.clone(),
             Output::Json(json) => format!("{json:#}"),
         };
@@ -48,7 +49,14 @@ impl Output {
     }
 
     pub fn is_result(&self) -> bool {
-        matches!(self, Output::Result(_) | Output::Answer { is_result: true, .. })
+        matches!(
+            self,
+            Output::Result(_)
+                | Output::Answer {
+                    is_result: true,
+                    ..
+                }
+        )
     }
 }
 
@@ -98,7 +106,10 @@ impl Transcript {
     }
 
     pub fn result(&self) -> Option<String> {
-        self.outputs.iter().rfind(|output| output.is_result()).map(|output| output.text().trim_end().to_owned())
+        self.outputs
+            .iter()
+            .rfind(|output| output.is_result())
+            .map(|output| output.text().trim_end().to_owned())
     }
 }
 

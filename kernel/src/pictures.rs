@@ -25,7 +25,9 @@ struct Shown {
 pub(crate) fn bundle(output: &Output) -> Bundle {
     let bundle = Bundle::text(output.text());
     match output {
-        Output::Picture(it) => bundle.with("image/svg+xml", it.svg.as_str()).png(&it.png, it.width, it.height),
+        Output::Picture(it) => bundle
+            .with("image/svg+xml", it.svg.as_str())
+            .png(&it.png, it.width, it.height),
         Output::Html { html, .. } => bundle.with("text/html", html.as_str()),
         _ => bundle,
     }
@@ -35,7 +37,11 @@ fn stale_bundle(output: &Output) -> Bundle {
     let bundle = Bundle::text(format!("{NOTE}\n{}", output.text()));
     match output {
         Output::Picture(it) => {
-            let (width, height, top) = (it.width.max(NOTE_SIZE.0), it.height + NOTE_SIZE.1, NOTE_SIZE.1);
+            let (width, height, top) = (
+                it.width.max(NOTE_SIZE.0),
+                it.height + NOTE_SIZE.1,
+                NOTE_SIZE.1,
+            );
             let svg = format!(
                 "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\
                  <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\
@@ -45,9 +51,10 @@ fn stale_bundle(output: &Output) -> Bundle {
             );
             bundle.with("image/svg+xml", svg)
         }
-        Output::Html { html, .. } => {
-            bundle.with("text/html", format!("<p><em>{NOTE}</em></p><div style=\"opacity:.5\">{html}</div>"))
-        }
+        Output::Html { html, .. } => bundle.with(
+            "text/html",
+            format!("<p><em>{NOTE}</em></p><div style=\"opacity:.5\">{html}</div>"),
+        ),
         _ => bundle,
     }
 }
@@ -60,17 +67,32 @@ impl Pictures {
 
     pub(crate) fn show(&mut self, io: &Io, cell: &str, output: Output) {
         let id = io.display_updatable(bundle(&output));
-        self.0.entry(cell.to_owned()).or_default().outputs.push((id, output));
+        self.0
+            .entry(cell.to_owned())
+            .or_default()
+            .outputs
+            .push((id, output));
     }
 
     /// Marks the pictures that have become stale, and restores those that an undo has made true again.
     pub(crate) fn refresh(&mut self, io: &Io, is_stale: impl Fn(&str) -> bool) {
-        let mut changed: Vec<_> = self.0.iter_mut().filter(|(cell, shown)| is_stale(cell) != shown.is_stale).collect();
+        let mut changed: Vec<_> = self
+            .0
+            .iter_mut()
+            .filter(|(cell, shown)| is_stale(cell) != shown.is_stale)
+            .collect();
         changed.sort_by_key(|(cell, _)| *cell);
         for (_, shown) in changed {
             shown.is_stale = !shown.is_stale;
             for (id, output) in &shown.outputs {
-                io.update(id, if shown.is_stale { stale_bundle(output) } else { bundle(output) });
+                io.update(
+                    id,
+                    if shown.is_stale {
+                        stale_bundle(output)
+                    } else {
+                        bundle(output)
+                    },
+                );
             }
         }
     }

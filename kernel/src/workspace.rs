@@ -45,7 +45,12 @@ impl Workspace {
     pub fn new(interrupt: Interrupt) -> Workspace {
         let mut session = Session::new(interrupt.clone());
         let limits = &mut session.settings.options.limits;
-        limits.set(Limit::Memory, memory::safe_limit().unwrap_or(usize::MAX).min(limits.get(Limit::Memory)));
+        limits.set(
+            Limit::Memory,
+            memory::safe_limit()
+                .unwrap_or(usize::MAX)
+                .min(limits.get(Limit::Memory)),
+        );
         let (inputs, last_figure, last_classes, stopped_run) = Default::default();
         Workspace {
             session,
@@ -75,7 +80,12 @@ impl Workspace {
     }
 
     /// Like [`Workspace::execute`], for a cell of a notebook that is being edited.
-    pub fn execute_at(&mut self, place: &Place, code: &str, frontend: &mut dyn Frontend) -> Result<(), Errors> {
+    pub fn execute_at(
+        &mut self,
+        place: &Place,
+        code: &str,
+        frontend: &mut dyn Frontend,
+    ) -> Result<(), Errors> {
         self.execute_numbered(self.cells + 1, place, code, frontend)
     }
 
@@ -89,16 +99,33 @@ impl Workspace {
     ) -> Result<(), Errors> {
         self.cells = number;
         let source = source_of(format!("cell {number}"), code);
-        let place = if self.desk.reruns { place } else { &Place::default() };
+        let place = if self.desk.reruns {
+            place
+        } else {
+            &Place::default()
+        };
         self.delete_cells(place, frontend);
-        self.guarded(frontend, |context| context.run_cell(&source, place.id.as_deref(), place.order.as_deref()))
+        self.guarded(frontend, |context| {
+            context.run_cell(&source, place.id.as_deref(), place.order.as_deref())
+        })
     }
 
     /// A cell of its own in the history, since the front end does not tell again if the next cell fails.
     fn delete_cells(&mut self, place: &Place, frontend: &mut dyn Frontend) {
         // A cell that was cut and pasted, or brought back, is listed as deleted all the same.
-        let is_there = |id: &String| place.id.iter().chain(place.order.iter().flatten()).any(|other| other == id);
-        let ids: Vec<_> = place.deleted.iter().filter(|id| !is_there(id)).map(String::as_str).collect();
+        let is_there = |id: &String| {
+            place
+                .id
+                .iter()
+                .chain(place.order.iter().flatten())
+                .any(|other| other == id)
+        };
+        let ids: Vec<_> = place
+            .deleted
+            .iter()
+            .filter(|id| !is_there(id))
+            .map(String::as_str)
+            .collect();
         if ids.is_empty() {
             return;
         }
@@ -126,7 +153,11 @@ impl Workspace {
         })
     }
 
-    fn guarded(&mut self, frontend: &mut dyn Frontend, work: impl FnOnce(&mut Context) -> Done) -> Done {
+    fn guarded(
+        &mut self,
+        frontend: &mut dyn Frontend,
+        work: impl FnOnce(&mut Context) -> Done,
+    ) -> Done {
         let (started, limits) = (Instant::now(), self.session.settings.options.limits);
         self.session.begin_cell();
         self.monitor.start(limits, frontend.progress());
@@ -145,20 +176,27 @@ impl Workspace {
             keeps_going: false,
             has_revised: false,
         };
-        let mut done =
-            catch_unwind(AssertUnwindSafe(|| work(&mut context))).unwrap_or_else(|panic| Err(our_bug(&*panic).into()));
+        let mut done = catch_unwind(AssertUnwindSafe(|| work(&mut context)))
+            .unwrap_or_else(|panic| Err(our_bug(&*panic).into()));
         if done.is_ok()
             && !context.console.frontend.is_batch()
             && context.session.has_grown()
             && self.monitor.is_overdrawn()
         {
-            let mut error = context.session.settings.options.limits.exceeded(Limit::Memory);
+            let mut error = context
+                .session
+                .settings
+                .options
+                .limits
+                .exceeded(Limit::Memory);
             error.stop = Some(Stop::Memory);
             done = Err(error.into());
         }
         if done.is_ok() && !context.console.frontend.is_batch() {
             // The cell has done its work, so a fault in drawing it must not undo that.
-            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| context.feedback(started.elapsed()))) {
+            if let Err(panic) =
+                catch_unwind(AssertUnwindSafe(|| context.feedback(started.elapsed())))
+            {
                 context.output(Output::Warning(our_bug(&*panic).into_warning()));
             }
         }
@@ -175,7 +213,11 @@ impl Workspace {
         let source = Source::new("the expression", expression);
         let answer = self.session.evaluate(&source.at(source.span()))?;
         let world = self.session.world();
-        Ok(format!("{} : {}", world.printer().within(10_000).show(&answer.value), world.model().show(&answer.ty)))
+        Ok(format!(
+            "{} : {}",
+            world.printer().within(10_000).show(&answer.value),
+            world.model().show(&answer.ty)
+        ))
     }
 }
 
@@ -195,9 +237,11 @@ fn conclude(errors: &mut Errors) {
     errors.extend((more > 0).then(|| Diagnostic::error(format!("and {more} more errors"))));
     if let Some(last) = errors.last_mut() {
         if last.stop == Some(Stop::Memory) {
-            last.hints.push("`%set undo 0` lets go of the history, and `%reset` of the objects".into());
+            last.hints
+                .push("`%set undo 0` lets go of the history, and `%reset` of the objects".into());
         }
-        last.hints.push("nothing has changed: the model and the state are as before this cell".into());
+        last.hints
+            .push("nothing has changed: the model and the state are as before this cell".into());
     }
 }
 

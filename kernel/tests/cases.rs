@@ -62,8 +62,14 @@ fn split_mark(line: &str) -> (&str, Option<(char, String)>) {
     let mark = line.match_indices('#').find_map(|(at, _)| {
         let (before, mut after) = (&line[..at], line[at + 1..].chars());
         let sign = after.next().filter(|&sign| MARKS.contains(sign))?;
-        let stands_apart = (before.is_empty() || before.ends_with(' ')) && after.next().is_none_or(|next| next == ' ');
-        stands_apart.then(|| (before.trim_end(), Some((sign, after.as_str().trim().to_owned()))))
+        let stands_apart = (before.is_empty() || before.ends_with(' '))
+            && after.next().is_none_or(|next| next == ' ');
+        stands_apart.then(|| {
+            (
+                before.trim_end(),
+                Some((sign, after.as_str().trim().to_owned())),
+            )
+        })
     });
     mark.unwrap_or((line, None))
 }
@@ -75,30 +81,52 @@ fn parse(path: &Path) -> Vec<Case> {
         if let Some(heading) = line.strip_prefix("=== ") {
             let (name, setups) = heading.rsplit_once(" < ").unwrap_or((heading, ""));
             let setups = setups.split_whitespace().map(str::to_owned).collect();
-            cases.push(Case { place, name: name.to_owned(), setups, cells: Vec::new() });
+            cases.push(Case {
+                place,
+                name: name.to_owned(),
+                setups,
+                cells: Vec::new(),
+            });
             is_open = false;
         } else if line.is_empty() || line.starts_with("# ") {
             is_open = false;
         } else {
-            let cells = &mut cases.last_mut().unwrap_or_else(|| panic!("{place}: expected `=== NAME` first")).cells;
+            let cells = &mut cases
+                .last_mut()
+                .unwrap_or_else(|| panic!("{place}: expected `=== NAME` first"))
+                .cells;
             let (code, mark) = split_mark(line);
             if is_open && !code.is_empty() {
                 cells.last_mut().unwrap().code += &format!("\n{code}");
             } else if !code.is_empty() {
-                cells.push(Cell { place: place.clone(), code: code.to_owned(), marks: Vec::new() });
+                cells.push(Cell {
+                    place: place.clone(),
+                    code: code.to_owned(),
+                    marks: Vec::new(),
+                });
             }
             is_open = mark.is_none();
-            cells.last_mut().unwrap_or_else(|| panic!("{place}: a mark needs a cell")).marks.extend(mark);
+            cells
+                .last_mut()
+                .unwrap_or_else(|| panic!("{place}: a mark needs a cell"))
+                .marks
+                .extend(mark);
         }
     }
     cases
 }
 
 fn cases_in(path: &Path) -> Vec<Case> {
-    let Ok(entries) = fs::read_dir(path) else { return parse(path) };
+    let Ok(entries) = fs::read_dir(path) else {
+        return parse(path);
+    };
     let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     files.sort();
-    files.iter().filter(|file| file.extension().is_some_and(|it| it == "txt")).flat_map(|file| parse(file)).collect()
+    files
+        .iter()
+        .filter(|file| file.extension().is_some_and(|it| it == "txt"))
+        .flat_map(|file| parse(file))
+        .collect()
 }
 
 fn has(text: &str, fragment: &str) -> bool {
@@ -107,14 +135,26 @@ fn has(text: &str, fragment: &str) -> bool {
 }
 
 fn fits(diagnostic: &Diagnostic, mark: &str) -> bool {
-    let (fragments, underlined) = mark.rsplit_once(" @ ").map_or((mark, None), |(said, text)| (said, Some(text)));
-    fragments.split(" && ").all(|fragment| has(&words(diagnostic), fragment))
-        && underlined.is_none_or(|text| diagnostic.location.as_ref().is_some_and(|at| at.text() == text))
+    let (fragments, underlined) = mark
+        .rsplit_once(" @ ")
+        .map_or((mark, None), |(said, text)| (said, Some(text)));
+    fragments
+        .split(" && ")
+        .all(|fragment| has(&words(diagnostic), fragment))
+        && underlined.is_none_or(|text| {
+            diagnostic
+                .location
+                .as_ref()
+                .is_some_and(|at| at.text() == text)
+        })
 }
 
 impl Cell {
     fn marked(&self, sign: char) -> impl Iterator<Item = &str> {
-        self.marks.iter().filter(move |(it, _)| *it == sign).map(|(_, text)| text.as_str())
+        self.marks
+            .iter()
+            .filter(move |(it, _)| *it == sign)
+            .map(|(_, text)| text.as_str())
     }
 
     fn fragments(&self, sign: char) -> impl Iterator<Item = &str> {
@@ -122,14 +162,23 @@ impl Cell {
     }
 
     fn place_in_notebook(&self) -> Place {
-        let (mut place, mut words) = (Place::default(), self.marked('@').flat_map(str::split_whitespace));
+        let (mut place, mut words) = (
+            Place::default(),
+            self.marked('@').flat_map(str::split_whitespace),
+        );
         place.id = words.next().map(str::to_owned);
-        place.deleted = words.map(|word| word.trim_start_matches('-').to_owned()).collect();
+        place.deleted = words
+            .map(|word| word.trim_start_matches('-').to_owned())
+            .collect();
         place
     }
 
     fn expects(&self, sign: char, found: &[Diagnostic]) -> bool {
-        self.marked(sign).count() == found.len() && found.iter().zip(self.marked(sign)).all(|(it, mark)| fits(it, mark))
+        self.marked(sign).count() == found.len()
+            && found
+                .iter()
+                .zip(self.marked(sign))
+                .all(|(it, mark)| fits(it, mark))
     }
 
     /// Gives a report if the cell does not do what its marks say.
@@ -140,9 +189,15 @@ impl Cell {
             return None;
         }
         let before = self.marked('!').next().map(|_| notebook.contents());
-        let mut seen = Transcript { input: self.marked('<').map(str::to_owned).collect(), ..Transcript::default() };
-        let errors =
-            notebook.workspace.execute_at(&self.place_in_notebook(), &self.code, &mut seen).err().unwrap_or_default();
+        let mut seen = Transcript {
+            input: self.marked('<').map(str::to_owned).collect(),
+            ..Transcript::default()
+        };
+        let errors = notebook
+            .workspace
+            .execute_at(&self.place_in_notebook(), &self.code, &mut seen)
+            .err()
+            .unwrap_or_default();
         let (mut warnings, mut output) = (Vec::new(), String::new());
         for it in &seen.outputs {
             match it {
@@ -152,7 +207,9 @@ impl Cell {
             }
         }
         let is_result = |wanted: &str| match seen.outputs.iter().rfind(|it| it.is_result()) {
-            Some(Output::Answer { value, ty, .. }) => wanted == value || wanted == format!("{value} : {ty}"),
+            Some(Output::Answer { value, ty, .. }) => {
+                wanted == value || wanted == format!("{value} : {ty}")
+            }
             _ => seen.result().is_some_and(|result| result == wanted),
         };
         let all_said = output.clone() + &errors.iter().map(words).collect::<String>();
@@ -164,16 +221,31 @@ impl Cell {
         if !is_right {
             return Some(self.report(&output, &[warnings, errors].concat()));
         }
-        before.filter(|it| *it != notebook.contents()).map(|_| format!("{}: the failure changed something", self.place))
+        before
+            .filter(|it| *it != notebook.contents())
+            .map(|_| format!("{}: the failure changed something", self.place))
     }
 
     fn report(&self, output: &str, diagnostics: &[Diagnostic]) -> String {
         let mut lines = vec![format!("{}: {}", self.place, self.code)];
-        lines.extend(self.marks.iter().map(|(sign, text)| format!("  wanted  #{sign} {text}")));
-        lines.extend(output.lines().take(40).map(|line| format!("  output  {line:.200}")));
+        lines.extend(
+            self.marks
+                .iter()
+                .map(|(sign, text)| format!("  wanted  #{sign} {text}")),
+        );
+        lines.extend(
+            output
+                .lines()
+                .take(40)
+                .map(|line| format!("  output  {line:.200}")),
+        );
         lines.extend(diagnostics.iter().map(|it| {
             let underlined = it.location.as_ref().map(|at| at.text()).unwrap_or_default();
-            format!("  {:?}  {} @ {underlined}", it.severity, words(it).replace('\n', " | "))
+            format!(
+                "  {:?}  {} @ {underlined}",
+                it.severity,
+                words(it).replace('\n', " | ")
+            )
         }));
         lines.join("\n")
     }
@@ -182,10 +254,16 @@ impl Cell {
 impl Case {
     fn run_cells(&self, setups: &[Case], notebook: &mut Notebook) -> Vec<String> {
         let setup = |name: &String| {
-            let found = setups.iter().find(|it| it.name.strip_prefix("setup ") == Some(name));
+            let found = setups
+                .iter()
+                .find(|it| it.name.strip_prefix("setup ") == Some(name));
             found.unwrap_or_else(|| panic!("{}: there is no setup `{name}`", self.place))
         };
-        let mut failures: Vec<_> = self.setups.iter().flat_map(|it| setup(it).run_cells(setups, notebook)).collect();
+        let mut failures: Vec<_> = self
+            .setups
+            .iter()
+            .flat_map(|it| setup(it).run_cells(setups, notebook))
+            .collect();
         if failures.is_empty() {
             failures.extend(self.cells.iter().filter_map(|cell| cell.run(notebook)));
         }
@@ -198,7 +276,10 @@ impl Case {
         notebook.workspace.session().settings.optimise = optimise;
         let mut failures = self.run_cells(setups, &mut notebook);
         if failures.is_empty() && optimise {
-            failures.extend(lost_in_saving(&mut notebook).map(|why| format!("{}: after `%save`, {why}", self.place)));
+            failures.extend(
+                lost_in_saving(&mut notebook)
+                    .map(|why| format!("{}: after `%save`, {why}", self.place)),
+            );
         }
         std::env::set_current_dir(env!("CARGO_MANIFEST_DIR")).unwrap();
         failures
@@ -208,13 +289,24 @@ impl Case {
 fn lost_in_saving(notebook: &mut Notebook) -> Option<String> {
     let (mut reopened, before) = (Notebook::new(), notebook.contents());
     notebook.run("%save Saved");
-    if let Err(errors) = reopened.workspace.execute("%open Saved.use\n%open Saved.soil", &mut Transcript::default()) {
+    if let Err(errors) = reopened.workspace.execute(
+        "%open Saved.use\n%open Saved.soil",
+        &mut Transcript::default(),
+    ) {
         return Some(format!("the files do not open:\n{}", errors[0]));
     }
     let after = reopened.contents();
     // What is set aside is saved as comments, which a new kernel does not keep.
-    let before = (before.0.split("\n-- `").next().unwrap().to_owned(), before.1);
-    (after != before).then(|| format!("this\n{}{}came back as\n{}{}", before.0, before.1, after.0, after.1))
+    let before = (
+        before.0.split("\n-- `").next().unwrap().to_owned(),
+        before.1,
+    );
+    (after != before).then(|| {
+        format!(
+            "this\n{}{}came back as\n{}{}",
+            before.0, before.1, after.0, after.1
+        )
+    })
 }
 
 #[test]
@@ -229,7 +321,11 @@ fn every_case_does_what_its_marks_say() {
     let mut failed = 0;
     for case in &cases {
         let mut marks = case.cells.iter().flat_map(|cell| &cell.marks);
-        assert!(marks.any(|(sign, _)| "=~-!?".contains(*sign)), "{}: this case expects nothing", case.place);
+        assert!(
+            marks.any(|(sign, _)| "=~-!?".contains(*sign)),
+            "{}: this case expects nothing",
+            case.place
+        );
         for (optimise, note) in [(true, ""), (false, " (only without the optimiser)")] {
             let failures = case.run(&setups, optimise);
             if !failures.is_empty() {
@@ -239,6 +335,10 @@ fn every_case_does_what_its_marks_say() {
             }
         }
     }
-    println!("{} cases, {} cells", cases.len(), cases.iter().map(|case| case.cells.len()).sum::<usize>());
+    println!(
+        "{} cases, {} cells",
+        cases.len(),
+        cases.iter().map(|case| case.cells.len()).sum::<usize>()
+    );
     assert_eq!(failed, 0, "cases failed");
 }

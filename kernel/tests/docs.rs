@@ -13,9 +13,20 @@ fn root() -> &'static Path {
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs.chain([root().join("README.md")]).filter(|path| path.extension().is_some_and(|it| it == "md"));
-    pages.map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace("\r\n", "\n"))).collect()
+    let docs = fs::read_dir(root().join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let pages = docs
+        .chain([root().join("README.md")])
+        .filter(|path| path.extension().is_some_and(|it| it == "md"));
+    pages
+        .map(|path| {
+            (
+                path.clone(),
+                fs::read_to_string(path).unwrap().replace("\r\n", "\n"),
+            )
+        })
+        .collect()
 }
 
 #[test]
@@ -23,18 +34,32 @@ fn the_examples_run() {
     let (folder, mut faults, mut count) = (tempfile::tempdir().unwrap(), Vec::new(), 0);
     std::env::set_current_dir(&folder).unwrap();
     for (path, text) in pages() {
-        let (mut workspace, parts) = (Workspace::default(), text.split("\n```").collect::<Vec<_>>());
+        let (mut workspace, parts) = (
+            Workspace::default(),
+            text.split("\n```").collect::<Vec<_>>(),
+        );
         for (at, part) in parts.iter().enumerate() {
-            let Some(cell) = part.strip_prefix("soil\n") else { continue };
+            let Some(cell) = part.strip_prefix("soil\n") else {
+                continue;
+            };
             let mut seen = Transcript::default();
             count += 1;
             if let Err(errors) = workspace.execute(cell, &mut seen) {
                 faults.push(format!("{}: {}", path.display(), errors[0]));
             }
-            let follows = parts.get(at + 2).filter(|_| parts[at + 1].trim().is_empty());
-            let (promised, text) = (follows.and_then(|it| it.strip_prefix("text\n")).unwrap_or_default(), seen.text());
+            let follows = parts
+                .get(at + 2)
+                .filter(|_| parts[at + 1].trim().is_empty());
+            let (promised, text) = (
+                follows
+                    .and_then(|it| it.strip_prefix("text\n"))
+                    .unwrap_or_default(),
+                seen.text(),
+            );
             let missing = promised.lines().find(|line| !text.contains(line.trim()));
-            faults.extend(missing.map(|line| format!("{}: `{line}` is not in\n{text}", path.display())));
+            faults.extend(
+                missing.map(|line| format!("{}: `{line}` is not in\n{text}", path.display())),
+            );
         }
     }
     assert!(count > 0 && faults.is_empty(), "{}", faults.join("\n\n"));
@@ -43,9 +68,16 @@ fn the_examples_run() {
 #[test]
 fn the_links_lead_to_files() {
     for (path, text) in pages() {
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        let targets = text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next());
         for target in targets.filter(|target| !target.contains("://")) {
-            assert!(path.parent().unwrap().join(target).exists(), "{} links to {target}", path.display());
+            assert!(
+                path.parent().unwrap().join(target).exists(),
+                "{} links to {target}",
+                path.display()
+            );
         }
     }
 }
@@ -58,6 +90,9 @@ fn the_reference_pages_match_the_tables() {
             fs::write(&path, &text).unwrap();
         }
         let stored = fs::read_to_string(path).unwrap().replace("\r\n", "\n");
-        assert!(stored == text, "docs/{name} is out of date: run this test with UPDATE_DOCS=1");
+        assert!(
+            stored == text,
+            "docs/{name} is out of date: run this test with UPDATE_DOCS=1"
+        );
     }
 }

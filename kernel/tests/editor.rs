@@ -26,7 +26,10 @@ total := 5; pair := Tuple{first = 'a', second = rosa}
 ";
 
 fn without_cursor(snippet: &str) -> (String, usize) {
-    (snippet.replace('‸', ""), snippet.find('‸').expect("the snippet has no cursor"))
+    (
+        snippet.replace('‸', ""),
+        snippet.find('‸').expect("the snippet has no cursor"),
+    )
 }
 
 /// Each row is a snippet and the names that it offers. It does not offer those with a `!` before them.
@@ -37,9 +40,13 @@ fn completes(rows: &[(&str, &str)]) {
         let (code, cursor) = without_cursor(snippet);
         let found = notebook.workspace.complete(&code, cursor).candidates;
         let offered: Vec<_> = found.iter().map(|it| it.name.as_str()).collect();
-        let is_right = |name: &&str| offered.contains(&name.trim_start_matches('!')) != name.starts_with('!');
+        let is_right =
+            |name: &&str| offered.contains(&name.trim_start_matches('!')) != name.starts_with('!');
         let wrong: Vec<_> = names.split(' ').filter(|name| !is_right(name)).collect();
-        faults.extend((!wrong.is_empty()).then(|| format!("{snippet:?} is wrong about {wrong:?}: {offered:?}")));
+        faults.extend(
+            (!wrong.is_empty())
+                .then(|| format!("{snippet:?} is wrong about {wrong:?}: {offered:?}")),
+        );
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
@@ -51,9 +58,13 @@ fn inspects(rows: &[(&str, &[&str])]) {
     let before = notebook.contents();
     for (snippet, fragments) in rows {
         let (code, cursor) = without_cursor(snippet);
-        let text = notebook.workspace.inspect(&code, cursor).unwrap_or_default();
+        let text = notebook
+            .workspace
+            .inspect(&code, cursor)
+            .unwrap_or_default();
         let is_right = fragments.iter().all(|fragment| text.contains(fragment));
-        faults.extend((!is_right).then(|| format!("{snippet:?} should say {fragments:?}: {text:?}")));
+        faults
+            .extend((!is_right).then(|| format!("{snippet:?} should say {fragments:?}: {text:?}")));
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert_eq!(notebook.contents(), before);
@@ -62,7 +73,10 @@ fn inspects(rows: &[(&str, &[&str])]) {
 #[test]
 fn a_dot_offers_the_members_of_the_type() {
     completes(&[
-        ("rosa.‸", "litres breed farm yields milk oclIsKindOf isDefined !weeks !acres !forAll !hill"),
+        (
+            "rosa.‸",
+            "litres breed farm yields milk oclIsKindOf isDefined !weeks !acres !forAll !hill",
+        ),
         ("rosa.l‸", "litres !breed"),
         ("rosa.farm.‸", "acres herd !litres"),
         ("rosa.farm?.‸", "acres"),
@@ -80,7 +94,10 @@ fn a_dot_offers_the_members_of_the_type() {
 #[test]
 fn an_arrow_offers_what_the_kind_of_collection_has() {
     completes(&[
-        ("hill.herd->‸", "select forAll size including !first !sum !litres"),
+        (
+            "hill.herd->‸",
+            "select forAll size including !first !sum !litres",
+        ),
         ("hill.herd->asSequence()->‸", "first at"),
         ("hill.herd.litres->‸", "sum max"),
         ("rosa.farm->‸", "isEmpty"),
@@ -95,8 +112,14 @@ fn iterators_and_let_bind_their_variables() {
         ("hill.herd->select(beast | be‸", "beast"),
         ("hill.herd->select(li‸", "litres"),
         ("hill.herd->forAll(a, b | a <> b implies b.‸", "litres"),
-        ("hill.herd->exists(c | c.farm.herd->collect(d | d.farm)->exists(f | f.‸", "acres !litres"),
-        ("hill.herd->iterate(c; text : String = '' | text.‸", "concat"),
+        (
+            "hill.herd->exists(c | c.farm.herd->collect(d | d.farm)->exists(f | f.‸",
+            "acres !litres",
+        ),
+        (
+            "hill.herd->iterate(c; text : String = '' | text.‸",
+            "concat",
+        ),
         ("hill.herd->exists(beast | true) and be‸", "!beast"),
         ("let place = rosa.farm in place.‸", "acres"),
         ("if total > 1 then rosa.‸", "litres"),
@@ -113,7 +136,10 @@ fn what_the_cell_has_bound_or_declared_so_far_is_known() {
         ("for c in hill.herd do\n  c.‸", "milk"),
         ("if true then inner := 1 end; inn‸", "!inner"),
         ("!create young : Calf\n?young.‸", "weeks"),
-        ("class Barn attributes bales : Integer end\nb := new Barn; b.‸", "bales"),
+        (
+            "class Barn attributes bales : Integer end\nb := new Barn; b.‸",
+            "bales",
+        ),
         ("oops := 1 + ;\nrosa.‸", "litres"),
     ]);
 }
@@ -123,9 +149,15 @@ fn declarations_know_self_and_their_parameters() {
     completes(&[
         ("context Cow inv: self.‸", "litres farm"),
         ("context Farm inv: he‸", "herd"),
-        ("context Cow::yields(days : Integer) : Integer post: result = da‸", "days"),
+        (
+            "context Cow::yields(days : Integer) : Integer post: result = da‸",
+            "days",
+        ),
         ("def Farm::buy(cow : Calf)\n  cow.‸", "weeks"),
-        ("class Barn attributes bales : Integer operations full() : Boolean = self.‸", "bales"),
+        (
+            "class Barn attributes bales : Integer operations full() : Boolean = self.‸",
+            "bales",
+        ),
     ]);
 }
 
@@ -175,9 +207,18 @@ fn paths_are_offered_from_their_folder() {
         let (root, notebook) = (folder.path().display(), Notebook::new());
         let code = format!("{command} {root}/m");
         let found = notebook.workspace.complete(&code, code.len());
-        let completed: Vec<_> =
-            found.candidates.iter().map(|it| format!("{}{}", &code[..found.start], it.name)).collect();
-        assert_eq!(completed, [format!("{command} {root}/more/"), format!("{command} {root}/my farm.use")]);
+        let completed: Vec<_> = found
+            .candidates
+            .iter()
+            .map(|it| format!("{}{}", &code[..found.start], it.name))
+            .collect();
+        assert_eq!(
+            completed,
+            [
+                format!("{command} {root}/more/"),
+                format!("{command} {root}/my farm.use")
+            ]
+        );
     }
 }
 
@@ -185,21 +226,34 @@ fn paths_are_offered_from_their_folder() {
 fn a_completion_replaces_the_word_before_the_cursor() {
     let notebook = Notebook::with(FARM);
     for (snippet, wanted) in [
-        ("'é名😀'.size() + rosa.grö‸ + 1", "'é名😀'.size() + rosa.größe + 1"),
-        ("-- ünï\nhill.herd->select(c | c.lit‸ > 0)", "-- ünï\nhill.herd->select(c | c.litres > 0)"),
+        (
+            "'é名😀'.size() + rosa.grö‸ + 1",
+            "'é名😀'.size() + rosa.größe + 1",
+        ),
+        (
+            "-- ünï\nhill.herd->select(c | c.lit‸ > 0)",
+            "-- ünï\nhill.herd->select(c | c.litres > 0)",
+        ),
         ("rosa.LIT‸", "rosa.litres"),
     ] {
         let (code, cursor) = without_cursor(snippet);
         let found = notebook.workspace.complete(&code, cursor);
-        assert_eq!(format!("{}{}{}", &code[..found.start], found.candidates[0].name, &code[cursor..]), wanted);
+        assert_eq!(
+            format!(
+                "{}{}{}",
+                &code[..found.start],
+                found.candidates[0].name,
+                &code[cursor..]
+            ),
+            wanted
+        );
     }
 }
 
 #[test]
 fn the_cursor_may_stand_at_any_byte() {
     let mut notebook = Notebook::with(FARM);
-    let code =
-        "%why größe\nfor c in hill.herd do c.größe := 'é😀'.size() end\ncontext Cow inv: farm.acres@pre > #a\n%open é";
+    let code = "%why größe\nfor c in hill.herd do c.größe := 'é😀'.size() end\ncontext Cow inv: farm.acres@pre > #a\n%open é";
     for cursor in 0..code.len() + 2 {
         assert!(code.is_char_boundary(notebook.workspace.complete(code, cursor).start));
         notebook.workspace.inspect(code, cursor);
@@ -239,7 +293,15 @@ fn an_unknown_name_has_no_description() {
 
 #[test]
 fn a_cell_is_complete_unfinished_or_beyond_repair() {
-    let complete = ["", "1 + 2", "unknown.name", "class A end", "for i in s do x := i end", "%undo", "!create a : A"];
+    let complete = [
+        "",
+        "1 + 2",
+        "unknown.name",
+        "class A end",
+        "for i in s do x := i end",
+        "%undo",
+        "!create a : A",
+    ];
     let unfinished = [
         "1 +",
         "Set{1,",
@@ -256,15 +318,28 @@ fn a_cell_is_complete_unfinished_or_beyond_repair() {
     ];
     let broken = ["1 + )", "class A { }", "x := := 1", "end"];
     let notebook = Notebook::new();
-    let groups = [(&complete[..], Some(true)), (&unfinished[..], Some(false)), (&broken[..], None)];
-    let all = groups.iter().flat_map(|(cells, wanted)| cells.iter().map(move |cell| (cell, wanted)));
-    let wrong: Vec<_> = all.filter(|(cell, wanted)| notebook.workspace.is_complete(cell) != **wanted).collect();
+    let groups = [
+        (&complete[..], Some(true)),
+        (&unfinished[..], Some(false)),
+        (&broken[..], None),
+    ];
+    let all = groups
+        .iter()
+        .flat_map(|(cells, wanted)| cells.iter().map(move |cell| (cell, wanted)));
+    let wrong: Vec<_> = all
+        .filter(|(cell, wanted)| notebook.workspace.is_complete(cell) != **wanted)
+        .collect();
     assert!(wrong.is_empty(), "{wrong:?}");
 }
 
 #[test]
 fn comments_and_strings_offer_nothing() {
-    completes(&[("-- see ro‸", "!rosa"), ("-- then wh‸", "!while"), ("'ro‸", "!rosa"), ("'wh‸", "!while")]);
+    completes(&[
+        ("-- see ro‸", "!rosa"),
+        ("-- then wh‸", "!while"),
+        ("'ro‸", "!rosa"),
+        ("'wh‸", "!while"),
+    ]);
 }
 
 #[test]
@@ -282,14 +357,23 @@ fn conditions_ends_and_commands_offer_their_names() {
 
 #[test]
 fn type_tests_and_invariants_are_described() {
-    inspects(&[("rosa.oclIsKindOf‸", &["Boolean"]), ("%why Cow::productive‸", &["litres >= 0"])]);
+    inspects(&[
+        ("rosa.oclIsKindOf‸", &["Boolean"]),
+        ("%why Cow::productive‸", &["litres >= 0"]),
+    ]);
 }
 
 #[test]
 fn options_complete_and_are_no_part_of_the_code_after_them() {
     let notebook = Notebook::with("class Kite end kite := new Kite");
     let offered = |code: &str| -> Vec<_> {
-        notebook.workspace.complete(code, code.len()).candidates.into_iter().map(|it| it.name).collect()
+        notebook
+            .workspace
+            .complete(code, code.len())
+            .candidates
+            .into_iter()
+            .map(|it| it.name)
+            .collect()
     };
     assert_eq!(offered("%objects kite --d"), ["--depth"]);
     assert_eq!(offered("%open -"), ["-k", "-q"]);

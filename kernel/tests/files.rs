@@ -46,7 +46,8 @@ impl Folder {
 
     #[track_caller]
     fn refusal(&self, name: &str) -> String {
-        Notebook::with("class A end").refusal(&format!("%open {}", self.0.path().join(name).display()))
+        Notebook::with("class A end")
+            .refusal(&format!("%open {}", self.0.path().join(name).display()))
     }
 }
 
@@ -55,8 +56,14 @@ fn reads_the_same(save: impl Fn(&str) -> Vec<u8>) {
     let (folder, mut notebook) = (Folder::new(), Notebook::new());
     notebook.open(&folder.write("m.use", save(MODEL)));
     notebook.open(&folder.write("s.soil", save(SCRIPT)));
-    assert_eq!(notebook.result("sucrée.goût + sucrée.prix.toString()"), "'pêche€5' : String");
-    assert_mentions(&notebook.run("check").text(), &["Crêpe::payée", "1 invariant, 0 failed"]);
+    assert_eq!(
+        notebook.result("sucrée.goût + sucrée.prix.toString()"),
+        "'pêche€5' : String"
+    );
+    assert_mentions(
+        &notebook.run("check").text(),
+        &["Crêpe::payée", "1 invariant, 0 failed"],
+    );
 }
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -119,7 +126,10 @@ fn an_error_has_the_same_line_whatever_the_line_ends() {
         let folder = Folder::new();
         let path = folder.write("m.use", ["model M", "", "class A < Missing end"].join(end));
         let cell = format!("%open {}", path.display());
-        let errors = Notebook::new().workspace.execute(&cell, &mut Transcript::default()).unwrap_err();
+        let errors = Notebook::new()
+            .workspace
+            .execute(&cell, &mut Transcript::default())
+            .unwrap_err();
         let place = errors[0].location.as_ref().unwrap();
         assert_eq!((place.line(), place.text()), (3, "Missing"));
     }
@@ -130,10 +140,16 @@ fn paths_may_have_spaces_accents_and_quotes() {
     let folder = Folder::new();
     let path = folder.write("Mes modèles/l'exercice (2).USE", MODEL);
     let path = path.display();
-    for cell in
-        [format!("%open {path}"), format!("open {path}"), format!("open \"{path}\""), format!("%open \"{path}\"")]
-    {
-        assert_eq!(Notebook::with(&cell).result("Crêpe.allInstances()"), "Set{} : Set(Crêpe)");
+    for cell in [
+        format!("%open {path}"),
+        format!("open {path}"),
+        format!("open \"{path}\""),
+        format!("%open \"{path}\""),
+    ] {
+        assert_eq!(
+            Notebook::with(&cell).result("Crêpe.allInstances()"),
+            "Set{} : Set(Crêpe)"
+        );
     }
 }
 
@@ -141,11 +157,19 @@ fn paths_may_have_spaces_accents_and_quotes() {
 fn open_and_import_take_backslashes() {
     let (folder, mut notebook) = (Folder::new(), Notebook::new());
     folder.write("base/new types.use", MODEL);
-    folder
-        .write("top/menu.use", "import Crêpe from \"..\\base\\new types.use\"\nmodel Menu\nclass Galette < Crêpe end");
+    folder.write(
+        "top/menu.use",
+        "import Crêpe from \"..\\base\\new types.use\"\nmodel Menu\nclass Galette < Crêpe end",
+    );
     folder.write("top/tests/make.soil", "!create g : Galette");
-    notebook.open(&folder.write("all.soil", "open top\\menu.use\nread .\\top\\tests\\make.soil"));
-    assert_eq!(notebook.result("Crêpe.allInstances()"), "Set{g} : Set(Crêpe)");
+    notebook.open(&folder.write(
+        "all.soil",
+        "open top\\menu.use\nread .\\top\\tests\\make.soil",
+    ));
+    assert_eq!(
+        notebook.result("Crêpe.allInstances()"),
+        "Set{g} : Set(Crêpe)"
+    );
 }
 
 #[test]
@@ -154,9 +178,15 @@ fn wrong_quotes_get_an_error_that_says_what_to_type() {
     for text in ["‘abc’", "“abc”", "„abc“", "´abc´", "`abc`", "\"abc\""] {
         folder.write("s.soil", format!("!x := {text}"));
         assert_mentions(&folder.refusal("s.soil"), &["quote", "type", "'"]);
-        assert_mentions(&Notebook::new().refusal(&format!("x := {text}")), &["quote", "type", "'"]);
+        assert_mentions(
+            &Notebook::new().refusal(&format!("x := {text}")),
+            &["quote", "type", "'"],
+        );
     }
-    assert_eq!(Notebook::new().result("'“it’s”'.size() -- ‘fine’ here"), "6 : Integer");
+    assert_eq!(
+        Notebook::new().result("'“it’s”'.size() -- ‘fine’ here"),
+        "6 : Integer"
+    );
 }
 
 #[test]
@@ -173,8 +203,14 @@ fn a_file_that_opens_itself_is_refused() {
 fn a_file_that_imports_itself_is_refused() {
     let folder = Folder::new();
     folder.write("self.use", "import * from \"self.use\" model S");
-    folder.write("ping.use", "import Q from \"pong.use\" model Ping class P end");
-    folder.write("pong.use", "import P from \"ping.use\" model Pong class Q end");
+    folder.write(
+        "ping.use",
+        "import Q from \"pong.use\" model Ping class P end",
+    );
+    folder.write(
+        "pong.use",
+        "import P from \"ping.use\" model Pong class Q end",
+    );
     assert_mentions(&folder.refusal("self.use"), &["self.use", "itself"]);
     assert_mentions(&folder.refusal("ping.use"), &["ping.use", "itself"]);
 }
@@ -193,8 +229,14 @@ fn what_is_not_a_text_file_is_refused_by_name() {
     folder.write("picture.use", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01");
     folder.write("inner/a.use", "");
     folder.write("cut.ipynb", "{\"cells\": [");
-    assert_mentions(&folder.refusal("picture.use"), &["picture.use", "not a text file"]);
+    assert_mentions(
+        &folder.refusal("picture.use"),
+        &["picture.use", "not a text file"],
+    );
     assert_mentions(&folder.refusal("inner"), &["inner", "folder"]);
     assert_mentions(&folder.refusal("absent.use"), &["no file", "absent.use"]);
-    assert_mentions(&folder.refusal("cut.ipynb"), &["cut.ipynb", "not a notebook"]);
+    assert_mentions(
+        &folder.refusal("cut.ipynb"),
+        &["cut.ipynb", "not a notebook"],
+    );
 }

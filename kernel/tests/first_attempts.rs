@@ -21,24 +21,42 @@ fn each_attempt_gets_a_line_that_runs() {
     let lines: Vec<_> = include_str!("first_attempts.txt").lines().collect();
     let mut faults = Vec::new();
     for pair in lines.chunks(2) {
-        let (mut notebook, (kind, wanted)) = (Notebook::with(LIBRARY), pair[1].trim().split_once(' ').unwrap());
+        let (mut notebook, (kind, wanted)) = (
+            Notebook::with(LIBRARY),
+            pair[1].trim().split_once(' ').unwrap(),
+        );
         let said = notebook.refusal(pair[0]);
-        if !said.contains(&if kind == "type" { format!("type `{wanted}`") } else { wanted.to_owned() }) {
+        if !said.contains(&if kind == "type" {
+            format!("type `{wanted}`")
+        } else {
+            wanted.to_owned()
+        }) {
             faults.push(format!("{}\n{said}", pair[0]));
         } else if kind == "type" && !GAPS.iter().any(|gap| wanted.contains(gap)) {
-            let errors = notebook.workspace.execute(wanted, &mut Transcript::default()).err();
+            let errors = notebook
+                .workspace
+                .execute(wanted, &mut Transcript::default())
+                .err();
             faults.extend(errors.map(|errors| errors[0].to_string()));
         }
     }
-    assert!(lines.len() > 200 && faults.is_empty(), "{}", faults.join("\n\n"));
+    assert!(
+        lines.len() > 200 && faults.is_empty(),
+        "{}",
+        faults.join("\n\n")
+    );
 }
 
 #[test]
 fn a_slip_is_found_in_a_declaration_of_many_lines() {
     let mut notebook = Notebook::new();
-    let class =
-        |member: &str| format!("class Lamp\nattributes\n  watts : Integer\n  {member}\noperations\n  dim()\nend");
-    assert_mentions(&notebook.refusal(&class("private String colour;")), &["type `colour : String;`"]);
+    let class = |member: &str| {
+        format!("class Lamp\nattributes\n  watts : Integer\n  {member}\noperations\n  dim()\nend")
+    };
+    assert_mentions(
+        &notebook.refusal(&class("private String colour;")),
+        &["type `colour : String;`"],
+    );
     assert_mentions(
         &notebook.refusal(&class("tags : String[*] -- a  note")),
         &["type `tags : Set(String) -- a  note`"],
@@ -53,20 +71,33 @@ fn an_error_that_is_no_slip_keeps_its_own_hint() {
     for (cell, hint) in [
         ("dune.pagse -- it’s 3 – 4", "did you mean `pages`"),
         ("dune.titel = 'it’s && ≤'", "did you mean `title`"),
-        ("Reader.allInstances->exists(boks -> size() > 1)", "did you mean `books`"),
+        (
+            "Reader.allInstances->exists(boks -> size() > 1)",
+            "did you mean `books`",
+        ),
         ("let n = dune.pagse in n", "did you mean `pages`"),
     ] {
         let said = notebook.refusal(cell);
-        assert!(said.contains(hint) && !said.contains("type `"), "{cell}: {said}");
+        assert!(
+            said.contains(hint) && !said.contains("type `"),
+            "{cell}: {said}"
+        );
     }
 }
 
 #[test]
 fn every_highlighted_keyword_has_help() {
-    let extension =
-        include_str!("../../highlight/wheel/data/share/jupyter/labextensions/jupyterlab-soil/static/remoteEntry.js");
-    let lists = extension.split("= words(").skip(1).map(|rest| rest[1..].split(['`', '"']).next().unwrap());
-    let (mut notebook, words) = (Notebook::new(), lists.flat_map(str::split_whitespace).collect::<Vec<_>>());
+    let extension = include_str!(
+        "../../highlight/wheel/data/share/jupyter/labextensions/jupyterlab-soil/static/remoteEntry.js"
+    );
+    let lists = extension
+        .split("= words(")
+        .skip(1)
+        .map(|rest| rest[1..].split(['`', '"']).next().unwrap());
+    let (mut notebook, words) = (
+        Notebook::new(),
+        lists.flat_map(str::split_whitespace).collect::<Vec<_>>(),
+    );
     assert!(words.len() > 60);
     for word in words {
         assert_mentions(&notebook.run(&format!("%help {word}")).text(), &[word]);
@@ -76,9 +107,16 @@ fn every_highlighted_keyword_has_help() {
 #[test]
 fn inspection_explains_a_keyword_unless_the_model_has_the_name() {
     let mut notebook = Notebook::with("class Actor attributes role : String end a := new Actor");
-    let mut inspect = |code: &str, cursor| notebook.workspace.inspect(code, cursor).unwrap_or_default();
-    assert_mentions(&inspect("association Plays between", 4), &["association NAME between"]);
-    assert_mentions(&inspect("association P between Actor[*] role x", 33), &["the other side reaches an end"]);
+    let mut inspect =
+        |code: &str, cursor| notebook.workspace.inspect(code, cursor).unwrap_or_default();
+    assert_mentions(
+        &inspect("association Plays between", 4),
+        &["association NAME between"],
+    );
+    assert_mentions(
+        &inspect("association P between Actor[*] role x", 33),
+        &["the other side reaches an end"],
+    );
     assert!(!inspect("a.role", 4).contains("between") && inspect("a.role", 4).contains("String"));
     assert_eq!(inspect("-- a class", 8), "");
 }

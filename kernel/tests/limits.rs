@@ -21,7 +21,14 @@ well := new Well; well.level := 0
 #[track_caller]
 fn assert_refused(notebook: &mut Notebook, limit: &str, cell: &str) {
     let said = notebook.refusal(&format!("well.level := 99\n{cell}"));
-    assert_mentions(&said, &[&format!("`{limit}` limit"), &format!("%set {limit} "), "nothing has changed"]);
+    assert_mentions(
+        &said,
+        &[
+            &format!("`{limit}` limit"),
+            &format!("%set {limit} "),
+            "nothing has changed",
+        ],
+    );
 }
 
 /// The cell is refused under the low limit, and runs under the high one.
@@ -42,7 +49,10 @@ fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
 fn calls_go_a_hundred_thousand_deep() {
     let mut notebook = Notebook::with(WELL);
     assert_eq!(notebook.result("well.sound(100000)"), "100000 : Integer");
-    assert_eq!(notebook.result("well.dig(100000); well.level"), "100000 : Integer");
+    assert_eq!(
+        notebook.result("well.dig(100000); well.level"),
+        "100000 : Integer"
+    );
 }
 
 #[test]
@@ -68,7 +78,11 @@ fn every_way_to_grow_a_collection_meets_its_limit() {
     ] {
         needs("collection", [100, 1000], cell);
     }
-    assert_refused(&mut Notebook::with(WELL), "collection", "s := Set{1..9000000000000000000}");
+    assert_refused(
+        &mut Notebook::with(WELL),
+        "collection",
+        "s := Set{1..9000000000000000000}",
+    );
 }
 
 #[test]
@@ -84,17 +98,36 @@ fn every_way_to_grow_a_string_meets_its_limit() {
 
 #[test]
 fn printing_meets_the_output_limit() {
-    needs("output", [100, 1000], "for i in Set{1..50} do WriteLine('a line') end");
+    needs(
+        "output",
+        [100, 1000],
+        "for i in Set{1..50} do WriteLine('a line') end",
+    );
 }
 
 #[test]
 fn endless_creation_meets_the_memory_limit() {
     let mut notebook = Notebook::with(WELL);
     // Not by `%set`: the other tests take memory in this process too, and could stop that cell.
-    notebook.workspace.session().settings.options.limits.set(Limit::Memory, 1);
+    notebook
+        .workspace
+        .session()
+        .settings
+        .options
+        .limits
+        .set(Limit::Memory, 1);
     assert_refused(&mut notebook, "memory", "while true do new Well end");
-    notebook.workspace.session().settings.options.limits.set(Limit::Memory, 4096);
-    assert_eq!(notebook.result("Well.allInstances()"), "Set{Well1} : Set(Well)");
+    notebook
+        .workspace
+        .session()
+        .settings
+        .options
+        .limits
+        .set(Limit::Memory, 4096);
+    assert_eq!(
+        notebook.result("Well.allInstances()"),
+        "Set{Well1} : Set(Well)"
+    );
 }
 
 #[test]
@@ -110,7 +143,10 @@ fn undo_goes_back_as_far_as_its_limit() {
 #[test]
 fn a_failed_cell_is_taken_back_even_without_a_history() {
     let mut notebook = Notebook::with(&format!("%set undo 0\n{WELL}"));
-    assert_mentions(&notebook.refusal("!well.level := 1\n!destroy well\n1 + 'a'"), &["nothing has changed"]);
+    assert_mentions(
+        &notebook.refusal("!well.level := 1\n!destroy well\n1 + 'a'"),
+        &["nothing has changed"],
+    );
 }
 
 fn deep_texts(depth: usize) -> [String; 8] {
@@ -122,7 +158,10 @@ fn deep_texts(depth: usize) -> [String; 8] {
         nested("let a = 1 in ", "a", "", depth),
         nested("if true then ", "1", " else 0 endif", depth),
         nested("Set{", "1", "}->size()", depth / 2),
-        format!("n := 0; {}; n", nested("if true then ", "n := 1", " end", depth)),
+        format!(
+            "n := 0; {}; n",
+            nested("if true then ", "n := 1", " end", depth)
+        ),
     ]
 }
 
@@ -140,13 +179,18 @@ fn deeper_texts_meet_the_nesting_limit() {
     for text in deep_texts(20_000).into_iter().chain([deep_type]) {
         assert_refused(&mut notebook, "nesting", &format!(";{text}"));
     }
-    needs("nesting", [2000, 10_000], &format!("n := {}", nested("(", "1", ")", 5000)));
+    needs(
+        "nesting",
+        [2000, 10_000],
+        &format!("n := {}", nested("(", "1", ")", 5000)),
+    );
 }
 
 #[test]
 fn a_value_that_deepens_in_a_loop_meets_the_nesting_limit() {
     for wrapped in ["Tuple{inner = v}", "Tuple{inner = Set{v}}"] {
-        let cell = format!("begin declare v : OclAny; for i in Set{{1..3000}} do v := {wrapped} end end");
+        let cell =
+            format!("begin declare v : OclAny; for i in Set{{1..3000}} do v := {wrapped} end end");
         needs("nesting", [2000, 8000], &cell);
     }
 }
@@ -154,16 +198,27 @@ fn a_value_that_deepens_in_a_loop_meets_the_nesting_limit() {
 #[test]
 fn an_interrupt_stops_endless_work_and_keeps_the_state() {
     let interrupt = Interrupt::default();
-    let mut notebook = Notebook { workspace: Workspace::new(interrupt.clone()) };
+    let mut notebook = Notebook {
+        workspace: Workspace::new(interrupt.clone()),
+    };
     notebook.run(&format!("%set diagrams off\n{WELL}"));
     let before = notebook.contents();
-    for endless in ["while true do end", "Set{1..99999}->exists(a, b, c | a + b + c < 0)"] {
+    for endless in [
+        "while true do end",
+        "Set{1..99999}->exists(a, b, c | a + b + c < 0)",
+    ] {
         let errors = std::thread::scope(|scope| {
             scope.spawn(|| {
                 std::thread::sleep(std::time::Duration::from_millis(50));
                 interrupt.raise(Stop::User);
             });
-            notebook.workspace.execute(&format!("well.level := 1; {endless}"), &mut Transcript::default()).unwrap_err()
+            notebook
+                .workspace
+                .execute(
+                    &format!("well.level := 1; {endless}"),
+                    &mut Transcript::default(),
+                )
+                .unwrap_err()
         });
         interrupt.withdraw(Stop::User);
         assert_eq!(errors[0].stop, Some(Stop::User));

@@ -17,7 +17,9 @@ fn long_expressions_run_inside_a_loop() {
         format!("{}a = i", times("let a = Set{i}->sum() in ")),
         format!("{}true{}", times("Set{1}->forAll("), times(")")),
     ] {
-        let result = with_stack(256 << 20, || notebook.result(&format!("Set{{1}}->forAll(i | {body})")));
+        let result = with_stack(256 << 20, || {
+            notebook.result(&format!("Set{{1}}->forAll(i | {body})"))
+        });
         assert_eq!(result, "true : Boolean");
     }
 }
@@ -26,7 +28,10 @@ fn long_expressions_run_inside_a_loop() {
 fn sleeping_ends_at_an_interrupt_and_is_never_skipped() {
     let interrupt = Interrupt::default();
     let mut workspace = Workspace::new(interrupt.clone());
-    for cell in ["0.sleep(9223372036854775807)", "Sequence{0, 9999999}->collect(s | 0.sleep(s))->notEmpty()"] {
+    for cell in [
+        "0.sleep(9223372036854775807)",
+        "Sequence{0, 9999999}->collect(s | 0.sleep(s))->notEmpty()",
+    ] {
         let done = std::thread::scope(|scope| {
             scope.spawn(|| {
                 std::thread::sleep(std::time::Duration::from_millis(50));

@@ -31,19 +31,34 @@ fn reopened(notebook: &mut Notebook) -> Notebook {
 fn assert_is_the_theatre(notebook: &mut Notebook) {
     for (query, answer) in [
         ("zoe.name", r"'Zoë \'Z\'\n' : String"),
-        ("Sequence{zoe.fee, max.cost(2)}", "Sequence{null,20.0} : Sequence(Real)"),
+        (
+            "Sequence{zoe.fee, max.cost(2)}",
+            "Sequence{null,20.0} : Sequence(Real)",
+        ),
         ("zoe.idol.part", "Part::end : Part"),
         ("max.anything = Bag{1, 1, 'a', null}", "true : Boolean"),
-        ("eve.notes->first().at.oclAsType(Slot).room", "'foyer' : String"),
+        (
+            "eve.notes->first().at.oclAsType(Slot).room",
+            "'foyer' : String",
+        ),
         ("eve.notes->first().by", "Set{max,zoe} : Set(Actor)"),
         ("storm.cast", "OrderedSet{zoe,eve,max} : OrderedSet(Actor)"),
-        ("storm.casting.lines->sum() + storm.crowd + n", "9 : Integer"),
+        (
+            "storm.casting.lines->sum() + storm.crowd + n",
+            "9 : Integer",
+        ),
         ("rave.seen.cast", "eve : Actor"),
         ("critic.venue", "Set{globe} : Set(Stage)"),
         ("globe.owner['b', 7]", "Set{max} : Set(Actor)"),
-        ("Sequence{globe, scala}.users", "Sequence{storm,cats} : Sequence(Named)"),
+        (
+            "Sequence{globe, scala}.users",
+            "Sequence{storm,cats} : Sequence(Named)",
+        ),
         ("storm.stars->select(busy)", "Set{zoe} : Set(Actor)"),
-        ("storm.oclIsInState(running) and cats.oclIsInState(rehearsed)", "true : Boolean"),
+        (
+            "storm.oclIsInState(running) and cats.oclIsInState(rehearsed)",
+            "true : Boolean",
+        ),
         ("nobody", "null : Actor"),
         ("none", "Set{} : Set(Real)"),
         ("times.later(1).hour", "Sequence{10,9} : Sequence(Integer)"),
@@ -53,8 +68,16 @@ fn assert_is_the_theatre(notebook: &mut Notebook) {
     }
     assert_mentions(&notebook.refusal("max.raise(0)"), &["more"]);
     assert_mentions(&notebook.refusal("storm.start()"), &["running"]);
-    assert_mentions(&notebook.run("info model").text(), &["model Theatre", "@Course", "@Shown()", "signal Cue"]);
-    let verdicts = ["FAILED  Actor::paid", "ok      Actor::distinct", "ok      Play::some", "ok      Play::inv1"];
+    assert_mentions(
+        &notebook.run("info model").text(),
+        &["model Theatre", "@Course", "@Shown()", "signal Cue"],
+    );
+    let verdicts = [
+        "FAILED  Actor::paid",
+        "ok      Actor::distinct",
+        "ok      Play::some",
+        "ok      Play::inv1",
+    ];
     assert_mentions(&notebook.run("check").text(), &verdicts);
 }
 
@@ -68,7 +91,9 @@ fn every_feature_comes_back() {
 /// Users keep such files, so these two are never written again.
 #[test]
 fn files_saved_by_the_first_release_open_whole() {
-    assert_is_the_theatre(&mut opened(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/saved/theatre")));
+    assert_is_the_theatre(&mut opened(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/saved/theatre"),
+    ));
 }
 
 #[test]
@@ -90,40 +115,65 @@ fn every_value_comes_back_equal() {
         "Sequence{1, 2.5, 'a', box, Tuple{end = null}}",
         "Tuple{a = Bag(Box){}, b = Set{-1}}",
     ];
-    let mut notebook = Notebook::with("class Box attributes held : OclAny end box := new Box('box')");
+    let mut notebook =
+        Notebook::with("class Box attributes held : OclAny end box := new Box('box')");
     for value in values {
         notebook.run(&format!("v := {value}; box.held := Tuple{{it = v}}"));
         let mut again = reopened(&mut notebook);
-        assert_eq!(again.result(&format!("v = ({value}) and box.held = Tuple{{it = v}}")), "true : Boolean", "{value}");
+        assert_eq!(
+            again.result(&format!("v = ({value}) and box.held = Tuple{{it = v}}")),
+            "true : Boolean",
+            "{value}"
+        );
         assert_eq!(again.result("v"), notebook.result("v"));
     }
 }
 
 #[test]
 fn objects_come_back_under_names_that_mean_something_else() {
-    let names =
-        ["Box", "Next", "self", "result", "null", "true", "end", "if", "new", "Set", "check", "hidden", "名", "$1"];
+    let names = [
+        "Box", "Next", "self", "result", "null", "true", "end", "if", "new", "Set", "check",
+        "hidden", "名", "$1",
+    ];
     let mut notebook = Notebook::with(
         "class Box attributes n : Integer end association Next between Box[*] role before Box[*] role after end
          first := new Box; hidden := 'a variable'",
     );
     for (n, name) in names.iter().enumerate() {
-        notebook.run(&format!("b := new Box('{name}'); b.n := {n}; insert (first, b) into Next"));
+        notebook.run(&format!(
+            "b := new Box('{name}'); b.n := {n}; insert (first, b) into Next"
+        ));
     }
     let mut again = reopened(&mut notebook);
     for (n, name) in names.iter().enumerate() {
-        assert_eq!(again.result(&format!("first.after->any(useToId() = '{name}').n")), format!("{n} : Integer"));
+        assert_eq!(
+            again.result(&format!("first.after->any(useToId() = '{name}').n")),
+            format!("{n} : Integer")
+        );
     }
     assert_eq!(again.result("hidden"), "'a variable' : String");
 }
 
 #[test]
 fn a_name_cannot_smuggle_commands_into_the_file() {
-    for name in ["two words", r"a\')\n!new Box(\'b", "a -- b", "1st", "a.held", "名 😀"] {
+    for name in [
+        "two words",
+        r"a\')\n!new Box(\'b",
+        "a -- b",
+        "1st",
+        "a.held",
+        "名 😀",
+    ] {
         let mut notebook = Notebook::with("class Box attributes held : Set(Box) end");
         notebook.run(&format!("b := new Box('{name}'); b.held := Set{{b}}"));
-        let query = format!("Box.allInstances().held.useToId() = Bag{{'{name}'}} and Box.allInstances()->size() = 1");
-        assert_eq!(reopened(&mut notebook).result(&query), "true : Boolean", "{name}");
+        let query = format!(
+            "Box.allInstances().held.useToId() = Bag{{'{name}'}} and Box.allInstances()->size() = 1"
+        );
+        assert_eq!(
+            reopened(&mut notebook).result(&query),
+            "true : Boolean",
+            "{name}"
+        );
     }
 }
 
@@ -133,7 +183,10 @@ fn a_destroyed_object_is_saved_as_null() {
         "class Box attributes all : Sequence(Box) end
          a := new Box('a'); b := new Box; a.all := Sequence{b, a}; destroy b",
     );
-    assert_eq!(reopened(&mut notebook).result("a.all->append(b)"), "Sequence{null,a,null} : Sequence(Box)");
+    assert_eq!(
+        reopened(&mut notebook).result("a.all->append(b)"),
+        "Sequence{null,a,null} : Sequence(Box)"
+    );
 }
 
 #[test]
@@ -145,25 +198,43 @@ fn both_ordered_ends_keep_their_order() {
          delete (a, a) from R; insert (b, b) into R; insert (a, a) into R",
     );
     let orders = reopened(&mut notebook).result("Sequence{a.to, b.from}");
-    assert_eq!(orders, "Sequence{OrderedSet{c,b,a},OrderedSet{c,a,b}} : Sequence(OrderedSet(N))");
+    assert_eq!(
+        orders,
+        "Sequence{OrderedSet{c,b,a},OrderedSet{c,a,b}} : Sequence(OrderedSet(N))"
+    );
 }
 
 #[test]
 fn an_imported_model_is_saved_whole() {
     let folder = tempfile::tempdir().unwrap();
     let base = folder.path().join("base.use");
-    fs::write(&base, "model Base class Root attributes n : Integer init = 3 end").unwrap();
-    let mut notebook = Notebook::with(&format!("import Root from \"{}\"\nclass Leaf < Base#Root end", base.display()));
+    fs::write(
+        &base,
+        "model Base class Root attributes n : Integer init = 3 end",
+    )
+    .unwrap();
+    let mut notebook = Notebook::with(&format!(
+        "import Root from \"{}\"\nclass Leaf < Base#Root end",
+        base.display()
+    ));
     drop(folder);
-    assert_eq!(reopened(&mut notebook).result("l := new Leaf; l.n"), "3 : Integer");
+    assert_eq!(
+        reopened(&mut notebook).result("l := new Leaf; l.n"),
+        "3 : Integer"
+    );
 }
 
 #[test]
 fn it_says_what_use_cannot_read() {
     let folder = tempfile::tempdir().unwrap();
     let save = format!("%save {}", folder.path().join("s").display());
-    assert_mentions(&Notebook::with(THEATRE).run(&save).text(), &["%state", "USE does not read"]);
-    let plain = Notebook::with("class A attributes n : Integer end a := new A; a.n := 1").run(&save).text();
+    assert_mentions(
+        &Notebook::with(THEATRE).run(&save).text(),
+        &["%state", "USE does not read"],
+    );
+    let plain = Notebook::with("class A attributes n : Integer end a := new A; a.n := 1")
+        .run(&save)
+        .text();
     assert!(!plain.contains("USE"), "{plain}");
 }
 
@@ -173,10 +244,18 @@ fn if_one_file_cannot_be_written_the_other_is_left_alone() {
         let folder = tempfile::tempdir().unwrap();
         fs::create_dir(folder.path().join(blocked)).unwrap();
         fs::write(folder.path().join(kept), "earlier work").unwrap();
-        let said = Notebook::with("class A end").refusal(&format!("%save {}", folder.path().join("s").display()));
+        let said = Notebook::with("class A end")
+            .refusal(&format!("%save {}", folder.path().join("s").display()));
         assert_mentions(&said, &["cannot write", blocked]);
-        assert_eq!(fs::read_to_string(folder.path().join(kept)).unwrap(), "earlier work");
-        assert_eq!(fs::read_dir(&folder).unwrap().count(), 2, "a temporary file is left");
+        assert_eq!(
+            fs::read_to_string(folder.path().join(kept)).unwrap(),
+            "earlier work"
+        );
+        assert_eq!(
+            fs::read_dir(&folder).unwrap().count(),
+            2,
+            "a temporary file is left"
+        );
     }
 }
 

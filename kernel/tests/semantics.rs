@@ -17,7 +17,9 @@ impl Notebook {
     fn failure(&mut self, cell: &str) -> String {
         let mut seen = Transcript::default();
         let errors = self.workspace.execute(cell, &mut seen).expect_err(cell);
-        errors.iter().fold(seen.text(), |text, error| format!("{text}{}\n", words(error)))
+        errors.iter().fold(seen.text(), |text, error| {
+            format!("{text}{}\n", words(error))
+        })
     }
 }
 
@@ -30,7 +32,10 @@ fn markup(seen: &Transcript) -> String {
     seen.outputs.iter().map(of).collect()
 }
 
-const LAMPS: [&str; 2] = ["%%graph room\na: Lamp, Off; b: Lamp, Off", "%%rule on\nx: Lamp; del x: Off; new x: On"];
+const LAMPS: [&str; 2] = [
+    "%%graph room\na: Lamp, Off; b: Lamp, Off",
+    "%%rule on\nx: Lamp; del x: Off; new x: On",
+];
 
 const CHAIN: &str = "%%taal
 program chain { new Main().grow(2) }
@@ -45,11 +50,26 @@ endprogram";
 #[test]
 fn a_step_changes_the_graph_and_can_be_undone() {
     let mut notebook = Notebook::after(&LAMPS);
-    assert_eq!(notebook.result("%explore room on on"), "3 states, 2 transitions, 1 final");
-    assert_mentions(&notebook.run("%apply room on 2").text(), &["match 2 of 2", "On", "Off"]);
-    assert_mentions(&notebook.failure("%apply room on\n%apply room on"), &["`on` has 0 matches"]);
-    assert_eq!(notebook.result("%explore room on"), "2 states, 1 transition, 1 final");
-    assert_eq!(notebook.result("%undo\n%explore room on"), "3 states, 2 transitions, 1 final");
+    assert_eq!(
+        notebook.result("%explore room on on"),
+        "3 states, 2 transitions, 1 final"
+    );
+    assert_mentions(
+        &notebook.run("%apply room on 2").text(),
+        &["match 2 of 2", "On", "Off"],
+    );
+    assert_mentions(
+        &notebook.failure("%apply room on\n%apply room on"),
+        &["`on` has 0 matches"],
+    );
+    assert_eq!(
+        notebook.result("%explore room on"),
+        "2 states, 1 transition, 1 final"
+    );
+    assert_eq!(
+        notebook.result("%undo\n%explore room on"),
+        "3 states, 2 transitions, 1 final"
+    );
 }
 
 #[test]
@@ -58,9 +78,18 @@ fn a_state_is_drawn_with_a_shortest_way_to_it() {
     let seen = notebook.run("%explore room on --state final").text();
     assert_mentions(&seen, &["s2 is reached in 2 steps: on, on", "On"]);
     assert!(!seen.contains("Off"));
-    assert_mentions(&notebook.run("%explore room on --state s1").text(), &["in 1 step: on", "On", "Off"]);
-    assert_mentions(&notebook.failure("%explore room on --state 3"), &["from 0 to 2"]);
-    assert_mentions(&notebook.failure("%set states 2\n%explore room on --state final"), &["`states` limit"]);
+    assert_mentions(
+        &notebook.run("%explore room on --state s1").text(),
+        &["in 1 step: on", "On", "Off"],
+    );
+    assert_mentions(
+        &notebook.failure("%explore room on --state 3"),
+        &["from 0 to 2"],
+    );
+    assert_mentions(
+        &notebook.failure("%set states 2\n%explore room on --state final"),
+        &["`states` limit"],
+    );
 }
 
 #[test]
@@ -68,7 +97,10 @@ fn wrong_calls_say_what_was_expected() {
     let mut notebook = Notebook::after(&LAMPS);
     for (cell, message) in [
         ("%explore rooom on", "did you mean `room`?"),
-        ("%explore room", "usage: %explore [--state N|final] GRAPH RULE..."),
+        (
+            "%explore room",
+            "usage: %explore [--state N|final] GRAPH RULE...",
+        ),
         ("%apply room on x", "from 1 to 2"),
         ("%%graph\na", "expected one name"),
         ("%%rule r\na -b c", "expected `->`"),
@@ -87,7 +119,10 @@ fn wrong_calls_say_what_was_expected() {
 #[test]
 fn an_infinite_system_shows_what_it_has() {
     let mut notebook = Notebook::after(&["%%graph none\n", "%%rule more\nnew x", "%set states 5"]);
-    assert_mentions(&notebook.failure("%explore none more"), &["s4", "5 states, 4 transitions", "%set states 10"]);
+    assert_mentions(
+        &notebook.failure("%explore none more"),
+        &["s4", "5 states, 4 transitions", "%set states 10"],
+    );
 }
 
 #[test]
@@ -103,8 +138,14 @@ fn flattened_objects_are_an_instance_of_their_classes() {
         a.name := 'x; \\'y\\''; a.tags := Set{1.5}; d := new Driver('d')
         insert (t, b) into Pulls; insert (t, a) into Pulls; insert (d, t) into Shift";
     let mut notebook = Notebook::after(&[model, state]);
-    assert_mentions(&notebook.run("%flatten").text(), &["5 nodes", "Stock", "fuel = Fuel::oil", "orderNext", "spare"]);
-    assert_eq!(notebook.result("%typing objects"), "`objects` is an instance of the class model");
+    assert_mentions(
+        &notebook.run("%flatten").text(),
+        &["5 nodes", "Stock", "fuel = Fuel::oil", "orderNext", "spare"],
+    );
+    assert_eq!(
+        notebook.result("%typing objects"),
+        "`objects` is an instance of the class model"
+    );
     assert_mentions(
         &notebook.result("c := new Car('c')\n%flatten g\n%typing g"),
         &["not an instance", "rule 1", "`c` has 0 `train`"],
@@ -117,7 +158,10 @@ fn a_graph_is_exported_as_gxl_and_its_labels_stay_text() {
     assert!(!markup(&notebook.run("%%graph g\na: \"<b>\"; a -e-> c")).contains("<b>"));
     let path = folder.path().join("g.gxl");
     notebook.run(&format!("%export {}", path.display()));
-    assert_mentions(&std::fs::read_to_string(path).unwrap(), &["<string>&lt;b&gt;</string>", "from=\"n0\" to=\"n1\""]);
+    assert_mentions(
+        &std::fs::read_to_string(path).unwrap(),
+        &["<string>&lt;b&gt;</string>", "from=\"n0\" to=\"n1\""],
+    );
 }
 
 #[test]
@@ -126,32 +170,53 @@ fn every_stage_of_a_taal_program_can_be_seen() {
     let first = markup(&notebook.run(CHAIN));
     assert!(first == markup(&notebook.run("%taal trace")) && !first.contains("<i>"));
     for (cell, pieces) in [
-        ("%taal trace", &["3. CreateExp", "4. ObjectType-ascend", "OperImpl-param-last"][..]),
+        (
+            "%taal trace",
+            &[
+                "3. CreateExp",
+                "4. ObjectType-ascend",
+                "OperImpl-param-last",
+            ][..],
+        ),
         ("%taal heap", &["main1:Main", "next = link2"]),
         ("%taal syntax", &["Program", "superType → Link"]),
-        ("%taal flow Main.grow", &["while count.largerThan(0)", "flowTrue"]),
-        ("%taal step 3", &["applies CreateExp", "ConstrFrame", "init"]),
+        (
+            "%taal flow Main.grow",
+            &["while count.largerThan(0)", "flowTrue"],
+        ),
+        (
+            "%taal step 3",
+            &["applies CreateExp", "ConstrFrame", "init"],
+        ),
         ("%rule CreateExp", &["ConstrFrame"]),
         ("%rule CreateExp flow", &["flowIn"]),
     ] {
         assert_mentions(&notebook.run(cell).text(), pieces);
     }
     assert_mentions(&notebook.failure("%taal step 0"), &["from 1 to"]);
-    assert_mentions(&notebook.failure("%set states 200\n%taal states"), &["200 states", "PredicateNode-true"]);
+    assert_mentions(
+        &notebook.failure("%set states 200\n%taal states"),
+        &["200 states", "PredicateNode-true"],
+    );
 }
 
 #[test]
 fn the_heap_replaces_the_live_objects_until_undone() {
     let mut notebook = Notebook::after(&["class Old end", CHAIN, "%taal load", "%taal load"]);
-    assert_eq!(notebook.result("main1.next.next.note + Link.allInstances->size().toString()"), r"'<i>it\'s3' : String");
+    assert_eq!(
+        notebook.result("main1.next.next.note + Link.allInstances->size().toString()"),
+        r"'<i>it\'s3' : String"
+    );
     assert_eq!(notebook.result("link1.weight"), "-1.5 : Real");
-    assert_eq!(notebook.result("%undo\n%undo\nOld.allInstances->size()"), "0 : Integer");
+    assert_eq!(
+        notebook.result("%undo\n%undo\nOld.allInstances->size()"),
+        "0 : Integer"
+    );
 }
 
 #[test]
 fn names_that_ocl_has_taken_are_loaded_under_others() {
-    let program =
-        "%%taal\nprogram p { new OclAny() } class OclAny and: Integer := 4; size: OclAny := self; endclass endprogram";
+    let program = "%%taal\nprogram p { new OclAny() } class OclAny and: Integer := 4; size: OclAny := self; endclass endprogram";
     let mut notebook = Notebook::after(&[program]);
     assert_mentions(&notebook.run("%taal load").text(), &["loaded as `OclAny_`"]);
     assert_eq!(notebook.result("oclAny1.size.and"), "4 : Integer");
@@ -160,12 +225,24 @@ fn names_that_ocl_has_taken_are_loaded_under_others() {
 #[test]
 fn a_stopped_run_shows_its_trace_and_can_be_looked_into() {
     let mut notebook = Notebook::after(&["%set steps 3000"]);
-    let program =
-        |body| format!("%%taal\nprogram p {{ new A().go() }} class A a: A; go() {{ {body} }} endclass endprogram");
-    assert_mentions(&notebook.failure(&program("a.go();")), &["VarCallExp-attribute", "called on null", "\nA.go()\n"]);
-    assert_mentions(&notebook.failure(&program("while true do endwhile")), &["3000. ", "`steps` limit"]);
+    let program = |body| {
+        format!(
+            "%%taal\nprogram p {{ new A().go() }} class A a: A; go() {{ {body} }} endclass endprogram"
+        )
+    };
+    assert_mentions(
+        &notebook.failure(&program("a.go();")),
+        &["VarCallExp-attribute", "called on null", "\nA.go()\n"],
+    );
+    assert_mentions(
+        &notebook.failure(&program("while true do endwhile")),
+        &["3000. ", "`steps` limit"],
+    );
     assert_mentions(&notebook.result("%taal states"), &["1 final"]);
-    assert_mentions(&notebook.run("%taal trace").text(), &["stopped after 3000 steps", "3000. "]);
+    assert_mentions(
+        &notebook.run("%taal trace").text(),
+        &["stopped after 3000 steps", "3000. "],
+    );
 }
 
 #[test]
@@ -178,12 +255,23 @@ fn an_interrupted_run_replaces_the_one_before() {
         }
     }
     let interrupt = Interrupt::default();
-    let mut notebook = Notebook { workspace: Workspace::new(interrupt.clone()) };
+    let mut notebook = Notebook {
+        workspace: Workspace::new(interrupt.clone()),
+    };
     notebook.run(CHAIN);
-    let program = "%%taal\nprogram late { new A().go(1) } class A go(n: Integer := 2) {} endclass endprogram";
-    assert!(notebook.workspace.execute(program, &mut Impatient(interrupt.clone())).is_err());
+    let program =
+        "%%taal\nprogram late { new A().go(1) } class A go(n: Integer := 2) {} endclass endprogram";
+    assert!(
+        notebook
+            .workspace
+            .execute(program, &mut Impatient(interrupt.clone()))
+            .is_err()
+    );
     interrupt.clear();
-    assert_mentions(&notebook.run("%taal heap").text(), &["the run of late stopped", "no objects"]);
+    assert_mentions(
+        &notebook.run("%taal heap").text(),
+        &["the run of late stopped", "no objects"],
+    );
 }
 
 #[test]
@@ -191,7 +279,9 @@ fn a_taal_file_runs() {
     let (folder, mut seen) = (tempfile::tempdir().unwrap(), Transcript::default());
     let path = folder.path().join("chain.taal");
     std::fs::write(&path, CHAIN.replace("%%taal\n", "").replace('\n', "\r\n")).unwrap();
-    Workspace::default().open(path.to_str().unwrap(), &mut seen).unwrap();
+    Workspace::default()
+        .open(path.to_str().unwrap(), &mut seen)
+        .unwrap();
     assert_mentions(&seen.text(), &["chain finished", "link2:Link"]);
 }
 
@@ -201,19 +291,39 @@ fn instructions_are_projected_and_run() {
     let seen = notebook.run("%%lpps project\n+p{*; q; *}");
     assert_mentions(&seen.text(), &["LPNA:Wa", "+p{*3; q; 1*}"]);
     assert_eq!(seen.result().unwrap(), "-p; !; q; ##1");
-    assert_eq!(notebook.result("%%lpps relative\n+p{*; q; *}"), r"-p; !; q; \#3");
-    assert_eq!(notebook.result("%%lpps run p=true,false\n+p{*; q; *}"), "p; q; p");
-    assert_mentions(&notebook.failure("%%lpps run\np; ##1"), &["p; p; … and 400 more actions", "`steps` limit"]);
+    assert_eq!(
+        notebook.result("%%lpps relative\n+p{*; q; *}"),
+        r"-p; !; q; \#3"
+    );
+    assert_eq!(
+        notebook.result("%%lpps run p=true,false\n+p{*; q; *}"),
+        "p; q; p"
+    );
+    assert_mentions(
+        &notebook.failure("%%lpps run\np; ##1"),
+        &["p; p; … and 400 more actions", "`steps` limit"],
+    );
 }
 
 #[test]
 fn a_program_of_classes_ends_with_its_variables() {
     let mut notebook = Notebook::new();
-    let seen = notebook.run("%%hln M.go\nclass M { instancefields { F = 1 < 2; } go() { X = new M; } }");
-    assert!(seen.text().ends_with("X = r1:M\nX.F = 1\n"), "{}", seen.text());
+    let seen =
+        notebook.run("%%hln M.go\nclass M { instancefields { F = 1 < 2; } go() { X = new M; } }");
+    assert!(
+        seen.text().ends_with("X = r1:M\nX.F = 1\n"),
+        "{}",
+        seen.text()
+    );
     assert_mentions(&markup(&seen), &["fc(&lt;, 2)", "soil-player"]);
-    assert_eq!(notebook.result("%%hln M.go\nclass M { go() { X = 2 * -(9, +(1, 2)); } }"), "X = 12");
-    assert_eq!(notebook.result("%%iln M.go\n[M]; [go]; fc(3, 0); => X; end"), "X = 3");
+    assert_eq!(
+        notebook.result("%%hln M.go\nclass M { go() { X = 2 * -(9, +(1, 2)); } }"),
+        "X = 12"
+    );
+    assert_eq!(
+        notebook.result("%%iln M.go\n[M]; [go]; fc(3, 0); => X; end"),
+        "X = 3"
+    );
     assert_mentions(
         &notebook.failure("%%hln M.go\nclass M { go() { X = 1; X.go(); } }"),
         &["s.store(X)", "called on 1"],

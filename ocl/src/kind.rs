@@ -11,7 +11,13 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub(crate) const ALL: [Kind; 5] = [Kind::Set, Kind::Bag, Kind::Sequence, Kind::OrderedSet, Kind::Collection];
+    pub(crate) const ALL: [Kind; 5] = [
+        Kind::Set,
+        Kind::Bag,
+        Kind::Sequence,
+        Kind::OrderedSet,
+        Kind::Collection,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         ["Set", "Bag", "Sequence", "OrderedSet", "Collection"][self as usize]

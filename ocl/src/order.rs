@@ -81,28 +81,53 @@ impl<'a> Key<'a> {
             Value::Enum(literal) => Key::Name(literal.name.clone()),
             Value::Object(object) => Key::Name(store.name(*object)),
             Value::Collection(collection) => collection.bulk().descend(|| {
-                let mut keys: Vec<_> = collection.items().iter().map(|item| Key::of(item, store)).collect();
+                let mut keys: Vec<_> = collection
+                    .items()
+                    .iter()
+                    .map(|item| Key::of(item, store))
+                    .collect();
                 if !collection.kind().is_ordered() {
                     keys.sort();
                 }
                 Key::Parts(keys.len(), keys)
             }),
-            Value::Record(record) => {
-                record.bulk().descend(|| Key::Parts(0, record.parts().map(|(_, part)| Key::of(part, store)).collect()))
-            }
+            Value::Record(record) => record.bulk().descend(|| {
+                Key::Parts(
+                    0,
+                    record
+                        .parts()
+                        .map(|(_, part)| Key::of(part, store))
+                        .collect(),
+                )
+            }),
             _ => Number::of(value).map_or(Key::Null, Key::Number),
         }
     }
 }
 
 /// `items` in the order of their `keys`. Equal keys keep their order.
-pub(crate) fn sorted_by(items: &[Value], keys: &[Value], store: &Store, guard: &Guard) -> Outcome<Vec<Value>> {
+pub(crate) fn sorted_by(
+    items: &[Value],
+    keys: &[Value],
+    store: &Store,
+    guard: &Guard,
+) -> Outcome<Vec<Value>> {
     // Integers are the usual keys, and bare ones take a quarter of the room.
     if keys.iter().all(|key| matches!(key, Value::Integer(_))) {
-        let integers = keys.iter().map(|key| if let Value::Integer(integer) = key { *integer } else { 0 });
+        let integers = keys.iter().map(|key| {
+            if let Value::Integer(integer) = key {
+                *integer
+            } else {
+                0
+            }
+        });
         return merge_sorted(integers.zip(items), guard, Value::copy);
     }
-    merge_sorted(keys.iter().map(|key| Key::of(key, store)).zip(items), guard, Value::copy)
+    merge_sorted(
+        keys.iter().map(|key| Key::of(key, store)).zip(items),
+        guard,
+        Value::copy,
+    )
 }
 
 /// What `take` makes of each item, in the order of the keys.
@@ -125,7 +150,9 @@ fn merge_sorted<'a, K: Ord, T>(
             let mut merged = Vec::with_capacity(left.len() + right.len());
             for entry in left {
                 guard.poll()?;
-                merged.extend(std::iter::from_fn(|| right.next_if(|other| other.0 < entry.0)));
+                merged.extend(std::iter::from_fn(|| {
+                    right.next_if(|other| other.0 < entry.0)
+                }));
                 merged.push(entry);
             }
             merged.extend(right);
@@ -142,7 +169,12 @@ fn merge_sorted<'a, K: Ord, T>(
 }
 
 /// The first `count` of the sorted items, found without sorting the rest.
-pub(crate) fn least<'a>(items: &'a [Value], count: usize, store: &Store, guard: &Guard) -> Outcome<Vec<&'a Value>> {
+pub(crate) fn least<'a>(
+    items: &'a [Value],
+    count: usize,
+    store: &Store,
+    guard: &Guard,
+) -> Outcome<Vec<&'a Value>> {
     let mut least = Vec::new();
     for chunk in items.chunks(RUN.max(count)) {
         for item in chunk {
@@ -172,6 +204,9 @@ mod tests {
             assert!(found.into_iter().cloned().eq((0..count).map(Value::from)));
         }
         guard.interrupt.raise(Stop::User);
-        assert_eq!(least(&items, length, &store, &guard).unwrap_err().stop, Some(Stop::User));
+        assert_eq!(
+            least(&items, length, &store, &guard).unwrap_err().stop,
+            Some(Stop::User)
+        );
     }
 }

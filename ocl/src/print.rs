@@ -45,15 +45,30 @@ pub fn quote(text: &str) -> String {
 /// As Java prints a `double`.
 fn write_real(real: f64, text: &mut String) {
     let plain = real == 0.0 || (1e-3..1e7).contains(&real.abs());
-    let digits = if plain { format!("{real}") } else { format!("{real:E}") };
+    let digits = if plain {
+        format!("{real}")
+    } else {
+        format!("{real:E}")
+    };
     let (mantissa, exponent) = digits.split_at(digits.find('E').unwrap_or(digits.len()));
-    let _ = write!(text, "{mantissa}{}{exponent}", if mantissa.contains('.') { "" } else { ".0" });
+    let _ = write!(
+        text,
+        "{mantissa}{}{exponent}",
+        if mantissa.contains('.') { "" } else { ".0" }
+    );
 }
 
 impl<'a> Printer<'a> {
     pub fn new(model: &'a Model, store: &'a Store) -> Printer<'a> {
         static NEVER_STOPS: LazyLock<Guard> = LazyLock::new(Guard::default);
-        Printer { model, store, room: usize::MAX, as_source: false, typable: false, guard: &NEVER_STOPS }
+        Printer {
+            model,
+            store,
+            room: usize::MAX,
+            as_source: false,
+            typable: false,
+            guard: &NEVER_STOPS,
+        }
     }
 
     /// Leaves out elements once `guard` is interrupted. Poll it afterwards, to learn whether the result is whole.
@@ -68,12 +83,18 @@ impl<'a> Printer<'a> {
 
     /// Writes an object whose name is no word as an expression that finds it.
     pub fn typable(self) -> Printer<'a> {
-        Printer { typable: true, ..self }
+        Printer {
+            typable: true,
+            ..self
+        }
     }
 
     /// Writes expressions that give the same value whatever the variables are, and keeps the order of sets.
     pub fn as_source(self) -> Printer<'a> {
-        Printer { as_source: true, ..self }
+        Printer {
+            as_source: true,
+            ..self
+        }
     }
 
     pub fn show(&self, value: &Value) -> String {
@@ -83,7 +104,11 @@ impl<'a> Printer<'a> {
     }
 
     pub fn list(&self, values: impl IntoIterator<Item = impl Into<Value>>) -> String {
-        values.into_iter().map(|value| self.show(&value.into())).collect::<Vec<_>>().join(", ")
+        values
+            .into_iter()
+            .map(|value| self.show(&value.into()))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// The first `most` elements of a value, in the order they print.
@@ -106,14 +131,21 @@ impl<'a> Printer<'a> {
             Value::Real(real) => write_real(*real, text),
             Value::String(string) if string.len() > self.room => {
                 let (kept, rest) = string.split_at(string.floor_char_boundary(self.room));
-                let _ = write!(text, "{} ... {} more characters", quote(kept), rest.chars().count());
+                let _ = write!(
+                    text,
+                    "{} ... {} more characters",
+                    quote(kept),
+                    rest.chars().count()
+                );
             }
             Value::String(string) => text.push_str(&quote(string)),
-            Value::Enum(literal) => _ = write!(text, "{}::{}", self.model[literal.owner].name, literal.name),
-            Value::Object(object) => self.write_object(*object, text),
-            Value::Collection(collection) => {
-                collection.bulk().descend(|| self.write_collection(value, collection, text))
+            Value::Enum(literal) => {
+                _ = write!(text, "{}::{}", self.model[literal.owner].name, literal.name)
             }
+            Value::Object(object) => self.write_object(*object, text),
+            Value::Collection(collection) => collection
+                .bulk()
+                .descend(|| self.write_collection(value, collection, text)),
             Value::Record(record) => record.bulk().descend(|| self.write_record(record, text)),
             Value::Type(ty) => text.push_str(&self.model.show(ty)),
         }
@@ -124,7 +156,12 @@ impl<'a> Printer<'a> {
         let _ = match (self.as_source, is_name(&name)) {
             (false, is_word) if is_word || !self.typable => write!(text, "{name}"),
             (true, true) => write!(text, "@{name}"),
-            _ => write!(text, "{}.byUseId({})", self.model[object.class].name, quote(&name)),
+            _ => write!(
+                text,
+                "{}.byUseId({})",
+                self.model[object.class].name,
+                quote(&name)
+            ),
         };
     }
 
@@ -143,25 +180,44 @@ impl<'a> Printer<'a> {
             written += 1;
         }
         if written < items.len() {
-            let _ = write!(text, "{}... {} more", if written > 0 { ", " } else { "" }, items.len() - written);
+            let _ = write!(
+                text,
+                "{}... {} more",
+                if written > 0 { ", " } else { "" },
+                items.len() - written
+            );
         }
         text.push('}');
     }
 
     fn write_record(&self, record: &Record, text: &mut String) {
-        let classifier = record.shape().classifier.map(|id| (self.model.type_of(id), &self.model[id]));
+        let classifier = record
+            .shape()
+            .classifier
+            .map(|id| (self.model.type_of(id), &self.model[id]));
         let (name, separator) = match classifier {
             None => ("Tuple", ","),
             Some((Type::Link(_), association)) => {
-                for participant in &record.values()[..association.ends.len().min(record.values().len())] {
+                for participant in
+                    &record.values()[..association.ends.len().min(record.values().len())]
+                {
                     self.write(participant, text);
                     text.push('_');
                 }
                 return text.push_str(&association.name);
             }
             Some((_, data_type)) if self.as_source && !data_type.constructor.is_empty() => {
-                let slot = |attribute| data_type.attributes.iter().position(|other| other == attribute);
-                let arguments = data_type.constructor.iter().filter_map(slot).map(|slot| record.values()[slot].clone());
+                let slot = |attribute| {
+                    data_type
+                        .attributes
+                        .iter()
+                        .position(|other| other == attribute)
+                };
+                let arguments = data_type
+                    .constructor
+                    .iter()
+                    .filter_map(slot)
+                    .map(|slot| record.values()[slot].clone());
                 return text.push_str(&format!("{}({})", data_type.name, self.list(arguments)));
             }
             Some((_, data_type)) => (data_type.name.as_str(), ", "),

@@ -145,7 +145,15 @@ pub struct Checked {
 
 impl Expr {
     pub(crate) fn new(op: Op, args: Vec<Expr>, ty: Type, span: Span) -> Expr {
-        Expr { op, args, ty, span, implicit: false, coerced: None, pre: false }
+        Expr {
+            op,
+            args,
+            ty,
+            span,
+            implicit: false,
+            coerced: None,
+            pre: false,
+        }
     }
 
     /// Stands for something that has an error.
@@ -158,7 +166,10 @@ impl Expr {
     }
 
     pub(crate) fn implied(self) -> Expr {
-        Expr { implicit: true, ..self }
+        Expr {
+            implicit: true,
+            ..self
+        }
     }
 
     /// Notes that its place asks for a `wanted`, to which it conforms.
@@ -179,7 +190,11 @@ impl Expr {
 
     /// The slot, if this is a variable.
     pub fn slot(&self) -> Option<usize> {
-        if let Op::Local(local) = &self.op { Some(local.slot) } else { None }
+        if let Op::Local(local) = &self.op {
+            Some(local.slot)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn is_call_of(&self, name: &str) -> bool {
@@ -202,13 +217,22 @@ impl Expr {
     }
 
     pub(crate) fn is_repeatable_itself(&self) -> bool {
-        !matches!(self.op, Op::Apply(..) | Op::Library(Entry { random: true, .. }))
+        !matches!(
+            self.op,
+            Op::Apply(..) | Op::Library(Entry { random: true, .. })
+        )
     }
 }
 
 impl Clone for Expr {
     fn clone(&self) -> Expr {
         let (op, args) = (self.op.clone(), deeper(|| self.args.clone()));
-        Expr { op, args, ty: self.ty.clone(), coerced: self.coerced.clone(), ..*self }
+        Expr {
+            op,
+            args,
+            ty: self.ty.clone(),
+            coerced: self.coerced.clone(),
+            ..*self
+        }
     }
 }

@@ -23,6 +23,7 @@ pub use constraints::{Finding, Invariant, Verdict};
 pub use host::{Host, Moment};
 pub use runtime::{CallLog, Event, State, StateMachine, Transition};
 pub use session::{
-    Answer, Completion, Errors, Feedback, OuterCell, Reply, Restart, Run, Saved, Savepoint, Session, Settings, Subject,
+    Answer, Completion, Errors, Feedback, OuterCell, Reply, Restart, Run, Saved, Savepoint,
+    Session, Settings, Subject,
 };
 pub use syntax::{Cell, Command, Declaration, Item, Magic, Script, Statement, typed_in_transcript};

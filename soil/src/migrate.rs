@@ -25,13 +25,23 @@ pub(crate) struct Loss {
 
 impl Loss {
     pub(crate) fn warning(&self) -> Diagnostic {
-        let Loss { what, count, examples } = self;
-        Diagnostic::warning(format!("the new model has no place for these {what}: {}", first_of(examples, *count)))
+        let Loss {
+            what,
+            count,
+            examples,
+        } = self;
+        Diagnostic::warning(format!(
+            "the new model has no place for these {what}: {}",
+            first_of(examples, *count)
+        ))
     }
 }
 
 /// The id in `new` of each classifier of `old`, unless all keep theirs.
-pub(crate) fn successors(old: &Definitions, new: &Definitions) -> Option<Vec<Option<ClassifierId>>> {
+pub(crate) fn successors(
+    old: &Definitions,
+    new: &Definitions,
+) -> Option<Vec<Option<ClassifierId>>> {
     let (old, new) = (&old.catalogue.keys, &new.catalogue.keys);
     (!new.starts_with(old)).then(|| {
         let ids: FxHashMap<_, _> = new.iter().zip((0..).map(ClassifierId::new)).collect();
@@ -51,7 +61,14 @@ pub(crate) fn migrate(
     world.store.adopt_names(old_model);
     let renumbered = successors(old, new).map(|ids| world.store.renumber(old_model, &ids, count));
     let old = renumbered.as_ref().unwrap_or(old_model);
-    Migration { old, world, behaviour: &new.behaviour, machine, losses: BTreeMap::new() }.run()
+    Migration {
+        old,
+        world,
+        behaviour: &new.behaviour,
+        machine,
+        losses: BTreeMap::new(),
+    }
+    .run()
 }
 
 struct Migration<'a> {
@@ -66,10 +83,25 @@ struct Migration<'a> {
 /// What decides how the state is stored and whether it fits. While this stays the same, nothing needs moving.
 pub(crate) fn layout(model: &Model, id: ClassifierId) -> impl PartialEq {
     let it = &model[id];
-    let attributes: Vec<_> =
-        it.attributes.iter().map(|&id| (&model[id].name, &model[id].ty, &model[id].kind)).collect();
-    let ends: Vec<_> = it.ends.iter().map(|end| (end.class, &end.role, &end.qualifiers)).collect();
-    (it.nature, it.is_abstract, &it.ancestors, &it.literals, attributes, ends, it.is_computed())
+    let attributes: Vec<_> = it
+        .attributes
+        .iter()
+        .map(|&id| (&model[id].name, &model[id].ty, &model[id].kind))
+        .collect();
+    let ends: Vec<_> = it
+        .ends
+        .iter()
+        .map(|end| (end.class, &end.role, &end.qualifiers))
+        .collect();
+    (
+        it.nature,
+        it.is_abstract,
+        &it.ancestors,
+        &it.literals,
+        attributes,
+        ends,
+        it.is_computed(),
+    )
 }
 
 fn fits(model: &Model, ty: &Type, value: &Value) -> bool {
@@ -78,34 +110,59 @@ fn fits(model: &Model, ty: &Type, value: &Value) -> bool {
 
 impl Migration<'_> {
     fn drop_one(&mut self, what: String, which: impl FnOnce(&World) -> String) {
-        let loss = self.losses.entry(what).or_insert_with_key(|what| Loss { what: what.clone(), ..Loss::default() });
+        let loss = self.losses.entry(what).or_insert_with_key(|what| Loss {
+            what: what.clone(),
+            ..Loss::default()
+        });
         loss.count += 1;
-        loss.examples.extend((loss.examples.len() < EXAMPLES).then(|| which(self.world)));
+        loss.examples
+            .extend((loss.examples.len() < EXAMPLES).then(|| which(self.world)));
     }
 
     fn run(mut self) -> Outcome<Vec<Loss>> {
         let program = self.world.program.clone();
         let (old, new) = (self.old, &program.model);
         self.world.store.adopt_names(new);
-        let existed = |id: &ClassifierId| old.classifiers.get(id.index()).is_some_and(|it| !it.name.is_empty());
+        let existed = |id: &ClassifierId| {
+            old.classifiers
+                .get(id.index())
+                .is_some_and(|it| !it.name.is_empty())
+        };
         for id in new.ids().filter(|id| !existed(id)) {
-            self.world.store.lay_out(id, &vec![None; new[id].attributes.len()]);
+            self.world
+                .store
+                .lay_out(id, &vec![None; new[id].attributes.len()]);
             self.world.store.renew_ends(new, id);
         }
-        let changed: Vec<_> = new.ids().filter(existed).filter(|&id| layout(old, id) != layout(new, id)).collect();
-        let removed: Vec<_> = old.ids().skip(new.classifiers.len()).filter(existed).collect();
+        let changed: Vec<_> = new
+            .ids()
+            .filter(existed)
+            .filter(|&id| layout(old, id) != layout(new, id))
+            .collect();
+        let removed: Vec<_> = old
+            .ids()
+            .skip(new.classifiers.len())
+            .filter(existed)
+            .collect();
         if changed.is_empty() && removed.is_empty() {
             return Ok(Vec::new());
         }
         for id in removed {
             self.drop_classifier(id)?;
         }
-        let fresh: Vec<_> = changed.iter().map(|&id| (id, self.lay_out(id, new))).collect();
-        let kept: Vec<_> = changed.iter().filter_map(|&id| Some((id, self.take_links(id, new)?))).collect();
-        for &id in changed
+        let fresh: Vec<_> = changed
             .iter()
-            .filter(|&&id| !new[id].has_objects() || new[id].is_abstract || new[id].has_links() != old[id].has_links())
-        {
+            .map(|&id| (id, self.lay_out(id, new)))
+            .collect();
+        let kept: Vec<_> = changed
+            .iter()
+            .filter_map(|&id| Some((id, self.take_links(id, new)?)))
+            .collect();
+        for &id in changed.iter().filter(|&&id| {
+            !new[id].has_objects()
+                || new[id].is_abstract
+                || new[id].has_links() != old[id].has_links()
+        }) {
             self.drop_objects(id)?;
         }
         for (association, links) in kept {
@@ -132,7 +189,9 @@ impl Migration<'_> {
     fn drop_objects(&mut self, class: ClassifierId) -> Outcome<()> {
         for object in self.world.store.objects(class).collect::<Vec<_>>() {
             self.machine.guard.poll()?;
-            self.drop_one(format!("objects of {}", self.old[class].name), |world| world.store.name(object).into());
+            self.drop_one(format!("objects of {}", self.old[class].name), |world| {
+                world.store.name(object).into()
+            });
             self.world.store.destroy(object);
         }
         Ok(())
@@ -141,12 +200,26 @@ impl Migration<'_> {
     /// Moves the values of a class to their new slots, by name. Gives the slots that are new.
     fn lay_out(&mut self, class: ClassifierId, new: &Model) -> Vec<usize> {
         let key = |model: &Model, id: &soil_ocl::model::AttributeId| {
-            (model[*id].name.clone(), std::mem::discriminant(&model[*id].kind))
+            (
+                model[*id].name.clone(),
+                std::mem::discriminant(&model[*id].kind),
+            )
         };
-        let old_keys: Vec<_> = self.old[class].attributes.iter().map(|id| key(self.old, id)).collect();
-        let sources: Vec<_> =
-            new[class].attributes.iter().map(|id| old_keys.iter().position(|it| *it == key(new, id))).collect();
-        for (slot, id) in self.old.visible_attributes(class).filter(|(slot, _)| !sources.contains(&Some(*slot))) {
+        let old_keys: Vec<_> = self.old[class]
+            .attributes
+            .iter()
+            .map(|id| key(self.old, id))
+            .collect();
+        let sources: Vec<_> = new[class]
+            .attributes
+            .iter()
+            .map(|id| old_keys.iter().position(|it| *it == key(new, id)))
+            .collect();
+        for (slot, id) in self
+            .old
+            .visible_attributes(class)
+            .filter(|(slot, _)| !sources.contains(&Some(*slot)))
+        {
             for object in self
                 .world
                 .store
@@ -160,13 +233,23 @@ impl Migration<'_> {
         if !sources.iter().copied().eq((0..old_keys.len()).map(Some)) {
             self.world.store.lay_out(class, &sources);
         }
-        (0..sources.len()).filter(|&slot| sources[slot].is_none()).collect()
+        (0..sources.len())
+            .filter(|&slot| sources[slot].is_none())
+            .collect()
     }
 
     fn drop_value(&mut self, object: ObjectId, slot: usize, attribute: &str) {
-        let (old, what) = (self.old, format!("values of {}::{attribute}", self.world.model()[object.class].name));
+        let (old, what) = (
+            self.old,
+            format!(
+                "values of {}::{attribute}",
+                self.world.model()[object.class].name
+            ),
+        );
         self.drop_one(what, |world| {
-            let value = soil_ocl::Printer::new(old, &world.store).within(40).show(&world.store.get(object, slot));
+            let value = soil_ocl::Printer::new(old, &world.store)
+                .within(40)
+                .show(&world.store.get(object, slot));
             format!("{}.{attribute} = {value}", world.store.name(object))
         });
     }
@@ -174,28 +257,45 @@ impl Migration<'_> {
     /// Empties an association whose links are stored differently now, and gives what it held.
     fn take_links(&mut self, id: ClassifierId, new: &Model) -> Option<Vec<Link>> {
         let shape = |model: &Model| {
-            let ends: Vec<_> =
-                model[id].ends.iter().map(|end| (end.role.clone(), end.class, end.qualifiers.len())).collect();
+            let ends: Vec<_> = model[id]
+                .ends
+                .iter()
+                .map(|end| (end.role.clone(), end.class, end.qualifiers.len()))
+                .collect();
             (ends, model[id].has_objects(), model[id].is_computed())
         };
         (shape(self.old) != shape(new)).then(|| {
             let store = &mut self.world.store;
-            let links = store.links_of(id).map(|link| store.describe(link)).collect();
+            let links = store
+                .links_of(id)
+                .map(|link| store.describe(link))
+                .collect();
             store.renew_ends(new, id);
             links
         })
     }
 
-    fn restore_links(&mut self, association: ClassifierId, links: Vec<Link>, new: &Model) -> Outcome<()> {
+    fn restore_links(
+        &mut self,
+        association: ClassifierId,
+        links: Vec<Link>,
+        new: &Model,
+    ) -> Outcome<()> {
         let (was, now) = (&self.old[association].ends, &new[association]);
         // Ends that were merely written in another order are matched by their roles.
-        let by_role: Option<Vec<_>> =
-            now.ends.iter().map(|end| was.iter().position(|it| it.role == end.role)).collect();
+        let by_role: Option<Vec<_>> = now
+            .ends
+            .iter()
+            .map(|end| was.iter().position(|it| it.role == end.role))
+            .collect();
         let order = by_role
             .filter(|order| (0..was.len()).all(|end| order.contains(&end)))
             .unwrap_or_else(|| (0..was.len()).collect());
         let same_keys = order.len() == now.ends.len()
-            && order.iter().zip(&now.ends).all(|(&at, end)| was[at].qualifiers.len() == end.qualifiers.len());
+            && order
+                .iter()
+                .zip(&now.ends)
+                .all(|(&at, end)| was[at].qualifiers.len() == end.qualifiers.len());
         for link in links {
             self.machine.guard.poll()?;
             if !same_keys || now.is_computed() {
@@ -209,19 +309,34 @@ impl Migration<'_> {
                     .take(was[end].qualifiers.len())
             };
             let objects: Vec<_> = order.iter().map(|&end| link.objects[end]).collect();
-            let keys: Vec<_> = order.iter().flat_map(|&end| keys_of(end)).cloned().collect();
+            let keys: Vec<_> = order
+                .iter()
+                .flat_map(|&end| keys_of(end))
+                .cloned()
+                .collect();
             let store = &mut self.world.store;
-            let made =
-                (now.has_objects() && link.object.is_none()).then(|| store.create(association, None)).transpose()?;
-            store.link(association, &objects, &keys, link.object.filter(|_| now.has_objects()).or(made))?;
+            let made = (now.has_objects() && link.object.is_none())
+                .then(|| store.create(association, None))
+                .transpose()?;
+            store.link(
+                association,
+                &objects,
+                &keys,
+                link.object.filter(|_| now.has_objects()).or(made),
+            )?;
         }
         Ok(())
     }
 
     fn drop_link(&mut self, association: ClassifierId, link: &Link) {
         let what = format!("links of {}", self.old[association].name);
-        self.drop_one(what, |world| format!("({})", world.printer().list(link.objects.iter().copied())));
-        if let Some(object) = link.object.filter(|&object| self.world.store.is_alive(object)) {
+        self.drop_one(what, |world| {
+            format!("({})", world.printer().list(link.objects.iter().copied()))
+        });
+        if let Some(object) = link
+            .object
+            .filter(|&object| self.world.store.is_alive(object))
+        {
             self.world.store.destroy(object);
         }
     }
@@ -230,22 +345,26 @@ impl Migration<'_> {
     fn drop_misfit_links(&mut self, new: &Model) -> Outcome<()> {
         loop {
             let (store, mut misfits) = (&self.world.store, Vec::new());
-            for id in new.ids().flat_map(|association| store.links_of(association)) {
+            for id in new
+                .ids()
+                .flat_map(|association| store.links_of(association))
+            {
                 self.machine.guard.poll()?;
                 let (link, ends) = (store.describe(id), &new[id.association].ends);
-                let objects_fit = link
-                    .objects
-                    .iter()
-                    .zip(ends)
-                    .all(|(&it, end)| store.is_alive(it) && new.is_kind_of(it.class, end.class));
+                let objects_fit =
+                    link.objects.iter().zip(ends).all(|(&it, end)| {
+                        store.is_alive(it) && new.is_kind_of(it.class, end.class)
+                    });
                 let keys_fit = link
                     .keys
                     .iter()
                     .zip(ends.iter().flat_map(|end| &end.qualifiers))
                     .all(|(key, (_, ty))| fits(new, ty, key));
                 misfits.extend(
-                    (!objects_fit || !keys_fit || link.object.is_some_and(|it| !store.is_alive(it)))
-                        .then_some((id, link)),
+                    (!objects_fit
+                        || !keys_fit
+                        || link.object.is_some_and(|it| !store.is_alive(it)))
+                    .then_some((id, link)),
                 );
             }
             if misfits.is_empty() {
@@ -260,11 +379,16 @@ impl Migration<'_> {
 
     fn drop_misfit_values(&mut self, new: &Model) -> Outcome<()> {
         for class in new.ids() {
-            for (slot, id) in new.visible_attributes(class).filter(|(_, id)| new[*id].kind == AttributeKind::Stored) {
+            for (slot, id) in new
+                .visible_attributes(class)
+                .filter(|(_, id)| new[*id].kind == AttributeKind::Stored)
+            {
                 self.machine.guard.poll()?;
                 let store = &self.world.store;
-                for object in
-                    store.objects(class).filter(|&it| !fits(new, &new[id].ty, &store.get(it, slot))).collect::<Vec<_>>()
+                for object in store
+                    .objects(class)
+                    .filter(|&it| !fits(new, &new[id].ty, &store.get(it, slot)))
+                    .collect::<Vec<_>>()
                 {
                     self.drop_value(object, slot, &new[id].name);
                     self.world.store.set(object, slot, Value::Null);
@@ -278,7 +402,8 @@ impl Migration<'_> {
         let store = &self.world.store;
         let is_kept = |Binding { ty, value }: &Binding| {
             let retyped = |ty: &Type| {
-                ty.classifier().is_some_and(|id| id.index() >= new.classifiers.len() || new.type_of(id) != *ty)
+                ty.classifier()
+                    .is_some_and(|id| id.index() >= new.classifiers.len() || new.type_of(id) != *ty)
             };
             !ty.mentions(&mut |ty| retyped(ty)) && fits(new, ty, &store.living(value))
         };
@@ -298,13 +423,17 @@ impl Migration<'_> {
         for object in self.world.store.objects(class).collect::<Vec<_>>() {
             self.machine.guard.poll()?;
             for &slot in slots {
-                if let Some(initial) = &self.behaviour.initial_values[new[class].attributes[slot].index()] {
+                if let Some(initial) =
+                    &self.behaviour.initial_values[new[class].attributes[slot].index()]
+                {
                     let value = initial.call(self.machine, self.world, [object.into()])?;
                     self.world.store.set(object, slot, value);
                 }
             }
             for machine in &self.behaviour.machines {
-                if machine.governs(self.world, object) && machine.state_of(self.world, object).is_none() {
+                if machine.governs(self.world, object)
+                    && machine.state_of(self.world, object).is_none()
+                {
                     machine.move_to(self.world, object, machine.start());
                 }
             }

@@ -16,6 +16,10 @@ pub(crate) fn first_of(shown: &[String], count: usize) -> String {
 /// The first names in backticks, and how many follow.
 pub(crate) fn quoted(names: impl IntoIterator<Item = String>, most: usize) -> String {
     let mut names = names.into_iter();
-    let shown: Vec<_> = names.by_ref().take(most).map(|name| format!("`{name}`")).collect();
+    let shown: Vec<_> = names
+        .by_ref()
+        .take(most)
+        .map(|name| format!("`{name}`"))
+        .collect();
     first_of(&shown, shown.len() + names.count())
 }

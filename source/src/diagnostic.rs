@@ -91,7 +91,11 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean" when one of `known` is close to `name`.
-    pub fn suggest<S: AsRef<str>>(self, name: &str, known: impl IntoIterator<Item = S>) -> Diagnostic {
+    pub fn suggest<S: AsRef<str>>(
+        self,
+        name: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Diagnostic {
         match nearest(name, known) {
             Some(near) => self.hint(format!("did you mean `{}`?", near.as_ref())),
             None => self,

@@ -34,7 +34,9 @@ impl Interrupt {
 
     /// Lowers the flag only if it was raised for this reason.
     pub fn withdraw(&self, why: Stop) {
-        let _ = self.0.compare_exchange(why as u8, 0, Ordering::Relaxed, Ordering::Relaxed);
+        let _ = self
+            .0
+            .compare_exchange(why as u8, 0, Ordering::Relaxed, Ordering::Relaxed);
     }
 
     #[inline]
@@ -80,7 +82,11 @@ impl Guard {
 /// Runs one level of a recursion, growing the stack first if it is nearly full.
 #[inline]
 pub fn deeper<R>(level: impl FnOnce() -> R) -> R {
-    if is_stack_low() { on_new_segment(level) } else { level() }
+    if is_stack_low() {
+        on_new_segment(level)
+    } else {
+        level()
+    }
 }
 
 #[cold]
@@ -127,6 +133,12 @@ mod tests {
         let mut limits = Limits::default();
         limits.set(Limit::Depth, 10);
         assert!(limits.check(Limit::Depth, 10).is_ok());
-        assert!(limits.check(Limit::Depth, 11).unwrap_err().to_string().contains("%set depth 20"));
+        assert!(
+            limits
+                .check(Limit::Depth, 11)
+                .unwrap_err()
+                .to_string()
+                .contains("%set depth 20")
+        );
     }
 }

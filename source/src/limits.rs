@@ -61,7 +61,11 @@ impl Limits {
     /// Refuses an `amount` above the limit.
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<(), Diagnostic> {
-        if amount > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+        if amount > self.get(limit) {
+            Err(self.exceeded(limit))
+        } else {
+            Ok(())
+        }
     }
 
     /// Refuses `bytes` in use that are past the memory limit. Even there, work that began with `at_start` in use may
@@ -69,14 +73,27 @@ impl Limits {
     #[inline]
     pub fn check_memory(&self, bytes: usize, at_start: usize) -> Result<(), Diagnostic> {
         const SLACK: usize = 32 << 20;
-        self.check(Limit::Memory, if bytes > at_start + SLACK { bytes.div_ceil(1 << 20) } else { 0 })
+        self.check(
+            Limit::Memory,
+            if bytes > at_start + SLACK {
+                bytes.div_ceil(1 << 20)
+            } else {
+                0
+            },
+        )
     }
 
     /// The refusal, which names the limit and says how to raise it.
     #[cold]
     pub fn exceeded(&self, limit: Limit) -> Diagnostic {
         let (name, value) = (limit.name(), self.get(limit));
-        Diagnostic::error(format!("the `{name}` limit is reached: more than {value} {}", limit.unit()))
-            .hint(format!("if this is intended, raise it with `%set {name} {}`", value.saturating_mul(2)))
+        Diagnostic::error(format!(
+            "the `{name}` limit is reached: more than {value} {}",
+            limit.unit()
+        ))
+        .hint(format!(
+            "if this is intended, raise it with `%set {name} {}`",
+            value.saturating_mul(2)
+        ))
     }
 }

@@ -26,5 +26,7 @@ pub fn count_memory(bytes: isize) {
 
 /// The bytes in use: exact for this thread, and within 32 KiB for each other.
 pub fn counted_memory() -> usize {
-    (COUNTED.load(Ordering::Relaxed) + PENDING.get()).max(0).unsigned_abs()
+    (COUNTED.load(Ordering::Relaxed) + PENDING.get())
+        .max(0)
+        .unsigned_abs()
 }

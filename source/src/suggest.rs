@@ -6,7 +6,11 @@ use unicode_normalization::UnicodeNormalization;
 pub fn nearest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     // A name that was pasted from a PDF may have ligatures.
     let plain = |text: &str| -> String {
-        if text.is_ascii() { text.to_lowercase() } else { text.nfkc().collect::<String>().to_lowercase() }
+        if text.is_ascii() {
+            text.to_lowercase()
+        } else {
+            text.nfkc().collect::<String>().to_lowercase()
+        }
     };
     let wanted = plain(name);
     let length = wanted.chars().count();
@@ -14,8 +18,15 @@ pub fn nearest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) ->
     known
         .into_iter()
         .filter(|candidate| length <= 100 && candidate.as_ref() != name)
-        .filter(|candidate| !candidate.as_ref().is_ascii() || candidate.as_ref().len().abs_diff(length) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&wanted, &plain(candidate.as_ref())), candidate))
+        .filter(|candidate| {
+            !candidate.as_ref().is_ascii() || candidate.as_ref().len().abs_diff(length) <= allowed
+        })
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&wanted, &plain(candidate.as_ref())),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, candidate)| candidate)

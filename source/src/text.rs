@@ -14,12 +14,18 @@ pub struct Span {
 impl Span {
     pub fn new(start: usize, end: usize) -> Span {
         let clamp = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
-        Span { start: clamp(start), end: clamp(end) }
+        Span {
+            start: clamp(start),
+            end: clamp(end),
+        }
     }
 
     /// The smallest span that covers both.
     pub fn to(self, other: Span) -> Span {
-        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Span {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -43,7 +49,11 @@ struct Text {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
-        Source(Arc::new(Text { name: name.into(), text: text.into(), line_starts: OnceLock::new() }))
+        Source(Arc::new(Text {
+            name: name.into(),
+            text: text.into(),
+            line_starts: OnceLock::new(),
+        }))
     }
 
     pub fn name(&self) -> &str {
@@ -72,7 +82,10 @@ impl Source {
     }
 
     pub fn at(&self, span: Span) -> Location {
-        Location { source: self.clone(), span }
+        Location {
+            source: self.clone(),
+            span,
+        }
     }
 
     /// The line that holds a byte offset, counted from 1.
@@ -83,13 +96,27 @@ impl Source {
     /// The span of a line, counted from 1, without its line break.
     pub fn line_span(&self, line: usize) -> Span {
         let (starts, length) = (self.line_starts(), self.text().len());
-        let start = starts.get(line.saturating_sub(1)).copied().unwrap_or(length);
-        Span::new(start, starts.get(line).map_or(length, |next| next.saturating_sub(1).max(start)))
+        let start = starts
+            .get(line.saturating_sub(1))
+            .copied()
+            .unwrap_or(length);
+        Span::new(
+            start,
+            starts
+                .get(line)
+                .map_or(length, |next| next.saturating_sub(1).max(start)),
+        )
     }
 
     fn line_starts(&self) -> &[usize] {
         self.0.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text().match_indices('\n').map(|(offset, _)| offset + 1)).collect()
+            std::iter::once(0)
+                .chain(
+                    self.text()
+                        .match_indices('\n')
+                        .map(|(offset, _)| offset + 1),
+                )
+                .collect()
         })
     }
 }

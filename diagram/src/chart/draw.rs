@@ -37,25 +37,38 @@ pub(super) fn draw(chart: &Chart, figure: &Figure) -> (String, Size) {
     let top = draw_heading(&mut canvas, chart, figure);
     // Bars lie down when their names would not fit side by side.
     let lying = match &figure.form {
-        Form::Bars(names) if (widest(names) + 8.0) * names.len() as f64 > AREA.width - 90.0 => Some(names.len()),
+        Form::Bars(names) if (widest(names) + 8.0) * names.len() as f64 > AREA.width - 90.0 => {
+            Some(names.len())
+        }
         _ => None,
     };
-    let height = lying.map_or(AREA.height, |bars| 70.0 + bars as f64 * (12.0 + 8.0 * figure.series.len() as f64));
+    let height = lying.map_or(AREA.height, |bars| {
+        70.0 + bars as f64 * (12.0 + 8.0 * figure.series.len() as f64)
+    });
     let sheet = size(AREA.width, top + height);
 
     let (mut svg, mut notes) = (String::new(), figure.notes.clone());
     if let Err(error) = plot(&mut svg, chart, figure, sheet, top, lying.is_some()) {
-        notes.push(format!("the chart could not be drawn: {}", clip(&error.to_string(), 60)));
+        notes.push(format!(
+            "the chart could not be drawn: {}",
+            clip(&error.to_string(), 60)
+        ));
     }
     // plotters sets each label on a line of its own, and the breaks must not count as text.
-    let elements = svg.split_once('>').and_then(|(_, rest)| rest.rsplit_once("</svg>")).map_or("", |(inner, _)| inner);
+    let elements = svg
+        .split_once('>')
+        .and_then(|(_, rest)| rest.rsplit_once("</svg>"))
+        .map_or("", |(inner, _)| inner);
     canvas.put_back(&elements.replace('\n', ""));
     let sheet = draw_caption(&mut canvas, &notes.join("\n"), sheet);
     (document(sheet, &canvas.take()), sheet)
 }
 
 fn widest(labels: &[String]) -> f64 {
-    labels.iter().map(|label| Font::LABEL.width(label)).fold(0.0, f64::max)
+    labels
+        .iter()
+        .map(|label| Font::LABEL.width(label))
+        .fold(0.0, f64::max)
 }
 
 /// Draws the title and the legend, and gives their height.
@@ -63,7 +76,14 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
     let mut y = 6.0;
     if !chart.title.is_empty() {
         let room = size(AREA.width, 24.0).at(point(0.0, y));
-        canvas.text(&clip(&chart.title, 70), room, Lettering::centred(Font { bold: true, ..Font::BODY }));
+        canvas.text(
+            &clip(&chart.title, 70),
+            room,
+            Lettering::centred(Font {
+                bold: true,
+                ..Font::BODY
+            }),
+        );
         y = room.bottom();
     }
     if figure.series.len() < 2 {
@@ -75,8 +95,22 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
         if x + width + 2.0 * MARGIN > AREA.width {
             (x, y) = (MARGIN, y + 18.0);
         }
-        canvas.rect(size(10.0, 10.0).at(point(x, y + 4.0)), 2.0, &format!("#{r:02x}{g:02x}{b:02x}"), None);
-        canvas.text(&series.name, Rect { x: x + 14.0, y, width, height: 18.0 }, Lettering::left(Font::LABEL));
+        canvas.rect(
+            size(10.0, 10.0).at(point(x, y + 4.0)),
+            2.0,
+            &format!("#{r:02x}{g:02x}{b:02x}"),
+            None,
+        );
+        canvas.text(
+            &series.name,
+            Rect {
+                x: x + 14.0,
+                y,
+                width,
+                height: 18.0,
+            },
+            Lettering::left(Font::LABEL),
+        );
         x += width + 14.0 + MARGIN;
     }
     y + 18.0
@@ -85,9 +119,22 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
 /// A range that holds the values with some air, and is never too narrow to divide.
 fn span(values: impl Iterator<Item = f64> + Clone, from_zero: bool) -> Range<f64> {
     let values = values.chain(from_zero.then_some(0.0));
-    let (low, high) = (values.clone().reduce(f64::min).unwrap_or(0.0), values.reduce(f64::max).unwrap_or(0.0));
-    let air = if low == high { 1.0 } else { (high - low) * 0.04 }.max(low.abs().max(high.abs()) * 1e-9).max(1e-12);
-    (if from_zero && low == 0.0 { 0.0 } else { low - air })..high + air
+    let (low, high) = (
+        values.clone().reduce(f64::min).unwrap_or(0.0),
+        values.reduce(f64::max).unwrap_or(0.0),
+    );
+    let air = if low == high {
+        1.0
+    } else {
+        (high - low) * 0.04
+    }
+    .max(low.abs().max(high.abs()) * 1e-9)
+    .max(1e-12);
+    (if from_zero && low == 0.0 {
+        0.0
+    } else {
+        low - air
+    })..high + air
 }
 
 fn plot(
@@ -98,7 +145,12 @@ fn plot(
     top: f64,
     lying: bool,
 ) -> Result<(), Box<dyn Error>> {
-    let points = || figure.series.iter().flat_map(|series| series.values.iter().copied());
+    let points = || {
+        figure
+            .series
+            .iter()
+            .flat_map(|series| series.values.iter().copied())
+    };
     let is_bars = matches!(figure.form, Form::Bars(_) | Form::Bins(_));
     // Lying bars count their categories downwards.
     let turn = |(x, y): (f64, f64)| if lying { (y, -x) } else { (x, y) };
@@ -109,28 +161,50 @@ fn plot(
         Form::Lines | Form::Dots => (span(points().map(|(x, _)| x), false), 8),
     };
     let ys = span(points().map(|(_, y)| y), is_bars);
-    let whole = [points().all(|(x, _)| x.fract() == 0.0), points().all(|(_, y)| y.fract() == 0.0)];
+    let whole = [
+        points().all(|(x, _)| x.fract() == 0.0),
+        points().all(|(_, y)| y.fract() == 0.0),
+    ];
     let tick = |value: f64, whole: bool| {
-        if whole && (value - value.round()).abs() > 1e-6 { String::new() } else { number(value) }
+        if whole && (value - value.round()).abs() > 1e-6 {
+            String::new()
+        } else {
+            number(value)
+        }
     };
     let x_label = |x: &f64| match &figure.form {
-        Form::Bars(names) if (x - x.round()).abs() < 1e-6 => {
-            names.get(x.abs().round() as usize).cloned().unwrap_or_default()
-        }
+        Form::Bars(names) if (x - x.round()).abs() < 1e-6 => names
+            .get(x.abs().round() as usize)
+            .cloned()
+            .unwrap_or_default(),
         Form::Bars(_) => String::new(),
         _ => tick(*x, whole[0]),
     };
     let y_label = |y: &f64| tick(*y, whole[1]);
-    let mut across = (xs, x_ticks, &x_label as &dyn Fn(&f64) -> String, clip(&chart.x_title, 40));
-    let mut up = (ys, 8, &y_label as &dyn Fn(&f64) -> String, clip(&chart.y_title, 40));
+    let mut across = (
+        xs,
+        x_ticks,
+        &x_label as &dyn Fn(&f64) -> String,
+        clip(&chart.x_title, 40),
+    );
+    let mut up = (
+        ys,
+        8,
+        &y_label as &dyn Fn(&f64) -> String,
+        clip(&chart.y_title, 40),
+    );
     if lying {
         std::mem::swap(&mut across, &mut up);
     }
-    let side_labels: Vec<String> =
-        plotters::coord::types::RangedCoordf64::from(up.0.clone()).key_points(up.1).iter().map(up.2).collect();
+    let side_labels: Vec<String> = plotters::coord::types::RangedCoordf64::from(up.0.clone())
+        .key_points(up.1)
+        .iter()
+        .map(up.2)
+        .collect();
     let title_room = |title: &str| if title.is_empty() { 0.0 } else { 22.0 };
 
-    let area = SVGBackend::with_string(svg, (sheet.width as u32, sheet.height as u32)).into_drawing_area();
+    let area =
+        SVGBackend::with_string(svg, (sheet.width as u32, sheet.height as u32)).into_drawing_area();
     let mut axes = ChartBuilder::on(&area)
         .margin(10)
         .margin_top(top + 6.0)
@@ -138,12 +212,21 @@ fn plot(
         .x_label_area_size(24.0 + title_room(&across.3))
         .y_label_area_size(widest(&side_labels) + 14.0 + title_room(&up.3))
         .build_cartesian_2d(across.0, up.0)?;
-    let lettering = |font: Font| (FAMILY, font.size * POINTS_PER_PIXEL).into_font().color(&INK);
+    let lettering = |font: Font| {
+        (FAMILY, font.size * POINTS_PER_PIXEL)
+            .into_font()
+            .color(&INK)
+    };
     let mut mesh = axes.configure_mesh();
-    mesh.x_labels(across.1).x_label_formatter(across.2).x_desc(across.3);
+    mesh.x_labels(across.1)
+        .x_label_formatter(across.2)
+        .x_desc(across.3);
     mesh.y_labels(up.1).y_label_formatter(up.2).y_desc(up.3);
-    mesh.label_style(lettering(Font::LABEL)).axis_desc_style(lettering(Font::BODY));
-    mesh.max_light_lines(0).bold_line_style(GRID).axis_style(INK.mix(0.6));
+    mesh.label_style(lettering(Font::LABEL))
+        .axis_desc_style(lettering(Font::BODY));
+    mesh.max_light_lines(0)
+        .bold_line_style(GRID)
+        .axis_style(INK.mix(0.6));
     if lying {
         mesh.disable_y_mesh();
     } else if is_bars {
@@ -155,19 +238,34 @@ fn plot(
         let (colour, points) = (RGBColor(r, g, b), series.values.iter().copied());
         let bars = |start: f64, width: f64| {
             let share = width / figure.series.len() as f64;
-            points.clone().filter(|(_, y)| *y != 0.0).map(move |(x, y)| {
-                let left = x + start + i as f64 * share;
-                Rectangle::new([turn((left, 0.0)), turn((left + share, y))], colour.filled())
-            })
+            points
+                .clone()
+                .filter(|(_, y)| *y != 0.0)
+                .map(move |(x, y)| {
+                    let left = x + start + i as f64 * share;
+                    Rectangle::new(
+                        [turn((left, 0.0)), turn((left + share, y))],
+                        colour.filled(),
+                    )
+                })
         };
-        let dots = points.clone().map(|point| Circle::new(point, 3, colour.mix(0.8).filled()));
+        let dots = points
+            .clone()
+            .map(|point| Circle::new(point, 3, colour.mix(0.8).filled()));
         match figure.form {
             Form::Bars(_) => axes.draw_series(bars(-0.38, 0.76))?,
             Form::Bins(width) => axes.draw_series(bars(width * 0.03, width * 0.94))?,
             Form::Dots => axes.draw_series(dots)?,
             Form::Lines => {
-                let marked = if series.values.len() <= MAX_MARKED_POINTS { 3 } else { 0 };
-                axes.draw_series(LineSeries::new(points.clone(), colour.filled().stroke_width(2)).point_size(marked))?
+                let marked = if series.values.len() <= MAX_MARKED_POINTS {
+                    3
+                } else {
+                    0
+                };
+                axes.draw_series(
+                    LineSeries::new(points.clone(), colour.filled().stroke_width(2))
+                        .point_size(marked),
+                )?
             }
         };
     }

@@ -45,7 +45,10 @@ pub struct Series<T> {
 
 impl<T> Series<T> {
     pub fn new(name: impl Into<String>, values: impl IntoIterator<Item = T>) -> Self {
-        Series { name: name.into(), values: values.into_iter().collect() }
+        Series {
+            name: name.into(),
+            values: values.into_iter().collect(),
+        }
     }
 }
 
@@ -67,7 +70,12 @@ enum Form {
 
 impl Chart {
     pub fn new(plot: Plot) -> Chart {
-        Chart { title: String::new(), x_title: String::new(), y_title: String::new(), plot }
+        Chart {
+            title: String::new(),
+            x_title: String::new(),
+            y_title: String::new(),
+            plot,
+        }
     }
 
     pub fn picture(&self) -> Picture {
@@ -83,7 +91,11 @@ impl Chart {
             Form::Lines => "line chart",
             Form::Dots => "scatter chart",
         };
-        let titles = [("", &self.title), ("x: ", &self.x_title), ("y: ", &self.y_title)];
+        let titles = [
+            ("", &self.title),
+            ("x: ", &self.x_title),
+            ("y: ", &self.y_title),
+        ];
         let titles = titles
             .iter()
             .filter(|(_, title)| !title.is_empty())
@@ -91,11 +103,17 @@ impl Chart {
         let mut lines = vec![format!("{kind}{}", titles.collect::<String>())];
         for series in &figure.series {
             lines.extend((!series.name.is_empty()).then(|| series.name.clone()));
-            lines.extend(series.values.iter().take(MAX_TEXT_ROWS).map(|&(x, y)| match &figure.form {
-                Form::Bars(categories) => format!("  {}: {}", categories[x as usize], number(y)),
-                Form::Bins(width) => format!("  [{}, {}): {}", number(x), number(x + width), number(y)),
-                Form::Lines | Form::Dots => format!("  {}: {}", number(x), number(y)),
-            }));
+            lines.extend(series.values.iter().take(MAX_TEXT_ROWS).map(
+                |&(x, y)| match &figure.form {
+                    Form::Bars(categories) => {
+                        format!("  {}: {}", categories[x as usize], number(y))
+                    }
+                    Form::Bins(width) => {
+                        format!("  [{}, {}): {}", number(x), number(x + width), number(y))
+                    }
+                    Form::Lines | Form::Dots => format!("  {}: {}", number(x), number(y)),
+                },
+            ));
             if series.values.len() > MAX_TEXT_ROWS {
                 lines.push(format!("  … {} more", series.values.len() - MAX_TEXT_ROWS));
             }
@@ -107,14 +125,26 @@ impl Chart {
 
 impl Figure {
     fn of(plot: &Plot) -> Figure {
-        let mut figure = Figure { form: Form::Dots, series: Vec::new(), notes: Vec::new() };
+        let mut figure = Figure {
+            form: Form::Dots,
+            series: Vec::new(),
+            notes: Vec::new(),
+        };
         match plot {
             Plot::Bar { categories, series } => {
                 let shown = categories.len().min(MAX_CATEGORIES);
                 if shown < categories.len() {
-                    figure.notes.push(format!("the first {shown} of {} categories", categories.len()));
+                    figure.notes.push(format!(
+                        "the first {shown} of {} categories",
+                        categories.len()
+                    ));
                 }
-                figure.form = Form::Bars(categories[..shown].iter().map(|name| clip(name, 28)).collect());
+                figure.form = Form::Bars(
+                    categories[..shown]
+                        .iter()
+                        .map(|name| clip(name, 28))
+                        .collect(),
+                );
                 figure.add(series, shown, |i, value| (i as f64, value));
             }
             Plot::Histogram(series) => {
@@ -135,49 +165,81 @@ impl Figure {
         figure
     }
 
-    fn add<T: Copy>(&mut self, all: &[Series<T>], limit: usize, point: impl Fn(usize, T) -> (f64, f64)) {
+    fn add<T: Copy>(
+        &mut self,
+        all: &[Series<T>],
+        limit: usize,
+        point: impl Fn(usize, T) -> (f64, f64),
+    ) {
         let mut unusable = 0;
         for series in all.iter().take(MAX_SERIES) {
-            let points = series.values.iter().take(limit).enumerate().map(|(i, value)| point(i, *value));
-            let usable = points.filter(|(x, y)| x.abs() <= MAX_MAGNITUDE && y.abs() <= MAX_MAGNITUDE);
+            let points = series
+                .values
+                .iter()
+                .take(limit)
+                .enumerate()
+                .map(|(i, value)| point(i, *value));
+            let usable =
+                points.filter(|(x, y)| x.abs() <= MAX_MAGNITUDE && y.abs() <= MAX_MAGNITUDE);
             let kept = Series::new(clip(&series.name, 28), usable);
             unusable += series.values.len().min(limit) - kept.values.len();
             self.series.push(kept);
         }
         if all.len() > MAX_SERIES {
-            self.notes.push(format!("the first {MAX_SERIES} of {} series", all.len()));
+            self.notes
+                .push(format!("the first {MAX_SERIES} of {} series", all.len()));
         }
         if unusable > 0 {
-            self.notes.push(format!("{} left out: undefined or too large", count(unusable, "value")));
+            self.notes.push(format!(
+                "{} left out: undefined or too large",
+                count(unusable, "value")
+            ));
         }
     }
 
     /// Of each run of points a line keeps the lowest and the highest, so that no peak is lost; dots keep two at fixed places.
     fn thin(&mut self) {
-        let total = |figure: &Figure| figure.series.iter().map(|series| series.values.len()).sum::<usize>();
+        let total = |figure: &Figure| {
+            figure
+                .series
+                .iter()
+                .map(|series| series.values.len())
+                .sum::<usize>()
+        };
         let before = total(self);
         if before <= MAX_POINTS {
             return;
         }
         for series in &mut self.series {
-            let runs = series.values.chunks(2 * before.div_ceil(MAX_POINTS)).flat_map(|run| {
-                let by_height = |a: &usize, b: &usize| run[*a].1.total_cmp(&run[*b].1);
-                let mut kept = match self.form {
-                    Form::Lines => vec![(0..run.len()).min_by(by_height), (0..run.len()).max_by(by_height)],
-                    _ => vec![Some(0), Some(run.len() / 2)],
-                };
-                kept.sort();
-                kept.dedup();
-                kept.into_iter().flatten().map(|i| run[i])
-            });
+            let runs = series
+                .values
+                .chunks(2 * before.div_ceil(MAX_POINTS))
+                .flat_map(|run| {
+                    let by_height = |a: &usize, b: &usize| run[*a].1.total_cmp(&run[*b].1);
+                    let mut kept = match self.form {
+                        Form::Lines => vec![
+                            (0..run.len()).min_by(by_height),
+                            (0..run.len()).max_by(by_height),
+                        ],
+                        _ => vec![Some(0), Some(run.len() / 2)],
+                    };
+                    kept.sort();
+                    kept.dedup();
+                    kept.into_iter().flatten().map(|i| run[i])
+                });
             series.values = runs.collect();
         }
-        self.notes.push(format!("thinned to {} of {before} points", total(self)));
+        self.notes
+            .push(format!("thinned to {} of {before} points", total(self)));
     }
 }
 
 /// A number without the noise of binary fractions.
 fn number(value: f64) -> String {
     let rounded = format!("{value:.11e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-5..1e12).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-5..1e12).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }

@@ -13,6 +13,10 @@ use crate::Diagram;
 impl Diagram {
     /// Each node's position, by id. Exports name nodes by position, as ids may be any text.
     fn positions(&self) -> HashMap<&str, usize> {
-        self.nodes.iter().enumerate().map(|(i, node)| (node.id.as_str(), i)).collect()
+        self.nodes
+            .iter()
+            .enumerate()
+            .map(|(i, node)| (node.id.as_str(), i))
+            .collect()
     }
 }

@@ -14,20 +14,39 @@ impl Diagram {
         let name = |id: &str| name(&self.nodes[positions[id]]);
         let mut lines = Vec::new();
         for node in &self.nodes {
-            let stereotype =
-                if node.stereotype.is_empty() { String::new() } else { format!("«{}» ", node.stereotype) };
+            let stereotype = if node.stereotype.is_empty() {
+                String::new()
+            } else {
+                format!("«{}» ", node.stereotype)
+            };
             let note = match node.shape {
                 Shape::AbstractClass => " {abstract}",
                 Shape::AcceptingState => " (final)",
                 _ => "",
             };
-            lines.push(format!("{stereotype}{}{note}{}", name(&node.id), node.mark.suffix()));
-            lines.extend(node.compartments.iter().flatten().map(|row| format!("  {}{}", row.text, row.mark.suffix())));
+            lines.push(format!(
+                "{stereotype}{}{note}{}",
+                name(&node.id),
+                node.mark.suffix()
+            ));
+            lines.extend(
+                node.compartments
+                    .iter()
+                    .flatten()
+                    .map(|row| format!("  {}{}", row.text, row.mark.suffix())),
+            );
         }
         for edge in &self.edges {
             let [from, to] = edge.ends().map(|end| name(&end.node) + &end_notes(end));
-            let attached = edge.attached.as_ref().map_or(String::new(), |id| format!(" with {}", name(id)));
-            lines.push(format!("{from} {} {to}{attached}{}", line(edge), edge.mark.suffix()));
+            let attached = edge
+                .attached
+                .as_ref()
+                .map_or(String::new(), |id| format!(" with {}", name(id)));
+            lines.push(format!(
+                "{from} {} {to}{attached}{}",
+                line(edge),
+                edge.mark.suffix()
+            ));
         }
         lines.extend(self.caption.lines().map(str::to_owned));
         lines.join("\n")
@@ -46,8 +65,11 @@ fn name(node: &Node) -> String {
 }
 
 fn end_notes(end: &End) -> String {
-    let qualifiers =
-        if end.qualifiers.is_empty() { String::new() } else { format!(" [{}]", end.qualifiers.join(", ")) };
+    let qualifiers = if end.qualifiers.is_empty() {
+        String::new()
+    } else {
+        format!(" [{}]", end.qualifiers.join(", "))
+    };
     match format!("{} {}", end.role.replace('\n', " "), end.multiplicity).trim() {
         "" => qualifiers,
         labels => format!("{qualifiers} ({labels})"),
@@ -56,8 +78,16 @@ fn end_notes(end: &End) -> String {
 
 fn line(edge: &Edge) -> String {
     let stroke = if edge.dashed { ".." } else { "--" };
-    let label = if edge.label.is_empty() { String::new() } else { edge.label.replace('\n', " ") + stroke };
-    format!("{}{stroke}{label}{}", edge.from.tip.ascii()[0], edge.to.tip.ascii()[1])
+    let label = if edge.label.is_empty() {
+        String::new()
+    } else {
+        edge.label.replace('\n', " ") + stroke
+    };
+    format!(
+        "{}{stroke}{label}{}",
+        edge.from.tip.ascii()[0],
+        edge.to.tip.ascii()[1]
+    )
 }
 
 impl Tip {

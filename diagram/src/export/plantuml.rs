@@ -8,22 +8,48 @@ impl Diagram {
         let diagram = self.tidy();
         let positions = diagram.positions();
         // PlantUML cannot mix states with classes, so one state makes it a state diagram.
-        let is_state =
-            |node: &Node| matches!(node.shape, Shape::State | Shape::AcceptingState | Shape::Initial | Shape::Final);
+        let is_state = |node: &Node| {
+            matches!(
+                node.shape,
+                Shape::State | Shape::AcceptingState | Shape::Initial | Shape::Final
+            )
+        };
         let machine = diagram.nodes.iter().any(is_state);
         let mut lines = vec!["@startuml".to_owned()];
-        lines.push(if machine { "hide empty description" } else { "hide circle" }.to_owned());
+        lines.push(
+            if machine {
+                "hide empty description"
+            } else {
+                "hide circle"
+            }
+            .to_owned(),
+        );
         if diagram.direction == Direction::Right {
             lines.push("left to right direction".to_owned());
         }
         for (i, node) in diagram.nodes.iter().enumerate() {
-            lines.extend(if machine { state(i, node) } else { classifier(i, node) });
+            lines.extend(if machine {
+                state(i, node)
+            } else {
+                classifier(i, node)
+            });
         }
         for edge in &diagram.edges {
             let [from, to] = edge.ends().map(|end| positions[&*end.node]);
             let text = format!("{}{}", edge.label, edge.mark.suffix());
-            let label = if text.is_empty() { text } else { format!(" : {}", literal(text.trim())) };
-            lines.push(format!("n{from} {} n{to}{label}", if machine { "-->".to_owned() } else { relation(edge) }));
+            let label = if text.is_empty() {
+                text
+            } else {
+                format!(" : {}", literal(text.trim()))
+            };
+            lines.push(format!(
+                "n{from} {} n{to}{label}",
+                if machine {
+                    "-->".to_owned()
+                } else {
+                    relation(edge)
+                }
+            ));
             if let Some(id) = edge.attached.as_deref().filter(|_| !machine) {
                 lines.push(format!("(n{from}, n{to}) .. n{}", positions[id]));
             }
@@ -43,7 +69,11 @@ pub(crate) fn literal(text: &str) -> String {
     if literal.ends_with('>') {
         literal.push_str("&#8203;");
     }
-    if literal.is_empty() { " ".to_owned() } else { literal }
+    if literal.is_empty() {
+        " ".to_owned()
+    } else {
+        literal
+    }
 }
 
 fn literal_line(line: &str) -> String {
@@ -74,17 +104,31 @@ fn is_markup(c: char, previous: Option<char>) -> bool {
 }
 
 fn rows(i: usize, node: &Node) -> impl Iterator<Item = String> {
-    node.compartments
-        .iter()
-        .flatten()
-        .map(move |row| format!("n{i} : {}", literal(&(row.text.clone() + &row.mark.suffix()))))
+    node.compartments.iter().flatten().map(move |row| {
+        format!(
+            "n{i} : {}",
+            literal(&(row.text.clone() + &row.mark.suffix()))
+        )
+    })
 }
 
 fn heading(keyword: &str, i: usize, node: &Node, stereotype: &str) -> String {
     let title = literal(&(node.title.clone() + &node.mark.suffix()));
-    let underline = if node.shape == Shape::Object { "<u>" } else { "" };
-    let stereotype = if stereotype.is_empty() { String::new() } else { format!(" <<{}>>", literal(stereotype)) };
-    let colour = if node.mark == Mark::None { String::new() } else { format!(" {}", node.mark.look().tint) };
+    let underline = if node.shape == Shape::Object {
+        "<u>"
+    } else {
+        ""
+    };
+    let stereotype = if stereotype.is_empty() {
+        String::new()
+    } else {
+        format!(" <<{}>>", literal(stereotype))
+    };
+    let colour = if node.mark == Mark::None {
+        String::new()
+    } else {
+        format!(" {}", node.mark.look().tint)
+    };
     format!("{keyword} \"{underline}{title}\" as n{i}{stereotype}{colour}")
 }
 
@@ -96,7 +140,11 @@ fn state(i: usize, node: &Node) -> Vec<String> {
         _ => "",
     };
     let accepting = (node.shape == Shape::AcceptingState).then(|| format!("n{i} --> [*]"));
-    [heading("state", i, node, stereotype)].into_iter().chain(rows(i, node)).chain(accepting).collect()
+    [heading("state", i, node, stereotype)]
+        .into_iter()
+        .chain(rows(i, node))
+        .chain(accepting)
+        .collect()
 }
 
 fn classifier(i: usize, node: &Node) -> Vec<String> {
@@ -106,7 +154,10 @@ fn classifier(i: usize, node: &Node) -> Vec<String> {
         Shape::AbstractClass => "abstract class",
         _ => "object",
     };
-    [heading(keyword, i, node, &node.stereotype)].into_iter().chain(rows(i, node)).collect()
+    [heading(keyword, i, node, &node.stereotype)]
+        .into_iter()
+        .chain(rows(i, node))
+        .collect()
 }
 
 fn relation(edge: &Edge) -> String {
@@ -115,8 +166,18 @@ fn relation(edge: &Edge) -> String {
         summary => format!("\"{}\"", literal(&summary)),
     });
     let stroke = if edge.dashed { "." } else { "-" };
-    let up = if edge.to.tip == Tip::Triangle { "up" } else { "" };
-    format!("{from} {}{stroke}{up}{stroke}{} {to}", edge.from.tip.ascii()[0], edge.to.tip.ascii()[1]).trim().to_owned()
+    let up = if edge.to.tip == Tip::Triangle {
+        "up"
+    } else {
+        ""
+    };
+    format!(
+        "{from} {}{stroke}{up}{stroke}{} {to}",
+        edge.from.tip.ascii()[0],
+        edge.to.tip.ascii()[1]
+    )
+    .trim()
+    .to_owned()
 }
 
 #[cfg(test)]
@@ -133,7 +194,10 @@ mod tests {
             ("%date() “a”", "&#37;date() &#8220;a&#8221;"),
             ("<b>$x\\n", "<U+003C>b&#62;<U+0024>x<U+005C>n"),
             ("cost$", "cost<U+0024>&#8203;"),
-            ("first_name : Set(String) = 'a.b'", "first_name : Set(String) = 'a.b'"),
+            (
+                "first_name : Set(String) = 'a.b'",
+                "first_name : Set(String) = 'a.b'",
+            ),
         ] {
             assert_eq!(literal(text), written);
         }

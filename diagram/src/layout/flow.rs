@@ -13,7 +13,8 @@ pub(super) struct Flow {
 
 impl Flow {
     pub(super) fn add(&mut self, from: usize, to: usize) {
-        self.successors.resize(self.successors.len().max(from.max(to) + 1), Vec::new());
+        self.successors
+            .resize(self.successors.len().max(from.max(to) + 1), Vec::new());
         self.successors[from].push(to);
     }
 
@@ -34,9 +35,16 @@ impl Flow {
 /// The edges' indices, those first that have the best claim to their direction: generalizations, and then the
 /// edges nearest the start.
 pub(super) fn by_precedence(needs: &Needs) -> Vec<usize> {
-    let arcs: Vec<[usize; 2]> =
-        needs.edges.keys().map(|key| key.ends.each_ref().map(|end| needs.index(&end.node))).collect();
-    let start = needs.nodes.values().position(|node| node.shape == Shape::Initial).unwrap_or(0);
+    let arcs: Vec<[usize; 2]> = needs
+        .edges
+        .keys()
+        .map(|key| key.ends.each_ref().map(|end| needs.index(&end.node)))
+        .collect();
+    let start = needs
+        .nodes
+        .values()
+        .position(|node| node.shape == Shape::Initial)
+        .unwrap_or(0);
     let mut distance = vec![usize::MAX; needs.nodes.len()];
     distance[start] = 0;
     let mut open = VecDeque::from([start]);
@@ -49,6 +57,14 @@ pub(super) fn by_precedence(needs: &Needs) -> Vec<usize> {
         }
     }
     let mut order: Vec<usize> = (0..arcs.len()).collect();
-    order.sort_by_key(|i| (needs.edges[*i].ends.iter().all(|end| end.tip != Tip::Triangle), distance[arcs[*i][0]]));
+    order.sort_by_key(|i| {
+        (
+            needs.edges[*i]
+                .ends
+                .iter()
+                .all(|end| end.tip != Tip::Triangle),
+            distance[arcs[*i][0]],
+        )
+    });
     order
 }

@@ -30,17 +30,32 @@ struct Thing {
 
 impl Thing {
     fn level(kind: Kind, rect: Rect) -> Option<Thing> {
-        (!rect.size().is_empty()).then(|| Thing { kind, rect: rect.grown(-EPSILON), is_upright: false })
+        (!rect.size().is_empty()).then(|| Thing {
+            kind,
+            rect: rect.grown(-EPSILON),
+            is_upright: false,
+        })
     }
 
     fn between(kind: Kind, from: Point, to: Point, thickness: f64) -> Thing {
-        let line = Thing { kind, rect: Rect::spanning(from, to), is_upright: (from.x - to.x).abs() < EPSILON };
-        Thing { rect: line.widened(thickness / 2.0), ..line }
+        let line = Thing {
+            kind,
+            rect: Rect::spanning(from, to),
+            is_upright: (from.x - to.x).abs() < EPSILON,
+        };
+        Thing {
+            rect: line.widened(thickness / 2.0),
+            ..line
+        }
     }
 
     /// Only sideways, since lines end at boxes.
     fn widened(&self, by: f64) -> Rect {
-        let (dx, dy) = if self.is_upright { (by, 0.0) } else { (0.0, by) };
+        let (dx, dy) = if self.is_upright {
+            (by, 0.0)
+        } else {
+            (0.0, by)
+        };
         size(self.rect.width + 2.0 * dx, self.rect.height + 2.0 * dy).around(self.rect.centre())
     }
 
@@ -63,9 +78,15 @@ impl Thing {
         if !self.at_ease().overlaps(other.at_ease()) {
             return trouble;
         }
-        if self.kind == Kind::Line && other.kind == Kind::Line && self.is_upright != other.is_upright {
+        if self.kind == Kind::Line
+            && other.kind == Kind::Line
+            && self.is_upright != other.is_upright
+        {
             trouble.crossings = 1;
-        } else if self.widened(LEAST_MARGIN).overlaps(other.widened(LEAST_MARGIN)) {
+        } else if self
+            .widened(LEAST_MARGIN)
+            .overlaps(other.widened(LEAST_MARGIN))
+        {
             trouble.collisions = 1;
         } else {
             trouble.squeezes = 1;
@@ -83,7 +104,9 @@ pub(super) struct Trouble {
 
 impl Trouble {
     pub(super) fn is_fair_trade_for(self, before: Trouble, may_squeeze: bool) -> bool {
-        self.collisions == 0 && (may_squeeze || self.squeezes <= before.squeezes) && self.crossings <= before.crossings
+        self.collisions == 0
+            && (may_squeeze || self.squeezes <= before.squeezes)
+            && self.crossings <= before.crossings
     }
 }
 
@@ -104,7 +127,15 @@ pub(super) struct Footprint {
 
 impl Footprint {
     fn new(things: Vec<Thing>, ends: Vec<Point>) -> Footprint {
-        Footprint { reach: things.iter().map(Thing::at_ease).reduce(Rect::union).unwrap_or_default(), things, ends }
+        Footprint {
+            reach: things
+                .iter()
+                .map(Thing::at_ease)
+                .reduce(Rect::union)
+                .unwrap_or_default(),
+            things,
+            ends,
+        }
     }
 
     pub(super) fn of_box(rect: Rect) -> Footprint {
@@ -114,18 +145,32 @@ impl Footprint {
     pub(super) fn of_edge(edge: &EdgeLayout, needs: &EdgeNeeds, shared: [bool; 2]) -> Footprint {
         let lines = edge.path.windows(2).chain(edge.tether.windows(2));
         let lines = lines.filter(|ends| (ends[1] - ends[0]).length() > EPSILON);
-        let mut things: Vec<_> = lines.map(|ends| Thing::between(Kind::Line, ends[0], ends[1], 0.0)).collect();
-        things.extend(edge.labels().filter_map(|label| Thing::level(Kind::Label, label)));
+        let mut things: Vec<_> = lines
+            .map(|ends| Thing::between(Kind::Line, ends[0], ends[1], 0.0))
+            .collect();
+        things.extend(
+            edge.labels()
+                .filter_map(|label| Thing::level(Kind::Label, label)),
+        );
         let badge = size(2.0 * BADGE_RADIUS, 2.0 * BADGE_RADIUS).around(edge.middle);
         things.extend(Thing::level(Kind::Ornament, badge).filter(|_| needs.badge));
         if let (&[first, second, ..], &[.., penultimate, last]) = (&edge.path[..], &edge.path[..]) {
-            for (end, (at, behind)) in needs.ends.iter().zip([(first, second), (last, penultimate)]) {
+            for (end, (at, behind)) in needs
+                .ends
+                .iter()
+                .zip([(first, second), (last, penultimate)])
+            {
                 let tip = end.tip.size();
                 let base = at + (behind - at) * (tip.width / (behind - at).length().max(EPSILON));
-                things.extend((!tip.is_empty()).then(|| Thing::between(Kind::Ornament, at, base, tip.height)));
+                things.extend(
+                    (!tip.is_empty()).then(|| Thing::between(Kind::Ornament, at, base, tip.height)),
+                );
             }
         }
-        let ends = [edge.path.first(), edge.path.last()].into_iter().zip(shared).filter(|(_, shared)| *shared);
+        let ends = [edge.path.first(), edge.path.last()]
+            .into_iter()
+            .zip(shared)
+            .filter(|(_, shared)| *shared);
         Footprint::new(things, ends.filter_map(|(end, _)| end.copied()).collect())
     }
 
@@ -133,14 +178,29 @@ impl Footprint {
     pub(super) fn trouble<'a>(&self, others: impl Iterator<Item = &'a Footprint>) -> Trouble {
         let mut trouble = Trouble::default();
         for (i, thing) in self.things.iter().enumerate() {
-            let earlier = self.things[..i].iter().filter(|other| !(thing.is_stroke() && other.is_stroke()));
-            trouble.collisions += earlier.filter(|other| thing.rect.overlaps(other.rect)).count();
+            let earlier = self.things[..i]
+                .iter()
+                .filter(|other| !(thing.is_stroke() && other.is_stroke()));
+            trouble.collisions += earlier
+                .filter(|other| thing.rect.overlaps(other.rect))
+                .count();
         }
         for other in others.filter(|other| other.reach.overlaps(self.reach)) {
             // Edges that end in one point, as the subclasses of a class do, are meant to run together.
-            let merges = self.ends.iter().any(|&end| other.ends.iter().any(|&its| (its - end).length() < EPSILON));
-            for thing in self.things.iter().filter(|thing| thing.at_ease().overlaps(other.reach)) {
-                for its in other.things.iter().filter(|its| !(merges && thing.is_stroke() && its.is_stroke())) {
+            let merges = self
+                .ends
+                .iter()
+                .any(|&end| other.ends.iter().any(|&its| (its - end).length() < EPSILON));
+            for thing in self
+                .things
+                .iter()
+                .filter(|thing| thing.at_ease().overlaps(other.reach))
+            {
+                for its in other
+                    .things
+                    .iter()
+                    .filter(|its| !(merges && thing.is_stroke() && its.is_stroke()))
+                {
                     trouble += thing.against(its);
                 }
             }

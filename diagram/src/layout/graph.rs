@@ -43,7 +43,14 @@ pub(super) struct Port {
 impl Port {
     /// Where the wire starts, relative to the port.
     pub(super) fn anchor(&self) -> Point {
-        point(if self.side == Side::East { self.size.width } else { 0.0 }, self.line)
+        point(
+            if self.side == Side::East {
+                self.size.width
+            } else {
+                0.0
+            },
+            self.line,
+        )
     }
 }
 
@@ -56,7 +63,8 @@ pub(super) struct Wire {
 impl Graph {
     fn port_rect(&self, port: usize) -> Rect {
         let port = &self.ports[port];
-        port.size.at(self.blocks[port.block].rect.corner() + port.corner)
+        port.size
+            .at(self.blocks[port.block].rect.corner() + port.corner)
     }
 
     pub(super) fn anchor(&self, port: usize) -> Point {

@@ -71,7 +71,10 @@ pub(crate) struct EndLayout {
 impl EdgeLayout {
     /// Some of them may be empty.
     fn labels(&self) -> impl Iterator<Item = Rect> {
-        self.ends.iter().flat_map(|end| [end.role, end.multiplicity, end.qualifier]).chain([self.label])
+        self.ends
+            .iter()
+            .flat_map(|end| [end.role, end.multiplicity, end.qualifier])
+            .chain([self.label])
     }
 }
 
@@ -85,8 +88,14 @@ impl Layout {
         })
     }
 
-    fn using(diagrams: &[&Diagram], stop: Stop, arrange: &dyn Fn(&mut Graph)) -> Result<Layout, Stopped> {
-        let direction = diagrams.first().map_or(Direction::Auto, |diagram| diagram.direction);
+    fn using(
+        diagrams: &[&Diagram],
+        stop: Stop,
+        arrange: &dyn Fn(&mut Graph),
+    ) -> Result<Layout, Stopped> {
+        let direction = diagrams
+            .first()
+            .map_or(Direction::Auto, |diagram| diagram.direction);
         let mut parts: Vec<Layout> = Needs::of(diagrams)
             .parts()
             .iter()
@@ -94,9 +103,14 @@ impl Layout {
             .collect::<Result<_, _>>()?;
         // Loose boxes, such as enumerations, fill the room that the connected ones leave.
         parts.sort_by_key(|part| part.edges.is_empty());
-        let (corners, extent) = pack::shelves(&parts.iter().map(|part| part.sheet).collect::<Vec<_>>(), PAGE.width);
-        let mut whole =
-            Layout { sheet: size(extent.width + 2.0 * MARGIN, extent.height + 2.0 * MARGIN), ..Layout::default() };
+        let (corners, extent) = pack::shelves(
+            &parts.iter().map(|part| part.sheet).collect::<Vec<_>>(),
+            PAGE.width,
+        );
+        let mut whole = Layout {
+            sheet: size(extent.width + 2.0 * MARGIN, extent.height + 2.0 * MARGIN),
+            ..Layout::default()
+        };
         for (mut part, corner) in parts.into_iter().zip(corners) {
             // Lines one pixel wide are sharp when they run through the middle of pixels.
             part.transform(|p| p + corner + point(MARGIN, MARGIN));
@@ -108,29 +122,55 @@ impl Layout {
     }
 
     fn bounds(&self) -> Rect {
-        let boxes = self.nodes.values().flat_map(|node| [node.rect, node.side_title]);
+        let boxes = self
+            .nodes
+            .values()
+            .flat_map(|node| [node.rect, node.side_title]);
         let solids = boxes.chain(self.edges.values().flat_map(EdgeLayout::labels));
-        let points = self.edges.values().flat_map(|edge| edge.path.iter().chain(&edge.tether));
+        let points = self
+            .edges
+            .values()
+            .flat_map(|edge| edge.path.iter().chain(&edge.tether));
         let solids = solids.filter(|rect| !rect.size().is_empty());
-        solids.chain(points.map(|point| Size::default().at(*point))).reduce(Rect::union).unwrap_or_default()
+        solids
+            .chain(points.map(|point| Size::default().at(*point)))
+            .reduce(Rect::union)
+            .unwrap_or_default()
     }
 
     fn transform(&mut self, change: impl Fn(Point) -> Point) {
         let change_rect = |rect: &mut Rect| {
-            *rect = Rect::spanning(change(rect.corner()), change(point(rect.right(), rect.bottom())));
+            *rect = Rect::spanning(
+                change(rect.corner()),
+                change(point(rect.right(), rect.bottom())),
+            );
         };
         for node in self.nodes.values_mut() {
-            [&mut node.rect, &mut node.side_title].into_iter().for_each(change_rect);
+            [&mut node.rect, &mut node.side_title]
+                .into_iter()
+                .for_each(change_rect);
         }
         for edge in self.edges.values_mut() {
-            edge.path.iter_mut().chain(&mut edge.tether).chain([&mut edge.middle]).for_each(|p| *p = change(*p));
-            let ends = edge.ends.iter_mut().flat_map(|end| [&mut end.role, &mut end.multiplicity, &mut end.qualifier]);
+            edge.path
+                .iter_mut()
+                .chain(&mut edge.tether)
+                .chain([&mut edge.middle])
+                .for_each(|p| *p = change(*p));
+            let ends = edge
+                .ends
+                .iter_mut()
+                .flat_map(|end| [&mut end.role, &mut end.multiplicity, &mut end.qualifier]);
             ends.chain([&mut edge.label]).for_each(change_rect);
         }
     }
 }
 
-fn lay_out(part: &Needs, direction: Direction, stop: Stop, arrange: &dyn Fn(&mut Graph)) -> Result<Layout, Stopped> {
+fn lay_out(
+    part: &Needs,
+    direction: Direction,
+    stop: Stop,
+    arrange: &dyn Fn(&mut Graph),
+) -> Result<Layout, Stopped> {
     let running = |down: bool| {
         let turned = if down { &part.transposed() } else { part };
         let mut plan = Plan::new(turned);
@@ -139,11 +179,24 @@ fn lay_out(part: &Needs, direction: Direction, stop: Stop, arrange: &dyn Fn(&mut
         let mut layout = plan.layout();
         straighten::straighten(&mut layout, turned, stop)?;
         let bounds = layout.bounds();
-        layout.transform(|p| if down { (p - bounds.corner()).transposed() } else { p - bounds.corner() });
-        layout.sheet = if down { bounds.size().transposed() } else { bounds.size() };
+        layout.transform(|p| {
+            if down {
+                (p - bounds.corner()).transposed()
+            } else {
+                p - bounds.corner()
+            }
+        });
+        layout.sheet = if down {
+            bounds.size().transposed()
+        } else {
+            bounds.size()
+        };
         Ok(layout)
     };
-    let inherits = part.edges.values().any(|edge| edge.ends.iter().any(|end| end.tip == Tip::Triangle));
+    let inherits = part
+        .edges
+        .values()
+        .any(|edge| edge.ends.iter().any(|end| end.tip == Tip::Triangle));
     match direction {
         Direction::Down => running(true),
         Direction::Right => running(false),
@@ -154,14 +207,20 @@ fn lay_out(part: &Needs, direction: Direction, stop: Stop, arrange: &dyn Fn(&mut
                 return Ok(across);
             }
             let down = running(true)?;
-            Ok(if awkwardness(down.sheet) < awkwardness(across.sheet) { down } else { across })
+            Ok(if awkwardness(down.sheet) < awkwardness(across.sheet) {
+                down
+            } else {
+                across
+            })
         }
     }
 }
 
 /// How many pages a sheet needs. Width counts for more: a wide picture is shrunk, a tall one only scrolled.
 fn awkwardness(sheet: Size) -> f64 {
-    (sheet.width / PAGE.width).powi(2).max(sheet.height / PAGE.height)
+    (sheet.width / PAGE.width)
+        .powi(2)
+        .max(sheet.height / PAGE.height)
 }
 
 #[cfg(test)]
@@ -188,10 +247,16 @@ mod tests {
     fn check(arrange: fn(&mut Graph)) {
         for seed in 0..300 {
             let diagram = random_diagram(seed).tidy();
-            let drawing = Drawing::new(&diagram, &unstopped(|stop| Layout::using(&[&diagram], stop, &arrange)));
+            let drawing = Drawing::new(
+                &diagram,
+                &unstopped(|stop| Layout::using(&[&diagram], stop, &arrange)),
+            );
             assert_eq!(drawing.canvas.faults(drawing.sheet), [""; 0], "seed {seed}");
-            let slanted =
-                drawing.canvas.segments.iter().find(|[a, b]| (a.x - b.x).abs() > 1.0 && (a.y - b.y).abs() > 1.0);
+            let slanted = drawing
+                .canvas
+                .segments
+                .iter()
+                .find(|[a, b]| (a.x - b.x).abs() > 1.0 && (a.y - b.y).abs() > 1.0);
             assert_eq!(slanted, None, "seed {seed}");
         }
     }
@@ -199,7 +264,10 @@ mod tests {
     #[test]
     fn a_shared_layout_suits_each_of_its_diagrams() {
         for seed in 0..40 {
-            let diagrams = [random_diagram(seed).tidy(), random_diagram(seed + 1000).tidy()];
+            let diagrams = [
+                random_diagram(seed).tidy(),
+                random_diagram(seed + 1000).tidy(),
+            ];
             let layout = layout_of(&[&diagrams[0], &diagrams[1]]);
             for diagram in &diagrams {
                 let drawing = Drawing::new(diagram, &layout);
@@ -213,18 +281,45 @@ mod tests {
         use crate::{Edge, Node, Shape};
         for direction in [Direction::Down, Direction::Right] {
             let nodes = vec![Node::new("p", Shape::Class, "Person")];
-            let edges = vec![Edge::line("p", "p").label("Manages").roles("boss", "staff").multiplicities("0..1", "*")];
-            let layout = layout_of(&[&Diagram { nodes, edges, direction, ..Diagram::default() }]);
-            assert_eq!(layout.edges.values().map(|edge| edge.path.len()).collect::<Vec<_>>(), [4]);
+            let edges = vec![
+                Edge::line("p", "p")
+                    .label("Manages")
+                    .roles("boss", "staff")
+                    .multiplicities("0..1", "*"),
+            ];
+            let layout = layout_of(&[&Diagram {
+                nodes,
+                edges,
+                direction,
+                ..Diagram::default()
+            }]);
+            assert_eq!(
+                layout
+                    .edges
+                    .values()
+                    .map(|edge| edge.path.len())
+                    .collect::<Vec<_>>(),
+                [4]
+            );
         }
     }
 
     #[test]
     fn superclasses_stand_above_subclasses_whatever_the_associations_say() {
         use crate::{Edge, Node, Shape};
-        let nodes = ["c", "b", "a"].map(|id| Node::new(id, Shape::Class, id)).to_vec();
-        let edges = vec![Edge::line("c", "a"), Edge::generalization("c", "b"), Edge::generalization("b", "a")];
-        let layout = layout_of(&[&Diagram { nodes, edges, ..Diagram::default() }]);
+        let nodes = ["c", "b", "a"]
+            .map(|id| Node::new(id, Shape::Class, id))
+            .to_vec();
+        let edges = vec![
+            Edge::line("c", "a"),
+            Edge::generalization("c", "b"),
+            Edge::generalization("b", "a"),
+        ];
+        let layout = layout_of(&[&Diagram {
+            nodes,
+            edges,
+            ..Diagram::default()
+        }]);
         let [a, b, c] = ["a", "b", "c"].map(|id| layout.nodes[id].rect);
         assert!(a.bottom() < b.y && b.bottom() < c.y);
     }

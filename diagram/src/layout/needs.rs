@@ -25,8 +25,16 @@ impl EdgeKey {
         let mut seen = HashMap::new();
         diagram.edges.iter().map(move |edge| {
             // A link stays the same when its position in an ordered end changes.
-            let ends = edge.ends().map(|end| End { multiplicity: String::new(), ..end.clone() });
-            let key = EdgeKey { ends, attached: edge.attached.clone(), label: edge.label.clone(), occurrence: 0 };
+            let ends = edge.ends().map(|end| End {
+                multiplicity: String::new(),
+                ..end.clone()
+            });
+            let key = EdgeKey {
+                ends,
+                attached: edge.attached.clone(),
+                label: edge.label.clone(),
+                occurrence: 0,
+            };
             let occurrence = *seen.entry(key.clone()).and_modify(|n| *n += 1).or_insert(0);
             EdgeKey { occurrence, ..key }
         })
@@ -64,7 +72,11 @@ pub(super) struct EndNeeds {
 impl EndNeeds {
     fn of(end: &End) -> EndNeeds {
         let rows = Font::LABEL.measure(&end.qualifiers.join("\n"));
-        let padding = if end.qualifiers.is_empty() { 0.0 } else { 2.0 * QUALIFIER_PADDING };
+        let padding = if end.qualifiers.is_empty() {
+            0.0
+        } else {
+            2.0 * QUALIFIER_PADDING
+        };
         EndNeeds {
             tip: end.tip,
             role: Font::LABEL.measure(&end.role),
@@ -84,7 +96,10 @@ impl Needs {
         let mut needs = Needs::default();
         for diagram in diagrams {
             for node in &diagram.nodes {
-                let first = NodeNeeds { shape: node.shape, ..NodeNeeds::default() };
+                let first = NodeNeeds {
+                    shape: node.shape,
+                    ..NodeNeeds::default()
+                };
                 let need = needs.nodes.entry(node.id.clone()).or_insert(first);
                 need.size = need.size.max(node.size());
                 need.side_title = need.side_title.max(node.side_title_size());
@@ -93,12 +108,19 @@ impl Needs {
                 }
             }
             for (edge, key) in diagram.edges.iter().zip(EdgeKey::all(diagram)) {
-                let first = || EdgeNeeds { ends: edge.ends().map(EndNeeds::of), ..EdgeNeeds::default() };
+                let first = || EdgeNeeds {
+                    ends: edge.ends().map(EndNeeds::of),
+                    ..EdgeNeeds::default()
+                };
                 let need = needs.edges.entry(key).or_insert_with(first);
-                need.label = need.label.max(edge.label_font().measure(&edge.shown_label()));
+                need.label = need
+                    .label
+                    .max(edge.label_font().measure(&edge.shown_label()));
                 need.badge |= edge.has_badge();
                 for (need, end) in need.ends.iter_mut().zip(edge.ends()) {
-                    need.multiplicity = need.multiplicity.max(Font::LABEL.measure(&end.multiplicity));
+                    need.multiplicity = need
+                        .multiplicity
+                        .max(Font::LABEL.measure(&end.multiplicity));
                 }
             }
         }
@@ -106,7 +128,9 @@ impl Needs {
     }
 
     pub(super) fn index(&self, id: &str) -> usize {
-        self.nodes.get_index_of(id).expect("edges of a tidy diagram join known nodes")
+        self.nodes
+            .get_index_of(id)
+            .expect("edges of a tidy diagram join known nodes")
     }
 
     /// The connected parts, in the order of their first nodes.
@@ -114,28 +138,48 @@ impl Needs {
         let mut part_of: Vec<usize> = (0..self.nodes.len()).collect();
         for key in self.edges.keys() {
             for other in [&key.ends[1].node].into_iter().chain(&key.attached) {
-                let (kept, merged) = (part_of[self.index(&key.ends[0].node)], part_of[self.index(other)]);
-                part_of.iter_mut().filter(|part| **part == merged).for_each(|part| *part = kept);
+                let (kept, merged) = (
+                    part_of[self.index(&key.ends[0].node)],
+                    part_of[self.index(other)],
+                );
+                part_of
+                    .iter_mut()
+                    .filter(|part| **part == merged)
+                    .for_each(|part| *part = kept);
             }
         }
         let mut parts: IndexMap<usize, Needs> = IndexMap::new();
         for ((id, node), part) in self.nodes.iter().zip(&part_of) {
-            parts.entry(*part).or_default().nodes.insert(id.clone(), *node);
+            parts
+                .entry(*part)
+                .or_default()
+                .nodes
+                .insert(id.clone(), *node);
         }
         for (key, edge) in &self.edges {
-            parts[&part_of[self.index(&key.ends[0].node)]].edges.insert(key.clone(), *edge);
+            parts[&part_of[self.index(&key.ends[0].node)]]
+                .edges
+                .insert(key.clone(), *edge);
         }
         parts.into_values().collect()
     }
 
     pub(super) fn transposed(&self) -> Needs {
         let mut turned = self.clone();
-        let nodes = turned.nodes.values_mut().flat_map(|node| [&mut node.size, &mut node.side_title]);
+        let nodes = turned
+            .nodes
+            .values_mut()
+            .flat_map(|node| [&mut node.size, &mut node.side_title]);
         let edges = turned.edges.values_mut().flat_map(|edge| {
-            let ends = edge.ends.iter_mut().flat_map(|end| [&mut end.role, &mut end.multiplicity, &mut end.qualifier]);
+            let ends = edge
+                .ends
+                .iter_mut()
+                .flat_map(|end| [&mut end.role, &mut end.multiplicity, &mut end.qualifier]);
             ends.chain([&mut edge.label])
         });
-        nodes.chain(edges).for_each(|size| *size = size.transposed());
+        nodes
+            .chain(edges)
+            .for_each(|size| *size = size.transposed());
         turned
     }
 }

@@ -8,8 +8,14 @@ const ASPECT: f64 = 1.3;
 
 /// The corner of each part and the size of the whole. Parts keep their order, and short ones stack beside tall ones.
 pub(super) fn shelves(parts: &[Size], page_width: f64) -> (Vec<Point>, Size) {
-    let area: f64 = parts.iter().map(|part| (part.width + GAP) * (part.height + GAP)).sum();
-    let width = parts.iter().map(|part| part.width).fold((area * ASPECT).sqrt().max(page_width * 0.85), f64::max);
+    let area: f64 = parts
+        .iter()
+        .map(|part| (part.width + GAP) * (part.height + GAP))
+        .sum();
+    let width = parts
+        .iter()
+        .map(|part| part.width)
+        .fold((area * ASPECT).sqrt().max(page_width * 0.85), f64::max);
 
     let (mut corners, mut whole) = (Vec::new(), Size::default());
     // The current shelf starts at `top`. Its last column spans `left..right` and is filled down to `bottom`.
@@ -23,7 +29,11 @@ pub(super) fn shelves(parts: &[Size], page_width: f64) -> (Vec<Point>, Size) {
             (top, right) = (whole.height + GAP, 0.0);
             point(0.0, top)
         };
-        (left, right, bottom) = (corner.x, f64::max(right, corner.x + part.width), corner.y + part.height);
+        (left, right, bottom) = (
+            corner.x,
+            f64::max(right, corner.x + part.width),
+            corner.y + part.height,
+        );
         whole = whole.max(size(right, bottom));
         corners.push(corner);
     }

@@ -20,12 +20,19 @@ impl EndNeeds {
     /// The size of the port, and how far below its top the line runs: the role is above, the multiplicity below.
     pub(super) fn port(&self) -> (Size, f64) {
         let reach = |label: Size| {
-            let own = if label.is_empty() { self.tip.size().height / 2.0 } else { self.clearance() + label.height };
+            let own = if label.is_empty() {
+                self.tip.size().height / 2.0
+            } else {
+                self.clearance() + label.height
+            };
             own.max(self.qualifier.height / 2.0).ceil()
         };
         let labels = self.role.width.max(self.multiplicity.width) + LABEL_GAP;
         let depth = self.qualifier.width + labels.max(self.tip.size().width).max(8.0);
-        (size(depth, reach(self.role) + reach(self.multiplicity)), reach(self.role))
+        (
+            size(depth, reach(self.role) + reach(self.multiplicity)),
+            reach(self.role),
+        )
     }
 
     /// Where the labels go and the line starts, if it leaves the node at `foot`; `outward` is 1 or -1.
@@ -34,11 +41,21 @@ impl EndNeeds {
         let beside = |label: Size, side: f64| {
             label.around(
                 start
-                    + point(outward * (LABEL_GAP + label.width / 2.0), side * (self.clearance() + label.height / 2.0)),
+                    + point(
+                        outward * (LABEL_GAP + label.width / 2.0),
+                        side * (self.clearance() + label.height / 2.0),
+                    ),
             )
         };
         let qualifier = self.qualifier.around((foot + start) * 0.5);
-        (EndLayout { role: beside(self.role, -1.0), multiplicity: beside(self.multiplicity, 1.0), qualifier }, start)
+        (
+            EndLayout {
+                role: beside(self.role, -1.0),
+                multiplicity: beside(self.multiplicity, 1.0),
+                qualifier,
+            },
+            start,
+        )
     }
 }
 
@@ -59,9 +76,14 @@ impl Middle {
     pub(super) fn passing(edge: &EdgeNeeds, pendant: Option<Size>) -> Middle {
         let clearance = if edge.badge { BADGE_RADIUS + 1.5 } else { 3.0 };
         let line = (edge.label.height + clearance).ceil();
-        let width = edge.label.width.max(2.0 * clearance).max(pendant.map_or(0.0, |node| node.width));
+        let width = edge
+            .label
+            .width
+            .max(2.0 * clearance)
+            .max(pendant.map_or(0.0, |node| node.width));
         let knot = point(width / 2.0, line);
-        let pendant = pendant.map(|node| node.around(knot + point(0.0, TETHER + node.height / 2.0)));
+        let pendant =
+            pendant.map(|node| node.around(knot + point(0.0, TETHER + node.height / 2.0)));
         Middle {
             size: size(width, pendant.map_or(line + clearance, Rect::bottom)),
             knot,
@@ -73,18 +95,30 @@ impl Middle {
 
     /// A self loop turns back here. The label is beyond the turn, above the tether if there is one.
     pub(super) fn turning(edge: &EdgeNeeds, tethered: bool, pendant: Option<Size>) -> Middle {
-        let clearance = if edge.badge { BADGE_RADIUS + 2.5 } else { LABEL_GAP + 1.0 };
-        let lift = if tethered { edge.label.height / 2.0 + LABEL_GAP } else { 0.0 };
-        let half =
-            (lift + edge.label.height / 2.0).max(LOOP_WIDTH / 2.0).max(pendant.map_or(0.0, |node| node.height / 2.0));
+        let clearance = if edge.badge {
+            BADGE_RADIUS + 2.5
+        } else {
+            LABEL_GAP + 1.0
+        };
+        let lift = if tethered {
+            edge.label.height / 2.0 + LABEL_GAP
+        } else {
+            0.0
+        };
+        let half = (lift + edge.label.height / 2.0)
+            .max(LOOP_WIDTH / 2.0)
+            .max(pendant.map_or(0.0, |node| node.height / 2.0));
         let knot = point(0.0, half.ceil());
-        let reach = (clearance + edge.label.width + LABEL_GAP).max(if tethered { TETHER } else { 0.0 });
+        let reach =
+            (clearance + edge.label.width + LABEL_GAP).max(if tethered { TETHER } else { 0.0 });
         let pendant = pendant.map(|node| node.around(knot + point(reach + node.width / 2.0, 0.0)));
         Middle {
             size: size(pendant.map_or(reach, Rect::right), 2.0 * knot.y),
             knot,
             gates: [-0.5, 0.5].map(|leg| knot + point(0.0, leg * LOOP_WIDTH)),
-            label: edge.label.around(knot + point(clearance + edge.label.width / 2.0, -lift)),
+            label: edge
+                .label
+                .around(knot + point(clearance + edge.label.width / 2.0, -lift)),
             pendant,
         }
     }

@@ -14,13 +14,20 @@ pub(super) fn arrange(graph: &mut Graph) {
     let mut corner = point(0.0, 0.0);
     for block in sources_first(graph) {
         let depth = |side| {
-            let ports = graph.ports.iter().filter(|port| port.block == block && port.side == side);
+            let ports = graph
+                .ports
+                .iter()
+                .filter(|port| port.block == block && port.side == side);
             ports.map(|port| port.size.width).fold(0.0, f64::max)
         };
         let (west, east) = (depth(Side::West), depth(Side::East));
-        let entering: Vec<usize> =
-            (0..graph.wires.len()).filter(|w| graph.ports[graph.wires[*w].to].block == block).collect();
-        let rect = graph.blocks[block].rect.size().at(corner + point(entering.len() as f64 * LANE + GAP + west, 0.0));
+        let entering: Vec<usize> = (0..graph.wires.len())
+            .filter(|w| graph.ports[graph.wires[*w].to].block == block)
+            .collect();
+        let rect = graph.blocks[block]
+            .rect
+            .size()
+            .at(corner + point(entering.len() as f64 * LANE + GAP + west, 0.0));
         graph.blocks[block].rect = rect;
         for (lane, wire) in entering.into_iter().enumerate() {
             let x = corner.x + lane as f64 * LANE;
@@ -33,21 +40,35 @@ pub(super) fn arrange(graph: &mut Graph) {
 
 fn spread_ports(graph: &mut Graph) {
     let mut used = vec![[0.0; 2]; graph.blocks.len()];
-    for port in graph.ports.iter_mut().filter(|port| !graph.blocks[port.block].pinned) {
+    for port in graph
+        .ports
+        .iter_mut()
+        .filter(|port| !graph.blocks[port.block].pinned)
+    {
         let east = port.side == Side::East;
         let used = &mut used[port.block][usize::from(east)];
-        let x = if east { graph.blocks[port.block].rect.width } else { -port.size.width };
+        let x = if east {
+            graph.blocks[port.block].rect.width
+        } else {
+            -port.size.width
+        };
         port.corner = point(x, *used + PORT_GAP);
         *used = port.corner.y + port.size.height;
     }
 }
 
 fn sources_first(graph: &Graph) -> Vec<usize> {
-    let arcs: Vec<[usize; 2]> =
-        graph.wires.iter().map(|wire| [wire.from, wire.to].map(|port| graph.ports[port].block)).collect();
+    let arcs: Vec<[usize; 2]> = graph
+        .wires
+        .iter()
+        .map(|wire| [wire.from, wire.to].map(|port| graph.ports[port].block))
+        .collect();
     let mut waiting_for = vec![0; graph.blocks.len()];
     arcs.iter().for_each(|[_, to]| waiting_for[*to] += 1);
-    let mut ready: Vec<usize> = (0..graph.blocks.len()).rev().filter(|block| waiting_for[*block] == 0).collect();
+    let mut ready: Vec<usize> = (0..graph.blocks.len())
+        .rev()
+        .filter(|block| waiting_for[*block] == 0)
+        .collect();
     let mut order = Vec::new();
     while let Some(block) = ready.pop() {
         order.push(block);

@@ -26,10 +26,18 @@ struct Form {
 }
 
 pub(super) fn straighten(layout: &mut Layout, needs: &Needs, stop: Stop) -> Result<(), Stopped> {
-    let footprint =
-        |key: &EdgeKey, edge: &EdgeLayout| Footprint::of_edge(edge, &needs.edges[key], shared_ends(needs, key));
-    let edges = needs.edges.keys().map(|key| footprint(key, &layout.edges[key]));
-    let boxes = layout.nodes.values().flat_map(|node| [node.rect, node.side_title]).map(Footprint::of_box);
+    let footprint = |key: &EdgeKey, edge: &EdgeLayout| {
+        Footprint::of_edge(edge, &needs.edges[key], shared_ends(needs, key))
+    };
+    let edges = needs
+        .edges
+        .keys()
+        .map(|key| footprint(key, &layout.edges[key]));
+    let boxes = layout
+        .nodes
+        .values()
+        .flat_map(|node| [node.rect, node.side_title])
+        .map(Footprint::of_box);
     let mut footprints: Vec<_> = edges.chain(boxes).collect();
     for (index, key) in (0..PASSES).flat_map(|_| needs.edges.keys().enumerate()) {
         loop {
@@ -38,9 +46,16 @@ pub(super) fn straighten(layout: &mut Layout, needs: &Needs, stop: Stop) -> Resu
             let before = OnceCell::new();
             let is_better = |form: &Form| {
                 let before = *before.get_or_init(|| footprints[index].trouble(others()));
-                footprint(key, &form.edge).trouble(others()).is_fair_trade_for(before, form.may_squeeze)
+                footprint(key, &form.edge)
+                    .trouble(others())
+                    .is_fair_trade_for(before, form.may_squeeze)
             };
-            let Some(Form { edge, .. }) = simpler_forms(layout, needs, key).into_iter().find(is_better) else { break };
+            let Some(Form { edge, .. }) = simpler_forms(layout, needs, key)
+                .into_iter()
+                .find(is_better)
+            else {
+                break;
+            };
             footprints[index] = footprint(key, &edge);
             layout.edges.insert(key.clone(), edge);
         }
@@ -50,20 +65,31 @@ pub(super) fn straighten(layout: &mut Layout, needs: &Needs, stop: Stop) -> Resu
 
 /// Other edges may end at the same point of a symbol, or in the same triangle, so such an end cannot move.
 fn shared_ends(needs: &Needs, key: &EdgeKey) -> [bool; 2] {
-    key.ends.each_ref().map(|end| end.tip == Tip::Triangle || needs.nodes[&end.node].shape.is_symbol())
+    key.ends
+        .each_ref()
+        .map(|end| end.tip == Tip::Triangle || needs.nodes[&end.node].shape.is_symbol())
 }
 
 /// The forms that keep the edge's ends on their boxes and its middle on its line.
 fn simpler_forms(layout: &Layout, needs: &Needs, key: &EdgeKey) -> Vec<Form> {
-    let (edge, need, shared) = (&layout.edges[key], &needs.edges[key], shared_ends(needs, key));
+    let (edge, need, shared) = (
+        &layout.edges[key],
+        &needs.edges[key],
+        shared_ends(needs, key),
+    );
     let may_end_at = |end: usize, y: f64| {
-        let (rect, margin) =
-            (layout.nodes[&key.ends[end].node].rect, CORNER.max(need.ends[end].qualifier.height / 2.0));
+        let (rect, margin) = (
+            layout.nodes[&key.ends[end].node].rect,
+            CORNER.max(need.ends[end].qualifier.height / 2.0),
+        );
         !shared[end] && (rect.y + margin..=rect.bottom() - margin).contains(&y)
     };
     let mut forms = Vec::new();
     if key.ends[0].node == key.ends[1].node && shared == [false; 2] {
-        forms.extend(plain_loops(edge).into_iter().map(|edge| Form { edge, may_squeeze: true }));
+        forms.extend(plain_loops(edge).into_iter().map(|edge| Form {
+            edge,
+            may_squeeze: true,
+        }));
     }
     for (stretch, y) in slides(&edge.path) {
         let ends = [stretch == 0, stretch + 2 == edge.path.len()];
@@ -76,7 +102,10 @@ fn simpler_forms(layout: &Layout, needs: &Needs, key: &EdgeKey) -> Vec<Form> {
     }
     let has_middle = need.badge || !need.label.is_empty() || !edge.tether.is_empty();
     forms.retain(|Form { edge: form, .. }| {
-        let holds_middle = form.path.windows(2).any(|ends| lies_between(form.middle, ends[0], ends[1]));
+        let holds_middle = form
+            .path
+            .windows(2)
+            .any(|ends| lies_between(form.middle, ends[0], ends[1]));
         let holds_tether = edge.tether.is_empty() || form.middle == edge.middle;
         form.path.len() < edge.path.len() && (holds_middle || !has_middle) && holds_tether
     });
@@ -92,7 +121,11 @@ fn slides(path: &[Point]) -> Vec<(usize, f64)> {
             slides.extend([(i, step[2].y), (i + 2, step[1].y)]);
         }
     }
-    slides.sort_by(|a, b| (path[a.0].y - a.1).abs().total_cmp(&(path[b.0].y - b.1).abs()));
+    slides.sort_by(|a, b| {
+        (path[a.0].y - a.1)
+            .abs()
+            .total_cmp(&(path[b.0].y - b.1).abs())
+    });
     slides
 }
 
@@ -100,21 +133,35 @@ fn slides(path: &[Point]) -> Vec<(usize, f64)> {
 fn slid(edge: &EdgeLayout, stretch: usize, y: f64, ends: [bool; 2]) -> EdgeLayout {
     let (mut slid, from, to) = (edge.clone(), edge.path[stretch], edge.path[stretch + 1]);
     for (end, _) in slid.ends.iter_mut().zip(ends).filter(|(_, moves)| *moves) {
-        [&mut end.role, &mut end.multiplicity, &mut end.qualifier].into_iter().for_each(|rect| rect.y += y - from.y);
+        [&mut end.role, &mut end.multiplicity, &mut end.qualifier]
+            .into_iter()
+            .for_each(|rect| rect.y += y - from.y);
     }
     if lies_between(edge.middle, from, to) {
         move_middle(&mut slid, y);
     }
-    slid.path[stretch..=stretch + 1].iter_mut().for_each(|point| point.y = y);
+    slid.path[stretch..=stretch + 1]
+        .iter_mut()
+        .for_each(|point| point.y = y);
     slid.path = without_needless_points(&slid.path);
     slid
 }
 
 /// A self loop as three straight lines: with its label at the centre of the turn, and with it where it was.
 fn plain_loops(edge: &EdgeLayout) -> Vec<EdgeLayout> {
-    let [start, .., finish] = edge.path[..] else { return Vec::new() };
-    let path = vec![start, point(edge.middle.x, start.y), point(edge.middle.x, finish.y), finish];
-    let plain = EdgeLayout { path, ..edge.clone() };
+    let [start, .., finish] = edge.path[..] else {
+        return Vec::new();
+    };
+    let path = vec![
+        start,
+        point(edge.middle.x, start.y),
+        point(edge.middle.x, finish.y),
+        finish,
+    ];
+    let plain = EdgeLayout {
+        path,
+        ..edge.clone()
+    };
     let mut centred = plain.clone();
     move_middle(&mut centred, (start.y + finish.y) / 2.0);
     vec![centred, plain]
@@ -126,7 +173,9 @@ fn move_middle(edge: &mut EdgeLayout, y: f64) {
 }
 
 fn lies_between(point: Point, from: Point, to: Point) -> bool {
-    Rect::spanning(from, to).grown(EPSILON).contains(Size::default().at(point))
+    Rect::spanning(from, to)
+        .grown(EPSILON)
+        .contains(Size::default().at(point))
 }
 
 pub(super) fn without_needless_points(path: &[Point]) -> Vec<Point> {

@@ -70,11 +70,17 @@ pub struct Panel {
 
 impl Panel {
     pub fn new(name: impl Into<String>, rows: impl IntoIterator<Item = impl Into<Row>>) -> Self {
-        Panel { name: name.into(), rows: rows.into_iter().map(Into::into).collect() }
+        Panel {
+            name: name.into(),
+            rows: rows.into_iter().map(Into::into).collect(),
+        }
     }
 
     fn tidy(&self) -> Panel {
-        Panel { name: clip(&self.name, LINE_CHARS), rows: tidy_rows(&self.rows, LINE_CHARS) }
+        Panel {
+            name: clip(&self.name, LINE_CHARS),
+            rows: tidy_rows(&self.rows, LINE_CHARS),
+        }
     }
 }
 
@@ -93,13 +99,24 @@ impl Player {
 
     /// The first 500 steps and the last, then the last frame's panels and diagram.
     pub fn text(&self) -> String {
-        let Some(last) = self.frames.last() else { return "no steps".to_owned() };
+        let Some(last) = self.frames.last() else {
+            return "no steps".to_owned();
+        };
         let mut lines = self.step_list();
-        for panel in last.panels.iter().filter(|panel| !panel.rows.is_empty()).map(Panel::tidy) {
+        for panel in last
+            .panels
+            .iter()
+            .filter(|panel| !panel.rows.is_empty())
+            .map(Panel::tidy)
+        {
             lines.push(format!("\n{}", panel.name));
             lines.extend(panel.rows.iter().map(|row| format!("  {}", row.text)));
         }
-        lines.extend(last.diagram.iter().map(|diagram| format!("\n{}", diagram.text())));
+        lines.extend(
+            last.diagram
+                .iter()
+                .map(|diagram| format!("\n{}", diagram.text())),
+        );
         lines.join("\n")
     }
 
@@ -109,12 +126,24 @@ impl Player {
 
     /// The number that the user sees for a frame.
     fn step_number(&self, frame: usize) -> usize {
-        if frame + 1 == self.frames.len() { self.steps() } else { frame + 1 }
+        if frame + 1 == self.frames.len() {
+            self.steps()
+        } else {
+            frame + 1
+        }
     }
 
     fn step_list(&self) -> Vec<String> {
-        let Some(last) = self.frames.len().checked_sub(1) else { return Vec::new() };
-        let line = |i: usize| format!("{}. {}", self.step_number(i), clip(&self.frames[i].title, LINE_CHARS));
+        let Some(last) = self.frames.len().checked_sub(1) else {
+            return Vec::new();
+        };
+        let line = |i: usize| {
+            format!(
+                "{}. {}",
+                self.step_number(i),
+                clip(&self.frames[i].title, LINE_CHARS)
+            )
+        };
         let mut lines: Vec<String> = (0..last.min(MAX_LISTED_STEPS)).map(line).collect();
         match self.steps() - lines.len() - 1 {
             0 => {}

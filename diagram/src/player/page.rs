@@ -10,7 +10,9 @@ const STYLE: &str = include_str!("player.css");
 const CONTROLS: &str = include_str!("player.html");
 
 pub(super) fn page(player: &Player, stop: Stop) -> Result<String, Stopped> {
-    let Some(last) = player.frames.last() else { return Ok("<p>No steps.</p>".to_owned()) };
+    let Some(last) = player.frames.last() else {
+        return Ok("<p>No steps.</p>".to_owned());
+    };
     let reel = Reel::of(player, stop)?;
     let note = match player.steps() - reel.len() {
         0 => String::new(),
@@ -35,17 +37,40 @@ startPlayer(document.currentScript, {data});
 
 fn still(player: &Player, last: &Frame, stop: Stop) -> Result<String, Stopped> {
     let steps = player.steps();
-    let mut html = format!("<p><b>Step {steps} of {steps}:</b> {}</p>", escape(&clip(&last.title, LINE_CHARS)));
-    if let Some([before, marked, after]) = last.source.as_ref().and_then(|excerpt| window(&player.sources, excerpt)) {
-        let (before, after) = (before.rsplit('\n').next().unwrap_or(""), after.split('\n').next().unwrap_or(""));
+    let mut html = format!(
+        "<p><b>Step {steps} of {steps}:</b> {}</p>",
+        escape(&clip(&last.title, LINE_CHARS))
+    );
+    if let Some([before, marked, after]) = last
+        .source
+        .as_ref()
+        .and_then(|excerpt| window(&player.sources, excerpt))
+    {
+        let (before, after) = (
+            before.rsplit('\n').next().unwrap_or(""),
+            after.split('\n').next().unwrap_or(""),
+        );
         let marked = lines_html(marked.lines().take(12));
-        html += &format!("<pre>{}<u><b>{marked}</b></u>{}</pre>", escape(before), escape(after));
+        html += &format!(
+            "<pre>{}<u><b>{marked}</b></u>{}</pre>",
+            escape(before),
+            escape(after)
+        );
     }
-    html.extend(last.panels.iter().filter(|panel| !panel.rows.is_empty()).take(8).map(panel_html));
+    html.extend(
+        last.panels
+            .iter()
+            .filter(|panel| !panel.rows.is_empty())
+            .take(8)
+            .map(panel_html),
+    );
     if let Some(diagram) = &last.diagram {
         let picture = diagram.draw(stop)?;
         let (alt, png) = (escape(&clip(&picture.text, 1000)), picture.png_base64());
-        html += &format!(r#"<img alt="{alt}" width="{}" src="data:image/png;base64,{png}">"#, picture.width);
+        html += &format!(
+            r#"<img alt="{alt}" width="{}" src="data:image/png;base64,{png}">"#,
+            picture.width
+        );
     }
     let list = lines_html(player.step_list().iter().map(String::as_str));
     Ok(html

@@ -39,8 +39,12 @@ pub(super) struct Reel {
 impl Reel {
     pub(super) fn of(player: &Player, stop: Stop) -> Result<Reel, Stopped> {
         let mut reel = Reel::default();
-        let Some(last) = player.frames.len().checked_sub(1) else { return Ok(reel) };
-        let order: Vec<usize> = (0..last.min(Player::MAX_FRAMES - 1)).chain([last]).collect();
+        let Some(last) = player.frames.len().checked_sub(1) else {
+            return Ok(reel);
+        };
+        let order: Vec<usize> = (0..last.min(Player::MAX_FRAMES - 1))
+            .chain([last])
+            .collect();
         let mut rest = &order[..];
         while !rest.is_empty() {
             let done = reel.add_scene(player, rest, stop)?;
@@ -61,13 +65,22 @@ impl Reel {
     }
 
     pub(super) fn json(&self, levels: &[String]) -> Value {
-        let levels: Vec<String> = levels.iter().take(MAX_PANELS).map(|level| clip(level, 24)).collect();
+        let levels: Vec<String> = levels
+            .iter()
+            .take(MAX_PANELS)
+            .map(|level| clip(level, 24))
+            .collect();
         let (pieces, lists) = (Vec::from_iter(&self.pieces), Vec::from_iter(&self.lists));
         json!({ "pieces": pieces, "lists": lists, "scenes": self.scenes, "frames": self.frames, "levels": levels })
     }
 
     /// Adds as many of the frames as can share one layout, at least one, and says how many it is done with.
-    fn add_scene(&mut self, player: &Player, frames: &[usize], stop: Stop) -> Result<usize, Stopped> {
+    fn add_scene(
+        &mut self,
+        player: &Player,
+        frames: &[usize],
+        stop: Stop,
+    ) -> Result<usize, Stopped> {
         let (diagrams, elements) = scene(frames.iter().map(|i| &player.frames[*i]), stop)?;
         let layout = Layout::of(&diagrams.iter().flatten().collect::<Vec<_>>(), stop)?;
         let (mut sheet, mut done) = (Size::default(), 0);
@@ -77,8 +90,12 @@ impl Reel {
             if self.bytes > MAX_BYTES && done > 1 && index + 1 < player.frames.len() {
                 continue;
             }
-            let drawing = diagram.as_ref().map(|diagram| Drawing::new(diagram, &layout));
-            sheet = drawing.iter().fold(sheet, |sheet, drawing| sheet.max(drawing.sheet));
+            let drawing = diagram
+                .as_ref()
+                .map(|diagram| Drawing::new(diagram, &layout));
+            sheet = drawing
+                .iter()
+                .fold(sheet, |sheet, drawing| sheet.max(drawing.sheet));
             self.add_frame(player, *index, drawing);
         }
         self.scenes.push(opening(sheet));
@@ -88,7 +105,10 @@ impl Reel {
 
     fn add_frame(&mut self, player: &Player, index: usize, drawing: Option<Drawing>) {
         let frame = &player.frames[index];
-        let excerpt = frame.source.as_ref().and_then(|excerpt| window(&player.sources, excerpt));
+        let excerpt = frame
+            .source
+            .as_ref()
+            .and_then(|excerpt| window(&player.sources, excerpt));
         let source = excerpt.map(|parts| {
             // JavaScript counts UTF-16 units.
             let [before, marked] = [0, 1].map(|i| parts[i].encode_utf16().count());
@@ -125,7 +145,10 @@ impl Reel {
 }
 
 /// The tidy diagrams of the first frames that can share a layout, and how many nodes and edges that layout has.
-fn scene<'a>(frames: impl Iterator<Item = &'a Frame>, stop: Stop) -> Result<(Vec<Option<Diagram>>, usize), Stopped> {
+fn scene<'a>(
+    frames: impl Iterator<Item = &'a Frame>,
+    stop: Stop,
+) -> Result<(Vec<Option<Diagram>>, usize), Stopped> {
     let (mut nodes, mut edges) = (HashSet::new(), HashSet::new());
     let (mut diagrams, mut elements, mut largest) = (Vec::new(), 0, 0);
     for frame in frames {
@@ -151,14 +174,30 @@ pub(super) fn window(sources: &[String], excerpt: &Excerpt) -> Option<[String; 3
     let start = text.floor_char_boundary(excerpt.range.start);
     // Windows start at fixed places, so that neighbouring frames share them.
     let from = (start / (SOURCE_WINDOW / 2)).saturating_sub(1) * (SOURCE_WINDOW / 2);
-    let (from, to) = (text.floor_char_boundary(from), text.floor_char_boundary(from + SOURCE_WINDOW * 3 / 2));
+    let (from, to) = (
+        text.floor_char_boundary(from),
+        text.floor_char_boundary(from + SOURCE_WINDOW * 3 / 2),
+    );
     let end = text.floor_char_boundary(excerpt.range.end).clamp(start, to);
     let shown = |part: &str| -> String {
-        part.chars().filter(|c| *c != '\r').map(|c| if matches!(c, '\n' | '\t') { c } else { printable(c) }).collect()
+        part.chars()
+            .filter(|c| *c != '\r')
+            .map(|c| {
+                if matches!(c, '\n' | '\t') {
+                    c
+                } else {
+                    printable(c)
+                }
+            })
+            .collect()
     };
     let ellipsis = |cut: bool| if cut { "…" } else { "" };
     let before = ellipsis(from > 0).to_owned() + &shown(&text[from..start]);
-    Some([before, shown(&text[start..end]), shown(&text[end..to]) + ellipsis(to < text.len())])
+    Some([
+        before,
+        shown(&text[start..end]),
+        shown(&text[end..to]) + ellipsis(to < text.len()),
+    ])
 }
 
 /// Readable as it is, for where the style sheet is stripped.
@@ -173,5 +212,9 @@ pub(super) fn panel_html(panel: &Panel) -> String {
             mark.look().badge
         ),
     });
-    format!(r#"<div class="soil-panel"><b>{}</b>{}</div>"#, escape(&panel.name), rows.collect::<String>())
+    format!(
+        r#"<div class="soil-panel"><b>{}</b>{}</div>"#,
+        escape(&panel.name),
+        rows.collect::<String>()
+    )
 }

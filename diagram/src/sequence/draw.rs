@@ -39,7 +39,11 @@ impl Column {
 
     /// Where an arrow to or from `other` touches this column.
     fn side(&self, other: f64) -> f64 {
-        let half = if self.active.is_empty() { 0.0 } else { BAR_WIDTH / 2.0 };
+        let half = if self.active.is_empty() {
+            0.0
+        } else {
+            BAR_WIDTH / 2.0
+        };
         self.x + self.shift() + if other < self.x { -half } else { half }
     }
 }
@@ -55,9 +59,18 @@ struct Page<'a> {
 
 pub(super) fn draw(script: &Script) -> (Canvas, Size) {
     let (xs, width) = spread(script);
-    let has_actor = script.lifelines.iter().any(|lifeline| matches!(lifeline, Lifeline::Actor(_)));
+    let has_actor = script
+        .lifelines
+        .iter()
+        .any(|lifeline| matches!(lifeline, Lifeline::Actor(_)));
     let top = MARGIN + 0.5 + if has_actor { FIGURE_HEIGHT - 10.0 } else { 0.0 };
-    let columns = xs.into_iter().map(|x| Column { x, ..Column::default() }).collect();
+    let columns = xs
+        .into_iter()
+        .map(|x| Column {
+            x,
+            ..Column::default()
+        })
+        .collect();
     let mut page = Page {
         lifelines: &script.lifelines,
         columns,
@@ -76,9 +89,21 @@ pub(super) fn draw(script: &Script) -> (Canvas, Size) {
     let mut canvas = page.front;
     let front = canvas.take();
     for (lifeline, column) in script.lifelines.iter().zip(&page.columns) {
-        let head = head_size(lifeline).around(point(column.x, column.born.unwrap_or(top) + HEAD_HEIGHT / 2.0));
-        let line = [point(column.x, head.bottom()), point(column.x, column.died.unwrap_or(bottom))];
-        canvas.stroke(&line, Pen { colour: "#9aa5b1", ..Pen::PLAIN.dashed() });
+        let head = head_size(lifeline).around(point(
+            column.x,
+            column.born.unwrap_or(top) + HEAD_HEIGHT / 2.0,
+        ));
+        let line = [
+            point(column.x, head.bottom()),
+            point(column.x, column.died.unwrap_or(bottom)),
+        ];
+        canvas.stroke(
+            &line,
+            Pen {
+                colour: "#9aa5b1",
+                ..Pen::PLAIN.dashed()
+            },
+        );
         draw_head(&mut canvas, lifeline, head);
     }
     for bar in page.bars {
@@ -95,11 +120,23 @@ fn head_size(lifeline: &Lifeline) -> Size {
 
 /// The x of each lifeline, and the width of the sheet. A label lies in the gap next to its arrow's left end.
 fn spread(script: &Script) -> (Vec<f64>, f64) {
-    let halves: Vec<f64> = script.lifelines.iter().map(|lifeline| head_size(lifeline).width / 2.0).collect();
+    let halves: Vec<f64> = script
+        .lifelines
+        .iter()
+        .map(|lifeline| head_size(lifeline).width / 2.0)
+        .collect();
     let half = |i: usize| halves.get(i).copied().unwrap_or(0.0);
-    let mut gaps: Vec<f64> = (0..halves.len()).map(|i| half(i) + half(i + 1) + MARGIN).collect();
+    let mut gaps: Vec<f64> = (0..halves.len())
+        .map(|i| half(i) + half(i + 1) + MARGIN)
+        .collect();
     let mut depths = vec![0_usize; halves.len()];
-    for Arrow { kind, from, to, label } in &script.arrows {
+    for Arrow {
+        kind,
+        from,
+        to,
+        label,
+    } in &script.arrows
+    {
         depths[*to] += usize::from(*kind == Kind::Call);
         let left = *from.min(to);
         let extra = match kind {
@@ -122,7 +159,12 @@ fn spread(script: &Script) -> (Vec<f64>, f64) {
 
 impl Page<'_> {
     fn send(&mut self, arrow: &Arrow) {
-        let Arrow { kind, from, to, ref label } = *arrow;
+        let Arrow {
+            kind,
+            from,
+            to,
+            ref label,
+        } = *arrow;
         let is_birth = kind == Kind::Create && from != to && !self.columns[to].involved;
         self.y += if label.is_empty() { ROW * 0.6 } else { ROW };
         let (from_x, to_x) = (self.columns[from].x, self.columns[to].x);
@@ -138,7 +180,9 @@ impl Page<'_> {
         let receiver = &mut self.columns[to];
         if kind == Kind::Call {
             receiver.active.push(self.bars.len());
-            self.bars.push(size(BAR_WIDTH, 0.0).at(point(to_x + receiver.shift() - BAR_WIDTH / 2.0, self.y)));
+            self.bars.push(
+                size(BAR_WIDTH, 0.0).at(point(to_x + receiver.shift() - BAR_WIDTH / 2.0, self.y)),
+            );
         }
         let mut end = point(receiver.side(from_x), self.y);
         if is_birth {
@@ -151,7 +195,13 @@ impl Page<'_> {
             receiver.died = Some(self.y);
             for slope in [-7.0, 7.0] {
                 let arms = [-1.0, 1.0].map(|side| point(to_x + side * 7.0, self.y + side * slope));
-                self.front.stroke(&arms, Pen { width: 2.0, ..Pen::PLAIN });
+                self.front.stroke(
+                    &arms,
+                    Pen {
+                        width: 2.0,
+                        ..Pen::PLAIN
+                    },
+                );
             }
         }
         self.columns[from].involved = true;
@@ -160,25 +210,43 @@ impl Page<'_> {
     }
 
     fn draw_arrow(&mut self, arrow: &Arrow, start: Point, end: Point) {
-        let pen = if matches!(arrow.kind, Kind::Return | Kind::Create) { Pen::PLAIN.dashed() } else { Pen::PLAIN };
+        let pen = if matches!(arrow.kind, Kind::Return | Kind::Create) {
+            Pen::PLAIN.dashed()
+        } else {
+            Pen::PLAIN
+        };
         let label = Font::LABEL.measure(&arrow.label);
         let (path, corner) = if arrow.from == arrow.to {
             let x = start.x.max(end.x) + LOOP.width;
-            (vec![start, point(x, start.y), point(x, end.y), end], point(x + LABEL_GAP / 2.0, start.y - 1.0))
+            (
+                vec![start, point(x, start.y), point(x, end.y), end],
+                point(x + LABEL_GAP / 2.0, start.y - 1.0),
+            )
         } else {
-            (vec![start, end], point(start.x.min(end.x) + LABEL_GAP * 1.25, start.y - label.height - 2.0))
+            (
+                vec![start, end],
+                point(
+                    start.x.min(end.x) + LABEL_GAP * 1.25,
+                    start.y - label.height - 2.0,
+                ),
+            )
         };
         self.front.connector(&path, pen);
         let behind = path[path.len() - 2];
         if pen.dashes.is_empty() {
             let back = (behind.x - end.x).signum() * 9.0;
-            self.front.polygon(&[end, end + point(back, 3.5), end + point(back, -3.5)], pen.colour, pen);
+            self.front.polygon(
+                &[end, end + point(back, 3.5), end + point(back, -3.5)],
+                pen.colour,
+                pen,
+            );
         } else {
             self.front.tip(Tip::Arrow, end, behind, pen);
         }
         if !label.is_empty() {
             self.front.rect(label.at(corner), 0.0, PAPER, None);
-            self.front.text(&arrow.label, label.at(corner), Lettering::left(Font::LABEL));
+            self.front
+                .text(&arrow.label, label.at(corner), Lettering::left(Font::LABEL));
         }
     }
 }
@@ -198,7 +266,15 @@ fn draw_head(canvas: &mut Canvas, lifeline: &Lifeline, head: Rect) {
             canvas.stroke(&[at(0.0, 20.0), at(0.0, 9.0)], Pen::PLAIN);
             canvas.stroke(&[at(-8.0, 16.0), at(8.0, 16.0)], Pen::PLAIN);
             canvas.stroke(&[at(-7.0, 0.0), at(0.0, 9.0), at(7.0, 0.0)], Pen::PLAIN);
-            canvas.text(name, Rect { y: feet.y + 1.0, height: name_height, ..head }, Lettering::centred(Font::BODY));
+            canvas.text(
+                name,
+                Rect {
+                    y: feet.y + 1.0,
+                    height: name_height,
+                    ..head
+                },
+                Lettering::centred(Font::BODY),
+            );
         }
     }
 }

@@ -30,7 +30,11 @@ pub enum Lifeline {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Message {
     /// Starts an activation of `to`, which may be `from` itself.
-    Call { from: usize, to: usize, label: String },
+    Call {
+        from: usize,
+        to: usize,
+        label: String,
+    },
     /// Ends the latest call that has not returned. The value may be empty.
     Return { value: String },
     /// The lifeline `to` starts here.
@@ -99,10 +103,23 @@ impl Sequence {
         let script = self.script();
         let mut lines = vec!["@startuml".to_owned(), "hide footbox".to_owned()];
         for (i, lifeline) in script.lifelines.iter().enumerate() {
-            let keyword = if matches!(lifeline, Lifeline::Actor(_)) { "actor" } else { "participant" };
-            lines.push(format!("{keyword} \"{}\" as n{i}", plantuml_literal(lifeline.name())));
+            let keyword = if matches!(lifeline, Lifeline::Actor(_)) {
+                "actor"
+            } else {
+                "participant"
+            };
+            lines.push(format!(
+                "{keyword} \"{}\" as n{i}",
+                plantuml_literal(lifeline.name())
+            ));
         }
-        for Arrow { kind, from, to, label } in &script.arrows {
+        for Arrow {
+            kind,
+            from,
+            to,
+            label,
+        } in &script.arrows
+        {
             let label = plantuml_literal(label);
             lines.push(match kind {
                 Kind::Call => format!("n{from} -> n{to} ++ : {label}"),
@@ -122,7 +139,12 @@ impl Sequence {
             Lifeline::Actor(name) => Lifeline::Actor(clip(name, 40)),
             Lifeline::Object(name) => Lifeline::Object(clip(name, 40)),
         };
-        let lifelines: Vec<Lifeline> = self.lifelines.iter().take(Self::MAX_LIFELINES).map(tidy).collect();
+        let lifelines: Vec<Lifeline> = self
+            .lifelines
+            .iter()
+            .take(Self::MAX_LIFELINES)
+            .map(tidy)
+            .collect();
         let (mut arrows, mut calls, mut left_out) = (Vec::new(), Vec::new(), 0);
         for message in &self.messages {
             let (kind, from, to, label) = match message {
@@ -140,27 +162,57 @@ impl Sequence {
             if from.max(to) >= self.lifelines.len() {
                 continue;
             }
-            if left_out == 0 && from.max(to) < lifelines.len() && arrows.len() < Self::MAX_MESSAGES {
-                arrows.push(Arrow { kind, from, to, label: clip(label, 48) });
+            if left_out == 0 && from.max(to) < lifelines.len() && arrows.len() < Self::MAX_MESSAGES
+            {
+                arrows.push(Arrow {
+                    kind,
+                    from,
+                    to,
+                    label: clip(label, 48),
+                });
             } else {
                 left_out += 1;
             }
         }
-        let left_out = [(self.lifelines.len() - lifelines.len(), "lifeline"), (left_out, "message")];
+        let left_out = [
+            (self.lifelines.len() - lifelines.len(), "lifeline"),
+            (left_out, "message"),
+        ];
         let caption = footnote(&self.caption, &left_out);
-        Script { lifelines, arrows, caption }
+        Script {
+            lifelines,
+            arrows,
+            caption,
+        }
     }
 }
 
 impl Script {
     fn text(&self) -> String {
         let (mut lines, mut depth) = (Vec::new(), 0_usize);
-        for Arrow { kind, from, to, label } in &self.arrows {
+        for Arrow {
+            kind,
+            from,
+            to,
+            label,
+        } in &self.arrows
+        {
             depth = depth.saturating_sub(usize::from(*kind == Kind::Return));
-            let [from, to] =
-                [from, to].map(|i| Some(self.lifelines[*i].name()).filter(|name| !name.is_empty()).unwrap_or("actor"));
-            let arrow = if *kind == Kind::Return { format!("{to} <-- {from}") } else { format!("{from} -> {to}") };
-            lines.push(format!("{}{arrow}{}{label}", "  ".repeat(depth), if label.is_empty() { "" } else { ": " }));
+            let [from, to] = [from, to].map(|i| {
+                Some(self.lifelines[*i].name())
+                    .filter(|name| !name.is_empty())
+                    .unwrap_or("actor")
+            });
+            let arrow = if *kind == Kind::Return {
+                format!("{to} <-- {from}")
+            } else {
+                format!("{from} -> {to}")
+            };
+            lines.push(format!(
+                "{}{arrow}{}{label}",
+                "  ".repeat(depth),
+                if label.is_empty() { "" } else { ": " }
+            ));
             depth += usize::from(*kind == Kind::Call);
         }
         lines.extend(self.caption.lines().map(str::to_owned));

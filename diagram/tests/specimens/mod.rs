@@ -2,21 +2,42 @@
 
 use soil_diagram::*;
 
-fn diagram(nodes: impl IntoIterator<Item = Node>, edges: impl IntoIterator<Item = Edge>) -> Diagram {
-    Diagram { nodes: Vec::from_iter(nodes), edges: Vec::from_iter(edges), ..Diagram::default() }
+fn diagram(
+    nodes: impl IntoIterator<Item = Node>,
+    edges: impl IntoIterator<Item = Edge>,
+) -> Diagram {
+    Diagram {
+        nodes: Vec::from_iter(nodes),
+        edges: Vec::from_iter(edges),
+        ..Diagram::default()
+    }
 }
 
 pub(crate) fn diagrams() -> Vec<(&'static str, Diagram)> {
-    let named = [("classes", classes()), ("objects", objects()), ("machine", machine()), ("rule", rule())];
-    named.into_iter().chain([("firm-1", firm(1)), ("firm-30", firm(30))]).collect()
+    let named = [
+        ("classes", classes()),
+        ("objects", objects()),
+        ("machine", machine()),
+        ("rule", rule()),
+    ];
+    named
+        .into_iter()
+        .chain([("firm-1", firm(1)), ("firm-30", firm(30))])
+        .collect()
 }
 
 fn classes() -> Diagram {
-    let class = |name: &str, attributes: &[&str]| Node::new(name, Shape::Class, name).rows(attributes.iter().copied());
-    let mut accounts = Edge::line("Bank", "Account").roles("bank", "account").multiplicities("1", "0..1");
+    let class = |name: &str, attributes: &[&str]| {
+        Node::new(name, Shape::Class, name).rows(attributes.iter().copied())
+    };
+    let mut accounts = Edge::line("Bank", "Account")
+        .roles("bank", "account")
+        .multiplicities("1", "0..1");
     accounts.from.qualifiers.push("number : String".into());
     let nodes = [
-        Node::new("Party", Shape::AbstractClass, "Party").rows(["name : String"]).rows(["greet() : String"]),
+        Node::new("Party", Shape::AbstractClass, "Party")
+            .rows(["name : String"])
+            .rows(["greet() : String"]),
         class("Person", &["age : Integer"]).rows(["raise(by : Real)"]),
         class("Company", &[]),
         class("Bank", &["code : String"]),
@@ -31,12 +52,23 @@ fn classes() -> Diagram {
         Edge::generalization("Person", "Party"),
         Edge::generalization("Company", "Party"),
         Edge::generalization("Bank", "Company"),
-        Edge::line("Company", "Person").roles("employer", "employee").multiplicities("*", "1..*").attach("Job"),
-        Edge::line("Person", "Person").label("Manages").roles("boss", "staff").multiplicities("0..1", "*"),
-        Edge::line("Company", "Department").label("Has").tips(Tip::FilledDiamond, Tip::None).multiplicities("1", "*"),
+        Edge::line("Company", "Person")
+            .roles("employer", "employee")
+            .multiplicities("*", "1..*")
+            .attach("Job"),
+        Edge::line("Person", "Person")
+            .label("Manages")
+            .roles("boss", "staff")
+            .multiplicities("0..1", "*"),
+        Edge::line("Company", "Department")
+            .label("Has")
+            .tips(Tip::FilledDiamond, Tip::None)
+            .multiplicities("1", "*"),
         accounts,
         Edge::line("Department", "Staffing").multiplicities("1", ""),
-        Edge::line("Person", "Staffing").roles("member", "").multiplicities("*", ""),
+        Edge::line("Person", "Staffing")
+            .roles("member", "")
+            .multiplicities("*", ""),
         Edge::line("Staffing", "Project").multiplicities("", "*"),
     ];
     diagram(nodes, edges)
@@ -47,25 +79,43 @@ fn objects() -> Diagram {
     let nodes = [
         object("acme:Company").rows(["name = 'Acme'"]),
         object("ada:Person")
-            .rows([Row::new("name = 'Ada'"), Row::new("age = 37").mark(Mark::Changed)])
+            .rows([
+                Row::new("name = 'Ada'"),
+                Row::new("age = 37").mark(Mark::Changed),
+            ])
             .mark(Mark::Changed),
-        object("bob:Person").rows(["name = 'Bob'", "age = null"]).mark(Mark::Created),
+        object("bob:Person")
+            .rows(["name = 'Bob'", "age = null"])
+            .mark(Mark::Created),
         object("job:Job").rows(["salary = 4200.0"]),
         object("old:Project").mark(Mark::Removed),
     ];
     let edges = [
-        Edge::line("acm", "ada").roles("employer", "employee").attach("job"),
-        Edge::line("ada", "bob").label("Manages").roles("boss", "staff").mark(Mark::Created),
-        Edge::line("acm", "old").label("Runs").tips(Tip::HollowDiamond, Tip::None).mark(Mark::Removed),
+        Edge::line("acm", "ada")
+            .roles("employer", "employee")
+            .attach("job"),
+        Edge::line("ada", "bob")
+            .label("Manages")
+            .roles("boss", "staff")
+            .mark(Mark::Created),
+        Edge::line("acm", "old")
+            .label("Runs")
+            .tips(Tip::HollowDiamond, Tip::None)
+            .mark(Mark::Removed),
     ];
-    Diagram { caption: "and 120 more objects".into(), ..diagram(nodes, edges) }
+    Diagram {
+        caption: "and 120 more objects".into(),
+        ..diagram(nodes, edges)
+    }
 }
 
 fn machine() -> Diagram {
     let nodes = [
         Node::new("start", Shape::Initial, ""),
         Node::new("empty", Shape::State, "empty").rows(["[amount = 0]"]),
-        Node::new("paid", Shape::State, "paid").rows(["[amount >= 100]"]).mark(Mark::Current),
+        Node::new("paid", Shape::State, "paid")
+            .rows(["[amount >= 100]"])
+            .mark(Mark::Current),
         Node::new("end", Shape::Final, "scrapped"),
     ];
     let edges = [
@@ -100,20 +150,43 @@ fn rule() -> Diagram {
 /// A tree of workers, of whom the last is new.
 pub(crate) fn firm(workers: usize) -> Diagram {
     let worker = |i: usize| {
-        let rows = [format!("name = 'Worker {i}'"), format!("salary = {}", 1000 + 37 * i)];
-        let mark = if i + 1 == workers { Mark::Created } else { Mark::None };
-        Node::new(i.to_string(), Shape::Object, format!("w{i}:Worker")).rows(rows).mark(mark)
+        let rows = [
+            format!("name = 'Worker {i}'"),
+            format!("salary = {}", 1000 + 37 * i),
+        ];
+        let mark = if i + 1 == workers {
+            Mark::Created
+        } else {
+            Mark::None
+        };
+        Node::new(i.to_string(), Shape::Object, format!("w{i}:Worker"))
+            .rows(rows)
+            .mark(mark)
     };
-    let link = |i: usize| Edge::line(((i - 1) / 3).to_string(), i.to_string()).label("Manages").roles("boss", "staff");
+    let link = |i: usize| {
+        Edge::line(((i - 1) / 3).to_string(), i.to_string())
+            .label("Manages")
+            .roles("boss", "staff")
+    };
     diagram((0..workers).map(worker), (1..workers).map(link))
 }
 
 pub(crate) fn sequence() -> Sequence {
-    let call = |from, to, label: &str| Message::Call { from, to, label: label.into() };
-    let back = |value: &str| Message::Return { value: value.into() };
-    let objects = ["acme:Company", "ada:Person", "job:Job"].map(|name| Lifeline::Object(name.into()));
+    let call = |from, to, label: &str| Message::Call {
+        from,
+        to,
+        label: label.into(),
+    };
+    let back = |value: &str| Message::Return {
+        value: value.into(),
+    };
+    let objects =
+        ["acme:Company", "ada:Person", "job:Job"].map(|name| Lifeline::Object(name.into()));
     Sequence {
-        lifelines: [Lifeline::Actor("user".into())].into_iter().chain(objects).collect(),
+        lifelines: [Lifeline::Actor("user".into())]
+            .into_iter()
+            .chain(objects)
+            .collect(),
         messages: vec![
             call(0, 1, "hire(ada)"),
             call(1, 1, "budget()"),
@@ -131,20 +204,51 @@ pub(crate) fn sequence() -> Sequence {
 }
 
 pub(crate) fn charts() -> Vec<(&'static str, Chart)> {
-    let titled = |plot| Chart { title: "Pay".into(), x_title: "who".into(), y_title: "salary".into(), plot };
-    let bars = |categories: Vec<String>| {
-        let series = [1.0, 2.0]
-            .map(|year| Series::new(format!("year {year}"), (0..12).map(|i| f64::from(i) * 90.0 + year * 400.0)));
-        Plot::Bar { categories, series: series.to_vec() }
+    let titled = |plot| Chart {
+        title: "Pay".into(),
+        x_title: "who".into(),
+        y_title: "salary".into(),
+        plot,
     };
-    let wave =
-        |name, phase: f64| Series::new(name, (0..30).map(|i| (f64::from(i), (f64::from(i) / 4.0 + phase).sin())));
+    let bars = |categories: Vec<String>| {
+        let series = [1.0, 2.0].map(|year| {
+            Series::new(
+                format!("year {year}"),
+                (0..12).map(|i| f64::from(i) * 90.0 + year * 400.0),
+            )
+        });
+        Plot::Bar {
+            categories,
+            series: series.to_vec(),
+        }
+    };
+    let wave = |name, phase: f64| {
+        Series::new(
+            name,
+            (0..30).map(|i| (f64::from(i), (f64::from(i) / 4.0 + phase).sin())),
+        )
+    };
     vec![
-        ("bar", titled(bars(["Ada", "Bob", "Cy"].map(String::from).to_vec()))),
-        ("bar-lying", titled(bars((0..12).map(|i| format!("Department {i}")).collect()))),
-        ("line", titled(Plot::Line(vec![wave("early", 0.0), wave("late", 1.0)]))),
+        (
+            "bar",
+            titled(bars(["Ada", "Bob", "Cy"].map(String::from).to_vec())),
+        ),
+        (
+            "bar-lying",
+            titled(bars((0..12).map(|i| format!("Department {i}")).collect())),
+        ),
+        (
+            "line",
+            titled(Plot::Line(vec![wave("early", 0.0), wave("late", 1.0)])),
+        ),
         ("scatter", Chart::new(Plot::Scatter(vec![wave("", 0.0)]))),
-        ("histogram", titled(Plot::Histogram(vec![Series::new("", (0..200).map(|i| f64::from(i).sqrt()))]))),
+        (
+            "histogram",
+            titled(Plot::Histogram(vec![Series::new(
+                "",
+                (0..200).map(|i| f64::from(i).sqrt()),
+            )])),
+        ),
     ]
 }
 
@@ -153,10 +257,16 @@ pub(crate) fn player(steps: usize) -> Player {
     let frame = |i: usize| Frame {
         title: line(i).trim().to_owned(),
         level: usize::from(i.is_multiple_of(3)),
-        source: Some(Excerpt { source: 0, range: i * line(0).len()..(i + 1) * line(0).len() - 2 }),
+        source: Some(Excerpt {
+            source: 0,
+            range: i * line(0).len()..(i + 1) * line(0).len() - 2,
+        }),
         panels: vec![
             Panel::new("Call stack", ["acme.hire()"]),
-            Panel::new("Variables", [Row::new(format!("i = {i}")).mark(Mark::Changed)]),
+            Panel::new(
+                "Variables",
+                [Row::new(format!("i = {i}")).mark(Mark::Changed)],
+            ),
         ],
         diagram: Some(firm(i % 8 + 1)),
     };

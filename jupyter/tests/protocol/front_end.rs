@@ -36,7 +36,8 @@ impl Kernel {
     pub(crate) async fn start_under(server: u32) -> (Kernel, FrontEnd) {
         let _turn = STARTING.lock().await;
         let listeners = [(); 5].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-        let [shell, iopub, stdin, control, hb] = listeners.map(|listener| listener.local_addr().unwrap().port());
+        let [shell, iopub, stdin, control, hb] =
+            listeners.map(|listener| listener.local_addr().unwrap().port());
         let connection = json!({
             "ip": "127.0.0.1", "transport": "tcp", "key": KEY, "signature_scheme": "hmac-sha256",
             "shell_port": shell, "iopub_port": iopub, "stdin_port": stdin, "control_port": control, "hb_port": hb,
@@ -51,7 +52,11 @@ impl Kernel {
             .stderr(Stdio::null())
             .spawn()
             .unwrap();
-        let kernel = Kernel { process, connection: serde_json::from_value(connection).unwrap(), _file: file };
+        let kernel = Kernel {
+            process,
+            connection: serde_json::from_value(connection).unwrap(),
+            _file: file,
+        };
         let front_end = kernel.connect("first").await;
         (kernel, front_end)
     }
@@ -70,12 +75,20 @@ impl Kernel {
         let mut iopub = SubSocket::new();
         iopub.subscribe("").await.unwrap();
         iopub.connect(&self.connection.iopub_url()).await.unwrap();
-        let mut front_end = FrontEnd { shell, control, stdin, iopub };
+        let mut front_end = FrontEnd {
+            shell,
+            control,
+            stdin,
+            iopub,
+        };
         // A subscription takes effect a little later, and nothing tells when.
         loop {
             send(&mut front_end.control, "kernel_info_request", json!({})).await;
             receive(&mut front_end.control).await;
-            if timeout(Duration::from_millis(100), front_end.iopub.recv()).await.is_ok() {
+            if timeout(Duration::from_millis(100), front_end.iopub.recv())
+                .await
+                .is_ok()
+            {
                 return front_end;
             }
         }
@@ -166,10 +179,15 @@ impl FrontEnd {
 
 pub(crate) fn signed(key: &str, header: &str, content: &str) -> ZmqMessage {
     let parts = [header, "{}", "{}", content];
-    let signature = hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, key.as_bytes()), parts.concat().as_bytes());
+    let signature = hmac::sign(
+        &hmac::Key::new(hmac::HMAC_SHA256, key.as_bytes()),
+        parts.concat().as_bytes(),
+    );
     let mut message = ZmqMessage::from("<IDS|MSG>");
     message.push_back(data_encoding::HEXLOWER.encode(signature.as_ref()).into());
-    parts.into_iter().for_each(|part| message.push_back(part.to_owned().into()));
+    parts
+        .into_iter()
+        .for_each(|part| message.push_back(part.to_owned().into()));
     message
 }
 
@@ -177,14 +195,29 @@ pub(crate) fn signed(key: &str, header: &str, content: &str) -> ZmqMessage {
 pub(crate) async fn send(socket: &mut DealerSocket, kind: &str, content: Value) -> String {
     let id = Uuid::new_v4().to_string();
     let header = json!({ "msg_id": id, "msg_type": kind });
-    socket.send(signed(KEY, &header.to_string(), &content.to_string())).await.unwrap();
+    socket
+        .send(signed(KEY, &header.to_string(), &content.to_string()))
+        .await
+        .unwrap();
     id
 }
 
 /// Checks the signature too.
 pub(crate) async fn receive(socket: &mut impl SocketRecv) -> Message {
-    let frames = timeout(PATIENCE, socket.recv()).await.expect("the kernel is silent").unwrap();
-    let raw = RawMessage::from_multipart(frames, &Some(hmac::Key::new(hmac::HMAC_SHA256, KEY.as_bytes()))).unwrap();
-    let [header, parent, content] = [0, 1, 3].map(|part| serde_json::from_slice::<Value>(&raw.jparts[part]).unwrap());
-    Message { kind: header["msg_type"].as_str().unwrap().to_owned(), parent: parent["msg_id"].clone(), content }
+    let frames = timeout(PATIENCE, socket.recv())
+        .await
+        .expect("the kernel is silent")
+        .unwrap();
+    let raw = RawMessage::from_multipart(
+        frames,
+        &Some(hmac::Key::new(hmac::HMAC_SHA256, KEY.as_bytes())),
+    )
+    .unwrap();
+    let [header, parent, content] =
+        [0, 1, 3].map(|part| serde_json::from_slice::<Value>(&raw.jparts[part]).unwrap());
+    Message {
+        kind: header["msg_type"].as_str().unwrap().to_owned(),
+        parent: parent["msg_id"].clone(),
+        content,
+    }
 }

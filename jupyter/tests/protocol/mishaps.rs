@@ -32,11 +32,25 @@ async fn unsigned_and_broken_messages_are_dropped() {
 #[tokio::test]
 async fn malformed_and_unknown_requests_get_an_error_and_their_idle_status() {
     let (_kernel, mut client) = Kernel::start().await;
-    for content in ["", "[]", "{}", r#"{"code": 7}"#, r#"{"code": "\ud800"}"#, &"[".repeat(100_000)] {
-        client.shell.send(signed(KEY, HEADER, content)).await.unwrap();
+    for content in [
+        "",
+        "[]",
+        "{}",
+        r#"{"code": 7}"#,
+        r#"{"code": "\ud800"}"#,
+        &"[".repeat(100_000),
+    ] {
+        client
+            .shell
+            .send(signed(KEY, HEADER, content))
+            .await
+            .unwrap();
         assert_eq!(client.finish("bad").await.0["ename"], "BadRequest");
     }
-    assert_eq!(client.ask("teleport_request", json!({})).await.0["status"], "error");
+    assert_eq!(
+        client.ask("teleport_request", json!({})).await.0["status"],
+        "error"
+    );
     send(&mut client.control, "debug_request", json!({})).await;
     assert_eq!(receive(&mut client.control).await.kind, "debug_reply");
     send(&mut client.shell, "gossip", json!({})).await;
@@ -47,10 +61,24 @@ async fn malformed_and_unknown_requests_get_an_error_and_their_idle_status() {
 async fn a_panic_is_reported_and_the_engine_recovers() {
     let (_kernel, mut client) = Kernel::start().await;
     let (reply, outputs) = client.run("panic").await;
-    assert!(reply["evalue"].as_str().unwrap().contains("bug in the kernel, not in your code (as asked)"));
+    assert!(
+        reply["evalue"]
+            .as_str()
+            .unwrap()
+            .contains("bug in the kernel, not in your code (as asked)")
+    );
     assert_eq!(outputs[1].kind, "error");
-    assert_eq!(client.ask("inspect_request", json!({ "code": "panic" })).await.0["ename"], "InternalError");
-    assert_eq!(client.run("recoveries").await.1[1].content["data"]["text/plain"], "2");
+    assert_eq!(
+        client
+            .ask("inspect_request", json!({ "code": "panic" }))
+            .await
+            .0["ename"],
+        "InternalError"
+    );
+    assert_eq!(
+        client.run("recoveries").await.1[1].content["data"]["text/plain"],
+        "2"
+    );
 }
 
 #[tokio::test]
@@ -91,7 +119,10 @@ async fn ten_thousand_queued_cells_are_answered_in_order() {
 #[cfg(unix)]
 #[tokio::test]
 async fn the_kernel_ends_with_its_server() {
-    let mut server = std::process::Command::new("sleep").arg("100").spawn().unwrap();
+    let mut server = std::process::Command::new("sleep")
+        .arg("100")
+        .spawn()
+        .unwrap();
     let (mut kernel, mut client) = Kernel::start_under(server.id()).await;
     let cell = client.submit("spin").await;
     client.wait_for(&cell, "status").await;
@@ -103,6 +134,10 @@ async fn the_kernel_ends_with_its_server() {
 #[test]
 fn a_bad_connection_file_is_named() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let error = soil_jupyter::serve::<crate::toy::Toy>(file.path(), |_| unreachable!()).unwrap_err();
-    assert!(error.to_string().starts_with(&format!("cannot use the connection file {}", file.path().display())));
+    let error =
+        soil_jupyter::serve::<crate::toy::Toy>(file.path(), |_| unreachable!()).unwrap_err();
+    assert!(error.to_string().starts_with(&format!(
+        "cannot use the connection file {}",
+        file.path().display()
+    )));
 }

@@ -4,7 +4,9 @@ use std::rc::Rc;
 use std::time::Duration;
 use std::{env, hint, thread};
 
-use soil_jupyter::{Bundle, Completeness, Completion, Completions, Engine, Failure, Io, KernelInfo, serve};
+use soil_jupyter::{
+    Bundle, Completeness, Completion, Completions, Engine, Failure, Io, KernelInfo, serve,
+};
 use soil_source::Interrupt;
 
 pub(crate) const CONNECTION_VARIABLE: &str = "TOY_CONNECTION_FILE";
@@ -13,7 +15,11 @@ pub(crate) const CONNECTION_VARIABLE: &str = "TOY_CONNECTION_FILE";
 #[ignore = "the kernel process that the other tests start"]
 fn kernel() {
     if let Some(file) = env::var_os(CONNECTION_VARIABLE) {
-        serve(file.as_ref(), |interrupt| Toy { interrupt: Rc::new(interrupt), recoveries: 0 }).unwrap();
+        serve(file.as_ref(), |interrupt| Toy {
+            interrupt: Rc::new(interrupt),
+            recoveries: 0,
+        })
+        .unwrap();
     }
 }
 
@@ -25,19 +31,28 @@ pub(crate) struct Toy {
 
 impl Toy {
     fn poll(&self) -> Result<(), Failure> {
-        self.interrupt.raised().map_or(Ok(()), |why| Err(Failure::new("Interrupted", format!("{why:?}"))))
+        self.interrupt.raised().map_or(Ok(()), |why| {
+            Err(Failure::new("Interrupted", format!("{why:?}")))
+        })
     }
 }
 
 fn use_stack(megabytes: usize) -> usize {
     let frame = [1u8; 1 << 20];
-    let below = if megabytes == 0 { 0 } else { use_stack(hint::black_box(megabytes - 1)) };
+    let below = if megabytes == 0 {
+        0
+    } else {
+        use_stack(hint::black_box(megabytes - 1))
+    };
     below + usize::from(hint::black_box(&frame)[0])
 }
 
 impl Engine for Toy {
     fn info() -> KernelInfo {
-        KernelInfo { language: "toy".into(), ..KernelInfo::default() }
+        KernelInfo {
+            language: "toy".into(),
+            ..KernelInfo::default()
+        }
     }
 
     fn execute(&mut self, code: &str, io: &Io) -> Result<(), Failure> {
@@ -49,7 +64,10 @@ impl Engine for Toy {
                 ("progress", text) => io.progress()(text),
                 ("flood", _) => (0..40).for_each(|_| io.display(Bundle::text("x".repeat(1 << 20)))),
                 ("draw", _) => io.display(Bundle::text("a dot").png(b"PNG", 3, 4)),
-                ("ask", prompt) => io.stdout(&io.input(prompt).map_err(|why| Failure::new("Input", why.to_string()))?),
+                ("ask", prompt) => io.stdout(
+                    &io.input(prompt)
+                        .map_err(|why| Failure::new("Input", why.to_string()))?,
+                ),
                 ("recurse", _) => io.stdout(&use_stack(99).to_string()),
                 ("spin", _) => loop {
                     self.poll()?;
@@ -71,13 +89,25 @@ impl Engine for Toy {
     }
 
     fn is_complete(&mut self, code: &str) -> Completeness {
-        if code.ends_with('(') { Completeness::Incomplete { indent: "  ".into() } } else { Completeness::Complete }
+        if code.ends_with('(') {
+            Completeness::Incomplete {
+                indent: "  ".into(),
+            }
+        } else {
+            Completeness::Complete
+        }
     }
 
     fn complete(&mut self, code: &str, cursor: usize) -> Completions {
         let start = code[..cursor].rfind(' ').map_or(0, |space| space + 1);
         let text = code[start..cursor].to_uppercase();
-        Completions { replace: start..cursor, matches: vec![Completion { text, ..Completion::default() }] }
+        Completions {
+            replace: start..cursor,
+            matches: vec![Completion {
+                text,
+                ..Completion::default()
+            }],
+        }
     }
 
     fn inspect(&mut self, code: &str, cursor: usize) -> Option<Bundle> {

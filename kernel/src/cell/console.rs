@@ -29,7 +29,15 @@ pub(crate) struct Console<'a> {
 
 impl<'a> Console<'a> {
     pub(crate) fn new(frontend: &'a mut dyn Frontend, limits: Limits) -> Console<'a> {
-        Console { frontend, limits, recorder: None, skipped: 0, written: 0, typed: Vec::new(), unattended: None }
+        Console {
+            frontend,
+            limits,
+            recorder: None,
+            skipped: 0,
+            written: 0,
+            typed: Vec::new(),
+            unattended: None,
+        }
     }
 
     pub(crate) fn output(&mut self, output: Output) {
@@ -59,7 +67,8 @@ impl Host for Console<'_> {
             return Ok(lines.pop_front());
         }
         let line = self.frontend.read_line()?;
-        self.typed.extend(line.clone().filter(|_| !self.frontend.is_batch()));
+        self.typed
+            .extend(line.clone().filter(|_| !self.frontend.is_batch()));
         Ok(line)
     }
 

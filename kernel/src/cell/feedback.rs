@@ -13,7 +13,11 @@ impl Context<'_> {
     /// A cell that has taken long itself, `spent`, earns its feedback more time.
     pub(crate) fn feedback(&mut self, spent: Duration) {
         let is_large = self.session.world().store.object_count() >= objects::LARGE_STATE;
-        let budget = if is_large { (spent / 2).clamp(SMALL_BUDGET, USUAL_BUDGET) } else { USUAL_BUDGET };
+        let budget = if is_large {
+            (spent / 2).clamp(SMALL_BUDGET, USUAL_BUDGET)
+        } else {
+            USUAL_BUDGET
+        };
         let (changed, declared) = (!self.session.delta().is_empty(), !self.declared.is_empty());
         if self.desk.diagrams && self.console.frontend.shows_pictures() && !self.has_drawn {
             self.draw_unasked(budget / 2);

@@ -22,15 +22,30 @@ pub(crate) struct Magic {
 impl Magic {
     /// How it is called, with its name and options.
     pub(crate) fn synopsis(&self) -> String {
-        let options = self.options.iter().map(|flag| format!("[{}]", flag.usage()));
-        let words: Vec<_> = [self.name.to_owned()].into_iter().chain(options).chain([self.usage.to_owned()]).collect();
+        let options = self
+            .options
+            .iter()
+            .map(|flag| format!("[{}]", flag.usage()));
+        let words: Vec<_> = [self.name.to_owned()]
+            .into_iter()
+            .chain(options)
+            .chain([self.usage.to_owned()])
+            .collect();
         words.join(" ").trim_end().to_owned()
     }
 
     /// The synopsis, what it does, and a line for each option.
     pub(crate) fn manual(&self) -> String {
-        let options = self.options.iter().map(|flag| format!("\n    {}: {}", flag.usage(), flag.help));
-        format!("{}\n    {}{}", self.synopsis(), self.help, options.collect::<String>())
+        let options = self
+            .options
+            .iter()
+            .map(|flag| format!("\n    {}: {}", flag.usage(), flag.help));
+        format!(
+            "{}\n    {}{}",
+            self.synopsis(),
+            self.help,
+            options.collect::<String>()
+        )
     }
 }
 
@@ -82,7 +97,10 @@ pub(crate) struct Invocation {
 impl Invocation {
     /// The value of an option, if that was given. One that takes no value has an empty one.
     pub(crate) fn option(&self, name: &str) -> Option<&Location> {
-        self.options.iter().rfind(|(given, _)| *given == name).map(|(_, value)| value)
+        self.options
+            .iter()
+            .rfind(|(given, _)| *given == name)
+            .map(|(_, value)| value)
     }
 
     /// The words of the arguments, each with its place.
@@ -94,7 +112,13 @@ impl Invocation {
     pub(crate) fn split(&self) -> (&str, Location) {
         let (Location { source, span }, text) = (&self.arguments, self.arguments.text());
         let word = text.split(char::is_whitespace).next().unwrap_or_default();
-        (word, source.at(source.trim(Span::new(span.start as usize + word.len(), span.end as usize))))
+        (
+            word,
+            source.at(source.trim(Span::new(
+                span.start as usize + word.len(),
+                span.end as usize,
+            ))),
+        )
     }
 
     pub(crate) fn words(&self) -> Vec<&str> {
@@ -112,15 +136,21 @@ impl Context<'_> {
         let all = || self.magics.iter().copied().flatten();
         all().find(|magic| magic.name == name).ok_or_else(|| {
             let error = Diagnostic::error(format!("there is no magic `{name}`"));
-            match all().find(|magic| magic.name.trim_start_matches('%') == name.trim_start_matches('%')) {
+            match all()
+                .find(|magic| magic.name.trim_start_matches('%') == name.trim_start_matches('%'))
+            {
                 Some(other) => error.hint(format!("did you mean `{}`?", other.name)),
-                None => error.suggest(name, all().map(|magic| magic.name)).hint("`%help` lists them"),
+                None => error
+                    .suggest(name, all().map(|magic| magic.name))
+                    .hint("`%help` lists them"),
             }
         })
     }
 
     pub(super) fn magic(&mut self, name: &Location, text: &Location, body: Location) -> Done {
-        let magic = self.find_magic(name.text()).map_err(|error| error.located(name))?;
+        let magic = self
+            .find_magic(name.text())
+            .map_err(|error| error.located(name))?;
         if magic.name.starts_with("%%")
             && !name.source.text()[..name.span.start as usize]
                 .lines()
@@ -134,13 +164,22 @@ impl Context<'_> {
             .into());
         }
         let line = name.source.at(name.span.to(text.span));
-        let Arguments { options, rest, stray } =
-            options::parse(text, magic.name, magic.options, magic.takes.language())?;
-        let invocation = &Invocation { options, arguments: rest, body };
+        let Arguments {
+            options,
+            rest,
+            stray,
+        } = options::parse(text, magic.name, magic.options, magic.takes.language())?;
+        let invocation = &Invocation {
+            options,
+            arguments: rest,
+            body,
+        };
         let is_bare = invocation.arguments.text().is_empty();
         let place = |error: Diagnostic| {
             let is_misuse = match &error.location {
-                Some(at) => is_bare && at.source == name.source && at.span == invocation.arguments.span,
+                Some(at) => {
+                    is_bare && at.source == name.source && at.span == invocation.arguments.span
+                }
                 None => error.stop.is_none() && error.hints.is_empty(),
             };
             let error = error.located(&line);
@@ -155,9 +194,12 @@ impl Context<'_> {
             (Ok(()), None) => Ok(()),
             // It may well be a comment, so it stops no cell that runs.
             (Ok(()), Some(mut stray)) => {
-                let is_kept = |at: &Location| invocation.arguments.span.contains(at.span.start as usize);
+                let is_kept =
+                    |at: &Location| invocation.arguments.span.contains(at.span.start as usize);
                 let fate = match magic.takes {
-                    Takes::Path if stray.location.as_ref().is_some_and(is_kept) => "; it is read as a part of the name",
+                    Takes::Path if stray.location.as_ref().is_some_and(is_kept) => {
+                        "; it is read as a part of the name"
+                    }
                     _ => "; it is passed over",
                 };
                 stray.message.push_str(fate);
@@ -166,9 +208,12 @@ impl Context<'_> {
             }
             (Err(mut errors), stray) => {
                 // What else is wrong on its line likely follows from it.
-                let is_elsewhere = |at: &Location| at.source != line.source || at.span.start > line.span.end;
+                let is_elsewhere =
+                    |at: &Location| at.source != line.source || at.span.start > line.span.end;
                 errors.retain(|it| {
-                    stray.is_none() || it.stop.is_some() || it.location.as_ref().is_some_and(is_elsewhere)
+                    stray.is_none()
+                        || it.stop.is_some()
+                        || it.location.as_ref().is_some_and(is_elsewhere)
                 });
                 Err(stray.into_iter().chain(errors).map(place).collect())
             }
@@ -177,8 +222,13 @@ impl Context<'_> {
 
     /// For a magic that takes no arguments, and does no harm if it was given some.
     pub(crate) fn pass_over_arguments(&mut self, invocation: &Invocation) {
-        if invocation.words().first().is_some_and(|word| !word.starts_with('-')) {
-            let warning = Diagnostic::warning("this magic takes no arguments, so these are passed over");
+        if invocation
+            .words()
+            .first()
+            .is_some_and(|word| !word.starts_with('-'))
+        {
+            let warning =
+                Diagnostic::warning("this magic takes no arguments, so these are passed over");
             self.output(Output::Warning(warning.located(&invocation.arguments)));
         }
     }

@@ -15,7 +15,9 @@ use std::path::Path;
 use std::rc::Rc;
 
 use soil_diagram::Diagram;
-use soil_lang::{Answer, Cell, Command, Declaration, Errors, Item, Reply, Session, typed_in_transcript};
+use soil_lang::{
+    Answer, Cell, Command, Declaration, Errors, Item, Reply, Session, typed_in_transcript,
+};
 use soil_source::{Location, Source, Span, Stop, deeper};
 
 pub(crate) use console::Console;
@@ -94,17 +96,29 @@ impl Context<'_> {
 
     /// Gives a text as the result of the cell, or prints it if more is to come.
     pub(crate) fn answer(&mut self, text: String) {
-        if self.is_last { self.output(Output::Result(text)) } else { self.say(text) }
+        if self.is_last {
+            self.output(Output::Result(text))
+        } else {
+            self.say(text)
+        }
     }
 
     /// What was last given to [`Context::keep`] of this type. Rollback and undo restore it with the state.
     pub(crate) fn kept<T: Any + Default>(&self) -> Rc<T> {
-        let kept = self.session.attachment::<Kept>().and_then(|kept| kept.0.get(&TypeId::of::<T>()).cloned());
+        let kept = self
+            .session
+            .attachment::<Kept>()
+            .and_then(|kept| kept.0.get(&TypeId::of::<T>()).cloned());
         kept.and_then(|it| it.downcast().ok()).unwrap_or_default()
     }
 
     pub(crate) fn keep<T: Any>(&mut self, value: T) {
-        let mut kept = self.session.attachment::<Kept>().as_deref().cloned().unwrap_or_default();
+        let mut kept = self
+            .session
+            .attachment::<Kept>()
+            .as_deref()
+            .cloned()
+            .unwrap_or_default();
         kept.0.insert(TypeId::of::<T>(), Rc::new(value));
         self.session.attach(kept);
     }
@@ -116,7 +130,10 @@ impl Context<'_> {
 
     /// Writes files, and says which of the user's own were kept.
     pub(crate) fn write_files(&mut self, files: &[(&str, &[u8])]) -> Done {
-        let notes = crate::files::write(self.session.notebook_folder().unwrap_or(Path::new("")), files)?;
+        let notes = crate::files::write(
+            self.session.notebook_folder().unwrap_or(Path::new("")),
+            files,
+        )?;
         notes.into_iter().for_each(|note| self.say(note));
         Ok(())
     }
@@ -134,15 +151,25 @@ impl Context<'_> {
     }
 
     fn parse(&self, at: &Location) -> Result<Vec<Item>, Errors> {
-        let Cell { items, errors, .. } = Cell::parse(&at.source, at.span, &self.session.settings.options.limits);
-        if errors.is_empty() { Ok(items) } else { Err(errors) }
+        let Cell { items, errors, .. } =
+            Cell::parse(&at.source, at.span, &self.session.settings.options.limits);
+        if errors.is_empty() {
+            Ok(items)
+        } else {
+            Err(errors)
+        }
     }
 
     /// Of a transcript, the commands alone. Any other text is as it was.
     fn without_prompts(&mut self, source: &Source) -> Source {
-        let Some((typed, answers)) = typed_in_transcript(source.text()) else { return source.clone() };
+        let Some((typed, answers)) = typed_in_transcript(source.text()) else {
+            return source.clone();
+        };
         if answers > 0 && !self.console.frontend.is_batch() {
-            self.say(format!("left out {} without a prompt, as USE's answers", counted(answers, "line")));
+            self.say(format!(
+                "left out {} without a prompt, as USE's answers",
+                counted(answers, "line")
+            ));
         }
         Source::new(source.name(), typed)
     }
@@ -166,25 +193,35 @@ impl Context<'_> {
 
     fn run_item(&mut self, item: Item, source: &Source) -> Done {
         let at = source.at(item.span());
-        let done = self.session.guard().poll().map_err(Errors::from).and_then(|()| match item {
-            Item::Declarations(_) if self.session.is_replaying() => Ok(()),
-            Item::Declarations(declarations) => {
-                if self.declared.last() != Some(source) {
-                    self.declared.push(source.clone());
+        let done = self
+            .session
+            .guard()
+            .poll()
+            .map_err(Errors::from)
+            .and_then(|()| match item {
+                Item::Declarations(_) if self.session.is_replaying() => Ok(()),
+                Item::Declarations(declarations) => {
+                    if self.declared.last() != Some(source) {
+                        self.declared.push(source.clone());
+                    }
+                    self.has_classifiers |= !declarations.iter().all(Declaration::is_addition);
+                    self.session
+                        .declare(declarations, source, &mut self.console)
+                        .map(drop)
                 }
-                self.has_classifiers |= !declarations.iter().all(Declaration::is_addition);
-                self.session.declare(declarations, source, &mut self.console).map(drop)
-            }
-            Item::Statements(statements) => self
-                .session
-                .run(&statements, source, &mut self.console)
-                .map(|answer| answer.into_iter().for_each(|it| self.show(&it))),
-            Item::Command(command) => self.command(&command, source),
-            Item::Magic(magic) => {
-                let body = source.at(magic.body.unwrap_or(Span { start: magic.arguments.end, ..magic.arguments }));
-                self.magic(&source.at(magic.name), &source.at(magic.arguments), body)
-            }
-        });
+                Item::Statements(statements) => self
+                    .session
+                    .run(&statements, source, &mut self.console)
+                    .map(|answer| answer.into_iter().for_each(|it| self.show(&it))),
+                Item::Command(command) => self.command(&command, source),
+                Item::Magic(magic) => {
+                    let body = source.at(magic.body.unwrap_or(Span {
+                        start: magic.arguments.end,
+                        ..magic.arguments
+                    }));
+                    self.magic(&source.at(magic.name), &source.at(magic.arguments), body)
+                }
+            });
         self.flush_warnings();
         match done {
             Ok(()) => self.session.commit(at),
@@ -194,7 +231,10 @@ impl Context<'_> {
     }
 
     pub(crate) fn flush_warnings(&mut self) {
-        self.session.take_warnings().into_iter().for_each(|warning| self.output(Output::Warning(warning)));
+        self.session
+            .take_warnings()
+            .into_iter()
+            .for_each(|warning| self.output(Output::Warning(warning)));
     }
 
     pub(crate) fn show(&mut self, Answer { value, ty }: &Answer) {
@@ -204,7 +244,11 @@ impl Context<'_> {
         } else {
             world.printer().within(RESULT_BYTES).typable()
         };
-        let answer = Output::Answer { value: printer.show(value), ty: world.model().show(ty), is_result: self.is_last };
+        let answer = Output::Answer {
+            value: printer.show(value),
+            ty: world.model().show(ty),
+            is_result: self.is_last,
+        };
         self.flush_warnings();
         self.output(answer);
     }
@@ -222,7 +266,10 @@ impl Context<'_> {
             Reply::Verdict(found) => {
                 self.has_checked = self.is_last;
                 let text = verdict::of_check(&found, self.session.set_aside());
-                self.output(Output::Verdict { text, verdict: found });
+                self.output(Output::Verdict {
+                    text,
+                    verdict: found,
+                });
             }
             Reply::Text(text) | Reply::Write(None, text) => self.say(text),
             Reply::Write(Some(path), text) => self.write_files(&[(&path, text.as_bytes())])?,
@@ -233,7 +280,11 @@ impl Context<'_> {
             }
             Reply::BadModel(file, errors) => {
                 self.end_command(&file, 0, &errors);
-                return Err(if self.commands_stand_alone() { Errors::new() } else { errors });
+                return Err(if self.commands_stand_alone() {
+                    Errors::new()
+                } else {
+                    errors
+                });
             }
             Reply::Script(source) => {
                 let done = deeper(|| self.run_file(&source));
@@ -243,7 +294,9 @@ impl Context<'_> {
             Reply::Unsupported(warning) if self.console.frontend.is_batch() => {
                 return Err(warning.at(source, command.span).into());
             }
-            Reply::Unsupported(warning) => self.output(Output::Warning(warning.at(source, command.span))),
+            Reply::Unsupported(warning) => {
+                self.output(Output::Warning(warning.at(source, command.span)))
+            }
             Reply::Exit => self.has_exited = true,
         }
         Ok(())

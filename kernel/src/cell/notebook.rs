@@ -17,25 +17,43 @@ struct CodeCell {
 
 /// Reads nbformat 4, and 3 with its worksheets.
 fn code_cells(notebook: &Source) -> Result<Vec<CodeCell>, Diagnostic> {
-    let invalid = |why: String| Diagnostic::error(format!("`{}` is not a notebook: {why}", notebook.name()));
-    let json: Value = serde_json::from_str(notebook.text()).map_err(|error| invalid(error.to_string()))?;
+    let invalid =
+        |why: String| Diagnostic::error(format!("`{}` is not a notebook: {why}", notebook.name()));
+    let json: Value =
+        serde_json::from_str(notebook.text()).map_err(|error| invalid(error.to_string()))?;
     let (sheets, field) = match json["worksheets"].as_array() {
         Some(sheets) if json["cells"].is_null() => (&sheets[..], "input"),
         _ => (std::slice::from_ref(&json), "source"),
     };
     // Until nbformat 3, the lines of a cell were stored without their ends.
-    let separator = if json["nbformat"].as_u64().is_some_and(|version| version < 3) { "\n" } else { "" };
+    let separator = if json["nbformat"].as_u64().is_some_and(|version| version < 3) {
+        "\n"
+    } else {
+        ""
+    };
     let mut cells = Vec::new();
     for sheet in sheets {
-        let all = sheet["cells"].as_array().ok_or_else(|| invalid("it has no cells".into()))?;
+        let all = sheet["cells"]
+            .as_array()
+            .ok_or_else(|| invalid("it has no cells".into()))?;
         for cell in all.iter().filter(|cell| cell["cell_type"] == "code") {
-            let lines = cell[field].as_array().map_or(std::slice::from_ref(&cell[field]), Vec::as_slice);
+            let lines = cell[field]
+                .as_array()
+                .map_or(std::slice::from_ref(&cell[field]), Vec::as_slice);
             let lines: Option<Vec<_>> = lines.iter().map(Value::as_str).collect();
-            let lines = lines.ok_or_else(|| invalid(format!("code cell {} has no text", cells.len() + 1)))?;
-            let has_tag =
-                |tag: &str| cell["metadata"]["tags"].as_array().is_some_and(|tags| tags.iter().any(|it| it == tag));
+            let lines = lines
+                .ok_or_else(|| invalid(format!("code cell {} has no text", cells.len() + 1)))?;
+            let has_tag = |tag: &str| {
+                cell["metadata"]["tags"]
+                    .as_array()
+                    .is_some_and(|tags| tags.iter().any(|it| it == tag))
+            };
             let (is_skipped, may_fail) = (has_tag("skip-execution"), has_tag("raises-exception"));
-            cells.push(CodeCell { text: lines.join(separator), is_skipped, may_fail });
+            cells.push(CodeCell {
+                text: lines.join(separator),
+                is_skipped,
+                may_fail,
+            });
         }
     }
     Ok(cells)
@@ -54,14 +72,25 @@ impl Context<'_> {
                 let before = self.session.begin_inner_cell();
                 outer.get_or_insert(before);
             }
-            let found = self.run_inner_cell(&super::source_of(format!("{}, cell {number}", file.name()), &cell.text));
+            let found = self.run_inner_cell(&super::source_of(
+                format!("{}, cell {number}", file.name()),
+                &cell.text,
+            ));
             let is_excused = cell.may_fail && !is_interrupt(&found);
             if is_excused {
-                found.iter().for_each(|error| self.output(Output::Warning(error.clone())));
+                found
+                    .iter()
+                    .for_each(|error| self.output(Output::Warning(error.clone())));
             }
             match is_outermost && !is_excused {
-                true => self.console.frontend.end_command(file.name(), number, &found),
-                false => self.console.frontend.end_excused_command(file.name(), number, &found),
+                true => self
+                    .console
+                    .frontend
+                    .end_command(file.name(), number, &found),
+                false => self
+                    .console
+                    .frontend
+                    .end_excused_command(file.name(), number, &found),
             }
             if is_interrupt(&found) {
                 done = Err(found);
@@ -74,7 +103,9 @@ impl Context<'_> {
                 }
             }
         }
-        outer.into_iter().for_each(|outer| self.session.end_inner_cell(outer));
+        outer
+            .into_iter()
+            .for_each(|outer| self.session.end_inner_cell(outer));
         self.keeps_going = keeps_going;
         done
     }

@@ -16,14 +16,18 @@ pub(crate) struct Flag {
 
 impl Flag {
     pub(crate) fn usage(&self) -> String {
-        format!("{} {}", self.name, self.value).trim_end().to_owned()
+        format!("{} {}", self.name, self.value)
+            .trim_end()
+            .to_owned()
     }
 
     /// What follows the name in `word`, if that is this option.
     fn rest<'a>(&self, word: &'a str) -> Option<&'a str> {
-        let has_value =
-            |rest: &str| !self.value.is_empty() && rest.starts_with(|c: char| c == '=' || c.is_ascii_digit());
-        word.strip_prefix(self.name).filter(|rest| rest.is_empty() || has_value(rest))
+        let has_value = |rest: &str| {
+            !self.value.is_empty() && rest.starts_with(|c: char| c == '=' || c.is_ascii_digit())
+        };
+        word.strip_prefix(self.name)
+            .filter(|rest| rest.is_empty() || has_value(rest))
     }
 }
 
@@ -49,13 +53,21 @@ pub(super) struct Arguments {
 /// The words of a text with their places. A quoted part of a word may have spaces.
 pub(super) fn words(at: &Location) -> Vec<Location> {
     let (text, mut words, mut offset) = (at.text(), Vec::new(), 0);
-    while let Some(start) = text[offset..].find(|c: char| !c.is_whitespace()).map(|gap| offset + gap) {
+    while let Some(start) = text[offset..]
+        .find(|c: char| !c.is_whitespace())
+        .map(|gap| offset + gap)
+    {
         offset = start;
         while let Some(next) = text[offset..].chars().next().filter(|c| !c.is_whitespace()) {
-            let quoted = matches!(next, '\'' | '"').then(|| text[offset + 1..].lines().next()?.find(next)).flatten();
+            let quoted = matches!(next, '\'' | '"')
+                .then(|| text[offset + 1..].lines().next()?.find(next))
+                .flatten();
             offset += quoted.map_or(next.len_utf8(), |length| length + 2);
         }
-        words.push(at.source.at(Span::new(at.span.start as usize + start, at.span.start as usize + offset)));
+        words.push(at.source.at(Span::new(
+            at.span.start as usize + start,
+            at.span.start as usize + offset,
+        )));
     }
     words
 }
@@ -79,12 +91,21 @@ fn looks_like_option(word: &str, flags: &[Flag], language: Language, is_first: b
 fn unknown(word: &Location, magic: &str, flags: &[Flag]) -> Diagnostic {
     let name = word.text().split('=').next().unwrap_or_default();
     let error = Diagnostic::error(format!("`{magic}` has no option `{name}`")).located(word);
-    let (plain, names) = (undashed(name).to_lowercase(), || flags.iter().map(|flag| undashed(flag.name)));
-    let near = names().find(|it| it.starts_with(&plain) || plain.starts_with(it)).or_else(|| nearest(&plain, names()));
-    let all: Vec<_> = flags.iter().map(|flag| format!("`{}`", flag.usage())).collect();
+    let (plain, names) = (undashed(name).to_lowercase(), || {
+        flags.iter().map(|flag| undashed(flag.name))
+    });
+    let near = names()
+        .find(|it| it.starts_with(&plain) || plain.starts_with(it))
+        .or_else(|| nearest(&plain, names()));
+    let all: Vec<_> = flags
+        .iter()
+        .map(|flag| format!("`{}`", flag.usage()))
+        .collect();
     match flags.iter().find(|flag| Some(undashed(flag.name)) == near) {
         Some(flag) => error.hint(format!("did you mean `{}`?", flag.name)),
-        None if flags.is_empty() => error.hint("it takes none; for a comment, put a space after `--`"),
+        None if flags.is_empty() => {
+            error.hint("it takes none; for a comment, put a space after `--`")
+        }
         None => error.hint(format!("it takes {}", all.join(", "))),
     }
 }
@@ -100,13 +121,22 @@ pub(super) fn parse(
     let (mut options, mut stray, mut rest) = (Vec::new(), None, None::<Span>);
     let (mut end_of_options, mut misplaced) = (text.span.start, None);
     while let Some(word) = words.next() {
-        if let Some((flag, attached)) = flags.iter().find_map(|flag| Some((flag, flag.rest(word.text())?))) {
+        if let Some((flag, attached)) = flags
+            .iter()
+            .find_map(|flag| Some((flag, flag.rest(word.text())?)))
+        {
             let attached = attached.trim_start_matches('=').len() as u32;
-            let mut value = source.at(Span { start: word.span.end - attached, ..word.span });
+            let mut value = source.at(Span {
+                start: word.span.end - attached,
+                ..word.span
+            });
             if !flag.value.is_empty() && attached == 0 {
                 words.next_if(|word| word.text() == "=");
-                let missing =
-                    || Diagnostic::error(format!("expected `{}`", flag.usage())).located(&word).hint(flag.help);
+                let missing = || {
+                    Diagnostic::error(format!("expected `{}`", flag.usage()))
+                        .located(&word)
+                        .hint(flag.help)
+                };
                 value = words.next().ok_or_else(missing)?;
             }
             (end_of_options, misplaced) = (value.span.end, rest.map(|_| word));
@@ -121,13 +151,23 @@ pub(super) fn parse(
             let line = word.line();
             while words.next_if(|next| next.line() == line).is_some() {}
         } else if let Some(option) = &misplaced {
-            let error = Diagnostic::error(format!("`{}` ends the arguments, so this is not one", option.text()));
+            let error = Diagnostic::error(format!(
+                "`{}` ends the arguments, so this is not one",
+                option.text()
+            ));
             stray = stray.or(Some(error.located(&word).hint("put options first or last")));
             break;
         } else {
             rest = Some(rest.map_or(word.span, |rest| rest.to(word.span)));
         }
     }
-    let rest = source.at(rest.unwrap_or(Span { start: end_of_options, end: end_of_options }));
-    Ok(Arguments { options, rest, stray })
+    let rest = source.at(rest.unwrap_or(Span {
+        start: end_of_options,
+        end: end_of_options,
+    }));
+    Ok(Arguments {
+        options,
+        rest,
+        stray,
+    })
 }

@@ -10,21 +10,38 @@ use crate::views::counted;
 
 /// Whether an item is an undo or a redo. A cell that starts with one speaks of the history, and replaces nothing.
 fn moves_in_history(item: &Item, source: &Source) -> bool {
-    let word = source.slice(item.span()).trim_end_matches(';').split_whitespace().next().unwrap_or_default();
-    matches!(item, Item::Command(_) | Item::Magic(_)) && matches!(word.trim_start_matches('%'), "undo" | "redo")
+    let word = source
+        .slice(item.span())
+        .trim_end_matches(';')
+        .split_whitespace()
+        .next()
+        .unwrap_or_default();
+    matches!(item, Item::Command(_) | Item::Magic(_))
+        && matches!(word.trim_start_matches('%'), "undo" | "redo")
 }
 
 impl Context<'_> {
     /// Runs a whole cell. `id` and `order` are what the front end says of it.
-    pub(crate) fn run_cell(&mut self, source: &Source, id: Option<&str>, order: Option<&[String]>) -> Done {
+    pub(crate) fn run_cell(
+        &mut self,
+        source: &Source,
+        id: Option<&str>,
+        order: Option<&[String]>,
+    ) -> Done {
         let source = &self.without_prompts(source);
         self.session.enter_cell(id, order, source);
         let whole = source.at(source.span());
         let items = self.parse(&whole)?;
         let (mut restart, program) = (None, self.session.world().program.clone());
-        if items.first().is_none_or(|first| !moves_in_history(first, source)) {
+        if items
+            .first()
+            .is_none_or(|first| !moves_in_history(first, source))
+        {
             restart = self.session.start_again(&items, &mut self.console)?;
-            restart.as_ref().map(|restart| self.catch_up(restart)).transpose()?;
+            restart
+                .as_ref()
+                .map(|restart| self.catch_up(restart))
+                .transpose()?;
             if !matches!(items.first(), Some(Item::Declarations(_))) {
                 self.session.retire_declarations(&mut self.console)?;
                 self.session.commit(whole);
@@ -42,11 +59,16 @@ impl Context<'_> {
             errors
         })?;
         let news = self.session.leave_cell(&mut self.console)?;
-        self.has_revised = restart.is_some() || id.is_some() && !Arc::ptr_eq(&program, &self.session.world().program);
+        self.has_revised = restart.is_some()
+            || id.is_some() && !Arc::ptr_eq(&program, &self.session.world().program);
         news.into_iter().for_each(|line| self.say(line));
-        restart.iter().for_each(|restart| self.report_restart(restart));
+        restart
+            .iter()
+            .for_each(|restart| self.report_restart(restart));
         if let Some(id) = id {
-            self.desk.inputs.insert(id.to_owned(), std::mem::take(&mut self.console.typed));
+            self.desk
+                .inputs
+                .insert(id.to_owned(), std::mem::take(&mut self.console.typed));
         }
         Ok(())
     }
@@ -67,10 +89,19 @@ impl Context<'_> {
 
     fn report_restart(&mut self, restart: &Restart) {
         let verb = |count| if count == 1 { "was" } else { "were" };
-        let (waiting, deleted) = (restart.cells_taken_back(self.session), restart.cells_deleted());
+        let (waiting, deleted) = (
+            restart.cells_taken_back(self.session),
+            restart.cells_deleted(),
+        );
         if waiting > 0 {
-            let (cells, them) = (counted(waiting, "later cell"), if waiting == 1 { "it" } else { "them" });
-            self.say(format!("started again: {cells} {} taken back; `%replay` runs {them} again", verb(waiting)));
+            let (cells, them) = (
+                counted(waiting, "later cell"),
+                if waiting == 1 { "it" } else { "them" },
+            );
+            self.say(format!(
+                "started again: {cells} {} taken back; `%replay` runs {them} again",
+                verb(waiting)
+            ));
         }
         if deleted > 0 {
             self.say(format!(
@@ -84,7 +115,12 @@ impl Context<'_> {
     pub(crate) fn replay(&mut self, run: &Run, is_asked: bool) -> Done {
         let source = run.source();
         let mut items = self.parse(&source.at(source.span()))?;
-        items.drain(..items.iter().take_while(|item| moves_in_history(item, source)).count());
+        items.drain(
+            ..items
+                .iter()
+                .take_while(|item| moves_in_history(item, source))
+                .count(),
+        );
         let was_last = std::mem::replace(&mut self.is_last, false);
         self.session.begin_replay(run, is_asked);
         let done = self.run_items(items, source);

@@ -10,7 +10,11 @@ const ERRORS_SHOWN: usize = 20;
 
 impl Context<'_> {
     pub(super) fn run_file(&mut self, source: &Source) -> Done {
-        let extension = source.name().rsplit_once('.').map(|(_, it)| it.to_lowercase()).unwrap_or_default();
+        let extension = source
+            .name()
+            .rsplit_once('.')
+            .map(|(_, it)| it.to_lowercase())
+            .unwrap_or_default();
         let program = self
             .magics
             .iter()
@@ -24,7 +28,9 @@ impl Context<'_> {
                 arguments: source.at(Span::default()),
                 body: source.at(source.span()),
             };
-            self.stand_alone(source, 1, &mut errors, |context| (magic.run)(context, &invocation))?;
+            self.stand_alone(source, 1, &mut errors, |context| {
+                (magic.run)(context, &invocation)
+            })?;
         } else if extension == "ipynb" {
             let done = self.run_notebook(source, &mut errors);
             self.is_last = was_last;
@@ -32,7 +38,9 @@ impl Context<'_> {
         } else {
             let source = &self.without_prompts(source);
             for (line, item) in Script::new(source, self.session.settings.options.limits) {
-                self.stand_alone(source, line, &mut errors, |context| context.run_item(item?, source))?;
+                self.stand_alone(source, line, &mut errors, |context| {
+                    context.run_item(item?, source)
+                })?;
                 if std::mem::take(&mut self.has_exited) {
                     break;
                 }
@@ -50,7 +58,10 @@ impl Context<'_> {
     /// Inside a notebook, it is the cell that passes or fails.
     pub(super) fn end_command(&mut self, file: &Source, line: usize, errors: &[Diagnostic]) {
         match self.session.notebook_folder() {
-            Some(_) => self.console.frontend.end_excused_command(file.name(), line, errors),
+            Some(_) => self
+                .console
+                .frontend
+                .end_excused_command(file.name(), line, errors),
             None => self.console.frontend.end_command(file.name(), line, errors),
         }
     }
@@ -82,11 +93,18 @@ impl Context<'_> {
     fn conclude(&mut self, source: &Source, mut errors: Errors) -> Done {
         let count = errors.len();
         errors.truncate(ERRORS_SHOWN);
-        let more = (count > ERRORS_SHOWN)
-            .then(|| Diagnostic::error(format!("`{}` has {} more errors", source.name(), count - ERRORS_SHOWN)));
+        let more = (count > ERRORS_SHOWN).then(|| {
+            Diagnostic::error(format!(
+                "`{}` has {} more errors",
+                source.name(),
+                count - ERRORS_SHOWN
+            ))
+        });
         errors.extend(more);
         if self.keeps_going {
-            errors.into_iter().for_each(|error| self.output(Output::Warning(error)));
+            errors
+                .into_iter()
+                .for_each(|error| self.output(Output::Warning(error)));
             return Ok(());
         }
         let hint = "`%open -k FILE` keeps what the other commands do, as USE does";
@@ -95,6 +113,10 @@ impl Context<'_> {
             .filter(|last| last.hints.iter().all(|it| it != hint))
             .into_iter()
             .for_each(|last| last.hints.push(hint.into()));
-        if errors.is_empty() { Ok(()) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(errors)
+        }
     }
 }

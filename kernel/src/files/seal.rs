@@ -16,7 +16,11 @@ enum Format {
 impl Format {
     /// Pictures go by their contents, since `write` puts a script in a file of any name.
     fn of(path: &Path, bytes: &[u8]) -> Format {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let ending = path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         match (ending.as_str(), bytes.first()) {
             ("svg" | "gxl", Some(b'<')) => Format::Xml,
             ("dot" | "gv", Some(b'd' | b'g')) => Format::Dot,
@@ -28,7 +32,11 @@ impl Format {
 
     /// Where the seal goes: before whatever closes the file.
     fn place(self, bytes: &[u8]) -> usize {
-        let last = |closer: &[u8]| bytes.windows(closer.len()).rposition(|window| window == closer);
+        let last = |closer: &[u8]| {
+            bytes
+                .windows(closer.len())
+                .rposition(|window| window == closer)
+        };
         let place = match self {
             Format::Soil => None,
             Format::Xml => last(b"</"),
@@ -49,7 +57,12 @@ impl Format {
             Format::PlantUml => format!("' {text}\n").into(),
             Format::Png => {
                 let chunk = format!("tEXtComment\0{text}").into_bytes();
-                [&(chunk.len() as u32 - 4).to_be_bytes(), &chunk[..], &crc32fast::hash(&chunk).to_be_bytes()].concat()
+                [
+                    &(chunk.len() as u32 - 4).to_be_bytes(),
+                    &chunk[..],
+                    &crc32fast::hash(&chunk).to_be_bytes(),
+                ]
+                .concat()
             }
         }
     }

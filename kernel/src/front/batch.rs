@@ -21,11 +21,14 @@ struct Batch {
 impl Frontend for Batch {
     fn output(&mut self, output: Output) {
         self.failed |= matches!(&output, Output::Verdict { verdict, .. } if !verdict.holds());
-        let Some(record) = &mut self.record else { return self.terminal.show(&output) };
-        let mut append = |field: &str, text: String| match record.entry(field).or_insert_with(|| "".into()) {
-            Value::String(all) => all.push_str(&text),
-            other => *other = text.into(),
+        let Some(record) = &mut self.record else {
+            return self.terminal.show(&output);
         };
+        let mut append =
+            |field: &str, text: String| match record.entry(field).or_insert_with(|| "".into()) {
+                Value::String(all) => all.push_str(&text),
+                other => *other = text.into(),
+            };
         match output {
             Output::Answer { value, ty, .. } => {
                 record.extend([("value".into(), value.into()), ("type".into(), ty.into())])
@@ -58,19 +61,28 @@ impl Frontend for Batch {
         self.failed |= errors.iter().any(Diagnostic::is_error);
         match self.record {
             Some(_) => self.end_excused_command(file, line, errors),
-            None => errors.iter().for_each(|error| self.terminal.complain(error)),
+            None => errors
+                .iter()
+                .for_each(|error| self.terminal.complain(error)),
         }
     }
 
     fn end_excused_command(&mut self, file: &str, line: usize, errors: &[Diagnostic]) {
-        let Some(record) = &mut self.record else { return };
+        let Some(record) = &mut self.record else {
+            return;
+        };
         if self.file.0 != file {
             self.file = (file.to_owned(), json!(file).to_string());
         }
         if !errors.is_empty() {
             record.insert(
                 "message".into(),
-                errors.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n").into(),
+                errors
+                    .iter()
+                    .map(Diagnostic::to_string)
+                    .collect::<Vec<_>>()
+                    .join("\n")
+                    .into(),
             );
         }
         // Most records have just these three fields, and scripts can have millions of lines.
@@ -105,14 +117,22 @@ pub fn run(files: &[String], json: bool, check: bool) -> bool {
         failed: false,
         file: Default::default(),
     };
-    for file in files.iter().take_while(|_| interrupt.raised() != Some(Stop::User)) {
+    for file in files
+        .iter()
+        .take_while(|_| interrupt.raised() != Some(Stop::User))
+    {
         match workspace.open(file, &mut batch) {
-            Err(errors) if !errors.is_empty() && interrupt.raised().is_none() => batch.end_command(file, 0, &errors),
+            Err(errors) if !errors.is_empty() && interrupt.raised().is_none() => {
+                batch.end_command(file, 0, &errors)
+            }
             _ => {}
         }
     }
     if check && interrupt.raised().is_none() {
-        let errors = workspace.execute("check", &mut batch).err().unwrap_or_default();
+        let errors = workspace
+            .execute("check", &mut batch)
+            .err()
+            .unwrap_or_default();
         batch.end_command("--check", 1, &errors);
     }
     let is_written = batch.terminal.finish();

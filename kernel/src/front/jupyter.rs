@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use serde_json::Value;
-use soil_jupyter::{Bundle, Completeness, Completion, Completions, Engine, Failure, InputError, Io, KernelInfo};
+use soil_jupyter::{
+    Bundle, Completeness, Completion, Completions, Engine, Failure, InputError, Io, KernelInfo,
+};
 use soil_source::{Diagnostic, Stop};
 
 use crate::output::{Frontend, Output, Progress};
@@ -17,10 +19,24 @@ pub fn serve(connection_file: &Path) -> std::io::Result<()> {
 /// JupyterLab sends the first two, and soil's own extension the order.
 fn place(metadata: &Value) -> Place {
     let ids = |key: &str| -> Option<Vec<_>> {
-        Some(metadata[key].as_array()?.iter().filter_map(Value::as_str).map(str::to_owned).collect())
+        Some(
+            metadata[key]
+                .as_array()?
+                .iter()
+                .filter_map(Value::as_str)
+                .map(str::to_owned)
+                .collect(),
+        )
     };
-    let id = metadata["cellId"].as_str().filter(|id| !id.is_empty()).map(str::to_owned);
-    Place { id, deleted: ids("deletedCells").unwrap_or_default(), order: ids("cellOrder") }
+    let id = metadata["cellId"]
+        .as_str()
+        .filter(|id| !id.is_empty())
+        .map(str::to_owned);
+    Place {
+        id,
+        deleted: ids("deletedCells").unwrap_or_default(),
+        order: ids("cellOrder"),
+    }
 }
 
 struct Notebook<'a, 'b> {
@@ -61,7 +77,10 @@ fn failure(errors: Vec<Diagnostic>) -> Failure {
     let interrupted = errors.iter().any(|error| error.stop == Some(Stop::User));
     Failure {
         name: if interrupted { "Interrupted" } else { "Error" }.into(),
-        message: errors.first().map(|error| error.message.clone()).unwrap_or_default(),
+        message: errors
+            .first()
+            .map(|error| error.message.clone())
+            .unwrap_or_default(),
         traceback: errors.iter().map(|error| error.render(true)).collect(),
     }
 }
@@ -79,22 +98,34 @@ impl Engine for Workspace {
 
     fn execute(&mut self, code: &str, io: &Io) -> Result<(), Failure> {
         let place = place(&io.metadata());
-        let mut notebook = Notebook { io, cell: place.id.as_deref(), pictures: std::mem::take(&mut self.pictures) };
-        notebook.pictures.forget(place.id.iter().chain(&place.deleted));
-        let done = self.execute_numbered(io.execution_count() as usize, &place, code, &mut notebook);
+        let mut notebook = Notebook {
+            io,
+            cell: place.id.as_deref(),
+            pictures: std::mem::take(&mut self.pictures),
+        };
+        notebook
+            .pictures
+            .forget(place.id.iter().chain(&place.deleted));
+        let done =
+            self.execute_numbered(io.execution_count() as usize, &place, code, &mut notebook);
         self.pictures = notebook.pictures;
-        self.pictures.refresh(io, |cell| self.session.is_stale(cell));
+        self.pictures
+            .refresh(io, |cell| self.session.is_stale(cell));
         done.map_err(failure)
     }
 
     fn evaluate(&mut self, expression: &str) -> Result<Bundle, Failure> {
-        Workspace::evaluate(self, expression).map(Bundle::text).map_err(failure)
+        Workspace::evaluate(self, expression)
+            .map(Bundle::text)
+            .map_err(failure)
     }
 
     fn is_complete(&mut self, code: &str) -> Completeness {
         match Workspace::is_complete(self, code) {
             Some(true) => Completeness::Complete,
-            Some(false) => Completeness::Incomplete { indent: "  ".into() },
+            Some(false) => Completeness::Incomplete {
+                indent: "  ".into(),
+            },
             None => Completeness::Invalid,
         }
     }
@@ -106,7 +137,10 @@ impl Engine for Workspace {
             kind: it.kind.into(),
             signature: it.signature,
         });
-        Completions { replace: found.start..cursor, matches: matches.collect() }
+        Completions {
+            replace: found.start..cursor,
+            matches: matches.collect(),
+        }
     }
 
     fn inspect(&mut self, code: &str, cursor: usize) -> Option<Bundle> {

@@ -18,9 +18,21 @@ struct Completer(Rc<RefCell<Workspace>>);
 impl rustyline::completion::Completer for Completer {
     type Candidate = String;
 
-    fn complete(&self, line: &str, cursor: usize, _: &rustyline::Context) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &rustyline::Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         let found = self.0.borrow().complete(line, cursor);
-        Ok((found.start, found.candidates.into_iter().map(|candidate| candidate.name.into()).collect()))
+        Ok((
+            found.start,
+            found
+                .candidates
+                .into_iter()
+                .map(|candidate| candidate.name.into())
+                .collect(),
+        ))
     }
 }
 
@@ -57,7 +69,9 @@ fn read_cell(
                 cell += &line;
                 let unclosed_block = cell.starts_with("\\") && line.trim() != ".";
                 let typed_nothing = line.trim().is_empty() && std::io::stdin().is_terminal();
-                if typed_nothing || !unclosed_block && workspace.borrow().is_complete(&cell) != Some(false) {
+                if typed_nothing
+                    || !unclosed_block && workspace.borrow().is_complete(&cell) != Some(false)
+                {
                     return Ok(Some(cell));
                 }
                 cell.push('\n');
@@ -72,14 +86,21 @@ fn read_cell(
 /// Opens the files, then reads cells until `exit` or the end of the input.
 pub fn prompt(files: &[String]) -> Result<(), Box<dyn std::error::Error>> {
     // The editor takes over Ctrl-C when it is made, so our handler must come second.
-    let mut editor = Editor::with_config(Config::builder().completion_type(CompletionType::List).build())?;
+    let mut editor = Editor::with_config(
+        Config::builder()
+            .completion_type(CompletionType::List)
+            .build(),
+    )?;
     let interrupt = interrupt();
-    let (workspace, mut terminal) =
-        (Rc::new(RefCell::new(Workspace::new(interrupt.clone()))), Terminal::new(interrupt.clone()));
+    let (workspace, mut terminal) = (
+        Rc::new(RefCell::new(Workspace::new(interrupt.clone()))),
+        Terminal::new(interrupt.clone()),
+    );
 
     editor.set_helper(Some(Completer(workspace.clone())));
-    let history =
-        std::env::home_dir().map(|home| home.join(".soil_history")).filter(|_| std::io::stdin().is_terminal());
+    let history = std::env::home_dir()
+        .map(|home| home.join(".soil_history"))
+        .filter(|_| std::io::stdin().is_terminal());
     if let Some(history) = &history {
         terminal.print(&format!("{BANNER}\n"));
         // There is no history on first use.
@@ -87,20 +108,28 @@ pub fn prompt(files: &[String]) -> Result<(), Box<dyn std::error::Error>> {
     }
     for file in files {
         let errors = workspace.borrow_mut().open(file, &mut terminal).err();
-        errors.iter().flatten().for_each(|error| terminal.complain(error));
+        errors
+            .iter()
+            .flatten()
+            .for_each(|error| terminal.complain(error));
     }
     terminal.flush();
-    while let Some(cell) =
-        read_cell(&mut editor, &workspace)?.filter(|cell| !matches!(cell.trim(), "exit" | "quit" | "q"))
+    while let Some(cell) = read_cell(&mut editor, &workspace)?
+        .filter(|cell| !matches!(cell.trim(), "exit" | "quit" | "q"))
     {
         editor.add_history_entry(&cell)?;
         interrupt.clear();
         let errors = workspace.borrow_mut().execute(&cell, &mut terminal).err();
-        errors.iter().flatten().for_each(|error| terminal.complain(error));
+        errors
+            .iter()
+            .flatten()
+            .for_each(|error| terminal.complain(error));
         terminal.flush();
     }
     if let Some(Err(error)) = history.map(|history| editor.save_history(&history)) {
-        terminal.complain(&Diagnostic::warning(format!("the history was not saved: {error}")));
+        terminal.complain(&Diagnostic::warning(format!(
+            "the history was not saved: {error}"
+        )));
     }
     Ok(())
 }

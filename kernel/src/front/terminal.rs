@@ -6,8 +6,11 @@ use soil_source::{Diagnostic, Interrupt, Stop};
 
 use crate::output::Output;
 
-pub(super) const BANNER: &str =
-    concat!("soil ", env!("CARGO_PKG_VERSION"), ": UML models, OCL and SOIL. Type %help for help.");
+pub(super) const BANNER: &str = concat!(
+    "soil ",
+    env!("CARGO_PKG_VERSION"),
+    ": UML models, OCL and SOIL. Type %help for help."
+);
 
 /// A flag that Ctrl-C raises.
 pub(super) fn interrupt() -> Interrupt {
@@ -60,9 +63,13 @@ impl Terminal {
     /// Says whether all the output was written, and complains if not.
     pub(super) fn finish(&mut self) -> bool {
         self.flush();
-        let Some(error) = self.failure.take() else { return true };
+        let Some(error) = self.failure.take() else {
+            return true;
+        };
         if error.kind() != io::ErrorKind::BrokenPipe {
-            self.complain(&Diagnostic::error(format!("cannot write the output: {error}")));
+            self.complain(&Diagnostic::error(format!(
+                "cannot write the output: {error}"
+            )));
         }
         false
     }

@@ -10,7 +10,11 @@ use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes, is_interrupt};
 use crate::output::Output;
 use crate::views::cut;
 
-const JSON: Flag = Flag { name: "--json", value: "", help: "Gives the parts as JSON." };
+const JSON: Flag = Flag {
+    name: "--json",
+    value: "",
+    help: "Gives the parts as JSON.",
+};
 const AS_IN_USE: &str = "As in USE; the details are given anyway.";
 #[rustfmt::skip]
 const CHECK_FLAGS: &[Flag] = &[
@@ -34,8 +38,10 @@ pub(super) const MAGICS: &[Magic] = &[
 ];
 
 fn check(context: &mut Context, invocation: &Invocation) -> Done {
-    context
-        .command(&Command::check(invocation.arguments.text(), invocation.arguments.span), &invocation.arguments.source)
+    context.command(
+        &Command::check(invocation.arguments.text(), invocation.arguments.span),
+        &invocation.arguments.source,
+    )
 }
 
 fn why(context: &mut Context, invocation: &Invocation) -> Done {
@@ -88,12 +94,26 @@ fn as_text(explicit: &Explicit) -> String {
     if explicit.coerced_text != explicit.text {
         text += &format!("with its coercions: {}\n", explicit.coerced_text);
     }
-    let labels: Vec<_> =
-        explicit.parts.iter().map(|it| format!("{}{}", "  ".repeat(it.depth.min(20)), cut(&it.text, 70))).collect();
-    let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+    let labels: Vec<_> = explicit
+        .parts
+        .iter()
+        .map(|it| format!("{}{}", "  ".repeat(it.depth.min(20)), cut(&it.text, 70)))
+        .collect();
+    let width = labels
+        .iter()
+        .map(|label| label.chars().count())
+        .max()
+        .unwrap_or(0);
     for (label, part) in labels.iter().zip(&explicit.parts) {
-        let implicit = part.implicit.map(|what| format!(", implicit {what}")).unwrap_or_default();
-        let coerced = part.coerced_to.as_ref().map(|ty| format!(", coerced to {ty}")).unwrap_or_default();
+        let implicit = part
+            .implicit
+            .map(|what| format!(", implicit {what}"))
+            .unwrap_or_default();
+        let coerced = part
+            .coerced_to
+            .as_ref()
+            .map(|ty| format!(", coerced to {ty}"))
+            .unwrap_or_default();
         text += &format!("\n{label:width$} : {}{implicit}{coerced}", part.ty);
     }
     text + "\n"
@@ -101,14 +121,19 @@ fn as_text(explicit: &Explicit) -> String {
 
 fn fails(context: &mut Context, invocation: &Invocation) -> Done {
     context.is_last = false;
-    let body = invocation.arguments.source.at(invocation.arguments.span.to(invocation.body.span));
+    let body = invocation
+        .arguments
+        .source
+        .at(invocation.arguments.span.to(invocation.body.span));
     let was_lenient = context.session.set_lenient(false);
     let done = context.all_or_nothing(|context| context.run_text(&body));
     context.session.set_lenient(was_lenient);
     match done {
-        Ok(()) => Err(Diagnostic::error("this cell was meant to fail, but it ran without an error")
-            .hint("remove `%%fails` to keep what it does")
-            .into()),
+        Ok(()) => Err(Diagnostic::error(
+            "this cell was meant to fail, but it ran without an error",
+        )
+        .hint("remove `%%fails` to keep what it does")
+        .into()),
         Err(errors) if is_interrupt(&errors) => Err(errors),
         Err(mut errors) if errors.iter().any(Session::names_no_invariant) => {
             errors.retain(Session::names_no_invariant);
@@ -119,7 +144,9 @@ fn fails(context: &mut Context, invocation: &Invocation) -> Done {
         }
         Err(errors) => {
             context.say("failed, as expected:");
-            errors.iter().for_each(|error| context.say(error.to_string()));
+            errors
+                .iter()
+                .for_each(|error| context.say(error.to_string()));
             Ok(())
         }
     }

@@ -22,8 +22,12 @@ pub(super) const MAGICS: &[Magic] = &[
 
 /// Each entry of the keywords: the words that it is about, and its text.
 fn keywords() -> impl Iterator<Item = (impl Iterator<Item = &'static str>, &'static str)> {
-    let entries = include_str!("help/keywords.txt").trim_start_matches("# ").split("\n# ");
-    entries.filter_map(|entry| entry.split_once('\n')).map(|(words, text)| (words.split_whitespace(), text.trim_end()))
+    let entries = include_str!("help/keywords.txt")
+        .trim_start_matches("# ")
+        .split("\n# ");
+    entries
+        .filter_map(|entry| entry.split_once('\n'))
+        .map(|(words, text)| (words.split_whitespace(), text.trim_end()))
 }
 
 /// What a keyword is for, and how it is written.
@@ -33,7 +37,10 @@ pub(crate) fn keyword(word: &str) -> Option<&'static str> {
 
 /// Everything that `%help` takes.
 pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
-    let (pages, magics) = (TOPICS.iter().map(|(name, _)| *name), super::ALL.iter().copied().flatten());
+    let (pages, magics) = (
+        TOPICS.iter().map(|(name, _)| *name),
+        super::ALL.iter().copied().flatten(),
+    );
     pages
         .chain(["library"])
         .chain(keywords().flat_map(|(words, _)| words))
@@ -42,15 +49,24 @@ pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
 }
 
 fn help(context: &mut Context, invocation: &Invocation) -> Done {
-    let (topic, magics) = (invocation.arguments.text(), context.magics.iter().copied().flatten());
-    let page =
-        TOPICS.iter().filter(|(name, _)| name.eq_ignore_ascii_case(topic) || topic == "soil" && *name == "statements");
-    let magics = magics.filter(|magic| {
-        topic.is_empty() || topic == "magics" || magic.name.trim_start_matches('%') == topic.trim_start_matches('%')
+    let (topic, magics) = (
+        invocation.arguments.text(),
+        context.magics.iter().copied().flatten(),
+    );
+    let page = TOPICS.iter().filter(|(name, _)| {
+        name.eq_ignore_ascii_case(topic) || topic == "soil" && *name == "statements"
     });
-    let operations = soil_ocl::manual()
-        .into_iter()
-        .filter(|it| topic == "library" || it.names.contains(&topic.trim_start_matches(['-', '>', '.'])));
+    let magics = magics.filter(|magic| {
+        topic.is_empty()
+            || topic == "magics"
+            || magic.name.trim_start_matches('%') == topic.trim_start_matches('%')
+    });
+    let operations = soil_ocl::manual().into_iter().filter(|it| {
+        topic == "library"
+            || it
+                .names
+                .contains(&topic.trim_start_matches(['-', '>', '.']))
+    });
     let operations = operations.map(|it| format!("{}\n    {}", it.signature, it.help));
     let mut lines: Vec<_> = page
         .map(|(_, text)| *text)
@@ -69,7 +85,9 @@ fn help(context: &mut Context, invocation: &Invocation) -> Done {
         );
     }
     if lines.is_empty() {
-        return Err(Diagnostic::error(format!("there is no help on `{topic}`")).suggest(topic, topics()).into());
+        return Err(Diagnostic::error(format!("there is no help on `{topic}`"))
+            .suggest(topic, topics())
+            .into());
     }
     context.say(lines.join("\n"));
     Ok(())
@@ -83,12 +101,23 @@ pub fn reference() -> [(&'static str, String); 2] {
         "# Magics and settings\n\n{note}\n\nA `%magic` takes its line. A `%%magic` on the first line takes the whole cell.\n\n| magic | does |\n| --- | --- |\n"
     );
     for magic in super::ALL.iter().copied().flatten() {
-        let _ = writeln!(magics, "| `{}` | {} |", cell(&magic.synopsis()), cell(magic.help));
+        let _ = writeln!(
+            magics,
+            "| `{}` | {} |",
+            cell(&magic.synopsis()),
+            cell(magic.help)
+        );
     }
     magics += "\n## Options\n\nOptions stand before or after the other arguments. One that is not understood is reported, with the nearest.\n\n| magic | option | does |\n| --- | --- | --- |\n";
     for magic in super::ALL.iter().copied().flatten() {
         for flag in magic.options {
-            let _ = writeln!(magics, "| `{}` | `{}` | {} |", magic.name, cell(&flag.usage()), cell(flag.help));
+            let _ = writeln!(
+                magics,
+                "| `{}` | `{}` | {} |",
+                magic.name,
+                cell(&flag.usage()),
+                cell(flag.help)
+            );
         }
     }
     magics += "\n## Switches\n\n| `%set` | default | other value | meaning |\n| --- | --- | --- | --- |\n";
@@ -98,7 +127,13 @@ pub fn reference() -> [(&'static str, String); 2] {
     magics += "\n`%set seed N` starts the random numbers afresh from N, so that a notebook repeats. A new kernel starts from 1.\n";
     magics += "\n## Limits\n\nWork that passes a limit is refused and rolled back, with a message that names the limit. Where the system allows\nless memory, `memory` starts lower: at two fifths of the physical memory or of a container's, and at a quarter of what\n`ulimit -v` leaves.\n\n| `%set` | default | counts |\n| --- | --- | --- |\n";
     for &limit in Limit::ALL {
-        let _ = writeln!(magics, "| `{}` | {} | {} |", limit.name(), Limits::default().get(limit), limit.unit());
+        let _ = writeln!(
+            magics,
+            "| `{}` | {} | {} |",
+            limit.name(),
+            Limits::default().get(limit),
+            limit.unit()
+        );
     }
     let mut library = format!(
         "# The OCL library\n\n{note}\n\n`()` may be left out where an operation takes no arguments. An operation on an undefined value gives `null`, unless\nits line or [the OCL page](ocl.md#the-undefined-value) says otherwise. Positions count from 1.\n"
@@ -106,10 +141,21 @@ pub fn reference() -> [(&'static str, String); 2] {
     let mut section = "";
     for it in soil_ocl::manual() {
         if std::mem::replace(&mut section, it.section) != it.section {
-            let _ = write!(library, "\n## {section}\n\n| operation | gives |\n| --- | --- |\n");
+            let _ = write!(
+                library,
+                "\n## {section}\n\n| operation | gives |\n| --- | --- |\n"
+            );
         }
-        let also: String = it.names[1..].iter().map(|name| format!(" Also called `{name}`.")).collect();
-        let _ = writeln!(library, "| `{}` | {}{also} |", cell(&it.signature), cell(it.help));
+        let also: String = it.names[1..]
+            .iter()
+            .map(|name| format!(" Also called `{name}`."))
+            .collect();
+        let _ = writeln!(
+            library,
+            "| `{}` | {}{also} |",
+            cell(&it.signature),
+            cell(it.help)
+        );
     }
     [("magics.md", magics), ("library.md", library)]
 }

@@ -28,18 +28,26 @@ pub(super) const MAGICS: &[Magic] = &[
 fn instructions(context: &mut Context, invocation: &Invocation) -> Done {
     let (mode, rest) = invocation.split();
     if !MODES.contains(&mode) {
-        return Err(Diagnostic::error("expected `project`, `relative` or `run`").suggest(mode, MODES).into());
+        return Err(Diagnostic::error("expected `project`, `relative` or `run`")
+            .suggest(mode, MODES)
+            .into());
     }
     if mode != "run" && !rest.text().is_empty() {
         return Err(invocation.misuse("the program starts on the next line"));
     }
     let program = Program::from_instructions(&invocation.body, &context.session.guard())?;
-    program.warnings().iter().for_each(|warning| context.output(Output::Warning(warning.clone())));
+    program
+        .warnings()
+        .iter()
+        .for_each(|warning| context.output(Output::Warning(warning.clone())));
     match mode {
         "run" => return perform(context, &program, &rest),
         "relative" => context.answer(cut(&program.lpnr(), PROGRAM_CHARS)),
         _ => {
-            let stages = program.stages().iter().map(|stage| format!("{}\n  {}\n", stage_heading(stage), stage.text));
+            let stages = program
+                .stages()
+                .iter()
+                .map(|stage| format!("{}\n  {}\n", stage_heading(stage), stage.text));
             context.say(stages.collect::<String>());
             context.answer(cut(&program.lpna(), PROGRAM_CHARS));
         }
@@ -49,7 +57,9 @@ fn instructions(context: &mut Context, invocation: &Invocation) -> Done {
 
 fn perform(context: &mut Context, program: &Program, replies: &Location) -> Done {
     let (replies, warnings) = Replies::parse(replies, program)?;
-    warnings.into_iter().for_each(|warning| context.output(Output::Warning(warning)));
+    warnings
+        .into_iter()
+        .for_each(|warning| context.output(Output::Warning(warning)));
     let mut run = Run::new(program, replies);
     let outcome = run.finish(&context.session.guard());
     let (kept, more) = run.actions();

@@ -13,7 +13,11 @@ use crate::views::{Figure, classes, counted, machines, objects, plot, sequence, 
 
 const STEPS_REPLAYED: usize = 200;
 
-const DEPTH: Flag = Flag { name: "--depth", value: "N", help: "Adds all the objects within N links." };
+const DEPTH: Flag = Flag {
+    name: "--depth",
+    value: "N",
+    help: "Adds all the objects within N links.",
+};
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
@@ -39,12 +43,14 @@ fn objects_in(value: &Value, found: &mut Vec<ObjectId>) {
     match value {
         _ if found.len() > objects::MOST_OBJECTS * 10 => {}
         Value::Object(object) => found.push(*object),
-        Value::Collection(collection) => {
-            collection.items().iter().for_each(|item| soil_source::deeper(|| objects_in(item, found)))
-        }
-        Value::Record(record) => {
-            record.values().iter().for_each(|part| soil_source::deeper(|| objects_in(part, found)))
-        }
+        Value::Collection(collection) => collection
+            .items()
+            .iter()
+            .for_each(|item| soil_source::deeper(|| objects_in(item, found))),
+        Value::Record(record) => record
+            .values()
+            .iter()
+            .for_each(|part| soil_source::deeper(|| objects_in(part, found))),
         _ => {}
     }
 }
@@ -52,18 +58,29 @@ fn objects_in(value: &Value, found: &mut Vec<ObjectId>) {
 /// The name of a class stands for its objects, unless it is a variable too.
 fn value_or_extent(context: &mut Context, at: &Location) -> Result<Answer, Errors> {
     let model = context.session.world().model();
-    let is_class = model.find(at.text()).is_some_and(|id| model[id].has_objects());
+    let is_class = model
+        .find(at.text())
+        .is_some_and(|id| model[id].has_objects());
     context.session.evaluate(at).or_else(|errors| {
         let extent = Source::new("", format!("{}.allInstances", at.text()));
-        if is_class { context.session.evaluate(&extent.at(extent.span())) } else { Err(errors) }
+        if is_class {
+            context.session.evaluate(&extent.at(extent.span()))
+        } else {
+            Err(errors)
+        }
     })
 }
 
 fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
     let number = |at: &Location| {
-        at.text().parse().map_err(|_| Diagnostic::error("`--depth` takes a number of links").located(at))
+        at.text()
+            .parse()
+            .map_err(|_| Diagnostic::error("`--depth` takes a number of links").located(at))
     };
-    let (expression, depth) = (&invocation.arguments, invocation.option(DEPTH.name).map_or(Ok(0), number)?);
+    let (expression, depth) = (
+        &invocation.arguments,
+        invocation.option(DEPTH.name).map_or(Ok(0), number)?,
+    );
     let mut chosen = Vec::new();
     if expression.text().is_empty() {
         let world = context.session.world();
@@ -73,23 +90,35 @@ fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
             true => objects::neighbourhood(world, all.take(1), usize::MAX, objects::WHOLE_STATE),
             false => all.collect(),
         };
-        chosen.extend(world.store.all_objects().take(objects::WHOLE_STATE.saturating_sub(chosen.len())));
+        chosen.extend(
+            world
+                .store
+                .all_objects()
+                .take(objects::WHOLE_STATE.saturating_sub(chosen.len())),
+        );
     } else {
         let answer = value_or_extent(context, expression)?;
-        if !answer
-            .ty
-            .mentions(&mut |ty| matches!(ty, Type::Object(_) | Type::Link(_) | Type::Data(_) | Type::Any | Type::Void))
-        {
+        if !answer.ty.mentions(&mut |ty| {
+            matches!(
+                ty,
+                Type::Object(_) | Type::Link(_) | Type::Data(_) | Type::Any | Type::Void
+            )
+        }) {
             let found = context.session.world().model().show(&answer.ty);
-            return Err(Diagnostic::error(format!("`%objects` draws objects, but this is {found}"))
-                .located(expression)
-                .into());
+            return Err(Diagnostic::error(format!(
+                "`%objects` draws objects, but this is {found}"
+            ))
+            .located(expression)
+            .into());
         }
         objects_in(&answer.value, &mut chosen);
     }
     let (world, guard) = (context.session.world(), context.session.guard());
-    let diagram =
-        objects::of_objects(world, &guard, &objects::neighbourhood(world, chosen, depth, objects::MOST_OBJECTS));
+    let diagram = objects::of_objects(
+        world,
+        &guard,
+        &objects::neighbourhood(world, chosen, depth, objects::MOST_OBJECTS),
+    );
     context.draw(Figure::Diagram(diagram))?;
     Ok(())
 }
@@ -98,13 +127,22 @@ fn show_classes(context: &mut Context, invocation: &Invocation) -> Done {
     let model = context.session.world().model();
     let find = |name: &str| {
         model.find(name).ok_or_else(|| {
-            Diagnostic::error(format!("there is no class `{name}`")).suggest(name, model.names_where(|_| true))
+            Diagnostic::error(format!("there is no class `{name}`"))
+                .suggest(name, model.names_where(|_| true))
         })
     };
-    let named =
-        invocation.words().into_iter().map(|word| find(word.trim_matches(','))).collect::<Result<Vec<_>, _>>()?;
-    let diagram =
-        classes::of(model, model.ids().filter(|id| named.is_empty() || named.contains(id)), classes::MOST_CLASSES[1]);
+    let named = invocation
+        .words()
+        .into_iter()
+        .map(|word| find(word.trim_matches(',')))
+        .collect::<Result<Vec<_>, _>>()?;
+    let diagram = classes::of(
+        model,
+        model
+            .ids()
+            .filter(|id| named.is_empty() || named.contains(id)),
+        classes::MOST_CLASSES[1],
+    );
     context.declared.clear();
     context.draw(Figure::Diagram(diagram))?;
     Ok(())
@@ -122,48 +160,97 @@ fn show_sequence(context: &mut Context, invocation: &Invocation) -> Done {
 }
 
 fn show_machines(context: &mut Context, invocation: &Invocation) -> Done {
-    let (class, object) = match context.session.world().model().find(invocation.arguments.text()) {
+    let (class, object) = match context
+        .session
+        .world()
+        .model()
+        .find(invocation.arguments.text())
+    {
         Some(class) => (class, None),
         None => {
-            let object = context.session.evaluate(&invocation.arguments)?.value.as_object();
-            (object.ok_or_else(|| invocation.misuse("expected a class or one object"))?.class, object)
+            let object = context
+                .session
+                .evaluate(&invocation.arguments)?
+                .value
+                .as_object();
+            (
+                object
+                    .ok_or_else(|| invocation.misuse("expected a class or one object"))?
+                    .class,
+                object,
+            )
         }
     };
     let (world, model) = (context.session.world(), context.session.world().model());
-    let owner = object
-        .map_or(model[class].name.to_string(), |object| format!("{}:{}", world.store.name(object), model[class].name));
-    let own = context.session.state_machines().iter().filter(|machine| model.is_kind_of(class, machine.class));
+    let owner = object.map_or(model[class].name.to_string(), |object| {
+        format!("{}:{}", world.store.name(object), model[class].name)
+    });
+    let own = context
+        .session
+        .state_machines()
+        .iter()
+        .filter(|machine| model.is_kind_of(class, machine.class));
     let diagrams: Vec<_> = own
         .map(|it| {
-            machines::of(it, object.and_then(|object| it.state_of(world, object)), format!("{} of {owner}", it.name))
+            machines::of(
+                it,
+                object.and_then(|object| it.state_of(world, object)),
+                format!("{} of {owner}", it.name),
+            )
         })
         .collect();
     if diagrams.is_empty() {
         return Err(invocation.misuse(format!("{} has no state machine", model[class].name)));
     }
-    diagrams.into_iter().try_for_each(|diagram| context.draw(Figure::Diagram(diagram)))?;
+    diagrams
+        .into_iter()
+        .try_for_each(|diagram| context.draw(Figure::Diagram(diagram)))?;
     Ok(())
 }
 
 /// A frame of the state as it is, between statements.
 fn add_still(context: &mut Context, at: &Location, title: &str) {
     let (world, delta) = (context.session.world(), &Delta::default());
-    let moment =
-        Moment { at: &at.source.at(Span { end: at.span.start, ..at.span }), world, delta, calls: &[], variables: &[] };
-    context.console.recorder.iter_mut().for_each(|recorder| recorder.add(&moment, Some(title)));
+    let moment = Moment {
+        at: &at.source.at(Span {
+            end: at.span.start,
+            ..at.span
+        }),
+        world,
+        delta,
+        calls: &[],
+        variables: &[],
+    };
+    context
+        .console
+        .recorder
+        .iter_mut()
+        .for_each(|recorder| recorder.add(&moment, Some(title)));
 }
 
 fn animate(context: &mut Context, invocation: &Invocation) -> Done {
-    let outer = context.console.recorder.replace(Recorder::new(context.session.guard()));
+    let outer = context
+        .console
+        .recorder
+        .replace(Recorder::new(context.session.guard()));
     add_still(context, &invocation.body, "before the cell");
-    let done = context.run_text(&invocation.arguments.source.at(invocation.arguments.span.to(invocation.body.span)));
+    let done = context.run_text(
+        &invocation
+            .arguments
+            .source
+            .at(invocation.arguments.span.to(invocation.body.span)),
+    );
     if done.is_ok() && std::mem::take(&mut context.console.skipped) > 0 {
         add_still(context, &invocation.body, "after the cell");
     }
     // A run that fails is shown up to there, which is often the point of watching it.
     let player = std::mem::replace(&mut context.console.recorder, outer).map(Recorder::finish);
-    let stopped = done.as_ref().is_err_and(|errors| errors.iter().any(|error| error.stop.is_some()));
-    if let Some(player) = player.filter(|player| done.is_ok() || player.frames.len() > 1 && !stopped) {
+    let stopped = done
+        .as_ref()
+        .is_err_and(|errors| errors.iter().any(|error| error.stop.is_some()));
+    if let Some(player) =
+        player.filter(|player| done.is_ok() || player.frames.len() > 1 && !stopped)
+    {
         context.play(&player)?;
     }
     context.has_drawn = true;
@@ -174,9 +261,22 @@ fn history(context: &mut Context, invocation: &Invocation) -> Done {
     context.pass_over_arguments(invocation);
     let mut recorder = Recorder::new(context.session.guard());
     let earlier = context.session.replay(STEPS_REPLAYED, |world, at, delta| {
-        let variables: Vec<_> =
-            world.store.variables(0).take(30).map(|(name, it)| (name.clone(), world.store.living(&it.value))).collect();
-        recorder.add(&Moment { at, world, delta, calls: &[], variables: &variables }, None);
+        let variables: Vec<_> = world
+            .store
+            .variables(0)
+            .take(30)
+            .map(|(name, it)| (name.clone(), world.store.living(&it.value)))
+            .collect();
+        recorder.add(
+            &Moment {
+                at,
+                world,
+                delta,
+                calls: &[],
+                variables: &variables,
+            },
+            None,
+        );
     });
     context.play(&recorder.finish())?;
     if earlier > 0 {
@@ -187,8 +287,9 @@ fn history(context: &mut Context, invocation: &Invocation) -> Done {
 
 fn show_table(context: &mut Context, invocation: &Invocation) -> Done {
     let answer = value_or_extent(context, &invocation.arguments)?;
-    let (html, text) =
-        context.session.with_machine(|machine, world| table::of(machine, world, &answer.value, &answer.ty))?;
+    let (html, text) = context
+        .session
+        .with_machine(|machine, world| table::of(machine, world, &answer.value, &answer.ty))?;
     context.output(Output::Html { html, text });
     Ok(())
 }
@@ -199,8 +300,9 @@ fn show_plot(context: &mut Context, invocation: &Invocation) -> Done {
         return Err(invocation.misuse("expected the kind of chart first"));
     }
     let answer = context.session.evaluate(&expression)?;
-    let chart =
-        context.session.with_machine(|machine, world| plot::of(machine, world, kind, &answer.value, &answer.ty))?;
+    let chart = context
+        .session
+        .with_machine(|machine, world| plot::of(machine, world, kind, &answer.value, &answer.ty))?;
     context.draw(Figure::Chart(chart))?;
     Ok(())
 }

@@ -17,7 +17,8 @@ use crate::views::transitions::transition_diagram;
 use crate::views::{Figure, counted};
 
 const VIEWS: &[&str] = &["trace", "syntax", "flow", "heap", "step", "states", "load"];
-const ENDLESS: &str = "any condition may go either way, so recursion or a loop that makes objects has no last state";
+const ENDLESS: &str =
+    "any condition may go either way, so recursion or a loop that makes objects has no last state";
 const NODES_IN_A_STEP: usize = 40;
 /// Several flow elements share a box.
 const FLOW_ELEMENTS: usize = 3 * MOST_NODES;
@@ -44,7 +45,10 @@ fn run_program(context: &mut Context, invocation: &Invocation) -> Done {
     };
     let guard = context.session.guard();
     let program = Program::compile(&text, &guard)?;
-    program.warnings().iter().for_each(|warning| context.output(Output::Warning(warning.clone())));
+    program
+        .warnings()
+        .iter()
+        .for_each(|warning| context.output(Output::Warning(warning.clone())));
     let (mut run, mut player) = (Run::new(Arc::new(program)), Player::default());
     let outcome = record(&mut run, &mut player, &guard).and_then(|()| run.finish(&guard));
     conclude(&run, &mut player);
@@ -53,8 +57,14 @@ fn run_program(context: &mut Context, invocation: &Invocation) -> Done {
         context.desk.stopped_run = (error.stop != Some(Stop::Memory)).then(|| Rc::new(run));
         return Err(error.into());
     }
-    let (steps, objects) = (counted(run.steps(), "step"), counted(run.object_count(), "object"));
-    context.say(format!("{} finished after {steps}, with {objects}", run.program().name()));
+    let (steps, objects) = (
+        counted(run.steps(), "step"),
+        counted(run.object_count(), "object"),
+    );
+    context.say(format!(
+        "{} finished after {steps}, with {objects}",
+        run.program().name()
+    ));
     context.desk.stopped_run = None;
     context.keep(Finished(Some(Rc::new(run))));
     Ok(())
@@ -69,11 +79,22 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
     if !rest.text().is_empty() && !["syntax", "flow", "step"].contains(&name) {
         return Err(invocation.misuse(format!("expected nothing after `{name}`")));
     }
-    let missing =
-        || Diagnostic::error("no TAAL program has run yet").hint("write one in a cell that starts with `%%taal`");
-    let run = context.desk.stopped_run.clone().or(context.kept::<Finished>().0.clone()).ok_or_else(missing)?;
+    let missing = || {
+        Diagnostic::error("no TAAL program has run yet")
+            .hint("write one in a cell that starts with `%%taal`")
+    };
+    let run = context
+        .desk
+        .stopped_run
+        .clone()
+        .or(context.kept::<Finished>().0.clone())
+        .ok_or_else(missing)?;
     if context.desk.stopped_run.is_some() {
-        context.say(format!("the run of {} stopped after {}", run.program().name(), counted(run.steps(), "step")));
+        context.say(format!(
+            "the run of {} stopped after {}",
+            run.program().name(),
+            counted(run.steps(), "step")
+        ));
     }
     let (program, guard) = (run.program(), context.session.guard());
     match name {
@@ -89,15 +110,28 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
             conclude(&run, &mut player);
             context.play(&player)?;
         }
-        "syntax" => draw_part(context, program, &program.syntax(&rest, MOST_NODES)?, graph_diagram)?,
-        "flow" => draw_part(context, program, &program.flow(&rest, FLOW_ELEMENTS)?, flow_diagram)?,
-        "heap" if run.object_count() == 0 => context.say(format!("{} has made no objects", program.name())),
+        "syntax" => draw_part(
+            context,
+            program,
+            &program.syntax(&rest, MOST_NODES)?,
+            graph_diagram,
+        )?,
+        "flow" => draw_part(
+            context,
+            program,
+            &program.flow(&rest, FLOW_ELEMENTS)?,
+            flow_diagram,
+        )?,
+        "heap" if run.object_count() == 0 => {
+            context.say(format!("{} has made no objects", program.name()))
+        }
         "heap" => context.draw(Figure::Diagram(heap_diagram(&run)))?,
         "step" => show_step(context, &run, &rest)?,
         "states" => {
             let mut system = program.states(&guard);
             if system.state_count() > 0 {
-                let diagram = transition_diagram(&system, |state| vec![program.position(&system, state)]);
+                let diagram =
+                    transition_diagram(&system, |state| vec![program.position(&system, state)]);
                 context.draw_found(diagram, system.stopped.as_ref())?;
             }
             system.stopped = system.stopped.map(|error| error.detail(ENDLESS));
@@ -117,22 +151,41 @@ fn draw_part(
 ) -> Done {
     let mut diagram = draw(&part.graph);
     if part.is_partial {
-        diagram.caption = "this is only the first part; name a class, or `CLASS.OPERATION`, to see less at once".into();
+        diagram.caption =
+            "this is only the first part; name a class, or `CLASS.OPERATION`, to see less at once"
+                .into();
     }
     context.draw(Figure::Graph(diagram, Rc::new(program.graph().clone())))?;
     Ok(())
 }
 
 fn show_step(context: &mut Context, whole: &Run, number: &Location) -> Done {
-    let wrong = || Diagnostic::error(format!("expected the number of a step, from 1 to {}", whole.steps()));
-    let wanted = number.text().parse().ok().filter(|step| (1..=whole.steps()).contains(step)).ok_or_else(wrong)?;
+    let wrong = || {
+        Diagnostic::error(format!(
+            "expected the number of a step, from 1 to {}",
+            whole.steps()
+        ))
+    };
+    let wanted = number
+        .text()
+        .parse()
+        .ok()
+        .filter(|step| (1..=whole.steps()).contains(step))
+        .ok_or_else(wrong)?;
     let (mut run, guard) = (Run::new(whole.program().clone()), context.session.guard());
     while run.steps() < wanted && run.advance(&guard)? {}
     if let Some(step) = run.last_step() {
-        context
-            .say(format!("step {wanted} applies {} at `{}`. {}", step.rule.name, step.subject, step.rule.description));
+        context.say(format!(
+            "step {wanted} applies {} at `{}`. {}",
+            step.rule.name, step.subject, step.rule.description
+        ));
     }
-    let Fragment { graph, new_nodes, new_edges, is_partial } = run.fragment(NODES_IN_A_STEP);
+    let Fragment {
+        graph,
+        new_nodes,
+        new_edges,
+        is_partial,
+    } = run.fragment(NODES_IN_A_STEP);
     let mut diagram = marked_graph_diagram(&graph, &new_nodes, &new_edges);
     if is_partial {
         diagram.caption = "only the nodes nearest to the running frame are drawn".into();

@@ -23,16 +23,28 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     pub(crate) fn new(guard: Guard) -> Recorder {
-        Recorder { player: Player::default(), sources: Vec::new(), guard, depth: 0 }
+        Recorder {
+            player: Player::default(),
+            sources: Vec::new(),
+            guard,
+            depth: 0,
+        }
     }
 
     fn excerpt(&mut self, at: &Location) -> Excerpt {
-        let source = self.sources.iter().position(|source| *source == at.source).unwrap_or_else(|| {
-            self.sources.push(at.source.clone());
-            self.player.sources.push(at.source.text().to_owned());
-            self.sources.len() - 1
-        });
-        Excerpt { source, range: at.span.range() }
+        let source = self
+            .sources
+            .iter()
+            .position(|source| *source == at.source)
+            .unwrap_or_else(|| {
+                self.sources.push(at.source.clone());
+                self.player.sources.push(at.source.text().to_owned());
+                self.sources.len() - 1
+            });
+        Excerpt {
+            source,
+            range: at.span.range(),
+        }
     }
 
     pub(crate) fn has_room(&self) -> bool {
@@ -46,14 +58,34 @@ impl Recorder {
 
     /// `title` is for a frame that is not of a statement.
     pub(crate) fn add(&mut self, moment: &Moment, title: Option<&str>) {
-        let first_line = moment.at.text().lines().find(|line| !line.trim().is_empty()).unwrap_or_default().trim();
-        let calls = moment.calls.iter().rev().take(CALLS_LISTED).map(String::as_str).chain(["(the cell)"]);
-        let values = moment.variables.iter().map(|(name, value)| (name, moment.world.brief(value)));
+        let first_line = moment
+            .at
+            .text()
+            .lines()
+            .find(|line| !line.trim().is_empty())
+            .unwrap_or_default()
+            .trim();
+        let calls = moment
+            .calls
+            .iter()
+            .rev()
+            .take(CALLS_LISTED)
+            .map(String::as_str)
+            .chain(["(the cell)"]);
+        let values = moment
+            .variables
+            .iter()
+            .map(|(name, value)| (name, moment.world.brief(value)));
         // An object's own name says nothing that the diagram does not.
-        let variables =
-            values.filter(|(name, value)| *name != value).map(|(name, value)| format!("{name} = {}", cut(&value, 60)));
+        let variables = values
+            .filter(|(name, value)| *name != value)
+            .map(|(name, value)| format!("{name} = {}", cut(&value, 60)));
         // A call has two frames with the same statement.
-        let turn = match moment.calls.len().cmp(&std::mem::replace(&mut self.depth, moment.calls.len())) {
+        let turn = match moment
+            .calls
+            .len()
+            .cmp(&std::mem::replace(&mut self.depth, moment.calls.len()))
+        {
             Ordering::Greater => " (called)",
             Ordering::Less => " (returned)",
             Ordering::Equal => "",
@@ -62,8 +94,15 @@ impl Recorder {
             title: title.map_or_else(|| cut(first_line, 100) + turn, str::to_owned),
             level: usize::from(moment.calls.is_empty()),
             source: Some(self.excerpt(moment.at)),
-            panels: vec![Panel::new(CALL_STACK, calls), Panel::new("Variables", variables)],
-            diagram: self.guard.poll().is_ok().then(|| objects::of_change(moment.world, &self.guard, moment.delta)),
+            panels: vec![
+                Panel::new(CALL_STACK, calls),
+                Panel::new("Variables", variables),
+            ],
+            diagram: self
+                .guard
+                .poll()
+                .is_ok()
+                .then(|| objects::of_change(moment.world, &self.guard, moment.delta)),
         };
         self.player.frames.push(frame);
     }
@@ -72,7 +111,10 @@ impl Recorder {
         if self.player.frames.iter().any(|frame| frame.level == 0) {
             self.player.levels = vec!["statement".into(), "outer statement".into()];
         } else {
-            self.player.frames.iter_mut().for_each(|frame| frame.panels.retain(|panel| panel.name != CALL_STACK));
+            self.player
+                .frames
+                .iter_mut()
+                .for_each(|frame| frame.panels.retain(|panel| panel.name != CALL_STACK));
         }
         self.player
     }

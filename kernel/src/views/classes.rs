@@ -1,7 +1,9 @@
 //! Class diagrams.
 
 use soil_diagram::{Diagram, Edge, End, Mark, Node, Shape};
-use soil_ocl::model::{AttributeId, AttributeKind, ClassifierId, EndId, Model, Nature, OperationId};
+use soil_ocl::model::{
+    AttributeId, AttributeKind, ClassifierId, EndId, Model, Nature, OperationId,
+};
 
 use super::counted;
 use super::objects::{Joint, join};
@@ -15,61 +17,114 @@ pub(crate) fn has_box(model: &Model, id: ClassifierId) -> bool {
 }
 
 /// These classifiers, up to `most` boxes, and the associations among them. A named association brings its classes.
-pub(crate) fn of(model: &Model, chosen: impl IntoIterator<Item = ClassifierId>, most: usize) -> Diagram {
+pub(crate) fn of(
+    model: &Model,
+    chosen: impl IntoIterator<Item = ClassifierId>,
+    most: usize,
+) -> Diagram {
     let mut shown = Vec::new();
-    for id in chosen.into_iter().flat_map(|id| [id].into_iter().chain(model[id].ends.iter().map(|end| end.class))) {
+    for id in chosen.into_iter().flat_map(|id| {
+        [id].into_iter()
+            .chain(model[id].ends.iter().map(|end| end.class))
+    }) {
         if has_box(model, id) && shown.len() < most && !shown.contains(&id) {
             shown.push(id);
         }
     }
     let name = |id: ClassifierId| model[id].name.to_string();
-    let mut diagram = Diagram { nodes: shown.iter().map(|&id| node(model, id)).collect(), ..Diagram::default() };
+    let mut diagram = Diagram {
+        nodes: shown.iter().map(|&id| node(model, id)).collect(),
+        ..Diagram::default()
+    };
     for &id in &shown {
-        let parents = model[id].parents.iter().filter(|parent| shown.contains(parent));
-        diagram.edges.extend(parents.map(|&parent| Edge::generalization(name(id), name(parent))));
-    }
-    let inherits_ends = |id: ClassifierId| {
-        model[id]
+        let parents = model[id]
             .parents
             .iter()
-            .any(|&it| model[it].ends.iter().map(|end| end.class).eq(model[id].ends.iter().map(|end| end.class)))
+            .filter(|parent| shown.contains(parent));
+        diagram
+            .edges
+            .extend(parents.map(|&parent| Edge::generalization(name(id), name(parent))));
+    }
+    let inherits_ends = |id: ClassifierId| {
+        model[id].parents.iter().any(|&it| {
+            model[it]
+                .ends
+                .iter()
+                .map(|end| end.class)
+                .eq(model[id].ends.iter().map(|end| end.class))
+        })
     };
     for id in model.ids().filter(|&id| {
-        model[id].has_links() && !inherits_ends(id) && model[id].ends.iter().all(|end| shown.contains(&end.class))
+        model[id].has_links()
+            && !inherits_ends(id)
+            && model[id].ends.iter().all(|end| shown.contains(&end.class))
     }) {
-        let (ends, aggregation) = (model[id].ends.iter().map(|it| end(model, it)).collect(), model[id].aggregation);
+        let (ends, aggregation) = (
+            model[id].ends.iter().map(|it| end(model, it)).collect(),
+            model[id].aggregation,
+        );
         let (attached, title) = (
             shown.contains(&id).then(|| name(id)),
-            format!("{}{}", if model[id].is_computed() { "/" } else { "" }, name(id)),
+            format!(
+                "{}{}",
+                if model[id].is_computed() { "/" } else { "" },
+                name(id)
+            ),
         );
         join(
             &mut diagram,
-            Joint { hub: format!("{id:?}"), name: title, ends, aggregation, attached, mark: Mark::None },
+            Joint {
+                hub: format!("{id:?}"),
+                name: title,
+                ends,
+                aggregation,
+                attached,
+                mark: Mark::None,
+            },
         );
     }
     diagram.caption = match model.ids().filter(|&id| has_box(model, id)).count() - shown.len() {
         0 if shown.is_empty() => "there are no classes".into(),
         0 => String::new(),
-        more => format!("not shown: {}; choose a part with %classes NAME...", counted(more, "more class")),
+        more => format!(
+            "not shown: {}; choose a part with %classes NAME...",
+            counted(more, "more class")
+        ),
     };
     diagram
 }
 
 fn end(model: &Model, end: &soil_ocl::model::End) -> End {
     let related = |word: &str, ends: &[EndId]| {
-        ends.iter().map(|&it| format!("{word} {}", model.end(it).role)).collect::<Vec<_>>()
+        ends.iter()
+            .map(|&it| format!("{word} {}", model.end(it).role))
+            .collect::<Vec<_>>()
     };
     let flags = [(end.ordered, "ordered"), (end.union, "union")]
         .into_iter()
         .filter(|(set, _)| *set)
         .map(|(_, word)| word.to_owned());
-    let properties: Vec<_> =
-        flags.chain(related("subsets", &end.subsets)).chain(related("redefines", &end.redefines)).collect();
-    let properties = if properties.is_empty() { String::new() } else { format!("\n{{{}}}", properties.join(", ")) };
+    let properties: Vec<_> = flags
+        .chain(related("subsets", &end.subsets))
+        .chain(related("redefines", &end.redefines))
+        .collect();
+    let properties = if properties.is_empty() {
+        String::new()
+    } else {
+        format!("\n{{{}}}", properties.join(", "))
+    };
     End {
-        role: format!("{}{}{properties}", if end.derived || end.union { "/" } else { "" }, end.role),
+        role: format!(
+            "{}{}{properties}",
+            if end.derived || end.union { "/" } else { "" },
+            end.role
+        ),
         multiplicity: end.multiplicity.to_string(),
-        qualifiers: end.qualifiers.iter().map(|(name, ty)| format!("{name} : {}", model.show(ty))).collect(),
+        qualifiers: end
+            .qualifiers
+            .iter()
+            .map(|(name, ty)| format!("{name} : {}", model.show(ty)))
+            .collect(),
         ..End::at(model[end.class].name.as_str())
     }
 }
@@ -77,23 +132,40 @@ fn end(model: &Model, end: &soil_ocl::model::End) -> End {
 /// A heading that is too long loses the types of its parameters, and then their names, but keeps its result.
 fn heading(model: &Model, id: OperationId) -> String {
     let operation = &model[id];
-    let result = operation.result.as_ref().map(|ty| format!(" : {}", model.show(ty))).unwrap_or_default();
+    let result = operation
+        .result
+        .as_ref()
+        .map(|ty| format!(" : {}", model.show(ty)))
+        .unwrap_or_default();
     let with = |parameters: &str| format!("{}({parameters}){result}", operation.name);
-    let names: Vec<_> = operation.parameters.iter().map(|(name, _)| name.as_str()).collect();
+    let names: Vec<_> = operation
+        .parameters
+        .iter()
+        .map(|(name, _)| name.as_str())
+        .collect();
     let fits = |heading: &String| names.is_empty() || heading.chars().count() <= HEADING_CHARS;
-    [model.heading(id), with(&names.join(", "))].into_iter().find(fits).unwrap_or_else(|| with("…"))
+    [model.heading(id), with(&names.join(", "))]
+        .into_iter()
+        .find(fits)
+        .unwrap_or_else(|| with("…"))
 }
 
 fn node(model: &Model, id: ClassifierId) -> Node {
     let class = &model[id];
     let node = Node::new(
         class.name.as_str(),
-        if class.is_abstract { Shape::AbstractClass } else { Shape::Class },
+        if class.is_abstract {
+            Shape::AbstractClass
+        } else {
+            Shape::Class
+        },
         class.name.as_str(),
     );
     let node = match class.nature {
         Nature::Enum => {
-            return node.stereotype("enumeration").rows(class.literals.iter().map(|literal| literal.name.as_str()));
+            return node
+                .stereotype("enumeration")
+                .rows(class.literals.iter().map(|literal| literal.name.as_str()));
         }
         Nature::DataType => node.stereotype("dataType"),
         Nature::Signal => node.stereotype("signal"),
@@ -102,15 +174,26 @@ fn node(model: &Model, id: ClassifierId) -> Node {
     let attribute = |it: AttributeId| {
         format!(
             "{}{} : {}",
-            if model[it].kind == AttributeKind::Derived { "/" } else { "" },
+            if model[it].kind == AttributeKind::Derived {
+                "/"
+            } else {
+                ""
+            },
             model[it].name,
             model.show(&model[it].ty)
         )
     };
-    let attributes: Vec<_> =
-        model.visible_attributes(id).filter(|(_, it)| model[*it].owner == id).map(|(_, it)| attribute(it)).collect();
-    let operations: Vec<_> =
-        class.operations.iter().filter(|&&it| model[it].owner == id).map(|&it| heading(model, it)).collect();
+    let attributes: Vec<_> = model
+        .visible_attributes(id)
+        .filter(|(_, it)| model[*it].owner == id)
+        .map(|(_, it)| attribute(it))
+        .collect();
+    let operations: Vec<_> = class
+        .operations
+        .iter()
+        .filter(|&&it| model[it].owner == id)
+        .map(|&it| heading(model, it))
+        .collect();
     match (attributes.is_empty(), operations.is_empty()) {
         (true, true) => node,
         (_, true) => node.rows(attributes),

@@ -12,7 +12,16 @@ fn routes(model: &Model) -> Vec<Vec<(Route, &End)>> {
     for association in model.ids() {
         let ends = &model[association].ends;
         for (to, end) in ends.iter().enumerate() {
-            let route = |from| (Route { association, from, to: Stand::End(to) }, end);
+            let route = |from| {
+                (
+                    Route {
+                        association,
+                        from,
+                        to: Stand::End(to),
+                    },
+                    end,
+                )
+            };
             routes[association.index()].push(route(Stand::Link));
             if ends.len() == 2 && ends[1 - to].class != association {
                 routes[ends[1 - to].class.index()].push(route(Stand::End(1 - to)));
@@ -24,39 +33,65 @@ fn routes(model: &Model) -> Vec<Vec<(Route, &End)>> {
 
 /// The associations whose links a graph has no way to show.
 pub(crate) fn left_out(model: &Model) -> impl Iterator<Item = &str> {
-    model.names_where(|it: &Classifier| it.ends.len() > 2 && !it.has_objects()).map(|name| name.as_str())
+    model
+        .names_where(|it: &Classifier| it.ends.len() > 2 && !it.has_objects())
+        .map(|name| name.as_str())
 }
 
 pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
     let (model, mut graph) = (world.model(), Graph::default());
     let objects: Vec<ObjectId> = world.store.all_objects().collect();
-    let nodes: BTreeMap<ObjectId, Node> = objects.iter().map(|&object| (object, graph.add_node())).collect();
+    let nodes: BTreeMap<ObjectId, Node> = objects
+        .iter()
+        .map(|&object| (object, graph.add_node()))
+        .collect();
     let routes = routes(model);
     for object in objects {
         machine.guard.poll()?;
         let (node, class) = (nodes[&object], &model[object.class]);
         graph.set_name(node, world.store.name(object));
         graph.inscribe(node, &class.name);
-        class.ancestors.iter().for_each(|&ancestor| graph.inscribe(node, &model[ancestor].name));
+        class
+            .ancestors
+            .iter()
+            .for_each(|&ancestor| graph.inscribe(node, &model[ancestor].name));
         for (_, id) in model.visible_attributes(object.class) {
             match (world.attribute(machine, &object.into(), id)?, &model[id].ty) {
                 (Value::Object(target), Type::Object(_)) => {
-                    nodes.get(&target).into_iter().for_each(|&target| graph.connect(node, &model[id].name, target));
+                    nodes
+                        .get(&target)
+                        .into_iter()
+                        .for_each(|&target| graph.connect(node, &model[id].name, target));
                 }
                 (_, Type::Object(_)) => {}
-                (value, _) => graph.inscribe(node, &format!("{} = {}", model[id].name, world.printer().show(&value))),
+                (value, _) => graph.inscribe(
+                    node,
+                    &format!("{} = {}", model[id].name, world.printer().show(&value)),
+                ),
             }
         }
-        for (route, end) in class.ancestors.iter().flat_map(|ancestor| &routes[ancestor.index()]) {
+        for (route, end) in class
+            .ancestors
+            .iter()
+            .flat_map(|ancestor| &routes[ancestor.index()])
+        {
             let targets = world.follow(machine, *route, object, &[])?;
-            let targets: Vec<Node> = targets.iter().filter_map(|target| nodes.get(target).copied()).collect();
+            let targets: Vec<Node> = targets
+                .iter()
+                .filter_map(|target| nodes.get(target).copied())
+                .collect();
             for &target in &targets {
                 machine.guard.poll()?;
                 graph.connect(node, &end.role, target);
             }
-            if let Some(&first) = targets.first().filter(|_| end.ordered && route.from != Stand::Link) {
+            if let Some(&first) = targets
+                .first()
+                .filter(|_| end.ordered && route.from != Stand::Link)
+            {
                 graph.connect(node, ORDER_FIRST, first);
-                targets.windows(2).for_each(|pair| graph.connect(pair[0], ORDER_NEXT, pair[1]));
+                targets
+                    .windows(2)
+                    .for_each(|pair| graph.connect(pair[0], ORDER_NEXT, pair[1]));
             }
         }
     }
@@ -69,8 +104,16 @@ pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
     let routes = routes(model);
     let describe = |&id: &ClassifierId| {
         let parents = model[id].parents.iter().filter_map(position).collect();
-        let mut class = Class { name: model[id].name.to_string(), parents, ..Class::default() };
-        for attribute in model.visible_attributes(id).map(|(_, at)| &model[at]).filter(|it| it.owner == id) {
+        let mut class = Class {
+            name: model[id].name.to_string(),
+            parents,
+            ..Class::default()
+        };
+        for attribute in model
+            .visible_attributes(id)
+            .map(|(_, at)| &model[at])
+            .filter(|it| it.owner == id)
+        {
             let name = attribute.name.to_string();
             match attribute.ty.classifier().as_ref().and_then(position) {
                 Some(target) => class.associations.push(Association {
@@ -79,7 +122,10 @@ pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
                     multiplicity: vec![(0, Some(1))],
                     ordered: false,
                 }),
-                None => class.attributes.push(Attribute { name, data_type: data_type(model, &attribute.ty) }),
+                None => class.attributes.push(Attribute {
+                    name,
+                    data_type: data_type(model, &attribute.ty),
+                }),
             }
         }
         for &(route, end) in &routes[id.index()] {
@@ -87,17 +133,25 @@ pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
                 None => vec![(1, Some(1))],
                 // A qualified multiplicity holds for each key, and a graph has no keys.
                 Some(start) if !start.qualifiers.is_empty() => vec![(0, None)],
-                Some(_) => {
-                    end.multiplicity.0.iter().map(|&(low, high)| (low as usize, high.map(|it| it as usize))).collect()
-                }
+                Some(_) => end
+                    .multiplicity
+                    .0
+                    .iter()
+                    .map(|&(low, high)| (low as usize, high.map(|it| it as usize)))
+                    .collect(),
             };
-            let (name, ordered) = (end.role.to_string(), end.ordered && route.from != Stand::Link);
-            class.associations.extend(position(&end.class).map(|target| Association {
-                name,
-                target,
-                multiplicity,
-                ordered,
-            }));
+            let (name, ordered) = (
+                end.role.to_string(),
+                end.ordered && route.from != Stand::Link,
+            );
+            class
+                .associations
+                .extend(position(&end.class).map(|target| Association {
+                    name,
+                    target,
+                    multiplicity,
+                    ordered,
+                }));
         }
         class
     };
@@ -112,7 +166,13 @@ fn data_type(model: &Model, ty: &Type) -> DataType {
         Type::String => DataType::String,
         Type::Enum(id) => {
             let spellings = |name| [format!("{}::{name}", model[*id].name), format!("#{name}")];
-            DataType::OneOf(model[*id].literals.iter().flat_map(|literal| spellings(&literal.name)).collect())
+            DataType::OneOf(
+                model[*id]
+                    .literals
+                    .iter()
+                    .flat_map(|literal| spellings(&literal.name))
+                    .collect(),
+            )
         }
         _ => DataType::Opaque,
     }

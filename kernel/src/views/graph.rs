@@ -14,12 +14,18 @@ pub(crate) fn graph_diagram(graph: &Graph) -> Diagram {
 }
 
 /// The same with some nodes and edges marked as new.
-pub(crate) fn marked_graph_diagram(graph: &Graph, new_nodes: &[graph::Node], new_edges: &[graph::Edge]) -> Diagram {
+pub(crate) fn marked_graph_diagram(
+    graph: &Graph,
+    new_nodes: &[graph::Node],
+    new_edges: &[graph::Edge],
+) -> Diagram {
     let changes = new_nodes.iter().map(|&node| Change::AddedNode(node));
     step_diagram(
         graph,
         graph,
-        &changes.chain(new_edges.iter().map(|&edge| Change::AddedEdge(edge))).collect::<Vec<_>>(),
+        &changes
+            .chain(new_edges.iter().map(|&edge| Change::AddedEdge(edge)))
+            .collect::<Vec<_>>(),
     )
 }
 
@@ -31,12 +37,16 @@ pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) ->
             Change::AddedNode(node) => drop(nodes.insert(node, Mark::Created)),
             Change::RemovedNode(node) => drop(nodes.insert(node, Mark::Removed)),
             // An edge that goes and comes back within the step has not changed.
-            Change::AddedEdge(edge) | Change::RemovedEdge(edge) if edges.remove(&edge).is_some() => {}
+            Change::AddedEdge(edge) | Change::RemovedEdge(edge)
+                if edges.remove(&edge).is_some() => {}
             Change::AddedEdge(edge) => drop(edges.insert(edge, Mark::Created)),
             Change::RemovedEdge(edge) => drop(edges.insert(edge, Mark::Removed)),
         }
     }
-    let touched = nodes.keys().copied().chain(edges.keys().flat_map(|edge| [edge.source, edge.target]));
+    let touched = nodes
+        .keys()
+        .copied()
+        .chain(edges.keys().flat_map(|edge| [edge.source, edge.target]));
     let mut shown = BTreeSet::new();
     for node in touched.chain(after.nodes()) {
         if shown.insert(node) && shown.len() == MOST_NODES {
@@ -46,20 +56,39 @@ pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) ->
     let mut diagram = Diagram::default();
     for &node in &shown {
         let mark = nodes.get(&node).copied().unwrap_or_default();
-        let removed = edges.iter().filter(|(edge, mark)| edge.source == node && **mark == Mark::Removed);
-        let present = after.has_node(node).then(|| after.edges_from(node)).into_iter().flatten();
+        let removed = edges
+            .iter()
+            .filter(|(edge, mark)| edge.source == node && **mark == Mark::Removed);
+        let present = after
+            .has_node(node)
+            .then(|| after.edges_from(node))
+            .into_iter()
+            .flatten();
         let (mut labels, mut links) = (Vec::new(), Vec::new());
-        for edge in present.chain(removed.map(|(edge, _)| *edge)).filter(|edge| shown.contains(&edge.target)) {
-            let label = Row::new(after.text(edge.label)).mark(edges.get(&edge).copied().unwrap_or_default());
-            if edge.is_loop() { labels.push(label) } else { links.push((edge.target.index(), label)) }
+        for edge in present
+            .chain(removed.map(|(edge, _)| *edge))
+            .filter(|edge| shown.contains(&edge.target))
+        {
+            let label = Row::new(after.text(edge.label))
+                .mark(edges.get(&edge).copied().unwrap_or_default());
+            if edge.is_loop() {
+                labels.push(label)
+            } else {
+                links.push((edge.target.index(), label))
+            }
         }
-        let name = after.name(node).or(before.name(node).filter(|_| mark == Mark::Removed));
-        diagram.nodes.push(labelled_node(node.index(), name, mark, labels));
+        let name = after
+            .name(node)
+            .or(before.name(node).filter(|_| mark == Mark::Removed));
+        diagram
+            .nodes
+            .push(labelled_node(node.index(), name, mark, labels));
         diagram.edges.extend(arrows(node.index(), links));
     }
     let hidden = after.nodes().filter(|node| !shown.contains(node)).count();
     if hidden > 0 {
-        diagram.caption = format!("and {hidden} more nodes; `%export FILE.gxl` writes the whole graph");
+        diagram.caption =
+            format!("and {hidden} more nodes; `%export FILE.gxl` writes the whole graph");
     }
     diagram
 }
@@ -79,22 +108,52 @@ pub(crate) fn rule_diagram(rule: &Rule) -> Diagram {
             .map(|edge| (edge.target, Row::new(&edge.label).mark(mark(edge.role))))
             .partition(|(to, _)| *to == index);
         let labels = labels.into_iter().map(|(_, label)| label).collect();
-        diagram.nodes.push(labelled_node(index, Some(&node.name), mark(node.role), labels));
+        diagram.nodes.push(labelled_node(
+            index,
+            Some(&node.name),
+            mark(node.role),
+            labels,
+        ));
         diagram.edges.extend(arrows(index, links));
     }
     let line = |&(a, b): &(usize, usize)| Edge::line(a.to_string(), b.to_string());
-    diagram.edges.extend(rule.merges.iter().map(|pair| line(pair).label("merge").mark(Mark::Creator)));
-    diagram.edges.extend(rule.distinct.iter().map(|pair| line(pair).label("≠").dashed()));
+    diagram.edges.extend(
+        rule.merges
+            .iter()
+            .map(|pair| line(pair).label("merge").mark(Mark::Creator)),
+    );
+    diagram.edges.extend(
+        rule.distinct
+            .iter()
+            .map(|pair| line(pair).label("≠").dashed()),
+    );
     diagram
 }
 
 /// The first label joins the name in the title, unless it is an attribute or has a mark of its own.
 fn labelled_node(id: usize, name: Option<&str>, mark: Mark, mut labels: Vec<Row>) -> Node {
-    labels.iter_mut().filter(|label| label.mark == mark).for_each(|label| label.mark = Mark::None);
-    let is_title = labels.first().is_some_and(|label| label.mark == Mark::None && !label.text.contains(" = "));
-    let title = name.map(str::to_owned).into_iter().chain(is_title.then(|| labels.remove(0).text));
-    let node = Node::new(id.to_string(), Shape::Plain, title.collect::<Vec<_>>().join(": ")).mark(mark);
-    if labels.is_empty() { node } else { node.rows(labels) }
+    labels
+        .iter_mut()
+        .filter(|label| label.mark == mark)
+        .for_each(|label| label.mark = Mark::None);
+    let is_title = labels
+        .first()
+        .is_some_and(|label| label.mark == Mark::None && !label.text.contains(" = "));
+    let title = name
+        .map(str::to_owned)
+        .into_iter()
+        .chain(is_title.then(|| labels.remove(0).text));
+    let node = Node::new(
+        id.to_string(),
+        Shape::Plain,
+        title.collect::<Vec<_>>().join(": "),
+    )
+    .mark(mark);
+    if labels.is_empty() {
+        node
+    } else {
+        node.rows(labels)
+    }
 }
 
 /// Edges with the same ends and the same mark share one arrow.
@@ -104,6 +163,8 @@ fn arrows(source: usize, links: Vec<(usize, Row)>) -> impl Iterator<Item = Edge>
         labels.entry((target, mark)).or_default().push(text);
     }
     labels.into_iter().map(move |((target, mark), labels)| {
-        Edge::arrow(source.to_string(), target.to_string()).label(labels.join("\n")).mark(mark)
+        Edge::arrow(source.to_string(), target.to_string())
+            .label(labels.join("\n"))
+            .mark(mark)
     })
 }

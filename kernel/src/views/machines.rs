@@ -16,12 +16,20 @@ pub(crate) fn of(machine: &StateMachine, current: Option<usize>, caption: String
             _ if state.is_final => Node::new(id, Shape::Final, name),
             None => Node::new(id, Shape::State, name),
             Some(invariant) => {
-                let words: Vec<_> =
-                    invariant.checked.source.slice(invariant.checked.expr.span).split_whitespace().collect();
+                let words: Vec<_> = invariant
+                    .checked
+                    .source
+                    .slice(invariant.checked.expr.span)
+                    .split_whitespace()
+                    .collect();
                 Node::new(id, Shape::State, name).rows([format!("[{}]", cut(&words.join(" "), 60))])
             }
         };
-        node.mark(if current == Some(position) { Mark::Current } else { Mark::None })
+        node.mark(if current == Some(position) {
+            Mark::Current
+        } else {
+            Mark::None
+        })
     };
     let edges = machine
         .transitions
@@ -38,19 +46,28 @@ pub(crate) fn of(machine: &StateMachine, current: Option<usize>, caption: String
 /// A label as UML has it, with a slash before the postcondition. A long one is broken where it reads well.
 fn in_uml(label: &str) -> String {
     let [guard, trigger, post] = parts(label);
-    let post = if post.is_empty() { String::new() } else { format!("/ {post}") };
+    let post = if post.is_empty() {
+        String::new()
+    } else {
+        format!("/ {post}")
+    };
     let is_long = |text: &str| text.chars().count() > LINE_CHARS;
     let lines = |part: &str| match is_long(part) && !part.contains('\'') {
         true => part.replace(" and ", "\nand ").replace(" or ", "\nor "),
         false => part.to_owned(),
     };
-    let parts: Vec<_> = [guard, trigger, &post].into_iter().filter(|part| !part.is_empty()).map(lines).collect();
+    let parts: Vec<_> = [guard, trigger, &post]
+        .into_iter()
+        .filter(|part| !part.is_empty())
+        .map(lines)
+        .collect();
     parts.join(if is_long(&parts.join(" ")) { "\n" } else { " " })
 }
 
 /// The guard, the trigger and the postcondition in `[guard] trigger() [postcondition]`.
 fn parts(label: &str) -> [&str; 3] {
-    let (mut depth, mut is_quoted, mut is_escaped, mut trigger, mut post) = (0, false, false, None, label.len());
+    let (mut depth, mut is_quoted, mut is_escaped, mut trigger, mut post) =
+        (0, false, false, None, label.len());
     for (at, c) in label.char_indices() {
         match c {
             _ if std::mem::take(&mut is_escaped) => {}
@@ -76,11 +93,17 @@ mod tests {
     fn only_a_postcondition_gets_a_slash() {
         assert_eq!(in_uml("[n > 0] take()"), "[n > 0] take()");
         assert_eq!(in_uml("take()[n = 0]"), "take() / [n = 0]");
-        assert_eq!(in_uml(r"[a[k] = '\']x['] f() [b[k]]"), r"[a[k] = '\']x['] f() / [b[k]]");
+        assert_eq!(
+            in_uml(r"[a[k] = '\']x['] f() [b[k]]"),
+            r"[a[k] = '\']x['] f() / [b[k]]"
+        );
     }
 
     #[test]
     fn a_long_label_is_broken_between_its_parts() {
-        assert_eq!(in_uml("[digits <> secret and misses = 0] enter()"), "[digits <> secret\nand misses = 0]\nenter()");
+        assert_eq!(
+            in_uml("[digits <> secret and misses = 0] enter()"),
+            "[digits <> secret\nand misses = 0]\nenter()"
+        );
     }
 }

@@ -33,7 +33,9 @@ pub(crate) enum Figure {
 impl Figure {
     pub(crate) fn picture(&self, guard: &Guard) -> Result<Picture, Diagnostic> {
         stoppable(guard, |is_stopped| match self {
-            Figure::Diagram(diagram) | Figure::Graph(diagram, _) => diagram.picture_unless(is_stopped),
+            Figure::Diagram(diagram) | Figure::Graph(diagram, _) => {
+                diagram.picture_unless(is_stopped)
+            }
             Figure::Sequence(sequence) => sequence.picture_unless(is_stopped),
             Figure::Chart(chart) => Some(chart.picture()),
         })
@@ -46,22 +48,35 @@ impl Figure {
         Ok(match (ending, self) {
             ("svg", _) => self.picture(guard)?.svg.into_bytes(),
             ("png", _) => self.picture(guard)?.png,
-            ("dot" | "gv", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.dot().into_bytes(),
-            ("puml", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => diagram.plantuml().into_bytes(),
+            ("dot" | "gv", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => {
+                diagram.dot().into_bytes()
+            }
+            ("puml", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => {
+                diagram.plantuml().into_bytes()
+            }
             ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
             ("gxl", Figure::Graph(_, graph)) => soil_graph::to_gxl(graph, "graph").into_bytes(),
-            (_, Figure::Graph(..)) => return refuse("the name must end in .svg, .png, .dot, .puml or .gxl"),
-            (_, Figure::Diagram(_)) => return refuse("the name must end in .svg, .png, .dot or .puml"),
+            (_, Figure::Graph(..)) => {
+                return refuse("the name must end in .svg, .png, .dot, .puml or .gxl");
+            }
+            (_, Figure::Diagram(_)) => {
+                return refuse("the name must end in .svg, .png, .dot or .puml");
+            }
             (_, Figure::Sequence(_)) => {
                 return refuse("for a sequence diagram, the name must end in .svg, .png or .puml");
             }
-            (_, Figure::Chart(_)) => return refuse("for a chart, the name must end in .svg or .png"),
+            (_, Figure::Chart(_)) => {
+                return refuse("for a chart, the name must end in .svg or .png");
+            }
         })
     }
 }
 
 /// Runs a drawing, which gives nothing if the test that it is handed tells it to stop.
-pub(crate) fn stoppable<T>(guard: &Guard, draw: impl FnOnce(&dyn Fn() -> bool) -> Option<T>) -> Result<T, Diagnostic> {
+pub(crate) fn stoppable<T>(
+    guard: &Guard,
+    draw: impl FnOnce(&dyn Fn() -> bool) -> Option<T>,
+) -> Result<T, Diagnostic> {
     guard.poll()?;
     let drawn = draw(&|| guard.interrupt.raised().is_some());
     guard.poll()?;

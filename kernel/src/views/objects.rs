@@ -36,9 +36,12 @@ struct Marks {
 /// The stored links that an object takes part in, a few at each end.
 fn links_around(world: &World, object: ObjectId, most: usize) -> impl Iterator<Item = LinkId> {
     let (model, store) = (world.model(), &world.store);
-    let ends = model.ids().flat_map(move |id| (0..model[id].ends.len()).map(move |end| (id, end)));
+    let ends = model
+        .ids()
+        .flat_map(move |id| (0..model[id].ends.len()).map(move |end| (id, end)));
     let own = store.link_of(object).filter(|&link| store.is_present(link));
-    ends.flat_map(move |(id, end)| store.links_at(id, end, object).take(most)).chain(own)
+    ends.flat_map(move |(id, end)| store.links_at(id, end, object).take(most))
+        .chain(own)
 }
 
 /// `start`, and what lies within `depth` links of it, up to `most` objects.
@@ -50,22 +53,43 @@ pub(crate) fn neighbourhood(
 ) -> Vec<ObjectId> {
     let start = distinct(start, most);
     // A few partners at each end come first, so that an end with very many does not crowd out all the others.
-    distinct([2, most].into_iter().flat_map(|share| reach(world, &start, depth, share, most)), most)
+    distinct(
+        [2, most]
+            .into_iter()
+            .flat_map(|share| reach(world, &start, depth, share, most)),
+        most,
+    )
 }
 
 fn distinct(objects: impl IntoIterator<Item = ObjectId>, most: usize) -> Vec<ObjectId> {
     let mut seen = HashSet::new();
-    objects.into_iter().filter(|&object| seen.insert(object)).take(most).collect()
+    objects
+        .into_iter()
+        .filter(|&object| seen.insert(object))
+        .take(most)
+        .collect()
 }
 
 /// Breadth first, over `share` links at each end of an object.
-fn reach(world: &World, start: &[ObjectId], depth: usize, share: usize, most: usize) -> Vec<ObjectId> {
+fn reach(
+    world: &World,
+    start: &[ObjectId],
+    depth: usize,
+    share: usize,
+    most: usize,
+) -> Vec<ObjectId> {
     let (mut found, mut done) = (start.to_vec(), 0);
     for _ in 0..depth.min(most) {
-        let links = found[done..].iter().flat_map(|&object| links_around(world, object, share));
-        let partners =
-            links.map(|link| world.store.describe(link)).flat_map(|link| link.objects.into_iter().chain(link.object));
-        (done, found) = (found.len(), distinct(found.iter().copied().chain(partners), most));
+        let links = found[done..]
+            .iter()
+            .flat_map(|&object| links_around(world, object, share));
+        let partners = links
+            .map(|link| world.store.describe(link))
+            .flat_map(|link| link.objects.into_iter().chain(link.object));
+        (done, found) = (
+            found.len(),
+            distinct(found.iter().copied().chain(partners), most),
+        );
     }
     found
 }
@@ -89,15 +113,32 @@ pub(crate) fn of_change(world: &World, guard: &Guard, delta: &Delta) -> Diagram 
     let is_declared = |id: ClassifierId| id.index() < world.model().classifiers.len();
     marks.destroyed.retain(|object| is_declared(object.class));
     marks.unlinked.retain(|link| is_declared(link.association));
-    let most = if store.object_count() < LARGE_STATE { AROUND_A_CHANGE } else { AROUND_A_CHANGE / 2 };
+    let most = if store.object_count() < LARGE_STATE {
+        AROUND_A_CHANGE
+    } else {
+        AROUND_A_CHANGE / 2
+    };
     marks.destroyed.truncate(most);
     let objects = if store.object_count() <= WHOLE_STATE {
         store.all_objects().collect()
     } else {
-        let relinked = marks.linked.iter().chain(&marks.unlinked).flat_map(|&link| store.describe(link).objects);
-        let changed =
-            marks.modified.iter().map(|(object, _)| *object).chain(marks.created.iter().copied()).chain(relinked);
-        neighbourhood(world, changed.filter(|&object| store.is_alive(object)), 1, most)
+        let relinked = marks
+            .linked
+            .iter()
+            .chain(&marks.unlinked)
+            .flat_map(|&link| store.describe(link).objects);
+        let changed = marks
+            .modified
+            .iter()
+            .map(|(object, _)| *object)
+            .chain(marks.created.iter().copied())
+            .chain(relinked);
+        neighbourhood(
+            world,
+            changed.filter(|&object| store.is_alive(object)),
+            1,
+            most,
+        )
     };
     Drawing::new(world, guard, marks).draw(&objects)
 }
@@ -117,49 +158,89 @@ fn id(object: ObjectId) -> String {
 fn position(world: &World, stored: LinkId, link: &Link, end: usize) -> Option<usize> {
     let ends = &world.model()[stored.association].ends;
     let other = (ends[end].ordered && ends.len() == 2 && link.keys.is_empty()).then(|| 1 - end)?;
-    let siblings = world.store.links_at(stored.association, other, link.objects[other]);
-    siblings.take(LINKS_SCANNED).position(|sibling| sibling == stored).map(|index| index + 1)
+    let siblings = world
+        .store
+        .links_at(stored.association, other, link.objects[other]);
+    siblings
+        .take(LINKS_SCANNED)
+        .position(|sibling| sibling == stored)
+        .map(|index| index + 1)
 }
 
 impl<'a> Drawing<'a> {
     fn new(world: &'a World, guard: &Guard, marks: Marks) -> Drawing<'a> {
-        Drawing { world, machine: Machine::new(guard.clone()), marks, diagram: Diagram::default() }
+        Drawing {
+            world,
+            machine: Machine::new(guard.clone()),
+            marks,
+            diagram: Diagram::default(),
+        }
     }
 
     fn draw(mut self, objects: &[ObjectId]) -> Diagram {
         let (world, store) = (self.world, &self.world.store);
-        let shown: BTreeSet<_> = objects.iter().chain(&self.marks.destroyed).copied().collect();
+        let shown: BTreeSet<_> = objects
+            .iter()
+            .chain(&self.marks.destroyed)
+            .copied()
+            .collect();
         self.diagram.nodes = shown.iter().map(|&object| self.node(object)).collect();
-        let mut stored: BTreeSet<_> =
-            objects.iter().flat_map(|&object| links_around(world, object, LINKS_SCANNED)).collect();
+        let mut stored: BTreeSet<_> = objects
+            .iter()
+            .flat_map(|&object| links_around(world, object, LINKS_SCANNED))
+            .collect();
         stored.extend(self.marks.linked.iter().chain(&self.marks.unlinked));
-        let mut links: Vec<_> =
-            stored.into_iter().map(|link| (link.association, store.describe(link), Some(link))).collect();
+        let mut links: Vec<_> = stored
+            .into_iter()
+            .map(|link| (link.association, store.describe(link), Some(link)))
+            .collect();
         let is_shown = |link: &Link| link.objects.iter().all(|object| shown.contains(object));
         links.retain(|(_, link, _)| is_shown(link));
         links.extend(self.derived_links(objects, is_shown));
-        let (among, most) = (links.len(), (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT));
+        let (among, most) = (
+            links.len(),
+            (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT),
+        );
         if among > most {
             links.sort_by_key(|(_, _, stored)| self.link_mark(*stored) == Mark::None);
             links.truncate(most);
         }
         for (association, link, stored) in &links {
-            self.link(*association, link, link.object.filter(|object| shown.contains(object)), *stored);
+            self.link(
+                *association,
+                link,
+                link.object.filter(|object| shown.contains(object)),
+                *stored,
+            );
         }
-        let more = [(store.object_count() - objects.len(), "more object"), (among - links.len(), "more link")];
-        let more: Vec<_> =
-            more.into_iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect();
+        let more = [
+            (store.object_count() - objects.len(), "more object"),
+            (among - links.len(), "more link"),
+        ];
+        let more: Vec<_> = more
+            .into_iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, noun)| counted(count, noun))
+            .collect();
         self.diagram.caption = match &more[..] {
             [] if shown.is_empty() => "there are no objects".into(),
             [] => String::new(),
-            _ => format!("not shown: {}; choose a part with %objects EXPR --depth N", more.join(" and ")),
+            _ => format!(
+                "not shown: {}; choose a part with %objects EXPR --depth N",
+                more.join(" and ")
+            ),
         };
         self.diagram
     }
 
     fn link_mark(&self, stored: Option<LinkId>) -> Mark {
-        let Some(link) = stored else { return Mark::None };
-        match (self.marks.linked.binary_search(&link), self.marks.unlinked.binary_search(&link)) {
+        let Some(link) = stored else {
+            return Mark::None;
+        };
+        match (
+            self.marks.linked.binary_search(&link),
+            self.marks.unlinked.binary_search(&link),
+        ) {
             (Ok(_), _) => Mark::Created,
             (_, Ok(_)) => Mark::Removed,
             _ => Mark::None,
@@ -175,10 +256,23 @@ impl<'a> Drawing<'a> {
         let (world, mut links) = (self.world, Vec::new());
         for association in world.model().ids() {
             let ends = &world.model()[association].ends;
-            let Some(derived) = ends.iter().position(|end| end.derived) else { continue };
+            let Some(derived) = ends.iter().position(|end| end.derived) else {
+                continue;
+            };
             for &object in objects {
-                let found = world.own_links_at(&mut self.machine, association, usize::from(derived == 0), object);
-                links.extend(found.into_iter().flatten().filter(&is_shown).map(|link| (association, link, None)));
+                let found = world.own_links_at(
+                    &mut self.machine,
+                    association,
+                    usize::from(derived == 0),
+                    object,
+                );
+                links.extend(
+                    found
+                        .into_iter()
+                        .flatten()
+                        .filter(&is_shown)
+                        .map(|link| (association, link, None)),
+                );
             }
         }
         links
@@ -186,55 +280,105 @@ impl<'a> Drawing<'a> {
 
     fn node(&mut self, object: ObjectId) -> Node {
         let (world, model) = (self.world, self.world.model());
-        let node =
-            Node::new(id(object), Shape::Object, format!("{}:{}", world.store.name(object), model[object.class].name));
+        let node = Node::new(
+            id(object),
+            Shape::Object,
+            format!("{}:{}", world.store.name(object), model[object.class].name),
+        );
         if !world.store.is_alive(object) {
             return node.mark(Mark::Removed);
         }
         let row = |(slot, &attribute): (usize, &soil_ocl::model::AttributeId)| {
             let (name, kind) = (&model[attribute].name, &model[attribute].kind);
-            let text = match (world.attribute(&mut self.machine, &object.into(), attribute), kind) {
-                (Ok(Value::Enum(state)), AttributeKind::State(_)) => format!("{name} is in {}", state.name),
+            let text = match (
+                world.attribute(&mut self.machine, &object.into(), attribute),
+                kind,
+            ) {
+                (Ok(Value::Enum(state)), AttributeKind::State(_)) => {
+                    format!("{name} is in {}", state.name)
+                }
                 (value, _) => {
                     let shown = value.map_or("?".into(), |value| {
-                        cut(&world.printer().within(VALUE_CHARS * 4).show(&value), VALUE_CHARS)
+                        cut(
+                            &world.printer().within(VALUE_CHARS * 4).show(&value),
+                            VALUE_CHARS,
+                        )
                     });
-                    format!("{}{name} = {shown}", if *kind == AttributeKind::Derived { "/" } else { "" })
+                    format!(
+                        "{}{name} = {shown}",
+                        if *kind == AttributeKind::Derived {
+                            "/"
+                        } else {
+                            ""
+                        }
+                    )
                 }
             };
-            Row::new(text).mark(if self.marks.modified.binary_search(&(object, slot)).is_ok() {
-                Mark::Changed
-            } else {
-                Mark::None
-            })
+            Row::new(text).mark(
+                if self.marks.modified.binary_search(&(object, slot)).is_ok() {
+                    Mark::Changed
+                } else {
+                    Mark::None
+                },
+            )
         };
-        let rows: Vec<_> = model[object.class].attributes.iter().enumerate().map(row).collect();
+        let rows: Vec<_> = model[object.class]
+            .attributes
+            .iter()
+            .enumerate()
+            .map(row)
+            .collect();
         let mark = match self.marks.created.binary_search(&object) {
             Ok(_) => Mark::Created,
             Err(_) if rows.iter().any(|row| row.mark == Mark::Changed) => Mark::Changed,
             Err(_) => Mark::None,
         };
-        if rows.is_empty() { node.mark(mark) } else { node.rows(rows).mark(mark) }
+        if rows.is_empty() {
+            node.mark(mark)
+        } else {
+            node.rows(rows).mark(mark)
+        }
     }
 
-    fn link(&mut self, association: ClassifierId, link: &Link, object: Option<ObjectId>, stored: Option<LinkId>) {
+    fn link(
+        &mut self,
+        association: ClassifierId,
+        link: &Link,
+        object: Option<ObjectId>,
+        stored: Option<LinkId>,
+    ) {
         let (world, model, mark) = (self.world, self.world.model(), self.link_mark(stored));
         let (declared, mut keys) = (&model[association], link.keys.iter());
-        let name = format!("{}{}", if declared.is_computed() { "/" } else { "" }, declared.name);
+        let name = format!(
+            "{}{}",
+            if declared.is_computed() { "/" } else { "" },
+            declared.name
+        );
         // Roles are written only where the classes do not tell the ends apart.
-        let related = |a: usize, b: usize| a != b && model.is_kind_of(link.objects[a].class, declared.ends[b].class);
-        let ambiguous = (0..link.objects.len()).any(|a| (0..link.objects.len()).any(|b| related(a, b)));
+        let related = |a: usize, b: usize| {
+            a != b && model.is_kind_of(link.objects[a].class, declared.ends[b].class)
+        };
+        let ambiguous =
+            (0..link.objects.len()).any(|a| (0..link.objects.len()).any(|b| related(a, b)));
         let end = |(at, end): (usize, &soil_ocl::model::End)| {
             let position = stored.and_then(|stored| position(world, stored, link, at));
             let qualifiers = end
                 .qualifiers
                 .iter()
                 .zip(keys.by_ref())
-                .map(|((name, _), key)| format!("{name} = {}", cut(&world.brief(key), VALUE_CHARS)));
+                .map(|((name, _), key)| {
+                    format!("{name} = {}", cut(&world.brief(key), VALUE_CHARS))
+                });
             End {
-                role: if ambiguous { end.role.to_string() } else { String::new() },
+                role: if ambiguous {
+                    end.role.to_string()
+                } else {
+                    String::new()
+                },
                 qualifiers: qualifiers.collect(),
-                multiplicity: position.map(|position| format!("#{position}")).unwrap_or_default(),
+                multiplicity: position
+                    .map(|position| format!("#{position}"))
+                    .unwrap_or_default(),
                 ..End::at(id(link.objects[at]))
             }
         };
@@ -242,7 +386,14 @@ impl<'a> Drawing<'a> {
         let hub = format!("{association:?}{:?}", link.objects);
         join(
             &mut self.diagram,
-            Joint { hub, name, ends, aggregation: declared.aggregation, attached: object.map(id), mark },
+            Joint {
+                hub,
+                name,
+                ends,
+                aggregation: declared.aggregation,
+                attached: object.map(id),
+                mark,
+            },
         );
     }
 }
@@ -259,8 +410,22 @@ pub(super) struct Joint {
     pub mark: Mark,
 }
 
-pub(super) fn join(diagram: &mut Diagram, Joint { hub, name, ends, aggregation, attached, mark }: Joint) {
-    let label = if attached.is_some() { String::new() } else { name };
+pub(super) fn join(
+    diagram: &mut Diagram,
+    Joint {
+        hub,
+        name,
+        ends,
+        aggregation,
+        attached,
+        mark,
+    }: Joint,
+) {
+    let label = if attached.is_some() {
+        String::new()
+    } else {
+        name
+    };
     match <[End; 2]>::try_from(ends) {
         Ok([mut from, to]) => {
             from.tip = match aggregation {
@@ -268,15 +433,35 @@ pub(super) fn join(diagram: &mut Diagram, Joint { hub, name, ends, aggregation, 
                 Aggregation::Shared => Tip::HollowDiamond,
                 Aggregation::Composite => Tip::FilledDiamond,
             };
-            diagram.edges.push(Edge { from, to, label, attached, mark, dashed: false });
+            diagram.edges.push(Edge {
+                from,
+                to,
+                label,
+                attached,
+                mark,
+                dashed: false,
+            });
         }
         Err(ends) => {
-            diagram.nodes.push(Node::new(&hub, Shape::Diamond, label).mark(mark));
+            diagram
+                .nodes
+                .push(Node::new(&hub, Shape::Diamond, label).mark(mark));
             for (position, end) in ends.into_iter().enumerate() {
-                let (from, to) = if position == 0 { (end, End::at(&hub)) } else { (End::at(&hub), end) };
-                diagram.edges.push(Edge { from, to, mark, ..Edge::default() });
+                let (from, to) = if position == 0 {
+                    (end, End::at(&hub))
+                } else {
+                    (End::at(&hub), end)
+                };
+                diagram.edges.push(Edge {
+                    from,
+                    to,
+                    mark,
+                    ..Edge::default()
+                });
             }
-            diagram.edges.extend(attached.map(|node| Edge::line(&hub, node).dashed().mark(mark)));
+            diagram
+                .edges
+                .extend(attached.map(|node| Edge::line(&hub, node).dashed().mark(mark)));
         }
     }
 }

@@ -6,28 +6,47 @@ use soil_lang::{CallLog, Event};
 use super::counted;
 
 pub(crate) fn of(log: &CallLog) -> Sequence {
-    let mut sequence = Sequence { lifelines: vec![Lifeline::Actor(String::new())], ..Sequence::default() };
+    let mut sequence = Sequence {
+        lifelines: vec![Lifeline::Actor(String::new())],
+        ..Sequence::default()
+    };
     let (mut active, mut calls) = (Vec::new(), 0);
     for event in &log.events {
         let from = active.last().copied().unwrap_or(0);
         let mut lifeline = |title: &String, fresh: bool| {
             let wanted = Lifeline::Object(title.clone());
-            sequence.lifelines.iter().rposition(|it| *it == wanted && !fresh).unwrap_or_else(|| {
-                sequence.lifelines.push(wanted);
-                sequence.lifelines.len() - 1
-            })
+            sequence
+                .lifelines
+                .iter()
+                .rposition(|it| *it == wanted && !fresh)
+                .unwrap_or_else(|| {
+                    sequence.lifelines.push(wanted);
+                    sequence.lifelines.len() - 1
+                })
         };
         let message = match event {
             Event::Call { receiver, message } => {
                 let to = lifeline(receiver, false);
                 active.push(to);
                 calls += 1;
-                Message::Call { from, to, label: message.clone() }
+                Message::Call {
+                    from,
+                    to,
+                    label: message.clone(),
+                }
             }
-            Event::Return(value) if active.pop().is_some() => Message::Return { value: value.clone() },
+            Event::Return(value) if active.pop().is_some() => Message::Return {
+                value: value.clone(),
+            },
             Event::Return(_) => continue,
-            Event::Create(title) => Message::Create { from, to: lifeline(title, true) },
-            Event::Destroy(title) => Message::Destroy { from, to: lifeline(title, false) },
+            Event::Create(title) => Message::Create {
+                from,
+                to: lifeline(title, true),
+            },
+            Event::Destroy(title) => Message::Destroy {
+                from,
+                to: lifeline(title, false),
+            },
         };
         sequence.messages.push(message);
     }

@@ -1,6 +1,8 @@
 //! A TAAL run as a player, and its heap and flow graphs as diagrams.
 
-use soil_diagram::{Diagram, Direction, Edge, Excerpt, Frame, Mark, Node, Panel, Player, Row, Shape};
+use soil_diagram::{
+    Diagram, Direction, Edge, Excerpt, Frame, Mark, Node, Panel, Player, Row, Shape,
+};
 use soil_graph::{self as graph, Graph};
 use soil_source::{Diagnostic, Guard};
 use soil_taal::{Activation, Object, Run, Slot, Touch, Value};
@@ -55,9 +57,13 @@ fn mark(touch: Touch) -> Mark {
 fn brief(run: &Run, value: &Value) -> String {
     const LONGEST: usize = 40;
     match value {
-        Value::String(text) if text.chars().nth(LONGEST).is_some() => {
-            run.show(&Value::String(text.chars().take(LONGEST).chain(['…']).collect::<String>().into()))
-        }
+        Value::String(text) if text.chars().nth(LONGEST).is_some() => run.show(&Value::String(
+            text.chars()
+                .take(LONGEST)
+                .chain(['…'])
+                .collect::<String>()
+                .into(),
+        )),
         _ => run.show(value),
     }
 }
@@ -65,16 +71,39 @@ fn brief(run: &Run, value: &Value) -> String {
 /// The frames, the running one first.
 fn stack_rows(run: &Run) -> Vec<Row> {
     let mut rows = Vec::new();
-    for (depth, Activation { title, receiver, variables, temporaries, touch }) in
-        run.stack().take(CALLERS + 1).enumerate()
+    for (
+        depth,
+        Activation {
+            title,
+            receiver,
+            variables,
+            temporaries,
+            touch,
+        },
+    ) in run.stack().take(CALLERS + 1).enumerate()
     {
-        let on = receiver.map(|receiver| format!(", self = {}", run.show(&receiver))).unwrap_or_default();
-        let running = if depth == 0 { Mark::Current } else { Mark::None };
-        rows.push(Row::new(title + &on).mark(if touch == Touch::Created { Mark::Created } else { running }));
+        let on = receiver
+            .map(|receiver| format!(", self = {}", run.show(&receiver)))
+            .unwrap_or_default();
+        let running = if depth == 0 {
+            Mark::Current
+        } else {
+            Mark::None
+        };
+        rows.push(Row::new(title + &on).mark(if touch == Touch::Created {
+            Mark::Created
+        } else {
+            running
+        }));
         let position = run.position().filter(|_| depth == 0);
         rows.extend(position.map(|(label, target)| Row::new(format!("    {label} → {target}"))));
         let row = |slot: &Slot, kind| {
-            Row::new(format!("    {kind}{} = {}", slot.name, brief(run, &slot.value))).mark(mark(slot.touch))
+            Row::new(format!(
+                "    {kind}{} = {}",
+                slot.name,
+                brief(run, &slot.value)
+            ))
+            .mark(mark(slot.touch))
         };
         rows.extend(variables.iter().map(|slot| row(slot, "")));
         rows.extend(temporaries.iter().map(|slot| row(slot, "value of ")));
@@ -96,16 +125,34 @@ pub(crate) fn heap_diagram(run: &Run) -> Diagram {
 
 fn objects_diagram(run: &Run, most: usize) -> Diagram {
     let (objects, mut diagram) = (run.objects_near(most), Diagram::default());
-    for Object { name, class, attributes, touch, .. } in &objects {
+    for Object {
+        name,
+        class,
+        attributes,
+        touch,
+        ..
+    } in &objects
+    {
         let mut rows = Vec::new();
         for slot in attributes {
             let value = brief(run, &slot.value);
-            if objects.iter().any(|object| slot.value == Value::Object(object.id)) {
-                diagram.edges.push(Edge::arrow(name, &value).label(&slot.name).mark(mark(slot.touch)));
+            if objects
+                .iter()
+                .any(|object| slot.value == Value::Object(object.id))
+            {
+                diagram.edges.push(
+                    Edge::arrow(name, &value)
+                        .label(&slot.name)
+                        .mark(mark(slot.touch)),
+                );
             }
             rows.push(Row::new(format!("{} = {value}", slot.name)).mark(mark(slot.touch)));
         }
-        diagram.nodes.push(Node::new(name, Shape::Object, format!("{name}:{class}")).rows(rows).mark(mark(*touch)));
+        diagram.nodes.push(
+            Node::new(name, Shape::Object, format!("{name}:{class}"))
+                .rows(rows)
+                .mark(mark(*touch)),
+        );
     }
     if run.object_count() > objects.len() {
         diagram.caption = format!("and {} more objects", run.object_count() - objects.len());
@@ -119,24 +166,46 @@ pub(crate) fn flow_diagram(flow: &Graph) -> Diagram {
     let kind = |node| flow.inscriptions(node).next().unwrap_or_default();
     let text = |node| flow.inscriptions(node).nth(1).unwrap_or_default();
     let rest_of_statement = |first| {
-        let onwards = |&node: &graph::Node| flow.targets(node, next?).next().filter(|_| kind(node).ends_with("Exp"));
+        let onwards = |&node: &graph::Node| {
+            flow.targets(node, next?)
+                .next()
+                .filter(|_| kind(node).ends_with("Exp"))
+        };
         std::iter::successors(Some(first), onwards)
     };
     let is_first = |&node: &graph::Node| {
-        !next.is_some_and(|next| flow.sources(node, next).any(|before| kind(before).ends_with("Exp")))
+        !next.is_some_and(|next| {
+            flow.sources(node, next)
+                .any(|before| kind(before).ends_with("Exp"))
+        })
     };
-    let mut diagram = Diagram { direction: Direction::Down, ..Diagram::default() };
+    let mut diagram = Diagram {
+        direction: Direction::Down,
+        ..Diagram::default()
+    };
     for first in flow.nodes().filter(is_first) {
-        let (id, last) = (first.index().to_string(), rest_of_statement(first).last().unwrap_or(first));
+        let (id, last) = (
+            first.index().to_string(),
+            rest_of_statement(first).last().unwrap_or(first),
+        );
         diagram.nodes.push(if first == last {
             Node::new(&id, Shape::State, text(last)).stereotype(kind(last))
         } else {
-            let row =
-                |node| if node == last { kind(node).to_owned() } else { format!("{}  {}", kind(node), text(node)) };
+            let row = |node| {
+                if node == last {
+                    kind(node).to_owned()
+                } else {
+                    format!("{}  {}", kind(node), text(node))
+                }
+            };
             Node::new(&id, Shape::Plain, text(last)).rows(rest_of_statement(first).map(row))
         });
-        let leaving = flow.edges_from(last).filter(|edge| !edge.is_loop() || Some(edge.label) == next);
-        let arrow = |edge: graph::Edge| Edge::arrow(&id, edge.target.index().to_string()).label(flow.text(edge.label));
+        let leaving = flow
+            .edges_from(last)
+            .filter(|edge| !edge.is_loop() || Some(edge.label) == next);
+        let arrow = |edge: graph::Edge| {
+            Edge::arrow(&id, edge.target.index().to_string()).label(flow.text(edge.label))
+        };
         diagram.edges.extend(leaving.map(arrow));
     }
     diagram.caption = "inside a box, flowNext leads from row to row".to_owned();

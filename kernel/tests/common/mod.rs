@@ -15,7 +15,9 @@ pub(crate) struct Notebook {
 impl Notebook {
     /// Diagrams are off, since drawing takes most of the time of a small cell.
     pub(crate) fn new() -> Notebook {
-        let mut notebook = Notebook { workspace: Workspace::default() };
+        let mut notebook = Notebook {
+            workspace: Workspace::default(),
+        };
         notebook.run("%set diagrams off");
         notebook
     }
@@ -32,7 +34,10 @@ impl Notebook {
     pub(crate) fn run(&mut self, cell: &str) -> Transcript {
         let mut seen = Transcript::default();
         if let Err(errors) = self.workspace.execute(cell, &mut seen) {
-            panic!("{cell:.300}\nfailed:\n{:.3000}", errors.iter().map(Diagnostic::to_string).collect::<String>());
+            panic!(
+                "{cell:.300}\nfailed:\n{:.3000}",
+                errors.iter().map(Diagnostic::to_string).collect::<String>()
+            );
         }
         seen
     }
@@ -60,7 +65,11 @@ impl Notebook {
 
     /// The model and the state, as `%save` would write them.
     pub(crate) fn contents(&mut self) -> (String, String) {
-        let saved = self.workspace.session().saved("Saved").expect("the state can be written");
+        let saved = self
+            .workspace
+            .session()
+            .saved("Saved")
+            .expect("the state can be written");
         (saved.model, saved.state)
     }
 }
@@ -68,7 +77,11 @@ impl Notebook {
 /// What a diagnostic says, without the source line, in which a test would always find its own text.
 pub(crate) fn words(diagnostic: &Diagnostic) -> String {
     let calls = diagnostic.stack.iter().map(|frame| &frame.call);
-    let lines = [&diagnostic.message].into_iter().chain(&diagnostic.details).chain(&diagnostic.hints).chain(calls);
+    let lines = [&diagnostic.message]
+        .into_iter()
+        .chain(&diagnostic.details)
+        .chain(&diagnostic.hints)
+        .chain(calls);
     lines.cloned().collect::<Vec<_>>().join("\n")
 }
 

@@ -69,14 +69,23 @@ pub(crate) struct Generator {
 
 impl Generator {
     pub(crate) fn new(seed: u64) -> Generator {
-        Generator { random: Rng::with_seed(seed), bound: Vec::new() }
+        Generator {
+            random: Rng::with_seed(seed),
+            bound: Vec::new(),
+        }
     }
 
     pub(crate) fn make(&mut self, ty: &str, depth: usize) -> String {
         let (_, plain, compound) = GRAMMAR.iter().find(|(name, ..)| *name == ty).unwrap();
         if depth == 0 || self.random.u8(..7) == 0 {
-            let variables = (0..self.bound.len()).filter(|&at| self.bound[at] == ty).collect::<Vec<_>>();
-            if let Some(at) = self.random.choice(variables).filter(|_| self.random.u8(..4) > 0) {
+            let variables = (0..self.bound.len())
+                .filter(|&at| self.bound[at] == ty)
+                .collect::<Vec<_>>();
+            if let Some(at) = self
+                .random
+                .choice(variables)
+                .filter(|_| self.random.u8(..4) > 0)
+            {
                 return format!("v{at}");
             }
             let form = self.random.choice(*plain).unwrap();

@@ -34,7 +34,10 @@ impl Bench {
 
     fn run(&mut self, cell: &str) -> Result<Transcript, String> {
         let mut seen = Transcript::default();
-        self.0.execute(cell, &mut seen).map(|()| seen).map_err(|errors| errors[0].message.clone())
+        self.0
+            .execute(cell, &mut seen)
+            .map(|()| seen)
+            .map_err(|errors| errors[0].message.clone())
     }
 
     fn result(&mut self, cell: &str) -> Result<Option<String>, String> {
@@ -49,14 +52,20 @@ impl Bench {
 }
 
 fn seeds(usual: u64) -> impl Iterator<Item = (u64, Generator)> {
-    (0..std::env::var("SEEDS").map_or(usual, |count| count.parse().unwrap())).map(|seed| (seed, Generator::new(seed)))
+    (0..std::env::var("SEEDS").map_or(usual, |count| count.parse().unwrap()))
+        .map(|seed| (seed, Generator::new(seed)))
 }
 
 /// The only errors that a well-typed program of the generator can meet.
 fn is_run_time_error(message: &str) -> bool {
-    ["overflow", "holds at most one", "precondition `small`", "is not enabled"]
-        .iter()
-        .any(|part| message.contains(part))
+    [
+        "overflow",
+        "holds at most one",
+        "precondition `small`",
+        "is not enabled",
+    ]
+    .iter()
+    .any(|part| message.contains(part))
 }
 
 #[test]
@@ -64,7 +73,11 @@ fn optimising_changes_no_value_and_no_error() {
     let (mut fast, mut plain) = (Bench::new(true), Bench::new(false));
     for (seed, mut generator) in seeds(3000) {
         let query = format!("?{}", generator.make("Any", 5));
-        assert_eq!(fast.result(&query), plain.result(&query), "seed {seed}: {query}");
+        assert_eq!(
+            fast.result(&query),
+            plain.result(&query),
+            "seed {seed}: {query}"
+        );
     }
 }
 
@@ -75,8 +88,16 @@ fn a_well_typed_expression_gives_a_value_of_its_type() {
         let source = Source::new("", generator.make("Any", 4));
         let session = bench.0.session();
         match session.evaluate(&source.at(source.span())) {
-            Ok(it) => assert!(session.world().model().admits(&it.ty, &it.value), "seed {seed}: {}", source.text()),
-            Err(errors) => assert!(is_run_time_error(&errors[0].message), "seed {seed}: {}", errors[0]),
+            Ok(it) => assert!(
+                session.world().model().admits(&it.ty, &it.value),
+                "seed {seed}: {}",
+                source.text()
+            ),
+            Err(errors) => assert!(
+                is_run_time_error(&errors[0].message),
+                "seed {seed}: {}",
+                errors[0]
+            ),
         }
     }
 }
@@ -86,9 +107,18 @@ fn a_printed_value_reads_back_equal() {
     let (mut bench, mut compared) = (Bench::new(true), 0);
     for (seed, mut generator) in seeds(1000) {
         let expression = generator.make("Any", 3);
-        let Ok(Some(printed)) = bench.result(&format!("?{expression}")) else { continue };
-        let same = format!("?({expression}) = {}", printed.rsplit_once(" : ").unwrap().0);
-        assert_eq!(bench.result(&same), Ok(Some("true : Boolean".into())), "seed {seed}: {same}");
+        let Ok(Some(printed)) = bench.result(&format!("?{expression}")) else {
+            continue;
+        };
+        let same = format!(
+            "?({expression}) = {}",
+            printed.rsplit_once(" : ").unwrap().0
+        );
+        assert_eq!(
+            bench.result(&same),
+            Ok(Some("true : Boolean".into())),
+            "seed {seed}: {same}"
+        );
         compared += 1;
     }
     assert!(compared > 0);
@@ -105,15 +135,32 @@ fn optimising_changes_no_effect_and_feedback_agrees_with_a_full_check() {
             };
             let outcome = fast.result(&cell);
             assert_eq!(outcome, plain.result(&cell), "seed {seed}: {cell}");
-            assert!(outcome.as_ref().err().is_none_or(|it| is_run_time_error(it)), "seed {seed}: {cell}: {outcome:?}");
+            assert!(
+                outcome
+                    .as_ref()
+                    .err()
+                    .is_none_or(|it| is_run_time_error(it)),
+                "seed {seed}: {cell}: {outcome:?}"
+            );
             assert_eq!(fast.everything(), plain.everything(), "seed {seed}: {cell}");
             if generator.random.u8(..4) == 0 {
                 continue;
             }
             let outputs = plain.run("check").unwrap().outputs;
-            let Some(Output::Verdict { verdict, .. }) = outputs.last() else { panic!("no verdict") };
-            let broken: Vec<_> = verdict.findings.iter().filter(|it| !it.holds).cloned().collect();
-            assert_eq!(fast.0.session().feedback().broken, broken, "seed {seed}: {cell}");
+            let Some(Output::Verdict { verdict, .. }) = outputs.last() else {
+                panic!("no verdict")
+            };
+            let broken: Vec<_> = verdict
+                .findings
+                .iter()
+                .filter(|it| !it.holds)
+                .cloned()
+                .collect();
+            assert_eq!(
+                fast.0.session().feedback().broken,
+                broken,
+                "seed {seed}: {cell}"
+            );
         }
     }
 }
@@ -124,11 +171,28 @@ fn a_failed_cell_and_undo_restore_everything() {
         let mut bench = Bench::new(true);
         let mut states = vec![bench.everything()];
         for _ in 0..15 {
-            let declaration = ["", "", "", "class Ferry < Boat attributes cars : Integer init = 4 end\n"];
+            let declaration = [
+                "",
+                "",
+                "",
+                "class Ferry < Boat attributes cars : Integer init = 4 end\n",
+            ];
             let declaration = generator.random.choice(declaration).unwrap();
-            let cell = format!("{declaration}{}\n!new Boat\n{}", generator.make("Do", 3), generator.make("Do", 3));
-            assert!(bench.run(&format!("{cell}\n?9223372036854775807 + 1")).is_err());
-            assert_eq!(Some(&bench.everything()), states.last(), "seed {seed}: {cell}");
+            let cell = format!(
+                "{declaration}{}\n!new Boat\n{}",
+                generator.make("Do", 3),
+                generator.make("Do", 3)
+            );
+            assert!(
+                bench
+                    .run(&format!("{cell}\n?9223372036854775807 + 1"))
+                    .is_err()
+            );
+            assert_eq!(
+                Some(&bench.everything()),
+                states.last(),
+                "seed {seed}: {cell}"
+            );
             if bench.run(&cell).is_ok() {
                 states.push(bench.everything());
             }
@@ -156,8 +220,14 @@ fn saving_and_opening_give_the_same_model_and_state() {
         let (mut saved, mut opened) = (Bench::new(true), Bench::empty());
         (0..25).for_each(|_| drop(saved.run(&generator.make("Do", 3))));
         saved.run(&format!("%save {name}")).unwrap();
-        opened.run(&format!("%open {name}.use\n%open {name}.soil")).unwrap();
+        opened
+            .run(&format!("%open {name}.use\n%open {name}.soil"))
+            .unwrap();
         assert_eq!(opened.everything(), saved.everything(), "seed {seed}");
-        assert_eq!(opened.run(probe).map(|it| it.text()), saved.run(probe).map(|it| it.text()), "seed {seed}");
+        assert_eq!(
+            opened.run(probe).map(|it| it.text()),
+            saved.run(probe).map(|it| it.text()),
+            "seed {seed}"
+        );
     }
 }

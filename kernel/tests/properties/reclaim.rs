@@ -48,8 +48,18 @@ fn round(random: &mut Rng) -> String {
 
 /// With the name that the next fish gets.
 fn observed(bench: &mut Bench) -> String {
-    let next = bench.run("%%fails\nf := new Fish\n%assert f = null").unwrap().text();
-    bench.everything() + next.split("does not hold").nth(1).unwrap().split_once("^\n").unwrap().1
+    let next = bench
+        .run("%%fails\nf := new Fish\n%assert f = null")
+        .unwrap()
+        .text();
+    bench.everything()
+        + next
+            .split("does not hold")
+            .nth(1)
+            .unwrap()
+            .split_once("^\n")
+            .unwrap()
+            .1
 }
 
 fn pond() -> Bench {
@@ -67,7 +77,9 @@ fn a_long_loop_ends_as_its_rounds_do_one_by_one() {
         // No cell of this one is long enough to be condensed, and its history lets go of nothing.
         stepped.run("%set undo 100000").unwrap();
         for _ in 0..1500 {
-            stepped.run(&format!("for j in Sequence{{1..2}} do {round} end")).unwrap();
+            stepped
+                .run(&format!("for j in Sequence{{1..2}} do {round} end"))
+                .unwrap();
         }
         let cell = match seed % 2 {
             0 => format!("for j in Sequence{{1..3000}} do {round} end"),
@@ -81,7 +93,11 @@ fn a_long_loop_ends_as_its_rounds_do_one_by_one() {
             assert_eq!(observed(&mut looped), *wanted, "seed {seed}, after {step}");
         }
         looped.run(&format!("{cell}\n%assert false")).unwrap_err();
-        assert_eq!(observed(&mut looped), before, "seed {seed}, after a failure");
+        assert_eq!(
+            observed(&mut looped),
+            before,
+            "seed {seed}, after a failure"
+        );
     }
 }
 
@@ -92,7 +108,10 @@ fn a_short_history_ends_as_a_long_one_does() {
         short.run("%set undo 3").unwrap();
         let round = round(&mut random);
         for cell in 0..60 {
-            let rounds = format!("for j in Sequence{{1..{}}} do {round} end", random.usize(1..120));
+            let rounds = format!(
+                "for j in Sequence{{1..{}}} do {round} end",
+                random.usize(1..120)
+            );
             let declaration = format!("class Pike < Fish attributes teeth{cell} : Integer end");
             let cells: &[&str] = match random.usize(..12) {
                 0 => &[&rounds, &rounds, "%undo", "%undo", "k", "%redo"],
@@ -101,7 +120,11 @@ fn a_short_history_ends_as_a_long_one_does() {
             };
             for cell in cells {
                 assert_eq!(short.result(cell).unwrap(), long.result(cell).unwrap());
-                assert_eq!(observed(&mut short), observed(&mut long), "seed {seed}: {cell}");
+                assert_eq!(
+                    observed(&mut short),
+                    observed(&mut long),
+                    "seed {seed}: {cell}"
+                );
             }
         }
     }

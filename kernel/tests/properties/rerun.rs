@@ -7,7 +7,11 @@ use super::{Bench, seeds};
 
 /// What cells are made of. Edits swap one line for another of its kind, so that names come, go and change.
 const CLASSES: &[&[&str]] = &[
-    &["enum Tide { low, high }", "enum Tide { high, slack, low }", "enum Tied { low, high }"],
+    &[
+        "enum Tide { low, high }",
+        "enum Tide { high, slack, low }",
+        "enum Tied { low, high }",
+    ],
     &[
         "class Pool attributes depth : Integer init = 1 tide : Tide end",
         "class Pool attributes tide : Tide warm : Boolean depth : Integer init = 2 end",
@@ -19,7 +23,12 @@ const CLASSES: &[&[&str]] = &[
         "class Crab attributes rival : Crab size : Integer init = 5 operations big() : Boolean = size > pool.depth end",
         "class Carb attributes size : Integer end",
     ],
-    &["class Hermit < Crab end", "class Hermit < Crab attributes shell : String end", "class Hermit end", ""],
+    &[
+        "class Hermit < Crab end",
+        "class Hermit < Crab attributes shell : String end",
+        "class Hermit end",
+        "",
+    ],
     &[
         "association Hides between Pool[0..1] role pool Crab[*] role crabs end",
         "composition Hides between Pool[0..1] role pool Crab[*] role crabs ordered end",
@@ -38,7 +47,12 @@ const ADDITIONS: &[&str] = &[
     "context Pool def: mass : Integer = crabs.size->sum()",
     "class Gull attributes prey : Crab end",
 ];
-const SETTINGS: &[&str] = &["n := 1", "n := 4", "n := 2; other := 'x'", "n := 3; n := n + 100.rand()"];
+const SETTINGS: &[&str] = &[
+    "n := 1",
+    "n := 4",
+    "n := 2; other := 'x'",
+    "n := 3; n := n + 100.rand()",
+];
 const MAKERS: &[&str] = &[
     "p := new Pool; p.tide := Tide::low",
     "p := new Pool; p.depth := n",
@@ -77,13 +91,25 @@ struct Editor {
 impl Editor {
     fn new(seed: u64, tells_order: bool) -> Editor {
         let (cells, deleted, log) = Default::default();
-        let mut editor =
-            Editor { random: Rng::with_seed(seed), cells, deleted, made: 0, tells_order, bench: Bench::empty(), log };
+        let mut editor = Editor {
+            random: Rng::with_seed(seed),
+            cells,
+            deleted,
+            made: 0,
+            tells_order,
+            bench: Bench::empty(),
+            log,
+        };
         let (first, second) = CLASSES.split_at(editor.random.usize(2..=CLASSES.len()));
         for classes in [first, second] {
-            editor.insert(editor.cells.len(), classes.iter().map(|versions| versions[0]).collect());
+            editor.insert(
+                editor.cells.len(),
+                classes.iter().map(|versions| versions[0]).collect(),
+            );
         }
-        for kind in [SETTINGS, ADDITIONS, MAKERS, CHANGES, ADDITIONS, MAKERS, CHANGES] {
+        for kind in [
+            SETTINGS, ADDITIONS, MAKERS, CHANGES, ADDITIONS, MAKERS, CHANGES,
+        ] {
             let line = editor.pick(kind);
             editor.insert(editor.cells.len(), vec![line]);
         }
@@ -96,7 +122,13 @@ impl Editor {
 
     fn insert(&mut self, at: usize, lines: Vec<&'static str>) {
         self.made += 1;
-        self.cells.insert(at, Cell { id: format!("c{}", self.made), lines });
+        self.cells.insert(
+            at,
+            Cell {
+                id: format!("c{}", self.made),
+                lines,
+            },
+        );
     }
 
     fn edit(&mut self) {
@@ -121,7 +153,10 @@ impl Editor {
             _ if !self.cells[at].lines.is_empty() => {
                 let place = self.random.usize(..self.cells[at].lines.len());
                 let old = self.cells[at].lines[place];
-                let mut kinds = CLASSES.iter().copied().chain([ADDITIONS, SETTINGS, MAKERS, CHANGES]);
+                let mut kinds = CLASSES
+                    .iter()
+                    .copied()
+                    .chain([ADDITIONS, SETTINGS, MAKERS, CHANGES]);
                 let new = self.pick(kinds.find(|kind| kind.contains(&old)).unwrap());
                 if !new.starts_with('%') || self.cells[at].lines.len() == 1 {
                     self.cells[at].lines[place] = new;
@@ -134,11 +169,24 @@ impl Editor {
     fn execute(&mut self, id: String, code: &str) -> Result<(), String> {
         let mut place = Place::default();
         (place.id, place.deleted) = (Some(id), std::mem::take(&mut self.deleted));
-        place.order = self.tells_order.then(|| self.cells.iter().map(|cell| cell.id.clone()).collect());
+        place.order = self
+            .tells_order
+            .then(|| self.cells.iter().map(|cell| cell.id.clone()).collect());
         let mut seen = Transcript::default();
-        let done = self.bench.0.execute_at(&place, code, &mut seen).map_err(|it| it[0].message.clone());
-        self.log.push(format!("{:?} -{:?} {code:?} {done:?}", place.id, place.deleted));
-        assert!(!format!("{done:?}{}", seen.text()).contains("bug in soil"), "{}", self.log.join("\n"));
+        let done = self
+            .bench
+            .0
+            .execute_at(&place, code, &mut seen)
+            .map_err(|it| it[0].message.clone());
+        self.log.push(format!(
+            "{:?} -{:?} {code:?} {done:?}",
+            place.id, place.deleted
+        ));
+        assert!(
+            !format!("{done:?}{}", seen.text()).contains("bug in soil"),
+            "{}",
+            self.log.join("\n")
+        );
         done
     }
 
@@ -160,19 +208,28 @@ impl Editor {
 
     /// What Run All gives in a new kernel, if it runs there.
     fn expected(&self) -> Option<String> {
-        let mut fresh = Editor { cells: self.cells.clone(), ..Editor::new(0, self.tells_order) };
+        let mut fresh = Editor {
+            cells: self.cells.clone(),
+            ..Editor::new(0, self.tells_order)
+        };
         fresh.run_all().ok().map(|()| fresh.bench.everything())
     }
 
     /// Without the order, the kernel learns the place of a cell when that first runs.
     fn is_placed(&self, cell: &Cell) -> bool {
-        self.tells_order || self.log.iter().any(|line| line.starts_with(&format!("Some({:?})", cell.id)))
+        self.tells_order
+            || self
+                .log
+                .iter()
+                .any(|line| line.starts_with(&format!("Some({:?})", cell.id)))
     }
 
     /// A cell that never made objects runs on top, so only a notebook that makes some can start afresh.
     fn makes_objects(&self) -> bool {
         let placed = self.cells.iter().filter(|cell| self.is_placed(cell));
-        placed.flat_map(|cell| &cell.lines).any(|line| MAKERS.contains(line))
+        placed
+            .flat_map(|cell| &cell.lines)
+            .any(|line| MAKERS.contains(line))
     }
 }
 
@@ -193,15 +250,27 @@ fn run_all_equals_a_new_kernel(tells_order: bool) {
                     editor.scribble(magic);
                 }
             }
-            let Some(expected) = editor.expected().filter(|_| editor.makes_objects()) else { break };
+            let Some(expected) = editor.expected().filter(|_| editor.makes_objects()) else {
+                break;
+            };
             let done = editor.run_all().map(|()| editor.bench.everything());
             let done = done.unwrap_or_else(|error| error);
-            let difference = done.lines().zip(expected.lines()).find(|(found, wanted)| found != wanted);
-            assert!(done == expected, "seed {seed}: {difference:?}\n{}", editor.log.join("\n"));
+            let difference = done
+                .lines()
+                .zip(expected.lines())
+                .find(|(found, wanted)| found != wanted);
+            assert!(
+                done == expected,
+                "seed {seed}: {difference:?}\n{}",
+                editor.log.join("\n")
+            );
             compared += 1;
         }
     }
-    assert!(compared > 150, "only {compared} notebooks ran in a new kernel");
+    assert!(
+        compared > 150,
+        "only {compared} notebooks ran in a new kernel"
+    );
 }
 
 #[test]
@@ -218,15 +287,26 @@ fn so_it_does_where_the_order_of_the_cells_is_not_told() {
 fn feedback_and_pictures_keep_up_with_every_edit() {
     for (seed, _) in seeds(25) {
         let (mut editor, mut ran) = (Editor::new(seed, seed % 2 == 0), 0);
-        editor.bench.run("%set diagrams on\n%set checks on").unwrap();
+        editor
+            .bench
+            .run("%set diagrams on\n%set checks on")
+            .unwrap();
         let _ = editor.run_all();
         for _ in 0..20 {
             editor.edit();
             let at = editor.random.usize(..editor.cells.len());
             ran += usize::from(editor.run_cell(at).is_ok());
             if editor.random.bool() {
-                let drops = ["%drop Hides", "%drop Hermit", "%drop Gull", "%drop Hermit Crab Hides"];
-                let kinds = [&["%undo", "%redo", "%replay", "%history", "%objects"][..], &drops];
+                let drops = [
+                    "%drop Hides",
+                    "%drop Hermit",
+                    "%drop Gull",
+                    "%drop Hermit Crab Hides",
+                ];
+                let kinds = [
+                    &["%undo", "%redo", "%replay", "%history", "%objects"][..],
+                    &drops,
+                ];
                 let kind = kinds[editor.random.usize(..4) / 3];
                 let magic = editor.pick(kind);
                 editor.scribble(magic);
@@ -246,10 +326,19 @@ fn undo_and_redo_walk_through_every_rerun() {
                 editor.edit();
                 editor.deleted.clear();
             }
-            let at = if round < editor.cells.len() { round } else { editor.random.usize(..editor.cells.len()) };
+            let at = if round < editor.cells.len() {
+                round
+            } else {
+                editor.random.usize(..editor.cells.len())
+            };
             let before = editor.bench.everything();
             if editor.run_cell(at).is_err() {
-                assert_eq!(editor.bench.everything(), before, "seed {seed}\n{}", editor.log.join("\n"));
+                assert_eq!(
+                    editor.bench.everything(),
+                    before,
+                    "seed {seed}\n{}",
+                    editor.log.join("\n")
+                );
             }
             states.push(editor.bench.everything());
         }
@@ -264,6 +353,10 @@ fn undo_and_redo_walk_through_every_rerun() {
         let (mut back, forward) = (walk("%undo"), walk("%redo"));
         back.reverse();
         states.dedup();
-        assert!(back == forward && back == states, "seed {seed}\n{}", editor.log.join("\n"));
+        assert!(
+            back == forward && back == states,
+            "seed {seed}\n{}",
+            editor.log.join("\n")
+        );
     }
 }

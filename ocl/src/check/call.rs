@@ -23,13 +23,31 @@ fn library_call(entry: &'static Entry, mut args: Vec<Expr>, ty: Type, span: Span
 
 impl Checker<'_> {
     /// Checks arguments against parameters. `callee` says what takes them.
-    pub fn arguments(&mut self, given: &[Ast], parameters: &[(Name, Type)], callee: &str, span: Span) -> Vec<Expr> {
+    pub fn arguments(
+        &mut self,
+        given: &[Ast],
+        parameters: &[(Name, Type)],
+        callee: &str,
+        span: Span,
+    ) -> Vec<Expr> {
         if given.len() != parameters.len() {
-            let wanted: Vec<_> =
-                parameters.iter().map(|(name, ty)| format!("{name} : {}", self.model.show(ty))).collect();
-            let takes = if wanted.is_empty() { "no arguments".into() } else { format!("({})", wanted.join(", ")) };
-            self.report(span, Diagnostic::error(format!("{callee} takes {takes}, but gets {}", given.len())));
-            return given.iter().map(|argument| self.expression(argument)).collect();
+            let wanted: Vec<_> = parameters
+                .iter()
+                .map(|(name, ty)| format!("{name} : {}", self.model.show(ty)))
+                .collect();
+            let takes = if wanted.is_empty() {
+                "no arguments".into()
+            } else {
+                format!("({})", wanted.join(", "))
+            };
+            self.report(
+                span,
+                Diagnostic::error(format!("{callee} takes {takes}, but gets {}", given.len())),
+            );
+            return given
+                .iter()
+                .map(|argument| self.expression(argument))
+                .collect();
         }
         let check = |(argument, (name, ty)): (&Ast, &(Name, Type))| {
             self.expect(argument, ty, || format!("`{name}` of {callee}"))
@@ -37,25 +55,40 @@ impl Checker<'_> {
         given.iter().zip(parameters).map(check).collect()
     }
 
-    pub(super) fn query(&mut self, mut receiver: Expr, id: OperationId, member: &Member, span: Span) -> Expr {
+    pub(super) fn query(
+        &mut self,
+        mut receiver: Expr,
+        id: OperationId,
+        member: &Member,
+        span: Span,
+    ) -> Expr {
         let (model, operation) = (self.model, &self.model[id]);
-        let (name, given) = (&operation.name, member.arguments.as_deref().unwrap_or_default());
+        let (name, given) = (
+            &operation.name,
+            member.arguments.as_deref().unwrap_or_default(),
+        );
         receiver.use_as(&model.type_of(operation.owner));
         let mut args = vec![receiver];
         args.extend(self.arguments(given, &operation.parameters, &format!("`{name}`"), span));
         let below = &model[operation.owner].descendants;
-        let has_query = below.iter().any(|&class| model[operation.dispatch.of(class)].kind == OperationKind::Query);
+        let has_query = below
+            .iter()
+            .any(|&class| model[operation.dispatch.of(class)].kind == OperationKind::Query);
         let error = match (operation.kind, &operation.result) {
-            (OperationKind::Procedure, _) => {
-                Diagnostic::error(format!("`{name}` has statements for a body, so an expression cannot call it"))
-                    .hint(format!("call it first, as in `x := o.{name}(...)`, and use `x` here"))
-            }
+            (OperationKind::Procedure, _) => Diagnostic::error(format!(
+                "`{name}` has statements for a body, so an expression cannot call it"
+            ))
+            .hint(format!(
+                "call it first, as in `x := o.{name}(...)`, and use `x` here"
+            )),
             // In a model the body may still come, in a subclass or by a later `def`.
             (_, Some(ty)) if has_query || self.top_level.is_none() => {
                 return Expr::new(Op::Query(id), args, ty.clone(), span);
             }
-            _ => Diagnostic::error(format!("`{name}` has no body"))
-                .hint(format!("give it one: `def {} ... end`", model.signature(id))),
+            _ => Diagnostic::error(format!("`{name}` has no body")).hint(format!(
+                "give it one: `def {} ... end`",
+                model.signature(id)
+            )),
         };
         self.fail(member.name.span, error)
     }
@@ -63,26 +96,48 @@ impl Checker<'_> {
     /// A call without a receiver, of a local function or a constructor.
     pub(super) fn free_call(&mut self, name: &Ident, given: &[Ast], span: Span) -> Option<Expr> {
         let (model, callee) = (self.model, format!("`{}`", name.text));
-        if let Some((marker, types)) = self.functions.iter().rev().find(|(slot, _)| self.slots[*slot].name == name.text)
+        if let Some((marker, types)) = self
+            .functions
+            .iter()
+            .rev()
+            .find(|(slot, _)| self.slots[*slot].name == name.text)
         {
             let marker = *marker;
-            let parameters: Vec<_> =
-                self.slots[marker + 1..].iter().map(|slot| slot.name.clone()).zip(types.clone()).collect();
+            let parameters: Vec<_> = self.slots[marker + 1..]
+                .iter()
+                .map(|slot| slot.name.clone())
+                .zip(types.clone())
+                .collect();
             let args = self.arguments(given, &parameters, &callee, span);
-            return Some(Expr::new(Op::Apply(marker, name.text.clone()), args, self.slots[marker].ty.clone(), span));
+            return Some(Expr::new(
+                Op::Apply(marker, name.text.clone()),
+                args,
+                self.slots[marker].ty.clone(),
+                span,
+            ));
         }
-        let id = self.find(&name.text).filter(|&id| model[id].nature == Nature::DataType)?;
+        let id = self
+            .find(&name.text)
+            .filter(|&id| model[id].nature == Nature::DataType)?;
         if model[id].is_abstract {
-            return Some(
-                self.fail(
-                    name.span,
-                    Diagnostic::error(format!("{callee} is abstract, so it has no values of its own")),
-                ),
-            );
+            return Some(self.fail(
+                name.span,
+                Diagnostic::error(format!(
+                    "{callee} is abstract, so it has no values of its own"
+                )),
+            ));
         }
-        let parameters: Vec<_> =
-            model[id].constructor.iter().map(|&it| (model[it].name.clone(), model[it].ty.clone())).collect();
-        Some(Expr::new(Op::Construct(id), self.arguments(given, &parameters, &callee, span), Type::Data(id), span))
+        let parameters: Vec<_> = model[id]
+            .constructor
+            .iter()
+            .map(|&it| (model[it].name.clone(), model[it].ty.clone()))
+            .collect();
+        Some(Expr::new(
+            Op::Construct(id),
+            self.arguments(given, &parameters, &callee, span),
+            Type::Data(id),
+            span,
+        ))
     }
 
     pub(super) fn built_in(&mut self, mut receiver: Expr, member: &Member, span: Span) -> Expr {
@@ -97,9 +152,14 @@ impl Checker<'_> {
                 return Expr::new(Op::IsNew, vec![receiver], Type::Boolean, span);
             }
             ("oclIsNew", [], Type::Object(_)) => {
-                return self.fail(span, Diagnostic::error("`oclIsNew` is only allowed in a postcondition"));
+                return self.fail(
+                    span,
+                    Diagnostic::error("`oclIsNew` is only allowed in a postcondition"),
+                );
             }
-            ("oclIsInState" | "oclInState", [state], Type::Object(_)) => return self.in_state(receiver, state, span),
+            ("oclIsInState" | "oclInState", [state], Type::Object(_)) => {
+                return self.in_state(receiver, state, span);
+            }
             ("allInstances", [], Type::Meta)
                 if receiver.is_call_of("oclType")
                     && let Type::Object(class) = receiver.args[0].ty =>
@@ -108,16 +168,21 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let fitting: Vec<_> =
-            overloads(name).iter().copied().filter(|it| it.operands[0].fits(&receiver.ty, model)).collect();
+        let fitting: Vec<_> = overloads(name)
+            .iter()
+            .copied()
+            .filter(|it| it.operands[0].fits(&receiver.ty, model))
+            .collect();
         if fitting.is_empty() || !member.brackets.is_empty() {
             return self.fail(member.name.span, self.unknown_member(&receiver.ty, member));
         }
         if matches!(fitting[0].operands[0], Pattern::Anything) {
             self.as_living(&mut receiver);
         }
-        let mut args: Vec<_> =
-            [receiver].into_iter().chain(given.iter().map(|argument| self.expression(argument))).collect();
+        let mut args: Vec<_> = [receiver]
+            .into_iter()
+            .chain(given.iter().map(|argument| self.expression(argument)))
+            .collect();
         if member.arrow && args[0].ty == Type::Void {
             self.null_as_empty(name, &mut args);
         }
@@ -127,15 +192,23 @@ impl Checker<'_> {
         }
         match resolve(name, &types, model) {
             Some((entry, ty)) => library_call(entry, args, ty, span),
-            None => self
-                .fail(member.name.span.to(Span { start: span.end, ..span }), self.no_overload(name, &types, &fitting)),
+            None => self.fail(
+                member.name.span.to(Span {
+                    start: span.end,
+                    ..span
+                }),
+                self.no_overload(name, &types, &fitting),
+            ),
         }
     }
 
     /// After `->`, a `null` without a type is the empty bag, if a bag has the operation.
     fn null_as_empty(&self, name: &str, args: &mut [Expr]) {
         let bag = Type::collection(Kind::Bag, Type::Void);
-        let types: Vec<_> = [&bag].into_iter().chain(args[1..].iter().map(|arg| &arg.ty)).collect();
+        let types: Vec<_> = [&bag]
+            .into_iter()
+            .chain(args[1..].iter().map(|arg| &arg.ty))
+            .collect();
         if resolve(name, &types, self.model).is_some() {
             args[0] = Expr::new(Op::Collection, Vec::new(), bag, args[0].span).implied();
         }
@@ -143,54 +216,116 @@ impl Checker<'_> {
 
     fn no_overload(&self, name: &str, types: &[&Type], entries: &[&Entry]) -> Diagnostic {
         let shown: Vec<_> = types.iter().map(|ty| self.model.show(ty)).collect();
-        let error = Diagnostic::error(format!("`{name}` of {} does not take ({})", shown[0], shown[1..].join(", ")));
-        entries.iter().fold(error, |error, entry| error.hint(format!("expected {}", entry.signature())))
+        let error = Diagnostic::error(format!(
+            "`{name}` of {} does not take ({})",
+            shown[0],
+            shown[1..].join(", ")
+        ));
+        entries.iter().fold(error, |error, entry| {
+            error.hint(format!("expected {}", entry.signature()))
+        })
     }
 
     fn in_state(&mut self, receiver: Expr, state: &Ast, span: Span) -> Expr {
         let Some((name, class)) = state.as_name().zip(receiver.ty.classifier()) else {
-            return self.fail(state.span, Diagnostic::error("expected the name of a state"));
+            return self.fail(
+                state.span,
+                Diagnostic::error("expected the name of a state"),
+            );
         };
         let model = self.model;
-        let machines = model[class].attributes.iter().filter_map(|&id| Some((id, model[id].states()?)));
+        let machines = model[class]
+            .attributes
+            .iter()
+            .filter_map(|&id| Some((id, model[id].states()?)));
         let states = machines.flat_map(|(id, states)| states.iter().map(move |state| (id, state)));
-        self.sight_words(name, "enum", states.clone().map(|(_, state)| state.name.clone()));
+        self.sight_words(
+            name,
+            "enum",
+            states.clone().map(|(_, state)| state.name.clone()),
+        );
         match states.clone().find(|(_, state)| state.name == name.text) {
-            Some((id, state)) => Expr::new(Op::InState(id, state.clone()), vec![receiver], Type::Boolean, span),
+            Some((id, state)) => Expr::new(
+                Op::InState(id, state.clone()),
+                vec![receiver],
+                Type::Boolean,
+                span,
+            ),
             None => {
-                let error = Diagnostic::error(format!("{} has no state `{}`", model[class].name, name.text));
-                self.fail(name.span, error.suggest(&name.text, states.map(|(_, state)| &state.name)))
+                let error = Diagnostic::error(format!(
+                    "{} has no state `{}`",
+                    model[class].name, name.text
+                ));
+                self.fail(
+                    name.span,
+                    error.suggest(&name.text, states.map(|(_, state)| &state.name)),
+                )
             }
         }
     }
 
     fn unknown_member(&self, ty: &Type, member: &Member) -> Diagnostic {
         let (model, name) = (self.model, member.name.text.as_str());
-        let what = if member.arguments.is_some() || member.arrow { "operation" } else { "property" };
+        let what = if member.arguments.is_some() || member.arrow {
+            "operation"
+        } else {
+            "property"
+        };
         let error = Diagnostic::error(format!("{} has no {what} `{name}`", model.show(ty)));
-        let below = ty.classifier().into_iter().flat_map(|id| &model[id].descendants);
+        let below = ty
+            .classifier()
+            .into_iter()
+            .flat_map(|id| &model[id].descendants);
         if self.has_property(ty, name) {
-            return error.hint(format!("`{name}` is an attribute or a role, so it takes no brackets"));
+            return error.hint(format!(
+                "`{name}` is an attribute or a role, so it takes no brackets"
+            ));
         }
-        if let Some(&subclass) = below.into_iter().find(|&&id| self.has_property(&model.type_of(id), name)) {
-            return error.hint(format!("{0} has it: write `.oclAsType({0}).{name}`", model[subclass].name));
+        if let Some(&subclass) = below
+            .into_iter()
+            .find(|&&id| self.has_property(&model.type_of(id), name))
+        {
+            return error.hint(format!(
+                "{0} has it: write `.oclAsType({0}).{name}`",
+                model[subclass].name
+            ));
         }
-        if ty.element().is_some_and(|element| self.has_property(element, name)) {
+        if ty
+            .element()
+            .is_some_and(|element| self.has_property(element, name))
+        {
             return error.hint(format!("its elements have it: write `.{name}`"));
         }
         if let Some(hint) = foreign_name(name) {
             return error.hint(hint);
         }
         // On an object, such a name is more likely a slip for one of the model's.
-        let is_meant = |entry: &&&Entry| !(entry.gives_way && ty.element_or_self().classifier().is_some());
+        let is_meant =
+            |entry: &&&Entry| !(entry.gives_way && ty.element_or_self().classifier().is_some());
         let known: Vec<_> = overloads(name).iter().filter(is_meant).collect();
-        match known.iter().find(|entry| entry.is_on_collections() == ty.element().is_some()) {
-            Some(entry) if entry.is_on_collections() && matches!(entry.operands[0], Pattern::Collection(_)) => {
-                error.hint(format!("there is {}; convert with `->asSequence()` or `->asSet()`", entry.signature()))
+        match known
+            .iter()
+            .find(|entry| entry.is_on_collections() == ty.element().is_some())
+        {
+            Some(entry)
+                if entry.is_on_collections()
+                    && matches!(entry.operands[0], Pattern::Collection(_)) =>
+            {
+                error.hint(format!(
+                    "there is {}; convert with `->asSequence()` or `->asSet()`",
+                    entry.signature()
+                ))
             }
             Some(entry) => error.hint(format!("there is {}", entry.signature())),
-            None if !known.is_empty() && !member.arrow => error.hint(format!("`->{name}` applies to collections")),
-            None => error.suggest(name, self.member_candidates(ty, member.arrow).into_iter().map(|it| it.name)),
+            None if !known.is_empty() && !member.arrow => {
+                error.hint(format!("`->{name}` applies to collections"))
+            }
+            None => error.suggest(
+                name,
+                self.member_candidates(ty, member.arrow)
+                    .into_iter()
+                    .map(|it| it.name),
+            ),
         }
     }
 }

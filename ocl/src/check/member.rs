@@ -13,14 +13,20 @@ use crate::value::{Collection, Value};
 use crate::{Kind, Name};
 
 fn selects_by_type(name: &str) -> bool {
-    matches!(TypeTest::spelled(name), Some(TypeTest::SelectByKind | TypeTest::SelectByType))
+    matches!(
+        TypeTest::spelled(name),
+        Some(TypeTest::SelectByKind | TypeTest::SelectByType)
+    )
 }
 
 impl Checker<'_> {
     pub(super) fn member(&mut self, member: &Member, span: Span) -> Expr {
         let expr = match &member.source {
             None => self.bare(member, span),
-            Some(source) => match source.as_type_name().and_then(|owner| self.of_type(&owner, member, span)) {
+            Some(source) => match source
+                .as_type_name()
+                .and_then(|owner| self.of_type(&owner, member, span))
+            {
                 Some(expr) => expr,
                 None => {
                     let source = self.expression(source);
@@ -34,53 +40,93 @@ impl Checker<'_> {
 
     /// `C.allInstances` and the other operations of a type.
     fn of_type(&mut self, owner: &Name, member: &Member, span: Span) -> Option<Expr> {
-        let ty = self.find(owner).map(|id| self.model.type_of(id)).or_else(|| Type::built_in(owner))?;
+        let ty = self
+            .find(owner)
+            .map(|id| self.model.type_of(id))
+            .or_else(|| Type::built_in(owner))?;
         let name = member.name.text.as_str();
-        let is_object = self.top_level.is_some_and(|top| top.store.named(owner).is_some());
+        let is_object = self
+            .top_level
+            .is_some_and(|top| top.store.named(owner).is_some());
         let known = matches!(name, "allInstances" | "byUseId" | "allSupertypes");
         if !known
             && (self.variable(owner).is_some()
                 || is_object
-                || self.implicit_receiver(span, |it| self.has_property(it, owner)).is_some())
+                || self
+                    .implicit_receiver(span, |it| self.has_property(it, owner))
+                    .is_some())
         {
             return None;
         }
-        self.sight_words(&member.name, "function", operations_of_types().map(Name::new));
+        self.sight_words(
+            &member.name,
+            "function",
+            operations_of_types().map(Name::new),
+        );
         let set_of = |element| Type::collection(Kind::Set, element);
         let constant = |values: Vec<Value>, element| {
-            Expr::new(Op::Constant(Collection::distinct(Kind::Set, values).into()), Vec::new(), set_of(element), span)
+            Expr::new(
+                Op::Constant(Collection::distinct(Kind::Set, values).into()),
+                Vec::new(),
+                set_of(element),
+                span,
+            )
         };
-        Some(match (name, member.arguments.as_deref().unwrap_or_default(), &ty) {
-            ("allInstances", [], Type::Object(id) | Type::Link(id)) => {
-                self.check_pre(member, span);
-                Expr { pre: member.pre, ..Expr::new(Op::AllInstances(*id), Vec::new(), set_of(ty.clone()), span) }
-            }
-            ("allInstances", [], Type::Enum(id)) => {
-                constant(self.model[*id].literals.iter().cloned().map(Value::Enum).collect(), ty.clone())
-            }
-            _ if overloads(name).iter().any(|entry| entry.is_on_types()) && (known || self.takes_type_values()) => {
-                let at = member.source.as_ref().map_or(span, |source| source.span);
-                self.built_in(type_value(&ty, at), member, span)
-            }
-            ("byUseId", [text], Type::Object(_)) => {
-                let text = self.expect(text, &Type::String, || "the name".into());
-                Expr::new(Op::ByName, vec![text], ty, span)
-            }
-            _ => {
-                let error = Diagnostic::error(format!("the type `{owner}` has no operation `{name}`"));
-                let error = error.suggest(name, operations_of_types());
-                let hint = match ty {
-                    Type::Enum(_) => format!("a literal is written `{owner}::{name}`"),
-                    _ => format!("`{owner}.allInstances` gives the objects of a class"),
-                };
-                self.fail(member.name.span, if error.hints.is_empty() { error.hint(hint) } else { error })
-            }
-        })
+        Some(
+            match (name, member.arguments.as_deref().unwrap_or_default(), &ty) {
+                ("allInstances", [], Type::Object(id) | Type::Link(id)) => {
+                    self.check_pre(member, span);
+                    Expr {
+                        pre: member.pre,
+                        ..Expr::new(Op::AllInstances(*id), Vec::new(), set_of(ty.clone()), span)
+                    }
+                }
+                ("allInstances", [], Type::Enum(id)) => constant(
+                    self.model[*id]
+                        .literals
+                        .iter()
+                        .cloned()
+                        .map(Value::Enum)
+                        .collect(),
+                    ty.clone(),
+                ),
+                _ if overloads(name).iter().any(|entry| entry.is_on_types())
+                    && (known || self.takes_type_values()) =>
+                {
+                    let at = member.source.as_ref().map_or(span, |source| source.span);
+                    self.built_in(type_value(&ty, at), member, span)
+                }
+                ("byUseId", [text], Type::Object(_)) => {
+                    let text = self.expect(text, &Type::String, || "the name".into());
+                    Expr::new(Op::ByName, vec![text], ty, span)
+                }
+                _ => {
+                    let error =
+                        Diagnostic::error(format!("the type `{owner}` has no operation `{name}`"));
+                    let error = error.suggest(name, operations_of_types());
+                    let hint = match ty {
+                        Type::Enum(_) => format!("a literal is written `{owner}::{name}`"),
+                        _ => format!("`{owner}.allInstances` gives the objects of a class"),
+                    };
+                    self.fail(
+                        member.name.span,
+                        if error.hints.is_empty() {
+                            error.hint(hint)
+                        } else {
+                            error
+                        },
+                    )
+                }
+            },
+        )
     }
 
     pub(super) fn check_pre(&mut self, member: &Member, span: Span) {
         if member.pre && !self.in_postcondition {
-            self.report(span, Diagnostic::error("`@pre` is only allowed in a postcondition"));
+            self.report(
+                span,
+                Diagnostic::error("`@pre` is only allowed in a postcondition"),
+            );
         }
     }
 
@@ -93,20 +139,34 @@ impl Checker<'_> {
         }
         if member.arrow && !is_collection && navigated {
             let (ty, at) = (Type::collection(Kind::Set, source.ty.clone()), source.span);
-            return self.on(Expr::new(Op::Singleton, vec![source], ty, at).implied(), member, span);
+            return self.on(
+                Expr::new(Op::Singleton, vec![source], ty, at).implied(),
+                member,
+                span,
+            );
         }
         self.sight_members(&member.name, &source.ty, member.arrow);
         let of_elements = is_collection && !member.arrow;
-        if of_elements && (!self.is_iteration(member) || self.has_property(source.ty.innermost(), &member.name.text)) {
+        if of_elements
+            && (!self.is_iteration(member)
+                || self.has_property(source.ty.innermost(), &member.name.text))
+        {
             return self.implicit_collect(source, member, span);
         }
-        let (name, on_one) =
-            (&member.name.text, member.arrow && !is_collection && source.ty != Type::Void && member.target.is_none());
+        let (name, on_one) = (
+            &member.name.text,
+            member.arrow && !is_collection && source.ty != Type::Void && member.target.is_none(),
+        );
         if on_one && !matches!(source.ty, Type::Object(_)) && self.has_member(&source.ty, member) {
-            self.report(member.name.span, Diagnostic::warning(format!("this is a single value, so write `.{name}`")));
+            self.report(
+                member.name.span,
+                Diagnostic::warning(format!("this is a single value, so write `.{name}`")),
+            );
         } else if on_one {
-            let error =
-                Diagnostic::error(format!("`->` needs a collection, but this is {}", self.model.show(&source.ty)));
+            let error = Diagnostic::error(format!(
+                "`->` needs a collection, but this is {}",
+                self.model.show(&source.ty)
+            ));
             let hint = if self.has_member(&source.ty, member) {
                 format!("write `.{name}`")
             } else {
@@ -120,32 +180,62 @@ impl Checker<'_> {
     fn implicit_collect(&mut self, mut source: Expr, member: &Member, span: Span) -> Expr {
         let (element, name) = (source.ty.element_or_self().clone(), &member.name.text);
         let asks_element = self.asks_collection(&element, member);
-        if !asks_element && !self.has_member(element.innermost(), member) && self.has_member(&source.ty, member) {
+        if !asks_element
+            && !self.has_member(element.innermost(), member)
+            && self.has_member(&source.ty, member)
+        {
             let error = Diagnostic::error(format!(
                 "`.{name}` asks each element, and {} has no `{name}`",
                 self.model.show(&element)
             ));
-            return self.fail(member.name.span, error.hint(format!("to ask the collection, write `->{name}`")));
+            return self.fail(
+                member.name.span,
+                error.hint(format!("to ask the collection, write `->{name}`")),
+            );
         }
         if member.safe {
             let (ty, at) = (source.ty.clone(), source.span);
-            source = Expr::new(Op::Library(overloads("excluding")[0]), vec![source, Expr::null(at)], ty, at).implied();
+            source = Expr::new(
+                Op::Library(overloads("excluding")[0]),
+                vec![source, Expr::null(at)],
+                ty,
+                at,
+            )
+            .implied();
         }
         let slot = self.implicit_iterator(element);
         let each = self.read(slot, member.name.span).implied();
-        let body = if asks_element { self.apply(each, member, span) } else { self.on(each, member, span) };
+        let body = if asks_element {
+            self.apply(each, member, span)
+        } else {
+            self.on(each, member, span)
+        };
         if body.ty == Type::Unknown {
             return body;
         }
         let ty = super::iterators::collected(&source.ty, body.ty.element_or_self());
-        Expr::new(Op::Iterate(Iteration::Collect, vec![self.local(slot)]), vec![source, body], ty, span).implied()
+        Expr::new(
+            Op::Iterate(Iteration::Collect, vec![self.local(slot)]),
+            vec![source, body],
+            ty,
+            span,
+        )
+        .implied()
     }
 
     /// Whether `ty` is a collection that answers the member itself, so that a dot goes no deeper.
     fn asks_collection(&self, ty: &Type, member: &Member) -> bool {
-        let (name, count) = (&member.name.text, member.arguments.as_ref().map_or(0, Vec::len));
-        let takes = |entry: &&Entry| entry.operands.len() == count + 1 && entry.operands[0].fits(ty, self.model);
-        let tests_for_collection = member.target.as_ref().is_some_and(|it| matches!(it.kind, TypeKind::Collection(..)));
+        let (name, count) = (
+            &member.name.text,
+            member.arguments.as_ref().map_or(0, Vec::len),
+        );
+        let takes = |entry: &&Entry| {
+            entry.operands.len() == count + 1 && entry.operands[0].fits(ty, self.model)
+        };
+        let tests_for_collection = member
+            .target
+            .as_ref()
+            .is_some_and(|it| matches!(it.kind, TypeKind::Collection(..)));
         ty.element().is_some()
             && !self.has_property(ty.innermost(), name)
             && (overloads(name).iter().any(takes) || selects_by_type(name) || tests_for_collection)
@@ -160,8 +250,14 @@ impl Checker<'_> {
         let name = member.name.text.as_str();
         let selects = selects_by_type(name);
         self.has_property(ty, name)
-            || overloads(name).iter().any(|entry| entry.operands[0].fits(ty, self.model))
-            || if self.is_iteration(member) || selects { ty.element().is_some() } else { member.target.is_some() }
+            || overloads(name)
+                .iter()
+                .any(|entry| entry.operands[0].fits(ty, self.model))
+            || if self.is_iteration(member) || selects {
+                ty.element().is_some()
+            } else {
+                member.target.is_some()
+            }
             || ON_OBJECTS.iter().any(|(known, ..)| *known == name)
     }
 
@@ -178,17 +274,25 @@ impl Checker<'_> {
                 Some(test) => self.type_test(receiver, test, target, span),
                 None => {
                     // An exception of the language that the model is for need not be in the model.
-                    let (reported, is_foreign) =
-                        (self.diagnostics.len(), self.source.slice(target.span).contains("::"));
+                    let (reported, is_foreign) = (
+                        self.diagnostics.len(),
+                        self.source.slice(target.span).contains("::"),
+                    );
                     self.type_(target);
                     let found = self.diagnostics.split_off(reported).into_iter();
-                    self.diagnostics.extend(found.map(|it| if is_foreign { it.into_warning() } else { it }));
-                    Expr::new(Op::Thrown(self.source.slice(target.span).into()), vec![receiver], Type::Boolean, span)
+                    self.diagnostics
+                        .extend(found.map(|it| if is_foreign { it.into_warning() } else { it }));
+                    Expr::new(
+                        Op::Thrown(self.source.slice(target.span).into()),
+                        vec![receiver],
+                        Type::Boolean,
+                        span,
+                    )
                 }
             };
         }
-        if let Some(iteration) =
-            Iteration::spelled(name).filter(|_| self.is_iteration(member) && receiver.ty.element().is_some())
+        if let Some(iteration) = Iteration::spelled(name)
+            .filter(|_| self.is_iteration(member) && receiver.ty.element().is_some())
         {
             return self.iteration(receiver, iteration, member, span);
         }
@@ -207,7 +311,12 @@ impl Checker<'_> {
             return self.fail(member.name.span, error);
         }
         let receiver = match self.property(receiver, member, span) {
-            Ok(expr) => return Expr { pre: member.pre && !matches!(expr.op, Op::Part(..)), ..expr },
+            Ok(expr) => {
+                return Expr {
+                    pre: member.pre && !matches!(expr.op, Op::Part(..)),
+                    ..expr
+                };
+            }
             Err(receiver) => *receiver,
         };
         self.built_in(receiver, member, span)

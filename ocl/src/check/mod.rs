@@ -115,14 +115,20 @@ impl<'a> Checker<'a> {
 
     /// Takes a slot that no name refers to yet.
     pub fn reserve(&mut self, name: &Name, ty: Type) -> usize {
-        self.slots.push(Slot { name: name.clone(), ty, outlives_statements: false, captured: None });
+        self.slots.push(Slot {
+            name: name.clone(),
+            ty,
+            outlives_statements: false,
+            captured: None,
+        });
         self.slots.len() - 1
     }
 
     /// Puts a slot in scope under its name.
     pub fn reveal(&mut self, slot: usize) {
         let name = self.slots[slot].name.clone();
-        self.hidden.push((name.clone(), self.visible.insert(name, slot)));
+        self.hidden
+            .push((name.clone(), self.visible.insert(name, slot)));
     }
 
     pub fn bind(&mut self, name: &Name, ty: Type) -> usize {
@@ -151,16 +157,34 @@ impl<'a> Checker<'a> {
     }
 
     fn local(&self, slot: usize) -> Local {
-        let Slot { name, ty, outlives_statements, .. } = &self.slots[slot];
-        Local { slot, name: name.clone(), stale: *outlives_statements && ty.may_hold_objects() }
+        let Slot {
+            name,
+            ty,
+            outlives_statements,
+            ..
+        } = &self.slots[slot];
+        Local {
+            slot,
+            name: name.clone(),
+            stale: *outlives_statements && ty.may_hold_objects(),
+        }
     }
 
     pub fn read(&self, slot: usize, span: Span) -> Expr {
-        Expr::new(Op::Local(self.local(slot)), Vec::new(), self.slots[slot].ty.clone(), span)
+        Expr::new(
+            Op::Local(self.local(slot)),
+            Vec::new(),
+            self.slots[slot].ty.clone(),
+            span,
+        )
     }
 
     pub fn finish(&self, expr: Expr) -> Checked {
-        Checked { expr, source: self.source.clone(), slots: self.slots.len() }
+        Checked {
+            expr,
+            source: self.source.clone(),
+            slots: self.slots.len(),
+        }
     }
 
     pub fn expression(&mut self, ast: &Ast) -> Expr {
@@ -170,28 +194,38 @@ impl<'a> Checker<'a> {
                 Expr::invalid(ast.span)
             }
             AstKind::Literal(literal) => literals::constant(literal, ast.span),
-            AstKind::Undefined(ty) => {
-                Expr { ty: ty.as_ref().map_or(Type::Void, |ty| self.type_(ty)), ..Expr::null(ast.span) }
-            }
+            AstKind::Undefined(ty) => Expr {
+                ty: ty.as_ref().map_or(Type::Void, |ty| self.type_(ty)),
+                ..Expr::null(ast.span)
+            },
             AstKind::Empty(ty) => self.empty(ty, ast.span),
             AstKind::Type(ty) => self.written_type_value(ty),
             AstKind::Path(owner, name) => self.path(owner.as_ref(), name, ast.span),
             AstKind::Object(name) => self.object_name(name, ast.span),
-            AstKind::Collection(kind, element, items) => self.collection(*kind, element.as_ref(), items, ast.span),
+            AstKind::Collection(kind, element, items) => {
+                self.collection(*kind, element.as_ref(), items, ast.span)
+            }
             AstKind::Tuple(parts) => self.tuple(parts, ast.span),
             AstKind::Data(name, parts) => self.data(name, parts, ast.span),
             AstKind::Unary(operator, operand) => self.unary(operator, operand, ast.span),
             AstKind::Binary(operator, operands) => self.binary(*operator, operands, ast.span),
             AstKind::If(parts) => self.conditional(parts, ast.span),
             AstKind::Let(variable, None, parts) => self.binding(variable, parts, ast.span),
-            AstKind::Let(variable, Some(parameters), parts) => self.function(variable, parameters, parts, ast.span),
+            AstKind::Let(variable, Some(parameters), parts) => {
+                self.function(variable, parameters, parts, ast.span)
+            }
             AstKind::Member(member) => self.member(member, ast.span),
         });
         self.sight_bracketed(ast.span, &expr);
         self.has_met_types |= *expr.ty.element_or_self() == Type::Meta;
         // Each `let` can double a tuple type, so a short text could otherwise have an enormous one.
         let mut room = self.options.limits.get(Limit::Nesting) * 2;
-        if expr.ty.mentions(&mut |_| std::mem::replace(&mut room, 0).checked_sub(1).map(|rest| room = rest).is_none()) {
+        if expr.ty.mentions(&mut |_| {
+            std::mem::replace(&mut room, 0)
+                .checked_sub(1)
+                .map(|rest| room = rest)
+                .is_none()
+        }) {
             return self.fail(ast.span, self.options.limits.exceeded(Limit::Nesting));
         }
         expr
@@ -204,7 +238,12 @@ impl<'a> Checker<'a> {
         self.coerce(expr, wanted, place)
     }
 
-    pub fn coerce(&mut self, mut expr: Expr, wanted: &Type, place: impl FnOnce() -> String) -> Expr {
+    pub fn coerce(
+        &mut self,
+        mut expr: Expr,
+        wanted: &Type,
+        place: impl FnOnce() -> String,
+    ) -> Expr {
         if !self.model.conforms(&expr.ty, wanted) {
             let error = self.mismatch(&expr.ty, wanted, &place());
             return self.fail(expr.span, error);
@@ -216,7 +255,10 @@ impl<'a> Checker<'a> {
     /// The error for a `found` in a `place` that takes a `wanted`.
     pub fn mismatch(&self, found: &Type, wanted: &Type, place: &str) -> Diagnostic {
         let (model, shown) = (self.model, self.model.show(wanted));
-        let error = Diagnostic::error(format!("{place} must be {shown}, but this is {}", model.show(found)));
+        let error = Diagnostic::error(format!(
+            "{place} must be {shown}, but this is {}",
+            model.show(found)
+        ));
         match (found, wanted) {
             (Type::Real, Type::Integer) => error.hint("use `.round()` or `.floor()`, or `div` in place of `/`"),
             (Type::Integer | Type::Real | Type::Boolean, Type::String) => error.hint("`.toString()` gives its text"),

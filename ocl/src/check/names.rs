@@ -34,34 +34,68 @@ impl Checker<'_> {
 
     fn object(&self, name: &Name, span: Span) -> Option<Expr> {
         if let Some(ty) = self.promised.get(name) {
-            let text = Expr::new(Op::Constant(Value::string(name.as_str())), Vec::new(), Type::String, span);
+            let text = Expr::new(
+                Op::Constant(Value::string(name.as_str())),
+                Vec::new(),
+                Type::String,
+                span,
+            );
             return Some(Expr::new(Op::ByName, vec![text], ty.clone(), span));
         }
         let object = self.top_level?.store.named(name)?;
-        Some(Expr::new(Op::Object(object, name.clone()), Vec::new(), Type::Object(object.class), span))
+        Some(Expr::new(
+            Op::Object(object, name.clone()),
+            Vec::new(),
+            Type::Object(object.class),
+            span,
+        ))
     }
 
     /// `@name`
     pub(super) fn object_name(&mut self, name: &Ident, span: Span) -> Expr {
         if self.cursor.is_some() {
-            self.sight_words(name, "instance", self.object_names().into_iter().map(|(name, _)| name));
+            self.sight_words(
+                name,
+                "instance",
+                self.object_names().into_iter().map(|(name, _)| name),
+            );
         }
         self.object(&name.text, span).unwrap_or_else(|| {
             let error = Diagnostic::error(format!("there is no object `{}`", name.text));
-            self.fail(span, error.suggest(&name.text, self.object_names().into_iter().map(|(name, _)| name)))
+            self.fail(
+                span,
+                error.suggest(
+                    &name.text,
+                    self.object_names().into_iter().map(|(name, _)| name),
+                ),
+            )
         })
     }
 
     fn object_names(&self) -> Vec<(Name, Type)> {
-        let Some(TopLevel { store, .. }) = self.top_level else { return Vec::new() };
-        let objects = store.all_objects().take(OBJECTS_LISTED).map(|it| (store.name(it), Type::Object(it.class)));
-        objects.chain(self.promised.iter().map(|(name, ty)| (name.clone(), ty.clone()))).collect()
+        let Some(TopLevel { store, .. }) = self.top_level else {
+            return Vec::new();
+        };
+        let objects = store
+            .all_objects()
+            .take(OBJECTS_LISTED)
+            .map(|it| (store.name(it), Type::Object(it.class)));
+        objects
+            .chain(
+                self.promised
+                    .iter()
+                    .map(|(name, ty)| (name.clone(), ty.clone())),
+            )
+            .collect()
     }
 
     /// The variables and objects that can be named here, sorted.
     pub(super) fn names_in_scope(&self) -> Vec<(Name, Type)> {
-        let mut names: Vec<_> =
-            self.visible.iter().map(|(name, &slot)| (name.clone(), self.slots[slot].ty.clone())).collect();
+        let mut names: Vec<_> = self
+            .visible
+            .iter()
+            .map(|(name, &slot)| (name.clone(), self.slots[slot].ty.clone()))
+            .collect();
         if let Some(TopLevel { store, level }) = self.top_level {
             let variables = store.variables(level).take(OBJECTS_LISTED);
             names.extend(variables.map(|(name, binding)| (name.clone(), binding.ty.clone())));
@@ -74,7 +108,11 @@ impl Checker<'_> {
 
     /// The innermost implicit receiver whose type passes the test.
     pub fn implicit_receiver(&self, span: Span, test: impl Fn(&Type) -> bool) -> Option<Expr> {
-        let slot = self.receivers.iter().rev().find(|&&slot| test(&self.slots[slot].ty))?;
+        let slot = self
+            .receivers
+            .iter()
+            .rev()
+            .find(|&&slot| test(&self.slots[slot].ty))?;
         Some(self.read(*slot, span).implied())
     }
 
@@ -88,19 +126,29 @@ impl Checker<'_> {
                 return expr;
             }
         }
-        if let Some(call) = member.arguments.as_ref().and_then(|arguments| self.free_call(name, arguments, span)) {
+        if let Some(call) = member
+            .arguments
+            .as_ref()
+            .and_then(|arguments| self.free_call(name, arguments, span))
+        {
             return call;
         }
         let fits = |slot: &usize| self.has_member(&self.slots[*slot].ty, member);
         let mut receivers: Vec<_> = self.receivers.iter().rev().copied().filter(fits).collect();
         let is_property = |slot: &usize| self.has_property(&self.slots[*slot].ty, &name.text);
-        let gives_way =
-            |slot: &usize| !is_property(slot) && library::gives_way(&name.text, &self.slots[*slot].ty, self.model);
+        let gives_way = |slot: &usize| {
+            !is_property(slot) && library::gives_way(&name.text, &self.slots[*slot].ty, self.model)
+        };
         if receivers.iter().any(is_property) {
             receivers.retain(|slot| !gives_way(slot));
         }
-        let Some(&innermost) = receivers.first() else { return self.unknown_name(member, span) };
-        if let Some(&outer) = receivers[1..].iter().find(|&&slot| self.slots[slot].ty != Type::Unknown) {
+        let Some(&innermost) = receivers.first() else {
+            return self.unknown_name(member, span);
+        };
+        if let Some(&outer) = receivers[1..]
+            .iter()
+            .find(|&&slot| self.slots[slot].ty != Type::Unknown)
+        {
             self.report(name.span, self.ambiguity(&name.text, innermost, outer));
         }
         let receiver = self.read(innermost, name.span).implied();
@@ -108,19 +156,36 @@ impl Checker<'_> {
     }
 
     fn ambiguity(&self, name: &str, inner: usize, outer: usize) -> Diagnostic {
-        let is_property = [inner, outer].iter().all(|&slot| self.has_property(&self.slots[slot].ty, name));
+        let is_property = [inner, outer]
+            .iter()
+            .all(|&slot| self.has_property(&self.slots[slot].ty, name));
         let (inner, outer) = (self.model.show(&self.slots[inner].ty), &self.slots[outer]);
-        let other =
-            if outer.name == "self" { "`self`".into() } else { format!("the outer {}", self.model.show(&outer.ty)) };
-        let relation = if is_property { "is a property of" } else { "is ambiguous: it applies to" };
+        let other = if outer.name == "self" {
+            "`self`".into()
+        } else {
+            format!("the outer {}", self.model.show(&outer.ty))
+        };
+        let relation = if is_property {
+            "is a property of"
+        } else {
+            "is ambiguous: it applies to"
+        };
         let message = format!("`{name}` {relation} both the iterated {inner} and {other}");
-        let error = Diagnostic::error(message).hint(format!("name the iterator, as in `(e | e.{name} ...)`"));
-        if self.ambiguity_is_error { error } else { error.into_warning().hint("the innermost one is taken") }
+        let error = Diagnostic::error(message)
+            .hint(format!("name the iterator, as in `(e | e.{name} ...)`"));
+        if self.ambiguity_is_error {
+            error
+        } else {
+            error.into_warning().hint("the innermost one is taken")
+        }
     }
 
     /// Whether a statement starts with what stands at `span`, and goes on with `=`.
     fn looks_assigned(&self, span: Span) -> bool {
-        let (before, after) = (&self.source.text()[..span.start as usize], &self.source.text()[span.end as usize..]);
+        let (before, after) = (
+            &self.source.text()[..span.start as usize],
+            &self.source.text()[span.end as usize..],
+        );
         let before = before.trim_end_matches([' ', '\t']);
         self.top_level.is_some()
             && (before.is_empty() || before.ends_with(['\n', ';', '!']))
@@ -128,19 +193,31 @@ impl Checker<'_> {
     }
 
     fn was_assigned(&self, name: &Name) -> bool {
-        self.slots.iter().any(|slot| slot.name == *name && slot.outlives_statements)
+        self.slots
+            .iter()
+            .any(|slot| slot.name == *name && slot.outlives_statements)
     }
 
     pub(super) fn unknown_name(&mut self, member: &Member, span: Span) -> Expr {
         let (name, model) = (&member.name.text, self.model);
-        if self.receivers.iter().any(|&slot| self.slots[slot].ty == Type::Unknown) {
+        if self
+            .receivers
+            .iter()
+            .any(|&slot| self.slots[slot].ty == Type::Unknown)
+        {
             return Expr::invalid(span);
         }
-        if let Some(ty) = self.named_type(name).filter(|_| member.arguments.is_none() && self.takes_type_values()) {
+        if let Some(ty) = self
+            .named_type(name)
+            .filter(|_| member.arguments.is_none() && self.takes_type_values())
+        {
             return type_value(&ty, span);
         }
         let written = self.written(&member.name);
-        let literal = model.classifiers.iter().find(|it| it.literals.iter().any(|literal| literal.name == *name));
+        let literal = model
+            .classifiers
+            .iter()
+            .find(|it| it.literals.iter().any(|literal| literal.name == *name));
         // Where something else of that name is merely out of reach, the error below is the better answer.
         let is_taken = || literal.is_some() || self.find(name).is_some() || self.was_assigned(name);
         if name == "invalid" && member.is_plain() && !is_taken() {
@@ -158,7 +235,10 @@ impl Checker<'_> {
                 "`{written}` is a class: `{written}.allInstances` gives its objects, `new {written}` makes one"
             ))
         } else if let Some(owner) = literal {
-            error.hint(format!("an enumeration literal is written `{}::{name}`", owner.name))
+            error.hint(format!(
+                "an enumeration literal is written `{}::{name}`",
+                owner.name
+            ))
         } else if self.looks_assigned(span) {
             error.hint(format!("an assignment is written `{name} := ...`"))
         } else if let Some(hint) = foreign_name(name) {
@@ -168,7 +248,12 @@ impl Checker<'_> {
         } else if self.was_assigned(name) {
             error.hint("a variable first assigned inside `if` or a loop is gone after it; assign it before")
         } else {
-            error.suggest(name, self.scope_candidates().into_iter().map(|candidate| candidate.name))
+            error.suggest(
+                name,
+                self.scope_candidates()
+                    .into_iter()
+                    .map(|candidate| candidate.name),
+            )
         };
         self.fail(member.name.span, error)
     }

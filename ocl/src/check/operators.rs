@@ -12,26 +12,52 @@ impl Checker<'_> {
     pub(super) fn unary(&mut self, operator: &str, operand: &Ast, span: Span) -> Expr {
         let place = || format!("the operand of `{operator}`");
         if operator == "not" {
-            return Expr::new(Op::Not, vec![self.expect(operand, &Type::Boolean, place)], Type::Boolean, span);
+            return Expr::new(
+                Op::Not,
+                vec![self.expect(operand, &Type::Boolean, place)],
+                Type::Boolean,
+                span,
+            );
         }
-        let operand = Expr { coerced: None, ..self.expect(operand, &Type::Real, place) };
-        let ty = if matches!(operand.ty, Type::Real | Type::Unknown) { operand.ty.clone() } else { Type::Integer };
-        if operator == "+" { operand } else { Expr::new(Op::Negate, vec![operand], ty, span) }
+        let operand = Expr {
+            coerced: None,
+            ..self.expect(operand, &Type::Real, place)
+        };
+        let ty = if matches!(operand.ty, Type::Real | Type::Unknown) {
+            operand.ty.clone()
+        } else {
+            Type::Integer
+        };
+        if operator == "+" {
+            operand
+        } else {
+            Expr::new(Op::Negate, vec![operand], ty, span)
+        }
     }
 
     pub(super) fn binary(&mut self, operator: Binary, operands: &[Ast; 2], span: Span) -> Expr {
         use Binary::{
-            And, AtLeast, AtMost, Div, Divide, Equal, Greater, Implies, Less, Minus, Or, Plus, Times, Unequal, Xor,
+            And, AtLeast, AtMost, Div, Divide, Equal, Greater, Implies, Less, Minus, Or, Plus,
+            Times, Unequal, Xor,
         };
         let place = || format!("each side of `{}`", operator.text());
         if matches!(operator, And | Or | Xor | Implies) {
-            let args = operands.iter().map(|operand| self.expect(operand, &Type::Boolean, place)).collect();
+            let args = operands
+                .iter()
+                .map(|operand| self.expect(operand, &Type::Boolean, place))
+                .collect();
             return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
         }
         // In `Tin = t`, only the right side shows that a type is meant.
-        let right_first = operands[0].as_type_name().and_then(|name| self.named_type(&name)).is_some();
+        let right_first = operands[0]
+            .as_type_name()
+            .and_then(|name| self.named_type(&name))
+            .is_some();
         let right = right_first.then(|| self.expression(&operands[1]));
-        let mut args = vec![self.expression(&operands[0]), right.unwrap_or_else(|| self.expression(&operands[1]))];
+        let mut args = vec![
+            self.expression(&operands[0]),
+            right.unwrap_or_else(|| self.expression(&operands[1])),
+        ];
         let (model, left, right) = (self.model, args[0].ty.clone(), args[1].ty.clone());
         let both = |ty: &Type| model.conforms(&left, ty) && model.conforms(&right, ty);
         let (wanted, ty) = match operator {
@@ -43,12 +69,17 @@ impl Checker<'_> {
                 return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
             }
             Equal | Unequal if self.top_level.is_none() => {
-                self.report(span, self.wrong_operands(operator, &left, &right).into_warning());
+                self.report(
+                    span,
+                    self.wrong_operands(operator, &left, &right).into_warning(),
+                );
                 return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
             }
             _ if left == Type::Unknown || right == Type::Unknown => return Expr::invalid(span),
             Less | AtMost | Greater | AtLeast if both(&Type::Real) => (Type::Real, Type::Boolean),
-            Less | AtMost | Greater | AtLeast if both(&Type::String) => (Type::String, Type::Boolean),
+            Less | AtMost | Greater | AtLeast if both(&Type::String) => {
+                (Type::String, Type::Boolean)
+            }
             Plus | Minus | Times | Div if both(&Type::Integer) => (Type::Integer, Type::Integer),
             Plus | Minus | Times | Divide if both(&Type::Real) => (Type::Real, Type::Real),
             Plus | Minus => {
@@ -60,7 +91,10 @@ impl Checker<'_> {
             }
             _ => return self.fail(span, self.wrong_operands(operator, &left, &right)),
         };
-        let args = args.into_iter().map(|arg| self.coerce(arg, &wanted, place)).collect();
+        let args = args
+            .into_iter()
+            .map(|arg| self.coerce(arg, &wanted, place))
+            .collect();
         Expr::new(Op::Binary(operator), args, ty, span)
     }
 
@@ -75,13 +109,21 @@ impl Checker<'_> {
         let objects = matches!((left, right), (Type::Object(_), Type::Object(_)));
         if *common == Type::Any && *left != Type::Any && *right != Type::Any && !objects {
             let (left, right) = (self.model.show(left), self.model.show(right));
-            self.report(span, Diagnostic::warning(format!("{left} and {right} are equal only when both are null")));
+            self.report(
+                span,
+                Diagnostic::warning(format!(
+                    "{left} and {right} are equal only when both are null"
+                )),
+            );
         }
     }
 
     fn wrong_operands(&self, operator: Binary, left: &Type, right: &Type) -> Diagnostic {
         let (a, b) = (self.model.show(left), self.model.show(right));
-        let error = Diagnostic::error(format!("`{}` does not apply to {a} and {b}", operator.text()));
+        let error = Diagnostic::error(format!(
+            "`{}` does not apply to {a} and {b}",
+            operator.text()
+        ));
         match operator {
             _ if left.element().is_some() != right.element().is_some() => {
                 error.hint("one side is a collection: use `->size()`, `->sum()`, `->includes(...)` or `->forAll(...)`")
@@ -94,12 +136,19 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn conditional(&mut self, [condition, then, otherwise]: &[Ast; 3], span: Span) -> Expr {
+    pub(super) fn conditional(
+        &mut self,
+        [condition, then, otherwise]: &[Ast; 3],
+        span: Span,
+    ) -> Expr {
         let condition = self.expect(condition, &Type::Boolean, || "the condition".into());
         let (then, otherwise) = (self.expression(then), self.expression(otherwise));
-        let ty = self.model.common_type(&then.ty, &otherwise.ty).unwrap_or_else(|| then.ty.clone());
-        let [then, otherwise] =
-            [then, otherwise].map(|branch| self.coerce(branch, &ty, || "like the other, this branch".into()));
+        let ty = self
+            .model
+            .common_type(&then.ty, &otherwise.ty)
+            .unwrap_or_else(|| then.ty.clone());
+        let [then, otherwise] = [then, otherwise]
+            .map(|branch| self.coerce(branch, &ty, || "like the other, this branch".into()));
         Expr::new(Op::If, vec![condition, then, otherwise], ty, span)
     }
 }

@@ -14,13 +14,22 @@ pub(super) fn type_value(ty: &Type, span: Span) -> Expr {
     if ty.mentions(&mut |part| *part == Type::Unknown) {
         return Expr::invalid(span);
     }
-    Expr::new(Op::Constant(Value::of_type(ty)), Vec::new(), Type::Meta, span)
+    Expr::new(
+        Op::Constant(Value::of_type(ty)),
+        Vec::new(),
+        Type::Meta,
+        span,
+    )
 }
 
 impl Checker<'_> {
     /// Whether the text deals in types. In any other, a type in place of a value is a slip.
     pub(super) fn takes_type_values(&mut self) -> bool {
-        let asks_for_types = |text: &str| ["oclType", "allSupertypes"].iter().any(|word| text.contains(word));
+        let asks_for_types = |text: &str| {
+            ["oclType", "allSupertypes"]
+                .iter()
+                .any(|word| text.contains(word))
+        };
         self.has_met_types = self.has_met_types || asks_for_types(self.source.text());
         self.has_met_types
     }
@@ -35,19 +44,43 @@ impl Checker<'_> {
             Some(_) => format!("the elements follow in braces, as in `{written}{{}}`"),
             None => "a tuple is written `Tuple{a = 1}`".into(),
         };
-        self.fail(ast.span, Diagnostic::error(format!("`{written}` is a type, not a value")).hint(hint))
+        self.fail(
+            ast.span,
+            Diagnostic::error(format!("`{written}` is a type, not a value")).hint(hint),
+        )
     }
 
     /// `x.oclType().allInstances()`, where `x` is known to be of `class`: those of its objects that conform.
-    pub(super) fn instances_like(&mut self, type_of_x: Expr, class: ClassifierId, pre: bool, span: Span) -> Expr {
+    pub(super) fn instances_like(
+        &mut self,
+        type_of_x: Expr,
+        class: ClassifierId,
+        pre: bool,
+        span: Span,
+    ) -> Expr {
         let call = |name, args, ty| Expr::new(Op::Library(overloads(name)[0]), args, ty, span);
-        let (wanted, object) = (self.implicit_iterator(Type::Meta), self.implicit_iterator(Type::Object(class)));
+        let (wanted, object) = (
+            self.implicit_iterator(Type::Meta),
+            self.implicit_iterator(Type::Object(class)),
+        );
         let own_type = call("oclType", vec![self.read(object, span)], Type::Meta);
-        let conforms = call("conformsTo", vec![own_type, self.read(wanted, span)], Type::Boolean);
+        let conforms = call(
+            "conformsTo",
+            vec![own_type, self.read(wanted, span)],
+            Type::Boolean,
+        );
         let ty = Type::collection(Kind::Set, Type::Object(class));
-        let all = Expr { pre, ..Expr::new(Op::AllInstances(class), Vec::new(), ty.clone(), span) };
+        let all = Expr {
+            pre,
+            ..Expr::new(Op::AllInstances(class), Vec::new(), ty.clone(), span)
+        };
         let select = Op::Iterate(Iteration::Select, vec![self.local(object)]);
         let selected = Expr::new(select, vec![all, conforms], ty.clone(), span);
-        Expr::new(Op::Let(self.local(wanted)), vec![type_of_x, selected], ty, span)
+        Expr::new(
+            Op::Let(self.local(wanted)),
+            vec![type_of_x, selected],
+            ty,
+            span,
+        )
     }
 }

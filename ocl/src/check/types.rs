@@ -15,11 +15,20 @@ impl Checker<'_> {
 
     /// A name with the separators that its author used.
     pub(super) fn written<'n>(&'n self, name: &'n Ident) -> &'n str {
-        if name.text.contains('#') { self.source.slice(name.span) } else { &name.text }
+        if name.text.contains('#') {
+            self.source.slice(name.span)
+        } else {
+            &name.text
+        }
     }
 
     /// Resolves the name of a classifier that passes `test`. `what` describes such a one, as in "a class".
-    pub fn classifier(&mut self, name: &Ident, what: &str, test: fn(&Classifier) -> bool) -> Option<ClassifierId> {
+    pub fn classifier(
+        &mut self,
+        name: &Ident,
+        what: &str,
+        test: fn(&Classifier) -> bool,
+    ) -> Option<ClassifierId> {
         let model = self.model;
         self.sight_classifiers(name, test);
         let error = match self.find(&name.text) {
@@ -27,9 +36,17 @@ impl Checker<'_> {
             Some(_) => Diagnostic::error(format!("`{}` is not {what}", self.written(name))),
             None => {
                 let noun = what.split_once(' ').map_or(what, |(_, noun)| noun);
-                let error = Diagnostic::error(format!("there is no {noun} `{}`", self.written(name)));
-                let error = error.suggest(name.text.rsplit('#').next().unwrap_or_default(), model.names_where(test));
-                if error.hints.is_empty() && self.top_level.is_some() { error.hint("declare it first") } else { error }
+                let error =
+                    Diagnostic::error(format!("there is no {noun} `{}`", self.written(name)));
+                let error = error.suggest(
+                    name.text.rsplit('#').next().unwrap_or_default(),
+                    model.names_where(test),
+                );
+                if error.hints.is_empty() && self.top_level.is_some() {
+                    error.hint("declare it first")
+                } else {
+                    error
+                }
             }
         };
         self.report(name.span, error);
@@ -38,7 +55,9 @@ impl Checker<'_> {
 
     pub(super) fn named_type(&self, name: &str) -> Option<Type> {
         let declared = || self.find(name).map(|id| self.model.type_of(id));
-        Type::built_in(name).or_else(declared).or((name == "OclInvalid").then_some(Type::Void))
+        Type::built_in(name)
+            .or_else(declared)
+            .or((name == "OclInvalid").then_some(Type::Void))
     }
 
     pub fn type_(&mut self, ast: &TypeAst) -> Type {
@@ -50,10 +69,17 @@ impl Checker<'_> {
                     Type::Unknown
                 })
             }
-            TypeKind::Collection(kind, element) => Type::collection(*kind, deeper(|| self.type_(element))),
+            TypeKind::Collection(kind, element) => {
+                Type::collection(*kind, deeper(|| self.type_(element)))
+            }
             TypeKind::Tuple(parts) => {
                 self.distinct_names(parts.iter().map(|(name, _)| name), "part");
-                Type::Tuple(parts.iter().map(|(name, ty)| (name.text.clone(), deeper(|| self.type_(ty)))).collect())
+                Type::Tuple(
+                    parts
+                        .iter()
+                        .map(|(name, ty)| (name.text.clone(), deeper(|| self.type_(ty))))
+                        .collect(),
+                )
             }
         }
     }
@@ -64,10 +90,15 @@ impl Checker<'_> {
             "int" | "long" => error.hint("did you mean `Integer`?"),
             "float" | "double" => error.hint("did you mean `Real`?"),
             "bool" => error.hint("did you mean `Boolean`?"),
-            "set" | "bag" | "sequence" | "orderedset" | "list" => error.hint("a collection type is written `Set(T)`"),
+            "set" | "bag" | "sequence" | "orderedset" | "list" => {
+                error.hint("a collection type is written `Set(T)`")
+            }
             _ => {
                 let declared = self.model.names_where(|_| true).map(Name::as_str);
-                error.suggest(name, BUILT_IN_TYPES.iter().map(|(name, _)| *name).chain(declared))
+                error.suggest(
+                    name,
+                    BUILT_IN_TYPES.iter().map(|(name, _)| *name).chain(declared),
+                )
             }
         }
     }
@@ -76,21 +107,38 @@ impl Checker<'_> {
     pub fn distinct_names<'n>(&mut self, names: impl IntoIterator<Item = &'n Ident>, what: &str) {
         let mut seen = rustc_hash::FxHashSet::default();
         for name in names.into_iter().filter(|name| !seen.insert(&name.text)) {
-            self.report(name.span, Diagnostic::error(format!("the {what} `{}` is there twice", name.text)));
+            self.report(
+                name.span,
+                Diagnostic::error(format!("the {what} `{}` is there twice", name.text)),
+            );
         }
     }
 
-    pub(super) fn type_test(&mut self, source: Expr, test: TypeTest, target: &TypeAst, span: Span) -> Expr {
+    pub(super) fn type_test(
+        &mut self,
+        source: Expr,
+        test: TypeTest,
+        target: &TypeAst,
+        span: Span,
+    ) -> Expr {
         let wanted = self.type_(target);
         let ty = match (test, source.ty.kind()) {
             (TypeTest::IsKindOf | TypeTest::IsTypeOf, _) => Type::Boolean,
             (TypeTest::AsType, _) if self.may_be(&source.ty, &wanted) => wanted.clone(),
             (TypeTest::AsType, _) => {
                 let (from, to) = (self.model.show(&source.ty), self.model.show(&wanted));
-                return self.fail(target.span, Diagnostic::error(format!("no value of type {from} is of type {to}")));
+                return self.fail(
+                    target.span,
+                    Diagnostic::error(format!("no value of type {from} is of type {to}")),
+                );
             }
             (_, Some(kind)) => Type::collection(kind, wanted.clone()),
-            (_, None) => return self.fail(span, Diagnostic::error(format!("`{}` needs a collection", test.text()))),
+            (_, None) => {
+                return self.fail(
+                    span,
+                    Diagnostic::error(format!("`{}` needs a collection", test.text())),
+                );
+            }
         };
         Expr::new(Op::TypeTest(test, wanted), vec![source], ty, span)
     }
@@ -100,7 +148,10 @@ impl Checker<'_> {
         model.conforms(a, b)
             || model.conforms(b, a)
             || match (a, b) {
-                (Type::Object(a), Type::Object(b)) => model[*a].descendants.iter().any(|&id| model.is_kind_of(id, *b)),
+                (Type::Object(a), Type::Object(b)) => model[*a]
+                    .descendants
+                    .iter()
+                    .any(|&id| model.is_kind_of(id, *b)),
                 (Type::Collection(_, a), Type::Collection(_, b)) => self.may_be(a, b),
                 _ => false,
             }

@@ -28,7 +28,9 @@ fn are_alike(last: &Expr, earlier: &Expr) -> bool {
         (Op::Binary(Plus | Minus), Op::Binary(Plus | Minus)) => true,
         (Op::Binary(Times | Divide | Div), Op::Binary(Times | Divide | Div)) => true,
         (Op::Binary(one), Op::Binary(other)) => one == other,
-        (Op::Library(one), Op::Library(other)) => one.name() == other.name() && earlier.args.len() == 2,
+        (Op::Library(one), Op::Library(other)) => {
+            one.name() == other.name() && earlier.args.len() == 2
+        }
         _ => false,
     }
 }

@@ -19,7 +19,11 @@ pub struct Contract {
 
 impl Contract {
     pub fn new(label: String, routine: Routine) -> Contract {
-        Contract { label, reads_past: routine.checked.expr.reads_past(), routine }
+        Contract {
+            label,
+            reads_past: routine.checked.expr.reads_past(),
+            routine,
+        }
     }
 
     #[inline(always)]
@@ -28,30 +32,56 @@ impl Contract {
     }
 
     fn location(&self) -> Location {
-        self.routine.checked.source.at(self.routine.checked.expr.span)
+        self.routine
+            .checked
+            .source
+            .at(self.routine.checked.expr.span)
     }
 
     /// The error for the current call, in which the condition does not hold.
     #[cold]
-    pub fn failure(&self, machine: &mut Machine, world: &World, operation: OperationId) -> Diagnostic {
-        let values = (0..self.routine.checked.slots).map(|slot| machine.local(slot).clone()).collect();
-        let message = format!("the {} does not hold for {}", self.label, world.describe_call(machine, operation));
+    pub fn failure(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        operation: OperationId,
+    ) -> Diagnostic {
+        let values = (0..self.routine.checked.slots)
+            .map(|slot| machine.local(slot).clone())
+            .collect();
+        let message = format!(
+            "the {} does not hold for {}",
+            self.label,
+            world.describe_call(machine, operation)
+        );
         match why(&self.routine.checked, machine, world, values, false) {
-            Ok(lines) => Diagnostic::error(message).located(&self.location()).detail(lines.join("\n")),
+            Ok(lines) => Diagnostic::error(message)
+                .located(&self.location())
+                .detail(lines.join("\n")),
             Err(stopped) => stopped,
         }
     }
 
     /// A query has no effect to undo, so its broken conditions are warnings.
-    fn watch(contracts: &[Contract], machine: &mut Machine, world: &World, operation: OperationId) -> Outcome<()> {
+    fn watch(
+        contracts: &[Contract],
+        machine: &mut Machine,
+        world: &World,
+        operation: OperationId,
+    ) -> Outcome<()> {
         for contract in contracts {
             // A condition may call the query that it belongs to.
             machine.in_contract = true;
             let holds = contract.holds(machine, world);
             machine.in_contract = false;
             if !holds? && machine.would_warn(&contract.location()) {
-                let frame = Frame { call: world.model().signature(operation), at: None };
-                let warning = contract.failure(machine, world, operation).called_from(|| frame);
+                let frame = Frame {
+                    call: world.model().signature(operation),
+                    at: None,
+                };
+                let warning = contract
+                    .failure(machine, world, operation)
+                    .called_from(|| frame);
                 machine.guard.poll()?;
                 machine.warn(warning);
             }
@@ -72,8 +102,16 @@ impl Routine {
         if pre.is_empty() && post.is_empty() {
             return self;
         }
-        let Routine { checked, code, slots } = self;
-        let slots = pre.iter().chain(post.iter()).map(|contract| contract.routine.slots).fold(slots, usize::max);
+        let Routine {
+            checked,
+            code,
+            slots,
+        } = self;
+        let slots = pre
+            .iter()
+            .chain(post.iter())
+            .map(|contract| contract.routine.slots)
+            .fold(slots, usize::max);
         let code = Operand::new(move |machine: &mut Machine, world: &World| {
             if machine.in_contract {
                 return code.value(machine, world);
@@ -83,6 +121,10 @@ impl Routine {
             machine.set(result, value.clone());
             Contract::watch(&post, machine, world, operation).map(|()| value)
         });
-        Routine { checked, code, slots }
+        Routine {
+            checked,
+            code,
+            slots,
+        }
     }
 }

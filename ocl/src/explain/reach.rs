@@ -49,8 +49,13 @@ fn union(a: Paths, b: &Paths) -> Paths {
 impl Reach {
     /// For a constraint that has `self` in its first slot.
     pub fn of(program: &Program, constraint: &Routine) -> Reach {
-        let mut walk =
-            Walk { program, reach: Reach::default(), open: Vec::new(), calls: 0, from_anywhere: FxHashSet::default() };
+        let mut walk = Walk {
+            program,
+            reach: Reach::default(),
+            open: Vec::new(),
+            calls: 0,
+            from_anywhere: FxHashSet::default(),
+        };
         let mut frame = vec![None; constraint.checked.slots];
         frame[0] = Some(vec![Vec::new()]);
         walk.expr(&constraint.checked.expr, &mut frame);
@@ -66,7 +71,9 @@ impl Reach {
     pub fn add_route(&mut self, program: &Program, route: Route, paths: &Paths) {
         for part in &program.model[route.association].includes {
             match part.route(route).from {
-                _ if program.model[part.association].is_computed() => self.add(Trigger::Anything, &None),
+                _ if program.model[part.association].is_computed() => {
+                    self.add(Trigger::Anything, &None)
+                }
                 Stand::End(end) => self.add(Trigger::Link(part.association, end), paths),
                 Stand::Link => {}
             }
@@ -100,7 +107,11 @@ impl Walk<'_> {
 
     fn expr(&mut self, expr: &Expr, frame: &mut [Paths]) -> Paths {
         let paths = deeper(|| self.node(expr, frame));
-        if expr.ty.may_hold_objects() { paths } else { Some(Vec::new()) }
+        if expr.ty.may_hold_objects() {
+            paths
+        } else {
+            Some(Vec::new())
+        }
     }
 
     fn node(&mut self, expr: &Expr, frame: &mut [Paths]) -> Paths {
@@ -111,8 +122,11 @@ impl Walk<'_> {
                 (Op::Let(local), Some(value)) => frame[local.slot] = Clone::clone(value),
                 (Op::Iterate(Iteration::Closure, _), _) => {}
                 (Op::Iterate(iteration, variables), Some(source)) => {
-                    let iterators = &variables[..variables.len() - usize::from(*iteration == Iteration::Iterate)];
-                    iterators.iter().for_each(|variable| frame[variable.slot] = Clone::clone(source));
+                    let iterators = &variables
+                        [..variables.len() - usize::from(*iteration == Iteration::Iterate)];
+                    iterators
+                        .iter()
+                        .for_each(|variable| frame[variable.slot] = Clone::clone(source));
                 }
                 _ => {}
             }
@@ -120,7 +134,9 @@ impl Walk<'_> {
         }
         match expr.op {
             Op::Local(ref local) => frame[local.slot].clone(),
-            Op::Attribute(id) if let Some(derivation) = program.derivation(id) => self.call(derivation, args),
+            Op::Attribute(id) if let Some(derivation) = program.derivation(id) => {
+                self.call(derivation, args)
+            }
             Op::Attribute(id) | Op::InState(id, _) if model[model[id].owner].has_objects() => {
                 self.reach.add(Trigger::Attribute(id), &args[0]);
                 if expr.ty.may_hold_objects() {
@@ -131,26 +147,46 @@ impl Walk<'_> {
             Op::Navigate(id) => {
                 let route = model[id].route;
                 self.reach.add_route(program, route, &args[0]);
-                let mut paths =
-                    args.swap_remove(0).filter(|paths| paths.iter().all(|path| path.len() < LONGEST_PATH))?;
+                let mut paths = args
+                    .swap_remove(0)
+                    .filter(|paths| paths.iter().all(|path| path.len() < LONGEST_PATH))?;
                 paths.iter_mut().for_each(|path| path.push(route));
                 Some(paths)
             }
             Op::Query(id) => {
-                let mut bodies: Vec<_> =
-                    model[model[id].owner].descendants.iter().map(|&class| model[id].dispatch.of(class)).collect();
+                let mut bodies: Vec<_> = model[model[id].owner]
+                    .descendants
+                    .iter()
+                    .map(|&class| model[id].dispatch.of(class))
+                    .collect();
                 bodies.sort_unstable();
                 bodies.dedup();
                 let bodies = bodies.into_iter().filter_map(|id| program.query(id));
                 // Every body is walked for what it reads, even after one gives objects that could be any.
                 let reached: Vec<_> = bodies.map(|body| self.call(body, args.clone())).collect();
-                reached.iter().try_fold(Vec::new(), |paths, more| union(Some(paths), more))
+                reached
+                    .iter()
+                    .try_fold(Vec::new(), |paths, more| union(Some(paths), more))
             }
             Op::AllInstances(id) => {
-                let stored = model[id].includes.iter().all(|part| !model[part.association].is_computed());
-                let parts = model[id].includes.iter().map(|part| part.association).chain([id]);
+                let stored = model[id]
+                    .includes
+                    .iter()
+                    .all(|part| !model[part.association].is_computed());
+                let parts = model[id]
+                    .includes
+                    .iter()
+                    .map(|part| part.association)
+                    .chain([id]);
                 parts.for_each(|part| {
-                    self.reach.add(if stored { Trigger::Extent(part) } else { Trigger::Anything }, &None)
+                    self.reach.add(
+                        if stored {
+                            Trigger::Extent(part)
+                        } else {
+                            Trigger::Anything
+                        },
+                        &None,
+                    )
                 });
                 None
             }
@@ -159,7 +195,9 @@ impl Walk<'_> {
                 None
             }
             Op::Apply(..) => None,
-            _ => args.iter().try_fold(Vec::new(), |paths, arg| union(Some(paths), arg)),
+            _ => args
+                .iter()
+                .try_fold(Vec::new(), |paths, arg| union(Some(paths), arg)),
         }
     }
 }

@@ -40,12 +40,21 @@ pub fn why(
     let random = machine.random.clone();
     let done = machine.in_frame(values, checked.slots, |machine| {
         let (source, slots) = (&checked.source, checked.slots);
-        Tree { world, source, slots, whole, calls: 0, page: &mut page }.node(machine, &checked.expr, 0)
+        Tree {
+            world,
+            source,
+            slots,
+            whole,
+            calls: 0,
+            page: &mut page,
+        }
+        .node(machine, &checked.expr, 0)
     });
     machine.random = random;
     machine.in_contract = quiet;
     if page.is_full() {
-        page.lines.push(format!("... cut after {} lines", page.lines.len()));
+        page.lines
+            .push(format!("... cut after {} lines", page.lines.len()));
     }
     done.map(|_| page.lines)
 }
@@ -81,7 +90,9 @@ struct Example {
 impl Tree<'_> {
     fn say(&mut self, depth: usize, line: String) {
         if !self.page.is_full() {
-            self.page.lines.push(format!("{}{line}", "  ".repeat(depth.min(40))));
+            self.page
+                .lines
+                .push(format!("{}{line}", "  ".repeat(depth.min(40))));
         }
     }
 
@@ -126,7 +137,11 @@ impl Tree<'_> {
             Ok(value) => format!("is {}", self.world.printer().within(160).show(value)),
             Err(error) => format!("fails: {}", error.message),
         };
-        if depth > 0 && shown.strip_prefix("is ").is_some_and(|value| value == label.replace(", ", ",")) {
+        if depth > 0
+            && shown
+                .strip_prefix("is ")
+                .is_some_and(|value| value == label.replace(", ", ","))
+        {
             return Ok(());
         }
         self.say(depth, format!("{label}  {shown}"));
@@ -137,7 +152,13 @@ impl Tree<'_> {
         Ok(())
     }
 
-    fn parts(&mut self, machine: &mut Machine, expr: &Expr, value: &Value, depth: usize) -> Outcome<()> {
+    fn parts(
+        &mut self,
+        machine: &mut Machine,
+        expr: &Expr,
+        value: &Value,
+        depth: usize,
+    ) -> Outcome<()> {
         let args = &expr.args;
         match &expr.op {
             Op::Define(_) => Ok(()),
@@ -151,7 +172,9 @@ impl Tree<'_> {
                 let condition = self.peek(machine, &args[0])?;
                 self.node(machine, &args[0], depth)?;
                 match condition {
-                    Ok(Value::Boolean(truth)) => self.node(machine, &args[if truth { 1 } else { 2 }], depth),
+                    Ok(Value::Boolean(truth)) => {
+                        self.node(machine, &args[if truth { 1 } else { 2 }], depth)
+                    }
                     _ => Ok(()),
                 }
             }
@@ -161,14 +184,23 @@ impl Tree<'_> {
                 machine.set(local.slot, bound);
                 self.node(machine, &args[1], depth)
             }
-            Op::Iterate(iteration, variables) => self.iteration(machine, expr, *iteration, variables, value, depth),
-            _ if let Some(operands) = chain::long(expr) => self.long_chain(machine, &operands, value, depth),
+            Op::Iterate(iteration, variables) => {
+                self.iteration(machine, expr, *iteration, variables, value, depth)
+            }
+            _ if let Some(operands) = chain::long(expr) => {
+                self.long_chain(machine, &operands, value, depth)
+            }
             _ => {
                 // The owner of a property is named in a line above, or else by its own name.
-                let is_property = matches!(expr.op, Op::Attribute(_) | Op::Navigate(_) | Op::Query(_) | Op::Part(..));
+                let is_property = matches!(
+                    expr.op,
+                    Op::Attribute(_) | Op::Navigate(_) | Op::Query(_) | Op::Part(..)
+                );
                 let skipped = usize::from(is_property && args[0].slot().is_some());
                 let random = machine.random.clone();
-                args[skipped..].iter().try_for_each(|arg| self.node(machine, arg, depth))?;
+                args[skipped..]
+                    .iter()
+                    .try_for_each(|arg| self.node(machine, arg, depth))?;
                 machine.random = random;
                 self.callee(machine, expr, depth)
             }
@@ -176,11 +208,23 @@ impl Tree<'_> {
     }
 
     /// Lists the operands side by side. If the chain has no value, those that have none are the reason.
-    fn long_chain(&mut self, machine: &mut Machine, operands: &[&Expr], value: &Value, depth: usize) -> Outcome<()> {
+    fn long_chain(
+        &mut self,
+        machine: &mut Machine,
+        operands: &[&Expr],
+        value: &Value,
+        depth: usize,
+    ) -> Outcome<()> {
         if self.whole {
-            return operands.iter().try_for_each(|operand| self.node(machine, operand, depth));
+            return operands
+                .iter()
+                .try_for_each(|operand| self.node(machine, operand, depth));
         }
-        let mut shown = if value.is_null() { self.those(machine, operands, Value::is_null)? } else { Vec::new() };
+        let mut shown = if value.is_null() {
+            self.those(machine, operands, Value::is_null)?
+        } else {
+            Vec::new()
+        };
         if shown.is_empty() {
             shown = self.those(machine, operands, |_| true)?;
         }
@@ -195,7 +239,10 @@ impl Tree<'_> {
         telling: impl Fn(&Value) -> bool,
     ) -> Outcome<Vec<(&'e Expr, Rng)>> {
         let (start, mut found) = (machine.random.clone(), Vec::new());
-        for &operand in operands.iter().filter(|operand| !speaks_for_itself(operand)) {
+        for &operand in operands
+            .iter()
+            .filter(|operand| !speaks_for_itself(operand))
+        {
             let random = machine.random.clone();
             if telling(&self.evaluate(machine, operand)?.unwrap_or_default()) {
                 found.push((operand, random));
@@ -225,7 +272,10 @@ impl Tree<'_> {
 
     /// Goes on into the body of a query or a derived attribute.
     fn callee(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
-        if self.page.is_full() || self.calls == CALLS || expr.pre || !matches!(expr.op, Op::Query(_) | Op::Attribute(_))
+        if self.page.is_full()
+            || self.calls == CALLS
+            || expr.pre
+            || !matches!(expr.op, Op::Query(_) | Op::Attribute(_))
         {
             return Ok(());
         }
@@ -234,17 +284,35 @@ impl Tree<'_> {
             .iter()
             .map(|arg| Ok(self.evaluate(machine, arg)?.unwrap_or_default()))
             .collect::<Outcome<Vec<_>>>()?;
-        let (world, class) = (self.world, self.world.model().type_of_value(&values[0]).classifier());
+        let (world, class) = (
+            self.world,
+            self.world.model().type_of_value(&values[0]).classifier(),
+        );
         let routine = class.and_then(|class| match expr.op {
             Op::Query(id) => world.program.query(world.model()[id].dispatch.of(class)),
             Op::Attribute(id) => world.program.derivation(id),
             _ => None,
         });
-        let Some(Checked { expr, source, slots }) = routine.map(|routine| &routine.checked) else { return Ok(()) };
-        let mut inner =
-            Tree { world, source, slots: *slots, whole: self.whole, calls: self.calls + 1, page: self.page };
+        let Some(Checked {
+            expr,
+            source,
+            slots,
+        }) = routine.map(|routine| &routine.checked)
+        else {
+            return Ok(());
+        };
+        let mut inner = Tree {
+            world,
+            source,
+            slots: *slots,
+            whole: self.whole,
+            calls: self.calls + 1,
+            page: self.page,
+        };
         inner.say(depth, format!("with self = {}:", world.brief(&values[0])));
-        machine.in_frame(values, *slots, |machine| inner.node(machine, expr, depth + 1))
+        machine.in_frame(values, *slots, |machine| {
+            inner.node(machine, expr, depth + 1)
+        })
     }
 
     fn iteration(
@@ -287,12 +355,19 @@ impl Tree<'_> {
             self.node(machine, source, depth)?;
         }
         for example in found {
-            let bound = variables.iter().zip(example.values).map(|(variable, value)| {
-                let name = if variable.is_unnamed() { "the element".into() } else { format!("{} =", variable.name) };
-                let shown = format!("{name} {}", self.world.brief(&value));
-                machine.set(variable.slot, value);
-                shown
-            });
+            let bound = variables
+                .iter()
+                .zip(example.values)
+                .map(|(variable, value)| {
+                    let name = if variable.is_unnamed() {
+                        "the element".into()
+                    } else {
+                        format!("{} =", variable.name)
+                    };
+                    let shown = format!("{name} {}", self.world.brief(&value));
+                    machine.set(variable.slot, value);
+                    shown
+                });
             let heading = format!("with {}:", bound.collect::<Vec<_>>().join(", "));
             self.say(depth, heading);
             machine.random = example.random;
@@ -320,8 +395,11 @@ impl Tree<'_> {
         let items = elements.items();
         // In another order, the elements would draw each other's random numbers.
         let sort = !elements.kind().is_ordered() && items.len() < 1000 && is_repeatable;
-        let items =
-            if sort { least(items, items.len(), &world.store, &machine.guard)? } else { items.iter().collect() };
+        let items = if sort {
+            least(items, items.len(), &world.store, &machine.guard)?
+        } else {
+            items.iter().collect()
+        };
         let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashMap::default());
         for mut combination in 0..items.len().saturating_pow(variables.len() as u32) {
             machine.guard.poll()?;
@@ -332,7 +410,10 @@ impl Tree<'_> {
             let random = machine.random.clone();
             let value = machine.attempt(|machine| body.value(machine, world))?;
             let binding = || Example {
-                values: variables.iter().map(|variable| machine.local(variable.slot).clone()).collect(),
+                values: variables
+                    .iter()
+                    .map(|variable| machine.local(variable.slot).clone())
+                    .collect(),
                 random: random.clone(),
             };
             match value {

@@ -32,12 +32,16 @@ fn shift(integer: i64, places: i64) -> Outcome {
     if places < 0 {
         return Ok(Value::Integer(integer >> places.unsigned_abs().min(63)));
     }
-    i64::try_from(i128::from(integer) << places.min(64)).map(Value::Integer).map_err(|_| overflow())
+    i64::try_from(i128::from(integer) << places.min(64))
+        .map(Value::Integer)
+        .map_err(|_| overflow())
 }
 
 fn from_binary(digits: &str) -> Outcome {
     if digits.is_empty() || !digits.bytes().all(|digit| matches!(digit, b'0' | b'1')) {
         return Ok(Value::Null);
     }
-    i64::from_str_radix(digits, 2).map(Value::Integer).map_err(|_| overflow())
+    i64::from_str_radix(digits, 2)
+        .map(Value::Integer)
+        .map_err(|_| overflow())
 }

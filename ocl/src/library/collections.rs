@@ -118,7 +118,10 @@ fn all_are(call: &Call, included: bool) -> Outcome {
 }
 
 fn only_in<'a>(call: &'a Call, side: usize) -> impl Iterator<Item = Value> + 'a {
-    call.items(side).iter().filter(move |item| !call.collection(1 - side).contains(item)).cloned()
+    call.items(side)
+        .iter()
+        .filter(move |item| !call.collection(1 - side).contains(item))
+        .cloned()
 }
 
 fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &[Value])) -> Outcome {
@@ -129,12 +132,17 @@ fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &[Value])) -> Ou
 }
 
 fn including(call: &mut Call) -> Outcome {
-    change(call, |collection, operands| _ = collection.push(operands[0].clone()))
+    change(call, |collection, operands| {
+        _ = collection.push(operands[0].clone())
+    })
 }
 
 fn union(call: &mut Call) -> Outcome {
     call.update(|collection, operands, guard| {
-        operands[0].elements().iter().try_for_each(|item| collection.add(item.clone(), guard).map(drop))
+        operands[0]
+            .elements()
+            .iter()
+            .try_for_each(|item| collection.add(item.clone(), guard).map(drop))
     })
 }
 
@@ -142,10 +150,16 @@ fn union(call: &mut Call) -> Outcome {
 fn insert(call: &mut Call, at: usize) -> Outcome {
     call.update(|collection, operands, _| {
         let value = &operands[operands.len() - 1];
-        let present = collection.kind().is_unique().then(|| collection.position(value)).flatten();
+        let present = collection
+            .kind()
+            .is_unique()
+            .then(|| collection.position(value))
+            .flatten();
         match present {
             None => collection.insert(at, value.clone()),
-            Some(present) if present >= at => collection.rearrange(|items| items[at..=present].rotate_right(1)),
+            Some(present) if present >= at => {
+                collection.rearrange(|items| items[at..=present].rotate_right(1))
+            }
             Some(_) => {}
         }
         Ok(())
@@ -153,9 +167,13 @@ fn insert(call: &mut Call, at: usize) -> Outcome {
 }
 
 fn part(call: &mut Call) -> Outcome {
-    let range = position(call, 1).zip(position(call, 2)).filter(|(first, last)| first <= last);
+    let range = position(call, 1)
+        .zip(position(call, 2))
+        .filter(|(first, last)| first <= last);
     let items = range.and_then(|(first, last)| call.items(0).get(first..=last));
-    Ok(items.map(|items| Collection::distinct(call.collection(0).kind(), items.to_vec())).into())
+    Ok(items
+        .map(|items| Collection::distinct(call.collection(0).kind(), items.to_vec()))
+        .into())
 }
 
 fn convert(call: &mut Call, kind: Kind) -> Outcome {
@@ -164,7 +182,11 @@ fn convert(call: &mut Call, kind: Kind) -> Outcome {
         return Ok(std::mem::take(&mut call.operands[0]));
     }
     let sort = kind.is_ordered() && !from.is_ordered();
-    let items = if sort { sorted_by(items, items, call.store, call.guard)? } else { items.to_vec() };
+    let items = if sort {
+        sorted_by(items, items, call.store, call.guard)?
+    } else {
+        items.to_vec()
+    };
     if kind.is_unique() && !from.is_unique() {
         call.gather(kind, items)
     } else {
@@ -175,7 +197,9 @@ fn convert(call: &mut Call, kind: Kind) -> Outcome {
 fn flatten(call: &mut Call) -> Outcome {
     let mut flat = Collection::new(call.collection(0).kind());
     for item in call.items(0) {
-        let Value::Collection(inner) = item else { continue };
+        let Value::Collection(inner) = item else {
+            continue;
+        };
         // A set joins a sequence sorted, as `asSequence` would have it.
         let sort = flat.kind().is_ordered() && !inner.kind().is_ordered();
         let items = if sort {
@@ -183,15 +207,24 @@ fn flatten(call: &mut Call) -> Outcome {
         } else {
             inner.items().to_vec()
         };
-        items.into_iter().try_for_each(|item| flat.add(item, call.guard).map(drop))?;
+        items
+            .into_iter()
+            .try_for_each(|item| flat.add(item, call.guard).map(drop))?;
     }
     Ok(flat.into())
 }
 
 fn product(call: &mut Call) -> Outcome {
     let (firsts, seconds) = (call.items(0), call.items(1));
-    call.guard.limits.check(Limit::Collection, firsts.len().saturating_mul(seconds.len()))?;
+    call.guard.limits.check(
+        Limit::Collection,
+        firsts.len().saturating_mul(seconds.len()),
+    )?;
     let shape = &Shape::tuple(&["first".into(), "second".into()]);
-    let pairs = firsts.iter().flat_map(|a| seconds.iter().map(move |b| shape.holding(vec![a.clone(), b.clone()])));
+    let pairs = firsts.iter().flat_map(|a| {
+        seconds
+            .iter()
+            .map(move |b| shape.holding(vec![a.clone(), b.clone()]))
+    });
     call.gather(Set, pairs)
 }

@@ -78,7 +78,17 @@ impl Entry {
         help: &'static str,
         run: Run,
     ) -> Entry {
-        Entry { names, operands, yields, help, run, fallible: false, random: false, searches: false, gives_way: false }
+        Entry {
+            names,
+            operands,
+            yields,
+            help,
+            run,
+            fallible: false,
+            random: false,
+            searches: false,
+            gives_way: false,
+        }
     }
 
     const fn gives_way(mut self) -> Entry {
@@ -115,7 +125,10 @@ impl Entry {
     }
 
     pub(crate) fn is_on_collections(&self) -> bool {
-        matches!(self.operands[0], Pattern::Collection(_) | Pattern::Collections | Pattern::Numbers | Pattern::Vector)
+        matches!(
+            self.operands[0],
+            Pattern::Collection(_) | Pattern::Collections | Pattern::Numbers | Pattern::Vector
+        )
     }
 
     pub(crate) fn is_on_types(&self) -> bool {
@@ -124,12 +137,15 @@ impl Entry {
 
     #[inline]
     pub(crate) fn apply(&self, call: &mut Call) -> Outcome {
-        let missing = |(operand, pattern): (&Value, &Pattern)| operand.is_null() && !pattern.takes_null();
+        let missing =
+            |(operand, pattern): (&Value, &Pattern)| operand.is_null() && !pattern.takes_null();
         if call.operands.iter().zip(self.operands).any(missing) {
             return Ok(self.of_undefined());
         }
         match self.run {
-            Run::Integers(run) => Ok(run(call.integer(0), call.integer(1)).map_or(Value::Null, Value::Integer)),
+            Run::Integers(run) => {
+                Ok(run(call.integer(0), call.integer(1)).map_or(Value::Null, Value::Integer))
+            }
             Run::General(run) => run(call),
         }
     }
@@ -138,7 +154,11 @@ impl Entry {
 /// The checker has matched the operands with the patterns, so these find what they ask for.
 impl Call<'_> {
     fn integer(&self, index: usize) -> i64 {
-        if let Value::Integer(integer) = self.operands[index] { integer } else { i64::MAX }
+        if let Value::Integer(integer) = self.operands[index] {
+            integer
+        } else {
+            i64::MAX
+        }
     }
 
     fn real(&self, index: usize) -> f64 {
@@ -155,11 +175,18 @@ impl Call<'_> {
 
     fn collection(&self, index: usize) -> &Collection {
         static EMPTY: LazyLock<Collection> = LazyLock::new(|| Collection::new(Kind::Set));
-        if let Value::Collection(collection) = &self.operands[index] { collection } else { &EMPTY }
+        if let Value::Collection(collection) = &self.operands[index] {
+            collection
+        } else {
+            &EMPTY
+        }
     }
 
     /// Changes the receiver, in place if nothing else holds it.
-    fn update(&mut self, change: impl FnOnce(&mut Collection, &[Value], &Guard) -> Outcome<()>) -> Outcome {
+    fn update(
+        &mut self,
+        change: impl FnOnce(&mut Collection, &[Value], &Guard) -> Outcome<()>,
+    ) -> Outcome {
         let mut receiver = std::mem::take(&mut self.operands[0]);
         if let Value::Collection(collection) = &mut receiver {
             let collection = Arc::make_mut(collection);
@@ -175,7 +202,8 @@ impl Call<'_> {
 }
 
 pub(crate) fn overflow() -> Diagnostic {
-    Diagnostic::error("integer overflow: the result does not fit in 64 bits").hint("multiply by 1.0 to work with Reals")
+    Diagnostic::error("integer overflow: the result does not fit in 64 bits")
+        .hint("multiply by 1.0 to work with Reals")
 }
 
 /// The tables, each under its heading in the reference.
@@ -198,7 +226,10 @@ pub(crate) fn overloads(name: &str) -> &'static [&'static Entry] {
     static BY_NAME: LazyLock<FxHashMap<&str, Vec<&Entry>>> = LazyLock::new(|| {
         let mut by_name: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for entry in entries() {
-            entry.names.iter().for_each(|name| by_name.entry(*name).or_default().push(entry));
+            entry
+                .names
+                .iter()
+                .for_each(|name| by_name.entry(*name).or_default().push(entry));
         }
         by_name
     });
@@ -206,19 +237,31 @@ pub(crate) fn overloads(name: &str) -> &'static [&'static Entry] {
 }
 
 /// The overload that takes operands of these types, and the type of its result.
-pub(crate) fn resolve(name: &str, types: &[&Type], model: &Model) -> Option<(&'static Entry, Type)> {
-    overloads(name).iter().find_map(|&entry| Some((entry, entry.result_type(types, model)?)))
+pub(crate) fn resolve(
+    name: &str,
+    types: &[&Type],
+    model: &Model,
+) -> Option<(&'static Entry, Type)> {
+    overloads(name)
+        .iter()
+        .find_map(|&entry| Some((entry, entry.result_type(types, model)?)))
 }
 
 /// Whether the library has operations of this name for a `receiver`, and all of them give way to a model's.
 pub(crate) fn gives_way(name: &str, receiver: &Type, model: &Model) -> bool {
-    let mut fitting = overloads(name).iter().filter(|entry| entry.operands[0].fits(receiver, model)).peekable();
+    let mut fitting = overloads(name)
+        .iter()
+        .filter(|entry| entry.operands[0].fits(receiver, model))
+        .peekable();
     fitting.peek().is_some() && fitting.all(|entry| entry.gives_way)
 }
 
 /// The names that may follow the name of a type.
 pub(crate) fn operations_of_types() -> impl Iterator<Item = &'static str> {
-    ON_CLASSES.iter().map(|(name, ..)| *name).chain(["allSupertypes"])
+    ON_CLASSES
+        .iter()
+        .map(|(name, ..)| *name)
+        .chain(["allSupertypes"])
 }
 
 /// The name, signature and help of an operation that takes types or states, so that the checker handles it itself.
@@ -230,15 +273,39 @@ const ON_CLASSES: [Reflective; 2] = [
         "C.allInstances() : Set(C)",
         "The objects of a class and its subclasses, or the links of an association.",
     ),
-    ("byUseId", "C.byUseId(String) : C", "The object with this name, or null."),
+    (
+        "byUseId",
+        "C.byUseId(String) : C",
+        "The object with this name, or null.",
+    ),
 ];
 
 pub(crate) const ON_OBJECTS: [Reflective; 5] = [
-    ("oclIsNew", "Object.oclIsNew() : Boolean", "In a postcondition: whether the call made the object."),
-    ("oclIsInState", "Object.oclIsInState(state) : Boolean", "Whether a state machine of the object is in the state."),
-    ("oclInState", "Object.oclInState(state) : Boolean", "The older name of `oclIsInState`."),
-    ("oclAsSet", "T.oclAsSet() : Set(T)", "The set of just this value; empty for null."),
-    ("excThrown", "Object.excThrown(Type) : Boolean", "False, because SOIL throws nothing."),
+    (
+        "oclIsNew",
+        "Object.oclIsNew() : Boolean",
+        "In a postcondition: whether the call made the object.",
+    ),
+    (
+        "oclIsInState",
+        "Object.oclIsInState(state) : Boolean",
+        "Whether a state machine of the object is in the state.",
+    ),
+    (
+        "oclInState",
+        "Object.oclInState(state) : Boolean",
+        "The older name of `oclIsInState`.",
+    ),
+    (
+        "oclAsSet",
+        "T.oclAsSet() : Set(T)",
+        "The set of just this value; empty for null.",
+    ),
+    (
+        "excThrown",
+        "Object.excThrown(Type) : Boolean",
+        "False, because SOIL throws nothing.",
+    ),
 ];
 
 pub(crate) fn iterator_signature(iteration: Iteration) -> String {
@@ -275,8 +342,20 @@ pub struct Manual {
 
 /// Everything the library has, in the order of its reference page.
 pub fn manual() -> Vec<Manual> {
-    let line = |section, name, signature, help| Manual { section, names: vec![name], signature, help };
-    let operators = Binary::ALL.iter().map(|it| line("Operators", it.text(), format!("a {} b", it.text()), it.help()));
+    let line = |section, name, signature, help| Manual {
+        section,
+        names: vec![name],
+        signature,
+        help,
+    };
+    let operators = Binary::ALL.iter().map(|it| {
+        line(
+            "Operators",
+            it.text(),
+            format!("a {} b", it.text()),
+            it.help(),
+        )
+    });
     let tables = TABLES.iter().flat_map(|&(section, entries)| {
         entries.iter().map(move |it| Manual {
             section,
@@ -285,11 +364,25 @@ pub fn manual() -> Vec<Manual> {
             help: it.help,
         })
     });
-    let iterators = Iteration::ALL.iter().map(|it| line("Iterators", it.text(), iterator_signature(*it), it.help()));
-    let tests = TypeTest::ALL.iter().map(|it| line("Types and objects", it.text(), test_signature(*it), it.help()));
+    let iterators = Iteration::ALL
+        .iter()
+        .map(|it| line("Iterators", it.text(), iterator_signature(*it), it.help()));
+    let tests = TypeTest::ALL.iter().map(|it| {
+        line(
+            "Types and objects",
+            it.text(),
+            test_signature(*it),
+            it.help(),
+        )
+    });
     let reflective = ON_CLASSES
         .iter()
         .chain(&ON_OBJECTS)
         .map(|(name, signature, help)| line("Types and objects", name, (*signature).into(), help));
-    operators.chain(tables).chain(iterators).chain(tests).chain(reflective).collect()
+    operators
+        .chain(tables)
+        .chain(iterators)
+        .chain(tests)
+        .chain(reflective)
+        .collect()
 }

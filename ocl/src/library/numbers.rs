@@ -14,12 +14,20 @@ pub(super) const fn on_integers(
     help: &'static str,
     run: fn(i64, i64) -> Option<i64>,
 ) -> Entry {
-    Entry::new(names, &[Integer, Integer], Yields::Integer, help, Run::Integers(run))
+    Entry::new(
+        names,
+        &[Integer, Integer],
+        Yields::Integer,
+        help,
+        Run::Integers(run),
+    )
 }
 
 macro_rules! on_real {
     ($name:literal, $help:literal, $function:path) => {
-        entry(&[$name], &[Real], Yields::Real, $help, |call| Ok(Value::real($function(call.real(0)))))
+        entry(&[$name], &[Real], Yields::Real, $help, |call| {
+            Ok(Value::real($function(call.real(0))))
+        })
     };
 }
 
@@ -78,8 +86,12 @@ pub(super) const ENTRIES: &[Entry] = &[
 ];
 
 fn whole(call: &Call, rounding: fn(f64) -> f64) -> Outcome {
-    let Value::Real(real) = call.operands[0] else { return Ok(call.operands[0].clone()) };
-    i64::try_from(rounding(real) as i128).map(Value::Integer).map_err(|_| overflow())
+    let Value::Real(real) = call.operands[0] else {
+        return Ok(call.operands[0].clone());
+    };
+    i64::try_from(rounding(real) as i128)
+        .map(Value::Integer)
+        .map_err(|_| overflow())
 }
 
 fn total(call: &Call, ty: &Type) -> Outcome {
@@ -104,7 +116,11 @@ pub(crate) enum Sum {
 
 impl Sum {
     pub(crate) fn new(ty: &Type) -> Sum {
-        if *ty == Type::Real { Sum::Real(0.0) } else { Sum::Integer(0) }
+        if *ty == Type::Real {
+            Sum::Real(0.0)
+        } else {
+            Sum::Integer(0)
+        }
     }
 
     #[inline]
@@ -119,7 +135,9 @@ impl Sum {
 
     pub(crate) fn finish(self) -> Outcome {
         match self {
-            Sum::Integer(sum) => i64::try_from(sum).map(Value::Integer).map_err(|_| overflow()),
+            Sum::Integer(sum) => i64::try_from(sum)
+                .map(Value::Integer)
+                .map_err(|_| overflow()),
             Sum::Real(sum) => Ok(Value::real(sum)),
             Sum::Undefined => Ok(Value::Null),
         }
@@ -135,13 +153,21 @@ pub(crate) struct Extreme {
 
 impl Extreme {
     pub(crate) fn new(direction: Ordering) -> Extreme {
-        Extreme { direction, best: None, undefined: false }
+        Extreme {
+            direction,
+            best: None,
+            undefined: false,
+        }
     }
 
     #[inline]
     pub(crate) fn add(&mut self, value: &Value) {
         match Number::of(value) {
-            Some(number) if self.best.is_none_or(|best| number.cmp(&best) == self.direction) => {
+            Some(number)
+                if self
+                    .best
+                    .is_none_or(|best| number.cmp(&best) == self.direction) =>
+            {
                 self.best = Some(number)
             }
             Some(_) => {}

@@ -37,8 +37,10 @@ fn compile(call: &Call, operation: &str, pattern: &mut RegexBuilder) -> Outcome<
     pattern.size_limit(room as usize).build().map_err(|error| {
         if pattern.size_limit(LARGEST_PATTERN as usize).build().is_ok() {
             let length = call.text(0).len();
-            return Diagnostic::error(format!("this pattern is too large for `{operation}` on {length} bytes of text"))
-                .hint("use a simpler pattern, or a part of the text");
+            return Diagnostic::error(format!(
+                "this pattern is too large for `{operation}` on {length} bytes of text"
+            ))
+            .hint("use a simpler pattern, or a part of the text");
         }
         not_a_pattern(call, operation, &error)
     })
@@ -46,9 +48,16 @@ fn compile(call: &Call, operation: &str, pattern: &mut RegexBuilder) -> Outcome<
 
 fn not_a_pattern(call: &Call, operation: &str, error: &regex_lite::Error) -> Diagnostic {
     let start: String = call.text(1).chars().take(CHARS_SHOWN).collect();
-    let shown = quote(&start) + if start.len() < call.text(1).len() { " ..." } else { "" };
-    Diagnostic::error(format!("`{operation}` takes a regular expression, and {shown} is none: {error}"))
-        .hint("put `\\\\` before a special character")
+    let shown = quote(&start)
+        + if start.len() < call.text(1).len() {
+            " ..."
+        } else {
+            ""
+        };
+    Diagnostic::error(format!(
+        "`{operation}` takes a regular expression, and {shown} is none: {error}"
+    ))
+    .hint("put `\\\\` before a special character")
 }
 
 /// As Java's `String.split`, which USE calls.
@@ -71,11 +80,20 @@ fn split_plainly(call: &mut Call) -> Outcome {
     let text = call.text(0);
     match call.text(1) {
         "" => call.gather(Kind::Sequence, text.chars().map(Value::string)),
-        " " => call.gather(Kind::Sequence, text.split_ascii_whitespace().map(Value::string)),
+        " " => call.gather(
+            Kind::Sequence,
+            text.split_ascii_whitespace().map(Value::string),
+        ),
         separator => {
-            let filled = text.split(separator).zip(1..).filter(|(piece, _)| !piece.is_empty());
+            let filled = text
+                .split(separator)
+                .zip(1..)
+                .filter(|(piece, _)| !piece.is_empty());
             let count = filled.last().map_or(0, |(_, count)| count);
-            call.gather(Kind::Sequence, text.split(separator).take(count).map(Value::string))
+            call.gather(
+                Kind::Sequence,
+                text.split(separator).take(count).map(Value::string),
+            )
         }
     }
 }

@@ -67,10 +67,14 @@ impl Pattern {
             Pattern::Object => matches!(ty, Type::Object(_)),
             Pattern::Type => *ty == Type::Meta,
             Pattern::Defined | Pattern::Anything | Pattern::Element => true,
-            Pattern::Collection(kinds) | Pattern::Elements(kinds) => of_kind(kinds) || *ty == Type::Void,
+            Pattern::Collection(kinds) | Pattern::Elements(kinds) => {
+                of_kind(kinds) || *ty == Type::Void
+            }
             Pattern::Collections => ty.element().and_then(Type::element).is_some(),
             Pattern::Vector => model.conforms(ty, &Type::collection(Kind::Sequence, Type::Real)),
-            Pattern::Numbers => ty.element().is_some_and(|element| model.conforms(element, &Type::Real)),
+            Pattern::Numbers => ty
+                .element()
+                .is_some_and(|element| model.conforms(element, &Type::Real)),
         }
     }
 
@@ -82,11 +86,20 @@ impl Pattern {
             Pattern::Collections => "Collection(Collection(T))".into(),
             Pattern::Vector => "Sequence(Real)".into(),
             Pattern::Numbers => "Collection(Real)".into(),
-            Pattern::Collection(kinds) | Pattern::Elements(kinds) if kinds.contains(&Kind::Collection) => {
+            Pattern::Collection(kinds) | Pattern::Elements(kinds)
+                if kinds.contains(&Kind::Collection) =>
+            {
                 "Collection(T)".into()
             }
             Pattern::Collection(kinds) | Pattern::Elements(kinds) => {
-                format!("{}(T)", kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join("/"))
+                format!(
+                    "{}(T)",
+                    kinds
+                        .iter()
+                        .map(|kind| kind.name())
+                        .collect::<Vec<_>>()
+                        .join("/")
+                )
             }
             _ => format!("{self:?}"),
         }
@@ -97,15 +110,18 @@ impl Entry {
     /// The type of the result, if the operation takes operands of these types.
     pub(crate) fn result_type(&self, types: &[&Type], model: &Model) -> Option<Type> {
         let operands = || self.operands.iter().zip(types);
-        if types.len() != self.operands.len() || !operands().all(|(pattern, ty)| pattern.fits(ty, model)) {
+        if types.len() != self.operands.len()
+            || !operands().all(|(pattern, ty)| pattern.fits(ty, model))
+        {
             return None;
         }
         let (receiver, element) = (types[0], types[0].element_or_self());
-        let joined = operands().try_fold(element.clone(), |joined, (pattern, ty)| match pattern {
-            Pattern::Element => model.common_type(&joined, ty),
-            Pattern::Elements(_) => model.common_type(&joined, ty.element_or_self()),
-            _ => Some(joined),
-        })?;
+        let joined =
+            operands().try_fold(element.clone(), |joined, (pattern, ty)| match pattern {
+                Pattern::Element => model.common_type(&joined, ty),
+                Pattern::Elements(_) => model.common_type(&joined, ty.element_or_self()),
+                _ => Some(joined),
+            })?;
         let kind = receiver.kind().unwrap_or(Kind::Collection);
         Some(match self.yields {
             Yields::Integer => Type::Integer,
@@ -117,14 +133,19 @@ impl Entry {
             Yields::Type => Type::Meta,
             Yields::Types => Type::collection(Kind::Set, Type::Meta),
             Yields::Same => receiver.clone(),
-            Yields::Number if types.iter().any(|ty| *ty.element_or_self() == Type::Real) => Type::Real,
+            Yields::Number if types.iter().any(|ty| *ty.element_or_self() == Type::Real) => {
+                Type::Real
+            }
             Yields::Number => Type::Integer,
             Yields::Element => element.clone(),
             Yields::Joined => Type::collection(kind, joined),
             Yields::JoinedAs(kind) => Type::collection(kind, joined),
             Yields::Flattened => Type::collection(kind, element.element_or_self().clone()),
             Yields::Pairs => {
-                let parts = [("first".into(), element.clone()), ("second".into(), types[1].element_or_self().clone())];
+                let parts = [
+                    ("first".into(), element.clone()),
+                    ("second".into(), types[1].element_or_self().clone()),
+                ];
                 Type::collection(Kind::Set, Type::Tuple(parts.into()))
             }
         })
@@ -133,7 +154,10 @@ impl Entry {
     /// `Receiver.name(Parameters) : Result`
     pub(crate) fn signature(&self) -> String {
         let receiver = self.operands[0].describe();
-        let parameters: Vec<_> = self.operands[1..].iter().map(|pattern| pattern.describe()).collect();
+        let parameters: Vec<_> = self.operands[1..]
+            .iter()
+            .map(|pattern| pattern.describe())
+            .collect();
         let result = match self.yields {
             Yields::Strings => "Sequence(String)".into(),
             Yields::Type => "OclType".into(),
@@ -151,6 +175,10 @@ impl Entry {
             return format!("{receiver} - {} : {result}", parameters[0]);
         }
         let separator = if self.is_on_collections() { "->" } else { "." };
-        format!("{receiver}{separator}{}({}) : {result}", self.name(), parameters.join(", "))
+        format!(
+            "{receiver}{separator}{}({}) : {result}",
+            self.name(),
+            parameters.join(", ")
+        )
     }
 }

@@ -62,7 +62,9 @@ fn probability(z: f64) -> f64 {
 
 fn deviation(call: &mut Call) -> Outcome {
     let numbers: Option<Vec<_>> = call.items(0).iter().map(Value::as_real).collect();
-    let Some(numbers) = numbers.filter(|numbers| numbers.len() > 1) else { return Ok(Value::Null) };
+    let Some(numbers) = numbers.filter(|numbers| numbers.len() > 1) else {
+        return Ok(Value::Null);
+    };
     let count = numbers.len() as f64;
     let mean = numbers.iter().sum::<f64>() / count;
     let squares: f64 = numbers.iter().map(|number| (number - mean).powi(2)).sum();
@@ -70,18 +72,32 @@ fn deviation(call: &mut Call) -> Outcome {
 }
 
 /// Combines each element of the receiver with the next of `others`. One undefined number makes the whole undefined.
-fn pairwise<'a>(call: &Call, mut others: impl Iterator<Item = &'a Value>, combine: fn(f64, f64) -> f64) -> Outcome {
+fn pairwise<'a>(
+    call: &Call,
+    mut others: impl Iterator<Item = &'a Value>,
+    combine: fn(f64, f64) -> f64,
+) -> Outcome {
     let combined = |item: &Value| Some(combine(item.as_real()?, others.next()?.as_real()?));
-    match call.items(0).iter().map(combined).collect::<Option<Vec<_>>>() {
+    match call
+        .items(0)
+        .iter()
+        .map(combined)
+        .collect::<Option<Vec<_>>>()
+    {
         Some(reals) => call.gather(Kind::Sequence, reals.into_iter().map(Value::real)),
         None => Ok(Value::Null),
     }
 }
 
 fn sleep(call: &mut Call) -> Outcome {
-    let Ok(seconds) = u64::try_from(call.integer(1)) else { return Ok(Value::Null) };
+    let Ok(seconds) = u64::try_from(call.integer(1)) else {
+        return Ok(Value::Null);
+    };
     let start = Instant::now();
-    while let Some(left) = Duration::from_secs(seconds).checked_sub(start.elapsed()).filter(|left| !left.is_zero()) {
+    while let Some(left) = Duration::from_secs(seconds)
+        .checked_sub(start.elapsed())
+        .filter(|left| !left.is_zero())
+    {
         call.guard.poll()?;
         std::thread::sleep(left.min(NAP));
     }

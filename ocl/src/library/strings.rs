@@ -51,7 +51,9 @@ pub(super) const ENTRIES: &[Entry] = &[
 ];
 
 fn concat(call: &mut Call) -> Outcome {
-    call.guard.limits.check(Limit::String, call.text(0).len() + call.text(1).len())?;
+    call.guard
+        .limits
+        .check(Limit::String, call.text(0).len() + call.text(1).len())?;
     let mut receiver = std::mem::take(&mut call.operands[0]);
     if let Value::String(text) = &mut receiver {
         match Arc::get_mut(text) {
@@ -63,11 +65,19 @@ fn concat(call: &mut Call) -> Outcome {
 }
 
 fn slice(text: &str, first: i64, last: i64) -> Option<&str> {
-    let (skipped, last) = (usize::try_from(first.checked_sub(1)?).ok()?, usize::try_from(last).ok()?);
+    let (skipped, last) = (
+        usize::try_from(first.checked_sub(1)?).ok()?,
+        usize::try_from(last).ok()?,
+    );
     if text.as_bytes().get(..last)?.is_ascii() {
         return text.get(skipped..last);
     }
-    let offset = |count| text.char_indices().map(|(offset, _)| offset).chain([text.len()]).nth(count);
+    let offset = |count| {
+        text.char_indices()
+            .map(|(offset, _)| offset)
+            .chain([text.len()])
+            .nth(count)
+    };
     text.get(offset(skipped)?..offset(last)?)
 }
 
@@ -76,7 +86,10 @@ fn to_string(call: &mut Call) -> Outcome {
     let text = match &call.operands[0] {
         Value::String(_) => return Ok(call.operands[0].clone()),
         Value::Enum(literal) => literal.name.to_string(),
-        other => Printer::new(call.model, call.store).within(room).stopping_for(call.guard).show(other),
+        other => Printer::new(call.model, call.store)
+            .within(room)
+            .stopping_for(call.guard)
+            .show(other),
     };
     call.guard.poll()?;
     call.guard.limits.check(Limit::String, text.len())?;

@@ -26,7 +26,11 @@ pub(super) const ENTRIES: &[Entry] = &[
 ];
 
 fn operand<'a>(call: &'a Call, index: usize) -> &'a Type {
-    if let Value::Type(ty) = &call.operands[index] { ty } else { &Type::Void }
+    if let Value::Type(ty) = &call.operands[index] {
+        ty
+    } else {
+        &Type::Void
+    }
 }
 
 /// `ty` first, then the types above it.
@@ -34,22 +38,40 @@ fn with_supertypes(call: &Call, ty: &Type) -> Outcome<Vec<Type>> {
     let model = call.model;
     match ty {
         Type::Collection(kind, element) => {
-            let kinds = if *kind == Kind::Collection { &[*kind][..] } else { &[*kind, Kind::Collection] };
+            let kinds = if *kind == Kind::Collection {
+                &[*kind][..]
+            } else {
+                &[*kind, Kind::Collection]
+            };
             let elements = deeper(|| with_supertypes(call, element))?;
-            pairs(call, kinds, &elements, |kind, element| Type::collection(*kind, element.clone()))
+            pairs(call, kinds, &elements, |kind, element| {
+                Type::collection(*kind, element.clone())
+            })
         }
         Type::Tuple(parts) => {
             let mut tuples = vec![Vec::new()];
             for (name, part) in parts.iter() {
                 let choices = deeper(|| with_supertypes(call, part))?;
-                tuples =
-                    pairs(call, &tuples, &choices, |known, ty| [known, &[(name.clone(), ty.clone())][..]].concat())?;
+                tuples = pairs(call, &tuples, &choices, |known, ty| {
+                    [known, &[(name.clone(), ty.clone())][..]].concat()
+                })?;
             }
-            Ok(tuples.into_iter().map(|parts| Type::Tuple(parts.into())).chain([Type::Any]).collect())
+            Ok(tuples
+                .into_iter()
+                .map(|parts| Type::Tuple(parts.into()))
+                .chain([Type::Any])
+                .collect())
         }
         _ => {
-            let ancestors = ty.classifier().into_iter().flat_map(|id| &model[id].ancestors);
-            let others = ancestors.map(|&id| model.type_of(id)).chain([Type::Integer, Type::Real, Type::Any]);
+            let ancestors = ty
+                .classifier()
+                .into_iter()
+                .flat_map(|id| &model[id].ancestors);
+            let others = ancestors.map(|&id| model.type_of(id)).chain([
+                Type::Integer,
+                Type::Real,
+                Type::Any,
+            ]);
             let above = others.filter(|other| other != ty && model.conforms(ty, other));
             Ok([ty.clone()].into_iter().chain(above).collect())
         }
@@ -57,8 +79,19 @@ fn with_supertypes(call: &Call, ty: &Type) -> Outcome<Vec<Type>> {
 }
 
 /// Each level and each part of a type multiplies its supertypes, so this minds the limit.
-fn pairs<A, B, T>(call: &Call, firsts: &[A], seconds: &[B], join: impl Fn(&A, &B) -> T) -> Outcome<Vec<T>> {
-    call.guard.limits.check(Limit::Collection, firsts.len().saturating_mul(seconds.len()))?;
-    let all = firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second)));
-    all.map(|(first, second)| call.guard.poll().map(|()| join(first, second))).collect()
+fn pairs<A, B, T>(
+    call: &Call,
+    firsts: &[A],
+    seconds: &[B],
+    join: impl Fn(&A, &B) -> T,
+) -> Outcome<Vec<T>> {
+    call.guard.limits.check(
+        Limit::Collection,
+        firsts.len().saturating_mul(seconds.len()),
+    )?;
+    let all = firsts
+        .iter()
+        .flat_map(|first| seconds.iter().map(move |second| (first, second)));
+    all.map(|(first, second)| call.guard.poll().map(|()| join(first, second)))
+        .collect()
 }

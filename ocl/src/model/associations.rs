@@ -21,7 +21,9 @@ pub struct Multiplicity(pub Vec<(u64, Option<u64>)>);
 
 impl Multiplicity {
     pub fn allows(&self, count: usize) -> bool {
-        self.0.iter().any(|&(low, high)| low <= count as u64 && high.is_none_or(|high| count as u64 <= high))
+        self.0
+            .iter()
+            .any(|&(low, high)| low <= count as u64 && high.is_none_or(|high| count as u64 <= high))
     }
 
     pub fn allows_all(&self) -> bool {
@@ -29,7 +31,9 @@ impl Multiplicity {
     }
 
     pub fn is_many(&self) -> bool {
-        self.0.iter().any(|(_, high)| high.is_none_or(|high| high > 1))
+        self.0
+            .iter()
+            .any(|(_, high)| high.is_none_or(|high| high > 1))
     }
 }
 
@@ -86,7 +90,11 @@ pub struct Route {
 
 impl Route {
     pub fn reversed(self) -> Route {
-        Route { from: self.to, to: self.from, ..self }
+        Route {
+            from: self.to,
+            to: self.from,
+            ..self
+        }
     }
 }
 
@@ -107,7 +115,11 @@ impl Inclusion {
             Stand::End(index) => Stand::End(self.ends[index]),
             Stand::Link => Stand::Link,
         };
-        Route { association: self.association, from: matching(route.from), to: matching(route.to) }
+        Route {
+            association: self.association,
+            from: matching(route.from),
+            to: matching(route.to),
+        }
     }
 }
 

@@ -18,7 +18,14 @@ impl<T: Copy + PartialEq> ByClass<T> {
         if cases.iter().all(|(_, value)| *value == usual) {
             return ByClass::Same(usual);
         }
-        let mut table = vec![usual; cases.iter().map(|(id, _)| id.index() + 1).max().unwrap_or(0)];
+        let mut table = vec![
+            usual;
+            cases
+                .iter()
+                .map(|(id, _)| id.index() + 1)
+                .max()
+                .unwrap_or(0)
+        ];
         for &(id, value) in cases {
             table[id.index()] = value;
         }

@@ -140,17 +140,24 @@ impl Model {
 
     /// The classifier written `Name`, `Model#Name` or `package::Name`.
     pub fn find(&self, name: &str) -> Option<ClassifierId> {
-        let by_path = || name.contains("::").then(|| self.names.get(name.replace("::", "#").as_str()))?;
+        let by_path = || {
+            name.contains("::")
+                .then(|| self.names.get(name.replace("::", "#").as_str()))?
+        };
         self.names.get(name).or_else(by_path).copied()
     }
 
     /// Like [`Model::find`], for a name written in the imported model `home`, whose own names come first.
     pub fn find_from(&self, home: Option<&str>, name: &str) -> Option<ClassifierId> {
-        home.and_then(|home| self.find(&format!("{home}#{name}"))).or_else(|| self.find(name))
+        home.and_then(|home| self.find(&format!("{home}#{name}")))
+            .or_else(|| self.find(name))
     }
 
     pub fn names_where(&self, test: impl Fn(&Classifier) -> bool) -> impl Iterator<Item = &Name> {
-        self.classifiers.iter().filter(move |classifier| test(classifier)).map(|classifier| &classifier.name)
+        self.classifiers
+            .iter()
+            .filter(move |classifier| test(classifier))
+            .map(|classifier| &classifier.name)
     }
 
     pub fn type_of(&self, id: ClassifierId) -> Type {
@@ -168,16 +175,30 @@ impl Model {
     }
 
     /// The attributes that users see, with their slots.
-    pub fn visible_attributes(&self, id: ClassifierId) -> impl Iterator<Item = (usize, AttributeId)> {
-        self[id].attributes.iter().copied().enumerate().filter(|&(_, id)| self[id].states().is_none())
+    pub fn visible_attributes(
+        &self,
+        id: ClassifierId,
+    ) -> impl Iterator<Item = (usize, AttributeId)> {
+        self[id]
+            .attributes
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, id)| self[id].states().is_none())
     }
 
     pub fn attribute(&self, id: ClassifierId, name: &str) -> Option<AttributeId> {
-        self.visible_attributes(id).map(|(_, id)| id).find(|&id| self[id].name == name)
+        self.visible_attributes(id)
+            .map(|(_, id)| id)
+            .find(|&id| self[id].name == name)
     }
 
     pub fn operation(&self, id: ClassifierId, name: &str) -> Option<OperationId> {
-        self[id].operations.iter().copied().find(|&id| self[id].name == name)
+        self[id]
+            .operations
+            .iter()
+            .copied()
+            .find(|&id| self[id].name == name)
     }
 
     /// `Class::op(a : T) : R`
@@ -188,9 +209,16 @@ impl Model {
     /// `op(a : T) : R`
     pub fn heading(&self, id: OperationId) -> String {
         let operation = &self[id];
-        let parameters: Vec<_> =
-            operation.parameters.iter().map(|(name, ty)| format!("{name} : {}", self.show(ty))).collect();
-        let result = operation.result.as_ref().map(|ty| format!(" : {}", self.show(ty))).unwrap_or_default();
+        let parameters: Vec<_> = operation
+            .parameters
+            .iter()
+            .map(|(name, ty)| format!("{name} : {}", self.show(ty)))
+            .collect();
+        let result = operation
+            .result
+            .as_ref()
+            .map(|ty| format!(" : {}", self.show(ty)))
+            .unwrap_or_default();
         format!("{}({}){result}", operation.name, parameters.join(", "))
     }
 }

@@ -44,7 +44,9 @@ pub(crate) const BUILT_IN_TYPES: [(&str, Type); 8] = [
 
 impl Type {
     pub fn built_in(name: &str) -> Option<Type> {
-        BUILT_IN_TYPES.into_iter().find_map(|(known, ty)| (known == name).then_some(ty))
+        BUILT_IN_TYPES
+            .into_iter()
+            .find_map(|(known, ty)| (known == name).then_some(ty))
     }
 
     pub fn collection(kind: Kind, element: Type) -> Type {
@@ -65,7 +67,9 @@ impl Type {
 
     /// What is inside all the levels of collection.
     pub(crate) fn innermost(&self) -> &Type {
-        std::iter::successors(Some(self), |ty| ty.element()).last().unwrap_or(self)
+        std::iter::successors(Some(self), |ty| ty.element())
+            .last()
+            .unwrap_or(self)
     }
 
     pub(crate) fn kind(&self) -> Option<Kind> {
@@ -105,7 +109,12 @@ impl Type {
             Type::Data(id) => Type::Data(new_id(*id)),
             Type::Link(id) => Type::Link(new_id(*id)),
             Type::Collection(kind, element) => Type::collection(*kind, inner(element)),
-            Type::Tuple(parts) => Type::Tuple(parts.iter().map(|(name, ty)| (name.clone(), inner(ty))).collect()),
+            Type::Tuple(parts) => Type::Tuple(
+                parts
+                    .iter()
+                    .map(|(name, ty)| (name.clone(), inner(ty)))
+                    .collect(),
+            ),
             _ => self.clone(),
         }
     }
@@ -113,10 +122,14 @@ impl Type {
     /// The same type with the parts of its tuples sorted, so that the order of writing tells no two apart.
     pub(crate) fn canonical(&self) -> Type {
         match self {
-            Type::Collection(kind, element) => Type::collection(*kind, deeper(|| element.canonical())),
+            Type::Collection(kind, element) => {
+                Type::collection(*kind, deeper(|| element.canonical()))
+            }
             Type::Tuple(parts) => {
-                let mut parts: Vec<_> =
-                    parts.iter().map(|(name, ty)| (name.clone(), deeper(|| ty.canonical()))).collect();
+                let mut parts: Vec<_> = parts
+                    .iter()
+                    .map(|(name, ty)| (name.clone(), deeper(|| ty.canonical())))
+                    .collect();
                 parts.sort_by(|a, b| a.0.cmp(&b.0));
                 Type::Tuple(parts.into())
             }
@@ -126,12 +139,19 @@ impl Type {
 
     /// Whether destroying an object can change a value of this type.
     pub(crate) fn may_hold_objects(&self) -> bool {
-        self.mentions(&mut |ty| matches!(ty, Type::Object(_) | Type::Any | Type::Data(_) | Type::Link(_)))
+        self.mentions(&mut |ty| {
+            matches!(
+                ty,
+                Type::Object(_) | Type::Any | Type::Data(_) | Type::Link(_)
+            )
+        })
     }
 }
 
 fn part<'a>(parts: &'a [(Name, Type)], name: &str) -> Option<&'a Type> {
-    parts.iter().find_map(|(other, ty)| (other == name).then_some(ty))
+    parts
+        .iter()
+        .find_map(|(other, ty)| (other == name).then_some(ty))
 }
 
 impl Model {
@@ -140,17 +160,22 @@ impl Model {
         match (ty, wanted) {
             (Type::Unknown | Type::Void, _) | (_, Type::Unknown) => true,
             (Type::Collection(kind, element), Type::Collection(wanted_kind, wanted)) => {
-                (kind == wanted_kind || *wanted_kind == Kind::Collection) && deeper(|| self.conforms(element, wanted))
+                (kind == wanted_kind || *wanted_kind == Kind::Collection)
+                    && deeper(|| self.conforms(element, wanted))
             }
             (Type::Collection(..), _) => false,
             (_, Type::Any) | (Type::Integer | Type::UnlimitedNatural, Type::Real) => true,
             // No literal but `*` has the type UnlimitedNatural, so a number must be able to stand for one.
-            (Type::UnlimitedNatural, Type::Integer) | (Type::Integer, Type::UnlimitedNatural) => true,
+            (Type::UnlimitedNatural, Type::Integer) | (Type::Integer, Type::UnlimitedNatural) => {
+                true
+            }
             (Type::Object(id), Type::Object(parent))
             | (Type::Data(id), Type::Data(parent))
             | (Type::Link(id), Type::Link(parent)) => self.is_kind_of(*id, *parent),
             (Type::Tuple(parts), Type::Tuple(wanted)) => {
-                let fits = |(name, ty): &(Name, Type)| part(wanted, name).is_some_and(|to| self.conforms(ty, to));
+                let fits = |(name, ty): &(Name, Type)| {
+                    part(wanted, name).is_some_and(|to| self.conforms(ty, to))
+                };
                 parts.len() == wanted.len() && deeper(|| parts.iter().all(fits))
             }
             _ => ty == wanted,
@@ -170,16 +195,25 @@ impl Model {
         }
         Some(match (a, b) {
             (Type::Collection(kind, a), Type::Collection(other, b)) => Type::collection(
-                if kind == other { *kind } else { Kind::Collection },
+                if kind == other {
+                    *kind
+                } else {
+                    Kind::Collection
+                },
                 deeper(|| self.common_type(a, b))?,
             ),
             (Type::Collection(..), _) | (_, Type::Collection(..)) => return None,
-            (Type::Object(a), Type::Object(b)) | (Type::Data(a), Type::Data(b)) | (Type::Link(a), Type::Link(b)) => {
-                self.common_ancestor(*a, *b).map_or(Type::Any, |id| self.type_of(id))
-            }
+            (Type::Object(a), Type::Object(b))
+            | (Type::Data(a), Type::Data(b))
+            | (Type::Link(a), Type::Link(b)) => self
+                .common_ancestor(*a, *b)
+                .map_or(Type::Any, |id| self.type_of(id)),
             (Type::Tuple(a), Type::Tuple(b)) if a.len() == b.len() => {
-                let joined = |(name, ty): &(Name, Type)| Some((name.clone(), self.common_type(ty, part(b, name)?)?));
-                deeper(|| a.iter().map(joined).collect::<Option<_>>()).map_or(Type::Any, Type::Tuple)
+                let joined = |(name, ty): &(Name, Type)| {
+                    Some((name.clone(), self.common_type(ty, part(b, name)?)?))
+                };
+                deeper(|| a.iter().map(joined).collect::<Option<_>>())
+                    .map_or(Type::Any, Type::Tuple)
             }
             _ => Type::Any,
         })
@@ -187,9 +221,17 @@ impl Model {
 
     /// The common ancestor that is below all the others, if there is one.
     fn common_ancestor(&self, a: ClassifierId, b: ClassifierId) -> Option<ClassifierId> {
-        let common: Vec<_> = self[a].ancestors.iter().copied().filter(|&id| self.is_kind_of(b, id)).collect();
+        let common: Vec<_> = self[a]
+            .ancestors
+            .iter()
+            .copied()
+            .filter(|&id| self.is_kind_of(b, id))
+            .collect();
         let related = |x, y| self.is_kind_of(x, y) || self.is_kind_of(y, x);
-        let unambiguous = common.iter().copied().filter(|&id| common.iter().all(|&other| related(id, other)));
+        let unambiguous = common
+            .iter()
+            .copied()
+            .filter(|&id| common.iter().all(|&other| related(id, other)));
         unambiguous.max_by_key(|&id| self[id].ancestors.len())
     }
 
@@ -217,7 +259,10 @@ impl Model {
             }
             _ => text.push_str(match ty.classifier() {
                 Some(id) => &self[id].name,
-                None => BUILT_IN_TYPES.into_iter().find(|(_, known)| known == ty).map_or("?", |(name, _)| name),
+                None => BUILT_IN_TYPES
+                    .into_iter()
+                    .find(|(_, known)| known == ty)
+                    .map_or("?", |(name, _)| name),
             }),
         }
     }

@@ -17,7 +17,9 @@ pub(super) fn free_slots(exprs: &[&Expr]) -> Vec<usize> {
             match &node.op {
                 Op::Local(local) => read.push(local.slot),
                 Op::Let(local) => bound.push(local.slot),
-                Op::Iterate(_, variables) => bound.extend(variables.iter().map(|variable| variable.slot)),
+                Op::Iterate(_, variables) => {
+                    bound.extend(variables.iter().map(|variable| variable.slot))
+                }
                 Op::Candidates(join) => bound.extend(&join.variables),
                 _ => {}
             }
@@ -53,15 +55,20 @@ fn is_computed(model: &Model, node: &Expr) -> bool {
 }
 
 fn is_derived(model: &Model, association: ClassifierId) -> bool {
-    model[association].includes.iter().any(|part| model[part.association].is_computed())
+    model[association]
+        .includes
+        .iter()
+        .any(|part| model[part.association].is_computed())
 }
 
 pub(super) fn is_costly_itself(model: &Model, node: &Expr) -> bool {
-    const QUICK: [&str; 8] = ["size", "isEmpty", "notEmpty", "first", "last", "at", "includes", "excludes"];
+    const QUICK: [&str; 8] = [
+        "size", "isEmpty", "notEmpty", "first", "last", "at", "includes", "excludes",
+    ];
     match node.op {
-        Op::Iterate(..) | Op::AllInstances(_) | Op::TypeTest(TypeTest::SelectByKind | TypeTest::SelectByType, _) => {
-            true
-        }
+        Op::Iterate(..)
+        | Op::AllInstances(_)
+        | Op::TypeTest(TypeTest::SelectByKind | TypeTest::SelectByType, _) => true,
         Op::Collection => !node.args.is_empty(),
         Op::Navigate(_) if node.ty.element().is_some() => true,
         Op::Library(entry) => entry.is_on_collections() && !QUICK.contains(&entry.name()),
@@ -70,8 +77,10 @@ pub(super) fn is_costly_itself(model: &Model, node: &Expr) -> bool {
 }
 
 pub(super) fn is_integer_arithmetic(node: &Expr) -> bool {
-    let arithmetic =
-        matches!(node.op, Op::Negate | Op::Binary(Binary::Plus | Binary::Minus | Binary::Times | Binary::Div));
+    let arithmetic = matches!(
+        node.op,
+        Op::Negate | Op::Binary(Binary::Plus | Binary::Minus | Binary::Times | Binary::Div)
+    );
     arithmetic && node.ty == Type::Integer
 }
 
@@ -79,7 +88,9 @@ pub(super) fn is_integer_arithmetic(node: &Expr) -> bool {
 pub(super) fn can_fail_itself(model: &Model, node: &Expr) -> bool {
     match node.op {
         Op::Library(entry) => entry.fallible,
-        Op::Navigate(id) if node.ty.element().is_none() && model[id].route.from != Stand::Link => true,
+        Op::Navigate(id) if node.ty.element().is_none() && model[id].route.from != Stand::Link => {
+            true
+        }
         _ => is_integer_arithmetic(node) || is_computed(model, node),
     }
 }
@@ -87,7 +98,12 @@ pub(super) fn can_fail_itself(model: &Model, node: &Expr) -> bool {
 /// Whether it may fail. Each of many nested loops asks, so a very deep tree gets a yes without a look at all of it.
 pub(crate) fn is_fallible(model: &Model, expr: &Expr) -> bool {
     fn within(model: &Model, node: &Expr, room: usize) -> bool {
-        room == 0 || can_fail_itself(model, node) || node.args.iter().any(|arg| deeper(|| within(model, arg, room - 1)))
+        room == 0
+            || can_fail_itself(model, node)
+            || node
+                .args
+                .iter()
+                .any(|arg| deeper(|| within(model, arg, room - 1)))
     }
     within(model, expr, DEEPEST_SCAN)
 }
@@ -98,7 +114,9 @@ pub(crate) fn is_stream(model: &Model, expr: &Expr) -> bool {
         && match expr.op {
             Op::AllInstances(id) => model[id].has_objects(),
             Op::Collection => matches!(&expr.args[..], [Expr { op: Op::Range, .. }]),
-            Op::Navigate(id) => expr.ty.element().is_some() && model.plain_ends(model[id].route).is_some(),
+            Op::Navigate(id) => {
+                expr.ty.element().is_some() && model.plain_ends(model[id].route).is_some()
+            }
             _ => false,
         }
 }
@@ -106,7 +124,9 @@ pub(crate) fn is_stream(model: &Model, expr: &Expr) -> bool {
 /// Whether the node takes its first argument one element at a time.
 pub(super) fn reads_stream(node: &Expr) -> bool {
     matches!(node.op, Op::Iterate(..) | Op::Candidates(_))
-        || ["size", "isEmpty", "notEmpty", "includes", "excludes"].iter().any(|name| node.is_call_of(name))
+        || ["size", "isEmpty", "notEmpty", "includes", "excludes"]
+            .iter()
+            .any(|name| node.is_call_of(name))
 }
 
 /// What the values of `exprs` depend on, apart from the slots in `except`.
@@ -117,21 +137,40 @@ pub(super) fn validity(model: &Model, exprs: &[&Expr], except: &[usize]) -> Vali
         match node.op {
             Op::Attribute(id) | Op::InState(id, _) if model[model[id].owner].has_objects() => {
                 reads.extend(
-                    model[model[id].owner].descendants.iter().map(|&class| (class, Some(model[id].slot.of(class)))),
+                    model[model[id].owner]
+                        .descendants
+                        .iter()
+                        .map(|&class| (class, Some(model[id].slot.of(class)))),
                 );
             }
-            Op::Navigate(id) => {
-                reads.extend(model[model[id].route.association].includes.iter().map(|it| (it.association, None)))
-            }
+            Op::Navigate(id) => reads.extend(
+                model[model[id].route.association]
+                    .includes
+                    .iter()
+                    .map(|it| (it.association, None)),
+            ),
             Op::AllInstances(id) => {
                 let parts = model[id].includes.iter().map(|part| &part.association);
-                reads.extend(model[id].descendants.iter().chain(parts).map(|&id| (id, None)));
+                reads.extend(
+                    model[id]
+                        .descendants
+                        .iter()
+                        .chain(parts)
+                        .map(|&id| (id, None)),
+                );
             }
             _ => {}
         }
         matches!(node.op, Op::ByName) || is_computed(model, node)
     };
     let unknown = exprs.iter().any(|expr| expr.any(&mut reads_anything));
-    let inputs = free_slots(exprs).into_iter().filter(|slot| !except.contains(slot)).collect();
-    Validity { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), inputs, reads: (!unknown).then_some(reads) }
+    let inputs = free_slots(exprs)
+        .into_iter()
+        .filter(|slot| !except.contains(slot))
+        .collect();
+    Validity {
+        id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+        inputs,
+        reads: (!unknown).then_some(reads),
+    }
 }

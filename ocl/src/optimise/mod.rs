@@ -35,13 +35,22 @@ pub struct Loops {
 impl Loops {
     /// For the body of an operation or a constraint.
     pub fn of_routine() -> Loops {
-        Loops { depth: 1, levels: Vec::new(), base: 1 }
+        Loops {
+            depth: 1,
+            levels: Vec::new(),
+            base: 1,
+        }
     }
 
     /// Inside one more loop, which assigns these slots.
     pub fn around(&self, assigned: impl IntoIterator<Item = usize>) -> Loops {
-        let mut inner = Loops { depth: self.depth + 1, ..self.clone() };
-        assigned.into_iter().for_each(|slot| inner.set(slot, self.depth + 1));
+        let mut inner = Loops {
+            depth: self.depth + 1,
+            ..self.clone()
+        };
+        assigned
+            .into_iter()
+            .for_each(|slot| inner.set(slot, self.depth + 1));
         inner
     }
 
@@ -53,7 +62,11 @@ impl Loops {
     }
 
     fn level(&self, slots: &[usize]) -> usize {
-        slots.iter().map(|&slot| self.levels.get(slot).copied().unwrap_or(self.base)).max().unwrap_or(0)
+        slots
+            .iter()
+            .map(|&slot| self.levels.get(slot).copied().unwrap_or(self.base))
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -66,26 +79,47 @@ pub(crate) struct Optimiser<'a> {
 impl Optimiser<'_> {
     fn fresh(&mut self) -> Local {
         *self.slots += 1;
-        Local { slot: *self.slots - 1, name: "".into(), stale: false }
+        Local {
+            slot: *self.slots - 1,
+            name: "".into(),
+            stale: false,
+        }
     }
 
     /// Turns an iterator with several variables into nested ones. Unoptimised code needs this too.
     pub(crate) fn nest(&mut self, expr: &mut Expr) {
-        expr.args.iter_mut().for_each(|arg| deeper(|| self.nest(arg)));
-        let Op::Iterate(iteration, variables) = &mut expr.op else { return };
+        expr.args
+            .iter_mut()
+            .for_each(|arg| deeper(|| self.nest(arg)));
+        let Op::Iterate(iteration, variables) = &mut expr.op else {
+            return;
+        };
         let (iteration, folds) = (*iteration, *iteration == Iteration::Iterate);
         if variables.len() == 1 + usize::from(folds) || iteration == Iteration::One {
             return;
         }
-        let (mut variables, held, (ty, span)) = (std::mem::take(variables), self.fresh(), (expr.ty.clone(), expr.span));
-        let read = |local: &Local, ty: &Type| Expr::new(Op::Local(local.clone()), Vec::new(), ty.clone(), span);
+        let (mut variables, held, (ty, span)) = (
+            std::mem::take(variables),
+            self.fresh(),
+            (expr.ty.clone(), expr.span),
+        );
+        let read = |local: &Local, ty: &Type| {
+            Expr::new(Op::Local(local.clone()), Vec::new(), ty.clone(), span)
+        };
         let accumulator = folds.then(|| variables.pop()).flatten();
         let mut inner = expr.args.pop().expect("an iterator has a body");
         let mut start = folds.then(|| expr.args.pop()).flatten();
         while let Some(variable) = variables.pop() {
-            let so_far =
-                accumulator.as_ref().map(|it| start.take_if(|_| variables.is_empty()).unwrap_or_else(|| read(it, &ty)));
-            let args = [read(&held, &expr.args[0].ty)].into_iter().chain(so_far).chain([inner]).collect();
+            let so_far = accumulator.as_ref().map(|it| {
+                start
+                    .take_if(|_| variables.is_empty())
+                    .unwrap_or_else(|| read(it, &ty))
+            });
+            let args = [read(&held, &expr.args[0].ty)]
+                .into_iter()
+                .chain(so_far)
+                .chain([inner])
+                .collect();
             let variables = [variable].into_iter().chain(accumulator.clone()).collect();
             inner = Expr::new(Op::Iterate(iteration, variables), args, ty.clone(), span);
         }
@@ -101,7 +135,11 @@ impl Optimiser<'_> {
     /// Remembers a costly expression that does not change in the innermost loop. `memories` are around it already.
     fn remember(&mut self, expr: &mut Expr, survey: Survey, memories: usize) {
         let is_steady = survey.level < self.loops.depth && !survey.is_opaque;
-        if !is_steady || !survey.is_costly || matches!(expr.op, Op::Range) || memories == DEEPEST_SCAN {
+        if !is_steady
+            || !survey.is_costly
+            || matches!(expr.op, Op::Range)
+            || memories == DEEPEST_SCAN
+        {
             return self.improve_inside(expr, survey, memories);
         }
         let validity = facts::validity(self.model, &[expr], &[]);

@@ -42,10 +42,15 @@ impl Optimiser<'_> {
         };
         for (position, arg) in expr.args.iter().enumerate() {
             let varying = loop_variables(expr, position);
-            varying.iter().flatten().for_each(|&slot| self.loops.set(slot, depth + 1));
-            let (part, mut read) = deeper(|| self.survey_at(arg, depth + usize::from(varying.is_some())));
+            varying
+                .iter()
+                .flatten()
+                .for_each(|&slot| self.loops.set(slot, depth + 1));
+            let (part, mut read) =
+                deeper(|| self.survey_at(arg, depth + usize::from(varying.is_some())));
             if let (Op::Let(local), 0) = (&expr.op, position) {
-                self.loops.set(local.slot, if part.is_opaque { depth } else { part.level });
+                self.loops
+                    .set(local.slot, if part.is_opaque { depth } else { part.level });
             }
             if varying.is_some() {
                 read.remove(&(depth + 1));
@@ -68,7 +73,9 @@ fn loop_variables(expr: &Expr, position: usize) -> Option<Vec<usize>> {
         Op::Iterate(_, variables) if position + 1 == expr.args.len() => {
             Some(variables.iter().map(|variable| variable.slot).collect())
         }
-        Op::Define(function) if position == 0 => Some(function.parameters.iter().map(|(it, _)| it.slot).collect()),
+        Op::Define(function) if position == 0 => {
+            Some(function.parameters.iter().map(|(it, _)| it.slot).collect())
+        }
         _ => None,
     }
 }

@@ -32,13 +32,26 @@ impl World {
         match (owner, self.program.derivation(id)) {
             (Value::Object(object), _) if !self.exists(machine, *object) => Ok(Value::Null),
             (Value::Object(_) | Value::Record(_), Some(derivation)) => {
-                let frame = || Frame { call: format!("{}.{}", self.brief(owner), attribute.name), at: None };
-                derivation.call(machine, self, [owner.clone()]).map_err(|error| error.called_from(frame))
+                let frame = || Frame {
+                    call: format!("{}.{}", self.brief(owner), attribute.name),
+                    at: None,
+                };
+                derivation
+                    .call(machine, self, [owner.clone()])
+                    .map_err(|error| error.called_from(frame))
             }
-            (Value::Object(object), None) => Ok(self.slot(machine, *object, attribute.slot.of(object.class) as usize)),
+            (Value::Object(object), None) => {
+                Ok(self.slot(machine, *object, attribute.slot.of(object.class) as usize))
+            }
             (Value::Record(record), None) => {
-                let slot = record.shape().classifier.map(|class| attribute.slot.of(class) as usize);
-                Ok(slot.and_then(|slot| record.values().get(slot)).cloned().into())
+                let slot = record
+                    .shape()
+                    .classifier
+                    .map(|class| attribute.slot.of(class) as usize);
+                Ok(slot
+                    .and_then(|slot| record.values().get(slot))
+                    .cloned()
+                    .into())
             }
             _ => Ok(Value::Null),
         }
@@ -46,18 +59,30 @@ impl World {
 
     /// The objects of a class and its subclasses.
     pub fn extent(&self, class: ClassifierId) -> impl Iterator<Item = ObjectId> {
-        self.model()[class].descendants.iter().flat_map(|&class| self.store.objects(class))
+        self.model()[class]
+            .descendants
+            .iter()
+            .flat_map(|&class| self.store.objects(class))
     }
 
     pub(super) fn instance_set(&self, machine: &Machine, class: ClassifierId) -> Value {
-        Collection::distinct(Kind::Set, self.instances(machine, class).into_iter().map(Value::Object).collect()).into()
+        Collection::distinct(
+            Kind::Set,
+            self.instances(machine, class)
+                .into_iter()
+                .map(Value::Object)
+                .collect(),
+        )
+        .into()
     }
 
     fn instances(&self, machine: &Machine, class: ClassifierId) -> Vec<ObjectId> {
         let classes = self.model()[class].descendants.iter();
         match &machine.past {
             None => self.extent(class).collect(),
-            Some(past) => classes.flat_map(|&class| past.objects(&self.store, class)).collect(),
+            Some(past) => classes
+                .flat_map(|&class| past.objects(&self.store, class))
+                .collect(),
         }
     }
 
@@ -67,14 +92,30 @@ impl World {
         let is_union = self.model()[association].is_computed();
         for part in &self.model()[association].includes {
             // A union shows the links that make it up as its own.
-            let shown_as = if is_union { association } else { part.association };
+            let shown_as = if is_union {
+                association
+            } else {
+                part.association
+            };
             let ends = &self.model()[shown_as].ends;
-            let keys = ends.iter().flat_map(|end| &end.qualifiers).map(|(name, _)| name.clone());
-            let shape = Shape::of(shown_as, ends.iter().map(|end| end.role.clone()).chain(keys).collect());
+            let keys = ends
+                .iter()
+                .flat_map(|end| &end.qualifiers)
+                .map(|(name, _)| name.clone());
+            let shape = Shape::of(
+                shown_as,
+                ends.iter()
+                    .map(|end| end.role.clone())
+                    .chain(keys)
+                    .collect(),
+            );
             for link in self.own_links(machine, part.association)? {
-                let objects =
-                    (0..ends.len()).map(|end| link.objects[if is_union { part.ends[end] } else { end }].into());
-                let parts = objects.chain(link.keys).chain(std::iter::repeat(Value::Null)).take(shape.names.len());
+                let objects = (0..ends.len())
+                    .map(|end| link.objects[if is_union { part.ends[end] } else { end }].into());
+                let parts = objects
+                    .chain(link.keys)
+                    .chain(std::iter::repeat(Value::Null))
+                    .take(shape.names.len());
                 values.add(shape.holding(parts.collect()), &machine.guard)?;
             }
         }
@@ -82,16 +123,30 @@ impl World {
     }
 
     /// The stored or derived links of exactly this association.
-    pub(crate) fn own_links(&self, machine: &mut Machine, association: ClassifierId) -> Outcome<Vec<Link>> {
+    pub(crate) fn own_links(
+        &self,
+        machine: &mut Machine,
+        association: ClassifierId,
+    ) -> Outcome<Vec<Link>> {
         if self.model()[association].is_computed() {
             return self.derived_links(machine, association, None);
         }
-        let ids = self.store.links(association).numbers().map(|number| LinkId { association, number });
+        let ids = self
+            .store
+            .links(association)
+            .numbers()
+            .map(|number| LinkId {
+                association,
+                number,
+            });
         let present = |&link: &LinkId| match &machine.past {
             None => self.store.is_present(link),
             Some(past) => past.was_present(&self.store, link),
         };
-        Ok(ids.filter(present).map(|link| self.store.describe(link)).collect())
+        Ok(ids
+            .filter(present)
+            .map(|link| self.store.describe(link))
+            .collect())
     }
 
     /// The stored or derived links of exactly this association that have `object` at `end`.
@@ -102,16 +157,33 @@ impl World {
         end: usize,
         object: ObjectId,
     ) -> Outcome<Vec<Link>> {
-        if !self.model().is_kind_of(object.class, self.model()[association].ends[end].class) {
+        if !self
+            .model()
+            .is_kind_of(object.class, self.model()[association].ends[end].class)
+        {
             return Ok(Vec::new());
         }
         if self.model()[association].is_computed() {
             return self.derived_links(machine, association, Some((end, object)));
         }
-        let describe = |number| self.store.describe(LinkId { association, number });
+        let describe = |number| {
+            self.store.describe(LinkId {
+                association,
+                number,
+            })
+        };
         Ok(match &machine.past {
-            None => self.store.links(association).at(object, end).map(describe).collect(),
-            Some(past) => past.links_at(&self.store, association, end, object).into_iter().map(describe).collect(),
+            None => self
+                .store
+                .links(association)
+                .at(object, end)
+                .map(describe)
+                .collect(),
+            Some(past) => past
+                .links_at(&self.store, association, end, object)
+                .into_iter()
+                .map(describe)
+                .collect(),
         })
     }
 
@@ -122,32 +194,56 @@ impl World {
         fixed: Option<(usize, ObjectId)>,
     ) -> Outcome<Vec<Link>> {
         let ends = &self.model()[association].ends;
-        let derivation = |index| Some((index, self.program.derived_ends.get(&EndId { association, index })?));
+        let derivation = |index| {
+            Some((
+                index,
+                self.program
+                    .derived_ends
+                    .get(&EndId { association, index })?,
+            ))
+        };
         // Deriving from the fixed object is cheaper than deriving from all the others.
-        let derived =
-            (0..ends.len()).filter_map(derivation).min_by_key(|(index, _)| fixed.is_some_and(|it| it.0 == *index));
-        let Some((derived, routine)) = derived else { return Ok(Vec::new()) };
+        let derived = (0..ends.len())
+            .filter_map(derivation)
+            .min_by_key(|(index, _)| fixed.is_some_and(|it| it.0 == *index));
+        let Some((derived, routine)) = derived else {
+            return Ok(Vec::new());
+        };
         let choices = |index: usize| match fixed {
             Some((end, object)) if end == index => vec![object],
             _ => self.instances(machine, ends[index].class),
         };
-        let choices: Vec<_> = (0..ends.len()).filter(|&index| index != derived).map(choices).collect();
+        let choices: Vec<_> = (0..ends.len())
+            .filter(|&index| index != derived)
+            .map(choices)
+            .collect();
         let mut links = Vec::new();
-        for mut combination in 0..choices.iter().fold(1usize, |count, objects| count.saturating_mul(objects.len())) {
+        for mut combination in 0..choices
+            .iter()
+            .fold(1usize, |count, objects| count.saturating_mul(objects.len()))
+        {
             let mut pick = |objects: &Vec<ObjectId>| {
                 let picked = objects[combination % objects.len()];
                 combination /= objects.len();
                 picked
             };
             let others: Vec<_> = choices.iter().map(&mut pick).collect();
-            let frame = || Frame { call: format!("the derived end {}", ends[derived].role), at: None };
-            let reached =
-                routine.call(machine, self, others.iter().map(|&it| it.into())).map_err(|it| it.called_from(frame))?;
+            let frame = || Frame {
+                call: format!("the derived end {}", ends[derived].role),
+                at: None,
+            };
+            let reached = routine
+                .call(machine, self, others.iter().map(|&it| it.into()))
+                .map_err(|it| it.called_from(frame))?;
             for object in reached.elements().iter().filter_map(Value::as_object) {
                 if fixed.is_none_or(|(end, wanted)| end != derived || wanted == object) {
                     let mut objects = others.clone();
                     objects.insert(derived, object);
-                    links.push(Link { objects, keys: Vec::new(), object: None });
+                    links.push(Link {
+                        objects,
+                        keys: Vec::new(),
+                        object: None,
+                    });
                 }
             }
         }
@@ -162,30 +258,65 @@ impl World {
         object: ObjectId,
         keys: &[Value],
     ) -> Outcome<Vec<ObjectId>> {
-        let reach = |link: Link, to| if let Stand::End(to) = to { link.objects.get(to).copied() } else { link.object };
+        let reach = |link: Link, to| {
+            if let Stand::End(to) = to {
+                link.objects.get(to).copied()
+            } else {
+                link.object
+            }
+        };
         if route.from == Stand::Link {
             return Ok(Vec::from_iter(
-                self.store.link_of(object).and_then(|link| reach(self.store.describe(link), route.to)),
+                self.store
+                    .link_of(object)
+                    .and_then(|link| reach(self.store.describe(link), route.to)),
             ));
         }
         let mut reached = Vec::new();
-        for route in self.model()[route.association].includes.iter().map(|part| part.route(route)) {
-            let (association, Stand::End(from)) = (route.association, route.from) else { continue };
+        for route in self.model()[route.association]
+            .includes
+            .iter()
+            .map(|part| part.route(route))
+        {
+            let (association, Stand::End(from)) = (route.association, route.from) else {
+                continue;
+            };
             let declared = &self.model()[association];
-            let skipped: usize = declared.ends[..from].iter().map(|end| end.qualifiers.len()).sum();
+            let skipped: usize = declared.ends[..from]
+                .iter()
+                .map(|end| end.qualifiers.len())
+                .sum();
             let fits = |all: &[Value]| {
-                let is_same = |(stored, key): (&Value, &Value)| stored == key || self.store.living(stored) == *key;
-                all.get(skipped..skipped + keys.len()).map_or(keys.is_empty(), |own| own.iter().zip(keys).all(is_same))
+                let is_same = |(stored, key): (&Value, &Value)| {
+                    stored == key || self.store.living(stored) == *key
+                };
+                all.get(skipped..skipped + keys.len())
+                    .map_or(keys.is_empty(), |own| own.iter().zip(keys).all(is_same))
             };
             if declared.is_computed() || machine.past.is_some() {
-                let links = self.own_links_at(machine, association, from, object)?.into_iter();
-                reached.extend(links.filter(|link| fits(&link.keys)).filter_map(|link| reach(link, route.to)));
+                let links = self
+                    .own_links_at(machine, association, from, object)?
+                    .into_iter();
+                reached.extend(
+                    links
+                        .filter(|link| fits(&link.keys))
+                        .filter_map(|link| reach(link, route.to)),
+                );
             } else {
                 let links = self.store.links(association);
                 let far = |link| {
-                    if let Stand::End(to) = route.to { Some(links.participant(link, to)) } else { links.object(link) }
+                    if let Stand::End(to) = route.to {
+                        Some(links.participant(link, to))
+                    } else {
+                        links.object(link)
+                    }
                 };
-                reached.extend(links.at(object, from).filter(|&link| fits(links.keys(link))).filter_map(far));
+                reached.extend(
+                    links
+                        .at(object, from)
+                        .filter(|&link| fits(links.keys(link)))
+                        .filter_map(far),
+                );
             }
         }
         Ok(reached)
@@ -211,7 +342,10 @@ impl World {
             }
             _ => return Ok(Value::Null),
         };
-        let reached = self.follow(machine, route, object, keys)?.into_iter().map(Value::Object);
+        let reached = self
+            .follow(machine, route, object, keys)?
+            .into_iter()
+            .map(Value::Object);
         let reached = Collection::gather(kind.unwrap_or(Kind::Set), reached, &machine.guard)?;
         match (kind, reached.items()) {
             (Some(_), _) => Ok(reached.into()),
@@ -222,8 +356,13 @@ impl World {
 
     #[cold]
     pub(super) fn too_many(&self, route: Route, object: ObjectId, count: usize) -> Diagnostic {
-        let (name, association) = (self.store.name(object), &self.model()[route.association].name);
-        Diagnostic::error(format!("this end holds at most one object, but {name} has {count} links of {association}"))
-            .hint("`check` lists the multiplicities that are violated")
+        let (name, association) = (
+            self.store.name(object),
+            &self.model()[route.association].name,
+        );
+        Diagnostic::error(format!(
+            "this end holds at most one object, but {name} has {count} links of {association}"
+        ))
+        .hint("`check` lists the multiplicities that are violated")
     }
 }

@@ -12,26 +12,46 @@ use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
 
 /// The closure of living objects under one role, in the order of the general loop.
-fn along_links(m: &mut Machine, w: &World, start: &[Value], role: &Partners) -> Outcome<Vec<Value>> {
-    let (links, visits, mut reached) = (w.store.links(role.route.association), &mut m.visits, Vec::new());
+fn along_links(
+    m: &mut Machine,
+    w: &World,
+    start: &[Value],
+    role: &Partners,
+) -> Outcome<Vec<Value>> {
+    let (links, visits, mut reached) = (
+        w.store.links(role.route.association),
+        &mut m.visits,
+        Vec::new(),
+    );
     visits.begin();
-    visits.waiting.extend(start.iter().filter_map(Value::as_object));
+    visits
+        .waiting
+        .extend(start.iter().filter_map(Value::as_object));
     while let Some(object) = visits.waiting.pop() {
         if visits.is_new(object) {
             m.guard.poll()?;
             reached.push(Value::Object(object));
             let known = visits.waiting.len();
-            links.at(object, role.from).for_each(|link| visits.waiting.push(links.participant(link, role.to)));
+            links
+                .at(object, role.from)
+                .for_each(|link| visits.waiting.push(links.participant(link, role.to)));
             visits.waiting[known..].reverse();
         }
     }
-    m.guard.limits.check(Limit::Collection, reached.len()).map(|()| reached)
+    m.guard
+        .limits
+        .check(Limit::Collection, reached.len())
+        .map(|()| reached)
 }
 
 impl Compiler<'_> {
     /// Depth first, so that an ordered result is in preorder.
     pub(super) fn closure(&mut self, expr: &Expr, slot: usize) -> Operand {
-        let (source, kind, at) = (self.source(&expr.args[0]), expr.ty.kind().unwrap_or(Kind::Set), self.at(expr));
+        let (source, kind, at) = (
+            self.source(&expr.args[0]),
+            expr.ty.kind().unwrap_or(Kind::Set),
+            self.at(expr),
+        );
         let step = match expr.args[1].ty.element() {
             Some(_) => Ok(self.source(&expr.args[1])),
             None => Err(self.operand(&expr.args[1])),
@@ -40,14 +60,25 @@ impl Compiler<'_> {
             let mut waiting = Vec::new();
             let defined = source.each(m, w, |m, item| {
                 waiting.push(item);
-                m.guard.limits.check(Limit::Collection, waiting.len()).map(|()| true)
+                m.guard
+                    .limits
+                    .check(Limit::Collection, waiting.len())
+                    .map(|()| true)
             })?;
             waiting.reverse();
-            if let Ok(Source::Partners(role @ Partners { of: Operand(Form::Local(of)), .. })) = &step
+            if let Ok(Source::Partners(
+                role @ Partners {
+                    of: Operand(Form::Local(of)),
+                    ..
+                },
+            )) = &step
                 && *of == slot
                 && m.past.is_none()
                 && defined.is_some()
-                && waiting.iter().all(|it| it.as_object().is_some_and(|object| w.store.is_alive(object)))
+                && waiting.iter().all(|it| {
+                    it.as_object()
+                        .is_some_and(|object| w.store.is_alive(object))
+                })
             {
                 return Ok(Collection::distinct(kind, along_links(m, w, &waiting, role)?).into());
             }
@@ -60,7 +91,10 @@ impl Compiler<'_> {
                 let known = waiting.len();
                 let mut visit = |m: &mut Machine, next: Value| {
                     waiting.push(next);
-                    m.guard.limits.check(Limit::Collection, waiting.len() - known).map(|()| true)
+                    m.guard
+                        .limits
+                        .check(Limit::Collection, waiting.len() - known)
+                        .map(|()| true)
                 };
                 match &step {
                     Ok(many) => _ = many.each(m, w, visit)?,

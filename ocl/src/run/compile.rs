@@ -60,11 +60,19 @@ impl<'a> Compiler<'a> {
         let mut compiler = Compiler::new(model, &checked.source, checked.slots, optimise);
         compiler.loops = Loops::of_routine();
         let code = compiler.expression(checked.expr.clone());
-        Routine { slots: compiler.slots, code, checked }
+        Routine {
+            slots: compiler.slots,
+            code,
+            checked,
+        }
     }
 
     pub(super) fn prepare(&mut self, expr: &mut Expr) {
-        let mut optimiser = Optimiser { model: self.model, loops: &mut self.loops, slots: &mut self.slots };
+        let mut optimiser = Optimiser {
+            model: self.model,
+            loops: &mut self.loops,
+            slots: &mut self.slots,
+        };
         optimiser.nest(expr);
         if self.optimise {
             optimiser.improve(expr);
@@ -100,9 +108,19 @@ impl<'a> Compiler<'a> {
 
     pub fn sweep(&mut self, mut expr: Expr) -> Sweep {
         match (&expr.op, &mut expr.args[..]) {
-            (Op::Collection, [Expr { op: Op::Range, args, .. }]) if self.optimise => {
-                Sweep::Range(self.expression(args.remove(0)), self.expression(args.remove(0)))
-            }
+            (
+                Op::Collection,
+                [
+                    Expr {
+                        op: Op::Range,
+                        args,
+                        ..
+                    },
+                ],
+            ) if self.optimise => Sweep::Range(
+                self.expression(args.remove(0)),
+                self.expression(args.remove(0)),
+            ),
             _ => Sweep::Elements(self.expression(expr)),
         }
     }
@@ -128,15 +146,25 @@ impl<'a> Compiler<'a> {
         self.level += 1;
         let compiled = deeper(|| compile(self));
         self.level -= 1;
-        (compiled, self.level % LEVELS_PER_CHECK == LEVELS_PER_CHECK - 1)
+        (
+            compiled,
+            self.level % LEVELS_PER_CHECK == LEVELS_PER_CHECK - 1,
+        )
     }
 
     pub(super) fn operand(&mut self, expr: &Expr) -> Operand {
-        if let Some((quick, sort)) = (self.optimise && !self.is_fallback).then(|| quick(self.model, expr)).flatten() {
+        if let Some((quick, sort)) = (self.optimise && !self.is_fallback)
+            .then(|| quick(self.model, expr))
+            .flatten()
+        {
             self.is_fallback = true;
             let general = self.operand(expr);
             self.is_fallback = false;
-            return Operand(Form::Quick(quick, sort, Box::new(move |m, w| general.value(m, w))));
+            return Operand(Form::Quick(
+                quick,
+                sort,
+                Box::new(move |m, w| general.value(m, w)),
+            ));
         }
         match self.nested(|compiler| compiler.node(expr)) {
             (Operand(Form::Code(code)), true) => Operand::new(move |m, w| deeper(|| code(m, w))),
@@ -150,7 +178,9 @@ impl<'a> Compiler<'a> {
             Op::Invalid | Op::Range => Operand(Form::Constant(Value::Null)),
             Op::Constant(ref value) => Operand(Form::Constant(value.clone())),
             Op::Local(ref local) if !local.stale => Operand(Form::Local(local.slot)),
-            Op::Local(crate::tree::Local { slot, .. }) => Operand::new(move |m, w| Ok(w.store.living(m.local(slot)))),
+            Op::Local(crate::tree::Local { slot, .. }) => {
+                Operand::new(move |m, w| Ok(w.store.living(m.local(slot))))
+            }
             Op::Object(object, _) => Operand::new(move |_, w| Ok(w.store.living(&object.into()))),
             Op::Attribute(id) => self.attribute(expr, id),
             Op::Navigate(id) => self.navigation(expr, id),
@@ -171,22 +201,34 @@ impl<'a> Compiler<'a> {
             Op::Tuple(ref shape) => self.record(expr, shape.clone(), shape.written.clone()),
             Op::Construct(id) => {
                 let (model, attributes) = (self.model, &self.model[id].attributes);
-                let shape = Shape::of(id, attributes.iter().map(|&it| model[it].name.clone()).collect());
+                let shape = Shape::of(
+                    id,
+                    attributes
+                        .iter()
+                        .map(|&it| model[it].name.clone())
+                        .collect(),
+                );
                 self.record(
                     expr,
                     shape,
-                    model[id].constructor.iter().map(|&it| model[it].slot.of(id) as usize).collect(),
+                    model[id]
+                        .constructor
+                        .iter()
+                        .map(|&it| model[it].slot.of(id) as usize)
+                        .collect(),
                 )
             }
             Op::If => {
-                let [condition, then, otherwise] = [0, 1, 2].map(|index| self.operand(&args[index]));
+                let [condition, then, otherwise] =
+                    [0, 1, 2].map(|index| self.operand(&args[index]));
                 Operand::new(move |m, w| match condition.truth(m, w)? {
                     Some(truth) => if truth { &then } else { &otherwise }.value(m, w),
                     None => Ok(Value::Null),
                 })
             }
             Op::Let(ref local) => {
-                let (slot, value, body) = (local.slot, self.operand(&args[0]), self.operand(&args[1]));
+                let (slot, value, body) =
+                    (local.slot, self.operand(&args[0]), self.operand(&args[1]));
                 Operand::new(move |m, w| {
                     let value = value.value(m, w)?;
                     m.set(slot, value);
@@ -202,7 +244,11 @@ impl<'a> Compiler<'a> {
             }),
             Op::Living => self.then(expr, |_, w, value| w.store.living(&value)),
             Op::Singleton => self.then(expr, |_, _, value| {
-                Collection::distinct(Kind::Set, Vec::from_iter((!value.is_null()).then_some(value))).into()
+                Collection::distinct(
+                    Kind::Set,
+                    Vec::from_iter((!value.is_null()).then_some(value)),
+                )
+                .into()
             }),
             Op::Part(position, _) => self.then(expr, move |_, _, value| match value {
                 Value::Record(tuple) => tuple.values().get(position).cloned().into(),
@@ -211,25 +257,40 @@ impl<'a> Compiler<'a> {
             Op::ByName => {
                 let class = expr.ty.classifier();
                 self.then(expr, move |_, w, name| {
-                    let object = name.as_str().and_then(|name| w.store.named(&crate::syntax::normalised(name)));
-                    object.filter(|object| class.is_some_and(|class| w.model().is_kind_of(object.class, class))).into()
+                    let object = name
+                        .as_str()
+                        .and_then(|name| w.store.named(&crate::syntax::normalised(name)));
+                    object
+                        .filter(|object| {
+                            class.is_some_and(|class| w.model().is_kind_of(object.class, class))
+                        })
+                        .into()
                 })
             }
             Op::TypeTest(test, ref wanted) => {
                 let (written, wanted) = (args[0].ty.clone(), wanted.clone());
-                self.then(expr, move |_, w, value| w.type_test(test, value, &written, &wanted))
+                self.then(expr, move |_, w, value| {
+                    w.type_test(test, value, &written, &wanted)
+                })
             }
             Op::Thrown(_) => Operand(Form::Constant(false.into())),
             Op::IsNew => self.then(expr, |m, w, value| {
                 value
                     .as_object()
-                    .map(|object| m.before.as_ref().is_some_and(|past| !past.was_alive(&w.store, object)))
+                    .map(|object| {
+                        m.before
+                            .as_ref()
+                            .is_some_and(|past| !past.was_alive(&w.store, object))
+                    })
                     .into()
             }),
             Op::InState(id, ref state) => {
                 let (slot, state) = (self.model[id].slot.clone(), Value::Enum(state.clone()));
                 self.then(expr, move |m, w, value| {
-                    value.as_object().map(|object| w.slot(m, object, slot.of(object.class) as usize) == state).into()
+                    value
+                        .as_object()
+                        .map(|object| w.slot(m, object, slot.of(object.class) as usize) == state)
+                        .into()
                 })
             }
         }
@@ -247,7 +308,10 @@ impl<'a> Compiler<'a> {
 
     fn attribute(&mut self, expr: &Expr, id: AttributeId) -> Operand {
         let (attribute, source, pre) = (&self.model[id], self.unpurged(&expr.args[0]), expr.pre);
-        if pre || attribute.kind == AttributeKind::Derived || !self.model[attribute.owner].has_objects() {
+        if pre
+            || attribute.kind == AttributeKind::Derived
+            || !self.model[attribute.owner].has_objects()
+        {
             return Operand::new(move |m, w| {
                 let owner = source.value(m, w)?;
                 m.at_pre(pre, |m| w.attribute(m, &owner, id))
@@ -255,31 +319,47 @@ impl<'a> Compiler<'a> {
         }
         match (&source.0, attribute.slot.clone()) {
             (&Form::Local(local), ByClass::Same(slot)) if !attribute.ty.may_hold_objects() => {
-                Operand(Form::Field { local, slot: slot as usize })
+                Operand(Form::Field {
+                    local,
+                    slot: slot as usize,
+                })
             }
             (_, slot) => Operand::new(move |m, w| {
-                Ok(source
-                    .object(m, w)?
-                    .map_or_else(Value::default, |object| w.slot(m, object, slot.of(object.class) as usize)))
+                Ok(source.object(m, w)?.map_or_else(Value::default, |object| {
+                    w.slot(m, object, slot.of(object.class) as usize)
+                }))
             }),
         }
     }
 
     fn navigation(&mut self, expr: &Expr, id: RoleId) -> Operand {
-        let (route, kind, pre, at) = (self.model[id].route, expr.ty.kind(), expr.pre, self.at(expr));
+        let (route, kind, pre, at) = (
+            self.model[id].route,
+            expr.ty.kind(),
+            expr.pre,
+            self.at(expr),
+        );
         let (source, keys) = (self.unpurged(&expr.args[0]), self.operands(&expr.args[1..]));
         let Some((from, to)) = self.model.plain_ends(route).filter(|_| !pre) else {
             return Operand::new(move |m, w| {
                 let source = source.value(m, w)?;
-                let keys = keys.iter().map(|key| key.value(m, w)).collect::<Outcome<Vec<_>>>()?;
-                m.at_pre(pre, |m| w.navigate(m, route, &source, &keys, kind)).map_err(|error| error.located(&at))
+                let keys = keys
+                    .iter()
+                    .map(|key| key.value(m, w))
+                    .collect::<Outcome<Vec<_>>>()?;
+                m.at_pre(pre, |m| w.navigate(m, route, &source, &keys, kind))
+                    .map_err(|error| error.located(&at))
             });
         };
         Operand::new(move |m, w| {
-            let Some(object) = source.object(m, w)? else { return Ok(Value::Null) };
+            let Some(object) = source.object(m, w)? else {
+                return Ok(Value::Null);
+            };
             let links = w.store.links(route.association);
             if m.past.is_some() {
-                return w.navigate(m, route, &object.into(), &[], kind).map_err(|error| error.located(&at));
+                return w
+                    .navigate(m, route, &object.into(), &[], kind)
+                    .map_err(|error| error.located(&at));
             }
             match kind {
                 None => match links.only_partner(object, from, to) {
@@ -290,7 +370,11 @@ impl<'a> Compiler<'a> {
                 Some(_) if !w.store.is_alive(object) => Ok(Value::Null),
                 Some(kind) => {
                     let mut partners = Vec::with_capacity(links.degree(object, from));
-                    partners.extend(links.at(object, from).map(|link| Value::Object(links.participant(link, to))));
+                    partners.extend(
+                        links
+                            .at(object, from)
+                            .map(|link| Value::Object(links.participant(link, to))),
+                    );
                     Ok(Collection::distinct(kind, partners).into())
                 }
             }
@@ -308,29 +392,48 @@ impl<'a> Compiler<'a> {
     fn collection(&mut self, expr: &Expr) -> Operand {
         let (kind, at) = (expr.ty.kind().unwrap_or(Kind::Set), self.at(expr));
         let mut item = |item: &Expr| match item.op {
-            Op::Range => (self.operand(&item.args[0]), Some(self.operand(&item.args[1]))),
+            Op::Range => (
+                self.operand(&item.args[0]),
+                Some(self.operand(&item.args[1])),
+            ),
             _ => (self.operand(item), None),
         };
         let items: Vec<_> = expr.args.iter().map(&mut item).collect();
         let build = move |m: &mut Machine, w: &World| {
             let mut collection = Collection::new(kind);
             for (first, last) in &items {
-                match (first.value(m, w)?, last.as_ref().map(|last| last.value(m, w)).transpose()?) {
+                match (
+                    first.value(m, w)?,
+                    last.as_ref().map(|last| last.value(m, w)).transpose()?,
+                ) {
                     (Value::Integer(first), Some(Value::Integer(last))) => {
-                        m.guard.limits.check(Limit::Collection, super::source::range_length(first, last))?;
-                        (first..=last)
-                            .try_for_each(|integer| collection.add(Value::Integer(integer), &m.guard).map(drop))?;
+                        m.guard
+                            .limits
+                            .check(Limit::Collection, super::source::range_length(first, last))?;
+                        (first..=last).try_for_each(|integer| {
+                            collection.add(Value::Integer(integer), &m.guard).map(drop)
+                        })?;
                     }
-                    (value, last) => _ = collection.add(if last.is_some() { Value::Null } else { value }, &m.guard)?,
+                    (value, last) => {
+                        _ = collection
+                            .add(if last.is_some() { Value::Null } else { value }, &m.guard)?
+                    }
                 }
             }
             Ok(collection.into())
         };
-        Operand::new(move |m, w| build(m, w).map_err(|error: soil_source::Diagnostic| error.located(&at)))
+        Operand::new(move |m, w| {
+            build(m, w).map_err(|error: soil_source::Diagnostic| error.located(&at))
+        })
     }
 
     /// `positions` says where in the record each argument goes.
-    fn record(&mut self, expr: &Expr, shape: std::sync::Arc<Shape>, positions: Vec<usize>) -> Operand {
+    fn record(
+        &mut self,
+        expr: &Expr,
+        shape: std::sync::Arc<Shape>,
+        positions: Vec<usize>,
+    ) -> Operand {
         let (parts, at) = (self.operands(&expr.args), self.at(expr));
         Operand::new(move |m, w| {
             let mut values = vec![Value::Null; shape.names.len()];
@@ -339,7 +442,10 @@ impl<'a> Compiler<'a> {
             }
             let record = shape.holding(values);
             if let Value::Record(record) = &record {
-                record.bulk().check(0, &m.guard).map_err(|error| error.located(&at))?;
+                record
+                    .bulk()
+                    .check(0, &m.guard)
+                    .map_err(|error| error.located(&at))?;
             }
             Ok(record)
         })

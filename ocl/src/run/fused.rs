@@ -20,8 +20,12 @@ impl Compiler<'_> {
         let tests = entry.searches;
         // The value sought is evaluated before the collection here, which must not change which error comes first.
         let reorders = tests && expr.args.iter().all(|arg| is_fallible(self.model, arg));
-        let fuses =
-            tests || expr.args.len() == 1 && matches!(name, "size" | "isEmpty" | "notEmpty" | "sum" | "max" | "min");
+        let fuses = tests
+            || expr.args.len() == 1
+                && matches!(
+                    name,
+                    "size" | "isEmpty" | "notEmpty" | "sum" | "max" | "min"
+                );
         if !fuses || !entry.is_on_collections() || !self.can_stream(&expr.args[0]) || reorders {
             return None;
         }
@@ -33,7 +37,9 @@ impl Compiler<'_> {
             }),
             "isEmpty" | "notEmpty" => {
                 let empty = name == "isEmpty";
-                Operand::new(move |m, w| Ok(source.length(m, w, 1)?.map(|it| (it == 0) == empty).into()))
+                Operand::new(move |m, w| {
+                    Ok(source.length(m, w, 1)?.map(|it| (it == 0) == empty).into())
+                })
             }
             "sum" => Operand::new(move |m, w| {
                 let mut sum = Sum::new(&ty);
@@ -42,10 +48,16 @@ impl Compiler<'_> {
 
                     Ok(true)
                 })?;
-                defined.map_or(Ok(Value::Null), |_| sum.finish().map_err(|error| error.located(&at)))
+                defined.map_or(Ok(Value::Null), |_| {
+                    sum.finish().map_err(|error| error.located(&at))
+                })
             }),
             "max" | "min" => Operand::new(move |m, w| {
-                let mut extreme = Extreme::new(if name == "max" { Ordering::Greater } else { Ordering::Less });
+                let mut extreme = Extreme::new(if name == "max" {
+                    Ordering::Greater
+                } else {
+                    Ordering::Less
+                });
                 let defined = source.each(m, w, |_, item| {
                     extreme.add(&item);
                     Ok(true)
@@ -53,11 +65,22 @@ impl Compiler<'_> {
                 Ok(defined.map(|_| extreme.finish(&ty)).into())
             }),
             _ => {
-                let (sought, counts, includes) = (self.operand(&expr.args[1]), name == "count", name == "includes");
+                let (sought, counts, includes) = (
+                    self.operand(&expr.args[1]),
+                    name == "count",
+                    name == "includes",
+                );
                 Operand::new(move |m, w| {
                     let sought = sought.value(m, w)?;
-                    let found = source.occurrences(m, w, &sought, if counts { usize::MAX } else { 1 })?;
-                    let answer = |found: usize| if counts { found.into() } else { ((found > 0) == includes).into() };
+                    let found =
+                        source.occurrences(m, w, &sought, if counts { usize::MAX } else { 1 })?;
+                    let answer = |found: usize| {
+                        if counts {
+                            found.into()
+                        } else {
+                            ((found > 0) == includes).into()
+                        }
+                    };
                     Ok(found.map_or_else(|| entry.of_undefined(), answer))
                 })
             }
@@ -69,13 +92,22 @@ impl Source {
     /// The number of elements. Counting may stop at `enough`.
     fn length(&self, m: &mut Machine, w: &World, enough: usize) -> Outcome<Option<usize>> {
         Ok(match self {
-            Source::Range(_, first, last) => {
-                Some(first.peek(m, w, integer)?.zip(last.peek(m, w, integer)?).map_or(1, |(a, b)| range_length(a, b)))
-            }
-            Source::Extent(class) if m.past.is_none() => {
-                Some(w.model()[*class].descendants.iter().map(|&class| w.store.count(class)).sum())
-            }
-            Source::Partners(Partners { of, route, from, .. }) if m.past.is_none() => {
+            Source::Range(_, first, last) => Some(
+                first
+                    .peek(m, w, integer)?
+                    .zip(last.peek(m, w, integer)?)
+                    .map_or(1, |(a, b)| range_length(a, b)),
+            ),
+            Source::Extent(class) if m.past.is_none() => Some(
+                w.model()[*class]
+                    .descendants
+                    .iter()
+                    .map(|&class| w.store.count(class))
+                    .sum(),
+            ),
+            Source::Partners(Partners {
+                of, route, from, ..
+            }) if m.past.is_none() => {
                 let object = of.object(m, w)?.filter(|&object| w.store.is_alive(object));
                 object.map(|object| w.store.degree(route.association, *from, object))
             }
@@ -83,23 +115,40 @@ impl Source {
         })
     }
 
-    fn occurrences(&self, m: &mut Machine, w: &World, sought: &Value, enough: usize) -> Outcome<Option<usize>> {
-        let living = sought.as_object().filter(|&object| w.store.is_alive(object));
+    fn occurrences(
+        &self,
+        m: &mut Machine,
+        w: &World,
+        sought: &Value,
+        enough: usize,
+    ) -> Outcome<Option<usize>> {
+        let living = sought
+            .as_object()
+            .filter(|&object| w.store.is_alive(object));
         let once = match self {
-            Source::Range(_, first, last) => Some(match first.peek(m, w, integer)?.zip(last.peek(m, w, integer)?) {
-                Some((first, last)) => {
-                    let whole = integer(sought).or(sought.as_real().map(|real| real as i64));
-                    whole.is_some_and(|whole| (first..=last).contains(&whole) && Value::Integer(whole) == *sought)
-                }
-                None => sought.is_null(),
-            }),
+            Source::Range(_, first, last) => Some(
+                match first.peek(m, w, integer)?.zip(last.peek(m, w, integer)?) {
+                    Some((first, last)) => {
+                        let whole = integer(sought).or(sought.as_real().map(|real| real as i64));
+                        whole.is_some_and(|whole| {
+                            (first..=last).contains(&whole) && Value::Integer(whole) == *sought
+                        })
+                    }
+                    None => sought.is_null(),
+                },
+            ),
             Source::Extent(class) if m.past.is_none() => {
                 Some(living.is_some_and(|it| w.model().is_kind_of(it.class, *class)))
             }
-            Source::Partners(Partners { of, route, from, .. }) if m.past.is_none() => {
+            Source::Partners(Partners {
+                of, route, from, ..
+            }) if m.past.is_none() => {
                 let object = of.object(m, w)?.filter(|&object| w.store.is_alive(object));
-                let linked =
-                    |ends: [_; 2]| w.store.find_link(route.association, &[ends[*from], ends[1 - from]], &[]).is_some();
+                let linked = |ends: [_; 2]| {
+                    w.store
+                        .find_link(route.association, &[ends[*from], ends[1 - from]], &[])
+                        .is_some()
+                };
                 object.map(|object| living.is_some_and(|partner| linked([object, partner])))
             }
             _ => return self.matching(m, w, enough, |item| item == sought),

@@ -15,10 +15,18 @@ use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
 
 impl Compiler<'_> {
-    pub(super) fn iteration(&mut self, expr: &Expr, iteration: Iteration, variables: &[Local]) -> Operand {
+    pub(super) fn iteration(
+        &mut self,
+        expr: &Expr,
+        iteration: Iteration,
+        variables: &[Local],
+    ) -> Operand {
         let slot = variables[0].slot;
         match iteration {
-            Iteration::Select | Iteration::Reject | Iteration::Collect | Iteration::CollectNested => {
+            Iteration::Select
+            | Iteration::Reject
+            | Iteration::Collect
+            | Iteration::CollectNested => {
                 let stage = self.stage(expr, iteration, slot);
                 self.gathered(expr, stage)
             }
@@ -47,7 +55,10 @@ impl Compiler<'_> {
     /// Looks for elements that settle the answer, and stops when it has enough.
     fn search(&mut self, expr: &Expr, iteration: Iteration, slot: usize) -> Operand {
         let (source, body) = (self.source(&expr.args[0]), self.operand(&expr.args[1]));
-        let (wanted, enough) = (iteration != Iteration::ForAll, if iteration == Iteration::One { 2 } else { 1 });
+        let (wanted, enough) = (
+            iteration != Iteration::ForAll,
+            if iteration == Iteration::One { 2 } else { 1 },
+        );
         Operand::new(move |m, w| {
             let mut found = 0;
             let defined = source.each(m, w, |m, item| {
@@ -69,13 +80,20 @@ impl Compiler<'_> {
         let (source, body) = (self.operand(&expr.args[0]), self.operand(&expr.args[1]));
         let slots: Vec<_> = variables.iter().map(|variable| variable.slot).collect();
         Operand::new(move |m, w| {
-            let Value::Collection(source) = source.value(m, w)? else { return Ok(Value::Null) };
+            let Value::Collection(source) = source.value(m, w)? else {
+                return Ok(Value::Null);
+            };
             let (items, mut positions, mut found) = (source.items(), vec![0; slots.len()], 0);
             while !items.is_empty() && found < 2 {
                 m.guard.poll()?;
-                slots.iter().zip(&positions).for_each(|(&slot, &at)| m.set(slot, items[at].copy()));
+                slots
+                    .iter()
+                    .zip(&positions)
+                    .for_each(|(&slot, &at)| m.set(slot, items[at].copy()));
                 found += usize::from(body.holds(m, w)?);
-                let Some(moving) = positions.iter().rposition(|&at| at + 1 < items.len()) else { break };
+                let Some(moving) = positions.iter().rposition(|&at| at + 1 < items.len()) else {
+                    break;
+                };
                 positions[moving] += 1;
                 positions[moving + 1..].fill(0);
             }
@@ -88,9 +106,12 @@ impl Compiler<'_> {
         let (at, length) = (self.at(expr), self.known_length(expr));
         let gather = move |m: &mut Machine, w: &World| {
             if let Some([first, last]) = &length
-                && let Some((first, last)) = first.peek(m, w, integer)?.zip(last.peek(m, w, integer)?)
+                && let Some((first, last)) =
+                    first.peek(m, w, integer)?.zip(last.peek(m, w, integer)?)
             {
-                m.guard.limits.check(Limit::Collection, range_length(first, last))?;
+                m.guard
+                    .limits
+                    .check(Limit::Collection, range_length(first, last))?;
             }
             let (mut items, most) = (Vec::new(), m.guard.limits.get(Limit::Collection));
             let kind = source.each(m, w, |_, item| {
@@ -98,7 +119,10 @@ impl Compiler<'_> {
                 Ok(items.len() <= most)
             })?;
             let collection = kind.map(|kind| Collection::distinct(kind, items));
-            collection.as_ref().map(|collection| collection.check_size(&m.guard)).transpose()?;
+            collection
+                .as_ref()
+                .map(|collection| collection.check_size(&m.guard))
+                .transpose()?;
             Ok(collection.into())
         };
         Operand::new(move |m, w| gather(m, w).map_err(|error: Diagnostic| error.located(&at)))
@@ -106,13 +130,29 @@ impl Compiler<'_> {
 
     /// The bounds of a range that `expr` maps one to one, so that a hopeless one is refused before any work.
     fn known_length(&mut self, mut expr: &Expr) -> Option<[Operand; 2]> {
-        while matches!(expr.op, Op::Iterate(Iteration::Collect | Iteration::CollectNested, _))
-            && expr.args[1].ty.element().is_none()
+        while matches!(
+            expr.op,
+            Op::Iterate(Iteration::Collect | Iteration::CollectNested, _)
+        ) && expr.args[1].ty.element().is_none()
         {
             expr = &expr.args[0];
         }
-        let (Op::Collection, [Expr { op: Op::Range, args, .. }]) = (&expr.op, &expr.args[..]) else { return None };
-        args.iter().all(|bound| bound.args.is_empty()).then(|| [0, 1].map(|end| self.operand(&args[end])))
+        let (
+            Op::Collection,
+            [
+                Expr {
+                    op: Op::Range,
+                    args,
+                    ..
+                },
+            ],
+        ) = (&expr.op, &expr.args[..])
+        else {
+            return None;
+        };
+        args.iter()
+            .all(|bound| bound.args.is_empty())
+            .then(|| [0, 1].map(|end| self.operand(&args[end])))
     }
 
     fn fold(&mut self, expr: &Expr, slot: usize, accumulator: usize) -> Operand {
@@ -135,14 +175,23 @@ impl Compiler<'_> {
         let (source, key) = (self.operand(&expr.args[0]), self.operand(&expr.args[1]));
         let kind = expr.ty.kind().unwrap_or(Kind::Sequence);
         Operand::new(move |m, w| {
-            let Value::Collection(source) = source.value(m, w)? else { return Ok(Value::Null) };
+            let Value::Collection(source) = source.value(m, w)? else {
+                return Ok(Value::Null);
+            };
             let mut key_of = |item: &Value| {
                 m.guard.poll()?;
                 m.set(slot, item.clone());
                 key.value(m, w)
             };
-            let keys = source.items().iter().map(&mut key_of).collect::<Outcome<Vec<_>>>()?;
-            Ok(Collection::distinct(kind, sorted_by(source.items(), &keys, &w.store, &m.guard)?).into())
+            let keys = source
+                .items()
+                .iter()
+                .map(&mut key_of)
+                .collect::<Outcome<Vec<_>>>()?;
+            Ok(
+                Collection::distinct(kind, sorted_by(source.items(), &keys, &w.store, &m.guard)?)
+                    .into(),
+            )
         })
     }
 }

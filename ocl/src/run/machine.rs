@@ -92,7 +92,13 @@ impl Machine {
         self.top = 0;
         self.stack.shrink_to(1 << 10);
         self.memories.clear();
-        (self.base, self.depth, self.before, self.past, self.in_contract) = (0, 0, None, None, false);
+        (
+            self.base,
+            self.depth,
+            self.before,
+            self.past,
+            self.in_contract,
+        ) = (0, 0, None, None, false);
     }
 
     #[inline(always)]
@@ -223,7 +229,10 @@ impl Machine {
     }
 
     /// Runs something that may fail without ending the run. Only a stop from outside is passed on.
-    pub fn attempt<T>(&mut self, body: impl FnOnce(&mut Machine) -> Outcome<T>) -> Outcome<Outcome<T>> {
+    pub fn attempt<T>(
+        &mut self,
+        body: impl FnOnce(&mut Machine) -> Outcome<T>,
+    ) -> Outcome<Outcome<T>> {
         let top = self.top();
         match body(self) {
             Err(error) if error.stop.is_some() => Err(error),
@@ -276,12 +285,20 @@ impl Machine {
 
     /// Whether a warning about this place would be kept.
     pub fn would_warn(&self, location: &soil_source::Location) -> bool {
-        self.warnings.len() < WARNINGS_KEPT && !self.warnings.iter().any(|it| it.location.as_ref() == Some(location))
+        self.warnings.len() < WARNINGS_KEPT
+            && !self
+                .warnings
+                .iter()
+                .any(|it| it.location.as_ref() == Some(location))
     }
 
     /// Keeps the first warning about each place.
     pub fn warn(&mut self, warning: Diagnostic) {
-        if warning.location.as_ref().is_none_or(|location| self.would_warn(location)) {
+        if warning
+            .location
+            .as_ref()
+            .is_none_or(|location| self.would_warn(location))
+        {
             self.warnings.push(warning.into_warning());
         }
     }

@@ -24,7 +24,9 @@ pub(super) enum Form {
 static NULL: Value = Value::Null;
 
 impl Operand {
-    pub(crate) fn new(code: impl Fn(&mut Machine, &World) -> Outcome + Send + Sync + 'static) -> Operand {
+    pub(crate) fn new(
+        code: impl Fn(&mut Machine, &World) -> Outcome + Send + Sync + 'static,
+    ) -> Operand {
         Operand(Form::Code(Box::new(code)))
     }
 
@@ -40,12 +42,20 @@ impl Operand {
 
     /// Looks at the value without copying it.
     #[inline(always)]
-    pub(super) fn peek<R>(&self, machine: &mut Machine, world: &World, look: impl FnOnce(&Value) -> R) -> Outcome<R> {
+    pub(super) fn peek<R>(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        look: impl FnOnce(&Value) -> R,
+    ) -> Outcome<R> {
         let owned = match &self.0 {
             Form::Local(slot) => return Ok(look(machine.local(*slot))),
             Form::Constant(value) => return Ok(look(value)),
             Form::Field { local, slot } if machine.past.is_none() => {
-                let cell = machine.local(*local).as_object().and_then(|object| world.store.living_cell(object, *slot));
+                let cell = machine
+                    .local(*local)
+                    .as_object()
+                    .and_then(|object| world.store.living_cell(object, *slot));
                 return Ok(look(cell.unwrap_or(&NULL)));
             }
             Form::Code(code) => code(machine, world)?,
@@ -69,7 +79,9 @@ impl Operand {
     #[inline(never)]
     fn other_value(&self, machine: &mut Machine, world: &World) -> Outcome {
         match &self.0 {
-            Form::Quick(_, sort, _) if let Some(word) = self.quick_word(machine, world, *sort) => Ok(sort.value(word)),
+            Form::Quick(_, sort, _) if let Some(word) = self.quick_word(machine, world, *sort) => {
+                Ok(sort.value(word))
+            }
             Form::Quick(.., code) | Form::Code(code) => code(machine, world),
             Form::Local(slot) => Ok(machine.local(*slot).copy()),
             Form::Constant(value) => Ok(value.copy()),
@@ -84,7 +96,9 @@ impl Operand {
     #[inline(always)]
     pub fn quick_integer(&self, machine: &Machine, world: &World) -> Option<i64> {
         match self.0 {
-            Form::Local(slot) if let Value::Integer(integer) = *machine.local(slot) => Some(integer),
+            Form::Local(slot) if let Value::Integer(integer) = *machine.local(slot) => {
+                Some(integer)
+            }
             _ => self.quick_word(machine, world, Sort::Integer),
         }
     }
@@ -103,7 +117,11 @@ impl Operand {
             Form::Quick(.., code) | Form::Code(code) => code(machine, world)?,
             _ => self.other_value(machine, world)?,
         };
-        let truth = if let Value::Boolean(truth) = value { Some(truth) } else { None };
+        let truth = if let Value::Boolean(truth) = value {
+            Some(truth)
+        } else {
+            None
+        };
         value.discard();
         Ok(truth)
     }

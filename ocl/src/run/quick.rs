@@ -120,14 +120,18 @@ impl Word {
         match self {
             Word::Integer(slot) => Box::new(move |frame, _| Sort::Integer.word(frame.get(slot)?)),
             Word::Object(slot) => Box::new(move |frame, _| Sort::Object.word(frame.get(slot)?)),
-            Word::Field(local, slot) => Box::new(move |frame, store| field(frame, store, local, slot)),
+            Word::Field(local, slot) => {
+                Box::new(move |frame, store| field(frame, store, local, slot))
+            }
             Word::Constant(word) => Box::new(move |_, _| Some(word)),
             Word::Code(code) => code,
         }
     }
 
     fn map(self, apply: impl Fn(i64) -> Option<i64> + Send + Sync + 'static) -> Word {
-        reading!(self, |read| code(move |frame, store| apply(read(frame, store)?)))
+        reading!(self, |read| code(move |frame, store| apply(read(
+            frame, store
+        )?)))
     }
 
     /// Something of the object that this word stands for.
@@ -140,17 +144,25 @@ impl Word {
     }
 }
 
-fn both([left, right]: [Word; 2], apply: impl Fn(i64, i64) -> Option<i64> + Send + Sync + 'static) -> Word {
-    reading!(left, |left| reading!(right, |right| code(move |frame, store| apply(
-        left(frame, store)?,
-        right(frame, store)?
-    ))))
+fn both(
+    [left, right]: [Word; 2],
+    apply: impl Fn(i64, i64) -> Option<i64> + Send + Sync + 'static,
+) -> Word {
+    reading!(left, |left| reading!(right, |right| code(
+        move |frame, store| apply(left(frame, store)?, right(frame, store)?)
+    )))
 }
 
 /// A left side of `settling` makes the result `verdict`. Otherwise the right side is the result.
 fn logic(sides: [Word; 2], settling: i64, verdict: i64) -> Word {
     let [left, right] = sides.map(Word::into_code);
-    code(move |frame, store| if left(frame, store)? == settling { Some(verdict) } else { right(frame, store) })
+    code(move |frame, store| {
+        if left(frame, store)? == settling {
+            Some(verdict)
+        } else {
+            right(frame, store)
+        }
+    })
 }
 
 fn on_words(operator: Binary, sides: [Word; 2]) -> Option<Word> {
@@ -206,7 +218,10 @@ pub(super) fn quick(model: &Model, expr: &Expr) -> Option<(Quick, Sort)> {
 }
 
 fn word(model: &Model, expr: &Expr, sort: Sort, room: usize) -> Option<Word> {
-    let (own, room) = (Sort::of(&expr.ty).filter(|_| !expr.pre)?, room.checked_sub(1)?);
+    let (own, room) = (
+        Sort::of(&expr.ty).filter(|_| !expr.pre)?,
+        room.checked_sub(1)?,
+    );
     if own != sort {
         return (own == Sort::Integer && sort == Sort::Real)
             .then(|| word(model, expr, own, room))?
@@ -218,7 +233,9 @@ fn word(model: &Model, expr: &Expr, sort: Sort, room: usize) -> Option<Word> {
         Some(slot) => matches!(expr.args[0].ty, Type::Object(_)).then_some(Word::Object(slot)),
         None => word(model, &expr.args[0], Sort::Object, room),
     };
-    let living = |word: Word| word.look(|store, object| store.is_still_alive(object).then_some(object.bits() as i64));
+    let living = |word: Word| {
+        word.look(|store, object| store.is_still_alive(object).then_some(object.bits() as i64))
+    };
     Some(match expr.op {
         Op::Constant(ref value) => Word::Constant(sort.word(value)?),
         Op::Local(crate::tree::Local { slot, stale, .. }) => match sort {
@@ -234,37 +251,61 @@ fn word(model: &Model, expr: &Expr, sort: Sort, room: usize) -> Option<Word> {
             let (owner, slot) = (owner(expr)?, slot as usize);
             match sort {
                 Sort::Integer if let Word::Object(local) = owner => Word::Field(local, slot),
-                Sort::Integer => owner.look(move |store, it| Sort::Integer.word(store.living_cell(it, slot)?)),
-                Sort::Object => living(owner.look(move |store, it| Sort::Object.word(store.living_cell(it, slot)?))),
+                Sort::Integer => {
+                    owner.look(move |store, it| Sort::Integer.word(store.living_cell(it, slot)?))
+                }
+                Sort::Object => living(
+                    owner.look(move |store, it| Sort::Object.word(store.living_cell(it, slot)?)),
+                ),
                 _ => owner.look(move |store, it| sort.word(store.living_cell(it, slot)?)),
             }
         }
         Op::Navigate(id) => {
-            let (association, (from, to)) = (model[id].route.association, model.plain_ends(model[id].route)?);
-            owner(expr)?
-                .look(move |store, it| Some(store.links(association).only_partner(it, from, to).ok()?.bits() as i64))
+            let (association, (from, to)) = (
+                model[id].route.association,
+                model.plain_ends(model[id].route)?,
+            );
+            owner(expr)?.look(move |store, it| {
+                Some(
+                    store
+                        .links(association)
+                        .only_partner(it, from, to)
+                        .ok()?
+                        .bits() as i64,
+                )
+            })
         }
         Op::Library(entry)
             if entry.name() == "size"
                 && let Op::Navigate(id) = expr.args[0].op
                 && !expr.args[0].pre =>
         {
-            let (association, (from, _)) = (model[id].route.association, model.plain_ends(model[id].route)?);
+            let (association, (from, _)) = (
+                model[id].route.association,
+                model.plain_ends(model[id].route)?,
+            );
             expr.args[0].ty.element()?;
-            owner(&expr.args[0])?
-                .look(move |store, it| store.is_alive(it).then(|| store.degree(association, from, it) as i64))
+            owner(&expr.args[0])?.look(move |store, it| {
+                store
+                    .is_alive(it)
+                    .then(|| store.degree(association, from, it) as i64)
+            })
         }
         Op::If if sort != Sort::Real => {
             let [condition, then, otherwise] =
                 [part(0, Sort::Truth)?, part(1, sort)?, part(2, sort)?].map(Word::into_code);
-            code(
-                move |frame, store| {
-                    if condition(frame, store)? != 0 { then(frame, store) } else { otherwise(frame, store) }
-                },
-            )
+            code(move |frame, store| {
+                if condition(frame, store)? != 0 {
+                    then(frame, store)
+                } else {
+                    otherwise(frame, store)
+                }
+            })
         }
         Op::Library(entry)
-            if sort == Sort::Integer && !entry.is_on_collections() && matches!(entry.name(), "abs" | "max" | "min") =>
+            if sort == Sort::Integer
+                && !entry.is_on_collections()
+                && matches!(entry.name(), "abs" | "max" | "min") =>
         {
             match entry.name() {
                 "abs" => part(0, sort)?.map(i64::checked_abs),
@@ -274,7 +315,9 @@ fn word(model: &Model, expr: &Expr, sort: Sort, room: usize) -> Option<Word> {
         }
         Op::Not => part(0, sort)?.map(|truth| Some(1 - truth)),
         Op::Negate if sort == Sort::Integer => part(0, sort)?.map(i64::checked_neg),
-        Op::Library(entry) if let Run::Integers(run) = entry.run => both([part(0, sort)?, part(1, sort)?], run),
+        Op::Library(entry) if let Run::Integers(run) = entry.run => {
+            both([part(0, sort)?, part(1, sort)?], run)
+        }
         Op::Binary(operator) => {
             let (left, right) = (Sort::of(&expr.args[0].ty)?, Sort::of(&expr.args[1].ty)?);
             match [sort, left, right].contains(&Sort::Real) {

@@ -90,17 +90,33 @@ impl Source {
                 return Ok(Some(Kind::Set));
             }
             Source::Extent(class) => w.instance_set(m, *class),
-            Source::Partners(Partners { of, route, from, to, kind }) => match of.object(m, w)? {
-                Some(object) if m.past.is_some() => w.navigate(m, *route, &object.into(), &[], Some(*kind))?,
+            Source::Partners(Partners {
+                of,
+                route,
+                from,
+                to,
+                kind,
+            }) => match of.object(m, w)? {
+                Some(object) if m.past.is_some() => {
+                    w.navigate(m, *route, &object.into(), &[], Some(*kind))?
+                }
                 Some(object) if w.store.is_alive(object) => {
                     let links = w.store.links(route.association);
-                    feed(m, links.at(object, *from).map(|link| links.participant(link, *to).into()), &mut sink)?;
+                    feed(
+                        m,
+                        links
+                            .at(object, *from)
+                            .map(|link| links.participant(link, *to).into()),
+                        &mut sink,
+                    )?;
                     return Ok(Some(*kind));
                 }
                 _ => return Ok(None),
             },
         };
-        let Value::Collection(collection) = held else { return Ok(None) };
+        let Value::Collection(collection) = held else {
+            return Ok(None);
+        };
         feed(m, collection.items().iter().map(Value::copy), &mut sink)?;
         Ok(Some(collection.kind()))
     }
@@ -136,7 +152,10 @@ impl Compiler<'_> {
     /// Whether [`Compiler::source`] would avoid building the collection.
     pub(super) fn can_stream(&self, expr: &Expr) -> bool {
         use Iteration::{Collect, CollectNested, Reject, Select};
-        let stage = matches!(expr.op, Op::Iterate(Select | Reject | Collect | CollectNested, _) | Op::Candidates(_));
+        let stage = matches!(
+            expr.op,
+            Op::Iterate(Select | Reject | Collect | CollectNested, _) | Op::Candidates(_)
+        );
         self.optimise && (stage || is_stream(self.model, expr))
     }
 
@@ -145,7 +164,9 @@ impl Compiler<'_> {
             return Source::Held(self.operand(expr));
         }
         match self.nested(|compiler| compiler.stream(expr)) {
-            (Source::Stage(stage), true) => Source::stage(move |m, w, sink| deeper(|| stage(m, w, sink))),
+            (Source::Stage(stage), true) => {
+                Source::stage(move |m, w, sink| deeper(|| stage(m, w, sink)))
+            }
             (source, _) => source,
         }
     }
@@ -154,9 +175,21 @@ impl Compiler<'_> {
         let (kind, args) = (expr.ty.kind().unwrap_or(Kind::Bag), &expr.args);
         match &expr.op {
             Op::AllInstances(class) => Source::Extent(*class),
-            Op::Collection => Source::Range(kind, self.operand(&args[0].args[0]), self.operand(&args[0].args[1])),
-            Op::Navigate(id) if let Some((from, to)) = self.model.plain_ends(self.model[*id].route) => {
-                Source::Partners(Partners { of: self.unpurged(&args[0]), route: self.model[*id].route, from, to, kind })
+            Op::Collection => Source::Range(
+                kind,
+                self.operand(&args[0].args[0]),
+                self.operand(&args[0].args[1]),
+            ),
+            Op::Navigate(id)
+                if let Some((from, to)) = self.model.plain_ends(self.model[*id].route) =>
+            {
+                Source::Partners(Partners {
+                    of: self.unpurged(&args[0]),
+                    route: self.model[*id].route,
+                    from,
+                    to,
+                    kind,
+                })
             }
             Op::Candidates(join) => self.candidates(expr, join.clone()),
             Op::Iterate(iteration, variables) => self.stage(expr, *iteration, variables[0].slot),
@@ -167,11 +200,18 @@ impl Compiler<'_> {
     /// `select`, `reject` or a `collect`, as a stream.
     pub(super) fn stage(&mut self, expr: &Expr, iteration: Iteration, slot: usize) -> Source {
         let (source, body) = (self.source(&expr.args[0]), self.operand(&expr.args[1]));
-        let (fallible, kind) = (is_fallible(self.model, &expr.args[1]), expr.ty.kind().unwrap_or(Kind::Bag));
+        let (fallible, kind) = (
+            is_fallible(self.model, &expr.args[1]),
+            expr.ty.kind().unwrap_or(Kind::Bag),
+        );
         if matches!(iteration, Iteration::Select | Iteration::Reject) {
             let wanted = iteration == Iteration::Select;
             return Source::stage(move |m, w, sink| {
-                let mut next = Downstream { sink, open: true, error: None };
+                let mut next = Downstream {
+                    sink,
+                    open: true,
+                    error: None,
+                };
                 let kind = source.each(m, w, |m, item| {
                     let object = item.as_object();
                     m.set(slot, item);
@@ -194,7 +234,11 @@ impl Compiler<'_> {
         {
             return Source::stage(move |m, w, sink| {
                 let read = |m: &mut Machine, item: Value| {
-                    sink(m, item.as_object().map_or_else(Value::default, |object| w.slot(m, object, field)))
+                    sink(
+                        m,
+                        item.as_object()
+                            .map_or_else(Value::default, |object| w.slot(m, object, field)),
+                    )
                 };
                 Ok(source.each(m, w, read)?.map(|_| kind))
             });
@@ -212,7 +256,8 @@ impl Compiler<'_> {
                 let mut open = true;
                 let defined = source.each(m, w, |m, item| {
                     m.set(slot, item);
-                    let mut send = |m: &mut Machine, item| sink(m, item).inspect(|more| open = *more);
+                    let mut send =
+                        |m: &mut Machine, item| sink(m, item).inspect(|more| open = *more);
                     if inner.each(m, w, &mut send)?.is_none() {
                         send(m, Value::Null)?;
                     }
@@ -222,7 +267,11 @@ impl Compiler<'_> {
             });
         }
         Source::stage(move |m, w, sink| {
-            let mut next = Downstream { sink, open: true, error: None };
+            let mut next = Downstream {
+                sink,
+                open: true,
+                error: None,
+            };
             let defined = source.each(m, w, |m, item| {
                 m.set(slot, item);
                 match body.value(m, w)? {
@@ -231,8 +280,9 @@ impl Compiler<'_> {
                     Value::Collection(inner) if flatten => {
                         // A set joins a sequence sorted, as `asSequence` would have it.
                         let sort = kind.is_ordered() && !inner.kind().is_ordered();
-                        let sorted =
-                            sort.then(|| sorted_by(inner.items(), inner.items(), &w.store, &m.guard)).transpose()?;
+                        let sorted = sort
+                            .then(|| sorted_by(inner.items(), inner.items(), &w.store, &m.guard))
+                            .transpose()?;
                         for item in sorted.as_deref().unwrap_or(inner.items()) {
                             m.guard.poll()?;
                             next.send(m, item.copy())?;

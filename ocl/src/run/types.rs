@@ -19,13 +19,24 @@ impl Model {
             Value::Object(object) => Type::Object(object.class),
             Value::Enum(literal) => Type::Enum(literal.owner),
             Value::Collection(collection) => collection.bulk().descend(|| {
-                let widen = |ty, item| self.common_type(&ty, &self.type_of_value(item)).unwrap_or(Type::Any);
-                Type::collection(collection.kind(), collection.items().iter().fold(Type::Void, widen))
+                let widen = |ty, item| {
+                    self.common_type(&ty, &self.type_of_value(item))
+                        .unwrap_or(Type::Any)
+                };
+                Type::collection(
+                    collection.kind(),
+                    collection.items().iter().fold(Type::Void, widen),
+                )
             }),
             Value::Record(record) => match record.shape().classifier {
                 Some(id) => self.type_of(id),
                 None => record.bulk().descend(|| {
-                    Type::Tuple(record.parts().map(|(name, part)| (name.clone(), self.type_of_value(part))).collect())
+                    Type::Tuple(
+                        record
+                            .parts()
+                            .map(|(name, part)| (name.clone(), self.type_of_value(part)))
+                            .collect(),
+                    )
                 }),
             },
         }
@@ -49,22 +60,50 @@ impl Model {
             Value::Object(object) if !self[object.class].has_objects() => false,
             Value::Enum(literal) if !self[literal.owner].literals.contains(literal) => false,
             Value::Collection(collection) => {
-                let Type::Collection(kind, element) = ty else { return false };
-                let all = || collection.items().iter().all(|item| self.admits(element, item));
-                (*kind == collection.kind() || *kind == crate::Kind::Collection) && collection.bulk().descend(all)
+                let Type::Collection(kind, element) = ty else {
+                    return false;
+                };
+                let all = || {
+                    collection
+                        .items()
+                        .iter()
+                        .all(|item| self.admits(element, item))
+                };
+                (*kind == collection.kind() || *kind == crate::Kind::Collection)
+                    && collection.bulk().descend(all)
             }
             Value::Record(record) if let Type::Data(id) = self.type_of_value(value) => {
                 let attributes = self[id].attributes.iter().map(|&id| &self[id]);
-                let same_names = attributes.clone().map(|it| &it.name).eq(&record.shape().names);
-                let fit = || attributes.zip(record.values()).all(|(attribute, part)| self.admits(&attribute.ty, part));
+                let same_names = attributes
+                    .clone()
+                    .map(|it| &it.name)
+                    .eq(&record.shape().names);
+                let fit = || {
+                    attributes
+                        .zip(record.values())
+                        .all(|(attribute, part)| self.admits(&attribute.ty, part))
+                };
                 same_names && self.conforms(&Type::Data(id), ty) && record.bulk().descend(fit)
             }
-            Value::Record(record) if let (Type::Tuple(parts), None) = (ty, record.shape().classifier) => {
-                let fits =
-                    |(name, part): (_, &Value)| parts.iter().any(|(other, ty)| other == name && self.admits(ty, part));
-                parts.len() == record.values().len() && record.bulk().descend(|| record.parts().all(fits))
+            Value::Record(record)
+                if let (Type::Tuple(parts), None) = (ty, record.shape().classifier) =>
+            {
+                let fits = |(name, part): (_, &Value)| {
+                    parts
+                        .iter()
+                        .any(|(other, ty)| other == name && self.admits(ty, part))
+                };
+                parts.len() == record.values().len()
+                    && record.bulk().descend(|| record.parts().all(fits))
             }
-            Value::Record(record) if record.shape().classifier.is_some_and(|id| !self[id].has_links()) => false,
+            Value::Record(record)
+                if record
+                    .shape()
+                    .classifier
+                    .is_some_and(|id| !self[id].has_links()) =>
+            {
+                false
+            }
             _ => self.conforms(&self.type_of_value(value), ty),
         }
     }
@@ -72,7 +111,13 @@ impl Model {
 
 impl World {
     /// `written` is the static type, which stands in where the value cannot tell: for null and an empty collection.
-    pub(super) fn type_test(&self, test: TypeTest, value: Value, written: &Type, wanted: &Type) -> Value {
+    pub(super) fn type_test(
+        &self,
+        test: TypeTest,
+        value: Value,
+        written: &Type,
+        wanted: &Type,
+    ) -> Value {
         let model = self.model();
         let passes = |value: &Value, written: &Type| {
             let ty = match value {
@@ -91,8 +136,10 @@ impl World {
             (TypeTest::IsKindOf | TypeTest::IsTypeOf, _) => passes(&value, written).into(),
             (TypeTest::AsType, _) if model.conforms(&model.type_of_value(&value), wanted) => value,
             (TypeTest::SelectByKind | TypeTest::SelectByType, Value::Collection(collection)) => {
-                let kept =
-                    collection.items().iter().filter(|item| !item.is_null() && passes(item, written.element_or_self()));
+                let kept = collection
+                    .items()
+                    .iter()
+                    .filter(|item| !item.is_null() && passes(item, written.element_or_self()));
                 Collection::distinct(collection.kind(), kept.cloned().collect()).into()
             }
             _ => Value::Null,

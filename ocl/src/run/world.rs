@@ -42,8 +42,15 @@ pub struct World {
 
 impl Routine {
     /// Runs it with `values` in its first slots.
-    pub fn call(&self, machine: &mut Machine, world: &World, values: impl IntoIterator<Item = Value>) -> Outcome {
-        machine.in_frame(values, self.slots, |machine| self.code.value(machine, world))
+    pub fn call(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        values: impl IntoIterator<Item = Value>,
+    ) -> Outcome {
+        machine.in_frame(values, self.slots, |machine| {
+            self.code.value(machine, world)
+        })
     }
 }
 

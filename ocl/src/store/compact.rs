@@ -22,11 +22,17 @@ pub(super) struct Moves {
 impl Moves {
     fn new(floor: u32, count: usize, stays: impl Fn(u32) -> bool) -> Moves {
         let places = (floor..count as u32).map(|at| if stays(at) { at } else { NONE });
-        Moves { floor, places: places.collect() }
+        Moves {
+            floor,
+            places: places.collect(),
+        }
     }
 
     fn keep(&mut self, at: u32) {
-        if let Some(place) = at.checked_sub(self.floor).and_then(|at| self.places.get_mut(at as usize)) {
+        if let Some(place) = at
+            .checked_sub(self.floor)
+            .and_then(|at| self.places.get_mut(at as usize))
+        {
             *place = at;
         }
     }
@@ -46,13 +52,19 @@ impl Moves {
 
     #[inline]
     pub(super) fn of(&self, at: u32) -> u32 {
-        at.checked_sub(self.floor).map_or(at, |at| self.places.get(at as usize).copied().unwrap_or(NONE))
+        at.checked_sub(self.floor).map_or(at, |at| {
+            self.places.get(at as usize).copied().unwrap_or(NONE)
+        })
     }
 
     /// Moves `items`, of which there are `width` for each place.
     pub(super) fn apply<T>(&self, items: &mut Vec<T>, width: usize) {
         let mut positions = 0..;
-        items.retain(|_| positions.next().is_some_and(|at: usize| self.of((at / width) as u32) != NONE));
+        items.retain(|_| {
+            positions
+                .next()
+                .is_some_and(|at: usize| self.of((at / width) as u32) != NONE)
+        });
         items.shrink_to((items.len() * 2).max(1 << 14));
     }
 }
@@ -68,20 +80,34 @@ impl Plan {
     }
 
     fn moved(&self, object: ObjectId) -> Option<ObjectId> {
-        let row = self.rows.get(object.class.index()).map_or(object.row, |rows| rows.of(object.row));
+        let row = self
+            .rows
+            .get(object.class.index())
+            .map_or(object.row, |rows| rows.of(object.row));
         (row != NONE).then_some(ObjectId { row, ..object })
     }
 }
 
 /// The object and the link that an entry of the journal is about, and the value that it holds.
-fn parts(change: &mut Change) -> (Option<&mut ObjectId>, Option<&mut LinkId>, Option<&mut Value>) {
+fn parts(
+    change: &mut Change,
+) -> (
+    Option<&mut ObjectId>,
+    Option<&mut LinkId>,
+    Option<&mut Value>,
+) {
     match change {
-        Change::Made(object) | Change::Unmade(object) | Change::Destroyed(object) | Change::Revived(object) => {
-            (Some(object), None, None)
-        }
+        Change::Made(object)
+        | Change::Unmade(object)
+        | Change::Destroyed(object)
+        | Change::Revived(object) => (Some(object), None, None),
         Change::Cell { object, other, .. } => (Some(object), None, Some(other)),
         Change::Link { link, .. } => (None, Some(link), None),
-        Change::Variable { other, .. } => (None, None, other.as_mut().as_mut().map(|it| &mut it.binding.value)),
+        Change::Variable { other, .. } => (
+            None,
+            None,
+            other.as_mut().as_mut().map(|it| &mut it.binding.value),
+        ),
         _ => (None, None, None),
     }
 }
@@ -99,7 +125,10 @@ impl Store {
         held: &mut [Value],
     ) -> bool {
         let mut journal = std::mem::take(&mut self.journal);
-        let mut changes: Vec<_> = journal.range_mut(from..).chain(undone.into_iter().flatten()).collect();
+        let mut changes: Vec<_> = journal
+            .range_mut(from..)
+            .chain(undone.into_iter().flatten())
+            .collect();
         let plan = self.plan(floors, &mut changes);
         let drops_any = plan.rows.iter().chain(&plan.links).any(Moves::drops_any);
         if drops_any {
@@ -112,10 +141,17 @@ impl Store {
     fn plan(&self, floors: &Floors, changes: &mut [&mut Change]) -> Plan {
         let (tables, all_links) = (&self.contents.tables, &self.contents.links);
         let rows = tables.iter().zip(&floors.rows);
-        let rows = rows.map(|(table, &floor)| Moves::new(floor, table.alive.len(), |row| table.alive[row as usize]));
+        let rows = rows.map(|(table, &floor)| {
+            Moves::new(floor, table.alive.len(), |row| table.alive[row as usize])
+        });
         let links = all_links.iter().zip(&floors.links);
-        let links = links.map(|(links, &floor)| Moves::new(floor, links.numbers().len(), |it| links.is_present(it)));
-        let mut plan = Plan { rows: rows.collect(), links: links.collect() };
+        let links = links.map(|(links, &floor)| {
+            Moves::new(floor, links.numbers().len(), |it| links.is_present(it))
+        });
+        let mut plan = Plan {
+            rows: rows.collect(),
+            links: links.collect(),
+        };
         for change in changes {
             match parts(change) {
                 (Some(object), ..) => plan.keep(*object),
@@ -125,17 +161,25 @@ impl Store {
         }
         for (index, links) in all_links.iter().enumerate() {
             for link in plan.links[index].kept().collect::<Vec<_>>() {
-                links.participants(link).chain(links.object(link)).for_each(|object| plan.keep(object));
+                links
+                    .participants(link)
+                    .chain(links.object(link))
+                    .for_each(|object| plan.keep(object));
                 // Qualifier values tell links apart even when they are destroyed.
                 for key in links.keys(link) {
                     key.holds(&mut |part| {
-                        part.as_object().into_iter().for_each(|object| plan.keep(object));
+                        part.as_object()
+                            .into_iter()
+                            .for_each(|object| plan.keep(object));
                         false
                     });
                 }
             }
         }
-        plan.rows.iter_mut().chain(&mut plan.links).for_each(Moves::close_up);
+        plan.rows
+            .iter_mut()
+            .chain(&mut plan.links)
+            .for_each(Moves::close_up);
         plan
     }
 
@@ -146,7 +190,9 @@ impl Store {
         }
         let mut rewriter = Rewriter::new(|value: &Value| {
             let object = value.as_object()?;
-            Some(plan.moved(object)).filter(|&new| new != Some(object)).map(Value::from)
+            Some(plan.moved(object))
+                .filter(|&new| new != Some(object))
+                .map(Value::from)
         });
         rewriter.rewrite_all(contents);
         held.iter_mut().for_each(|value| rewriter.rewrite(value));
@@ -158,7 +204,9 @@ impl Store {
         for change in changes {
             let (object, link, value) = parts(change);
             object.into_iter().for_each(follow);
-            link.into_iter().for_each(|link| link.number = plan.links[link.association.index()].of(link.number));
+            link.into_iter().for_each(|link| {
+                link.number = plan.links[link.association.index()].of(link.number)
+            });
             value.into_iter().for_each(|value| rewriter.rewrite(value));
         }
         self.garbage.last_work = rewriter.work;

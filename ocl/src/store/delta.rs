@@ -41,11 +41,21 @@ impl Delta {
         for change in changes.by_ref().take(room) {
             self.revived |= matches!(change, Change::Revived(_));
             match *change {
-                Change::Made(object) | Change::Revived(object) => _ = self.objects.entry(object).or_insert(false),
-                Change::Unmade(object) | Change::Destroyed(object) => _ = self.objects.entry(object).or_insert(true),
+                Change::Made(object) | Change::Revived(object) => {
+                    _ = self.objects.entry(object).or_insert(false)
+                }
+                Change::Unmade(object) | Change::Destroyed(object) => {
+                    _ = self.objects.entry(object).or_insert(true)
+                }
                 Change::Link { link, added, .. } => _ = self.links.entry(link).or_insert(!added),
-                Change::Cell { object, slot, ref other } => {
-                    self.cells.entry((object, slot)).or_insert_with(|| other.clone());
+                Change::Cell {
+                    object,
+                    slot,
+                    ref other,
+                } => {
+                    self.cells
+                        .entry((object, slot))
+                        .or_insert_with(|| other.clone());
                 }
                 _ if change.reshapes() => self.reshape(),
                 _ => {}
@@ -58,7 +68,11 @@ impl Delta {
 
     /// Notes that the tables were laid out anew, so what was remembered no longer names anything.
     pub(crate) fn reshape(&mut self) {
-        *self = Delta { reshaped: true, seen: self.seen, ..Delta::default() };
+        *self = Delta {
+            reshaped: true,
+            seen: self.seen,
+            ..Delta::default()
+        };
     }
 
     /// Whether the lists below leave something out.
@@ -73,27 +87,46 @@ impl Delta {
 
     /// Whether no object or link was touched.
     pub fn is_empty(&self) -> bool {
-        self.objects.is_empty() && self.links.is_empty() && self.cells.is_empty() && self.seen <= MOST
+        self.objects.is_empty()
+            && self.links.is_empty()
+            && self.cells.is_empty()
+            && self.seen <= MOST
     }
 
     pub fn created(&self, store: &Store) -> Vec<ObjectId> {
         sorted(
-            self.objects.iter().filter(|(object, was)| !**was && store.is_alive(**object)).map(|(object, _)| *object),
+            self.objects
+                .iter()
+                .filter(|(object, was)| !**was && store.is_alive(**object))
+                .map(|(object, _)| *object),
         )
     }
 
     pub fn destroyed(&self, store: &Store) -> Vec<ObjectId> {
         sorted(
-            self.objects.iter().filter(|(object, was)| **was && !store.is_alive(**object)).map(|(object, _)| *object),
+            self.objects
+                .iter()
+                .filter(|(object, was)| **was && !store.is_alive(**object))
+                .map(|(object, _)| *object),
         )
     }
 
     pub fn linked(&self, store: &Store) -> Vec<LinkId> {
-        sorted(self.links.iter().filter(|(link, was)| !**was && store.is_present(**link)).map(|(link, _)| *link))
+        sorted(
+            self.links
+                .iter()
+                .filter(|(link, was)| !**was && store.is_present(**link))
+                .map(|(link, _)| *link),
+        )
     }
 
     pub fn unlinked(&self, store: &Store) -> Vec<LinkId> {
-        sorted(self.links.iter().filter(|(link, was)| **was && !store.is_present(**link)).map(|(link, _)| *link))
+        sorted(
+            self.links
+                .iter()
+                .filter(|(link, was)| **was && !store.is_present(**link))
+                .map(|(link, _)| *link),
+        )
     }
 
     /// The slots of old objects that hold something else now.

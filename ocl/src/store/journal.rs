@@ -58,7 +58,13 @@ impl Change {
     /// Whether entries on its two sides speak of different tables.
     #[inline]
     pub(super) fn reshapes(&self) -> bool {
-        matches!(self, Change::Layout { .. } | Change::Ends { .. } | Change::Renumbered(_) | Change::Everything(_))
+        matches!(
+            self,
+            Change::Layout { .. }
+                | Change::Ends { .. }
+                | Change::Renumbered(_)
+                | Change::Everything(_)
+        )
     }
 }
 
@@ -81,7 +87,10 @@ pub struct Undone {
 impl Store {
     pub fn mark(&mut self) -> Mark {
         self.stretch = self.stretch.checked_add(1).unwrap_or_else(|| {
-            self.contents.tables.iter_mut().for_each(|table| table.cells.recorded.fill(0));
+            self.contents
+                .tables
+                .iter_mut()
+                .for_each(|table| table.cells.recorded.fill(0));
             1
         });
         self.garbage.occasions += 1;
@@ -102,7 +111,8 @@ impl Store {
 
     /// Whether an object was made since `mark`, even if it is gone again.
     pub fn has_made_since(&self, mark: Mark) -> bool {
-        self.changes_since(mark).any(|change| matches!(change, Change::Made(_) | Change::LastNumber { .. }))
+        self.changes_since(mark)
+            .any(|change| matches!(change, Change::Made(_) | Change::LastNumber { .. }))
     }
 
     /// Whether the journal still goes back to `mark`.
@@ -111,14 +121,25 @@ impl Store {
     }
 
     pub(super) fn changes_since(&self, mark: Mark) -> impl ExactSizeIterator<Item = &Change> {
-        self.journal.range(mark.0.saturating_sub(self.forgotten).min(self.journal.len())..)
+        self.journal.range(
+            mark.0
+                .saturating_sub(self.forgotten)
+                .min(self.journal.len())..,
+        )
     }
 
     /// Lets go of old collections and strings since `mark` that only a return to `mark` itself would need. `earlier`
     /// holds slots that were recorded between the last mark still in use and this one, and gains the others.
     pub fn give_up(&mut self, mark: Mark, earlier: &mut Recorded) {
-        for change in self.journal.range_mut(mark.0.saturating_sub(self.forgotten)..) {
-            if let Change::Cell { object, slot, other: other @ (Value::Collection(_) | Value::String(_)) } = change
+        for change in self
+            .journal
+            .range_mut(mark.0.saturating_sub(self.forgotten)..)
+        {
+            if let Change::Cell {
+                object,
+                slot,
+                other: other @ (Value::Collection(_) | Value::String(_)),
+            } = change
                 && !earlier.0.insert((*object, *slot))
             {
                 *other = Value::Null;
@@ -128,8 +149,13 @@ impl Store {
 
     /// Drops what only a return to before `mark` would need.
     pub fn forget_before(&mut self, mark: Mark) {
-        let count = mark.0.saturating_sub(self.forgotten).min(self.journal.len());
-        self.journal.drain(..count).for_each(|change| self.garbage.note_dropped(&change));
+        let count = mark
+            .0
+            .saturating_sub(self.forgotten)
+            .min(self.journal.len());
+        self.journal
+            .drain(..count)
+            .for_each(|change| self.garbage.note_dropped(&change));
         self.forgotten += count;
         if count > LARGE {
             self.journal.shrink_to_fit();
@@ -138,11 +164,17 @@ impl Store {
 
     /// Gives up changes that will never be redone.
     pub fn discard(&mut self, undone: Undone) {
-        undone.changes.iter().for_each(|change| self.garbage.note_dropped(change));
+        undone
+            .changes
+            .iter()
+            .for_each(|change| self.garbage.note_dropped(change));
     }
 
     pub fn undo(&mut self, mark: Mark) -> Undone {
-        let (mut changes, shape) = (Vec::with_capacity(self.changes_since(mark).len()), self.garbage.shape);
+        let (mut changes, shape) = (
+            Vec::with_capacity(self.changes_since(mark).len()),
+            self.garbage.shape,
+        );
         while let Some(change) = self.take_back_one(mark) {
             changes.push(change);
         }
@@ -162,21 +194,32 @@ impl Store {
         let large = self.changes_since(mark).len() > LARGE;
         while let Some(change) = self.take_back_one(mark) {
             match change {
-                Change::Unmade(object) => self.contents.tables[object.class.index()].pop(object.row),
-                Change::Link { link, made: true, .. } => self.contents.links[link.association.index()].pop(link.number),
+                Change::Unmade(object) => {
+                    self.contents.tables[object.class.index()].pop(object.row)
+                }
+                Change::Link {
+                    link, made: true, ..
+                } => self.contents.links[link.association.index()].pop(link.number),
                 _ => {}
             }
         }
         if large {
             self.journal.shrink_to_fit();
-            self.contents.tables.iter_mut().for_each(|table| table.shrink());
+            self.contents
+                .tables
+                .iter_mut()
+                .for_each(|table| table.shrink());
             self.contents.links.iter_mut().for_each(Links::shrink);
         }
         self.mark();
     }
 
     fn take_back_one(&mut self, mark: Mark) -> Option<Change> {
-        let mut change = if self.changed_since(mark) { self.journal.pop_back()? } else { return None };
+        let mut change = if self.changed_since(mark) {
+            self.journal.pop_back()?
+        } else {
+            return None;
+        };
         self.reverse(&mut change);
         Some(change)
     }
@@ -198,7 +241,11 @@ impl Store {
                 if let Label::Numbered(number) = table.labels[object.row as usize] {
                     table.set_newest(number, alive.then_some(object.row));
                 }
-                *change = if alive { Change::Made(object) } else { Change::Unmade(object) };
+                *change = if alive {
+                    Change::Made(object)
+                } else {
+                    Change::Unmade(object)
+                };
             }
             Change::Destroyed(object) | Change::Revived(object) => {
                 let alive = matches!(change, Change::Destroyed(_));
@@ -207,34 +254,60 @@ impl Store {
                     self.deaths.add(object);
                 }
                 self.upset_at = self.clock;
-                *change = if alive { Change::Revived(object) } else { Change::Destroyed(object) };
+                *change = if alive {
+                    Change::Revived(object)
+                } else {
+                    Change::Destroyed(object)
+                };
             }
-            Change::Cell { object, slot, ref mut other } => {
+            Change::Cell {
+                object,
+                slot,
+                ref mut other,
+            } => {
                 let cells = &mut self.contents.tables[object.class.index()].cells;
-                swap(&mut cells.values[object.row as usize * cells.width + slot as usize], other);
+                swap(
+                    &mut cells.values[object.row as usize * cells.width + slot as usize],
+                    other,
+                );
                 cells.changed_at[slot as usize] = self.clock;
             }
-            Change::Link { link, ref mut added, .. } => {
+            Change::Link {
+                link,
+                ref mut added,
+                ..
+            } => {
                 *added = !*added;
                 let links = &mut self.contents.links[link.association.index()];
                 links.set_present(link.number, *added);
                 links.changed_at = self.clock;
             }
-            Change::Variable { index, ref mut other } => {
-                swap(&mut self.contents.variables.slots[index as usize], other)
-            }
-            Change::LastNumber { class, ref mut other } => {
-                swap(&mut self.contents.tables[class.index()].last_number, other)
-            }
-            Change::Layout { class, ref mut other } => {
+            Change::Variable {
+                index,
+                ref mut other,
+            } => swap(&mut self.contents.variables.slots[index as usize], other),
+            Change::LastNumber {
+                class,
+                ref mut other,
+            } => swap(&mut self.contents.tables[class.index()].last_number, other),
+            Change::Layout {
+                class,
+                ref mut other,
+            } => {
                 let table = &mut self.contents.tables[class.index()];
                 swap(&mut table.cells, other);
                 table.cells.resize(table.alive.len(), 0);
                 self.note_reshaping();
             }
-            Change::Ends { association, ref mut other } => {
+            Change::Ends {
+                association,
+                ref mut other,
+            } => {
                 swap(&mut self.contents.links[association.index()], &mut other.0);
-                swap(&mut self.contents.tables[association.index()].links, &mut other.1);
+                swap(
+                    &mut self.contents.tables[association.index()].links,
+                    &mut other.1,
+                );
                 self.note_reshaping();
             }
             Change::Renumbered(ref mut permutation) => {
@@ -257,14 +330,23 @@ impl Store {
     fn set_alive(&mut self, object: ObjectId, alive: bool) {
         let table = &mut self.contents.tables[object.class.index()];
         table.alive[object.row as usize] = alive;
-        table.living = if alive { table.living + 1 } else { table.living - 1 };
+        table.living = if alive {
+            table.living + 1
+        } else {
+            table.living - 1
+        };
         table.changed_at = self.clock;
         if alive {
-            table.first = if table.living == 1 { object.row } else { table.first.min(object.row) };
+            table.first = if table.living == 1 {
+                object.row
+            } else {
+                table.first.min(object.row)
+            };
         } else if table.first == object.row {
-            table.first +=
-                table.alive[object.row as usize..].iter().take_while(|alive| !**alive && table.living > 0).count()
-                    as u32;
+            table.first += table.alive[object.row as usize..]
+                .iter()
+                .take_while(|alive| !**alive && table.living > 0)
+                .count() as u32;
         }
         if let Label::Given(index) = table.labels[object.row as usize] {
             let name = &table.given[index as usize];

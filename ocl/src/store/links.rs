@@ -29,7 +29,11 @@ struct List {
     length: u32,
 }
 
-const EMPTY: List = List { first: NONE, last: NONE, length: 0 };
+const EMPTY: List = List {
+    first: NONE,
+    last: NONE,
+    length: 0,
+};
 
 #[derive(Clone, Copy, Debug)]
 struct Status {
@@ -57,13 +61,21 @@ pub(crate) struct Links {
 }
 
 fn hash(objects: impl Iterator<Item = ObjectId>, keys: &[Value]) -> u64 {
-    let codes = objects.map(|object| Value::Object(object).hash_code()).chain(keys.iter().map(Value::hash_code));
-    codes.fold(0, |all, code| all.rotate_left(21).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ code)
+    let codes = objects
+        .map(|object| Value::Object(object).hash_code())
+        .chain(keys.iter().map(Value::hash_code));
+    codes.fold(0, |all, code| {
+        all.rotate_left(21).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ code
+    })
 }
 
 impl Links {
     pub(super) fn new(arity: usize, keys_per_link: usize) -> Links {
-        Links { arity, keys_per_link, ..Links::default() }
+        Links {
+            arity,
+            keys_per_link,
+            ..Links::default()
+        }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -109,7 +121,9 @@ impl Links {
     #[inline]
     fn list(&self, object: ObjectId, end: usize) -> List {
         let rows = self.lists.get(object.class.index() * self.arity + end);
-        rows.and_then(|rows| rows.get(object.row as usize)).copied().unwrap_or(EMPTY)
+        rows.and_then(|rows| rows.get(object.row as usize))
+            .copied()
+            .unwrap_or(EMPTY)
     }
 
     #[inline]
@@ -143,32 +157,65 @@ impl Links {
 
     /// The one partner of `object`, or else how many links it has.
     #[inline]
-    pub(crate) fn only_partner(&self, object: ObjectId, from: usize, to: usize) -> Result<ObjectId, usize> {
+    pub(crate) fn only_partner(
+        &self,
+        object: ObjectId,
+        from: usize,
+        to: usize,
+    ) -> Result<ObjectId, usize> {
         let list = self.list(object, from);
-        if list.length == 1 { Ok(self.participant(list.first, to)) } else { Err(list.length as usize) }
+        if list.length == 1 {
+            Ok(self.participant(list.first, to))
+        } else {
+            Err(list.length as usize)
+        }
     }
 
     pub(super) fn find(&self, objects: &[ObjectId], keys: &[Value]) -> Option<u32> {
-        let same = |&link: &u32| self.participants(link).eq(objects.iter().copied()) && self.keys(link) == keys;
-        let (degree, end) = objects.iter().enumerate().map(|(end, &object)| (self.degree(object, end), end)).min()?;
+        let same = |&link: &u32| {
+            self.participants(link).eq(objects.iter().copied()) && self.keys(link) == keys
+        };
+        let (degree, end) = objects
+            .iter()
+            .enumerate()
+            .map(|(end, &object)| (self.degree(object, end), end))
+            .min()?;
         if degree <= NEAR as usize {
             return self.at(objects[end], end).find(same);
         }
-        let mut near = objects.iter().enumerate().flat_map(|(end, &object)| self.at(object, end).take(NEAR as usize));
-        self.hashed.find(hash(objects.iter().copied(), keys), same).copied().or_else(|| near.find(same))
+        let mut near = objects
+            .iter()
+            .enumerate()
+            .flat_map(|(end, &object)| self.at(object, end).take(NEAR as usize));
+        self.hashed
+            .find(hash(objects.iter().copied(), keys), same)
+            .copied()
+            .or_else(|| near.find(same))
     }
 
-    pub(super) fn push(&mut self, objects: &[ObjectId], keys: &[Value], link_object: Option<ObjectId>) -> u32 {
+    pub(super) fn push(
+        &mut self,
+        objects: &[ObjectId],
+        keys: &[Value],
+        link_object: Option<ObjectId>,
+    ) -> u32 {
         let link = self.status.len() as u32;
         let mut hashed = true;
         for (end, &object) in objects.iter().enumerate() {
             let list = self.list(object, end);
             hashed &= list.length >= NEAR;
-            self.knots.push(Knot { object, previous: list.last, next: NONE });
+            self.knots.push(Knot {
+                object,
+                previous: list.last,
+                next: NONE,
+            });
         }
         self.keys.extend_from_slice(keys);
         self.objects.extend(link_object);
-        self.status.push(Status { present: false, hashed });
+        self.status.push(Status {
+            present: false,
+            hashed,
+        });
         self.set_present(link, true);
         link
     }
@@ -177,15 +224,27 @@ impl Links {
     pub(super) fn append(&mut self, link: u32) {
         for end in 0..self.arity {
             let object = self.participant(link, end);
-            *self.knot_mut(link, end) = Knot { object, previous: self.list(object, end).last, next: NONE };
+            *self.knot_mut(link, end) = Knot {
+                object,
+                previous: self.list(object, end).last,
+                next: NONE,
+            };
         }
         self.set_present(link, true);
     }
 
     pub(super) fn set_present(&mut self, link: u32, present: bool) {
         for end in 0..self.arity {
-            let Knot { object, previous, next } = *self.knot(link, end);
-            let (after_previous, before_next) = if present { (link, link) } else { (next, previous) };
+            let Knot {
+                object,
+                previous,
+                next,
+            } = *self.knot(link, end);
+            let (after_previous, before_next) = if present {
+                (link, link)
+            } else {
+                (next, previous)
+            };
             if previous != NONE {
                 self.knot_mut(previous, end).next = after_previous;
             }
@@ -193,12 +252,24 @@ impl Links {
                 self.knot_mut(next, end).previous = before_next;
             }
             let list = self.list_mut(object, end);
-            list.first = if previous == NONE { after_previous } else { list.first };
+            list.first = if previous == NONE {
+                after_previous
+            } else {
+                list.first
+            };
             list.last = if next == NONE { before_next } else { list.last };
-            list.length = if present { list.length + 1 } else { list.length - 1 };
+            list.length = if present {
+                list.length + 1
+            } else {
+                list.length - 1
+            };
         }
         self.status[link as usize].present = present;
-        self.present = if present { self.present + 1 } else { self.present - 1 };
+        self.present = if present {
+            self.present + 1
+        } else {
+            self.present - 1
+        };
         if self.status[link as usize].hashed {
             let mut hashed = std::mem::take(&mut self.hashed);
             let hash_of = |&link: &u32| hash(self.participants(link), self.keys(link));
@@ -231,8 +302,10 @@ impl Links {
         self.replace_objects(|object| permutation.object(object));
         let lists = std::mem::take(&mut self.lists).into_iter().enumerate();
         for (at, rows) in lists.filter(|(_, rows)| !rows.is_empty()) {
-            let at = permutation.of(ClassifierId::new(at / self.arity)).index() * self.arity + at % self.arity;
-            self.lists.resize_with(self.lists.len().max(at + 1), Vec::new);
+            let at = permutation.of(ClassifierId::new(at / self.arity)).index() * self.arity
+                + at % self.arity;
+            self.lists
+                .resize_with(self.lists.len().max(at + 1), Vec::new);
             self.lists[at] = rows;
         }
         self.rehash();
@@ -244,11 +317,19 @@ impl Links {
         links.apply(&mut self.status, 1);
         links.apply(&mut self.keys, self.keys_per_link);
         links.apply(&mut self.objects, 1);
-        self.replace_objects(|object| ObjectId { row: rows[object.class.index()].of(object.row), ..object });
+        self.replace_objects(|object| ObjectId {
+            row: rows[object.class.index()].of(object.row),
+            ..object
+        });
         for knot in &mut self.knots {
             (knot.previous, knot.next) = (links.of(knot.previous), links.of(knot.next));
         }
-        for (at, lists) in self.lists.iter_mut().enumerate().filter(|(_, lists)| !lists.is_empty()) {
+        for (at, lists) in self
+            .lists
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, lists)| !lists.is_empty())
+        {
             rows[at / self.arity].apply(lists, 1);
             for list in lists {
                 (list.first, list.last) = (links.of(list.first), links.of(list.last));
@@ -259,13 +340,18 @@ impl Links {
 
     fn replace_objects(&mut self, new: impl Fn(ObjectId) -> ObjectId) {
         let participants = self.knots.iter_mut().map(|knot| &mut knot.object);
-        participants.chain(&mut self.objects).for_each(|object| *object = new(*object));
+        participants
+            .chain(&mut self.objects)
+            .for_each(|object| *object = new(*object));
     }
 
     fn rehash(&mut self) {
         let mut hashed = HashTable::with_capacity(self.hashed.len());
         let hash_of = |&link: &u32| hash(self.participants(link), self.keys(link));
-        for link in self.numbers().filter(|&link| self.is_present(link) && self.status[link as usize].hashed) {
+        for link in self
+            .numbers()
+            .filter(|&link| self.is_present(link) && self.status[link as usize].hashed)
+        {
             hashed.insert_unique(hash_of(&link), link, hash_of);
         }
         self.hashed = hashed;

@@ -46,7 +46,11 @@ impl Store {
     /// `value` with null in place of every destroyed object.
     #[inline]
     pub fn living(&self, value: &Value) -> Value {
-        if value.as_real().is_some() || self.deaths.is_empty() { value.copy() } else { self.purge(value) }
+        if value.as_real().is_some() || self.deaths.is_empty() {
+            value.copy()
+        } else {
+            self.purge(value)
+        }
     }
 
     pub(crate) fn has_deaths(&self) -> bool {
@@ -70,9 +74,15 @@ impl Store {
 
     /// Looks up the few objects destroyed since the last purge, which spares a scan.
     fn is_known_clean(&self, collection: &Arc<Collection>) -> bool {
-        let Some(recent) = self.deaths.since(collection.clean_at()) else { return false };
+        let Some(recent) = self.deaths.since(collection.clean_at()) else {
+            return false;
+        };
         let worth_it = collection.bulk().depth == 0 && recent.len() * 8 < collection.len();
-        recent.is_empty() || worth_it && !recent.iter().any(|&object| collection.contains(&object.into()))
+        recent.is_empty()
+            || worth_it
+                && !recent
+                    .iter()
+                    .any(|&object| collection.contains(&object.into()))
     }
 }
 

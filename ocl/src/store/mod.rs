@@ -111,7 +111,10 @@ impl Store {
     /// Like [`Store::cell`], but nothing if the object itself is destroyed.
     #[inline(always)]
     pub(crate) fn living_cell(&self, object: ObjectId, slot: usize) -> Option<&Value> {
-        let (table, row) = (self.contents.tables.get(object.class.index())?, object.row as usize);
+        let (table, row) = (
+            self.contents.tables.get(object.class.index())?,
+            object.row as usize,
+        );
         table
             .cells
             .values
@@ -121,20 +124,32 @@ impl Store {
 
     #[inline]
     pub fn get(&self, object: ObjectId, slot: usize) -> Value {
-        self.living_cell(object, slot).map_or_else(Value::default, |value| self.living(value))
+        self.living_cell(object, slot)
+            .map_or_else(Value::default, |value| self.living(value))
     }
 
     /// The objects of exactly this class, oldest first.
     #[inline]
     pub fn objects(&self, class: ClassifierId) -> impl Iterator<Item = ObjectId> {
-        self.objects_from(ObjectId { class, row: self.table(class).first })
+        self.objects_from(ObjectId {
+            class,
+            row: self.table(class).first,
+        })
     }
 
     /// The objects of the same class that are not older than `first`.
     #[inline]
     pub fn objects_from(&self, first: ObjectId) -> impl Iterator<Item = ObjectId> {
-        let alive = self.table(first.class).alive.get(first.row as usize..).unwrap_or_default();
-        alive.iter().zip(first.row..).filter(|(alive, _)| **alive).map(move |(_, row)| ObjectId { row, ..first })
+        let alive = self
+            .table(first.class)
+            .alive
+            .get(first.row as usize..)
+            .unwrap_or_default();
+        alive
+            .iter()
+            .zip(first.row..)
+            .filter(|(alive, _)| **alive)
+            .map(move |(_, row)| ObjectId { row, ..first })
     }
 
     pub fn all_objects(&self) -> impl Iterator<Item = ObjectId> {
@@ -160,20 +175,48 @@ impl Store {
     pub fn named(&self, name: &str) -> Option<ObjectId> {
         let numbered = |digits: usize| {
             let (class, number) = name.split_at(name.len() - digits);
-            let class = *self.contents.classes_by_name.get(class).filter(|_| !number.starts_with('0'))?;
-            Some(ObjectId { class, row: self.table(class).row_numbered(number.parse().ok()?)? })
+            let class = *self
+                .contents
+                .classes_by_name
+                .get(class)
+                .filter(|_| !number.starts_with('0'))?;
+            Some(ObjectId {
+                class,
+                row: self.table(class).row_numbered(number.parse().ok()?)?,
+            })
         };
-        let digits = name.bytes().rev().take_while(u8::is_ascii_digit).take(10).count();
-        self.contents.given_names.get(name).copied().or_else(|| (1..=digits).find_map(numbered))
+        let digits = name
+            .bytes()
+            .rev()
+            .take_while(u8::is_ascii_digit)
+            .take(10)
+            .count();
+        self.contents
+            .given_names
+            .get(name)
+            .copied()
+            .or_else(|| (1..=digits).find_map(numbered))
     }
 
     /// Makes an object with null in every slot. The caller has seen to it that `name` is free.
-    pub fn create(&mut self, class: ClassifierId, name: Option<Name>) -> Result<ObjectId, Diagnostic> {
-        let object = ObjectId { class, row: next_number(self.table(class).alive.len(), "objects of one class")? };
+    pub fn create(
+        &mut self,
+        class: ClassifierId,
+        name: Option<Name>,
+    ) -> Result<ObjectId, Diagnostic> {
+        let object = ObjectId {
+            class,
+            row: next_number(self.table(class).alive.len(), "objects of one class")?,
+        };
         let mut number = self.table(class).last_number + 1;
         while name.is_none()
             && self.contents.names_may_clash
-            && self.named(&smol_str::format_smolstr!("{}{number}", self.table(class).class_name)).is_some()
+            && self
+                .named(&smol_str::format_smolstr!(
+                    "{}{number}",
+                    self.table(class).class_name
+                ))
+                .is_some()
         {
             number += 1;
         }
@@ -216,8 +259,18 @@ impl Store {
         cells.values[at].set(ManuallyDrop::into_inner(value));
     }
 
-    pub fn find_link(&self, association: ClassifierId, objects: &[ObjectId], keys: &[Value]) -> Option<LinkId> {
-        self.links(association).find(objects, keys).map(|number| LinkId { association, number })
+    pub fn find_link(
+        &self,
+        association: ClassifierId,
+        objects: &[ObjectId],
+        keys: &[Value],
+    ) -> Option<LinkId> {
+        self.links(association)
+            .find(objects, keys)
+            .map(|number| LinkId {
+                association,
+                number,
+            })
     }
 
     /// Adds a link that is not there yet. `object` is its new link object, for an association class.
@@ -228,7 +281,10 @@ impl Store {
         keys: &[Value],
         object: Option<ObjectId>,
     ) -> Result<(), Diagnostic> {
-        next_number(self.links(association).numbers().len(), "links of one association")?;
+        next_number(
+            self.links(association).numbers().len(),
+            "links of one association",
+        )?;
         self.clock += 1;
         let links = &mut self.contents.links[association.index()];
         let number = links.push(objects, keys, object);
@@ -238,27 +294,56 @@ impl Store {
             of_rows.resize(of_rows.len().max(object.row as usize + 1), NONE);
             of_rows[object.row as usize] = number;
         }
-        self.journal.push_back(Change::Link { link: LinkId { association, number }, added: true, made: true });
+        self.journal.push_back(Change::Link {
+            link: LinkId {
+                association,
+                number,
+            },
+            added: true,
+            made: true,
+        });
         Ok(())
     }
 
     pub fn unlink(&mut self, link: LinkId) {
         self.garbage.occasions += 1;
-        self.perform(Change::Link { link, added: true, made: false });
+        self.perform(Change::Link {
+            link,
+            added: true,
+            made: false,
+        });
     }
 
     pub fn is_present(&self, link: LinkId) -> bool {
         let links = self.contents.links.get(link.association.index());
-        links.is_some_and(|links| links.numbers().contains(&link.number) && links.is_present(link.number))
+        links.is_some_and(|links| {
+            links.numbers().contains(&link.number) && links.is_present(link.number)
+        })
     }
 
     pub fn links_of(&self, association: ClassifierId) -> impl Iterator<Item = LinkId> {
         let links = self.links(association);
-        links.numbers().filter(|&number| links.is_present(number)).map(move |number| LinkId { association, number })
+        links
+            .numbers()
+            .filter(|&number| links.is_present(number))
+            .map(move |number| LinkId {
+                association,
+                number,
+            })
     }
 
-    pub fn links_at(&self, association: ClassifierId, end: usize, object: ObjectId) -> impl Iterator<Item = LinkId> {
-        self.links(association).at(object, end).map(move |number| LinkId { association, number })
+    pub fn links_at(
+        &self,
+        association: ClassifierId,
+        end: usize,
+        object: ObjectId,
+    ) -> impl Iterator<Item = LinkId> {
+        self.links(association)
+            .at(object, end)
+            .map(move |number| LinkId {
+                association,
+                number,
+            })
     }
 
     #[inline]
@@ -282,9 +367,16 @@ impl Store {
 
     /// The link that a link object stands for.
     pub fn link_of(&self, object: ObjectId) -> Option<LinkId> {
-        let number =
-            self.table(object.class).links.get(object.row as usize).copied().filter(|&number| number != NONE)?;
-        Some(LinkId { association: object.class, number })
+        let number = self
+            .table(object.class)
+            .links
+            .get(object.row as usize)
+            .copied()
+            .filter(|&number| number != NONE)?;
+        Some(LinkId {
+            association: object.class,
+            number,
+        })
     }
 
     pub(crate) fn clock(&self) -> u64 {
@@ -305,6 +397,10 @@ impl Store {
 }
 
 fn next_number(count: usize, what: &str) -> Result<u32, Diagnostic> {
-    let number = u32::try_from(count).ok().filter(|&number| number < NONE - 1);
-    number.ok_or_else(|| Diagnostic::error(format!("there is no room for more {what}")).hint("`%reset` makes room"))
+    let number = u32::try_from(count)
+        .ok()
+        .filter(|&number| number < NONE - 1);
+    number.ok_or_else(|| {
+        Diagnostic::error(format!("there is no room for more {what}")).hint("`%reset` makes room")
+    })
 }

@@ -47,7 +47,12 @@ pub(super) struct Table {
 
 impl Cells {
     pub(super) fn new(width: usize, values: Vec<Value>) -> Cells {
-        Cells { width, recorded: vec![0; values.len()], values, changed_at: vec![0; width] }
+        Cells {
+            width,
+            recorded: vec![0; values.len()],
+            values,
+            changed_at: vec![0; width],
+        }
     }
 
     #[inline]
@@ -66,21 +71,30 @@ impl Table {
     }
 
     pub(super) fn row_numbered(&self, number: u32) -> Option<u32> {
-        let at = self.numbered.binary_search_by_key(&number, |&(number, _)| number).ok()?;
+        let at = self
+            .numbered
+            .binary_search_by_key(&number, |&(number, _)| number)
+            .ok()?;
         Some(self.numbered[at].1).filter(|&row| self.alive.get(row as usize) == Some(&true))
     }
 
     /// Gives out a number to a row, or takes it back.
     #[inline]
     pub(super) fn set_newest(&mut self, number: u32, row: Option<u32>) {
-        while self.numbered.pop_if(|(other, _)| *other >= number).is_some() {}
+        while self
+            .numbered
+            .pop_if(|(other, _)| *other >= number)
+            .is_some()
+        {}
         self.numbered.extend(row.map(|row| (number, row)));
         self.last_number = if row.is_some() { number } else { number - 1 };
     }
 
     /// Closes the gaps of the rows that go. `links` says how the links of an association class move.
     pub(super) fn compact(&mut self, rows: &Moves, links: &Moves) {
-        self.links.iter_mut().for_each(|link| *link = links.of(*link));
+        self.links
+            .iter_mut()
+            .for_each(|link| *link = links.of(*link));
         if !rows.drops_any() {
             return;
         }
@@ -96,7 +110,9 @@ impl Table {
                 *index = self.given.len() as u32 - 1;
             }
         }
-        self.numbered.iter_mut().for_each(|(_, row)| *row = rows.of(*row));
+        self.numbered
+            .iter_mut()
+            .for_each(|(_, row)| *row = rows.of(*row));
         self.numbered.retain(|&(_, row)| row != NONE);
         self.numbered.shrink_to(self.alive.capacity());
         self.first = self.alive.iter().position(|&alive| alive).unwrap_or(0) as u32;

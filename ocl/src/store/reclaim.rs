@@ -61,7 +61,11 @@ impl Store {
     pub fn is_due(&self, generation: &mut Generation) -> bool {
         if generation.due == 0 {
             let start = self.position();
-            *generation = Generation { start, due: start + LONG_RUN, occasions: self.garbage.occasions };
+            *generation = Generation {
+                start,
+                due: start + LONG_RUN,
+                occasions: self.garbage.occasions,
+            };
         }
         self.position() >= generation.due
     }
@@ -102,14 +106,25 @@ impl Store {
     pub fn collect_garbage<'a>(&mut self, undone: impl Iterator<Item = &'a mut Undone>) -> bool {
         self.garbage.unmentioned = 0;
         let (tables, links) = (&self.contents.tables, &self.contents.links);
-        let places: usize = tables.iter().zip(links).map(|(it, links)| it.alive.len() + links.numbers().len()).sum();
+        let places: usize = tables
+            .iter()
+            .zip(links)
+            .map(|(it, links)| it.alive.len() + links.numbers().len())
+            .sum();
         if places - self.object_count() - self.link_count() < LITTLE {
             return false;
         }
         // Changes from before a reshaping cannot be rewritten, so while there are any, the rows of that time stay.
-        let (current, older): (Vec<_>, Vec<_>) = undone.partition(|it| it.shape == self.garbage.shape);
+        let (current, older): (Vec<_>, Vec<_>) =
+            undone.partition(|it| it.shape == self.garbage.shape);
         let reshaping = self.journal.iter().rposition(Change::reshapes);
-        let floor = |fixed: u32| if reshaping.is_some() || !older.is_empty() { fixed } else { 0 };
+        let floor = |fixed: u32| {
+            if reshaping.is_some() || !older.is_empty() {
+                fixed
+            } else {
+                0
+            }
+        };
         let floors = Floors {
             rows: tables.iter().map(|table| floor(table.fixed)).collect(),
             links: links.iter().map(|links| floor(links.fixed)).collect(),
@@ -121,13 +136,25 @@ impl Store {
     #[cold]
     pub(super) fn fix_rows(&mut self) {
         self.garbage.fixed_shape = self.garbage.shape;
-        self.contents.tables.iter_mut().for_each(|table| table.fixed = table.alive.len() as u32);
-        self.contents.links.iter_mut().for_each(|links| links.fixed = links.numbers().end);
+        self.contents
+            .tables
+            .iter_mut()
+            .for_each(|table| table.fixed = table.alive.len() as u32);
+        self.contents
+            .links
+            .iter_mut()
+            .for_each(|links| links.fixed = links.numbers().end);
     }
 
     fn compaction_cost(&self) -> usize {
-        let rows = self.contents.tables.iter().map(|table| 1 + table.living * (1 + table.cells.width));
-        self.garbage.last_work.max(rows.sum::<usize>() + self.link_count())
+        let rows = self
+            .contents
+            .tables
+            .iter()
+            .map(|table| 1 + table.living * (1 + table.cells.width));
+        self.garbage
+            .last_work
+            .max(rows.sum::<usize>() + self.link_count())
     }
 
     /// Condenses the entries from the index `from` on, which statements made, if enough of them would go. Gives the
@@ -149,21 +176,41 @@ impl Store {
             match *change {
                 Change::Link { .. } => self.reverse(change),
                 Change::LastNumber { class, other } => _ = numbers.insert(class, other),
-                Change::Made(object) => match self.table(object.class).labels[object.row as usize] {
-                    Label::Numbered(number) => _ = numbers.insert(object.class, number - 1),
-                    Label::Given(_) => _ = numbers.entry(object.class).or_insert(self.table(object.class).last_number),
-                },
+                Change::Made(object) => {
+                    match self.table(object.class).labels[object.row as usize] {
+                        Label::Numbered(number) => _ = numbers.insert(object.class, number - 1),
+                        Label::Given(_) => {
+                            _ = numbers
+                                .entry(object.class)
+                                .or_insert(self.table(object.class).last_number)
+                        }
+                    }
+                }
                 _ => {}
             }
         }
         // One entry at each end, so that both undo and redo finish with the right number.
-        let last_numbers = || numbers.iter().map(|(&class, &other)| Change::LastNumber { class, other });
+        let last_numbers = || {
+            numbers
+                .iter()
+                .map(|(&class, &other)| Change::LastNumber { class, other })
+        };
         self.journal.extend(last_numbers());
-        for (change, _) in changes.into_iter().zip(needed).filter(|(_, needed)| *needed) {
+        for (change, _) in changes
+            .into_iter()
+            .zip(needed)
+            .filter(|(_, needed)| *needed)
+        {
             match change {
-                Change::Link { link, made: true, .. } => {
+                Change::Link {
+                    link, made: true, ..
+                } => {
                     self.contents.links[link.association.index()].append(link.number);
-                    self.journal.push_back(Change::Link { link, added: true, made: true });
+                    self.journal.push_back(Change::Link {
+                        link,
+                        added: true,
+                        made: true,
+                    });
                 }
                 Change::Link { link, .. } => self.unlink(link),
                 _ => self.journal.push_back(change),
@@ -176,7 +223,10 @@ impl Store {
     /// Where the rows and links begin that the entries from `from` on made, and which entries an undo needs.
     fn survey(&self, from: usize) -> (Floors, Vec<bool>) {
         let count = self.contents.tables.len();
-        let mut young = Floors { rows: vec![NONE; count], links: vec![NONE; count] };
+        let mut young = Floors {
+            rows: vec![NONE; count],
+            links: vec![NONE; count],
+        };
         let mut recorded = FxHashSet::default();
         let is_needed = |change: &Change| match *change {
             Change::Made(object) => {
@@ -184,7 +234,9 @@ impl Store {
                 *floor = object.row.min(*floor);
                 self.is_alive(object)
             }
-            Change::Link { link, made: true, .. } => {
+            Change::Link {
+                link, made: true, ..
+            } => {
                 let floor = &mut young.links[link.association.index()];
                 *floor = link.number.min(*floor);
                 self.is_present(link)

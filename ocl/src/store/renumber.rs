@@ -20,9 +20,16 @@ impl Permutation {
         let removed = successors.iter().filter(|it| it.is_none()).count();
         let mut is_taken = vec![false; tables.max(count + removed)];
         let mut behind = (count..).map(ClassifierId::new);
-        let mut ids: Vec<_> = successors.iter().filter_map(|it| it.or_else(|| behind.next())).collect();
+        let mut ids: Vec<_> = successors
+            .iter()
+            .filter_map(|it| it.or_else(|| behind.next()))
+            .collect();
         ids.iter().for_each(|id| is_taken[id.index()] = true);
-        ids.extend((0..is_taken.len()).filter(|&at| !is_taken[at]).map(ClassifierId::new));
+        ids.extend(
+            (0..is_taken.len())
+                .filter(|&at| !is_taken[at])
+                .map(ClassifierId::new),
+        );
         Permutation(ids.into())
     }
 
@@ -31,7 +38,10 @@ impl Permutation {
     }
 
     pub(super) fn object(&self, object: ObjectId) -> ObjectId {
-        ObjectId { class: self.of(object.class), ..object }
+        ObjectId {
+            class: self.of(object.class),
+            ..object
+        }
     }
 
     pub(super) fn inverse(&self) -> Permutation {
@@ -44,25 +54,37 @@ impl Permutation {
 
     fn arrange<T: Default>(&self, items: &mut Vec<T>) {
         items.resize_with(items.len().max(self.0.len()), T::default);
-        let moved: Vec<_> = items.iter_mut().take(self.0.len()).map(std::mem::take).collect();
+        let moved: Vec<_> = items
+            .iter_mut()
+            .take(self.0.len())
+            .map(std::mem::take)
+            .collect();
         for (item, id) in moved.into_iter().zip(&self.0) {
             items[id.index()] = item;
         }
     }
 
     fn literal(&self, literal: &Arc<Literal>) -> Arc<Literal> {
-        Arc::new(Literal { owner: self.of(literal.owner), name: literal.name.clone() })
+        Arc::new(Literal {
+            owner: self.of(literal.owner),
+            name: literal.name.clone(),
+        })
     }
 
     fn value(&self, value: &Value) -> Option<Value> {
         let moves = |id: ClassifierId| self.of(id) != id;
         match value {
             Value::Object(object) if moves(object.class) => Some(self.object(*object).into()),
-            Value::Enum(literal) if moves(literal.owner) => Some(Value::Enum(self.literal(literal))),
+            Value::Enum(literal) if moves(literal.owner) => {
+                Some(Value::Enum(self.literal(literal)))
+            }
             Value::Type(ty) => Some(Value::Type(ty.renumbered(&|id| self.of(id)).into())),
             Value::Record(record) => {
                 let id = record.shape().classifier.filter(|&id| moves(id))?;
-                Some(Shape::of(self.of(id), record.shape().names.clone()).holding(record.values().to_vec()))
+                Some(
+                    Shape::of(self.of(id), record.shape().names.clone())
+                        .holding(record.values().to_vec()),
+                )
             }
             _ => None,
         }
@@ -71,10 +93,18 @@ impl Permutation {
     /// The parts of a model that say how its state is stored.
     fn layout(&self, model: &Model) -> Model {
         let new_id = |id| self.of(id);
-        let literals = |all: &[Arc<Literal>]| all.iter().map(|literal| self.literal(literal)).collect();
+        let literals =
+            |all: &[Arc<Literal>]| all.iter().map(|literal| self.literal(literal)).collect();
         let end = |end: &End| {
-            let qualifiers = end.qualifiers.iter().map(|(name, ty)| (name.clone(), ty.renumbered(&new_id)));
-            End { class: new_id(end.class), qualifiers: qualifiers.collect(), ..end.clone() }
+            let qualifiers = end
+                .qualifiers
+                .iter()
+                .map(|(name, ty)| (name.clone(), ty.renumbered(&new_id)));
+            End {
+                class: new_id(end.class),
+                qualifiers: qualifiers.collect(),
+                ..end.clone()
+            }
         };
         let classifier = |it: &Classifier| {
             let mut ancestors: Vec<_> = it.ancestors.iter().copied().map(new_id).collect();
@@ -103,7 +133,11 @@ impl Permutation {
         };
         let mut classifiers = model.classifiers.iter().map(classifier).collect();
         self.arrange(&mut classifiers);
-        Model { classifiers, attributes: model.attributes.iter().map(attribute).collect(), ..Model::default() }
+        Model {
+            classifiers,
+            attributes: model.attributes.iter().map(attribute).collect(),
+            ..Model::default()
+        }
     }
 }
 
@@ -112,7 +146,12 @@ impl Store {
     /// get ids from `count` on.
     ///
     /// Returns the layout of `old` under the new ids, with a nameless classifier in each place that it had nothing for.
-    pub fn renumber(&mut self, old: &Model, successors: &[Option<ClassifierId>], count: usize) -> Model {
+    pub fn renumber(
+        &mut self,
+        old: &Model,
+        successors: &[Option<ClassifierId>],
+        count: usize,
+    ) -> Model {
         let permutation = Permutation::new(successors, count, self.contents.tables.len());
         self.perform(Change::Renumbered(permutation.inverse()));
         permutation.layout(old)
@@ -126,9 +165,18 @@ impl Store {
         for binding in contents.variables.bindings_mut() {
             binding.ty = binding.ty.renumbered(&|id| permutation.of(id));
         }
-        contents.links.iter_mut().for_each(|links| links.renumber(permutation));
-        contents.given_names.values_mut().for_each(|object| *object = permutation.object(*object));
-        contents.classes_by_name.values_mut().for_each(|class| *class = permutation.of(*class));
+        contents
+            .links
+            .iter_mut()
+            .for_each(|links| links.renumber(permutation));
+        contents
+            .given_names
+            .values_mut()
+            .for_each(|object| *object = permutation.object(*object));
+        contents
+            .classes_by_name
+            .values_mut()
+            .for_each(|class| *class = permutation.of(*class));
         self.deaths.forget();
     }
 }

@@ -12,7 +12,8 @@ impl Store {
         self.perform(Change::Everything(Box::default()));
         self.adopt_names(model);
         for id in model.ids() {
-            self.contents.tables[id.index()].cells = Cells::new(model[id].attributes.len(), Vec::new());
+            self.contents.tables[id.index()].cells =
+                Cells::new(model[id].attributes.len(), Vec::new());
             self.contents.links[id.index()] = empty_links(model, id);
         }
     }
@@ -30,28 +31,48 @@ impl Store {
             let shared = contents.classes_by_name.insert(plain.into(), id).is_some();
             // `A1` and `A` could both make an `A11`.
             contents.names_may_clash |= shared || plain.ends_with(|c: char| c.is_ascii_digit());
-            contents.tables[id.index()].class_name = if shared { name.replace('#', "_").into() } else { plain.into() };
+            contents.tables[id.index()].class_name = if shared {
+                name.replace('#', "_").into()
+            } else {
+                plain.into()
+            };
         }
-        let names = model.ids().map(|id| (contents.tables[id.index()].class_name.clone(), id));
+        let names = model
+            .ids()
+            .map(|id| (contents.tables[id.index()].class_name.clone(), id));
         contents.classes_by_name = names.collect();
     }
 
     /// Gives a class new slots, each filled from an old slot or with null.
     pub fn lay_out(&mut self, class: ClassifierId, sources: &[Option<usize>]) {
         let table = self.table(class);
-        let old = |row: usize, slot: usize| table.cells.values[row * table.cells.width + slot].clone();
-        let row = |row| sources.iter().map(move |source| source.map_or(Value::Null, |slot| old(row, slot)));
+        let old =
+            |row: usize, slot: usize| table.cells.values[row * table.cells.width + slot].clone();
+        let row = |row| {
+            sources
+                .iter()
+                .map(move |source| source.map_or(Value::Null, |slot| old(row, slot)))
+        };
         let values = (0..table.alive.len()).flat_map(row).collect();
-        self.perform(Change::Layout { class, other: Box::new(Cells::new(sources.len(), values)) });
+        self.perform(Change::Layout {
+            class,
+            other: Box::new(Cells::new(sources.len(), values)),
+        });
     }
 
     /// Gives an association the ends it has in `model`, and no links.
     pub fn renew_ends(&mut self, model: &Model, association: ClassifierId) {
-        self.perform(Change::Ends { association, other: Box::new((empty_links(model, association), Vec::new())) });
+        self.perform(Change::Ends {
+            association,
+            other: Box::new((empty_links(model, association), Vec::new())),
+        });
     }
 }
 
 fn empty_links(model: &Model, association: ClassifierId) -> Links {
     let ends = &model[association].ends;
-    Links::new(ends.len(), ends.iter().map(|end| end.qualifiers.len()).sum())
+    Links::new(
+        ends.len(),
+        ends.iter().map(|end| end.qualifiers.len()).sum(),
+    )
 }

@@ -19,7 +19,11 @@ pub(super) struct Rewriter<F> {
 
 impl<F: Fn(&Value) -> Option<Value>> Rewriter<F> {
     pub(super) fn new(replace: F) -> Rewriter<F> {
-        Rewriter { replace, shared: FxHashMap::default(), work: 0 }
+        Rewriter {
+            replace,
+            shared: FxHashMap::default(),
+            work: 0,
+        }
     }
 
     pub(super) fn rewrite(&mut self, value: &mut Value) {
@@ -30,9 +34,15 @@ impl<F: Fn(&Value) -> Option<Value>> Rewriter<F> {
 
     /// Rewrites every attribute, qualifier and variable.
     pub(super) fn rewrite_all(&mut self, contents: &mut Contents) {
-        let attributes = contents.tables.iter_mut().flat_map(|table| &mut table.cells.values);
+        let attributes = contents
+            .tables
+            .iter_mut()
+            .flat_map(|table| &mut table.cells.values);
         let qualifiers = contents.links.iter_mut().flat_map(|links| links.keys_mut());
-        let variables = contents.variables.bindings_mut().map(|binding| &mut binding.value);
+        let variables = contents
+            .variables
+            .bindings_mut()
+            .map(|binding| &mut binding.value);
         for value in attributes.chain(qualifiers).chain(variables) {
             self.rewrite(value);
         }

@@ -31,7 +31,10 @@ pub(super) struct Variables {
 
 impl Variables {
     pub(super) fn bindings_mut(&mut self) -> impl Iterator<Item = &mut Binding> {
-        self.slots.iter_mut().flatten().map(|bound| &mut bound.binding)
+        self.slots
+            .iter_mut()
+            .flatten()
+            .map(|bound| &mut bound.binding)
     }
 }
 
@@ -39,15 +42,20 @@ impl Store {
     /// `level` counts the operation calls that are open, each of which has its own variables.
     pub fn variable(&self, level: usize, name: &Name) -> Option<&Binding> {
         let Variables { slots, index } = &self.contents.variables;
-        Some(&slots[*index.get(&(level, name.clone()))? as usize].as_ref()?.binding)
+        Some(
+            &slots[*index.get(&(level, name.clone()))? as usize]
+                .as_ref()?
+                .binding,
+        )
     }
 
     /// In the order they were first assigned.
     pub fn variables(&self, level: usize) -> impl Iterator<Item = (&Name, &Binding)> {
         let Variables { slots, index } = &self.contents.variables;
         let of_level = index.iter().filter(|((at, _), _)| *at == level);
-        let mut all: Vec<_> =
-            of_level.filter_map(|((_, name), &slot)| Some((name, slots[slot as usize].as_ref()?))).collect();
+        let mut all: Vec<_> = of_level
+            .filter_map(|((_, name), &slot)| Some((name, slots[slot as usize].as_ref()?)))
+            .collect();
         all.sort_unstable_by_key(|(_, bound)| bound.since);
         all.into_iter().map(|(name, bound)| (name, &bound.binding))
     }
@@ -58,12 +66,21 @@ impl Store {
             slots.push(None);
             slots.len() as u32 - 1
         });
-        let since = slots[index as usize].as_ref().map_or(self.clock, |bound| bound.since);
-        self.perform(Change::Variable { index, other: Box::new(binding.map(|binding| Bound { binding, since })) });
+        let since = slots[index as usize]
+            .as_ref()
+            .map_or(self.clock, |bound| bound.since);
+        self.perform(Change::Variable {
+            index,
+            other: Box::new(binding.map(|binding| Bound { binding, since })),
+        });
     }
 
     pub fn unbind_all(&mut self, level: usize) {
-        for name in self.variables(level).map(|(name, _)| name.clone()).collect::<Vec<_>>() {
+        for name in self
+            .variables(level)
+            .map(|(name, _)| name.clone())
+            .collect::<Vec<_>>()
+        {
             self.bind(level, &name, None);
         }
     }

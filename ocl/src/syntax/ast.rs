@@ -171,7 +171,11 @@ impl Binary {
 
 impl Ast {
     pub(crate) fn new(kind: AstKind, span: Span) -> Ast {
-        Ast { kind, span, chain: 0 }
+        Ast {
+            kind,
+            span,
+            chain: 0,
+        }
     }
 
     /// The expression that reads a variable.
@@ -187,20 +191,27 @@ impl Ast {
 
     fn dotted(&self) -> Option<&Member> {
         match &self.kind {
-            AstKind::Member(member) if !member.arrow && !member.pre && member.brackets.is_empty() => Some(member),
+            AstKind::Member(member)
+                if !member.arrow && !member.pre && member.brackets.is_empty() =>
+            {
+                Some(member)
+            }
             _ => None,
         }
     }
 
     /// `name` or `source.name`: what an assignment may have on its left.
     pub fn as_place(&self) -> Option<(Option<&Ast>, &Ident)> {
-        let member = self.dotted().filter(|member| member.arguments.is_none() && member.target.is_none())?;
+        let member = self
+            .dotted()
+            .filter(|member| member.arguments.is_none() && member.target.is_none())?;
         Some((member.source.as_ref(), &member.name))
     }
 
     /// `name`, alone.
     pub(crate) fn as_name(&self) -> Option<&Ident> {
-        self.as_place().and_then(|(source, name)| source.is_none().then_some(name))
+        self.as_place()
+            .and_then(|(source, name)| source.is_none().then_some(name))
     }
 
     /// `name` or `package::name`, as the name of a type.
@@ -214,13 +225,21 @@ impl Ast {
     /// `name(arguments)` or `source.name(arguments)`.
     pub fn as_call(&self) -> Option<(Option<&Ast>, &Ident, &[Ast])> {
         let member = self.dotted()?;
-        Some((member.source.as_ref(), &member.name, member.arguments.as_deref()?))
+        Some((
+            member.source.as_ref(),
+            &member.name,
+            member.arguments.as_deref()?,
+        ))
     }
 
     /// `source.name(argument)` or `source->name(argument)`.
     pub fn as_call_with_one(&self) -> Option<(&Ast, &Ident, &Ast)> {
-        let AstKind::Member(member) = &self.kind else { return None };
-        let [argument] = member.arguments.as_deref()? else { return None };
+        let AstKind::Member(member) = &self.kind else {
+            return None;
+        };
+        let [argument] = member.arguments.as_deref()? else {
+            return None;
+        };
         Some((member.source.as_ref()?, &member.name, argument))
     }
 

@@ -44,7 +44,11 @@ pub fn is_name(text: &str) -> bool {
 
 /// The one form of a name, whose accents may be saved as one character or two.
 pub fn normalised(text: &str) -> Name {
-    if text.is_ascii() { Name::new(text) } else { text.nfc().collect() }
+    if text.is_ascii() {
+        Name::new(text)
+    } else {
+        text.nfc().collect()
+    }
 }
 
 /// Appends the tokens of `text[start..]`, ending with [`TokenKind::End`].
@@ -53,8 +57,12 @@ pub(super) fn tokenize(text: &str, start: usize, tokens: &mut Vec<Token>) {
     while let Some(first) = text[offset..].chars().next() {
         let rest = &text[offset..];
         let (kind, length) = match first {
-            _ if first.is_whitespace() || matches!(first, '\u{feff}' | '\u{200b}') => (None, first.len_utf8()),
-            '-' | '/' if rest[1..].starts_with(first) => (None, rest.find(['\n', '\r']).unwrap_or(rest.len())),
+            _ if first.is_whitespace() || matches!(first, '\u{feff}' | '\u{200b}') => {
+                (None, first.len_utf8())
+            }
+            '-' | '/' if rest[1..].starts_with(first) => {
+                (None, rest.find(['\n', '\r']).unwrap_or(rest.len()))
+            }
             '/' if rest.starts_with("/*") => match rest[2..].find("*/") {
                 Some(end) => (None, end + 4),
                 None => (Some(TokenKind::UnclosedComment), rest.len()),
@@ -65,14 +73,22 @@ pub(super) fn tokenize(text: &str, start: usize, tokens: &mut Vec<Token>) {
             }
         };
         if let Some(kind) = kind {
-            tokens.push(Token { kind, span: Span::new(offset, offset + length), starts_line });
+            tokens.push(Token {
+                kind,
+                span: Span::new(offset, offset + length),
+                starts_line,
+            });
             starts_line = false;
         } else {
             starts_line |= rest[..length].contains(['\n', '\r']);
         }
         offset += length;
     }
-    tokens.push(Token { kind: TokenKind::End, span: Span::new(offset, offset), starts_line: true });
+    tokens.push(Token {
+        kind: TokenKind::End,
+        span: Span::new(offset, offset),
+        starts_line: true,
+    });
 }
 
 fn token(rest: &str, first: char) -> (TokenKind, usize) {
@@ -83,15 +99,29 @@ fn token(rest: &str, first: char) -> (TokenKind, usize) {
             Some(end) if rest[1 + end..].starts_with('"') => (TokenKind::Quoted, end + 2),
             _ => (TokenKind::Quoted, 1),
         },
-        _ if is_name_start(first) => (TokenKind::Word, rest.find(|c| !is_name_part(c)).unwrap_or(rest.len())),
-        _ if TWO_CHARACTER_SYMBOLS.iter().any(|symbol| rest.starts_with(symbol)) => (TokenKind::Symbol, 2),
+        _ if is_name_start(first) => (
+            TokenKind::Word,
+            rest.find(|c| !is_name_part(c)).unwrap_or(rest.len()),
+        ),
+        _ if TWO_CHARACTER_SYMBOLS
+            .iter()
+            .any(|symbol| rest.starts_with(symbol)) =>
+        {
+            (TokenKind::Symbol, 2)
+        }
         _ if first.is_ascii_punctuation() && first != '`' => (TokenKind::Symbol, 1),
         _ => (TokenKind::Stray, first.len_utf8()),
     }
 }
 
 fn number(bytes: &[u8]) -> (TokenKind, usize) {
-    let digits = |from: usize| bytes.iter().skip(from).take_while(|byte| byte.is_ascii_digit()).count();
+    let digits = |from: usize| {
+        bytes
+            .iter()
+            .skip(from)
+            .take_while(|byte| byte.is_ascii_digit())
+            .count()
+    };
     let whole = digits(0);
     let mut length = whole;
     if bytes.get(length) == Some(&b'.') && digits(length + 1) > 0 {
@@ -103,7 +133,14 @@ fn number(bytes: &[u8]) -> (TokenKind, usize) {
             length += 1 + sign + digits(length + 1 + sign);
         }
     }
-    (if length == whole { TokenKind::Integer } else { TokenKind::Real }, length)
+    (
+        if length == whole {
+            TokenKind::Integer
+        } else {
+            TokenKind::Real
+        },
+        length,
+    )
 }
 
 fn string(rest: &str) -> (TokenKind, usize) {
@@ -114,5 +151,8 @@ fn string(rest: &str) -> (TokenKind, usize) {
         }
         escaped = byte == b'\\' && !escaped;
     }
-    (TokenKind::UnclosedString, rest.find('\n').unwrap_or(rest.len()))
+    (
+        TokenKind::UnclosedString,
+        rest.find('\n').unwrap_or(rest.len()),
+    )
 }

@@ -10,13 +10,19 @@ impl Parser<'_> {
         let (token, digits) = (self.token(), self.text());
         self.advance();
         let literal = if token.kind == TokenKind::Integer {
-            let whole = digits.parse::<i128>().ok().map(|whole| if negative { -whole } else { whole });
-            whole.and_then(|whole| i64::try_from(whole).ok()).map(Literal::Integer)
+            let whole = digits
+                .parse::<i128>()
+                .ok()
+                .map(|whole| if negative { -whole } else { whole });
+            whole
+                .and_then(|whole| i64::try_from(whole).ok())
+                .map(Literal::Integer)
         } else {
             let real = digits.parse::<f64>().ok().filter(|real| real.is_finite());
             real.map(|real| Literal::Real(if negative { -real } else { real }))
         };
-        literal.ok_or_else(|| self.error(token.span, "overflow: this number does not fit in 64 bits"))
+        literal
+            .ok_or_else(|| self.error(token.span, "overflow: this number does not fit in 64 bits"))
     }
 
     pub(super) fn string(&mut self) -> Parsed<Literal> {
@@ -27,7 +33,8 @@ impl Parser<'_> {
             return Ok(Literal::String(inner.to_owned()));
         }
         unescape(inner).map(Literal::String).map_err(|escape| {
-            self.error(span, format!("`\\{escape}` is not an escape")).hint("write a backslash as `\\\\`")
+            self.error(span, format!("`\\{escape}` is not an escape"))
+                .hint("write a backslash as `\\\\`")
         })
     }
 }
@@ -47,13 +54,27 @@ fn unescape(text: &str) -> Result<String, char> {
             'r' => (13, 1),
             '"' | '\'' | '\\' => (escape as u16, 1),
             'u' => {
-                let digits = after.get(1..5).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
-                (digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()).ok_or(escape)?, 5)
+                let digits = after
+                    .get(1..5)
+                    .filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+                (
+                    digits
+                        .and_then(|digits| u16::from_str_radix(digits, 16).ok())
+                        .ok_or(escape)?,
+                    5,
+                )
             }
             '0'..='7' => {
                 let most = if escape <= '3' { 3 } else { 2 };
-                let length = after.bytes().take(most).take_while(|digit| (b'0'..=b'7').contains(digit)).count();
-                (u16::from_str_radix(&after[..length], 8).map_err(|_| escape)?, length)
+                let length = after
+                    .bytes()
+                    .take(most)
+                    .take_while(|digit| (b'0'..=b'7').contains(digit))
+                    .count();
+                (
+                    u16::from_str_radix(&after[..length], 8).map_err(|_| escape)?,
+                    length,
+                )
             }
             _ => return Err(escape),
         };

@@ -101,11 +101,19 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) || self.gave_out() { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) || self.gave_out() {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     pub fn expect_end(&self) -> Parsed<()> {
-        if self.at_end() { Ok(()) } else { Err(self.expected("nothing more")) }
+        if self.at_end() {
+            Ok(())
+        } else {
+            Err(self.expected("nothing more"))
+        }
     }
 
     /// Takes any word. `what` says what it names.
@@ -113,7 +121,10 @@ impl<'a> Parser<'a> {
         if !self.word_ahead(0) && !self.gave_out() {
             return Err(self.expected(what));
         }
-        Ok(Ident { text: normalised(self.text()), span: self.advance() })
+        Ok(Ident {
+            text: normalised(self.text()),
+            span: self.advance(),
+        })
     }
 
     /// `item (, item)*`
@@ -132,8 +143,16 @@ impl<'a> Parser<'a> {
         item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<Vec<T>> {
         self.expect(open)?;
-        let items = if self.at(close) { Vec::new() } else { self.bracketed(|parser| parser.separated(item))? };
-        if self.eat(close) || self.gave_out() { Ok(items) } else { Err(self.expected(&format!("`,` or `{close}`"))) }
+        let items = if self.at(close) {
+            Vec::new()
+        } else {
+            self.bracketed(|parser| parser.separated(item))?
+        };
+        if self.eat(close) || self.gave_out() {
+            Ok(items)
+        } else {
+            Err(self.expected(&format!("`,` or `{close}`")))
+        }
     }
 
     /// Parses what no new statement can begin in, so that a line break means nothing.
@@ -156,20 +175,34 @@ impl<'a> Parser<'a> {
     pub(super) fn check_depth(&self, further: usize) -> Parsed<()> {
         let within = self.limits.check(Limit::Nesting, self.depth + further);
         within
-            .and_then(|()| self.limits.check_memory(counted_memory(), self.memory_at_start))
+            .and_then(|()| {
+                self.limits
+                    .check_memory(counted_memory(), self.memory_at_start)
+            })
             .map_err(|error| error.at(self.source, self.token().span))
     }
 
     /// From `start` to the last token taken.
     pub fn since(&self, start: Span) -> Span {
-        let end = self.position.checked_sub(1).map_or(start.start, |last| self.tokens[last].span.end);
-        Span { start: start.start, end: end.max(start.start) }
+        let end = self
+            .position
+            .checked_sub(1)
+            .map_or(start.start, |last| self.tokens[last].span.end);
+        Span {
+            start: start.start,
+            end: end.max(start.start),
+        }
     }
 
     /// Takes the rest of the line as it is, from the current token on.
     pub fn rest_of_line(&mut self) -> Span {
-        let (start, text) = (self.token().span.start as usize, &self.source.text()[..self.end]);
-        let end = text[start..].find(['\n', '\r']).map_or(text.len(), |length| start + length);
+        let (start, text) = (
+            self.token().span.start as usize,
+            &self.source.text()[..self.end],
+        );
+        let end = text[start..]
+            .find(['\n', '\r'])
+            .map_or(text.len(), |length| start + length);
         while !self.at_end() && (self.token().span.start as usize) < end {
             if self.advance().end as usize > end {
                 // An apostrophe in the line was read as the start of a string.
@@ -191,17 +224,30 @@ impl<'a> Parser<'a> {
         let error = |message: &str| self.error(token.span, message);
         match (token.kind, text) {
             (TokenKind::End, _) => {
-                let last = self.position.checked_sub(1).map_or(token.span, |last| self.tokens[last].span);
+                let last = self
+                    .position
+                    .checked_sub(1)
+                    .map_or(token.span, |last| self.tokens[last].span);
                 self.error(last, format!("expected {what}, but the text ends here"))
             }
-            (TokenKind::UnclosedString, _) => error("this string has no closing quote").hint("end it with `'`"),
-            (TokenKind::UnclosedComment, _) => error("this comment is never closed").hint("end it with `*/`"),
-            (TokenKind::Quoted, _) => error("a string takes single quotes, not double quotes")
-                .hint(format!("type '{}'", text.trim_matches('"').replace('\'', "\\'"))),
-            (_, "‘" | "’" | "‚" | "“" | "”" | "„" | "´" | "`" | "«" | "»") => {
-                error(&format!("{text} is a typographic quote")).hint("type the plain single quote ' on both sides")
+            (TokenKind::UnclosedString, _) => {
+                error("this string has no closing quote").hint("end it with `'`")
             }
-            _ => error(&format!("expected {what}, found `{}`", text.escape_debug()).replace("\\'", "'")),
+            (TokenKind::UnclosedComment, _) => {
+                error("this comment is never closed").hint("end it with `*/`")
+            }
+            (TokenKind::Quoted, _) => error("a string takes single quotes, not double quotes")
+                .hint(format!(
+                    "type '{}'",
+                    text.trim_matches('"').replace('\'', "\\'")
+                )),
+            (_, "‘" | "’" | "‚" | "“" | "”" | "„" | "´" | "`" | "«" | "»") => {
+                error(&format!("{text} is a typographic quote"))
+                    .hint("type the plain single quote ' on both sides")
+            }
+            _ => error(
+                &format!("expected {what}, found `{}`", text.escape_debug()).replace("\\'", "'"),
+            ),
         }
     }
 }

@@ -16,16 +16,27 @@ impl Parser<'_> {
                 parser.expect(")")?;
                 TypeKind::Collection(kind, Box::new(element))
             } else if applied && (parser.eat("Tuple") || parser.eat("TupleType")) {
-                TypeKind::Tuple(parser.enclosed(["(", ")"], |parser| parser.typed_name("the name of a part"))?)
+                TypeKind::Tuple(
+                    parser
+                        .enclosed(["(", ")"], |parser| parser.typed_name("the name of a part"))?,
+                )
             } else if matches!(parser.text(), "List" | "ArrayList" | "Array")
                 && matches!(parser.text_ahead(1), "(" | "<")
             {
-                let error = parser.error(start, format!("there is no collection type `{}`", parser.text()));
-                return Err(error.hint("write `Sequence(T)`, or `Set(T)`, `Bag(T)` or `OrderedSet(T)`"));
+                let error = parser.error(
+                    start,
+                    format!("there is no collection type `{}`", parser.text()),
+                );
+                return Err(
+                    error.hint("write `Sequence(T)`, or `Set(T)`, `Bag(T)` or `OrderedSet(T)`")
+                );
             } else {
                 TypeKind::Named(parser.path_name("a type")?)
             };
-            Ok(TypeAst { kind, span: parser.since(start) })
+            Ok(TypeAst {
+                kind,
+                span: parser.since(start),
+            })
         })
     }
 
@@ -60,6 +71,9 @@ impl Parser<'_> {
 impl Ident {
     /// The name `inner` within this model or package.
     pub fn qualifying(&self, inner: &Ident) -> Ident {
-        Ident { text: format!("{}#{}", self.text, inner.text).into(), span: self.span.to(inner.span) }
+        Ident {
+            text: format!("{}#{}", self.text, inner.text).into(),
+            span: self.span.to(inner.span),
+        }
     }
 }

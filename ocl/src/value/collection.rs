@@ -35,7 +35,14 @@ impl Collection {
     /// Takes `items` as they are: for a set, the caller knows that none is there twice.
     pub(crate) fn distinct(kind: Kind, items: Vec<Value>) -> Collection {
         let bulk = Bulk::of(&items);
-        Collection { kind, items, index: OnceLock::new(), scans: 0.into(), bulk, clean_at: 0.into() }
+        Collection {
+            kind,
+            items,
+            index: OnceLock::new(),
+            scans: 0.into(),
+            bulk,
+            clean_at: 0.into(),
+        }
     }
 
     /// Leaves out repeats if the kind wants that, and stops at an interrupt or a limit.
@@ -82,7 +89,9 @@ impl Collection {
             for (position, item) in self.items.iter().enumerate() {
                 let same = |&other: &u32| self.items[other as usize] == *item;
                 let hash = |&other: &u32| self.items[other as usize].hash_code();
-                index.entry(item.hash_code(), same, hash).or_insert(position as u32);
+                index
+                    .entry(item.hash_code(), same, hash)
+                    .or_insert(position as u32);
             }
             index
         })
@@ -90,11 +99,14 @@ impl Collection {
 
     #[inline]
     pub(crate) fn position(&self, value: &Value) -> Option<usize> {
-        let scan = || self.index.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEX;
+        let scan =
+            || self.index.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEX;
         if self.items.len() <= SMALL || scan() {
             return self.items.iter().position(|item| item == value);
         }
-        self.index().find(value.hash_code(), |&at| self.items[at as usize] == *value).map(|&at| at as usize)
+        self.index()
+            .find(value.hash_code(), |&at| self.items[at as usize] == *value)
+            .map(|&at| at as usize)
     }
 
     #[inline]
@@ -113,7 +125,9 @@ impl Collection {
         let repeated = match self.index.get_mut() {
             Some(index) => {
                 let same = |&other: &u32| items[other as usize] == value;
-                let entry = index.entry(value.hash_code(), same, |&other| items[other as usize].hash_code());
+                let entry = index.entry(value.hash_code(), same, |&other| {
+                    items[other as usize].hash_code()
+                });
                 *entry.or_insert(items.len() as u32).get() as usize != items.len()
             }
             None => unique && items.contains(&value),
@@ -155,7 +169,9 @@ impl Collection {
 
     /// Removes every occurrence. A set fills the gap with its last element, which takes constant time.
     pub(crate) fn remove(&mut self, value: &Value) {
-        let Some(position) = self.position(value) else { return };
+        let Some(position) = self.position(value) else {
+            return;
+        };
         if self.kind != Kind::Set {
             return self.rearrange(|items| items.retain(|item| item != value));
         }
@@ -164,7 +180,9 @@ impl Collection {
             if let Ok(entry) = index.find_entry(value.hash_code(), |&at| at as usize == position) {
                 entry.remove();
             }
-            if let Some(moved) = index.find_mut(self.items[last].hash_code(), |&at| at as usize == last) {
+            if let Some(moved) =
+                index.find_mut(self.items[last].hash_code(), |&at| at as usize == last)
+            {
                 *moved = position as u32;
             }
         }
@@ -176,15 +194,28 @@ impl Collection {
     /// How often each element occurs.
     pub(crate) fn counts(&self) -> FxHashMap<Value, usize> {
         let mut counts = FxHashMap::default();
-        self.items.iter().for_each(|item| *counts.entry(item.clone()).or_default() += 1);
+        self.items
+            .iter()
+            .for_each(|item| *counts.entry(item.clone()).or_default() += 1);
         counts
     }
 }
 
 impl Clone for Collection {
     fn clone(&self) -> Collection {
-        let (items, index, clean_at) = (self.items.clone(), self.index.clone(), self.clean_at().into());
-        Collection { kind: self.kind, items, index, scans: 0.into(), bulk: self.bulk, clean_at }
+        let (items, index, clean_at) = (
+            self.items.clone(),
+            self.index.clone(),
+            self.clean_at().into(),
+        );
+        Collection {
+            kind: self.kind,
+            items,
+            index,
+            scans: 0.into(),
+            bulk: self.bulk,
+            clean_at,
+        }
     }
 }
 
@@ -194,10 +225,10 @@ impl PartialEq for Collection {
             Kind::Set => self.items.iter().all(|item| other.contains(item)),
             Kind::Bag if self.len() > 1 => {
                 let mut left = self.counts();
-                other
-                    .items
-                    .iter()
-                    .all(|item| left.get_mut(item).is_some_and(|n| n.checked_sub(1).map(|m| *n = m).is_some()))
+                other.items.iter().all(|item| {
+                    left.get_mut(item)
+                        .is_some_and(|n| n.checked_sub(1).map(|m| *n = m).is_some())
+                })
             }
             _ => self.items == other.items,
         };
@@ -209,6 +240,10 @@ impl Eq for Collection {}
 
 impl Drop for Collection {
     fn drop(&mut self) {
-        self.bulk.descend(|| std::mem::take(&mut self.items).into_iter().for_each(Value::discard));
+        self.bulk.descend(|| {
+            std::mem::take(&mut self.items)
+                .into_iter()
+                .for_each(Value::discard)
+        });
     }
 }

@@ -60,7 +60,10 @@ impl Bulk {
             _ => return,
         };
         self.depth = self.depth.max(inner.depth + 1);
-        self.nested = self.nested.saturating_add(inner.nested).saturating_add(length as u64);
+        self.nested = self
+            .nested
+            .saturating_add(inner.nested)
+            .saturating_add(length as u64);
     }
 
     fn of(values: &[Value]) -> Bulk {
@@ -72,14 +75,20 @@ impl Bulk {
     /// Refuses a value of this bulk and `length` if it is too large or too deep.
     #[inline]
     pub(crate) fn check(self, length: usize, guard: &Guard) -> Result<(), Diagnostic> {
-        guard.limits.check(Limit::Collection, length.max(self.nested as usize))?;
+        guard
+            .limits
+            .check(Limit::Collection, length.max(self.nested as usize))?;
         guard.limits.check(Limit::Nesting, self.depth as usize)
     }
 
     /// Runs a recursion into the value, minding the stack only where it is deep.
     #[inline]
     pub(crate) fn descend<R>(self, inner: impl FnOnce() -> R) -> R {
-        if self.depth < 32 { inner() } else { soil_source::deeper(inner) }
+        if self.depth < 32 {
+            inner()
+        } else {
+            soil_source::deeper(inner)
+        }
     }
 }
 
@@ -97,7 +106,9 @@ fn spread(number: u64) -> u64 {
 
 /// Compares exactly, also where the integer has no `f64` of its own.
 pub(crate) fn compare_integer_with_real(integer: i64, real: f64) -> Ordering {
-    let rough = (integer as f64).partial_cmp(&real).unwrap_or(Ordering::Equal);
+    let rough = (integer as f64)
+        .partial_cmp(&real)
+        .unwrap_or(Ordering::Equal);
     rough.then_with(|| i128::from(integer).cmp(&(real as i128)))
 }
 
@@ -109,7 +120,10 @@ impl ObjectId {
 
     #[inline]
     pub(crate) fn from_bits(bits: u64) -> ObjectId {
-        ObjectId { class: ClassifierId::new(bits as u32 as usize), row: (bits >> 32) as u32 }
+        ObjectId {
+            class: ClassifierId::new(bits as u32 as usize),
+            row: (bits >> 32) as u32,
+        }
     }
 }
 
@@ -131,7 +145,11 @@ impl Value {
     /// Null in place of infinity and of what is not a number.
     #[inline]
     pub fn real(real: f64) -> Value {
-        if real.is_finite() { Value::Real(real) } else { Value::Null }
+        if real.is_finite() {
+            Value::Real(real)
+        } else {
+            Value::Null
+        }
     }
 
     #[inline]
@@ -175,18 +193,37 @@ impl Value {
     pub(crate) fn holds(&self, test: &mut impl FnMut(&Value) -> bool) -> bool {
         test(self)
             || match self {
-                Value::Collection(it) => it.bulk().descend(|| it.items().iter().any(|item| item.holds(test))),
-                Value::Record(it) => it.bulk().descend(|| it.values().iter().any(|part| part.holds(test))),
+                Value::Collection(it) => it
+                    .bulk()
+                    .descend(|| it.items().iter().any(|item| item.holds(test))),
+                Value::Record(it) => it
+                    .bulk()
+                    .descend(|| it.values().iter().any(|part| part.holds(test))),
                 _ => false,
             }
     }
 
     /// A collection or a record with the parts that `replace` gives, if it gives any.
-    pub(crate) fn with_parts(&self, replace: &mut impl FnMut(&Value) -> Option<Value>) -> Option<Value> {
+    pub(crate) fn with_parts(
+        &self,
+        replace: &mut impl FnMut(&Value) -> Option<Value>,
+    ) -> Option<Value> {
         let mut replaced = |parts: &[Value]| {
-            let (first, new) = parts.iter().enumerate().find_map(|(at, part)| Some((at, replace(part)?)))?;
-            let rest = parts[first + 1..].iter().map(|part| replace(part).unwrap_or_else(|| part.clone()));
-            Some(parts[..first].iter().cloned().chain([new]).chain(rest).collect::<Vec<_>>())
+            let (first, new) = parts
+                .iter()
+                .enumerate()
+                .find_map(|(at, part)| Some((at, replace(part)?)))?;
+            let rest = parts[first + 1..]
+                .iter()
+                .map(|part| replace(part).unwrap_or_else(|| part.clone()));
+            Some(
+                parts[..first]
+                    .iter()
+                    .cloned()
+                    .chain([new])
+                    .chain(rest)
+                    .collect::<Vec<_>>(),
+            )
         };
         match self {
             Value::Collection(collection) => {
@@ -196,7 +233,11 @@ impl Value {
                 }
                 Some(new.into())
             }
-            Value::Record(record) => Some(record.shape().holding(record.bulk().descend(|| replaced(record.values()))?)),
+            Value::Record(record) => Some(
+                record
+                    .shape()
+                    .holding(record.bulk().descend(|| replaced(record.values()))?),
+            ),
             _ => None,
         }
     }
@@ -253,7 +294,10 @@ impl Value {
     #[inline(always)]
     fn is_plain(&self) -> bool {
         use Value::{Boolean, Integer, Null, Object, Real, Unlimited};
-        matches!(self, Null | Boolean(_) | Integer(_) | Real(_) | Unlimited | Object(_))
+        matches!(
+            self,
+            Null | Boolean(_) | Integer(_) | Real(_) | Unlimited | Object(_)
+        )
     }
 
     /// Equal values have equal codes, `1` and `1.0` too.
@@ -268,16 +312,20 @@ impl Value {
 
     fn other_hash_code(&self) -> u64 {
         match self {
-            Value::Real(real) if real.fract() == 0.0 && *real as i64 as f64 == *real => spread(*real as i64 as u64),
+            Value::Real(real) if real.fract() == 0.0 && *real as i64 as f64 == *real => {
+                spread(*real as i64 as u64)
+            }
             Value::Real(real) => mix(real.to_bits()),
             Value::Boolean(truth) => u64::from(*truth) + 1,
             Value::String(text) => mix(FxBuildHasher.hash_one(text)),
             Value::Enum(literal) => mix(FxBuildHasher.hash_one(literal)),
             Value::Type(ty) => mix(FxBuildHasher.hash_one(ty)),
-            Value::Collection(collection) => {
-                collection.bulk().descend(|| combined_hash(collection.items(), collection.kind().is_ordered()))
-            }
-            Value::Record(record) => record.bulk().descend(|| combined_hash(record.values(), true)),
+            Value::Collection(collection) => collection
+                .bulk()
+                .descend(|| combined_hash(collection.items(), collection.kind().is_ordered())),
+            Value::Record(record) => record
+                .bulk()
+                .descend(|| combined_hash(record.values(), true)),
             _ => 0,
         }
     }
@@ -313,7 +361,9 @@ impl Value {
 }
 
 fn combined_hash(values: &[Value], ordered: bool) -> u64 {
-    let add = |code: u64, value: &Value| (if ordered { mix(code) } else { code }).wrapping_add(mix(value.hash_code()));
+    let add = |code: u64, value: &Value| {
+        (if ordered { mix(code) } else { code }).wrapping_add(mix(value.hash_code()))
+    };
     mix(values.iter().fold(values.len() as u64, add))
 }
 
@@ -382,7 +432,10 @@ mod tests {
     fn numbers_are_equal_by_exact_value() {
         assert_eq!(Value::Integer(1), Value::Real(1.0));
         assert_eq!(Value::Integer(0).hash_code(), Value::Real(-0.0).hash_code());
-        assert_ne!(Value::Integer((1 << 53) + 1), Value::Real((1u64 << 53) as f64));
+        assert_ne!(
+            Value::Integer((1 << 53) + 1),
+            Value::Real((1u64 << 53) as f64)
+        );
         assert_ne!(Value::Integer(i64::MAX), Value::Real(i64::MAX as f64));
     }
 }

@@ -28,16 +28,31 @@ impl Shape {
     pub(crate) fn tuple(written: &[Name]) -> Arc<Shape> {
         let mut names = written.to_vec();
         names.sort();
-        let written = written.iter().map(|name| names.partition_point(|other| other < name)).collect();
-        Arc::new(Shape { classifier: None, names, written })
+        let written = written
+            .iter()
+            .map(|name| names.partition_point(|other| other < name))
+            .collect();
+        Arc::new(Shape {
+            classifier: None,
+            names,
+            written,
+        })
     }
 
     pub(crate) fn of(classifier: ClassifierId, names: Vec<Name>) -> Arc<Shape> {
-        Arc::new(Shape { classifier: Some(classifier), written: (0..names.len()).collect(), names })
+        Arc::new(Shape {
+            classifier: Some(classifier),
+            written: (0..names.len()).collect(),
+            names,
+        })
     }
 
     pub(crate) fn holding(self: &Arc<Shape>, values: Vec<Value>) -> Value {
-        Value::Record(Arc::new(Record { shape: self.clone(), bulk: Bulk::of(&values), values: values.into() }))
+        Value::Record(Arc::new(Record {
+            shape: self.clone(),
+            bulk: Bulk::of(&values),
+            values: values.into(),
+        }))
     }
 }
 
@@ -52,7 +67,10 @@ impl Record {
 
     /// The parts in the order they were written.
     pub fn parts(&self) -> impl Iterator<Item = (&Name, &Value)> {
-        self.shape.written.iter().map(|&index| (&self.shape.names[index], &self.values[index]))
+        self.shape
+            .written
+            .iter()
+            .map(|&index| (&self.shape.names[index], &self.values[index]))
     }
 
     pub(crate) fn bulk(&self) -> Bulk {

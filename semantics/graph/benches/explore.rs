@@ -11,11 +11,21 @@ fn main() -> Result<(), Diagnostic> {
         let source = Source::new("benchmark", text);
         source.at(source.span())
     };
-    let points = parse_graph(&whole("p: Point; q: Point; r: Point; s: Point; t: Point"), &guard)?;
-    let relate = Rule::parse("relate", &whole("p: Point; q: Point; not p -to-> q; new p -to-> q"), &guard)?;
+    let points = parse_graph(
+        &whole("p: Point; q: Point; r: Point; s: Point; t: Point"),
+        &guard,
+    )?;
+    let relate = Rule::parse(
+        "relate",
+        &whole("p: Point; q: Point; not p -to-> q; new p -to-> q"),
+        &guard,
+    )?;
     let started = Instant::now();
     let system = explore(&points, Start::Changing, &[&relate], &guard);
-    println!("relations on 5 points: {system} in {:.1} s", started.elapsed().as_secs_f64());
+    println!(
+        "relations on 5 points: {system} in {:.1} s",
+        started.elapsed().as_secs_f64()
+    );
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
         println!("peak memory: {}", peak.trim());

@@ -81,11 +81,20 @@ impl TransitionSystem {
     /// The rules along a shortest way from the start to a state. Empty for one found just as the exploration stopped.
     pub fn path_to(&self, state: u32) -> Vec<&str> {
         let mut first_entry = vec![None; self.states.len()];
-        for transition in self.transitions.iter().rev().filter(|transition| transition.from < transition.to) {
+        for transition in self
+            .transitions
+            .iter()
+            .rev()
+            .filter(|transition| transition.from < transition.to)
+        {
             first_entry[transition.to as usize] = Some(transition);
         }
-        let backwards = std::iter::successors(first_entry[state as usize], |step| first_entry[step.from as usize]);
-        let mut rules: Vec<&str> = backwards.map(|step| self.rules[step.rule as usize].as_str()).collect();
+        let backwards = std::iter::successors(first_entry[state as usize], |step| {
+            first_entry[step.from as usize]
+        });
+        let mut rules: Vec<&str> = backwards
+            .map(|step| self.rules[step.rule as usize].as_str())
+            .collect();
         rules.reverse();
         rules
     }
@@ -94,11 +103,20 @@ impl TransitionSystem {
 /// As in `5 states, 8 transitions, 0 final`.
 impl fmt::Display for TransitionSystem {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let count = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
-        let (states, transitions) = (count(self.states.len(), "state"), count(self.transitions.len(), "transition"));
+        let count = |number: usize, noun: &str| {
+            format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+        };
+        let (states, transitions) = (
+            count(self.states.len(), "state"),
+            count(self.transitions.len(), "transition"),
+        );
         write!(f, "{states}, {transitions}, {} final", self.finals.len())?;
         if self.stopped.is_some() {
-            write!(f, " so far, with {} still to explore", count(self.states.len() - self.explored, "state"))?;
+            write!(
+                f,
+                " so far, with {} still to explore",
+                count(self.states.len() - self.explored, "state")
+            )?;
         }
         Ok(())
     }
@@ -107,12 +125,29 @@ impl fmt::Display for TransitionSystem {
 /// Applies the rules in every possible way. A limit or an interrupt gives the part found so far.
 pub fn explore(start: &Graph, kind: Start, rules: &[&Rule], guard: &Guard) -> TransitionSystem {
     let mut graph = start.clone();
-    let productions: Vec<Production> = rules.iter().map(|rule| Production::new(rule, &mut graph)).collect();
-    let frozen = if kind == Start::Background { graph.freeze() } else { Frozen::default() };
-    let mut explorer = Explorer { graph, frozen, ..Explorer::default() };
+    let productions: Vec<Production> = rules
+        .iter()
+        .map(|rule| Production::new(rule, &mut graph))
+        .collect();
+    let frozen = if kind == Start::Background {
+        graph.freeze()
+    } else {
+        Frozen::default()
+    };
+    let mut explorer = Explorer {
+        graph,
+        frozen,
+        ..Explorer::default()
+    };
     let stopped = explorer.run(&productions, guard).err();
     let rules = rules.iter().map(|rule| rule.name.clone()).collect();
-    TransitionSystem { rules, stopped, vocabulary: explorer.graph, background_nodes: frozen.nodes, ..explorer.system }
+    TransitionSystem {
+        rules,
+        stopped,
+        vocabulary: explorer.graph,
+        background_nodes: frozen.nodes,
+        ..explorer.system
+    }
 }
 
 #[derive(Default)]
@@ -139,8 +174,15 @@ impl Explorer {
             for (production, rule) in productions.iter().zip(0..) {
                 for mut at in production.matches(&self.graph, guard)? {
                     production.apply(&mut self.graph, &mut at, &mut changes);
-                    transitions.push(Transition { from, rule, to: self.identify(guard)? });
-                    changes.drain(..).rev().for_each(|change| change.undo(&mut self.graph));
+                    transitions.push(Transition {
+                        from,
+                        rule,
+                        to: self.identify(guard)?,
+                    });
+                    changes
+                        .drain(..)
+                        .rev()
+                        .for_each(|change| change.undo(&mut self.graph));
                 }
             }
             if transitions.is_empty() {
@@ -155,7 +197,8 @@ impl Explorer {
     }
 
     fn load(&mut self, state: u32, guard: &Guard) -> Result<(), Diagnostic> {
-        self.graph.reset(self.frozen, self.system.states[state as usize].free_nodes);
+        self.graph
+            .reset(self.frozen, self.system.states[state as usize].free_nodes);
         for &edge in self.system.edges_of(state) {
             guard.poll()?;
             self.graph.add_edge(edge);
@@ -166,23 +209,53 @@ impl Explorer {
     /// The number of the state that is isomorphic to the graph at hand, which is added if there is none.
     fn identify(&mut self, guard: &Guard) -> Result<u32, Diagnostic> {
         let (fixed, free) = (self.frozen.nodes, self.close_gaps());
-        let certificate = self.colouring.certify(Shape { fixed, free, edges: &self.dense }, &mut self.normal, guard)?;
+        let certificate = self.colouring.certify(
+            Shape {
+                fixed,
+                free,
+                edges: &self.dense,
+            },
+            &mut self.normal,
+            guard,
+        )?;
         let lookalike = self.latest_with_certificate.get(&certificate).copied();
         let system = &mut self.system;
-        for known in std::iter::successors(lookalike, |&state| system.states[state as usize].lookalike) {
-            let stored = Shape { fixed, free: system.states[known as usize].free_nodes, edges: system.edges_of(known) };
-            if isomorphic(Shape { fixed, free, edges: &self.normal }, stored, guard)? {
+        for known in
+            std::iter::successors(lookalike, |&state| system.states[state as usize].lookalike)
+        {
+            let stored = Shape {
+                fixed,
+                free: system.states[known as usize].free_nodes,
+                edges: system.edges_of(known),
+            };
+            if isomorphic(
+                Shape {
+                    fixed,
+                    free,
+                    edges: &self.normal,
+                },
+                stored,
+                guard,
+            )? {
                 return Ok(known);
             }
         }
         let edges = system.edges.len()..system.edges.len() + self.normal.len();
         self.stored_nodes += free as usize;
         guard.limits.check(Limit::States, system.states.len() + 1)?;
-        let room = guard.limits.check(Limit::Collection, self.stored_nodes + edges.end);
-        room.map_err(|error| error.detail("the states found so far hold that many nodes and edges in all"))?;
+        let room = guard
+            .limits
+            .check(Limit::Collection, self.stored_nodes + edges.end);
+        room.map_err(|error| {
+            error.detail("the states found so far hold that many nodes and edges in all")
+        })?;
         let number = system.states.len() as u32;
         system.edges.extend_from_slice(&self.normal);
-        system.states.push(State { free_nodes: free, edges, lookalike });
+        system.states.push(State {
+            free_nodes: free,
+            edges,
+            lookalike,
+        });
         self.latest_with_certificate.insert(certificate, number);
         Ok(number)
     }
@@ -192,13 +265,23 @@ impl Explorer {
         let (fixed, mut free) = (self.frozen.nodes, 0);
         self.numbers.clear();
         for node in self.graph.nodes_after(self.frozen) {
-            self.numbers.resize((node.0 - fixed) as usize + 1, Node(fixed + free));
+            self.numbers
+                .resize((node.0 - fixed) as usize + 1, Node(fixed + free));
             free += 1;
         }
-        let number = |node: Node| node.0.checked_sub(fixed).map_or(node, |position| self.numbers[position as usize]);
-        let renumbered = |edge: Edge| Edge { source: number(edge.source), target: number(edge.target), ..edge };
+        let number = |node: Node| {
+            node.0
+                .checked_sub(fixed)
+                .map_or(node, |position| self.numbers[position as usize])
+        };
+        let renumbered = |edge: Edge| Edge {
+            source: number(edge.source),
+            target: number(edge.target),
+            ..edge
+        };
         self.dense.clear();
-        self.dense.extend(self.graph.edges_after(self.frozen).map(renumbered));
+        self.dense
+            .extend(self.graph.edges_after(self.frozen).map(renumbered));
         free
     }
 }

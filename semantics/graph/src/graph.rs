@@ -92,7 +92,11 @@ impl Graph {
     pub fn label(&mut self, text: &str) -> Label {
         self.find_label(text).unwrap_or_else(|| {
             let (label, text) = (Label(self.labels.len() as u32), Arc::<str>::from(text));
-            self.labels.push(LabelSlot { text: text.clone(), first: NONE, count: 0 });
+            self.labels.push(LabelSlot {
+                text: text.clone(),
+                first: NONE,
+                count: 0,
+            });
             self.label_by_text.insert(text, label);
             label
         })
@@ -137,7 +141,11 @@ impl Graph {
         if !self.has_node(node) {
             return;
         }
-        while let Some(&Port { first: [outgoing, incoming], .. }) = self.nodes[node.index()].ports.last() {
+        while let Some(&Port {
+            first: [outgoing, incoming],
+            ..
+        }) = self.nodes[node.index()].ports.last()
+        {
             let slot = if outgoing == NONE { incoming } else { outgoing };
             removed(self.edges[slot as usize].edge);
             self.release(slot);
@@ -153,18 +161,33 @@ impl Graph {
             return false;
         }
         let slot = self.free_edges.pop().unwrap_or(self.edges.len() as u32);
-        let alone = EdgeSlot { edge, next: [slot; 3], previous: [slot; 3] };
+        let alone = EdgeSlot {
+            edge,
+            next: [slot; 3],
+            previous: [slot; 3],
+        };
         match self.edges.get_mut(slot as usize) {
             Some(free) => *free = alone,
             None => self.edges.push(alone),
         }
         for (list, node) in [(OUTGOING, edge.source), (INCOMING, edge.target)] {
             let ports = &mut self.nodes[node.index()].ports;
-            let position = ports.iter().position(|port| port.label == edge.label).unwrap_or_else(|| {
-                ports.push(Port { label: edge.label, first: [NONE; 2] });
-                ports.len() - 1
-            });
-            link(&mut self.edges, list, &mut ports[position].first[list], slot);
+            let position = ports
+                .iter()
+                .position(|port| port.label == edge.label)
+                .unwrap_or_else(|| {
+                    ports.push(Port {
+                        label: edge.label,
+                        first: [NONE; 2],
+                    });
+                    ports.len() - 1
+                });
+            link(
+                &mut self.edges,
+                list,
+                &mut ports[position].first[list],
+                slot,
+            );
         }
         let label = &mut self.labels[edge.label.0 as usize];
         label.count += 1;
@@ -175,7 +198,11 @@ impl Graph {
     /// [`Graph::add_edge`] with the label as text.
     pub fn connect(&mut self, source: Node, label: &str, target: Node) {
         let label = self.label(label);
-        self.add_edge(Edge { source, label, target });
+        self.add_edge(Edge {
+            source,
+            label,
+            target,
+        });
     }
 
     /// Writes a label on a node.
@@ -193,7 +220,12 @@ impl Graph {
         for (list, node) in [(OUTGOING, edge.source), (INCOMING, edge.target)] {
             let ports = &mut self.nodes[node.index()].ports;
             if let Some(position) = ports.iter().rposition(|port| port.label == edge.label) {
-                unlink(&mut self.edges, list, &mut ports[position].first[list], slot);
+                unlink(
+                    &mut self.edges,
+                    list,
+                    &mut ports[position].first[list],
+                    slot,
+                );
                 if ports[position].first == [NONE; 2] {
                     ports.remove(position);
                 }
@@ -218,7 +250,11 @@ impl Graph {
     /// Whether `label` is written on `node`.
     #[inline]
     pub fn is(&self, node: Node, label: Label) -> bool {
-        self.has_edge(Edge { source: node, label, target: node })
+        self.has_edge(Edge {
+            source: node,
+            label,
+            target: node,
+        })
     }
 
     /// Walks from both ends in step, so the cost is that of the end with fewer edges.
@@ -231,7 +267,10 @@ impl Graph {
         let first_in = self.first(edge.target, edge.label, INCOMING);
         let (mut outgoing, mut incoming) = (first_out, first_in);
         loop {
-            let (from_source, from_target) = (&self.edges[outgoing as usize], self.edges.get(incoming as usize)?);
+            let (from_source, from_target) = (
+                &self.edges[outgoing as usize],
+                self.edges.get(incoming as usize)?,
+            );
             if from_source.edge == edge {
                 return Some(outgoing);
             }
@@ -257,7 +296,12 @@ impl Graph {
 
     #[inline]
     fn walk(&self, list: usize, first: u32) -> Edges<'_> {
-        Edges { slots: &self.edges, list, first, next: first }
+        Edges {
+            slots: &self.edges,
+            list,
+            first,
+            next: first,
+        }
     }
 
     #[inline]
@@ -290,13 +334,18 @@ impl Graph {
 
     /// The edges that leave a node, its labels included.
     pub fn edges_from(&self, node: Node) -> impl Iterator<Item = Edge> {
-        self.nodes[node.index()].ports.iter().flat_map(|port| self.walk(OUTGOING, port.first[OUTGOING]))
+        self.nodes[node.index()]
+            .ports
+            .iter()
+            .flat_map(|port| self.walk(OUTGOING, port.first[OUTGOING]))
     }
 
     /// The labels written on a node, oldest first.
     pub fn inscriptions(&self, node: Node) -> impl Iterator<Item = &str> {
         let labels = self.nodes[node.index()].ports.iter().map(|port| port.label);
-        labels.filter(move |&label| self.is(node, label)).map(|label| self.text(label))
+        labels
+            .filter(move |&label| self.is(node, label))
+            .map(|label| self.text(label))
     }
 
     pub fn count(&self, label: Label) -> usize {
@@ -315,15 +364,23 @@ impl Graph {
     pub(crate) fn freeze(&mut self) -> Frozen {
         self.free_nodes.clear();
         self.free_edges.clear();
-        Frozen { nodes: self.nodes.len() as u32, edges: self.edges.len() as u32 }
+        Frozen {
+            nodes: self.nodes.len() as u32,
+            edges: self.edges.len() as u32,
+        }
     }
 
     pub(crate) fn nodes_after(&self, frozen: Frozen) -> impl Iterator<Item = Node> {
-        (frozen.nodes..self.nodes.len() as u32).map(Node).filter(|node| self.nodes[node.index()].alive)
+        (frozen.nodes..self.nodes.len() as u32)
+            .map(Node)
+            .filter(|node| self.nodes[node.index()].alive)
     }
 
     pub(crate) fn edges_after(&self, frozen: Frozen) -> impl Iterator<Item = Edge> {
-        self.edges[frozen.edges as usize..].iter().map(|slot| slot.edge).filter(|edge| edge.label.0 != NONE)
+        self.edges[frozen.edges as usize..]
+            .iter()
+            .map(|slot| slot.edge)
+            .filter(|edge| edge.label.0 != NONE)
     }
 
     /// Drops everything added since the graph was frozen, and adds `count` nodes, numbered in a row.
@@ -334,8 +391,11 @@ impl Graph {
             }
         }
         self.edges.truncate(frozen.edges as usize);
-        self.nodes.resize_with((frozen.nodes + count) as usize, NodeSlot::default);
-        self.nodes[frozen.nodes as usize..].iter_mut().for_each(|slot| slot.alive = true);
+        self.nodes
+            .resize_with((frozen.nodes + count) as usize, NodeSlot::default);
+        self.nodes[frozen.nodes as usize..]
+            .iter_mut()
+            .for_each(|slot| slot.alive = true);
         self.free_nodes.clear();
         self.free_edges.clear();
     }
@@ -355,7 +415,10 @@ fn link(slots: &mut [EdgeSlot], list: usize, first: &mut u32, slot: u32) {
 
 #[inline]
 fn unlink(slots: &mut [EdgeSlot], list: usize, first: &mut u32, slot: u32) {
-    let (previous, next) = (slots[slot as usize].previous[list], slots[slot as usize].next[list]);
+    let (previous, next) = (
+        slots[slot as usize].previous[list],
+        slots[slot as usize].next[list],
+    );
     slots[previous as usize].next[list] = next;
     slots[next as usize].previous[list] = previous;
     if *first == slot {
@@ -377,7 +440,11 @@ impl Iterator for Edges<'_> {
     #[inline]
     fn next(&mut self) -> Option<Edge> {
         let slot = self.slots.get(self.next as usize)?;
-        self.next = if slot.next[self.list] == self.first { NONE } else { slot.next[self.list] };
+        self.next = if slot.next[self.list] == self.first {
+            NONE
+        } else {
+            slot.next[self.list]
+        };
         Some(slot.edge)
     }
 }

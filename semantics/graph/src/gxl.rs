@@ -8,14 +8,25 @@ use crate::graph::Graph;
 pub fn to_gxl(graph: &Graph, name: &str) -> String {
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     xml.push_str("<gxl xmlns=\"http://www.gupro.de/GXL/gxl-1.0.dtd\">\n");
-    let _ = writeln!(xml, "  <graph id=\"{}\" role=\"graph\" edgeids=\"false\" edgemode=\"directed\">", escape(name));
+    let _ = writeln!(
+        xml,
+        "  <graph id=\"{}\" role=\"graph\" edgeids=\"false\" edgemode=\"directed\">",
+        escape(name)
+    );
     for node in graph.nodes() {
         let _ = writeln!(xml, "    <node id=\"n{}\"/>", node.index());
     }
     for edge in graph.nodes().flat_map(|node| graph.edges_from(node)) {
-        let (from, to, label) = (edge.source.index(), edge.target.index(), escape(graph.text(edge.label)));
+        let (from, to, label) = (
+            edge.source.index(),
+            edge.target.index(),
+            escape(graph.text(edge.label)),
+        );
         let attribute = format!("<attr name=\"label\"><string>{label}</string></attr>");
-        let _ = writeln!(xml, "    <edge from=\"n{from}\" to=\"n{to}\">{attribute}</edge>");
+        let _ = writeln!(
+            xml,
+            "    <edge from=\"n{from}\" to=\"n{to}\">{attribute}</edge>"
+        );
     }
     xml + "  </graph>\n</gxl>\n"
 }

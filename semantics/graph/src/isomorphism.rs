@@ -35,24 +35,45 @@ fn mix(a: u64, b: u64) -> u64 {
 impl Colouring {
     /// A number that isomorphic shapes share. `normal` receives the edges, sorted, with the nodes renumbered in order
     /// of colour; two isomorphic shapes nearly always come out equal.
-    pub(crate) fn certify(&mut self, shape: Shape, normal: &mut Vec<Edge>, guard: &Guard) -> Result<u64, Diagnostic> {
+    pub(crate) fn certify(
+        &mut self,
+        shape: Shape,
+        normal: &mut Vec<Edge>,
+        guard: &Guard,
+    ) -> Result<u64, Diagnostic> {
         self.colours.clear();
         self.colours.resize(shape.free as usize, 0);
         self.refine(shape, CERTIFICATE_ROUNDS, guard)?;
         self.normalise(shape, normal);
         let of_edge = |edge: &Edge| {
-            mix(mix(self.colour(shape, edge.source), edge.label.0.into()), self.colour(shape, edge.target))
+            mix(
+                mix(self.colour(shape, edge.source), edge.label.0.into()),
+                self.colour(shape, edge.target),
+            )
         };
-        Ok(shape.edges.iter().map(of_edge).fold(shape.free.into(), u64::wrapping_add))
+        Ok(shape
+            .edges
+            .iter()
+            .map(of_edge)
+            .fold(shape.free.into(), u64::wrapping_add))
     }
 
     #[inline]
     fn colour(&self, shape: Shape, node: Node) -> u64 {
-        node.0.checked_sub(shape.fixed).map_or(u64::from(node.0) + 1, |position| self.colours[position as usize])
+        node.0
+            .checked_sub(shape.fixed)
+            .map_or(u64::from(node.0) + 1, |position| {
+                self.colours[position as usize]
+            })
     }
 
     /// Recolours each node by its neighbourhood until that tells no more nodes apart.
-    fn refine(&mut self, shape: Shape, most_rounds: usize, guard: &Guard) -> Result<(), Diagnostic> {
+    fn refine(
+        &mut self,
+        shape: Shape,
+        most_rounds: usize,
+        guard: &Guard,
+    ) -> Result<(), Diagnostic> {
         let mut classes = 0;
         for _ in 0..most_rounds {
             guard.poll()?;
@@ -60,7 +81,9 @@ impl Colouring {
             self.neighbourhoods.resize(self.colours.len(), 0);
             for edge in shape.edges {
                 let kind = u64::from(edge.label.0) << 2 | u64::from(edge.is_loop()) << 1;
-                for (near, far, direction) in [(edge.source, edge.target, 0), (edge.target, edge.source, 1)] {
+                for (near, far, direction) in
+                    [(edge.source, edge.target, 0), (edge.target, edge.source, 1)]
+                {
                     if let Some(position) = near.0.checked_sub(shape.fixed) {
                         let seen = mix(self.colour(shape, far), kind | direction);
                         let sum = &mut self.neighbourhoods[position as usize];
@@ -68,7 +91,10 @@ impl Colouring {
                     }
                 }
             }
-            self.colours.iter_mut().zip(&self.neighbourhoods).for_each(|(colour, &seen)| *colour = mix(*colour, seen));
+            self.colours
+                .iter_mut()
+                .zip(&self.neighbourhoods)
+                .for_each(|(colour, &seen)| *colour = mix(*colour, seen));
             self.ranking.clear();
             self.ranking.extend(self.colours.iter().copied().zip(0..));
             self.ranking.sort_unstable();
@@ -89,21 +115,42 @@ impl Colouring {
         for (&(_, position), rank) in self.ranking.iter().zip(shape.fixed..) {
             self.ranks[position as usize] = rank;
         }
-        let renumber = |node: Node| node.0.checked_sub(shape.fixed).map_or(node, |at| Node(self.ranks[at as usize]));
+        let renumber = |node: Node| {
+            node.0
+                .checked_sub(shape.fixed)
+                .map_or(node, |at| Node(self.ranks[at as usize]))
+        };
         normal.clear();
-        let renumbered = |edge: &Edge| Edge { source: renumber(edge.source), target: renumber(edge.target), ..*edge };
+        let renumbered = |edge: &Edge| Edge {
+            source: renumber(edge.source),
+            target: renumber(edge.target),
+            ..*edge
+        };
         normal.extend(shape.edges.iter().map(renumbered));
-        normal.sort_unstable_by_key(|edge| (u64::from(edge.source.0) << 32 | u64::from(edge.target.0), edge.label));
+        normal.sort_unstable_by_key(|edge| {
+            (
+                u64::from(edge.source.0) << 32 | u64::from(edge.target.0),
+                edge.label,
+            )
+        });
     }
 
     /// The coarsest stable colouring that refines `colours`.
     fn stable(colours: Vec<u64>, shape: Shape, guard: &Guard) -> Result<Colouring, Diagnostic> {
-        let mut colouring = Colouring { colours, ..Colouring::default() };
+        let mut colouring = Colouring {
+            colours,
+            ..Colouring::default()
+        };
         colouring.refine(shape, usize::MAX, guard)?;
         Ok(colouring)
     }
 
-    fn singling_out(&self, position: u32, shape: Shape, guard: &Guard) -> Result<Colouring, Diagnostic> {
+    fn singling_out(
+        &self,
+        position: u32,
+        shape: Shape,
+        guard: &Guard,
+    ) -> Result<Colouring, Diagnostic> {
         let mut colours = self.colours.clone();
         colours[position as usize] = mix(colours[position as usize], 1);
         Colouring::stable(colours, shape, guard)
@@ -128,7 +175,12 @@ fn extend(
     (b, in_b): (Shape, &mut Colouring),
     guard: &Guard,
 ) -> Result<bool, Diagnostic> {
-    if in_a.ranking.iter().zip(&in_b.ranking).any(|(left, right)| left.0 != right.0) {
+    if in_a
+        .ranking
+        .iter()
+        .zip(&in_b.ranking)
+        .any(|(left, right)| left.0 != right.0)
+    {
         return Ok(false);
     }
     let normal = |colouring: &mut Colouring, shape: Shape| {
@@ -139,8 +191,13 @@ fn extend(
     if normal(in_a, a) == normal(in_b, b) {
         return Ok(true);
     }
-    let undecided = in_a.classes().zip(in_b.classes()).filter(|(class, _)| class.len() > 1);
-    let Some((class, peers)) = undecided.min_by_key(|(class, _)| class.len()) else { return Ok(false) };
+    let undecided = in_a
+        .classes()
+        .zip(in_b.classes())
+        .filter(|(class, _)| class.len() > 1);
+    let Some((class, peers)) = undecided.min_by_key(|(class, _)| class.len()) else {
+        return Ok(false);
+    };
     let mut chosen = in_a.singling_out(class[0].1, a, guard)?;
     for &(_, peer) in peers {
         let mut paired = in_b.singling_out(peer, b, guard)?;
@@ -162,7 +219,11 @@ mod tests {
         let mut numbers = numbers.into_iter().map(Node);
         let cycle = |&length: &u32| {
             let nodes: Vec<Node> = numbers.by_ref().take(length as usize).collect();
-            let edge = |at: usize| Edge { source: nodes[at], label: Label(0), target: nodes[(at + 1) % nodes.len()] };
+            let edge = |at: usize| Edge {
+                source: nodes[at],
+                label: Label(0),
+                target: nodes[(at + 1) % nodes.len()],
+            };
             (0..nodes.len()).map(edge).collect::<Vec<_>>()
         };
         lengths.iter().flat_map(cycle).collect()
@@ -175,10 +236,22 @@ mod tests {
         for left in partitions {
             for right in partitions {
                 let edges = [cycles(left, &mut rng), cycles(right, &mut rng)];
-                let [a, b] = [0, 1].map(|side| Shape { fixed: 0, free: 12, edges: &edges[side] });
-                let certificate = |shape| Colouring::default().certify(shape, &mut Vec::new(), &guard).unwrap();
+                let [a, b] = [0, 1].map(|side| Shape {
+                    fixed: 0,
+                    free: 12,
+                    edges: &edges[side],
+                });
+                let certificate = |shape| {
+                    Colouring::default()
+                        .certify(shape, &mut Vec::new(), &guard)
+                        .unwrap()
+                };
                 assert_eq!(certificate(a), certificate(b));
-                assert_eq!(isomorphic(a, b, &guard).unwrap(), left == right, "{left:?} and {right:?}");
+                assert_eq!(
+                    isomorphic(a, b, &guard).unwrap(),
+                    left == right,
+                    "{left:?} and {right:?}"
+                );
             }
         }
     }

@@ -20,4 +20,6 @@ pub use gxl::to_gxl;
 pub use notation::{Role, parse_graph, print_graph};
 pub use production::{Change, Match, Production, saturate};
 pub use rule::{Rule, RuleEdge, RuleNode};
-pub use typing::{Association, Attribute, Class, DataType, ORDER_FIRST, ORDER_NEXT, Violation, check_typing};
+pub use typing::{
+    Association, Attribute, Class, DataType, ORDER_FIRST, ORDER_NEXT, Violation, check_typing,
+};

@@ -16,12 +16,19 @@ pub enum Role {
     Embargo,
 }
 
-const PREFIXES: [(&str, Role); 3] = [("del", Role::Eraser), ("new", Role::Creator), ("not", Role::Embargo)];
+const PREFIXES: [(&str, Role); 3] = [
+    ("del", Role::Eraser),
+    ("new", Role::Creator),
+    ("not", Role::Embargo),
+];
 
 impl Role {
     /// The word written before an item with this role.
     pub fn keyword(self) -> &'static str {
-        PREFIXES.iter().find(|(_, role)| *role == self).map_or("", |(word, _)| word)
+        PREFIXES
+            .iter()
+            .find(|(_, role)| *role == self)
+            .map_or("", |(word, _)| word)
     }
 }
 
@@ -38,8 +45,15 @@ pub(crate) enum Form<'a> {
     Distinct(&'a str, &'a str),
 }
 
-pub(crate) fn parse_items<'a>(text: &'a Location, guard: &Guard) -> Result<Vec<Item<'a>>, Diagnostic> {
-    let mut parser = Parser { text, rest: text.text(), items: Vec::new() };
+pub(crate) fn parse_items<'a>(
+    text: &'a Location,
+    guard: &Guard,
+) -> Result<Vec<Item<'a>>, Diagnostic> {
+    let mut parser = Parser {
+        text,
+        rest: text.text(),
+        items: Vec::new(),
+    };
     while parser.skip_separators() {
         guard.poll()?;
         parser.item()?;
@@ -88,9 +102,17 @@ pub fn print_graph(graph: &Graph) -> String {
         let colon = if labels.is_empty() { "" } else { ": " };
         let _ = writeln!(text, "{}{colon}{}", names[&node], labels.join(", "));
     }
-    for edge in graph.nodes().flat_map(|node| graph.edges_from(node)).filter(|edge| !edge.is_loop()) {
+    for edge in graph
+        .nodes()
+        .flat_map(|node| graph.edges_from(node))
+        .filter(|edge| !edge.is_loop())
+    {
         let label = print_label(graph.text(edge.label));
-        let _ = writeln!(text, "{} -{label}-> {}", names[&edge.source], names[&edge.target]);
+        let _ = writeln!(
+            text,
+            "{} -{label}-> {}",
+            names[&edge.source], names[&edge.target]
+        );
     }
     text
 }
@@ -100,25 +122,41 @@ pub(crate) fn unique_names(graph: &Graph) -> FxHashMap<Node, String> {
     let mut taken = FxHashSet::default();
     let mut names = FxHashMap::default();
     for node in graph.nodes() {
-        if let Some(name) = graph.name(node).filter(|name| is_word(name) && taken.insert(*name)) {
+        if let Some(name) = graph
+            .name(node)
+            .filter(|name| is_word(name) && taken.insert(*name))
+        {
             names.insert(node, name.to_owned());
         }
     }
-    let mut fresh = (1..).map(|number| format!("n{number}")).filter(|name| !taken.contains(name.as_str()));
+    let mut fresh = (1..)
+        .map(|number| format!("n{number}"))
+        .filter(|name| !taken.contains(name.as_str()));
     for node in graph.nodes() {
-        names.entry(node).or_insert_with(|| fresh.next().unwrap_or_default());
+        names
+            .entry(node)
+            .or_insert_with(|| fresh.next().unwrap_or_default());
     }
     names
 }
 
 fn print_label(label: &str) -> String {
     let is_attribute = |(name, value): (&str, &str)| {
-        is_word(name) && !value.is_empty() && value_length(value) == value.len() && !value.contains('\n')
+        is_word(name)
+            && !value.is_empty()
+            && value_length(value) == value.len()
+            && !value.contains('\n')
     };
     if is_word(label) || label.split_once(" = ").is_some_and(is_attribute) {
         label.to_owned()
     } else {
-        format!("\"{}\"", label.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+        format!(
+            "\"{}\"",
+            label
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('\n', "\\n")
+        )
     }
 }
 
@@ -127,7 +165,8 @@ fn is_word(text: &str) -> bool {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
+    text.find(|c: char| !c.is_alphanumeric() && c != '_')
+        .unwrap_or(text.len())
 }
 
 /// The length of the quoted text at the start, with its quotes, if it is closed on its line.
@@ -149,7 +188,11 @@ fn value_length(text: &str) -> usize {
     quoted_length(text, '\'').unwrap_or_else(|| {
         let unsigned = text.strip_prefix('-').unwrap_or(text);
         let rest = unsigned.trim_start_matches(|c: char| c.is_alphanumeric() || "_.:#".contains(c));
-        if rest.len() == unsigned.len() { 0 } else { text.len() - rest.len() }
+        if rest.len() == unsigned.len() {
+            0
+        } else {
+            text.len() - rest.len()
+        }
     })
 }
 
@@ -171,10 +214,20 @@ impl<'a> Parser<'a> {
     }
 
     fn skip_space(&mut self) {
-        self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() && c != '\n');
+        self.rest = self
+            .rest
+            .trim_start_matches(|c: char| c.is_whitespace() && c != '\n');
         // `a --next--> b` is a mistyped edge, which must not pass for a node with a comment.
-        let is_arrow = |text: &str| text[word_length(text)..].trim_start_matches('-').starts_with('>');
-        if self.rest.strip_prefix("--").is_some_and(|comment| !is_arrow(comment)) {
+        let is_arrow = |text: &str| {
+            text[word_length(text)..]
+                .trim_start_matches('-')
+                .starts_with('>')
+        };
+        if self
+            .rest
+            .strip_prefix("--")
+            .is_some_and(|comment| !is_arrow(comment))
+        {
             self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
         }
     }
@@ -187,15 +240,25 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, token: &str) -> bool {
         self.skip_space();
-        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(token)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
         let next = self.rest.chars().next().filter(|&c| c != '\n');
         let length = word_length(self.rest).max(next.map_or(0, char::len_utf8));
-        let found = if length == 0 { "the end of the line".to_owned() } else { format!("`{}`", &self.rest[..length]) };
+        let found = if length == 0 {
+            "the end of the line".to_owned()
+        } else {
+            format!("`{}`", &self.rest[..length])
+        };
         Diagnostic::error(format!("expected {what}, found {found}"))
-            .at(&self.text.source, Span::new(self.offset(), self.offset() + length))
+            .at(
+                &self.text.source,
+                Span::new(self.offset(), self.offset() + length),
+            )
             .hint("a node is written `a: Label` and an edge `a -label-> b`")
     }
 
@@ -210,10 +273,13 @@ impl<'a> Parser<'a> {
     fn label(&mut self) -> Result<String, Diagnostic> {
         self.skip_space();
         if self.rest.starts_with('"') {
-            let length = quoted_length(self.rest, '"').ok_or_else(|| self.expected("a label with both its quotes"))?;
+            let length = quoted_length(self.rest, '"')
+                .ok_or_else(|| self.expected("a label with both its quotes"))?;
             let mut chars = self.take(length)[1..length - 1].chars();
             let unescaped = || match chars.next()? {
-                '\\' => chars.next().map(|escaped| if escaped == 'n' { '\n' } else { escaped }),
+                '\\' => chars
+                    .next()
+                    .map(|escaped| if escaped == 'n' { '\n' } else { escaped }),
                 plain => Some(plain),
             };
             return Ok(std::iter::from_fn(unescaped).collect());
@@ -237,7 +303,8 @@ impl<'a> Parser<'a> {
         // The keywords are not reserved: only a word that another word follows is one.
         if word_length(self.rest) > 0 {
             if name == "merge" {
-                let form = Form::Merge(self.word("a node")?, self.word("the second node to merge")?);
+                let form =
+                    Form::Merge(self.word("a node")?, self.word("the second node to merge")?);
                 self.push(role, form, start);
                 return self.end_of_item();
             }

@@ -17,13 +17,21 @@ pub(crate) struct Pattern {
 impl Pattern {
     #[inline]
     pub(crate) fn image(self, nodes: &[Node]) -> Edge {
-        Edge { source: nodes[self.source], label: self.label, target: nodes[self.target] }
+        Edge {
+            source: nodes[self.source],
+            label: self.label,
+            target: nodes[self.target],
+        }
     }
 
     pub(crate) fn all(rule: &Rule, roles: &[Role], graph: &mut Graph) -> Vec<Pattern> {
         let edges = rule.edges.iter().filter(|edge| roles.contains(&edge.role));
         edges
-            .map(|edge| Pattern { source: edge.source, label: graph.label(&edge.label), target: edge.target })
+            .map(|edge| Pattern {
+                source: edge.source,
+                label: graph.label(&edge.label),
+                target: edge.target,
+            })
             .collect()
     }
 }
@@ -54,7 +62,11 @@ struct Goal {
 
 impl Goal {
     fn mentions(&self) -> impl Iterator<Item = usize> {
-        let ends = self.edges.iter().map(|edge| (edge.source, edge.target)).chain(self.distinct.iter().copied());
+        let ends = self
+            .edges
+            .iter()
+            .map(|edge| (edge.source, edge.target))
+            .chain(self.distinct.iter().copied());
         ends.flat_map(|(a, b)| [a, b])
     }
 }
@@ -63,11 +75,20 @@ impl Goal {
 pub(crate) fn plan(rule: &Rule, graph: &mut Graph, given: bool) -> Vec<Step> {
     let matched = |node: usize| matches!(rule.nodes[node].role, Role::Reader | Role::Eraser);
     let left_side = Goal {
-        nodes: (0..rule.nodes.len()).filter(|&node| matched(node)).collect(),
+        nodes: (0..rule.nodes.len())
+            .filter(|&node| matched(node))
+            .collect(),
         edges: Pattern::all(rule, &[Role::Reader, Role::Eraser], graph),
-        distinct: rule.distinct.iter().copied().filter(|&(a, b)| matched(a) && matched(b)).collect(),
+        distinct: rule
+            .distinct
+            .iter()
+            .copied()
+            .filter(|&(a, b)| matched(a) && matched(b))
+            .collect(),
     };
-    let known = (0..rule.nodes.len()).map(|node| given && matched(node)).collect();
+    let known = (0..rule.nodes.len())
+        .map(|node| given && matched(node))
+        .collect();
     order(left_side, negative_conditions(rule, graph), known, graph)
 }
 
@@ -76,19 +97,31 @@ fn negative_conditions(rule: &Rule, graph: &mut Graph) -> Vec<Goal> {
     let forbidden = |node: &usize| rule.nodes[*node].role == Role::Embargo;
     let edges = Pattern::all(rule, &[Role::Embargo], graph);
     let mut group: Vec<usize> = (0..rule.nodes.len()).collect();
-    for (a, b) in edges.iter().map(|edge| (edge.source, edge.target)).chain(rule.distinct.iter().copied()) {
+    for (a, b) in edges
+        .iter()
+        .map(|edge| (edge.source, edge.target))
+        .chain(rule.distinct.iter().copied())
+    {
         if forbidden(&a) && forbidden(&b) {
             let (kept, absorbed) = (group[a], group[b]);
-            group.iter_mut().filter(|group| **group == absorbed).for_each(|group| *group = kept);
+            group
+                .iter_mut()
+                .filter(|group| **group == absorbed)
+                .for_each(|group| *group = kept);
         }
     }
     let group_of = |a, b| [a, b].into_iter().find(forbidden).map(|node| group[node]);
     let mut goals: Vec<Goal> = rule.nodes.iter().map(|_| Goal::default()).collect();
-    (0..rule.nodes.len()).filter(forbidden).for_each(|node| goals[group[node]].nodes.push(node));
+    (0..rule.nodes.len())
+        .filter(forbidden)
+        .for_each(|node| goals[group[node]].nodes.push(node));
     for edge in edges {
         match group_of(edge.source, edge.target) {
             Some(group) => goals[group].edges.push(edge),
-            None => goals.push(Goal { edges: vec![edge], ..Goal::default() }),
+            None => goals.push(Goal {
+                edges: vec![edge],
+                ..Goal::default()
+            }),
         }
     }
     for &(a, b) in &rule.distinct {
@@ -102,26 +135,45 @@ fn negative_conditions(rule: &Rule, graph: &mut Graph) -> Vec<Goal> {
 
 /// Tests come as early as they can. Otherwise the search follows an edge forwards, or else backwards, or else starts
 /// anew at the label that is rarest in the graph. Among equals, the edge written first wins.
-fn order(mut goal: Goal, mut conditions: Vec<Goal>, mut known: Vec<bool>, graph: &Graph) -> Vec<Step> {
+fn order(
+    mut goal: Goal,
+    mut conditions: Vec<Goal>,
+    mut known: Vec<bool>,
+    graph: &Graph,
+) -> Vec<Step> {
     let mut steps = Vec::new();
     loop {
-        steps.extend(goal.edges.extract_if(.., |edge| known[edge.source] && known[edge.target]).map(Step::Check));
-        let comparable = goal.distinct.extract_if(.., |(a, b)| known[*a] && known[*b]);
+        steps.extend(
+            goal.edges
+                .extract_if(.., |edge| known[edge.source] && known[edge.target])
+                .map(Step::Check),
+        );
+        let comparable = goal
+            .distinct
+            .extract_if(.., |(a, b)| known[*a] && known[*b]);
         steps.extend(comparable.map(|(a, b)| Step::Distinct(a, b)));
         // A condition is dearer than a test, so none is tried before something has matched.
         let ready = |condition: &mut Goal| {
             (!steps.is_empty() || goal.edges.is_empty())
-                && condition.mentions().all(|node| known[node] || condition.nodes.contains(&node))
+                && condition
+                    .mentions()
+                    .all(|node| known[node] || condition.nodes.contains(&node))
         };
         for condition in conditions.extract_if(.., ready).collect::<Vec<_>>() {
-            steps.push(Step::Forbid(order(condition, Vec::new(), known.clone(), graph)));
+            steps.push(Step::Forbid(order(
+                condition,
+                Vec::new(),
+                known.clone(),
+                graph,
+            )));
         }
         let cost = |edge: &Pattern| match (known[edge.source], known[edge.target]) {
             (true, _) => 0,
             (_, true) => 1,
             _ => 2 + graph.count(edge.label),
         };
-        if let Some(cheapest) = (0..goal.edges.len()).min_by_key(|&index| cost(&goal.edges[index])) {
+        if let Some(cheapest) = (0..goal.edges.len()).min_by_key(|&index| cost(&goal.edges[index]))
+        {
             let edge = goal.edges.remove(cheapest);
             steps.push([Step::Forward, Step::Backward, Step::Scan][cost(&edge).min(2)](edge));
             (known[edge.source], known[edge.target]) = (true, true);
@@ -150,10 +202,20 @@ pub(crate) fn search(
         let (pattern, candidates) = match step {
             Step::Check(pattern) if graph.has_edge(pattern.image(nodes)) => continue,
             Step::Distinct(a, b) if nodes[*a] != nodes[*b] => continue,
-            Step::Forbid(condition) if !search(condition, graph, nodes, guard, &mut |_| Ok(true))? => continue,
+            Step::Forbid(condition)
+                if !search(condition, graph, nodes, guard, &mut |_| Ok(true))? =>
+            {
+                continue;
+            }
             Step::Check(_) | Step::Distinct(..) | Step::Forbid(_) => return Ok(false),
-            Step::Forward(pattern) => (pattern, graph.outgoing(nodes[pattern.source], pattern.label)),
-            Step::Backward(pattern) => (pattern, graph.incoming(nodes[pattern.target], pattern.label)),
+            Step::Forward(pattern) => (
+                pattern,
+                graph.outgoing(nodes[pattern.source], pattern.label),
+            ),
+            Step::Backward(pattern) => (
+                pattern,
+                graph.incoming(nodes[pattern.target], pattern.label),
+            ),
             Step::Scan(pattern) => (pattern, graph.labelled(pattern.label)),
             Step::AnyNode(position) => {
                 for node in graph.nodes() {

@@ -57,10 +57,16 @@ pub struct Production {
 impl Production {
     /// The search starts at the label that is rarest in `graph` now, and among equals at the edge written first.
     pub fn new(rule: &Rule, graph: &mut Graph) -> Production {
-        let nodes = |role| (0..rule.nodes.len()).filter(|&node| rule.nodes[node].role == role).collect::<Vec<_>>();
+        let nodes = |role| {
+            (0..rule.nodes.len())
+                .filter(|&node| rule.nodes[node].role == role)
+                .collect::<Vec<_>>()
+        };
         let erased_nodes = nodes(Role::Eraser);
         let mut erased_edges = Pattern::all(rule, &[Role::Eraser], graph);
-        erased_edges.retain(|edge| !erased_nodes.contains(&edge.source) && !erased_nodes.contains(&edge.target));
+        erased_edges.retain(|edge| {
+            !erased_nodes.contains(&edge.source) && !erased_nodes.contains(&edge.target)
+        });
         Production {
             size: rule.nodes.len(),
             find: plan(rule, graph, false),
@@ -75,7 +81,12 @@ impl Production {
 
     /// Puts the first match in `found`, and says whether there is one.
     #[inline]
-    pub fn find(&self, graph: &Graph, found: &mut Match, guard: &Guard) -> Result<bool, Diagnostic> {
+    pub fn find(
+        &self,
+        graph: &Graph,
+        found: &mut Match,
+        guard: &Guard,
+    ) -> Result<bool, Diagnostic> {
         if found.0.len() < self.size {
             found.0.resize(self.size, Node::default());
         }
@@ -85,11 +96,20 @@ impl Production {
     /// Every match. Two nodes of the rule may have the same image.
     pub fn matches(&self, graph: &Graph, guard: &Guard) -> Result<Vec<Match>, Diagnostic> {
         let mut matches = Vec::new();
-        search(&self.find, graph, &mut vec![Node::default(); self.size], guard, &mut |nodes| {
-            matches.push(Match(nodes.to_vec()));
-            let room = guard.limits.check(Limit::Collection, matches.len() * self.size);
-            room.map(|()| false).map_err(|error| error.detail("the matches of one rule hold that many nodes"))
-        })?;
+        search(
+            &self.find,
+            graph,
+            &mut vec![Node::default(); self.size],
+            guard,
+            &mut |nodes| {
+                matches.push(Match(nodes.to_vec()));
+                let room = guard
+                    .limits
+                    .check(Limit::Collection, matches.len() * self.size);
+                room.map(|()| false)
+                    .map_err(|error| error.detail("the matches of one rule hold that many nodes"))
+            },
+        )?;
         Ok(matches)
     }
 
@@ -110,7 +130,11 @@ impl Production {
         for &position in &self.erased_nodes {
             erase(graph, nodes[position], changes);
         }
-        for edge in self.created_edges.iter().map(|pattern| pattern.image(nodes)) {
+        for edge in self
+            .created_edges
+            .iter()
+            .map(|pattern| pattern.image(nodes))
+        {
             if graph.has_node(edge.source) && graph.has_node(edge.target) && graph.add_edge(edge) {
                 changes.push(Change::AddedEdge(edge));
             }
@@ -119,7 +143,10 @@ impl Production {
             let (kept, absorbed) = (nodes[kept], nodes[absorbed]);
             if kept != absorbed && graph.has_node(kept) && graph.has_node(absorbed) {
                 merge(graph, kept, absorbed, changes);
-                nodes.iter_mut().filter(|node| **node == absorbed).for_each(|node| *node = kept);
+                nodes
+                    .iter_mut()
+                    .filter(|node| **node == absorbed)
+                    .for_each(|node| *node = kept);
             }
         }
     }
@@ -137,8 +164,17 @@ fn merge(graph: &mut Graph, kept: Node, absorbed: Node, changes: &mut Vec<Change
     erase(graph, absorbed, changes);
     let moved = |node| if node == absorbed { kept } else { node };
     for index in start..changes.len() {
-        if let Change::RemovedEdge(Edge { source, label, target }) = changes[index] {
-            let edge = Edge { source: moved(source), label, target: moved(target) };
+        if let Change::RemovedEdge(Edge {
+            source,
+            label,
+            target,
+        }) = changes[index]
+        {
+            let edge = Edge {
+                source: moved(source),
+                label,
+                target: moved(target),
+            };
             if graph.add_edge(edge) {
                 changes.push(Change::AddedEdge(edge));
             }
@@ -149,7 +185,10 @@ fn merge(graph: &mut Graph, kept: Node, absorbed: Node, changes: &mut Vec<Change
 /// Applies rules until none applies, and counts the applications. Each round takes the first rule that matches and
 /// applies it at all of its matches that are still there, so a late rule is not searched for once per step.
 pub fn saturate(graph: &mut Graph, rules: &[Rule], guard: &Guard) -> Result<usize, Diagnostic> {
-    let productions: Vec<Production> = rules.iter().map(|rule| Production::new(rule, graph)).collect();
+    let productions: Vec<Production> = rules
+        .iter()
+        .map(|rule| Production::new(rule, graph))
+        .collect();
     let (mut applied, mut next, mut changes) = (0, 0, Vec::new());
     while let Some(production) = productions.get(next) {
         let matches = production.matches(graph, guard)?;
@@ -161,7 +200,9 @@ pub fn saturate(graph: &mut Graph, rules: &[Rule], guard: &Guard) -> Result<usiz
                 matches!(node.role, Role::Creator | Role::Embargo) || graph.has_node(image)
             };
             if nodes.iter().zip(&at.0).all(present)
-                && search(&production.confirm, graph, &mut at.0, guard, &mut |_| Ok(true))?
+                && search(&production.confirm, graph, &mut at.0, guard, &mut |_| {
+                    Ok(true)
+                })?
             {
                 changes.clear();
                 production.apply(graph, &mut at, &mut changes);

@@ -41,12 +41,29 @@ pub struct Rule {
 impl Rule {
     pub fn parse(name: &str, text: &Location, guard: &Guard) -> Result<Rule, Diagnostic> {
         let items = parse_items(text, guard)?;
-        let size = |item: &Item| if let Form::Node(_, labels) = &item.form { labels.len().max(1) } else { 1 };
+        let size = |item: &Item| {
+            if let Form::Node(_, labels) = &item.form {
+                labels.len().max(1)
+            } else {
+                1
+            }
+        };
         if items.iter().map(size).sum::<usize>() > MOST_ELEMENTS {
-            return Err(Diagnostic::error(format!("a rule has at most {MOST_ELEMENTS} nodes and edges")).located(text));
+            return Err(Diagnostic::error(format!(
+                "a rule has at most {MOST_ELEMENTS} nodes and edges"
+            ))
+            .located(text));
         }
-        let rule = Rule { name: name.to_owned(), text: text.text().trim_matches('\n').to_owned(), ..Rule::default() };
-        let mut builder = Builder { rule, items: &items, text };
+        let rule = Rule {
+            name: name.to_owned(),
+            text: text.text().trim_matches('\n').to_owned(),
+            ..Rule::default()
+        };
+        let mut builder = Builder {
+            rule,
+            items: &items,
+            text,
+        };
         items.iter().try_for_each(|item| builder.add(item))?;
         builder.warn_of_loose_nodes();
         Ok(builder.rule)
@@ -72,8 +89,12 @@ impl Rule {
             }
             comment.clear();
         }
-        let parse =
-            |(name, description, body)| Ok(Rule { description, ..Rule::parse(name, &file.source.at(body), guard)? });
+        let parse = |(name, description, body)| {
+            Ok(Rule {
+                description,
+                ..Rule::parse(name, &file.source.at(body), guard)?
+            })
+        };
         found.into_iter().map(parse).collect()
     }
 
@@ -94,18 +115,31 @@ impl Builder<'_> {
         match &item.form {
             Form::Node(name, labels) => {
                 let node = self.node(name);
-                if labels.is_empty() && item.role != self.rule.nodes[node].role && item.role != Role::Reader {
-                    let message = format!("`{} {name}` contradicts another item about `{name}`", item.role.keyword());
+                if labels.is_empty()
+                    && item.role != self.rule.nodes[node].role
+                    && item.role != Role::Reader
+                {
+                    let message = format!(
+                        "`{} {name}` contradicts another item about `{name}`",
+                        item.role.keyword()
+                    );
                     return Err(self.error(message, item));
                 }
-                labels.iter().try_for_each(|label| self.edge(node, label, node, item))?;
+                labels
+                    .iter()
+                    .try_for_each(|label| self.edge(node, label, node, item))?;
             }
             Form::Edge(source, label, target) => {
                 let (source, target) = (self.node(source), self.node(target));
                 self.edge(source, label, target, item)?;
             }
             Form::Merge(kept, absorbed) => {
-                let pair = self.pair([kept, absorbed], [Role::Eraser, Role::Embargo], "merged", item)?;
+                let pair = self.pair(
+                    [kept, absorbed],
+                    [Role::Eraser, Role::Embargo],
+                    "merged",
+                    item,
+                )?;
                 self.rule.merges.push(pair);
             }
             Form::Distinct(left, right) => {
@@ -124,17 +158,28 @@ impl Builder<'_> {
         item: &Item,
     ) -> Result<(usize, usize), Diagnostic> {
         let nodes = names.map(|name| self.node(name));
-        match nodes.iter().map(|&node| &self.rule.nodes[node]).find(|node| barred.contains(&node.role)) {
-            Some(RuleNode { name, role }) => {
-                Err(self.error(format!("`{name}` is a `{}` node, so it cannot be {verb}", role.keyword()), item))
-            }
+        match nodes
+            .iter()
+            .map(|&node| &self.rule.nodes[node])
+            .find(|node| barred.contains(&node.role))
+        {
+            Some(RuleNode { name, role }) => Err(self.error(
+                format!(
+                    "`{name}` is a `{}` node, so it cannot be {verb}",
+                    role.keyword()
+                ),
+                item,
+            )),
             None => Ok((nodes[0], nodes[1])),
         }
     }
 
     fn node(&mut self, name: &str) -> usize {
         self.rule.node(name).unwrap_or_else(|| {
-            self.rule.nodes.push(RuleNode { name: name.to_owned(), role: self.role_of(name) });
+            self.rule.nodes.push(RuleNode {
+                name: name.to_owned(),
+                role: self.role_of(name),
+            });
             self.rule.nodes.len() - 1
         })
     }
@@ -143,7 +188,9 @@ impl Builder<'_> {
     /// the label, as in `del c: Empty; new c: Full`.
     fn role_of(&self, name: &str) -> Role {
         let declared = |role| {
-            self.items.iter().any(|item| item.role == role && matches!(item.form, Form::Node(node, _) if node == name))
+            self.items.iter().any(|item| {
+                item.role == role && matches!(item.form, Form::Node(node, _) if node == name)
+            })
         };
         match [Role::Reader, Role::Eraser, Role::Creator, Role::Embargo].map(declared) {
             [false, true, false, _] => Role::Eraser,
@@ -153,7 +200,13 @@ impl Builder<'_> {
         }
     }
 
-    fn edge(&mut self, source: usize, label: &str, target: usize, item: &Item) -> Result<(), Diagnostic> {
+    fn edge(
+        &mut self,
+        source: usize,
+        label: &str,
+        target: usize,
+        item: &Item,
+    ) -> Result<(), Diagnostic> {
         let mut role = item.role;
         // An erased end comes last, since an edge to it may well be forbidden by its other end.
         let mut ends = [&self.rule.nodes[source], &self.rule.nodes[target]];
@@ -166,20 +219,33 @@ impl Builder<'_> {
                 (Role::Eraser, Role::Reader) => role = Role::Eraser,
                 (_, Role::Reader) => {
                     role = *end;
-                    let warning =
-                        Diagnostic::warning(format!("`{name}` is a `{word}` node, so this edge is `{word}` too"))
-                            .at(&self.text.source, item.span)
-                            .hint(format!("to apply `{word}` to the label alone, add `{name}` as an item of its own"));
+                    let warning = Diagnostic::warning(format!(
+                        "`{name}` is a `{word}` node, so this edge is `{word}` too"
+                    ))
+                    .at(&self.text.source, item.span)
+                    .hint(format!(
+                        "to apply `{word}` to the label alone, add `{name}` as an item of its own"
+                    ));
                     self.rule.warnings.push(warning);
                 }
                 _ => {
-                    let message = format!("a `{}` edge cannot touch the `{word}` node `{name}`", role.keyword());
-                    let hint = format!("to apply `{word}` to the label alone, add `{name}` as an item of its own");
+                    let message = format!(
+                        "a `{}` edge cannot touch the `{word}` node `{name}`",
+                        role.keyword()
+                    );
+                    let hint = format!(
+                        "to apply `{word}` to the label alone, add `{name}` as an item of its own"
+                    );
                     return Err(self.error(message, item).hint(hint));
                 }
             }
         }
-        let edge = RuleEdge { source, label: label.to_owned(), target, role };
+        let edge = RuleEdge {
+            source,
+            label: label.to_owned(),
+            target,
+            role,
+        };
         if !self.rule.edges.contains(&edge) {
             self.rule.edges.push(edge);
         }
@@ -190,20 +256,32 @@ impl Builder<'_> {
     fn warn_of_loose_nodes(&mut self) {
         for (index, RuleNode { name, .. }) in self.rule.nodes.iter().enumerate() {
             let touches = |edge: &&RuleEdge| edge.source == index || edge.target == index;
-            let sought =
-                self.rule.edges.iter().filter(touches).any(|edge| matches!(edge.role, Role::Reader | Role::Eraser));
-            let declared = self.items.iter().any(|item| matches!(item.form, Form::Node(node, _) if node == name));
+            let sought = self
+                .rule
+                .edges
+                .iter()
+                .filter(touches)
+                .any(|edge| matches!(edge.role, Role::Reader | Role::Eraser));
+            let declared = self
+                .items
+                .iter()
+                .any(|item| matches!(item.form, Form::Node(node, _) if node == name));
             let mention = self.items.iter().find(|item| match item.form {
-                Form::Edge(a, _, b) | Form::Merge(a, b) | Form::Distinct(a, b) => a == name || b == name,
+                Form::Edge(a, _, b) | Form::Merge(a, b) | Form::Distinct(a, b) => {
+                    a == name || b == name
+                }
                 Form::Node(..) => false,
             });
             if let Some(item) = mention.filter(|_| !sought && !declared) {
-                let mut warning = Diagnostic::warning(format!("`{name}` is read, and matches any node"))
-                    .at(&self.text.source, item.span)
-                    .suggest(name, self.rule.nodes.iter().map(|node| &node.name));
+                let mut warning =
+                    Diagnostic::warning(format!("`{name}` is read, and matches any node"))
+                        .at(&self.text.source, item.span)
+                        .suggest(name, self.rule.nodes.iter().map(|node| &node.name));
                 if item.role != Role::Reader {
                     let word = item.role.keyword();
-                    warning = warning.hint(format!("if `{word}` should apply to it too, add `{word} {name}`"));
+                    warning = warning.hint(format!(
+                        "if `{word}` should apply to it too, add `{word} {name}`"
+                    ));
                 }
                 self.rule.warnings.push(warning);
             }

@@ -20,22 +20,31 @@ fn rule(text: &str) -> Rule {
 fn step(start: &str, text: &str) -> Option<String> {
     let (mut graph, mut at) = (graph(start), Match::default());
     let production = Production::new(&rule(text), &mut graph);
-    production.find(&graph, &mut at, &Guard::default()).unwrap().then(|| {
-        production.apply(&mut graph, &mut at, &mut Vec::new());
-        print_graph(&graph).trim().replace('\n', "; ")
-    })
+    production
+        .find(&graph, &mut at, &Guard::default())
+        .unwrap()
+        .then(|| {
+            production.apply(&mut graph, &mut at, &mut Vec::new());
+            print_graph(&graph).trim().replace('\n', "; ")
+        })
 }
 
 #[test]
 fn erasing_a_node_erases_its_edges() {
-    assert_eq!(step("a: A; b: B; a -x-> b -y-> a", "del n: B").unwrap(), "a: A");
+    assert_eq!(
+        step("a: A; b: B; a -x-> b -y-> a", "del n: B").unwrap(),
+        "a: A"
+    );
 }
 
 #[test]
 fn matches_need_not_be_injective_unless_asked() {
     assert_eq!(step("a: A", "x: A; y: A; new x -e-> y").unwrap(), "a: A, e");
     assert_eq!(step("a: A", "x: A; y: A; x != y; new x -e-> y"), None);
-    assert_eq!(step("a: A", "x: A; del y: A; new z: Z; new z -e-> x").unwrap(), "n1: Z");
+    assert_eq!(
+        step("a: A", "x: A; del y: A; new z: Z; new z -e-> x").unwrap(),
+        "n1: Z"
+    );
 }
 
 #[test]
@@ -49,13 +58,19 @@ fn forbidden_items_joined_by_a_node_are_one_condition() {
 
 #[test]
 fn merging_unites_labels_and_edges() {
-    assert_eq!(step("a: A; b: B; c; a -e-> b; c -f-> b", "x: A; y: B; merge x y").unwrap(), "a: A, e, B; c; c -f-> a");
+    assert_eq!(
+        step("a: A; b: B; c; a -e-> b; c -f-> b", "x: A; y: B; merge x y").unwrap(),
+        "a: A, e, B; c; c -f-> a"
+    );
 }
 
 #[test]
 fn a_prefix_applies_to_the_label_of_a_node_that_stays() {
     assert_eq!(step("a: Off", "del x: Off; new x: On").unwrap(), "a: On");
-    assert_eq!(step("a: L, On; b: L", "x: L; not x: On; new x: On").unwrap(), "a: L, On; b: L, On");
+    assert_eq!(
+        step("a: L, On; b: L", "x: L; not x: On; new x: On").unwrap(),
+        "a: L, On; b: L, On"
+    );
 }
 
 #[test]
@@ -63,7 +78,11 @@ fn odd_labels_survive_printing_and_stay_text_in_gxl() {
     let text = "a: name = 'x; <y>', \"two \\\"words\\\"\", n = -1.5\nnew\na -\"&\"-> new\n";
     assert_eq!(print_graph(&graph(text)), text);
     let xml = to_gxl(&graph(text), "g");
-    assert!(xml.contains("<string>name = 'x; &lt;y&gt;'</string>") && xml.contains("<string>&amp;</string>"), "{xml}");
+    assert!(
+        xml.contains("<string>name = 'x; &lt;y&gt;'</string>")
+            && xml.contains("<string>&amp;</string>"),
+        "{xml}"
+    );
 }
 
 #[test]
@@ -75,7 +94,11 @@ fn bad_text_is_underlined() {
         ("a: ", "expected a label", ""),
         ("nwe a: A", "did you mean `new`?", "nwe"),
         ("a: A B", "expected `;` or a new line", "B"),
-        ("del a: A; new a -e-> b", "a `new` edge cannot touch the `del` node `a`", "new a -e-> b"),
+        (
+            "del a: A; new a -e-> b",
+            "a `new` edge cannot touch the `del` node `a`",
+            "new a -e-> b",
+        ),
         ("not a: A; b: B; merge b a", "cannot be merged", "merge b a"),
         ("a: A; del a", "contradicts", "del a"),
     ] {
@@ -87,17 +110,41 @@ fn bad_text_is_underlined() {
 
 #[test]
 fn likely_slips_get_a_warning() {
-    assert!(rule("c: Cell; not c -val-> x").warnings[0].to_string().contains("add `not x`"));
-    assert!(rule("c -next-> d; not d: Full").warnings[0].to_string().contains("this edge is `not` too"));
+    assert!(
+        rule("c: Cell; not c -val-> x").warnings[0]
+            .to_string()
+            .contains("add `not x`")
+    );
+    assert!(
+        rule("c -next-> d; not d: Full").warnings[0]
+            .to_string()
+            .contains("this edge is `not` too")
+    );
 }
 
 #[test]
 fn counts_well_known_families() {
-    let count = |start, text| explore(&graph(start), Start::Changing, &[&rule(text)], &Guard::default()).state_count();
+    let count = |start, text| {
+        explore(
+            &graph(start),
+            Start::Changing,
+            &[&rule(text)],
+            &Guard::default(),
+        )
+        .state_count()
+    };
     let six = "a: V; b: V; c: V; d: V; e: V; f: V";
-    assert_eq!(count(six, "x: V; y: V; x != y; new x -e-> y; new y -e-> x"), 156, "simple graphs");
+    assert_eq!(
+        count(six, "x: V; y: V; x != y; new x -e-> y; new y -e-> x"),
+        156,
+        "simple graphs"
+    );
     assert_eq!(count(six, "x: V; y: V; merge x y"), 6);
-    assert_eq!(count(six, "x: V; y: V; not z; not x -f-> z; new x -f-> y"), 338, "partial functions");
+    assert_eq!(
+        count(six, "x: V; y: V; not z; not x -f-> z; new x -f-> y"),
+        338,
+        "partial functions"
+    );
 }
 
 #[test]
@@ -105,26 +152,54 @@ fn an_infinite_system_stops_and_keeps_what_it_has() {
     let mut guard = Guard::default();
     guard.limits.set(Limit::States, 20);
     let system = explore(&graph(""), Start::Changing, &[&rule("new x: X")], &guard);
-    assert_eq!(system.to_string(), "20 states, 19 transitions, 0 final so far, with 1 state still to explore");
+    assert_eq!(
+        system.to_string(),
+        "20 states, 19 transitions, 0 final so far, with 1 state still to explore"
+    );
     guard.interrupt.raise(Stop::User);
     assert_eq!(
-        explore(&graph("a"), Start::Changing, &[&rule("new x")], &guard).stopped.unwrap().stop,
+        explore(&graph("a"), Start::Changing, &[&rule("new x")], &guard)
+            .stopped
+            .unwrap()
+            .stop,
         Some(Stop::User)
     );
 }
 
 #[test]
 fn each_rule_of_a_typing_can_be_broken() {
-    let class = |name: &str, parents| Class { name: name.into(), parents, ..Class::default() };
-    let cars = Association { name: "cars".into(), target: 1, multiplicity: vec![(1, Some(2))], ordered: true };
-    let seats = Attribute { name: "seats".into(), data_type: DataType::Integer };
+    let class = |name: &str, parents| Class {
+        name: name.into(),
+        parents,
+        ..Class::default()
+    };
+    let cars = Association {
+        name: "cars".into(),
+        target: 1,
+        multiplicity: vec![(1, Some(2))],
+        ordered: true,
+    };
+    let seats = Attribute {
+        name: "seats".into(),
+        data_type: DataType::Integer,
+    };
     let classes = [
-        Class { associations: vec![cars], ..class("Train", vec![]) },
-        Class { attributes: vec![seats], ..class("Car", vec![]) },
+        Class {
+            associations: vec![cars],
+            ..class("Train", vec![])
+        },
+        Class {
+            attributes: vec![seats],
+            ..class("Car", vec![])
+        },
         class("Diner", vec![1]),
     ];
     let broken = |text: &str| -> Vec<_> {
-        check_typing(&graph(text), &classes, &Guard::default()).unwrap().iter().map(|found| found.rule).collect()
+        check_typing(&graph(text), &classes, &Guard::default())
+            .unwrap()
+            .iter()
+            .map(|found| found.rule)
+            .collect()
     };
     let good = "t: Train; a: Car, seats = 9; b: Diner, Car, seats = 4; t -cars-> a; t -cars-> b; t -orderFirst-> a -orderNext-> b";
     assert_eq!(broken(good), []);
@@ -133,7 +208,12 @@ fn each_rule_of_a_typing_can_be_broken() {
     assert_eq!(broken(&good.replace("Diner, Car", "Diner")), [Some(3)]);
     assert_eq!(broken(&good.replace(" -orderNext-> b", "")), [Some(4)]);
     assert_eq!(broken(&format!("{good} -orderNext-> a")), [Some(4)]);
-    for stray in ["a -pulls-> b", "x: Boat", "x: Train, Car", "x: Car, seats = 'many'"] {
+    for stray in [
+        "a -pulls-> b",
+        "x: Boat",
+        "x: Train, Car",
+        "x: Car, seats = 'many'",
+    ] {
         assert_eq!(broken(&format!("{good}; {stray}")), [None], "{stray}");
     }
 }

@@ -98,7 +98,9 @@ impl Method {
         let name = scanner.word("a method")?.to_lowercase();
         if !focus.methods().contains(&name.as_str()) {
             let error = scanner.error(start, format!("`{}` has no method `{name}`", focus.name()));
-            return Err(error.suggest(&name, focus.methods()).hint(format!("it has {}", focus.methods().join(", "))));
+            return Err(error
+                .suggest(&name, focus.methods())
+                .hint(format!("it has {}", focus.methods().join(", "))));
         }
         match name.as_str() {
             "pop" => return Ok(Method::Pop),

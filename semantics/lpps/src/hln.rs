@@ -17,12 +17,19 @@ const LEVELS: [&[&str]; 3] = [&["==", "<", ">"], &["+", "-"], &["*", "/", "%"]];
 
 /// Whether the calling convention owns this spot.
 pub(crate) fn is_reserved(spot: &str) -> bool {
-    let is_argument = spot.strip_prefix("arg").is_some_and(|number| number.parse::<usize>().is_ok());
+    let is_argument = spot
+        .strip_prefix("arg")
+        .is_some_and(|number| number.parse::<usize>().is_ok());
     is_argument || ["this", "that", SCRATCH].contains(&spot)
 }
 
 pub(crate) fn project(text: &Location, guard: &Guard) -> Parsed<Code> {
-    let mut parser = Parser { scanner: Scanner::new(text), code: Code::new(), depth: 0, guard };
+    let mut parser = Parser {
+        scanner: Scanner::new(text),
+        code: Code::new(),
+        depth: 0,
+        guard,
+    };
     while !parser.scanner.is_done() {
         parser.class()?;
     }
@@ -46,7 +53,9 @@ fn resolve_names(code: Code, text: &Location, guard: &Guard) -> Parsed<Code> {
             let error = |message| Diagnostic::error(message).at(&text.source, span);
             if classes.contains(name) {
                 match (&instruction, field, rest.peek_mut()) {
-                    (Iln::Push(..), None, Some((Iln::Call(class, ..), _))) => *class = Some(name.clone()),
+                    (Iln::Push(..), None, Some((Iln::Call(class, ..), _))) => {
+                        *class = Some(name.clone())
+                    }
                     _ => return Err(error(format!("`{name}` is a class, not a variable"))),
                 }
                 continue;
@@ -54,7 +63,9 @@ fn resolve_names(code: Code, text: &Location, guard: &Guard) -> Parsed<Code> {
             if !variables.contains(name) && !is_reserved(name) {
                 let error = error(format!("`{name}` is never given a value"));
                 let error = error.suggest(name, variables.iter().chain(&classes));
-                return Err(error.hint(format!("a field of the current object is written `this.{name}`")));
+                return Err(error.hint(format!(
+                    "a field of the current object is written `this.{name}`"
+                )));
             }
         }
         resolved.push((instruction, span));
@@ -76,11 +87,16 @@ impl Parser<'_> {
     }
 
     fn emit_at(&mut self, span: Span, instructions: impl IntoIterator<Item = Iln>) {
-        self.code.extend(instructions.into_iter().map(|instruction| (instruction, span)));
+        self.code.extend(
+            instructions
+                .into_iter()
+                .map(|instruction| (instruction, span)),
+        );
     }
 
     fn name(&mut self, what: &str) -> Parsed<Name> {
-        let is_keyword = ["class", "new", "return", "nil", "end"].contains(&self.scanner.next_word());
+        let is_keyword =
+            ["class", "new", "return", "nil", "end"].contains(&self.scanner.next_word());
         if is_keyword || self.scanner.is_at_digit() {
             Err(self.scanner.expected(what))
         } else {
@@ -136,24 +152,42 @@ impl Parser<'_> {
         let start = self.scanner.start();
         let name = self.name("a method, `instancefields` or `}`")?;
         let mut parameters = Vec::new();
-        self.scanner.expect("(").map_err(|error| error.suggest(&name, ["instancefields"]))?;
+        self.scanner
+            .expect("(")
+            .map_err(|error| error.suggest(&name, ["instancefields"]))?;
         self.list(|parser| {
             let start = parser.scanner.start();
             let parameter = parser.name("a parameter")?;
             if is_reserved(&parameter) || parameters.contains(&parameter) {
-                return Err(parser.scanner.error(start, format!("the name `{parameter}` is already taken")));
+                return Err(parser
+                    .scanner
+                    .error(start, format!("the name `{parameter}` is already taken")));
             }
             parameters.push(parameter);
             parser.guard.poll()
         })?;
         self.emit(start, [Iln::Method(name, Some(parameters.len()))]);
-        self.emit(start, parameters.iter().map(|parameter| Iln::Push(parameter.clone(), None)));
+        self.emit(
+            start,
+            parameters
+                .iter()
+                .map(|parameter| Iln::Push(parameter.clone(), None)),
+        );
         for (parameter, number) in parameters.iter().zip(1..) {
-            self.emit(start, [Iln::Push(format!("arg{number}").into(), None), Iln::Pop(parameter.clone(), None)]);
+            self.emit(
+                start,
+                [
+                    Iln::Push(format!("arg{number}").into(), None),
+                    Iln::Pop(parameter.clone(), None),
+                ],
+            );
         }
         self.block(Self::statement)?;
         let end = self.scanner.since(start).end as usize;
-        let restore = parameters.into_iter().rev().map(|parameter| Iln::Pop(parameter, None));
+        let restore = parameters
+            .into_iter()
+            .rev()
+            .map(|parameter| Iln::Pop(parameter, None));
         self.emit(end - 1, restore.chain([Iln::End]));
         Ok(())
     }
@@ -186,16 +220,29 @@ impl Parser<'_> {
         let (mut target, span) = (self.code.split_off(from), self.scanner.since(start));
         let is_assignment = self.scanner.eat("=");
         match (target.pop(), target.last()) {
-            (Some((Iln::Push(spot, None), _)), Some((Iln::Call(..), _))) if &*spot == "that" && !is_assignment => {
+            (Some((Iln::Push(spot, None), _)), Some((Iln::Call(..), _)))
+                if &*spot == "that" && !is_assignment =>
+            {
                 self.code.append(&mut target);
             }
-            (Some((Iln::Push(spot, field), _)), _) if is_assignment && (field.is_some() || !is_reserved(&spot)) => {
+            (Some((Iln::Push(spot, field), _)), _)
+                if is_assignment && (field.is_some() || !is_reserved(&spot)) =>
+            {
                 self.expression()?;
                 self.code.append(&mut target);
                 self.emit(start, [Iln::Pop(spot, field)]);
             }
-            _ if is_assignment => return Err(self.scanner.error(span.start as usize, "this cannot be assigned to")),
-            _ => return Err(self.scanner.error(start, "a statement is an assignment, a method call or `return`")),
+            _ if is_assignment => {
+                return Err(self
+                    .scanner
+                    .error(span.start as usize, "this cannot be assigned to"));
+            }
+            _ => {
+                return Err(self.scanner.error(
+                    start,
+                    "a statement is an assignment, a method call or `return`",
+                ));
+            }
         }
         Ok(())
     }
@@ -216,7 +263,9 @@ impl Parser<'_> {
     }
 
     fn infix(&mut self, level: usize) -> Parsed<()> {
-        let Some(symbols) = LEVELS.get(level) else { return self.postfix() };
+        let Some(symbols) = LEVELS.get(level) else {
+            return self.postfix();
+        };
         let start = self.scanner.start();
         self.infix(level + 1)?;
         while let Some(symbol) = symbols.iter().find(|symbol| self.scanner.eat(symbol)) {
@@ -227,7 +276,8 @@ impl Parser<'_> {
     }
 
     fn function(&mut self, start: usize, name: &str, arity: usize) -> Parsed<()> {
-        let operator = Operator::find(name, arity).map_err(|error| self.scanner.locate(error, start))?;
+        let operator =
+            Operator::find(name, arity).map_err(|error| self.scanner.locate(error, start))?;
         self.emit(start, [Iln::Function(operator)]);
         Ok(())
     }
@@ -243,11 +293,20 @@ impl Parser<'_> {
                 let receiver = self.code.split_off(from);
                 let count = self.list(Self::expression)?;
                 self.code.extend(receiver);
-                self.emit(start, [Iln::Call(None, name, count), Iln::Push("that".into(), None)]);
+                self.emit(
+                    start,
+                    [Iln::Call(None, name, count), Iln::Push("that".into(), None)],
+                );
             } else if let Some((Iln::Push(_, field @ None), span)) = self.code.last_mut() {
                 (*field, *span) = (Some(name), self.scanner.since(start));
             } else {
-                self.emit(start, [Iln::Pop(SCRATCH.into(), None), Iln::Push(SCRATCH.into(), Some(name))]);
+                self.emit(
+                    start,
+                    [
+                        Iln::Pop(SCRATCH.into(), None),
+                        Iln::Push(SCRATCH.into(), Some(name)),
+                    ],
+                );
             }
         }
         self.depth = depth;
@@ -272,12 +331,25 @@ impl Parser<'_> {
             // The call of the constructor uses up one reference, so there have to be two.
             let copy = || Iln::Push(SCRATCH.into(), None);
             let construct = Iln::Call(None, CONSTRUCTOR.into(), 0);
-            self.emit(start, [Iln::New(class), Iln::Pop(SCRATCH.into(), None), copy(), copy(), construct]);
+            self.emit(
+                start,
+                [
+                    Iln::New(class),
+                    Iln::Pop(SCRATCH.into(), None),
+                    copy(),
+                    copy(),
+                    construct,
+                ],
+            );
             return Ok(());
         }
         // The paper writes every operator before its arguments, as in `+(a, b)`.
-        let is_applied =
-            |symbol: &&&str| self.scanner.ahead().strip_prefix(**symbol).is_some_and(|it| it.starts_with('('));
+        let is_applied = |symbol: &&&str| {
+            self.scanner
+                .ahead()
+                .strip_prefix(**symbol)
+                .is_some_and(|it| it.starts_with('('))
+        };
         if let Some(symbol) = LEVELS.iter().copied().flatten().find(is_applied) {
             self.scanner.expect(symbol)?;
             self.scanner.expect("(")?;
@@ -291,6 +363,7 @@ impl Parser<'_> {
         }
         let arity = self.list(Self::expression)?;
         let as_method = format!("a method of the current object is called as `this.{name}(...)`");
-        self.function(start, &name, arity).map_err(|error| error.hint(as_method))
+        self.function(start, &name, arity)
+            .map_err(|error| error.hint(as_method))
     }
 }

@@ -31,7 +31,12 @@ pub(crate) type Code = Vec<(Iln, Span)>;
 
 impl fmt::Display for Iln {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let dotted = |field: &Option<Name>| field.as_ref().map(|field| format!(".{field}")).unwrap_or_default();
+        let dotted = |field: &Option<Name>| {
+            field
+                .as_ref()
+                .map(|field| format!(".{field}"))
+                .unwrap_or_default()
+        };
         match self {
             Iln::Class(name) | Iln::Method(name, _) => write!(f, "[{name}]"),
             Iln::End => f.write_str("end"),
@@ -52,7 +57,11 @@ pub(crate) fn print(code: &Code) -> String {
         Iln::Method(..) => format!("  {instruction}; "),
         _ => format!("{instruction}; "),
     };
-    code.iter().map(piece).collect::<String>().trim_end().to_owned()
+    code.iter()
+        .map(piece)
+        .collect::<String>()
+        .trim_end()
+        .to_owned()
 }
 
 /// No `;` is needed, as in the paper's `X => => Y`.
@@ -68,7 +77,9 @@ pub(crate) fn parse(text: &Location, guard: &Guard) -> Parsed<Code> {
         } else if scanner.eat("[") {
             Iln::Class(label(&mut scanner)?)
         } else {
-            return Err(scanner.expected("a label").hint("a class reads `[C]; [M]; ...; end; [N]; ...; end`"));
+            return Err(scanner
+                .expected("a label")
+                .hint("a class reads `[C]; [M]; ...; end; [N]; ...; end`"));
         };
         let span = scanner.since(start);
         skip_separators(&mut scanner);
@@ -86,7 +97,12 @@ pub(crate) fn parse(text: &Location, guard: &Guard) -> Parsed<Code> {
 
 fn instruction(scanner: &mut Scanner) -> Parsed<Iln> {
     let arrow = |scanner: &mut Scanner| scanner.eat("=>") || scanner.eat("⇒");
-    let field = |scanner: &mut Scanner| scanner.eat(".").then(|| scanner.word("a field")).transpose();
+    let field = |scanner: &mut Scanner| {
+        scanner
+            .eat(".")
+            .then(|| scanner.word("a field"))
+            .transpose()
+    };
     if arrow(scanner) {
         return Ok(Iln::Pop(scanner.word("a spot")?, field(scanner)?));
     }
@@ -103,14 +119,24 @@ fn instruction(scanner: &mut Scanner) -> Parsed<Iln> {
                 names.push(scanner.word("a class or method")?);
                 scanner.expect(",")?;
             }
-            Iln::Call((names.len() == 2).then(|| names[0].clone()), names[names.len() - 1].clone(), scanner.number()?)
+            Iln::Call(
+                (names.len() == 2).then(|| names[0].clone()),
+                names[names.len() - 1].clone(),
+                scanner.number()?,
+            )
         }
         _ if word.starts_with(|c: char| c.is_ascii_digit()) => {
-            return Err(scanner.error(start, "a number is not a spot").hint(format!("push it with `fc({word}, 0)`")));
+            return Err(scanner
+                .error(start, "a number is not a spot")
+                .hint(format!("push it with `fc({word}, 0)`")));
         }
         _ => {
             let push = Iln::Push(word, field(scanner)?);
-            return if arrow(scanner) { Ok(push) } else { Err(scanner.expected("`=>` after the name")) };
+            return if arrow(scanner) {
+                Ok(push)
+            } else {
+                Err(scanner.expected("`=>` after the name"))
+            };
         }
     };
     if is_applied {
@@ -129,10 +155,18 @@ impl Classes {
         for (instruction, span) in code {
             let is_new = match instruction {
                 Iln::Class(name) if &**name == "instanceof" => false,
-                Iln::Class(name) => classes.0.insert(current.insert(name).clone(), BTreeMap::new()).is_none(),
+                Iln::Class(name) => classes
+                    .0
+                    .insert(current.insert(name).clone(), BTreeMap::new())
+                    .is_none(),
                 Iln::Method(name, count) => {
-                    let outside = || Diagnostic::error("a method comes after the label of its class").at(source, *span);
-                    let methods = current.and_then(|class| classes.0.get_mut(class)).ok_or_else(outside)?;
+                    let outside = || {
+                        Diagnostic::error("a method comes after the label of its class")
+                            .at(source, *span)
+                    };
+                    let methods = current
+                        .and_then(|class| classes.0.get_mut(class))
+                        .ok_or_else(outside)?;
                     methods.insert(name.clone(), *count).is_none()
                 }
                 _ => true,
@@ -143,7 +177,9 @@ impl Classes {
         }
         for (instruction, span) in code {
             guard.poll()?;
-            classes.check(instruction).map_err(|error| error.at(source, *span))?;
+            classes
+                .check(instruction)
+                .map_err(|error| error.at(source, *span))?;
         }
         Ok(classes)
     }
@@ -151,25 +187,40 @@ impl Classes {
     pub(crate) fn check(&self, instruction: &Iln) -> Parsed<()> {
         let fault = |message: String| Err(Diagnostic::error(message));
         match instruction {
-            Iln::Method(name, _) if self.0.contains_key(name) => fault(format!("`{name}` is also the name of a class")),
+            Iln::Method(name, _) if self.0.contains_key(name) => {
+                fault(format!("`{name}` is also the name of a class"))
+            }
             Iln::New(class) | Iln::Call(Some(class), ..) if !self.0.contains_key(class) => {
-                fault(format!("there is no class `{class}`")).map_err(|error| error.suggest(class, self.0.keys()))
+                fault(format!("there is no class `{class}`"))
+                    .map_err(|error| error.suggest(class, self.0.keys()))
             }
             Iln::Call(.., count) if *count > MOST_PARAMETERS => {
                 fault(format!("a call has at most {MOST_PARAMETERS} arguments"))
             }
             Iln::Call(class, method, count) => {
-                let searched = || self.0.iter().filter(|(name, _)| class.as_ref().is_none_or(|class| class == *name));
+                let searched = || {
+                    self.0
+                        .iter()
+                        .filter(|(name, _)| class.as_ref().is_none_or(|class| class == *name))
+                };
                 if searched().any(|(class, _)| self.finds(instruction, class)) {
                     return Ok(());
                 }
-                if let Some(Some(wanted)) = searched().find_map(|(_, methods)| methods.get(method)) {
-                    let noun = if *wanted == 1 { "argument" } else { "arguments" };
+                if let Some(Some(wanted)) = searched().find_map(|(_, methods)| methods.get(method))
+                {
+                    let noun = if *wanted == 1 {
+                        "argument"
+                    } else {
+                        "arguments"
+                    };
                     return fault(format!("`{method}` takes {wanted} {noun}, not {count}"));
                 }
-                let owner = class.as_ref().map_or("no class has a".to_owned(), |class| format!("{class} has no"));
+                let owner = class.as_ref().map_or("no class has a".to_owned(), |class| {
+                    format!("{class} has no")
+                });
                 let known = searched().flat_map(|(_, methods)| methods.keys());
-                fault(format!("{owner} method `{method}`")).map_err(|error| error.suggest(method, known))
+                fault(format!("{owner} method `{method}`"))
+                    .map_err(|error| error.suggest(method, known))
             }
             _ => Ok(()),
         }
@@ -177,7 +228,9 @@ impl Classes {
 
     /// Whether a class has the method that a call asks for.
     pub(crate) fn finds(&self, call: &Iln, class: &str) -> bool {
-        let Iln::Call(_, method, count) = call else { return false };
+        let Iln::Call(_, method, count) = call else {
+            return false;
+        };
         let declared = self.0.get(class).and_then(|methods| methods.get(method));
         declared.is_some_and(|wanted| wanted.is_none_or(|wanted| wanted == *count))
     }
@@ -186,7 +239,11 @@ impl Classes {
 /// Projection 5.1, after a goto to the method to start with. An origin is a position in `code`.
 pub(crate) fn project(code: &Code, class: &Name, method: &Name) -> Vec<Instruction> {
     let start = Form::Goto(class.clone(), Some(method.clone()), None);
-    let mut instructions = vec![Instruction { form: start, is_second_level: false, origin: 0 }];
+    let mut instructions = vec![Instruction {
+        form: start,
+        is_second_level: false,
+        origin: 0,
+    }];
     for (origin, (instruction, _)) in code.iter().enumerate() {
         let position = instructions.len() + 1;
         let on_stack = |methods: &[Method]| methods.iter().cloned().map(Form::on_stack).collect();
@@ -195,17 +252,29 @@ pub(crate) fn project(code: &Code, class: &Name, method: &Name) -> Vec<Instructi
             Iln::End => vec![Form::Return],
             Iln::New(class) => on_stack(&[Method::Create, Method::SetClass(class)]),
             Iln::Push(spot, None) => Form::load_or_nil(&spot).into(),
-            Iln::Push(spot, Some(field)) => on_stack(&[Method::Load(spot), Method::GetField(field)]),
+            Iln::Push(spot, Some(field)) => {
+                on_stack(&[Method::Load(spot), Method::GetField(field)])
+            }
             Iln::Pop(spot, None) => on_stack(&[Method::Store(spot)]),
             Iln::Pop(spot, Some(field)) => on_stack(&[Method::Load(spot), Method::SetField(field)]),
             Iln::Function(operator) => on_stack(&[Method::Compute(operator)]),
             Iln::Call(class, method, parameters) => vec![
-                Form::ParameterJump { has_instance: class.is_none(), parameters, target: position + 2 },
+                Form::ParameterJump {
+                    has_instance: class.is_none(),
+                    parameters,
+                    target: position + 2,
+                },
                 Form::Jump(position + 3),
-                class.map_or(Form::DynamicGoto(method.clone()), |class| Form::Goto(class, Some(method), None)),
+                class.map_or(Form::DynamicGoto(method.clone()), |class| {
+                    Form::Goto(class, Some(method), None)
+                }),
             ],
         };
-        instructions.extend(forms.into_iter().map(|form| Instruction { form, is_second_level: false, origin }));
+        instructions.extend(forms.into_iter().map(|form| Instruction {
+            form,
+            is_second_level: false,
+            origin,
+        }));
     }
     instructions
 }

@@ -55,14 +55,18 @@ impl Form {
     /// Pushes the content of a spot, or `nil` if it has none.
     pub(crate) fn load_or_nil(spot: &Name) -> [Form; 2] {
         let load = Form::Test(false, Action::Machine(Focus::S, Method::Load(spot.clone())));
-        [load, Form::on_stack(Method::Compute(Operator::Constant(Value::Nil)))]
+        [
+            load,
+            Form::on_stack(Method::Compute(Operator::Constant(Value::Nil))),
+        ]
     }
 
     pub(crate) fn action(&self) -> Option<&Action> {
         match self {
-            Form::Void(action) | Form::Test(_, action) | Form::If(_, action, _) | Form::While(_, action, _) => {
-                Some(action)
-            }
+            Form::Void(action)
+            | Form::Test(_, action)
+            | Form::If(_, action, _)
+            | Form::While(_, action, _) => Some(action),
             _ => None,
         }
     }
@@ -77,12 +81,14 @@ impl Form {
     /// The absolute positions that it mentions.
     pub(crate) fn positions(&mut self) -> [Option<&mut usize>; 2] {
         match self {
-            Form::Jump(target) | Form::ReturningJump(target) | Form::ParameterJump { target, .. } => {
-                [Some(target), None]
-            }
-            Form::If(.., at) | Form::EndIf(at) | Form::While(.., at) | Form::EndWhile(at) | Form::Goto(.., at) => {
-                [at.as_mut(), None]
-            }
+            Form::Jump(target)
+            | Form::ReturningJump(target)
+            | Form::ParameterJump { target, .. } => [Some(target), None],
+            Form::If(.., at)
+            | Form::EndIf(at)
+            | Form::While(.., at)
+            | Form::EndWhile(at)
+            | Form::Goto(.., at) => [at.as_mut(), None],
             Form::Else(before, after) => [before.as_mut(), after.as_mut()],
             _ => [None, None],
         }
@@ -91,7 +97,11 @@ impl Form {
     /// The paper's name for the extension of LPNA that has this instruction.
     pub(crate) fn extension(&self) -> Option<&'static str> {
         Some(match self {
-            Form::Void(_) | Form::Test(..) | Form::Jump(_) | Form::Forward(_) | Form::Backward(_) => return None,
+            Form::Void(_)
+            | Form::Test(..)
+            | Form::Jump(_)
+            | Form::Forward(_)
+            | Form::Backward(_) => return None,
             Form::If(.., None) | Form::Else(_, None) | Form::EndIf(None) => "C",
             Form::If(..) | Form::Else(..) | Form::EndIf(_) => "Ca",
             Form::While(.., None) | Form::EndWhile(None) => "W",
@@ -109,7 +119,8 @@ impl Form {
 impl fmt::Display for Form {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let sign = |sign: &bool| if *sign { '+' } else { '-' };
-        let note = |annotation: &Annotation| annotation.map(|at| at.to_string()).unwrap_or_default();
+        let note =
+            |annotation: &Annotation| annotation.map(|at| at.to_string()).unwrap_or_default();
         match self {
             Form::Void(action) => write!(f, "{action}"),
             Form::Test(reply, action) => write!(f, "{}{action}", sign(reply)),
@@ -128,8 +139,16 @@ impl fmt::Display for Form {
             Form::DynamicJump(focus) => write!(f, "##{}.pop", focus.name()),
             Form::DynamicGoto(method) => write!(f, "##[instanceof][{method}]"),
             Form::ReturningJump(target) => write!(f, "R##{target}"),
-            Form::ParameterJump { has_instance, parameters, target } => {
-                write!(f, "{}R{parameters}##{target}", if *has_instance { "I" } else { "" })
+            Form::ParameterJump {
+                has_instance,
+                parameters,
+                target,
+            } => {
+                write!(
+                    f,
+                    "{}R{parameters}##{target}",
+                    if *has_instance { "I" } else { "" }
+                )
             }
             Form::Return => f.write_str("##R"),
         }
@@ -139,12 +158,21 @@ impl fmt::Display for Form {
 /// The instructions separated by `;`, with `+a; ~##k` shortened to `+a##k` as in notation 3.1.
 pub(crate) fn print(instructions: &[Instruction]) -> String {
     let (mut text, mut after_action) = (String::new(), false);
-    for Instruction { form, is_second_level, .. } in instructions {
+    for Instruction {
+        form,
+        is_second_level,
+        ..
+    } in instructions
+    {
         let _ = match form {
             Form::Jump(target) if after_action && *is_second_level => write!(text, "##{target}"),
             _ => {
                 let separator = if text.is_empty() { "" } else { "; " };
-                write!(text, "{separator}{}{form}", if *is_second_level { "~" } else { "" })
+                write!(
+                    text,
+                    "{separator}{}{form}",
+                    if *is_second_level { "~" } else { "" }
+                )
             }
         };
         after_action = matches!(form, Form::Void(_) | Form::Test(..));

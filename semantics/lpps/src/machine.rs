@@ -50,9 +50,17 @@ impl Machine {
                 self.spots.insert(spot.clone(), value);
                 self.replace(1, None);
             }
-            Method::Load(spot) => self.stack.push(self.spots.get(spot).ok_or("that spot was never set")?.clone()),
+            Method::Load(spot) => self.stack.push(
+                self.spots
+                    .get(spot)
+                    .ok_or("that spot was never set")?
+                    .clone(),
+            ),
             Method::GetField(field) => {
-                let found = self.heap[self.reference()?].fields.iter().find(|(name, _)| name == field);
+                let found = self.heap[self.reference()?]
+                    .fields
+                    .iter()
+                    .find(|(name, _)| name == field);
                 let value = found.ok_or("the object has no such field")?.1.clone();
                 self.replace(1, Some(value));
             }
@@ -68,7 +76,11 @@ impl Machine {
             Method::InstanceOf(class) => {
                 let is_instance = self.heap[self.reference()?].class.as_ref() == Some(class);
                 self.replace(1, None);
-                return if is_instance { Ok(()) } else { Err("the class is another") };
+                return if is_instance {
+                    Ok(())
+                } else {
+                    Err("the class is another")
+                };
             }
             // The reference stays: every use of `setclass` in the paper goes on to store it.
             Method::SetClass(class) => {
@@ -80,13 +92,24 @@ impl Machine {
     }
 
     fn counter(&self, number: usize) -> Value {
-        if self.keeps_counters_apart { Value::Counter(number) } else { Value::Number(number as i64) }
+        if self.keeps_counters_apart {
+            Value::Counter(number)
+        } else {
+            Value::Number(number as i64)
+        }
     }
 
     /// The uppermost values, the top last.
     fn top(&self, count: usize) -> Result<&[Value], Refusal> {
         let values = &self.stack[self.stack.len().checked_sub(count).ok_or(TOO_FEW)?..];
-        if values.iter().any(|value| matches!(value, Value::Counter(_))) { Err(TOO_FEW) } else { Ok(values) }
+        if values
+            .iter()
+            .any(|value| matches!(value, Value::Counter(_)))
+        {
+            Err(TOO_FEW)
+        } else {
+            Ok(values)
+        }
     }
 
     fn reference(&self) -> Result<usize, Refusal> {

@@ -11,16 +11,30 @@ type Function = fn(&[Value]) -> Outcome;
 
 /// Name, arity and meaning. The arguments are in the order in which they were pushed.
 const FUNCTIONS: &[(&str, usize, Function)] = &[
-    ("+", 2, |x| whole(number(&x[0])?.checked_add(number(&x[1])?))),
-    ("-", 2, |x| whole(number(&x[0])?.checked_sub(number(&x[1])?))),
-    ("*", 2, |x| whole(number(&x[0])?.checked_mul(number(&x[1])?))),
-    ("/", 2, |x| whole(number(&x[0])?.checked_div(divisor(&x[1])?))),
-    ("%", 2, |x| whole(number(&x[0])?.checked_rem(divisor(&x[1])?))),
+    ("+", 2, |x| {
+        whole(number(&x[0])?.checked_add(number(&x[1])?))
+    }),
+    ("-", 2, |x| {
+        whole(number(&x[0])?.checked_sub(number(&x[1])?))
+    }),
+    ("*", 2, |x| {
+        whole(number(&x[0])?.checked_mul(number(&x[1])?))
+    }),
+    ("/", 2, |x| {
+        whole(number(&x[0])?.checked_div(divisor(&x[1])?))
+    }),
+    ("%", 2, |x| {
+        whole(number(&x[0])?.checked_rem(divisor(&x[1])?))
+    }),
     ("==", 2, |x| truth(x[0] == x[1])),
     ("<", 2, |x| truth(number(&x[0])? < number(&x[1])?)),
     (">", 2, |x| truth(number(&x[0])? > number(&x[1])?)),
-    ("min", 2, |x| whole(Some(number(&x[0])?.min(number(&x[1])?)))),
-    ("max", 2, |x| whole(Some(number(&x[0])?.max(number(&x[1])?)))),
+    ("min", 2, |x| {
+        whole(Some(number(&x[0])?.min(number(&x[1])?)))
+    }),
+    ("max", 2, |x| {
+        whole(Some(number(&x[0])?.max(number(&x[1])?)))
+    }),
     ("succ", 1, |x| whole(number(&x[0])?.checked_add(1))),
     ("pred", 1, |x| whole(number(&x[0])?.checked_sub(1))),
     ("concat", 2, |x| concat(&x[0], &x[1])),
@@ -41,15 +55,21 @@ impl Operator {
     pub(crate) fn find(name: &str, arity: usize) -> Result<Operator, Diagnostic> {
         match FUNCTIONS.iter().position(|(known, ..)| *known == name) {
             Some(at) if FUNCTIONS[at].1 == arity => Ok(Operator::Function(at)),
-            Some(at) => Err(Diagnostic::error(format!("`{name}` has arity {}, not {arity}", FUNCTIONS[at].1))),
+            Some(at) => Err(Diagnostic::error(format!(
+                "`{name}` has arity {}, not {arity}",
+                FUNCTIONS[at].1
+            ))),
             None if arity > 0 || !name.chars().all(|c| c.is_alphanumeric() || c == '_') => {
                 let known: Vec<&str> = FUNCTIONS.iter().map(|(known, ..)| *known).collect();
-                let error = Diagnostic::error(format!("there is no operator `{name}`")).suggest(name, &known);
+                let error = Diagnostic::error(format!("there is no operator `{name}`"))
+                    .suggest(name, &known);
                 Err(error.hint(format!("the operators are {}", known.join(" "))))
             }
             None if name == "nil" => Ok(Operator::Constant(Value::Nil)),
             None if name.bytes().all(|byte| byte.is_ascii_digit()) => {
-                let number = name.parse().map_err(|_| Diagnostic::error("this number is too large"))?;
+                let number = name
+                    .parse()
+                    .map_err(|_| Diagnostic::error("this number is too large"))?;
                 Ok(Operator::Constant(Value::Number(number)))
             }
             None => Ok(Operator::Constant(Value::Text(name.into()))),
@@ -90,11 +110,15 @@ fn number(value: &Value) -> Result<i64, &'static str> {
 }
 
 fn divisor(value: &Value) -> Result<i64, &'static str> {
-    Some(number(value)?).filter(|&number| number != 0).ok_or("division by zero")
+    Some(number(value)?)
+        .filter(|&number| number != 0)
+        .ok_or("division by zero")
 }
 
 fn whole(number: Option<i64>) -> Outcome {
-    number.map(Value::Number).ok_or("the result does not fit in 64 bits")
+    number
+        .map(Value::Number)
+        .ok_or("the result does not fit in 64 bits")
 }
 
 fn truth(holds: bool) -> Outcome {
@@ -104,7 +128,9 @@ fn truth(holds: bool) -> Outcome {
 fn concat(left: &Value, right: &Value) -> Outcome {
     let text = |value: &Value| match value {
         Value::Text(text) => Ok(text.to_string()),
-        _ => number(value).map(|number| number.to_string()).map_err(|_| "an argument is not a primitive value"),
+        _ => number(value)
+            .map(|number| number.to_string())
+            .map_err(|_| "an argument is not a primitive value"),
     };
     let joined = text(left)? + &text(right)?;
     if joined.len() > LONGEST_TEXT {

@@ -25,19 +25,32 @@ impl Program {
     /// Reads any mix of the instructions of sections 2 to 4.
     pub fn from_instructions(text: &Location, guard: &Guard) -> Result<Program, Diagnostic> {
         let (instructions, spans) = parser::parse(text, guard)?;
-        if let Some(jump) = instructions.iter().find(|instruction| is_relative(&instruction.form))
-            && instructions.iter().any(|instruction| instruction.is_second_level)
+        if let Some(jump) = instructions
+            .iter()
+            .find(|instruction| is_relative(&instruction.form))
+            && instructions
+                .iter()
+                .any(|instruction| instruction.is_second_level)
         {
-            let error = Diagnostic::error("a program with second level instructions cannot have relative jumps");
+            let error = Diagnostic::error(
+                "a program with second level instructions cannot have relative jumps",
+            );
             return Err(error.at(&text.source, spans[jump.origin]));
         }
-        let mut projection = project(instructions, "", None, guard).map_err(|error| error.located(text))?;
+        let mut projection =
+            project(instructions, "", None, guard).map_err(|error| error.located(text))?;
         projection.unmatched.sort_unstable();
         projection.unmatched.dedup();
         let warn = |&origin: &usize| {
-            Diagnostic::warning("nothing matches this, so going there ends the program").at(&text.source, spans[origin])
+            Diagnostic::warning("nothing matches this, so going there ends the program")
+                .at(&text.source, spans[origin])
         };
-        let warnings = projection.unmatched.iter().take(MOST_WARNINGS).map(warn).collect();
+        let warnings = projection
+            .unmatched
+            .iter()
+            .take(MOST_WARNINGS)
+            .map(warn)
+            .collect();
         Ok(Program {
             text: text.clone(),
             lpna: projection.instructions,
@@ -48,13 +61,27 @@ impl Program {
     }
 
     /// `entry` reads `CLASS.METHOD`, the class method to start with.
-    pub fn from_iln(text: &Location, entry: &Location, guard: &Guard) -> Result<Program, Diagnostic> {
+    pub fn from_iln(
+        text: &Location,
+        entry: &Location,
+        guard: &Guard,
+    ) -> Result<Program, Diagnostic> {
         Program::from_classes(iln::parse(text, guard)?, "", text, entry, guard)
     }
 
     /// Like [`Program::from_iln`].
-    pub fn from_hln(text: &Location, entry: &Location, guard: &Guard) -> Result<Program, Diagnostic> {
-        Program::from_classes(hln::project(text, guard)?, "HLN compiled (section 6)", text, entry, guard)
+    pub fn from_hln(
+        text: &Location,
+        entry: &Location,
+        guard: &Guard,
+    ) -> Result<Program, Diagnostic> {
+        Program::from_classes(
+            hln::project(text, guard)?,
+            "HLN compiled (section 6)",
+            text,
+            entry,
+            guard,
+        )
     }
 
     fn from_classes(
@@ -72,14 +99,31 @@ impl Program {
         if !scanner.is_done() {
             return Err(scanner.expected("nothing after `CLASS.METHOD`"));
         }
-        classes.check(&Iln::Call(Some(class.clone()), method.clone(), 0)).map_err(|error| error.located(entry))?;
+        classes
+            .check(&Iln::Call(Some(class.clone()), method.clone(), 0))
+            .map_err(|error| error.located(entry))?;
         let dispatch = |origin: usize, class: &str| classes.finds(&code[origin].0, class);
         let instructions = iln::project(&code, &class, &method);
-        let projection = project(instructions, "ILN made stack actions (5.1)", Some(&dispatch), guard)?;
-        let mut stages =
-            vec![Stage { notation: "ILN".into(), projection: first, text: iln::print(&code), length: code.len() }];
+        let projection = project(
+            instructions,
+            "ILN made stack actions (5.1)",
+            Some(&dispatch),
+            guard,
+        )?;
+        let mut stages = vec![Stage {
+            notation: "ILN".into(),
+            projection: first,
+            text: iln::print(&code),
+            length: code.len(),
+        }];
         stages.extend(projection.stages);
-        Ok(Program { text: text.clone(), lpna: projection.instructions, iln: Some(code), stages, warnings: Vec::new() })
+        Ok(Program {
+            text: text.clone(),
+            lpna: projection.instructions,
+            iln: Some(code),
+            stages,
+            warnings: Vec::new(),
+        })
     }
 
     /// From the highest notation down to LPNA.
@@ -102,9 +146,11 @@ impl Program {
     }
 
     pub(crate) fn external_actions(&self) -> impl Iterator<Item = &str> {
-        self.lpna.iter().filter_map(|instruction| match instruction.form.action() {
-            Some(Action::External(name)) => Some(&**name),
-            _ => None,
-        })
+        self.lpna
+            .iter()
+            .filter_map(|instruction| match instruction.form.action() {
+                Some(Action::External(name)) => Some(&**name),
+                _ => None,
+            })
     }
 }

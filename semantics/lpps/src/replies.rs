@@ -15,8 +15,12 @@ pub struct Replies(BTreeMap<Name, VecDeque<bool>>);
 
 impl Replies {
     /// Reads `a=true,false b=false`. Replies to an action that the program does not have get a warning.
-    pub fn parse(text: &Location, program: &Program) -> Result<(Replies, Vec<Diagnostic>), Diagnostic> {
-        let (mut scanner, mut replies, mut warnings) = (Scanner::new(text), Replies::default(), Vec::new());
+    pub fn parse(
+        text: &Location,
+        program: &Program,
+    ) -> Result<(Replies, Vec<Diagnostic>), Diagnostic> {
+        let (mut scanner, mut replies, mut warnings) =
+            (Scanner::new(text), Replies::default(), Vec::new());
         let known: BTreeSet<&str> = program.external_actions().collect();
         while !scanner.is_done() {
             let start = scanner.start();
@@ -27,10 +31,14 @@ impl Replies {
                 let unused = scanner.error(start, format!("the program has no action `{name}`"));
                 warnings.push(unused.suggest(&name, &known).into_warning());
             }
-            scanner.expect("=").map_err(|error| error.hint("replies are written `a=true,false b=false`"))?;
+            scanner
+                .expect("=")
+                .map_err(|error| error.hint("replies are written `a=true,false b=false`"))?;
             let queue = replies.0.entry(name).or_default();
             loop {
-                let reply = ["false", "true"].iter().position(|word| scanner.eat_word(word));
+                let reply = ["false", "true"]
+                    .iter()
+                    .position(|word| scanner.eat_word(word));
                 queue.push_back(reply.ok_or_else(|| scanner.expected("`true` or `false`"))? == 1);
                 if !scanner.eat(",") {
                     break;
@@ -41,6 +49,9 @@ impl Replies {
     }
 
     pub(crate) fn next(&mut self, action: &str) -> bool {
-        self.0.get_mut(action).and_then(VecDeque::pop_front).unwrap_or(true)
+        self.0
+            .get_mut(action)
+            .and_then(VecDeque::pop_front)
+            .unwrap_or(true)
     }
 }

@@ -50,8 +50,10 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(program: &'a Program, replies: Replies) -> Run<'a> {
-        let machines =
-            Focus::ALL.map(|_| Machine { keeps_counters_apart: program.iln.is_some(), ..Machine::default() });
+        let machines = Focus::ALL.map(|_| Machine {
+            keeps_counters_apart: program.iln.is_some(),
+            ..Machine::default()
+        });
         Run {
             program,
             replies,
@@ -83,11 +85,16 @@ impl<'a> Run<'a> {
     /// Goes on until a stack machine has changed, or says that the program is over.
     pub fn advance(&mut self, guard: &Guard) -> Result<bool, Diagnostic> {
         while let Some(instruction) = self.at(self.position) {
-            if self.execute(instruction, guard).map_err(|error| self.situate(error))? {
+            if self
+                .execute(instruction, guard)
+                .map_err(|error| self.situate(error))?
+            {
                 return Ok(true);
             }
         }
-        self.check_end().map(|()| false).map_err(|error| self.situate(error))
+        self.check_end()
+            .map(|()| false)
+            .map_err(|error| self.situate(error))
     }
 
     fn at(&self, position: usize) -> Option<&'a Instruction> {
@@ -104,7 +111,10 @@ impl<'a> Run<'a> {
         guard.limits.check(Limit::Steps, self.steps + 1)?;
         self.steps += 1;
         // All ends of methods share the code of the first, which must not take the credit.
-        if ![self.origin, instruction.origin].iter().all(|&origin| matches!(self.iln(origin), Some((Iln::End, _)))) {
+        if ![self.origin, instruction.origin]
+            .iter()
+            .all(|&origin| matches!(self.iln(origin), Some((Iln::End, _))))
+        {
             self.origin = instruction.origin;
         }
         let (wanted, action) = match &instruction.form {
@@ -119,7 +129,8 @@ impl<'a> Run<'a> {
         let (reply, is_change) = match action {
             Action::External(name) => {
                 self.action_count += 1;
-                self.actions.extend((self.action_count <= ACTIONS_KEPT).then_some(&**name));
+                self.actions
+                    .extend((self.action_count <= ACTIONS_KEPT).then_some(&**name));
                 (self.replies.next(name), false)
             }
             Action::Machine(focus, method) => {
@@ -136,26 +147,40 @@ impl<'a> Run<'a> {
             }
         };
         self.last_action = Some(action);
-        self.position += if wanted.is_none_or(|wanted| wanted == reply) { 1 } else { 2 };
+        self.position += if wanted.is_none_or(|wanted| wanted == reply) {
+            1
+        } else {
+            2
+        };
         Ok(is_change)
     }
 
     /// A program from ILN that stops while a call is waiting has gone wrong.
     fn check_end(&self) -> Result<(), Diagnostic> {
         let machine = &self.machines[Focus::S as usize];
-        if !machine.stack.iter().any(|value| matches!(value, Value::Counter(_))) {
+        if !machine
+            .stack
+            .iter()
+            .any(|value| matches!(value, Value::Counter(_)))
+        {
             return Ok(());
         }
-        Err(Diagnostic::error(match (self.iln(self.origin), machine.spots.get("this")) {
-            (Some((Iln::Call(_, method, count), _)), Some(Value::Reference(object))) => {
-                let class = machine.heap[*object].class.as_deref().unwrap_or_default();
-                format!("this object is of class {class}, which has no method `{method}` of arity {count}")
-            }
-            (Some((Iln::Call(_, method, _), _)), Some(other)) => {
-                format!("`{method}` is called on {other}, which is not an object")
-            }
-            _ => "this method ends with values left on the stack, so it cannot return".to_owned(),
-        }))
+        Err(Diagnostic::error(
+            match (self.iln(self.origin), machine.spots.get("this")) {
+                (Some((Iln::Call(_, method, count), _)), Some(Value::Reference(object))) => {
+                    let class = machine.heap[*object].class.as_deref().unwrap_or_default();
+                    format!(
+                        "this object is of class {class}, which has no method `{method}` of arity {count}"
+                    )
+                }
+                (Some((Iln::Call(_, method, _), _)), Some(other)) => {
+                    format!("`{method}` is called on {other}, which is not an object")
+                }
+                _ => {
+                    "this method ends with values left on the stack, so it cannot return".to_owned()
+                }
+            },
+        ))
     }
 
     fn situate(&self, error: Diagnostic) -> Diagnostic {
@@ -178,6 +203,11 @@ impl<'a> Run<'a> {
             _ if ahead.any(|next| next.origin != self.origin) => Grain::IlnInstruction,
             _ => Grain::Action,
         };
-        Some(Step { action: action.to_string(), instruction: instruction.to_string(), span: *span, grain })
+        Some(Step {
+            action: action.to_string(),
+            instruction: instruction.to_string(),
+            span: *span,
+            grain,
+        })
     }
 }

@@ -15,12 +15,16 @@ pub(crate) struct Scanner<'a> {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
+    text.find(|c: char| !c.is_alphanumeric() && c != '_')
+        .unwrap_or(text.len())
 }
 
 impl<'a> Scanner<'a> {
     pub(crate) fn new(text: &'a Location) -> Self {
-        Scanner { text, rest: text.text() }
+        Scanner {
+            text,
+            rest: text.text(),
+        }
     }
 
     /// What follows the white space and `//` comments.
@@ -47,7 +51,10 @@ impl<'a> Scanner<'a> {
 
     /// From `start` to the end of the last piece read.
     pub(crate) fn since(&self, start: usize) -> Span {
-        Span::new(start, (self.text.span.end as usize - self.rest.len()).max(start))
+        Span::new(
+            start,
+            (self.text.span.end as usize - self.rest.len()).max(start),
+        )
     }
 
     fn take(&mut self, length: usize) -> &'a str {
@@ -57,7 +64,10 @@ impl<'a> Scanner<'a> {
     }
 
     pub(crate) fn eat(&mut self, mark: &str) -> bool {
-        self.ahead().strip_prefix(mark).map(|rest| self.rest = rest).is_some()
+        self.ahead()
+            .strip_prefix(mark)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     /// Like [`Scanner::eat`], but only on the current line.
@@ -74,7 +84,11 @@ impl<'a> Scanner<'a> {
     }
 
     pub(crate) fn expect(&mut self, mark: &str) -> Parsed<()> {
-        if self.eat(mark) { Ok(()) } else { Err(self.expected(&format!("`{mark}`"))) }
+        if self.eat(mark) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{mark}`")))
+        }
     }
 
     pub(crate) fn word(&mut self, what: &str) -> Parsed<Name> {
@@ -94,14 +108,25 @@ impl<'a> Scanner<'a> {
         }
         let start = self.start();
         let digits = self.take(self.ahead().bytes().take_while(u8::is_ascii_digit).count());
-        digits.parse::<u32>().map(|number| number as usize).map_err(|_| self.error(start, "this number is too large"))
+        digits
+            .parse::<u32>()
+            .map(|number| number as usize)
+            .map_err(|_| self.error(start, "this number is too large"))
     }
 
     /// Reads `NAME, ARITY`.
     pub(crate) fn operator(&mut self) -> Parsed<Operator> {
         let start = self.start();
-        let symbols = self.ahead().bytes().take_while(|byte| b"+-*/%=<>".contains(byte)).count();
-        let name = if symbols > 0 { self.take(symbols).into() } else { self.word("an operator")? };
+        let symbols = self
+            .ahead()
+            .bytes()
+            .take_while(|byte| b"+-*/%=<>".contains(byte))
+            .count();
+        let name = if symbols > 0 {
+            self.take(symbols).into()
+        } else {
+            self.word("an operator")?
+        };
         self.expect(",")?;
         Operator::find(&name, self.number()?).map_err(|error| self.locate(error, start))
     }
@@ -116,8 +141,16 @@ impl<'a> Scanner<'a> {
 
     pub(crate) fn expected(&self, what: &str) -> Diagnostic {
         let mut after = *self;
-        let found = after.take(self.next_word().len().max(self.ahead().chars().next().map_or(0, char::len_utf8)));
-        let found = if found.is_empty() { "the end".to_owned() } else { format!("`{found}`") };
+        let found = after.take(
+            self.next_word()
+                .len()
+                .max(self.ahead().chars().next().map_or(0, char::len_utf8)),
+        );
+        let found = if found.is_empty() {
+            "the end".to_owned()
+        } else {
+            format!("`{found}`")
+        };
         after.error(self.start(), format!("expected {what}, found {found}"))
     }
 }

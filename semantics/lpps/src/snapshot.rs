@@ -36,14 +36,20 @@ impl Run<'_> {
 
     /// Takes at most `most` entries of the stack and as many objects.
     pub fn snapshot(&self, most: usize) -> Snapshot {
-        let Machine { stack, spots, heap, .. } = self.machine();
+        let Machine {
+            stack, spots, heap, ..
+        } = self.machine();
         let top = || stack.iter().rev().take(most);
-        let mut waiting: VecDeque<&Value> =
-            top().chain(spots.values()).chain(stack.iter().rev().take(most * most)).collect();
+        let mut waiting: VecDeque<&Value> = top()
+            .chain(spots.values())
+            .chain(stack.iter().rev().take(most * most))
+            .collect();
         let (mut seen, mut has_more_objects) = (BTreeSet::new(), false);
         while let Some(value) = waiting.pop_front() {
             match value {
-                Value::Reference(object) if seen.len() == most => has_more_objects |= !seen.contains(object),
+                Value::Reference(object) if seen.len() == most => {
+                    has_more_objects |= !seen.contains(object)
+                }
                 Value::Reference(object) if seen.insert(*object) => {
                     waiting.extend(heap[*object].fields.iter().map(|(_, value)| value));
                 }
@@ -59,7 +65,9 @@ impl Run<'_> {
         Snapshot {
             stack: top().cloned().collect(),
             height: stack.len(),
-            spots: set.map(|(name, value)| (name.clone(), value.clone())).collect(),
+            spots: set
+                .map(|(name, value)| (name.clone(), value.clone()))
+                .collect(),
             objects: seen.into_iter().map(object).collect(),
             has_more_objects,
         }
@@ -69,20 +77,30 @@ impl Run<'_> {
     /// is not in a spot is listed under the first path to it.
     pub fn bindings(&self) -> impl Iterator<Item = String> {
         let Machine { spots, heap, .. } = self.machine();
-        let shown =
-            spots.iter().filter(|(name, value)| (!is_reserved(name) || &***name == "that") && **value != Value::Nil);
-        let mut waiting: VecDeque<(String, &Value, bool)> =
-            shown.map(|(name, value)| (name.to_string(), value, true)).collect();
+        let shown = spots.iter().filter(|(name, value)| {
+            (!is_reserved(name) || &***name == "that") && **value != Value::Nil
+        });
+        let mut waiting: VecDeque<(String, &Value, bool)> = shown
+            .map(|(name, value)| (name.to_string(), value, true))
+            .collect();
         let mut seen = BTreeSet::new();
         std::iter::from_fn(move || {
             let (path, value, is_spot) = waiting.pop_front()?;
-            let Value::Reference(object) = value else { return Some(format!("{path} = {value}")) };
+            let Value::Reference(object) = value else {
+                return Some(format!("{path} = {value}"));
+            };
             if seen.insert(object) || is_spot {
                 waiting.extend(
-                    heap[*object].fields.iter().map(|(field, value)| (format!("{path}.{field}"), value, false)),
+                    heap[*object]
+                        .fields
+                        .iter()
+                        .map(|(field, value)| (format!("{path}.{field}"), value, false)),
                 );
             }
-            Some(format!("{path} = {value}:{}", heap[*object].class.as_deref().unwrap_or_default()))
+            Some(format!(
+                "{path} = {value}:{}",
+                heap[*object].class.as_deref().unwrap_or_default()
+            ))
         })
     }
 }

@@ -48,7 +48,8 @@ fn text(op: Op) -> String {
         Basic::Load(at) => format!("s.load({})", SPOTS[at]),
         Basic::Pop => "s.pop".to_owned(),
     };
-    let signed = |sign, action, brace| format!("{}{}{brace}", if sign { '+' } else { '-' }, basic(action));
+    let signed =
+        |sign, action, brace| format!("{}{}{brace}", if sign { '+' } else { '-' }, basic(action));
     match op {
         Op::Void(action) => basic(action),
         Op::Test(sign, action) => signed(sign, action, ""),
@@ -61,11 +62,17 @@ fn text(op: Op) -> String {
         Op::EndIf => "}".into(),
         Op::EndWhile => "*}".into(),
         Op::Label(at) => format!("[{}]", LABELS[at]),
-        Op::Goto(at, next) => format!("##[{}]{}", LABELS[at], next.map(|at| text(Op::Label(at))).unwrap_or_default()),
+        Op::Goto(at, next) => format!(
+            "##[{}]{}",
+            LABELS[at],
+            next.map(|at| text(Op::Label(at))).unwrap_or_default()
+        ),
         Op::Dynamic => "##s.pop".into(),
         Op::Call(target) => format!("R##{target}"),
         Op::Return => "##R".into(),
-        Op::CallWith(instance, count, target) => format!("{}R{count}##{target}", if instance { "I" } else { "" }),
+        Op::CallWith(instance, count, target) => {
+            format!("{}R{count}##{target}", if instance { "I" } else { "" })
+        }
     }
 }
 
@@ -94,19 +101,28 @@ impl Direct {
                 true
             }
             Basic::TopEq(number) => self.stack.last() == Some(&number),
-            Basic::Load(at) => self.spots.get(&at).map(|&value| self.stack.push(value)).is_some(),
+            Basic::Load(at) => self
+                .spots
+                .get(&at)
+                .map(|&value| self.stack.push(value))
+                .is_some(),
             Basic::Pop => self.stack.pop().is_some(),
         }
     }
 
     /// Says whether the program ended within its fuel.
     fn run(&mut self, ops: &[Op]) -> bool {
-        let label = |at, after: usize| (after + 1..=ops.len()).find(|&place| ops[place - 1] == Op::Label(at));
+        let label = |at, after: usize| {
+            (after + 1..=ops.len()).find(|&place| ops[place - 1] == Op::Label(at))
+        };
         // Walks from a brace in one direction, counting the braces of its kind that open and close on the way.
         let partner = |from: usize, forwards: bool, is_loop: bool| {
             let mut depth = 1;
-            let places: Vec<usize> =
-                if forwards { (from + 1..=ops.len()).collect() } else { (1..from).rev().collect() };
+            let places: Vec<usize> = if forwards {
+                (from + 1..=ops.len()).collect()
+            } else {
+                (1..from).rev().collect()
+            };
             places.into_iter().find(|&place| {
                 let (closes, opens) = match ops[place - 1] {
                     Op::If(..) | Op::Else | Op::EndIf if is_loop => (false, false),
@@ -116,7 +132,11 @@ impl Direct {
                         matches!(op, Op::Else | Op::If(..) | Op::While(..)),
                     ),
                 };
-                let (first, second) = if forwards { (closes, opens) } else { (opens, closes) };
+                let (first, second) = if forwards {
+                    (closes, opens)
+                } else {
+                    (opens, closes)
+                };
                 depth -= i32::from(first);
                 let is_partner = depth == 0;
                 depth += i32::from(second);
@@ -125,7 +145,9 @@ impl Direct {
         };
         let mut at: usize = 1;
         for _ in 0..150 {
-            let Some(&op) = ops.get(at.wrapping_sub(1)) else { return true };
+            let Some(&op) = ops.get(at.wrapping_sub(1)) else {
+                return true;
+            };
             let past = |is_loop| partner(at, true, is_loop).map_or(0, |place| place + 1);
             at = match op {
                 Op::Void(action) => {
@@ -133,7 +155,9 @@ impl Direct {
                     at + 1
                 }
                 Op::Test(sign, action) => at + if self.reply(action) == sign { 1 } else { 2 },
-                Op::If(sign, action) | Op::While(sign, action) if self.reply(action) == sign => at + 1,
+                Op::If(sign, action) | Op::While(sign, action) if self.reply(action) == sign => {
+                    at + 1
+                }
                 Op::If(..) | Op::Else => past(false),
                 Op::While(..) => past(true),
                 Op::EndIf => partner(at, false, false).map_or(0, |_| at + 1),
@@ -143,7 +167,9 @@ impl Direct {
                 Op::Backward(distance) => at.saturating_sub(distance),
                 Op::Label(_) => at + 1,
                 Op::Goto(first, None) => label(first, 0).unwrap_or(0),
-                Op::Goto(first, Some(next)) => label(first, 0).and_then(|place| label(next, place)).unwrap_or(0),
+                Op::Goto(first, Some(next)) => label(first, 0)
+                    .and_then(|place| label(next, place))
+                    .unwrap_or(0),
                 Op::Dynamic => self.stack.pop().unwrap_or(0),
                 Op::Call(target) => {
                     self.calls.push((at + 1, Vec::new()));
@@ -176,24 +202,55 @@ fn whole(text: &str) -> Location {
 
 /// Holds that the program, every stage that it is projected through, and its LPNR form all do what `Direct` does.
 fn compare(ops: &[Op], rng: &mut Rng) -> usize {
-    let mut direct = Direct { replies: [(); 3].map(|()| (0..6).map(|_| rng.bool()).collect()), ..Direct::default() };
-    let given = |at: usize| direct.replies[at].iter().map(bool::to_string).collect::<Vec<_>>().join(",");
+    let mut direct = Direct {
+        replies: [(); 3].map(|()| (0..6).map(|_| rng.bool()).collect()),
+        ..Direct::default()
+    };
+    let given = |at: usize| {
+        direct.replies[at]
+            .iter()
+            .map(bool::to_string)
+            .collect::<Vec<_>>()
+            .join(",")
+    };
     let replies = format!("a={} b={} c={}", given(0), given(1), given(2));
     let ends = direct.run(ops);
     let mut guard = Guard::default();
     guard.limits.set(Limit::Steps, 60_000);
-    let source = ops.iter().map(|&op| text(op)).collect::<Vec<_>>().join("; ");
-    let compile =
-        |text: &str| Program::from_instructions(&whole(text), &guard).unwrap_or_else(|error| panic!("{error}"));
+    let source = ops
+        .iter()
+        .map(|&op| text(op))
+        .collect::<Vec<_>>()
+        .join("; ");
+    let compile = |text: &str| {
+        Program::from_instructions(&whole(text), &guard).unwrap_or_else(|error| panic!("{error}"))
+    };
     let program = compile(&source);
-    let stages = program.stages().iter().filter(|stage| !stage.text.ends_with('…')).map(|stage| stage.text.clone());
-    for stage in stages.chain([program.lpnr()]).take(if ends { usize::MAX } else { 1 }) {
+    let stages = program
+        .stages()
+        .iter()
+        .filter(|stage| !stage.text.ends_with('…'))
+        .map(|stage| stage.text.clone());
+    for stage in stages
+        .chain([program.lpnr()])
+        .take(if ends { usize::MAX } else { 1 })
+    {
         let program = compile(&stage);
-        let mut run = Run::new(&program, Replies::parse(&whole(&replies), &program).unwrap().0);
+        let mut run = Run::new(
+            &program,
+            Replies::parse(&whole(&replies), &program).unwrap().0,
+        );
         let outcome = run.finish(&guard);
         let (actions, wanted) = (run.actions().0, &direct.actions[..]);
-        let agrees = if ends { outcome.is_ok() && actions == wanted } else { actions.starts_with(wanted) };
-        assert!(agrees, "{source}\nat the stage {stage}\nwith {replies}: {actions:?}, not {wanted:?}");
+        let agrees = if ends {
+            outcome.is_ok() && actions == wanted
+        } else {
+            actions.starts_with(wanted)
+        };
+        assert!(
+            agrees,
+            "{source}\nat the stage {stage}\nwith {replies}: {actions:?}, not {wanted:?}"
+        );
     }
     direct.actions.len().min(10)
 }
@@ -218,8 +275,13 @@ fn plain(rng: &mut Rng, length: usize) -> Op {
 
 fn check(seed: u64, rounds: usize, generate: impl Fn(&mut Rng) -> Vec<Op>) {
     let mut rng = Rng::with_seed(seed);
-    let actions: usize = (0..rounds).map(|_| compare(&generate(&mut rng), &mut rng)).sum();
-    assert!(actions > 2 * rounds, "the programs hardly do anything: {actions} actions");
+    let actions: usize = (0..rounds)
+        .map(|_| compare(&generate(&mut rng), &mut rng))
+        .sum();
+    assert!(
+        actions > 2 * rounds,
+        "the programs hardly do anything: {actions} actions"
+    );
 }
 
 #[test]
@@ -230,8 +292,19 @@ fn jumps_braces_and_labels() {
 #[test]
 fn returning_jumps() {
     let op = |rng: &mut Rng| {
-        let (call, action) = (Op::Call(rng.usize(..14)), Op::Void(Basic::External(rng.usize(..3))));
-        [call, call, Op::Return, action, action, action, plain(rng, 12)][rng.usize(..10).min(6)]
+        let (call, action) = (
+            Op::Call(rng.usize(..14)),
+            Op::Void(Basic::External(rng.usize(..3))),
+        );
+        [
+            call,
+            call,
+            Op::Return,
+            action,
+            action,
+            action,
+            plain(rng, 12),
+        ][rng.usize(..10).min(6)]
     };
     check(2, 400, |rng| (0..12).map(|_| op(rng)).collect());
 }
@@ -239,9 +312,22 @@ fn returning_jumps() {
 #[test]
 fn dynamic_jumps() {
     let op = |rng: &mut Rng| {
-        let (push, test) = (Op::Void(Basic::Push(rng.usize(..14))), Op::Test(rng.bool(), Basic::Pop));
+        let (push, test) = (
+            Op::Void(Basic::Push(rng.usize(..14))),
+            Op::Test(rng.bool(), Basic::Pop),
+        );
         let action = Op::Void(Basic::External(rng.usize(..3)));
-        [push, push, push, test, Op::Dynamic, action, action, action, plain(rng, 12)][rng.usize(..12).min(8)]
+        [
+            push,
+            push,
+            push,
+            test,
+            Op::Dynamic,
+            action,
+            action,
+            action,
+            plain(rng, 12),
+        ][rng.usize(..12).min(8)]
     };
     check(3, 400, |rng| (0..12).map(|_| op(rng)).collect());
 }
@@ -256,9 +342,14 @@ fn returning_jumps_with_parameters() {
             for _ in 0..3 {
                 if routine < 2 && rng.bool() {
                     let (instance, count) = (rng.bool(), rng.usize(..3));
-                    ops.extend((0..count + usize::from(instance)).map(|_| Op::Void(Basic::Push(rng.usize(..2)))));
+                    ops.extend(
+                        (0..count + usize::from(instance))
+                            .map(|_| Op::Void(Basic::Push(rng.usize(..2)))),
+                    );
                     // A call without parameters leaves nothing on the stack if it is skipped.
-                    ops.extend((count == 0 && !instance).then_some(Op::Test(true, Basic::External(2))));
+                    ops.extend(
+                        (count == 0 && !instance).then_some(Op::Test(true, Basic::External(2))),
+                    );
                     calls.push((ops.len(), rng.usize(routine + 1..3)));
                     ops.push(Op::CallWith(instance, count, 0));
                 }

@@ -51,9 +51,10 @@ fn main() -> Result<(), Diagnostic> {
         source.at(source.span())
     };
     let module = Modules::default().define(&whole(MODULE), &guard)?.remove(0);
-    let balanced =
-        [10_000, 100_000, 1_000_000, 4_000_000].map(|nodes| ("balanced", nodes, format!("bushy({})", nodes / 2)));
-    let deep = [100_000, 1_000_000].map(|nodes| ("one deep chain", nodes, format!("chain({nodes}, 1)")));
+    let balanced = [10_000, 100_000, 1_000_000, 4_000_000]
+        .map(|nodes| ("balanced", nodes, format!("bushy({})", nodes / 2)));
+    let deep =
+        [100_000, 1_000_000].map(|nodes| ("one deep chain", nodes, format!("chain({nodes}, 1)")));
     for (shape, nodes, recipe) in balanced.into_iter().chain(deep) {
         let tree = module.parse(&whole(&recipe), &guard)?.reduce(&guard)?;
         for (function, kind) in FUNCTIONS {
@@ -65,7 +66,10 @@ fn main() -> Result<(), Diagnostic> {
                 drop(result);
             }
             let each = best * 1e9 / f64::from(nodes);
-            println!("{kind}, {nodes} nodes, {shape}: {:.1} ms, {each:.0} ns a node", best * 1e3);
+            println!(
+                "{kind}, {nodes} nodes, {shape}: {:.1} ms, {each:.0} ns a node",
+                best * 1e3
+            );
         }
     }
     Ok(())

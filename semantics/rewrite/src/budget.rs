@@ -15,7 +15,13 @@ pub(crate) struct Budget<'g> {
 
 impl<'g> Budget<'g> {
     pub(crate) fn new(guard: &'g Guard) -> Budget<'g> {
-        Budget { guard, touches_left: guard.limits.get(Limit::Steps).saturating_mul(TOUCHES_IN_A_STEP) }
+        Budget {
+            guard,
+            touches_left: guard
+                .limits
+                .get(Limit::Steps)
+                .saturating_mul(TOUCHES_IN_A_STEP),
+        }
     }
 
     #[inline]
@@ -25,8 +31,10 @@ impl<'g> Budget<'g> {
 
     #[inline]
     pub(crate) fn touch(&mut self, nodes: usize) -> Result<()> {
-        self.touches_left =
-            self.touches_left.checked_sub(nodes).ok_or_else(|| self.guard.limits.exceeded(Limit::Steps))?;
+        self.touches_left = self
+            .touches_left
+            .checked_sub(nodes)
+            .ok_or_else(|| self.guard.limits.exceeded(Limit::Steps))?;
         self.guard.poll()
     }
 }

@@ -47,8 +47,14 @@ impl Equation {
     ) -> Result<Equation> {
         let parsed = grammar.parse(signature, &text.body, guard)?;
         let resolver = Resolver::new(signature, guard);
-        let mut checker = Checker { signature, resolver, body: &text.body, bound: FxHashSet::default() };
-        let checked = check_nesting(&parsed, guard).and_then(|()| checker.equation(&parsed, &text.tag, module));
+        let mut checker = Checker {
+            signature,
+            resolver,
+            body: &text.body,
+            bound: FxHashSet::default(),
+        };
+        let checked = check_nesting(&parsed, guard)
+            .and_then(|()| checker.equation(&parsed, &text.tag, module));
         checked.map_err(|error| error.at(&text.tag.source, text.tag.span.to(text.body.span)))
     }
 }
@@ -67,7 +73,13 @@ fn sides(term: &Term, joint: Joint) -> Option<(&Term, &Term)> {
 }
 
 fn variables(term: &Term) -> impl Iterator<Item = &Variable> {
-    term.subterms().filter_map(|term| if let Term::Variable(variable) = term { Some(&**variable) } else { None })
+    term.subterms().filter_map(|term| {
+        if let Term::Variable(variable) = term {
+            Some(&**variable)
+        } else {
+            None
+        }
+    })
 }
 
 struct Checker<'a> {
@@ -79,7 +91,8 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn equation(&mut self, parsed: &Term, tag: &Location, module: usize) -> Result<Equation> {
-        let (equation, mut rest) = sides(parsed, Joint::When).map_or((parsed, None), |(main, rest)| (main, Some(rest)));
+        let (equation, mut rest) =
+            sides(parsed, Joint::When).map_or((parsed, None), |(main, rest)| (main, Some(rest)));
         let mut written = Vec::new();
         while let Some(conditions) = rest {
             let split = sides(conditions, Joint::And);
@@ -88,15 +101,31 @@ impl Checker<'_> {
         }
         let (left, right) = (&equation.children()[0], &equation.children()[1]);
         if matches!(left, Term::Variable(_)) {
-            return Err(Diagnostic::error("the left side of an equation cannot be a lone variable"));
+            return Err(Diagnostic::error(
+                "the left side of an equation cannot be a lone variable",
+            ));
         }
-        left.children().iter().try_for_each(|pattern| self.bind(pattern))?;
+        left.children()
+            .iter()
+            .try_for_each(|pattern| self.bind(pattern))?;
         let (places, result_place, widens) = self.places(left, right)?;
         let left = self.resolver.resolve(left, None)?;
-        let conditions = written.iter().rev().map(|condition| self.condition(condition)).collect::<Result<_>>()?;
+        let conditions = written
+            .iter()
+            .rev()
+            .map(|condition| self.condition(condition))
+            .collect::<Result<_>>()?;
         self.require_bound(right)?;
         let right = self.resolver.resolve(right, Some(result_place))?;
-        Ok(Equation { tag: tag.clone(), module, left, right, conditions, places, widens })
+        Ok(Equation {
+            tag: tag.clone(),
+            module,
+            left,
+            right,
+            conditions,
+            places,
+            widens,
+        })
     }
 
     /// Where the equation applies, the narrowest place of its right side, and whether it widens.
@@ -106,18 +135,35 @@ impl Checker<'_> {
             Some(Head::Traversal(id, _)) => Some(&self.signature.traversals[id as usize]),
             _ => None,
         };
-        let matched = self.resolver.places(if function.is_some() { &left.children()[0] } else { left })?;
+        let matched = self.resolver.places(if function.is_some() {
+            &left.children()[0]
+        } else {
+            left
+        })?;
         let produced = self.resolver.places(right)?;
-        let result_at = |place: Sort| function.map_or(Some(place), |function| function.reach.get(&place).copied());
-        let applies =
-            |place: Sort| matched[place as usize] && result_at(place).is_some_and(|result| produced[result as usize]);
+        let result_at = |place: Sort| {
+            function.map_or(Some(place), |function| function.reach.get(&place).copied())
+        };
+        let applies = |place: Sort| {
+            matched[place as usize]
+                && result_at(place).is_some_and(|result| produced[result as usize])
+        };
         let places: Vec<bool> = sorts.all().map(applies).collect();
-        let Some(result_place) = sorts.narrowest(sorts.all().filter(|&place| applies(place))).and_then(result_at)
+        let Some(result_place) = sorts
+            .narrowest(sorts.all().filter(|&place| applies(place)))
+            .and_then(result_at)
         else {
-            let narrowest = |fitting: &[bool]| sorts.narrowest(sorts.all().filter(|&sort| fitting[sort as usize]));
-            let [wanted, found] = [narrowest(&matched).and_then(result_at), narrowest(&produced)]
-                .map(|sort| sort.map_or("another sort".into(), |sort| sorts.name(sort)));
-            return Err(Diagnostic::error(format!("the right side must be of sort {wanted}, not {found}")));
+            let narrowest = |fitting: &[bool]| {
+                sorts.narrowest(sorts.all().filter(|&sort| fitting[sort as usize]))
+            };
+            let [wanted, found] = [
+                narrowest(&matched).and_then(result_at),
+                narrowest(&produced),
+            ]
+            .map(|sort| sort.map_or("another sort".into(), |sort| sorts.name(sort)));
+            return Err(Diagnostic::error(format!(
+                "the right side must be of sort {wanted}, not {found}"
+            )));
         };
         let widens = function.is_none() && places != matched;
         Ok((places, result_place, widens))
@@ -136,27 +182,50 @@ impl Checker<'_> {
             _ => Joint::Equal,
         };
         self.require_bound(right)?;
-        if test == Joint::Match { self.bind(left) } else { self.require_bound(left) }?;
-        let (sorts, fitting) = (&self.signature.sorts, [self.resolver.places(left)?, self.resolver.places(right)?]);
-        let place = sorts.narrowest(sorts.all().filter(|&sort| fitting.iter().all(|places| places[sort as usize])));
-        let (left, right) = (self.resolver.resolve(left, place)?, self.resolver.resolve(right, place)?);
-        Ok(Condition { test, left, right, place })
+        if test == Joint::Match {
+            self.bind(left)
+        } else {
+            self.require_bound(left)
+        }?;
+        let (sorts, fitting) = (
+            &self.signature.sorts,
+            [self.resolver.places(left)?, self.resolver.places(right)?],
+        );
+        let place = sorts.narrowest(
+            sorts
+                .all()
+                .filter(|&sort| fitting.iter().all(|places| places[sort as usize])),
+        );
+        let (left, right) = (
+            self.resolver.resolve(left, place)?,
+            self.resolver.resolve(right, place)?,
+        );
+        Ok(Condition {
+            test,
+            left,
+            right,
+            place,
+        })
     }
 
     fn bind(&mut self, pattern: &Term) -> Result<()> {
         for term in pattern.subterms() {
             if let Some(Head::Traversal(id, _)) = term.head() {
                 let name = &self.signature.traversals[id as usize].name;
-                return Err(Diagnostic::error(format!("a call of `{name}` inside a pattern can never match"))
-                    .hint("a traversal function always has a result, so no normal form contains it"));
+                return Err(Diagnostic::error(format!(
+                    "a call of `{name}` inside a pattern can never match"
+                ))
+                .hint("a traversal function always has a result, so no normal form contains it"));
             }
         }
-        self.bound.extend(variables(pattern).map(|variable| (variable.name.clone(), variable.sort)));
+        self.bound
+            .extend(variables(pattern).map(|variable| (variable.name.clone(), variable.sort)));
         Ok(())
     }
 
     fn unbound<'t>(&self, term: &'t Term) -> Option<&'t Variable> {
-        variables(term).find(|variable| !self.bound.contains(&(variable.name.clone(), variable.sort)))
+        variables(term)
+            .find(|variable| !self.bound.contains(&(variable.name.clone(), variable.sort)))
     }
 
     fn require_bound(&self, term: &Term) -> Result<()> {

@@ -9,10 +9,14 @@ use crate::definition::{Definition, error_at, parse_definitions};
 use crate::{Module, Result};
 
 static BUILT_IN: LazyLock<Vec<Arc<Definition>>> = LazyLock::new(|| {
-    let texts = [("Naturals", include_str!("builtin/naturals.asf")), ("OCL", include_str!("builtin/ocl.asf"))];
+    let texts = [
+        ("Naturals", include_str!("builtin/naturals.asf")),
+        ("OCL", include_str!("builtin/ocl.asf")),
+    ];
     let parse = |(name, text)| {
         let source = Source::new(name, text);
-        parse_definitions(&source.at(source.span()), true, &Guard::default()).expect("built-in modules are tested")
+        parse_definitions(&source.at(source.span()), true, &Guard::default())
+            .expect("built-in modules are tested")
     };
     texts.into_iter().flat_map(parse).map(Arc::new).collect()
 });
@@ -27,17 +31,28 @@ pub struct Modules {
 impl Modules {
     /// Defines the modules in `text`, in place of any with the same names. After an error nothing has changed.
     pub fn define(&mut self, text: &Location, guard: &Guard) -> Result<Vec<Arc<Module>>> {
-        let definitions: Vec<_> = parse_definitions(text, false, guard)?.into_iter().map(Arc::new).collect();
+        let definitions: Vec<_> = parse_definitions(text, false, guard)?
+            .into_iter()
+            .map(Arc::new)
+            .collect();
         let mut next = self.clone();
         for (index, definition) in definitions.iter().enumerate() {
             let name = definition.name.text();
-            if definitions[..index].iter().any(|earlier| earlier.name.text() == name) {
-                return Err(error_at(&definition.name, format!("the module `{name}` is defined twice here")));
+            if definitions[..index]
+                .iter()
+                .any(|earlier| earlier.name.text() == name)
+            {
+                return Err(error_at(
+                    &definition.name,
+                    format!("the module `{name}` is defined twice here"),
+                ));
             }
             Arc::make_mut(&mut next.definitions).insert(name.into(), definition.clone());
         }
-        let modules =
-            definitions.iter().map(|definition| next.compile(definition, guard)).collect::<Result<Vec<_>>>()?;
+        let modules = definitions
+            .iter()
+            .map(|definition| next.compile(definition, guard))
+            .collect::<Result<Vec<_>>>()?;
         next.last = modules.last().cloned();
         *self = next;
         Ok(modules)
@@ -46,7 +61,8 @@ impl Modules {
     /// The module that was defined last.
     pub fn last(&self) -> Result<Arc<Module>> {
         self.last.clone().ok_or_else(|| {
-            Diagnostic::error("no module has been defined yet").hint("define one in a cell that starts with `%%asf`")
+            Diagnostic::error("no module has been defined yet")
+                .hint("define one in a cell that starts with `%%asf`")
         })
     }
 
@@ -58,14 +74,25 @@ impl Modules {
     /// The user's modules, then the built-in ones.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let built_in = BUILT_IN.iter().map(|definition| definition.name.text());
-        self.definitions.keys().map(String::as_str).chain(built_in.filter(|name| !self.definitions.contains_key(*name)))
+        self.definitions
+            .keys()
+            .map(String::as_str)
+            .chain(built_in.filter(|name| !self.definitions.contains_key(*name)))
     }
 
     fn definition(&self, name: &Location) -> Result<&Arc<Definition>> {
-        let built_in = || BUILT_IN.iter().find(|definition| definition.name.text() == name.text());
-        self.definitions.get(name.text()).or_else(built_in).ok_or_else(|| {
-            error_at(name, format!("there is no module `{}`", name.text())).suggest(name.text(), self.names())
-        })
+        let built_in = || {
+            BUILT_IN
+                .iter()
+                .find(|definition| definition.name.text() == name.text())
+        };
+        self.definitions
+            .get(name.text())
+            .or_else(built_in)
+            .ok_or_else(|| {
+                error_at(name, format!("there is no module `{}`", name.text()))
+                    .suggest(name.text(), self.names())
+            })
     }
 
     fn compile(&self, definition: &Arc<Definition>, guard: &Guard) -> Result<Arc<Module>> {

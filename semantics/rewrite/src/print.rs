@@ -5,7 +5,9 @@ use soil_source::deeper;
 use crate::signature::{Side, Signature, Symbol};
 use crate::term::{Head, Joint, ProductionId, Sort, Term};
 
-const NO_SPACE_BEFORE: [&str; 12] = [")", "]", "}", ",", ";", ".", "?.", "..", "->", "::", "@", "#"];
+const NO_SPACE_BEFORE: [&str; 12] = [
+    ")", "]", "}", ",", ";", ".", "?.", "..", "->", "::", "@", "#",
+];
 const NO_SPACE_AFTER: [&str; 10] = ["(", "[", "{", ".", "?.", "..", "->", "::", "@", "#"];
 
 pub(crate) struct Printer<'s> {
@@ -21,17 +23,31 @@ pub(crate) struct Printer<'s> {
 impl<'s> Printer<'s> {
     /// Text beyond `room` bytes is left out, and `…` says so.
     pub(crate) fn new(signature: &'s Signature, room: usize) -> Printer<'s> {
-        Printer { signature, text: String::new(), room, cut: false, glued: true, explicit: false }
+        Printer {
+            signature,
+            text: String::new(),
+            room,
+            cut: false,
+            glued: true,
+            explicit: false,
+        }
     }
 
     /// Puts every operand that has structure in parentheses.
     pub(crate) fn explicit(self) -> Printer<'s> {
-        Printer { explicit: true, ..self }
+        Printer {
+            explicit: true,
+            ..self
+        }
     }
 
     pub(crate) fn print(mut self, term: &Term) -> String {
         self.term(term, None);
-        if self.cut { self.text + " …" } else { self.text }
+        if self.cut {
+            self.text + " …"
+        } else {
+            self.text
+        }
     }
 
     fn word(&mut self, word: &str) {
@@ -73,8 +89,14 @@ impl<'s> Printer<'s> {
         }
         deeper(|| match node.head {
             Head::Function(id) => self.application(id, children, followed_by),
-            Head::List(list) => self.separated(children, signature.sorts.separator(list), self.explicit),
-            Head::Joined(joint) => self.separated(children, Some(joint.text()), self.explicit && joint == Joint::Is),
+            Head::List(list) => {
+                self.separated(children, signature.sorts.separator(list), self.explicit)
+            }
+            Head::Joined(joint) => self.separated(
+                children,
+                Some(joint.text()),
+                self.explicit && joint == Joint::Is,
+            ),
             Head::Tuple => {
                 self.mark("<", false, true);
                 self.separated(children, Some(","), false);
@@ -95,13 +117,26 @@ impl<'s> Printer<'s> {
                 return;
             }
             if let Some(separator) = separator.filter(|_| index > 0) {
-                self.mark(separator, NO_SPACE_BEFORE.contains(&separator), NO_SPACE_AFTER.contains(&separator));
+                self.mark(
+                    separator,
+                    NO_SPACE_BEFORE.contains(&separator),
+                    NO_SPACE_AFTER.contains(&separator),
+                );
             }
-            if explicit && self.is_open(term) { self.bracketed(term, None) } else { self.term(term, None) }
+            if explicit && self.is_open(term) {
+                self.bracketed(term, None)
+            } else {
+                self.term(term, None)
+            }
         }
     }
 
-    fn application(&mut self, id: ProductionId, children: &[Term], followed_by: Option<ProductionId>) {
+    fn application(
+        &mut self,
+        id: ProductionId,
+        children: &[Term],
+        followed_by: Option<ProductionId>,
+    ) {
         let symbols = &self.signature.production(id).symbols;
         let mut children = children.iter();
         for (index, symbol) in symbols.iter().enumerate() {
@@ -116,7 +151,11 @@ impl<'s> Printer<'s> {
                             || index > 0 && matches!(symbols[index - 1], Symbol::Sort(_)));
                     let is_sign = index == 0 && symbols.len() == 2 && !is_word(symbol);
                     let glued_before = is_call || index > 0 && NO_SPACE_BEFORE.contains(&literal);
-                    self.mark(literal, glued_before, !last && (is_sign || NO_SPACE_AFTER.contains(&literal)));
+                    self.mark(
+                        literal,
+                        glued_before,
+                        !last && (is_sign || NO_SPACE_AFTER.contains(&literal)),
+                    );
                     continue;
                 }
             };
@@ -138,16 +177,29 @@ impl<'s> Printer<'s> {
     }
 
     fn is_open(&self, term: &Term) -> bool {
-        let open =
-            |id| [Side::Left, Side::Right].iter().any(|&side| self.signature.production(id).open(side).is_some());
+        let open = |id| {
+            [Side::Left, Side::Right]
+                .iter()
+                .any(|&side| self.signature.production(id).open(side).is_some())
+        };
         matches!(term.head(), Some(Head::Function(id)) if open(id))
     }
 
-    fn needs_brackets(&self, parent: ProductionId, side: Side, operand: &Term, follower: Option<ProductionId>) -> bool {
-        let (signature, Some(Head::Function(child))) = (self.signature, operand.head()) else { return false };
+    fn needs_brackets(
+        &self,
+        parent: ProductionId,
+        side: Side,
+        operand: &Term,
+        follower: Option<ProductionId>,
+    ) -> bool {
+        let (signature, Some(Head::Function(child))) = (self.signature, operand.head()) else {
+            return false;
+        };
         let production = signature.production(child);
         let could_take_parent = production.open(side.opposite()).is_some_and(|place| {
-            signature.sorts.within(signature.production(parent).result, place)
+            signature
+                .sorts
+                .within(signature.production(parent).result, place)
                 && !signature.forbids(child, side.opposite(), parent)
         });
         let would_take_follower = production.is_prefix_operator()
@@ -167,7 +219,9 @@ impl<'s> Printer<'s> {
                 && signature.fits(term, bracket.result)
         });
         let (open, close) = match own.map(|bracket| &bracket.symbols[..]) {
-            Some([Symbol::Literal(open), _, Symbol::Literal(close)]) => (open.as_str(), close.as_str()),
+            Some([Symbol::Literal(open), _, Symbol::Literal(close)]) => {
+                (open.as_str(), close.as_str())
+            }
             _ => ("(", ")"),
         };
         self.mark(open, false, NO_SPACE_AFTER.contains(&open));

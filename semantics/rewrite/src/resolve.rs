@@ -17,7 +17,11 @@ pub(crate) struct Resolver<'a> {
 
 impl<'a> Resolver<'a> {
     pub(crate) fn new(signature: &'a Signature, guard: &'a Guard) -> Resolver<'a> {
-        Resolver { signature, guard, variables: Vec::new() }
+        Resolver {
+            signature,
+            guard,
+            variables: Vec::new(),
+        }
     }
 
     /// For each sort, whether `term` may stand at a place of that sort.
@@ -34,19 +38,36 @@ impl<'a> Resolver<'a> {
             Some(Head::Traversal(id, _)) => {
                 let visited = inner(&term.children()[0])?;
                 let reach = self.signature.traversals[id as usize].reach.iter();
-                reach.filter(|(place, _)| visited[**place as usize]).map(|(_, result)| *result).collect()
+                reach
+                    .filter(|(place, _)| visited[**place as usize])
+                    .map(|(_, result)| *result)
+                    .collect()
             }
             Some(Head::Tuple) => {
-                let found = term.children().iter().map(inner).collect::<Result<Vec<_>>>()?;
+                let found = term
+                    .children()
+                    .iter()
+                    .map(inner)
+                    .collect::<Result<Vec<_>>>()?;
                 let fit = |wanted: &[Sort]| {
                     wanted.len() == found.len()
-                        && wanted.iter().zip(&found).all(|(&sort, places)| places[sort as usize])
+                        && wanted
+                            .iter()
+                            .zip(&found)
+                            .all(|(&sort, places)| places[sort as usize])
                 };
-                sorts.tuples().filter(|(_, components)| fit(components)).map(|(sort, _)| sort).collect()
+                sorts
+                    .tuples()
+                    .filter(|(_, components)| fit(components))
+                    .map(|(sort, _)| sort)
+                    .collect()
             }
             _ => self.signature.sort_of(term).into_iter().collect(),
         };
-        Ok(sorts.all().map(|place| narrowest.iter().any(|&sort| sorts.within(sort, place))).collect())
+        Ok(sorts
+            .all()
+            .map(|place| narrowest.iter().any(|&sort| sorts.within(sort, place)))
+            .collect())
     }
 
     pub(crate) fn resolve(&mut self, term: &Term, place: Option<Sort>) -> Result<Term> {
@@ -57,34 +78,57 @@ impl<'a> Resolver<'a> {
             _ => return Ok(term.clone()),
         };
         let head = match node.head {
-            Head::Traversal(id, _) => Head::Traversal(id, self.root_place(id, &node.children[0], place)?),
+            Head::Traversal(id, _) => {
+                Head::Traversal(id, self.root_place(id, &node.children[0], place)?)
+            }
             other => other,
         };
         let children = node.children.iter().enumerate().map(|(index, child)| {
-            deeper(|| self.resolve(child, self.signature.place_below(head, place, index, node.children.len())))
+            deeper(|| {
+                self.resolve(
+                    child,
+                    self.signature
+                        .place_below(head, place, index, node.children.len()),
+                )
+            })
         });
         Ok(Term::with(head, children.collect::<Result<Children>>()?))
     }
 
     fn number(&mut self, variable: &Variable) -> Term {
-        let known = self.variables.iter().position(|(name, sort)| *name == variable.name && *sort == variable.sort);
+        let known = self
+            .variables
+            .iter()
+            .position(|(name, sort)| *name == variable.name && *sort == variable.sort);
         let slot = known.unwrap_or_else(|| {
             self.variables.push((variable.name.clone(), variable.sort));
             self.variables.len() - 1
         });
-        Term::Variable(Arc::new(Variable { slot, ..variable.clone() }))
+        Term::Variable(Arc::new(Variable {
+            slot,
+            ..variable.clone()
+        }))
     }
 
     /// The declared sort if it will do, or else the widest that will, since more equations apply there.
     fn root_place(&self, id: u32, argument: &Term, place: Option<Sort>) -> Result<Sort> {
-        let (function, sorts) = (&self.signature.traversals[id as usize], &self.signature.sorts);
+        let (function, sorts) = (
+            &self.signature.traversals[id as usize],
+            &self.signature.sorts,
+        );
         let visited = self.places(argument)?;
         let suits = |root: &Sort| {
-            visited[*root as usize] && place.is_none_or(|place| sorts.within(function.reach[root], place))
+            visited[*root as usize]
+                && place.is_none_or(|place| sorts.within(function.reach[root], place))
         };
         let declared = sorts.widest(function.declared.iter().copied().filter(suits));
-        declared.or_else(|| sorts.widest(function.reach.keys().copied().filter(suits))).ok_or_else(|| {
-            Diagnostic::error(format!("`{}` could give an empty list where one is not allowed", function.name))
-        })
+        declared
+            .or_else(|| sorts.widest(function.reach.keys().copied().filter(suits)))
+            .ok_or_else(|| {
+                Diagnostic::error(format!(
+                    "`{}` could give an empty list where one is not allowed",
+                    function.name
+                ))
+            })
     }
 }

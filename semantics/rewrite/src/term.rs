@@ -81,11 +81,19 @@ impl Term {
     }
 
     pub(crate) fn head(&self) -> Option<Head> {
-        if let Term::Node(node) = self { Some(node.head) } else { None }
+        if let Term::Node(node) = self {
+            Some(node.head)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn children(&self) -> &[Term] {
-        if let Term::Node(node) = self { &node.children } else { &[] }
+        if let Term::Node(node) = self {
+            &node.children
+        } else {
+            &[]
+        }
     }
 
     /// The variable, if this term stands for a stretch of a list.
@@ -112,7 +120,9 @@ impl Term {
         while let Some(pair) = pairs.pop() {
             match pair {
                 (a, b) if a.is(b) => {}
-                (Term::Node(a), Term::Node(b)) if a.head == b.head && a.children.len() == b.children.len() => {
+                (Term::Node(a), Term::Node(b))
+                    if a.head == b.head && a.children.len() == b.children.len() =>
+                {
                     budget.touch(a.children.len())?;
                     pairs.extend(a.children.iter().zip(&b.children));
                 }

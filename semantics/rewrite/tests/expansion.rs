@@ -48,8 +48,17 @@ const RULES: [(&str, &str, &str); 12] = [
 fn term_a(random: &mut Rng, depth: u32) -> String {
     match random.u32(if depth == 0 { 0..2 } else { 0..7 }) {
         0 => random.u32(0..4).to_string(),
-        1 => if random.u32(0..30) == 0 { "unknown + 1" } else { "nil" }.into(),
-        2 | 3 => format!("two({}, {})", term_a(random, depth - 1), term_a(random, depth - 1)),
+        1 => if random.u32(0..30) == 0 {
+            "unknown + 1"
+        } else {
+            "nil"
+        }
+        .into(),
+        2 | 3 => format!(
+            "two({}, {})",
+            term_a(random, depth - 1),
+            term_a(random, depth - 1)
+        ),
         4 => format!("tag({}, {})", random.u32(0..4), term_a(random, depth - 1)),
         _ => format!("box({})", term_b(random, depth - 1)),
     }
@@ -60,7 +69,13 @@ fn term_b(random: &mut Rng, depth: u32) -> String {
         0 => format!("{} ~ {}", term_a(random, depth), term_a(random, depth)),
         1 => format!("both(<{}, {}>)", term_a(random, depth), random.u32(0..4)),
         2 => format!("|[] [{}]|", term_a(random, depth)),
-        _ => format!("[{}]", (0..random.u32(0..4)).map(|_| term_a(random, depth)).collect::<Vec<_>>().join(", ")),
+        _ => format!(
+            "[{}]",
+            (0..random.u32(0..4))
+                .map(|_| term_a(random, depth))
+                .collect::<Vec<_>>()
+                .join(", ")
+        ),
     }
 }
 
@@ -82,7 +97,11 @@ fn traversal(random: &mut Rng, kind: &str, order: &str) -> String {
             "accu" => total,
             _ => format!("<{replacement}, {total}>"),
         };
-        let tag = if random.u32(0..4) == 0 { "default-" } else { "" };
+        let tag = if random.u32(0..4) == 0 {
+            "default-"
+        } else {
+            ""
+        };
         let condition = match random.u32(0..5) {
             0 => format!(" when ({amount} + N8) mod 2 == 0"),
             1 if left.starts_with("two") => " when walk(A1, N8, N9) != walk(nil, N8, N9)".into(),
@@ -108,10 +127,14 @@ fn both_meanings_agree() {
                     let result = reduce(&direct, &call);
                     assert_eq!(result, reduce(&expanded, &call), "for {call} in\n{text}");
                     let same = reduce(&plain, &term);
-                    changed += usize::from(![format!("<{same}, 0>"), same, "0".into()].contains(&result));
+                    changed +=
+                        usize::from(![format!("<{same}, 0>"), same, "0".into()].contains(&result));
                 }
             }
-            assert!(changed > 75, "only {changed} of the {kind} {order} calls did anything");
+            assert!(
+                changed > 75,
+                "only {changed} of the {kind} {order} calls did anything"
+            );
         }
     }
 }

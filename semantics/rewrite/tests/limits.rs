@@ -64,15 +64,29 @@ fn deep_terms_are_built_traversed_compared_printed_and_freed() {
         ],
     );
     let text = reduce(&module, "tower(50000, z)");
-    assert_eq!(text, format!("{}z{}", "s(".repeat(50_000), ")".repeat(50_000)));
+    assert_eq!(
+        text,
+        format!("{}z{}", "s(".repeat(50_000), ")".repeat(50_000))
+    );
     assert_eq!(reduce(&module, &format!("height({text})")), "50000");
 }
 
 #[test]
 fn long_lists_and_chains_take_linear_work_to_parse() {
     let (module, guard) = (module(DEEP), limited(Limit::Steps, 1_000_000));
-    assert_eq!(try_reduce(&module, &format!("size([{}], 0)", "s(z) ".repeat(20_000)), &guard).unwrap(), "20000");
-    assert_eq!(try_reduce(&module, &format!("0{}", " + 1".repeat(20_000)), &guard).unwrap(), "20000");
+    assert_eq!(
+        try_reduce(
+            &module,
+            &format!("size([{}], 0)", "s(z) ".repeat(20_000)),
+            &guard
+        )
+        .unwrap(),
+        "20000"
+    );
+    assert_eq!(
+        try_reduce(&module, &format!("0{}", " + 1".repeat(20_000)), &guard).unwrap(),
+        "20000"
+    );
 }
 
 #[test]
@@ -92,10 +106,25 @@ fn endless_rewriting_stops_at_a_limit_and_points_at_the_equation() {
 #[test]
 fn a_term_that_is_huge_through_sharing_stops_too() {
     let (module, guard) = (module(DEEP), limited(Limit::Steps, 20_000));
-    for term in ["size(twins(90, z), 0)", "same(twins(90, z), twins(90, z))", &["z"; 400].join(" & ")] {
-        assert!(try_reduce(&module, term, &guard).unwrap_err().message.contains("`steps` limit"), "{term}");
+    for term in [
+        "size(twins(90, z), 0)",
+        "same(twins(90, z), twins(90, z))",
+        &["z"; 400].join(" & "),
+    ] {
+        assert!(
+            try_reduce(&module, term, &guard)
+                .unwrap_err()
+                .message
+                .contains("`steps` limit"),
+            "{term}"
+        );
     }
-    let text = module.parse(&whole("twins(90, z)"), &guard).unwrap().reduce(&guard).unwrap().text(100);
+    let text = module
+        .parse(&whole("twins(90, z)"), &guard)
+        .unwrap()
+        .reduce(&guard)
+        .unwrap()
+        .text(100);
     assert!(text.ends_with('…') && text.len() < 110, "{text}");
 }
 
@@ -113,15 +142,31 @@ fn shared_tuples_are_matched_without_looking_through_them() {
 #[test]
 fn the_steps_before_a_limit_are_kept() {
     let (module, guard, mut steps) = (module(DEEP), limited(Limit::Steps, 2_000), Steps::default());
-    assert!(module.parse(&whole("spin(z)"), &guard).unwrap().reduce_with_steps(&mut steps, &guard).is_err());
+    assert!(
+        module
+            .parse(&whole("spin(z)"), &guard)
+            .unwrap()
+            .reduce_with_steps(&mut steps, &guard)
+            .is_err()
+    );
     assert_eq!(steps.first.len(), 500);
     assert!(steps.to_string().ends_with("more steps\n"));
 }
 
 #[test]
 fn an_equation_may_not_nest_without_bound() {
-    let text = format!("{DEEP} [deep] z & z = {}z{}", "s(".repeat(3_000), ")".repeat(3_000));
-    assert!(try_define(&mut Modules::default(), &text).err().unwrap().message.contains("`nesting` limit"));
+    let text = format!(
+        "{DEEP} [deep] z & z = {}z{}",
+        "s(".repeat(3_000),
+        ")".repeat(3_000)
+    );
+    assert!(
+        try_define(&mut Modules::default(), &text)
+            .err()
+            .unwrap()
+            .message
+            .contains("`nesting` limit")
+    );
 }
 
 #[test]
@@ -130,5 +175,8 @@ fn an_interrupt_stops_parsing_and_rewriting() {
     let tree = module.parse(&whole("spin(z)"), &guard).unwrap();
     guard.interrupt.raise(Stop::User);
     assert_eq!(tree.reduce(&guard).err().unwrap().stop, Some(Stop::User));
-    assert_eq!(module.parse(&whole("z"), &guard).err().unwrap().stop, Some(Stop::User));
+    assert_eq!(
+        module.parse(&whole("z"), &guard).err().unwrap().stop,
+        Some(Stop::User)
+    );
 }

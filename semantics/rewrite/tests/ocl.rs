@@ -22,18 +22,29 @@ equations
 ";
 
 fn refactor(module: &Module, function: &str, expression: &str) -> Result<String, Diagnostic> {
-    Ok(module.refactor(&whole(function), &whole(expression), &Guard::default())?.after)
+    Ok(module
+        .refactor(&whole(function), &whole(expression), &Guard::default())?
+        .after)
 }
 
 #[test]
 fn equations_rewrite_expressions_and_brackets_follow() {
     for module in with_expansion(TIDY) {
         for (before, after) in [
-            ("staff->select(p | p.age > 60)->notEmpty()", "staff->exists(p | p.age > 60)"),
-            ("a->forAll(x | x.b->select(old)->notEmpty)", "a->forAll(x | x.b->exists(old))"),
+            (
+                "staff->select(p | p.age > 60)->notEmpty()",
+                "staff->exists(p | p.age > 60)",
+            ),
+            (
+                "a->forAll(x | x.b->select(old)->notEmpty)",
+                "a->forAll(x | x.b->exists(old))",
+            ),
             ("not (a + 1 <> b) and c", "a + 1 = b and c"),
             ("(a and b implies c) and d", "(not (a and b) or c) and d"),
-            ("tidy(s->size = 0) -- an operation of the model", "tidy(s->isEmpty())"),
+            (
+                "tidy(s->size = 0) -- an operation of the model",
+                "tidy(s->isEmpty())",
+            ),
         ] {
             assert_eq!(refactor(&module, "tidy", before).unwrap(), after);
         }
@@ -61,7 +72,19 @@ fn every_form_of_expression_comes_back_unchanged() {
 
 #[test]
 fn faults_are_explained() {
-    assert_says(&refactor(&module(TIDY), "tidi", "1").unwrap_err(), "tidi", "did you mean `tidy`?");
-    assert_says(&refactor(&module(TIDY), "tidy", "1 + )").unwrap_err(), ")", "expected a term of sort EXP");
-    assert_says(&refactor(&module("module M"), "tidy", "1").unwrap_err(), "tidy", "does not import `OCL`");
+    assert_says(
+        &refactor(&module(TIDY), "tidi", "1").unwrap_err(),
+        "tidi",
+        "did you mean `tidy`?",
+    );
+    assert_says(
+        &refactor(&module(TIDY), "tidy", "1 + )").unwrap_err(),
+        ")",
+        "expected a term of sort EXP",
+    );
+    assert_says(
+        &refactor(&module("module M"), "tidy", "1").unwrap_err(),
+        "tidy",
+        "does not import `OCL`",
+    );
 }

@@ -68,10 +68,30 @@ fn check_traversal(definition: &str, term: &str, normal_form: &str) {
 #[test]
 fn naturals_compute() {
     let module = module(LISTS);
-    check(&module, &[("2 + 3 * (10 - 4) mod 5", "5"), ("3 - 5", "0"), ("7 / 2 <= 3", "true"), ("1 >= 2", "false")]);
-    assert!(failure(&module, "1 / 0").message.contains("division by zero"));
-    assert!(failure(&module, "4294967296 * 4294967296").message.contains("overflow"));
-    assert_says(&failure(&module, "1 + 18446744073709551616"), "18446744073709551616", "overflow");
+    check(
+        &module,
+        &[
+            ("2 + 3 * (10 - 4) mod 5", "5"),
+            ("3 - 5", "0"),
+            ("7 / 2 <= 3", "true"),
+            ("1 >= 2", "false"),
+        ],
+    );
+    assert!(
+        failure(&module, "1 / 0")
+            .message
+            .contains("division by zero")
+    );
+    assert!(
+        failure(&module, "4294967296 * 4294967296")
+            .message
+            .contains("overflow")
+    );
+    assert_says(
+        &failure(&module, "1 + 18446744073709551616"),
+        "18446744073709551616",
+        "overflow",
+    );
 }
 
 #[test]
@@ -91,7 +111,10 @@ fn lists_are_cut_in_every_way_until_the_conditions_hold() {
 
 #[test]
 fn conditions_compare_and_bind() {
-    check(&module(LISTS), &[("gcd(84, 30)", "6"), ("digits(2001)", "[2, 0, 0, 1]")]);
+    check(
+        &module(LISTS),
+        &[("gcd(84, 30)", "6"), ("digits(2001)", "[2, 0, 0, 1]")],
+    );
 }
 
 #[test]
@@ -102,22 +125,49 @@ fn an_equation_applies_only_where_its_right_side_fits() {
          equations [1] one = twice(quote(one))
                    [2] unquote(quote(A)) = A",
     );
-    check(&module, &[("quote(one)", "quote(one)"), ("unquote(quote(one))", "twice(quote(one))")]);
+    check(
+        &module,
+        &[
+            ("quote(one)", "quote(one)"),
+            ("unquote(quote(one))", "twice(quote(one))"),
+        ],
+    );
 }
 
 #[test]
 fn a_transformer_goes_bottom_up_through_all_or_top_down_to_the_first() {
-    let unzip = |order| format!("f(ITEM) -> ITEM {{traversal(trafo, {order})}} equations [1] f(zip(I)) = I");
-    check_traversal(&unzip("bottom-up"), "f(dir(1, zip(zip(2)), zip(3)))", "dir(1, 2, 3)");
-    check_traversal(&unzip("top-down"), "f(dir(1, zip(zip(2)), zip(3)))", "dir(1, zip(2), 3)");
+    let unzip = |order| {
+        format!("f(ITEM) -> ITEM {{traversal(trafo, {order})}} equations [1] f(zip(I)) = I")
+    };
+    check_traversal(
+        &unzip("bottom-up"),
+        "f(dir(1, zip(zip(2)), zip(3)))",
+        "dir(1, 2, 3)",
+    );
+    check_traversal(
+        &unzip("top-down"),
+        "f(dir(1, zip(zip(2)), zip(3)))",
+        "dir(1, zip(2), 3)",
+    );
 }
 
 #[test]
 fn an_accumulator_goes_from_left_to_right() {
-    let log =
-        |order| format!("f(ITEM, LOG) -> LOG {{traversal(accu, {order})}} equations [1] f(dir(N, I*), [N*]) = [N* N]");
-    check_traversal(&log("bottom-up"), "f(zip(dir(1, dir(2, ), dir(3, 9))), [])", "[2 3 1]");
-    check_traversal(&log("top-down"), "f(zip(dir(1, dir(2, ), dir(3, 9))), [])", "[1]");
+    let log = |order| {
+        format!(
+            "f(ITEM, LOG) -> LOG {{traversal(accu, {order})}} equations [1] f(dir(N, I*), [N*]) = [N* N]"
+        )
+    };
+    check_traversal(
+        &log("bottom-up"),
+        "f(zip(dir(1, dir(2, ), dir(3, 9))), [])",
+        "[2 3 1]",
+    );
+    check_traversal(
+        &log("top-down"),
+        "f(zip(dir(1, dir(2, ), dir(3, 9))), [])",
+        "[1]",
+    );
 }
 
 #[test]
@@ -128,8 +178,16 @@ fn an_accumulating_transformer_does_both() {
              equations [1] f(dir(N, I*), N1, N2) = <dir(N1, I*), N1 + N2>"
         )
     };
-    check_traversal(&number("bottom-up"), "f(dir(0, dir(0, 7)), 1, 10)", "<dir(11, dir(1, 7)), 21>");
-    check_traversal(&number("top-down"), "f(dir(0, dir(0, 7)), 1, 10)", "<dir(1, dir(0, 7)), 11>");
+    check_traversal(
+        &number("bottom-up"),
+        "f(dir(0, dir(0, 7)), 1, 10)",
+        "<dir(11, dir(1, 7)), 21>",
+    );
+    check_traversal(
+        &number("top-down"),
+        "f(dir(0, dir(0, 7)), 1, 10)",
+        "<dir(1, dir(0, 7)), 11>",
+    );
 }
 
 #[test]
@@ -143,14 +201,19 @@ fn a_traversal_keeps_the_sort_of_every_place() {
 
 #[test]
 fn a_traversal_may_be_declared_again_for_a_sort_that_it_reaches() {
-    let twice = "f(ITEM) -> ITEM {traversal(trafo)}  f(NAT) -> NAT {trafo} equations [1] f(N) = N * 2";
+    let twice =
+        "f(ITEM) -> ITEM {traversal(trafo)}  f(NAT) -> NAT {trafo} equations [1] f(N) = N * 2";
     check_traversal(twice, "f(dir(1, f(5)))", "dir(2, 20)");
 }
 
 #[test]
 fn steps_show_each_equation_and_leave_out_failed_conditions() {
     let (module, guard, mut steps) = (module(LISTS), Guard::default(), Steps::default());
-    module.parse(&whole("sort([2, 1])"), &guard).unwrap().reduce_with_steps(&mut steps, &guard).unwrap();
+    module
+        .parse(&whole("sort([2, 1])"), &guard)
+        .unwrap()
+        .reduce_with_steps(&mut steps, &guard)
+        .unwrap();
     let wanted = "  1  [Naturals]        | 2 > 1  =>  true
   2  [swap]            sort([2, 1])  =>  sort([1, 2])
   3  [default-sorted]  sort([1, 2])  =>  [1, 2]

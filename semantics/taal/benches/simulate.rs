@@ -34,7 +34,10 @@ fn main() -> Result<(), Vec<Diagnostic>> {
     guard.limits.set(Limit::Steps, usize::MAX);
     for links in [0, 100_000] {
         let source = Source::new("benchmark", program(links));
-        let mut run = Run::new(Arc::new(Program::compile(&source.at(source.span()), &guard)?));
+        let mut run = Run::new(Arc::new(Program::compile(
+            &source.at(source.span()),
+            &guard,
+        )?));
         while run.object_count() < links + 2 {
             run.advance(&guard)?;
         }
@@ -43,7 +46,10 @@ fn main() -> Result<(), Vec<Diagnostic>> {
             run.advance(&guard)?;
         }
         let rate = MEASURED_STEPS as f64 / started.elapsed().as_secs_f64();
-        println!("TAAL with {} objects: {rate:.0} rule applications a second", run.object_count());
+        println!(
+            "TAAL with {} objects: {rate:.0} rule applications a second",
+            run.object_count()
+        );
     }
     Ok(())
 }

@@ -19,12 +19,22 @@ pub(crate) struct Declarations {
 }
 
 impl Declarations {
-    pub(crate) fn of(tree: &Tree, faults: &mut Vec<Diagnostic>, guard: &Guard) -> Result<Declarations, Diagnostic> {
+    pub(crate) fn of(
+        tree: &Tree,
+        faults: &mut Vec<Diagnostic>,
+        guard: &Guard,
+    ) -> Result<Declarations, Diagnostic> {
         let mut this = Declarations::default();
-        this.types.extend(PRIMITIVE_TYPES.map(|(name, primitive)| (name.to_owned(), primitive)));
+        this.types
+            .extend(PRIMITIVE_TYPES.map(|(name, primitive)| (name.to_owned(), primitive)));
         for (index, class) in tree.classes.iter().enumerate() {
             let name = tree.text(class.name);
-            if *this.types.entry(name.to_owned()).or_insert(Type::Class(index)) != Type::Class(index) {
+            if *this
+                .types
+                .entry(name.to_owned())
+                .or_insert(Type::Class(index))
+                != Type::Class(index)
+            {
                 faults.push(tree.error(class.name, format!("there is already a type `{name}`")));
             }
         }
@@ -53,16 +63,24 @@ impl Declarations {
         self.types.get(text).copied().unwrap_or_else(|| {
             let classes = tree.classes.iter().map(|class| tree.text(class.name));
             let known = classes.chain(PRIMITIVE_TYPES.map(|(name, _)| name));
-            faults.push(tree.error(name, format!("there is no class or type `{text}`")).suggest(text, known));
+            faults.push(
+                tree.error(name, format!("there is no class or type `{text}`"))
+                    .suggest(text, known),
+            );
             Type::Faulty
         })
     }
 
     fn inherit(&mut self, tree: &Tree, class: usize, faults: &mut Vec<Diagnostic>) {
-        let Some(name) = tree.classes[class].parent else { return };
+        let Some(name) = tree.classes[class].parent else {
+            return;
+        };
         match self.resolve(tree, name, faults) {
             Type::Class(parent) if self.lineage(parent).any(|ancestor| ancestor == class) => {
-                faults.push(tree.error(name, format!("`{}` would inherit from itself", tree.class_name(class))));
+                faults.push(tree.error(
+                    name,
+                    format!("`{}` would inherit from itself", tree.class_name(class)),
+                ));
             }
             Type::Class(parent) => self.parents[class] = Some(parent),
             Type::Faulty => {}
@@ -72,8 +90,13 @@ impl Declarations {
 
     fn declare_variable(&mut self, tree: &Tree, index: usize, faults: &mut Vec<Diagnostic>) {
         let (variable, name) = (&tree.variables[index], tree.variable_name(index));
-        self.variable_types.push(self.resolve(tree, variable.type_name, faults));
-        let key = (variable.scope.class, variable.scope.operation, name.to_owned());
+        self.variable_types
+            .push(self.resolve(tree, variable.type_name, faults));
+        let key = (
+            variable.scope.class,
+            variable.scope.operation,
+            name.to_owned(),
+        );
         if *self.variables.entry(key).or_insert(index) != index {
             faults.push(tree.error(variable.name, format!("`{name}` is declared twice")));
         }
@@ -82,57 +105,111 @@ impl Declarations {
     fn declare_operation(&mut self, tree: &Tree, index: usize, faults: &mut Vec<Diagnostic>) {
         let operation = &tree.operations[index];
         let name = tree.text(operation.name);
-        self.result_types.push(operation.result.map_or(Type::Null, |result| self.resolve(tree, result, faults)));
-        self.parameter_types.push(operation.parameters.iter().map(|&variable| self.variable_types[variable]).collect());
-        if self.with_signature_of(tree, index, operation.class).is_some() {
-            faults.push(tree.error(operation.header, format!("`{name}` is declared twice with these parameter types")));
+        self.result_types.push(
+            operation
+                .result
+                .map_or(Type::Null, |result| self.resolve(tree, result, faults)),
+        );
+        self.parameter_types.push(
+            operation
+                .parameters
+                .iter()
+                .map(|&variable| self.variable_types[variable])
+                .collect(),
+        );
+        if self
+            .with_signature_of(tree, index, operation.class)
+            .is_some()
+        {
+            faults.push(tree.error(
+                operation.header,
+                format!("`{name}` is declared twice with these parameter types"),
+            ));
         }
-        self.operations.entry((operation.class, name.to_owned())).or_default().push(index);
-        for initial in operation.parameters.iter().filter_map(|&variable| tree.variables[variable].initial) {
-            let unused = tree.error(tree.expressions[initial].span, "the initial value of a parameter is never used");
+        self.operations
+            .entry((operation.class, name.to_owned()))
+            .or_default()
+            .push(index);
+        for initial in operation
+            .parameters
+            .iter()
+            .filter_map(|&variable| tree.variables[variable].initial)
+        {
+            let unused = tree.error(
+                tree.expressions[initial].span,
+                "the initial value of a parameter is never used",
+            );
             faults.push(unused.into_warning());
         }
     }
 
     fn compare_with_ancestors(&self, tree: &Tree, class: usize, faults: &mut Vec<Diagnostic>) {
-        let Some(parent) = self.parents[class] else { return };
+        let Some(parent) = self.parents[class] else {
+            return;
+        };
         for &operation in &tree.classes[class].operations {
-            let overridden = self.lineage(parent).find_map(|above| self.with_signature_of(tree, operation, above));
-            let Some(promised) = overridden.map(|other| self.result_types[other]) else { continue };
+            let overridden = self
+                .lineage(parent)
+                .find_map(|above| self.with_signature_of(tree, operation, above));
+            let Some(promised) = overridden.map(|other| self.result_types[other]) else {
+                continue;
+            };
             // An Integer would do for a Real, but no result at all would not do for either.
             let given = self.result_types[operation];
             if !self.conforms(given, promised) || (given == Type::Null && promised != Type::Null) {
                 let (given, promised) = (type_name(tree, given), type_name(tree, promised));
-                let message = format!("this operation returns {given}, but the one it overrides returns {promised}");
+                let message = format!(
+                    "this operation returns {given}, but the one it overrides returns {promised}"
+                );
                 faults.push(tree.error(tree.operations[operation].header, message));
             }
         }
         for &attribute in &tree.classes[class].attributes {
             let name = tree.variable_name(attribute);
             if self.attribute(parent, name).is_some() {
-                let message = format!("`{name}` hides an inherited attribute, so an object has two of that name");
-                faults.push(tree.error(tree.variables[attribute].name, message).into_warning());
+                let message = format!(
+                    "`{name}` hides an inherited attribute, so an object has two of that name"
+                );
+                faults.push(
+                    tree.error(tree.variables[attribute].name, message)
+                        .into_warning(),
+                );
             }
         }
     }
 
     fn with_signature_of(&self, tree: &Tree, operation: usize, class: usize) -> Option<usize> {
         let namesakes = self.operations(class, tree.text(tree.operations[operation].name));
-        namesakes.iter().copied().find(|&other| self.parameter_types[other] == self.parameter_types[operation])
+        namesakes
+            .iter()
+            .copied()
+            .find(|&other| self.parameter_types[other] == self.parameter_types[operation])
     }
 
     /// The operations of this name that a class declares itself.
     pub(crate) fn operations(&self, class: usize, name: &str) -> &[usize] {
-        self.operations.get(&(class, name.to_owned())).map_or(&[], Vec::as_slice)
+        self.operations
+            .get(&(class, name.to_owned()))
+            .map_or(&[], Vec::as_slice)
     }
 
     /// The variable of this name declared in exactly this scope.
     pub(crate) fn variable(&self, scope: Scope, name: &str) -> Option<usize> {
-        self.variables.get(&(scope.class, scope.operation, name.to_owned())).copied()
+        self.variables
+            .get(&(scope.class, scope.operation, name.to_owned()))
+            .copied()
     }
 
     pub(crate) fn attribute(&self, class: usize, name: &str) -> Option<usize> {
-        self.lineage(class).find_map(|class| self.variable(Scope { class: Some(class), operation: None }, name))
+        self.lineage(class).find_map(|class| {
+            self.variable(
+                Scope {
+                    class: Some(class),
+                    operation: None,
+                },
+                name,
+            )
+        })
     }
 
     /// A class, then its superclasses going up.
@@ -144,8 +221,12 @@ impl Declarations {
     /// variable.
     pub(crate) fn conforms(&self, given: Type, wanted: Type) -> bool {
         match (given, wanted) {
-            (Type::Null | Type::Faulty, _) | (_, Type::Faulty) | (Type::Integer, Type::Real) => true,
-            (Type::Class(given), Type::Class(wanted)) => self.lineage(given).any(|class| class == wanted),
+            (Type::Null | Type::Faulty, _) | (_, Type::Faulty) | (Type::Integer, Type::Real) => {
+                true
+            }
+            (Type::Class(given), Type::Class(wanted)) => {
+                self.lineage(given).any(|class| class == wanted)
+            }
             _ => given == wanted,
         }
     }
@@ -154,11 +235,21 @@ impl Declarations {
 pub(crate) fn type_name(tree: &Tree, of: Type) -> &str {
     match of {
         Type::Class(class) => tree.class_name(class),
-        _ => PRIMITIVE_TYPES.iter().find(|(_, primitive)| *primitive == of).map_or("NullType", |(name, _)| name),
+        _ => PRIMITIVE_TYPES
+            .iter()
+            .find(|(_, primitive)| *primitive == of)
+            .map_or("NullType", |(name, _)| name),
     }
 }
 
 /// As in `resize(Integer, Real)`.
 pub(crate) fn signature_text(tree: &Tree, name: &str, parameters: &[Type]) -> String {
-    format!("{name}({})", parameters.iter().map(|&of| type_name(tree, of)).collect::<Vec<_>>().join(", "))
+    format!(
+        "{name}({})",
+        parameters
+            .iter()
+            .map(|&of| type_name(tree, of))
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
 }

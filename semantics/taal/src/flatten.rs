@@ -62,7 +62,11 @@ pub(crate) fn flatten(tree: &Tree, analysis: &Analysis, guard: &Guard) -> Result
     for index in 0..tree.expressions.len() {
         guard.poll()?;
         // The left side of an assignment is not evaluated, so it gets no node.
-        let node = if targets.contains(&index) { Node::default() } else { flattener.expression(index) };
+        let node = if targets.contains(&index) {
+            Node::default()
+        } else {
+            flattener.expression(index)
+        };
         flattener.expressions.push(node);
     }
     for statement in &tree.statements {
@@ -95,7 +99,9 @@ impl Flattener<'_> {
     /// The first label is the node's own class in the metamodel, and the others are its superclasses.
     fn node(&mut self, labels: &[&str], span: Span, element: Element) -> Node {
         let node = self.flat.graph.add_node();
-        labels.iter().for_each(|label| self.flat.graph.inscribe(node, label));
+        labels
+            .iter()
+            .for_each(|label| self.flat.graph.inscribe(node, label));
         self.flat.origins.push(Origin { span, element });
         node
     }
@@ -111,16 +117,28 @@ impl Flattener<'_> {
     }
 
     fn list(&mut self, owner: Node, label: &str, elements: Vec<Node>) {
-        elements.iter().for_each(|&element| self.link(owner, label, element));
-        elements.first().into_iter().for_each(|&first| self.link(owner, ORDER_FIRST, first));
-        elements.windows(2).for_each(|pair| self.link(pair[0], ORDER_NEXT, pair[1]));
+        elements
+            .iter()
+            .for_each(|&element| self.link(owner, label, element));
+        elements
+            .first()
+            .into_iter()
+            .for_each(|&first| self.link(owner, ORDER_FIRST, first));
+        elements
+            .windows(2)
+            .for_each(|pair| self.link(pair[0], ORDER_NEXT, pair[1]));
     }
 
     /// One node for each name and list of parameter types, whichever classes use it.
     fn signature(&mut self, name: &str, parameters: &[Type]) -> Node {
         let text = signature_text(self.tree, name, parameters);
         self.signatures.get(&text).copied().unwrap_or_else(|| {
-            let node = self.named(&["Signature"], name, Span::default(), Element::Implied(text.clone()));
+            let node = self.named(
+                &["Signature"],
+                name,
+                Span::default(),
+                Element::Implied(text.clone()),
+            );
             self.signatures.insert(text, node);
             node
         })
@@ -134,21 +152,55 @@ impl Flattener<'_> {
     /// Makes the nodes that expressions refer to.
     fn declare(&mut self) {
         let tree = self.tree;
-        self.flat.root = self.named(&["Program"], tree.text(tree.name), tree.name, Element::Program);
-        for builtin in PRIMITIVE_TYPES.map(|(_, primitive)| primitive).into_iter().chain([Type::Null]) {
-            let (name, kind) =
-                (type_name(tree, builtin), if builtin == Type::Null { "NullType" } else { "PrimitiveType" });
-            let node = self.named(&[kind, "Type"], name, tree.name, Element::Implied(name.to_owned()));
+        self.flat.root = self.named(
+            &["Program"],
+            tree.text(tree.name),
+            tree.name,
+            Element::Program,
+        );
+        for builtin in PRIMITIVE_TYPES
+            .map(|(_, primitive)| primitive)
+            .into_iter()
+            .chain([Type::Null])
+        {
+            let (name, kind) = (
+                type_name(tree, builtin),
+                if builtin == Type::Null {
+                    "NullType"
+                } else {
+                    "PrimitiveType"
+                },
+            );
+            let node = self.named(
+                &[kind, "Type"],
+                name,
+                tree.name,
+                Element::Implied(name.to_owned()),
+            );
             self.types.insert(builtin, node);
         }
         for (index, class) in tree.classes.iter().enumerate() {
-            let node = self.named(&["ObjectType", "Type"], tree.text(class.name), class.name, Element::Class(index));
+            let node = self.named(
+                &["ObjectType", "Type"],
+                tree.text(class.name),
+                class.name,
+                Element::Class(index),
+            );
             self.types.insert(Type::Class(index), node);
             self.flat.classes.push(node);
         }
         for (index, variable) in tree.variables.iter().enumerate() {
-            let node = self.named(&["VarDecl"], tree.text(variable.name), variable.span, Element::Variable(index));
-            self.link(node, "type", self.types[&self.analysis.declarations.variable_types[index]]);
+            let node = self.named(
+                &["VarDecl"],
+                tree.text(variable.name),
+                variable.span,
+                Element::Variable(index),
+            );
+            self.link(
+                node,
+                "type",
+                self.types[&self.analysis.declarations.variable_types[index]],
+            );
             self.variables.push(node);
         }
     }
@@ -163,7 +215,12 @@ impl Flattener<'_> {
         if *value == Value::Null {
             return self.typed(&["NullLitExp", "LiteralExp"], span, element, Type::Null);
         }
-        let node = self.typed(&["PrimLitExp", "LiteralExp"], span, element, Type::of_literal(value));
+        let node = self.typed(
+            &["PrimLitExp", "LiteralExp"],
+            span,
+            element,
+            Type::of_literal(value),
+        );
         let constant = self.node(&["PrimLitVal"], span, Element::Value(value.clone()));
         label_truth(&mut self.flat.graph, constant, value);
         self.link(node, "value", constant);
@@ -174,7 +231,12 @@ impl Flattener<'_> {
     fn link_source(&mut self, node: Node, source: Option<usize>, name: Span, class: Option<usize>) {
         let source = match (source, class) {
             (Some(source), _) => self.expressions[source],
-            (None, Some(class)) => self.typed(&["SelfExp"], name, Element::Implied("self".into()), Type::Class(class)),
+            (None, Some(class)) => self.typed(
+                &["SelfExp"],
+                name,
+                Element::Implied("self".into()),
+                Type::Class(class),
+            ),
             (None, None) => return,
         };
         self.link(node, "source", source);
@@ -192,10 +254,13 @@ impl Flattener<'_> {
     }
 
     fn expression(&mut self, index: usize) -> Node {
-        let (Expression { form, span, scope }, of) = (&self.tree.expressions[index], self.analysis.types[index]);
+        let (Expression { form, span, scope }, of) =
+            (&self.tree.expressions[index], self.analysis.types[index]);
         match form {
             ExpressionForm::Literal(value) => self.literal(value, *span, Element::Written),
-            ExpressionForm::This | ExpressionForm::Super => self.typed(&["SelfExp"], *span, Element::Written, of),
+            ExpressionForm::This | ExpressionForm::Super => {
+                self.typed(&["SelfExp"], *span, Element::Written, of)
+            }
             ExpressionForm::Create(_) => {
                 let node = self.typed(&["CreateExp"], *span, Element::Written, of);
                 self.link(node, "type", self.types[&of]);
@@ -206,18 +271,31 @@ impl Flattener<'_> {
                 self.link_variable(node, "referredVar", index);
                 node
             }
-            ExpressionForm::Call { source, name, arguments } => {
-                let is_super = source.is_some_and(|at| matches!(self.tree.expressions[at].form, ExpressionForm::Super));
+            ExpressionForm::Call {
+                source,
+                name,
+                arguments,
+            } => {
+                let is_super = source.is_some_and(|at| {
+                    matches!(self.tree.expressions[at].form, ExpressionForm::Super)
+                });
                 let (kind, element, signature) = match self.analysis.referents[index] {
                     Referent::Builtin(at) => {
-                        let signature = self.signature(LIBRARY[at].name, LIBRARY[at].parameter.as_slice());
+                        let signature =
+                            self.signature(LIBRARY[at].name, LIBRARY[at].parameter.as_slice());
                         ("OperPrimCallExp", Element::BuiltinCall(at), signature)
                     }
                     Referent::Operation(at) if is_super => {
                         ("OperSuperCallExp", Element::Written, self.signature_of(at))
                     }
-                    Referent::Operation(at) => ("OperVirtualCallExp", Element::Written, self.signature_of(at)),
-                    Referent::Nothing | Referent::Variable(_) => unreachable!("analysis resolves every call"),
+                    Referent::Operation(at) => (
+                        "OperVirtualCallExp",
+                        Element::Written,
+                        self.signature_of(at),
+                    ),
+                    Referent::Nothing | Referent::Variable(_) => {
+                        unreachable!("analysis resolves every call")
+                    }
                 };
                 let node = self.typed(&[kind, "OperCallExp"], *span, element, of);
                 self.link(node, "referredSig", signature);
@@ -229,38 +307,67 @@ impl Flattener<'_> {
     }
 
     fn statement(&mut self, Statement { form, span, .. }: &Statement) {
-        let (expression, statement) = (|at: &usize| self.expressions[*at], |at: &usize| self.statements[*at]);
+        let (expression, statement) = (
+            |at: &usize| self.expressions[*at],
+            |at: &usize| self.statements[*at],
+        );
         let (kind, parts) = match form {
             StatementForm::Evaluate(value) => ("ExpStat", vec![("expression", expression(value))]),
-            StatementForm::Assign { value, .. } => ("AssignStat", vec![("rightHandSide", expression(value))]),
-            StatementForm::Return(value) => ("ReturnStat", vec![("value", expression(value))]),
-            StatementForm::While { condition, body } => {
-                ("WhileStat", vec![("condition", expression(condition)), ("body", statement(body))])
+            StatementForm::Assign { value, .. } => {
+                ("AssignStat", vec![("rightHandSide", expression(value))])
             }
-            StatementForm::If { condition, then, otherwise } => {
-                let mut parts = vec![("condition", expression(condition)), ("thenPart", statement(then))];
-                parts.extend(otherwise.iter().map(|otherwise| ("elsePart", statement(otherwise))));
+            StatementForm::Return(value) => ("ReturnStat", vec![("value", expression(value))]),
+            StatementForm::While { condition, body } => (
+                "WhileStat",
+                vec![
+                    ("condition", expression(condition)),
+                    ("body", statement(body)),
+                ],
+            ),
+            StatementForm::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                let mut parts = vec![
+                    ("condition", expression(condition)),
+                    ("thenPart", statement(then)),
+                ];
+                parts.extend(
+                    otherwise
+                        .iter()
+                        .map(|otherwise| ("elsePart", statement(otherwise))),
+                );
                 ("ConditionalStat", parts)
             }
             StatementForm::Block(_) => ("BlockStat", Vec::new()),
         };
         let node = self.node(&[kind, "Statement"], *span, Element::Written);
         match form {
-            StatementForm::Assign { target, .. } => self.link_variable(node, "assignedVar", *target),
-            StatementForm::Block(parts) => self.list(node, "subStats", pick(&self.statements, parts)),
+            StatementForm::Assign { target, .. } => {
+                self.link_variable(node, "assignedVar", *target)
+            }
+            StatementForm::Block(parts) => {
+                self.list(node, "subStats", pick(&self.statements, parts))
+            }
             _ => {}
         }
-        parts.into_iter().for_each(|(label, part)| self.link(node, label, part));
+        parts
+            .into_iter()
+            .for_each(|(label, part)| self.link(node, label, part));
         self.statements.push(node);
     }
 
     fn initialised(&mut self, owner: Node, label: &str, variables: &[usize]) {
         for &index in variables {
             let variable = &self.tree.variables[index];
-            let initial = variable.initial.map(|initial| self.expressions[initial]).unwrap_or_else(|| {
-                let value = self.analysis.declarations.variable_types[index].default_value();
-                self.literal(&value, variable.span, Element::Implied(value.to_string()))
-            });
+            let initial = variable
+                .initial
+                .map(|initial| self.expressions[initial])
+                .unwrap_or_else(|| {
+                    let value = self.analysis.declarations.variable_types[index].default_value();
+                    self.literal(&value, variable.span, Element::Implied(value.to_string()))
+                });
             self.link(self.variables[index], "initExp", initial);
         }
         self.list(owner, label, pick(&self.variables, variables));
@@ -271,10 +378,19 @@ impl Flattener<'_> {
         let (tree, declarations) = (self.tree, &self.analysis.declarations);
         for (index, operation) in tree.operations.iter().enumerate() {
             let labels = &["OperImpl", "OperDecl"][usize::from(operation.body.is_none())..];
-            let node = self.named(labels, tree.text(operation.name), operation.header, Element::Operation(index));
+            let node = self.named(
+                labels,
+                tree.text(operation.name),
+                operation.header,
+                Element::Operation(index),
+            );
             let signature = self.signature_of(index);
             self.link(node, "signature", signature);
-            self.link(node, "returnType", self.types[&declarations.result_types[index]]);
+            self.link(
+                node,
+                "returnType",
+                self.types[&declarations.result_types[index]],
+            );
             self.list(node, "params", pick(&self.variables, &operation.parameters));
             if let Some(body) = operation.body {
                 self.initialised(node, "localVars", &operation.locals);
@@ -288,7 +404,10 @@ impl Flattener<'_> {
                 self.link(node, "superType", self.flat.classes[parent]);
             }
             self.initialised(node, "attributes", &class.attributes);
-            class.operations.iter().for_each(|&at| self.link(node, "operations", self.flat.operations[at]));
+            class
+                .operations
+                .iter()
+                .for_each(|&at| self.link(node, "operations", self.flat.operations[at]));
         }
         self.link(self.flat.root, "startExp", self.statements[tree.start]);
         self.list(self.flat.root, "types", self.flat.classes.clone());

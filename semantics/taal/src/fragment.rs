@@ -63,7 +63,12 @@ impl Fragment {
             while let Some(node) = waiting.pop_front().filter(|_| order.len() <= most) {
                 if seen.insert(node) {
                     order.push(node);
-                    waiting.extend(whole.edges_from(node).filter(|&edge| follow(edge)).map(|edge| edge.target));
+                    waiting.extend(
+                        whole
+                            .edges_from(node)
+                            .filter(|&edge| follow(edge))
+                            .map(|edge| edge.target),
+                    );
                 }
             }
         }
@@ -71,13 +76,23 @@ impl Fragment {
         order.truncate(most);
         for &node in &order {
             let image = fragment.graph.add_node();
-            let labels = whole.inscriptions(node).take(1).map(str::to_owned).chain(describe(node));
+            let labels = whole
+                .inscriptions(node)
+                .take(1)
+                .map(str::to_owned)
+                .chain(describe(node));
             labels.for_each(|label| fragment.graph.inscribe(image, &label));
             images.insert(node, image);
         }
-        for edge in order.iter().flat_map(|&node| whole.edges_from(node)).filter(|&edge| draw(edge)) {
+        for edge in order
+            .iter()
+            .flat_map(|&node| whole.edges_from(node))
+            .filter(|&edge| draw(edge))
+        {
             if let Some(&target) = images.get(&edge.target) {
-                fragment.graph.connect(images[&edge.source], whole.text(edge.label), target);
+                fragment
+                    .graph
+                    .connect(images[&edge.source], whole.text(edge.label), target);
             }
         }
         (fragment, images)
@@ -89,9 +104,17 @@ impl Program {
     pub fn syntax(&self, part: &Location, most_nodes: usize) -> Result<Fragment, Diagnostic> {
         let graph = self.graph();
         let roots = self.select(part)?.unwrap_or(vec![self.flat.root]);
-        let is_value = |node| matches!(self.origin(node).map(|origin| &origin.element), Some(Element::Value(_)));
-        let is_part = |edge: Edge| PARTS.contains(&graph.text(edge.label)) && !is_value(edge.target);
-        let is_drawn = |edge: Edge| is_part(edge) || [ORDER_FIRST, ORDER_NEXT].contains(&graph.text(edge.label));
+        let is_value = |node| {
+            matches!(
+                self.origin(node).map(|origin| &origin.element),
+                Some(Element::Value(_))
+            )
+        };
+        let is_part =
+            |edge: Edge| PARTS.contains(&graph.text(edge.label)) && !is_value(edge.target);
+        let is_drawn = |edge: Edge| {
+            is_part(edge) || [ORDER_FIRST, ORDER_NEXT].contains(&graph.text(edge.label))
+        };
         let describe = |node| {
             let label = |edge: Edge| match graph.text(edge.label) {
                 label if label.starts_with("name = ") => Some(label.to_owned()),
@@ -106,13 +129,33 @@ impl Program {
     /// The flow graphs of the same parts. Those of a class are its own and those of its operations.
     pub fn flow(&self, part: &Location, most_nodes: usize) -> Result<Fragment, Diagnostic> {
         let graph = self.graph();
-        let everything = || [self.flat.root].into_iter().chain(self.flat.classes.iter().copied()).collect();
+        let everything = || {
+            [self.flat.root]
+                .into_iter()
+                .chain(self.flat.classes.iter().copied())
+                .collect()
+        };
         let operations = graph.find_label("operations");
-        let with_operations =
-            |node| [node].into_iter().chain(operations.into_iter().flat_map(move |label| graph.targets(node, label)));
-        let roots = self.select(part)?.unwrap_or_else(everything).into_iter().flat_map(with_operations).collect();
+        let with_operations = |node| {
+            [node].into_iter().chain(
+                operations
+                    .into_iter()
+                    .flat_map(move |label| graph.targets(node, label)),
+            )
+        };
+        let roots = self
+            .select(part)?
+            .unwrap_or_else(everything)
+            .into_iter()
+            .flat_map(with_operations)
+            .collect();
         let is_flow = |edge: Edge| FLOW.contains(&graph.text(edge.label));
-        Ok(Fragment::of(graph, roots, most_nodes, is_flow, is_flow, |node| vec![self.quote(node)]).0)
+        Ok(
+            Fragment::of(graph, roots, most_nodes, is_flow, is_flow, |node| {
+                vec![self.quote(node)]
+            })
+            .0,
+        )
     }
 
     fn name_of(&self, node: Node) -> String {
@@ -128,20 +171,33 @@ impl Program {
         if text.is_empty() {
             return Ok(None);
         }
-        let (name, operation) = text.split_once('.').map_or((text, None), |(class, rest)| (class, Some(rest)));
+        let (name, operation) = text
+            .split_once('.')
+            .map_or((text, None), |(class, rest)| (class, Some(rest)));
         let classes = || (0..tree.classes.len()).map(|class| tree.class_name(class));
         let Some(class) = classes().position(|known| known == name) else {
-            let error = Diagnostic::error(format!("the program `{}` has no class `{name}`", self.name()));
+            let error = Diagnostic::error(format!(
+                "the program `{}` has no class `{name}`",
+                self.name()
+            ));
             return Err(error.located(part).suggest(name, classes()));
         };
-        let Some(operation) = operation else { return Ok(Some(vec![self.flat.classes[class]])) };
+        let Some(operation) = operation else {
+            return Ok(Some(vec![self.flat.classes[class]]));
+        };
         match self.analysis.declarations.operations(class, operation) {
             [] => {
-                let known = tree.classes[class].operations.iter().map(|&at| tree.text(tree.operations[at].name));
-                let error = Diagnostic::error(format!("{name} declares no operation `{operation}`"));
+                let known = tree.classes[class]
+                    .operations
+                    .iter()
+                    .map(|&at| tree.text(tree.operations[at].name));
+                let error =
+                    Diagnostic::error(format!("{name} declares no operation `{operation}`"));
                 Err(error.located(part).suggest(operation, known))
             }
-            found => Ok(Some(found.iter().map(|&at| self.flat.operations[at]).collect())),
+            found => Ok(Some(
+                found.iter().map(|&at| self.flat.operations[at]).collect(),
+            )),
         }
     }
 }
@@ -163,16 +219,28 @@ impl Run {
         };
         let describe = |node| {
             let is_named = !is_running(node) || matches!(self.value(node), Value::Object(_));
-            let inlined = graph.edges_from(node).filter(|&edge| is_running(node) && is_inlined(edge));
-            let inlined = inlined.map(|edge| format!("{} → {}", graph.text(edge.label), name_of(edge.target)));
-            is_named.then(|| name_of(node)).into_iter().chain(inlined).collect()
+            let inlined = graph
+                .edges_from(node)
+                .filter(|&edge| is_running(node) && is_inlined(edge));
+            let inlined = inlined
+                .map(|edge| format!("{} → {}", graph.text(edge.label), name_of(edge.target)));
+            is_named
+                .then(|| name_of(node))
+                .into_iter()
+                .chain(inlined)
+                .collect()
         };
-        let objects = self.instances.iter().take(most_nodes + 1).map(|instance| instance.node);
+        let objects = self
+            .instances
+            .iter()
+            .take(most_nodes + 1)
+            .map(|instance| instance.node);
         let mut roots: Vec<Node> = self.frames().take(1).chain(objects).collect();
         if roots.is_empty() {
             roots.push(self.program.flat.root);
         }
-        let (mut fragment, images) = Fragment::of(graph, roots, most_nodes, is_drawn, is_drawn, describe);
+        let (mut fragment, images) =
+            Fragment::of(graph, roots, most_nodes, is_drawn, is_drawn, describe);
         for change in &self.changes {
             match *change {
                 Change::AddedNode(node) => fragment.new_nodes.extend(images.get(&node)),
@@ -186,7 +254,11 @@ impl Run {
                     };
                     let image = || {
                         let label = fragment.graph.find_label(&text)?;
-                        Some(Edge { source: *images.get(&edge.source)?, label, target: *images.get(&target)? })
+                        Some(Edge {
+                            source: *images.get(&edge.source)?,
+                            label,
+                            target: *images.get(&target)?,
+                        })
                     };
                     fragment.new_edges.extend(image());
                 }

@@ -49,11 +49,18 @@ pub(crate) fn tokens(text: &Location, guard: &Guard) -> Result<Vec<Token>, Diagn
         let span = |length| Span::new(start, start + length);
         if rest.is_empty() {
             let end = tokens.last().map_or(start, |token| token.span.end as usize);
-            tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
+            tokens.push(Token {
+                kind: Kind::End,
+                span: Span::new(end, end),
+            });
             return Ok(tokens);
         }
-        let (kind, length) = token(rest).map_err(|(error, length)| error.at(&text.source, span(length)))?;
-        tokens.extend(kind.map(|kind| Token { kind, span: span(length) }));
+        let (kind, length) =
+            token(rest).map_err(|(error, length)| error.at(&text.source, span(length)))?;
+        tokens.extend(kind.map(|kind| Token {
+            kind,
+            span: span(length),
+        }));
         rest = &rest[length..];
     }
 }
@@ -65,7 +72,9 @@ type Scanned<T> = Result<(T, usize), (Diagnostic, usize)>;
 fn token(text: &str) -> Scanned<Option<Kind>> {
     let literal = |(value, length)| (Some(Kind::Literal(value)), length);
     match text.chars().next().unwrap_or_default() {
-        _ if text.starts_with("//") || text.starts_with("--") => Ok((None, text.find('\n').unwrap_or(text.len()))),
+        _ if text.starts_with("//") || text.starts_with("--") => {
+            Ok((None, text.find('\n').unwrap_or(text.len())))
+        }
         _ if text.starts_with("/*") => match text[2..].find("*/") {
             Some(length) => Ok((None, length + 4)),
             None => Err((Diagnostic::error("this comment has no `*/`"), 2)),
@@ -75,7 +84,9 @@ fn token(text: &str) -> Scanned<Option<Kind>> {
         '\'' => string(text).map(literal),
         '0'..='9' => number(text).map(literal),
         first if first.is_alphabetic() || first == '_' => {
-            let word = &text[..text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())];
+            let word = &text[..text
+                .find(|c: char| !c.is_alphanumeric() && c != '_')
+                .unwrap_or(text.len())];
             let kind = match word {
                 "true" | "TRUE" => Kind::Literal(Value::Boolean(true)),
                 "false" | "FALSE" => Kind::Literal(Value::Boolean(false)),
@@ -90,32 +101,51 @@ fn token(text: &str) -> Scanned<Option<Kind>> {
 }
 
 fn stray(character: char) -> Diagnostic {
-    let error = Diagnostic::error(format!("`{}` has no meaning in TAAL", character.escape_debug()));
+    let error = Diagnostic::error(format!(
+        "`{}` has no meaning in TAAL",
+        character.escape_debug()
+    ));
     match character {
         '=' | '!' => error.hint("assign with `a := b`, and compare with `a.equals(b)`"),
         '+' | '*' | '/' | '%' | '<' | '>' | '&' | '|' => {
             error.hint("operators are written as calls, such as `a.plus(b)` and `a.largerThan(b)`")
         }
         '-' => error.hint("subtract with `a.minus(b)`; a negative number is `0.minus(5)`"),
-        '"' | '‘' | '’' | '“' | '”' => error.hint("a string is written in plain single quotes: 'text'"),
+        '"' | '‘' | '’' | '“' | '”' => {
+            error.hint("a string is written in plain single quotes: 'text'")
+        }
         _ => error,
     }
 }
 
 fn number(text: &str) -> Scanned<Value> {
-    let digits_after = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
+    let digits_after =
+        |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
     let extended = |length: usize, marks: &[&str]| {
-        let marked = marks.iter().filter(|mark| text[length..].starts_with(**mark)).map(|mark| length + mark.len());
-        marked.filter(|&from| digits_after(from) > from).map(digits_after).next().unwrap_or(length)
+        let marked = marks
+            .iter()
+            .filter(|mark| text[length..].starts_with(**mark))
+            .map(|mark| length + mark.len());
+        marked
+            .filter(|&from| digits_after(from) > from)
+            .map(digits_after)
+            .next()
+            .unwrap_or(length)
     };
     let whole = digits_after(0);
     let length = extended(extended(whole, &["."]), &["e", "E", "e+", "E+", "e-", "E-"]);
     let value = if length == whole {
         text[..length].parse().ok().map(Value::Integer)
     } else {
-        text[..length].parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real)
+        text[..length]
+            .parse()
+            .ok()
+            .filter(|real: &f64| real.is_finite())
+            .map(Value::Real)
     };
-    value.map(|value| (value, length)).ok_or_else(|| (Diagnostic::error("this number is too large"), length))
+    value
+        .map(|value| (value, length))
+        .ok_or_else(|| (Diagnostic::error("this number is too large"), length))
 }
 
 fn string(text: &str) -> Scanned<Value> {
@@ -132,13 +162,15 @@ fn string(text: &str) -> Scanned<Value> {
                 Some((_, 'f')) => '\u{c}',
                 Some((_, plain @ ('\\' | '\'' | '"'))) => plain,
                 Some((_, first @ '0'..='7')) => {
-                    let more = std::iter::from_fn(|| characters.next_if(|(_, c)| c.is_digit(8))).take(2);
+                    let more =
+                        std::iter::from_fn(|| characters.next_if(|(_, c)| c.is_digit(8))).take(2);
                     let digit = |c: char| c as u32 - '0' as u32;
-                    char::from_u32(more.fold(digit(first), |code, (_, c)| code * 8 + digit(c))).unwrap_or_default()
+                    char::from_u32(more.fold(digit(first), |code, (_, c)| code * 8 + digit(c)))
+                        .unwrap_or_default()
                 }
                 Some((at, other)) => {
-                    let error =
-                        Diagnostic::error("unknown escape in this string").hint("a backslash is written `\\\\`");
+                    let error = Diagnostic::error("unknown escape in this string")
+                        .hint("a backslash is written `\\\\`");
                     return Err((error, at + other.len_utf8()));
                 }
                 None => break,
@@ -146,5 +178,8 @@ fn string(text: &str) -> Scanned<Value> {
             plain => plain,
         });
     }
-    Err((Diagnostic::error("this string has no closing `'` on its line"), text.find('\n').unwrap_or(text.len())))
+    Err((
+        Diagnostic::error("this string has no closing `'` on its line"),
+        text.find('\n').unwrap_or(text.len()),
+    ))
 }

@@ -68,31 +68,57 @@ library! {
 const NULL_ARGUMENT: &str = "the argument is null";
 
 fn integer(value: &Value) -> Result<i64, &'static str> {
-    if let Value::Integer(number) = value { Ok(*number) } else { Err(NULL_ARGUMENT) }
+    if let Value::Integer(number) = value {
+        Ok(*number)
+    } else {
+        Err(NULL_ARGUMENT)
+    }
 }
 
 fn real(value: &Value) -> Result<f64, &'static str> {
-    if let Value::Real(number) = value { Ok(*number) } else { Ok(integer(value)? as f64) }
+    if let Value::Real(number) = value {
+        Ok(*number)
+    } else {
+        Ok(integer(value)? as f64)
+    }
 }
 
 fn boolean(value: &Value) -> Result<bool, &'static str> {
-    if let Value::Boolean(truth) = value { Ok(*truth) } else { Err(NULL_ARGUMENT) }
+    if let Value::Boolean(truth) = value {
+        Ok(*truth)
+    } else {
+        Err(NULL_ARGUMENT)
+    }
 }
 
 fn string(value: &Value) -> Result<&str, &'static str> {
-    if let Value::String(text) = value { Ok(text) } else { Err(NULL_ARGUMENT) }
+    if let Value::String(text) = value {
+        Ok(text)
+    } else {
+        Err(NULL_ARGUMENT)
+    }
 }
 
 fn divisor(value: &Value) -> Result<&Value, &'static str> {
-    if real(value)? == 0.0 { Err("division by zero") } else { Ok(value) }
+    if real(value)? == 0.0 {
+        Err("division by zero")
+    } else {
+        Ok(value)
+    }
 }
 
 fn whole(number: Option<i64>) -> Outcome {
-    number.map(Value::Integer).ok_or("the result does not fit in a 64-bit Integer")
+    number
+        .map(Value::Integer)
+        .ok_or("the result does not fit in a 64-bit Integer")
 }
 
 fn finite(number: f64) -> Outcome {
-    if number.is_finite() { Ok(Value::Real(number)) } else { Err("the result is too large for a Real") }
+    if number.is_finite() {
+        Ok(Value::Real(number))
+    } else {
+        Err("the result is too large for a Real")
+    }
 }
 
 fn truth(value: bool) -> Outcome {

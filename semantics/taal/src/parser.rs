@@ -18,7 +18,14 @@ pub(crate) fn parse(text: &Location, guard: &Guard) -> Parsed<Tree> {
         statements: Vec::new(),
         expressions: Vec::new(),
     };
-    let mut parser = Parser { tokens: tokens(text, guard)?, next: 0, tree, scope: Scope::default(), depth: 0, guard };
+    let mut parser = Parser {
+        tokens: tokens(text, guard)?,
+        next: 0,
+        tree,
+        scope: Scope::default(),
+        depth: 0,
+        guard,
+    };
     parser.program()?;
     Ok(parser.tree)
 }
@@ -54,15 +61,22 @@ impl Parser<'_> {
 
     fn expected(&self, what: &str) -> Diagnostic {
         let Token { kind, span } = self.peek();
-        let found = if *kind == Kind::End { "the end".to_owned() } else { format!("`{}`", self.tree.text(*span)) };
-        self.tree.error(*span, format!("expected {what}, found {found}"))
+        let found = if *kind == Kind::End {
+            "the end".to_owned()
+        } else {
+            format!("`{}`", self.tree.text(*span))
+        };
+        self.tree
+            .error(*span, format!("expected {what}, found {found}"))
     }
 
     fn expect(&mut self, word: &str) -> Parsed<()> {
         if self.eat(word) {
             return Ok(());
         }
-        Err(self.expected(&format!("`{word}`")).suggest(self.tree.text(self.peek().span), [word]))
+        Err(self
+            .expected(&format!("`{word}`"))
+            .suggest(self.tree.text(self.peek().span), [word]))
     }
 
     fn name(&mut self, what: &str) -> Parsed<Span> {
@@ -97,29 +111,49 @@ impl Parser<'_> {
 
     fn program(&mut self) -> Parsed<()> {
         let outline = "a program reads `program NAME { new Main().run() } class Main ... endclass endprogram`";
-        self.expect("program").map_err(|error| error.hint(outline))?;
+        self.expect("program")
+            .map_err(|error| error.hint(outline))?;
         self.tree.name = self.name("the name of the program")?;
         self.expect("{").map_err(|error| error.hint(outline))?;
         let start = self.expression()?;
-        self.tree.start = self.add_statement(StatementForm::Evaluate(start), self.tree.expressions[start].span);
+        self.tree.start = self.add_statement(
+            StatementForm::Evaluate(start),
+            self.tree.expressions[start].span,
+        );
         self.eat(";");
-        self.expect("}").map_err(|error| error.hint("a program starts with a single expression"))?;
+        self.expect("}")
+            .map_err(|error| error.hint("a program starts with a single expression"))?;
         while !self.eat("endprogram") {
             if !self.eat("class") {
                 return Err(self.expected("`class` or `endprogram`"));
             }
             self.class()?;
         }
-        if self.peek().kind == Kind::End { Ok(()) } else { Err(self.expected("nothing after `endprogram`")) }
+        if self.peek().kind == Kind::End {
+            Ok(())
+        } else {
+            Err(self.expected("nothing after `endprogram`"))
+        }
     }
 
     fn class(&mut self) -> Parsed<()> {
         let index = self.tree.classes.len();
         let name = self.name("the name of the class")?;
-        let parent = self.eat("extends").then(|| self.name("the name of the superclass")).transpose()?;
-        let mut class = Class { name, parent, attributes: Vec::new(), operations: Vec::new() };
+        let parent = self
+            .eat("extends")
+            .then(|| self.name("the name of the superclass"))
+            .transpose()?;
+        let mut class = Class {
+            name,
+            parent,
+            attributes: Vec::new(),
+            operations: Vec::new(),
+        };
         while !self.eat("endclass") {
-            self.scope = Scope { class: Some(index), operation: None };
+            self.scope = Scope {
+                class: Some(index),
+                operation: None,
+            };
             let name = self.name("an attribute, an operation or `endclass`")?;
             if self.eat("(") {
                 class.operations.push(self.operation(index, name)?);
@@ -144,7 +178,13 @@ impl Parser<'_> {
         self.expect(":")?;
         let type_name = self.name("a type")?;
         let initial = self.eat(":=").then(|| self.expression()).transpose()?;
-        self.tree.variables.push(Variable { name, type_name, initial, span: self.since(name), scope: self.scope });
+        self.tree.variables.push(Variable {
+            name,
+            type_name,
+            initial,
+            span: self.since(name),
+            scope: self.scope,
+        });
         Ok(self.tree.variables.len() - 1)
     }
 
@@ -152,7 +192,10 @@ impl Parser<'_> {
         let index = self.tree.operations.len();
         self.scope.operation = Some(index);
         let parameters = self.list(Self::variable)?;
-        let result = self.eat(":").then(|| self.name("the result type")).transpose()?;
+        let result = self
+            .eat(":")
+            .then(|| self.name("the result type"))
+            .transpose()?;
         let header = self.since(name);
         let mut locals = Vec::new();
         if self.eat("locals") {
@@ -163,18 +206,29 @@ impl Parser<'_> {
         }
         let body = self.is_at(&["{"]).then(|| self.statement()).transpose()?;
         // Section 4.2 writes an abstract operation with an empty body, which could not give a result anyway.
-        let is_empty =
-            |body: usize| matches!(&self.tree.statements[body].form, StatementForm::Block(parts) if parts.is_empty());
+        let is_empty = |body: usize| matches!(&self.tree.statements[body].form, StatementForm::Block(parts) if parts.is_empty());
         let body = body.filter(|&body| result.is_none() || !is_empty(body));
         if body.is_none() {
             self.eat(";");
         }
-        self.tree.operations.push(Operation { class, name, header, parameters, result, locals, body });
+        self.tree.operations.push(Operation {
+            class,
+            name,
+            header,
+            parameters,
+            result,
+            locals,
+            body,
+        });
         Ok(index)
     }
 
     fn add_statement(&mut self, form: StatementForm, span: Span) -> usize {
-        self.tree.statements.push(Statement { form, span, scope: self.scope });
+        self.tree.statements.push(Statement {
+            form,
+            span,
+            scope: self.scope,
+        });
         self.tree.statements.len() - 1
     }
 
@@ -182,7 +236,15 @@ impl Parser<'_> {
     fn statements(&mut self) -> Parsed<Vec<usize>> {
         let mut parts = Vec::new();
         while self.peek().kind != Kind::End
-            && !self.is_at(&["}", "else", "endif", "endwhile", "endclass", "class", "endprogram"])
+            && !self.is_at(&[
+                "}",
+                "else",
+                "endif",
+                "endwhile",
+                "endclass",
+                "class",
+                "endprogram",
+            ])
         {
             parts.push(self.statement()?);
         }
@@ -218,7 +280,14 @@ impl Parser<'_> {
             let otherwise = self.eat("else").then(|| self.branch()).transpose()?;
             self.expect("endif")?;
             self.eat(";");
-            return Ok((StatementForm::If { condition, then, otherwise }, span));
+            return Ok((
+                StatementForm::If {
+                    condition,
+                    then,
+                    otherwise,
+                },
+                span,
+            ));
         }
         if self.eat("while") {
             let (condition, span) = (self.expression()?, self.since(start));
@@ -228,11 +297,16 @@ impl Parser<'_> {
             self.eat(";");
             return Ok((StatementForm::While { condition, body }, span));
         }
-        let form =
-            if self.eat("return") { StatementForm::Return(self.expression()?) } else { self.simple_statement()? };
+        let form = if self.eat("return") {
+            StatementForm::Return(self.expression()?)
+        } else {
+            self.simple_statement()?
+        };
         let span = self.since(start);
         if self.is_at(&[":"]) {
-            return Err(self.expected("`;`").hint("variables are declared after `locals`, before the body's `{`"));
+            return Err(self
+                .expected("`;`")
+                .hint("variables are declared after `locals`, before the body's `{`"));
         }
         self.expect(";")?;
         Ok((form, span))
@@ -245,13 +319,22 @@ impl Parser<'_> {
         }
         let Expression { form, span, .. } = &self.tree.expressions[target];
         if !matches!(form, ExpressionForm::Variable { .. }) {
-            return Err(self.tree.error(*span, "only a variable or an attribute can be assigned to"));
+            return Err(self
+                .tree
+                .error(*span, "only a variable or an attribute can be assigned to"));
         }
-        Ok(StatementForm::Assign { target, value: self.expression()? })
+        Ok(StatementForm::Assign {
+            target,
+            value: self.expression()?,
+        })
     }
 
     fn add_expression(&mut self, form: ExpressionForm, start: Span) -> usize {
-        self.tree.expressions.push(Expression { form, span: self.since(start), scope: self.scope });
+        self.tree.expressions.push(Expression {
+            form,
+            span: self.since(start),
+            scope: self.scope,
+        });
         self.tree.expressions.len() - 1
     }
 
@@ -274,15 +357,27 @@ impl Parser<'_> {
         } else if self.eat("new") {
             let class = self.name("the name of a class")?;
             self.expect("(")?;
-            self.expect(")").map_err(|error| error.hint("`new` takes no arguments"))?;
+            self.expect(")")
+                .map_err(|error| error.hint("`new` takes no arguments"))?;
             ExpressionForm::Create(class)
         } else if self.eat("self") {
             ExpressionForm::This
         } else if self.eat("super") {
             let source = self.add_expression(ExpressionForm::Super, span);
-            let call = self.eat(".").then(|| self.property(Some(source), span)).transpose()?;
-            let is_call = |&call: &usize| matches!(self.tree.expressions[call].form, ExpressionForm::Call { .. });
-            let misused = || self.tree.error(span, "`super` only starts a call, as in `super.name()`");
+            let call = self
+                .eat(".")
+                .then(|| self.property(Some(source), span))
+                .transpose()?;
+            let is_call = |&call: &usize| {
+                matches!(
+                    self.tree.expressions[call].form,
+                    ExpressionForm::Call { .. }
+                )
+            };
+            let misused = || {
+                self.tree
+                    .error(span, "`super` only starts a call, as in `super.name()`")
+            };
             return call.filter(is_call).ok_or_else(misused);
         } else if kind == Kind::Name {
             return self.property(None, span);
@@ -295,7 +390,11 @@ impl Parser<'_> {
     fn property(&mut self, source: Option<usize>, start: Span) -> Parsed<usize> {
         let name = self.name("the name of an attribute or operation")?;
         let form = if self.eat("(") {
-            ExpressionForm::Call { source, name, arguments: self.list(Self::expression)? }
+            ExpressionForm::Call {
+                source,
+                name,
+                arguments: self.list(Self::expression)?,
+            }
         } else {
             ExpressionForm::Variable { source, name }
         };

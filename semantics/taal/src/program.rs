@@ -39,8 +39,18 @@ impl Program {
         let analysis = analyse(&tree, guard)?;
         let mut flat = flatten(&tree, &analysis, guard)?;
         saturate(&mut flat.graph, RuleSet::Flow.rules(), guard)?;
-        let productions = RuleSet::Concrete.rules().iter().map(|rule| Production::new(rule, &mut flat.graph)).collect();
-        Ok(Program { text: text.clone(), tree, analysis, flat, productions })
+        let productions = RuleSet::Concrete
+            .rules()
+            .iter()
+            .map(|rule| Production::new(rule, &mut flat.graph))
+            .collect();
+        Ok(Program {
+            text: text.clone(),
+            tree,
+            analysis,
+            flat,
+            productions,
+        })
     }
 
     pub fn name(&self) -> &str {
@@ -62,11 +72,20 @@ impl Program {
 
     pub fn classes(&self) -> Vec<ClassOutline> {
         let (tree, declarations) = (&self.tree, &self.analysis.declarations);
-        let attribute = |&at: &usize| (self.slot_name(at), type_name(tree, declarations.variable_types[at]).to_owned());
+        let attribute = |&at: &usize| {
+            (
+                self.slot_name(at),
+                type_name(tree, declarations.variable_types[at]).to_owned(),
+            )
+        };
         let outline = |class: usize| ClassOutline {
             name: tree.class_name(class).to_owned(),
             parent: declarations.parents[class].map(|parent| tree.class_name(parent).to_owned()),
-            attributes: tree.classes[class].attributes.iter().map(attribute).collect(),
+            attributes: tree.classes[class]
+                .attributes
+                .iter()
+                .map(attribute)
+                .collect(),
         };
         (0..tree.classes.len()).map(outline).collect()
     }
@@ -80,19 +99,32 @@ impl Program {
     /// Where control is in one of the [`Program::states`], as in `line 3: a.b()`.
     pub fn position(&self, system: &TransitionSystem, state: u32) -> String {
         let control = CONTROL.map(|label| self.graph().find_label(label));
-        match system.edges_of(state).iter().find(|edge| control.contains(&Some(edge.label))) {
+        match system
+            .edges_of(state)
+            .iter()
+            .find(|edge| control.contains(&Some(edge.label)))
+        {
             None => "start".to_owned(),
             Some(edge) if edge.target == self.flat.root => "finished".to_owned(),
-            Some(&edge) => format!("line {}: {}", self.line(self.span(edge.target)), self.place(edge)),
+            Some(&edge) => format!(
+                "line {}: {}",
+                self.line(self.span(edge.target)),
+                self.place(edge)
+            ),
         }
     }
 
     /// Where a control edge points. The flow graph of a class or a method ends at the node that it starts from.
     pub(crate) fn place(&self, Edge { label, target, .. }: Edge) -> String {
         let element = self.origin(target).map(|origin| &origin.element);
-        let is_context = target == self.flat.root || matches!(element, Some(Element::Class(_) | Element::Operation(_)));
+        let is_context = target == self.flat.root
+            || matches!(element, Some(Element::Class(_) | Element::Operation(_)));
         let is_end = is_context && self.graph().find_label("pc") == Some(label);
-        format!("{}{}", if is_end { "end of " } else { "" }, self.quote(target))
+        format!(
+            "{}{}",
+            if is_end { "end of " } else { "" },
+            self.quote(target)
+        )
     }
 
     pub(crate) fn origin(&self, node: Node) -> Option<&Origin> {
@@ -100,7 +132,8 @@ impl Program {
     }
 
     pub(crate) fn span(&self, node: Node) -> Span {
-        self.origin(node).map_or(self.tree.name, |origin| origin.span)
+        self.origin(node)
+            .map_or(self.tree.name, |origin| origin.span)
     }
 
     fn line(&self, span: Span) -> usize {
@@ -114,19 +147,34 @@ impl Program {
             Some(Element::Implied(text)) => text,
             _ => self.tree.text(self.span(node)),
         };
-        let mut characters = text.split_whitespace().flat_map(|word| word.chars().chain([' ']));
+        let mut characters = text
+            .split_whitespace()
+            .flat_map(|word| word.chars().chain([' ']));
         let start: String = characters.by_ref().take(LONGEST).collect();
-        start.trim_end().to_owned() + if characters.any(|c| c != ' ') { "…" } else { "" }
+        start.trim_end().to_owned()
+            + if characters.any(|c| c != ' ') {
+                "…"
+            } else {
+                ""
+            }
     }
 
     /// The name of a variable. An attribute that hides an inherited one has its class added, as in `size_Box`.
     pub(crate) fn slot_name(&self, variable: usize) -> String {
-        let (scope, name) = (self.tree.variables[variable].scope, self.tree.variable_name(variable));
+        let (scope, name) = (
+            self.tree.variables[variable].scope,
+            self.tree.variable_name(variable),
+        );
         let declarations = &self.analysis.declarations;
         let hides = |&class: &usize| {
-            declarations.parents[class].is_some_and(|parent| declarations.attribute(parent, name).is_some())
+            declarations.parents[class]
+                .is_some_and(|parent| declarations.attribute(parent, name).is_some())
         };
-        match scope.class.filter(|_| scope.operation.is_none()).filter(hides) {
+        match scope
+            .class
+            .filter(|_| scope.operation.is_none())
+            .filter(hides)
+        {
             Some(class) => format!("{name}_{}", self.tree.class_name(class)),
             None => name.to_owned(),
         }

@@ -25,7 +25,8 @@ static RULES: LazyLock<[Vec<Rule>; 3]> = LazyLock::new(|| {
     ];
     texts.map(|text| {
         let source = Source::new("TAAL's rules", text);
-        Rule::parse_file(&source.at(source.span()), &Guard::default()).expect("the tests read the rule files")
+        Rule::parse_file(&source.at(source.span()), &Guard::default())
+            .expect("the tests read the rule files")
     })
 });
 

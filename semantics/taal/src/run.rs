@@ -105,9 +105,15 @@ impl Run {
     pub fn new(program: Arc<Program>) -> Run {
         let mut graph = program.graph().clone();
         let control = CONTROL.map(|label| graph.label(label));
-        let [value, operand, caller] = ["value", "operand", "caller"].map(|label| graph.label(label));
-        let constant =
-            |element: &Element| if let Element::Value(value) = element { value.clone() } else { Value::Null };
+        let [value, operand, caller] =
+            ["value", "operand", "caller"].map(|label| graph.label(label));
+        let constant = |element: &Element| {
+            if let Element::Value(value) = element {
+                value.clone()
+            } else {
+                Value::Null
+            }
+        };
         let mut counter_of = FxHashMap::default();
         let stem = |class| {
             let (stem, fresh) = (name_stem(program.tree.class_name(class)), counter_of.len());
@@ -115,7 +121,12 @@ impl Run {
         };
         Run {
             graph,
-            values: program.flat.origins.iter().map(|origin| constant(&origin.element)).collect(),
+            values: program
+                .flat
+                .origins
+                .iter()
+                .map(|origin| constant(&origin.element))
+                .collect(),
             instances: Vec::new(),
             stems: (0..program.tree.classes.len()).map(stem).collect(),
             counters: vec![0; program.tree.classes.len()],
@@ -123,7 +134,12 @@ impl Run {
             last: None,
             steps: 0,
             found: Match::default(),
-            labels: Labels { control, value, operand, caller },
+            labels: Labels {
+                control,
+                value,
+                operand,
+                caller,
+            },
             hooks: Hooks::find().expect("the tests run the rule files"),
             program,
         }
@@ -150,13 +166,21 @@ impl Run {
 
     fn try_advance(&mut self, guard: &Guard) -> Result<bool, Diagnostic> {
         guard.poll()?;
-        let at = self.control().map_or(self.program.flat.root, |edge| edge.target);
+        let at = self
+            .control()
+            .map_or(self.program.flat.root, |edge| edge.target);
         let Some(rule) = self.find_rule(guard)? else {
-            return if at == self.program.flat.root { Ok(false) } else { Err(self.why_stuck()) };
+            return if at == self.program.flat.root {
+                Ok(false)
+            } else {
+                Err(self.why_stuck())
+            };
         };
         guard.limits.check(Limit::Steps, self.steps + 1)?;
         guard.limits.check(Limit::Depth, self.depth())?;
-        let result = (rule == self.hooks.compute).then(|| self.compute(guard)).transpose()?;
+        let result = (rule == self.hooks.compute)
+            .then(|| self.compute(guard))
+            .transpose()?;
         self.changes.clear();
         self.program.productions[rule].apply(&mut self.graph, &mut self.found, &mut self.changes);
         if let Some(result) = result {
@@ -185,10 +209,16 @@ impl Run {
         let Some(&Element::BuiltinCall(builtin)) = self.element(self.found[self.hooks.call]) else {
             unreachable!("flattening gives every OperPrimCallExp its operation")
         };
-        let operand = self.graph.targets(self.found[self.hooks.receiver_slot], self.labels.operand).next();
+        let operand = self
+            .graph
+            .targets(self.found[self.hooks.receiver_slot], self.labels.operand)
+            .next();
         let argument = operand.map_or(&Value::Null, |node| self.value(node));
-        let result = (LIBRARY[builtin].compute)(self.value(self.found[self.hooks.receiver]), argument)
-            .map_err(|problem| Diagnostic::error(format!("`{}` fails: {problem}", LIBRARY[builtin].name)))?;
+        let result =
+            (LIBRARY[builtin].compute)(self.value(self.found[self.hooks.receiver]), argument)
+                .map_err(|problem| {
+                    Diagnostic::error(format!("`{}` fails: {problem}", LIBRARY[builtin].name))
+                })?;
         if let Value::String(text) = &result {
             guard.limits.check(Limit::String, text.len())?;
         }
@@ -196,10 +226,19 @@ impl Run {
     }
 
     fn register_object(&mut self) {
-        let Some(&Element::Class(class)) = self.element(self.found[self.hooks.class]) else { return };
-        let (node, counter) = (self.found[self.hooks.object], &mut self.counters[self.stems[class].1]);
+        let Some(&Element::Class(class)) = self.element(self.found[self.hooks.class]) else {
+            return;
+        };
+        let (node, counter) = (
+            self.found[self.hooks.object],
+            &mut self.counters[self.stems[class].1],
+        );
         *counter += 1;
-        self.instances.push(Instance { node, class, number: *counter });
+        self.instances.push(Instance {
+            node,
+            class,
+            number: *counter,
+        });
         self.set_value(node, Value::Object(ObjectId(self.instances.len() - 1)));
     }
 
@@ -210,7 +249,9 @@ impl Run {
             if let Change::RemovedEdge(Edge { label, target, .. }) = self.changes[index]
                 && holders.contains(&label)
                 && !matches!(self.value(target), Value::Null | Value::Object(_))
-                && holders.iter().all(|&holder| self.graph.sources(target, holder).next().is_none())
+                && holders
+                    .iter()
+                    .all(|&holder| self.graph.sources(target, holder).next().is_none())
             {
                 self.graph.remove_node(target, drop);
                 self.set_value(target, Value::Null);
@@ -235,7 +276,10 @@ impl Run {
 
     /// The edge from the running frame to the place where it is.
     pub(crate) fn control(&self) -> Option<Edge> {
-        self.labels.control.iter().find_map(|&label| self.graph.edges_with(label).next())
+        self.labels
+            .control
+            .iter()
+            .find_map(|&label| self.graph.edges_with(label).next())
     }
 
     /// How many frames wait for another.
@@ -244,7 +288,10 @@ impl Run {
     }
 
     pub(crate) fn all(&self, node: Node, label: &str) -> impl Iterator<Item = Node> {
-        self.graph.find_label(label).into_iter().flat_map(move |label| self.graph.targets(node, label))
+        self.graph
+            .find_label(label)
+            .into_iter()
+            .flat_map(move |label| self.graph.targets(node, label))
     }
 
     pub(crate) fn one(&self, node: Node, label: &str) -> Option<Node> {
@@ -271,14 +318,31 @@ impl Run {
             _ => Grain::Rule,
         };
         // The method that was found says more than the class it was found in.
-        let at = self.control().filter(|_| rule.name == "OperCallExp-resolve").map_or(before, |edge| edge.target);
-        Some(Step { rule, grain, span: self.program.span(at), subject: self.program.quote(at) })
+        let at = self
+            .control()
+            .filter(|_| rule.name == "OperCallExp-resolve")
+            .map_or(before, |edge| edge.target);
+        Some(Step {
+            rule,
+            grain,
+            span: self.program.span(at),
+            subject: self.program.quote(at),
+        })
     }
 }
 
 /// `Box` gives `box`. `B1` gives `b1_`, so that its first object is not named like the eleventh `B`.
 fn name_stem(class: &str) -> String {
     let mut characters = class.chars();
-    let stem: String = characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect();
-    if stem.ends_with(|c: char| c.is_ascii_digit()) { stem + "_" } else { stem }
+    let stem: String = characters
+        .next()
+        .into_iter()
+        .flat_map(char::to_lowercase)
+        .chain(characters)
+        .collect();
+    if stem.ends_with(|c: char| c.is_ascii_digit()) {
+        stem + "_"
+    } else {
+        stem
+    }
 }

@@ -96,11 +96,21 @@ impl Run {
         let mut waiting: VecDeque<Value> = owners.map(|owner| self.value(owner).clone()).collect();
         for frame in self.stack().take(most) {
             waiting.extend(frame.receiver);
-            waiting.extend(frame.temporaries.into_iter().chain(frame.variables).map(|slot| slot.value));
+            waiting.extend(
+                frame
+                    .temporaries
+                    .into_iter()
+                    .chain(frame.variables)
+                    .map(|slot| slot.value),
+            );
         }
         let mut oldest = (0..self.instances.len()).map(|index| Value::Object(ObjectId(index)));
         let (mut seen, mut objects) = (FxHashSet::default(), Vec::new());
-        while let Some(value) = waiting.pop_front().or_else(|| oldest.next()).filter(|_| objects.len() < most) {
+        while let Some(value) = waiting
+            .pop_front()
+            .or_else(|| oldest.next())
+            .filter(|_| objects.len() < most)
+        {
             if let Value::Object(id) = value
                 && seen.insert(id)
             {
@@ -125,18 +135,28 @@ impl Run {
     }
 
     pub(crate) fn frames(&self) -> impl Iterator<Item = Node> {
-        std::iter::successors(self.control().map(|edge| edge.source), |&frame| self.one(frame, "caller"))
+        std::iter::successors(self.control().map(|edge| edge.source), |&frame| {
+            self.one(frame, "caller")
+        })
     }
 
     pub(crate) fn frame_title(&self, frame: Node) -> String {
         let tree = &self.program.tree;
-        let signature = self.one(frame, "signature").map(|node| self.program.quote(node)).unwrap_or_default();
-        match self.one(frame, "executes").and_then(|context| self.element(context)) {
+        let signature = self
+            .one(frame, "signature")
+            .map(|node| self.program.quote(node))
+            .unwrap_or_default();
+        match self
+            .one(frame, "executes")
+            .and_then(|context| self.element(context))
+        {
             Some(&Element::Class(class)) if self.one(frame, "recursiveFrom").is_some() => {
                 format!("inherited part {}", tree.class_name(class))
             }
             Some(&Element::Class(class)) => format!("new {}", tree.class_name(class)),
-            Some(&Element::Operation(at)) => format!("{}.{signature}", tree.class_name(tree.operations[at].class)),
+            Some(&Element::Operation(at)) => {
+                format!("{}.{signature}", tree.class_name(tree.operations[at].class))
+            }
             Some(_) => format!("program {}", self.program.name()),
             None => format!("?.{signature}"),
         }
@@ -152,7 +172,10 @@ impl Run {
     fn slots(&self, owner: Node, label: &str) -> Vec<Slot> {
         let mut slots = Vec::new();
         for slot in self.all(owner, label) {
-            let name = self.one(slot, "instanceOf").or(self.one(slot, "at")).map(|node| self.variable_name(node));
+            let name = self
+                .one(slot, "instanceOf")
+                .or(self.one(slot, "at"))
+                .map(|node| self.variable_name(node));
             let value = self.one(slot, "value").map(|node| self.value(node).clone());
             slots.push(Slot {
                 name: name.unwrap_or_default(),

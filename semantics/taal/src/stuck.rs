@@ -8,44 +8,87 @@ use crate::value::Value;
 
 impl Run {
     pub(crate) fn why_stuck(&self) -> Diagnostic {
-        self.control().and_then(|control| self.explain(control)).unwrap_or_else(|| Diagnostic::error("no rule applies"))
+        self.control()
+            .and_then(|control| self.explain(control))
+            .unwrap_or_else(|| Diagnostic::error("no rule applies"))
     }
 
-    fn explain(&self, Edge { source: frame, label, target: at }: Edge) -> Option<Diagnostic> {
+    fn explain(
+        &self,
+        Edge {
+            source: frame,
+            label,
+            target: at,
+        }: Edge,
+    ) -> Option<Diagnostic> {
         let (program, tree) = (&self.program, &self.program.tree);
         let error = |node: Node, message: String| Some(tree.error(program.span(node), message));
         if self.graph.text(label) == "lookup" {
             let (signature, receiver) = (self.one(frame, "signature")?, self.one(frame, "self")?);
-            let (signature, class) = (program.quote(signature), program.quote(self.one(receiver, "instanceOf")?));
+            let (signature, class) = (
+                program.quote(signature),
+                program.quote(self.one(receiver, "instanceOf")?),
+            );
             return error(
                 self.one(frame, "calledFrom")?,
                 format!("no body for `{signature}` is found from {class} up"),
             );
         }
         if let Some(condition) = self.one(at, "condition") {
-            return error(condition, "this condition is null, neither true nor false".to_owned());
+            return error(
+                condition,
+                "this condition is null, neither true nor false".to_owned(),
+            );
         }
         let source = self.one(at, "source")?;
-        let slot = self.all(frame, "auxiliaries").find(|&slot| self.one(slot, "at") == Some(source))?;
+        let slot = self
+            .all(frame, "auxiliaries")
+            .find(|&slot| self.one(slot, "at") == Some(source))?;
         let (owner, text) = (self.value(self.one(slot, "value")?), program.quote(source));
         if let Some(signature) = self.one(at, "referredSig") {
-            return error(at, format!("`{}` is called on null: `{text}` has no value", program.quote(signature)));
+            return error(
+                at,
+                format!(
+                    "`{}` is called on null: `{text}` has no value",
+                    program.quote(signature)
+                ),
+            );
         }
-        let name = self.variable_name(self.one(at, "referredVar").or(self.one(at, "assignedVar"))?);
+        let name = self.variable_name(
+            self.one(at, "referredVar")
+                .or(self.one(at, "assignedVar"))?,
+        );
         match owner {
-            Value::Null => error(at, format!("`{name}` is an attribute of null here: `{text}` has no value")),
-            _ => error(at, format!("{} has no `{name}` yet: its declaration has not run", self.show(owner))),
+            Value::Null => error(
+                at,
+                format!("`{name}` is an attribute of null here: `{text}` has no value"),
+            ),
+            _ => error(
+                at,
+                format!(
+                    "{} has no `{name}` yet: its declaration has not run",
+                    self.show(owner)
+                ),
+            ),
         }
     }
 
     /// Adds the place where control is, and the calls that led there.
     pub(crate) fn situate(&self, mut error: Diagnostic) -> Diagnostic {
-        let Some(control) = self.control() else { return error };
+        let Some(control) = self.control() else {
+            return error;
+        };
         let source = &self.program.tree.source;
         error = error.at(source, self.program.span(control.target));
         for frame in self.frames().take(self.depth()) {
-            let at = || self.one(frame, "calledFrom").map(|call| source.at(self.program.span(call)));
-            error = error.called_from(|| Frame { call: self.frame_title(frame), at: at() });
+            let at = || {
+                self.one(frame, "calledFrom")
+                    .map(|call| source.at(self.program.span(call)))
+            };
+            error = error.called_from(|| Frame {
+                call: self.frame_title(frame),
+                at: at(),
+            });
         }
         error
     }

@@ -27,7 +27,13 @@ impl fmt::Display for Value {
             Value::Integer(value) => write!(f, "{value}"),
             Value::Real(value) => write!(f, "{value:?}"),
             Value::String(text) => {
-                write!(f, "'{}'", text.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n"))
+                write!(
+                    f,
+                    "'{}'",
+                    text.replace('\\', "\\\\")
+                        .replace('\'', "\\'")
+                        .replace('\n', "\\n")
+                )
             }
             Value::Object(ObjectId(number)) => write!(f, "object {number}"),
         }
@@ -46,8 +52,12 @@ pub(crate) enum Type {
     Faulty,
 }
 
-pub(crate) const PRIMITIVE_TYPES: [(&str, Type); 4] =
-    [("Boolean", Type::Boolean), ("Integer", Type::Integer), ("Real", Type::Real), ("String", Type::String)];
+pub(crate) const PRIMITIVE_TYPES: [(&str, Type); 4] = [
+    ("Boolean", Type::Boolean),
+    ("Integer", Type::Integer),
+    ("Real", Type::Real),
+    ("String", Type::String),
+];
 
 impl Type {
     pub(crate) fn of_literal(value: &Value) -> Type {

@@ -13,7 +13,9 @@ fn whole(text: &str) -> Location {
 
 /// `members` are those of `Main`, whose `go` is called.
 fn compile(members: &str, others: &str) -> Result<Arc<Program>, Vec<Diagnostic>> {
-    let text = format!("program test {{ new Main().go() }} class Main {members} endclass {others} endprogram");
+    let text = format!(
+        "program test {{ new Main().go() }} class Main {members} endclass {others} endprogram"
+    );
     Program::compile(&whole(&text), &Guard::default()).map(Arc::new)
 }
 
@@ -25,8 +27,16 @@ fn heap(members: &str, others: &str) -> String {
     let mut run = start(members, others);
     run.finish(&Guard::default()).unwrap();
     let objects: Vec<_> = run.objects().collect();
-    let slots = objects.iter().flat_map(|object| object.attributes.iter().map(move |slot| (&object.name, slot)));
-    slots.map(|(name, slot)| format!("{name}.{}={}", slot.name, run.show(&slot.value))).collect::<Vec<_>>().join(" ")
+    let slots = objects.iter().flat_map(|object| {
+        object
+            .attributes
+            .iter()
+            .map(move |slot| (&object.name, slot))
+    });
+    slots
+        .map(|(name, slot)| format!("{name}.{}={}", slot.name, run.show(&slot.value)))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn trace(members: &str, others: &str) -> String {
@@ -44,9 +54,16 @@ fn assert_error(error: &Diagnostic, message: &str, marked: &str) {
 
 #[test]
 fn every_rule_is_described_and_free_of_slips() {
-    for rule in [RuleSet::Concrete, RuleSet::Abstract, RuleSet::Flow].into_iter().flat_map(RuleSet::rules) {
+    for rule in [RuleSet::Concrete, RuleSet::Abstract, RuleSet::Flow]
+        .into_iter()
+        .flat_map(RuleSet::rules)
+    {
         assert!(rule.warnings.is_empty(), "{}", rule.warnings[0]);
-        assert!((10..=120).contains(&rule.description.len()), "{}", rule.name);
+        assert!(
+            (10..=120).contains(&rule.description.len()),
+            "{}",
+            rule.name
+        );
     }
 }
 
@@ -73,73 +90,172 @@ fn primitive_values_are_real() {
         ("Integer", "10.minus(3).times(2).div(4)", "3"),
         ("Real", "1.plus(0.5).times(2e1)", "30.0"),
         ("Real", "7.dividedBy(2)", "3.5"),
-        ("Boolean", "'a'.equals(null).not().and(2.equals(2.0))", "true"),
+        (
+            "Boolean",
+            "'a'.equals(null).not().and(2.equals(2.0))",
+            "true",
+        ),
         ("String", r"'it\'s \101'.plus(1.toString())", r"'it\'s A1'"),
     ] {
-        assert_eq!(heap(&format!("x: {of}; go() {{ x := {expression}; }}"), ""), format!("main1.x={wanted}"));
+        assert_eq!(
+            heap(&format!("x: {of}; go() {{ x := {expression}; }}"), ""),
+            format!("main1.x={wanted}")
+        );
     }
-    assert_eq!(heap("a: Real; b: Boolean; c: String; go() {}", ""), "main1.a=0.0 main1.b=false main1.c=null");
+    assert_eq!(
+        heap("a: Real; b: Boolean; c: String; go() {}", ""),
+        "main1.a=0.0 main1.b=false main1.c=null"
+    );
 }
 
 #[test]
 fn overloads_are_chosen_statically_and_overrides_dynamically() {
-    let members = "s: String; go() locals a: A := new B(); { s := f(a).plus(f(new B())).plus(a.name()); }
+    let members =
+        "s: String; go() locals a: A := new B(); { s := f(a).plus(f(new B())).plus(a.name()); }
         f(a: A): String { return 'A'; } f(b: B): String { return 'B'; }";
-    let classes = "class A name(): String endclass class B extends A name(): String { return 'b'; } endclass";
+    let classes =
+        "class A name(): String endclass class B extends A name(): String { return 'b'; } endclass";
     assert_eq!(heap(members, classes), "main1.s='ABb'");
 }
 
 #[test]
 fn a_hidden_attribute_keeps_its_own_slot() {
     let classes = "class A n: Integer := 1; endclass class B extends A n: Integer := 2; endclass";
-    assert_eq!(heap("go() locals a: A := new B(); { a.n := 5; }", classes), "b1.n=5 b1.n_B=2");
+    assert_eq!(
+        heap("go() locals a: A := new B(); { a.n := 5; }", classes),
+        "b1.n=5 b1.n_B=2"
+    );
 }
 
 #[test]
 fn static_errors_are_underlined() {
     for (members, others, message, marked) in [
         ("go() { new Mian(); }", "", "did you mean `Main`?", "Mian"),
-        ("total: Integer; go() { totl := 1; }", "", "did you mean `total`?", "totl"),
-        ("n: Integer; go() { n := 1.5; }", "", "`n` is Integer, but this is Real", "1.5"),
-        ("go() { f('x'); } f(n: Integer) {}", "", "`f` takes Integer, but this is String", "'x'"),
-        ("go() { f(); } f(n: Integer) {}", "", "there is `f(Integer)`", "f"),
-        ("go() { f(null); } f(n: Main) {} f(s: String) {}", "", "more than one", "f"),
-        ("go() { while 1 do endwhile }", "", "a condition must be Boolean", "1"),
+        (
+            "total: Integer; go() { totl := 1; }",
+            "",
+            "did you mean `total`?",
+            "totl",
+        ),
+        (
+            "n: Integer; go() { n := 1.5; }",
+            "",
+            "`n` is Integer, but this is Real",
+            "1.5",
+        ),
+        (
+            "go() { f('x'); } f(n: Integer) {}",
+            "",
+            "`f` takes Integer, but this is String",
+            "'x'",
+        ),
+        (
+            "go() { f(); } f(n: Integer) {}",
+            "",
+            "there is `f(Integer)`",
+            "f",
+        ),
+        (
+            "go() { f(null); } f(n: Main) {} f(s: String) {}",
+            "",
+            "more than one",
+            "f",
+        ),
+        (
+            "go() { while 1 do endwhile }",
+            "",
+            "a condition must be Boolean",
+            "1",
+        ),
         ("go(): String { return 1; }", "", "`go` returns String", "1"),
         ("go() { return 1; }", "", "has no result type", "1"),
-        ("go(): Real { if true then return 1; endif }", "", "without a `return`", "go(): Real"),
+        (
+            "go(): Real { if true then return 1; endif }",
+            "",
+            "without a `return`",
+            "go(): Real",
+        ),
         ("go() { self; }", "", "does nothing", "self"),
         ("go() { super.go(); }", "", "no superclass", "super"),
         ("go() { go().go(); }", "", "always null", "go()"),
-        ("go() locals a: Real := b; b: Real; {}", "", "before it has its initial value", "b"),
+        (
+            "go() locals a: Real := b; b: Real; {}",
+            "",
+            "before it has its initial value",
+            "b",
+        ),
         ("go(){} go(){}", "", "declared twice", "go()"),
-        ("go(){}", "class A extends B endclass class B extends A endclass", "inherit from itself", "A"),
-        ("go(){}", "class A extends Main go(): Real { return 1; } endclass", "overrides", "go(): Real"),
+        (
+            "go(){}",
+            "class A extends B endclass class B extends A endclass",
+            "inherit from itself",
+            "A",
+        ),
+        (
+            "go(){}",
+            "class A extends Main go(): Real { return 1; } endclass",
+            "overrides",
+            "go(): Real",
+        ),
         ("go() { 1.pluss(2); }", "", "did you mean `plus`?", "pluss"),
         ("n: Integer; go() { n := n + 1; }", "", "`a.plus(b)`", "+"),
         ("go() { n: Integer; }", "", "after `locals`", ":"),
         ("go() { go() := 1; }", "", "can be assigned", "go()"),
         ("go() { if true then go(); }", "", "expected `endif`", "}"),
-        ("go() { 99999999999999999999.abs(); }", "", "too large", "99999999999999999999"),
+        (
+            "go() { 99999999999999999999.abs(); }",
+            "",
+            "too large",
+            "99999999999999999999",
+        ),
     ] {
         assert_error(&compile(members, others).unwrap_err()[0], message, marked);
     }
-    assert_eq!(compile("a: Nope; go() { a.b.c(); x := 1; go(2); }", "").unwrap_err().len(), 3);
+    assert_eq!(
+        compile("a: Nope; go() { a.b.c(); x := 1; go(2); }", "")
+            .unwrap_err()
+            .len(),
+        3
+    );
 }
 
 #[test]
 fn a_run_that_cannot_go_on_says_why() {
     for (members, message, marked) in [
-        ("m: Main; go() { m.go(); }", "`go()` is called on null", "m.go()"),
-        ("s: String; go() { s.size(); }", "`size()` is called on null", "s.size()"),
-        ("m: Main; go() { m.m := m; }", "`m` is an attribute of null", "m.m := m"),
-        ("b: Boolean := null; go() { if b then endif }", "condition is null", "b"),
-        ("a: Real := self.b; b: Real; go() {}", "main1 has no `b` yet", "self.b"),
+        (
+            "m: Main; go() { m.go(); }",
+            "`go()` is called on null",
+            "m.go()",
+        ),
+        (
+            "s: String; go() { s.size(); }",
+            "`size()` is called on null",
+            "s.size()",
+        ),
+        (
+            "m: Main; go() { m.m := m; }",
+            "`m` is an attribute of null",
+            "m.m := m",
+        ),
+        (
+            "b: Boolean := null; go() { if b then endif }",
+            "condition is null",
+            "b",
+        ),
+        (
+            "a: Real := self.b; b: Real; go() {}",
+            "main1 has no `b` yet",
+            "self.b",
+        ),
         ("go() { f(); } f()", "no body for `f()`", "f()"),
         ("go() { 1.div(0); }", "division by zero", "1.div(0)"),
         ("go() { 1.plus(null); }", "in Main.go()", "1.plus(null)"),
     ] {
-        assert_error(&start(members, "").finish(&Guard::default()).unwrap_err(), message, marked);
+        assert_error(
+            &start(members, "").finish(&Guard::default()).unwrap_err(),
+            message,
+            marked,
+        );
     }
 }
 
@@ -148,11 +264,19 @@ fn endless_programs_stop_and_keep_what_they_have() {
     for (members, limit) in [
         ("go() { while true do endwhile }", Limit::Steps),
         ("go() { go(); }", Limit::Depth),
-        ("s: String := 'x'; go() { while true do s := s.plus(s); endwhile }", Limit::String),
+        (
+            "s: String := 'x'; go() { while true do s := s.plus(s); endwhile }",
+            Limit::String,
+        ),
     ] {
         let (mut run, mut guard) = (start(members, ""), Guard::default());
         guard.limits.set(limit, 500);
-        assert!(run.finish(&guard).unwrap_err().message.contains(limit.name()));
+        assert!(
+            run.finish(&guard)
+                .unwrap_err()
+                .message
+                .contains(limit.name())
+        );
         assert_eq!(run.object_count(), 1);
         guard.interrupt.raise(Stop::User);
         assert_eq!(run.advance(&guard).unwrap_err().stop, Some(Stop::User));
@@ -161,28 +285,52 @@ fn endless_programs_stop_and_keep_what_they_have() {
 
 #[test]
 fn deep_and_long_programs_need_no_stack() {
-    let chain = format!("n: Integer; go() {{ n := 0{}; }}", ".plus(1)".repeat(20_000));
+    let chain = format!(
+        "n: Integer; go() {{ n := 0{}; }}",
+        ".plus(1)".repeat(20_000)
+    );
     assert_eq!(heap(&chain, ""), "main1.n=20000");
-    let row = format!("n: Integer; go() {{ {} }}", "if true then n := n.plus(1); endif ".repeat(5000));
+    let row = format!(
+        "n: Integer; go() {{ {} }}",
+        "if true then n := n.plus(1); endif ".repeat(5000)
+    );
     assert_eq!(heap(&row, ""), "main1.n=5000");
     let nested = |depth| format!("go() {}{}", "{".repeat(depth), "}".repeat(depth));
     assert_eq!(heap(&nested(1900), ""), "");
-    assert!(compile(&nested(100_000), "").unwrap_err()[0].message.contains("nesting"));
+    assert!(
+        compile(&nested(100_000), "").unwrap_err()[0]
+            .message
+            .contains("nesting")
+    );
 }
 
 #[test]
 fn the_abstract_run_takes_both_branches() {
-    let program = compile("m: Main; go() { while false do endwhile if false then m.go(); endif }", "").unwrap();
+    let program = compile(
+        "m: Main; go() { while false do endwhile if false then m.go(); endif }",
+        "",
+    )
+    .unwrap();
     let system = program.states(&Guard::default());
-    let mut ends: Vec<String> = system.finals.iter().map(|&state| program.position(&system, state)).collect();
+    let mut ends: Vec<String> = system
+        .finals
+        .iter()
+        .map(|&state| program.position(&system, state))
+        .collect();
     ends.sort();
     assert_eq!(ends, ["finished", "line 1: m.go()"]);
 }
 
 #[test]
 fn a_snapshot_marks_what_the_step_did() {
-    let mut run = start("n: Integer; go() { set(4); } set(to: Integer) { n := to; }", "");
-    while run.last_step().is_none_or(|step| step.rule.name != "AssignStat-attribute") {
+    let mut run = start(
+        "n: Integer; go() { set(4); } set(to: Integer) { n := to; }",
+        "",
+    );
+    while run
+        .last_step()
+        .is_none_or(|step| step.rule.name != "AssignStat-attribute")
+    {
         run.advance(&Guard::default()).unwrap();
     }
     assert_eq!(run.last_step().unwrap().subject, "n := to");
@@ -190,7 +338,11 @@ fn a_snapshot_marks_what_the_step_did() {
     let titles: Vec<String> = run.stack().map(|frame| frame.title).collect();
     assert_eq!(titles, ["Main.set(Integer)", "Main.go()", "program test"]);
     let fragment = run.fragment(50);
-    let marked: Vec<&str> = fragment.new_edges.iter().map(|edge| fragment.graph.text(edge.label)).collect();
+    let marked: Vec<&str> = fragment
+        .new_edges
+        .iter()
+        .map(|edge| fragment.graph.text(edge.label))
+        .collect();
     assert_eq!(marked, ["value → 4", "pc"]);
 }
 
@@ -198,8 +350,20 @@ fn a_snapshot_marks_what_the_step_did() {
 fn parts_of_the_program_graph_can_be_chosen() {
     let program = compile("n: Integer; go() { while true do endwhile }", "").unwrap();
     let flow = print_graph(&program.flow(&whole("Main.go"), 50).unwrap().graph);
-    assert!(flow.ends_with("n1 -flowNext-> n2\nn2 -flowNext-> n3\nn3 -flowFalse-> n1\nn3 -flowTrue-> n2\n"), "{flow}");
+    assert!(
+        flow.ends_with(
+            "n1 -flowNext-> n2\nn2 -flowNext-> n3\nn3 -flowFalse-> n1\nn3 -flowTrue-> n2\n"
+        ),
+        "{flow}"
+    );
     let syntax = program.syntax(&whole("Main"), 3).unwrap();
-    assert!(syntax.is_partial && print_graph(&syntax.graph).contains("VarDecl, name = 'n', \"type → Integer\""));
-    assert_error(&program.flow(&whole("Main.og"), 50).unwrap_err(), "no operation `og`", "Main.og");
+    assert!(
+        syntax.is_partial
+            && print_graph(&syntax.graph).contains("VarDecl, name = 'n', \"type → Integer\"")
+    );
+    assert_error(
+        &program.flow(&whole("Main.og"), 50).unwrap_err(),
+        "no operation `og`",
+        "Main.og",
+    );
 }

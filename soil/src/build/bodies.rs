@@ -27,7 +27,10 @@ pub(crate) fn bind_call(
     for ((name, _), (_, ty)) in heading.parameters.iter().zip(&operation.parameters) {
         checker.bind(&name.text, ty.clone());
     }
-    let slot = checker.reserve(&"result".into(), operation.result.clone().unwrap_or(Type::Void));
+    let slot = checker.reserve(
+        &"result".into(),
+        operation.result.clone().unwrap_or(Type::Void),
+    );
     if with_result && operation.result.is_some() {
         checker.reveal(slot);
     }
@@ -40,7 +43,14 @@ impl Builder<'_> {
     }
 
     /// An expression about `self` alone.
-    pub(super) fn about(&mut self, class: ClassifierId, origin: &Origin, ast: &Ast, ty: &Type, place: &str) -> Routine {
+    pub(super) fn about(
+        &mut self,
+        class: ClassifierId,
+        origin: &Origin,
+        ast: &Ast,
+        ty: &Type,
+        place: &str,
+    ) -> Routine {
         let checked = checked!(self, origin, |checker| {
             bind_self(&mut checker, class);
             let expr = checker.expect(ast, ty, || place.to_owned());
@@ -55,10 +65,15 @@ impl Builder<'_> {
         for (index, declared) in self.attributes.clone().into_iter().enumerate() {
             self.guard.poll()?;
             let attribute = &self.model[AttributeId::new(index)];
-            let (class, ty, place) =
-                (attribute.owner, attribute.ty.clone(), format!("the value of `{}`", attribute.name));
+            let (class, ty, place) = (
+                attribute.owner,
+                attribute.ty.clone(),
+                format!("the value of `{}`", attribute.name),
+            );
             let mut compile = |pick: fn(&crate::syntax::AttributeDecl) -> &Option<Ast>| {
-                declared.and_then(|(it, origin)| Some(self.about(class, origin, pick(it).as_ref()?, &ty, &place)))
+                declared.and_then(|(it, origin)| {
+                    Some(self.about(class, origin, pick(it).as_ref()?, &ty, &place))
+                })
             };
             behaviour.initial_values.push(compile(|it| &it.initial));
             program.derivations.push(compile(|it| &it.derived));
@@ -66,7 +81,8 @@ impl Builder<'_> {
         let mut unnamed = FxHashMap::default();
         for id in (0..self.operations.len()).map(OperationId::new) {
             self.guard.poll()?;
-            let [pre, post] = [false, true].map(|is_post| self.contracts(id, is_post, &mut unnamed));
+            let [pre, post] =
+                [false, true].map(|is_post| self.contracts(id, is_post, &mut unnamed));
             let (query, procedure) = self.operation(id, pre, post);
             program.queries.push(query);
             behaviour.procedures.push(procedure);
@@ -74,24 +90,40 @@ impl Builder<'_> {
         for association in self.model.ids() {
             for index in 0..self.model[association].ends.len() {
                 let end = EndId { association, index };
-                program.derived_ends.extend(self.derived_end(end).map(|routine| (end, routine)));
+                program
+                    .derived_ends
+                    .extend(self.derived_end(end).map(|routine| (end, routine)));
             }
         }
         self.constructor_conditions();
         Ok((program, behaviour))
     }
 
-    fn contracts(&mut self, id: OperationId, is_post: bool, unnamed: &mut FxHashMap<bool, usize>) -> Arc<[Contract]> {
-        let all: Vec<_> =
-            self.operations[id.index()].conditions_in_force().filter(|(_, (it, _))| it.is_post == is_post).collect();
+    fn contracts(
+        &mut self,
+        id: OperationId,
+        is_post: bool,
+        unnamed: &mut FxHashMap<bool, usize>,
+    ) -> Arc<[Contract]> {
+        let all: Vec<_> = self.operations[id.index()]
+            .conditions_in_force()
+            .filter(|(_, (it, _))| it.is_post == is_post)
+            .collect();
         let (word, mut contracts) = (if is_post { "post" } else { "pre" }, Vec::new());
         for (position, &(heading, (condition, origin))) in all.iter().enumerate() {
-            let name = condition.name.as_ref().map(|name| name.text.to_string()).unwrap_or_else(|| {
-                let count = unnamed.entry(is_post).or_default();
-                *count += 1;
-                format!("{word}{count}")
-            });
-            if all[..position].iter().any(|(_, (other, _))| other.has_name_of(condition)) {
+            let name = condition
+                .name
+                .as_ref()
+                .map(|name| name.text.to_string())
+                .unwrap_or_else(|| {
+                    let count = unnamed.entry(is_post).or_default();
+                    *count += 1;
+                    format!("{word}{count}")
+                });
+            if all[..position]
+                .iter()
+                .any(|(_, (other, _))| other.has_name_of(condition))
+            {
                 self.error(
                     origin,
                     condition.name.as_ref().map_or(condition.text, |it| it.span),
@@ -101,10 +133,15 @@ impl Builder<'_> {
             let checked = checked!(self, origin, |checker| {
                 checker.in_postcondition = is_post;
                 bind_call(&mut checker, id, self.model[id].owner, heading, is_post);
-                let test = checker.expect(&condition.test, &Type::Boolean, || format!("the {word}condition `{name}`"));
+                let test = checker.expect(&condition.test, &Type::Boolean, || {
+                    format!("the {word}condition `{name}`")
+                });
                 checker.finish(test)
             });
-            contracts.push(Contract::new(format!("{word}condition `{name}`"), self.routine(checked)));
+            contracts.push(Contract::new(
+                format!("{word}condition `{name}`"),
+                self.routine(checked),
+            ));
         }
         contracts.into()
     }
@@ -115,8 +152,13 @@ impl Builder<'_> {
         pre: Arc<[Contract]>,
         post: Arc<[Contract]>,
     ) -> (Option<Routine>, Procedure) {
-        let ((declared, origin), operation) = (self.operations[id.index()].defined, &self.model[id]);
-        let (class, name, result) = (operation.owner, &declared.heading.name, operation.parameters.len() + 1);
+        let ((declared, origin), operation) =
+            (self.operations[id.index()].defined, &self.model[id]);
+        let (class, name, result) = (
+            operation.owner,
+            &declared.heading.name,
+            operation.parameters.len() + 1,
+        );
         let (mut query, mut body) = (None, None);
         match (&declared.body, operation.result.clone()) {
             (None, _) => {}
@@ -125,34 +167,58 @@ impl Builder<'_> {
                     "`{}` has an expression for a body, so it needs a result type",
                     name.text
                 ));
-                self.diagnostics
-                    .push(error.at(&origin.source, name.span).hint(format!("write `{}(...) : Type = ...`", name.text)));
+                self.diagnostics.push(
+                    error
+                        .at(&origin.source, name.span)
+                        .hint(format!("write `{}(...) : Type = ...`", name.text)),
+                );
             }
             (Some(Body::Expression(ast)), Some(ty)) => {
                 let checked = checked!(self, origin, |checker| {
                     bind_call(&mut checker, id, class, &declared.heading, false);
-                    let value = checker.expect(ast, &ty, || format!("the result of `{}`", name.text));
+                    let value =
+                        checker.expect(ast, &ty, || format!("the result of `{}`", name.text));
                     checker.finish(value)
                 });
-                query = Some(self.routine(checked).under_contract(id, result, pre.clone(), post.clone()));
+                query = Some(self.routine(checked).under_contract(
+                    id,
+                    result,
+                    pre.clone(),
+                    post.clone(),
+                ));
             }
             (Some(Body::Statements(_)), _) if !self.model[class].has_objects() => {
-                self.error(origin, name.span, "a value cannot change, so its operations have expressions for bodies");
+                self.error(
+                    origin,
+                    name.span,
+                    "a value cannot change, so its operations have expressions for bodies",
+                );
             }
             (Some(Body::Statements(ast)), ty) => {
                 let sets = ty.map_or(Sets::Always, |_| sets_result(ast));
                 if sets != Sets::Always {
                     let (verb, hint) = match sets {
                         Sets::Never => ("ends", "give its value with `result := ...`"),
-                        _ => ("may end", "set `result` on every path; if null is meant, begin with `result := null`"),
+                        _ => (
+                            "may end",
+                            "set `result` on every path; if null is meant, begin with `result := null`",
+                        ),
                     };
-                    let message = format!("`{}` {verb} without setting `result`, and then gives null", name.text);
+                    let message = format!(
+                        "`{}` {verb} without setting `result`, and then gives null",
+                        name.text
+                    );
                     self.warn(origin, name.span, message, hint);
                 }
                 body = Some(checked!(self, origin, |checker| {
                     bind_call(&mut checker, id, class, &declared.heading, true);
-                    statement::compile(&mut checker, std::slice::from_ref(ast), Dialect::Body { result }, self.optimise)
-                        .body
+                    statement::compile(
+                        &mut checker,
+                        std::slice::from_ref(ast),
+                        Dialect::Body { result },
+                        self.optimise,
+                    )
+                    .body
                 }));
             }
         }
@@ -163,14 +229,21 @@ impl Builder<'_> {
         let (declared, origin) = self.ends[end.association.index()][end.index];
         let (variables, ast) = declared.derived.as_ref()?;
         let ends = &self.model[end.association].ends;
-        let others: Vec<_> =
-            ends.iter().enumerate().filter(|(index, _)| *index != end.index).map(|(_, it)| it.class).collect();
+        let others: Vec<_> = ends
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| *index != end.index)
+            .map(|(_, it)| it.class)
+            .collect();
         let one = Type::Object(ends[end.index].class);
         if variables.len() != others.len() && (others.len() > 1 || !variables.is_empty()) {
             self.error(
                 origin,
                 declared.span,
-                format!("`derived(...)` needs a variable for each of the {} other ends", others.len()),
+                format!(
+                    "`derived(...)` needs a variable for each of the {} other ends",
+                    others.len()
+                ),
             );
             return None;
         }
@@ -181,13 +254,20 @@ impl Builder<'_> {
             for ((name, written), &class) in variables.iter().zip(&others) {
                 let slot = checker.bind(&name.text, Type::Object(class));
                 if let Some(ty) = written.as_ref().map(|ty| checker.type_(ty)) {
-                    checker.coerce(checker.read(slot, name.span), &ty, || format!("the object in `{}`", name.text));
+                    checker.coerce(checker.read(slot, name.span), &ty, || {
+                        format!("the object in `{}`", name.text)
+                    });
                 }
             }
             let value = checker.expression(ast);
-            let wanted =
-                if value.ty.element().is_some() { Type::collection(soil_ocl::Kind::Collection, one) } else { one };
-            let value = checker.coerce(value, &wanted, || format!("the derived end `{}`", declared.role_name()));
+            let wanted = if value.ty.element().is_some() {
+                Type::collection(soil_ocl::Kind::Collection, one)
+            } else {
+                one
+            };
+            let value = checker.coerce(value, &wanted, || {
+                format!("the derived end `{}`", declared.role_name())
+            });
             checker.finish(value)
         });
         Some(self.routine(checked))
@@ -195,14 +275,27 @@ impl Builder<'_> {
 
     /// USE takes conditions on a constructor and never evaluates them. They are checked for their types.
     fn constructor_conditions(&mut self) {
-        for class in self.model.ids().filter(|&id| !self.model[id].has_objects()).collect::<Vec<_>>() {
+        for class in self
+            .model
+            .ids()
+            .filter(|&id| !self.model[id].has_objects())
+            .collect::<Vec<_>>()
+        {
             let declared = self.declared(class);
-            for constructor in
-                declared.item.operations.iter().filter(|it| it.heading.name.text == declared.item.name.text)
+            for constructor in declared
+                .item
+                .operations
+                .iter()
+                .filter(|it| it.heading.name.text == declared.item.name.text)
             {
                 checked!(self, declared.origin, |checker| {
                     bind_self(&mut checker, class);
-                    for ((name, _), &id) in constructor.heading.parameters.iter().zip(&self.model[class].constructor) {
+                    for ((name, _), &id) in constructor
+                        .heading
+                        .parameters
+                        .iter()
+                        .zip(&self.model[class].constructor)
+                    {
                         checker.bind(&name.text, self.model[id].ty.clone());
                     }
                     for condition in &constructor.conditions {

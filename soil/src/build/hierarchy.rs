@@ -18,7 +18,10 @@ impl Builder<'_> {
         let order = self.parents_first();
         for &id in &order {
             self.guard.poll()?;
-            let inherited = self.model[id].parents.iter().flat_map(|&parent| &self.model[parent].ancestors);
+            let inherited = self.model[id]
+                .parents
+                .iter()
+                .flat_map(|&parent| &self.model[parent].ancestors);
             let mut ancestors: Vec<_> = inherited.copied().chain([id]).collect();
             ancestors.sort_unstable();
             ancestors.dedup();
@@ -32,7 +35,11 @@ impl Builder<'_> {
         }
         for added in &self.catalogue.additions {
             self.guard.poll()?;
-            checked!(self, added.origin, |checker| checker.classifier(&added.item.0, "a class", takes_features));
+            checked!(self, added.origin, |checker| checker.classifier(
+                &added.item.0,
+                "a class",
+                takes_features
+            ));
         }
         Ok(order)
     }
@@ -40,25 +47,52 @@ impl Builder<'_> {
     fn name_classifiers(&mut self) {
         for (index, declared) in self.catalogue.classifiers.iter().enumerate() {
             let (id, item) = (ClassifierId::new(index), &declared.item);
-            let home = declared.origin.home.as_ref().or(self.catalogue.name.as_ref());
-            let qualified = home.map(|home| soil_ocl::Name::from(format!("{home}#{}", item.name.text)));
+            let home = declared
+                .origin
+                .home
+                .as_ref()
+                .or(self.catalogue.name.as_ref());
+            let qualified =
+                home.map(|home| soil_ocl::Name::from(format!("{home}#{}", item.name.text)));
             // Of two imported classifiers with one name, the second is known only with its model's.
             let name = qualified
                 .clone()
                 .filter(|_| self.model.find(&item.name.text).is_some())
                 .unwrap_or(item.name.text.clone());
-            self.model.names.extend([name.clone()].into_iter().chain(qualified).map(|name| (name, id)));
+            self.model.names.extend(
+                [name.clone()]
+                    .into_iter()
+                    .chain(qualified)
+                    .map(|name| (name, id)),
+            );
             if Type::built_in(&name).is_some() {
-                let message = format!("`{name}` is a built-in type, and as a type the name keeps that meaning");
-                self.diagnostics.push(declared.error(item.name.span, message).into_warning());
+                let message = format!(
+                    "`{name}` is a built-in type, and as a type the name keeps that meaning"
+                );
+                self.diagnostics
+                    .push(declared.error(item.name.span, message).into_warning());
             }
             if item.nature == Nature::Enum && item.literals.is_empty() {
-                self.error(&declared.origin, item.name.span, "an enumeration needs at least one literal");
+                self.error(
+                    &declared.origin,
+                    item.name.span,
+                    "an enumeration needs at least one literal",
+                );
             }
-            checked!(self, declared.origin, |checker| checker.distinct_names(&item.literals, "literal"));
-            let literals =
-                item.literals.iter().map(|it| Arc::new(Literal { owner: id, name: it.text.clone() })).collect();
-            let (nature, is_abstract, aggregation) = (item.nature, item.is_abstract, item.aggregation);
+            checked!(self, declared.origin, |checker| checker
+                .distinct_names(&item.literals, "literal"));
+            let literals = item
+                .literals
+                .iter()
+                .map(|it| {
+                    Arc::new(Literal {
+                        owner: id,
+                        name: it.text.clone(),
+                    })
+                })
+                .collect();
+            let (nature, is_abstract, aggregation) =
+                (item.nature, item.is_abstract, item.aggregation);
             self.model.classifiers.push(Classifier {
                 name,
                 nature,
@@ -81,19 +115,30 @@ impl Builder<'_> {
         };
         self.model[id].parents = checked!(self, declared.origin, |checker| {
             checker.distinct_names(&declared.item.parents, "parent");
-            declared.item.parents.iter().filter_map(|name| checker.classifier(name, what, fits)).collect()
+            declared
+                .item
+                .parents
+                .iter()
+                .filter_map(|name| checker.classifier(name, what, fits))
+                .collect()
         });
     }
 
     /// Reports each cycle, and cuts it so that the rest can be checked.
     fn parents_first(&mut self) -> Vec<ClassifierId> {
         let count = self.model.classifiers.len();
-        let (mut order, mut entered, mut finished) = (Vec::new(), vec![false; count], vec![false; count]);
+        let (mut order, mut entered, mut finished) =
+            (Vec::new(), vec![false; count], vec![false; count]);
         for root in self.model.ids() {
             let mut path = Vec::from_iter((!entered[root.index()]).then_some(root));
             while let Some(&id) = path.last() {
                 entered[id.index()] = true;
-                match self.model[id].parents.iter().copied().find(|parent| !finished[parent.index()]) {
+                match self.model[id]
+                    .parents
+                    .iter()
+                    .copied()
+                    .find(|parent| !finished[parent.index()])
+                {
                     Some(parent) if entered[parent.index()] => {
                         let declared = self.declared(id);
                         let through = if parent == id {
@@ -104,7 +149,10 @@ impl Builder<'_> {
                         self.error(
                             &declared.origin,
                             declared.item.name.span,
-                            format!("`{}` inherits from itself{through}", declared.item.name.text),
+                            format!(
+                                "`{}` inherits from itself{through}",
+                                declared.item.name.text
+                            ),
                         );
                         self.model[id].parents.retain(|&other| other != parent);
                     }

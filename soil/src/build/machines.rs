@@ -21,11 +21,19 @@ impl Builder<'_> {
                 .iter()
                 .copied()
                 .filter(|&id| model[id].owner == class && model[id].states().is_some());
-            for (machine, holder) in declared.item.machines.iter().zip(holders.collect::<Vec<_>>()) {
+            for (machine, holder) in declared
+                .item
+                .machines
+                .iter()
+                .zip(holders.collect::<Vec<_>>())
+            {
                 machines.push(self.machine(class, holder, machine, &declared.origin));
             }
             checked!(self, declared.origin, |checker| {
-                checker.distinct_names(declared.item.machines.iter().map(|it| &it.name), "state machine");
+                checker.distinct_names(
+                    declared.item.machines.iter().map(|it| &it.name),
+                    "state machine",
+                );
             });
         }
         machines
@@ -38,9 +46,16 @@ impl Builder<'_> {
         declared: &MachineDecl,
         origin: &Origin,
     ) -> StateMachine {
-        checked!(self, origin, |checker| checker.distinct_names(declared.states.iter().map(|it| &it.name), "state"));
+        checked!(self, origin, |checker| checker.distinct_names(
+            declared.states.iter().map(|it| &it.name),
+            "state"
+        ));
         let mut states = Vec::new();
-        for (state, literal) in declared.states.iter().zip(self.model[holder].states().unwrap_or_default().to_vec()) {
+        for (state, literal) in declared
+            .states
+            .iter()
+            .zip(self.model[holder].states().unwrap_or_default().to_vec())
+        {
             let invariant = state
                 .invariant
                 .as_ref()
@@ -54,45 +69,92 @@ impl Builder<'_> {
         }
         let mut transitions = Vec::new();
         for transition in &declared.transitions {
-            let (from, to) =
-                (self.state(declared, &transition.from, origin), self.state(declared, &transition.to, origin));
+            let (from, to) = (
+                self.state(declared, &transition.from, origin),
+                self.state(declared, &transition.to, origin),
+            );
             let operation = match &transition.trigger {
                 Trigger::Creation => None,
-                Trigger::Call(name) if let Some(id) = self.model.operation(class, &name.text) => Some(id),
+                Trigger::Call(name) if let Some(id) = self.model.operation(class, &name.text) => {
+                    Some(id)
+                }
                 Trigger::Call(name) => {
-                    self.diagnostics.push(self.no_operation(class, name).at(&origin.source, name.span));
+                    self.diagnostics
+                        .push(self.no_operation(class, name).at(&origin.source, name.span));
                     continue;
                 }
             };
-            let Some((from, to)) = from.zip(to) else { continue };
-            if states[from].is_final || states[to].is_initial || operation.is_none() && !states[from].is_initial {
+            let Some((from, to)) = from.zip(to) else {
+                continue;
+            };
+            if states[from].is_final
+                || states[to].is_initial
+                || operation.is_none() && !states[from].is_initial
+            {
                 let message = "no transition leaves a final state or enters an initial one, and only one from the initial state needs no operation";
                 self.error(origin, transition.from.span.to(transition.to.span), message);
             }
             if operation.is_some() && states[from].is_initial {
-                let warning = Diagnostic::warning("a new object takes this transition at once, without the call");
-                self.diagnostics.push(warning.at(&origin.source, transition.label).hint("write `{ create }`"));
+                let warning = Diagnostic::warning(
+                    "a new object takes this transition at once, without the call",
+                );
+                self.diagnostics.push(
+                    warning
+                        .at(&origin.source, transition.label)
+                        .hint("write `{ create }`"),
+                );
             }
-            let mut condition =
-                |ast: &Option<Ast>, is_post| Some(self.condition(class, operation?, ast.as_ref()?, is_post, origin));
-            let (guard, post) = (condition(&transition.guard, false), condition(&transition.post, true));
-            let label = origin.source.slice(transition.label).split_whitespace().collect::<Vec<_>>().join(" ");
-            transitions.push(Transition { from, to, operation, guard, post, label });
+            let mut condition = |ast: &Option<Ast>, is_post| {
+                Some(self.condition(class, operation?, ast.as_ref()?, is_post, origin))
+            };
+            let (guard, post) = (
+                condition(&transition.guard, false),
+                condition(&transition.post, true),
+            );
+            let label = origin
+                .source
+                .slice(transition.label)
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" ");
+            transitions.push(Transition {
+                from,
+                to,
+                operation,
+                guard,
+                post,
+                label,
+            });
         }
         if states.iter().filter(|state| state.is_initial).count() != 1 {
             let error = Diagnostic::error("a state machine needs exactly one initial state")
                 .hint("declare it as `start : initial`");
-            self.diagnostics.push(error.at(&origin.source, declared.name.span));
+            self.diagnostics
+                .push(error.at(&origin.source, declared.name.span));
         }
-        StateMachine { name: declared.name.text.clone(), class, holder, states, transitions }
+        StateMachine {
+            name: declared.name.text.clone(),
+            class,
+            holder,
+            states,
+            transitions,
+        }
     }
 
     fn state(&mut self, machine: &MachineDecl, name: &Ident, origin: &Origin) -> Option<usize> {
-        let position = machine.states.iter().position(|state| state.name.text == name.text);
+        let position = machine
+            .states
+            .iter()
+            .position(|state| state.name.text == name.text);
         if position.is_none() {
-            let error = Diagnostic::error(format!("`{}` has no state `{}`", machine.name.text, name.text));
+            let error = Diagnostic::error(format!(
+                "`{}` has no state `{}`",
+                machine.name.text, name.text
+            ));
             self.diagnostics.push(
-                error.suggest(&name.text, machine.states.iter().map(|it| &it.name.text)).at(&origin.source, name.span),
+                error
+                    .suggest(&name.text, machine.states.iter().map(|it| &it.name.text))
+                    .at(&origin.source, name.span),
             );
         }
         position
@@ -107,7 +169,11 @@ impl Builder<'_> {
         origin: &Origin,
     ) -> Contract {
         let heading = &self.operations[operation.index()].declared.0.heading;
-        let label = if is_post { "postcondition of the transition" } else { "guard of the transition" };
+        let label = if is_post {
+            "postcondition of the transition"
+        } else {
+            "guard of the transition"
+        };
         let checked = checked!(self, origin, |checker| {
             checker.in_postcondition = is_post;
             bind_call(&mut checker, operation, class, heading, is_post);

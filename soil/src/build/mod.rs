@@ -43,8 +43,12 @@ pub(crate) struct Definitions {
 impl Definitions {
     /// The conditions, query bodies and attribute rules that are written in `source`.
     pub(crate) fn expressions_in(&self, source: &Source) -> Vec<Checked> {
-        let contracts =
-            self.behaviour.procedures.iter().flat_map(|it| it.pre.iter().chain(it.post.iter())).map(|it| &it.routine);
+        let contracts = self
+            .behaviour
+            .procedures
+            .iter()
+            .flat_map(|it| it.pre.iter().chain(it.post.iter()))
+            .map(|it| &it.routine);
         let bodies = self
             .program
             .queries
@@ -52,7 +56,12 @@ impl Definitions {
             .chain(&self.program.derivations)
             .chain(&self.behaviour.initial_values)
             .flatten();
-        contracts.chain(bodies).map(|routine| &routine.checked).filter(|it| it.source == *source).cloned().collect()
+        contracts
+            .chain(bodies)
+            .map(|routine| &routine.checked)
+            .filter(|it| it.source == *source)
+            .cloned()
+            .collect()
     }
 }
 
@@ -69,14 +78,18 @@ pub(crate) struct OperationParts<'c> {
 
 impl<'c> OperationParts<'c> {
     /// Leaves out each condition that a later one of its name has replaced.
-    pub(crate) fn conditions_in_force(&self) -> impl Iterator<Item = (&'c Heading, From<'c, Condition>)> {
+    pub(crate) fn conditions_in_force(
+        &self,
+    ) -> impl Iterator<Item = (&'c Heading, From<'c, Condition>)> {
         let replaces = |(later, at): From<Condition>, (it, origin): From<Condition>| {
             later.has_name_of(it) && at.batch > origin.batch
         };
-        self.conditions
-            .iter()
-            .copied()
-            .filter(move |(_, it)| !self.conditions.iter().any(|(_, later)| replaces(*later, *it)))
+        self.conditions.iter().copied().filter(move |(_, it)| {
+            !self
+                .conditions
+                .iter()
+                .any(|(_, later)| replaces(*later, *it))
+        })
     }
 }
 
@@ -100,10 +113,14 @@ pub(crate) struct Builder<'c> {
 /// Checks one piece of a declaration against the model so far, and keeps what the checker finds.
 macro_rules! checked {
     ($builder:expr, $origin:expr, |$checker:ident| $work:expr) => {{
-        let mut $checker = soil_ocl::Checker::new(&$builder.model, &$origin.source, $builder.options);
+        let mut $checker =
+            soil_ocl::Checker::new(&$builder.model, &$origin.source, $builder.options);
         $checker.home = $origin.home.clone();
         $checker.ambiguity_is_error = $origin.ambiguity_is_error;
-        $checker.cursor = $builder.cursor.filter(|(source, _)| **source == $origin.source).map(|(_, offset)| offset);
+        $checker.cursor = $builder
+            .cursor
+            .filter(|(source, _)| **source == $origin.source)
+            .map(|(_, offset)| offset);
         let result = $work;
         $builder.sighting = $checker.sighting.take().or($builder.sighting.take());
         $builder.diagnostics.append(&mut $checker.diagnostics);
@@ -113,8 +130,15 @@ macro_rules! checked {
 use checked;
 
 impl<'c> Builder<'c> {
-    pub(crate) fn new(catalogue: &'c Catalogue, options: &'c Options, optimise: bool) -> Builder<'c> {
-        let model = Model { name: catalogue.name.clone(), ..Model::default() };
+    pub(crate) fn new(
+        catalogue: &'c Catalogue,
+        options: &'c Options,
+        optimise: bool,
+    ) -> Builder<'c> {
+        let model = Model {
+            name: catalogue.name.clone(),
+            ..Model::default()
+        };
         let (diagnostics, attributes, operations, ends) = Default::default();
         Builder {
             catalogue,
@@ -132,7 +156,10 @@ impl<'c> Builder<'c> {
     }
 
     pub(crate) fn with_cursor(self, source: &'c Source, offset: usize) -> Builder<'c> {
-        Builder { cursor: Some((source, offset)), ..self }
+        Builder {
+            cursor: Some((source, offset)),
+            ..self
+        }
     }
 
     pub(crate) fn with_guard(self, guard: Guard) -> Builder<'c> {
@@ -156,9 +183,19 @@ impl<'c> Builder<'c> {
         let invariants = self.invariants()?;
         program.model = std::mem::take(&mut self.model);
         let rules = Rule::all(&program, invariants, &self.guard)?;
-        self.diagnostics.sort_by_key(|it| it.location.as_ref().map(|at| (at.source.name().to_owned(), at.span.start)));
+        self.diagnostics.sort_by_key(|it| {
+            it.location
+                .as_ref()
+                .map(|at| (at.source.name().to_owned(), at.span.start))
+        });
         let catalogue = self.catalogue.clone();
-        Ok(Definitions { catalogue, program: program.into(), behaviour, rules, ..Definitions::default() })
+        Ok(Definitions {
+            catalogue,
+            program: program.into(),
+            behaviour,
+            rules,
+            ..Definitions::default()
+        })
     }
 
     fn declared(&self, id: ClassifierId) -> &'c Declared<ClassifierDecl> {
@@ -166,11 +203,22 @@ impl<'c> Builder<'c> {
     }
 
     fn error(&mut self, origin: &Origin, span: Span, message: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::error(message).at(&origin.source, span));
+        self.diagnostics
+            .push(Diagnostic::error(message).at(&origin.source, span));
     }
 
-    fn warn(&mut self, origin: &Origin, span: Span, message: impl Into<String>, hint: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::warning(message).at(&origin.source, span).hint(hint));
+    fn warn(
+        &mut self,
+        origin: &Origin,
+        span: Span,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) {
+        self.diagnostics.push(
+            Diagnostic::warning(message)
+                .at(&origin.source, span)
+                .hint(hint),
+        );
     }
 
     fn type_(&mut self, origin: &Origin, ast: &TypeAst) -> Type {
@@ -179,12 +227,17 @@ impl<'c> Builder<'c> {
 
     /// The class that a `context` or a `def` names.
     fn owner(&self, origin: &Origin, name: &str) -> Option<ClassifierId> {
-        self.model.find_from(origin.home.as_deref(), name).filter(|&id| takes_features(&self.model[id]))
+        self.model
+            .find_from(origin.home.as_deref(), name)
+            .filter(|&id| takes_features(&self.model[id]))
     }
 }
 
 fn takes_features(classifier: &soil_ocl::model::Classifier) -> bool {
-    !matches!(classifier.nature, soil_ocl::model::Nature::Enum | soil_ocl::model::Nature::Association)
+    !matches!(
+        classifier.nature,
+        soil_ocl::model::Nature::Enum | soil_ocl::model::Nature::Association
+    )
 }
 
 /// Binds `self` in the first slot.

@@ -1,6 +1,8 @@
 //! The operations that a classifier declares, with the bodies and conditions that `def` and `context` add.
 
-use soil_ocl::model::{AttributeKind, ByClass, ClassifierId, Nature, Operation, OperationId, OperationKind, Type};
+use soil_ocl::model::{
+    AttributeKind, ByClass, ClassifierId, Nature, Operation, OperationId, OperationKind, Type,
+};
 use soil_ocl::{Name, syntax::Ident};
 use soil_source::Diagnostic;
 
@@ -30,22 +32,36 @@ impl<'c> Builder<'c> {
             && parameters.all(|(own, other)| model.conforms(&other.1, &own.1))
     }
 
-    fn signature(&mut self, heading: &Heading, origin: &Origin) -> (Vec<(Name, Type)>, Option<Type>) {
+    fn signature(
+        &mut self,
+        heading: &Heading,
+        origin: &Origin,
+    ) -> (Vec<(Name, Type)>, Option<Type>) {
         checked!(self, origin, |checker| {
             checker.distinct_names(heading.parameters.iter().map(|(name, _)| name), "parameter");
-            let parameters =
-                heading.parameters.iter().map(|(name, ty)| (name.text.clone(), checker.type_(ty))).collect();
-            (parameters, heading.result.as_ref().map(|ty| checker.type_(ty)))
+            let parameters = heading
+                .parameters
+                .iter()
+                .map(|(name, ty)| (name.text.clone(), checker.type_(ty)))
+                .collect();
+            (
+                parameters,
+                heading.result.as_ref().map(|ty| checker.type_(ty)),
+            )
         })
     }
 
     pub(super) fn own_operations(&mut self, class: ClassifierId, additions: &[From<'c, Addition>]) {
         let declared = self.declared(class);
         checked!(self, declared.origin, |checker| {
-            checker.distinct_names(declared.item.operations.iter().map(|it| &it.heading.name), "operation");
+            checker.distinct_names(
+                declared.item.operations.iter().map(|it| &it.heading.name),
+                "operation",
+            );
         });
         let constructs = |it: &&OperationDecl| {
-            declared.item.nature == Nature::DataType && it.heading.name.text == declared.item.name.text
+            declared.item.nature == Nature::DataType
+                && it.heading.name.text == declared.item.name.text
         };
         for operation in declared.item.operations.iter().filter(|it| !constructs(it)) {
             self.add_operation(class, (operation, &declared.origin));
@@ -54,7 +70,9 @@ impl<'c> Builder<'c> {
             self.constructor(class, declared.item.operations.iter().find(constructs));
         }
         for &(addition, origin) in additions {
-            let Addition::Operation(operation) = addition else { continue };
+            let Addition::Operation(operation) = addition else {
+                continue;
+            };
             match self.own_operation(class, &operation.heading.name.text) {
                 None => self.add_operation(class, (operation, origin)),
                 Some(id) if self.matches(id, &operation.heading, origin, false) => {
@@ -68,52 +86,87 @@ impl<'c> Builder<'c> {
             }
         }
         for &(addition, origin) in additions {
-            let Addition::Condition(heading, condition) = addition else { continue };
+            let Addition::Condition(heading, condition) = addition else {
+                continue;
+            };
             match self.own_operation(class, &heading.name.text) {
-                Some(id) if self.matches(id, heading, origin, true) => {
-                    self.operations[id.index()].conditions.push((heading, (condition, origin)))
-                }
+                Some(id) if self.matches(id, heading, origin, true) => self.operations[id.index()]
+                    .conditions
+                    .push((heading, (condition, origin))),
                 Some(_) => {}
-                None => {
-                    self.diagnostics.push(self.no_operation(class, &heading.name).at(&origin.source, heading.name.span))
-                }
+                None => self.diagnostics.push(
+                    self.no_operation(class, &heading.name)
+                        .at(&origin.source, heading.name.span),
+                ),
             }
         }
     }
 
     fn own_operation(&self, class: ClassifierId, name: &str) -> Option<OperationId> {
-        self.model.operation(class, name).filter(|&id| self.model[id].owner == class)
+        self.model
+            .operation(class, name)
+            .filter(|&id| self.model[id].owner == class)
     }
 
     pub(super) fn no_operation(&self, class: ClassifierId, name: &Ident) -> Diagnostic {
         let model = &self.model;
-        let error = Diagnostic::error(format!("`{}` declares no operation `{}`", model[class].name, name.text));
+        let error = Diagnostic::error(format!(
+            "`{}` declares no operation `{}`",
+            model[class].name, name.text
+        ));
         match model.operation(class, &name.text) {
-            Some(id) => error.hint(format!("it inherits it from `{}`", model[model[id].owner].name)),
-            None => error.suggest(&name.text, model[class].operations.iter().map(|&id| &model[id].name)),
+            Some(id) => error.hint(format!(
+                "it inherits it from `{}`",
+                model[model[id].owner].name
+            )),
+            None => error.suggest(
+                &name.text,
+                model[class].operations.iter().map(|&id| &model[id].name),
+            ),
         }
     }
 
     /// Whether a `def` or a `context` repeats the types of the operation. Its parameters may have other names.
     /// USE lets the heading of a condition differ `loosely`: by subtypes, and by leaving out the result.
-    fn matches(&mut self, id: OperationId, heading: &Heading, origin: &Origin, loosely: bool) -> bool {
+    fn matches(
+        &mut self,
+        id: OperationId,
+        heading: &Heading,
+        origin: &Origin,
+        loosely: bool,
+    ) -> bool {
         let ((parameters, result), model) = (self.signature(heading, origin), &self.model);
-        let alike = |a: &Type, b: &Type| a == b || loosely && (model.conforms(a, b) || model.conforms(b, a));
+        let alike = |a: &Type, b: &Type| {
+            a == b || loosely && (model.conforms(a, b) || model.conforms(b, a))
+        };
         let same = parameters.len() == model[id].parameters.len()
-            && parameters.iter().zip(&model[id].parameters).all(|(a, b)| alike(&a.1, &b.1))
+            && parameters
+                .iter()
+                .zip(&model[id].parameters)
+                .all(|(a, b)| alike(&a.1, &b.1))
             && match (&result, &model[id].result) {
                 (Some(a), Some(b)) => alike(a, b),
                 (written, declared) => written.is_none() && (loosely || declared.is_none()),
             };
         if !same {
-            let message = format!("this does not match the declared `{}`", self.model.signature(id));
+            let message = format!(
+                "this does not match the declared `{}`",
+                self.model.signature(id)
+            );
             self.error(origin, heading.name.span, message);
         }
         same
     }
 
-    fn add_operation(&mut self, class: ClassifierId, declared @ (operation, origin): From<'c, OperationDecl>) {
-        let (id, name) = (OperationId::new(self.model.operations.len()), &operation.heading.name);
+    fn add_operation(
+        &mut self,
+        class: ClassifierId,
+        declared @ (operation, origin): From<'c, OperationDecl>,
+    ) {
+        let (id, name) = (
+            OperationId::new(self.model.operations.len()),
+            &operation.heading.name,
+        );
         let (parameters, result) = self.signature(&operation.heading, origin);
         let (kind, dispatch) = (kind_of(operation), ByClass::Same(id));
         self.model.operations.push(Operation {
@@ -124,8 +177,16 @@ impl<'c> Builder<'c> {
             kind,
             dispatch,
         });
-        let conditions = operation.conditions.iter().map(|it| (&operation.heading, (it, origin))).collect();
-        self.operations.push(OperationParts { declared, defined: declared, conditions });
+        let conditions = operation
+            .conditions
+            .iter()
+            .map(|it| (&operation.heading, (it, origin)))
+            .collect();
+        self.operations.push(OperationParts {
+            declared,
+            defined: declared,
+            conditions,
+        });
         if operation.passed.is_some() {
             let message = "only the constructor of a data type passes parameters on, so the second list means nothing";
             self.warn(origin, name.span, message, "remove it");
@@ -133,51 +194,112 @@ impl<'c> Builder<'c> {
         if name.text == self.model[class].name && operation.body.is_none() {
             self.error(origin, name.span, "only a data type has a constructor");
         }
-        let inherited = self.model[class].parents.iter().filter_map(|&parent| self.model.operation(parent, &name.text));
-        if let Some(other) = inherited.collect::<Vec<_>>().into_iter().find(|&other| !self.can_override(id, other)) {
-            self.error(origin, name.span, format!("this does not fit the inherited `{}`", self.model.signature(other)));
+        let inherited = self.model[class]
+            .parents
+            .iter()
+            .filter_map(|&parent| self.model.operation(parent, &name.text));
+        if let Some(other) = inherited
+            .collect::<Vec<_>>()
+            .into_iter()
+            .find(|&other| !self.can_override(id, other))
+        {
+            self.error(
+                origin,
+                name.span,
+                format!(
+                    "this does not fit the inherited `{}`",
+                    self.model.signature(other)
+                ),
+            );
         }
         let model = &self.model;
-        let others = model[class].operations.iter().copied().filter(|&other| model[other].name != name.text);
+        let others = model[class]
+            .operations
+            .iter()
+            .copied()
+            .filter(|&other| model[other].name != name.text);
         self.model[class].operations = others.chain([id]).collect();
     }
 
     /// A constructor's parameters are attributes, apart from those that it passes to its parent's.
     fn constructor(&mut self, class: ClassifierId, declared: Option<&'c OperationDecl>) {
-        let (origin, parent) = (&self.declared(class).origin, self.model[class].parents.first().copied());
+        let (origin, parent) = (
+            &self.declared(class).origin,
+            self.model[class].parents.first().copied(),
+        );
         let inherited = parent.map_or(Vec::new(), |parent| self.model[parent].constructor.clone());
-        let Some(OperationDecl { heading, passed, body, .. }) = declared else {
-            let stored =
-                self.model[class].attributes.iter().copied().filter(|&id| self.model[id].kind == AttributeKind::Stored);
+        let Some(OperationDecl {
+            heading,
+            passed,
+            body,
+            ..
+        }) = declared
+        else {
+            let stored = self.model[class]
+                .attributes
+                .iter()
+                .copied()
+                .filter(|&id| self.model[id].kind == AttributeKind::Stored);
             self.model[class].constructor = stored.collect();
             return;
         };
         if body.is_some() || heading.result.is_some() {
-            self.error(origin, heading.name.span, "a constructor has no body and no result type");
-        }
-        let passed = passed.as_deref().unwrap_or_default();
-        if passed.len() != inherited.len() {
-            let names: Vec<_> = inherited.iter().map(|&id| self.model[id].name.as_str()).collect();
             self.error(
                 origin,
                 heading.name.span,
-                format!("this constructor must pass ({}) on to its parent's", names.join(", ")),
+                "a constructor has no body and no result type",
             );
         }
-        for name in passed.iter().filter(|name| !heading.parameters.iter().any(|(it, _)| it.text == name.text)) {
-            self.error(origin, name.span, format!("`{}` is not a parameter of this constructor", name.text));
+        let passed = passed.as_deref().unwrap_or_default();
+        if passed.len() != inherited.len() {
+            let names: Vec<_> = inherited
+                .iter()
+                .map(|&id| self.model[id].name.as_str())
+                .collect();
+            self.error(
+                origin,
+                heading.name.span,
+                format!(
+                    "this constructor must pass ({}) on to its parent's",
+                    names.join(", ")
+                ),
+            );
+        }
+        for name in passed.iter().filter(|name| {
+            !heading
+                .parameters
+                .iter()
+                .any(|(it, _)| it.text == name.text)
+        }) {
+            self.error(
+                origin,
+                name.span,
+                format!("`{}` is not a parameter of this constructor", name.text),
+            );
         }
         let types = self.signature(heading, origin).0;
         for ((name, written), (_, ty)) in heading.parameters.iter().zip(types) {
-            let passed_to = passed.iter().zip(&inherited).find(|(it, _)| it.text == name.text).map(|(_, &id)| id);
-            let declared = self.model.attribute(class, &name.text).filter(|&id| self.model[id].owner == class);
-            let id =
-                passed_to.or(declared).unwrap_or_else(|| self.new_attribute(class, name, ty.clone(), origin, None));
+            let passed_to = passed
+                .iter()
+                .zip(&inherited)
+                .find(|(it, _)| it.text == name.text)
+                .map(|(_, &id)| id);
+            let declared = self
+                .model
+                .attribute(class, &name.text)
+                .filter(|&id| self.model[id].owner == class);
+            let id = passed_to
+                .or(declared)
+                .unwrap_or_else(|| self.new_attribute(class, name, ty.clone(), origin, None));
             if !self.model.conforms(&ty, &self.model[id].ty) {
                 self.error(
                     origin,
                     written.span,
-                    format!("`{}` must be {}", name.text, self.model.show(&self.model[id].ty)),
+                    format!(
+                        "`{}` must be {}",
+                        name.text,
+                        self.model.show(&self.model[id].ty)
+                    ),
                 );
             }
             self.model[class].constructor.push(id);

@@ -10,10 +10,19 @@ impl Builder<'_> {
     pub(super) fn roles(&mut self, order: &[ClassifierId]) -> Outcome<()> {
         let mut own = vec![Vec::new(); order.len()];
         for association in self.model.ids() {
-            let stands = (0..self.model[association].ends.len()).map(Stand::End).chain([Stand::Link]);
-            for (from, to) in stands.clone().flat_map(|from| stands.clone().map(move |to| (from, to))) {
+            let stands = (0..self.model[association].ends.len())
+                .map(Stand::End)
+                .chain([Stand::Link]);
+            for (from, to) in stands
+                .clone()
+                .flat_map(|from| stands.clone().map(move |to| (from, to)))
+            {
                 self.guard.poll()?;
-                let route = Route { association, from, to };
+                let route = Route {
+                    association,
+                    from,
+                    to,
+                };
                 // An association class without ends of its own leaves their roles to its parent.
                 let adds_role = if to == Stand::Link {
                     self.model[association].has_objects()
@@ -21,16 +30,25 @@ impl Builder<'_> {
                     !self.declared(association).item.ends.is_empty()
                 };
                 if from != to && adds_role {
-                    let class = self.model.start_of(route).map_or(association, |end| end.class);
+                    let class = self
+                        .model
+                        .start_of(route)
+                        .map_or(association, |end| end.class);
                     own[class.index()].push(RoleId::new(self.model.roles.len()));
                     self.model.roles.push(self.role(route));
                 }
             }
         }
         for &class in order {
-            let inherited = self.model[class].parents.iter().flat_map(|&parent| self.model[parent].roles.clone());
+            let inherited = self.model[class]
+                .parents
+                .iter()
+                .flat_map(|&parent| self.model[parent].roles.clone());
             let mut roles = Vec::new();
-            for role in inherited.chain(own[class.index()].iter().copied()).collect::<Vec<_>>() {
+            for role in inherited
+                .chain(own[class.index()].iter().copied())
+                .collect::<Vec<_>>()
+            {
                 self.guard.poll()?;
                 self.admit(class, &mut roles, role);
             }
@@ -42,9 +60,17 @@ impl Builder<'_> {
     fn role(&self, route: Route) -> Role {
         let (model, association) = (&self.model, &self.model[route.association]);
         let target = model.start_of(route.reversed());
-        let name: Name = target.map_or_else(|| default_role(&association.name), |end| end.role.clone());
+        let name: Name =
+            target.map_or_else(|| default_role(&association.name), |end| end.role.clone());
         let one = Type::Object(target.map_or(route.association, |end| end.class));
-        let Stand::End(from) = route.from else { return Role { name, route, qualified_type: one.clone(), ty: one } };
+        let Stand::End(from) = route.from else {
+            return Role {
+                name,
+                route,
+                qualified_type: one.clone(),
+                ty: one,
+            };
+        };
         // The link objects at one end are as many as the partners at the other.
         let counted = target.unwrap_or(&association.ends[usize::from(from == 0)]);
         let n_ary = association.ends.len() > 2;
@@ -53,9 +79,22 @@ impl Builder<'_> {
         let is_qualified = !association.ends[from].qualifiers.is_empty();
         // Qualifiers at the far end let a pair be linked many times. As in USE, giving the near ones yields a set.
         let unique = is_qualified || target.is_none() || counted.qualifiers.is_empty();
-        let qualified_type = if n_ary || counted.multiplicity.is_many() { many(unique) } else { one.clone() };
-        let ty = if is_qualified { many(false) } else { qualified_type.clone() };
-        Role { name, route, ty, qualified_type }
+        let qualified_type = if n_ary || counted.multiplicity.is_many() {
+            many(unique)
+        } else {
+            one.clone()
+        };
+        let ty = if is_qualified {
+            many(false)
+        } else {
+            qualified_type.clone()
+        };
+        Role {
+            name,
+            route,
+            ty,
+            qualified_type,
+        }
     }
 
     /// Adds a role to those of a class, unless a narrower one of its name is there. Others of its name are a clash.
@@ -64,18 +103,33 @@ impl Builder<'_> {
         let association = |role: RoleId| model[role].route.association;
         let narrows = |special, general| {
             association(special) != association(general)
-                && model[association(general)].includes.iter().any(|part| part.association == association(special))
+                && model[association(general)]
+                    .includes
+                    .iter()
+                    .any(|part| part.association == association(special))
         };
         let same_name = |other: RoleId| model[other].name == model[new].name;
         let start = |role: RoleId| model.start_of(model[role].route).map(|end| end.class);
         // From one and the same class, the wider role reaches all that the narrower one does.
         // So does that of a parent, whose child association class merely repeats it.
-        let inherits = |a, b| model[association(a)].has_objects() && model.is_kind_of(association(a), association(b));
-        let repeats = |a: RoleId, b| {
-            inherits(a, b) && model.start_of(model[a].route.reversed()).is_some_and(|end| end.redefines.is_empty())
+        let inherits = |a, b| {
+            model[association(a)].has_objects() && model.is_kind_of(association(a), association(b))
         };
-        let wider_wins = |a, b| start(a).is_some() && start(a) == start(b) || repeats(a, b) || repeats(b, a);
-        let hides = |a, b| if wider_wins(a, b) { narrows(b, a) } else { narrows(a, b) };
+        let repeats = |a: RoleId, b| {
+            inherits(a, b)
+                && model
+                    .start_of(model[a].route.reversed())
+                    .is_some_and(|end| end.redefines.is_empty())
+        };
+        let wider_wins =
+            |a, b| start(a).is_some() && start(a) == start(b) || repeats(a, b) || repeats(b, a);
+        let hides = |a, b| {
+            if wider_wins(a, b) {
+                narrows(b, a)
+            } else {
+                narrows(a, b)
+            }
+        };
         let siblings = |a: RoleId| {
             association(a) != association(new)
                 && model[association(a)]
@@ -84,25 +138,37 @@ impl Builder<'_> {
                     .any(|&it| model[it].has_links() && model.is_kind_of(association(new), it))
         };
         if roles.iter().any(|&other| {
-            other == new || same_name(other) && (hides(other, new) || siblings(other) && !hides(new, other))
+            other == new
+                || same_name(other) && (hides(other, new) || siblings(other) && !hides(new, other))
         }) {
             return;
         }
         roles.retain(|&other| !(same_name(other) && hides(new, other)));
-        let Some(&other) = roles.iter().find(|&&other| same_name(other) && association(other) != association(new))
+        let Some(&other) = roles
+            .iter()
+            .find(|&&other| same_name(other) && association(other) != association(new))
         else {
             return roles.push(new);
         };
         // The later declaration is the one to mend.
-        let (first, second) = if association(other) < association(new) { (other, new) } else { (new, other) };
+        let (first, second) = if association(other) < association(new) {
+            (other, new)
+        } else {
+            (new, other)
+        };
         let (declared, name) = (self.declared(association(second)), &model[new].name);
-        let end = if let Stand::End(end) = model[second].route.to { declared.item.ends.get(end) } else { None };
+        let end = if let Stand::End(end) = model[second].route.to {
+            declared.item.ends.get(end)
+        } else {
+            None
+        };
         let message = format!(
             "`{}` already reaches a role `{name}` through `{}`",
             model[class].name,
             model[association(first)].name
         );
         let error = declared.error(end.map_or(declared.item.name.span, |end| end.span), message);
-        self.diagnostics.push(error.hint("give this end another name with `role`"));
+        self.diagnostics
+            .push(error.hint("give this end another name with `role`"));
     }
 }

@@ -42,27 +42,57 @@ impl Attempt<'_> {
         let (latest, mut set_aside) = (ledger.latest(), Vec::<SetAside>::new());
         loop {
             let catalogue = ledger.catalogue(set_aside.iter().map(|it| &it.part));
-            let mut builder = Builder::new(&catalogue, self.options, self.optimise).with_guard(self.guard.clone());
+            let mut builder = Builder::new(&catalogue, self.options, self.optimise)
+                .with_guard(self.guard.clone());
             let definitions = builder.build()?;
-            let (errors, warnings): (Vec<_>, _) = builder.diagnostics.into_iter().partition(Diagnostic::is_error);
+            let (errors, warnings): (Vec<_>, _) = builder
+                .diagnostics
+                .into_iter()
+                .partition(Diagnostic::is_error);
             if errors.is_empty() {
-                return Ok(Ok((Definitions { ledger: ledger.clone(), set_aside, ..definitions }, warnings)));
+                return Ok(Ok((
+                    Definitions {
+                        ledger: ledger.clone(),
+                        set_aside,
+                        ..definitions
+                    },
+                    warnings,
+                )));
             }
             let (mut broken, mut breakages) = (Vec::<SetAside>::new(), Vec::new());
             let mut seen = FxHashSet::default();
             for error in errors {
                 self.guard.poll()?;
                 // The clauses of one `context` each meet a fault in its heading.
-                let place = error.location.as_ref().map(|at| (at.source.name().to_owned(), at.span.start));
+                let place = error
+                    .location
+                    .as_ref()
+                    .map(|at| (at.source.name().to_owned(), at.span.start));
                 if !seen.insert((place, error.message.clone())) {
                     continue;
                 }
-                let mut parts = error.location.as_ref().map(|at| catalogue.parts_at(&latest, at)).unwrap_or_default();
-                parts.retain(|part| !self.new.contains(&part.key) && set_aside.iter().all(|it| it.part != *part));
-                let earlier = parts.iter().cloned().map(Some).chain(parts.is_empty().then_some(None));
-                breakages.extend(earlier.map(|earlier| Breakage { error: error.clone(), earlier }));
+                let mut parts = error
+                    .location
+                    .as_ref()
+                    .map(|at| catalogue.parts_at(&latest, at))
+                    .unwrap_or_default();
+                parts.retain(|part| {
+                    !self.new.contains(&part.key) && set_aside.iter().all(|it| it.part != *part)
+                });
+                let earlier = parts
+                    .iter()
+                    .cloned()
+                    .map(Some)
+                    .chain(parts.is_empty().then_some(None));
+                breakages.extend(earlier.map(|earlier| Breakage {
+                    error: error.clone(),
+                    earlier,
+                }));
                 parts.retain(|part| broken.iter().all(|it| it.part != *part));
-                broken.extend(parts.into_iter().map(|part| SetAside { part, error: error.clone() }));
+                broken.extend(parts.into_iter().map(|part| SetAside {
+                    part,
+                    error: error.clone(),
+                }));
             }
             // What was broken before goes first: trying it again may be all that troubles the others.
             let was_aside = |it: &SetAside| self.set_aside.iter().any(|old| old.part == it.part);
@@ -70,7 +100,9 @@ impl Attempt<'_> {
                 broken.retain(was_aside);
             }
             if broken.is_empty() {
-                breakages.iter_mut().for_each(|it| point_to_cause(&mut it.error, &set_aside));
+                breakages
+                    .iter_mut()
+                    .for_each(|it| point_to_cause(&mut it.error, &set_aside));
                 return Ok(Err(breakages));
             }
             set_aside.append(&mut broken);
@@ -80,13 +112,18 @@ impl Attempt<'_> {
 
 impl SetAside {
     pub(crate) fn hint(&self) -> String {
-        format!("`{}` is set aside, since {}", self.part.name, self.error.message)
+        format!(
+            "`{}` is set aside, since {}",
+            self.part.name, self.error.message
+        )
     }
 }
 
 /// Adds a hint to an error about a name that something set aside would have declared.
 pub(crate) fn point_to_cause(error: &mut Diagnostic, set_aside: &[SetAside]) {
     let name = error.location.as_ref().map(|at| at.text());
-    let cause = set_aside.iter().find(|it| Some(unqualified(&it.part.name)) == name);
+    let cause = set_aside
+        .iter()
+        .find(|it| Some(unqualified(&it.part.name)) == name);
     error.hints.extend(cause.map(SetAside::hint));
 }

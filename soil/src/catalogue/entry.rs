@@ -29,9 +29,21 @@ impl Key {
     /// What may take the place of an addition by being declared anew: its class, with a body or an invariant, and the
     /// namesake before it in its cell.
     pub(super) fn rivals(&self) -> Vec<Key> {
-        let Key::Addition { class, kind, name, nth } = self else { return Vec::new() };
-        let namesake =
-            nth.checked_sub(1).map(|nth| Key::Addition { class: class.clone(), kind, name: name.clone(), nth });
+        let Key::Addition {
+            class,
+            kind,
+            name,
+            nth,
+        } = self
+        else {
+            return Vec::new();
+        };
+        let namesake = nth.checked_sub(1).map(|nth| Key::Addition {
+            class: class.clone(),
+            kind,
+            name: name.clone(),
+            nth,
+        });
         namesake.into_iter().chain([Key::clone(class)]).collect()
     }
 }
@@ -91,14 +103,21 @@ impl Added {
             Addition::Attribute(attribute) => ("attribute", attribute.name.text.clone()),
             Addition::Rule(attribute) => ("rule", attribute.name.text.clone()),
         };
-        Key::Addition { class: Key::Classifier(self.item.0.text.clone(), None).into(), kind, name, nth: 0 }
+        Key::Addition {
+            class: Key::Classifier(self.item.0.text.clone(), None).into(),
+            kind,
+            name,
+            nth: 0,
+        }
     }
 
     /// An unnamed condition goes by its operation.
     fn name(&self) -> Option<&Ident> {
         match &self.item.1 {
             Addition::Invariant(invariant) => invariant.name.as_ref(),
-            Addition::Condition(heading, condition) => condition.name.as_ref().or(Some(&heading.name)),
+            Addition::Condition(heading, condition) => {
+                condition.name.as_ref().or(Some(&heading.name))
+            }
             Addition::Operation(operation) => Some(&operation.heading.name),
             Addition::Attribute(attribute) | Addition::Rule(attribute) => Some(&attribute.name),
         }
@@ -108,10 +127,18 @@ impl Added {
     fn context(&self) -> Vec<Span> {
         let mut spans = vec![self.item.0.span];
         match &self.item.1 {
-            Addition::Invariant(invariant) => spans.extend(invariant.variables.iter().map(|it| it.span)),
-            Addition::Condition(heading, _) | Addition::Operation(OperationDecl { heading, .. }) => {
+            Addition::Invariant(invariant) => {
+                spans.extend(invariant.variables.iter().map(|it| it.span))
+            }
+            Addition::Condition(heading, _)
+            | Addition::Operation(OperationDecl { heading, .. }) => {
                 spans.push(heading.name.span);
-                spans.extend(heading.parameters.iter().map(|(name, ty)| name.span.to(ty.span)));
+                spans.extend(
+                    heading
+                        .parameters
+                        .iter()
+                        .map(|(name, ty)| name.span.to(ty.span)),
+                );
                 spans.extend(heading.result.iter().map(|ty| ty.span));
             }
             Addition::Attribute(attribute) | Addition::Rule(attribute) => {
@@ -124,19 +151,43 @@ impl Added {
 
 impl Content {
     /// Nothing for an `import`, or for the header of an imported model.
-    pub(super) fn new(Declaration { kind, span, package }: Declaration, mut origin: Origin) -> Option<Content> {
+    pub(super) fn new(
+        Declaration {
+            kind,
+            span,
+            package,
+        }: Declaration,
+        mut origin: Origin,
+    ) -> Option<Content> {
         origin.home = package.or(origin.home);
         match kind {
             DeclarationKind::Header { name, annotations } if !origin.imported => {
-                Some(Content::Header(Declared { item: (name, annotations), span, origin }.into()))
+                Some(Content::Header(
+                    Declared {
+                        item: (name, annotations),
+                        span,
+                        origin,
+                    }
+                    .into(),
+                ))
             }
             DeclarationKind::Header { .. } | DeclarationKind::Import(_) => None,
-            DeclarationKind::Classifier(item) => {
-                Some(Content::Classifier(Declared { item: *item, span, origin }.into()))
-            }
-            DeclarationKind::Addition(class, addition) => {
-                Some(Content::Addition(Declared { item: (class, *addition), span, origin }.into()))
-            }
+            DeclarationKind::Classifier(item) => Some(Content::Classifier(
+                Declared {
+                    item: *item,
+                    span,
+                    origin,
+                }
+                .into(),
+            )),
+            DeclarationKind::Addition(class, addition) => Some(Content::Addition(
+                Declared {
+                    item: (class, *addition),
+                    span,
+                    origin,
+                }
+                .into(),
+            )),
         }
     }
 
@@ -169,7 +220,11 @@ impl Content {
     }
 
     pub(crate) fn covers(&self, at: &Location) -> bool {
-        self.origin().source == at.source && self.spans().iter().any(|span| span.contains(at.span.start as usize))
+        self.origin().source == at.source
+            && self
+                .spans()
+                .iter()
+                .any(|span| span.contains(at.span.start as usize))
     }
 
     /// `Class` or `Class::name`.
@@ -177,21 +232,32 @@ impl Content {
         match self {
             Content::Header(it) => it.item.0.text.to_string(),
             Content::Classifier(it) => it.item.name.text.to_string(),
-            Content::Addition(it) => format!("{}::{}", it.item.0.text, it.name().map_or("inv", |name| &name.text)),
+            Content::Addition(it) => format!(
+                "{}::{}",
+                it.item.0.text,
+                it.name().map_or("inv", |name| &name.text)
+            ),
         }
     }
 
     /// Whether it stands outside its class, and `name` is its own name, with or without that of the class.
     pub(crate) fn is_addition_called(&self, name: &str) -> bool {
-        let Content::Addition(it) = self else { return false };
-        it.name().is_some_and(|own| own.text == name || self.name() == name)
+        let Content::Addition(it) = self else {
+            return false;
+        };
+        it.name()
+            .is_some_and(|own| own.text == name || self.name() == name)
     }
 
     pub(super) fn says_the_same_as(&self, old: &Content) -> bool {
         let (origin, old_origin) = (self.origin(), old.origin());
         let is_stricter = origin.ambiguity_is_error && !old_origin.ambiguity_is_error;
-        let text =
-            |it: &Content| -> Vec<_> { it.spans().into_iter().map(|span| tokens(&it.origin().source, span)).collect() };
+        let text = |it: &Content| -> Vec<_> {
+            it.spans()
+                .into_iter()
+                .map(|span| tokens(&it.origin().source, span))
+                .collect()
+        };
         !is_stricter && origin.home == old_origin.home && text(self) == text(old)
     }
 

@@ -14,16 +14,31 @@ pub(super) struct Member {
 }
 
 fn named(name: &Ident) -> Member {
-    Member { start: name.span.start, name: name.text.clone() }
+    Member {
+        start: name.span.start,
+        name: name.text.clone(),
+    }
 }
 
 fn of_invariant(it: &InvariantDecl) -> Member {
-    it.name.as_ref().map_or(Member { start: it.text.start, name: "inv".into() }, named)
+    it.name.as_ref().map_or(
+        Member {
+            start: it.text.start,
+            name: "inv".into(),
+        },
+        named,
+    )
 }
 
 fn of_condition(it: &Condition) -> Member {
     let word = if it.is_post { "post" } else { "pre" };
-    it.name.as_ref().map_or(Member { start: it.text.start, name: word.into() }, named)
+    it.name.as_ref().map_or(
+        Member {
+            start: it.text.start,
+            name: word.into(),
+        },
+        named,
+    )
 }
 
 impl Declared<ClassifierDecl> {
@@ -31,20 +46,36 @@ impl Declared<ClassifierDecl> {
         let class = &self.item;
         let attributes = class.attributes.iter().map(|it| named(&it.name));
         let operations = class.operations.iter().map(|it| named(&it.heading.name));
-        let conditions = class.operations.iter().flat_map(|it| &it.conditions).map(of_condition);
+        let conditions = class
+            .operations
+            .iter()
+            .flat_map(|it| &it.conditions)
+            .map(of_condition);
         let machines = class.machines.iter().map(|it| named(&it.name));
-        attributes.chain(operations).chain(conditions).chain(machines).chain(class.invariants.iter().map(of_invariant))
+        attributes
+            .chain(operations)
+            .chain(conditions)
+            .chain(machines)
+            .chain(class.invariants.iter().map(of_invariant))
     }
 
     /// The member that an offset lies in, unless that is in the heading or among the ends.
     pub(super) fn member_at(&self, offset: u32) -> Option<Member> {
-        let is_in_end = self.item.ends.iter().any(|end| end.span.contains(offset as usize));
-        self.members().filter(|it| it.start <= offset && !is_in_end).max_by_key(|it| it.start)
+        let is_in_end = self
+            .item
+            .ends
+            .iter()
+            .any(|end| end.span.contains(offset as usize));
+        self.members()
+            .filter(|it| it.start <= offset && !is_in_end)
+            .max_by_key(|it| it.start)
     }
 
     /// The class without the members that start at these offsets.
     pub(super) fn without(&self, starts: &[u32]) -> Self {
-        let (mut class, stays) = (self.item.clone(), |member: Member| !starts.contains(&member.start));
+        let (mut class, stays) = (self.item.clone(), |member: Member| {
+            !starts.contains(&member.start)
+        });
         class.attributes.retain(|it| stays(named(&it.name)));
         class.operations.retain(|it| stays(named(&it.heading.name)));
         for operation in &mut class.operations {
@@ -52,6 +83,10 @@ impl Declared<ClassifierDecl> {
         }
         class.machines.retain(|it| stays(named(&it.name)));
         class.invariants.retain(|it| stays(of_invariant(it)));
-        Declared { item: class, span: self.span, origin: self.origin.clone() }
+        Declared {
+            item: class,
+            span: self.span,
+            origin: self.origin.clone(),
+        }
     }
 }

@@ -64,7 +64,14 @@ impl Catalogue {
     pub(crate) fn add_anyway(&mut self, declaration: &Declaration, origin: Origin) {
         if let DeclarationKind::Addition(class, addition) = &declaration.kind {
             let item = (class.clone(), Addition::clone(addition));
-            self.additions.push(Declared { item, span: declaration.span, origin }.into());
+            self.additions.push(
+                Declared {
+                    item,
+                    span: declaration.span,
+                    origin,
+                }
+                .into(),
+            );
         }
     }
 }

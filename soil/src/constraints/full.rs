@@ -11,19 +11,35 @@ const WORTH_SHARING: usize = 256;
 const STACK_BYTES: usize = 32 << 20;
 
 /// For each rule, the objects for which it is false.
-pub(crate) fn offenders(rules: &[&Rule], machine: &mut Machine, world: &World) -> Outcome<Vec<Offenders>> {
+pub(crate) fn offenders(
+    rules: &[&Rule],
+    machine: &mut Machine,
+    world: &World,
+) -> Outcome<Vec<Offenders>> {
     let mut classes: Vec<_> = rules.iter().map(|rule| rule.class).collect();
     classes.sort_unstable();
     classes.dedup();
-    let extents: Vec<Vec<ObjectId>> = classes.iter().map(|&class| world.extent(class).collect()).collect();
+    let extents: Vec<Vec<ObjectId>> = classes
+        .iter()
+        .map(|&class| world.extent(class).collect())
+        .collect();
     let extent = |rule: &Rule| &extents[classes.partition_point(|&class| class < rule.class)];
     let total: usize = rules.iter().map(|rule| extent(rule).len()).sum();
-    let threads = if total < WORTH_SHARING { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+    let threads = if total < WORTH_SHARING {
+        1
+    } else {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    };
     let shares = |(index, rule): (usize, &&Rule)| {
         let objects = extent(rule);
-        objects.chunks((objects.len() / (threads * 8)).clamp(1, 1 << 14)).map(move |chunk| (index, chunk))
+        objects
+            .chunks((objects.len() / (threads * 8)).clamp(1, 1 << 14))
+            .map(move |chunk| (index, chunk))
     };
-    let (jobs, next): (Vec<_>, _) = (rules.iter().enumerate().flat_map(shares).collect(), AtomicUsize::new(0));
+    let (jobs, next): (Vec<_>, _) = (
+        rules.iter().enumerate().flat_map(shares).collect(),
+        AtomicUsize::new(0),
+    );
     let work = |machine: &mut Machine| -> Outcome<Vec<(usize, ObjectId)>> {
         let (mut failing, mut pass) = (Vec::new(), Pass::default());
         while let Some(&(index, objects)) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
@@ -47,14 +63,20 @@ pub(crate) fn offenders(rules: &[&Rule], machine: &mut Machine, world: &World) -
         let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
         let mut all = work(machine)?;
         for helper in helpers {
-            let (failing, warnings) = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            warnings.into_iter().for_each(|warning| machine.warn(warning));
+            let (failing, warnings) = helper
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            warnings
+                .into_iter()
+                .for_each(|warning| machine.warn(warning));
             all.extend(failing?);
         }
         Outcome::Ok(all)
     })?;
     failing.sort_unstable();
     let mut by_rule = vec![Vec::new(); rules.len()];
-    failing.into_iter().for_each(|(index, object)| by_rule[index].push(object));
+    failing
+        .into_iter()
+        .for_each(|(index, object)| by_rule[index].push(object));
     Ok(by_rule)
 }

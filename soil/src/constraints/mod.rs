@@ -78,7 +78,9 @@ const OFFENDERS_NAMED: usize = 5;
 
 impl Verdict {
     pub fn structure_holds(&self) -> bool {
-        self.findings.iter().all(|finding| finding.holds || !finding.is_structural)
+        self.findings
+            .iter()
+            .all(|finding| finding.holds || !finding.is_structural)
     }
 
     pub fn holds(&self) -> bool {
@@ -102,16 +104,26 @@ pub(crate) fn repeatably<T>(
 }
 
 impl Rule {
-    pub(crate) fn all(program: &Program, invariants: Vec<Invariant>, guard: &Guard) -> Outcome<Vec<Rule>> {
+    pub(crate) fn all(
+        program: &Program,
+        invariants: Vec<Invariant>,
+        guard: &Guard,
+    ) -> Outcome<Vec<Rule>> {
         let (mut rules, mut of_cycles) = (Vec::new(), None);
         for (class, structure) in Structure::all(&program.model, guard)? {
             guard.poll()?;
             // A cycle may run through any composition, so all its rules have the same, large reach.
             let reach = match structure {
-                Structure::NoCycle(_) => Arc::clone(of_cycles.get_or_insert_with(|| structure.reach(program).into())),
+                Structure::NoCycle(_) => {
+                    Arc::clone(of_cycles.get_or_insert_with(|| structure.reach(program).into()))
+                }
                 _ => structure.reach(program).into(),
             };
-            rules.push(Rule { class, reach, kind: Kind::Structure(structure) });
+            rules.push(Rule {
+                class,
+                reach,
+                kind: Kind::Structure(structure),
+            });
         }
         for invariant in invariants {
             guard.poll()?;
@@ -122,7 +134,11 @@ impl Rule {
 
     pub(crate) fn of(program: &Program, invariant: Invariant) -> Rule {
         let reach = Reach::of(program, &invariant.routine).into();
-        Rule { class: invariant.class, reach, kind: Kind::Invariant(invariant) }
+        Rule {
+            class: invariant.class,
+            reach,
+            kind: Kind::Invariant(invariant),
+        }
     }
 
     fn forbids_cycles(&self) -> bool {
@@ -130,17 +146,29 @@ impl Rule {
     }
 
     pub(crate) fn invariant(&self) -> Option<&Invariant> {
-        if let Kind::Invariant(invariant) = &self.kind { Some(invariant) } else { None }
+        if let Kind::Invariant(invariant) = &self.kind {
+            Some(invariant)
+        } else {
+            None
+        }
     }
 
     /// A rule that cannot be evaluated for an object does not hold for it. Only a stop from outside is an error.
-    fn holds(&self, machine: &mut Machine, world: &World, object: ObjectId, pass: &mut Pass) -> Outcome<bool> {
+    fn holds(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        object: ObjectId,
+        pass: &mut Pass,
+    ) -> Outcome<bool> {
         let holds = repeatably(machine, world, object, |machine| {
             machine.attempt(|machine| match &self.kind {
                 Kind::Invariant(invariant) => {
                     Ok(invariant.routine.call(machine, world, [object.into()])? == true.into())
                 }
-                Kind::Structure(structure) => Ok(structure.fault(machine, world, object, pass)?.is_none()),
+                Kind::Structure(structure) => {
+                    Ok(structure.fault(machine, world, object, pass)?.is_none())
+                }
             })
         })?;
         machine.guard.poll().map(|()| holds.unwrap_or(false))
@@ -155,35 +183,74 @@ impl Rule {
         count: usize,
         negated: bool,
     ) -> Finding {
-        let (model, offenders) = (world.model(), failing.take(OFFENDERS_NAMED).collect::<Vec<_>>());
-        let more =
-            if count > offenders.len() { format!(" and {} more", count - offenders.len()) } else { String::new() };
+        let (model, offenders) = (
+            world.model(),
+            failing.take(OFFENDERS_NAMED).collect::<Vec<_>>(),
+        );
+        let more = if count > offenders.len() {
+            format!(" and {} more", count - offenders.len())
+        } else {
+            String::new()
+        };
         let (name, holds, summary) = match &self.kind {
             Kind::Structure(structure) => {
-                let mut fault = |&object: &ObjectId| match repeatably(machine, world, object, |machine| {
-                    structure.fault(machine, world, object, &mut Pass::default())
-                }) {
-                    Ok(fault) => fault.map(|fault| structure.describe(world, object, &fault)),
-                    Err(error) => Some(format!("{}: {}", world.store.name(object), error.message)),
-                };
+                let mut fault =
+                    |&object: &ObjectId| match repeatably(machine, world, object, |machine| {
+                        structure.fault(machine, world, object, &mut Pass::default())
+                    }) {
+                        Ok(fault) => fault.map(|fault| structure.describe(world, object, &fault)),
+                        Err(error) => {
+                            Some(format!("{}: {}", world.store.name(object), error.message))
+                        }
+                    };
                 let faults: Vec<_> = offenders.iter().filter_map(&mut fault).collect();
-                (structure.name(model), count == 0, format!("{}: {}{more}", structure.name(model), faults.join("; ")))
+                (
+                    structure.name(model),
+                    count == 0,
+                    format!("{}: {}{more}", structure.name(model), faults.join("; ")),
+                )
             }
-            Kind::Invariant(Invariant { name, existential, .. }) => {
-                let population: usize =
-                    model[self.class].descendants.iter().map(|&class| world.store.count(class)).sum();
-                let is_true = if *existential { count < population } else { count == 0 };
+            Kind::Invariant(Invariant {
+                name, existential, ..
+            }) => {
+                let population: usize = model[self.class]
+                    .descendants
+                    .iter()
+                    .map(|&class| world.store.count(class))
+                    .sum();
+                let is_true = if *existential {
+                    count < population
+                } else {
+                    count == 0
+                };
                 let summary = match (negated, existential) {
                     (true, _) => format!("{name} is true, and is negated"),
                     (_, true) => format!("{name} holds for no {}", model[self.class].name),
-                    _ => format!("{name} fails for {}{more}", world.printer().list(offenders.iter().copied())),
+                    _ => format!(
+                        "{name} fails for {}{more}",
+                        world.printer().list(offenders.iter().copied())
+                    ),
                 };
                 (name.clone(), is_true != negated, summary)
             }
         };
-        let (is_structural, summary) = (self.invariant().is_none(), if holds { String::new() } else { summary });
-        let (offenders, offender_count) = if holds { (Vec::new(), 0) } else { (offenders, count) };
-        Finding { name, is_structural, holds, offenders, offender_count, summary }
+        let (is_structural, summary) = (
+            self.invariant().is_none(),
+            if holds { String::new() } else { summary },
+        );
+        let (offenders, offender_count) = if holds {
+            (Vec::new(), 0)
+        } else {
+            (offenders, count)
+        };
+        Finding {
+            name,
+            is_structural,
+            holds,
+            offenders,
+            offender_count,
+            summary,
+        }
     }
 }
 

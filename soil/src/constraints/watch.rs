@@ -45,9 +45,18 @@ fn happenings(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>
     for (object, slot) in delta.modified(store) {
         let id = model[object.class].attributes[slot];
         // One slot may stand for the attributes of several parents.
-        let inherited = model[object.class].ancestors.iter().filter(|&&it| it != model[id].owner);
-        let namesakes = inherited.filter_map(|&class| model.attribute(class, &model[id].name)).filter(|&it| it != id);
-        all.extend(namesakes.chain([id]).map(|id| (Trigger::Attribute(id), Some(object))));
+        let inherited = model[object.class]
+            .ancestors
+            .iter()
+            .filter(|&&it| it != model[id].owner);
+        let namesakes = inherited
+            .filter_map(|&class| model.attribute(class, &model[id].name))
+            .filter(|&it| it != id);
+        all.extend(
+            namesakes
+                .chain([id])
+                .map(|id| (Trigger::Attribute(id), Some(object))),
+        );
     }
     for link in delta.linked(store).into_iter().chain(delta.unlinked(store)) {
         let ends = store.describe(link).objects.into_iter().enumerate();
@@ -61,7 +70,9 @@ fn happenings(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>
             .flat_map(|object| &model[object.class].ancestors)
             .map(|&class| (Trigger::Extent(class), None)),
     );
-    all.extend((!destroyed.is_empty() || delta.has_revived()).then_some((Trigger::Destruction, None)));
+    all.extend(
+        (!destroyed.is_empty() || delta.has_revived()).then_some((Trigger::Destruction, None)),
+    );
     all.extend((!all.is_empty()).then_some((Trigger::Anything, None)));
     (all, created.into_iter().chain(destroyed).collect())
 }
@@ -75,7 +86,9 @@ fn affected(
 ) -> Option<Vec<ObjectId>> {
     let mut affected = Vec::new();
     for (trigger, object) in happenings {
-        let Some(paths) = rule.reach.0.get(trigger) else { continue };
+        let Some(paths) = rule.reach.0.get(trigger) else {
+            continue;
+        };
         for path in paths.as_ref()? {
             let mut reached = vec![(*object)?];
             for route in path.iter().rev().map(|route| route.reversed()) {
@@ -93,7 +106,9 @@ fn affected(
                 if reached.iter().map(degree).sum::<usize>() + affected.len() > MOST_AFFECTED {
                     return None;
                 }
-                let steps = reached.iter().map(|&object| world.follow(machine, route, object, &[]).ok());
+                let steps = reached
+                    .iter()
+                    .map(|&object| world.follow(machine, route, object, &[]).ok());
                 reached = steps.collect::<Option<Vec<_>>>()?.concat();
                 reached.sort_unstable();
                 reached.dedup();
@@ -113,12 +128,21 @@ impl Watch {
     /// Takes the result of a full check of one of `count` rules.
     pub(crate) fn adopt(&mut self, count: usize, rule: usize, failing: &Offenders) {
         self.standings.resize(count, Standing::default());
-        self.standings[rule] =
-            Standing { failing: failing.iter().copied().collect(), stale: BTreeSet::new(), sweep: Sweep::Done };
+        self.standings[rule] = Standing {
+            failing: failing.iter().copied().collect(),
+            stale: BTreeSet::new(),
+            sweep: Sweep::Done,
+        };
     }
 
     /// Marks what a change has put out of date.
-    pub(crate) fn note(&mut self, rules: &[Rule], machine: &mut Machine, world: &World, delta: &Delta) {
+    pub(crate) fn note(
+        &mut self,
+        rules: &[Rule],
+        machine: &mut Machine,
+        world: &World,
+        delta: &Delta,
+    ) {
         if delta.is_partial() {
             return self.reset();
         }
@@ -130,10 +154,19 @@ impl Watch {
             // One link makes or breaks a cycle for all the objects on it.
             let cyclic = rule.forbids_cycles();
             let reaches_anything = rule.reach.0.contains_key(&Trigger::Anything);
-            match (!reaches_anything).then(|| affected(rule, machine, world, &happenings)).flatten() {
+            match (!reaches_anything)
+                .then(|| affected(rule, machine, world, &happenings))
+                .flatten()
+            {
                 Some(affected) if !cyclic || affected.is_empty() || standing.failing.is_empty() => {
-                    let own = |object: &ObjectId| world.model().is_kind_of(object.class, rule.class);
-                    standing.stale.extend(affected.into_iter().chain(come_and_gone.iter().copied()).filter(own));
+                    let own =
+                        |object: &ObjectId| world.model().is_kind_of(object.class, rule.class);
+                    standing.stale.extend(
+                        affected
+                            .into_iter()
+                            .chain(come_and_gone.iter().copied())
+                            .filter(own),
+                    );
                 }
                 _ => *standing = Standing::default(),
             }
@@ -152,7 +185,8 @@ impl Watch {
         let mut pass = Pass::default();
         for &(index, rule) in rules {
             while let Some(&object) = self.standings[index].stale.first() {
-                let failed = self.standings[index].judge(rule, machine, world, object, &mut pass)?;
+                let failed =
+                    self.standings[index].judge(rule, machine, world, object, &mut pass)?;
                 // The other objects on a new cycle may be of any class that can be a part.
                 if failed && rule.forbids_cycles() {
                     for &(index, _) in rules.iter().filter(|(_, rule)| rule.forbids_cycles()) {
@@ -162,14 +196,21 @@ impl Watch {
             }
         }
         self.turn += 1;
-        for &(index, rule) in rules.iter().cycle().skip(self.turn % rules.len().max(1)).take(rules.len()) {
+        for &(index, rule) in rules
+            .iter()
+            .cycle()
+            .skip(self.turn % rules.len().max(1))
+            .take(rules.len())
+        {
             let standing = &mut self.standings[index];
             for &class in &world.model()[rule.class].descendants {
                 let objects = match standing.sweep {
                     Sweep::At(next) if next.class == class => world.store.objects_from(next),
                     Sweep::At(next) if next.class > class => continue,
                     Sweep::Done => break,
-                    _ if let Some(first) = world.store.objects(class).next() => world.store.objects_from(first),
+                    _ if let Some(first) = world.store.objects(class).next() => {
+                        world.store.objects_from(first)
+                    }
                     _ => continue,
                 };
                 for object in objects {
@@ -191,11 +232,25 @@ impl Watch {
         world: &World,
         negated: bool,
     ) -> (Option<Finding>, bool) {
-        let Standing { failing, stale, sweep } = &self.standings[index];
+        let Standing {
+            failing,
+            stale,
+            sweep,
+        } = &self.standings[index];
         let complete = stale.is_empty() && *sweep == Sweep::Done;
-        let one_suffices = !negated && rule.invariant().is_none_or(|invariant| !invariant.existential);
-        let count = failing.len() - stale.iter().filter(|object| failing.contains(object)).count();
-        let known = failing.iter().copied().filter(|object| !stale.contains(object));
+        let one_suffices = !negated
+            && rule
+                .invariant()
+                .is_none_or(|invariant| !invariant.existential);
+        let count = failing.len()
+            - stale
+                .iter()
+                .filter(|object| failing.contains(object))
+                .count();
+        let known = failing
+            .iter()
+            .copied()
+            .filter(|object| !stale.contains(object));
         (
             (complete || one_suffices)
                 .then(|| rule.finding(machine, world, known, count, negated))

@@ -20,20 +20,46 @@ struct Describer<'a, 'c> {
     notes: &'a mut Vec<String>,
 }
 
-pub(crate) fn classifier_text(definitions: &Definitions, options: &Options, id: ClassifierId) -> String {
+pub(crate) fn classifier_text(
+    definitions: &Definitions,
+    options: &Options,
+    id: ClassifierId,
+) -> String {
     Describer::new(definitions, options, &mut Vec::new()).classifier(id)
 }
 
 /// `name` is for a model that has none. `notes` gets what USE will not read.
-pub(crate) fn model_text(definitions: &Definitions, options: &Options, name: &str, notes: &mut Vec<String>) -> String {
-    let (catalogue, mut describer) = (&definitions.catalogue, Describer::new(definitions, options, notes));
-    let name = catalogue.name.as_deref().unwrap_or(if soil_ocl::syntax::is_name(name) { name } else { "Unnamed" });
-    let mut text: String = catalogue.annotations.iter().map(|annotation| format!("{annotation}\n")).collect();
+pub(crate) fn model_text(
+    definitions: &Definitions,
+    options: &Options,
+    name: &str,
+    notes: &mut Vec<String>,
+) -> String {
+    let (catalogue, mut describer) = (
+        &definitions.catalogue,
+        Describer::new(definitions, options, notes),
+    );
+    let name = catalogue
+        .name
+        .as_deref()
+        .unwrap_or(if soil_ocl::syntax::is_name(name) {
+            name
+        } else {
+            "Unnamed"
+        });
+    let mut text: String = catalogue
+        .annotations
+        .iter()
+        .map(|annotation| format!("{annotation}\n"))
+        .collect();
     let _ = writeln!(text, "model {name}");
     let mut ids: Vec<_> = definitions.program.model.ids().collect();
     ids.sort_by_key(|&id| definitions.program.model[id].nature != Nature::Enum);
     for id in ids {
-        let (home, declared) = (&catalogue.classifiers[id.index()].origin.home, describer.classifier(id));
+        let (home, declared) = (
+            &catalogue.classifiers[id.index()].origin.home,
+            describer.classifier(id),
+        );
         text.push('\n');
         text.push_str(&describer.at_home(home.as_ref(), declared));
     }
@@ -44,21 +70,37 @@ pub(crate) fn model_text(definitions: &Definitions, options: &Options, name: &st
 pub(crate) fn set_aside_text(definitions: &Definitions, notes: &mut Vec<String>) -> String {
     let mut text = String::new();
     for entry in definitions.ledger.latest() {
-        let Some(first) = definitions.set_aside.iter().find(|it| it.part.key == entry.key) else { continue };
+        let Some(first) = definitions
+            .set_aside
+            .iter()
+            .find(|it| it.part.key == entry.key)
+        else {
+            continue;
+        };
         let (source, spans) = (&entry.content.origin().source, entry.content.spans());
         let whole = spans.into_iter().reduce(Span::to).unwrap_or_default();
         let start = source.line_span(source.line_of(whole.start as usize)).start;
         text.push('\n');
-        for line in first.hint().lines().chain(source.slice(Span { start, ..whole }).lines()) {
+        for line in first
+            .hint()
+            .lines()
+            .chain(source.slice(Span { start, ..whole }).lines())
+        {
             let _ = writeln!(text, "-- {line}");
         }
-        notes.push(format!("`{}` is set aside, and is saved as a comment", first.part.name));
+        notes.push(format!(
+            "`{}` is set aside, and is saved as a comment",
+            first.part.name
+        ));
     }
     text
 }
 
 fn annotations(origin: &Origin, spans: &[Span], indent: &str) -> String {
-    spans.iter().map(|&span| format!("{indent}{}\n", origin.source.slice(span))).collect()
+    spans
+        .iter()
+        .map(|&span| format!("{indent}{}\n", origin.source.slice(span)))
+        .collect()
 }
 
 fn heading(origin: &Origin, heading: &Heading, passed: &str) -> String {
@@ -67,27 +109,59 @@ fn heading(origin: &Origin, heading: &Heading, passed: &str) -> String {
         .iter()
         .map(|(name, ty)| format!("{} : {}", name.text, origin.source.slice(ty.span)))
         .collect();
-    let result = heading.result.as_ref().map(|ty| format!(" : {}", origin.source.slice(ty.span))).unwrap_or_default();
-    format!("{}({}){passed}{result}", heading.name.text, parameters.join(", "))
+    let result = heading
+        .result
+        .as_ref()
+        .map(|ty| format!(" : {}", origin.source.slice(ty.span)))
+        .unwrap_or_default();
+    format!(
+        "{}({}){passed}{result}",
+        heading.name.text,
+        parameters.join(", ")
+    )
 }
 
 fn condition(origin: &Origin, it: &Condition) -> String {
-    let name = it.name.as_ref().map(|name| format!(" {}", name.text)).unwrap_or_default();
+    let name = it
+        .name
+        .as_ref()
+        .map(|name| format!(" {}", name.text))
+        .unwrap_or_default();
     let word = if it.is_post { "post" } else { "pre" };
-    format!("{}    {word}{name}: {}\n", annotations(origin, &it.annotations, "    "), origin.source.slice(it.text))
+    format!(
+        "{}    {word}{name}: {}\n",
+        annotations(origin, &it.annotations, "    "),
+        origin.source.slice(it.text)
+    )
 }
 
 /// With its name written out, so that moving it does not renumber it.
 fn invariant(origin: &Origin, name: &str, it: &InvariantDecl) -> String {
-    let word = if it.existential { "existential inv" } else { "inv" };
-    format!("{}  {word} {name}: {}\n", annotations(origin, &it.annotations, "  "), origin.source.slice(it.text))
+    let word = if it.existential {
+        "existential inv"
+    } else {
+        "inv"
+    };
+    format!(
+        "{}  {word} {name}: {}\n",
+        annotations(origin, &it.annotations, "  "),
+        origin.source.slice(it.text)
+    )
 }
 
 impl<'a, 'c> Describer<'a, 'c> {
     fn new(definitions: &'c Definitions, options: &'c Options, notes: &'a mut Vec<String>) -> Self {
         let mut builder = Builder::new(&definitions.catalogue, options, false);
-        builder.structure().expect("a builder without a guard is never stopped");
-        Describer { invariants: builder.named_invariants(), builder, definitions, options, notes }
+        builder
+            .structure()
+            .expect("a builder without a guard is never stopped");
+        Describer {
+            invariants: builder.named_invariants(),
+            builder,
+            definitions,
+            options,
+            notes,
+        }
     }
 
     /// Keeps a package only if some text names it, since USE has none.
@@ -99,9 +173,18 @@ impl<'a, 'c> Describer<'a, 'c> {
             .map(|it| (&it.origin, it.span))
             .chain(catalogue.additions.iter().map(|it| (&it.origin, it.span)));
         let mut texts = texts.map(|(origin, span)| origin.source.slice(span));
-        let clashes = self.definitions.program.model.classifiers.iter().any(|it| it.name.contains('#'));
+        let clashes = self
+            .definitions
+            .program
+            .model
+            .classifiers
+            .iter()
+            .any(|it| it.name.contains('#'));
         let Some(home) = home.map(|home| home.replace('#', "::")).filter(|home| {
-            clashes || texts.any(|text| text.contains(&format!("{home}#")) || text.contains(&format!("{home}::")))
+            clashes
+                || texts.any(|text| {
+                    text.contains(&format!("{home}#")) || text.contains(&format!("{home}::"))
+                })
         }) else {
             return text;
         };
@@ -116,20 +199,39 @@ impl<'a, 'c> Describer<'a, 'c> {
         let declared = &self.definitions.catalogue.classifiers[id.index()];
         let (item, origin) = (&declared.item, &declared.origin);
         let word = match item.nature {
-            Nature::Enum | Nature::Association => return format!("{}\n", origin.source.slice(declared.span)),
+            Nature::Enum | Nature::Association => {
+                return format!("{}\n", origin.source.slice(declared.span));
+            }
             Nature::Class => "class",
             Nature::DataType => "dataType",
             Nature::Signal => "signal",
             Nature::AssociationClass => "associationclass",
         };
-        let parents: Vec<_> = item.parents.iter().map(|parent| parent.text.as_str()).collect();
-        let parents = if parents.is_empty() { String::new() } else { format!(" < {}", parents.join(", ")) };
-        let (marks, is_abstract) =
-            (annotations(origin, &item.annotations, ""), if item.is_abstract { "abstract " } else { "" });
+        let parents: Vec<_> = item
+            .parents
+            .iter()
+            .map(|parent| parent.text.as_str())
+            .collect();
+        let parents = if parents.is_empty() {
+            String::new()
+        } else {
+            format!(" < {}", parents.join(", "))
+        };
+        let (marks, is_abstract) = (
+            annotations(origin, &item.annotations, ""),
+            if item.is_abstract { "abstract " } else { "" },
+        );
         let mut text = format!("{marks}{is_abstract}{word} {}{parents}\n", item.name.text);
-        let ends = item.ends.iter().map(|end| format!("  {}\n", origin.source.slice(end.span))).collect();
-        let machines =
-            item.machines.iter().map(|machine| format!("  {}\n", origin.source.slice(machine.span))).collect();
+        let ends = item
+            .ends
+            .iter()
+            .map(|end| format!("  {}\n", origin.source.slice(end.span)))
+            .collect();
+        let machines = item
+            .machines
+            .iter()
+            .map(|machine| format!("  {}\n", origin.source.slice(machine.span)))
+            .collect();
         let sections = [
             ("between", ends),
             ("attributes", self.attributes(id)),
@@ -137,7 +239,10 @@ impl<'a, 'c> Describer<'a, 'c> {
             ("constraints", self.own_invariants(id)),
             ("statemachines", machines),
         ];
-        for (title, lines) in sections.into_iter().filter(|(_, lines): &(_, String)| !lines.is_empty()) {
+        for (title, lines) in sections
+            .into_iter()
+            .filter(|(_, lines): &(_, String)| !lines.is_empty())
+        {
             let _ = write!(text, "{title}\n{lines}");
         }
         text.push_str(match item.aggregation {
@@ -150,14 +255,27 @@ impl<'a, 'c> Describer<'a, 'c> {
 
     fn attributes(&self, class: ClassifierId) -> String {
         let (model, mut text) = (&self.builder.model, String::new());
-        for (_, id) in model.visible_attributes(class).filter(|(_, id)| model[*id].owner == class) {
-            let Some((declared, origin)) = self.builder.attributes[id.index()] else { continue };
+        for (_, id) in model
+            .visible_attributes(class)
+            .filter(|(_, id)| model[*id].owner == class)
+        {
+            let Some((declared, origin)) = self.builder.attributes[id.index()] else {
+                continue;
+            };
             let rules = [("init", &declared.initial), ("derived", &declared.derived)];
             let rule: String = rules
                 .into_iter()
-                .filter_map(|(word, ast)| Some(format!(" {word} = {}", origin.source.slice(ast.as_ref()?.span))))
+                .filter_map(|(word, ast)| {
+                    Some(format!(
+                        " {word} = {}",
+                        origin.source.slice(ast.as_ref()?.span)
+                    ))
+                })
                 .collect();
-            let (marks, ty) = (annotations(origin, &declared.annotations, "  "), origin.source.slice(declared.ty.span));
+            let (marks, ty) = (
+                annotations(origin, &declared.annotations, "  "),
+                origin.source.slice(declared.ty.span),
+            );
             let _ = writeln!(text, "{marks}  {} : {ty}{rule}", declared.name.text);
         }
         text
@@ -167,23 +285,42 @@ impl<'a, 'c> Describer<'a, 'c> {
         let declared = &self.definitions.catalogue.classifiers[class.index()];
         let mut text = String::new();
         let constructs = |it: &&OperationDecl| {
-            declared.item.nature == Nature::DataType && it.heading.name.text == declared.item.name.text
+            declared.item.nature == Nature::DataType
+                && it.heading.name.text == declared.item.name.text
         };
         for constructor in declared.item.operations.iter().filter(constructs) {
-            let passed = constructor
-                .passed
-                .as_ref()
-                .map(|all| format!("({})", all.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join(", ")));
+            let passed = constructor.passed.as_ref().map(|all| {
+                format!(
+                    "({})",
+                    all.iter()
+                        .map(|it| it.text.as_str())
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
+            });
             let marks = annotations(&declared.origin, &constructor.annotations, "  ");
             let _ = writeln!(
                 text,
                 "{marks}  {}",
-                heading(&declared.origin, &constructor.heading, &passed.unwrap_or_default())
+                heading(
+                    &declared.origin,
+                    &constructor.heading,
+                    &passed.unwrap_or_default()
+                )
             );
-            text.extend(constructor.conditions.iter().map(|it| condition(&declared.origin, it)));
+            text.extend(
+                constructor
+                    .conditions
+                    .iter()
+                    .map(|it| condition(&declared.origin, it)),
+            );
         }
         let model = &self.definitions.program.model;
-        for &id in model[class].operations.iter().filter(|&&id| model[id].owner == class) {
+        for &id in model[class]
+            .operations
+            .iter()
+            .filter(|&&id| model[id].owner == class)
+        {
             let parts = &self.builder.operations[id.index()];
             let ((first, first_origin), (operation, origin)) = (parts.declared, parts.defined);
             let body = match &operation.body {
@@ -191,7 +328,13 @@ impl<'a, 'c> Describer<'a, 'c> {
                 Some(Body::Expression(ast)) => format!(" =\n    {}", origin.source.slice(ast.span)),
                 Some(Body::Statements(body)) => {
                     let declared = self.declarations(id, operation, body, origin);
-                    format!("\n    begin{}end", Writer { source: &origin.source }.inside(body, declared, "    "))
+                    format!(
+                        "\n    begin{}end",
+                        Writer {
+                            source: &origin.source
+                        }
+                        .inside(body, declared, "    ")
+                    )
                 }
             };
             let _ = writeln!(
@@ -201,7 +344,9 @@ impl<'a, 'c> Describer<'a, 'c> {
                 heading(origin, &operation.heading, "")
             );
             let parts = &self.builder.operations[id.index()];
-            let inline = parts.conditions_in_force().filter(|(written, _)| self.is_inline(class, parts, written));
+            let inline = parts
+                .conditions_in_force()
+                .filter(|(written, _)| self.is_inline(class, parts, written));
             text.extend(inline.map(|(_, (it, origin))| condition(origin, it)));
         }
         text
@@ -219,14 +364,20 @@ impl<'a, 'c> Describer<'a, 'c> {
         let mut checker = Checker::new(model, &origin.source, self.options);
         checker.home = origin.home.clone();
         let result = bind_call(&mut checker, id, model[id].owner, &operation.heading, true);
-        let (assignments, mut declared) = (implicit_variables(&mut checker, body, result), Vec::new());
+        let (assignments, mut declared) =
+            (implicit_variables(&mut checker, body, result), Vec::new());
         for (position, (name, _)) in assignments.iter().enumerate() {
-            let mut types =
-                assignments.iter().filter(|(other, ty)| other == name && *ty != Type::Void).map(|(_, ty)| ty);
+            let mut types = assignments
+                .iter()
+                .filter(|(other, ty)| other == name && *ty != Type::Void)
+                .map(|(_, ty)| ty);
             let (first, class) = (types.next().unwrap_or(&Type::Void), model[id].owner);
-            let hides_property =
-                model.attribute(class, name).is_some() || model[class].roles.iter().any(|&it| model[it].name == *name);
-            if assignments[..position].iter().any(|(other, _)| other == name) {
+            let hides_property = model.attribute(class, name).is_some()
+                || model[class].roles.iter().any(|&it| model[it].name == *name);
+            if assignments[..position]
+                .iter()
+                .any(|(other, _)| other == name)
+            {
                 continue;
             } else if types.all(|ty| ty == first) && !hides_property {
                 declared.push(format!("{name} : {}", model.show(first)));
@@ -243,15 +394,25 @@ impl<'a, 'c> Describer<'a, 'c> {
     /// USE reads the constraints of a data type or a signal only inside it. There a condition has its operation's
     /// names for the parameters.
     fn is_inline(&self, class: ClassifierId, parts: &OperationParts, written: &Heading) -> bool {
-        let names =
-            |heading: &Heading| -> Vec<_> { heading.parameters.iter().map(|(name, _)| name.text.clone()).collect() };
-        !self.builder.model[class].has_objects() && names(written) == names(&parts.defined.0.heading)
+        let names = |heading: &Heading| -> Vec<_> {
+            heading
+                .parameters
+                .iter()
+                .map(|(name, _)| name.text.clone())
+                .collect()
+        };
+        !self.builder.model[class].has_objects()
+            && names(written) == names(&parts.defined.0.heading)
     }
 
     fn own_invariants(&self, id: ClassifierId) -> String {
-        let own = self.invariants.iter().filter(|_| !self.builder.model[id].has_objects());
+        let own = self
+            .invariants
+            .iter()
+            .filter(|_| !self.builder.model[id].has_objects());
         let own = own.filter(|(class, _, (it, _))| *class == id && it.variables.is_empty());
-        own.map(|(_, name, (it, origin))| invariant(origin, name, it)).collect()
+        own.map(|(_, name, (it, origin))| invariant(origin, name, it))
+            .collect()
     }
 
     fn note_outside(&mut self, class: ClassifierId) {
@@ -271,24 +432,49 @@ impl<'a, 'c> Describer<'a, 'c> {
             if !model[class].has_objects() && it.variables.is_empty() {
                 continue;
             }
-            let variables: Vec<_> = it.variables.iter().map(|variable| variable.text.as_str()).collect();
-            let variables = if variables.is_empty() { String::new() } else { format!("{} : ", variables.join(", ")) };
+            let variables: Vec<_> = it
+                .variables
+                .iter()
+                .map(|variable| variable.text.as_str())
+                .collect();
+            let variables = if variables.is_empty() {
+                String::new()
+            } else {
+                format!("{} : ", variables.join(", "))
+            };
             clauses.push((
                 class,
                 origin,
-                format!("context {variables}{}\n{}", model[class].name, invariant(origin, name, it)),
+                format!(
+                    "context {variables}{}\n{}",
+                    model[class].name,
+                    invariant(origin, name, it)
+                ),
             ));
         }
         for (index, parts) in self.builder.operations.iter().enumerate() {
             let class = model[OperationId::new(index)].owner;
-            for (written, (it, origin)) in
-                parts.conditions_in_force().filter(|(it, _)| !self.is_inline(class, parts, it))
+            for (written, (it, origin)) in parts
+                .conditions_in_force()
+                .filter(|(it, _)| !self.is_inline(class, parts, it))
             {
-                let context = format!("context {}::{}", model[class].name, heading(origin, written, ""));
-                clauses.push((class, origin, format!("{context}\n{}", condition(origin, it))));
+                let context = format!(
+                    "context {}::{}",
+                    model[class].name,
+                    heading(origin, written, "")
+                );
+                clauses.push((
+                    class,
+                    origin,
+                    format!("{context}\n{}", condition(origin, it)),
+                ));
             }
         }
-        let mut text = String::from(if clauses.is_empty() { "" } else { "\nconstraints\n" });
+        let mut text = String::from(if clauses.is_empty() {
+            ""
+        } else {
+            "\nconstraints\n"
+        });
         for (class, origin, clause) in clauses {
             self.note_outside(class);
             let _ = write!(text, "\n{}", self.at_home(origin.home.as_ref(), clause));

@@ -22,17 +22,26 @@ fn is_refused(name: &str, also_reserved: &str) -> bool {
     let is_word = soil_ocl::syntax::is_name(name) && name.is_ascii();
     // Most objects have a number at the end of their name, which no keyword has.
     let may_be_keyword = !name.ends_with(|c: char| c.is_ascii_digit());
-    !is_word || may_be_keyword && RESERVED.split(' ').chain(also_reserved.split(' ')).any(|word| word == name)
+    !is_word
+        || may_be_keyword
+            && RESERVED
+                .split(' ')
+                .chain(also_reserved.split(' '))
+                .any(|word| word == name)
 }
 
 /// The integers in a text that do not fit in 32 bits.
 fn large_integers(text: &str) -> impl Iterator<Item = String> {
-    let may_have_one = |line: &&str| line.split(|c: char| !c.is_ascii_digit()).any(|digits| digits.len() >= 10);
+    let may_have_one = |line: &&str| {
+        line.split(|c: char| !c.is_ascii_digit())
+            .any(|digits| digits.len() >= 10)
+    };
     text.lines().filter(may_have_one).flat_map(|line| {
         let (source, limits, mut found) = (Source::new("", line), Limits::default(), Vec::new());
         let mut parser = Parser::new(&source, source.span(), &limits);
         while !parser.at_end() {
-            let is_large = parser.token().kind == TokenKind::Integer && parser.text().parse::<i32>().is_err();
+            let is_large =
+                parser.token().kind == TokenKind::Integer && parser.text().parse::<i32>().is_err();
             found.extend(is_large.then(|| parser.text().to_owned()));
             parser.advance();
         }
@@ -53,22 +62,54 @@ pub(crate) fn refusals<'a>(
 ) -> Vec<String> {
     let (model, store) = (world.model(), &world.store);
     let classifiers = model.classifiers.iter().flat_map(|it| {
-        let ends = it.ends.iter().flat_map(|end| end.qualifiers.iter().map(|(name, _)| name).chain([&end.role]));
-        it.literals.iter().map(|literal| &literal.name).chain(ends).chain([&it.name])
+        let ends = it.ends.iter().flat_map(|end| {
+            end.qualifiers
+                .iter()
+                .map(|(name, _)| name)
+                .chain([&end.role])
+        });
+        it.literals
+            .iter()
+            .map(|literal| &literal.name)
+            .chain(ends)
+            .chain([&it.name])
     });
-    let attributes = model
-        .attributes
+    let attributes = model.attributes.iter().flat_map(|it| {
+        it.states()
+            .into_iter()
+            .flatten()
+            .map(|state| &state.name)
+            .chain([&it.name])
+    });
+    let operations = model
+        .operations
         .iter()
-        .flat_map(|it| it.states().into_iter().flatten().map(|state| &state.name).chain([&it.name]));
-    let operations =
-        model.operations.iter().flat_map(|it| it.parameters.iter().map(|(name, _)| name).chain([&it.name]));
-    let declared = classifiers.chain(attributes).chain(operations).chain(&model.name).map(|name| name.as_str());
-    let declared = declared.chain(constraints).map(|name| name.rsplit(['#', ':']).next().unwrap_or(name));
-    let declared = declared.filter(|name| is_refused(name, RESERVED_IN_MODELS)).map(str::to_owned);
-    let live =
-        store.all_objects().map(|object| store.name(object)).chain(store.variables(0).map(|(name, _)| name.clone()));
-    let live = live.filter(|name| is_refused(name, RESERVED_IN_SCRIPTS)).map(String::from);
-    let names = note("these names, as keywords of its own or not plain ASCII words", declared.chain(live));
-    let integers = note("these integers, which need more than 32 bits", texts.into_iter().flat_map(large_integers));
+        .flat_map(|it| it.parameters.iter().map(|(name, _)| name).chain([&it.name]));
+    let declared = classifiers
+        .chain(attributes)
+        .chain(operations)
+        .chain(&model.name)
+        .map(|name| name.as_str());
+    let declared = declared
+        .chain(constraints)
+        .map(|name| name.rsplit(['#', ':']).next().unwrap_or(name));
+    let declared = declared
+        .filter(|name| is_refused(name, RESERVED_IN_MODELS))
+        .map(str::to_owned);
+    let live = store
+        .all_objects()
+        .map(|object| store.name(object))
+        .chain(store.variables(0).map(|(name, _)| name.clone()));
+    let live = live
+        .filter(|name| is_refused(name, RESERVED_IN_SCRIPTS))
+        .map(String::from);
+    let names = note(
+        "these names, as keywords of its own or not plain ASCII words",
+        declared.chain(live),
+    );
+    let integers = note(
+        "these integers, which need more than 32 bits",
+        texts.into_iter().flat_map(large_integers),
+    );
     names.into_iter().chain(integers).collect()
 }

@@ -81,11 +81,17 @@ impl Behaviour {
                     .for_each(|class| ends[class.index()].push(EndId { association, index }));
             }
         }
-        Behaviour { ends, ..Behaviour::default() }
+        Behaviour {
+            ends,
+            ..Behaviour::default()
+        }
     }
 
     pub(crate) fn govern(&mut self, model: &Model, machines: Vec<StateMachine>) {
-        let triggers = machines.iter().flat_map(|machine| &machine.transitions).filter_map(|it| it.operation);
+        let triggers = machines
+            .iter()
+            .flat_map(|machine| &machine.transitions)
+            .filter_map(|it| it.operation);
         let names: FxHashSet<_> = triggers.map(|id| &model[id].name).collect();
         for (procedure, operation) in self.procedures.iter_mut().zip(&model.operations) {
             procedure.is_plain &= !names.contains(&operation.name);
@@ -95,17 +101,38 @@ impl Behaviour {
 }
 
 impl Procedure {
-    pub(crate) fn new(body: Option<Body>, result: usize, pre: Arc<[Contract]>, post: Arc<[Contract]>) -> Procedure {
+    pub(crate) fn new(
+        body: Option<Body>,
+        result: usize,
+        pre: Arc<[Contract]>,
+        post: Arc<[Contract]>,
+    ) -> Procedure {
         let needed = pre
             .iter()
             .chain(post.iter())
             .map(|contract| contract.routine.slots)
             .chain(body.iter().map(|body| body.slots));
-        let (slots, reads_past) =
-            (needed.fold(result + 1, usize::max), post.iter().any(|contract| contract.reads_past));
-        let scratch = result + 1..pre.iter().map(|contract| contract.routine.slots).max().unwrap_or(0);
+        let (slots, reads_past) = (
+            needed.fold(result + 1, usize::max),
+            post.iter().any(|contract| contract.reads_past),
+        );
+        let scratch = result + 1
+            ..pre
+                .iter()
+                .map(|contract| contract.routine.slots)
+                .max()
+                .unwrap_or(0);
         let is_plain = !reads_past && body.as_ref().is_some_and(|body| !body.assigns_parameters);
-        Procedure { body, pre, post, result, slots, scratch, reads_past, is_plain }
+        Procedure {
+            body,
+            pre,
+            post,
+            result,
+            slots,
+            scratch,
+            reads_past,
+            is_plain,
+        }
     }
 }
 
@@ -120,17 +147,29 @@ impl StateMachine {
 
     /// The position of the state that an object is in.
     pub fn state_of(&self, world: &World, object: ObjectId) -> Option<usize> {
-        let Value::Enum(current) = world.store.get(object, self.slot(world, object)) else { return None };
-        self.states.iter().position(|state| state.literal == current)
+        let Value::Enum(current) = world.store.get(object, self.slot(world, object)) else {
+            return None;
+        };
+        self.states
+            .iter()
+            .position(|state| state.literal == current)
     }
 
     pub(crate) fn move_to(&self, world: &mut World, object: ObjectId, state: usize) {
-        world.store.set(object, self.slot(world, object), Value::Enum(self.states[state].literal.clone()));
+        world.store.set(
+            object,
+            self.slot(world, object),
+            Value::Enum(self.states[state].literal.clone()),
+        );
     }
 
     /// The state that a new object is in. Nothing rests in the initial state if a transition leaves it.
     pub(crate) fn start(&self) -> usize {
-        let initial = self.states.iter().position(|state| state.is_initial).unwrap_or(0);
+        let initial = self
+            .states
+            .iter()
+            .position(|state| state.is_initial)
+            .unwrap_or(0);
         self.transitions
             .iter()
             .find(|transition| transition.from == initial)
@@ -145,14 +184,27 @@ impl StateMachine {
         object: ObjectId,
         state: usize,
     ) -> Outcome<Option<Diagnostic>> {
-        let State { literal, invariant: Some(invariant), .. } = &self.states[state] else { return Ok(None) };
+        let State {
+            literal,
+            invariant: Some(invariant),
+            ..
+        } = &self.states[state]
+        else {
+            return Ok(None);
+        };
         if invariant.call(machine, world, [object.into()])? == true.into() {
             return Ok(None);
         }
         let (name, checked) = (world.store.name(object), &invariant.checked);
-        let error =
-            Diagnostic::error(format!("the invariant of the state `{}` does not hold for {name}", literal.name));
+        let error = Diagnostic::error(format!(
+            "the invariant of the state `{}` does not hold for {name}",
+            literal.name
+        ));
         let lines = why(checked, machine, world, vec![object.into()], false)?;
-        Ok(Some(error.at(&checked.source, checked.expr.span).detail(lines.join("\n"))))
+        Ok(Some(
+            error
+                .at(&checked.source, checked.expr.span)
+                .detail(lines.join("\n")),
+        ))
     }
 }

@@ -39,17 +39,30 @@ impl Block {
         let (mut rest, mut generation) = (self.0.iter(), Generation::default());
         while let Some((instruction, at)) = rest.next() {
             match instruction {
-                Instruction::Assign(slot, operand) => match operand.quick_integer(r.machine, r.world) {
-                    Some(integer) => r.machine.set(*slot, Value::Integer(integer)),
-                    None => operand.value(r.machine, r.world).map(|value| r.machine.set(*slot, value))?,
-                },
+                Instruction::Assign(slot, operand) => {
+                    match operand.quick_integer(r.machine, r.world) {
+                        Some(integer) => r.machine.set(*slot, Value::Integer(integer)),
+                        None => operand
+                            .value(r.machine, r.world)
+                            .map(|value| r.machine.set(*slot, value))?,
+                    }
+                }
                 Instruction::Call(site, kept) => r.call(site, *kept)?,
-                Instruction::Set { owner, slot, value, otherwise } => {
+                Instruction::Set {
+                    owner,
+                    slot,
+                    value,
+                    otherwise,
+                } => {
                     if let Some(integer) = value.quick_integer(r.machine, r.world)
                         && let Value::Object(object) = *r.machine.local(*owner)
                         && r.world.store.is_still_alive(object)
                     {
-                        r.world.store.set(object, slot.of(object.class) as usize, Value::Integer(integer));
+                        r.world.store.set(
+                            object,
+                            slot.of(object.class) as usize,
+                            Value::Integer(integer),
+                        );
                     } else {
                         otherwise(r)?;
                     }

@@ -19,16 +19,24 @@ pub(crate) struct CallSite {
 impl Runner<'_> {
     /// Pushes `self` and the arguments. Nothing if the receiver is undefined.
     #[inline(always)]
-    pub(super) fn push_arguments(&mut self, site: &CallSite) -> Outcome<Option<(ObjectId, OperationId)>> {
+    pub(super) fn push_arguments(
+        &mut self,
+        site: &CallSite,
+    ) -> Outcome<Option<(ObjectId, OperationId)>> {
         let receiver = site.receiver.object(self.machine, self.world)?;
-        let Some(object) = receiver.filter(|&object| self.world.store.is_still_alive(object)) else {
-            return self.no_effect(&site.at, |_| "the receiver of the call is undefined".into()).map(|()| None);
+        let Some(object) = receiver.filter(|&object| self.world.store.is_still_alive(object))
+        else {
+            return self
+                .no_effect(&site.at, |_| "the receiver of the call is undefined".into())
+                .map(|()| None);
         };
         self.machine.push(object.into());
         for argument in &site.arguments {
             match argument.quick_integer(self.machine, self.world) {
                 Some(integer) => self.machine.push(Value::Integer(integer)),
-                None => argument.value(self.machine, self.world).map(|value| self.machine.push(value))?,
+                None => argument
+                    .value(self.machine, self.world)
+                    .map(|value| self.machine.push(value))?,
             }
         }
         Ok(Some((object, site.dispatch.of(object.class))))
@@ -39,18 +47,24 @@ impl Runner<'_> {
     pub(crate) fn call(&mut self, site: &CallSite, kept: Option<usize>) -> Outcome<()> {
         let start = self.machine.top();
         let Some((object, id)) = self.push_arguments(site)? else {
-            kept.into_iter().for_each(|slot| self.machine.set(slot, Value::Null));
+            kept.into_iter()
+                .for_each(|slot| self.machine.set(slot, Value::Null));
             return Ok(());
         };
         let procedure = &self.behaviour.procedures[id.index()];
-        let caller = self.machine.enter(start, procedure.slots).map_err(|error| error.located(&site.at))?;
+        let caller = self
+            .machine
+            .enter(start, procedure.slots)
+            .map_err(|error| error.located(&site.at))?;
         let result = match &procedure.body {
             Some(body) if self.machine.needs_stack_check() && is_stack_low() => {
                 deeper(|| self.perform_in_full(object, id, body, &site.at))
             }
             Some(body) if self.is_plain(procedure) => self.perform(id, procedure, body),
             Some(body) => self.perform_in_full(object, id, body, &site.at),
-            None => self.without_statements(id, procedure).map(|value| self.machine.set(procedure.result, value)),
+            None => self
+                .without_statements(id, procedure)
+                .map(|value| self.machine.set(procedure.result, value)),
         };
         if !self.world.store.is_still_alive(object) {
             self.warn_of_lost_receiver(object, id, &site.at);
@@ -66,25 +80,46 @@ impl Runner<'_> {
     }
 
     #[cold]
-    pub(super) fn warn_of_lost_receiver(&mut self, object: ObjectId, id: OperationId, at: &Location) {
+    pub(super) fn warn_of_lost_receiver(
+        &mut self,
+        object: ObjectId,
+        id: OperationId,
+        at: &Location,
+    ) {
         if self.machine.would_warn(at) {
             let (name, operation) = (self.world.store.name(object), &self.world.model()[id].name);
-            let warning = Diagnostic::warning(format!("{name} was destroyed during its own call of `{operation}`"));
-            self.machine
-                .warn(warning.located(at).hint("from then on, `self` is null in the body and in the postconditions"));
+            let warning = Diagnostic::warning(format!(
+                "{name} was destroyed during its own call of `{operation}`"
+            ));
+            self.machine.warn(
+                warning
+                    .located(at)
+                    .hint("from then on, `self` is null in the body and in the postconditions"),
+            );
         }
     }
 
     #[cold]
-    fn unwind(&mut self, error: Diagnostic, site: &CallSite, id: OperationId, caller: usize) -> Diagnostic {
-        let frame = || Frame { call: self.world.describe_call(self.machine, id), at: Some(site.at.clone()) };
+    fn unwind(
+        &mut self,
+        error: Diagnostic,
+        site: &CallSite,
+        id: OperationId,
+        caller: usize,
+    ) -> Diagnostic {
+        let frame = || Frame {
+            call: self.world.describe_call(self.machine, id),
+            at: Some(site.at.clone()),
+        };
         let error = error.located(&site.at).called_from(frame);
         self.machine.leave(caller);
         error
     }
 
     pub(super) fn frame_values(&self, count: usize) -> Vec<Value> {
-        (0..count).map(|slot| self.machine.local(slot).clone()).collect()
+        (0..count)
+            .map(|slot| self.machine.local(slot).clone())
+            .collect()
     }
 
     #[cold]
@@ -113,23 +148,40 @@ impl Runner<'_> {
     }
 
     #[inline(never)]
-    fn perform_in_full(&mut self, object: ObjectId, id: OperationId, body: &Body, at: &Location) -> Outcome<()> {
+    fn perform_in_full(
+        &mut self,
+        object: ObjectId,
+        id: OperationId,
+        body: &Body,
+        at: &Location,
+    ) -> Outcome<()> {
         let procedure = &self.behaviour.procedures[id.index()];
         self.note_call(object, id, procedure);
         self.admit(procedure, id)?;
         let enabled = self.enabled(object, id, procedure)?;
         let mark = (procedure.reads_past || !enabled.is_empty()).then(|| self.world.store.mark());
-        let given = if body.assigns_parameters { self.frame_values(procedure.result) } else { Vec::new() };
+        let given = if body.assigns_parameters {
+            self.frame_values(procedure.result)
+        } else {
+            Vec::new()
+        };
         if let Some(watch) = &mut self.watch {
             watch.calls.push(self.world.describe_call(self.machine, id));
             watch.variables.push(body.variables.clone());
             self.report(at);
         }
-        let (moving, outer) = (self.moving.len(), mark.map(|_| std::mem::take(&mut self.recorded)));
-        self.moving.extend(enabled.iter().map(|(machine, _)| (object, *machine)));
+        let (moving, outer) = (
+            self.moving.len(),
+            mark.map(|_| std::mem::take(&mut self.recorded)),
+        );
+        self.moving
+            .extend(enabled.iter().map(|(machine, _)| (object, *machine)));
         let done = body.block.run(self);
         self.moving.truncate(moving);
-        given.into_iter().enumerate().for_each(|(slot, value)| self.machine.set(slot, value));
+        given
+            .into_iter()
+            .enumerate()
+            .for_each(|(slot, value)| self.machine.set(slot, value));
         done?;
         if let Some(watch) = &mut self.watch {
             watch.calls.pop();
@@ -151,8 +203,9 @@ impl Runner<'_> {
     pub(super) fn note_call(&mut self, object: ObjectId, id: OperationId, procedure: &Procedure) {
         self.log.calls += 1;
         self.log.note(|| {
-            let arguments: Vec<_> =
-                (1..procedure.result).map(|slot| self.world.brief(self.machine.local(slot))).collect();
+            let arguments: Vec<_> = (1..procedure.result)
+                .map(|slot| self.world.brief(self.machine.local(slot)))
+                .collect();
             Event::Call {
                 receiver: title(self.world, object),
                 message: format!("{}({})", self.world.model()[id].name, arguments.join(", ")),
@@ -163,7 +216,13 @@ impl Runner<'_> {
     #[inline]
     pub(super) fn note_return(&mut self, id: OperationId, result: &Value) {
         self.log.note(|| {
-            Event::Return(self.world.model()[id].result.as_ref().map(|_| self.world.brief(result)).unwrap_or_default())
+            Event::Return(
+                self.world.model()[id]
+                    .result
+                    .as_ref()
+                    .map(|_| self.world.brief(result))
+                    .unwrap_or_default(),
+            )
         });
     }
 
@@ -201,7 +260,9 @@ impl Runner<'_> {
                 self.take_transition(object, id, procedure, *machine, transitions)
             })
         });
-        outer.into_iter().for_each(|outer| self.machine.look_ahead(outer));
+        outer
+            .into_iter()
+            .for_each(|outer| self.machine.look_ahead(outer));
         concluded
     }
 }

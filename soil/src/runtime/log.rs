@@ -21,7 +21,11 @@ pub struct CallLog {
 }
 
 pub(super) fn title(world: &World, object: ObjectId) -> String {
-    format!("{}:{}", world.store.name(object), world.model()[object.class].name)
+    format!(
+        "{}:{}",
+        world.store.name(object),
+        world.model()[object.class].name
+    )
 }
 
 impl CallLog {

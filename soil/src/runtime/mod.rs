@@ -67,12 +67,19 @@ pub(crate) struct Watch {
 impl Runner<'_> {
     /// One of the cases that the paper gives no effect and USE refuses.
     #[cold]
-    pub(crate) fn no_effect(&mut self, at: &Location, reason: impl FnOnce(&World) -> String) -> Outcome<()> {
+    pub(crate) fn no_effect(
+        &mut self,
+        at: &Location,
+        reason: impl FnOnce(&World) -> String,
+    ) -> Outcome<()> {
         if self.strict {
             return Err(Diagnostic::error(reason(self.world)).located(at));
         }
         if self.machine.would_warn(at) {
-            self.machine.warn(Diagnostic::warning(format!("this has no effect: {}", reason(self.world))).located(at));
+            self.machine.warn(
+                Diagnostic::warning(format!("this has no effect: {}", reason(self.world)))
+                    .located(at),
+            );
         }
         Ok(())
     }
@@ -83,7 +90,9 @@ impl Runner<'_> {
         // A watching host and an open call each hold a mark, which may be inside the loop.
         if self.world.store.is_due(generation) && self.watch.is_none() && self.open.is_empty() {
             self.recorded = Recorded::default();
-            self.world.store.reclaim(generation, self.machine.frame_mut());
+            self.world
+                .store
+                .reclaim(generation, self.machine.frame_mut());
         }
     }
 
@@ -94,8 +103,17 @@ impl Runner<'_> {
         let mut delta = Delta::default();
         delta.add_since(&self.world.store, watch.since);
         watch.since = self.world.store.mark();
-        let slots = watch.variables.last().into_iter().flat_map(|variables| variables.iter());
-        let values = slots.map(|(slot, name)| (name.clone(), self.world.store.living(self.machine.local(*slot))));
+        let slots = watch
+            .variables
+            .last()
+            .into_iter()
+            .flat_map(|variables| variables.iter());
+        let values = slots.map(|(slot, name)| {
+            (
+                name.clone(),
+                self.world.store.living(self.machine.local(*slot)),
+            )
+        });
         let variables: Vec<_> = values.filter(|(_, value)| !value.is_null()).collect();
         if !self.host.watch(&Moment {
             at,

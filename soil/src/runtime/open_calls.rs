@@ -11,11 +11,15 @@ impl Runner<'_> {
     /// `openter`: the first half of a call. The commands that follow are its body.
     pub(crate) fn enter(&mut self, site: &CallSite) -> Outcome<()> {
         let start = self.machine.top();
-        let Some((object, id)) = self.push_arguments(site)? else { return Ok(()) };
+        let Some((object, id)) = self.push_arguments(site)? else {
+            return Ok(());
+        };
         let procedure = &self.behaviour.procedures[id.index()];
         let caller = self.machine.enter(start, procedure.slots)?;
         self.note_call(object, id, procedure);
-        let enabled = self.require(&procedure.pre, id).and_then(|()| self.enabled(object, id, procedure));
+        let enabled = self
+            .require(&procedure.pre, id)
+            .and_then(|()| self.enabled(object, id, procedure));
         let values = self.frame_values(procedure.result);
         self.machine.leave(caller);
         self.recorded = Default::default();
@@ -27,9 +31,17 @@ impl Runner<'_> {
         });
         let program = self.world.program.clone();
         let own = ("self".into(), program.model.type_of(object.class));
-        for ((name, ty), value) in [own].iter().chain(&program.model[id].parameters).zip(values) {
-            let ty = value.as_object().map_or(ty.clone(), |object| program.model.type_of(object.class));
-            self.world.store.bind(self.open.len(), name, Some(Binding { ty, value }));
+        for ((name, ty), value) in [own]
+            .iter()
+            .chain(&program.model[id].parameters)
+            .zip(values)
+        {
+            let ty = value
+                .as_object()
+                .map_or(ty.clone(), |object| program.model.type_of(object.class));
+            self.world
+                .store
+                .bind(self.open.len(), name, Some(Binding { ty, value }));
         }
         Ok(())
     }
@@ -52,7 +64,10 @@ impl Runner<'_> {
             }
         };
         let (procedure, start) = (&self.behaviour.procedures[id.index()], self.machine.top());
-        call.values.iter().chain([&result]).for_each(|value| self.machine.push(value.clone()));
+        call.values
+            .iter()
+            .chain([&result])
+            .for_each(|value| self.machine.push(value.clone()));
         self.leave_open_call();
         self.note_return(id, &result);
         let caller = self.machine.enter(start, procedure.slots)?;
@@ -60,8 +75,9 @@ impl Runner<'_> {
         if let Some(object) = object.filter(|&object| !self.world.store.is_alive(object)) {
             self.warn_of_lost_receiver(object, id, at);
         }
-        let concluded =
-            object.map_or(Ok(()), |object| self.conclude(object, id, procedure, Some(call.mark), &call.enabled));
+        let concluded = object.map_or(Ok(()), |object| {
+            self.conclude(object, id, procedure, Some(call.mark), &call.enabled)
+        });
         self.machine.leave(caller);
         concluded
     }

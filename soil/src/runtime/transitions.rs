@@ -17,30 +17,50 @@ impl Runner<'_> {
         id: OperationId,
         procedure: &Procedure,
     ) -> Outcome<Option<Diagnostic>> {
-        let Some(contract) = contract else { return Ok(None) };
+        let Some(contract) = contract else {
+            return Ok(None);
+        };
         let (values, world) = (self.frame_values(procedure.result + 1), &*self.world);
-        self.machine.in_frame(values, contract.routine.slots, |machine| {
-            Ok((!contract.holds(machine, world)?).then(|| contract.failure(machine, world, id)))
-        })
+        self.machine
+            .in_frame(values, contract.routine.slots, |machine| {
+                Ok(
+                    (!contract.holds(machine, world)?)
+                        .then(|| contract.failure(machine, world, id)),
+                )
+            })
     }
 
-    pub(super) fn enabled(&mut self, object: ObjectId, id: OperationId, procedure: &Procedure) -> Outcome<Enabled> {
+    pub(super) fn enabled(
+        &mut self,
+        object: ObjectId,
+        id: OperationId,
+        procedure: &Procedure,
+    ) -> Outcome<Enabled> {
         let (mut enabled, program) = (Vec::new(), self.world.program.clone());
         let triggers = |transition: &Transition| {
-            transition.operation.is_some_and(|it| program.model[it].name == program.model[id].name)
+            transition
+                .operation
+                .is_some_and(|it| program.model[it].name == program.model[id].name)
         };
         for (index, machine) in self.behaviour.machines.iter().enumerate() {
             let busy = self.moving.contains(&(object, index))
-                || self
-                    .open
-                    .iter()
-                    .any(|call| call.values[0] == object.into() && call.enabled.iter().any(|(it, _)| *it == index));
-            if busy || !machine.governs(self.world, object) || !machine.transitions.iter().any(triggers) {
+                || self.open.iter().any(|call| {
+                    call.values[0] == object.into()
+                        && call.enabled.iter().any(|(it, _)| *it == index)
+                });
+            if busy
+                || !machine.governs(self.world, object)
+                || !machine.transitions.iter().any(triggers)
+            {
                 continue;
             }
-            let (state, mut possible, mut objections) = (machine.state_of(self.world, object), Vec::new(), Vec::new());
-            for (position, transition) in
-                machine.transitions.iter().enumerate().filter(|(_, it)| Some(it.from) == state && triggers(it))
+            let (state, mut possible, mut objections) =
+                (machine.state_of(self.world, object), Vec::new(), Vec::new());
+            for (position, transition) in machine
+                .transitions
+                .iter()
+                .enumerate()
+                .filter(|(_, it)| Some(it.from) == state && triggers(it))
             {
                 match self.objection(transition.guard.as_ref(), id, procedure)? {
                     None => possible.push(position),
@@ -95,11 +115,15 @@ impl Runner<'_> {
         machine: usize,
         enabled: &[usize],
     ) -> Outcome<()> {
-        let (machine, mut first_objection, mut targets) = (&self.behaviour.machines[machine], None, Vec::new());
+        let (machine, mut first_objection, mut targets) =
+            (&self.behaviour.machines[machine], None, Vec::new());
         if !self.world.store.is_alive(object) {
             return Ok(());
         }
-        for transition in enabled.iter().map(|&position| &machine.transitions[position]) {
+        for transition in enabled
+            .iter()
+            .map(|&position| &machine.transitions[position])
+        {
             let objection = match self.objection(transition.post.as_ref(), id, procedure)? {
                 None => machine.objection(self.machine, self.world, object, transition.to)?,
                 objection => objection,
@@ -111,14 +135,18 @@ impl Runner<'_> {
             [] => return first_objection.map_or(Ok(()), Err),
             [target] => machine.move_to(self.world, object, target),
             _ => {
-                let names: Vec<_> =
-                    targets.iter().map(|&it| format!("`{}`", machine.states[it].literal.name)).collect();
+                let names: Vec<_> = targets
+                    .iter()
+                    .map(|&it| format!("`{}`", machine.states[it].literal.name))
+                    .collect();
                 let (name, targets) = (self.world.store.name(object), names.join(", "));
                 let error = Diagnostic::error(format!(
                     "several transitions of {} fit this call on {name}: to {targets}",
                     machine.name
                 ));
-                return Err(error.hint("tell them apart by guards, postconditions or state invariants"));
+                return Err(
+                    error.hint("tell them apart by guards, postconditions or state invariants")
+                );
             }
         }
         Ok(())

@@ -75,27 +75,53 @@ impl Session {
     }
 
     /// What the checker sees of the name at the end of `text`, and the values that its frame starts with.
-    fn sight(&self, source: &Source, start: usize) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
+    fn sight(
+        &self,
+        source: &Source,
+        start: usize,
+    ) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
         let (end, options) = (source.text().len(), &self.settings.options);
         let cell = Cell::parse_unfinished(source, Span::new(start, end), &options.limits);
         let definitions = &self.now.definitions;
         let mut ledger = definitions.ledger.clone();
         let origin = ledger.begin(source, options);
-        let declared =
-            cell.items.iter().flat_map(|item| if let Item::Declarations(all) = item { &all[..] } else { &[] });
+        let declared = cell.items.iter().flat_map(|item| {
+            if let Item::Declarations(all) = item {
+                &all[..]
+            } else {
+                &[]
+            }
+        });
         let placed = declared.map(|it| (it.clone(), origin.clone())).collect();
-        let entries = ledger.entries_for(placed, &Author { owner: Owner::Nobody, file: None }, &mut Vec::new());
+        let entries = ledger.entries_for(
+            placed,
+            &Author {
+                owner: Owner::Nobody,
+                file: None,
+            },
+            &mut Vec::new(),
+        );
         let is_typed = |part: &Part| entries.iter().any(|entry| entry.key == part.key);
-        let left_out: Vec<_> = definitions.set_aside.iter().map(|it| &it.part).filter(|part| !is_typed(part)).collect();
+        let left_out: Vec<_> = definitions
+            .set_aside
+            .iter()
+            .map(|it| &it.part)
+            .filter(|part| !is_typed(part))
+            .collect();
         ledger.merge(entries);
-        let (catalogue, declares) = (ledger.catalogue(left_out), !ledger.is_same(&definitions.ledger));
+        let (catalogue, declares) = (
+            ledger.catalogue(left_out),
+            !ledger.is_same(&definitions.ledger),
+        );
         let mut builder = Builder::new(&catalogue, options, false).with_cursor(source, end);
         let built = declares.then(|| builder.build().ok()).flatten();
         if let Some(sighting) = builder.sighting {
             return Some((sighting, None));
         }
         let mut checker = self.checker(source);
-        checker.model = built.as_ref().map_or(checker.model, |built| &built.program.model);
+        checker.model = built
+            .as_ref()
+            .map_or(checker.model, |built| &built.program.model);
         checker.cursor = Some(end);
         let (mut runs_statements, mut last) = (declares, None);
         for item in &cell.items {
@@ -117,10 +143,9 @@ impl Session {
         let sighting = checker.sighting.take()?;
         let known = |slot: usize| checker.slots[slot].captured.is_some();
         let evaluable = !runs_statements
-            && sighting
-                .expr
-                .as_ref()
-                .is_some_and(|expr| expr.is_repeatable() && expr.free_slots().into_iter().all(known));
+            && sighting.expr.as_ref().is_some_and(|expr| {
+                expr.is_repeatable() && expr.free_slots().into_iter().all(known)
+            });
         Some((sighting, evaluable.then(|| captured(&mut checker))))
     }
 
@@ -129,15 +154,28 @@ impl Session {
         let (from, typed) = (word_start(text), &text[word_start(text)..]);
         let source = Source::new("", format!("{}{PLACEHOLDER}", text));
         if !ends_in_code(&source, start.max(text.rfind('\n').unwrap_or(0))) {
-            return Completion { start: from, candidates: Vec::new() };
+            return Completion {
+                start: from,
+                candidates: Vec::new(),
+            };
         }
-        let mut candidates = self.sight(&source, start).map(|(sighting, _)| sighting.candidates).unwrap_or_default();
+        let mut candidates = self
+            .sight(&source, start)
+            .map(|(sighting, _)| sighting.candidates)
+            .unwrap_or_default();
         let fits = |it: &Candidate| {
-            it.name.to_lowercase().starts_with(&typed.to_lowercase()) && !it.name.ends_with(PLACEHOLDER)
+            it.name.to_lowercase().starts_with(&typed.to_lowercase())
+                && !it.name.ends_with(PLACEHOLDER)
         };
         let is_member = text[..from].trim_end().ends_with(['.', '>', ':', '#']);
-        if !is_member && !candidates.iter().any(fits) || candidates.iter().any(|it| it.kind == "keyword") {
-            let words = STATEMENT_WORDS.into_iter().chain(DECLARATION_WORDS).chain(COMMAND_WORDS).chain(OTHER_WORDS);
+        if !is_member && !candidates.iter().any(fits)
+            || candidates.iter().any(|it| it.kind == "keyword")
+        {
+            let words = STATEMENT_WORDS
+                .into_iter()
+                .chain(DECLARATION_WORDS)
+                .chain(COMMAND_WORDS)
+                .chain(OTHER_WORDS);
             candidates.extend(words.map(|word| Candidate {
                 name: word.into(),
                 kind: "keyword",
@@ -147,7 +185,10 @@ impl Session {
         }
         let mut seen = rustc_hash::FxHashSet::default();
         candidates.retain(|it| fits(it) && seen.insert(it.name.clone()));
-        Completion { start: from, candidates }
+        Completion {
+            start: from,
+            candidates,
+        }
     }
 
     /// Describes the name at the end of `text`: its type, a line of help and, if that takes no changes, its value.
@@ -155,38 +196,69 @@ impl Session {
         let (source, name) = (Source::new("", text), &text[word_start(text)..]);
         let sight = self.sight(&source, start);
         let described = |it: &Candidate| {
-            let heading =
-                if it.kind == "function" { it.signature.clone() } else { format!("{} : {}", it.name, it.signature) };
+            let heading = if it.kind == "function" {
+                it.signature.clone()
+            } else {
+                format!("{} : {}", it.name, it.signature)
+            };
             [heading, it.help.to_owned()]
         };
         let named = sight
             .iter()
             .flat_map(|(sighting, _)| &sighting.candidates)
             .filter(|it| it.name == name && !it.signature.is_empty());
-        let mut lines: Vec<_> = named.flat_map(described).filter(|line| !line.is_empty()).collect();
-        if let Some((Sighting { expr: Some(expr), .. }, Some(values))) = sight {
-            let checked = soil_ocl::Checked { expr, source, slots: values.len() };
+        let mut lines: Vec<_> = named
+            .flat_map(described)
+            .filter(|line| !line.is_empty())
+            .collect();
+        if let Some((
+            Sighting {
+                expr: Some(expr), ..
+            },
+            Some(values),
+        )) = sight
+        {
+            let checked = soil_ocl::Checked {
+                expr,
+                source,
+                slots: values.len(),
+            };
             if let Ok(answer) = self.answer(checked, values) {
                 lines.push(format!(
                     "value: {} : {}",
                     self.world.printer().within(500).show(&answer.value),
                     self.world.model().show(&answer.ty)
                 ));
-                lines.extend(answer.value.as_object().into_iter().flat_map(|object| self.attribute_lines(object)));
+                lines.extend(
+                    answer
+                        .value
+                        .as_object()
+                        .into_iter()
+                        .flat_map(|object| self.attribute_lines(object)),
+                );
             }
         }
         self.machine.take_warnings();
-        let classifier = self
-            .world
-            .model()
-            .find(name)
-            .filter(|&id| lines.is_empty() || self.world.model()[id].nature == Nature::DataType);
-        lines.extend(classifier.map(|id| classifier_text(&self.now.definitions, &self.settings.options, id)));
+        let classifier =
+            self.world.model().find(name).filter(|&id| {
+                lines.is_empty() || self.world.model()[id].nature == Nature::DataType
+            });
+        lines.extend(
+            classifier.map(|id| classifier_text(&self.now.definitions, &self.settings.options, id)),
+        );
         if lines.is_empty() {
-            let invariant =
-                self.find_invariant(name).ok().map(|it| format!("invariant {}: {}", it.name, it.text.text()));
-            let operations = soil_ocl::manual().into_iter().filter(|it| it.names.contains(&name));
-            lines.extend(invariant.into_iter().chain(operations.flat_map(|it| [it.signature, it.help.to_owned()])));
+            let invariant = self
+                .find_invariant(name)
+                .ok()
+                .map(|it| format!("invariant {}: {}", it.name, it.text.text()));
+            let operations = soil_ocl::manual()
+                .into_iter()
+                .filter(|it| it.names.contains(&name));
+            lines.extend(
+                invariant
+                    .into_iter()
+                    .chain(operations.flat_map(|it| [it.signature, it.help.to_owned()])),
+            );
         }
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
@@ -200,7 +272,11 @@ impl Session {
                     world.brief(&world.attribute(machine, &object.into(), id)?)
                 ))
             };
-            world.model().visible_attributes(object.class).map(line).collect()
+            world
+                .model()
+                .visible_attributes(object.class)
+                .map(line)
+                .collect()
         });
         lines.unwrap_or_default()
     }

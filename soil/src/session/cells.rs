@@ -42,13 +42,23 @@ impl Session {
 
     /// Takes back the whole of the present cell.
     pub fn abandon_cell(&mut self) {
-        self.abandon_to(Savepoint { progress: 0, files: 0, delta: Delta::default(), running: None });
+        self.abandon_to(Savepoint {
+            progress: 0,
+            files: 0,
+            delta: Delta::default(),
+            running: None,
+        });
     }
 
     /// To be taken between steps.
     pub fn savepoint(&self) -> Savepoint {
         let (progress, files) = (self.history.progress(), self.files.len());
-        Savepoint { progress, files, delta: self.delta.clone(), running: self.running.clone() }
+        Savepoint {
+            progress,
+            files,
+            delta: self.delta.clone(),
+            running: self.running.clone(),
+        }
     }
 
     /// Takes back what the present cell has done since a savepoint.

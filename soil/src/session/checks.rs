@@ -26,52 +26,79 @@ const SEVERAL_INVARIANTS: &str = "several classes have an invariant";
 impl Session {
     /// Whether a rule is switched off, and whether it is negated.
     pub(super) fn flags(&self, rule: &Rule) -> (bool, bool) {
-        let flags = rule.invariant().and_then(|it| self.now.flags.get(&it.name)).copied().unwrap_or_default();
+        let flags = rule
+            .invariant()
+            .and_then(|it| self.now.flags.get(&it.name))
+            .copied()
+            .unwrap_or_default();
         (flags.disabled == Some(true), flags.negated == Some(true))
     }
 
     /// `name` is `Class::name`, or just the name if no other class has one like it.
     pub fn find_invariant(&self, name: &str) -> Result<&Invariant, Diagnostic> {
         let short = |invariant: &Invariant| unqualified(&invariant.name).to_owned();
-        let by_path = name.rsplit_once("::").and_then(|(class, own)| Some((self.world.model().find(class)?, own)));
-        let is_meant =
-            |it: &&Invariant| it.name == name || short(it) == name || by_path == Some((it.class, &short(it)));
+        let by_path = name
+            .rsplit_once("::")
+            .and_then(|(class, own)| Some((self.world.model().find(class)?, own)));
+        let is_meant = |it: &&Invariant| {
+            it.name == name || short(it) == name || by_path == Some((it.class, &short(it)))
+        };
         let found: Vec<_> = self.invariants().filter(is_meant).collect();
         match found[..] {
             [invariant] => Ok(invariant),
             [] => {
-                let is_named = |it: &&SetAside| it.part.name == name || it.part.name.ends_with(&format!("::{name}"));
+                let is_named = |it: &&SetAside| {
+                    it.part.name == name || it.part.name.ends_with(&format!("::{name}"))
+                };
                 if let Some(set_aside) = self.now.definitions.set_aside.iter().find(is_named) {
-                    return Err(Diagnostic::error(format!("{NO_INVARIANT} `{name}` in force")).hint(set_aside.hint()));
+                    return Err(
+                        Diagnostic::error(format!("{NO_INVARIANT} `{name}` in force"))
+                            .hint(set_aside.hint()),
+                    );
                 }
-                let known = self.invariants().flat_map(|it| [it.name.clone(), short(it)]);
+                let known = self
+                    .invariants()
+                    .flat_map(|it| [it.name.clone(), short(it)]);
                 Err(Diagnostic::error(format!("{NO_INVARIANT} `{name}`")).suggest(name, known))
             }
-            _ => {
-                Err(Diagnostic::error(format!("{SEVERAL_INVARIANTS} `{name}`"))
-                    .hint(format!("write `{}`", found[0].name)))
-            }
+            _ => Err(Diagnostic::error(format!("{SEVERAL_INVARIANTS} `{name}`"))
+                .hint(format!("write `{}`", found[0].name))),
         }
     }
 
     /// Whether an error is from [`Session::find_invariant`], so that nothing was judged.
     pub fn names_no_invariant(error: &Diagnostic) -> bool {
-        [NO_INVARIANT, SEVERAL_INVARIANTS].iter().any(|start| error.message.starts_with(start))
+        [NO_INVARIANT, SEVERAL_INVARIANTS]
+            .iter()
+            .any(|start| error.message.starts_with(start))
     }
 
     /// The full names of these invariants, or of all if none is named.
     pub(super) fn full_names(&self, names: &[String]) -> Result<Vec<String>, Diagnostic> {
         let all = self.invariants().filter(|_| names.is_empty()).map(Ok);
-        all.chain(names.iter().map(|name| self.find_invariant(name))).map(|found| Ok(found?.name.clone())).collect()
+        all.chain(names.iter().map(|name| self.find_invariant(name)))
+            .map(|found| Ok(found?.name.clone()))
+            .collect()
     }
 
-    pub(super) fn set_flags(&mut self, names: &[String], change: Flags) -> Result<String, Diagnostic> {
+    pub(super) fn set_flags(
+        &mut self,
+        names: &[String],
+        change: Flags,
+    ) -> Result<String, Diagnostic> {
         let mut lines = Vec::new();
         for name in self.full_names(names)? {
             let old = self.now.flags.get(&name).copied().unwrap_or_default();
-            let new = Flags { disabled: change.disabled.or(old.disabled), negated: change.negated.or(old.negated) };
+            let new = Flags {
+                disabled: change.disabled.or(old.disabled),
+                negated: change.negated.or(old.negated),
+            };
             let on = |flag, word| if flag == Some(true) { word } else { "" };
-            lines.push(format!("{name}{}{}", on(new.disabled, " (off)"), on(new.negated, " (negated)")));
+            lines.push(format!(
+                "{name}{}{}",
+                on(new.disabled, " (off)"),
+                on(new.negated, " (negated)")
+            ));
             if new != old {
                 Rc::make_mut(&mut self.now.flags).insert(name, new);
             }
@@ -82,15 +109,30 @@ impl Session {
     /// Checks the structure and the named invariants, or all. `reasons` adds why the first offender of each fails.
     pub(super) fn check(&mut self, names: &[String], reasons: bool) -> Outcome<Verdict> {
         let (wanted, definitions) = (self.full_names(names)?, self.now.definitions.clone());
-        let chosen = |rule: &Rule| rule.invariant().is_none_or(|it| names.is_empty() || wanted.contains(&it.name));
-        let rules: Vec<_> =
-            definitions.rules.iter().enumerate().filter(|(_, it)| chosen(it) && !self.flags(it).0).collect();
+        let chosen = |rule: &Rule| {
+            rule.invariant()
+                .is_none_or(|it| names.is_empty() || wanted.contains(&it.name))
+        };
+        let rules: Vec<_> = definitions
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| chosen(it) && !self.flags(it).0)
+            .collect();
         let mut verdict = Verdict::default();
         for (finding, (_, rule)) in self.judge(&rules)?.into_iter().zip(rules) {
-            if let Some(invariant) = rule.invariant().filter(|_| reasons && !finding.offenders.is_empty()) {
-                verdict.reasons.push((finding.name.clone(), self.reasons(invariant, &finding.offenders[..1])?));
+            if let Some(invariant) = rule
+                .invariant()
+                .filter(|_| reasons && !finding.offenders.is_empty())
+            {
+                verdict.reasons.push((
+                    finding.name.clone(),
+                    self.reasons(invariant, &finding.offenders[..1])?,
+                ));
             }
-            verdict.findings.extend((!finding.holds || !finding.is_structural).then_some(finding));
+            verdict
+                .findings
+                .extend((!finding.holds || !finding.is_structural).then_some(finding));
         }
         Ok(verdict)
     }
@@ -98,16 +140,25 @@ impl Session {
     /// The finding on each rule, which comes with its position among all.
     pub(super) fn judge(&mut self, rules: &[(usize, &Rule)]) -> Outcome<Vec<Finding>> {
         let plain: Vec<_> = rules.iter().map(|&(_, rule)| rule).collect();
-        let (failing, mut findings) =
-            (self.with_machine(|machine, world| offenders(&plain, machine, world))?, Vec::new());
+        let (failing, mut findings) = (
+            self.with_machine(|machine, world| offenders(&plain, machine, world))?,
+            Vec::new(),
+        );
         for (&(index, rule), failing) in rules.iter().zip(failing) {
             // What a cell finds after its own changes would be wrong if the cell were rolled back.
             if !self.cell_has_changes() {
-                self.watch.adopt(self.now.definitions.rules.len(), index, &failing);
+                self.watch
+                    .adopt(self.now.definitions.rules.len(), index, &failing);
             }
             let negated = self.flags(rule).1;
             findings.push(self.with_machine(|machine, world| {
-                Ok(rule.finding(machine, world, failing.iter().copied(), failing.len(), negated))
+                Ok(rule.finding(
+                    machine,
+                    world,
+                    failing.iter().copied(),
+                    failing.len(),
+                    negated,
+                ))
             })?);
         }
         Ok(findings)
@@ -118,21 +169,51 @@ impl Session {
         let text = test.source.at(test.expr.span);
         let routine = Compiler::routine(self.world.model(), test, self.settings.optimise);
         let (name, variables) = Default::default();
-        let invariant = Invariant { name, class, variables, existential: false, loaded: false, text, routine };
+        let invariant = Invariant {
+            name,
+            class,
+            variables,
+            existential: false,
+            loaded: false,
+            text,
+            routine,
+        };
         let rule = Rule::of(&self.world.program, invariant);
-        Ok(self.with_machine(|machine, world| offenders(&[&rule], machine, world))?.concat())
+        Ok(self
+            .with_machine(|machine, world| offenders(&[&rule], machine, world))?
+            .concat())
     }
 
     /// Puts the object at `object` in a state of one of its machines.
-    pub fn set_state(&mut self, machine: &str, state: &str, object: &Location) -> Result<(), Errors> {
+    pub fn set_state(
+        &mut self,
+        machine: &str,
+        state: &str,
+        object: &Location,
+    ) -> Result<(), Errors> {
         let (value, definitions) = (self.evaluate(object)?.value, self.now.definitions.clone());
-        let machines = definitions.behaviour.machines.iter().filter(|it| it.name == machine);
-        let found = value.as_object().into_iter().flat_map(|object| machines.clone().map(move |it| (object, it)));
+        let machines = definitions
+            .behaviour
+            .machines
+            .iter()
+            .filter(|it| it.name == machine);
+        let found = value
+            .as_object()
+            .into_iter()
+            .flat_map(|object| machines.clone().map(move |it| (object, it)));
         let mut found = found.filter(|(object, it)| it.governs(&self.world, *object));
-        let place = found
-            .find_map(|(object, it)| Some((object, it, it.states.iter().position(|it| it.literal.name == state)?)));
+        let place = found.find_map(|(object, it)| {
+            Some((
+                object,
+                it,
+                it.states.iter().position(|it| it.literal.name == state)?,
+            ))
+        });
         let missing = || {
-            Diagnostic::error(format!("this has no state machine `{machine}` with a state `{state}`")).located(object)
+            Diagnostic::error(format!(
+                "this has no state machine `{machine}` with a state `{state}`"
+            ))
+            .located(object)
         };
         let (object, machine, state) = place.ok_or_else(missing)?;
         let mark = self.world.store.mark();
@@ -144,21 +225,38 @@ impl Session {
     /// Hands the changes of the cell to the watch over the constraints.
     pub(super) fn flush_delta(&mut self) {
         let delta = std::mem::take(&mut self.delta);
-        self.watch.note(&self.now.definitions.rules, &mut self.machine, &self.world, &delta);
+        self.watch.note(
+            &self.now.definitions.rules,
+            &mut self.machine,
+            &self.world,
+            &delta,
+        );
     }
 
     /// Brings the constraints up to date after a cell. It stops when [`Stop::Deadline`] is raised, and says so.
     pub fn feedback(&mut self) -> Feedback {
         self.flush_delta();
         let definitions = self.now.definitions.clone();
-        let rules: Vec<_> = definitions.rules.iter().enumerate().filter(|(_, rule)| !self.flags(rule).0).collect();
+        let rules: Vec<_> = definitions
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| !self.flags(rule).0)
+            .collect();
         self.machine.guard.limits = self.settings.options.limits;
-        let _stopped = self.watch.catch_up(&rules, definitions.rules.len(), &mut self.machine, &self.world);
+        let _stopped = self.watch.catch_up(
+            &rules,
+            definitions.rules.len(),
+            &mut self.machine,
+            &self.world,
+        );
         self.machine.guard.interrupt.withdraw(Stop::Deadline);
         let mut feedback = Feedback::default();
         for (index, rule) in rules {
             let negated = self.flags(rule).1;
-            let (finding, complete) = self.watch.finding(index, rule, &mut self.machine, &self.world, negated);
+            let (finding, complete) =
+                self.watch
+                    .finding(index, rule, &mut self.machine, &self.world, negated);
             feedback.broken.extend(finding);
             feedback.unfinished += usize::from(!complete);
         }

@@ -13,7 +13,9 @@ use crate::constraints::Verdict;
 use crate::host::Host;
 use crate::imports::read;
 use crate::statement::Dialect;
-use crate::syntax::{Command, CommandKind, DECLARATION_WORDS, at_command, model_file, typed_in_transcript};
+use crate::syntax::{
+    Command, CommandKind, DECLARATION_WORDS, at_command, model_file, typed_in_transcript,
+};
 
 /// What a command gives its caller to show or to do.
 #[derive(Debug)]
@@ -48,36 +50,65 @@ pub(super) struct OpenFile {
 fn has_commands(source: &Source, limits: &Limits) -> bool {
     let is_command = |line: usize| at_command(&Parser::new(source, source.line_span(line), limits));
     let first_error = || model_file(source, limits).err()?.first()?.location.clone();
-    let stops_at_command =
-        |at: Location| source.trim(source.line_span(at.line())).start == at.span.start && is_command(at.line());
+    let stops_at_command = |at: Location| {
+        source.trim(source.line_span(at.line())).start == at.span.start && is_command(at.line())
+    };
     typed_in_transcript(source.text()).is_some() || first_error().is_some_and(stops_at_command)
 }
 
 impl Session {
-    pub fn command(&mut self, command: &Command, source: &Source, host: &mut dyn Host) -> Result<Reply, Errors> {
+    pub fn command(
+        &mut self,
+        command: &Command,
+        source: &Source,
+        host: &mut dyn Host,
+    ) -> Result<Reply, Errors> {
         let at = source.at(command.span);
         // `reset` or `q` alone means the variable, if the user has made one.
         if command.is_bare(at.text())
-            && self.world.store.variable(self.now.open.len(), &at.text().into()).is_some()
+            && self
+                .world
+                .store
+                .variable(self.now.open.len(), &at.text().into())
+                .is_some()
             && !self.is_in_script()
         {
             return Ok(Reply::Answer(self.evaluate(&at)?, Vec::new()));
         }
-        command.stray_flag(at.text()).into_iter().for_each(|warning| host.warn(warning.located(&at)));
+        command
+            .stray_flag(at.text())
+            .into_iter()
+            .for_each(|warning| host.warn(warning.located(&at)));
         self.dispatch(&command.kind, source, host)
             .map_err(|errors| errors.into_iter().map(|error| error.located(&at)).collect())
     }
 
-    fn dispatch(&mut self, kind: &CommandKind, source: &Source, host: &mut dyn Host) -> Result<Reply, Errors> {
+    fn dispatch(
+        &mut self,
+        kind: &CommandKind,
+        source: &Source,
+        host: &mut dyn Host,
+    ) -> Result<Reply, Errors> {
         Ok(match kind {
-            CommandKind::Execute(statement) => {
-                self.execute(std::slice::from_ref(&**statement), source, Dialect::Command, host).map(|_| Reply::Done)?
-            }
+            CommandKind::Execute(statement) => self
+                .execute(
+                    std::slice::from_ref(&**statement),
+                    source,
+                    Dialect::Command,
+                    host,
+                )
+                .map(|_| Reply::Done)?,
             CommandKind::Query { expr, explain } => {
                 let (checked, values) = self.check_query(expr, source)?;
-                let tree = explain
-                    .then(|| self.with_machine(|machine, world| why(&checked, machine, world, values.clone(), true)));
-                Reply::Answer(self.answer(checked, values)?, tree.transpose()?.unwrap_or_default())
+                let tree = explain.then(|| {
+                    self.with_machine(|machine, world| {
+                        why(&checked, machine, world, values.clone(), true)
+                    })
+                });
+                Reply::Answer(
+                    self.answer(checked, values)?,
+                    tree.transpose()?.unwrap_or_default(),
+                )
             }
             CommandKind::TypeOf(expr) => Reply::Type(self.check_query(expr, source)?.0.expr.ty),
             CommandKind::Check { names, details } => Reply::Verdict(self.check(names, *details)?),
@@ -86,14 +117,22 @@ impl Session {
             CommandKind::Load(path) => self.open(path, true, host)?,
             CommandKind::Unload(names) => self.unload(names, host).map(|()| Reply::Done)?,
             CommandKind::Loaded => Reply::Text(
-                self.invariants().filter(|it| it.loaded).map(|it| it.name.as_str()).collect::<Vec<_>>().join("\n"),
+                self.invariants()
+                    .filter(|it| it.loaded)
+                    .map(|it| it.name.as_str())
+                    .collect::<Vec<_>>()
+                    .join("\n"),
             ),
             CommandKind::Flags(names, flags) => Reply::Text(self.set_flags(names, *flags)?),
             CommandKind::Write(path) => Reply::Write(path.clone(), self.saved("")?.state),
-            CommandKind::Undo => self.undo_command().ok_or_else(|| self.nothing_to_undo()).map(|()| Reply::Done)?,
-            CommandKind::Redo => {
-                self.redo(false).ok_or_else(|| Diagnostic::error("there is nothing to redo")).map(|_| Reply::Done)?
-            }
+            CommandKind::Undo => self
+                .undo_command()
+                .ok_or_else(|| self.nothing_to_undo())
+                .map(|()| Reply::Done)?,
+            CommandKind::Redo => self
+                .redo(false)
+                .ok_or_else(|| Diagnostic::error("there is nothing to redo"))
+                .map(|_| Reply::Done)?,
             CommandKind::Reset => {
                 self.reset(false);
                 Reply::Done
@@ -102,9 +141,9 @@ impl Session {
             CommandKind::Unsupported(word) if word == "help" => {
                 Reply::Text("`%help` lists the magics, and `%help commands` the commands".into())
             }
-            CommandKind::Unsupported(word) => {
-                Reply::Unsupported(Diagnostic::warning(format!("USE's command `{word}` is not supported")))
-            }
+            CommandKind::Unsupported(word) => Reply::Unsupported(Diagnostic::warning(format!(
+                "USE's command `{word}` is not supported"
+            ))),
         })
     }
 
@@ -113,18 +152,35 @@ impl Session {
         let model = self.now.definitions.clone();
         self.undo(false)?;
         let too_far = self.is_in_script() && !std::sync::Arc::ptr_eq(&model, &self.now.definitions);
-        if too_far { self.redo(false).and(None) } else { Some(()) }
+        if too_far {
+            self.redo(false).and(None)
+        } else {
+            Some(())
+        }
     }
 
     fn open(&mut self, path: &str, loaded: bool, host: &mut dyn Host) -> Result<Reply, Errors> {
         let (found, source) = read(host, &self.open_paths(), path)?;
-        let extension = Path::new(path).extension().map(|it| it.to_string_lossy().to_lowercase()).unwrap_or_default();
+        let extension = Path::new(path)
+            .extension()
+            .map(|it| it.to_string_lossy().to_lowercase())
+            .unwrap_or_default();
         let limits = &self.settings.options.limits;
-        let first = Parser::new(&source, source.line_span(1).to(source.line_span(200)), limits).text();
-        let declares =
-            !matches!(extension.as_str(), "soil" | "cmd" | "taal" | "ipynb") && DECLARATION_WORDS.contains(&first);
-        let is_script = !loaded && (extension != "use" && !declares || has_commands(&source, limits));
-        self.files.push(OpenFile { path: found, name: path.into(), is_notebook: extension == "ipynb" });
+        let first = Parser::new(
+            &source,
+            source.line_span(1).to(source.line_span(200)),
+            limits,
+        )
+        .text();
+        let declares = !matches!(extension.as_str(), "soil" | "cmd" | "taal" | "ipynb")
+            && DECLARATION_WORDS.contains(&first);
+        let is_script =
+            !loaded && (extension != "use" && !declares || has_commands(&source, limits));
+        self.files.push(OpenFile {
+            path: found,
+            name: path.into(),
+            is_notebook: extension == "ipynb",
+        });
         if is_script {
             if declares && first == "model" {
                 self.begin_model(host).inspect_err(|_| self.close_file())?;
@@ -148,7 +204,11 @@ impl Session {
 
     /// The folder of the notebook whose cells are being run from a file, if there is one.
     pub fn notebook_folder(&self) -> Option<&Path> {
-        self.files.iter().rfind(|file| file.is_notebook)?.path.parent()
+        self.files
+            .iter()
+            .rfind(|file| file.is_notebook)?
+            .path
+            .parent()
     }
 
     /// How many notebooks are being run, one inside the other.

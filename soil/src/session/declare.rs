@@ -30,9 +30,18 @@ impl Session {
     }
 
     /// Reads a `.use` file. One that starts with `model` is a whole model, and takes the place of the model and the state.
-    pub(super) fn declare_file(&mut self, source: &Source, loaded: bool, host: &mut dyn Host) -> Result<bool, Errors> {
+    pub(super) fn declare_file(
+        &mut self,
+        source: &Source,
+        loaded: bool,
+        host: &mut dyn Host,
+    ) -> Result<bool, Errors> {
         let declarations = model_file(source, &self.settings.options.limits)?;
-        if !loaded && declarations.iter().any(|it| matches!(it.kind, DeclarationKind::Header { .. })) {
+        if !loaded
+            && declarations
+                .iter()
+                .any(|it| matches!(it.kind, DeclarationKind::Header { .. }))
+        {
             self.begin_model(host)?;
         }
         self.extend(declarations, source, loaded, host)
@@ -50,21 +59,44 @@ impl Session {
         }
         let (old, mut errors) = (self.now.definitions.clone(), Vec::new());
         let mut ledger = old.ledger.clone();
-        let origin = Origin { loaded, ..ledger.begin(source, &self.settings.options) };
+        let origin = Origin {
+            loaded,
+            ..ledger.begin(source, &self.settings.options)
+        };
         let open = self.open_paths();
-        let mut importer = Importer { host, limits: &self.settings.options.limits, open, done: Vec::new() };
-        let entries = ledger.entries_for(importer.expand(declarations, &origin)?, &self.author(), &mut errors);
-        let sources: Vec<_> = entries.iter().map(|entry| entry.content.origin().source.clone()).collect();
+        let mut importer = Importer {
+            host,
+            limits: &self.settings.options.limits,
+            open,
+            done: Vec::new(),
+        };
+        let entries = ledger.entries_for(
+            importer.expand(declarations, &origin)?,
+            &self.author(),
+            &mut errors,
+        );
+        let sources: Vec<_> = entries
+            .iter()
+            .map(|entry| entry.content.origin().source.clone())
+            .collect();
         let new: FxHashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
         let declared = self.revise(&mut ledger, entries);
 
         // To declare again what is set aside is to ask for its error.
-        let is_change = !ledger.is_same(&old.ledger) || old.set_aside.iter().any(|it| new.contains(&it.part.key));
+        let is_change = !ledger.is_same(&old.ledger)
+            || old.set_aside.iter().any(|it| new.contains(&it.part.key));
         if is_change || !errors.is_empty() {
             match self.build(&ledger, &new, self.is_lenient())? {
                 Ok((definitions, warnings)) => {
-                    let is_new = |it: &Diagnostic| it.location.as_ref().is_none_or(|at| sources.contains(&at.source));
-                    warnings.into_iter().filter(is_new).for_each(|warning| host.warn(warning));
+                    let is_new = |it: &Diagnostic| {
+                        it.location
+                            .as_ref()
+                            .is_none_or(|at| sources.contains(&at.source))
+                    };
+                    warnings
+                        .into_iter()
+                        .filter(is_new)
+                        .for_each(|warning| host.warn(warning));
                     if errors.is_empty() {
                         self.adopt(definitions, host)?;
                     }
@@ -82,14 +114,35 @@ impl Session {
     }
 
     /// `new` is what is being declared now.
-    pub(super) fn build(&self, ledger: &Ledger, new: &FxHashSet<Key>, is_lenient: bool) -> Outcome<Built> {
-        let (options, optimise, set_aside) =
-            (&self.settings.options, self.settings.optimise, &self.now.definitions.set_aside);
-        Attempt { options, optimise, guard: self.guard(), new, set_aside, is_lenient }.build(ledger)
+    pub(super) fn build(
+        &self,
+        ledger: &Ledger,
+        new: &FxHashSet<Key>,
+        is_lenient: bool,
+    ) -> Outcome<Built> {
+        let (options, optimise, set_aside) = (
+            &self.settings.options,
+            self.settings.optimise,
+            &self.now.definitions.set_aside,
+        );
+        Attempt {
+            options,
+            optimise,
+            guard: self.guard(),
+            new,
+            set_aside,
+            is_lenient,
+        }
+        .build(ledger)
     }
 
     /// Puts in force a ledger from which declarations were taken.
-    pub(super) fn shrink_to(&mut self, ledger: &Ledger, is_lenient: bool, host: &mut dyn Host) -> Result<(), Errors> {
+    pub(super) fn shrink_to(
+        &mut self,
+        ledger: &Ledger,
+        is_lenient: bool,
+        host: &mut dyn Host,
+    ) -> Result<(), Errors> {
         if ledger.is_same(&self.now.definitions.ledger) {
             return Ok(());
         }
@@ -113,12 +166,19 @@ impl Session {
     }
 
     /// Installs `new` over a state that is stored as `old` says.
-    pub(super) fn carry_over(&mut self, old: &Definitions, new: Arc<Definitions>) -> Outcome<Vec<Loss>> {
+    pub(super) fn carry_over(
+        &mut self,
+        old: &Definitions,
+        new: Arc<Definitions>,
+    ) -> Outcome<Vec<Loss>> {
         if !can_stay_open(&self.now.open, old, &new) {
             let error = Diagnostic::error("the classes cannot change while a call is open");
             return Err(error.hint("leave it with `!opexit` first"));
         }
-        self.install(Snapshot { definitions: new.clone(), ..self.now.clone() });
+        self.install(Snapshot {
+            definitions: new.clone(),
+            ..self.now.clone()
+        });
         self.machine.guard.limits = self.settings.options.limits;
         let losses = migrate(&mut self.world, &mut self.machine, old, &new);
         self.machine.reset();
@@ -127,7 +187,9 @@ impl Session {
 
     /// Names the earlier declaration that a change would break.
     fn refusal(&self, breakage: Breakage) -> Diagnostic {
-        let Some(broken) = self.name_broken(&breakage) else { return breakage.error };
+        let Some(broken) = self.name_broken(&breakage) else {
+            return breakage.error;
+        };
         let mut error = breakage.error;
         error.message = format!("this change would break {broken}: {}", error.message);
         error.hint("change both in one cell, or remove one with `%drop`")
@@ -136,10 +198,12 @@ impl Session {
     pub(super) fn name_broken(&self, Breakage { error, earlier }: &Breakage) -> Option<String> {
         let (part, at) = (earlier.as_ref()?, error.location.as_ref()?);
         let mut invariants = self.invariants().filter(|it| it.text.source == at.source);
-        Some(match invariants.find(|it| it.text.span.contains(at.span.start as usize)) {
-            Some(invariant) => format!("the invariant `{}`", invariant.name),
-            None => format!("`{}`", part.name),
-        })
+        Some(
+            match invariants.find(|it| it.text.span.contains(at.span.start as usize)) {
+                Some(invariant) => format!("the invariant `{}`", invariant.name),
+                None => format!("`{}`", part.name),
+            },
+        )
     }
 
     /// Drops the objects, links and variables and, if `all`, the model.
@@ -152,7 +216,10 @@ impl Session {
                 ..Snapshot::default()
             }
         } else {
-            Snapshot { open: Rc::default(), ..self.now.clone() }
+            Snapshot {
+                open: Rc::default(),
+                ..self.now.clone()
+            }
         };
         self.world.store.clear(&snapshot.definitions.program.model);
         self.install(snapshot);
@@ -163,33 +230,47 @@ impl Session {
 /// People put the classes in one cell and the associations in the next, where a body of the first cannot see them.
 fn advise_on_roles(errors: &mut [Diagnostic], ledger: &Ledger) {
     let classifiers = || {
-        ledger.entries.iter().filter_map(|entry| match &entry.content {
-            Content::Classifier(it) => Some((&entry.content, it)),
-            _ => None,
-        })
+        ledger
+            .entries
+            .iter()
+            .filter_map(|entry| match &entry.content {
+                Content::Classifier(it) => Some((&entry.content, it)),
+                _ => None,
+            })
     };
     let is_unknown_in_a_class = |error: &&mut Diagnostic| {
-        ["is not defined", "no property"].iter().any(|words| error.message.contains(words))
-            && error.location.as_ref().is_some_and(|at| classifiers().any(|(content, _)| content.covers(at)))
+        ["is not defined", "no property"]
+            .iter()
+            .any(|words| error.message.contains(words))
+            && error
+                .location
+                .as_ref()
+                .is_some_and(|at| classifiers().any(|(content, _)| content.covers(at)))
     };
     if classifiers().count() > 1
         && classifiers().all(|(_, it)| it.item.ends.is_empty())
         && let Some(error) = errors.iter_mut().find(is_unknown_in_a_class)
     {
-        error.hints.push("if it is a role, its association must be declared in this cell too".into());
+        error
+            .hints
+            .push("if it is a role, its association must be declared in this cell too".into());
     }
 }
 
 /// An open call remembers operations, transitions and slots by number.
 pub(super) fn can_stay_open(open: &[OpenCall], old: &Definitions, new: &Definitions) -> bool {
     let signatures = |model: &Model| -> Vec<_> {
-        (0..model.operations.len()).map(|it| model.signature(OperationId::new(it))).collect()
+        (0..model.operations.len())
+            .map(|it| model.signature(OperationId::new(it)))
+            .collect()
     };
     let (before, after) = (&old.program.model, &new.program.model);
     open.is_empty()
         || std::ptr::eq(old, new)
         || successors(old, new).is_none()
-            && before.ids().all(|id| layout(before, id) == layout(after, id))
+            && before
+                .ids()
+                .all(|id| layout(before, id) == layout(after, id))
             && signatures(before) == signatures(after)
             && open.iter().all(|call| call.enabled.is_empty())
 }

@@ -37,13 +37,17 @@ impl Session {
         let query = self.check_query(&self.parse_expression(at)?, &at.source);
         let (class, name) = text.split_once("::").unwrap_or((text, text));
         let model = self.world.model();
-        let is_enumeration = model.find(class).is_some_and(|id| !model[id].literals.is_empty());
+        let is_enumeration = model
+            .find(class)
+            .is_some_and(|id| !model[id].literals.is_empty());
         match query {
             Ok((checked, values)) => Ok(Subject::Expression(checked, values)),
             // A bare name that means nothing else was meant for an invariant.
             Err(errors) if is_name(class) && is_name(name) && !is_enumeration => {
-                let hints =
-                    errors.iter().flat_map(|error| &error.hints).filter(|_| unknown.hints.is_empty() && class == text);
+                let hints = errors
+                    .iter()
+                    .flat_map(|error| &error.hints)
+                    .filter(|_| unknown.hints.is_empty() && class == text);
                 Err(hints.fold(unknown.clone(), Diagnostic::hint).into())
             }
             Err(errors) => Err(errors),
@@ -56,10 +60,17 @@ impl Session {
             Ok(subject) => return Ok((subject, false)),
             Err(errors) => errors,
         };
-        let operand = at.text().strip_prefix("not").filter(|rest| rest.starts_with([' ', '('])).map(str::trim);
-        let Some(name) =
-            operand.map(|it| it.strip_prefix('(').and_then(|it| it.strip_suffix(')')).unwrap_or(it).trim())
-        else {
+        let operand = at
+            .text()
+            .strip_prefix("not")
+            .filter(|rest| rest.starts_with([' ', '(']))
+            .map(str::trim);
+        let Some(name) = operand.map(|it| {
+            it.strip_prefix('(')
+                .and_then(|it| it.strip_suffix(')'))
+                .unwrap_or(it)
+                .trim()
+        }) else {
             return Err(errors);
         };
         let start = at.span.start as usize + at.text().rfind(name).unwrap_or(0);
@@ -72,26 +83,43 @@ impl Session {
 
     fn clauses(&mut self, at: &Location) -> Result<Vec<Checked>, Errors> {
         let cell = Cell::parse(&at.source, at.span, &self.settings.options.limits);
-        let (true, [Item::Declarations(declarations)]) = (cell.errors.is_empty(), &cell.items[..]) else {
+        let (true, [Item::Declarations(declarations)]) = (cell.errors.is_empty(), &cell.items[..])
+        else {
             let other = Diagnostic::error("expected one `context` and its clauses").located(at);
-            return Err(if cell.errors.is_empty() { other.into() } else { cell.errors });
+            return Err(if cell.errors.is_empty() {
+                other.into()
+            } else {
+                cell.errors
+            });
         };
         let mut catalogue = self.now.definitions.catalogue.clone();
-        let origin = self.now.definitions.ledger.clone().begin(&at.source, &self.settings.options);
+        let origin = self
+            .now
+            .definitions
+            .ledger
+            .clone()
+            .begin(&at.source, &self.settings.options);
         let mut found = Vec::new();
         let mut diagnostics = Vec::new();
         for declaration in declarations {
-            let DeclarationKind::Addition(class, addition) = &declaration.kind else { continue };
-            let mut checker = soil_ocl::Checker::new(self.world.model(), &at.source, &self.settings.options);
+            let DeclarationKind::Addition(class, addition) = &declaration.kind else {
+                continue;
+            };
+            let mut checker =
+                soil_ocl::Checker::new(self.world.model(), &at.source, &self.settings.options);
             match (
-                checker.classifier(class, "a class", |it| it.has_objects() || !it.attributes.is_empty()),
+                checker.classifier(class, "a class", |it| {
+                    it.has_objects() || !it.attributes.is_empty()
+                }),
                 &**addition,
             ) {
                 (Some(class), Addition::Invariant(invariant)) => {
                     found.push(check_invariant(&mut checker, class, invariant, "here"))
                 }
                 (Some(_), _) => {
-                    catalogue.additions.retain(|it| it.origin.source != at.source);
+                    catalogue
+                        .additions
+                        .retain(|it| it.origin.source != at.source);
                     catalogue.add_anyway(declaration, origin.clone());
                     let mut builder = Builder::new(&catalogue, &self.settings.options, false);
                     found.extend(builder.build()?.expressions_in(&at.source));
@@ -101,24 +129,35 @@ impl Session {
             }
             diagnostics.append(&mut checker.diagnostics);
         }
-        diagnostics.retain(|it| it.location.as_ref().is_some_and(|it| it.source == at.source));
+        diagnostics.retain(|it| {
+            it.location
+                .as_ref()
+                .is_some_and(|it| it.source == at.source)
+        });
         self.accept(diagnostics).map(|()| found)
     }
 
     /// The subject with its implicit constructions written out.
     pub fn explain(&self, subject: &Subject) -> Outcome<Vec<Explicit>> {
         let checked = match subject {
-            Subject::Invariant(name) => std::slice::from_ref(&self.find_invariant(name)?.routine.checked),
+            Subject::Invariant(name) => {
+                std::slice::from_ref(&self.find_invariant(name)?.routine.checked)
+            }
             Subject::Expression(checked, _) => std::slice::from_ref(checked),
             Subject::Clauses(clauses) => clauses,
         };
-        Ok(checked.iter().map(|checked| Explicit::of(self.world.model(), &checked.expr)).collect())
+        Ok(checked
+            .iter()
+            .map(|checked| Explicit::of(self.world.model(), &checked.expr))
+            .collect())
     }
 
     /// Whether the subject is true, and its evaluation tree cut down to what decides that.
     pub fn why(&mut self, subject: Subject) -> Outcome<(bool, Vec<String>)> {
         match subject {
-            Subject::Clauses(_) => Err(Diagnostic::error("declare the constraint first, then ask by its name")),
+            Subject::Clauses(_) => Err(Diagnostic::error(
+                "declare the constraint first, then ask by its name",
+            )),
             Subject::Expression(checked, values) => {
                 let seed = self.machine.seed();
                 let holds = match self.answer(checked.clone(), values.clone()) {
@@ -132,30 +171,55 @@ impl Session {
             }
             Subject::Invariant(name) => {
                 let definitions = self.now.definitions.clone();
-                let mut rules = definitions.rules.iter().enumerate().filter_map(|it| Some((it, it.1.invariant()?)));
+                let mut rules = definitions
+                    .rules
+                    .iter()
+                    .enumerate()
+                    .filter_map(|it| Some((it, it.1.invariant()?)));
                 let Some((rule, invariant)) = rules.find(|(_, it)| it.name == name) else {
                     return self.find_invariant(&name).map(|_| (false, Vec::new()));
                 };
-                let (finding, (is_off, is_negated)) = (self.judge(&[rule])?.remove(0), self.flags(rule.1));
+                let (finding, (is_off, is_negated)) =
+                    (self.judge(&[rule])?.remove(0), self.flags(rule.1));
                 let mut lines = vec![match finding.holds {
                     true if is_negated => format!("{name} holds: it is false, and is negated"),
                     true => format!("{name} holds"),
                     false => finding.summary,
                 }];
-                lines.extend(is_off.then(|| "it is switched off, so `check` and the feedback leave it out".into()));
-                lines.extend(self.reasons(invariant, &finding.offenders[..finding.offenders.len().min(EXPLAINED)])?);
+                lines.extend(is_off.then(|| {
+                    "it is switched off, so `check` and the feedback leave it out".into()
+                }));
+                lines.extend(self.reasons(
+                    invariant,
+                    &finding.offenders[..finding.offenders.len().min(EXPLAINED)],
+                )?);
                 Ok((finding.holds, lines))
             }
         }
     }
 
-    pub(super) fn reasons(&mut self, invariant: &Invariant, offenders: &[ObjectId]) -> Outcome<Vec<String>> {
-        let (variable, mut lines) = (invariant.variables.first().map_or("self", |name| name.as_str()), Vec::new());
+    pub(super) fn reasons(
+        &mut self,
+        invariant: &Invariant,
+        offenders: &[ObjectId],
+    ) -> Outcome<Vec<String>> {
+        let (variable, mut lines) = (
+            invariant
+                .variables
+                .first()
+                .map_or("self", |name| name.as_str()),
+            Vec::new(),
+        );
         for &object in offenders {
-            lines.push(format!("with {variable} = {}:", self.world.store.name(object)));
+            lines.push(format!(
+                "with {variable} = {}:",
+                self.world.store.name(object)
+            ));
             let tree = self.with_machine(|machine, world| {
                 let checked = &invariant.routine.checked;
-                repeatably(machine, world, object, |machine| why(checked, machine, world, vec![object.into()], false))
+                repeatably(machine, world, object, |machine| {
+                    why(checked, machine, world, vec![object.into()], false)
+                })
             })?;
             lines.extend(tree.into_iter().map(|line| format!("  {line}")));
         }

@@ -119,8 +119,15 @@ impl History {
         while self.done.back().is_some_and(|step| step.cell > outer) {
             inner.extend(self.pop());
         }
-        inner.into_iter().rev().for_each(|step| self.push(Step { cell: outer, ..step }));
-        self.undone.iter_mut().for_each(|(step, _)| step.cell = step.cell.min(outer));
+        inner.into_iter().rev().for_each(|step| {
+            self.push(Step {
+                cell: outer,
+                ..step
+            })
+        });
+        self.undone
+            .iter_mut()
+            .for_each(|(step, _)| step.cell = step.cell.min(outer));
         self.cell = outer;
     }
 
@@ -130,7 +137,9 @@ impl History {
     }
 
     fn steps(&self) -> impl Iterator<Item = &Step> {
-        self.done.iter().chain(self.undone.iter().map(|(step, _)| step))
+        self.done
+            .iter()
+            .chain(self.undone.iter().map(|(step, _)| step))
     }
 }
 
@@ -167,13 +176,18 @@ impl Session {
     fn forget_changes(&mut self) {
         self.delta = Delta::default();
         self.watch.reset();
-        self.world.store.adopt_names(&self.now.definitions.program.model);
+        self.world
+            .store
+            .adopt_names(&self.now.definitions.program.model);
     }
 
     /// Brings back what rewinding took, and the snapshot that went with it.
     fn wind_forward(&mut self, rewound: Vec<Undone>, snapshot: Snapshot) {
         let has_rewound = !rewound.is_empty();
-        rewound.into_iter().rev().for_each(|undone| self.world.store.redo(undone));
+        rewound
+            .into_iter()
+            .rev()
+            .for_each(|undone| self.world.store.redo(undone));
         self.install(snapshot);
         if has_rewound {
             self.forget_changes();
@@ -185,9 +199,22 @@ impl Session {
         if self.has_pending_changes() {
             self.delta.add_since(&self.world.store, self.history.mark);
             let history = &mut self.history;
-            let (mark, rewound, other) = (history.mark, std::mem::take(&mut history.rewound), history.before.clone());
-            history.push(Step { mark, rewinds: !rewound.is_empty(), rewound, other, cell: history.cell, at });
-            history.moves.push(Move::Committed(std::mem::take(&mut history.undone)));
+            let (mark, rewound, other) = (
+                history.mark,
+                std::mem::take(&mut history.rewound),
+                history.before.clone(),
+            );
+            history.push(Step {
+                mark,
+                rewinds: !rewound.is_empty(),
+                rewound,
+                other,
+                cell: history.cell,
+                at,
+            });
+            history
+                .moves
+                .push(Move::Committed(std::mem::take(&mut history.undone)));
             self.settle();
         }
     }
@@ -204,15 +231,31 @@ impl Session {
     /// Takes back what the present cell has done since it had made this [progress](History::progress).
     pub(super) fn abandon_since(&mut self, progress: usize) {
         self.abandon();
-        for made in self.history.moves.split_off(progress.min(self.history.progress())).into_iter().rev() {
+        for made in self
+            .history
+            .moves
+            .split_off(progress.min(self.history.progress()))
+            .into_iter()
+            .rev()
+        {
             match made {
                 Move::Undid => _ = self.step_forward(),
                 Move::Redid => _ = self.step_back(),
                 Move::Committed(undone) => {
-                    if let Some(Step { mark, rewound, other, .. }) = self.history.pop() {
+                    if let Some(Step {
+                        mark,
+                        rewound,
+                        other,
+                        ..
+                    }) = self.history.pop()
+                    {
                         let history = &mut self.history;
-                        (history.mark, history.rewound, history.before, history.undone) =
-                            (mark, rewound, other, undone);
+                        (
+                            history.mark,
+                            history.rewound,
+                            history.before,
+                            history.undone,
+                        ) = (mark, rewound, other, undone);
                         self.abandon();
                     }
                 }
@@ -224,40 +267,63 @@ impl Session {
     pub(super) fn trim_history(&mut self) {
         let (history, store) = (&mut self.history, &mut self.world.store);
         for made in history.moves.drain(..) {
-            let Move::Committed(overtaken) = made else { continue };
-            overtaken.into_iter().for_each(|(_, undone)| store.discard(undone));
+            let Move::Committed(overtaken) = made else {
+                continue;
+            };
+            overtaken
+                .into_iter()
+                .for_each(|(_, undone)| store.discard(undone));
         }
         while history.cells_done > self.settings.options.limits.get(Limit::Undo) {
             let oldest = history.done.front().map(|step| step.cell);
             while let Some(step) = history.done.pop_front_if(|step| Some(step.cell) == oldest) {
-                step.rewound.into_iter().for_each(|undone| store.discard(undone));
+                step.rewound
+                    .into_iter()
+                    .for_each(|undone| store.discard(undone));
             }
             history.cells_done -= 1;
             history.is_cut = true;
         }
-        let open = history.done.front().map_or(&self.now, |step| &step.other).open.first().map(|call| call.mark);
-        let steps = history.steps().take(if history.has_rewound { usize::MAX } else { 1 });
-        store.forget_before(steps.map(|step| step.mark).chain(open).fold(history.mark, Mark::min));
+        let open = history
+            .done
+            .front()
+            .map_or(&self.now, |step| &step.other)
+            .open
+            .first()
+            .map(|call| call.mark);
+        let steps = history
+            .steps()
+            .take(if history.has_rewound { usize::MAX } else { 1 });
+        store.forget_before(
+            steps
+                .map(|step| step.mark)
+                .chain(open)
+                .fold(history.mark, Mark::min),
+        );
         self.collect_garbage();
     }
 
     fn collect_garbage(&mut self) {
         let (history, store) = (&mut self.history, &mut self.world.store);
         // An open call holds its arguments outside the store.
-        let has_open_call = || !self.now.open.is_empty() || history.steps().any(|step| !step.other.open.is_empty());
+        let has_open_call =
+            || !self.now.open.is_empty() || history.steps().any(|step| !step.other.open.is_empty());
         if !store.has_garbage() || has_open_call() {
             return;
         }
         let rewound = history.done.iter_mut().flat_map(|step| &mut step.rewound);
-        if store.collect_garbage(rewound.chain(history.undone.iter_mut().map(|(_, undone)| undone))) {
+        if store.collect_garbage(rewound.chain(history.undone.iter_mut().map(|(_, undone)| undone)))
+        {
             self.watch.reset();
         }
     }
 
     /// The error for an undo that finds no step.
     pub fn nothing_to_undo(&self) -> Diagnostic {
-        let (error, most) =
-            (Diagnostic::error("there is nothing to undo"), self.settings.options.limits.get(Limit::Undo));
+        let (error, most) = (
+            Diagnostic::error("there is nothing to undo"),
+            self.settings.options.limits.get(Limit::Undo),
+        );
         match self.history.is_cut && self.history.done.is_empty() {
             true => error.hint(format!(
                 "the `undo` limit keeps only {most} cells; `%set undo {}` keeps more from now on",
@@ -281,7 +347,8 @@ impl Session {
 
     fn step_forward(&mut self) -> Option<()> {
         let (mut step, undone) = self.history.undone.pop()?;
-        step.rewound.extend(step.rewinds.then(|| self.world.store.undo(step.mark)));
+        step.rewound
+            .extend(step.rewinds.then(|| self.world.store.undo(step.mark)));
         step.mark = self.world.store.mark();
         self.world.store.redo(undone);
         let after = std::mem::replace(&mut step.other, self.now.clone());
@@ -298,8 +365,11 @@ impl Session {
     /// Undoes the last step or, if `whole_cell`, the last cell. Gives where that began, if there was one.
     pub fn undo(&mut self, whole_cell: bool) -> Option<Location> {
         let (cell, mut first) = (self.history.done.back()?.cell, None);
-        while let Some(step) =
-            self.history.done.back().filter(|step| step.cell == cell && (whole_cell || first.is_none()))
+        while let Some(step) = self
+            .history
+            .done
+            .back()
+            .filter(|step| step.cell == cell && (whole_cell || first.is_none()))
         {
             first = Some(step.at.clone());
             self.step_back();
@@ -310,8 +380,11 @@ impl Session {
 
     pub fn redo(&mut self, whole_cell: bool) -> Option<Location> {
         let (cell, mut first) = (self.history.undone.last()?.0.cell, None);
-        while let Some((step, _)) =
-            self.history.undone.last().filter(|(step, _)| step.cell == cell && (whole_cell || first.is_none()))
+        while let Some((step, _)) = self
+            .history
+            .undone
+            .last()
+            .filter(|(step, _)| step.cell == cell && (whole_cell || first.is_none()))
         {
             first.get_or_insert(step.at.clone());
             self.step_forward();
@@ -322,13 +395,24 @@ impl Session {
 
     /// Shows `visit` the state after each of the last `most` steps, with where the step stands and what it changed.
     /// Gives how many earlier steps it left out.
-    pub fn replay(&mut self, most: usize, mut visit: impl FnMut(&World, &Location, &Delta)) -> usize {
-        let (count, delta) = (self.history.done.len().min(most), std::mem::take(&mut self.delta));
+    pub fn replay(
+        &mut self,
+        most: usize,
+        mut visit: impl FnMut(&World, &Location, &Delta),
+    ) -> usize {
+        let (count, delta) = (
+            self.history.done.len().min(most),
+            std::mem::take(&mut self.delta),
+        );
         (0..count).for_each(|_| _ = self.step_back());
         for _ in 0..count {
             self.delta = Delta::default();
             self.step_forward();
-            self.history.done.back().into_iter().for_each(|step| visit(&self.world, &step.at, &self.delta));
+            self.history
+                .done
+                .back()
+                .into_iter()
+                .for_each(|step| visit(&self.world, &step.at, &self.delta));
         }
         self.delta = delta;
         self.history.done.len() - count

@@ -77,9 +77,18 @@ impl Session {
     pub fn new(interrupt: Interrupt) -> Session {
         let (mut world, now) = (World::default(), Snapshot::default());
         let history = History::new(world.store.mark(), now.clone());
-        let settings = Settings { strict: false, optimise: true, options: Options::default() };
-        let (machine, (watch, delta, log, last_calls, files)) =
-            (Machine::new(Guard { interrupt, ..Guard::default() }), Default::default());
+        let settings = Settings {
+            strict: false,
+            optimise: true,
+            options: Options::default(),
+        };
+        let (machine, (watch, delta, log, last_calls, files)) = (
+            Machine::new(Guard {
+                interrupt,
+                ..Guard::default()
+            }),
+            Default::default(),
+        );
         let (notebook, running, has_grown) = Default::default();
         Session {
             settings,
@@ -104,11 +113,17 @@ impl Session {
 
     /// The interrupt flag, with the limits as they are set.
     pub fn guard(&self) -> Guard {
-        Guard { interrupt: self.machine.guard.interrupt.clone(), limits: self.settings.options.limits }
+        Guard {
+            interrupt: self.machine.guard.interrupt.clone(),
+            limits: self.settings.options.limits,
+        }
     }
 
     /// Runs OCL against the present state.
-    pub fn with_machine<T>(&mut self, work: impl FnOnce(&mut Machine, &World) -> Outcome<T>) -> Outcome<T> {
+    pub fn with_machine<T>(
+        &mut self,
+        work: impl FnOnce(&mut Machine, &World) -> Outcome<T>,
+    ) -> Outcome<T> {
         self.machine.guard.limits = self.settings.options.limits;
         let result = work(&mut self.machine, &self.world);
         self.machine.reset();
@@ -127,7 +142,11 @@ impl Session {
     }
 
     pub fn invariants(&self) -> impl Iterator<Item = &Invariant> {
-        self.now.definitions.rules.iter().filter_map(|rule| rule.invariant())
+        self.now
+            .definitions
+            .rules
+            .iter()
+            .filter_map(|rule| rule.invariant())
     }
 
     pub fn state_machines(&self) -> &[StateMachine] {
@@ -137,8 +156,13 @@ impl Session {
     /// The variables in scope, in the order they were first assigned.
     pub fn variables(&self) -> impl Iterator<Item = (&Name, Answer)> {
         let store = &self.world.store;
-        let answer = |Binding { ty, value }: &Binding| Answer { value: store.living(value), ty: ty.clone() };
-        store.variables(self.now.open.len()).map(move |(name, binding)| (name, answer(binding)))
+        let answer = |Binding { ty, value }: &Binding| Answer {
+            value: store.living(value),
+            ty: ty.clone(),
+        };
+        store
+            .variables(self.now.open.len())
+            .map(move |(name, binding)| (name, answer(binding)))
     }
 
     /// What the present cell has changed so far.
@@ -148,7 +172,11 @@ impl Session {
 
     /// The calls of the last cell that made any.
     pub fn calls(&self) -> &CallLog {
-        if self.log.calls > 0 { &self.log } else { &self.last_calls }
+        if self.log.calls > 0 {
+            &self.log
+        } else {
+            &self.last_calls
+        }
     }
 
     /// Something of the caller's, which rollback and undo restore together with the state.
@@ -164,7 +192,9 @@ impl Session {
     fn install(&mut self, snapshot: Snapshot) {
         if !Arc::ptr_eq(&self.world.program, &snapshot.definitions.program) {
             self.world.program = snapshot.definitions.program.clone();
-            self.world.store.adopt_names(&snapshot.definitions.program.model);
+            self.world
+                .store
+                .adopt_names(&snapshot.definitions.program.model);
             self.watch.reset();
         }
         self.now = snapshot;

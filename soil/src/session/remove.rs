@@ -17,21 +17,29 @@ impl Session {
         }
         let mut ledger = self.now.definitions.ledger.clone();
         for name in names {
-            self.parts_called(name)?.iter().for_each(|part| ledger.remove(part));
+            self.parts_called(name)?
+                .iter()
+                .for_each(|part| ledger.remove(part));
         }
         let breakages = match self.build(&ledger, &FxHashSet::default(), false)? {
             Ok((definitions, _)) => return Ok(self.adopt(definitions, host)?),
             Err(breakages) => breakages,
         };
         let mut seen = FxHashSet::default();
-        let dependents: Vec<_> =
-            breakages.iter().filter_map(|it| self.name_broken(it)).filter(|it| seen.insert(it.clone())).collect();
+        let dependents: Vec<_> = breakages
+            .iter()
+            .filter_map(|it| self.name_broken(it))
+            .filter(|it| seen.insert(it.clone()))
+            .collect();
         if dependents.is_empty() {
             return Err(breakages.into_iter().map(|it| it.error).collect());
         }
         let message = format!("this would break {}", dependents.join(", "));
-        let mut error = Diagnostic::error(message).hint("change those first, or name them all in one `%drop`");
-        error.details.extend(breakages.iter().take(1).map(|it| it.error.to_string()));
+        let mut error =
+            Diagnostic::error(message).hint("change those first, or name them all in one `%drop`");
+        error
+            .details
+            .extend(breakages.iter().take(1).map(|it| it.error.to_string()));
         Err(error.into())
     }
 
@@ -45,11 +53,24 @@ impl Session {
     fn parts_called(&self, name: &str) -> Result<Vec<Part>, Diagnostic> {
         let definitions = &self.now.definitions;
         let (latest, catalogue) = (definitions.ledger.latest(), &definitions.catalogue);
-        let additions = latest.iter().filter(|entry| entry.content.is_addition_called(name)).map(|it| it.whole());
-        let invariant = self.find_invariant(name).map(|it| catalogue.parts_at(&latest, &it.text));
-        let classifiers = || latest.iter().filter(|entry| matches!(entry.content, Content::Classifier(_)));
+        let additions = latest
+            .iter()
+            .filter(|entry| entry.content.is_addition_called(name))
+            .map(|it| it.whole());
+        let invariant = self
+            .find_invariant(name)
+            .map(|it| catalogue.parts_at(&latest, &it.text));
+        let classifiers = || {
+            latest
+                .iter()
+                .filter(|entry| matches!(entry.content, Content::Classifier(_)))
+        };
         let members = || classifiers().flat_map(|entry| entry.members());
-        let key = self.world.model().find(name).map(|id| &catalogue.keys[id.index()]);
+        let key = self
+            .world
+            .model()
+            .find(name)
+            .map(|id| &catalogue.keys[id.index()]);
         let choices: [Vec<Part>; 4] = [
             additions.collect(),
             invariant.unwrap_or_default(),
@@ -59,24 +80,45 @@ impl Session {
                 .collect(),
             members().filter(|part| part.name == name).collect(),
         ];
-        choices.into_iter().find(|parts| !parts.is_empty()).ok_or_else(|| {
-            let error = Diagnostic::error(format!("nothing called `{name}` is declared"));
-            let has_role = |it: &&Classifier| it.ends.iter().any(|end| end.role == unqualified(name));
-            if self.world.store.named(name).is_some() {
-                return error.hint(format!("it is an object: type `destroy {name}`"));
-            } else if let Some(association) = self.world.model().classifiers.iter().find(has_role) {
-                return error.hint(format!("it is a role, and goes with its association `{}`", association.name));
-            }
-            let known = latest.iter().copied().map(Entry::whole).chain(members()).map(|part| part.name);
-            let known = known.chain(self.invariants().map(|it| unqualified(&it.name).to_owned()));
-            error.suggest(name, known).hint("a member of a class is written `Class::name`")
-        })
+        choices
+            .into_iter()
+            .find(|parts| !parts.is_empty())
+            .ok_or_else(|| {
+                let error = Diagnostic::error(format!("nothing called `{name}` is declared"));
+                let has_role =
+                    |it: &&Classifier| it.ends.iter().any(|end| end.role == unqualified(name));
+                if self.world.store.named(name).is_some() {
+                    return error.hint(format!("it is an object: type `destroy {name}`"));
+                } else if let Some(association) =
+                    self.world.model().classifiers.iter().find(has_role)
+                {
+                    return error.hint(format!(
+                        "it is a role, and goes with its association `{}`",
+                        association.name
+                    ));
+                }
+                let known = latest
+                    .iter()
+                    .copied()
+                    .map(Entry::whole)
+                    .chain(members())
+                    .map(|part| part.name);
+                let known =
+                    known.chain(self.invariants().map(|it| unqualified(&it.name).to_owned()));
+                error
+                    .suggest(name, known)
+                    .hint("a member of a class is written `Class::name`")
+            })
     }
 
     /// Removes those of the named invariants that `constraints -load` brought.
     pub(super) fn unload(&mut self, names: &[String], host: &mut dyn Host) -> Result<(), Errors> {
         let names = self.full_names(names)?;
-        let texts: Vec<_> = self.invariants().filter(|it| names.contains(&it.name)).map(|it| &it.text).collect();
+        let texts: Vec<_> = self
+            .invariants()
+            .filter(|it| names.contains(&it.name))
+            .map(|it| &it.text)
+            .collect();
         let mut ledger = self.now.definitions.ledger.clone();
         ledger.entries.retain(|Entry { content, .. }| {
             let is_loaded = matches!(content, Content::Addition(_)) && content.origin().loaded;

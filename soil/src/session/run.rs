@@ -17,15 +17,25 @@ use crate::syntax::{Statement, advise, advise_checked};
 
 /// What the frame starts with: the variables from earlier cells, each in its slot.
 pub(super) fn captured(checker: &mut Checker) -> Vec<Value> {
-    checker.slots.iter_mut().map(|slot| slot.captured.take().unwrap_or_default()).collect()
+    checker
+        .slots
+        .iter_mut()
+        .map(|slot| slot.captured.take().unwrap_or_default())
+        .collect()
 }
 
 impl Session {
     pub(super) fn checker<'a>(&'a self, source: &'a Source) -> Checker<'a> {
         let mut checker = Checker::new(self.world.model(), source, &self.settings.options);
-        checker.top_level = Some(TopLevel { store: &self.world.store, level: self.now.open.len() });
+        checker.top_level = Some(TopLevel {
+            store: &self.world.store,
+            level: self.now.open.len(),
+        });
         // Between `openter` and `opexit`, the properties of `self` need no receiver.
-        if let Some(slot) = (!self.now.open.is_empty()).then(|| checker.variable(&"self".into())).flatten() {
+        if let Some(slot) = (!self.now.open.is_empty())
+            .then(|| checker.variable(&"self".into()))
+            .flatten()
+        {
             checker.imply(slot);
         }
         checker
@@ -33,13 +43,18 @@ impl Session {
 
     /// Fails with the errors among the diagnostics, or keeps the warnings.
     pub(super) fn accept(&mut self, diagnostics: Vec<Diagnostic>) -> Result<(), Errors> {
-        let (mut errors, warnings): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(Diagnostic::is_error);
+        let (mut errors, warnings): (Vec<_>, Vec<_>) =
+            diagnostics.into_iter().partition(Diagnostic::is_error);
         if !errors.is_empty() {
             advise_checked(&mut errors);
-            errors.iter_mut().for_each(|error| point_to_cause(error, &self.now.definitions.set_aside));
+            errors
+                .iter_mut()
+                .for_each(|error| point_to_cause(error, &self.now.definitions.set_aside));
             return Err(errors);
         }
-        warnings.into_iter().for_each(|warning| self.machine.warn(warning));
+        warnings
+            .into_iter()
+            .for_each(|warning| self.machine.warn(warning));
         Ok(())
     }
 
@@ -61,11 +76,14 @@ impl Session {
         host: &mut dyn Host,
     ) -> Result<Option<Answer>, Errors> {
         let mut checker = self.checker(source);
-        let compiled = statement::compile(&mut checker, statements, dialect, self.settings.optimise);
+        let compiled =
+            statement::compile(&mut checker, statements, dialect, self.settings.optimise);
         let (values, diagnostics) = (captured(&mut checker), checker.diagnostics);
         self.accept(diagnostics)?;
         self.machine.guard.limits = self.settings.options.limits;
-        values.into_iter().for_each(|value| self.machine.push(value));
+        values
+            .into_iter()
+            .for_each(|value| self.machine.push(value));
         let (level, mut open) = (self.now.open.len(), Vec::clone(&self.now.open));
         let (body, since) = (&compiled.body, self.world.store.mark());
         let mut runner = Runner {
@@ -85,7 +103,10 @@ impl Session {
             moving: Vec::new(),
             recorded: Default::default(),
         };
-        let done = runner.machine.enter(0, body.slots).and_then(|_| body.block.run(&mut runner));
+        let done = runner
+            .machine
+            .enter(0, body.slots)
+            .and_then(|_| body.block.run(&mut runner));
         let has_exited = runner.has_exited;
         if let Err(error) = done {
             self.abandon();
@@ -98,7 +119,10 @@ impl Session {
             return Err(error.into());
         }
         if level <= open.len() {
-            compiled.exports.into_iter().for_each(|it| self.export(it, level));
+            compiled
+                .exports
+                .into_iter()
+                .for_each(|it| self.export(it, level));
         }
         self.note_statements(since);
         if open.len() != level || has_exited {
@@ -106,19 +130,36 @@ impl Session {
         } else {
             self.world.store.condense(since);
         }
-        let answer =
-            compiled.answer.map(|(slot, ty)| Answer { value: self.world.store.living(self.machine.local(slot)), ty });
+        let answer = compiled.answer.map(|(slot, ty)| Answer {
+            value: self.world.store.living(self.machine.local(slot)),
+            ty,
+        });
         self.machine.reset();
         Ok(answer)
     }
 
     /// Between cells, a variable that holds an object has that object's class.
-    fn export(&mut self, Export { name, slot, ty, certain }: Export, level: usize) {
+    fn export(
+        &mut self,
+        Export {
+            name,
+            slot,
+            ty,
+            certain,
+        }: Export,
+        level: usize,
+    ) {
         let value = self.world.store.living(&self.machine.take(slot));
         let exact = !value.is_null() && matches!(ty, Type::Object(_) | Type::Data(_) | Type::Any);
         if certain || !value.is_null() {
-            let ty = if exact { self.world.model().type_of_value(&value) } else { ty };
-            self.world.store.bind(level, &name, Some(Binding { ty, value }));
+            let ty = if exact {
+                self.world.model().type_of_value(&value)
+            } else {
+                ty
+            };
+            self.world
+                .store
+                .bind(level, &name, Some(Binding { ty, value }));
         }
     }
 
@@ -131,22 +172,41 @@ impl Session {
     }
 
     /// Checks an expression at the top level. Gives the values that its frame starts with too.
-    pub(super) fn check_query(&mut self, ast: &Ast, source: &Source) -> Result<(Checked, Vec<Value>), Errors> {
+    pub(super) fn check_query(
+        &mut self,
+        ast: &Ast,
+        source: &Source,
+    ) -> Result<(Checked, Vec<Value>), Errors> {
         let mut checker = self.checker(source);
         let expr = checker.expression(ast);
-        let (checked, values, diagnostics) = (checker.finish(expr), captured(&mut checker), checker.diagnostics);
+        let (checked, values, diagnostics) = (
+            checker.finish(expr),
+            captured(&mut checker),
+            checker.diagnostics,
+        );
         self.accept(diagnostics).map(|()| (checked, values))
     }
 
     pub(super) fn answer(&mut self, checked: Checked, values: Vec<Value>) -> Outcome<Answer> {
-        let (ty, optimise, at) =
-            (checked.expr.ty.clone(), self.settings.optimise, checked.source.at(checked.expr.span));
+        let (ty, optimise, at) = (
+            checked.expr.ty.clone(),
+            self.settings.optimise,
+            checked.source.at(checked.expr.span),
+        );
         let evaluate = |machine: &mut Machine, world: &World| {
-            let mut compiler = Compiler::new(world.model(), &checked.source, checked.slots, optimise);
+            let mut compiler =
+                Compiler::new(world.model(), &checked.source, checked.slots, optimise);
             let operand = compiler.expression(checked.expr);
-            machine.in_frame(values, compiler.slots, |machine| operand.value(machine, world))
+            machine.in_frame(values, compiler.slots, |machine| {
+                operand.value(machine, world)
+            })
         };
-        Ok(Answer { value: self.with_machine(evaluate).map_err(|error| error.located(&at))?, ty })
+        Ok(Answer {
+            value: self
+                .with_machine(evaluate)
+                .map_err(|error| error.located(&at))?,
+            ty,
+        })
     }
 
     /// The value of the expression that is written at `at`.

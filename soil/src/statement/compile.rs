@@ -71,7 +71,9 @@ impl Join {
             keys.push(key.value(r.machine, r.world)?);
         }
         let defined = objects.len() == self.participants.len()
-            && objects.iter().all(|&object| r.world.store.is_still_alive(object));
+            && objects
+                .iter()
+                .all(|&object| r.world.store.is_still_alive(object));
         Ok((defined.then_some(objects), keys))
     }
 
@@ -121,24 +123,30 @@ impl Generator<'_> {
                 block.0[start].0 = Instruction::Unless(condition, middle + 1);
                 block.0[middle].0 = Instruction::Skip(block.0.len());
             }
-            Node::While(condition, Loop { body, assigned }) => self.in_loop(assigned, |generator| {
-                let condition = generator.compiler.expression(condition);
-                block.0.push((Instruction::Skip(0), None));
-                generator.append(body, block);
-                block.0.push((Instruction::Repeat(start, at), None));
-                block.0[start].0 = Instruction::Unless(condition, block.0.len());
-            }),
+            Node::While(condition, Loop { body, assigned }) => {
+                self.in_loop(assigned, |generator| {
+                    let condition = generator.compiler.expression(condition);
+                    block.0.push((Instruction::Skip(0), None));
+                    generator.append(body, block);
+                    block.0.push((Instruction::Repeat(start, at), None));
+                    block.0[start].0 = Instruction::Unless(condition, block.0.len());
+                })
+            }
             Node::For(slot, source, Loop { body, assigned }) => {
                 let source = self.compiler.sweep(source);
                 let body = self.in_loop(assigned, |generator| generator.sequence(body));
-                let run =
-                    move |r: &mut Runner| deeper(|| sweep(r, &source, slot, &body)).map_err(|error| error.located(&at));
+                let run = move |r: &mut Runner| {
+                    deeper(|| sweep(r, &source, slot, &body)).map_err(|error| error.located(&at))
+                };
                 block.0.push((Instruction::Other(action(run)), None));
             }
-            Node::Clear(slot) => {
-                block.0.push((Instruction::Assign(slot, self.compiler.expression(Expr::null(at.span))), None))
-            }
-            Node::Plain(effect) => block.0.push((self.instruction(effect, at.clone()), Some(at))),
+            Node::Clear(slot) => block.0.push((
+                Instruction::Assign(slot, self.compiler.expression(Expr::null(at.span))),
+                None,
+            )),
+            Node::Plain(effect) => block
+                .0
+                .push((self.instruction(effect, at.clone()), Some(at))),
         }
     }
 
@@ -147,15 +155,27 @@ impl Generator<'_> {
             Effect::Assign(slot, Producer::Value(expr)) => {
                 return Instruction::Assign(slot, self.compiler.assignment(expr, slot));
             }
-            Effect::Assign(slot, Producer::Call(call)) => return Instruction::Call(self.site(call).into(), Some(slot)),
-            Effect::Do(Producer::Call(call)) => return Instruction::Call(self.site(call).into(), None),
+            Effect::Assign(slot, Producer::Call(call)) => {
+                return Instruction::Call(self.site(call).into(), Some(slot));
+            }
+            Effect::Do(Producer::Call(call)) => {
+                return Instruction::Call(self.site(call).into(), None);
+            }
             Effect::Set(owner, attribute, Producer::Value(value))
                 if let (Some(local), Type::Integer) = (owner.slot(), &value.ty)
                     && self.compiler.is_quick(&value) =>
             {
-                let (slot, quick) = (self.model[attribute].slot.clone(), self.compiler.expression(value.clone()));
+                let (slot, quick) = (
+                    self.model[attribute].slot.clone(),
+                    self.compiler.expression(value.clone()),
+                );
                 let otherwise = self.set(owner, attribute, Producer::Value(value), at);
-                return Instruction::Set { owner: local, slot, value: quick, otherwise };
+                return Instruction::Set {
+                    owner: local,
+                    slot,
+                    value: quick,
+                    otherwise,
+                };
             }
             Effect::Assign(slot, producer) => {
                 let producer = self.producer(producer);
@@ -170,16 +190,25 @@ impl Generator<'_> {
             Effect::Write { value, line } => {
                 let value = value.map(|value| self.compiler.expression(value));
                 action(move |r| {
-                    let mut text = match value.as_ref().map(|value| value.value(r.machine, r.world)).transpose()? {
+                    let mut text = match value
+                        .as_ref()
+                        .map(|value| value.value(r.machine, r.world))
+                        .transpose()?
+                    {
                         Some(Value::String(text)) => text.to_string(),
-                        other => other.map(|value| r.world.printer().show(&value)).unwrap_or_default(),
+                        other => other
+                            .map(|value| r.world.printer().show(&value))
+                            .unwrap_or_default(),
                     };
                     text.extend(line.then_some('\n'));
                     r.host.write(&text).map_err(|error| error.located(&at))
                 })
             }
             Effect::Destroy(doomed) => {
-                let doomed: Vec<_> = doomed.into_iter().map(|expr| self.compiler.expression(expr)).collect();
+                let doomed: Vec<_> = doomed
+                    .into_iter()
+                    .map(|expr| self.compiler.expression(expr))
+                    .collect();
                 action(move |r| {
                     let values = doomed
                         .iter()
@@ -195,8 +224,9 @@ impl Generator<'_> {
             Effect::Delete(link) => {
                 let link = self.join(link);
                 action(move |r| {
-                    link.evaluate(r)
-                        .and_then(|(objects, keys)| r.delete(link.association, objects.as_deref(), &keys, &link.at))
+                    link.evaluate(r).and_then(|(objects, keys)| {
+                        r.delete(link.association, objects.as_deref(), &keys, &link.at)
+                    })
                 })
             }
             Effect::Enter(call) => {
@@ -206,31 +236,55 @@ impl Generator<'_> {
             Effect::Exit(result) => {
                 let result = result.map(|result| self.compiler.expression(result));
                 action(move |r| {
-                    let result = result.as_ref().map(|result| result.value(r.machine, r.world)).transpose()?;
+                    let result = result
+                        .as_ref()
+                        .map(|result| result.value(r.machine, r.world))
+                        .transpose()?;
                     r.exit(result, &at).map_err(|error| error.located(&at))
                 })
             }
         })
     }
 
-    fn set(&mut self, owner: Expr, attribute: AttributeId, value: Producer, at: Location) -> Action {
-        let (slot, name) = (self.model[attribute].slot.clone(), self.model[attribute].name.clone());
-        let update =
-            if let Producer::Value(value) = &value { self.compiler.update(&owner, attribute, value) } else { None };
+    fn set(
+        &mut self,
+        owner: Expr,
+        attribute: AttributeId,
+        value: Producer,
+        at: Location,
+    ) -> Action {
+        let (slot, name) = (
+            self.model[attribute].slot.clone(),
+            self.model[attribute].name.clone(),
+        );
+        let update = if let Producer::Value(value) = &value {
+            self.compiler.update(&owner, attribute, value)
+        } else {
+            None
+        };
         let owner = self.compiler.receiver(owner);
-        let undefined =
-            move |r: &mut Runner| r.no_effect(&at, |_| format!("the object whose `{name}` is to be set is undefined"));
+        let undefined = move |r: &mut Runner| {
+            r.no_effect(&at, |_| {
+                format!("the object whose `{name}` is to be set is undefined")
+            })
+        };
         if let Some(update) = update {
             return action(move |r| {
-                let (object, mut operands) = (owner.object(r.machine, r.world)?, Default::default());
+                let (object, mut operands) =
+                    (owner.object(r.machine, r.world)?, Default::default());
                 update.evaluate(r.machine, r.world, &mut operands)?;
-                let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object)) else {
+                let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object))
+                else {
                     return undefined(r);
                 };
                 // The slot lets go of the old value, so that it can be changed in place.
-                r.world.store.set(object, slot.of(object.class) as usize, Value::Null);
+                r.world
+                    .store
+                    .set(object, slot.of(object.class) as usize, Value::Null);
                 let value = update.apply(r.machine, r.world, &mut operands)?;
-                r.world.store.set(object, slot.of(object.class) as usize, value);
+                r.world
+                    .store
+                    .set(object, slot.of(object.class) as usize, value);
                 Ok(())
             });
         }
@@ -242,18 +296,47 @@ impl Generator<'_> {
             let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object)) else {
                 return undefined(r);
             };
-            r.world.store.set(object, slot.of(object.class) as usize, value);
+            r.world
+                .store
+                .set(object, slot.of(object.class) as usize, value);
             Ok(())
         })
     }
 
-    fn site(&mut self, Call { operation, receiver, arguments, span }: Call) -> CallSite {
-        let (dispatch, receiver) = (self.model[operation].dispatch.clone(), self.compiler.receiver(receiver));
-        let arguments = arguments.into_iter().map(|argument| self.compiler.expression(argument)).collect();
-        CallSite { dispatch, receiver, arguments, at: self.source.at(span) }
+    fn site(
+        &mut self,
+        Call {
+            operation,
+            receiver,
+            arguments,
+            span,
+        }: Call,
+    ) -> CallSite {
+        let (dispatch, receiver) = (
+            self.model[operation].dispatch.clone(),
+            self.compiler.receiver(receiver),
+        );
+        let arguments = arguments
+            .into_iter()
+            .map(|argument| self.compiler.expression(argument))
+            .collect();
+        CallSite {
+            dispatch,
+            receiver,
+            arguments,
+            at: self.source.at(span),
+        }
     }
 
-    fn join(&mut self, Joining { association, participants, keys, span }: Joining) -> Join {
+    fn join(
+        &mut self,
+        Joining {
+            association,
+            participants,
+            keys,
+            span,
+        }: Joining,
+    ) -> Join {
         let participant = |producer| match producer {
             Producer::Value(expr) => Produce::Pure(self.compiler.receiver(expr)),
             other => deeper(|| self.producer(other)),
@@ -262,14 +345,18 @@ impl Generator<'_> {
         Join {
             association,
             participants,
-            keys: keys.into_iter().map(|key| self.compiler.expression(key)).collect(),
+            keys: keys
+                .into_iter()
+                .map(|key| self.compiler.expression(key))
+                .collect(),
             at: self.source.at(span),
         }
     }
 
     fn producer(&mut self, producer: Producer) -> Produce {
         let named = |name: &Option<Operand>, r: &mut Runner| {
-            name.as_ref().map_or(Ok(Value::Null), |name| name.value(r.machine, r.world))
+            name.as_ref()
+                .map_or(Ok(Value::Null), |name| name.value(r.machine, r.world))
         };
         match producer {
             Producer::Value(expr) => Produce::Pure(self.compiler.expression(expr)),
@@ -281,24 +368,44 @@ impl Generator<'_> {
                 Produce::effect(move |r| r.call(&site, Some(kept)).map(|()| r.machine.take(kept)))
             }
             Producer::New { class, name, span } => {
-                let (name, at) = (name.map(|name| self.compiler.expression(name)), self.source.at(span));
+                let (name, at) = (
+                    name.map(|name| self.compiler.expression(name)),
+                    self.source.at(span),
+                );
                 Produce::effect(move |r| {
                     let name = named(&name, r)?;
-                    let object = r.allocate(class, &name).map_err(|error| error.located(&at))?;
+                    let object = r
+                        .allocate(class, &name)
+                        .map_err(|error| error.located(&at))?;
                     r.initialise(object).map(|()| object.into())
                 })
             }
             Producer::NewLink { link, name } => {
-                let (link, name) = (self.join(link), name.map(|name| self.compiler.expression(name)));
-                Produce::effect(move |r| named(&name, r).and_then(|name| link.insert(r, &name)).map(Value::from))
+                let (link, name) = (
+                    self.join(link),
+                    name.map(|name| self.compiler.expression(name)),
+                );
+                Produce::effect(move |r| {
+                    named(&name, r)
+                        .and_then(|name| link.insert(r, &name))
+                        .map(Value::from)
+                })
             }
             Producer::Read { integer, span } => {
                 let at = self.source.at(span);
                 Produce::effect(move |r| {
-                    Ok(match r.host.read_line().map_err(|error: Diagnostic| error.located(&at))? {
-                        Some(line) if integer => line.trim().parse().map_or(Value::Null, Value::Integer),
-                        line => line.map(Value::string).into(),
-                    })
+                    Ok(
+                        match r
+                            .host
+                            .read_line()
+                            .map_err(|error: Diagnostic| error.located(&at))?
+                        {
+                            Some(line) if integer => {
+                                line.trim().parse().map_or(Value::Null, Value::Integer)
+                            }
+                            line => line.map(Value::string).into(),
+                        },
+                    )
                 })
             }
         }
@@ -314,14 +421,19 @@ fn sweep(r: &mut Runner, source: &Sweep, slot: usize, body: &Block) -> Outcome<(
         body.run(r)
     };
     match source {
-        Sweep::Range(first, last) => match (first.value(r.machine, r.world)?, last.value(r.machine, r.world)?) {
+        Sweep::Range(first, last) => match (
+            first.value(r.machine, r.world)?,
+            last.value(r.machine, r.world)?,
+        ) {
             (Value::Integer(first), Value::Integer(last)) => {
                 (first..=last).try_for_each(|integer| round(r, Value::Integer(integer)))
             }
             _ => round(r, Value::Null),
         },
-        Sweep::Elements(source) => {
-            source.value(r.machine, r.world)?.elements().iter().try_for_each(|item| round(r, item.copy()))
-        }
+        Sweep::Elements(source) => source
+            .value(r.machine, r.world)?
+            .elements()
+            .iter()
+            .try_for_each(|item| round(r, item.copy())),
     }
 }

@@ -43,19 +43,47 @@ pub(crate) struct Compiled {
 }
 
 /// The result must not run if the checker has errors.
-pub(crate) fn compile(checker: &mut Checker, statements: &[Statement], dialect: Dialect, optimise: bool) -> Compiled {
+pub(crate) fn compile(
+    checker: &mut Checker,
+    statements: &[Statement],
+    dialect: Dialect,
+    optimise: bool,
+) -> Compiled {
     let mut walker = check::Walker::new(checker, dialect, statements);
     let (tree, answer) = walker.top(statements);
     let (exports, assigns_parameters) = (walker.exports(), walker.assigns_parameters());
-    let named = checker.slots.iter().enumerate().filter(|(_, slot)| slot.outlives_statements);
-    let variables = named.map(|(position, slot)| (position, slot.name.clone())).collect();
+    let named = checker
+        .slots
+        .iter()
+        .enumerate()
+        .filter(|(_, slot)| slot.outlives_statements);
+    let variables = named
+        .map(|(position, slot)| (position, slot.name.clone()))
+        .collect();
     let mut compiler = Compiler::new(checker.model, checker.source, checker.slots.len(), optimise);
     if matches!(dialect, Dialect::Body { .. }) {
         compiler.loops = Loops::of_routine();
     }
-    let mut generator = compile::Generator { compiler, model: checker.model, source: checker.source };
-    let block = generator.sequence(if checker.has_errors() { Vec::new() } else { tree });
-    Compiled { body: Body { block, slots: generator.compiler.slots, variables, assigns_parameters }, exports, answer }
+    let mut generator = compile::Generator {
+        compiler,
+        model: checker.model,
+        source: checker.source,
+    };
+    let block = generator.sequence(if checker.has_errors() {
+        Vec::new()
+    } else {
+        tree
+    });
+    Compiled {
+        body: Body {
+            block,
+            slots: generator.compiler.slots,
+            variables,
+            assigns_parameters,
+        },
+        exports,
+        answer,
+    }
 }
 
 /// Checks without compiling, for completion.
@@ -64,7 +92,11 @@ pub(crate) fn check_only(checker: &mut Checker, statements: &[Statement], dialec
 }
 
 /// The variables that a body assigns without declaring them, each with every type that it takes.
-pub(crate) fn implicit_variables(checker: &mut Checker, body: &Statement, result: usize) -> Vec<(Name, Type)> {
+pub(crate) fn implicit_variables(
+    checker: &mut Checker,
+    body: &Statement,
+    result: usize,
+) -> Vec<(Name, Type)> {
     let statements = std::slice::from_ref(body);
     let mut walker = check::Walker::new(checker, Dialect::Body { result }, statements);
     walker.top(statements);

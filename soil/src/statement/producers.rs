@@ -14,7 +14,12 @@ impl Walker<'_, '_> {
     pub(super) fn producer(&mut self, rhs: &Rhs) -> (Producer, Option<Type>) {
         let ast = match rhs {
             Rhs::Value(ast) => ast,
-            Rhs::New { class, name, between, span } => {
+            Rhs::New {
+                class,
+                name,
+                between,
+                span,
+            } => {
                 return deeper(|| self.creation(class, name.as_ref(), between.as_deref(), *span));
             }
         };
@@ -22,9 +27,24 @@ impl Walker<'_, '_> {
             let result = self.checker.model[call.operation].result.clone();
             return (Producer::Call(call), result);
         }
-        match ast.as_call().map(|(source, name, arguments)| (source, name.text.as_str(), arguments)) {
-            Some((None, "ReadLine", [])) => (Producer::Read { integer: false, span: ast.span }, Some(Type::String)),
-            Some((None, "ReadInteger", [])) => (Producer::Read { integer: true, span: ast.span }, Some(Type::Integer)),
+        match ast
+            .as_call()
+            .map(|(source, name, arguments)| (source, name.text.as_str(), arguments))
+        {
+            Some((None, "ReadLine", [])) => (
+                Producer::Read {
+                    integer: false,
+                    span: ast.span,
+                },
+                Some(Type::String),
+            ),
+            Some((None, "ReadInteger", [])) => (
+                Producer::Read {
+                    integer: true,
+                    span: ast.span,
+                },
+                Some(Type::Integer),
+            ),
             _ => {
                 let reported = self.checker.diagnostics.len();
                 let expr = self.checker.expression(ast);
@@ -44,9 +64,13 @@ impl Walker<'_, '_> {
     ) -> (Producer, Type) {
         let (producer, ty) = self.producer(rhs);
         match (&ty, wanted) {
-            (None, _) => self.checker.report(rhs.span(), Diagnostic::error("this operation has no result")),
+            (None, _) => self.checker.report(
+                rhs.span(),
+                Diagnostic::error("this operation has no result"),
+            ),
             (Some(ty), Some(wanted)) if !self.checker.model.conforms(ty, wanted) => {
-                self.checker.report(rhs.span(), self.checker.mismatch(ty, wanted, &place()));
+                self.checker
+                    .report(rhs.span(), self.checker.mismatch(ty, wanted, &place()));
             }
             _ => {}
         }
@@ -57,16 +81,22 @@ impl Walker<'_, '_> {
     pub(super) fn own_receiver(&self, name: &Ident) -> Option<Expr> {
         let model = self.checker.model;
         self.checker.implicit_receiver(name.span, |ty| {
-            ty.classifier().is_some_and(|class| model.operation(class, &name.text).is_some())
+            ty.classifier()
+                .is_some_and(|class| model.operation(class, &name.text).is_some())
         })
     }
 
     /// The call that `ast` is, if what it calls may have statements for a body.
     fn call(&mut self, ast: &Ast) -> Option<Call> {
         let (model, (source, name, arguments)) = (self.checker.model, ast.as_call()?);
-        model.operations.iter().find(|it| it.name == name.text && it.kind != OperationKind::Query)?;
+        model
+            .operations
+            .iter()
+            .find(|it| it.name == name.text && it.kind != OperationKind::Query)?;
         let reported = self.checker.diagnostics.len();
-        let receiver = source.map_or(self.own_receiver(name), |source| Some(self.checker.expression(source)))?;
+        let receiver = source.map_or(self.own_receiver(name), |source| {
+            Some(self.checker.expression(source))
+        })?;
         let changes_state = |class: ClassifierId, id: OperationId| {
             model[class]
                 .descendants
@@ -74,7 +104,9 @@ impl Walker<'_, '_> {
                 .any(|&below| model[model[id].dispatch.of(below)].kind != OperationKind::Query)
         };
         let operation = if let Type::Object(class) = receiver.ty {
-            model.operation(class, &name.text).filter(|&id| changes_state(class, id))
+            model
+                .operation(class, &name.text)
+                .filter(|&id| changes_state(class, id))
         } else {
             None
         };
@@ -85,21 +117,55 @@ impl Walker<'_, '_> {
         Some(self.call_of(receiver, operation?, arguments, ast.span))
     }
 
-    fn call_of(&mut self, receiver: Expr, operation: OperationId, arguments: &[Ast], span: Span) -> Call {
+    fn call_of(
+        &mut self,
+        receiver: Expr,
+        operation: OperationId,
+        arguments: &[Ast],
+        span: Span,
+    ) -> Call {
         let declared = &self.checker.model[operation];
-        let arguments = self.checker.arguments(arguments, &declared.parameters, &format!("`{}`", declared.name), span);
-        Call { operation, receiver, arguments, span }
+        let arguments = self.checker.arguments(
+            arguments,
+            &declared.parameters,
+            &format!("`{}`", declared.name),
+            span,
+        );
+        Call {
+            operation,
+            receiver,
+            arguments,
+            span,
+        }
     }
 
-    pub(super) fn entered(&mut self, receiver: &Ast, name: &Ident, arguments: &[Ast], span: Span) -> Option<Call> {
+    pub(super) fn entered(
+        &mut self,
+        receiver: &Ast,
+        name: &Ident,
+        arguments: &[Ast],
+        span: Span,
+    ) -> Option<Call> {
         let (receiver, model) = (self.checker.expression(receiver), self.checker.model);
         self.checker.sight_members(name, &receiver.ty, false);
-        let class = if let Type::Object(class) = receiver.ty { Some(class) } else { None };
+        let class = if let Type::Object(class) = receiver.ty {
+            Some(class)
+        } else {
+            None
+        };
         let operation = class.and_then(|class| model.operation(class, &name.text));
         if operation.is_none() && receiver.ty != Type::Unknown {
-            let error = Diagnostic::error(format!("{} has no operation `{}`", model.show(&receiver.ty), name.text));
-            let known = class.into_iter().flat_map(|class| &model[class].operations).map(|&id| &model[id].name);
-            self.checker.report(name.span, error.suggest(&name.text, known));
+            let error = Diagnostic::error(format!(
+                "{} has no operation `{}`",
+                model.show(&receiver.ty),
+                name.text
+            ));
+            let known = class
+                .into_iter()
+                .flat_map(|class| &model[class].operations)
+                .map(|&id| &model[id].name);
+            self.checker
+                .report(name.span, error.suggest(&name.text, known));
         }
         Some(self.call_of(receiver, operation?, arguments, span))
     }
@@ -111,16 +177,33 @@ impl Walker<'_, '_> {
         between: Option<&[Participant]>,
         span: Span,
     ) -> (Producer, Option<Type>) {
-        let (id, model) = (self.checker.classifier(class, "a class", Classifier::has_objects), self.checker.model);
-        if let Some((id, text)) = id.zip(name.and_then(Ast::as_string)).filter(|_| self.checker.top_level.is_some()) {
-            self.checker.promised.insert(soil_ocl::syntax::normalised(text), Type::Object(id));
+        let (id, model) = (
+            self.checker
+                .classifier(class, "a class", Classifier::has_objects),
+            self.checker.model,
+        );
+        if let Some((id, text)) = id
+            .zip(name.and_then(Ast::as_string))
+            .filter(|_| self.checker.top_level.is_some())
+        {
+            self.checker
+                .promised
+                .insert(soil_ocl::syntax::normalised(text), Type::Object(id));
         }
-        let name = name.map(|name| self.checker.expect(name, &Type::String, || "the name of the object".into()));
+        let name = name.map(|name| {
+            self.checker
+                .expect(name, &Type::String, || "the name of the object".into())
+        });
         let producer = match (id, between) {
             (Some(id), None) if model[id].has_links() => {
-                let error =
-                    Diagnostic::error(format!("`{}` is an association class, so its objects are links", class.text));
-                self.checker.report(span, error.hint(format!("write `new {} between (a, b)`", class.text)));
+                let error = Diagnostic::error(format!(
+                    "`{}` is an association class, so its objects are links",
+                    class.text
+                ));
+                self.checker.report(
+                    span,
+                    error.hint(format!("write `new {} between (a, b)`", class.text)),
+                );
                 None
             }
             (Some(id), Some(_)) if !model[id].has_links() => {
@@ -133,12 +216,17 @@ impl Walker<'_, '_> {
                 );
                 None
             }
-            (_, Some(participants)) => {
-                self.joining(id, class, participants, true, span).map(|link| Producer::NewLink { link, name })
-            }
-            (id, None) => id.filter(|&id| self.is_concrete(id, class)).map(|class| Producer::New { class, name, span }),
+            (_, Some(participants)) => self
+                .joining(id, class, participants, true, span)
+                .map(|link| Producer::NewLink { link, name }),
+            (id, None) => id
+                .filter(|&id| self.is_concrete(id, class))
+                .map(|class| Producer::New { class, name, span }),
         };
-        (producer.unwrap_or(Producer::Value(Expr::invalid(span))), Some(id.map_or(Type::Unknown, Type::Object)))
+        (
+            producer.unwrap_or(Producer::Value(Expr::invalid(span))),
+            Some(id.map_or(Type::Unknown, Type::Object)),
+        )
     }
 
     fn is_concrete(&mut self, id: ClassifierId, name: &Ident) -> bool {
@@ -150,10 +238,17 @@ impl Walker<'_, '_> {
                 .filter(|&&it| !model[it].is_abstract)
                 .map(|&it| model[it].name.as_str())
                 .collect();
-            let error = Diagnostic::error(format!("`{}` is abstract, so it has no objects of its own", name.text));
+            let error = Diagnostic::error(format!(
+                "`{}` is abstract, so it has no objects of its own",
+                name.text
+            ));
             self.checker.report(
                 name.span,
-                if concrete.is_empty() { error } else { error.hint(format!("make one of {}", concrete.join(", "))) },
+                if concrete.is_empty() {
+                    error
+                } else {
+                    error.hint(format!("make one of {}", concrete.join(", ")))
+                },
             );
         }
         !model[id].is_abstract
@@ -172,19 +267,33 @@ impl Walker<'_, '_> {
         let (mut participants, mut keys, mut types) = (Vec::new(), Vec::new(), Vec::new());
         for (position, participant) in given.iter().enumerate() {
             let (producer, ty) = self.value(&participant.value, None, String::new);
-            if let Some(end) = ends.get(position).filter(|end| participant.keys.is_some() || !end.qualifiers.is_empty())
+            if let Some(end) = ends
+                .get(position)
+                .filter(|end| participant.keys.is_some() || !end.qualifiers.is_empty())
             {
-                let (written, callee) =
-                    (participant.keys.as_deref().unwrap_or_default(), format!("the qualifier at `{}`", end.role));
-                keys.extend(self.checker.arguments(written, &end.qualifiers, &callee, participant.value.span()));
+                let (written, callee) = (
+                    participant.keys.as_deref().unwrap_or_default(),
+                    format!("the qualifier at `{}`", end.role),
+                );
+                keys.extend(self.checker.arguments(
+                    written,
+                    &end.qualifiers,
+                    &callee,
+                    participant.value.span(),
+                ));
             }
             participants.push(producer);
             types.push(ty);
         }
         let association = association?;
-        let fits = |(ty, end): (&Type, &soil_ocl::model::End)| model.conforms(ty, &Type::Object(end.class));
+        let fits = |(ty, end): (&Type, &soil_ocl::model::End)| {
+            model.conforms(ty, &Type::Object(end.class))
+        };
         if given.len() != ends.len() || !types.iter().zip(ends).all(fits) {
-            let wanted: Vec<_> = ends.iter().map(|end| format!("{} : {}", end.role, model[end.class].name)).collect();
+            let wanted: Vec<_> = ends
+                .iter()
+                .map(|end| format!("{} : {}", end.role, model[end.class].name))
+                .collect();
             let found: Vec<_> = types.iter().map(|ty| model.show(ty)).collect();
             let error = Diagnostic::error(format!(
                 "`{}` links ({}), but these are ({})",
@@ -193,15 +302,35 @@ impl Walker<'_, '_> {
                 found.join(", ")
             ));
             let reversed = given.len() == ends.len() && types.iter().rev().zip(ends).all(fits);
-            self.checker.report(span, if reversed { error.hint("write them the other way round") } else { error });
+            self.checker.report(
+                span,
+                if reversed {
+                    error.hint("write them the other way round")
+                } else {
+                    error
+                },
+            );
         } else if model[association].is_computed() {
             let error = Diagnostic::error(format!(
                 "the links of `{}` follow from others, so this changes nothing that can be navigated",
                 name.text
             ));
-            let tolerated = !(inserts && model[association].is_derived()) && self.dialect != super::Dialect::Cell;
-            self.checker.report(name.span, if tolerated { error.into_warning() } else { error });
+            let tolerated = !(inserts && model[association].is_derived())
+                && self.dialect != super::Dialect::Cell;
+            self.checker.report(
+                name.span,
+                if tolerated {
+                    error.into_warning()
+                } else {
+                    error
+                },
+            );
         }
-        (!inserts || self.is_concrete(association, name)).then_some(Joining { association, participants, keys, span })
+        (!inserts || self.is_concrete(association, name)).then_some(Joining {
+            association,
+            participants,
+            keys,
+            span,
+        })
     }
 }

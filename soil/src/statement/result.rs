@@ -21,9 +21,15 @@ pub(crate) fn sets_result(statement: &Statement) -> Sets {
         }
         StatementKind::If(_, then, otherwise) => {
             let (then, otherwise) = (inner(then), otherwise.as_deref().map_or(Sets::Never, inner));
-            if then == otherwise { then } else { Sets::OnSomePaths }
+            if then == otherwise {
+                then
+            } else {
+                Sets::OnSomePaths
+            }
         }
-        StatementKind::For(_, _, body) | StatementKind::While(_, body) => inner(body).min(Sets::OnSomePaths),
+        StatementKind::For(_, _, body) | StatementKind::While(_, body) => {
+            inner(body).min(Sets::OnSomePaths)
+        }
         _ => Sets::Never,
     }
 }

@@ -10,7 +10,11 @@ use super::check::Walker;
 const GAP: &str = "(...)";
 
 pub(super) fn role_named(model: &Model, class: ClassifierId, name: &str) -> Option<RoleId> {
-    model[class].roles.iter().copied().find(|&role| model[role].name == name)
+    model[class]
+        .roles
+        .iter()
+        .copied()
+        .find(|&role| model[role].name == name)
 }
 
 /// The participants of the link between `owner` and `other`, as they are written.
@@ -24,27 +28,54 @@ fn participants(model: &Model, role: RoleId, owner: &str, other: &str) -> String
 }
 
 fn insertion(model: &Model, role: RoleId, owner: &str, other: &str) -> String {
-    format!("insert {} into {}", participants(model, role, owner, other), model[model[role].route.association].name)
+    format!(
+        "insert {} into {}",
+        participants(model, role, owner, other),
+        model[model[role].route.association].name
+    )
 }
 
 fn deletion(model: &Model, role: RoleId, owner: &str, other: &str) -> String {
-    format!("delete {} from {}", participants(model, role, owner, other), model[model[role].route.association].name)
+    format!(
+        "delete {} from {}",
+        participants(model, role, owner, other),
+        model[model[role].route.association].name
+    )
 }
 
 /// What to type in place of `owner.role := value`, where the value has the type `ty`.
-pub(super) fn assignment_as_links(model: &Model, role: RoleId, owner: &str, value: &str, ty: &Type) -> String {
-    let (present, is_many) = (format!("{owner}.{}", model[role].name), model[role].ty.element().is_some());
+pub(super) fn assignment_as_links(
+    model: &Model,
+    role: RoleId,
+    owner: &str,
+    value: &str,
+    ty: &Type,
+) -> String {
+    let (present, is_many) = (
+        format!("{owner}.{}", model[role].name),
+        model[role].ty.element().is_some(),
+    );
     let line = match ty {
-        Type::Void if is_many => format!("for e in {present} do {} end", deletion(model, role, owner, "e")),
+        Type::Void if is_many => format!(
+            "for e in {present} do {} end",
+            deletion(model, role, owner, "e")
+        ),
         Type::Void => deletion(model, role, owner, &present),
-        Type::Collection(..) => format!("for e in {value} do {} end", insertion(model, role, owner, "e")),
+        Type::Collection(..) => format!(
+            "for e in {value} do {} end",
+            insertion(model, role, owner, "e")
+        ),
         _ => insertion(model, role, owner, value),
     };
     offer(&line)
 }
 
 fn offer(line: &str) -> String {
-    let gap = if line.contains(GAP) { ", with an object for each end" } else { "" };
+    let gap = if line.contains(GAP) {
+        ", with an object for each end"
+    } else {
+        ""
+    };
     format!("type `{line}`{gap}")
 }
 
@@ -62,16 +93,24 @@ impl Walker<'_, '_> {
             _ => return None,
         };
         let (owner, name) = receiver.as_place()?;
-        let (model, source, known) = (self.checker.model, self.checker.source, self.checker.diagnostics.len());
+        let (model, source, known) = (
+            self.checker.model,
+            self.checker.source,
+            self.checker.diagnostics.len(),
+        );
         let owner_type = match owner {
             Some(owner) => self.checker.expression(owner).ty,
-            None => self.checker.variable(&"self".into()).map(|slot| self.checker.slots[slot].ty.clone())?,
+            None => self
+                .checker
+                .variable(&"self".into())
+                .map(|slot| self.checker.slots[slot].ty.clone())?,
         };
         self.checker.diagnostics.truncate(known);
         let role = role_named(model, owner_type.classifier()?, &name.text)?;
         let owner = owner.map_or("self", |owner| source.slice(owner.span));
         let line = statement(model, role, owner, source.slice(other.span));
-        self.checker.diagnostics[error].hints = vec![format!("`{}` is a role: {}", name.text, offer(&line))];
+        self.checker.diagnostics[error].hints =
+            vec![format!("`{}` is a role: {}", name.text, offer(&line))];
         Some(())
     }
 }

@@ -40,10 +40,20 @@ pub(super) struct Loop {
 /// Something that gives a value, and may change the state.
 pub(super) enum Producer {
     Value(Expr),
-    New { class: ClassifierId, name: Option<Expr>, span: Span },
-    NewLink { link: Joining, name: Option<Expr> },
+    New {
+        class: ClassifierId,
+        name: Option<Expr>,
+        span: Span,
+    },
+    NewLink {
+        link: Joining,
+        name: Option<Expr>,
+    },
     Call(Call),
-    Read { integer: bool, span: Span },
+    Read {
+        integer: bool,
+        span: Span,
+    },
 }
 
 pub(super) struct Call {

@@ -33,7 +33,8 @@ pub(super) struct Variable {
 
 impl Walker<'_, '_> {
     pub(super) fn variable(&mut self, slot: usize) -> &mut Variable {
-        self.variables.resize(self.variables.len().max(slot + 1), Variable::default());
+        self.variables
+            .resize(self.variables.len().max(slot + 1), Variable::default());
         &mut self.variables[slot]
     }
 
@@ -41,7 +42,11 @@ impl Walker<'_, '_> {
         let (slot, depth) = (self.checker.bind(name, ty), self.narrowed.len());
         self.checker.slots[slot].outlives_statements = true;
         let leaks = self.dialect == Dialect::Command && role != Role::Declared;
-        *self.variable(slot) = Variable { role, depth: if leaks { 0 } else { depth }, uncertain: depth > 0 };
+        *self.variable(slot) = Variable {
+            role,
+            depth: if leaks { 0 } else { depth },
+            uncertain: depth > 0,
+        };
         self.bound.push(slot);
         slot
     }
@@ -53,7 +58,11 @@ impl Walker<'_, '_> {
                 StatementKind::Assign(name, ..)
                     if !self.narrowed.is_empty() && self.checker.variable(&name.text).is_none() =>
                 {
-                    if let Some(object) = self.checker.top_level.and_then(|top| top.store.named(&name.text)) {
+                    if let Some(object) = self
+                        .checker
+                        .top_level
+                        .and_then(|top| top.store.named(&name.text))
+                    {
                         let slot = self.checker.bind(&name.text, Type::Object(object.class));
                         self.checker.slots[slot].outlives_statements = true;
                         self.checker.slots[slot].captured = Some(Value::Object(object));
@@ -62,10 +71,13 @@ impl Walker<'_, '_> {
                 StatementKind::Block(_, inner) | StatementKind::Several(inner) => {
                     deeper(|| self.adopt_assigned_objects(inner))
                 }
-                StatementKind::If(_, then, otherwise) => {
-                    [then].into_iter().chain(otherwise).for_each(|branch| self.adopt_within(branch))
+                StatementKind::If(_, then, otherwise) => [then]
+                    .into_iter()
+                    .chain(otherwise)
+                    .for_each(|branch| self.adopt_within(branch)),
+                StatementKind::For(_, _, body) | StatementKind::While(_, body) => {
+                    self.adopt_within(body)
                 }
-                StatementKind::For(_, _, body) | StatementKind::While(_, body) => self.adopt_within(body),
                 _ => {}
             }
         }
@@ -92,20 +104,27 @@ impl Walker<'_, '_> {
             return slot;
         };
         self.assigned.push(slot);
-        let (Variable { role, depth, .. }, current) = (*self.variable(slot), self.checker.slots[slot].ty.clone());
+        let (Variable { role, depth, .. }, current) =
+            (*self.variable(slot), self.checker.slots[slot].ty.clone());
         let refusal = match role {
-            Role::Iterator => {
-                Diagnostic::error(format!("`{}` is the variable of a loop, so it cannot be assigned", name.text))
-            }
+            Role::Iterator => Diagnostic::error(format!(
+                "`{}` is the variable of a loop, so it cannot be assigned",
+                name.text
+            )),
             Role::Receiver => Diagnostic::error("`self` cannot be assigned"),
             Role::Declared if !self.checker.model.conforms(&ty, &current) => {
-                self.checker
-                    .report(value, self.checker.mismatch(&ty, &current, &format!("the value of `{}`", name.text)));
+                self.checker.report(
+                    value,
+                    self.checker
+                        .mismatch(&ty, &current, &format!("the value of `{}`", name.text)),
+                );
                 return slot;
             }
             Role::Declared => return slot,
             Role::Implicit => {
-                if ty != Type::Void && (depth == self.narrowed.len() || self.may_narrow(slot, &ty, value)) {
+                if ty != Type::Void
+                    && (depth == self.narrowed.len() || self.may_narrow(slot, &ty, value))
+                {
                     self.checker.slots[slot].ty = ty;
                 }
                 return slot;
@@ -118,8 +137,13 @@ impl Walker<'_, '_> {
     /// Whether a variable from outside the innermost branch or loop may take this type there.
     fn may_narrow(&mut self, slot: usize, ty: &Type, value: Span) -> bool {
         let (model, current) = (self.checker.model, self.checker.slots[slot].ty.clone());
-        let Some(log) = self.narrowed.last_mut() else { return true };
-        let outer = log.iter().find(|(other, _)| *other == slot).map_or(current, |(_, outer)| outer.clone());
+        let Some(log) = self.narrowed.last_mut() else {
+            return true;
+        };
+        let outer = log
+            .iter()
+            .find(|(other, _)| *other == slot)
+            .map_or(current, |(_, outer)| outer.clone());
         if log.iter().all(|(other, _)| *other != slot) {
             log.push((slot, outer.clone()));
         }
@@ -128,12 +152,21 @@ impl Walker<'_, '_> {
         }
         // USE lets a command do this, and a parameter within its declared type. There the variable gets a type that fits both.
         let is_allowed = |wider: &Type| {
-            self.dialect == Dialect::Command || self.parameters.get(slot).is_some_and(|it| model.conforms(wider, it))
+            self.dialect == Dialect::Command
+                || self
+                    .parameters
+                    .get(slot)
+                    .is_some_and(|it| model.conforms(wider, it))
         };
         if let Some(wider) = model.common_type(ty, &outer).filter(is_allowed)
             && self.widenings < Walker::MOST_WIDENINGS
         {
-            for (_, known) in self.narrowed.iter_mut().flatten().filter(|(other, _)| *other == slot) {
+            for (_, known) in self
+                .narrowed
+                .iter_mut()
+                .flatten()
+                .filter(|(other, _)| *other == slot)
+            {
                 *known = model.common_type(known, &wider).unwrap_or(wider.clone());
             }
             self.widenings += 1;
@@ -151,15 +184,15 @@ impl Walker<'_, '_> {
         self.checker.report(
             value,
             match wider {
-                Some((wider, true)) => {
-                    error.hint(format!("give it the wider type before, as in `{name} := oclEmpty({wider})`"))
-                }
+                Some((wider, true)) => error.hint(format!(
+                    "give it the wider type before, as in `{name} := oclEmpty({wider})`"
+                )),
                 Some((wider, _)) if wider == "Real" => {
                     error.hint(format!("make it a Real before, as in `{name} := 0.0`"))
                 }
-                Some((wider, _)) => {
-                    error.hint(format!("give it the wider type before, as in `{name} := null({wider})`"))
-                }
+                Some((wider, _)) => error.hint(format!(
+                    "give it the wider type before, as in `{name} := null({wider})`"
+                )),
                 None => error.hint("use another variable"),
             },
         );
@@ -168,16 +201,28 @@ impl Walker<'_, '_> {
 
     fn warn_of_hidden_attribute(&mut self, name: &Ident) {
         let model = self.checker.model;
-        let has_it = |ty: &Type| ty.classifier().is_some_and(|class| model.attribute(class, &name.text).is_some());
+        let has_it = |ty: &Type| {
+            ty.classifier()
+                .is_some_and(|class| model.attribute(class, &name.text).is_some())
+        };
         if self.checker.implicit_receiver(name.span, has_it).is_some() {
-            let warning =
-                Diagnostic::warning(format!("this assigns a new variable `{}`, not the attribute", name.text));
-            self.checker.report(name.span, warning.hint(format!("the attribute is `self.{}`", name.text)));
+            let warning = Diagnostic::warning(format!(
+                "this assigns a new variable `{}`, not the attribute",
+                name.text
+            ));
+            self.checker.report(
+                name.span,
+                warning.hint(format!("the attribute is `self.{}`", name.text)),
+            );
         }
     }
 
     /// Checks a block. Afterwards its declared variables are gone, and so are all its others if `conditional`.
-    pub(super) fn scoped<T>(&mut self, conditional: bool, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn scoped<T>(
+        &mut self,
+        conditional: bool,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let (scope, bound) = (self.checker.scope(), self.bound.len());
         self.narrowed.extend(conditional.then(Vec::new));
         let result = inside(self);
@@ -188,7 +233,9 @@ impl Walker<'_, '_> {
         for slot in self.bound.split_off(bound) {
             let stays = !conditional || self.dialect == Dialect::Command;
             // In USE, all the variables of a command outlive it, the declared ones too.
-            if stays && (self.variable(slot).role != Role::Declared || self.dialect == Dialect::Command) {
+            if stays
+                && (self.variable(slot).role != Role::Declared || self.dialect == Dialect::Command)
+            {
                 self.variable(slot).role = Role::Implicit;
                 self.checker.reveal(slot);
                 self.bound.push(slot);
@@ -207,7 +254,10 @@ impl Walker<'_, '_> {
         slots.dedup();
         slots.retain(|&slot| {
             self.checker.top_level.is_some()
-                && self.checker.variable(&self.checker.slots[slot].name.clone()) == Some(slot)
+                && self
+                    .checker
+                    .variable(&self.checker.slots[slot].name.clone())
+                    == Some(slot)
         });
         let export = |slot: usize| {
             let certain = !self.variable(slot).uncertain;

@@ -91,8 +91,14 @@ impl Cell {
         if text.starts_with("%%") {
             let start = source.trim(span).start as usize;
             let line = Span::new(start, start + text.find('\n').unwrap_or(text.len()));
-            let body = Some(Span::new((line.end + 1).min(span.end) as usize, span.end as usize));
-            cell.items.push(Item::Magic(Magic { body, ..magic(source, line) }));
+            let body = Some(Span::new(
+                (line.end + 1).min(span.end) as usize,
+                span.end as usize,
+            ));
+            cell.items.push(Item::Magic(Magic {
+                body,
+                ..magic(source, line)
+            }));
             return cell;
         }
         let mut parser = Parser::new(source, span, limits);
@@ -104,11 +110,16 @@ impl Cell {
                 cell.is_cut_short = cell.errors.is_empty() && is_open;
                 let is_read = reading == Reading::WithAdvice && cell.errors.len() < ADVISED;
                 let line = source.line_span(source.line_of(start.start as usize));
-                cell.errors.push(if is_read { advise(error, line.start.max(span.start)) } else { error });
+                cell.errors.push(if is_read {
+                    advise(error, line.start.max(span.start))
+                } else {
+                    error
+                });
                 // What follows a broken statement may be its other half, so only completion reads on there.
                 if unfinished && !declares {
                     while !parser.at_end()
-                        && (parser.token().span == start || !parser.token().starts_line && !parser.eat(";"))
+                        && (parser.token().span == start
+                            || !parser.token().starts_line && !parser.eat(";"))
                     {
                         parser.advance();
                     }
@@ -125,14 +136,22 @@ impl Cell {
             return Ok(());
         }
         if parser.at("%") && parser.token().starts_line {
-            self.items.push(Item::Magic(magic(parser.source(), magic_lines(parser))));
+            self.items
+                .push(Item::Magic(magic(parser.source(), magic_lines(parser))));
         } else if parser.at("\\") && parser.token_ahead(1).starts_line {
             let block = block(parser);
-            self.items.push(Item::Command(whole_command(parser.source(), block, parser.limits())?));
+            self.items.push(Item::Command(whole_command(
+                parser.source(),
+                block,
+                parser.limits(),
+            )?));
         } else if at_command(parser) {
             self.items.push(Item::Command(command(parser)?));
         } else if at_declaration(parser) {
-            let mut found = match self.items.pop_if(|last| matches!(last, Item::Declarations(_))) {
+            let mut found = match self
+                .items
+                .pop_if(|last| matches!(last, Item::Declarations(_)))
+            {
                 Some(Item::Declarations(earlier)) => earlier,
                 _ => Vec::new(),
             };
@@ -142,9 +161,18 @@ impl Cell {
         } else {
             let first = parser.text();
             let next = statement(parser)?;
-            let keywords = DECLARATION_WORDS.into_iter().chain(STATEMENT_WORDS).chain(COMMAND_WORDS);
+            let keywords = DECLARATION_WORDS
+                .into_iter()
+                .chain(STATEMENT_WORDS)
+                .chain(COMMAND_WORDS);
             let alone = parser.source().slice(next.span) == first;
-            expect_separator(parser).map_err(|error| if alone { error.suggest(first, keywords) } else { error })?;
+            expect_separator(parser).map_err(|error| {
+                if alone {
+                    error.suggest(first, keywords)
+                } else {
+                    error
+                }
+            })?;
             match self.items.last_mut() {
                 Some(Item::Statements(earlier)) => earlier.push(next),
                 _ => self.items.push(Item::Statements(vec![next])),
@@ -161,10 +189,12 @@ fn magic_lines(parser: &mut Parser) -> Span {
         let line = parser.rest_of_line();
         let mut tokens = Parser::new(parser.source(), line, parser.limits());
         while !tokens.at_end() {
-            open += i32::from(matches!(tokens.text(), "(" | "{")) - i32::from(matches!(tokens.text(), ")" | "}"));
+            open += i32::from(matches!(tokens.text(), "(" | "{"))
+                - i32::from(matches!(tokens.text(), ")" | "}"));
             tokens.advance();
         }
-        let continues = open > 0 || matches!(parser.text(), "->" | "." | "and" | "or" | "xor" | "implies");
+        let continues =
+            open > 0 || matches!(parser.text(), "->" | "." | "and" | "or" | "xor" | "implies");
         if !continues || parser.at_end() || parser.at("%") {
             return start.to(line);
         }
@@ -184,11 +214,16 @@ fn magic(source: &Source, line: Span) -> Magic {
 /// What stands between a line `\` and a line `.`.
 fn block(parser: &mut Parser) -> Span {
     let start = parser.advance().end;
-    let closes = |parser: &Parser| parser.at(".") && parser.token().starts_line && parser.token_ahead(1).starts_line;
+    let closes = |parser: &Parser| {
+        parser.at(".") && parser.token().starts_line && parser.token_ahead(1).starts_line
+    };
     while !parser.at_end() && !closes(parser) {
         parser.advance();
     }
-    Span { start, end: parser.advance().start }
+    Span {
+        start,
+        end: parser.advance().start,
+    }
 }
 
 fn whole_command(source: &Source, span: Span, limits: &Limits) -> Parsed<Command> {
@@ -210,8 +245,17 @@ pub struct Script {
 
 impl Script {
     pub fn new(source: &Source, limits: Limits) -> Script {
-        let for_use = source.text().lines().any(|line| line.trim_start().starts_with('!'));
-        Script { source: source.clone(), limits, line: 0, for_use, package: None }
+        let for_use = source
+            .text()
+            .lines()
+            .any(|line| line.trim_start().starts_with('!'));
+        Script {
+            source: source.clone(),
+            limits,
+            line: 0,
+            for_use,
+            package: None,
+        }
     }
 
     /// Moves past the lines of a `\` block, and gives what is inside it.
@@ -229,10 +273,19 @@ impl Script {
     /// Something that is not one of USE's commands, and may take several lines.
     fn free_item(&mut self, line: Span) -> Parsed<Option<Item>> {
         let (source, text) = (&self.source, self.source.text());
-        let (mut lines, mut cell) = (16, Cell { package: self.package.clone(), ..Cell::default() });
+        let (mut lines, mut cell) = (
+            16,
+            Cell {
+                package: self.package.clone(),
+                ..Cell::default()
+            },
+        );
         // Only as much of the file is read as the item needs, since a script may have very many.
         let (end, parsed) = loop {
-            let window = Span { end: source.line_span(self.line + lines).end, ..line };
+            let window = Span {
+                end: source.line_span(self.line + lines).end,
+                ..line
+            };
             let mut parser = Parser::new(source, window, &self.limits);
             parser.by_lines = true;
             let declares = at_declaration(&parser);
@@ -242,24 +295,33 @@ impl Script {
                 && !parser.at_end()
                 && !source.slice(line).trim_start().starts_with("/*")
             {
-                let error =
-                    parser.error(line, "this is not a command").hint("a statement starts with `!`, a query with `?`");
+                let error = parser
+                    .error(line, "this is not a command")
+                    .hint("a statement starts with `!`, a query with `?`");
                 return Err(error.suggest(parser.text(), COMMAND_WORDS));
             }
             cell.items.clear();
             let commented = source.slice(line).trim_start().starts_with("/*");
-            let mut parsed = if commented { Ok(()) } else { cell.item(&mut parser) };
+            let mut parsed = if commented {
+                Ok(())
+            } else {
+                cell.item(&mut parser)
+            };
             while parsed.is_ok()
                 && !parser.at_end()
                 && !commented
-                && (!parser.token().starts_line || declares && at_declaration(&parser) && !at_command(&parser))
+                && (!parser.token().starts_line
+                    || declares && at_declaration(&parser) && !at_command(&parser))
             {
                 parsed = cell.item(&mut parser);
             }
-            let reached_the_end = parser.at_end() || parser.token().kind == TokenKind::UnclosedComment;
+            let reached_the_end =
+                parser.at_end() || parser.token().kind == TokenKind::UnclosedComment;
             if !reached_the_end || window.end as usize == text.len() {
                 let last = if commented {
-                    text[..parser.token().span.start as usize].rfind("*/").unwrap_or(0)
+                    text[..parser.token().span.start as usize]
+                        .rfind("*/")
+                        .unwrap_or(0)
                 } else {
                     parser.since(line).end as usize
                 };
@@ -292,10 +354,13 @@ impl Iterator for Script {
             let item = if text == "\\" {
                 let block = self.block(end);
                 let empty = Parser::new(&self.source, block, &self.limits).at_end();
-                (!empty).then(|| whole_command(&self.source, block, &self.limits).map(Item::Command))
+                (!empty)
+                    .then(|| whole_command(&self.source, block, &self.limits).map(Item::Command))
             } else if text.is_empty() || text.starts_with("--") || text.starts_with("//") {
                 None
-            } else if text.starts_with(['!', '?']) || at_command(&Parser::new(&self.source, line, &self.limits)) {
+            } else if text.starts_with(['!', '?'])
+                || at_command(&Parser::new(&self.source, line, &self.limits))
+            {
                 Some(whole_command(&self.source, line, &self.limits).map(Item::Command))
             } else {
                 self.free_item(line).transpose()

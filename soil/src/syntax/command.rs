@@ -5,13 +5,28 @@ use soil_source::{Diagnostic, Span};
 
 use super::statement::{Statement, StatementKind, expect_separator, statement};
 
-pub(crate) const COMMAND_WORDS: [&str; 13] =
-    ["check", "info", "open", "read", "readq", "constraints", "write", "undo", "redo", "reset", "exit", "quit", "q"];
+pub(crate) const COMMAND_WORDS: [&str; 13] = [
+    "check",
+    "info",
+    "open",
+    "read",
+    "readq",
+    "constraints",
+    "write",
+    "undo",
+    "redo",
+    "reset",
+    "exit",
+    "quit",
+    "q",
+];
 
 const ACTIONS: [&str; 4] = ["load", "unload", "loaded", "flags"];
 
-const UNSUPPORTED: [&str; 12] =
-    ["gen", "step", "coverage", "delay", "help", "load", "net", "plugins", "reload", "reopen", "mv", "debug"];
+const UNSUPPORTED: [&str; 12] = [
+    "gen", "step", "coverage", "delay", "help", "load", "net", "plugins", "reload", "reopen", "mv",
+    "debug",
+];
 
 #[derive(Clone, Debug)]
 pub struct Command {
@@ -50,12 +65,23 @@ impl Command {
     /// A path as users write it: perhaps in quotes, with `\` for `/`, or followed by a comment.
     pub fn path(written: &str) -> String {
         let written = written.trim();
-        let quoted = ['"', '\''].into_iter().find_map(|quote| written.strip_prefix(quote)?.split_once(quote));
+        let quoted = ['"', '\'']
+            .into_iter()
+            .find_map(|quote| written.strip_prefix(quote)?.split_once(quote));
         let comment = written
             .match_indices(char::is_whitespace)
             .map(|(at, _)| at)
-            .find(|&at| ["--", "//", "/*"].iter().any(|start| written[at..].trim_start().starts_with(start)));
-        quoted.map_or(&written[..comment.unwrap_or(written.len())], |(inner, _)| inner).replace('\\', "/")
+            .find(|&at| {
+                ["--", "//", "/*"]
+                    .iter()
+                    .any(|start| written[at..].trim_start().starts_with(start))
+            });
+        quoted
+            .map_or(
+                &written[..comment.unwrap_or(written.len())],
+                |(inner, _)| inner,
+            )
+            .replace('\\', "/")
     }
 
     /// `open`, of a [path](Command::path) as it was written.
@@ -64,13 +90,25 @@ impl Command {
     }
 
     pub fn open_exactly(path: &str, span: Span) -> Command {
-        Command { kind: CommandKind::Open(path.to_owned()), span }
+        Command {
+            kind: CommandKind::Open(path.to_owned()),
+            span,
+        }
     }
 
     /// `check -d` of the named invariants, or of everything.
     pub fn check(names: &str, span: Span) -> Command {
-        let names = words(names).into_iter().filter(|word| !word.starts_with('-')).collect();
-        Command { kind: CommandKind::Check { names, details: true }, span }
+        let names = words(names)
+            .into_iter()
+            .filter(|word| !word.starts_with('-'))
+            .collect();
+        Command {
+            kind: CommandKind::Check {
+                names,
+                details: true,
+            },
+            span,
+        }
     }
 
     /// The warning about the first flag that this command, written as `text`, does not have.
@@ -82,19 +120,34 @@ impl Command {
             CommandKind::Flags(..) => &["-flags", "+d", "-d", "+n", "-n"],
             CommandKind::Unload(_) => &["-unload"],
             CommandKind::Write(Some(ref path)) => {
-                let stray = path.split(' ').next().filter(|_| text.split_whitespace().nth(1).is_some_and(is_signed))?;
-                let message = format!("there is no flag `{stray}` here; it is read as a part of the name");
+                let stray = path
+                    .split(' ')
+                    .next()
+                    .filter(|_| text.split_whitespace().nth(1).is_some_and(is_signed))?;
+                let message =
+                    format!("there is no flag `{stray}` here; it is read as a part of the name");
                 return Some(Diagnostic::warning(message));
             }
             _ => return None,
         };
         let is_flag = |word: &&str| is_signed(word) && !known.contains(word);
-        let mut words =
-            text.split_whitespace().take_while(|&word| word != "--").map(|word| word.trim_end_matches([';', ',']));
-        let (stray, known) = (words.find(is_flag)?, known.iter().filter(|it| it.len() == 2));
-        let warning = Diagnostic::warning(format!("there is no flag `{stray}` here; it is passed over"));
+        let mut words = text
+            .split_whitespace()
+            .take_while(|&word| word != "--")
+            .map(|word| word.trim_end_matches([';', ',']));
+        let (stray, known) = (
+            words.find(is_flag)?,
+            known.iter().filter(|it| it.len() == 2),
+        );
+        let warning = Diagnostic::warning(format!(
+            "there is no flag `{stray}` here; it is passed over"
+        ));
         let known: Vec<_> = known.map(|it| format!("`{it}`")).collect();
-        Some(if known.is_empty() { warning } else { warning.hint(format!("the flags are {}", known.join(", "))) })
+        Some(if known.is_empty() {
+            warning
+        } else {
+            warning.hint(format!("the flags are {}", known.join(", ")))
+        })
     }
 
     /// The word of a command that may also be the name of a variable.
@@ -107,26 +160,37 @@ impl Command {
 pub(crate) fn at_command(parser: &Parser) -> bool {
     let (word, next, token) = (parser.text(), parser.text_ahead(1), parser.token_ahead(1));
     let apart = token.span.start > parser.token().span.end;
-    let is_flag = next == "-" && parser.word_ahead(2) && parser.token_ahead(2).span.start == token.span.end;
+    let is_flag =
+        next == "-" && parser.word_ahead(2) && parser.token_ahead(2).span.start == token.span.end;
     let is_operator = matches!(next, "and" | "or" | "xor" | "implies" | "div");
     let is_argument = apart && (parser.word_ahead(1) && !is_operator || is_flag);
     match word {
         "!" | "?" | "?." | ":" => true,
         "constraints" => is_flag,
         "open" | "read" | "readq" | "write" => {
-            let is_path =
-                !matches!(next, ":=" | "=" | "<>" | "<" | ">" | "<=" | ">=" | "+" | "*" | "->") && !is_operator;
+            let is_path = !matches!(
+                next,
+                ":=" | "=" | "<>" | "<" | ">" | "<=" | ">=" | "+" | "*" | "->"
+            ) && !is_operator;
             token.starts_line || apart && is_path
         }
         "check" | "info" => token.starts_line || is_argument || next == ";",
         _ if COMMAND_WORDS.contains(&word) => token.starts_line || next == ";",
-        _ => UNSUPPORTED.contains(&word) && !token.starts_line && is_argument || word == "help" && token.starts_line,
+        _ => {
+            UNSUPPORTED.contains(&word) && !token.starts_line && is_argument
+                || word == "help" && token.starts_line
+        }
     }
 }
 
 fn words(text: &str) -> Vec<String> {
-    let before_comment = text.split_whitespace().take_while(|word| !word.starts_with("--"));
-    before_comment.map(|word| word.trim_end_matches([';', ',']).to_owned()).filter(|word| !word.is_empty()).collect()
+    let before_comment = text
+        .split_whitespace()
+        .take_while(|word| !word.starts_with("--"));
+    before_comment
+        .map(|word| word.trim_end_matches([';', ',']).to_owned())
+        .filter(|word| !word.is_empty())
+        .collect()
 }
 
 pub(super) fn command(parser: &mut Parser) -> Parsed<Command> {
@@ -136,19 +200,29 @@ pub(super) fn command(parser: &mut Parser) -> Parsed<Command> {
         CommandKind::Execute(statements(parser)?.into())
     } else if parser.eat("?") {
         let explain = parser.eat("?");
-        CommandKind::Query { expr: query(parser)?, explain }
+        CommandKind::Query {
+            expr: query(parser)?,
+            explain,
+        }
     } else if parser.eat(":") {
         CommandKind::TypeOf(query(parser)?)
     } else {
         let line = parser.rest_of_line();
-        return Ok(Command { kind: worded(parser, line)?, span: line });
+        return Ok(Command {
+            kind: worded(parser, line)?,
+            span: line,
+        });
     };
-    Ok(Command { kind, span: parser.since(start) })
+    Ok(Command {
+        kind,
+        span: parser.since(start),
+    })
 }
 
 fn query(parser: &mut Parser) -> Parsed<Ast> {
     let expr = parser.expression()?;
-    expect_separator(parser).map_err(|_| parser.expected("an operator, or the end of the query"))?;
+    expect_separator(parser)
+        .map_err(|_| parser.expected("an operator, or the end of the query"))?;
     Ok(expr)
 }
 
@@ -160,7 +234,10 @@ fn statements(parser: &mut Parser) -> Parsed<Statement> {
         if parser.at_end() && !(parser.unfinished && all.is_empty())
             || parser.by_lines && parser.token().starts_line && !all.is_empty()
         {
-            return Ok(Statement { kind: StatementKind::Several(all), span: parser.since(start) });
+            return Ok(Statement {
+                kind: StatementKind::Several(all),
+                span: parser.since(start),
+            });
         }
         all.push(statement(parser)?);
         expect_separator(parser)?;
@@ -169,10 +246,18 @@ fn statements(parser: &mut Parser) -> Parsed<Statement> {
 
 fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
     let text = parser.source().slice(line);
-    let (word, rest) = text.split_once(|c: char| c.is_whitespace() || c == ';').unwrap_or((text, ""));
+    let (word, rest) = text
+        .split_once(|c: char| c.is_whitespace() || c == ';')
+        .unwrap_or((text, ""));
     let (rest, arguments) = (rest.trim(), words(rest));
     // Older versions of USE have `gen load` for `constraints -load`, and so on.
-    let first = arguments.first().and_then(|it| if word == "gen" { Some(it.as_str()) } else { it.strip_prefix('-') });
+    let first = arguments.first().and_then(|it| {
+        if word == "gen" {
+            Some(it.as_str())
+        } else {
+            it.strip_prefix('-')
+        }
+    });
     let action = first.filter(|it| matches!(word, "constraints" | "gen") && ACTIONS.contains(it));
     let names = || {
         arguments
@@ -184,12 +269,19 @@ fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
     };
     let has = |flag: &str| arguments.iter().any(|word| word == flag);
     let path = |rest: &str| Some(Command::path(rest)).filter(|path| !path.is_empty());
-    let needed = |rest| path(rest).ok_or_else(|| parser.error(line, format!("`{word}` needs the name of a file")));
+    let needed = |rest| {
+        path(rest).ok_or_else(|| parser.error(line, format!("`{word}` needs the name of a file")))
+    };
     Ok(match word {
-        "check" => CommandKind::Check { names: names(), details: has("-d") || has("-v") },
+        "check" => CommandKind::Check {
+            names: names(),
+            details: has("-d") || has("-v"),
+        },
         "info" => CommandKind::Info(arguments),
         // Commands are never echoed here, so `-q` and `readq` ask for what happens anyway.
-        "open" | "read" | "readq" => CommandKind::Open(needed(rest.strip_prefix("-q ").unwrap_or(rest))?),
+        "open" | "read" | "readq" => {
+            CommandKind::Open(needed(rest.strip_prefix("-q ").unwrap_or(rest))?)
+        }
         "write" => CommandKind::Write(path(rest)),
         "constraints" | "gen" if let Some(action) = action => match action {
             "load" => CommandKind::Load(needed(&rest[arguments[0].len()..])?),
@@ -197,12 +289,21 @@ fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
             "loaded" => CommandKind::Loaded,
             _ => {
                 let flag = |on, off| (has(on) || has(off)).then(|| has(on));
-                CommandKind::Flags(names(), Flags { disabled: flag("+d", "-d"), negated: flag("+n", "-n") })
+                CommandKind::Flags(
+                    names(),
+                    Flags {
+                        disabled: flag("+d", "-d"),
+                        negated: flag("+n", "-n"),
+                    },
+                )
             }
         },
         "constraints" => {
             let error = parser.error(line, "expected `-load`, `-unload`, `-loaded` or `-flags`");
-            return Err(error.suggest(rest.split(' ').next().unwrap_or_default(), ACTIONS.map(|it| format!("-{it}"))));
+            return Err(error.suggest(
+                rest.split(' ').next().unwrap_or_default(),
+                ACTIONS.map(|it| format!("-{it}")),
+            ));
         }
         "undo" => CommandKind::Undo,
         "redo" => CommandKind::Redo,

@@ -4,8 +4,8 @@ use soil_ocl::syntax::{Ast, Ident, Parsed, Parser};
 use soil_source::Span;
 
 use super::declaration::{
-    Addition, AttributeDecl, Body, Condition, DeclarationKind, Heading, InvariantDecl, MachineDecl, OperationDecl,
-    StateDecl, StateKind, TransitionDecl, Trigger,
+    Addition, AttributeDecl, Body, Condition, DeclarationKind, Heading, InvariantDecl, MachineDecl,
+    OperationDecl, StateDecl, StateKind, TransitionDecl, Trigger,
 };
 use super::model::{annotations, heading};
 use super::statement::body;
@@ -14,7 +14,10 @@ use super::statement::body;
 fn annotation_length(parser: &Parser) -> usize {
     let mut distance = 0;
     while parser.text_ahead(distance) == "@" && parser.text_ahead(distance + 2) == "(" {
-        distance += 1 + (distance..).position(|at| matches!(parser.text_ahead(at), ")" | "")).unwrap_or(0);
+        distance += 1
+            + (distance..)
+                .position(|at| matches!(parser.text_ahead(at), ")" | ""))
+                .unwrap_or(0);
     }
     distance
 }
@@ -41,7 +44,11 @@ pub(super) fn at_invariant(parser: &Parser) -> bool {
 /// `keyword [name] : test`
 fn clause(parser: &mut Parser) -> Parsed<(Option<Ident>, Ast, Span)> {
     parser.advance();
-    let name = if parser.at(":") { None } else { Some(parser.name("a name or `:`")?) };
+    let name = if parser.at(":") {
+        None
+    } else {
+        Some(parser.name("a name or `:`")?)
+    };
     parser.expect(":")?;
     let (start, test) = (parser.token().span, parser.expression()?);
     Ok((name, test, parser.since(start)))
@@ -50,13 +57,30 @@ fn clause(parser: &mut Parser) -> Parsed<(Option<Ident>, Ast, Span)> {
 pub(super) fn condition(parser: &mut Parser) -> Parsed<Condition> {
     let (annotations, is_post) = (annotations(parser)?, parser.at("post"));
     let (name, test, text) = clause(parser)?;
-    Ok(Condition { annotations, is_post, name, test, text })
+    Ok(Condition {
+        annotations,
+        is_post,
+        name,
+        test,
+        text,
+    })
 }
 
-pub(super) fn invariant(parser: &mut Parser, annotations: Vec<Span>, variables: Vec<Ident>) -> Parsed<InvariantDecl> {
+pub(super) fn invariant(
+    parser: &mut Parser,
+    annotations: Vec<Span>,
+    variables: Vec<Ident>,
+) -> Parsed<InvariantDecl> {
     let existential = parser.eat("existential");
     let (name, test, text) = clause(parser)?;
-    Ok(InvariantDecl { annotations, variables, existential, name, test, text })
+    Ok(InvariantDecl {
+        annotations,
+        variables,
+        existential,
+        name,
+        test,
+        text,
+    })
 }
 
 /// Splits `Package::Class::feature` before the feature.
@@ -67,7 +91,9 @@ fn owner_and_feature(parser: &mut Parser) -> Parsed<(Ident, Option<Ident>)> {
         feature = Some(parser.name("the name of an operation")?);
     }
     Ok(match feature {
-        Some(inner) if !parser.at("(") && !parser.at(":") && !parser.gave_out() => (owner.qualifying(&inner), None),
+        Some(inner) if !parser.at("(") && !parser.at(":") && !parser.gave_out() => {
+            (owner.qualifying(&inner), None)
+        }
         _ => (owner, feature),
     })
 }
@@ -86,17 +112,29 @@ fn with_body(heading: Heading, body: Body) -> Addition {
 pub(super) fn definition(parser: &mut Parser) -> Parsed<DeclarationKind> {
     parser.expect("def")?;
     let (class, Some(name)) = owner_and_feature(parser)? else {
-        return Err(parser.expected("`::`").hint("an operation belongs to a class: `def Class::name(...) ... end`"));
+        return Err(parser
+            .expected("`::`")
+            .hint("an operation belongs to a class: `def Class::name(...) ... end`"));
     };
     let (heading, _) = heading(parser, name)?;
-    let body = if parser.eat("=") { Body::Expression(parser.expression()?) } else { Body::Statements(body(parser)?) };
+    let body = if parser.eat("=") {
+        Body::Expression(parser.expression()?)
+    } else {
+        Body::Statements(body(parser)?)
+    };
     if matches!(body, Body::Expression(_)) {
         parser.eat("end");
     }
-    Ok(DeclarationKind::Addition(class, with_body(heading, body).into()))
+    Ok(DeclarationKind::Addition(
+        class,
+        with_body(heading, body).into(),
+    ))
 }
 
-pub(super) fn context(parser: &mut Parser, mut add: impl FnMut(DeclarationKind, Span)) -> Parsed<()> {
+pub(super) fn context(
+    parser: &mut Parser,
+    mut add: impl FnMut(DeclarationKind, Span),
+) -> Parsed<()> {
     parser.expect("context")?;
     let mut variables = Vec::new();
     if matches!(parser.text_ahead(1), "," | ":") {
@@ -114,13 +152,19 @@ pub(super) fn context(parser: &mut Parser, mut add: impl FnMut(DeclarationKind, 
     loop {
         let start = parser.token().span;
         let addition = match (&operation, &attribute) {
-            (Some(heading), _) if at_condition(parser) => Addition::Condition(heading.clone(), condition(parser)?),
+            (Some(heading), _) if at_condition(parser) => {
+                Addition::Condition(heading.clone(), condition(parser)?)
+            }
             (Some(heading), _) if at_clause(parser, &["body"]) => {
                 with_body(heading.clone(), Body::Expression(clause(parser)?.1))
             }
             (_, Some((name, ty))) if at_clause(parser, &["init", "derive"]) => {
                 let (derives, value) = (parser.at("derive"), Some(clause(parser)?.1));
-                let (initial, derived) = if derives { (None, value) } else { (value, None) };
+                let (initial, derived) = if derives {
+                    (None, value)
+                } else {
+                    (value, None)
+                };
                 Addition::Rule(AttributeDecl {
                     annotations: Vec::new(),
                     name: name.clone(),
@@ -160,7 +204,10 @@ pub(super) fn context(parser: &mut Parser, mut add: impl FnMut(DeclarationKind, 
             (_, Some(_)) => return Err(parser.expected("`init:` or `derive:`")),
             _ => return Err(parser.expected("`inv:` or `def:`")),
         };
-        add(DeclarationKind::Addition(class.clone(), addition.into()), parser.since(start));
+        add(
+            DeclarationKind::Addition(class.clone(), addition.into()),
+            parser.since(start),
+        );
         empty = false;
     }
 }
@@ -200,7 +247,11 @@ fn bracketed(parser: &mut Parser) -> Parsed<Option<Ast>> {
 
 pub(super) fn machine(parser: &mut Parser) -> Parsed<MachineDecl> {
     let start = parser.advance();
-    let (name, mut states, mut transitions) = (parser.name("the name of the state machine")?, Vec::new(), Vec::new());
+    let (name, mut states, mut transitions) = (
+        parser.name("the name of the state machine")?,
+        Vec::new(),
+        Vec::new(),
+    );
     parser.expect("states")?;
     while !matches!(parser.text(), "transitions" | "end") && !parser.gave_out() {
         let name = parser.name("the name of a state, or `transitions`")?;
@@ -210,7 +261,11 @@ pub(super) fn machine(parser: &mut Parser) -> Parsed<MachineDecl> {
             true if parser.eat("final") => StateKind::Final,
             true => return Err(parser.expected("`initial` or `final`")),
         };
-        states.push(StateDecl { name, kind, invariant: bracketed(parser)? });
+        states.push(StateDecl {
+            name,
+            kind,
+            invariant: bracketed(parser)?,
+        });
     }
     parser.expect("transitions")?;
     while parser.text_ahead(1) == "->" {
@@ -219,22 +274,34 @@ pub(super) fn machine(parser: &mut Parser) -> Parsed<MachineDecl> {
     if !parser.eat("end") && !parser.gave_out() {
         return Err(parser.expected("a transition such as `a -> b { op() }`, or `end`"));
     }
-    Ok(MachineDecl { span: parser.since(start), name, states, transitions })
+    Ok(MachineDecl {
+        span: parser.since(start),
+        name,
+        states,
+        transitions,
+    })
 }
 
 fn transition(parser: &mut Parser) -> Parsed<TransitionDecl> {
     let from = parser.name("the name of a state")?;
     parser.advance();
     let to = parser.name("the name of a state")?;
-    let mut declared =
-        TransitionDecl { from, to, guard: None, trigger: Trigger::Creation, post: None, label: Span::default() };
+    let mut declared = TransitionDecl {
+        from,
+        to,
+        guard: None,
+        trigger: Trigger::Creation,
+        post: None,
+        label: Span::default(),
+    };
     if parser.eat("{") {
         let start = parser.token().span;
         declared.guard = bracketed(parser)?;
         if parser.text_ahead(1) == "(" || !parser.eat("create") {
             declared.trigger = Trigger::Call(parser.name("`create` or the name of an operation")?);
             parser.enclosed(["(", ")"], |it| {
-                it.name("a parameter").and_then(|_| it.eat(":").then(|| it.type_()).transpose())
+                it.name("a parameter")
+                    .and_then(|_| it.eat(":").then(|| it.type_()).transpose())
             })?;
         }
         declared.post = bracketed(parser)?;

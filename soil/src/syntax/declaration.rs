@@ -173,7 +173,12 @@ pub(crate) struct TransitionDecl {
 /// The role that leads to a class when none is given: its name with a lower-case first letter.
 pub(crate) fn default_role(class: &str) -> Name {
     let mut letters = class.rsplit('#').next().unwrap_or(class).chars();
-    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_lowercase)
+        .chain(letters)
+        .collect()
 }
 
 impl Declaration {
@@ -185,13 +190,19 @@ impl Declaration {
 
 impl EndDecl {
     pub(crate) fn role_name(&self) -> Name {
-        self.role.as_ref().map_or_else(|| default_role(&self.class.text), |role| role.text.clone())
+        self.role
+            .as_ref()
+            .map_or_else(|| default_role(&self.class.text), |role| role.text.clone())
     }
 }
 
 impl Condition {
     pub(crate) fn has_name_of(&self, other: &Condition) -> bool {
         self.is_post == other.is_post
-            && self.name.as_ref().zip(other.name.as_ref()).is_some_and(|(a, b)| a.text == b.text)
+            && self
+                .name
+                .as_ref()
+                .zip(other.name.as_ref())
+                .is_some_and(|(a, b)| a.text == b.text)
     }
 }

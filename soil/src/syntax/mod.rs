@@ -14,8 +14,8 @@ pub use command::Command;
 pub(crate) use command::{COMMAND_WORDS, CommandKind, Flags, at_command};
 pub use declaration::Declaration;
 pub(crate) use declaration::{
-    Addition, AttributeDecl, Body, ClassifierDecl, Condition, DeclarationKind, EndDecl, Heading, Import, InvariantDecl,
-    MachineDecl, OperationDecl, StateKind, Trigger, default_role,
+    Addition, AttributeDecl, Body, ClassifierDecl, Condition, DeclarationKind, EndDecl, Heading,
+    Import, InvariantDecl, MachineDecl, OperationDecl, StateKind, Trigger, default_role,
 };
 pub(crate) use model::{DECLARATION_WORDS, model_file};
 pub(crate) use slips::{advise, advise_checked};

@@ -5,9 +5,12 @@ use soil_ocl::model::{Aggregation, Multiplicity, Nature};
 use soil_ocl::syntax::{Ident, Parsed, Parser, TokenKind};
 use soil_source::{Diagnostic, Limits, Source, Span};
 
-use super::constraints::{at_condition, at_invariant, condition, context, definition, invariant, machine};
+use super::constraints::{
+    at_condition, at_invariant, condition, context, definition, invariant, machine,
+};
 use super::declaration::{
-    AttributeDecl, Body, ClassifierDecl, Declaration, DeclarationKind, EndDecl, Heading, Import, OperationDecl,
+    AttributeDecl, Body, ClassifierDecl, Declaration, DeclarationKind, EndDecl, Heading, Import,
+    OperationDecl,
 };
 use super::slips::{ADVISED, advise};
 use super::statement::block;
@@ -20,8 +23,16 @@ const CLASSIFIERS: [(&str, Nature, Aggregation); 9] = [
     ("association", Nature::Association, Aggregation::None),
     ("aggregation", Nature::Association, Aggregation::Shared),
     ("composition", Nature::Association, Aggregation::Composite),
-    ("associationclass", Nature::AssociationClass, Aggregation::None),
-    ("associationClass", Nature::AssociationClass, Aggregation::None),
+    (
+        "associationclass",
+        Nature::AssociationClass,
+        Aggregation::None,
+    ),
+    (
+        "associationClass",
+        Nature::AssociationClass,
+        Aggregation::None,
+    ),
 ];
 
 pub(crate) const DECLARATION_WORDS: [&str; 15] = [
@@ -46,32 +57,53 @@ pub(crate) const DECLARATION_WORDS: [&str; 15] = [
 pub(super) fn at_declaration(parser: &Parser) -> bool {
     let (next, after) = (parser.text_ahead(1), parser.text_ahead(2));
     let named = parser.word_ahead(1) && !matches!(next, "and" | "or" | "xor" | "implies" | "div");
-    let begun = parser.unfinished && next.is_empty() && parser.token_ahead(1).span.start > parser.token().span.end;
+    let begun = parser.unfinished
+        && next.is_empty()
+        && parser.token_ahead(1).span.start > parser.token().span.end;
     match parser.text() {
         "@" => named && after == "(",
         "import" => named || matches!(next, "*" | "{"),
-        "constraints" | "endpackage" => named || next.is_empty() || next == "@" || parser.token_ahead(1).starts_line,
+        "constraints" | "endpackage" => {
+            named || next.is_empty() || next == "@" || parser.token_ahead(1).starts_line
+        }
         word => (named || begun) && DECLARATION_WORDS.contains(&word),
     }
 }
 
 /// A `.use` file. After an error it goes on with the next declaration.
-pub(crate) fn model_file(source: &Source, limits: &Limits) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
-    let (mut parser, mut found, mut errors) = (Parser::new(source, source.span(), limits), Vec::new(), Vec::new());
+pub(crate) fn model_file(
+    source: &Source,
+    limits: &Limits,
+) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
+    let (mut parser, mut found, mut errors) = (
+        Parser::new(source, source.span(), limits),
+        Vec::new(),
+        Vec::new(),
+    );
     let mut package = None;
     while !parser.at_end() {
         let start = parser.token().span;
         if let Err(error) = declaration(&mut parser, &mut package, &mut found) {
-            errors.push(if errors.len() < ADVISED { advise(error, start.start) } else { error });
+            errors.push(if errors.len() < ADVISED {
+                advise(error, start.start)
+            } else {
+                error
+            });
             skip_declaration(&mut parser, start);
         }
     }
-    if errors.is_empty() { Ok(found) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(found)
+    } else {
+        Err(errors)
+    }
 }
 
 pub(super) fn skip_declaration(parser: &mut Parser, start: Span) {
     let resumes = |parser: &Parser| {
-        parser.token().starts_line && at_declaration(parser) && !matches!(parser.text(), "constraints" | "@")
+        parser.token().starts_line
+            && at_declaration(parser)
+            && !matches!(parser.text(), "constraints" | "@")
     };
     while !parser.at_end() && (parser.token().span == start || !resumes(parser)) {
         parser.advance();
@@ -79,10 +111,20 @@ pub(super) fn skip_declaration(parser: &mut Parser, start: Span) {
 }
 
 /// Adds the declarations that the next clause holds.
-pub(super) fn declaration(parser: &mut Parser, package: &mut Option<Name>, found: &mut Vec<Declaration>) -> Parsed<()> {
+pub(super) fn declaration(
+    parser: &mut Parser,
+    package: &mut Option<Name>,
+    found: &mut Vec<Declaration>,
+) -> Parsed<()> {
     let start = parser.token().span;
     let annotations = annotations(parser)?;
-    let mut add = |kind, span| found.push(Declaration { kind, span, package: package.clone() });
+    let mut add = |kind, span| {
+        found.push(Declaration {
+            kind,
+            span,
+            package: package.clone(),
+        })
+    };
     let kind = match parser.text() {
         "constraints" | ";" => {
             parser.advance();
@@ -91,16 +133,25 @@ pub(super) fn declaration(parser: &mut Parser, package: &mut Option<Name>, found
         "package" | "endpackage" => {
             let opens = parser.at("package");
             parser.advance();
-            *package = if opens { Some(parser.path_name("the name of the package")?.text) } else { None };
+            *package = if opens {
+                Some(parser.path_name("the name of the package")?.text)
+            } else {
+                None
+            };
             return Ok(());
         }
         "context" => return context(parser, add),
         "def" => definition(parser)?,
         "import" => DeclarationKind::Import(import(parser)?),
-        _ if parser.eat("model") => {
-            DeclarationKind::Header { name: parser.name("the name of the model")?, annotations }
-        }
-        _ => DeclarationKind::Classifier(parser.bracketed(|parser| classifier(parser, annotations))?.into()),
+        _ if parser.eat("model") => DeclarationKind::Header {
+            name: parser.name("the name of the model")?,
+            annotations,
+        },
+        _ => DeclarationKind::Classifier(
+            parser
+                .bracketed(|parser| classifier(parser, annotations))?
+                .into(),
+        ),
     };
     add(kind, parser.since(start));
     Ok(())
@@ -127,7 +178,10 @@ fn quoted(parser: &mut Parser, what: &str) -> Parsed<Ident> {
     if !matches!(parser.token().kind, TokenKind::Quoted | TokenKind::String) || text.len() < 2 {
         return Err(parser.error(parser.token().span, format!("expected {what}")));
     }
-    Ok(Ident { text: text[1..text.len() - 1].into(), span: parser.advance() })
+    Ok(Ident {
+        text: text[1..text.len() - 1].into(),
+        span: parser.advance(),
+    })
 }
 
 fn import(parser: &mut Parser) -> Parsed<Import> {
@@ -139,18 +193,29 @@ fn import(parser: &mut Parser) -> Parsed<Import> {
         _ => Some(parser.separated(name)?),
     };
     parser.expect("from")?;
-    Ok(Import { names, path: quoted(parser, "the name of a file in double quotes")? })
+    Ok(Import {
+        names,
+        path: quoted(parser, "the name of a file in double quotes")?,
+    })
 }
 
 fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierDecl> {
     let is_abstract = parser.eat("abstract");
-    let Some((_, nature, aggregation)) = CLASSIFIERS.into_iter().find(|(word, ..)| parser.eat(word)) else {
+    let Some((_, nature, aggregation)) =
+        CLASSIFIERS.into_iter().find(|(word, ..)| parser.eat(word))
+    else {
         let error = parser.expected("a declaration, such as `class`, `association` or `context`");
-        return Err(error.suggest(parser.text(), DECLARATION_WORDS.into_iter().chain(["constraints"])));
+        return Err(error.suggest(
+            parser.text(),
+            DECLARATION_WORDS.into_iter().chain(["constraints"]),
+        ));
     };
     let name = parser.name("a name")?;
-    let parents =
-        if parser.eat("<") { parser.separated(|it| it.path_name("the name of a superclass"))? } else { Vec::new() };
+    let parents = if parser.eat("<") {
+        parser.separated(|it| it.path_name("the name of a superclass"))?
+    } else {
+        Vec::new()
+    };
     let (literals, ends, attributes, operations, invariants, machines) = Default::default();
     let mut declared = ClassifierDecl {
         annotations,
@@ -167,7 +232,8 @@ fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierD
         machines,
     };
     if nature == Nature::Enum {
-        declared.literals = parser.enclosed(["{", "}"], |parser| parser.name("the name of a literal"))?;
+        declared.literals =
+            parser.enclosed(["{", "}"], |parser| parser.name("the name of a literal"))?;
         return Ok(declared);
     }
     if nature == Nature::Association || nature == Nature::AssociationClass && parser.at("between") {
@@ -183,7 +249,11 @@ fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierD
     if nature != Nature::Association {
         sections(parser, &mut declared)?;
     }
-    if parser.eat("end") || parser.gave_out() { Ok(declared) } else { Err(missing_end(parser, &declared)) }
+    if parser.eat("end") || parser.gave_out() {
+        Ok(declared)
+    } else {
+        Err(missing_end(parser, &declared))
+    }
 }
 
 fn missing_end(parser: &Parser, declared: &ClassifierDecl) -> Diagnostic {
@@ -194,12 +264,22 @@ fn missing_end(parser: &Parser, declared: &ClassifierDecl) -> Diagnostic {
     if declared.nature == Nature::Association {
         return parser.expected("an end such as `Class[0..1] role name`, or `end`");
     }
-    let error = parser.expected("`attributes`, `operations`, `constraints`, `statemachines` or `end`");
+    let error =
+        parser.expected("`attributes`, `operations`, `constraints`, `statemachines` or `end`");
     match next {
         _ if at_invariant(parser) => error.hint("invariants follow the word `constraints`"),
         ":" => error.hint("attributes follow the word `attributes`"),
         "(" => error.hint("operations follow the word `operations`"),
-        _ => error.suggest(parser.text(), ["attributes", "operations", "constraints", "statemachines", "end"]),
+        _ => error.suggest(
+            parser.text(),
+            [
+                "attributes",
+                "operations",
+                "constraints",
+                "statemachines",
+                "end",
+            ],
+        ),
     }
 }
 
@@ -210,23 +290,38 @@ fn sections(parser: &mut Parser, declared: &mut ClassifierDecl) -> Parsed<()> {
         let named = parser.word_ahead(0);
         match (section, parser.text()) {
             ("constraints", _) if at_invariant(parser) => {
-                declared.invariants.push(invariant(parser, marks, Vec::new())?)
+                declared
+                    .invariants
+                    .push(invariant(parser, marks, Vec::new())?)
             }
-            ("attributes", _) if named && next == ":" => declared.attributes.push(attribute(parser, marks)?),
-            ("operations", _) if named && next == "(" => declared.operations.push(operation(parser, marks)?),
+            ("attributes", _) if named && next == ":" => {
+                declared.attributes.push(attribute(parser, marks)?)
+            }
+            ("operations", _) if named && next == "(" => {
+                declared.operations.push(operation(parser, marks)?)
+            }
             ("statemachines", "psm") => declared.machines.push(machine(parser)?),
             (_, word @ ("attributes" | "operations" | "constraints" | "statemachines")) => {
                 section = word;
                 parser.advance();
             }
-            (_, "aggregation" | "composition") if declared.nature == Nature::AssociationClass && next == "end" => {
-                declared.aggregation =
-                    if parser.at("composition") { Aggregation::Composite } else { Aggregation::Shared };
+            (_, "aggregation" | "composition")
+                if declared.nature == Nature::AssociationClass && next == "end" =>
+            {
+                declared.aggregation = if parser.at("composition") {
+                    Aggregation::Composite
+                } else {
+                    Aggregation::Shared
+                };
                 parser.advance();
             }
             (_, ";") => _ = parser.advance(),
             ("attributes", word)
-                if named && word != "end" && next != "(" && !at_declaration(parser) && !at_invariant(parser) =>
+                if named
+                    && word != "end"
+                    && next != "("
+                    && !at_declaration(parser)
+                    && !at_invariant(parser) =>
             {
                 let sections = ["operations", "constraints", "statemachines", "end"];
                 return Err(parser
@@ -240,43 +335,81 @@ fn sections(parser: &mut Parser, declared: &mut ClassifierDecl) -> Parsed<()> {
 
 /// Whether `word`, then `=` or `:`, starts a rule, and not an attribute of that name.
 fn at_rule(parser: &Parser, words: &[&str]) -> bool {
-    let names_a_type =
-        parser.word_ahead(2) && parser.text_ahead(2).starts_with(char::is_uppercase) && parser.word_ahead(3);
+    let names_a_type = parser.word_ahead(2)
+        && parser.text_ahead(2).starts_with(char::is_uppercase)
+        && parser.word_ahead(3);
     let own_line = parser.token().starts_line && names_a_type;
-    words.contains(&parser.text()) && (parser.text_ahead(1) == "=" || parser.text_ahead(1) == ":" && !own_line)
+    words.contains(&parser.text())
+        && (parser.text_ahead(1) == "=" || parser.text_ahead(1) == ":" && !own_line)
 }
 
 fn attribute(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<AttributeDecl> {
     let (name, ty) = parser.typed_name("the name of an attribute")?;
-    let mut declared = AttributeDecl { annotations, name, ty, initial: None, derived: None };
+    let mut declared = AttributeDecl {
+        annotations,
+        name,
+        ty,
+        initial: None,
+        derived: None,
+    };
     if at_rule(parser, &["init", "derive", "derived"]) {
-        let rule = if parser.at("init") { &mut declared.initial } else { &mut declared.derived };
+        let rule = if parser.at("init") {
+            &mut declared.initial
+        } else {
+            &mut declared.derived
+        };
         parser.advance();
         parser.advance();
         *rule = Some(parser.expression()?);
     } else if matches!(parser.text(), "=" | ":=") {
-        return Err(parser.expected("the next attribute").hint("an initial value is written `init = value`"));
+        return Err(parser
+            .expected("the next attribute")
+            .hint("an initial value is written `init = value`"));
     }
     Ok(declared)
 }
 
 pub(super) fn heading(parser: &mut Parser, name: Ident) -> Parsed<(Heading, Option<Vec<Ident>>)> {
-    let parameters = parser.enclosed(["(", ")"], |parser| parser.typed_name("the name of a parameter"))?;
-    let passes = parser.opens("(") && matches!(parser.text_ahead(2), "," | ")") && parser.text_ahead(3) != ".";
-    let passed = if passes { Some(parser.enclosed(["(", ")"], |parser| parser.name("a parameter"))?) } else { None };
-    let result = if parser.eat(":") { Some(parser.type_()?) } else { None };
-    Ok((Heading { name, parameters, result }, passed))
+    let parameters = parser.enclosed(["(", ")"], |parser| {
+        parser.typed_name("the name of a parameter")
+    })?;
+    let passes = parser.opens("(")
+        && matches!(parser.text_ahead(2), "," | ")")
+        && parser.text_ahead(3) != ".";
+    let passed = if passes {
+        Some(parser.enclosed(["(", ")"], |parser| parser.name("a parameter"))?)
+    } else {
+        None
+    };
+    let result = if parser.eat(":") {
+        Some(parser.type_()?)
+    } else {
+        None
+    };
+    Ok((
+        Heading {
+            name,
+            parameters,
+            result,
+        },
+        passed,
+    ))
 }
 
 fn operation(parser: &mut Parser, marks: Vec<Span>) -> Parsed<OperationDecl> {
     let name = parser.name("the name of an operation")?;
     let (heading, passed) = heading(parser, name)?;
-    let mut body = if parser.eat("=") { Some(Body::Expression(parser.expression()?)) } else { None };
+    let mut body = if parser.eat("=") {
+        Some(Body::Expression(parser.expression()?))
+    } else {
+        None
+    };
     if parser.at("begin") {
         if body.is_some() {
-            return Err(
-                parser.error(parser.token().span, "an operation has an expression or statements for a body, not both")
-            );
+            return Err(parser.error(
+                parser.token().span,
+                "an operation has an expression or statements for a body, not both",
+            ));
         }
         body = Some(Body::Statements(block(parser)?));
     }
@@ -284,21 +417,43 @@ fn operation(parser: &mut Parser, marks: Vec<Span>) -> Parsed<OperationDecl> {
     while at_condition(parser) {
         conditions.push(condition(parser)?);
     }
-    Ok(OperationDecl { annotations: marks, heading, passed, body, conditions })
+    Ok(OperationDecl {
+        annotations: marks,
+        heading,
+        passed,
+        body,
+        conditions,
+    })
 }
 
 fn end(parser: &mut Parser) -> Parsed<EndDecl> {
     let start = parser.token().span;
     annotations(parser)?;
     let class = parser.path_name("the name of a class")?;
-    let multiplicity =
-        Multiplicity(if parser.gave_out() { vec![(0, None)] } else { parser.enclosed(["[", "]"], range)? });
+    let multiplicity = Multiplicity(if parser.gave_out() {
+        vec![(0, None)]
+    } else {
+        parser.enclosed(["[", "]"], range)?
+    });
     if multiplicity.0.is_empty() {
-        return Err(parser.error(parser.since(start), "expected a multiplicity, such as `[1]` or `[*]`"));
+        return Err(parser.error(
+            parser.since(start),
+            "expected a multiplicity, such as `[1]` or `[*]`",
+        ));
     }
     let (role, ordered, union, subsets, redefines, derived, qualifiers) = Default::default();
-    let mut end =
-        EndDecl { span: start, class, multiplicity, role, ordered, union, subsets, redefines, derived, qualifiers };
+    let mut end = EndDecl {
+        span: start,
+        class,
+        multiplicity,
+        role,
+        ordered,
+        union,
+        subsets,
+        redefines,
+        derived,
+        qualifiers,
+    };
     while parser.text_ahead(1) != "[" {
         match parser.text() {
             _ if parser.eat("role") => end.role = Some(parser.name("the name of the role")?),
@@ -310,9 +465,17 @@ fn end(parser: &mut Parser) -> Parsed<EndDecl> {
                 end.qualifiers = parser.enclosed(["(", ")"], |it| it.typed_name("a qualifier"))?
             }
             _ if parser.eat("derived") || parser.eat("derive") => {
-                let variable =
-                    |it: &mut Parser| Ok((it.name("a variable")?, if it.eat(":") { Some(it.type_()?) } else { None }));
-                let variables = if parser.at("(") { parser.enclosed(["(", ")"], variable)? } else { Vec::new() };
+                let variable = |it: &mut Parser| {
+                    Ok((
+                        it.name("a variable")?,
+                        if it.eat(":") { Some(it.type_()?) } else { None },
+                    ))
+                };
+                let variables = if parser.at("(") {
+                    parser.enclosed(["(", ")"], variable)?
+                } else {
+                    Vec::new()
+                };
                 if !parser.eat(":") {
                     parser.expect("=")?;
                 }
@@ -332,13 +495,22 @@ fn range(parser: &mut Parser) -> Parsed<(u64, Option<u64>)> {
         let bound = if parser.at("*") {
             None
         } else {
-            Some(parser.text().parse().map_err(|_| parser.expected("a number or `*`"))?)
+            Some(
+                parser
+                    .text()
+                    .parse()
+                    .map_err(|_| parser.expected("a number or `*`"))?,
+            )
         };
         parser.advance();
         Ok::<_, Diagnostic>(bound)
     };
     let low = bound(parser)?;
-    let high = if parser.eat("..") { bound(parser)? } else { low };
+    let high = if parser.eat("..") {
+        bound(parser)?
+    } else {
+        low
+    };
     match (low, high) {
         (None, None) => Ok((0, None)),
         (Some(low), high) if high.is_none_or(|high| low <= high) => Ok((low, high)),

@@ -3,8 +3,18 @@
 use soil_ocl::syntax::{Ast, Ident, Parsed, Parser, TypeAst};
 use soil_source::Span;
 
-pub(crate) const STATEMENT_WORDS: [&str; 10] =
-    ["new", "destroy", "insert", "delete", "for", "while", "begin", "declare", "Write", "WriteLine"];
+pub(crate) const STATEMENT_WORDS: [&str; 10] = [
+    "new",
+    "destroy",
+    "insert",
+    "delete",
+    "for",
+    "while",
+    "begin",
+    "declare",
+    "Write",
+    "WriteLine",
+];
 
 #[derive(Clone, Debug)]
 pub struct Statement {
@@ -64,7 +74,10 @@ pub(super) fn block(parser: &mut Parser) -> Parsed<Statement> {
     let start = parser.token().span;
     parser.expect("begin")?;
     let inner = closed(parser, "begin", start)?;
-    Ok(Statement { span: parser.since(start), ..inner })
+    Ok(Statement {
+        span: parser.since(start),
+        ..inner
+    })
 }
 
 /// The body of a `def`, where `begin` may be left out.
@@ -75,7 +88,11 @@ pub(super) fn body(parser: &mut Parser) -> Parsed<Statement> {
     }
     let first = block(parser)?;
     let goes_on = parser.eat(";") && !parser.token().starts_line || parser.at("end");
-    let rest = if goes_on { Some(closed(parser, "def", start)?) } else { None };
+    let rest = if goes_on {
+        Some(closed(parser, "def", start)?)
+    } else {
+        None
+    };
     Ok(rest.map_or(first.clone(), |rest| Statement {
         kind: StatementKind::Several(vec![first, rest]),
         span: parser.since(start),
@@ -91,7 +108,10 @@ fn close(parser: &mut Parser, opener: &str, start: Span) -> Parsed<()> {
     if parser.eat("end") || parser.gave_out() {
         return Ok(());
     }
-    let error = parser.expected(&format!("`end` to close the `{opener}` of line {}", parser.source().at(start).line()));
+    let error = parser.expected(&format!(
+        "`end` to close the `{opener}` of line {}",
+        parser.source().at(start).line()
+    ));
     Err(if parser.at("endif") {
         error.hint("an `if` statement ends with `end`; only an `if` expression has `endif`")
     } else {
@@ -111,13 +131,24 @@ fn inside(parser: &mut Parser) -> Parsed<Statement> {
     loop {
         while parser.eat(";") {}
         let cursor_here = parser.gave_out()
-            && statements.last().is_none_or(|last: &Statement| last.span.end < parser.token().span.start);
+            && statements
+                .last()
+                .is_none_or(|last: &Statement| last.span.end < parser.token().span.start);
         if matches!(parser.text(), "end" | "else" | "endif") || parser.at_end() && !cursor_here {
-            return Ok(Statement { kind: StatementKind::Block(declared, statements), span: parser.since(start) });
+            return Ok(Statement {
+                kind: StatementKind::Block(declared, statements),
+                span: parser.since(start),
+            });
         }
         let statement = statement(parser)?;
-        statements
-            .push(Statement { span: if cursor_here { parser.token().span } else { statement.span }, ..statement });
+        statements.push(Statement {
+            span: if cursor_here {
+                parser.token().span
+            } else {
+                statement.span
+            },
+            ..statement
+        });
         if !matches!(parser.text(), "end" | "else" | "endif") {
             expect_separator(parser)?;
         }
@@ -125,13 +156,20 @@ fn inside(parser: &mut Parser) -> Parsed<Statement> {
 }
 
 pub(super) fn expect_separator(parser: &Parser) -> Parsed<()> {
-    if parser.at(";") || parser.token().starts_line { Ok(()) } else { Err(parser.expected("`;` or a new line")) }
+    if parser.at(";") || parser.token().starts_line {
+        Ok(())
+    } else {
+        Err(parser.expected("`;` or a new line"))
+    }
 }
 
 pub(super) fn statement(parser: &mut Parser) -> Parsed<Statement> {
     let start = parser.token().span;
     let kind = parser.nested(|parser| kind(parser, start))?;
-    Ok(Statement { kind, span: parser.since(start) })
+    Ok(Statement {
+        kind,
+        span: parser.since(start),
+    })
 }
 
 /// Takes `word` if it is meant as a keyword, and not as a variable.
@@ -139,7 +177,10 @@ fn keyword(parser: &mut Parser, word: &str) -> bool {
     let under_cursor = parser.unfinished
         && parser.token().span.end == parser.token_ahead(1).span.start
         && parser.text_ahead(1).is_empty();
-    parser.at(word) && !matches!(parser.text_ahead(1), ":=" | "." | "->") && !under_cursor && parser.eat(word)
+    parser.at(word)
+        && !matches!(parser.text_ahead(1), ":=" | "." | "->")
+        && !under_cursor
+        && parser.eat(word)
 }
 
 fn kind(parser: &mut Parser, start: Span) -> Parsed<StatementKind> {
@@ -164,14 +205,23 @@ fn kind(parser: &mut Parser, start: Span) -> Parsed<StatementKind> {
     } else if keyword(parser, "insert") {
         let participants = participants(parser)?;
         parser.expect("into")?;
-        StatementKind::Insert(participants, parser.path_name("the name of an association")?)
+        StatementKind::Insert(
+            participants,
+            parser.path_name("the name of an association")?,
+        )
     } else if keyword(parser, "delete") {
-        let participants =
-            participants(parser).map_err(|error| error.hint("`delete` removes a link; `destroy` removes an object"))?;
+        let participants = participants(parser)
+            .map_err(|error| error.hint("`delete` removes a link; `destroy` removes an object"))?;
         parser.expect("from")?;
-        StatementKind::Delete(participants, parser.path_name("the name of an association")?)
+        StatementKind::Delete(
+            participants,
+            parser.path_name("the name of an association")?,
+        )
     } else if parser.at("declare") && parser.word_ahead(1) {
-        return Err(parser.error(start, "`declare` may only open a block, and is never needed"));
+        return Err(parser.error(
+            start,
+            "`declare` may only open a block, and is never needed",
+        ));
     } else {
         return older_form(parser, start)?.map_or_else(|| assignment(parser), Ok);
     })
@@ -197,7 +247,11 @@ fn conditional(parser: &mut Parser, start: Span) -> Parsed<StatementKind> {
     let condition = parser.expression()?;
     parser.expect("then")?;
     let then = inside(parser)?.into();
-    let otherwise = if parser.eat("else") { Some(inside(parser)?.into()) } else { None };
+    let otherwise = if parser.eat("else") {
+        Some(inside(parser)?.into())
+    } else {
+        None
+    };
     close(parser, "if", start)?;
     Ok(StatementKind::If(condition, then, otherwise))
 }
@@ -210,24 +264,36 @@ fn assignment(parser: &mut Parser) -> Parsed<StatementKind> {
     parser.advance();
     match target.as_place() {
         Some((None, name)) => Ok(StatementKind::Assign(name.clone(), None, rhs(parser)?)),
-        Some((Some(owner), name)) => Ok(StatementKind::Set(owner.clone(), name.clone(), rhs(parser)?)),
-        None => Err(parser.error(target.span, "only a variable or an attribute can be assigned")),
+        Some((Some(owner), name)) => Ok(StatementKind::Set(
+            owner.clone(),
+            name.clone(),
+            rhs(parser)?,
+        )),
+        None => Err(parser.error(
+            target.span,
+            "only a variable or an attribute can be assigned",
+        )),
     }
 }
 
 fn rhs(parser: &mut Parser) -> Parsed<Rhs> {
     let start = parser.token().span;
-    let names_a_class = parser.word_ahead(1) || parser.unfinished && parser.text_ahead(1).is_empty();
+    let names_a_class =
+        parser.word_ahead(1) || parser.unfinished && parser.text_ahead(1).is_empty();
     if !(names_a_class && keyword(parser, "new")) {
         return parser.expression().map(Rhs::Value);
     }
     let (class, mut name) = (parser.path_name("the name of a class")?, None);
     if parser.opens("(") {
         parser.advance();
-        name = if parser.at(")") { None } else { Some(parser.expression()?) };
-        parser
-            .expect(")")
-            .map_err(|error| error.hint("`new` takes only the object's name; set its attributes afterwards"))?;
+        name = if parser.at(")") {
+            None
+        } else {
+            Some(parser.expression()?)
+        };
+        parser.expect(")").map_err(|error| {
+            error.hint("`new` takes only the object's name; set its attributes afterwards")
+        })?;
     }
     let between = between(parser)?;
     if matches!(parser.text(), "." | "->") {
@@ -235,11 +301,20 @@ fn rhs(parser: &mut Parser) -> Parsed<Rhs> {
             .error(parser.since(start), "`new` cannot be part of an expression")
             .hint("assign it to a variable first"));
     }
-    Ok(Rhs::New { class, name, between, span: parser.since(start) })
+    Ok(Rhs::New {
+        class,
+        name,
+        between,
+        span: parser.since(start),
+    })
 }
 
 fn between(parser: &mut Parser) -> Parsed<Option<Vec<Participant>>> {
-    if parser.eat("between") { participants(parser).map(Some) } else { Ok(None) }
+    if parser.eat("between") {
+        participants(parser).map(Some)
+    } else {
+        Ok(None)
+    }
 }
 
 fn participants(parser: &mut Parser) -> Parsed<Vec<Participant>> {
@@ -248,26 +323,49 @@ fn participants(parser: &mut Parser) -> Parsed<Vec<Participant>> {
         let value = parser.nested(rhs)?;
         // USE also takes the qualifier values as an item of their own.
         let apart = parser.at(",") && parser.text_ahead(1) == "{" && parser.eat(",");
-        Ok(Participant { value, keys: if apart || parser.at("{") { Some(keys(parser)?) } else { None } })
+        Ok(Participant {
+            value,
+            keys: if apart || parser.at("{") {
+                Some(keys(parser)?)
+            } else {
+                None
+            },
+        })
     })
 }
 
 /// `create`, `assign`, `set`, `let`, `execute`, `openter` and `opexit`.
 fn older_form(parser: &mut Parser, start: Span) -> Parsed<Option<StatementKind>> {
-    let leads = parser.word_ahead(1) && !parser.token_ahead(1).starts_line || matches!(parser.text_ahead(1), "@" | "(");
+    let leads = parser.word_ahead(1) && !parser.token_ahead(1).starts_line
+        || matches!(parser.text_ahead(1), "@" | "(");
     let name = |parser: &mut Parser| parser.name("a name");
     Ok(Some(match parser.text() {
         word @ ("create" | "assign") if parser.word_ahead(1) => {
             parser.advance();
             let variables = parser.separated(name)?;
-            let words: &[&str] = if word == "create" { &[":"] } else { &[":=", "create"] };
+            let words: &[&str] = if word == "create" {
+                &[":"]
+            } else {
+                &[":=", "create"]
+            };
             words.iter().try_for_each(|word| parser.expect(word))?;
-            let (class, between, span) =
-                (parser.path_name("the name of a class")?, between(parser)?, parser.since(start));
+            let (class, between, span) = (
+                parser.path_name("the name of a class")?,
+                between(parser)?,
+                parser.since(start),
+            );
             let one = |variable: Ident| {
                 let name = (word == "create").then(|| Ast::string(&variable.text, variable.span));
-                let new = Rhs::New { class: class.clone(), name, between: between.clone(), span };
-                Statement { kind: StatementKind::Assign(variable, None, new), span }
+                let new = Rhs::New {
+                    class: class.clone(),
+                    name,
+                    between: between.clone(),
+                    span,
+                };
+                Statement {
+                    kind: StatementKind::Assign(variable, None, new),
+                    span,
+                }
             };
             StatementKind::Several(variables.into_iter().map(one).collect())
         }
@@ -277,18 +375,36 @@ fn older_form(parser: &mut Parser, start: Span) -> Parsed<Option<StatementKind>>
         }
         "let" if is_let_command(parser) => {
             parser.advance();
-            let (variable, declared) = (name(parser)?, if parser.eat(":") { Some(parser.type_()?) } else { None });
+            let (variable, declared) = (
+                name(parser)?,
+                if parser.eat(":") {
+                    Some(parser.type_()?)
+                } else {
+                    None
+                },
+            );
             parser.expect("=")?;
             StatementKind::Assign(variable, declared, rhs(parser)?)
         }
         "openter" if leads => {
             parser.advance();
-            let (receiver, operation) = (parser.expression()?, parser.name("the name of an operation")?);
-            StatementKind::Enter(receiver, operation, parser.enclosed(["(", ")"], Parser::expression)?)
+            let (receiver, operation) = (
+                parser.expression()?,
+                parser.name("the name of an operation")?,
+            );
+            StatementKind::Enter(
+                receiver,
+                operation,
+                parser.enclosed(["(", ")"], Parser::expression)?,
+            )
         }
         _ if keyword(parser, "opexit") => {
             let ends = parser.token().starts_line || parser.at(";");
-            StatementKind::Exit(if ends { None } else { Some(parser.expression()?) })
+            StatementKind::Exit(if ends {
+                None
+            } else {
+                Some(parser.expression()?)
+            })
         }
         _ => return Ok(None),
     }))
@@ -298,10 +414,14 @@ fn older_form(parser: &mut Parser, start: Span) -> Parsed<Option<StatementKind>>
 fn is_let_command(parser: &Parser) -> bool {
     let mut open = 0;
     for distance in 0.. {
-        let (word, starts_line) = (parser.text_ahead(distance), parser.token_ahead(distance).starts_line);
+        let (word, starts_line) = (
+            parser.text_ahead(distance),
+            parser.token_ahead(distance).starts_line,
+        );
         match word {
             // After a value on the same line, `let` only adds a binding to the one before.
-            "let" if distance > 0 && !starts_line && ends_value(parser.text_ahead(distance - 1)) => {}
+            "let"
+                if distance > 0 && !starts_line && ends_value(parser.text_ahead(distance - 1)) => {}
             "let" => open += 1,
             "in" if open == 1 => return false,
             "in" => open -= 1,
@@ -315,6 +435,11 @@ fn is_let_command(parser: &Parser) -> bool {
 }
 
 fn ends_value(token: &str) -> bool {
-    let is_keyword = matches!(token, "in" | "if" | "then" | "else" | "not" | "and" | "or" | "xor" | "implies" | "div");
-    !is_keyword && token.ends_with(|c: char| c.is_alphanumeric() || matches!(c, ')' | '}' | ']' | '\'' | '_'))
+    let is_keyword = matches!(
+        token,
+        "in" | "if" | "then" | "else" | "not" | "and" | "or" | "xor" | "implies" | "div"
+    );
+    !is_keyword
+        && token
+            .ends_with(|c: char| c.is_alphanumeric() || matches!(c, ')' | '}' | ']' | '\'' | '_'))
 }

@@ -7,7 +7,12 @@ use super::command::at_command;
 
 const PROMPT: &str = "use>";
 /// How the lines begin that USE prints before its first prompt.
-const BANNER: [&str; 4] = ["USE version", "use version", "Enter `help'", "compiling specification"];
+const BANNER: [&str; 4] = [
+    "USE version",
+    "use version",
+    "Enter `help'",
+    "compiling specification",
+];
 /// How its answers begin. A paste may start in the middle of one.
 const ANSWERS: [&str; 5] = ["-> ", "checking ", "checked ", "Error: ", "Warning: "];
 

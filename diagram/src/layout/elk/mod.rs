@@ -55,7 +55,11 @@ fn request(graph: &Graph) -> Value {
     let wires = graph.wires.iter().enumerate().map(|(i, wire)| {
         json!({ "id": format!("w{i}"), "sources": [format!("p{}", wire.from)], "targets": [format!("p{}", wire.to)] })
     });
-    let placement = if graph.wires.len() <= MAX_WIRES_FOR_BEST_PLACEMENT { "NETWORK_SIMPLEX" } else { "BRANDES_KOEPF" };
+    let placement = if graph.wires.len() <= MAX_WIRES_FOR_BEST_PLACEMENT {
+        "NETWORK_SIMPLEX"
+    } else {
+        "BRANDES_KOEPF"
+    };
     json!({
         "id": "root",
         "children": blocks.collect::<Vec<_>>(),
@@ -87,7 +91,9 @@ fn read(graph: &mut Graph, answer: &Value) -> Option<()> {
         }
     }
     for edge in items(&answer["edges"]) {
-        let bends = items(&edge["sections"][0]["bendPoints"]).map(position).collect::<Option<_>>()?;
+        let bends = items(&edge["sections"][0]["bendPoints"])
+            .map(position)
+            .collect::<Option<_>>()?;
         graph.wires.get_mut(index(edge)?)?.bends = bends;
     }
     Some(())

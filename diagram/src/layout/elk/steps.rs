@@ -10,7 +10,9 @@ use elkrs::alg_layered::graph::{LGraphArena, LGraphId};
 use elkrs::alg_layered::importer::ElkGraphImporter;
 use elkrs::alg_layered::options_gen::NodePlacementStrategy;
 use elkrs::alg_layered::phases::PipelineStep;
-use elkrs::alg_layered::{configurator, p1cycles, p2layers, p3order, p4nodes, p5edges, processors, transferrer};
+use elkrs::alg_layered::{
+    configurator, p1cycles, p2layers, p3order, p4nodes, p5edges, processors, transferrer,
+};
 use elkrs::core::javacompat::JavaRandom;
 use elkrs::core::json::{JsonExporter, JsonImporter};
 use serde_json::Value;
@@ -49,8 +51,12 @@ fn run(
     for &step in pipeline {
         stop.poll().map_err(|_| "stopped")?;
         match step {
-            PipelineStep::Intermediate(strategy) => processors::process(strategy, arena, graph, random)?,
-            PipelineStep::CycleBreaking(strategy) => p1cycles::process(strategy, arena, graph, random)?,
+            PipelineStep::Intermediate(strategy) => {
+                processors::process(strategy, arena, graph, random)?
+            }
+            PipelineStep::CycleBreaking(strategy) => {
+                p1cycles::process(strategy, arena, graph, random)?
+            }
             PipelineStep::Layering(strategy) => {
                 p2layers::process(strategy, arena, graph, random)?;
                 passes = count_passes(arena, graph);
@@ -58,13 +64,21 @@ fn run(
                     return Err("too large".into());
                 }
             }
-            PipelineStep::CrossingMinimization(strategy) => p3order::process(strategy, arena, graph, random)?,
+            PipelineStep::CrossingMinimization(strategy) => {
+                p3order::process(strategy, arena, graph, random)?
+            }
             PipelineStep::NodePlacement(best) => {
                 let is_small = passes <= MAX_PASSES_FOR_BEST_PLACEMENT;
-                let strategy = if is_small { best } else { NodePlacementStrategy::BRANDES_KOEPF };
+                let strategy = if is_small {
+                    best
+                } else {
+                    NodePlacementStrategy::BRANDES_KOEPF
+                };
                 p4nodes::process(strategy, arena, graph, random)?;
             }
-            PipelineStep::EdgeRouting(strategy) => p5edges::process(strategy, arena, graph, random)?,
+            PipelineStep::EdgeRouting(strategy) => {
+                p5edges::process(strategy, arena, graph, random)?
+            }
         }
     }
     Ok(())
@@ -72,13 +86,25 @@ fn run(
 
 fn count_passes(arena: &LGraphArena, graph: LGraphId) -> usize {
     let layers = arena.graph(graph).layers.iter().enumerate();
-    let levels: HashMap<_, _> =
-        layers.flat_map(|(level, &layer)| arena.layer(layer).nodes.iter().map(move |&node| (node, level))).collect();
+    let levels: HashMap<_, _> = layers
+        .flat_map(|(level, &layer)| {
+            arena
+                .layer(layer)
+                .nodes
+                .iter()
+                .map(move |&node| (node, level))
+        })
+        .collect();
     let passes = |edge| {
-        let [from, to] = [arena.edge_source_node(edge), arena.edge_target_node(edge)].map(|node| levels[&node]);
+        let [from, to] =
+            [arena.edge_source_node(edge), arena.edge_target_node(edge)].map(|node| levels[&node]);
         from.abs_diff(to).saturating_sub(1)
     };
-    levels.keys().flat_map(|&node| arena.node_outgoing_edges(node)).map(passes).sum()
+    levels
+        .keys()
+        .flat_map(|&node| arena.node_outgoing_edges(node))
+        .map(passes)
+        .sum()
 }
 
 /// The result is read from the nodes that are in no layer.
@@ -105,12 +131,16 @@ mod tests {
             for part in Needs::of(&[&random_diagram(seed).tidy()]).parts() {
                 let request = request(&Plan::new(&part).graph);
                 let ours = lay_out(&request, Stop(&|| false)).unwrap();
-                let theirs = ELK.with(|elk| elk.layout_json(&request.to_string())).unwrap();
+                let theirs = ELK
+                    .with(|elk| elk.layout_json(&request.to_string()))
+                    .unwrap();
                 let [ours, theirs] = [ours, theirs].map(|answer| {
                     let mut graph = Plan::new(&part).graph;
                     super::super::read(&mut graph, &answer).unwrap();
                     let points = (0..graph.wires.len()).flat_map(|wire| graph.route(wire));
-                    points.map(|point| format!("{:.3} {:.3}", point.x, point.y)).collect::<Vec<_>>()
+                    points
+                        .map(|point| format!("{:.3} {:.3}", point.x, point.y))
+                        .collect::<Vec<_>>()
                 });
                 assert_eq!(ours, theirs, "seed {seed}");
             }

@@ -28,7 +28,9 @@ fn loop_braces(form: &mut Form) -> Braces<'_> {
 
 /// A jump to the instruction after a matching brace.
 fn past(brace: Annotation) -> Form {
-    brace.filter(|&position| position > 0).map_or(STOP, |position| Form::Jump(position + 1))
+    brace
+        .filter(|&position| position > 0)
+        .map_or(STOP, |position| Form::Jump(position + 1))
 }
 
 impl Projection<'_> {
@@ -49,7 +51,8 @@ impl Projection<'_> {
             for (annotation, partner) in [closing, opening].into_iter().zip(partners) {
                 if let Some(annotation @ None) = annotation {
                     (*annotation, is_changed) = (Some(partner), true);
-                    self.unmatched.extend((partner == 0).then_some(instruction.origin));
+                    self.unmatched
+                        .extend((partner == 0).then_some(instruction.origin));
                 }
             }
         }
@@ -61,24 +64,36 @@ impl Projection<'_> {
     /// Projection 3.4.
     pub(super) fn unfold_loops(&mut self) -> Result<(), Diagnostic> {
         self.annotate(loop_braces, "loops annotated (3.5)");
-        self.expand("loops made jumps (3.4)", Skip::ByJump, |_, instruction| match &instruction.form {
-            Form::While(reply, action, end) => vec![Form::Test(!reply, action.clone()), past(*end)],
-            Form::EndWhile(header) => vec![Form::Jump(header.unwrap_or(0))],
-            _ => Vec::new(),
-        })?;
+        self.expand(
+            "loops made jumps (3.4)",
+            Skip::ByJump,
+            |_, instruction| match &instruction.form {
+                Form::While(reply, action, end) => {
+                    vec![Form::Test(!reply, action.clone()), past(*end)]
+                }
+                Form::EndWhile(header) => vec![Form::Jump(header.unwrap_or(0))],
+                _ => Vec::new(),
+            },
+        )?;
         self.remove_second_level()
     }
 
     /// Projection 3.2.
     pub(super) fn unfold_conditionals(&mut self) -> Result<(), Diagnostic> {
         self.annotate(conditional_braces, "conditionals annotated (3.3)");
-        self.expand("conditionals made jumps (3.2)", Skip::ByJump, |position, instruction| match &instruction.form {
-            Form::If(reply, action, separator) => vec![Form::Test(!reply, action.clone()), past(*separator)],
-            Form::Else(_, end) => vec![past(*end)],
-            Form::EndIf(Some(0)) => vec![STOP],
-            Form::EndIf(_) => vec![Form::Jump(position + 1)],
-            _ => Vec::new(),
-        })?;
+        self.expand(
+            "conditionals made jumps (3.2)",
+            Skip::ByJump,
+            |position, instruction| match &instruction.form {
+                Form::If(reply, action, separator) => {
+                    vec![Form::Test(!reply, action.clone()), past(*separator)]
+                }
+                Form::Else(_, end) => vec![past(*end)],
+                Form::EndIf(Some(0)) => vec![STOP],
+                Form::EndIf(_) => vec![Form::Jump(position + 1)],
+                _ => Vec::new(),
+            },
+        )?;
         self.remove_second_level()
     }
 }

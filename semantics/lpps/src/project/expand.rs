@@ -39,20 +39,36 @@ impl Projection<'_> {
             replacements.push(forms);
         }
         for index in (1..replacements.len()).rev() {
-            let Form::Test(reply, action) = &self.instructions[index - 1].form else { continue };
+            let Form::Test(reply, action) = &self.instructions[index - 1].form else {
+                continue;
+            };
             if replacements[index].len() > 1 && skip == Skip::ByJump {
-                replacements[index - 1] = vec![Form::Test(!reply, action.clone()), Form::Jump(index + 2)];
+                replacements[index - 1] =
+                    vec![Form::Test(!reply, action.clone()), Form::Jump(index + 2)];
             } else if replacements[index].len() > 1 {
                 replacements[index - 1] = vec![Form::If(*reply, action.clone(), None)];
                 replacements[index].extend([Form::Else(None, None), Form::EndIf(None)]);
             }
         }
-        for (Instruction { form, is_second_level, origin }, forms) in
-            std::mem::take(&mut self.instructions).into_iter().zip(replacements)
+        for (
+            Instruction {
+                form,
+                is_second_level,
+                origin,
+            },
+            forms,
+        ) in std::mem::take(&mut self.instructions)
+            .into_iter()
+            .zip(replacements)
         {
             let kept = forms.is_empty().then_some(form);
-            let place = |(at, form)| Instruction { form, is_second_level: is_second_level || at > 0, origin };
-            self.instructions.extend(kept.into_iter().chain(forms).enumerate().map(place));
+            let place = |(at, form)| Instruction {
+                form,
+                is_second_level: is_second_level || at > 0,
+                origin,
+            };
+            self.instructions
+                .extend(kept.into_iter().chain(forms).enumerate().map(place));
         }
         self.record(projection);
         Ok(())
@@ -61,8 +77,13 @@ impl Projection<'_> {
     /// Projection 3.1.
     pub(super) fn remove_second_level(&mut self) -> Result<(), Diagnostic> {
         self.guard.poll()?;
-        let first_level = self.numbered().filter(|(_, instruction)| !instruction.is_second_level);
-        let positions: Vec<usize> = [0].into_iter().chain(first_level.map(|(position, _)| position)).collect();
+        let first_level = self
+            .numbered()
+            .filter(|(_, instruction)| !instruction.is_second_level);
+        let positions: Vec<usize> = [0]
+            .into_iter()
+            .chain(first_level.map(|(position, _)| position))
+            .collect();
         if positions.len() > self.instructions.len() {
             return Ok(());
         }

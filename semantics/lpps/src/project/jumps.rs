@@ -14,7 +14,10 @@ pub(crate) fn to_relative(instructions: &[Instruction]) -> Vec<Instruction> {
             Form::Jump(target) if target > 0 => Form::Backward(position - target),
             ref other => other.clone(),
         };
-        Instruction { form, ..*instruction }
+        Instruction {
+            form,
+            ..*instruction
+        }
     };
     (1..).zip(instructions).map(relative).collect()
 }
@@ -41,13 +44,15 @@ impl Projection<'_> {
         }
         let first_after = |label: &Name, after: usize| {
             let places = places.get(label)?;
-            places.get(places.partition_point(|&place| place <= after)).copied()
+            places
+                .get(places.partition_point(|&place| place <= after))
+                .copied()
         };
         let mut is_annotated = false;
         for Instruction { form, origin, .. } in &mut self.instructions {
             if let Form::Goto(label, next, annotation @ None) = form {
-                let target =
-                    first_after(label, 0).and_then(|at| next.as_ref().map_or(Some(at), |next| first_after(next, at)));
+                let target = first_after(label, 0)
+                    .and_then(|at| next.as_ref().map_or(Some(at), |next| first_after(next, at)));
                 self.unmatched.extend(target.is_none().then_some(*origin));
                 (*annotation, is_annotated) = (target.or(Some(0)), true);
             }

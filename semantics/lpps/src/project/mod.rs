@@ -30,21 +30,40 @@ pub struct Stage {
 
 impl Stage {
     fn of(instructions: &[Instruction], projection: &'static str) -> Stage {
-        let ellipsis = if instructions.len() > LONGEST_STAGE { "; …" } else { "" };
+        let ellipsis = if instructions.len() > LONGEST_STAGE {
+            "; …"
+        } else {
+            ""
+        };
         let text = print(&instructions[..instructions.len().min(LONGEST_STAGE)]) + ellipsis;
-        Stage { notation: notation(instructions), projection, text, length: instructions.len() }
+        Stage {
+            notation: notation(instructions),
+            projection,
+            text,
+            length: instructions.len(),
+        }
     }
 }
 
 fn notation(instructions: &[Instruction]) -> String {
-    let has = |test: &dyn Fn(&Form) -> bool| instructions.iter().any(|instruction| test(&instruction.form));
-    let mut name = match (has(&is_relative), has(&|form| matches!(form, Form::Jump(1..)))) {
+    let has = |test: &dyn Fn(&Form) -> bool| {
+        instructions
+            .iter()
+            .any(|instruction| test(&instruction.form))
+    };
+    let mut name = match (
+        has(&is_relative),
+        has(&|form| matches!(form, Form::Jump(1..))),
+    ) {
         (false, _) => "LPNA",
         (true, false) => "LPNR",
         (true, true) => "LPNAR",
     }
     .to_owned();
-    for focus in Focus::ALL.into_iter().filter(|&focus| has(&|form| form.uses(focus))) {
+    for focus in Focus::ALL
+        .into_iter()
+        .filter(|&focus| has(&|form| form.uses(focus)))
+    {
         name = format!("{name}/{}", focus.name().to_uppercase());
     }
     let uses = |extension: &str| has(&|form| form.extension() == Some(extension));
@@ -54,7 +73,14 @@ fn notation(instructions: &[Instruction]) -> String {
             name = format!("{name}:{extension}");
         }
     }
-    name + if instructions.iter().any(|instruction| instruction.is_second_level) { ":SL" } else { "" }
+    name + if instructions
+        .iter()
+        .any(|instruction| instruction.is_second_level)
+    {
+        ":SL"
+    } else {
+        ""
+    }
 }
 
 pub(crate) fn is_relative(form: &Form) -> bool {
@@ -80,7 +106,12 @@ pub(crate) fn project<'a>(
     guard: &'a Guard,
 ) -> Result<Projection<'a>, Diagnostic> {
     let stages = vec![Stage::of(&instructions, first)];
-    let mut this = Projection { instructions, stages, unmatched: Vec::new(), guard };
+    let mut this = Projection {
+        instructions,
+        stages,
+        unmatched: Vec::new(),
+        guard,
+    };
     let is_parametrised = this.uses(&["Rp"]);
     if this.has(is_relative) {
         this.make_absolute();
@@ -117,11 +148,16 @@ pub(crate) fn project<'a>(
 
 impl Projection<'_> {
     fn has(&self, test: impl Fn(&Form) -> bool) -> bool {
-        self.instructions.iter().any(|instruction| test(&instruction.form))
+        self.instructions
+            .iter()
+            .any(|instruction| test(&instruction.form))
     }
 
     fn uses(&self, extensions: &[&str]) -> bool {
-        self.has(|form| form.extension().is_some_and(|extension| extensions.contains(&extension)))
+        self.has(|form| {
+            form.extension()
+                .is_some_and(|extension| extensions.contains(&extension))
+        })
     }
 
     fn record(&mut self, projection: &'static str) {

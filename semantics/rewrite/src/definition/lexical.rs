@@ -16,7 +16,10 @@ impl Scanner<'_> {
             self.guard.poll()?;
             let next = self.rest().chars().next().unwrap_or_default();
             pattern.push(match next {
-                '"' => Piece::Regex(format!("(?:{})", self.quoted()?.chars().map(escaped).collect::<String>())),
+                '"' => Piece::Regex(format!(
+                    "(?:{})",
+                    self.quoted()?.chars().map(escaped).collect::<String>()
+                )),
                 '[' | '~' => Piece::Regex(self.class()?),
                 '(' => {
                     open += 1;
@@ -39,7 +42,12 @@ impl Scanner<'_> {
             can_repeat = !matches!(next, '(' | '|');
         }
         let sort = self.sort()?;
-        Ok(LexicalText { pattern, sort, hidden, at: self.since(start) })
+        Ok(LexicalText {
+            pattern,
+            sort,
+            hidden,
+            at: self.since(start),
+        })
     }
 
     fn class(&mut self) -> Result<String> {
@@ -59,7 +67,10 @@ impl Scanner<'_> {
                 [] => return Ok(regex + "]"),
             };
             if low > high {
-                return Err(error_at(&at, format!("the range from `{low}` to `{high}` runs backwards")));
+                return Err(error_at(
+                    &at,
+                    format!("the range from `{low}` to `{high}` runs backwards"),
+                ));
             }
             regex += &format!("{}-{}", escaped(low), escaped(high));
             rest = &rest[length..];

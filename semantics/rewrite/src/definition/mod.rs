@@ -23,7 +23,11 @@ pub(crate) struct Definition {
 
 pub(crate) enum SortText {
     Named(Location),
-    List { element: Location, separator: Option<String>, nonempty: bool },
+    List {
+        element: Location,
+        separator: Option<String>,
+        nonempty: bool,
+    },
     Tuple(Vec<SortText>),
 }
 

@@ -35,9 +35,14 @@ impl Scanner<'_> {
         let start = self.offset;
         let mut symbols = Vec::new();
         while !self.eat("->") {
-            let is_name = self.at_call() || self.word().starts_with(char::is_lowercase) && !self.at_section_end();
+            let is_name = self.at_call()
+                || self.word().starts_with(char::is_lowercase) && !self.at_section_end();
             if self.at("\"") || is_name {
-                let literal = if is_name { self.name("a name")?.text().to_owned() } else { self.quoted()? };
+                let literal = if is_name {
+                    self.name("a name")?.text().to_owned()
+                } else {
+                    self.quoted()?
+                };
                 symbols.push(SymbolText::Literal(literal));
                 if self.eat("(") {
                     self.arguments(&mut symbols)?;
@@ -52,7 +57,13 @@ impl Scanner<'_> {
         }
         let result = self.sort()?;
         let attributes = self.attributes()?;
-        Ok(ProductionText { symbols, result, attributes, hidden, at: self.since(start) })
+        Ok(ProductionText {
+            symbols,
+            result,
+            attributes,
+            hidden,
+            at: self.since(start),
+        })
     }
 
     fn arguments(&mut self, symbols: &mut Vec<SymbolText>) -> Result<()> {
@@ -109,7 +120,11 @@ impl Scanner<'_> {
         }
         let nonempty = self.eat("+");
         if nonempty || self.eat("*") {
-            Ok(SortText::List { element, separator, nonempty })
+            Ok(SortText::List {
+                element,
+                separator,
+                nonempty,
+            })
         } else if braced {
             Err(self.expected("`*` or `+`"))
         } else {
@@ -127,13 +142,23 @@ impl Scanner<'_> {
         let start = std::mem::replace(self, inside).offset;
         let (mut words, mut in_traversal) = (Vec::new(), false);
         while in_traversal || !self.eat("}") {
-            let word = self.name(if in_traversal { "an attribute or `)`" } else { "an attribute or `}`" })?;
+            let word = self.name(if in_traversal {
+                "an attribute or `)`"
+            } else {
+                "an attribute or `}`"
+            })?;
             if !(ATTRIBUTES.contains(&word.text()) || self.built_in) {
-                return Err(error_at(&word, format!("there is no attribute `{}`", word.text()))
-                    .suggest(word.text(), ATTRIBUTES)
-                    .hint(format!("the attributes are {}", ATTRIBUTES.join(", "))));
+                return Err(
+                    error_at(&word, format!("there is no attribute `{}`", word.text()))
+                        .suggest(word.text(), ATTRIBUTES)
+                        .hint(format!("the attributes are {}", ATTRIBUTES.join(", "))),
+                );
             }
-            in_traversal = if in_traversal { !self.eat(")") } else { word.text() == "traversal" && self.eat("(") };
+            in_traversal = if in_traversal {
+                !self.eat(")")
+            } else {
+                word.text() == "traversal" && self.eat("(")
+            };
             words.push(word);
             self.eat(",");
         }
@@ -148,10 +173,16 @@ impl Scanner<'_> {
             top_down: has("top-down"),
         };
         if has("top-down") && has("bottom-up") {
-            return Err(error_at(&self.since(start), "a traversal is either top-down or bottom-up"));
+            return Err(error_at(
+                &self.since(start),
+                "a traversal is either top-down or bottom-up",
+            ));
         }
         if !attributes.traverses() && (has("traversal") || has("top-down") || has("bottom-up")) {
-            return Err(error_at(&self.since(start), "a traversal must be `trafo`, `accu` or both"));
+            return Err(error_at(
+                &self.since(start),
+                "a traversal must be `trafo`, `accu` or both",
+            ));
         }
         Ok(attributes)
     }
@@ -162,7 +193,10 @@ impl Scanner<'_> {
         while self.eat(">") {
             groups.push(self.group()?);
         }
-        Ok(Chain { groups, at: self.since(start) })
+        Ok(Chain {
+            groups,
+            at: self.since(start),
+        })
     }
 
     fn group(&mut self) -> Result<(Option<Grouping>, Vec<ProductionText>)> {

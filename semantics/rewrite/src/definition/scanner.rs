@@ -31,13 +31,21 @@ pub(super) struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub(super) fn new(whole: &'a Location, built_in: bool, guard: &'a Guard) -> Scanner<'a> {
         let offset = whole.span.start as usize;
-        let mut scanner = Scanner { whole, guard, built_in, offset, token_end: offset };
+        let mut scanner = Scanner {
+            whole,
+            guard,
+            built_in,
+            offset,
+            token_end: offset,
+        };
         scanner.take(0);
         scanner
     }
 
     pub(super) fn rest(&self) -> &'a str {
-        self.whole.source.slice(Span::new(self.offset, self.whole.span.end as usize))
+        self.whole
+            .source
+            .slice(Span::new(self.offset, self.whole.span.end as usize))
     }
 
     /// Moves past `length` bytes and the space and comments after them.
@@ -69,7 +77,11 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn eat(&mut self, mark: &str) -> bool {
-        let found = if mark.starts_with(char::is_alphabetic) { self.word() == mark } else { self.at(mark) };
+        let found = if mark.starts_with(char::is_alphabetic) {
+            self.word() == mark
+        } else {
+            self.at(mark)
+        };
         if found {
             self.take(mark.len());
         }
@@ -77,7 +89,11 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn expect(&mut self, mark: &str) -> Result<()> {
-        if self.eat(mark) { Ok(()) } else { Err(self.expected(&format!("`{mark}`"))) }
+        if self.eat(mark) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{mark}`")))
+        }
     }
 
     /// The word that comes next, or nothing. Words may hold hyphens and primes.
@@ -90,7 +106,10 @@ impl<'a> Scanner<'a> {
             '-' => !rest[offset + 1..].starts_with(char::is_alphanumeric),
             _ => !(c.is_alphanumeric() || matches!(c, '_' | '\'')),
         };
-        &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(offset, _)| offset)]
+        &rest[..rest
+            .char_indices()
+            .find(ends)
+            .map_or(rest.len(), |(offset, _)| offset)]
     }
 
     /// Whether the next word is directly followed by `(`, as the name of a prefix function is.
@@ -112,7 +131,9 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn sort_name(&mut self) -> Result<Location> {
         if self.word().starts_with(char::is_lowercase) && !self.at_section_end() {
-            return Err(self.expected("a sort").hint("the name of a sort starts with a capital"));
+            return Err(self
+                .expected("a sort")
+                .hint("the name of a sort starts with a capital"));
         }
         self.name("a sort")
     }
@@ -128,7 +149,12 @@ impl<'a> Scanner<'a> {
     /// The characters from here to `close`, each with whether it was escaped.
     pub(super) fn enclosed(&mut self, close: char) -> Result<(Vec<(char, bool)>, Location)> {
         let mut characters = Vec::new();
-        let mut input = self.rest().char_indices().skip(1).take_while(|&(_, c)| c != '\n').peekable();
+        let mut input = self
+            .rest()
+            .char_indices()
+            .skip(1)
+            .take_while(|&(_, c)| c != '\n')
+            .peekable();
         while let Some((offset, c)) = input.next() {
             if c == close {
                 return Ok((characters, self.take(offset + 1)));
@@ -139,10 +165,12 @@ impl<'a> Scanner<'a> {
                 Some('t') => '\t',
                 Some('r') => '\r',
                 Some(first @ '0'..='9') => {
-                    let more = std::iter::from_fn(|| input.next_if(|(_, c)| c.is_ascii_digit())).map(|(_, c)| c);
+                    let more = std::iter::from_fn(|| input.next_if(|(_, c)| c.is_ascii_digit()))
+                        .map(|(_, c)| c);
                     let code: String = std::iter::once(first).chain(more).collect();
                     let character = code.parse().ok().and_then(char::from_u32);
-                    character.ok_or_else(|| self.error(format!("no character has the code {code}")))?
+                    character
+                        .ok_or_else(|| self.error(format!("no character has the code {code}")))?
                 }
                 Some(other) => other,
             };
@@ -157,8 +185,15 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn error(&self, message: impl Into<String>) -> Diagnostic {
-        let start = if self.rest().is_empty() { self.token_end } else { self.offset };
-        error_at(&self.between(start, start + self.next_token().len()), message)
+        let start = if self.rest().is_empty() {
+            self.token_end
+        } else {
+            self.offset
+        };
+        error_at(
+            &self.between(start, start + self.next_token().len()),
+            message,
+        )
     }
 
     pub(super) fn expected(&self, what: &str) -> Diagnostic {

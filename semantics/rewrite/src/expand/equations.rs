@@ -49,27 +49,50 @@ struct Expander<'a> {
 
 pub(super) fn expand(module: &Module, inlined: &[bool], guard: &Guard) -> Result<Expansion> {
     let (signature, names) = (module.signature.clone(), Names::new(&module.signature));
-    let mut expander = Expander { module, signature, names, helpers: Vec::new(), equations: Vec::new() };
+    let mut expander = Expander {
+        module,
+        signature,
+        names,
+        helpers: Vec::new(),
+        equations: Vec::new(),
+    };
     for (traversal, function) in (0..).zip(&module.signature.traversals) {
         for &place in &function.declared {
-            expander.head(Helper { traversal, role: Role::Visit, place });
+            expander.head(Helper {
+                traversal,
+                role: Role::Visit,
+                place,
+            });
         }
     }
-    let ordinary = |equation: &&Equation| !matches!(equation.left.head(), Some(Head::Traversal(..)));
-    for equation in module.index.equations.iter().filter(ordinary).filter(|equation| inlined[equation.module]) {
+    let ordinary =
+        |equation: &&Equation| !matches!(equation.left.head(), Some(Head::Traversal(..)));
+    for equation in module
+        .index
+        .equations
+        .iter()
+        .filter(ordinary)
+        .filter(|equation| inlined[equation.module])
+    {
         guard.poll()?;
         expander.copy(equation, None);
     }
     let mut done = 0;
     while let Some(&helper) = expander.helpers.get(done) {
         guard.poll()?;
-        guard.limits.check(Limit::Output, expander.equations.iter().map(String::len).sum())?;
+        guard.limits.check(
+            Limit::Output,
+            expander.equations.iter().map(String::len).sum(),
+        )?;
         expander.define(helper);
         done += 1;
     }
     let added = &expander.signature.productions[module.signature.productions.len()..];
     Ok(Expansion {
-        functions: added.iter().map(|production| expander.signature.declaration(production)).collect(),
+        functions: added
+            .iter()
+            .map(|production| expander.signature.declaration(production))
+            .collect(),
         variables: expander.names.declarations(),
         equations: expander.equations,
     })
@@ -95,30 +118,42 @@ impl<'a> Expander<'a> {
 
     /// Declares the helper when it is first needed.
     fn head(&mut self, helper: Helper) -> Head {
-        let index = self.helpers.iter().position(|&known| known == helper).unwrap_or_else(|| {
-            let function = self.function(helper);
-            let (name, sort) = (&function.name, self.names.word(helper.place));
-            let name = match helper.role {
-                Role::Visit if self.keeps_name(function, helper.place) => name.clone(),
-                Role::Visit => self.names.function(&format!("{name}-{sort}")),
-                Role::AtNode => self.names.function(&format!("{name}-at-{sort}")),
-                Role::Each => self.names.function(&format!("{name}-each-{sort}")),
-            };
-            self.signature.productions.push(function.instance(&name, helper.place));
-            self.helpers.push(helper);
-            self.helpers.len() - 1
-        });
+        let index = self
+            .helpers
+            .iter()
+            .position(|&known| known == helper)
+            .unwrap_or_else(|| {
+                let function = self.function(helper);
+                let (name, sort) = (&function.name, self.names.word(helper.place));
+                let name = match helper.role {
+                    Role::Visit if self.keeps_name(function, helper.place) => name.clone(),
+                    Role::Visit => self.names.function(&format!("{name}-{sort}")),
+                    Role::AtNode => self.names.function(&format!("{name}-at-{sort}")),
+                    Role::Each => self.names.function(&format!("{name}-each-{sort}")),
+                };
+                self.signature
+                    .productions
+                    .push(function.instance(&name, helper.place));
+                self.helpers.push(helper);
+                self.helpers.len() - 1
+            });
         Head::Function((self.module.signature.productions.len() + index) as ProductionId)
     }
 
     /// Declared sorts share the function's name, unless one is part of another and a call would have two readings.
     fn keeps_name(&self, function: &Traversal, place: Sort) -> bool {
-        let mut wider = function.declared.iter().filter(|&&other| self.signature.sorts.within(place, other));
+        let mut wider = function
+            .declared
+            .iter()
+            .filter(|&&other| self.signature.sorts.within(place, other));
         function.declared.contains(&place) && wider.all(|&other| other == place)
     }
 
     fn call(&mut self, helper: Helper, term: Term, extras: &[Term]) -> Term {
-        Term::node(self.head(helper), std::iter::once(term).chain(extras.iter().cloned()))
+        Term::node(
+            self.head(helper),
+            std::iter::once(term).chain(extras.iter().cloned()),
+        )
     }
 
     fn write(&mut self, tag: &str, left: Term, right: Term, conditions: &[Term]) {
@@ -133,20 +168,35 @@ impl<'a> Expander<'a> {
     }
 
     fn write_generated(&mut self, default: bool, left: Term, right: Term, conditions: &[Term]) {
-        let tag = format!("[{}-{}]", if default { "default" } else { "walk" }, self.equations.len() + 1);
+        let tag = format!(
+            "[{}-{}]",
+            if default { "default" } else { "walk" },
+            self.equations.len() + 1
+        );
         self.write(&tag, left, right, conditions);
     }
 
     /// Writes a user's equation, as one of `helper` if that is given.
     fn copy(&mut self, equation: &Equation, helper: Option<Helper>) {
         let left = match helper {
-            Some(helper) => {
-                Term::node(self.head(helper), equation.left.children().iter().map(|child| self.translate(child)))
-            }
+            Some(helper) => Term::node(
+                self.head(helper),
+                equation
+                    .left
+                    .children()
+                    .iter()
+                    .map(|child| self.translate(child)),
+            ),
             None => self.translate(&equation.left),
         };
         let conditions: Vec<_> = (equation.conditions.iter())
-            .map(|condition| joined(self.translate(&condition.left), condition.test, self.translate(&condition.right)))
+            .map(|condition| {
+                joined(
+                    self.translate(&condition.left),
+                    condition.test,
+                    self.translate(&condition.right),
+                )
+            })
             .collect();
         let right = self.translate(&equation.right);
         self.write(equation.tag.text(), left, right, &conditions);
@@ -157,10 +207,19 @@ impl<'a> Expander<'a> {
             Term::Variable(variable) => self.names.rename(variable),
             Term::Node(node) => {
                 let head = match node.head {
-                    Head::Traversal(traversal, place) => self.head(Helper { traversal, role: Role::Visit, place }),
+                    Head::Traversal(traversal, place) => self.head(Helper {
+                        traversal,
+                        role: Role::Visit,
+                        place,
+                    }),
                     other => other,
                 };
-                Term::node(head, node.children.iter().map(|child| deeper(|| self.translate(child))))
+                Term::node(
+                    head,
+                    node.children
+                        .iter()
+                        .map(|child| deeper(|| self.translate(child))),
+                )
             }
             constant => constant.clone(),
         }
@@ -181,12 +240,19 @@ impl<'a> Expander<'a> {
             }
         }
         let (term, extras) = (self.names.any(helper.place), self.extras(function));
-        let (left, right) = (self.call(helper, term.clone(), &extras), self.finish(helper, term, &extras));
+        let (left, right) = (
+            self.call(helper, term.clone(), &extras),
+            self.finish(helper, term, &extras),
+        );
         self.write_generated(true, left, right, &[]);
     }
 
     fn extras(&mut self, function: &Traversal) -> Vec<Term> {
-        function.extras.iter().map(|&sort| self.names.any(sort)).collect()
+        function
+            .extras
+            .iter()
+            .map(|&sort| self.names.any(sort))
+            .collect()
     }
 
     /// The nodes with children that can stand at `place`. A list counts as its first element and the rest.
@@ -194,24 +260,43 @@ impl<'a> Expander<'a> {
         let (signature, sorts) = (&self.module.signature, &self.module.signature.sorts);
         let functions = (signature.numbered_productions())
             .filter(|(_, it)| !it.arithmetic || self.arithmetic_can_stick())
-            .filter(|(_, it)| it.makes_nodes() && !it.arguments.is_empty() && sorts.within(it.result, place))
+            .filter(|(_, it)| {
+                it.makes_nodes() && !it.arguments.is_empty() && sorts.within(it.result, place)
+            })
             .map(|(id, production)| (Head::Function(id), production.arguments.clone()));
         let lists = (sorts.all())
-            .filter(|&sort| sorts.list(sort) == Some(sort) && sorts.within(sorts.nonempty(sort), place))
+            .filter(|&sort| {
+                sorts.list(sort) == Some(sort) && sorts.within(sorts.nonempty(sort), place)
+            })
             .filter_map(|list| Some((Head::List(list), vec![sorts.element(list)?, list])));
-        let lengths: BTreeSet<_> = sorts.tuples().map(|(_, components)| components.len()).collect();
-        let tuples =
-            lengths.into_iter().filter_map(|count| Some((Head::Tuple, sorts.components(place, count)?.to_vec())));
+        let lengths: BTreeSet<_> = sorts
+            .tuples()
+            .map(|(_, components)| components.len())
+            .collect();
+        let tuples = lengths
+            .into_iter()
+            .filter_map(|count| Some((Head::Tuple, sorts.components(place, count)?.to_vec())));
         functions.chain(lists).chain(tuples).collect()
     }
 
     /// Whether a normal form can hold an operator of `Naturals`, because an operand can be other than a number.
     fn arithmetic_can_stick(&self) -> bool {
         let signature = &self.module.signature;
-        let is_natural = |sort| signature.naturals.is_some_and(|naturals| signature.sorts.within(sort, naturals.sort));
-        let tokens = signature.lexicon.tokens.iter().filter(|token| is_natural(token.sort));
+        let is_natural = |sort| {
+            signature
+                .naturals
+                .is_some_and(|naturals| signature.sorts.within(sort, naturals.sort))
+        };
+        let tokens = signature
+            .lexicon
+            .tokens
+            .iter()
+            .filter(|token| is_natural(token.sort));
         tokens.flat_map(|token| &token.origins).count() > 1
-            || signature.productions.iter().any(|it| it.makes_nodes() && !it.arithmetic && is_natural(it.result))
+            || signature
+                .productions
+                .iter()
+                .any(|it| it.makes_nodes() && !it.arithmetic && is_natural(it.result))
     }
 
     /// Writes the equation that visits the children of one kind of node, from left to right.
@@ -223,30 +308,57 @@ impl<'a> Expander<'a> {
         let (mut rebuilt, mut conditions) = (Vec::new(), Vec::new());
         for (child, &place) in children.into_iter().zip(places) {
             let is_rest = head == Head::List(place);
-            let inner = Helper { role: if is_rest { Role::Each } else { Role::Visit }, place, ..helper };
+            let inner = Helper {
+                role: if is_rest { Role::Each } else { Role::Visit },
+                place,
+                ..helper
+            };
             let visit = self.call(inner, child.clone(), &extras);
             if !function.accumulates && !matches!(head, Head::List(_)) {
                 rebuilt.push(visit);
                 continue;
             }
-            let new = if function.transforms { self.names.any(place) } else { child };
+            let new = if function.transforms {
+                self.names.any(place)
+            } else {
+                child
+            };
             if function.accumulates {
                 extras[0] = self.names.any(function.extras[0]);
             }
-            conditions.push(joined(outcome(function, new.clone(), &extras), Joint::Match, visit));
+            conditions.push(joined(
+                outcome(function, new.clone(), &extras),
+                Joint::Match,
+                visit,
+            ));
             rebuilt.push(new);
         }
         let right = self.finish(helper, Term::node(head, rebuilt), &extras);
-        self.write_generated(helper.role == Role::Visit && function.top_down, left, right, &conditions);
+        self.write_generated(
+            helper.role == Role::Visit && function.top_down,
+            left,
+            right,
+            &conditions,
+        );
     }
 
     /// What is left to do with a node once its children have been visited.
     fn finish(&mut self, helper: Helper, term: Term, extras: &[Term]) -> Term {
         let function = self.function(helper);
-        let has_equations =
-            self.module.index.for_traversal(helper.traversal).any(|it| it.places[helper.place as usize]);
+        let has_equations = self
+            .module
+            .index
+            .for_traversal(helper.traversal)
+            .any(|it| it.places[helper.place as usize]);
         if helper.role == Role::Visit && !function.top_down && has_equations {
-            self.call(Helper { role: Role::AtNode, ..helper }, term, extras)
+            self.call(
+                Helper {
+                    role: Role::AtNode,
+                    ..helper
+                },
+                term,
+                extras,
+            )
         } else {
             outcome(function, term, extras)
         }

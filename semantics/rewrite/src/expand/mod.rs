@@ -23,20 +23,38 @@ fn copied<'a>(places: impl Iterator<Item = &'a Location>) -> impl Iterator<Item 
 impl Module {
     /// The text of a module with the same meaning and no traversal functions. Imports that have some are copied in.
     pub fn expand(&self, guard: &Guard) -> Result<String> {
-        let traverses = |module: usize| self.definitions[module].productions.iter().any(|it| it.attributes.traverses());
+        let traverses = |module: usize| {
+            self.definitions[module]
+                .productions
+                .iter()
+                .any(|it| it.attributes.traverses())
+        };
         let count = self.definitions.len();
         let inlined: Vec<bool> = (self.scopes.iter())
             .map(|scope| {
-                scope.imported[count - 1] || (0..count).any(|module| scope.imported[module] && traverses(module))
+                scope.imported[count - 1]
+                    || (0..count).any(|module| scope.imported[module] && traverses(module))
             })
             .collect();
         let expansion = equations::expand(self, &inlined, guard)?;
-        let modules = |wanted: bool| self.definitions.iter().zip(&inlined).filter(move |(_, is)| **is == wanted);
+        let modules = |wanted: bool| {
+            self.definitions
+                .iter()
+                .zip(&inlined)
+                .filter(move |(_, is)| **is == wanted)
+        };
         let copies = || modules(true).map(|(definition, _)| definition);
 
         let mut text = format!("module {}-expanded\n", self.name());
-        let imported = |name: &&str| copies().flat_map(|copy| &copy.imports).any(|import| import.text() == *name);
-        let imports: Vec<_> = modules(false).map(|(module, _)| module.name.text()).filter(imported).collect();
+        let imported = |name: &&str| {
+            copies()
+                .flat_map(|copy| &copy.imports)
+                .any(|import| import.text() == *name)
+        };
+        let imports: Vec<_> = modules(false)
+            .map(|(module, _)| module.name.text())
+            .filter(imported)
+            .collect();
         if !imports.is_empty() {
             text += &format!("imports {}\n", imports.join(" "));
         }
@@ -45,16 +63,35 @@ impl Module {
         if !sorts.is_empty() {
             text += &format!("  sorts {}\n", sorts.join(" "));
         }
-        section(&mut text, "lexical syntax", copied(copies().flat_map(|copy| &copy.lexicals).map(|it| &it.at)));
-        let ordinary = copies().flat_map(|copy| &copy.productions).filter(|it| !it.attributes.traverses());
-        section(&mut text, "context-free syntax", copied(ordinary.map(|it| &it.at)).chain(expansion.functions));
+        section(
+            &mut text,
+            "lexical syntax",
+            copied(copies().flat_map(|copy| &copy.lexicals).map(|it| &it.at)),
+        );
+        let ordinary = copies()
+            .flat_map(|copy| &copy.productions)
+            .filter(|it| !it.attributes.traverses());
+        section(
+            &mut text,
+            "context-free syntax",
+            copied(ordinary.map(|it| &it.at)).chain(expansion.functions),
+        );
         for chain in copies().flat_map(|copy| &copy.priorities) {
-            section(&mut text, "context-free priorities", [chain.at.text().to_owned()]);
+            section(
+                &mut text,
+                "context-free priorities",
+                [chain.at.text().to_owned()],
+            );
         }
         section(&mut text, "variables", expansion.variables);
         if !expansion.equations.is_empty() {
             text += "equations\n";
-            text.extend(expansion.equations.iter().map(|equation| format!("  {equation}\n")));
+            text.extend(
+                expansion
+                    .equations
+                    .iter()
+                    .map(|equation| format!("  {equation}\n")),
+            );
         }
         Ok(text)
     }

@@ -20,11 +20,25 @@ pub(super) struct Names<'s> {
 
 impl<'s> Names<'s> {
     pub(super) fn new(signature: &'s Signature) -> Names<'s> {
-        let symbols = signature.productions.iter().flat_map(|production| &production.symbols);
-        let taken =
-            symbols.filter_map(|symbol| if let Symbol::Literal(text) = symbol { Some(text.clone()) } else { None });
+        let symbols = signature
+            .productions
+            .iter()
+            .flat_map(|production| &production.symbols);
+        let taken = symbols.filter_map(|symbol| {
+            if let Symbol::Literal(text) = symbol {
+                Some(text.clone())
+            } else {
+                None
+            }
+        });
         let (stems, counts, renamed) = Default::default();
-        Names { signature, taken: taken.collect(), stems, counts, renamed }
+        Names {
+            signature,
+            taken: taken.collect(),
+            stems,
+            counts,
+            renamed,
+        }
     }
 
     /// A sort as part of a name.
@@ -32,7 +46,11 @@ impl<'s> Names<'s> {
         match self.signature.sorts.shape(sort) {
             Shape::Named(name) => name.clone(),
             Shape::List { element, .. } => self.word(*element) + "-list",
-            Shape::Tuple(parts) => parts.iter().map(|&part| self.word(part)).collect::<Vec<_>>().join("-"),
+            Shape::Tuple(parts) => parts
+                .iter()
+                .map(|&part| self.word(part))
+                .collect::<Vec<_>>()
+                .join("-"),
         }
     }
 
@@ -50,7 +68,9 @@ impl<'s> Names<'s> {
             return stem.clone();
         }
         let (word, repeat) = match self.signature.sorts.shape(sort) {
-            Shape::List { element, nonempty, .. } => (self.word(*element), if *nonempty { "+" } else { "*" }),
+            Shape::List {
+                element, nonempty, ..
+            } => (self.word(*element), if *nonempty { "+" } else { "*" }),
             _ => (self.word(sort), ""),
         };
         let (initial, rest) = word.split_at(word.ceil_char_boundary(1));
@@ -60,7 +80,8 @@ impl<'s> Names<'s> {
             let sample = format!("{stem}1");
             let is_other_variable = (self.signature.lexicon.variables.iter())
                 .any(|known| known.sort != sort && known.longest(&sample) == Some(sample.len()));
-            let is_taken = self.taken.contains(&sample) || self.stems.values().any(|other| *other == stem);
+            let is_taken =
+                self.taken.contains(&sample) || self.stems.values().any(|other| *other == stem);
             if !(is_other_variable || is_taken || stem.ends_with(|c: char| c.is_ascii_digit())) {
                 break;
             }
@@ -76,9 +97,19 @@ impl<'s> Names<'s> {
     }
 
     fn variable(&mut self, sort: Sort) -> Term {
-        let count = *self.counts.entry(sort).and_modify(|count| *count += 1).or_insert(1);
+        let count = *self
+            .counts
+            .entry(sort)
+            .and_modify(|count| *count += 1)
+            .or_insert(1);
         let name = format!("{}{count}", self.stem(sort));
-        Term::Variable(Arc::new(Variable { name, sort, stretch: None, slot: 0, span: Span::default() }))
+        Term::Variable(Arc::new(Variable {
+            name,
+            sort,
+            stretch: None,
+            slot: 0,
+            span: Span::default(),
+        }))
     }
 
     /// A new pattern that matches every term of a sort.
@@ -91,14 +122,23 @@ impl<'s> Names<'s> {
     }
 
     pub(super) fn rename(&mut self, old: &Variable) -> Term {
-        let new = self.renamed.get(&old.slot).cloned().unwrap_or_else(|| self.variable(old.sort));
+        let new = self
+            .renamed
+            .get(&old.slot)
+            .cloned()
+            .unwrap_or_else(|| self.variable(old.sort));
         self.renamed.insert(old.slot, new.clone());
         new
     }
 
     pub(super) fn declarations(&self) -> Vec<String> {
-        let declare =
-            |(&sort, stem): (&Sort, &String)| format!("{}[0-9]+ -> {}", quoted(stem), self.signature.sorts.name(sort));
+        let declare = |(&sort, stem): (&Sort, &String)| {
+            format!(
+                "{}[0-9]+ -> {}",
+                quoted(stem),
+                self.signature.sorts.name(sort)
+            )
+        };
         self.stems.iter().map(declare).collect()
     }
 }

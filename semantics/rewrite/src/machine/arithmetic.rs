@@ -13,11 +13,14 @@ impl Machine<'_> {
     pub(super) fn compose(&mut self, head: Head, children: Children) -> Result<Term> {
         if let (Head::Function(id), &[Term::Number(a), Term::Number(b)]) = (head, &children[..])
             && let production = self.signature.production(id)
-            && let (true, Some(Symbol::Literal(operator))) = (production.arithmetic, production.symbols.get(1))
+            && let (true, Some(Symbol::Literal(operator))) =
+                (production.arithmetic, production.symbols.get(1))
             && let Some(value) = self.calculate(a, operator, b)?
         {
             if let Some(steps) = &mut self.steps {
-                steps.record(self.signature, "[Naturals]", || [Term::with(head, children), value.clone()]);
+                steps.record(self.signature, "[Naturals]", || {
+                    [Term::with(head, children), value.clone()]
+                });
             }
             return Ok(value);
         }
@@ -27,8 +30,12 @@ impl Machine<'_> {
     fn calculate(&self, a: u64, operator: &str, b: u64) -> Result<Option<Term>> {
         let number = |value: Option<u64>| match value {
             Some(value) => Ok(Some(Term::Number(value))),
-            None if b == 0 => Err(Diagnostic::error(format!("division by zero in {a} {operator} {b}"))),
-            None => Err(Diagnostic::error(format!("overflow: {a} {operator} {b} does not fit in 64 bits"))),
+            None if b == 0 => Err(Diagnostic::error(format!(
+                "division by zero in {a} {operator} {b}"
+            ))),
+            None => Err(Diagnostic::error(format!(
+                "overflow: {a} {operator} {b} does not fit in 64 bits"
+            ))),
         };
         let truth = |holds: bool| {
             Ok(self

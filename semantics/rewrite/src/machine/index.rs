@@ -20,9 +20,16 @@ pub(super) struct Bucket {
 
 impl Index {
     pub(crate) fn new(signature: &Signature, equations: Vec<Equation>) -> Index {
-        let starts = [signature.productions.len(), signature.productions.len() + signature.traversals.len()];
+        let starts = [
+            signature.productions.len(),
+            signature.productions.len() + signature.traversals.len(),
+        ];
         let buckets = vec![Bucket::default(); starts[1] + signature.sorts.len() + 1];
-        let mut index = Index { equations, buckets, starts };
+        let mut index = Index {
+            equations,
+            buckets,
+            starts,
+        };
         let mut order: Vec<_> = (0..index.equations.len()).collect();
         order.sort_by_key(|&number| index.equations[number].is_default());
         for number in order {
@@ -39,7 +46,11 @@ impl Index {
             Some(Head::Function(id)) => id as usize,
             Some(Head::Traversal(id, _)) => self.starts[0] + id as usize,
             Some(Head::List(list)) => self.starts[1] + list as usize,
-            _ => signature.sort_of(term).map_or(self.buckets.len() - 1, |sort| self.starts[1] + sort as usize),
+            _ => signature
+                .sort_of(term)
+                .map_or(self.buckets.len() - 1, |sort| {
+                    self.starts[1] + sort as usize
+                }),
         }
     }
 
@@ -49,6 +60,9 @@ impl Index {
     }
 
     pub(crate) fn for_traversal(&self, id: u32) -> impl Iterator<Item = &Equation> {
-        self.buckets[self.starts[0] + id as usize].equations.iter().map(|&number| &self.equations[number])
+        self.buckets[self.starts[0] + id as usize]
+            .equations
+            .iter()
+            .map(|&number| &self.equations[number])
     }
 }

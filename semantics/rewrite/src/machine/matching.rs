@@ -41,11 +41,14 @@ struct Attempt<'m> {
 
 impl<'m> Machine<'m> {
     fn lookup(&self, variable: &Variable, frame: usize) -> Option<&Binding> {
-        self.bindings[frame..].iter().find(|binding| binding.slot == variable.slot)
+        self.bindings[frame..]
+            .iter()
+            .find(|binding| binding.slot == variable.slot)
     }
 
     pub(super) fn value(&self, variable: &Variable, frame: usize) -> &Binding {
-        self.lookup(variable, frame).expect("equations that use a variable before it has a value are refused")
+        self.lookup(variable, frame)
+            .expect("equations that use a variable before it has a value are refused")
     }
 
     /// Whether each pattern matches its term and the conditions hold. If so, the equation's variables stay bound.
@@ -56,9 +59,15 @@ impl<'m> Machine<'m> {
         pairs: impl IntoIterator<Item = (&'m Term, &'t Term)>,
     ) -> Result<bool> {
         let (frame, next_list) = (self.bindings.len(), self.open_lists.len());
-        let found = self
-            .all_match(pairs, frame)
-            .and_then(|matched| Ok(matched && self.solve(Attempt { equation, frame, next_list, next_condition: 0 })?));
+        let found = self.all_match(pairs, frame).and_then(|matched| {
+            Ok(matched
+                && self.solve(Attempt {
+                    equation,
+                    frame,
+                    next_list,
+                    next_condition: 0,
+                })?)
+        });
         self.open_lists.truncate(next_list);
         if !matches!(found, Ok(true)) {
             self.bindings.truncate(frame);
@@ -66,7 +75,11 @@ impl<'m> Machine<'m> {
         found.map_err(|error| error.located(&equation.tag))
     }
 
-    fn all_match<'t>(&mut self, pairs: impl IntoIterator<Item = (&'m Term, &'t Term)>, frame: usize) -> Result<bool> {
+    fn all_match<'t>(
+        &mut self,
+        pairs: impl IntoIterator<Item = (&'m Term, &'t Term)>,
+        frame: usize,
+    ) -> Result<bool> {
         for (pattern, term) in pairs {
             if !self.matches(pattern, term, frame)? {
                 return Ok(false);
@@ -79,22 +92,38 @@ impl<'m> Machine<'m> {
         self.budget.touch(1)?;
         match (pattern, term) {
             (Term::Variable(variable), _) => {
-                if let Some(binding) = self.bindings[frame..].iter().find(|binding| binding.slot == variable.slot) {
+                if let Some(binding) = self.bindings[frame..]
+                    .iter()
+                    .find(|binding| binding.slot == variable.slot)
+                {
                     return binding.term.equals(term, &mut self.budget);
                 }
                 let fits = self.signature.fits(term, variable.sort);
                 if fits {
-                    self.bindings.push(Binding { slot: variable.slot, term: term.clone(), stretch: 0..0 });
+                    self.bindings.push(Binding {
+                        slot: variable.slot,
+                        term: term.clone(),
+                        stretch: 0..0,
+                    });
                 }
                 Ok(fits)
             }
             (Term::Node(wanted), Term::Node(found)) if wanted.head == found.head => {
-                if wanted.children.iter().any(|child| child.as_stretch().is_some()) {
-                    self.open_lists.push(OpenList { patterns: &wanted.children, list: term.clone() });
+                if wanted
+                    .children
+                    .iter()
+                    .any(|child| child.as_stretch().is_some())
+                {
+                    self.open_lists.push(OpenList {
+                        patterns: &wanted.children,
+                        list: term.clone(),
+                    });
                     return Ok(true);
                 }
                 Ok(wanted.children.len() == found.children.len()
-                    && deeper(|| self.all_match(wanted.children.iter().zip(&found.children), frame))?)
+                    && deeper(|| {
+                        self.all_match(wanted.children.iter().zip(&found.children), frame)
+                    })?)
             }
             _ => Ok(pattern.is(term)),
         }
@@ -103,9 +132,19 @@ impl<'m> Machine<'m> {
     /// Matches the open lists, then checks the remaining conditions.
     fn solve(&mut self, attempt: Attempt<'m>) -> Result<bool> {
         if let Some(OpenList { patterns, list }) = self.open_lists.get(attempt.next_list).cloned() {
-            return self.match_list(patterns, &list, 0, Attempt { next_list: attempt.next_list + 1, ..attempt });
+            return self.match_list(
+                patterns,
+                &list,
+                0,
+                Attempt {
+                    next_list: attempt.next_list + 1,
+                    ..attempt
+                },
+            );
         }
-        let Some(condition) = attempt.equation.conditions.get(attempt.next_condition) else { return Ok(true) };
+        let Some(condition) = attempt.equation.conditions.get(attempt.next_condition) else {
+            return Ok(true);
+        };
         self.budget.step()?;
         let recorded = self.steps.as_mut().map(|steps| steps.enter_condition());
         let (frame, place) = (attempt.frame, condition.place);
@@ -120,7 +159,13 @@ impl<'m> Machine<'m> {
         if let Some(steps) = &mut self.steps {
             steps.leave_condition();
         }
-        let solved = holds && deeper(|| self.solve(Attempt { next_condition: attempt.next_condition + 1, ..attempt }))?;
+        let solved = holds
+            && deeper(|| {
+                self.solve(Attempt {
+                    next_condition: attempt.next_condition + 1,
+                    ..attempt
+                })
+            })?;
         if let (false, Some(steps), Some(recorded)) = (solved, &mut self.steps, recorded) {
             steps.forget_after(recorded);
         }
@@ -139,7 +184,9 @@ impl<'m> Machine<'m> {
         while let [pattern, rest @ ..] = patterns {
             patterns = rest;
             let Some(variable) = pattern.as_stretch() else {
-                if start == elements.len() || !self.matches(pattern, &elements[start], attempt.frame)? {
+                if start == elements.len()
+                    || !self.matches(pattern, &elements[start], attempt.frame)?
+                {
                     return Ok(false);
                 }
                 start += 1;
@@ -168,14 +215,23 @@ impl<'m> Machine<'m> {
         start: usize,
         attempt: Attempt<'m>,
     ) -> Result<bool> {
-        let needed: usize = rest.iter().map(|later| later.as_stretch().and_then(|it| it.stretch).unwrap_or(1)).sum();
-        let Some(latest) = list.children().len().checked_sub(needed) else { return Ok(false) };
+        let needed: usize = rest
+            .iter()
+            .map(|later| later.as_stretch().and_then(|it| it.stretch).unwrap_or(1))
+            .sum();
+        let Some(latest) = list.children().len().checked_sub(needed) else {
+            return Ok(false);
+        };
         let mut earliest = start + variable.stretch.unwrap_or(0);
         if rest.iter().all(|later| later.as_stretch().is_none()) {
             earliest = earliest.max(latest);
         }
         let (bound, open) = (self.bindings.len(), self.open_lists.len());
-        self.bindings.push(Binding { slot: variable.slot, term: list.clone(), stretch: start..start });
+        self.bindings.push(Binding {
+            slot: variable.slot,
+            term: list.clone(),
+            stretch: start..start,
+        });
         for end in earliest..=latest {
             self.budget.touch(1)?;
             self.bindings[bound].stretch.end = end;

@@ -38,7 +38,15 @@ impl<'m> Machine<'m> {
         steps: Option<&'m mut Steps>,
     ) -> Self {
         let budget = Budget::new(guard);
-        Machine { signature, index, budget, bindings: Vec::new(), open_lists: Vec::new(), depth: 0, steps }
+        Machine {
+            signature,
+            index,
+            budget,
+            bindings: Vec::new(),
+            open_lists: Vec::new(),
+            depth: 0,
+            steps,
+        }
     }
 
     pub(crate) fn normalise(&mut self, term: &Term) -> Result<Term> {
@@ -46,7 +54,12 @@ impl<'m> Machine<'m> {
     }
 
     /// The normal form of `head` over normal `children`.
-    pub(crate) fn call(&mut self, head: Head, children: Children, place: Option<Sort>) -> Result<Term> {
+    pub(crate) fn call(
+        &mut self,
+        head: Head,
+        children: Children,
+        place: Option<Sort>,
+    ) -> Result<Term> {
         if let Head::Traversal(id, root) = head {
             return self.traverse(id, root, children);
         }
@@ -60,7 +73,11 @@ impl<'m> Machine<'m> {
             Term::Variable(variable) => {
                 let value = self.value(variable, frame).term.clone();
                 // It may have come from a narrower place, where fewer equations apply.
-                if self.index.for_term(self.signature, &value).widens { self.reduce(value, place) } else { Ok(value) }
+                if self.index.for_term(self.signature, &value).widens {
+                    self.reduce(value, place)
+                } else {
+                    Ok(value)
+                }
             }
             Term::Node(node) => deeper(|| {
                 let children = self.evaluate_children(node, frame, place)?;
@@ -70,17 +87,27 @@ impl<'m> Machine<'m> {
         }
     }
 
-    fn evaluate_children(&mut self, node: &Node, frame: usize, place: Option<Sort>) -> Result<Children> {
+    fn evaluate_children(
+        &mut self,
+        node: &Node,
+        frame: usize,
+        place: Option<Sort>,
+    ) -> Result<Children> {
         self.budget.touch(node.children.len())?;
         let mut children = Children::with_capacity(node.children.len());
         for (index, child) in node.children.iter().enumerate() {
             if let Some(variable) = child.as_stretch() {
                 let length = self.value(variable, frame).stretch.len();
                 self.budget.touch(length)?;
-                self.budget.guard.limits.check(Limit::Collection, children.len() + length)?;
+                self.budget
+                    .guard
+                    .limits
+                    .check(Limit::Collection, children.len() + length)?;
                 children.extend(self.value(variable, frame).elements().iter().cloned());
             } else {
-                let place = self.signature.place_below(node.head, place, index, node.children.len());
+                let place =
+                    self.signature
+                        .place_below(node.head, place, index, node.children.len());
                 children.push(self.evaluate(child, frame, place)?);
             }
         }
@@ -90,7 +117,12 @@ impl<'m> Machine<'m> {
     /// Rewrites a term whose children are normal.
     #[inline]
     fn reduce(&mut self, term: Term, place: Option<Sort>) -> Result<Term> {
-        if self.index.for_term(self.signature, &term).equations.is_empty() {
+        if self
+            .index
+            .for_term(self.signature, &term)
+            .equations
+            .is_empty()
+        {
             return Ok(term);
         }
         self.nested(|machine| machine.rewrite(term, place))
@@ -99,7 +131,12 @@ impl<'m> Machine<'m> {
     fn rewrite(&mut self, mut term: Term, place: Option<Sort>) -> Result<Term> {
         let (index, frame) = (self.index, self.bindings.len());
         'rewriting: loop {
-            for equation in index.for_term(self.signature, &term).equations.iter().map(|&at| &index.equations[at]) {
+            for equation in index
+                .for_term(self.signature, &term)
+                .equations
+                .iter()
+                .map(|&at| &index.equations[at])
+            {
                 if place.is_some_and(|place| equation.widens && !equation.places[place as usize])
                     || !self.applies(equation, [(&equation.left, &term)])?
                 {
@@ -110,7 +147,8 @@ impl<'m> Machine<'m> {
                     // A call in last position takes no stack, so a loop can run for as many steps as are allowed.
                     Term::Node(node) if !matches!(node.head, Head::Traversal(..)) => {
                         let children = self.evaluate_children(node, frame, place);
-                        let composed = children.and_then(|children| self.compose(node.head, children));
+                        let composed =
+                            children.and_then(|children| self.compose(node.head, children));
                         term = composed.map_err(|error| error.located(&equation.tag))?;
                         self.bindings.truncate(frame);
                         continue 'rewriting;
@@ -124,7 +162,9 @@ impl<'m> Machine<'m> {
 
     /// Evaluates the right side of an equation that applies, and forgets its variables.
     fn conclude(&mut self, equation: &Equation, frame: usize, place: Option<Sort>) -> Result<Term> {
-        let result = self.evaluate(&equation.right, frame, place).map_err(|error| error.located(&equation.tag));
+        let result = self
+            .evaluate(&equation.right, frame, place)
+            .map_err(|error| error.located(&equation.tag));
         self.bindings.truncate(frame);
         result
     }

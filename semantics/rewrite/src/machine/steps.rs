@@ -36,11 +36,22 @@ pub struct Steps {
 }
 
 impl Steps {
-    pub(super) fn record(&mut self, signature: &Signature, tag: &str, sides: impl FnOnce() -> [Term; 2]) {
+    pub(super) fn record(
+        &mut self,
+        signature: &Signature,
+        tag: &str,
+        sides: impl FnOnce() -> [Term; 2],
+    ) {
         self.count += 1;
         if self.first.len() < STEPS_KEPT {
-            let [before, after] = sides().map(|side| Printer::new(signature, LONGEST_TERM).print(&side));
-            self.first.push(Step { tag: tag.into(), before, after, level: self.level });
+            let [before, after] =
+                sides().map(|side| Printer::new(signature, LONGEST_TERM).print(&side));
+            self.first.push(Step {
+                tag: tag.into(),
+                before,
+                after,
+                level: self.level,
+            });
         }
     }
 
@@ -61,10 +72,27 @@ impl Steps {
 
 impl fmt::Display for Steps {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let width = self.first.iter().map(|step| step.tag.chars().count()).max().unwrap_or(0);
-        for (number, Step { tag, before, after, level }) in (1..).zip(&self.first) {
+        let width = self
+            .first
+            .iter()
+            .map(|step| step.tag.chars().count())
+            .max()
+            .unwrap_or(0);
+        for (
+            number,
+            Step {
+                tag,
+                before,
+                after,
+                level,
+            },
+        ) in (1..).zip(&self.first)
+        {
             let indent = "| ".repeat(DEEPEST_INDENT.min(*level));
-            writeln!(f, "{number:>3}  {tag:width$}  {indent}{before}  =>  {after}")?;
+            writeln!(
+                f,
+                "{number:>3}  {tag:width$}  {indent}{before}  =>  {after}"
+            )?;
         }
         match self.count - self.first.len() {
             0 if self.count == 0 => writeln!(f, "no equation applies"),
@@ -78,11 +106,14 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn take_step(&mut self, equation: &Equation, frame: usize) -> Result<()> {
         if let Some(steps) = self.steps.take() {
-            let sides = || [&equation.left, &equation.right].map(|side| self.substitute(side, frame));
+            let sides =
+                || [&equation.left, &equation.right].map(|side| self.substitute(side, frame));
             steps.record(self.signature, equation.tag.text(), sides);
             self.steps = Some(steps);
         }
-        self.budget.step().map_err(|error| error.located(&equation.tag))
+        self.budget
+            .step()
+            .map_err(|error| error.located(&equation.tag))
     }
 
     fn substitute(&self, pattern: &Term, frame: usize) -> Term {
@@ -91,8 +122,13 @@ impl Machine<'_> {
             Term::Node(node) => {
                 let mut children = Children::new();
                 for child in &node.children {
-                    match child.as_stretch().map(|variable| self.value(variable, frame).elements()) {
-                        Some(elements) => children.extend(elements.iter().take(LONGEST_TERM).cloned()),
+                    match child
+                        .as_stretch()
+                        .map(|variable| self.value(variable, frame).elements())
+                    {
+                        Some(elements) => {
+                            children.extend(elements.iter().take(LONGEST_TERM).cloned())
+                        }
                         None => children.push(deeper(|| self.substitute(child, frame))),
                     }
                 }

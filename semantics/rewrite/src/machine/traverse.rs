@@ -17,10 +17,21 @@ struct Walk<'m> {
 }
 
 impl<'m> Machine<'m> {
-    pub(super) fn traverse(&mut self, id: u32, root: Sort, mut arguments: Children) -> Result<Term> {
+    pub(super) fn traverse(
+        &mut self,
+        id: u32,
+        root: Sort,
+        mut arguments: Children,
+    ) -> Result<Term> {
         let (function, term) = (&self.signature.traversals[id as usize], arguments.remove(0));
-        let mut walk = Walk { id, function, extras: arguments };
-        let term = self.nested(|machine| machine.visit(&mut walk, &term, root))?.unwrap_or(term);
+        let mut walk = Walk {
+            id,
+            function,
+            extras: arguments,
+        };
+        let term = self
+            .nested(|machine| machine.visit(&mut walk, &term, root))?
+            .unwrap_or(term);
         Ok(match (function.transforms, function.accumulates) {
             (true, false) => term,
             (false, _) => walk.extras.swap_remove(0),
@@ -44,12 +55,21 @@ impl<'m> Machine<'m> {
         }
     }
 
-    fn visit_children(&mut self, walk: &mut Walk<'m>, term: &Term, place: Sort) -> Result<Option<Term>> {
-        let Term::Node(node) = term else { return Ok(None) };
+    fn visit_children(
+        &mut self,
+        walk: &mut Walk<'m>,
+        term: &Term,
+        place: Sort,
+    ) -> Result<Option<Term>> {
+        let Term::Node(node) = term else {
+            return Ok(None);
+        };
         let mut changed: Option<Children> = None;
         deeper(|| -> Result<()> {
             for (index, child) in node.children.iter().enumerate() {
-                let below = self.signature.place_below(node.head, Some(place), index, node.children.len());
+                let below =
+                    self.signature
+                        .place_below(node.head, Some(place), index, node.children.len());
                 let Some(below) = below else { continue };
                 if let Some(new) = self.visit(walk, child, below)?.filter(|new| !new.is(child)) {
                     changed.get_or_insert_with(|| node.children.clone())[index] = new;
@@ -57,17 +77,25 @@ impl<'m> Machine<'m> {
             }
             Ok(())
         })?;
-        changed.map(|children| self.call(node.head, children, Some(place))).transpose()
+        changed
+            .map(|children| self.call(node.head, children, Some(place)))
+            .transpose()
     }
 
     /// The result of the function's first equation that applies to this one node.
     fn apply_at(&mut self, walk: &Walk<'m>, term: &Term, place: Sort) -> Result<Option<Term>> {
         let frame = self.bindings.len();
-        for equation in self.index.for_traversal(walk.id).filter(|equation| equation.places[place as usize]) {
+        for equation in self
+            .index
+            .for_traversal(walk.id)
+            .filter(|equation| equation.places[place as usize])
+        {
             let arguments = std::iter::once(term).chain(&walk.extras);
             if self.applies(equation, equation.left.children().iter().zip(arguments))? {
                 self.take_step(equation, frame)?;
-                return self.conclude(equation, frame, walk.function.reach.get(&place).copied()).map(Some);
+                return self
+                    .conclude(equation, frame, walk.function.reach.get(&place).copied())
+                    .map(Some);
             }
         }
         Ok(None)
@@ -75,7 +103,12 @@ impl<'m> Machine<'m> {
 
     /// Splits an equation's result into the new accumulated value and the replacement of the visited term.
     fn absorb(&self, walk: &mut Walk<'m>, result: Term) -> Result<Option<Term>> {
-        match (walk.function.transforms, walk.function.accumulates, result.head(), result.children()) {
+        match (
+            walk.function.transforms,
+            walk.function.accumulates,
+            result.head(),
+            result.children(),
+        ) {
             (true, false, ..) => Ok(Some(result)),
             (false, ..) => {
                 walk.extras[0] = result;

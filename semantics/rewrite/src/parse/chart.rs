@@ -115,21 +115,43 @@ impl<'a> Chart<'a> {
             let variable_length = self.grammar.longest_variable(lexicon, rest);
             for id in self.column().first_item..self.items.len() {
                 let Item { state, cost, .. } = self.items[id];
-                let scanned =
-                    self.next_part(state).and_then(|part| self.grammar.scan(lexicon, part, rest, variable_length));
-                let Some((length, mut extra)) = scanned else { continue };
+                let scanned = self
+                    .next_part(state)
+                    .and_then(|part| self.grammar.scan(lexicon, part, rest, variable_length));
+                let Some((length, mut extra)) = scanned else {
+                    continue;
+                };
                 if self.rule(state).action == Action::Build(Head::Joined(Joint::Is)) {
                     extra += (offset as u64).min(cost::UNIT - 1);
                 }
                 let end = offset + length + self.grammar.layout_length(lexicon, &rest[length..]);
-                let link = Link { before: id as u32, supplier: length as u32 };
-                let offer = (State { read: state.read + 1, ..state }, cost.saturating_add(extra), Some(link));
+                let link = Link {
+                    before: id as u32,
+                    supplier: length as u32,
+                };
+                let offer = (
+                    State {
+                        read: state.read + 1,
+                        ..state
+                    },
+                    cost.saturating_add(extra),
+                    Some(link),
+                );
                 ahead.entry(end).or_default().push(offer);
             }
         }
-        let whole: Vec<_> = self.finished_wholes().filter(|_| self.column().offset == text.len()).collect();
+        let whole: Vec<_> = self
+            .finished_wholes()
+            .filter(|_| self.column().offset == text.len())
+            .collect();
         let least = whole.iter().map(|&id| self.items[id].cost).min();
-        Ok(least.map(|least| whole.iter().filter(|&&id| self.items[id].cost == least).map(|&id| id as u32).collect()))
+        Ok(least.map(|least| {
+            whole
+                .iter()
+                .filter(|&&id| self.items[id].cost == least)
+                .map(|&id| id as u32)
+                .collect()
+        }))
     }
 
     pub(super) fn column(&self) -> &Column {
@@ -146,7 +168,11 @@ impl<'a> Chart<'a> {
 
     fn fill_column(&mut self, offset: usize, offers: Vec<Offer>, rest: &str) -> Result<()> {
         let (here, first_waiting) = (self.columns.len(), self.waiting.len());
-        self.columns.push(Column { offset, first_item: self.items.len(), waiting: first_waiting..first_waiting });
+        self.columns.push(Column {
+            offset,
+            first_item: self.items.len(),
+            waiting: first_waiting..first_waiting,
+        });
         self.known.clear();
         self.finished_empty.clear();
         if here == 0 {
@@ -184,7 +210,11 @@ impl<'a> Chart<'a> {
         match self.known.entry(state) {
             Entry::Vacant(vacant) => {
                 let id = *vacant.insert(self.items.len() as u32);
-                self.items.push(Item { state, cost, links: link.into_iter().collect() });
+                self.items.push(Item {
+                    state,
+                    cost,
+                    links: link.into_iter().collect(),
+                });
                 self.agenda.push(id);
                 if let Some(&Part::Category(wanted)) = self.next_part(state) {
                     let here = self.columns.len() - 1;
@@ -207,15 +237,24 @@ impl<'a> Chart<'a> {
 
     fn predict(&mut self, parent: Option<State>, wanted: Category, rest: &str) -> Result<()> {
         let (grammar, columns) = (self.grammar, self.columns.len());
-        self.budget.touch(grammar.suppliers[wanted as usize].len() / 8)?;
+        self.budget
+            .touch(grammar.suppliers[wanted as usize].len() / 8)?;
         for &index in &grammar.suppliers[wanted as usize] {
             let rule = &grammar.rules[index as usize];
-            if self.started[index as usize] == columns || parent.is_some_and(|parent| self.clashes(parent, rule)) {
+            if self.started[index as usize] == columns
+                || parent.is_some_and(|parent| self.clashes(parent, rule))
+            {
                 continue;
             }
             self.started[index as usize] = columns;
-            if !matches!(rule.parts.first(), Some(Part::Literal(first)) if !starts_with_literal(rest, first)) {
-                let state = State { rule: index, read: 0, origin: columns as u32 - 1, trailing: None };
+            if !matches!(rule.parts.first(), Some(Part::Literal(first)) if !starts_with_literal(rest, first))
+            {
+                let state = State {
+                    rule: index,
+                    read: 0,
+                    origin: columns as u32 - 1,
+                    trailing: None,
+                };
                 self.offer((state, rule.cost, None))?;
             }
         }
@@ -242,21 +281,39 @@ impl<'a> Chart<'a> {
     fn advance(&mut self, (wanted, before): (Category, u32), supplier: u32) -> Result<()> {
         let (parent, child) = (&self.items[before as usize], &self.items[supplier as usize]);
         let found = self.rule(child.state);
-        if !self.grammar.supplies(self.signature, found.result, wanted) || self.clashes(parent.state, found) {
+        if !self.grammar.supplies(self.signature, found.result, wanted)
+            || self.clashes(parent.state, found)
+        {
             return Ok(());
         }
-        let mut state = State { read: parent.state.read + 1, ..parent.state };
+        let mut state = State {
+            read: parent.state.read + 1,
+            ..parent.state
+        };
         if let Some((operator, side)) = self.operator(parent.state) {
-            let prefix = found.production.filter(|&id| self.signature.production(id).is_prefix_operator());
+            let prefix = found
+                .production
+                .filter(|&id| self.signature.production(id).is_prefix_operator());
             let looser = child.state.trailing.or(prefix);
-            match (side, looser.filter(|&loose| self.signature.priorities.binds_tighter(operator, loose))) {
+            match (
+                side,
+                looser.filter(|&loose| self.signature.priorities.binds_tighter(operator, loose)),
+            ) {
                 (Side::Left, Some(_)) => return Ok(()),
                 (_, looser) => state.trailing = looser,
             }
         }
-        let is_side = state.read == 1 && matches!(self.rule(state).action, Action::Build(Head::Joined(_)));
-        let widened = if is_side && found.result != wanted { cost::WIDENED } else { 0 };
-        let cost = parent.cost.saturating_add(child.cost).saturating_add(widened);
+        let is_side =
+            state.read == 1 && matches!(self.rule(state).action, Action::Build(Head::Joined(_)));
+        let widened = if is_side && found.result != wanted {
+            cost::WIDENED
+        } else {
+            0
+        };
+        let cost = parent
+            .cost
+            .saturating_add(child.cost)
+            .saturating_add(widened);
         self.offer((state, cost, Some(Link { before, supplier })))
     }
 }

@@ -23,30 +23,41 @@ impl Chart<'_> {
             "" => format!("expected {expected}, but the text ends"),
             _ => format!("expected {expected}, found `{found}`"),
         });
-        let error = error.at(&self.location.source, self.span(offset, offset + found.len()));
-        let declares = |lexeme: &&crate::signature::Lexeme| lexeme.longest(found) == Some(found.len());
+        let error = error.at(
+            &self.location.source,
+            self.span(offset, offset + found.len()),
+        );
+        let declares =
+            |lexeme: &&crate::signature::Lexeme| lexeme.longest(found) == Some(found.len());
         if let Some(variable) = lexicon.variables.iter().find(declares) {
             return error.hint(match self.grammar.goal {
                 Goal::Equation => {
-                    format!("`{found}` is a variable of sort {}", self.signature.sorts.name(variable.sort))
+                    format!(
+                        "`{found}` is a variable of sort {}",
+                        self.signature.sorts.name(variable.sort)
+                    )
                 }
                 _ => format!("`{found}` is a variable, and only equations have those"),
             });
         }
         if self.grammar.literals.contains(found) {
-            let leads = |rule: &&super::grammar::Rule| rule.parts.first() == Some(&Part::Literal(found.into()));
+            let leads = |rule: &&super::grammar::Rule| {
+                rule.parts.first() == Some(&Part::Literal(found.into()))
+            };
             return match self.grammar.rules.iter().find(leads).filter(|_| word > 0) {
-                Some(rule) => {
-                    error.hint(format!("`{found}` gives the sort {}", self.signature.sorts.name(rule.result)))
-                }
+                Some(rule) => error.hint(format!(
+                    "`{found}` gives the sort {}",
+                    self.signature.sorts.name(rule.result)
+                )),
                 None => error,
             };
         }
         let error = error.suggest(found, &self.grammar.literals);
         if self.grammar.goal == Goal::Equation && found.starts_with(char::is_uppercase) {
             let stem = found.trim_end_matches(|c: char| c.is_ascii_digit());
-            return error
-                .hint(format!("if it is a variable, declare it under `variables`: `\"{stem}\"[0-9]* -> SORT`"));
+            return error.hint(format!(
+                "if it is a variable, declare it under `variables`: `\"{stem}\"[0-9]* -> SORT`"
+            ));
         }
         error
     }
@@ -58,16 +69,30 @@ impl Chart<'_> {
             // What merely started here is covered by the sort that it would supply.
             let under_way = (item.state.origin as usize) < here;
             match self.next_part(item.state) {
-                Some(Part::Literal(literal)) if under_way => drop(literals.insert(format!("`{literal}`"))),
-                Some(&Part::Category(category)) if under_way || here == 0 => wanted.extend(self.sort_behind(category)),
+                Some(Part::Literal(literal)) if under_way => {
+                    drop(literals.insert(format!("`{literal}`")))
+                }
+                Some(&Part::Category(category)) if under_way || here == 0 => {
+                    wanted.extend(self.sort_behind(category))
+                }
                 _ => {}
             }
         }
-        let covered = |&part: &_| wanted.iter().any(|&whole| sorts.within(part, whole) && !sorts.within(whole, part));
-        let names: Vec<_> = wanted.iter().filter(|sort| !covered(sort)).map(|&sort| sorts.name(sort)).collect();
+        let covered = |&part: &_| {
+            wanted
+                .iter()
+                .any(|&whole| sorts.within(part, whole) && !sorts.within(whole, part))
+        };
+        let names: Vec<_> = wanted
+            .iter()
+            .filter(|sort| !covered(sort))
+            .map(|&sort| sorts.name(sort))
+            .collect();
         let mut choices = match names.len() {
             _ if here == 0 => vec!["a term".to_owned()],
-            0 if literals.is_empty() && self.finished_wholes().next().is_none() => vec!["a term".to_owned()],
+            0 if literals.is_empty() && self.finished_wholes().next().is_none() => {
+                vec!["a term".to_owned()]
+            }
             0 => Vec::new(),
             1..=3 => vec![format!("a term of sort {}", names.join(" or "))],
             _ => vec!["a term".to_owned()],
@@ -84,7 +109,11 @@ impl Chart<'_> {
             choices.push("another operator".into());
         }
         let last = choices.pop().unwrap_or_default();
-        if choices.is_empty() { last } else { format!("{} or {last}", choices.join(", ")) }
+        if choices.is_empty() {
+            last
+        } else {
+            format!("{} or {last}", choices.join(", "))
+        }
     }
 
     /// The sort that a category is, or takes its elements from.
@@ -92,7 +121,8 @@ impl Chart<'_> {
         if category < self.grammar.start {
             return Some(category);
         }
-        let rule = &self.grammar.rules[*self.grammar.suppliers[category as usize].first()? as usize];
+        let rule =
+            &self.grammar.rules[*self.grammar.suppliers[category as usize].first()? as usize];
         match rule.parts[..] {
             [Part::Category(element)] if element < self.grammar.start => Some(element),
             _ => None,

@@ -86,7 +86,9 @@ fn parts(production: &Production) -> Vec<Part> {
 impl Grammar {
     pub(crate) fn new(signature: &Signature, scope: &Scope, goal: Goal) -> Grammar {
         let visible = |lexemes: &[crate::signature::Lexeme]| -> Vec<usize> {
-            (0..lexemes.len()).filter(|&index| scope.sees(&lexemes[index].origins)).collect()
+            (0..lexemes.len())
+                .filter(|&index| scope.sees(&lexemes[index].origins))
+                .collect()
         };
         let (lexicon, start) = (&signature.lexicon, signature.sorts.len() as Category);
         let mut grammar = Grammar {
@@ -95,13 +97,22 @@ impl Grammar {
             suppliers: Vec::new(),
             start,
             literals: BTreeSet::new(),
-            variables: if goal == Goal::Equation { visible(&lexicon.variables) } else { Vec::new() },
+            variables: if goal == Goal::Equation {
+                visible(&lexicon.variables)
+            } else {
+                Vec::new()
+            },
             layout: visible(&lexicon.layout),
             categories: start + 1,
         };
         grammar.add_functions(signature, scope);
         for index in visible(&lexicon.tokens) {
-            grammar.add(lexicon.tokens[index].sort, vec![Part::Token(index)], Action::Pass, 0);
+            grammar.add(
+                lexicon.tokens[index].sort,
+                vec![Part::Token(index)],
+                Action::Pass,
+                0,
+            );
         }
         for sort in signature.sorts.all() {
             grammar.add_sort(signature, sort);
@@ -110,19 +121,32 @@ impl Grammar {
             Goal::Equation => grammar.add_equations(signature),
             Goal::TermOf(sort) => grammar.add(start, vec![Part::Category(sort)], Action::Pass, 0),
             Goal::Term => {
-                signature.sorts.all().for_each(|sort| grammar.add(start, vec![Part::Category(sort)], Action::Pass, 0));
+                signature.sorts.all().for_each(|sort| {
+                    grammar.add(start, vec![Part::Category(sort)], Action::Pass, 0)
+                });
             }
         }
         let suppliers = |wanted| {
-            let supplies = |(_, rule): &(u32, &Rule)| grammar.supplies(signature, rule.result, wanted);
-            (0..).zip(&grammar.rules).filter(supplies).map(|(index, _)| index).collect()
+            let supplies =
+                |(_, rule): &(u32, &Rule)| grammar.supplies(signature, rule.result, wanted);
+            (0..)
+                .zip(&grammar.rules)
+                .filter(supplies)
+                .map(|(index, _)| index)
+                .collect()
         };
         grammar.suppliers = (0..grammar.categories).map(suppliers).collect();
         grammar
     }
 
-    pub(super) fn supplies(&self, signature: &Signature, found: Category, wanted: Category) -> bool {
-        found == wanted || found < self.start && wanted < self.start && signature.sorts.within(found, wanted)
+    pub(super) fn supplies(
+        &self,
+        signature: &Signature,
+        found: Category,
+        wanted: Category,
+    ) -> bool {
+        found == wanted
+            || found < self.start && wanted < self.start && signature.sorts.within(found, wanted)
     }
 
     fn category(&mut self) -> Category {
@@ -131,7 +155,13 @@ impl Grammar {
     }
 
     fn add(&mut self, result: Category, parts: Vec<Part>, action: Action, cost: u64) {
-        self.push(Rule { result, parts, action, cost, production: None });
+        self.push(Rule {
+            result,
+            parts,
+            action,
+            cost,
+            production: None,
+        });
     }
 
     fn push(&mut self, rule: Rule) {
@@ -144,23 +174,42 @@ impl Grammar {
     }
 
     fn add_functions(&mut self, signature: &Signature, scope: &Scope) {
-        for (id, production) in signature.numbered_productions().filter(|(_, known)| scope.sees(&known.origins)) {
+        for (id, production) in signature
+            .numbered_productions()
+            .filter(|(_, known)| scope.sees(&known.origins))
+        {
             let head = Head::Function(production.stands_for.unwrap_or(id));
             self.push(Rule {
                 result: production.result,
                 parts: parts(production),
-                action: if production.bracket { Action::Pass } else { Action::Build(head) },
+                action: if production.bracket {
+                    Action::Pass
+                } else {
+                    Action::Build(head)
+                },
                 cost: u64::from(production.avoid) * cost::AVOIDED
                     + u64::from(production.symbols.is_empty()) * cost::IMPLIED,
                 production: Some(id),
             });
         }
-        for (id, function) in (0..).zip(&signature.traversals).filter(|(_, known)| scope.sees(&known.origins)) {
+        for (id, function) in (0..)
+            .zip(&signature.traversals)
+            .filter(|(_, known)| scope.sees(&known.origins))
+        {
             // All instances build the same term, so they cannot be ambiguous. Its place is settled after parsing.
             let action = Action::Build(Head::Traversal(id, function.declared[0]));
             for (&place, &result) in &function.reach {
-                let cost = if function.declared.contains(&place) { 0 } else { cost::IMPLIED };
-                self.add(result, parts(&function.instance(&function.name, place)), action, cost);
+                let cost = if function.declared.contains(&place) {
+                    0
+                } else {
+                    cost::IMPLIED
+                };
+                self.add(
+                    result,
+                    parts(&function.instance(&function.name, place)),
+                    action,
+                    cost,
+                );
             }
         }
     }
@@ -170,20 +219,38 @@ impl Grammar {
         let holder = match sorts.shape(sort) {
             Shape::Named(_) => sort,
             Shape::Tuple(components) => {
-                let mut parts: Vec<_> = components.iter().flat_map(|&of| [literal(","), Part::Category(of)]).collect();
+                let mut parts: Vec<_> = components
+                    .iter()
+                    .flat_map(|&of| [literal(","), Part::Category(of)])
+                    .collect();
                 parts[0] = literal("<");
                 parts.push(literal(">"));
                 self.add(sort, parts, Action::Build(Head::Tuple), 0);
                 sort
             }
             Shape::List { nonempty: true, .. } => return,
-            Shape::List { element, separator, .. } => {
-                let (item, run, gather) = (self.category(), self.category(), Action::Build(Head::List(sort)));
-                let more = [Some(Part::Category(run)), separator.as_deref().map(literal), Some(Part::Category(item))];
+            Shape::List {
+                element, separator, ..
+            } => {
+                let (item, run, gather) = (
+                    self.category(),
+                    self.category(),
+                    Action::Build(Head::List(sort)),
+                );
+                let more = [
+                    Some(Part::Category(run)),
+                    separator.as_deref().map(literal),
+                    Some(Part::Category(item)),
+                ];
                 self.add(item, vec![Part::Category(*element)], Action::Pass, 0);
                 self.add(run, vec![Part::Category(item)], gather, 0);
                 self.add(run, more.into_iter().flatten().collect(), gather, 0);
-                self.add(sorts.nonempty(sort), vec![Part::Category(run)], Action::Flatten(sort), cost::LIST);
+                self.add(
+                    sorts.nonempty(sort),
+                    vec![Part::Category(run)],
+                    Action::Flatten(sort),
+                    cost::LIST,
+                );
                 self.add(sort, Vec::new(), gather, cost::LIST);
                 item
             }
@@ -199,7 +266,11 @@ impl Grammar {
     fn add_equations(&mut self, signature: &Signature) {
         let [equation, condition, conditions] = [(); 3].map(|()| self.category());
         let mut join = |result, left, joint: Joint, right, cost| {
-            let parts = vec![Part::Category(left), literal(joint.text()), Part::Category(right)];
+            let parts = vec![
+                Part::Category(left),
+                literal(joint.text()),
+                Part::Category(right),
+            ];
             self.add(result, parts, Action::Build(Head::Joined(joint)), cost);
         };
         for sort in signature.sorts.all() {
@@ -210,10 +281,20 @@ impl Grammar {
             }
         }
         join(conditions, conditions, Joint::And, condition, 0);
-        join(signature.sorts.len() as Category, equation, Joint::When, conditions, 0);
+        join(
+            signature.sorts.len() as Category,
+            equation,
+            Joint::When,
+            conditions,
+            0,
+        );
         self.add(conditions, vec![Part::Category(condition)], Action::Pass, 0);
         self.add(self.start, vec![Part::Category(equation)], Action::Pass, 0);
-        let above = vec![Part::Category(conditions), Part::Bar, Part::Category(equation)];
+        let above = vec![
+            Part::Category(conditions),
+            Part::Bar,
+            Part::Category(equation),
+        ];
         self.add(self.start, above, Action::ConditionsFirst, 0);
     }
 }

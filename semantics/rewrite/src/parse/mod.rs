@@ -19,7 +19,12 @@ use crate::signature::Signature;
 use crate::term::Term;
 
 impl Grammar {
-    pub(crate) fn parse(&self, signature: &Signature, text: &Location, guard: &Guard) -> Result<Term> {
+    pub(crate) fn parse(
+        &self,
+        signature: &Signature,
+        text: &Location,
+        guard: &Guard,
+    ) -> Result<Term> {
         let parsed = || {
             let mut chart = chart::Chart::new(self, signature, text, guard);
             let whole = chart.fill()?.ok_or_else(|| chart.complaint())?;

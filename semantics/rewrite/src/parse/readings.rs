@@ -24,7 +24,11 @@ struct Reader<'a> {
 type Gathered = Vec<(Term, Option<u32>)>;
 
 pub(super) fn only_reading(chart: &Chart, wholes: Vec<u32>) -> Result<Term> {
-    let mut reader = Reader { chart, terms: vec![None; chart.items.len()], budget: Budget::new(chart.guard) };
+    let mut reader = Reader {
+        chart,
+        terms: vec![None; chart.items.len()],
+        budget: Budget::new(chart.guard),
+    };
     let first = reader.term(wholes[0])?;
     for &other in &wholes[1..] {
         let second = reader.term(other)?;
@@ -48,7 +52,13 @@ impl Reader<'_> {
     }
 
     /// Follows every path from `item` back to the start of its rule. All must give the children that the first gave.
-    fn gather(&mut self, finished: u32, item: u32, path: &mut Gathered, first: &mut Option<Gathered>) -> Result<()> {
+    fn gather(
+        &mut self,
+        finished: u32,
+        item: u32,
+        path: &mut Gathered,
+        first: &mut Option<Gathered>,
+    ) -> Result<()> {
         self.budget.touch(4)?;
         let (chart, state) = (self.chart, self.chart.items[item as usize].state);
         let Some(last) = (state.read as usize).checked_sub(1) else {
@@ -84,19 +94,30 @@ impl Reader<'_> {
         match differing[..] {
             [] => Ok(()),
             [((a, supplier), (b, _))] => Err(self.ambiguity([a, b], supplier.unwrap_or(finished))),
-            _ => Err(self.ambiguity([&self.build(finished, first), &self.build(finished, second)], finished)),
+            _ => Err(self.ambiguity(
+                [&self.build(finished, first), &self.build(finished, second)],
+                finished,
+            )),
         }
     }
 
     fn token(&self, index: usize, span: Span) -> Result<Term> {
         let (signature, source) = (self.chart.signature, &self.chart.location.source);
         let (sort, text) = (signature.lexicon.tokens[index].sort, source.slice(span));
-        if signature.naturals.is_some_and(|naturals| naturals.sort == sort) && text.bytes().all(|b| b.is_ascii_digit())
+        if signature
+            .naturals
+            .is_some_and(|naturals| naturals.sort == sort)
+            && text.bytes().all(|b| b.is_ascii_digit())
         {
-            let overflow = |_| Diagnostic::error("overflow: this number does not fit in 64 bits").at(source, span);
+            let overflow = |_| {
+                Diagnostic::error("overflow: this number does not fit in 64 bits").at(source, span)
+            };
             return text.parse().map(Term::Number).map_err(overflow);
         }
-        Ok(Term::Token(Arc::new(Token { sort, text: text.into() })))
+        Ok(Term::Token(Arc::new(Token {
+            sort,
+            text: text.into(),
+        })))
     }
 
     fn variable(&self, index: usize, span: Span) -> Term {
@@ -106,18 +127,38 @@ impl Reader<'_> {
             _ => None,
         };
         let name = self.chart.location.source.slice(span).into();
-        Term::Variable(Arc::new(Variable { name, sort, stretch, slot: 0, span }))
+        Term::Variable(Arc::new(Variable {
+            name,
+            sort,
+            stretch,
+            slot: 0,
+            span,
+        }))
     }
 
     fn build(&self, finished: u32, gathered: &Gathered) -> Term {
         let signature = self.chart.signature;
-        let mut children: Children = gathered.iter().rev().map(|(term, _)| term.clone()).collect();
-        match self.chart.rule(self.chart.items[finished as usize].state).action {
+        let mut children: Children = gathered
+            .iter()
+            .rev()
+            .map(|(term, _)| term.clone())
+            .collect();
+        match self
+            .chart
+            .rule(self.chart.items[finished as usize].state)
+            .action
+        {
             Action::Pass => children.swap_remove(0),
-            Action::ConditionsFirst => Term::node(Head::Joined(Joint::When), children.into_iter().rev()),
+            Action::ConditionsFirst => {
+                Term::node(Head::Joined(Joint::When), children.into_iter().rev())
+            }
             Action::Flatten(list) => {
-                let runs = std::iter::successors(children.first(), |run| run.children().split_last()?.1.first());
-                let mut elements: Children = runs.filter_map(|run| run.children().last().cloned()).collect();
+                let runs = std::iter::successors(children.first(), |run| {
+                    run.children().split_last()?.1.first()
+                });
+                let mut elements: Children = runs
+                    .filter_map(|run| run.children().last().cloned())
+                    .collect();
                 elements.reverse();
                 Term::with(Head::List(list), elements)
             }
@@ -127,7 +168,9 @@ impl Reader<'_> {
                     && let Some(&place) = signature.production(id).arguments.get(children.len())
                 {
                     let sorts = &signature.sorts;
-                    let list = sorts.all().find(|&sort| sorts.list(sort) == Some(sort) && sorts.within(sort, place));
+                    let list = sorts
+                        .all()
+                        .find(|&sort| sorts.list(sort) == Some(sort) && sorts.within(sort, place));
                     children.extend(list.map(|list| Term::node(Head::List(list), [])));
                 }
                 Term::with(head, children)
@@ -138,10 +181,21 @@ impl Reader<'_> {
     fn ambiguity(&self, readings: [&Term; 2], item: u32) -> Diagnostic {
         let (chart, signature) = (self.chart, self.chart.signature);
         let start = chart.columns[chart.items[item as usize].state.origin as usize].offset;
-        let column = chart.columns.partition_point(|column| column.first_item <= item as usize) - 1;
-        let span = chart.location.source.trim(chart.span(start, chart.columns[column].offset));
-        let mut texts = readings.map(|term| Printer::new(signature, LONGEST_READING).explicit().print(term));
-        let mut hint = "say which is meant with `{left}`, `{right}`, priorities or a `{bracket}` production";
+        let column = chart
+            .columns
+            .partition_point(|column| column.first_item <= item as usize)
+            - 1;
+        let span = chart
+            .location
+            .source
+            .trim(chart.span(start, chart.columns[column].offset));
+        let mut texts = readings.map(|term| {
+            Printer::new(signature, LONGEST_READING)
+                .explicit()
+                .print(term)
+        });
+        let mut hint =
+            "say which is meant with `{left}`, `{right}`, priorities or a `{bracket}` production";
         // Readings that look alike are told apart by the first node at which they differ.
         let describe = |term: &Term| match (term.head(), signature.sort_of(term)) {
             (Some(Head::Function(id)), _) => signature.declaration(signature.production(id)),
@@ -150,9 +204,13 @@ impl Reader<'_> {
         };
         let mut pairs = readings[0].subterms().zip(readings[1].subterms());
         if texts[0] == texts[1]
-            && let Some((a, b)) = pairs.find(|(a, b)| a.head() != b.head() || a.head().is_none() && !a.is(b))
+            && let Some((a, b)) =
+                pairs.find(|(a, b)| a.head() != b.head() || a.head().is_none() && !a.is(b))
         {
-            texts = [format!("{}   with {}", texts[0], describe(a)), format!("{}   with {}", texts[1], describe(b))];
+            texts = [
+                format!("{}   with {}", texts[0], describe(a)),
+                format!("{}   with {}", texts[1], describe(b)),
+            ];
             hint = "give the two different notations, or mark one production `{avoid}`";
         }
         texts.sort();

@@ -69,14 +69,27 @@ pub(crate) struct Naturals {
 
 impl Scope {
     pub(crate) fn sees(&self, origins: &[Origin]) -> bool {
-        origins.iter().any(|origin| origin.module == self.module || self.imported[origin.module] && !origin.hidden)
+        origins.iter().any(|origin| {
+            origin.module == self.module || self.imported[origin.module] && !origin.hidden
+        })
     }
 }
 
 impl Production {
     pub(crate) fn new(symbols: Vec<Symbol>, result: Sort) -> Production {
-        let sort = |symbol: &Symbol| if let Symbol::Sort(sort) = symbol { Some(*sort) } else { None };
-        Production { arguments: symbols.iter().filter_map(sort).collect(), symbols, result, ..Production::default() }
+        let sort = |symbol: &Symbol| {
+            if let Symbol::Sort(sort) = symbol {
+                Some(*sort)
+            } else {
+                None
+            }
+        };
+        Production {
+            arguments: symbols.iter().filter_map(sort).collect(),
+            symbols,
+            result,
+            ..Production::default()
+        }
     }
 
     /// `name(A, B) -> result`
@@ -84,7 +97,10 @@ impl Production {
         let literal = |text: &str| Symbol::Literal(text.into());
         let mut symbols = vec![literal(name)];
         for (index, &argument) in arguments.iter().enumerate() {
-            symbols.extend([literal(if index == 0 { "(" } else { "," }), Symbol::Sort(argument)]);
+            symbols.extend([
+                literal(if index == 0 { "(" } else { "," }),
+                Symbol::Sort(argument),
+            ]);
         }
         symbols.push(literal(")"));
         Production::new(symbols, result)
@@ -92,13 +108,20 @@ impl Production {
 
     /// The name, if this production has the form `name(A, B)`.
     pub(crate) fn prefix_name(&self) -> Option<&str> {
-        let Some(Symbol::Literal(name)) = self.symbols.first() else { return None };
-        (Production::prefix(name, &self.arguments, self.result).symbols == self.symbols).then_some(name)
+        let Some(Symbol::Literal(name)) = self.symbols.first() else {
+            return None;
+        };
+        (Production::prefix(name, &self.arguments, self.result).symbols == self.symbols)
+            .then_some(name)
     }
 
     /// The sort at one end, unless a literal closes that end.
     pub(crate) fn open(&self, side: Side) -> Option<Sort> {
-        match if side == Side::Left { self.symbols.first() } else { self.symbols.last() } {
+        match if side == Side::Left {
+            self.symbols.first()
+        } else {
+            self.symbols.last()
+        } {
             Some(Symbol::Sort(sort)) => Some(*sort),
             _ => None,
         }
@@ -134,8 +157,16 @@ impl Signature {
             Term::Node(node) => match node.head {
                 Head::Function(id) => Some(self.production(id).result),
                 Head::List(list) => {
-                    let filled = |child: &Term| child.as_stretch().is_none_or(|variable| variable.stretch != Some(0));
-                    Some(if node.children.iter().any(filled) { self.sorts.nonempty(list) } else { list })
+                    let filled = |child: &Term| {
+                        child
+                            .as_stretch()
+                            .is_none_or(|variable| variable.stretch != Some(0))
+                    };
+                    Some(if node.children.iter().any(filled) {
+                        self.sorts.nonempty(list)
+                    } else {
+                        list
+                    })
                 }
                 _ => None,
             },
@@ -145,21 +176,35 @@ impl Signature {
     /// Whether a normal form is of a sort.
     #[inline]
     pub(crate) fn fits(&self, term: &Term, sort: Sort) -> bool {
-        self.sort_of(term).map_or_else(|| self.tuple_fits(term.children(), sort), |own| self.sorts.within(own, sort))
+        self.sort_of(term).map_or_else(
+            || self.tuple_fits(term.children(), sort),
+            |own| self.sorts.within(own, sort),
+        )
     }
 
     /// Looks only as deep as the sort is written, since a recursive sort allows tuples of any size.
     fn tuple_fits(&self, components: &[Term], sort: Sort) -> bool {
         let fits = |(part, &place): (&Term, &Sort)| match (part.head(), self.sorts.shape(place)) {
-            (Some(Head::Tuple), Shape::Named(_)) => self.sorts.components(place, part.children().len()).is_some(),
+            (Some(Head::Tuple), Shape::Named(_)) => self
+                .sorts
+                .components(place, part.children().len())
+                .is_some(),
             _ => self.fits(part, place),
         };
-        self.sorts.components(sort, components.len()).is_some_and(|places| components.iter().zip(places).all(fits))
+        self.sorts
+            .components(sort, components.len())
+            .is_some_and(|places| components.iter().zip(places).all(fits))
     }
 
     /// The place of child `index` of the `count` under a `head` that stands at `place`.
     #[inline]
-    pub(crate) fn place_below(&self, head: Head, place: Option<Sort>, index: usize, count: usize) -> Option<Sort> {
+    pub(crate) fn place_below(
+        &self,
+        head: Head,
+        place: Option<Sort>,
+        index: usize,
+        count: usize,
+    ) -> Option<Sort> {
         match head {
             Head::Function(id) => Some(self.production(id).arguments[index]),
             Head::Traversal(_, root) if index == 0 => Some(root),
@@ -174,10 +219,20 @@ impl Signature {
     pub(crate) fn declaration(&self, production: &Production) -> String {
         let result = self.sorts.name(production.result);
         if let Some(name) = production.prefix_name() {
-            let arguments: Vec<_> = production.arguments.iter().map(|&sort| self.sorts.name(sort)).collect();
+            let arguments: Vec<_> = production
+                .arguments
+                .iter()
+                .map(|&sort| self.sorts.name(sort))
+                .collect();
             let plain = name.starts_with(char::is_alphabetic)
-                && name.split('-').all(|part| !part.is_empty() && part.chars().all(char::is_alphanumeric));
-            return format!("{}({}) -> {result}", if plain { name.into() } else { quoted(name) }, arguments.join(", "));
+                && name
+                    .split('-')
+                    .all(|part| !part.is_empty() && part.chars().all(char::is_alphanumeric));
+            return format!(
+                "{}({}) -> {result}",
+                if plain { name.into() } else { quoted(name) },
+                arguments.join(", ")
+            );
         }
         let symbols = production.symbols.iter().map(|symbol| match symbol {
             Symbol::Literal(literal) => quoted(literal) + " ",

@@ -19,7 +19,11 @@ pub(crate) enum Side {
 
 impl Side {
     pub(crate) fn opposite(self) -> Side {
-        if self == Side::Left { Side::Right } else { Side::Left }
+        if self == Side::Left {
+            Side::Right
+        } else {
+            Side::Left
+        }
     }
 }
 
@@ -63,15 +67,23 @@ impl Signature {
         for chain in modules.iter().flat_map(|module| &module.priorities) {
             let mut before = Vec::new();
             for (grouping, members) in &chain.groups {
-                let group: Vec<_> = members.iter().map(|text| self.mentioned(text, declared)).collect::<Result<_>>()?;
+                let group: Vec<_> = members
+                    .iter()
+                    .map(|text| self.mentioned(text, declared))
+                    .collect::<Result<_>>()?;
                 for (&member, text) in group.iter().zip(members) {
                     if let Some(grouping) = *grouping {
-                        group.iter().for_each(|&other| self.priorities.group(member, other, grouping));
+                        group
+                            .iter()
+                            .for_each(|&other| self.priorities.group(member, other, grouping));
                     }
                     for &tight in &before {
                         guard.poll()?;
                         if tight == member || self.priorities.binds_tighter(member, tight) {
-                            return Err(error_at(&text.at, "these priorities put this production above itself"));
+                            return Err(error_at(
+                                &text.at,
+                                "these priorities put this production above itself",
+                            ));
                         }
                         self.put_above(tight, member);
                     }
@@ -85,10 +97,18 @@ impl Signature {
     fn mentioned(&mut self, text: &ProductionText, declared: &Declared) -> Result<ProductionId> {
         let production = self.read_production(text)?;
         let written = self.declaration(&production);
-        let id = *declared.get(&(production.symbols, production.result)).ok_or_else(|| {
-            error_at(&text.at, "this is not an operator of any `context-free syntax`")
-                .suggest(&written, self.productions.iter().map(|known| self.declaration(known)))
-        })?;
+        let id = *declared
+            .get(&(production.symbols, production.result))
+            .ok_or_else(|| {
+                error_at(
+                    &text.at,
+                    "this is not an operator of any `context-free syntax`",
+                )
+                .suggest(
+                    &written,
+                    self.productions.iter().map(|known| self.declaration(known)),
+                )
+            })?;
         if let Some(grouping) = text.attributes.grouping {
             self.priorities.group(id, id, grouping);
         }
@@ -97,9 +117,21 @@ impl Signature {
 
     /// Keeps the relation transitive.
     fn put_above(&mut self, tight: ProductionId, loose: ProductionId) {
-        let (all, priorities) = (0..self.productions.len() as ProductionId, &mut self.priorities);
-        let higher: Vec<_> = all.clone().filter(|&id| id == tight || priorities.binds_tighter(id, tight)).collect();
-        let lower: Vec<_> = all.filter(|&id| id == loose || priorities.binds_tighter(loose, id)).collect();
-        priorities.tighter.extend(higher.iter().flat_map(|&high| lower.iter().map(move |&low| (high, low))));
+        let (all, priorities) = (
+            0..self.productions.len() as ProductionId,
+            &mut self.priorities,
+        );
+        let higher: Vec<_> = all
+            .clone()
+            .filter(|&id| id == tight || priorities.binds_tighter(id, tight))
+            .collect();
+        let lower: Vec<_> = all
+            .filter(|&id| id == loose || priorities.binds_tighter(loose, id))
+            .collect();
+        priorities.tighter.extend(
+            higher
+                .iter()
+                .flat_map(|&high| lower.iter().map(move |&low| (high, low))),
+        );
     }
 }

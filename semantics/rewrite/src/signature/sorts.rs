@@ -9,7 +9,11 @@ use crate::term::Sort;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
     Named(String),
-    List { element: Sort, separator: Option<String>, nonempty: bool },
+    List {
+        element: Sort,
+        separator: Option<String>,
+        nonempty: bool,
+    },
     Tuple(Vec<Sort>),
 }
 
@@ -28,9 +32,17 @@ impl Sorts {
             return sort;
         }
         // A list sort is always followed by its twin without the empty list.
-        if let Shape::List { element, separator, .. } = &shape {
-            let [any, filled] = [false, true]
-                .map(|nonempty| self.push(Shape::List { element: *element, separator: separator.clone(), nonempty }));
+        if let Shape::List {
+            element, separator, ..
+        } = &shape
+        {
+            let [any, filled] = [false, true].map(|nonempty| {
+                self.push(Shape::List {
+                    element: *element,
+                    separator: separator.clone(),
+                    nonempty,
+                })
+            });
             self.inject(filled, any);
             return self.numbers[&shape];
         }
@@ -50,20 +62,30 @@ impl Sorts {
 
     /// Works out the order from the injections. Tuples follow their components.
     pub(super) fn close(&mut self, guard: &Guard) -> Result<()> {
-        self.above = self.all().map(|sort| self.all().map(|other| other == sort).collect()).collect();
+        self.above = self
+            .all()
+            .map(|sort| self.all().map(|other| other == sort).collect())
+            .collect();
         let mut pairs = self.injections.clone();
         while !pairs.is_empty() {
             for (part, whole) in pairs.drain(..) {
                 guard.poll()?;
                 let gained = self.above[whole as usize].clone();
                 for row in self.above.iter_mut().filter(|row| row[part as usize]) {
-                    row.iter_mut().zip(&gained).for_each(|(old, new)| *old |= new);
+                    row.iter_mut()
+                        .zip(&gained)
+                        .for_each(|(old, new)| *old |= new);
                 }
             }
             for (part, small) in self.tuples() {
                 guard.poll()?;
-                for (whole, large) in self.tuples().filter(|(_, large)| large.len() == small.len()) {
-                    if !self.within(part, whole) && small.iter().zip(large).all(|(&a, &b)| self.within(a, b)) {
+                for (whole, large) in self
+                    .tuples()
+                    .filter(|(_, large)| large.len() == small.len())
+                {
+                    if !self.within(part, whole)
+                        && small.iter().zip(large).all(|(&a, &b)| self.within(a, b))
+                    {
                         pairs.push((part, whole));
                     }
                 }
@@ -99,7 +121,11 @@ impl Sorts {
 
     /// The sort that list nodes carry, if `sort` is either form of a list sort.
     pub(crate) fn list(&self, sort: Sort) -> Option<Sort> {
-        if let Shape::List { nonempty, .. } = self.shape(sort) { Some(sort - Sort::from(*nonempty)) } else { None }
+        if let Shape::List { nonempty, .. } = self.shape(sort) {
+            Some(sort - Sort::from(*nonempty))
+        } else {
+            None
+        }
     }
 
     /// The twin of `list` that leaves out the empty list.
@@ -108,11 +134,19 @@ impl Sorts {
     }
 
     pub(crate) fn element(&self, list: Sort) -> Option<Sort> {
-        if let Shape::List { element, .. } = self.shape(list) { Some(*element) } else { None }
+        if let Shape::List { element, .. } = self.shape(list) {
+            Some(*element)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn separator(&self, list: Sort) -> Option<&str> {
-        if let Shape::List { separator, .. } = self.shape(list) { separator.as_deref() } else { None }
+        if let Shape::List { separator, .. } = self.shape(list) {
+            separator.as_deref()
+        } else {
+            None
+        }
     }
 
     pub(crate) fn tuples(&self) -> impl Iterator<Item = (Sort, &[Sort])> {
@@ -127,8 +161,18 @@ impl Sorts {
         if let Shape::Tuple(parts) = self.shape(place) {
             return (parts.len() == count).then_some(parts);
         }
-        let fitting = self.tuples().filter(|(sort, parts)| parts.len() == count && self.within(*sort, place));
-        fitting.reduce(|best, next| if self.within(best.0, next.0) { next } else { best }).map(|(_, parts)| parts)
+        let fitting = self
+            .tuples()
+            .filter(|(sort, parts)| parts.len() == count && self.within(*sort, place));
+        fitting
+            .reduce(|best, next| {
+                if self.within(best.0, next.0) {
+                    next
+                } else {
+                    best
+                }
+            })
+            .map(|(_, parts)| parts)
     }
 
     pub(crate) fn narrowest(&self, sorts: impl Iterator<Item = Sort>) -> Option<Sort> {
@@ -149,7 +193,11 @@ impl Sorts {
                 };
                 parts.iter().map(name).collect::<Vec<_>>().join(" # ")
             }
-            Shape::List { element, separator, nonempty } => {
+            Shape::List {
+                element,
+                separator,
+                nonempty,
+            } => {
                 let (element, repeat) = (self.name(*element), if *nonempty { '+' } else { '*' });
                 match separator {
                     Some(separator) => format!("{{{element} {}}}{repeat}", quoted(separator)),
@@ -162,5 +210,11 @@ impl Sorts {
 
 /// A literal as a module writes it.
 pub(crate) fn quoted(literal: &str) -> String {
-    format!("\"{}\"", literal.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+    format!(
+        "\"{}\"",
+        literal
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('\n', "\\n")
+    )
 }

@@ -27,7 +27,11 @@ pub(crate) struct Traversal {
 impl Traversal {
     /// The function as an ordinary one for a single sort that it reaches.
     pub(crate) fn instance(&self, name: &str, place: Sort) -> Production {
-        Production::prefix(name, &[&[place], &self.extras[..]].concat(), self.reach[&place])
+        Production::prefix(
+            name,
+            &[&[place], &self.extras[..]].concat(),
+            self.reach[&place],
+        )
     }
 }
 
@@ -38,12 +42,23 @@ impl Signature {
         attributes: Attributes,
         origin: Origin,
     ) -> Result<()> {
-        let Attributes { transforms, accumulates, top_down, .. } = attributes;
-        let (Some(name), [visited, extras @ ..]) = (declared.prefix_name(), &declared.arguments[..]) else {
-            return Err(Diagnostic::error("a traversal function has the form `name(SORT, ...)`"));
+        let Attributes {
+            transforms,
+            accumulates,
+            top_down,
+            ..
+        } = attributes;
+        let (Some(name), [visited, extras @ ..]) =
+            (declared.prefix_name(), &declared.arguments[..])
+        else {
+            return Err(Diagnostic::error(
+                "a traversal function has the form `name(SORT, ...)`",
+            ));
         };
         if accumulates && extras.is_empty() {
-            return Err(Diagnostic::error(format!("`{name}` needs a second argument, for the value it accumulates")));
+            return Err(Diagnostic::error(format!(
+                "`{name}` needs a second argument, for the value it accumulates"
+            )));
         }
         let function = Traversal {
             name: name.into(),
@@ -60,20 +75,33 @@ impl Signature {
             let rule = match (transforms, accumulates) {
                 (true, false) => "a transformer returns the sort of its first argument",
                 (false, _) => "an accumulator returns the sort of its second argument",
-                (true, true) => "an accumulating transformer returns the sorts of its first two arguments",
+                (true, true) => {
+                    "an accumulating transformer returns the sorts of its first two arguments"
+                }
             };
             let [wanted, found] = [wanted, declared.result].map(|sort| self.sorts.name(sort));
-            return Err(Diagnostic::error(format!("{rule}, so `{name}` must return {wanted}, not {found}")));
+            return Err(Diagnostic::error(format!(
+                "{rule}, so `{name}` must return {wanted}, not {found}"
+            )));
         }
-        match self.traversals.iter_mut().find(|known| known.name == name && known.extras == extras) {
+        match self
+            .traversals
+            .iter_mut()
+            .find(|known| known.name == name && known.extras == extras)
+        {
             None => self.traversals.push(function),
             Some(known)
-                if (known.transforms, known.accumulates, known.top_down) == (transforms, accumulates, top_down) =>
+                if (known.transforms, known.accumulates, known.top_down)
+                    == (transforms, accumulates, top_down) =>
             {
                 known.declared.push(*visited);
                 known.origins.push(origin);
             }
-            Some(_) => return Err(Diagnostic::error(format!("`{name}` is already another kind of traversal"))),
+            Some(_) => {
+                return Err(Diagnostic::error(format!(
+                    "`{name}` is already another kind of traversal"
+                )));
+            }
         }
         Ok(())
     }
@@ -82,13 +110,18 @@ impl Signature {
         match (function.transforms, function.accumulates) {
             (true, false) => place,
             (false, _) => function.extras[0],
-            (true, true) => self.sorts.intern(Shape::Tuple(vec![place, function.extras[0]])),
+            (true, true) => self
+                .sorts
+                .intern(Shape::Tuple(vec![place, function.extras[0]])),
         }
     }
 
     pub(super) fn reach_sorts(&mut self, guard: &Guard) -> Result<()> {
         let mut traversals = std::mem::take(&mut self.traversals);
-        let reached: Vec<_> = traversals.iter().map(|function| self.reachable(&function.declared, guard)).collect();
+        let reached: Vec<_> = traversals
+            .iter()
+            .map(|function| self.reachable(&function.declared, guard))
+            .collect();
         for (function, places) in traversals.iter_mut().zip(reached) {
             for place in places? {
                 let result = self.result_at(function, place);
@@ -108,7 +141,10 @@ impl Signature {
                 continue;
             }
             guard.poll()?;
-            let parts = self.sorts.all().filter(|&part| self.sorts.within(part, place));
+            let parts = self
+                .sorts
+                .all()
+                .filter(|&part| self.sorts.within(part, place));
             waiting.extend(parts);
             waiting.extend(self.sorts.element(place));
             // The rest of a list may be empty even where the whole may not.
@@ -116,9 +152,16 @@ impl Signature {
             if let Shape::Tuple(components) = self.sorts.shape(place) {
                 waiting.extend(components);
             }
-            let producers = self.productions.iter().filter(|production| production.result == place);
+            let producers = self
+                .productions
+                .iter()
+                .filter(|production| production.result == place);
             waiting.extend(producers.flat_map(|production| &production.arguments));
         }
-        Ok(self.sorts.all().filter(|&sort| reached[sort as usize]).collect())
+        Ok(self
+            .sorts
+            .all()
+            .filter(|&sort| reached[sort as usize])
+            .collect())
     }
 }

@@ -21,7 +21,10 @@ pub(crate) fn module(text: &str) -> Arc<Module> {
 }
 
 pub(crate) fn try_reduce(module: &Module, term: &str, guard: &Guard) -> Result<String, Diagnostic> {
-    Ok(module.parse(&whole(term), guard)?.reduce(guard)?.text(usize::MAX))
+    Ok(module
+        .parse(&whole(term), guard)?
+        .reduce(guard)?
+        .text(usize::MAX))
 }
 
 pub(crate) fn reduce(module: &Module, term: &str) -> String {
@@ -41,8 +44,15 @@ pub(crate) fn check(module: &Module, cases: &[(&str, &str)]) {
 
 #[track_caller]
 pub(crate) fn assert_says(error: &Diagnostic, underlined: &str, words: &str) {
-    assert!(error.to_string().contains(words), "no `{words}` in\n{error}");
-    assert_eq!(error.location.as_ref().map(Location::text), Some(underlined), "in\n{error}");
+    assert!(
+        error.to_string().contains(words),
+        "no `{words}` in\n{error}"
+    );
+    assert_eq!(
+        error.location.as_ref().map(Location::text),
+        Some(underlined),
+        "in\n{error}"
+    );
 }
 
 /// The last module of `text`, and its expansion read back from text.
@@ -51,5 +61,8 @@ pub(crate) fn with_expansion(text: &str) -> [Arc<Module>; 2] {
     let original = try_define(&mut modules, text).unwrap_or_else(|error| panic!("{error}\n{text}"));
     let expanded = original.expand(&Guard::default()).unwrap();
     assert!(!expanded.contains("{traversal"), "{expanded}");
-    [original, try_define(&mut modules, &expanded).unwrap_or_else(|error| panic!("{error}\n{expanded}"))]
+    [
+        original,
+        try_define(&mut modules, &expanded).unwrap_or_else(|error| panic!("{error}\n{expanded}")),
+    ]
 }

@@ -29,19 +29,38 @@ struct Interpreter<'a> {
 }
 
 pub(crate) fn interpret(model: &Model) -> (Heap, Option<Halt>) {
-    let mut interpreter = Interpreter { model, heap: Vec::new(), classes: Vec::new(), fuel: 1500 };
-    let halt = interpreter.evaluate(&model.start(), &Frame { this: Value::Null, class: 0, variables: BTreeMap::new() });
+    let mut interpreter = Interpreter {
+        model,
+        heap: Vec::new(),
+        classes: Vec::new(),
+        fuel: 1500,
+    };
+    let halt = interpreter.evaluate(
+        &model.start(),
+        &Frame {
+            this: Value::Null,
+            class: 0,
+            variables: BTreeMap::new(),
+        },
+    );
     (interpreter.heap, halt.err())
 }
 
 fn object(value: &Value) -> Result<usize, Halt> {
-    if let Value::Object(ObjectId(index)) = value { Ok(*index) } else { Err(Halt::Fault) }
+    if let Value::Object(ObjectId(index)) = value {
+        Ok(*index)
+    } else {
+        Err(Halt::Fault)
+    }
 }
 
 impl Interpreter<'_> {
     fn slot(&mut self, owner: &Value, name: &str) -> Result<&mut Value, Halt> {
         let mut slots = self.heap[object(owner)?].1.iter_mut();
-        slots.find(|(known, _)| known == name).map(|(_, value)| value).ok_or(Halt::Fault)
+        slots
+            .find(|(known, _)| known == name)
+            .map(|(_, value)| value)
+            .ok_or(Halt::Fault)
     }
 
     fn owner(&mut self, owner: &Option<Box<Expression>>, frame: &Frame) -> Result<Value, Halt> {
@@ -74,16 +93,28 @@ impl Interpreter<'_> {
                 let index = self.heap.len();
                 self.heap.push((format!("C{class}"), Vec::new()));
                 self.classes.push(*class);
-                let inner = Frame { this: Value::Object(ObjectId(index)), class: *class, variables: BTreeMap::new() };
+                let inner = Frame {
+                    this: Value::Object(ObjectId(index)),
+                    class: *class,
+                    variables: BTreeMap::new(),
+                };
                 let lineage: Vec<usize> = model.lineage(*class).collect();
-                for attribute in lineage.into_iter().rev().flat_map(|class| &model.classes[class].attributes) {
+                for attribute in lineage
+                    .into_iter()
+                    .rev()
+                    .flat_map(|class| &model.classes[class].attributes)
+                {
                     let value = self.initial(attribute, &inner)?;
                     self.heap[index].1.push((attribute.name.clone(), value));
                 }
                 inner.this
             }
             Expression::Builtin(left, name, right) => {
-                match (self.evaluate(left, frame)?, *name, self.evaluate(right, frame)?) {
+                match (
+                    self.evaluate(left, frame)?,
+                    *name,
+                    self.evaluate(right, frame)?,
+                ) {
                     (Value::Boolean(a), name, Value::Boolean(b)) => {
                         Value::Boolean(if name == "and" { a && b } else { a || b })
                     }
@@ -106,9 +137,13 @@ impl Interpreter<'_> {
                 let this = self.owner(owner, frame)?;
                 self.call(this, None, *signature, arguments, frame)?
             }
-            Expression::Super(signature, arguments) => {
-                self.call(frame.this.clone(), model.classes[frame.class].parent, *signature, arguments, frame)?
-            }
+            Expression::Super(signature, arguments) => self.call(
+                frame.this.clone(),
+                model.classes[frame.class].parent,
+                *signature,
+                arguments,
+                frame,
+            )?,
         })
     }
 
@@ -124,9 +159,24 @@ impl Interpreter<'_> {
         for (at, argument) in arguments.iter().enumerate() {
             variables.insert(format!("p{at}"), self.evaluate(argument, caller)?);
         }
-        let own = |class: usize| Some((class, model.classes[class].methods.iter().find(|m| m.signature == signature)?));
-        let (class, method) = model.lineage(from.unwrap_or(self.classes[object(&this)?])).find_map(own).unwrap();
-        let mut frame = Frame { this, class, variables };
+        let own = |class: usize| {
+            Some((
+                class,
+                model.classes[class]
+                    .methods
+                    .iter()
+                    .find(|m| m.signature == signature)?,
+            ))
+        };
+        let (class, method) = model
+            .lineage(from.unwrap_or(self.classes[object(&this)?]))
+            .find_map(own)
+            .unwrap();
+        let mut frame = Frame {
+            this,
+            class,
+            variables,
+        };
         for local in &method.locals {
             let value = self.initial(local, &frame)?;
             frame.variables.insert(local.name.clone(), value);
@@ -135,7 +185,11 @@ impl Interpreter<'_> {
     }
 
     /// Gives the value of a `return`, if it meets one.
-    fn execute(&mut self, statements: &[Statement], frame: &mut Frame) -> Result<Option<Value>, Halt> {
+    fn execute(
+        &mut self,
+        statements: &[Statement],
+        frame: &mut Frame,
+    ) -> Result<Option<Value>, Halt> {
         for statement in statements {
             let mut returned = None;
             match statement {
@@ -150,11 +204,16 @@ impl Interpreter<'_> {
                 }
                 Statement::Return(value) => returned = Some(self.evaluate(value, frame)?),
                 Statement::If(test, yes, no) => {
-                    let taken = if self.evaluate(test, frame)? == Value::Boolean(true) { yes } else { no };
+                    let taken = if self.evaluate(test, frame)? == Value::Boolean(true) {
+                        yes
+                    } else {
+                        no
+                    };
                     returned = self.execute(taken, frame)?;
                 }
                 Statement::While(test, body) => {
-                    while returned.is_none() && self.evaluate(test, frame)? == Value::Boolean(true) {
+                    while returned.is_none() && self.evaluate(test, frame)? == Value::Boolean(true)
+                    {
                         returned = self.execute(body, frame)?;
                     }
                 }

@@ -20,21 +20,44 @@ fn the_rules_leave_the_heap_that_the_interpreter_does() {
     let (mut rng, mut finished, mut faults, mut steps) = (Rng::with_seed(5), 0, 0, 0);
     for _ in 0..400 {
         let model = generate::model(&mut rng);
-        let program = compile(&model.to_string()).unwrap_or_else(|errors| panic!("{}\n{model}", errors[0]));
+        let program =
+            compile(&model.to_string()).unwrap_or_else(|errors| panic!("{}\n{model}", errors[0]));
         let (wanted, halt) = interpret(&model);
         if halt == Some(Halt::OutOfFuel) {
             continue;
         }
         let mut run = Run::new(Arc::new(program));
         let error = run.finish(&Guard::default()).err();
-        let plain = |slots: Vec<soil_taal::Slot>| slots.into_iter().map(|slot| (slot.name, slot.value)).collect();
-        let heap: Heap = run.objects().map(|object| (object.class, plain(object.attributes))).collect();
-        assert_eq!((heap, error.is_some()), (wanted, halt.is_some()), "{error:?}\n{model}");
-        assert!(error.is_none_or(|error| error.message != "no rule applies"), "{model}");
-        *if halt.is_some() { &mut faults } else { &mut finished } += 1;
+        let plain = |slots: Vec<soil_taal::Slot>| {
+            slots
+                .into_iter()
+                .map(|slot| (slot.name, slot.value))
+                .collect()
+        };
+        let heap: Heap = run
+            .objects()
+            .map(|object| (object.class, plain(object.attributes)))
+            .collect();
+        assert_eq!(
+            (heap, error.is_some()),
+            (wanted, halt.is_some()),
+            "{error:?}\n{model}"
+        );
+        assert!(
+            error.is_none_or(|error| error.message != "no rule applies"),
+            "{model}"
+        );
+        *if halt.is_some() {
+            &mut faults
+        } else {
+            &mut finished
+        } += 1;
         steps += run.steps();
     }
-    assert!(finished > 100 && faults > 20 && steps > 50_000, "{finished} finished, {faults} faults, {steps} steps");
+    assert!(
+        finished > 100 && faults > 20 && steps > 50_000,
+        "{finished} finished, {faults} faults, {steps} steps"
+    );
 }
 
 #[test]
@@ -45,15 +68,28 @@ fn flow_graphs_are_as_definition_6_1_asks() {
         let program = compile(&model.to_string()).unwrap();
         let graph = program.graph();
         for node in graph.nodes() {
-            let labels: Vec<&str> = graph.edges_from(node).map(|edge| graph.text(edge.label)).collect();
-            let mut flow: Vec<&str> = labels.iter().copied().filter(|label| label.starts_with("flow")).collect();
+            let labels: Vec<&str> = graph
+                .edges_from(node)
+                .map(|edge| graph.text(edge.label))
+                .collect();
+            let mut flow: Vec<&str> = labels
+                .iter()
+                .copied()
+                .filter(|label| label.starts_with("flow"))
+                .collect();
             flow.sort_unstable();
-            let wanted: &[&str] = match (labels.contains(&"PredicateNode"), labels.contains(&"FlowElement")) {
+            let wanted: &[&str] = match (
+                labels.contains(&"PredicateNode"),
+                labels.contains(&"FlowElement"),
+            ) {
                 (true, _) => &["flowFalse", "flowTrue"],
                 (_, true) => &["flowNext"],
                 _ => &[],
             };
-            assert!(flow == wanted && !labels.contains(&"FlowTmp"), "{labels:?}\n{model}");
+            assert!(
+                flow == wanted && !labels.contains(&"FlowTmp"),
+                "{labels:?}\n{model}"
+            );
         }
     }
 }
@@ -72,9 +108,19 @@ fn the_abstract_run_can_do_what_the_concrete_run_does() {
         let (mut run, mut possible) = (Run::new(program), vec![0]);
         while run.advance(&guard).unwrap_or(false) {
             let rule = run.last_step().unwrap().rule.name.trim_end_matches("-null");
-            let taken = system.transitions.iter().filter(|step| system.rules[step.rule as usize] == rule);
-            possible = taken.filter(|step| possible.contains(&step.from)).map(|step| step.to).collect();
-            assert!(!possible.is_empty(), "step {} ({rule}) of\n{model}", run.steps());
+            let taken = system
+                .transitions
+                .iter()
+                .filter(|step| system.rules[step.rule as usize] == rule);
+            possible = taken
+                .filter(|step| possible.contains(&step.from))
+                .map(|step| step.to)
+                .collect();
+            assert!(
+                !possible.is_empty(),
+                "step {} ({rule}) of\n{model}",
+                run.steps()
+            );
         }
         compared += 1;
     }
@@ -86,17 +132,35 @@ fn damaged_programs_run_or_get_a_located_error() {
     let (mut rng, mut guard) = (Rng::with_seed(8), Guard::default());
     guard.limits.set(Limit::Steps, 2000);
     for _ in 0..600 {
-        let text = generate::model(&mut rng).to_string().replace('.', " . ").replace('(', " ( ").replace(';', " ; ");
+        let text = generate::model(&mut rng)
+            .to_string()
+            .replace('.', " . ")
+            .replace('(', " ( ")
+            .replace(';', " ; ");
         let mut words: Vec<&str> = text.split_whitespace().collect();
         let at = rng.usize(..words.len());
-        let others = ["", "null", "'é", "1.5", "super", "\\", words[rng.usize(..words.len())]];
+        let others = [
+            "",
+            "null",
+            "'é",
+            "1.5",
+            "super",
+            "\\",
+            words[rng.usize(..words.len())],
+        ];
         words[at] = others[rng.usize(..others.len())];
         let errors = match compile(&words.join(" ")) {
-            Ok(program) => Run::new(Arc::new(program)).finish(&guard).err().into_iter().collect(),
+            Ok(program) => Run::new(Arc::new(program))
+                .finish(&guard)
+                .err()
+                .into_iter()
+                .collect(),
             Err(errors) => errors,
         };
         assert!(
-            errors.iter().all(|error| error.location.is_some() && error.message != "no rule applies"),
+            errors
+                .iter()
+                .all(|error| error.location.is_some() && error.message != "no rule applies"),
             "{errors:?}"
         );
     }

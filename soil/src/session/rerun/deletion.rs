@@ -14,10 +14,25 @@ use crate::session::{Errors, Session};
 impl Session {
     /// Removes what these cells declared, as the work of a cell that has just [begun](Session::begin_cell). Gives
     /// lines that say so.
-    pub fn delete_cells(&mut self, ids: &[&str], host: &mut dyn Host) -> Result<Vec<String>, Errors> {
-        let cells: FxHashSet<_> = ids.iter().copied().filter(|id| self.notebook.delete(id)).map(Name::from).collect();
-        let Some(first) = cells.iter().next().cloned() else { return Ok(Vec::new()) };
-        let what = if cells.len() == 1 { "a deleted cell" } else { "deleted cells" };
+    pub fn delete_cells(
+        &mut self,
+        ids: &[&str],
+        host: &mut dyn Host,
+    ) -> Result<Vec<String>, Errors> {
+        let cells: FxHashSet<_> = ids
+            .iter()
+            .copied()
+            .filter(|id| self.notebook.delete(id))
+            .map(Name::from)
+            .collect();
+        let Some(first) = cells.iter().next().cloned() else {
+            return Ok(Vec::new());
+        };
+        let what = if cells.len() == 1 {
+            "a deleted cell"
+        } else {
+            "deleted cells"
+        };
         self.start_running(Run::new(
             Some(first),
             0,
@@ -29,15 +44,28 @@ impl Session {
         let is_deleted = |owner: &Owner| matches!(owner, Owner::Cell(id) if cells.contains(id));
         let ledger = self.without(is_deleted);
         let (mut gone, mut staying) = (Vec::new(), Vec::new());
-        for entry in old.ledger.latest().into_iter().filter(|entry| is_deleted(&entry.owner)) {
-            let stays = ledger.entries.iter().any(|it| it.key == entry.key && it.owner == Owner::Deleted);
+        for entry in old
+            .ledger
+            .latest()
+            .into_iter()
+            .filter(|entry| is_deleted(&entry.owner))
+        {
+            let stays = ledger
+                .entries
+                .iter()
+                .any(|it| it.key == entry.key && it.owner == Owner::Deleted);
             if stays { &mut staying } else { &mut gone }.push(entry.content.name());
         }
         self.shrink_to(&ledger, true, host)?;
-        let mut news = Vec::from_iter((!gone.is_empty()).then(|| format!("removed with {what}: {}", listed(gone))));
+        let mut news = Vec::from_iter(
+            (!gone.is_empty()).then(|| format!("removed with {what}: {}", listed(gone))),
+        );
         if !staying.is_empty() {
             let command = format!("%drop {}", staying.join(" "));
-            news.push(format!("kept from {what}, as still in use: {}; to remove: `{command}`", listed(staying)));
+            news.push(format!(
+                "kept from {what}, as still in use: {}; to remove: `{command}`",
+                listed(staying)
+            ));
         }
         self.withdraw_from_replay(|run| run.cell().is_some_and(|id| cells.contains(id)));
         news.extend(self.leave_cell(host)?);
@@ -46,7 +74,14 @@ impl Session {
 
     /// Removes what was kept from deleted cells and is no longer in use.
     pub(super) fn release_orphans(&mut self, host: &mut dyn Host) -> Result<(), Errors> {
-        if !self.now.definitions.ledger.entries.iter().any(|entry| self.is_orphan(&entry.owner)) {
+        if !self
+            .now
+            .definitions
+            .ledger
+            .entries
+            .iter()
+            .any(|entry| self.is_orphan(&entry.owner))
+        {
             return Ok(());
         }
         self.shrink_to(&self.without(|owner| self.is_orphan(owner)), true, host)
@@ -61,15 +96,21 @@ impl Session {
     fn without(&self, goes: impl Fn(&Owner) -> bool) -> Ledger {
         let (definitions, in_use) = (&self.now.definitions, self.keys_in_use());
         let latest = definitions.ledger.latest();
-        let kept: FxHashSet<_> =
-            latest.iter().filter(|it| in_use.contains(&it.key)).map(|it| std::ptr::from_ref(*it)).collect();
+        let kept: FxHashSet<_> = latest
+            .iter()
+            .filter(|it| in_use.contains(&it.key))
+            .map(|it| std::ptr::from_ref(*it))
+            .collect();
         let mut ledger = definitions.ledger.clone();
         ledger.entries.clear();
         for entry in &definitions.ledger.entries {
             if !goes(&entry.owner) {
                 ledger.entries.push(entry.clone());
             } else if kept.contains(&std::ptr::from_ref(entry)) {
-                ledger.entries.push(Entry { owner: Owner::Deleted, ..entry.clone() });
+                ledger.entries.push(Entry {
+                    owner: Owner::Deleted,
+                    ..entry.clone()
+                });
             }
         }
         ledger
@@ -84,21 +125,47 @@ impl Session {
                 false
             });
         };
-        let is_inhabited = |&id: &ClassifierId| store.count(id) > 0 || store.links_of(id).next().is_some();
-        let (mut waiting, mut in_use) = (model.ids().filter(is_inhabited).collect(), FxHashSet::default());
-        store.variables(0).for_each(|(_, binding)| note(&binding.ty, &mut waiting));
+        let is_inhabited =
+            |&id: &ClassifierId| store.count(id) > 0 || store.links_of(id).next().is_some();
+        let (mut waiting, mut in_use) = (
+            model.ids().filter(is_inhabited).collect(),
+            FxHashSet::default(),
+        );
+        store
+            .variables(0)
+            .for_each(|(_, binding)| note(&binding.ty, &mut waiting));
         while let Some(id) = waiting.pop() {
             if !in_use.insert(&self.now.definitions.catalogue.keys[id.index()]) {
                 continue;
             }
             let it = &model[id];
-            waiting.extend(it.ancestors.iter().copied().chain(it.ends.iter().map(|end| end.class)));
-            let general = it.ends.iter().flat_map(|end| end.subsets.iter().chain(&end.redefines));
+            waiting.extend(
+                it.ancestors
+                    .iter()
+                    .copied()
+                    .chain(it.ends.iter().map(|end| end.class)),
+            );
+            let general = it
+                .ends
+                .iter()
+                .flat_map(|end| end.subsets.iter().chain(&end.redefines));
             waiting.extend(general.map(|end| end.association));
             // An attribute of a data type may hold values of any of its descendants.
-            waiting.extend(it.descendants.iter().filter(|_| !it.has_objects() && !it.has_links()));
-            let qualifiers = it.ends.iter().flat_map(|end| &end.qualifiers).map(|(_, ty)| ty);
-            it.attributes.iter().map(|&id| &model[id].ty).chain(qualifiers).for_each(|ty| note(ty, &mut waiting));
+            waiting.extend(
+                it.descendants
+                    .iter()
+                    .filter(|_| !it.has_objects() && !it.has_links()),
+            );
+            let qualifiers = it
+                .ends
+                .iter()
+                .flat_map(|end| &end.qualifiers)
+                .map(|(_, ty)| ty);
+            it.attributes
+                .iter()
+                .map(|&id| &model[id].ty)
+                .chain(qualifiers)
+                .for_each(|ty| note(ty, &mut waiting));
         }
         in_use
     }

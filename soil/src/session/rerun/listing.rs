@@ -14,10 +14,22 @@ impl Session {
     pub fn cells_text(&self) -> String {
         let mut paragraphs = Vec::new();
         for id in self.notebook.cells() {
-            let Some(cell) = self.notebook.get(id) else { continue };
-            let first = cell.source.text().lines().find(|line| !line.trim().is_empty()).unwrap_or_default().trim();
+            let Some(cell) = self.notebook.get(id) else {
+                continue;
+            };
+            let first = cell
+                .source
+                .text()
+                .lines()
+                .find(|line| !line.trim().is_empty())
+                .unwrap_or_default()
+                .trim();
             let excerpt: String = first.chars().take(EXCERPT).collect();
-            let more = if excerpt.len() < cell.source.text().trim().len() { " …" } else { "" };
+            let more = if excerpt.len() < cell.source.text().trim().len() {
+                " …"
+            } else {
+                ""
+            };
             let facts = self
                 .declarations_of(|owner| *owner == Owner::Cell(id.clone()))
                 .into_iter()
@@ -25,26 +37,61 @@ impl Session {
                 .collect();
             paragraphs.push((format!("{}: {excerpt}{more}", cell.source.name()), facts));
         }
-        paragraphs.push(("deleted cells".into(), self.declarations_of(|owner| self.is_orphan(owner))));
-        paragraphs.push(("cells without an id".into(), self.declarations_of(|owner| *owner == Owner::Nobody)));
+        paragraphs.push((
+            "deleted cells".into(),
+            self.declarations_of(|owner| self.is_orphan(owner)),
+        ));
+        paragraphs.push((
+            "cells without an id".into(),
+            self.declarations_of(|owner| *owner == Owner::Nobody),
+        ));
         paragraphs.retain(|(_, facts): &(_, Vec<_>)| !facts.is_empty());
-        let paragraphs: Vec<_> =
-            paragraphs.iter().map(|(title, facts)| format!("{title}\n  {}", facts.join("\n  "))).collect();
-        if paragraphs.is_empty() { "no cell has declared or changed anything".into() } else { paragraphs.join("\n") }
+        let paragraphs: Vec<_> = paragraphs
+            .iter()
+            .map(|(title, facts)| format!("{title}\n  {}", facts.join("\n  ")))
+            .collect();
+        if paragraphs.is_empty() {
+            "no cell has declared or changed anything".into()
+        } else {
+            paragraphs.join("\n")
+        }
     }
 
     fn declarations_of(&self, is_meant: impl Fn(&Owner) -> bool) -> Vec<String> {
         let definitions = &self.now.definitions;
-        let own: Vec<_> = definitions.ledger.latest().into_iter().filter(|entry| is_meant(&entry.owner)).collect();
+        let own: Vec<_> = definitions
+            .ledger
+            .latest()
+            .into_iter()
+            .filter(|entry| is_meant(&entry.owner))
+            .collect();
         let is_own = |key: &Key| own.iter().any(|entry| entry.key == *key);
-        let set_aside: Vec<_> =
-            definitions.set_aside.iter().map(|it| &it.part).filter(|part| is_own(&part.key)).collect();
-        let in_force = own.iter().copied().map(Entry::whole).filter(|part| !set_aside.contains(&part));
-        let replaced = definitions.ledger.entries.iter().filter(|entry| is_meant(&entry.owner) && !is_own(&entry.key));
+        let set_aside: Vec<_> = definitions
+            .set_aside
+            .iter()
+            .map(|it| &it.part)
+            .filter(|part| is_own(&part.key))
+            .collect();
+        let in_force = own
+            .iter()
+            .copied()
+            .map(Entry::whole)
+            .filter(|part| !set_aside.contains(&part));
+        let replaced = definitions
+            .ledger
+            .entries
+            .iter()
+            .filter(|entry| is_meant(&entry.owner) && !is_own(&entry.key));
         let lists = [
             ("declares", listed(in_force.map(|part| part.name))),
-            ("set aside:", listed(set_aside.iter().map(|part| part.name.clone()))),
-            ("declared again elsewhere:", listed(replaced.map(|entry| entry.content.name()))),
+            (
+                "set aside:",
+                listed(set_aside.iter().map(|part| part.name.clone())),
+            ),
+            (
+                "declared again elsewhere:",
+                listed(replaced.map(|entry| entry.content.name())),
+            ),
         ];
         lists
             .into_iter()
@@ -55,7 +102,11 @@ impl Session {
 
     fn deeds_of(&self, id: &Name) -> Vec<String> {
         let timeline = &self.now.timeline;
-        let runs: Vec<_> = timeline.standing.iter().filter(|it| it.run.cell() == Some(id)).collect();
+        let runs: Vec<_> = timeline
+            .standing
+            .iter()
+            .filter(|it| it.run.cell() == Some(id))
+            .collect();
         let mut deeds = Vec::from_iter(runs.last().map(|last| match runs.len() {
             _ if last.has_made_objects => "made objects, so it starts again when it is run".into(),
             1 => "changed the state".into(),

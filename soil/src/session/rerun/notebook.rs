@@ -32,7 +32,12 @@ pub(in crate::session) struct Notebook {
 
 impl Notebook {
     /// Gives the number of this execution.
-    pub(super) fn enter(&mut self, id: Option<&Name>, order: Option<&[String]>, source: &Source) -> u64 {
+    pub(super) fn enter(
+        &mut self,
+        id: Option<&Name>,
+        order: Option<&[String]>,
+        source: &Source,
+    ) -> u64 {
         let Some(id) = id else { return self.executions };
         let order = order.filter(|order| order.iter().any(|other| other == id));
         if let Some(order) = order {
@@ -61,7 +66,9 @@ impl Notebook {
 
     /// Says whether that is news.
     pub(super) fn delete(&mut self, id: &str) -> bool {
-        self.known.get_mut(id).is_some_and(|cell| !std::mem::replace(&mut cell.is_deleted, true))
+        self.known
+            .get_mut(id)
+            .is_some_and(|cell| !std::mem::replace(&mut cell.is_deleted, true))
     }
 
     pub(super) fn get(&self, id: &str) -> Option<&Known> {
@@ -73,7 +80,9 @@ impl Notebook {
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = &Name> {
-        self.order.iter().filter(|id| self.is_order_given || !self.is_deleted(id))
+        self.order
+            .iter()
+            .filter(|id| self.is_order_given || !self.is_deleted(id))
     }
 
     pub(super) fn above(&self, id: &Name) -> Vec<&Name> {
@@ -81,13 +90,24 @@ impl Notebook {
     }
 
     pub(super) fn below(&self, id: &Name) -> FxHashSet<Name> {
-        self.cells().skip_while(|other| *other != id).skip(1).cloned().collect()
+        self.cells()
+            .skip_while(|other| *other != id)
+            .skip(1)
+            .cloned()
+            .collect()
     }
 
     /// Whether another cell, or only one above, has seeded the random numbers after an execution.
     pub(super) fn has_seeded_since(&self, id: &Name, execution: u64, only_above: bool) -> bool {
-        let cells = if only_above { self.above(id) } else { self.known.keys().collect() };
-        cells.into_iter().filter_map(|id| self.get(id)).any(|cell| cell.has_seeded && cell.execution > execution)
+        let cells = if only_above {
+            self.above(id)
+        } else {
+            self.known.keys().collect()
+        };
+        cells
+            .into_iter()
+            .filter_map(|id| self.get(id))
+            .any(|cell| cell.has_seeded && cell.execution > execution)
     }
 
     /// Whether all the cells above the present one have just run, in order, as they do in Run All.
@@ -97,6 +117,7 @@ impl Notebook {
         let is_placed = self.is_order_given || !self.is_new && !above.is_empty();
         is_placed
             && (above.len() as u64) < self.executions
-            && executions.all(|(id, execution)| self.get(id).is_some_and(|cell| cell.execution == execution))
+            && executions
+                .all(|(id, execution)| self.get(id).is_some_and(|cell| cell.execution == execution))
     }
 }

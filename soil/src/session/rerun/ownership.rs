@@ -28,41 +28,75 @@ pub(in crate::session) struct Declared(FxHashMap<Key, usize>);
 impl Session {
     pub(in crate::session) fn author(&self) -> Author {
         match self.cell_id() {
-            Some(id) => Author { owner: Owner::Cell(id.clone()), file: self.files.first().map(|it| it.name.clone()) },
-            None => Author { owner: Owner::Nobody, file: None },
+            Some(id) => Author {
+                owner: Owner::Cell(id.clone()),
+                file: self.files.first().map(|it| it.name.clone()),
+            },
+            None => Author {
+                owner: Owner::Nobody,
+                file: None,
+            },
         }
     }
 
     pub(super) fn announce(&mut self, items: &[Item], source: &Source) {
         let (mut ledger, mut keys) = (self.now.definitions.ledger.clone(), FxHashSet::default());
         for item in items {
-            let Item::Declarations(declarations) = item else { continue };
+            let Item::Declarations(declarations) = item else {
+                continue;
+            };
             let origin = ledger.begin(source, &self.settings.options);
-            let placed = declarations.iter().map(|it| (it.clone(), origin.clone())).collect();
-            keys.extend(ledger.entries_for(placed, &self.author(), &mut Vec::new()).into_iter().map(|it| it.key));
+            let placed = declarations
+                .iter()
+                .map(|it| (it.clone(), origin.clone()))
+                .collect();
+            keys.extend(
+                ledger
+                    .entries_for(placed, &self.author(), &mut Vec::new())
+                    .into_iter()
+                    .map(|it| it.key),
+            );
         }
         let announced = Some(Rc::new(keys));
-        self.running.iter_mut().for_each(|running| running.revision.announced.clone_from(&announced));
+        self.running
+            .iter_mut()
+            .for_each(|running| running.revision.announced.clone_from(&announced));
     }
 
     /// Takes out what the cell declared in an earlier run and has not in this, apart from what `may_come`.
     fn retire(&self, ledger: &mut Ledger, declared: &Declared, may_come: impl Fn(&Entry) -> bool) {
         let owner = self.author().owner;
-        if self.running.as_ref().is_some_and(|it| it.revision.announced.is_some() && it.outer.is_none()) {
-            ledger.entries.retain(|it| it.owner != owner || declared.0.contains_key(&it.key) || may_come(it));
+        if self
+            .running
+            .as_ref()
+            .is_some_and(|it| it.revision.announced.is_some() && it.outer.is_none())
+        {
+            ledger
+                .entries
+                .retain(|it| it.owner != owner || declared.0.contains_key(&it.key) || may_come(it));
         }
     }
 
     fn may_come(&self, entry: &Entry) -> bool {
         self.running.as_ref().is_some_and(|running| {
-            let is_announced = running.revision.announced.as_ref().is_some_and(|keys| keys.contains(&entry.key));
+            let is_announced = running
+                .revision
+                .announced
+                .as_ref()
+                .is_some_and(|keys| keys.contains(&entry.key));
             is_announced
-                || entry.through.as_ref().is_some_and(|word| running.run.source().text().contains(word.as_str()))
+                || entry
+                    .through
+                    .as_ref()
+                    .is_some_and(|word| running.run.source().text().contains(word.as_str()))
         })
     }
 
     fn declared(&self) -> Declared {
-        self.running.as_ref().map(|running| running.revision.declared.clone()).unwrap_or_default()
+        self.running
+            .as_ref()
+            .map(|running| running.revision.declared.clone())
+            .unwrap_or_default()
     }
 
     /// Merges a run of declarations into a ledger. If that is put in force, the result goes to `note_declared`.
@@ -76,9 +110,15 @@ impl Session {
             let rank = declared.0.len();
             declared.0.entry(entry.key.clone()).or_insert(rank);
         }
-        let read_now: FxHashSet<_> = entries.iter().filter_map(|it| it.through.clone()).chain(file).collect();
+        let read_now: FxHashSet<_> = entries
+            .iter()
+            .filter_map(|it| it.through.clone())
+            .chain(file)
+            .collect();
         ledger.merge(entries);
-        ledger.arrange(&owner, &self.notebook.below(cell), |key| declared.0.get(key).copied().unwrap_or(usize::MAX));
+        ledger.arrange(&owner, &self.notebook.below(cell), |key| {
+            declared.0.get(key).copied().unwrap_or(usize::MAX)
+        });
         self.retire(ledger, &declared, |it| {
             self.may_come(it) && it.through.as_ref().is_none_or(|it| !read_now.contains(it))
         });
@@ -101,9 +141,19 @@ impl Session {
         self.retire_now(|_, _| false, host)
     }
 
-    fn retire_now(&mut self, may_come: fn(&Session, &Entry) -> bool, host: &mut dyn Host) -> Result<(), Errors> {
+    fn retire_now(
+        &mut self,
+        may_come: fn(&Session, &Entry) -> bool,
+        host: &mut dyn Host,
+    ) -> Result<(), Errors> {
         let (owner, definitions) = (self.author().owner, self.now.definitions.clone());
-        if owner == Owner::Nobody || definitions.ledger.entries.iter().all(|entry| entry.owner != owner) {
+        if owner == Owner::Nobody
+            || definitions
+                .ledger
+                .entries
+                .iter()
+                .all(|entry| entry.owner != owner)
+        {
             return Ok(());
         }
         let mut ledger = definitions.ledger.clone();

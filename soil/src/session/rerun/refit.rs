@@ -31,15 +31,34 @@ pub(super) struct Losses {
 
 impl Losses {
     pub(super) fn known(timeline: &Timeline) -> Losses {
-        let known = timeline.unfitted.as_ref().map(|it| it.missing.clone()).unwrap_or_default();
-        Losses { known, dropped: Vec::new(), returned: Vec::new() }
+        let known = timeline
+            .unfitted
+            .as_ref()
+            .map(|it| it.missing.clone())
+            .unwrap_or_default();
+        Losses {
+            known,
+            dropped: Vec::new(),
+            returned: Vec::new(),
+        }
     }
 
     fn update(&mut self, before: &[Loss], after: &[Loss]) {
         self.dropped.retain(|loss| !before.contains(loss));
-        self.dropped.extend(after.iter().filter(|loss| !self.known.contains(loss)).cloned());
-        self.returned.extend(before.iter().filter(|loss| self.known.contains(loss)).cloned());
-        self.returned.retain(|loss| after.iter().all(|it| it.what != loss.what));
+        self.dropped.extend(
+            after
+                .iter()
+                .filter(|loss| !self.known.contains(loss))
+                .cloned(),
+        );
+        self.returned.extend(
+            before
+                .iter()
+                .filter(|loss| self.known.contains(loss))
+                .cloned(),
+        );
+        self.returned
+            .retain(|loss| after.iter().all(|it| it.what != loss.what));
     }
 
     /// Warns of what is dropped, and gives the line about what is back.
@@ -52,14 +71,24 @@ impl Losses {
                 _ => "`%undo` brings them back",
             }));
         }
-        let returned: Vec<_> = self.returned.iter().map(|loss| format!("the {}", loss.what)).collect();
-        Vec::from_iter((!returned.is_empty()).then(|| format!("back again: {}", returned.join(", "))))
+        let returned: Vec<_> = self
+            .returned
+            .iter()
+            .map(|loss| format!("the {}", loss.what))
+            .collect();
+        Vec::from_iter(
+            (!returned.is_empty()).then(|| format!("back again: {}", returned.join(", "))),
+        )
     }
 }
 
 impl Session {
     pub(super) fn unfitted(&self) -> Option<&Rc<Unfitted>> {
-        self.now.timeline.unfitted.as_ref().filter(|unfitted| self.can_return_to(&unfitted.start))
+        self.now
+            .timeline
+            .unfitted
+            .as_ref()
+            .filter(|unfitted| self.can_return_to(&unfitted.start))
     }
 
     /// What is missing stays so.
@@ -79,14 +108,18 @@ impl Session {
             }
         };
         let after = self.fit(start, definitions)?;
-        self.running.iter_mut().for_each(|running| running.losses.update(&before, &after));
+        self.running
+            .iter_mut()
+            .for_each(|running| running.losses.update(&before, &after));
         Ok(())
     }
 
     /// Returns to an earlier state under the present model. What that has no place for was reported when it was new.
     pub(super) fn return_to(&mut self, start: Checkpoint) -> Outcome<()> {
         let missing = self.fit(start, self.now.definitions.clone())?;
-        self.running.iter_mut().for_each(|running| running.losses.known.clone_from(&missing));
+        self.running
+            .iter_mut()
+            .for_each(|running| running.losses.known.clone_from(&missing));
         Ok(())
     }
 
@@ -98,7 +131,13 @@ impl Session {
         let missing = self.carry_over(&start.definitions, definitions)?;
         self.forget_unfitted();
         if !missing.is_empty() {
-            self.timeline_mut().unfitted = Some(Unfitted { start, missing: missing.clone() }.into());
+            self.timeline_mut().unfitted = Some(
+                Unfitted {
+                    start,
+                    missing: missing.clone(),
+                }
+                .into(),
+            );
         }
         Ok(missing)
     }

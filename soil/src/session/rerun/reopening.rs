@@ -19,11 +19,18 @@ impl Session {
     fn prepare_reopening(&mut self) -> Option<Ledger> {
         let (below, Author { owner, file }) = (self.notebook.below(self.cell_id()?), self.author());
         let mut ledger = self.now.definitions.ledger.clone();
-        ledger.latest().iter().find(|it| it.key == Key::Header && it.owner == owner && it.through == file)?;
-        ledger.entries.retain(|it| matches!(&it.owner, Owner::Cell(id) if below.contains(id)));
+        ledger
+            .latest()
+            .iter()
+            .find(|it| it.key == Key::Header && it.owner == owner && it.through == file)?;
+        ledger
+            .entries
+            .retain(|it| matches!(&it.owner, Owner::Cell(id) if below.contains(id)));
 
         let runs = self.now.timeline.standing.iter().map(|it| it.run.clone());
-        let emptied: Vec<_> = runs.filter(|run| run.cell().is_some_and(|id| below.contains(id))).collect();
+        let emptied: Vec<_> = runs
+            .filter(|run| run.cell().is_some_and(|id| below.contains(id)))
+            .collect();
         self.running.as_mut()?.emptied = count_cells(emptied.iter());
         self.queue_for_replay(emptied);
         Some(ledger)
@@ -36,5 +43,7 @@ pub(super) fn report(emptied: usize) -> Option<String> {
         1 => "1 later cell".into(),
         count => format!("{count} later cells"),
     };
-    Some(format!("opening the model has emptied the state; `%replay` runs {cells} again"))
+    Some(format!(
+        "opening the model has emptied the state; `%replay` runs {cells} again"
+    ))
 }

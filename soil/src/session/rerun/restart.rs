@@ -29,7 +29,10 @@ impl Restart {
 
     /// How many cells wait for `%replay` because of this restart.
     pub fn cells_taken_back(&self, session: &Session) -> usize {
-        let waiting = self.taken_back.iter().filter(|run| session.taken_back().iter().any(|it| it.is(run)));
+        let waiting = self
+            .taken_back
+            .iter()
+            .filter(|run| session.taken_back().iter().any(|it| it.is(run)));
         count_cells(waiting)
     }
 
@@ -41,7 +44,8 @@ impl Restart {
 
 pub(super) fn count_cells<'a>(runs: impl Iterator<Item = &'a Run>) -> usize {
     let mut seen = FxHashSet::default();
-    runs.filter(|run| run.cell().is_none_or(|cell| seen.insert(cell))).count()
+    runs.filter(|run| run.cell().is_none_or(|cell| seen.insert(cell)))
+        .count()
 }
 
 struct Plan {
@@ -54,22 +58,36 @@ struct Plan {
 impl Session {
     /// Prepares for the items of the cell that was just [entered](Session::enter_cell): they replace what it declared
     /// before and, if it made objects, what it did. Gives what that took back.
-    pub fn start_again(&mut self, items: &[Item], host: &mut dyn Host) -> Result<Option<Restart>, Errors> {
-        let Some(running) = &self.running else { return Ok(None) };
-        let (Some(cell), own) = (running.run.cell().cloned(), running.run.clone()) else { return Ok(None) };
+    pub fn start_again(
+        &mut self,
+        items: &[Item],
+        host: &mut dyn Host,
+    ) -> Result<Option<Restart>, Errors> {
+        let Some(running) = &self.running else {
+            return Ok(None);
+        };
+        let (Some(cell), own) = (running.run.cell().cloned(), running.run.clone()) else {
+            return Ok(None);
+        };
         self.announce(items, own.source());
         let creates = items.iter().any(|item| item.creates_objects(own.source()));
         let plan = self.plan(&cell, creates);
-        let is_from_the_top =
-            plan.as_ref().map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| it.is_from_the_top);
+        let is_from_the_top = plan
+            .as_ref()
+            .map_or(creates && self.notebook.has_run_from_the_top(&cell), |it| {
+                it.is_from_the_top
+            });
         let restart = plan.map(|plan| self.restart(&cell, plan)).transpose()?;
         if is_from_the_top
             && self.now.timeline.standing.is_empty()
-            && let Some(seed) = self.seed_at_the_top(&cell, restart.as_ref().map_or(&[], Restart::catch_up))
+            && let Some(seed) =
+                self.seed_at_the_top(&cell, restart.as_ref().map_or(&[], Restart::catch_up))
         {
             self.machine.set_seed(seed);
         }
-        self.running.iter_mut().for_each(|running| running.run = own.again(self.machine.seed(), false));
+        self.running
+            .iter_mut()
+            .for_each(|running| running.run = own.again(self.machine.seed(), false));
         if is_from_the_top {
             self.release_orphans(host)?;
         }
@@ -77,12 +95,21 @@ impl Session {
         Ok(restart)
     }
 
-    fn restart(&mut self, cell: &Name, Plan { kept, catch_up, is_from_the_top }: Plan) -> Outcome<Restart> {
+    fn restart(
+        &mut self,
+        cell: &Name,
+        Plan {
+            kept,
+            catch_up,
+            is_from_the_top,
+        }: Plan,
+    ) -> Outcome<Restart> {
         let lost = self.timeline_mut().standing.split_off(kept);
         let above: FxHashSet<_> = self.notebook.above(cell).into_iter().cloned().collect();
         let is_superseded = |run: &Run| {
             let is_above = run.cell().is_some_and(|it| above.contains(it));
-            run.cell() == Some(cell) || is_from_the_top && is_above && !catch_up.iter().any(|it| it.is(run))
+            run.cell() == Some(cell)
+                || is_from_the_top && is_above && !catch_up.iter().any(|it| it.is(run))
         };
         let (deleted, taken_back): (Vec<_>, Vec<_>) = (lost.iter().map(|it| it.run.clone()))
             .filter(|run| !is_superseded(run))
@@ -94,7 +121,11 @@ impl Session {
         if !self.notebook.has_seeded_since(cell, since, is_from_the_top) {
             self.machine.set_seed(seed);
         }
-        Ok(Restart { catch_up, taken_back, deleted: count_cells(deleted.iter()) })
+        Ok(Restart {
+            catch_up,
+            taken_back,
+            deleted: count_cells(deleted.iter()),
+        })
     }
 
     /// `creates` says whether the cell's text, as it is now, makes objects.
@@ -104,46 +135,87 @@ impl Session {
         let own = last.filter(|&at| standing[at].has_made_objects);
         let above: FxHashSet<_> = self.notebook.above(cell).into_iter().collect();
         let is_latest_above = |run: &Run| {
-            let latest = run.cell().filter(|id| above.contains(id)).and_then(|id| self.notebook.get(id));
+            let latest = run
+                .cell()
+                .filter(|id| above.contains(id))
+                .and_then(|id| self.notebook.get(id));
             latest.is_some_and(|latest| latest.execution == run.execution())
         };
         let is_replayed = last.is_some_and(|at| standing[at].run.is_replayed());
         if (own.is_some() || creates || is_replayed) && self.notebook.has_run_from_the_top(cell) {
             // What was typed elsewhere, as in a console, cannot be run again.
-            let is_fixed = |it: &Rc<Standing>| it.run.cell().is_none() || !self.can_return_to(&it.start);
-            let floor = standing[..own.unwrap_or(standing.len())].iter().rposition(is_fixed).map_or(0, |at| at + 1);
-            let fresh: Vec<_> = standing[floor..].iter().map(|it| it.run.clone()).take_while(is_latest_above).collect();
+            let is_fixed =
+                |it: &Rc<Standing>| it.run.cell().is_none() || !self.can_return_to(&it.start);
+            let floor = standing[..own.unwrap_or(standing.len())]
+                .iter()
+                .rposition(is_fixed)
+                .map_or(0, |at| at + 1);
+            let fresh: Vec<_> = standing[floor..]
+                .iter()
+                .map(|it| it.run.clone())
+                .take_while(is_latest_above)
+                .collect();
             let seed = self.seed_at_the_top(cell, &fresh).filter(|_| floor == 0);
-            let has_drifted = seed.zip(fresh.first()).is_some_and(|(seed, first)| first.seed() != seed);
+            let has_drifted = seed
+                .zip(fresh.first())
+                .is_some_and(|(seed, first)| first.seed() != seed);
             let kept = if has_drifted { 0 } else { floor + fresh.len() };
-            let catch_up = standing[kept..].iter().map(|it| it.run.clone()).filter(is_latest_above).collect();
-            let plan = Plan { kept, catch_up, is_from_the_top: true };
-            return standing.get(kept).is_some_and(|it| self.can_return_to(&it.start)).then_some(plan);
+            let catch_up = standing[kept..]
+                .iter()
+                .map(|it| it.run.clone())
+                .filter(is_latest_above)
+                .collect();
+            let plan = Plan {
+                kept,
+                catch_up,
+                is_from_the_top: true,
+            };
+            return standing
+                .get(kept)
+                .is_some_and(|it| self.can_return_to(&it.start))
+                .then_some(plan);
         }
-        let (before, since) = standing.split_at(own.filter(|&at| self.can_return_to(&standing[at].start))?);
+        let (before, since) =
+            standing.split_at(own.filter(|&at| self.can_return_to(&standing[at].start))?);
         let is_edited = |run: &Run| {
             let earlier = before.iter().rfind(|it| it.run.cell() == run.cell());
             earlier.is_none_or(|it| it.run.source().text() != run.source().text())
         };
-        let catch_up = since.iter().map(|it| it.run.clone()).filter(|run| is_latest_above(run) && is_edited(run));
-        Some(Plan { kept: before.len(), catch_up: catch_up.collect(), is_from_the_top: false })
+        let catch_up = since
+            .iter()
+            .map(|it| it.run.clone())
+            .filter(|run| is_latest_above(run) && is_edited(run));
+        Some(Plan {
+            kept: before.len(),
+            catch_up: catch_up.collect(),
+            is_from_the_top: false,
+        })
     }
 
     /// Undo and reset leave the random numbers where they are, and a new kernel does not. Gives its seed, unless a cell
     /// above has seeded them, or has drawn some and is not among the runs that can be `repeated`.
     fn seed_at_the_top(&self, cell: &Name, repeated: &[Run]) -> Option<u64> {
         let is_repeated = |id: &Name| repeated.iter().any(|run| run.cell() == Some(id));
-        let is_in_the_way =
-            |id: &Name| self.notebook.get(id).is_some_and(|it| it.has_seeded || it.has_drawn && !is_repeated(id));
-        (!self.notebook.above(cell).into_iter().any(is_in_the_way)).then(|| Machine::new(self.guard()).seed())
+        let is_in_the_way = |id: &Name| {
+            self.notebook
+                .get(id)
+                .is_some_and(|it| it.has_seeded || it.has_drawn && !is_repeated(id))
+        };
+        (!self.notebook.above(cell).into_iter().any(is_in_the_way))
+            .then(|| Machine::new(self.guard()).seed())
     }
 
     /// Runs that were waiting already go among the new ones, by the order of their cells.
     pub(super) fn queue_for_replay(&mut self, mut runs: Vec<Run>) {
         let mut earliest = 0;
         for waiting in std::mem::take(&mut self.timeline_mut().taken_back) {
-            let below = waiting.cell().map(|cell| self.notebook.below(cell)).unwrap_or_default();
-            let before = runs[earliest..].iter().take_while(|run| run.cell().is_none_or(|it| !below.contains(it)));
+            let below = waiting
+                .cell()
+                .map(|cell| self.notebook.below(cell))
+                .unwrap_or_default();
+            let before = runs[earliest..]
+                .iter()
+                .take_while(|run| run.cell().is_none_or(|it| !below.contains(it)));
             earliest += before.count() + 1;
             runs.insert(earliest - 1, waiting);
         }

@@ -56,7 +56,13 @@ pub(in crate::session) struct Timeline {
 
 impl Run {
     pub(super) fn new(cell: Option<Name>, execution: u64, source: Source, seed: u64) -> Run {
-        Run(Rc::new(Facts { cell, execution, source, seed, is_replayed: false }))
+        Run(Rc::new(Facts {
+            cell,
+            execution,
+            source,
+            seed,
+            is_replayed: false,
+        }))
     }
 
     /// The id of its cell, if that has one.
@@ -88,19 +94,37 @@ impl Run {
 
     /// Another run of the same text.
     pub(super) fn again(&self, seed: u64, is_replayed: bool) -> Run {
-        Run(Rc::new(Facts { seed, is_replayed, ..Facts::clone(&self.0) }))
+        Run(Rc::new(Facts {
+            seed,
+            is_replayed,
+            ..Facts::clone(&self.0)
+        }))
     }
 }
 
 impl Session {
     pub(super) fn checkpoint(&self, mark: Mark) -> Checkpoint {
-        Checkpoint { mark, definitions: self.now.definitions.clone(), open: self.now.open.clone() }
+        Checkpoint {
+            mark,
+            definitions: self.now.definitions.clone(),
+            open: self.now.open.clone(),
+        }
     }
 
     pub(super) fn can_return_to(&self, checkpoint: &Checkpoint) -> bool {
-        let marks = checkpoint.open.iter().map(|call| call.mark).chain([checkpoint.mark]);
-        marks.min().is_some_and(|mark| self.world.store.reaches(mark))
-            && can_stay_open(&checkpoint.open, &checkpoint.definitions, &self.now.definitions)
+        let marks = checkpoint
+            .open
+            .iter()
+            .map(|call| call.mark)
+            .chain([checkpoint.mark]);
+        marks
+            .min()
+            .is_some_and(|mark| self.world.store.reaches(mark))
+            && can_stay_open(
+                &checkpoint.open,
+                &checkpoint.definitions,
+                &self.now.definitions,
+            )
     }
 
     /// Notes what statements have done since `mark`. To be called before the open calls change.
@@ -109,29 +133,55 @@ impl Session {
             return;
         }
         self.has_grown = true;
-        let Some(run) = self.running.as_ref().map(|running| running.run.clone()) else { return self.forget_runs() };
-        let start = self.unfitted().map_or_else(|| self.checkpoint(mark), |unfitted| unfitted.start.clone());
+        let Some(run) = self.running.as_ref().map(|running| running.run.clone()) else {
+            return self.forget_runs();
+        };
+        let start = self
+            .unfitted()
+            .map_or_else(|| self.checkpoint(mark), |unfitted| unfitted.start.clone());
         self.forget_unfitted();
         // Nothing goes back to before the first cell with an id.
         if run.cell().is_none() && self.now.timeline.standing.is_empty() {
             return;
         }
         let has_made_objects = self.world.store.has_made_since(mark);
-        match self.now.timeline.standing.last().filter(|last| last.run.is(&run)).cloned() {
+        match self
+            .now
+            .timeline
+            .standing
+            .last()
+            .filter(|last| last.run.is(&run))
+            .cloned()
+        {
             Some(last) if last.has_made_objects || !has_made_objects => {}
             Some(last) => {
                 let standing = &mut self.timeline_mut().standing;
                 standing.pop();
-                standing.push(Standing { has_made_objects, ..Standing::clone(&last) }.into());
+                standing.push(
+                    Standing {
+                        has_made_objects,
+                        ..Standing::clone(&last)
+                    }
+                    .into(),
+                );
             }
             None => {
                 if !self.is_replaying() {
-                    self.withdraw_from_replay(|other| run.cell().is_some() && other.cell() == run.cell());
+                    self.withdraw_from_replay(|other| {
+                        run.cell().is_some() && other.cell() == run.cell()
+                    });
                 }
                 let store = &self.world.store;
                 let standing = &mut Rc::make_mut(&mut self.now.timeline).standing;
                 standing.retain(|it| store.reaches(it.start.mark));
-                standing.push(Standing { run, start, has_made_objects }.into());
+                standing.push(
+                    Standing {
+                        run,
+                        start,
+                        has_made_objects,
+                    }
+                    .into(),
+                );
             }
         }
     }
@@ -151,8 +201,15 @@ impl Session {
 
     /// Whether what a cell shows is of a run that was taken back.
     pub fn is_stale(&self, id: &str) -> bool {
-        let (timeline, latest) = (&self.now.timeline, self.notebook.get(id).map(|cell| cell.execution));
-        let replayed = timeline.standing.iter().map(|it| &it.run).filter(|run| run.is_replayed());
+        let (timeline, latest) = (
+            &self.now.timeline,
+            self.notebook.get(id).map(|cell| cell.execution),
+        );
+        let replayed = timeline
+            .standing
+            .iter()
+            .map(|it| &it.run)
+            .filter(|run| run.is_replayed());
         timeline
             .taken_back
             .iter()
@@ -178,14 +235,20 @@ impl Session {
 
     /// Goes back to the present cell's own run.
     pub fn end_replay(&mut self) {
-        let Some(running) = &mut self.running else { return };
-        let Some(outer) = running.outer.take() else { return };
+        let Some(running) = &mut self.running else {
+            return;
+        };
+        let Some(outer) = running.outer.take() else {
+            return;
+        };
         let replayed = std::mem::replace(&mut running.run, outer.again(self.machine.seed(), false));
         self.commit(replayed.source().at(replayed.source().span()));
     }
 
     /// Whether a run that was taken back is under way.
     pub fn is_replaying(&self) -> bool {
-        self.running.as_ref().is_some_and(|running| running.outer.is_some())
+        self.running
+            .as_ref()
+            .is_some_and(|running| running.outer.is_some())
     }
 }

@@ -63,13 +63,30 @@ static SLIPS: LazyLock<Vec<(Regex, &Slip)>> = LazyLock::new(|| {
 
 fn part_at(at: &Location) -> Part {
     let (source, limits) = (&at.source, Limits::default());
-    let start = source.line_span(at.line().saturating_sub(LINES_ABOVE)).start.min(at.span.start);
-    let (mut words, mut part) = (Parser::new(source, Span { start, end: at.span.start }, &limits), Part::Code);
+    let start = source
+        .line_span(at.line().saturating_sub(LINES_ABOVE))
+        .start
+        .min(at.span.start);
+    let (mut words, mut part) = (
+        Parser::new(
+            source,
+            Span {
+                start,
+                end: at.span.start,
+            },
+            &limits,
+        ),
+        Part::Code,
+    );
     // What the last `begin` was in, for as many `end`s as are open.
     let (mut bodies, mut in_expression, line) = (Vec::new(), false, source.line_span(at.line()));
     while !words.at_end() {
         part = match words.text() {
-            "class" | "dataType" | "signal" if words.word_ahead(1) || words.text_ahead(1).is_empty() => Part::Heading,
+            "class" | "dataType" | "signal"
+                if words.word_ahead(1) || words.text_ahead(1).is_empty() =>
+            {
+                Part::Heading
+            }
             "association" | "aggregation" | "composition" | "associationclass" => Part::Ends,
             "enum" => Part::Literals,
             "attributes" if part != Part::Code => Part::Attributes,
@@ -83,7 +100,8 @@ fn part_at(at: &Location) -> Part {
             "constraints" | "context" | "statemachines" => Part::Code,
             _ => part,
         };
-        in_expression |= matches!(words.text(), "=" | "pre" | "post") && words.token().span.start >= line.start;
+        in_expression |=
+            matches!(words.text(), "=" | "pre" | "post") && words.token().span.start >= line.start;
         words.advance();
     }
     if in_expression { Part::Code } else { part }
@@ -91,7 +109,10 @@ fn part_at(at: &Location) -> Part {
 
 fn is_in_string_or_comment(line: &str, offset: usize) -> bool {
     let pieces = line[..offset].split('\'');
-    let has_comment = pieces.clone().step_by(2).any(|code| code.contains("--") || code.contains("//"));
+    let has_comment = pieces
+        .clone()
+        .step_by(2)
+        .any(|code| code.contains("--") || code.contains("//"));
     has_comment || pieces.count().is_multiple_of(2)
 }
 
@@ -102,7 +123,12 @@ fn expand(template: &str, found: &Captures) -> String {
     let first = pieces.next().unwrap_or_default().to_owned();
     let lowered = |piece: &str| -> String {
         let mut letters = piece.chars();
-        letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+        letters
+            .next()
+            .into_iter()
+            .flat_map(char::to_lowercase)
+            .chain(letters)
+            .collect()
     };
     pieces.fold(first, |all, piece| all + &lowered(piece))
 }
@@ -120,11 +146,16 @@ fn mend(line: &str, pattern: &Regex, replacement: &str) -> String {
 fn retyped(line: &str) -> String {
     let (mut text, mut opening_quote) = (String::new(), None);
     for (offset, c) in line.char_indices() {
-        let plain = table::TYPESET.iter().find(|(typeset, _)| typeset.contains(c)).map(|(_, plain)| *plain);
+        let plain = table::TYPESET
+            .iter()
+            .find(|(typeset, _)| typeset.contains(c))
+            .map(|(_, plain)| *plain);
         let is_quote = c == '\'' || plain == Some("'") && opening_quote != Some('\'');
         match plain {
             _ if opening_quote.is_some() && !is_quote => text.push(c),
-            _ if line[offset..].starts_with("--") || line[offset..].starts_with("//") => return text + &line[offset..],
+            _ if line[offset..].starts_with("--") || line[offset..].starts_with("//") => {
+                return text + &line[offset..];
+            }
             Some(plain) => text.push_str(plain),
             None if matches!(c, 'ﬀ'..='ﬆ' | '！'..='～') => text.extend(c.nfkc()),
             None => text.push(c),
@@ -149,35 +180,60 @@ impl<'a> Attempt<'a> {
     /// `start` is where the faulty declaration, statement or expression starts.
     fn at(at: &'a Location, start: u32) -> Option<Attempt<'a>> {
         let (source, line) = (&at.source, at.source.line_span(at.line()));
-        let line = Span { start: line.start.max(start), ..line };
+        let line = Span {
+            start: line.start.max(start),
+            ..line
+        };
         let within = |offset: u32| offset.saturating_sub(line.start) as usize;
         (line.range().len() <= LONGEST_LINE).then(|| Attempt {
-            before: source.slice(Span { start, end: line.start }),
+            before: source.slice(Span {
+                start,
+                end: line.start,
+            }),
             line: source.slice(line).to_owned(),
-            after: source.slice(Span { start: line.end, end: source.line_span(at.line() + 2).end }),
+            after: source.slice(Span {
+                start: line.end,
+                end: source.line_span(at.line() + 2).end,
+            }),
             error: within(at.span.start)..within(at.span.end),
             part: part_at(at),
         })
     }
 
     /// The slips that lie at the error, each with its advice. `message` is the checker's, if the line parses.
-    fn slips(&self, message: Option<&str>) -> impl Iterator<Item = (&'static Regex, &'static Slip, String)> {
+    fn slips(
+        &self,
+        message: Option<&str>,
+    ) -> impl Iterator<Item = (&'static Regex, &'static Slip, String)> {
         let is_at_error = |found: &Captures| {
             let whole = found.get(0).map(|it| it.range()).unwrap_or_default();
             let touches = whole.start <= self.error.end && self.error.start <= whole.end + 1;
             touches && !is_in_string_or_comment(&self.line, whole.start)
         };
         let fits = move |slip: &Slip| {
-            let is_in_time = message.is_none_or(|message| slip.message.is_some_and(|words| message.contains(words)));
+            let is_in_time = message
+                .is_none_or(|message| slip.message.is_some_and(|words| message.contains(words)));
             is_in_time && slip.parts.contains(&self.part)
         };
-        SLIPS.iter().filter(move |(_, slip)| fits(slip)).filter_map(move |(pattern, slip)| {
-            Some((pattern, *slip, expand(slip.advice, &pattern.captures_iter(&self.line).find(is_at_error)?)))
-        })
+        SLIPS
+            .iter()
+            .filter(move |(_, slip)| fits(slip))
+            .filter_map(move |(pattern, slip)| {
+                Some((
+                    pattern,
+                    *slip,
+                    expand(
+                        slip.advice,
+                        &pattern.captures_iter(&self.line).find(is_at_error)?,
+                    ),
+                ))
+            })
     }
 
     fn with_certain_slips_mended(&self, mut line: String) -> String {
-        let certain = SLIPS.iter().filter(|(_, slip)| slip.is_certain && slip.parts.contains(&self.part));
+        let certain = SLIPS
+            .iter()
+            .filter(|(_, slip)| slip.is_certain && slip.parts.contains(&self.part));
         for (pattern, slip) in std::iter::repeat_n(certain, ROUNDS).flatten() {
             line = mend(&line, pattern, slip.replacement.unwrap_or("$0"));
         }
@@ -189,27 +245,53 @@ impl<'a> Attempt<'a> {
         let line = self.with_certain_slips_mended(line);
         let source = Source::new("", [self.before, &line, self.after].concat());
         let cell = Cell::parse_plainly(&source, source.span(), &Limits::default());
-        let (start, end) = (self.before.len() as u32, (self.before.len() + line.len()) as u32);
-        let error = cell.errors.first().filter(|_| !cell.is_cut_short).and_then(|error| error.location.as_ref());
-        let Some(at) = error.filter(|at| at.span.start < end && !line.contains("...")) else { return Some(line) };
+        let (start, end) = (
+            self.before.len() as u32,
+            (self.before.len() + line.len()) as u32,
+        );
+        let error = cell
+            .errors
+            .first()
+            .filter(|_| !cell.is_cut_short)
+            .and_then(|error| error.location.as_ref());
+        let Some(at) = error.filter(|at| at.span.start < end && !line.contains("...")) else {
+            return Some(line);
+        };
         let error = at.span.start.checked_sub(start)? as usize..(at.span.end - start) as usize;
-        let (next, more) = (Attempt { line, error, part: part_at(at), ..*self }, more.checked_sub(1)?);
+        let (next, more) = (
+            Attempt {
+                line,
+                error,
+                part: part_at(at),
+                ..*self
+            },
+            more.checked_sub(1)?,
+        );
         let mut slips = next.slips(None);
-        slips.find_map(|(pattern, slip, _)| next.verified(mend(&next.line, pattern, slip.replacement?), more))
+        slips.find_map(|(pattern, slip, _)| {
+            next.verified(mend(&next.line, pattern, slip.replacement?), more)
+        })
     }
 
     /// The advice and, where there is one, the line to type.
     fn hints(&self, message: Option<&str>) -> Option<Vec<String>> {
-        static SPACES: LazyLock<Regex> = LazyLock::new(|| Regex::new("  +").expect("this is a pattern"));
-        let with_line =
-            |advice: String, line: String| vec![advice, format!("type `{}`", mend(&line, &SPACES, " ").trim())];
+        static SPACES: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new("  +").expect("this is a pattern"));
+        let with_line = |advice: String, line: String| {
+            vec![
+                advice,
+                format!("type `{}`", mend(&line, &SPACES, " ").trim()),
+            ]
+        };
         let plain = retyped(&self.line);
         if plain != self.line {
             let advice = "this line has typeset characters, as text from a PDF does".into();
             return Some(with_line(advice, self.with_certain_slips_mended(plain)));
         }
         self.slips(message).find_map(|(pattern, slip, advice)| {
-            let Some(replacement) = slip.replacement else { return Some(vec![advice]) };
+            let Some(replacement) = slip.replacement else {
+                return Some(vec![advice]);
+            };
             let line = mend(&self.line, pattern, replacement);
             match if message.is_some() {
                 Some(self.with_certain_slips_mended(line))
@@ -226,7 +308,10 @@ impl<'a> Attempt<'a> {
 /// If a syntax error comes from a known slip, its hints become what to type instead. `start` is where the faulty
 /// declaration, statement or expression starts.
 pub(crate) fn advise(mut error: Diagnostic, start: u32) -> Diagnostic {
-    let at = error.location.clone().filter(|at| error.stop.is_none() && at.span.start >= start);
+    let at = error
+        .location
+        .clone()
+        .filter(|at| error.stop.is_none() && at.span.start >= start);
     if let Some(hints) = at.and_then(|at| Attempt::at(&at, start)?.hints(None)) {
         error.hints = hints;
     }
@@ -236,8 +321,11 @@ pub(crate) fn advise(mut error: Diagnostic, start: u32) -> Diagnostic {
 /// Like [`advise`], for the errors of the checker.
 pub(crate) fn advise_checked(errors: &mut [Diagnostic]) {
     for error in errors.iter_mut().take(ADVISED) {
-        let Some(at) = error.location.clone() else { continue };
-        let missing = table::missing_type(at.text()).filter(|_| error.message.starts_with(table::NO_TYPE));
+        let Some(at) = error.location.clone() else {
+            continue;
+        };
+        let missing =
+            table::missing_type(at.text()).filter(|_| error.message.starts_with(table::NO_TYPE));
         // The line parses, so it need not be read again from the start of its declaration.
         let start = at.source.line_span(at.line()).start;
         let hints = || Attempt::at(&at, start)?.hints(Some(&error.message));

@@ -16,8 +16,20 @@ const CLASS: &[Part] = &[Heading, Attributes, Operations];
 /// An expression may also be an initial value, a body or a derivation.
 const ANYWHERE: &[Part] = &[Code, Attributes, Operations, Ends];
 
-const fn slip(parts: &'static [Part], pattern: &'static str, replacement: &'static str, advice: &'static str) -> Slip {
-    Slip { parts, pattern, replacement: Some(replacement), advice, is_certain: false, message: None }
+const fn slip(
+    parts: &'static [Part],
+    pattern: &'static str,
+    replacement: &'static str,
+    advice: &'static str,
+) -> Slip {
+    Slip {
+        parts,
+        pattern,
+        replacement: Some(replacement),
+        advice,
+        is_certain: false,
+        message: None,
+    }
 }
 
 const fn certain(
@@ -26,17 +38,26 @@ const fn certain(
     replacement: &'static str,
     advice: &'static str,
 ) -> Slip {
-    Slip { is_certain: true, ..slip(parts, pattern, replacement, advice) }
+    Slip {
+        is_certain: true,
+        ..slip(parts, pattern, replacement, advice)
+    }
 }
 
 const fn note(parts: &'static [Part], pattern: &'static str, advice: &'static str) -> Slip {
-    Slip { replacement: None, ..slip(parts, pattern, "", advice) }
+    Slip {
+        replacement: None,
+        ..slip(parts, pattern, "", advice)
+    }
 }
 
 impl Slip {
     /// It parses, and the checker then says this.
     const fn after(self, message: &'static str) -> Slip {
-        Slip { message: Some(message), ..self }
+        Slip {
+            message: Some(message),
+            ..self
+        }
     }
 }
 
@@ -47,13 +68,13 @@ const NO_VISIBILITY: &str = "there is no visibility: everything is public";
 const TYPE_LAST: &str = "the type follows the name, after a colon";
 const INHERITANCE: &str = "inheritance is written with `<`";
 const IMPLICIT: &str = "a variable needs no declaration, and is assigned with `:=`";
-const LINKS: &str =
-    "a link is made by `insert (a, b) into Association`, and removed by `delete (a, b) from Association`";
+const LINKS: &str = "a link is made by `insert (a, b) into Association`, and removed by `delete (a, b) from Association`";
 const ITERATOR: &str = "the variable of an iterator is followed by `|`";
 const BLOCK_OF_IF: &str = "the statements of an `if` stand between `then` and `end`";
 const BLOCK_OF_LOOP: &str = "the statements of a loop stand between `do` and `end`";
 const RANGE: &str = "a range is a sequence, and includes both its ends";
-const MULTIPLICITY: &str = "each end has its multiplicity in square brackets, such as `[1]`, `[0..1]` or `[*]`";
+const MULTIPLICITY: &str =
+    "each end has its multiplicity in square brackets, such as `[1]`, `[0..1]` or `[*]`";
 
 #[rustfmt::skip]
 pub(super) const SLIPS: &[Slip] = &[
