@@ -1,19 +1,21 @@
 //! UML models, their objects and links, and OCL.
 //!
-//! Text is parsed ([`syntax`]), checked against a [`model`] ([`Checker`]), optimised, and compiled to closures
+//! Text is parsed ([`syntax`]), checked against a [`model`] ([`Checker`]), lowered to a plan, and compiled to closures
 //! ([`Compiler`]). Running gets a shared reference to the [`World`], so OCL cannot change the state.
 //!
 //! Each module uses only those before it: `kind`, `syntax`, `model`, `value`, `store`, `order`, `print`,
-//! `library`, `tree`, `check`, `optimise`, `run`, `explain`.
+//! `library`, `tree`, `check`, `lower`, `run`, `explain`.
 
 mod check;
 mod explain;
 mod kind;
 mod library;
+mod lower;
 pub mod model;
-mod optimise;
+
 mod order;
 mod print;
+mod released;
 mod run;
 pub mod store;
 pub mod syntax;
@@ -24,9 +26,14 @@ pub use check::{Candidate, Checker, Options, Sighting, Slot, TopLevel};
 pub use explain::{Contract, Explicit, Part, Reach, Trigger, why};
 pub use kind::Kind;
 pub use library::{Manual, manual};
-pub use optimise::Loops;
+pub use lower::Loops;
 pub use print::{Printer, quote};
-pub use run::{Compiler, Machine, Operand, Outlook, Program, Routine, Sweep, Update, World};
+#[allow(deprecated)]
+pub use released::{Outlook, Sweep, Update};
+pub use run::{
+    Compiler, Elements, Machine, Operand, Operands, PreState, Program, Revision, Routine, Snapshot,
+    World,
+};
 pub use tree::{Checked, Expr};
 pub use value::{Collection, ObjectId, Record, Shape, Value};
 

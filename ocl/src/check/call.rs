@@ -4,21 +4,23 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use super::foreign::foreign_name;
-use crate::library::{Entry, Pattern, Yields, overloads, resolve};
+use crate::library::{Entry, Intrinsic, Pattern, Yields, overloads, resolve};
 use crate::model::{Nature, OperationId, OperationKind, Type};
 use crate::syntax::{Ast, Ident, Member};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 use crate::{Kind, Name};
 
-fn library_call(entry: &'static Entry, mut args: Vec<Expr>, ty: Type, span: Span) -> Expr {
+/// `operands` has the receiver first.
+fn library_call(entry: &'static Entry, mut operands: Vec<Expr>, ty: Type, span: Span) -> Expr {
     // Integer has its own `abs`, `max` and the like.
     let is_integers_own = matches!(entry.yields, Yields::Number) && ty == Type::Integer;
-    for (arg, pattern) in args.iter_mut().zip(entry.operands) {
+    for (operand, pattern) in operands.iter_mut().zip(entry.operands) {
         if matches!(pattern, Pattern::Real) && !is_integers_own {
-            arg.use_as(&Type::Real);
+            operand.use_as(&Type::Real);
         }
     }
-    Expr::new(Op::Library(entry), args, ty, span)
+    let receiver = operands.remove(0);
+    ExprKind::library(entry, receiver, operands).typed(ty, span)
 }
 
 impl Checker<'_> {
@@ -68,8 +70,7 @@ impl Checker<'_> {
             member.arguments.as_deref().unwrap_or_default(),
         );
         receiver.use_as(&model.type_of(operation.owner));
-        let mut args = vec![receiver];
-        args.extend(self.arguments(given, &operation.parameters, &format!("`{name}`"), span));
+        let arguments = self.arguments(given, &operation.parameters, &format!("`{name}`"), span);
         let below = &model[operation.owner].descendants;
         let has_query = below
             .iter()
@@ -83,7 +84,12 @@ impl Checker<'_> {
             )),
             // In a model the body may still come, in a subclass or by a later `def`.
             (_, Some(ty)) if has_query || self.top_level.is_none() => {
-                return Expr::new(Op::Query(id), args, ty.clone(), span);
+                let query = ExprKind::Query {
+                    receiver: receiver.into(),
+                    operation: id,
+                    arguments,
+                };
+                return query.typed(ty.clone(), span);
             }
             _ => Diagnostic::error(format!("`{name}` has no body")).hint(format!(
                 "give it one: `def {} ... end`",
@@ -108,13 +114,13 @@ impl Checker<'_> {
                 .map(|slot| slot.name.clone())
                 .zip(types.clone())
                 .collect();
-            let args = self.arguments(given, &parameters, &callee, span);
-            return Some(Expr::new(
-                Op::Apply(marker, name.text.clone()),
-                args,
-                self.slots[marker].ty.clone(),
-                span,
-            ));
+            let arguments = self.arguments(given, &parameters, &callee, span);
+            let call = ExprKind::Apply {
+                marker,
+                name: name.text.clone(),
+                arguments,
+            };
+            return Some(call.typed(self.slots[marker].ty.clone(), span));
         }
         let id = self
             .find(&name.text)
@@ -132,12 +138,12 @@ impl Checker<'_> {
             .iter()
             .map(|&it| (model[it].name.clone(), model[it].ty.clone()))
             .collect();
-        Some(Expr::new(
-            Op::Construct(id),
-            self.arguments(given, &parameters, &callee, span),
-            Type::Data(id),
-            span,
-        ))
+        let arguments = self.arguments(given, &parameters, &callee, span);
+        let value = ExprKind::Construct {
+            data_type: id,
+            arguments,
+        };
+        Some(value.typed(Type::Data(id), span))
     }
 
     pub(super) fn built_in(&mut self, mut receiver: Expr, member: &Member, span: Span) -> Expr {
@@ -146,10 +152,12 @@ impl Checker<'_> {
         match (name, given, &receiver.ty) {
             ("oclAsSet", [], _) => {
                 let ty = Type::collection(Kind::Set, receiver.ty.clone());
-                return Expr::new(Op::Singleton, vec![receiver], ty, span);
+                let source = Box::new(receiver);
+                return ExprKind::Singleton { source }.typed(ty, span);
             }
             ("oclIsNew", [], Type::Object(_)) if self.in_postcondition => {
-                return Expr::new(Op::IsNew, vec![receiver], Type::Boolean, span);
+                let source = Box::new(receiver);
+                return ExprKind::IsNew { source }.typed(Type::Boolean, span);
             }
             ("oclIsNew", [], Type::Object(_)) => {
                 return self.fail(
@@ -161,8 +169,8 @@ impl Checker<'_> {
                 return self.in_state(receiver, state, span);
             }
             ("allInstances", [], Type::Meta)
-                if receiver.is_call_of("oclType")
-                    && let Type::Object(class) = receiver.args[0].ty =>
+                if let Some(object) = receiver.receiver_of(Intrinsic::OclType)
+                    && let Type::Object(class) = object.ty =>
             {
                 return self.instances_like(receiver, class, member.pre, span);
             }
@@ -210,7 +218,8 @@ impl Checker<'_> {
             .chain(args[1..].iter().map(|arg| &arg.ty))
             .collect();
         if resolve(name, &types, self.model).is_some() {
-            args[0] = Expr::new(Op::Collection, Vec::new(), bag, args[0].span).implied();
+            let empty = ExprKind::Collection { items: Vec::new() };
+            args[0] = empty.typed(bag, args[0].span).implied();
         }
     }
 
@@ -245,12 +254,14 @@ impl Checker<'_> {
             states.clone().map(|(_, state)| state.name.clone()),
         );
         match states.clone().find(|(_, state)| state.name == name.text) {
-            Some((id, state)) => Expr::new(
-                Op::InState(id, state.clone()),
-                vec![receiver],
-                Type::Boolean,
-                span,
-            ),
+            Some((holder, state)) => {
+                let test = ExprKind::InState {
+                    source: receiver.into(),
+                    holder,
+                    state: state.clone(),
+                };
+                test.typed(Type::Boolean, span)
+            }
             None => {
                 let error = Diagnostic::error(format!(
                     "{} has no state `{}`",

@@ -6,7 +6,7 @@ use super::Checker;
 use crate::Kind;
 use crate::model::{ClassifierId, Type};
 use crate::syntax::{Iteration, Member, Variable};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 
 /// The type of `source->collect(...)` with such elements.
 pub(super) fn collected(source: &Type, element: &Type) -> Type {
@@ -51,19 +51,10 @@ impl Checker<'_> {
                 Iteration::ForAll
             },
         );
-        let all = Expr::new(
-            Op::AllInstances(class),
-            Vec::new(),
-            Type::collection(Kind::Set, Type::Object(class)),
-            span,
-        );
+        let all = ExprKind::AllInstances { classifier: class }
+            .typed(Type::collection(Kind::Set, Type::Object(class)), span);
         let variables = slots.iter().map(|&slot| self.local(slot)).collect();
-        Expr::new(
-            Op::Iterate(iteration, variables),
-            vec![all, body],
-            Type::Boolean,
-            span,
-        )
+        ExprKind::iterator(iteration, all, variables, body).typed(Type::Boolean, span)
     }
 
     fn iterator_variable(&mut self, variable: &Variable, element: &Type) -> usize {
@@ -133,11 +124,7 @@ impl Checker<'_> {
             slots.push(self.implicit_iterator(element.clone()));
             self.imply(slots[0]);
         }
-        let mut args = vec![source];
-        if let Some((variable, (start, ty))) = start {
-            slots.push(self.bind(&variable.name.text, ty));
-            args.push(start);
-        }
+        let fold = start.map(|(variable, (start, ty))| (self.bind(&variable.name.text, ty), start));
         let body = self.expression(
             member
                 .arguments
@@ -148,18 +135,23 @@ impl Checker<'_> {
         );
         self.leave(scope);
         self.receivers.truncate(receivers);
-        let last = self.slots[slots[slots.len() - 1]].ty.clone();
-        let (body, ty) = self.iteration_type(iteration, &args[0].ty, body, &last);
-        args.push(body);
-        Expr::new(
-            Op::Iterate(
-                iteration,
-                slots.into_iter().map(|slot| self.local(slot)).collect(),
-            ),
-            args,
-            ty,
-            span,
-        )
+        let last = fold
+            .as_ref()
+            .map_or(slots[slots.len() - 1], |(accumulator, _)| *accumulator);
+        let last_type = self.slots[last].ty.clone();
+        let (body, ty) = self.iteration_type(iteration, &source.ty, body, &last_type);
+        let variables = slots.into_iter().map(|slot| self.local(slot)).collect();
+        let kind = match fold {
+            None => ExprKind::iterator(iteration, source, variables, body),
+            Some((accumulator, start)) => ExprKind::Fold {
+                source: source.into(),
+                variables,
+                accumulator: self.local(accumulator),
+                start: start.into(),
+                body: body.into(),
+            },
+        };
+        kind.typed(ty, span)
     }
 
     /// `variable` is the type of the last variable, which for `iterate` is the accumulator.

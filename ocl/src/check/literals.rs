@@ -8,7 +8,7 @@ use super::Checker;
 use crate::Kind;
 use crate::model::{Classifier, Nature, Type};
 use crate::syntax::{Ast, Ident, Literal, Member, TypeAst, Variable};
-use crate::tree::{Expr, Function, Op};
+use crate::tree::{Expr, ExprKind, Function};
 use crate::value::{Shape, Value};
 
 pub(super) fn constant(literal: &Literal, span: Span) -> Expr {
@@ -19,14 +19,14 @@ pub(super) fn constant(literal: &Literal, span: Span) -> Expr {
         Literal::String(text) => (Value::string(text), Type::String),
         Literal::Unlimited => (Value::Unlimited, Type::UnlimitedNatural),
     };
-    Expr::new(Op::Constant(value), Vec::new(), ty, span)
+    ExprKind::Constant(value).typed(ty, span)
 }
 
 impl Checker<'_> {
     pub(super) fn empty(&mut self, ast: &TypeAst, span: Span) -> Expr {
         match self.type_(ast) {
             ty @ Type::Collection(kind, _) if kind != Kind::Collection => {
-                Expr::new(Op::Collection, Vec::new(), ty, span)
+                ExprKind::Collection { items: Vec::new() }.typed(ty, span)
             }
             Type::Unknown => Expr::invalid(span),
             _ => self.fail(
@@ -59,12 +59,8 @@ impl Checker<'_> {
         let literals = || enums.iter().flat_map(|&id| &model[id].literals);
         self.sight_words(name, "enum", literals().map(|literal| literal.name.clone()));
         if let Some(literal) = literals().find(|literal| literal.name == name.text) {
-            return Expr::new(
-                Op::Constant(Value::Enum(literal.clone())),
-                Vec::new(),
-                Type::Enum(literal.owner),
-                span,
-            );
+            let value = Value::Enum(literal.clone());
+            return ExprKind::Constant(value).typed(Type::Enum(literal.owner), span);
         }
         let message = match owner {
             Some(_) if enums.is_empty() => return Expr::invalid(span),
@@ -103,15 +99,11 @@ impl Checker<'_> {
             let item = match last {
                 None => self.expression(first),
                 Some(last) => {
-                    let bounds = [first, last].map(|end| {
-                        self.expect(end, &Type::Integer, || "the end of a range".into())
-                    });
-                    Expr::new(
-                        Op::Range,
-                        bounds.into(),
-                        Type::Integer,
-                        first.span.to(last.span),
-                    )
+                    let span = first.span.to(last.span);
+                    let place = || "the end of a range".into();
+                    let first = self.expect(first, &Type::Integer, place).into();
+                    let last = self.expect(last, &Type::Integer, place).into();
+                    ExprKind::Range { first, last }.typed(Type::Integer, span)
                 }
             };
             match self
@@ -127,7 +119,7 @@ impl Checker<'_> {
                     .push(self.coerce(item, &element, || "like the others, this element".into())),
             }
         }
-        Expr::new(Op::Collection, args, Type::collection(kind, element), span)
+        ExprKind::Collection { items: args }.typed(Type::collection(kind, element), span)
     }
 
     /// The value of a variable or a part, and its declared type or else the value's own.
@@ -157,12 +149,8 @@ impl Checker<'_> {
             .map(|(part, value)| self.initialised(part, value))
             .unzip();
         let shape = Shape::tuple(&names);
-        Expr::new(
-            Op::Tuple(shape),
-            args,
-            Type::Tuple(names.into_iter().zip(types).collect()),
-            span,
-        )
+        let ty = Type::Tuple(names.into_iter().zip(types).collect());
+        ExprKind::Tuple { shape, parts: args }.typed(ty, span)
     }
 
     /// A part that is left out is null. A derived one is ignored, as it follows from the others.
@@ -193,7 +181,11 @@ impl Checker<'_> {
                 args[position] = value;
             }
         }
-        Expr::new(Op::Construct(id), args, Type::Data(id), span)
+        let value = ExprKind::Construct {
+            data_type: id,
+            arguments: args,
+        };
+        value.typed(Type::Data(id), span)
     }
 
     pub(super) fn binding(
@@ -208,7 +200,12 @@ impl Checker<'_> {
         let body = self.expression(body);
         self.leave(scope);
         let ty = body.ty.clone();
-        Expr::new(Op::Let(self.local(slot)), vec![value, body], ty, span)
+        let binding = ExprKind::Let {
+            variable: self.local(slot),
+            value: value.into(),
+            body: body.into(),
+        };
+        binding.typed(ty, span)
     }
 
     pub(super) fn function(
@@ -266,6 +263,11 @@ impl Checker<'_> {
         let body = self.expression(&parts[1]);
         self.functions.truncate(known);
         let ty = body.ty.clone();
-        Expr::new(Op::Define(Arc::new(function)), vec![value, body], ty, span)
+        let binding = ExprKind::Define {
+            function: Arc::new(function),
+            definition: value.into(),
+            body: body.into(),
+        };
+        binding.typed(ty, span)
     }
 }

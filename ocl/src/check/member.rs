@@ -5,10 +5,10 @@ use soil_source::{Diagnostic, Span};
 use super::Checker;
 use super::foreign::foreign_name;
 use super::type_values::type_value;
-use crate::library::{Entry, ON_OBJECTS, operations_of_types, overloads};
+use crate::library::{Entry, Intrinsic, ON_OBJECTS, operations_of_types, overloads};
 use crate::model::Type;
 use crate::syntax::{Iteration, Member, TypeKind, TypeTest};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 use crate::value::{Collection, Value};
 use crate::{Kind, Name};
 
@@ -65,12 +65,8 @@ impl Checker<'_> {
         );
         let set_of = |element| Type::collection(Kind::Set, element);
         let constant = |values: Vec<Value>, element| {
-            Expr::new(
-                Op::Constant(Collection::distinct(Kind::Set, values).into()),
-                Vec::new(),
-                set_of(element),
-                span,
-            )
+            let set = Collection::distinct(Kind::Set, values);
+            ExprKind::Constant(set.into()).typed(set_of(element), span)
         };
         Some(
             match (name, member.arguments.as_deref().unwrap_or_default(), &ty) {
@@ -78,7 +74,7 @@ impl Checker<'_> {
                     self.check_pre(member, span);
                     Expr {
                         pre: member.pre,
-                        ..Expr::new(Op::AllInstances(*id), Vec::new(), set_of(ty.clone()), span)
+                        ..ExprKind::AllInstances { classifier: *id }.typed(set_of(ty.clone()), span)
                     }
                 }
                 ("allInstances", [], Type::Enum(id)) => constant(
@@ -98,7 +94,7 @@ impl Checker<'_> {
                 }
                 ("byUseId", [text], Type::Object(_)) => {
                     let text = self.expect(text, &Type::String, || "the name".into());
-                    Expr::new(Op::ByName, vec![text], ty, span)
+                    ExprKind::ByName { name: text.into() }.typed(ty, span)
                 }
                 _ => {
                     let error =
@@ -133,17 +129,15 @@ impl Checker<'_> {
     /// Applies a member to a written source, after `.` or `->`.
     fn on(&mut self, source: Expr, member: &Member, span: Span) -> Expr {
         let is_collection = source.ty.element().is_some();
-        let navigated = matches!(source.op, Op::Navigate(_));
+        let navigated = matches!(source.kind, ExprKind::Navigate { .. });
         if source.ty == Type::Unknown {
             return Expr::invalid(span);
         }
         if member.arrow && !is_collection && navigated {
             let (ty, at) = (Type::collection(Kind::Set, source.ty.clone()), source.span);
-            return self.on(
-                Expr::new(Op::Singleton, vec![source], ty, at).implied(),
-                member,
-                span,
-            );
+            let source = Box::new(source);
+            let set = ExprKind::Singleton { source }.typed(ty, at);
+            return self.on(set.implied(), member, span);
         }
         self.sight_members(&member.name, &source.ty, member.arrow);
         let of_elements = is_collection && !member.arrow;
@@ -195,13 +189,9 @@ impl Checker<'_> {
         }
         if member.safe {
             let (ty, at) = (source.ty.clone(), source.span);
-            source = Expr::new(
-                Op::Library(overloads("excluding")[0]),
-                vec![source, Expr::null(at)],
-                ty,
-                at,
-            )
-            .implied();
+            let defined =
+                ExprKind::library(Intrinsic::Excluding.entry(), source, vec![Expr::null(at)]);
+            source = defined.typed(ty, at).implied();
         }
         let slot = self.implicit_iterator(element);
         let each = self.read(slot, member.name.span).implied();
@@ -214,13 +204,8 @@ impl Checker<'_> {
             return body;
         }
         let ty = super::iterators::collected(&source.ty, body.ty.element_or_self());
-        Expr::new(
-            Op::Iterate(Iteration::Collect, vec![self.local(slot)]),
-            vec![source, body],
-            ty,
-            span,
-        )
-        .implied()
+        let collect = ExprKind::iterator(Iteration::Collect, source, vec![self.local(slot)], body);
+        collect.typed(ty, span).implied()
     }
 
     /// Whether `ty` is a collection that answers the member itself, so that a dot goes no deeper.
@@ -282,12 +267,11 @@ impl Checker<'_> {
                     let found = self.diagnostics.split_off(reported).into_iter();
                     self.diagnostics
                         .extend(found.map(|it| if is_foreign { it.into_warning() } else { it }));
-                    Expr::new(
-                        Op::Thrown(self.source.slice(target.span).into()),
-                        vec![receiver],
-                        Type::Boolean,
-                        span,
-                    )
+                    let thrown = ExprKind::Thrown {
+                        source: receiver.into(),
+                        exception: self.source.slice(target.span).into(),
+                    };
+                    thrown.typed(Type::Boolean, span)
                 }
             };
         }
@@ -313,7 +297,7 @@ impl Checker<'_> {
         let receiver = match self.property(receiver, member, span) {
             Ok(expr) => {
                 return Expr {
-                    pre: member.pre && !matches!(expr.op, Op::Part(..)),
+                    pre: member.pre && !matches!(expr.kind, ExprKind::Part { .. }),
                     ..expr
                 };
             }

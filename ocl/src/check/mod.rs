@@ -21,7 +21,7 @@ use crate::Name;
 use crate::model::{Model, Type};
 use crate::store::Store;
 use crate::syntax::{Ast, AstKind};
-use crate::tree::{Checked, Expr, Local, Op};
+use crate::tree::{Checked, Expr, ExprKind, Local};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -171,12 +171,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn read(&self, slot: usize, span: Span) -> Expr {
-        Expr::new(
-            Op::Local(self.local(slot)),
-            Vec::new(),
-            self.slots[slot].ty.clone(),
-            span,
-        )
+        ExprKind::Variable(self.local(slot)).typed(self.slots[slot].ty.clone(), span)
     }
 
     pub fn finish(&self, expr: Expr) -> Checked {

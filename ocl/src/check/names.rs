@@ -9,7 +9,7 @@ use crate::Name;
 use crate::library;
 use crate::model::Type;
 use crate::syntax::{Ident, Member};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 use crate::value::Value;
 
 /// Names of objects are offered and suggested only up to this many.
@@ -34,21 +34,15 @@ impl Checker<'_> {
 
     fn object(&self, name: &Name, span: Span) -> Option<Expr> {
         if let Some(ty) = self.promised.get(name) {
-            let text = Expr::new(
-                Op::Constant(Value::string(name.as_str())),
-                Vec::new(),
-                Type::String,
-                span,
-            );
-            return Some(Expr::new(Op::ByName, vec![text], ty.clone(), span));
+            let text = ExprKind::Constant(Value::string(name.as_str())).typed(Type::String, span);
+            return Some(ExprKind::ByName { name: text.into() }.typed(ty.clone(), span));
         }
         let object = self.top_level?.store.named(name)?;
-        Some(Expr::new(
-            Op::Object(object, name.clone()),
-            Vec::new(),
-            Type::Object(object.class),
-            span,
-        ))
+        let known = ExprKind::Object {
+            id: object,
+            name: name.clone(),
+        };
+        Some(known.typed(Type::Object(object.class), span))
     }
 
     /// `@name`

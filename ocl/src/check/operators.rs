@@ -3,21 +3,17 @@
 use soil_source::{Diagnostic, Span};
 
 use super::Checker;
-use crate::library::overloads;
+use crate::library::Intrinsic;
 use crate::model::Type;
 use crate::syntax::{Ast, Binary};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 
 impl Checker<'_> {
     pub(super) fn unary(&mut self, operator: &str, operand: &Ast, span: Span) -> Expr {
         let place = || format!("the operand of `{operator}`");
         if operator == "not" {
-            return Expr::new(
-                Op::Not,
-                vec![self.expect(operand, &Type::Boolean, place)],
-                Type::Boolean,
-                span,
-            );
+            let operand = self.expect(operand, &Type::Boolean, place).into();
+            return ExprKind::Not { operand }.typed(Type::Boolean, span);
         }
         let operand = Expr {
             coerced: None,
@@ -31,7 +27,8 @@ impl Checker<'_> {
         if operator == "+" {
             operand
         } else {
-            Expr::new(Op::Negate, vec![operand], ty, span)
+            let operand = Box::new(operand);
+            ExprKind::Negate { operand }.typed(ty, span)
         }
     }
 
@@ -43,10 +40,9 @@ impl Checker<'_> {
         let place = || format!("each side of `{}`", operator.text());
         if matches!(operator, And | Or | Xor | Implies) {
             let args = operands
-                .iter()
-                .map(|operand| self.expect(operand, &Type::Boolean, place))
-                .collect();
-            return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
+                .each_ref()
+                .map(|operand| self.expect(operand, &Type::Boolean, place));
+            return ExprKind::binary(operator, args).typed(Type::Boolean, span);
         }
         // In `Tin = t`, only the right side shows that a type is meant.
         let right_first = operands[0]
@@ -54,7 +50,7 @@ impl Checker<'_> {
             .and_then(|name| self.named_type(&name))
             .is_some();
         let right = right_first.then(|| self.expression(&operands[1]));
-        let mut args = vec![
+        let mut args = [
             self.expression(&operands[0]),
             right.unwrap_or_else(|| self.expression(&operands[1])),
         ];
@@ -66,14 +62,14 @@ impl Checker<'_> {
                 if left == Type::Void || right == Type::Void {
                     args.iter_mut().for_each(|arg| self.as_living(arg));
                 }
-                return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
+                return ExprKind::binary(operator, args).typed(Type::Boolean, span);
             }
             Equal | Unequal if self.top_level.is_none() => {
                 self.report(
                     span,
                     self.wrong_operands(operator, &left, &right).into_warning(),
                 );
-                return Expr::new(Op::Binary(operator), args, Type::Boolean, span);
+                return ExprKind::binary(operator, args).typed(Type::Boolean, span);
             }
             _ if left == Type::Unknown || right == Type::Unknown => return Expr::invalid(span),
             Less | AtMost | Greater | AtLeast if both(&Type::Real) => (Type::Real, Type::Boolean),
@@ -83,25 +79,30 @@ impl Checker<'_> {
             Plus | Minus | Times | Div if both(&Type::Integer) => (Type::Integer, Type::Integer),
             Plus | Minus | Times | Divide if both(&Type::Real) => (Type::Real, Type::Real),
             Plus | Minus => {
-                let entry = overloads(if operator == Plus { "concat" } else { "-" })[0];
+                let intrinsic = if operator == Plus {
+                    Intrinsic::Concat
+                } else {
+                    Intrinsic::Difference
+                };
+                let entry = intrinsic.entry();
+                let [receiver, argument] = args;
                 return match entry.result_type(&[&left, &right], model) {
-                    Some(ty) => Expr::new(Op::Library(entry), args, ty, span),
+                    Some(ty) => ExprKind::library(entry, receiver, vec![argument]).typed(ty, span),
                     None => self.fail(span, self.wrong_operands(operator, &left, &right)),
                 };
             }
             _ => return self.fail(span, self.wrong_operands(operator, &left, &right)),
         };
-        let args = args
-            .into_iter()
-            .map(|arg| self.coerce(arg, &wanted, place))
-            .collect();
-        Expr::new(Op::Binary(operator), args, ty, span)
+        let args = args.map(|arg| self.coerce(arg, &wanted, place));
+        ExprKind::binary(operator, args).typed(ty, span)
     }
 
     /// A postcondition keeps its references to destroyed objects, for `@pre`. A test for null must see through that.
     pub(super) fn as_living(&self, expr: &mut Expr) {
         if self.in_postcondition && matches!(expr.ty, Type::Object(_)) {
-            expr.wrap(Op::Living, Vec::new());
+            let source = Box::new(std::mem::replace(expr, Expr::invalid(expr.span)));
+            let ty = source.ty.clone();
+            *expr = ExprKind::Living { source }.typed(ty, expr.span);
         }
     }
 
@@ -149,6 +150,11 @@ impl Checker<'_> {
             .unwrap_or_else(|| then.ty.clone());
         let [then, otherwise] = [then, otherwise]
             .map(|branch| self.coerce(branch, &ty, || "like the other, this branch".into()));
-        Expr::new(Op::If, vec![condition, then, otherwise], ty, span)
+        let choice = ExprKind::If {
+            condition: condition.into(),
+            then: then.into(),
+            otherwise: otherwise.into(),
+        };
+        choice.typed(ty, span)
     }
 }

@@ -5,7 +5,7 @@ use soil_source::{Diagnostic, Span};
 use super::Checker;
 use crate::model::{ClassifierId, End, Role, RoleId, Stand, Type};
 use crate::syntax::{Ast, Member};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 
 impl Checker<'_> {
     pub(super) fn has_property(&self, ty: &Type, name: &str) -> bool {
@@ -37,12 +37,12 @@ impl Checker<'_> {
                 parts.iter().filter(|(part, _)| part < name).count(),
                 ty.clone(),
             );
-            return Ok(Expr::new(
-                Op::Part(position, name.clone()),
-                vec![receiver],
-                ty,
-                span,
-            ));
+            let part = ExprKind::Part {
+                source: receiver.into(),
+                position,
+                name: name.clone(),
+            };
+            return Ok(part.typed(ty, span));
         }
         let Some(owner) = receiver.ty.classifier() else {
             return Err(receiver.into());
@@ -52,12 +52,11 @@ impl Checker<'_> {
             .filter(|_| plain && member.brackets.is_empty())
         {
             receiver.use_as(&model.type_of(model[id].owner));
-            return Ok(Expr::new(
-                Op::Attribute(id),
-                vec![receiver],
-                model[id].ty.clone(),
-                span,
-            ));
+            let attribute = ExprKind::Attribute {
+                source: receiver.into(),
+                attribute: id,
+            };
+            return Ok(attribute.typed(model[id].ty.clone(), span));
         }
         let roles: Vec<_> = model[owner]
             .roles
@@ -76,7 +75,7 @@ impl Checker<'_> {
 
     fn navigation(
         &mut self,
-        source: Expr,
+        mut source: Expr,
         class: ClassifierId,
         roles: &[RoleId],
         member: &Member,
@@ -108,12 +107,13 @@ impl Checker<'_> {
                 );
             }
         };
-        let (role, mut args) = (&model[id], vec![source]);
+        let role = &model[id];
+        let mut given = Vec::new();
         let qualifiers = start(id).map_or(&[][..], |end| &end.qualifiers);
         let ty = match brackets {
             [] => &role.ty,
             [keys] if !qualifiers.is_empty() => {
-                args.extend(self.arguments(keys, qualifiers, &format!("the role `{name}`"), span));
+                given = self.arguments(keys, qualifiers, &format!("the role `{name}`"), span);
                 &role.qualified_type
             }
             _ => {
@@ -129,10 +129,15 @@ impl Checker<'_> {
         };
         let redefined = self.redefined_type(role, class, ty);
         if redefined == *ty {
-            args[0]
+            source
                 .use_as(&model.type_of(start(id).map_or(role.route.association, |end| end.class)));
         }
-        Expr::new(Op::Navigate(id), args, redefined, span)
+        let navigation = ExprKind::Navigate {
+            source: source.into(),
+            role: id,
+            qualifiers: given,
+        };
+        navigation.typed(redefined, span)
     }
 
     /// A subclass that redefines an end reaches only objects of the redefining end's class.

@@ -3,7 +3,7 @@
 use soil_source::Span;
 
 use super::Checker;
-use crate::library::{ON_OBJECTS, entries, iterator_signature, test_signature};
+use crate::library::{Intrinsic, ON_OBJECTS, entries, iterator_signature, test_signature};
 use crate::model::{BUILT_IN_TYPES, Classifier, OperationId, Type};
 use crate::syntax::{Ident, Iteration, TypeTest};
 use crate::tree::Expr;
@@ -193,9 +193,9 @@ impl Checker<'_> {
     pub(super) fn member_candidates(&self, ty: &Type, arrow: bool) -> Vec<Candidate> {
         let ty = if arrow { ty } else { ty.innermost() };
         let mut found = self.properties(ty);
-        for entry in
-            entries().filter(|entry| entry.name() != "-" && entry.operands[0].fits(ty, self.model))
-        {
+        for entry in entries().filter(|entry| {
+            !entry.is(Intrinsic::Difference) && entry.operands[0].fits(ty, self.model)
+        }) {
             found.extend(
                 entry
                     .names

@@ -4,22 +4,17 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use crate::Kind;
-use crate::library::overloads;
+use crate::library::Intrinsic;
 use crate::model::{ClassifierId, Type};
 use crate::syntax::{Iteration, TypeAst};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 use crate::value::Value;
 
 pub(super) fn type_value(ty: &Type, span: Span) -> Expr {
     if ty.mentions(&mut |part| *part == Type::Unknown) {
         return Expr::invalid(span);
     }
-    Expr::new(
-        Op::Constant(Value::of_type(ty)),
-        Vec::new(),
-        Type::Meta,
-        span,
-    )
+    ExprKind::Constant(Value::of_type(ty)).typed(Type::Meta, span)
 }
 
 impl Checker<'_> {
@@ -58,29 +53,32 @@ impl Checker<'_> {
         pre: bool,
         span: Span,
     ) -> Expr {
-        let call = |name, args, ty| Expr::new(Op::Library(overloads(name)[0]), args, ty, span);
-        let (wanted, object) = (
-            self.implicit_iterator(Type::Meta),
-            self.implicit_iterator(Type::Object(class)),
+        let wanted = self.implicit_iterator(Type::Meta);
+        let object = self.implicit_iterator(Type::Object(class));
+        let call = |intrinsic: Intrinsic, receiver, arguments, ty| {
+            ExprKind::library(intrinsic.entry(), receiver, arguments).typed(ty, span)
+        };
+        let own_type = call(
+            Intrinsic::OclType,
+            self.read(object, span),
+            Vec::new(),
+            Type::Meta,
         );
-        let own_type = call("oclType", vec![self.read(object, span)], Type::Meta);
         let conforms = call(
-            "conformsTo",
-            vec![own_type, self.read(wanted, span)],
+            Intrinsic::ConformsTo,
+            own_type,
+            vec![self.read(wanted, span)],
             Type::Boolean,
         );
         let ty = Type::collection(Kind::Set, Type::Object(class));
-        let all = Expr {
-            pre,
-            ..Expr::new(Op::AllInstances(class), Vec::new(), ty.clone(), span)
+        let mut all = ExprKind::AllInstances { classifier: class }.typed(ty.clone(), span);
+        all.pre = pre;
+        let select = ExprKind::iterator(Iteration::Select, all, vec![self.local(object)], conforms);
+        let binding = ExprKind::Let {
+            variable: self.local(wanted),
+            value: type_of_x.into(),
+            body: select.typed(ty.clone(), span).into(),
         };
-        let select = Op::Iterate(Iteration::Select, vec![self.local(object)]);
-        let selected = Expr::new(select, vec![all, conforms], ty.clone(), span);
-        Expr::new(
-            Op::Let(self.local(wanted)),
-            vec![type_of_x, selected],
-            ty,
-            span,
-        )
+        binding.typed(ty, span)
     }
 }

@@ -6,7 +6,7 @@ use super::Checker;
 use crate::Name;
 use crate::model::{BUILT_IN_TYPES, Classifier, ClassifierId, Type};
 use crate::syntax::{Ident, TypeAst, TypeKind, TypeTest};
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 
 impl Checker<'_> {
     pub(super) fn find(&self, name: &str) -> Option<ClassifierId> {
@@ -140,7 +140,12 @@ impl Checker<'_> {
                 );
             }
         };
-        Expr::new(Op::TypeTest(test, wanted), vec![source], ty, span)
+        let test = ExprKind::TypeTest {
+            source: source.into(),
+            test,
+            target: wanted,
+        };
+        test.typed(ty, span)
     }
 
     fn may_be(&self, a: &Type, b: &Type) -> bool {

@@ -112,7 +112,7 @@ impl Routine {
             .chain(post.iter())
             .map(|contract| contract.routine.slots)
             .fold(slots, usize::max);
-        let code = Operand::new(move |machine: &mut Machine, world: &World| {
+        let code = Operand::boxed(move |machine: &mut Machine, world: &World| {
             if machine.in_contract {
                 return code.value(machine, world);
             }

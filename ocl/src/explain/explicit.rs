@@ -5,13 +5,15 @@ use std::fmt::Write;
 use soil_source::deeper;
 
 use super::chain;
+use crate::library::Intrinsic;
 use crate::model::Model;
 use crate::print::Printer;
 use crate::store::Store;
-use crate::syntax::{Binary, Iteration, TypeTest};
-use crate::tree::{Expr, Op};
+use crate::syntax::{Binary, Iteration};
+use crate::tree::{Expr, ExprKind, Local};
 
 const TIGHTEST: u8 = 10;
+const ROUND: [&str; 2] = ["(", ")"];
 
 #[derive(Debug)]
 pub struct Explicit {
@@ -46,14 +48,7 @@ impl Explicit {
             .pop()
             .filter(|_| parts.len() < Explicit::PARTS && bytes < Explicit::BYTES)
         {
-            let implicit = expr.implicit.then(|| match &expr.op {
-                Op::Local(local) if local.name == "self" => "self",
-                Op::Local(_) => "iterator",
-                Op::Singleton => "singleton set",
-                Op::Collection => "empty bag",
-                Op::Iterate(..) => "collect",
-                _ => "safe navigation",
-            });
+            let implicit = expr.implicit.then(|| left_out(expr));
             let coerced_to = expr.coerced.as_ref().map(|ty| model.show(ty));
             let text = text(model, expr, Detail::Explicit);
             bytes += text.len();
@@ -64,7 +59,7 @@ impl Explicit {
                 implicit,
                 coerced_to,
             });
-            let inner = chain::long(expr).unwrap_or_else(|| expr.args.iter().collect());
+            let inner = chain::long(expr).unwrap_or_else(|| expr.parts().into_vec());
             open.extend(inner.into_iter().rev().map(|arg| (depth + 1, arg)));
         }
         Explicit {
@@ -72,6 +67,18 @@ impl Explicit {
             coerced_text: text(model, expr, Detail::Coerced),
             parts,
         }
+    }
+}
+
+/// What a part is called that the checker has put in.
+fn left_out(expr: &Expr) -> &'static str {
+    match &expr.kind {
+        ExprKind::Variable(variable) if variable.name == "self" => "self",
+        ExprKind::Variable(_) => "iterator",
+        ExprKind::Singleton { .. } => "singleton set",
+        ExprKind::Collection { .. } => "empty bag",
+        ExprKind::Iterator { .. } => "collect",
+        _ => "safe navigation",
     }
 }
 
@@ -111,19 +118,21 @@ impl Writer<'_> {
             .coerced
             .as_ref()
             .filter(|_| self.detail == Detail::Coerced);
-        let precedence = match &expr.op {
-            Op::Let(_) | Op::Define(_) => 0,
-            Op::Binary(operator) => operator.precedence(),
-            Op::Library(entry) if entry.name() == "-" => Binary::Minus.precedence(),
-            Op::Not | Op::Negate => TIGHTEST - 1,
-            Op::Constant(value) if value.as_real().is_some_and(f64::is_sign_negative) => {
+        let precedence = match &expr.kind {
+            ExprKind::Let { .. } | ExprKind::Define { .. } => 0,
+            ExprKind::Binary { operator, .. } => operator.precedence(),
+            ExprKind::Library { entry, .. } if entry.is(Intrinsic::Difference) => {
+                Binary::Minus.precedence()
+            }
+            ExprKind::Not { .. } | ExprKind::Negate { .. } => TIGHTEST - 1,
+            ExprKind::Constant(value) if value.as_real().is_some_and(f64::is_sign_negative) => {
                 TIGHTEST - 1
             }
             _ => TIGHTEST,
         };
         let bracketed = precedence < if coerced.is_some() { TIGHTEST } else { loosest };
         self.put(if bracketed { "(" } else { "" });
-        deeper(|| self.node(expr, precedence));
+        deeper(|| self.node(expr));
         self.put(if bracketed { ")" } else { "" });
         if let Some(ty) = coerced {
             let _ = write!(
@@ -145,8 +154,7 @@ impl Writer<'_> {
     }
 
     /// `source.name`, or `source->name` for a collection.
-    fn member(&mut self, expr: &Expr, name: &str) -> &mut Self {
-        let source = &expr.args[0];
+    fn member(&mut self, source: &Expr, name: &str) -> &mut Self {
         if self.detail == Detail::AsWritten && source.implicit && source.slot().is_some() {
             return self.put(name);
         }
@@ -159,127 +167,197 @@ impl Writer<'_> {
             .put(name)
     }
 
-    fn node(&mut self, expr: &Expr, precedence: u8) {
-        let (model, args, round) = (self.model, &expr.args[..], ["(", ")"]);
-        match &expr.op {
-            Op::Iterate(..) if expr.implicit && self.detail == Detail::AsWritten => self
-                .write(&args[0], TIGHTEST)
-                .put(".")
-                .write(&args[1], TIGHTEST),
-            Op::Collection if expr.implicit && self.detail == Detail::AsWritten => self.put("null"),
-            Op::Singleton if expr.implicit && self.detail == Detail::AsWritten => {
-                self.write(&args[0], TIGHTEST)
+    fn infix(&mut self, left: &Expr, operator: Binary, right: &Expr) -> &mut Self {
+        self.write(left, operator.precedence());
+        self.put(" ").put(operator.text()).put(" ");
+        self.write(right, operator.precedence() + 1)
+    }
+
+    /// `let head : Type = value in body`
+    fn binding(&mut self, head: &str, value: &Expr, body: &Expr) -> &mut Self {
+        let ty = self.model.show(value.coerced.as_ref().unwrap_or(&value.ty));
+        self.put(&format!("let {head} : {ty} = "));
+        self.write(value, 1).put(" in ").write(body, 0)
+    }
+
+    /// `source->name(variables`
+    fn iterator_head(
+        &mut self,
+        source: &Expr,
+        iteration: Iteration,
+        variables: &[Local],
+    ) -> &mut Self {
+        let names: Vec<_> = variables.iter().map(|it| it.name.as_str()).collect();
+        self.member(source, iteration.text());
+        self.put("(").put(&names.join(", "))
+    }
+
+    /// Writes a node without what the checker has put in, if it has put in anything.
+    fn as_written(&mut self, expr: &Expr) -> Option<&mut Self> {
+        Some(match &expr.kind {
+            ExprKind::Iterator { source, body, .. } if expr.implicit => {
+                self.write(source, TIGHTEST).put(".").write(body, TIGHTEST)
             }
-            Op::Iterate(iteration, variables)
-                if variables[0].is_unnamed()
-                    && args.len() == 2
-                    && self.detail == Detail::AsWritten =>
-            {
-                self.member(expr, iteration.text()).list(round, &args[1..])
+            ExprKind::Iterator {
+                iteration,
+                source,
+                variables,
+                body,
+            } if variables[0].is_unnamed() => {
+                self.member(source, iteration.text());
+                self.put("(").write(body, 0).put(")")
             }
-            Op::Invalid => self.put("?"),
-            Op::Constant(value) => self.put(&Printer::new(model, &Store::default()).show(value)),
-            Op::Local(crate::tree::Local { name, .. }) | Op::Object(_, name) => self.put(name),
-            Op::ByName => self
-                .put(&model.show(&expr.ty))
-                .put(".byUseId")
-                .list(round, args),
-            Op::Attribute(id) => self.member(expr, &model[*id].name),
-            Op::Part(_, name) => self.member(expr, name),
-            Op::Navigate(id) if args.len() == 1 => self.member(expr, &model[*id].name),
-            Op::Navigate(id) => self
-                .member(expr, &model[*id].name)
-                .list(["[", "]"], &args[1..]),
-            Op::Query(id) => self.member(expr, &model[*id].name).list(round, &args[1..]),
-            Op::Construct(id) => self.put(&model[*id].name).list(round, args),
-            Op::Library(entry) if entry.name() == "-" => self
-                .write(&args[0], precedence)
-                .put(" - ")
-                .write(&args[1], precedence + 1),
-            Op::Library(entry) => self.member(expr, entry.name()).list(round, &args[1..]),
-            Op::Binary(operator) => self
-                .write(&args[0], precedence)
-                .put(" ")
-                .put(operator.text())
-                .put(" ")
-                .write(&args[1], precedence + 1),
-            Op::Not => self.put("not ").write(&args[0], precedence),
-            Op::Negate => self.put("-").write(&args[0], TIGHTEST),
-            Op::If => self
-                .put("if ")
-                .write(&args[0], 0)
-                .put(" then ")
-                .write(&args[1], 0)
-                .put(" else ")
-                .write(&args[2], 0)
-                .put(" endif"),
-            Op::Let(local) => {
-                let ty = model.show(args[0].coerced.as_ref().unwrap_or(&args[0].ty));
-                self.put(&format!("let {} : {ty} = ", local.name))
-                    .write(&args[0], 1)
-                    .put(" in ")
-                    .write(&args[1], 0)
+            ExprKind::Collection { .. } if expr.implicit => self.put("null"),
+            ExprKind::Singleton { source } if expr.implicit => self.write(source, TIGHTEST),
+            _ => return None,
+        })
+    }
+
+    fn node(&mut self, expr: &Expr) {
+        if self.detail != Detail::AsWritten || self.as_written(expr).is_none() {
+            self.in_full(expr);
+        }
+        if expr.pre {
+            self.put("@pre");
+        }
+    }
+
+    fn in_full(&mut self, expr: &Expr) -> &mut Self {
+        let model = self.model;
+        match &expr.kind {
+            ExprKind::Invalid => self.put("?"),
+            ExprKind::Constant(value) => {
+                self.put(&Printer::new(model, &Store::default()).show(value))
             }
-            Op::Define(function) => {
-                let parameters: Vec<_> = function
-                    .parameters
-                    .iter()
-                    .map(|(it, ty)| format!("{} : {}", it.name, model.show(ty)))
-                    .collect();
-                let ty = model.show(args[0].coerced.as_ref().unwrap_or(&args[0].ty));
-                self.put(&format!(
-                    "let {}({}) : {ty} = ",
-                    function.name,
-                    parameters.join(", ")
-                ));
-                self.write(&args[0], 1).put(" in ").write(&args[1], 0)
+            ExprKind::Variable(Local { name, .. }) | ExprKind::Object { name, .. } => {
+                self.put(name)
             }
-            Op::Apply(_, name) => self.put(name).list(round, args),
-            Op::Collection => self
-                .put(expr.ty.kind().map_or("", |kind| kind.name()))
-                .list(["{", "}"], args),
-            Op::Range => self.write(&args[0], 0).put("..").write(&args[1], 0),
-            Op::Tuple(shape) => {
+            ExprKind::ByName { name } => {
+                self.put(&model.show(&expr.ty));
+                self.put(".byUseId(").write(name, 0).put(")")
+            }
+            ExprKind::AllInstances { classifier } => {
+                self.put(&model[*classifier].name).put(".allInstances()")
+            }
+            ExprKind::Attribute { source, attribute } => {
+                self.member(source, &model[*attribute].name)
+            }
+            ExprKind::Part { source, name, .. } => self.member(source, name),
+            ExprKind::Navigate {
+                source,
+                role,
+                qualifiers,
+            } => {
+                self.member(source, &model[*role].name);
+                if qualifiers.is_empty() {
+                    self
+                } else {
+                    self.list(["[", "]"], qualifiers)
+                }
+            }
+            ExprKind::Query {
+                receiver,
+                operation,
+                arguments,
+            } => self
+                .member(receiver, &model[*operation].name)
+                .list(ROUND, arguments),
+            ExprKind::Library {
+                entry,
+                receiver,
+                arguments,
+            } => match &arguments[..] {
+                [right] if entry.is(Intrinsic::Difference) => {
+                    self.infix(receiver, Binary::Minus, right)
+                }
+                _ => self.member(receiver, entry.name()).list(ROUND, arguments),
+            },
+            ExprKind::Construct {
+                data_type,
+                arguments,
+            } => self.put(&model[*data_type].name).list(ROUND, arguments),
+            ExprKind::Tuple { shape, parts } => {
                 self.put("Tuple{");
-                for (index, (&position, part)) in shape.written.iter().zip(args).enumerate() {
-                    self.put(if index > 0 { ", " } else { "" })
-                        .put(&shape.names[position])
-                        .put(" = ")
-                        .write(part, 0);
+                for (index, (&position, part)) in shape.written.iter().zip(parts).enumerate() {
+                    self.put(if index > 0 { ", " } else { "" });
+                    self.put(&shape.names[position]).put(" = ").write(part, 0);
                 }
                 self.put("}")
             }
-            Op::Iterate(iteration, variables) => {
-                let folds = *iteration == Iteration::Iterate;
-                let names: Vec<_> = variables[..variables.len() - usize::from(folds)]
-                    .iter()
-                    .map(|it| it.name.as_str())
-                    .collect();
-                self.member(expr, iteration.text())
-                    .put("(")
-                    .put(&names.join(", "));
-                if folds {
-                    self.put(&format!(
-                        "; {} : {} = ",
-                        variables[names.len()].name,
-                        model.show(&expr.ty)
-                    ))
-                    .write(&args[1], 0);
-                }
-                self.put(" | ").write(&args[args.len() - 1], 0).put(")")
+            ExprKind::Collection { items } => {
+                let kind = expr.ty.kind().map_or("", |kind| kind.name());
+                self.put(kind).list(["{", "}"], items)
             }
-            Op::AllInstances(id) => self.put(&model[*id].name).put(".allInstances()"),
-            Op::TypeTest(test, ty) => self
-                .member(expr, TypeTest::text(*test))
-                .put(&format!("({})", model.show(ty))),
-            Op::Thrown(exception) => self.member(expr, &format!("excThrown({exception})")),
-            Op::IsNew => self.member(expr, "oclIsNew()"),
-            Op::InState(_, state) => self.member(expr, &format!("oclIsInState({})", state.name)),
-            Op::Singleton => self.member(expr, "oclAsSet()"),
-            Op::Living | Op::Cached(_) | Op::Candidates(_) | Op::Release(_) => {
-                self.write(&args[0], TIGHTEST)
+            ExprKind::Range { first, last } => self.write(first, 0).put("..").write(last, 0),
+            ExprKind::Binary {
+                operator,
+                left,
+                right,
+            } => self.infix(left, *operator, right),
+            ExprKind::Not { operand } => self.put("not ").write(operand, TIGHTEST - 1),
+            ExprKind::Negate { operand } => self.put("-").write(operand, TIGHTEST),
+            ExprKind::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                self.put("if ").write(condition, 0);
+                self.put(" then ").write(then, 0);
+                self.put(" else ").write(otherwise, 0).put(" endif")
             }
-        };
-        self.put(if expr.pre { "@pre" } else { "" });
+            ExprKind::Let {
+                variable,
+                value,
+                body,
+            } => self.binding(&variable.name, value, body),
+            ExprKind::Define {
+                function,
+                definition,
+                body,
+            } => {
+                let declared = |(it, ty): &(Local, _)| format!("{} : {}", it.name, model.show(ty));
+                let parameters: Vec<_> = function.parameters.iter().map(declared).collect();
+                let head = format!("{}({})", function.name, parameters.join(", "));
+                self.binding(&head, definition, body)
+            }
+            ExprKind::Apply {
+                name, arguments, ..
+            } => self.put(name).list(ROUND, arguments),
+            ExprKind::Iterator {
+                iteration,
+                source,
+                variables,
+                body,
+            } => {
+                self.iterator_head(source, *iteration, variables);
+                self.put(" | ").write(body, 0).put(")")
+            }
+            ExprKind::Fold {
+                source,
+                variables,
+                accumulator,
+                start,
+                body,
+            } => {
+                let ty = model.show(&expr.ty);
+                self.iterator_head(source, Iteration::Iterate, variables);
+                self.put(&format!("; {} : {ty} = ", accumulator.name));
+                self.write(start, 0).put(" | ").write(body, 0).put(")")
+            }
+            ExprKind::TypeTest {
+                source,
+                test,
+                target,
+            } => self.member(source, &format!("{}({})", test.text(), model.show(target))),
+            ExprKind::Thrown { source, exception } => {
+                self.member(source, &format!("excThrown({exception})"))
+            }
+            ExprKind::IsNew { source } => self.member(source, "oclIsNew()"),
+            ExprKind::InState { source, state, .. } => {
+                self.member(source, &format!("oclIsInState({})", state.name))
+            }
+            ExprKind::Singleton { source } => self.member(source, "oclAsSet()"),
+            ExprKind::Living { source } => self.write(source, TIGHTEST),
+        }
     }
 }

@@ -7,10 +7,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_source::deeper;
 
-use crate::model::{AttributeId, ClassifierId, Route, Stand};
+use crate::model::{AttributeId, ClassifierId, OperationId, Route, Stand};
 use crate::run::{Program, Routine};
 use crate::syntax::Iteration;
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, ExprKind};
 
 const MOST_PATHS: usize = 16;
 const LONGEST_PATH: usize = 8;
@@ -44,6 +44,15 @@ fn union(a: Paths, b: &Paths) -> Paths {
         }
     }
     (paths.len() <= MOST_PATHS).then_some(paths)
+}
+
+fn union_of(all: impl IntoIterator<Item = Paths>) -> Paths {
+    // No path is skipped when one is unknown: working each out also notes what it reads.
+    let mut paths = Some(Vec::new());
+    for more in all {
+        paths = union(paths, &more);
+    }
+    paths
 }
 
 impl Reach {
@@ -114,90 +123,126 @@ impl Walk<'_> {
         }
     }
 
+    fn each(&mut self, exprs: &[&Expr], frame: &mut [Paths]) -> Vec<Paths> {
+        exprs.iter().map(|expr| self.expr(expr, frame)).collect()
+    }
+
     fn node(&mut self, expr: &Expr, frame: &mut [Paths]) -> Paths {
-        let (program, model) = (self.program, &self.program.model);
-        let mut args = Vec::new();
-        for arg in &expr.args {
-            match (&expr.op, args.first()) {
-                (Op::Let(local), Some(value)) => frame[local.slot] = Clone::clone(value),
-                (Op::Iterate(Iteration::Closure, _), _) => {}
-                (Op::Iterate(iteration, variables), Some(source)) => {
-                    let iterators = &variables
-                        [..variables.len() - usize::from(*iteration == Iteration::Iterate)];
-                    iterators
-                        .iter()
-                        .for_each(|variable| frame[variable.slot] = Clone::clone(source));
-                }
-                _ => {}
+        match &expr.kind {
+            ExprKind::Variable(variable) => frame[variable.slot].clone(),
+            ExprKind::Let {
+                variable,
+                value,
+                body,
+            } => {
+                frame[variable.slot] = self.expr(value, frame);
+                union(frame[variable.slot].clone(), &self.expr(body, frame))
             }
-            args.push(self.expr(arg, frame));
-        }
-        match expr.op {
-            Op::Local(ref local) => frame[local.slot].clone(),
-            Op::Attribute(id) if let Some(derivation) = program.derivation(id) => {
-                self.call(derivation, args)
+            // The variable of a `closure` goes any distance, so its paths stay unknown.
+            ExprKind::Iterator {
+                iteration: Iteration::Closure,
+                ..
+            } => union_of(self.each(&expr.parts(), frame)),
+            ExprKind::Iterator {
+                source, variables, ..
             }
-            Op::Attribute(id) | Op::InState(id, _) if model[model[id].owner].has_objects() => {
-                self.reach.add(Trigger::Attribute(id), &args[0]);
-                if expr.ty.may_hold_objects() {
-                    self.reach.add(Trigger::Destruction, &None);
+            | ExprKind::Fold {
+                source, variables, ..
+            } => {
+                let elements = self.expr(source, frame);
+                for variable in variables {
+                    frame[variable.slot] = elements.clone();
                 }
+                let after_source = union_of(self.each(&expr.parts()[1..], frame));
+                union(elements, &after_source)
+            }
+            ExprKind::Attribute { source, attribute }
+            | ExprKind::InState {
+                source,
+                holder: attribute,
+                ..
+            } => {
+                let owners = self.expr(source, frame);
+                self.attribute(*attribute, owners)
+            }
+            ExprKind::Navigate {
+                source,
+                role,
+                qualifiers,
+            } => {
+                let sources = self.expr(source, frame);
+                for qualifier in qualifiers {
+                    self.expr(qualifier, frame);
+                }
+                self.navigation(self.program.model[*role].route, sources)
+            }
+            ExprKind::Query { operation, .. } => {
+                let operands = self.each(&expr.parts(), frame);
+                self.query(*operation, &operands)
+            }
+            ExprKind::AllInstances { classifier } => {
+                self.extent(*classifier);
                 None
             }
-            Op::Navigate(id) => {
-                let route = model[id].route;
-                self.reach.add_route(program, route, &args[0]);
-                let mut paths = args
-                    .swap_remove(0)
-                    .filter(|paths| paths.iter().all(|path| path.len() < LONGEST_PATH))?;
-                paths.iter_mut().for_each(|path| path.push(route));
-                Some(paths)
-            }
-            Op::Query(id) => {
-                let mut bodies: Vec<_> = model[model[id].owner]
-                    .descendants
-                    .iter()
-                    .map(|&class| model[id].dispatch.of(class))
-                    .collect();
-                bodies.sort_unstable();
-                bodies.dedup();
-                let bodies = bodies.into_iter().filter_map(|id| program.query(id));
-                // Every body is walked for what it reads, even after one gives objects that could be any.
-                let reached: Vec<_> = bodies.map(|body| self.call(body, args.clone())).collect();
-                reached
-                    .iter()
-                    .try_fold(Vec::new(), |paths, more| union(Some(paths), more))
-            }
-            Op::AllInstances(id) => {
-                let stored = model[id]
-                    .includes
-                    .iter()
-                    .all(|part| !model[part.association].is_computed());
-                let parts = model[id]
-                    .includes
-                    .iter()
-                    .map(|part| part.association)
-                    .chain([id]);
-                parts.for_each(|part| {
-                    self.reach.add(
-                        if stored {
-                            Trigger::Extent(part)
-                        } else {
-                            Trigger::Anything
-                        },
-                        &None,
-                    )
-                });
-                None
-            }
-            Op::ByName => {
+            ExprKind::ByName { name } => {
+                self.expr(name, frame);
                 self.reach.add(Trigger::Anything, &None);
                 None
             }
-            Op::Apply(..) => None,
-            _ => args
-                .iter()
-                .try_fold(Vec::new(), |paths, arg| union(Some(paths), arg)),
+            ExprKind::Apply { .. } => {
+                self.each(&expr.parts(), frame);
+                None
+            }
+            _ => union_of(self.each(&expr.parts(), frame)),
+        }
+    }
+
+    fn attribute(&mut self, id: AttributeId, owners: Paths) -> Paths {
+        let model = &self.program.model;
+        if let Some(derivation) = self.program.derivation(id) {
+            return self.call(derivation, vec![owners]);
+        }
+        if !model[model[id].owner].has_objects() {
+            return owners;
+        }
+        self.reach.add(Trigger::Attribute(id), &owners);
+        if model[id].ty.may_hold_objects() {
+            self.reach.add(Trigger::Destruction, &None);
+        }
+        None
+    }
+
+    fn navigation(&mut self, route: Route, sources: Paths) -> Paths {
+        self.reach.add_route(self.program, route, &sources);
+        let mut paths = sources?;
+        for path in &mut paths {
+            if path.len() == LONGEST_PATH {
+                return None;
+            }
+            path.push(route);
+        }
+        Some(paths)
+    }
+
+    fn query(&mut self, id: OperationId, operands: &[Paths]) -> Paths {
+        let program = self.program;
+        let operation = &program.model[id];
+        let classes = program.model[operation.owner].descendants.iter();
+        let mut overriders: Vec<_> = classes.map(|&it| operation.dispatch.of(it)).collect();
+        overriders.sort_unstable();
+        overriders.dedup();
+        let bodies = overriders.into_iter().filter_map(|id| program.query(id));
+        union_of(bodies.map(|body| self.call(body, operands.to_vec())))
+    }
+
+    fn extent(&mut self, id: ClassifierId) {
+        let model = &self.program.model;
+        let included = || model[id].includes.iter().map(|part| part.association);
+        if included().any(|association| model[association].is_computed()) {
+            return self.reach.add(Trigger::Anything, &None);
+        }
+        for part in included().chain([id]) {
+            self.reach.add(Trigger::Extent(part), &None);
         }
     }
 }

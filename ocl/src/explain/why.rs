@@ -9,11 +9,11 @@ use soil_source::{Source, deeper};
 use super::chain;
 use super::explicit::{Detail, text};
 use crate::Outcome;
-use crate::optimise::Loops;
+use crate::lower::Loops;
 use crate::order::least;
 use crate::run::{Compiler, Machine, Operand, World};
 use crate::syntax::{Binary, Iteration};
-use crate::tree::{Checked, Expr, Local, Op};
+use crate::tree::{Checked, Expr, ExprKind, Local};
 use crate::value::{Collection, Value};
 
 const LINES: usize = 400;
@@ -81,6 +81,14 @@ struct Tree<'a> {
     page: &'a mut Page,
 }
 
+/// The parts of an iterator expression.
+struct Iterating<'e> {
+    iteration: Iteration,
+    source: &'e Expr,
+    variables: &'e [Local],
+    body: &'e Expr,
+}
+
 /// The values of an iterator's variables, and the random numbers that its body drew with them.
 struct Example {
     values: Vec<Value>,
@@ -120,8 +128,8 @@ impl Tree<'_> {
 
     /// Shows a part, and leaves the random numbers as its evaluation does, for the part that follows it.
     fn node(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
-        if matches!(expr.op, Op::Living | Op::Singleton) {
-            return self.node(machine, &expr.args[0], depth);
+        if let ExprKind::Living { source } | ExprKind::Singleton { source } = &expr.kind {
+            return self.node(machine, source, depth);
         }
         if self.page.is_full() || depth > 0 && speaks_for_itself(expr) {
             return Ok(());
@@ -159,48 +167,71 @@ impl Tree<'_> {
         value: &Value,
         depth: usize,
     ) -> Outcome<()> {
-        let args = &expr.args;
-        match &expr.op {
-            Op::Define(_) => Ok(()),
-            Op::Binary(operator @ (Binary::And | Binary::Or))
-                if !self.whole && *value == (*operator == Binary::Or).into() =>
-            {
+        match &expr.kind {
+            ExprKind::Define { .. } => Ok(()),
+            ExprKind::Binary {
+                operator: operator @ (Binary::And | Binary::Or),
+                ..
+            } if !self.whole && *value == (*operator == Binary::Or).into() => {
                 let deciding = self.those(machine, &chain::operands(expr), |side| side == value)?;
                 self.operands(machine, deciding, usize::MAX, depth)
             }
-            Op::If => {
-                let condition = self.peek(machine, &args[0])?;
-                self.node(machine, &args[0], depth)?;
-                match condition {
-                    Ok(Value::Boolean(truth)) => {
-                        self.node(machine, &args[if truth { 1 } else { 2 }], depth)
-                    }
+            ExprKind::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                let truth = self.peek(machine, condition)?;
+                self.node(machine, condition, depth)?;
+                match truth {
+                    Ok(Value::Boolean(true)) => self.node(machine, then, depth),
+                    Ok(Value::Boolean(false)) => self.node(machine, otherwise, depth),
                     _ => Ok(()),
                 }
             }
-            Op::Let(local) => {
-                let bound = self.peek(machine, &args[0])?.unwrap_or_default();
-                self.node(machine, &args[0], depth)?;
-                machine.set(local.slot, bound);
-                self.node(machine, &args[1], depth)
+            ExprKind::Let {
+                variable,
+                value,
+                body,
+            } => {
+                let bound = self.peek(machine, value)?.unwrap_or_default();
+                self.node(machine, value, depth)?;
+                machine.set(variable.slot, bound);
+                self.node(machine, body, depth)
             }
-            Op::Iterate(iteration, variables) => {
-                self.iteration(machine, expr, *iteration, variables, value, depth)
+            ExprKind::Fold { source, .. } => self.node(machine, source, depth),
+            ExprKind::Iterator {
+                iteration,
+                source,
+                variables,
+                body,
+            } => {
+                let iterator = Iterating {
+                    iteration: *iteration,
+                    source,
+                    variables,
+                    body,
+                };
+                self.iteration(machine, iterator, value, depth)
             }
             _ if let Some(operands) = chain::long(expr) => {
                 self.long_chain(machine, &operands, value, depth)
             }
             _ => {
                 // The owner of a property is named in a line above, or else by its own name.
-                let is_property = matches!(
-                    expr.op,
-                    Op::Attribute(_) | Op::Navigate(_) | Op::Query(_) | Op::Part(..)
-                );
-                let skipped = usize::from(is_property && args[0].slot().is_some());
+                let is_owner_named = match &expr.kind {
+                    ExprKind::Attribute { source, .. }
+                    | ExprKind::Navigate { source, .. }
+                    | ExprKind::Part { source, .. }
+                    | ExprKind::Query {
+                        receiver: source, ..
+                    } => source.slot().is_some(),
+                    _ => false,
+                };
                 let random = machine.random.clone();
-                args[skipped..]
-                    .iter()
-                    .try_for_each(|arg| self.node(machine, arg, depth))?;
+                for part in &expr.parts()[usize::from(is_owner_named)..] {
+                    self.node(machine, part, depth)?;
+                }
                 machine.random = random;
                 self.callee(machine, expr, depth)
             }
@@ -275,12 +306,15 @@ impl Tree<'_> {
         if self.page.is_full()
             || self.calls == CALLS
             || expr.pre
-            || !matches!(expr.op, Op::Query(_) | Op::Attribute(_))
+            || !matches!(
+                expr.kind,
+                ExprKind::Query { .. } | ExprKind::Attribute { .. }
+            )
         {
             return Ok(());
         }
         let values = expr
-            .args
+            .parts()
             .iter()
             .map(|arg| Ok(self.evaluate(machine, arg)?.unwrap_or_default()))
             .collect::<Outcome<Vec<_>>>()?;
@@ -288,9 +322,11 @@ impl Tree<'_> {
             self.world,
             self.world.model().type_of_value(&values[0]).classifier(),
         );
-        let routine = class.and_then(|class| match expr.op {
-            Op::Query(id) => world.program.query(world.model()[id].dispatch.of(class)),
-            Op::Attribute(id) => world.program.derivation(id),
+        let routine = class.and_then(|class| match expr.kind {
+            ExprKind::Query { operation: id, .. } => {
+                world.program.query(world.model()[id].dispatch.of(class))
+            }
+            ExprKind::Attribute { attribute: id, .. } => world.program.derivation(id),
             _ => None,
         });
         let Some(Checked {
@@ -318,17 +354,20 @@ impl Tree<'_> {
     fn iteration(
         &mut self,
         machine: &mut Machine,
-        expr: &Expr,
-        iteration: Iteration,
-        variables: &[Local],
+        iterator: Iterating,
         value: &Value,
         depth: usize,
     ) -> Outcome<()> {
-        let (source, body) = (&expr.args[0], &expr.args[expr.args.len() - 1]);
+        let Iterating {
+            iteration,
+            source,
+            variables,
+            body,
+        } = iterator;
         let failed = *value != true.into();
         // Which value of the body makes an element worth showing.
         let telling = match iteration {
-            Iteration::Iterate | Iteration::Closure => return self.node(machine, source, depth),
+            Iteration::Closure => return self.node(machine, source, depth),
             _ if self.whole => None,
             Iteration::ForAll if failed => Some(false),
             Iteration::IsUnique if failed => None,
@@ -435,6 +474,8 @@ impl Tree<'_> {
 
 /// Whether the text of a part says all that its value would.
 fn speaks_for_itself(expr: &Expr) -> bool {
-    matches!(expr.op, Op::Range | Op::Object(..))
-        || !expr.any(&mut |node| !matches!(node.op, Op::Constant(_) | Op::Collection | Op::Range))
+    use ExprKind::{Collection, Constant, Object, Range};
+    let is_literal =
+        |node: &Expr| matches!(node.kind, Constant(_) | Collection { .. } | Range { .. });
+    matches!(expr.kind, Range { .. } | Object { .. }) || !expr.any(&mut |node| !is_literal(node))
 }

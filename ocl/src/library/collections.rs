@@ -1,9 +1,11 @@
 //! Operations on collections. Positions count from 1.
 
+use std::borrow::Cow;
+
 use soil_source::Limit;
 
 use super::Pattern::{Collection as Of, Collections, Element, Elements, Integer};
-use super::{Call, Entry, Yields, entry};
+use super::{Call, Entry, Intrinsic, Yields, entry};
 use crate::Kind::{self, Bag, OrderedSet, Sequence, Set};
 use crate::Outcome;
 use crate::order::sorted_by;
@@ -15,20 +17,20 @@ const UNORDERED: &[Kind] = &[Set, Bag];
 
 #[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    entry(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| Ok(call.items(0).len().into())),
-    entry(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| Ok(call.items(0).is_empty().into())),
-    entry(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| Ok((!call.items(0).is_empty()).into())),
+    entry(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| Ok(call.items(0).len().into())).cheap().intrinsic(Intrinsic::Size),
+    entry(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| Ok(call.items(0).is_empty().into())).cheap().intrinsic(Intrinsic::IsEmpty),
+    entry(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| Ok((!call.items(0).is_empty()).into())).cheap().intrinsic(Intrinsic::NotEmpty),
     entry(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs; 0 if the collection is null.", |call| {
-        let (collection, value) = (call.collection(0), &call.operands[1]);
+        let (collection, value) = (call.collection(0), call.value(1));
         let once = || usize::from(collection.contains(value));
         Ok(if collection.kind().is_unique() { once() } else { collection.items().iter().filter(|item| *item == value).count() }.into())
-    }).searches(),
+    }).intrinsic(Intrinsic::Count),
     entry(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element; false if the collection is null.", |call| {
-        Ok(call.collection(0).contains(&call.operands[1]).into())
-    }).searches(),
+        Ok(call.collection(0).contains(call.value(1)).into())
+    }).cheap().intrinsic(Intrinsic::Includes),
     entry(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element; false if the collection is null.", |call| {
-        Ok((!call.collection(0).contains(&call.operands[1])).into())
-    }).searches(),
+        Ok((!call.collection(0).contains(call.value(1))).into())
+    }).cheap().intrinsic(Intrinsic::Excludes),
     entry(&["includesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether all of those are elements.", |call| all_are(call, true)),
     entry(&["excludesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether none of those is an element.", |call| all_are(call, false)),
     entry(&["single"], &[Of(ANY)], Yields::Element, "The only element; null unless there is exactly one.", |call| {
@@ -36,33 +38,33 @@ pub(super) const ENTRIES: &[Entry] = &[
     }),
     entry(&["product"], &[Of(ANY), Of(ANY)], Yields::Pairs, "Every pair of an element of each.", product),
     entry(&["flatten"], &[Collections], Yields::Flattened, "The elements of the elements. An undefined one has none.", flatten),
-    entry(&["flatten"], &[Of(ANY)], Yields::Same, "A flat collection as it is.", |call| Ok(call.operands[0].clone())),
-    entry(&["asSet"], &[Of(ANY)], Yields::JoinedAs(Set), "Without order and repeats.", |call| convert(call, Set)),
+    entry(&["flatten"], &[Of(ANY)], Yields::Same, "A flat collection as it is.", |call| Ok(call.value(0).clone())),
+    entry(&["asSet"], &[Of(ANY)], Yields::JoinedAs(Set), "Without order and repeats.", |call| convert(call, Set)).intrinsic(Intrinsic::AsSet),
     entry(&["asBag"], &[Of(ANY)], Yields::JoinedAs(Bag), "Without order.", |call| convert(call, Bag)),
     entry(&["asSequence"], &[Of(ANY)], Yields::JoinedAs(Sequence), "In order. A set or a bag is sorted.", |call| convert(call, Sequence)),
     entry(&["asOrderedSet"], &[Of(ANY)], Yields::JoinedAs(OrderedSet), "In order and without repeats. A set or a bag is sorted.", |call| convert(call, OrderedSet)),
-    entry(&["including"], &[Of(ANY), Element], Yields::Joined, "With the value added.", including),
+    entry(&["including"], &[Of(ANY), Element], Yields::Joined, "With the value added.", including).appends(),
     entry(&["excluding"], &[Of(ANY), Element], Yields::Joined, "Without any occurrence of the value.", |call| {
-        if !call.collection(0).contains(&call.operands[1]) {
-            return Ok(call.operands[0].clone());
+        if !call.collection(0).contains(call.value(1)) {
+            return Ok(call.value(0).clone());
         }
         change(call, |collection, operands| collection.remove(&operands[0]))
-    }),
+    }).intrinsic(Intrinsic::Excluding),
     entry(&["includingAll"], &[Of(ANY), Elements(ANY)], Yields::Joined, "With all of those added. A set or a bag is sorted where order counts.", |call| {
         if call.collection(0).kind().is_ordered() && !call.collection(1).kind().is_ordered() {
-            call.operands[1] = Collection::distinct(Sequence, sorted_by(call.items(1), call.items(1), call.store, call.guard)?).into();
+            call.operands[1] = Cow::Owned(Collection::distinct(Sequence, sorted_by(call.items(1), call.items(1), call.store, call.guard)?).into());
         }
         union(call)
-    }).gives_way(),
+    }).appends().gives_way(),
     entry(&["excludingAll"], &[Of(ANY), Elements(ANY)], Yields::Joined, "Without any occurrence of those.", |call| {
         call.gather(call.collection(0).kind(), only_in(call, 0))
     }).gives_way(),
-    entry(&["union"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements of either.", union),
+    entry(&["union"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements of either.", union).appends(),
     entry(&["union"], &[Of(UNORDERED), Elements(UNORDERED)], Yields::JoinedAs(Bag), "The elements of both, with repeats.", |call| {
-        call.operands[0] = convert(call, Bag)?;
+        call.operands[0] = Cow::Owned(convert(call, Bag)?);
         union(call)
     }),
-    entry(&["union"], &[Of(ORDERED), Elements(ORDERED)], Yields::Joined, "One after the other.", union),
+    entry(&["union"], &[Of(ORDERED), Elements(ORDERED)], Yields::Joined, "One after the other.", union).appends(),
     entry(&["intersection"], &[Of(&[Bag]), Elements(&[Bag])], Yields::Joined, "Each element as often as both have it.", |call| {
         let mut left = call.collection(1).counts();
         let take = |item: &&Value| left.get_mut(item).is_some_and(|count| count.checked_sub(1).map(|rest| *count = rest).is_some());
@@ -72,26 +74,26 @@ pub(super) const ENTRIES: &[Entry] = &[
         let (fewer, more) = if call.items(0).len() <= call.items(1).len() { (0, 1) } else { (1, 0) };
         call.gather(Set, call.items(fewer).iter().filter(|item| call.collection(more).contains(item)).cloned())
     }),
-    entry(&["-"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that the second does not have.", |call| call.gather(Set, only_in(call, 0))),
+    entry(&["-"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that the second does not have.", |call| call.gather(Set, only_in(call, 0))).intrinsic(Intrinsic::Difference),
     entry(&["symmetricDifference"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that just one has.", |call| {
         call.gather(Set, only_in(call, 0).chain(only_in(call, 1)))
     }),
-    entry(&["append"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the end.", including),
+    entry(&["append"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the end.", including).appends(),
     entry(&["prepend"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the start.", |call| {
-        let is_there = call.collection(0).kind().is_unique() && call.collection(0).contains(&call.operands[1]);
-        if is_there { Ok(call.operands[0].clone()) } else { insert(call, 0) }
+        let is_there = call.collection(0).kind().is_unique() && call.collection(0).contains(call.value(1));
+        if is_there { Ok(call.value(0).clone()) } else { insert(call, 0) }
     }),
     entry(&["insertAt"], &[Of(ORDERED), Integer, Element], Yields::Joined, "With the value at a position; null out of range, or if the value is null.", |call| {
-        position(call, 1).filter(|&at| at <= call.items(0).len() && !call.operands[2].is_null()).map_or(Ok(Value::Null), |at| insert(call, at))
+        position(call, 1).filter(|&at| at <= call.items(0).len() && !call.value(2).is_null()).map_or(Ok(Value::Null), |at| insert(call, at))
     }),
     entry(&["at"], &[Of(ORDERED), Integer], Yields::Element, "The element at a position; null out of range.", |call| {
-        Ok(position(call, 1).and_then(|at| call.items(0).get(at)).cloned().into())
-    }),
+        Ok(position(call, 1).and_then(|at| call.items(0).get(at)).map(Value::copy).into())
+    }).cheap(),
     entry(&["indexOf"], &[Of(ORDERED), Element], Yields::Integer, "The first position of the value, or null.", |call| {
-        Ok(call.collection(0).position(&call.operands[1]).map(|at| at + 1).into())
+        Ok(call.collection(0).position(call.value(1)).map(|at| at + 1).into())
     }),
-    entry(&["first"], &[Of(ORDERED)], Yields::Element, "The first element; null if empty.", |call| Ok(call.items(0).first().cloned().into())),
-    entry(&["last"], &[Of(ORDERED)], Yields::Element, "The last element; null if empty.", |call| Ok(call.items(0).last().cloned().into())),
+    entry(&["first"], &[Of(ORDERED)], Yields::Element, "The first element; null if empty.", |call| Ok(call.items(0).first().map(Value::copy).into())).cheap(),
+    entry(&["last"], &[Of(ORDERED)], Yields::Element, "The last element; null if empty.", |call| Ok(call.items(0).last().cloned().into())).cheap(),
     entry(&["reverse"], &[Of(ORDERED)], Yields::Same, "In the opposite order.", |call| {
         change(call, |collection, _| collection.rearrange(|items| items.reverse()))
     }),
@@ -124,7 +126,7 @@ fn only_in<'a>(call: &'a Call, side: usize) -> impl Iterator<Item = Value> + 'a 
         .cloned()
 }
 
-fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &[Value])) -> Outcome {
+fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &[Cow<Value>])) -> Outcome {
     call.update(|collection, operands, _| {
         change(collection, operands);
         Ok(())
@@ -133,7 +135,7 @@ fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &[Value])) -> Ou
 
 fn including(call: &mut Call) -> Outcome {
     change(call, |collection, operands| {
-        _ = collection.push(operands[0].clone())
+        _ = collection.push(operands[0].copy())
     })
 }
 
@@ -149,7 +151,7 @@ fn union(call: &mut Call) -> Outcome {
 /// In an ordered set, the earlier of two occurrences stays.
 fn insert(call: &mut Call, at: usize) -> Outcome {
     call.update(|collection, operands, _| {
-        let value = &operands[operands.len() - 1];
+        let value = &*operands[operands.len() - 1];
         let present = collection
             .kind()
             .is_unique()
@@ -167,19 +169,21 @@ fn insert(call: &mut Call, at: usize) -> Outcome {
 }
 
 fn part(call: &mut Call) -> Outcome {
-    let range = position(call, 1)
-        .zip(position(call, 2))
-        .filter(|(first, last)| first <= last);
-    let items = range.and_then(|(first, last)| call.items(0).get(first..=last));
-    Ok(items
-        .map(|items| Collection::distinct(call.collection(0).kind(), items.to_vec()))
-        .into())
+    let (Some(first), Some(last)) = (position(call, 1), position(call, 2)) else {
+        return Ok(Value::Null);
+    };
+    match call.take(0) {
+        Value::Collection(whole) if first <= last && last < whole.len() => {
+            Ok(Value::Collection(Collection::slice(whole, first..last + 1)))
+        }
+        _ => Ok(Value::Null),
+    }
 }
 
 fn convert(call: &mut Call, kind: Kind) -> Outcome {
     let (from, items) = (call.collection(0).kind(), call.items(0));
     if from == kind {
-        return Ok(std::mem::take(&mut call.operands[0]));
+        return Ok(call.take(0));
     }
     let sort = kind.is_ordered() && !from.is_ordered();
     let items = if sort {

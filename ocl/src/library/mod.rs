@@ -9,12 +9,13 @@ mod simulation;
 mod strings;
 mod types;
 
+use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 use soil_source::{Diagnostic, Guard};
 
-pub(crate) use numbers::{Extreme, Sum};
+pub(crate) use numbers::{Extreme, Sum, quotient};
 pub(crate) use signature::{Pattern, Yields};
 
 use crate::model::{Model, Type};
@@ -34,12 +35,43 @@ pub(crate) struct Entry {
     /// Whether it can fail other than by a limit.
     pub fallible: bool,
     pub random: bool,
-    /// Whether it looks for a value, and so has an answer where there is no collection to look in.
-    pub searches: bool,
+    /// Whether it takes about constant time on a collection, so that remembering its result gains nothing.
+    pub cheap: bool,
+    /// Whether the result is the receiver with more elements at its end.
+    pub appends: bool,
+    pub intrinsic: Option<Intrinsic>,
     /// Whether, written without a receiver, its name goes to a property of the model on any implicit receiver.
     /// Every operation that is added needs this, or it could change what an existing model means.
     pub gives_way: bool,
     pub help: &'static str,
+}
+
+/// The operations that the checker writes calls of, or that the compiler can fuse with a loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Intrinsic {
+    AsSet,
+    Concat,
+    ConformsTo,
+    Count,
+    Difference,
+    Excludes,
+    Excluding,
+    Includes,
+    IsEmpty,
+    Max,
+    Min,
+    NotEmpty,
+    OclType,
+    Size,
+    Sum,
+}
+
+impl Intrinsic {
+    pub(crate) fn entry(self) -> &'static Entry {
+        entries()
+            .find(|entry| entry.is(self))
+            .expect("a table has each intrinsic")
+    }
 }
 
 #[derive(Debug)]
@@ -50,8 +82,9 @@ pub(crate) enum Run {
 }
 
 /// What an operation's code may use.
-pub(crate) struct Call<'a> {
-    pub operands: &'a mut [Value],
+pub(crate) struct Call<'a, 'v> {
+    /// The receiver first. One that is owned may be changed in place.
+    pub operands: &'a mut [Cow<'v, Value>],
     pub result: &'a Type,
     pub model: &'a Model,
     pub store: &'a Store,
@@ -86,7 +119,9 @@ impl Entry {
             run,
             fallible: false,
             random: false,
-            searches: false,
+            cheap: false,
+            appends: false,
+            intrinsic: None,
             gives_way: false,
         }
     }
@@ -106,16 +141,30 @@ impl Entry {
         self
     }
 
-    const fn searches(mut self) -> Entry {
-        self.searches = true;
+    const fn cheap(mut self) -> Entry {
+        self.cheap = true;
         self
+    }
+
+    const fn appends(mut self) -> Entry {
+        self.appends = true;
+        self
+    }
+
+    const fn intrinsic(mut self, intrinsic: Intrinsic) -> Entry {
+        self.intrinsic = Some(intrinsic);
+        self
+    }
+
+    pub(crate) fn is(&self, intrinsic: Intrinsic) -> bool {
+        self.intrinsic == Some(intrinsic)
     }
 
     /// The result when an operand is undefined.
     pub(crate) fn of_undefined(&self) -> Value {
-        match self.yields {
-            Yields::Integer if self.searches => Value::Integer(0),
-            _ if self.searches => false.into(),
+        match self.intrinsic {
+            Some(Intrinsic::Count) => Value::Integer(0),
+            Some(Intrinsic::Includes | Intrinsic::Excludes) => false.into(),
             _ => Value::Null,
         }
     }
@@ -137,8 +186,9 @@ impl Entry {
 
     #[inline]
     pub(crate) fn apply(&self, call: &mut Call) -> Outcome {
-        let missing =
-            |(operand, pattern): (&Value, &Pattern)| operand.is_null() && !pattern.takes_null();
+        let missing = |(operand, pattern): (&Cow<Value>, &Pattern)| {
+            operand.is_null() && !pattern.takes_null()
+        };
         if call.operands.iter().zip(self.operands).any(missing) {
             return Ok(self.of_undefined());
         }
@@ -152,9 +202,20 @@ impl Entry {
 }
 
 /// The checker has matched the operands with the patterns, so these find what they ask for.
-impl Call<'_> {
+impl Call<'_, '_> {
+    #[inline]
+    fn value(&self, index: usize) -> &Value {
+        &self.operands[index]
+    }
+
+    /// Takes an operand for the result, and leaves null.
+    #[inline]
+    fn take(&mut self, index: usize) -> Value {
+        std::mem::take(&mut self.operands[index]).into_owned()
+    }
+
     fn integer(&self, index: usize) -> i64 {
-        if let Value::Integer(integer) = self.operands[index] {
+        if let Value::Integer(integer) = *self.value(index) {
             integer
         } else {
             i64::MAX
@@ -162,20 +223,20 @@ impl Call<'_> {
     }
 
     fn real(&self, index: usize) -> f64 {
-        self.operands[index].as_real().unwrap_or(f64::INFINITY)
+        self.value(index).as_real().unwrap_or(f64::INFINITY)
     }
 
     fn text(&self, index: usize) -> &str {
-        self.operands[index].as_str().unwrap_or_default()
+        self.value(index).as_str().unwrap_or_default()
     }
 
     fn items(&self, index: usize) -> &[Value] {
-        self.operands[index].elements()
+        self.value(index).elements()
     }
 
     fn collection(&self, index: usize) -> &Collection {
         static EMPTY: LazyLock<Collection> = LazyLock::new(|| Collection::new(Kind::Set));
-        if let Value::Collection(collection) = &self.operands[index] {
+        if let Value::Collection(collection) = self.value(index) {
             collection
         } else {
             &EMPTY
@@ -185,9 +246,9 @@ impl Call<'_> {
     /// Changes the receiver, in place if nothing else holds it.
     fn update(
         &mut self,
-        change: impl FnOnce(&mut Collection, &[Value], &Guard) -> Outcome<()>,
+        change: impl FnOnce(&mut Collection, &[Cow<Value>], &Guard) -> Outcome<()>,
     ) -> Outcome {
-        let mut receiver = std::mem::take(&mut self.operands[0]);
+        let mut receiver = self.take(0);
         if let Value::Collection(collection) = &mut receiver {
             let collection = Arc::make_mut(collection);
             change(collection, &self.operands[1..], self.guard)?;

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Pattern::{Integer, Numbers, Real};
-use super::{Call, Entry, Run, Yields, entry, overflow};
+use super::{Call, Entry, Intrinsic, Run, Yields, entry, overflow};
 use crate::Outcome;
 use crate::model::Type;
 use crate::order::Number;
@@ -33,7 +33,7 @@ macro_rules! on_real {
 
 #[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    entry(&["abs"], &[Real], Yields::Number, "The distance from zero.", |call| match call.operands[0] {
+    entry(&["abs"], &[Real], Yields::Number, "The distance from zero.", |call| match *call.value(0) {
         Value::Integer(integer) if *call.result == Type::Integer => integer.checked_abs().map(Value::Integer).ok_or_else(overflow),
         _ => Ok(Value::real(call.real(0).abs())),
     }).fallible(),
@@ -42,19 +42,15 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["round"], &[Real], Yields::Integer, "The nearest integer; a half goes up.", |call| {
         whole(call, |real| if real - real.floor() >= 0.5 { real.ceil() } else { real.floor() })
     }).fallible(),
-    entry(&["max"], &[Real, Real], Yields::Number, "The greater of the two.", |call| Ok(extreme(call.operands, Ordering::Greater, call.result))),
-    entry(&["min"], &[Real, Real], Yields::Number, "The lesser of the two.", |call| Ok(extreme(call.operands, Ordering::Less, call.result))),
-    on_integers(&["mod"], "The remainder, with the receiver's sign; null for zero.", |a, b| match (u32::try_from(a), u32::try_from(b)) {
-        // Dividing 32 bits is several times quicker.
-        (Ok(a), Ok(b)) => a.checked_rem(b).map(i64::from),
-        _ => (b != 0).then(|| a.wrapping_rem(b)),
-    }),
+    entry(&["max"], &[Real, Real], Yields::Number, "The greater of the two.", |call| Ok(extreme([call.value(0), call.value(1)], Ordering::Greater, call.result))),
+    entry(&["min"], &[Real, Real], Yields::Number, "The lesser of the two.", |call| Ok(extreme([call.value(0), call.value(1)], Ordering::Less, call.result))),
+    on_integers(&["mod"], "The remainder, with the receiver's sign; null for zero.", remainder),
     entry(&["div"], &[Integer, Integer], Yields::Integer, "The same as the operator `div`.", |call| match call.integer(1) {
         0 => Ok(Value::Null),
-        divisor => call.integer(0).checked_div(divisor).map(Value::Integer).ok_or_else(overflow),
+        divisor => quotient(call.integer(0), divisor).map(Value::Integer).ok_or_else(overflow),
     }).fallible().gives_way(),
     entry(&["toInteger"], &[Integer], Yields::Integer, "The number itself; null for `*`.", |call| {
-        Ok(if let Value::Integer(integer) = call.operands[0] { Value::Integer(integer) } else { Value::Null })
+        Ok(if let Value::Integer(integer) = *call.value(0) { Value::Integer(integer) } else { Value::Null })
     }).gives_way(),
     entry(&["pow", "power"], &[Real, Real], Yields::Real, "The receiver to this power.", |call| Ok(Value::real(call.real(0).powf(call.real(1))))),
     on_real!("sqrt", "The square root; null below zero.", f64::sqrt),
@@ -67,7 +63,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     on_real!("atan", "The angle with this tangent.", f64::atan),
     entry(&["rand"], &[Real], Yields::Number, "A random number from zero up to, but below, the receiver.", |call| {
         let fraction = call.random.f64();
-        Ok(match call.operands[0] {
+        Ok(match *call.value(0) {
             Value::Integer(bound) if *call.result == Type::Integer => Value::Integer((fraction * bound as f64) as i64),
             _ => Value::real(fraction * call.real(0)),
         })
@@ -75,19 +71,35 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["srand"], &[Integer], Yields::Integer, "Seeds the random numbers, and gives the receiver.", |call| {
         call.random.seed(call.integer(0) as u64);
         *call.seedings += 1;
-        Ok(call.operands[0].clone())
+        Ok(call.value(0).clone())
     }).random(),
-    entry(&["sum"], &[Numbers], Yields::Number, "The total; zero if empty, null if an element is.", |call| total(call, call.result)).fallible(),
+    entry(&["sum"], &[Numbers], Yields::Number, "The total; zero if empty, null if an element is.", |call| total(call, call.result)).intrinsic(Intrinsic::Sum).fallible(),
     entry(&["avg"], &[Numbers], Yields::Real, "The mean; null if empty.", |call| {
         Ok(total(call, &Type::Real)?.as_real().map_or(Value::Null, |sum| Value::real(sum / call.items(0).len() as f64)))
     }),
-    entry(&["max"], &[Numbers], Yields::Number, "The greatest element; null if empty.", |call| Ok(extreme(call.items(0), Ordering::Greater, call.result))),
-    entry(&["min"], &[Numbers], Yields::Number, "The least element; null if empty.", |call| Ok(extreme(call.items(0), Ordering::Less, call.result))),
+    entry(&["max"], &[Numbers], Yields::Number, "The greatest element; null if empty.", |call| Ok(extreme(call.items(0), Ordering::Greater, call.result))).intrinsic(Intrinsic::Max),
+    entry(&["min"], &[Numbers], Yields::Number, "The least element; null if empty.", |call| Ok(extreme(call.items(0), Ordering::Less, call.result))).intrinsic(Intrinsic::Min),
 ];
 
+/// Nothing for a zero divisor, or on overflow. Dividing 32 bits is quicker than dividing 64.
+#[inline(always)]
+pub(crate) fn quotient(dividend: i64, divisor: i64) -> Option<i64> {
+    match (u32::try_from(dividend), u32::try_from(divisor)) {
+        (Ok(a), Ok(b)) => a.checked_div(b).map(i64::from),
+        _ => dividend.checked_div(divisor),
+    }
+}
+
+fn remainder(dividend: i64, divisor: i64) -> Option<i64> {
+    match (u32::try_from(dividend), u32::try_from(divisor)) {
+        (Ok(a), Ok(b)) => a.checked_rem(b).map(i64::from),
+        _ => (divisor != 0).then(|| dividend.wrapping_rem(divisor)),
+    }
+}
+
 fn whole(call: &Call, rounding: fn(f64) -> f64) -> Outcome {
-    let Value::Real(real) = call.operands[0] else {
-        return Ok(call.operands[0].clone());
+    let Value::Real(real) = *call.value(0) else {
+        return Ok(call.value(0).clone());
     };
     i64::try_from(rounding(real) as i128)
         .map(Value::Integer)
@@ -100,9 +112,13 @@ fn total(call: &Call, ty: &Type) -> Outcome {
     sum.finish()
 }
 
-fn extreme(values: &[Value], direction: Ordering, ty: &Type) -> Value {
+fn extreme<'a>(
+    values: impl IntoIterator<Item = &'a Value>,
+    direction: Ordering,
+    ty: &Type,
+) -> Value {
     let mut extreme = Extreme::new(direction);
-    values.iter().for_each(|value| extreme.add(value));
+    values.into_iter().for_each(|value| extreme.add(value));
     extreme.finish(ty)
 }
 

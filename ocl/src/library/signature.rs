@@ -1,6 +1,6 @@
 //! Typing rules, as data that can also be printed.
 
-use super::Entry;
+use super::{Entry, Intrinsic};
 use crate::Kind;
 use crate::model::{Model, Type};
 
@@ -171,7 +171,7 @@ impl Entry {
             Yields::Pairs => "Set(Tuple(first, second))".into(),
             simple => format!("{simple:?}"),
         };
-        if self.name() == "-" {
+        if self.is(Intrinsic::Difference) {
             return format!("{receiver} - {} : {result}", parameters[0]);
         }
         let separator = if self.is_on_collections() { "->" } else { "." };

@@ -37,7 +37,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         pairwise(call, call.items(1).iter(), |a, b| a - b)
     }).gives_way(),
     entry(&["mult"], &[Vector, Real], Yields::Reals, "Each element times the number.", |call| {
-        pairwise(call, std::iter::repeat(&call.operands[1]), |a, b| a * b)
+        pairwise(call, std::iter::repeat(call.value(1)), |a, b| a * b)
     }).gives_way(),
     // What is random is never remembered, and what can fail is never skipped.
     entry(&["sleep"], &[Integer, Integer], Yields::Boolean, "Waits so many seconds and gives true; null below zero. The receiver plays no part.", sleep).random().fallible().gives_way(),

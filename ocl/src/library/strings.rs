@@ -1,31 +1,33 @@
 //! Operations on strings, and those that every value has. Positions count characters from 1.
 
-use std::sync::Arc;
+use std::borrow::Cow;
+use std::sync::{Arc, LazyLock};
 
 use soil_source::Limit;
 
 use super::Pattern::{Anything, Defined, Integer, Object, String as Text};
-use super::{Call, Entry, Yields, entry};
+use super::{Call, Entry, Intrinsic, Yields, entry};
 use crate::print::Printer;
-use crate::value::Value;
+use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
+
+/// The bytes of a short string. One that is made by joining has at least this much room, to grow into.
+const SHORT: usize = 16;
 
 #[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
     entry(&["size"], &[Text], Yields::Integer, "The number of characters.", |call| Ok(call.text(0).chars().count().into())),
-    entry(&["concat"], &[Text, Text], Yields::String, "Both strings, one after the other; also written `+`.", concat),
+    entry(&["concat"], &[Text, Text], Yields::String, "Both strings, one after the other; also written `+`.", concat).intrinsic(Intrinsic::Concat),
     entry(&["substring"], &[Text, Integer, Integer], Yields::String, "From one position to another, both included; '' out of range.", |call| {
-        Ok(Value::string(slice(call.text(0), call.integer(1), call.integer(2)).unwrap_or_default()))
+        Ok(piece(slice(call.text(0), call.integer(1), call.integer(2)).unwrap_or_default()))
     }),
     entry(&["at"], &[Text, Integer], Yields::String, "The character at a position; null out of range.", |call| {
-        Ok(slice(call.text(0), call.integer(1), call.integer(1)).map(Value::string).into())
+        Ok(slice(call.text(0), call.integer(1), call.integer(1)).map(piece).into())
     }),
-    entry(&["characters"], &[Text], Yields::Strings, "Each character as a string.", |call| {
-        call.gather(Kind::Sequence, call.text(0).chars().map(Value::string))
-    }),
+    entry(&["characters"], &[Text], Yields::Strings, "Each character as a string.", characters),
     entry(&["indexOf"], &[Text, Text], Yields::Integer, "Where a piece first starts; 0 if nowhere.", |call| {
-        let (text, piece) = (call.text(0), call.text(1));
-        Ok(text.find(piece).filter(|_| !text.is_empty()).map_or(0, |offset| text[..offset].chars().count() + 1).into())
+        let text = call.text(0);
+        Ok(find(text, call.text(1)).filter(|_| !text.is_empty()).map_or(0, |offset| text[..offset].chars().count() + 1).into())
     }),
     entry(&["startsWith"], &[Text, Text], Yields::Boolean, "Whether it begins with the piece.", |call| Ok(call.text(0).starts_with(call.text(1)).into())),
     entry(&["endsWith"], &[Text, Text], Yields::Boolean, "Whether it ends with the piece.", |call| Ok(call.text(0).ends_with(call.text(1)).into())).gives_way(),
@@ -44,24 +46,72 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["toReal"], &[Text], Yields::Real, "The number it spells, or null.", |call| Ok(call.text(0).trim().parse().map_or(Value::Null, Value::real))),
     entry(&["toBoolean"], &[Text], Yields::Boolean, "Whether it spells true, in any case.", |call| Ok(call.text(0).eq_ignore_ascii_case("true").into())),
     entry(&["toString"], &[Defined], Yields::String, "The value as text. An enumeration literal gives its bare name.", to_string),
-    entry(&["isDefined"], &[Anything], Yields::Boolean, "Whether the value is not null.", |call| Ok((!call.operands[0].is_null()).into())),
-    entry(&["isUndefined", "oclIsUndefined"], &[Anything], Yields::Boolean, "Whether the value is null.", |call| Ok(call.operands[0].is_null().into())),
-    entry(&["oclIsInvalid"], &[Anything], Yields::Boolean, "The same as `isUndefined`, since `invalid` is null.", |call| Ok(call.operands[0].is_null().into())).gives_way(),
+    entry(&["isDefined"], &[Anything], Yields::Boolean, "Whether the value is not null.", |call| Ok((!call.value(0).is_null()).into())),
+    entry(&["isUndefined", "oclIsUndefined"], &[Anything], Yields::Boolean, "Whether the value is null.", |call| Ok(call.value(0).is_null().into())),
+    entry(&["oclIsInvalid"], &[Anything], Yields::Boolean, "The same as `isUndefined`, since `invalid` is null.", |call| Ok(call.value(0).is_null().into())).gives_way(),
     entry(&["useToId"], &[Object], Yields::String, "The object's name.", to_string),
 ];
 
+/// Adds to whichever side has no other owner.
 fn concat(call: &mut Call) -> Outcome {
-    call.guard
-        .limits
-        .check(Limit::String, call.text(0).len() + call.text(1).len())?;
-    let mut receiver = std::mem::take(&mut call.operands[0]);
-    if let Value::String(text) = &mut receiver {
-        match Arc::get_mut(text) {
-            Some(text) => text.push_str(call.text(1)),
-            None => *text = Arc::new([text.as_str(), call.text(1)].concat()),
+    let length = call.text(0).len() + call.text(1).len();
+    call.guard.limits.check(Limit::String, length)?;
+    if let [left, right] = call.operands {
+        if let Some(text) = unshared(left) {
+            text.push_str(right.as_str().unwrap_or_default());
+            return Ok(call.take(0));
+        }
+        if let Some(text) = unshared(right) {
+            text.insert_str(0, left.as_str().unwrap_or_default());
+            return Ok(call.take(1));
         }
     }
-    Ok(receiver)
+    let mut joined = String::with_capacity(length.max(SHORT));
+    joined.push_str(call.text(0));
+    joined.push_str(call.text(1));
+    Ok(Value::string(joined))
+}
+
+fn unshared<'a>(operand: &'a mut Cow<Value>) -> Option<&'a mut String> {
+    match operand {
+        Cow::Owned(Value::String(text)) => Arc::get_mut(text),
+        _ => None,
+    }
+}
+
+/// A string value. Those of one ASCII character are made only once.
+#[inline]
+fn piece(text: &str) -> Value {
+    static CHARACTERS: LazyLock<Vec<Arc<String>>> = LazyLock::new(|| {
+        (0..128u8)
+            .map(|code| Arc::new(char::from(code).into()))
+            .collect()
+    });
+    match text.as_bytes() {
+        &[code] => Value::String(CHARACTERS[usize::from(code)].clone()),
+        _ => Value::string(text),
+    }
+}
+
+fn characters(call: &mut Call) -> Outcome {
+    let text = call.text(0);
+    let count = text.chars().count();
+    call.guard.limits.check(Limit::Collection, count)?;
+    let mut pieces = Vec::with_capacity(count);
+    for (start, character) in text.char_indices() {
+        call.guard.poll()?;
+        pieces.push(piece(&text[start..start + character.len_utf8()]));
+    }
+    Ok(Collection::distinct(Kind::Sequence, pieces).into())
+}
+
+/// In a short text, setting up the standard search takes longer than trying each position.
+fn find(text: &str, sought: &str) -> Option<usize> {
+    if text.len() > SHORT || sought.is_empty() {
+        return text.find(sought);
+    }
+    let mut windows = text.as_bytes().windows(sought.len());
+    windows.position(|window| window.iter().copied().eq(sought.bytes()))
 }
 
 fn slice(text: &str, first: i64, last: i64) -> Option<&str> {
@@ -83,8 +133,8 @@ fn slice(text: &str, first: i64, last: i64) -> Option<&str> {
 
 fn to_string(call: &mut Call) -> Outcome {
     let room = call.guard.limits.get(Limit::String);
-    let text = match &call.operands[0] {
-        Value::String(_) => return Ok(call.operands[0].clone()),
+    let text = match call.value(0) {
+        Value::String(_) => return Ok(call.value(0).clone()),
         Value::Enum(literal) => literal.name.to_string(),
         other => Printer::new(call.model, call.store)
             .within(room)

@@ -98,6 +98,24 @@ impl Route {
     }
 }
 
+/// A route that is walked straight along one list of stored links.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hop {
+    pub association: ClassifierId,
+    pub from: usize,
+    pub to: Stand,
+}
+
+impl Hop {
+    pub(crate) fn route(self) -> Route {
+        Route {
+            association: self.association,
+            from: Stand::End(self.from),
+            to: self.to,
+        }
+    }
+}
+
 /// An association whose links count as links of another.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Inclusion {
@@ -138,15 +156,20 @@ impl Model {
         &self[id.association].ends[id.index]
     }
 
-    /// The two ends of a route that needs nothing but the stored links of one binary association.
-    pub(crate) fn plain_ends(&self, route: Route) -> Option<(usize, usize)> {
+    /// The route as a hop, if it needs nothing but the stored links of one binary association.
+    pub(crate) fn hop(&self, route: Route) -> Option<Hop> {
         let association = &self[route.association];
-        let alone = association.includes.len() == 1 && !association.is_computed();
-        let binary = matches!(&association.ends[..], [a, b] if a.qualifiers.is_empty() && b.qualifiers.is_empty());
-        match (route.from, route.to) {
-            (Stand::End(from), Stand::End(to)) if alone && binary => Some((from, to)),
-            _ => None,
-        }
+        let Stand::End(from) = route.from else {
+            return None;
+        };
+        let is_alone = association.includes.len() == 1 && !association.is_computed();
+        let is_binary = matches!(&association.ends[..], [a, b] if a.qualifiers.is_empty() && b.qualifiers.is_empty());
+        let reaches_objects = route.to != Stand::Link || association.has_objects();
+        (is_alone && is_binary && reaches_objects).then_some(Hop {
+            association: route.association,
+            from,
+            to: route.to,
+        })
     }
 
     /// The end that a route starts from, unless it starts from the link.

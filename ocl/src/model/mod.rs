@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use associations::Hop;
 pub use associations::{Aggregation, End, EndId, Inclusion, Multiplicity, Role, Route, Stand};
 pub use features::{Attribute, AttributeKind, ByClass, Operation, OperationKind};
 pub(crate) use types::BUILT_IN_TYPES;

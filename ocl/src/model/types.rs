@@ -90,6 +90,11 @@ impl Type {
         matches!(self, Type::Integer | Type::Real | Type::UnlimitedNatural)
     }
 
+    /// Whether its values own no memory, and so fit in a machine word and a tag.
+    pub(crate) fn is_scalar(&self) -> bool {
+        self.is_number() || matches!(self, Type::Boolean | Type::Object(_) | Type::Void)
+    }
+
     /// Whether this type, or one inside it, passes the test.
     pub fn mentions(&self, test: &mut impl FnMut(&Type) -> bool) -> bool {
         test(self)

@@ -4,15 +4,15 @@ use soil_source::{Diagnostic, Frame};
 
 use super::machine::Machine;
 use super::world::World;
-use crate::model::{AttributeId, ClassifierId, EndId, Route, Stand};
+use crate::model::{AttributeId, ClassifierId, EndId, OperationId, Route, Stand};
 use crate::store::{Link, LinkId};
 use crate::value::{Collection, ObjectId, Shape, Value};
 use crate::{Kind, Outcome};
 
 impl World {
-    #[inline]
+    #[inline(always)]
     pub(super) fn exists(&self, machine: &Machine, object: ObjectId) -> bool {
-        match &machine.past {
+        match machine.past() {
             None => self.store.is_alive(object),
             Some(past) => past.was_alive(&self.store, object),
         }
@@ -20,7 +20,7 @@ impl World {
 
     #[inline(always)]
     pub(super) fn slot(&self, machine: &Machine, object: ObjectId, slot: usize) -> Value {
-        match &machine.past {
+        match machine.past() {
             None => self.store.get(object, slot),
             Some(past) => past.get(&self.store, object, slot),
         }
@@ -32,10 +32,7 @@ impl World {
         match (owner, self.program.derivation(id)) {
             (Value::Object(object), _) if !self.exists(machine, *object) => Ok(Value::Null),
             (Value::Object(_) | Value::Record(_), Some(derivation)) => {
-                let frame = || Frame {
-                    call: format!("{}.{}", self.brief(owner), attribute.name),
-                    at: None,
-                };
+                let frame = || self.derivation_frame(owner, id);
                 derivation
                     .call(machine, self, [owner.clone()])
                     .map_err(|error| error.called_from(frame))
@@ -57,6 +54,22 @@ impl World {
         }
     }
 
+    /// The evaluation of a derived attribute, for a stack trace.
+    pub(super) fn derivation_frame(&self, owner: &Value, id: AttributeId) -> Frame {
+        Frame {
+            call: format!("{}.{}", self.brief(owner), self.model()[id].name),
+            at: None,
+        }
+    }
+
+    #[cold]
+    pub(super) fn no_expression(&self, id: OperationId) -> Diagnostic {
+        let signature = self.model().signature(id);
+        Diagnostic::error(format!(
+            "`{signature}` has no expression for a body, so OCL cannot call it"
+        ))
+    }
+
     /// The objects of a class and its subclasses.
     pub fn extent(&self, class: ClassifierId) -> impl Iterator<Item = ObjectId> {
         self.model()[class]
@@ -65,20 +78,21 @@ impl World {
             .flat_map(|&class| self.store.objects(class))
     }
 
-    pub(super) fn instance_set(&self, machine: &Machine, class: ClassifierId) -> Value {
-        Collection::distinct(
-            Kind::Set,
-            self.instances(machine, class)
-                .into_iter()
-                .map(Value::Object)
-                .collect(),
-        )
-        .into()
+    /// `C.allInstances`, of a class or an association.
+    pub(super) fn all_instances(&self, machine: &mut Machine, classifier: ClassifierId) -> Outcome {
+        if !self.model()[classifier].has_objects() {
+            return self.link_values(machine, classifier);
+        }
+        let objects = self
+            .instances(machine, classifier)
+            .into_iter()
+            .map(Value::Object);
+        Ok(Collection::distinct(Kind::Set, objects.collect()).into())
     }
 
     fn instances(&self, machine: &Machine, class: ClassifierId) -> Vec<ObjectId> {
         let classes = self.model()[class].descendants.iter();
-        match &machine.past {
+        match machine.past() {
             None => self.extent(class).collect(),
             Some(past) => classes
                 .flat_map(|&class| past.objects(&self.store, class))
@@ -87,7 +101,7 @@ impl World {
     }
 
     /// The links of an association as values, with those of the associations it includes.
-    pub(super) fn link_values(&self, machine: &mut Machine, association: ClassifierId) -> Outcome {
+    fn link_values(&self, machine: &mut Machine, association: ClassifierId) -> Outcome {
         let mut values = Collection::new(Kind::Set);
         let is_union = self.model()[association].is_computed();
         for part in &self.model()[association].includes {
@@ -139,7 +153,7 @@ impl World {
                 association,
                 number,
             });
-        let present = |&link: &LinkId| match &machine.past {
+        let present = |&link: &LinkId| match machine.past() {
             None => self.store.is_present(link),
             Some(past) => past.was_present(&self.store, link),
         };
@@ -172,7 +186,7 @@ impl World {
                 number,
             })
         };
-        Ok(match &machine.past {
+        Ok(match machine.past() {
             None => self
                 .store
                 .links(association)
@@ -293,7 +307,7 @@ impl World {
                 all.get(skipped..skipped + keys.len())
                     .map_or(keys.is_empty(), |own| own.iter().zip(keys).all(is_same))
             };
-            if declared.is_computed() || machine.past.is_some() {
+            if declared.is_computed() || machine.is_in_past() {
                 let links = self
                     .own_links_at(machine, association, from, object)?
                     .into_iter();
@@ -355,7 +369,7 @@ impl World {
     }
 
     #[cold]
-    pub(super) fn too_many(&self, route: Route, object: ObjectId, count: usize) -> Diagnostic {
+    fn too_many(&self, route: Route, object: ObjectId, count: usize) -> Diagnostic {
         let (name, association) = (
             self.store.name(object),
             &self.model()[route.association].name,

@@ -1,221 +1,188 @@
-//! Calls of the library, of queries and of local functions.
+//! The code for calls of queries, of derived attributes and of local functions.
+//!
+//! A caller pushes the receiver and the arguments, and they become the first slots of the callee's frame. Statements
+//! call their operations in the same way.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
-use soil_source::{Diagnostic, Frame, Location, deeper};
+use smallvec::SmallVec;
+use soil_source::{Diagnostic, Frame, Location};
 
-use super::compile::Compiler;
 use super::machine::Machine;
-use super::operand::Operand;
-use super::world::World;
+use super::operand::{Passed, Read};
+use super::world::{Operand, Routine, World};
 use crate::Outcome;
-use crate::library::{Call, Entry, Run};
-use crate::model::{AttributeId, OperationId, Type};
-use crate::tree::{Expr, Function, Op};
+use crate::model::{AttributeId, ByClass, ClassifierId, OperationId};
+use crate::tree::Function;
 use crate::value::Value;
 
-/// A call of the library in two steps, so that the receiver's last other owner can let go in between.
-pub struct Update {
-    entry: &'static Entry,
-    operands: Vec<Operand>,
-    result: Type,
-    at: Location,
+/// Finds the body that a call runs, and names the call in a stack trace.
+pub(super) trait Target: Send + Sync + 'static {
+    fn routine<'w>(
+        &self,
+        world: &'w World,
+        class: ClassifierId,
+        at: &Location,
+    ) -> Outcome<&'w Routine>;
+
+    /// Asked while the callee's frame is the current one.
+    fn frame(&self, machine: &Machine, world: &World, class: ClassifierId, at: &Location) -> Frame;
 }
 
-impl Update {
-    #[inline]
-    pub fn evaluate(
+/// A query, by the class of its receiver.
+impl Target for ByClass<OperationId> {
+    #[inline(always)]
+    fn routine<'w>(
+        &self,
+        world: &'w World,
+        class: ClassifierId,
+        at: &Location,
+    ) -> Outcome<&'w Routine> {
+        let id = self.of(class);
+        world
+            .program
+            .query(id)
+            .ok_or_else(|| world.no_expression(id).located(at))
+    }
+
+    #[cold]
+    fn frame(&self, machine: &Machine, world: &World, class: ClassifierId, at: &Location) -> Frame {
+        Frame {
+            call: world.describe_call(machine, self.of(class)),
+            at: Some(at.clone()),
+        }
+    }
+}
+
+/// A derived attribute.
+impl Target for AttributeId {
+    #[inline(always)]
+    fn routine<'w>(&self, world: &'w World, _: ClassifierId, _: &Location) -> Outcome<&'w Routine> {
+        let derivation = world.program.derivation(*self);
+        Ok(derivation.expect("a derived attribute has an expression"))
+    }
+
+    #[cold]
+    fn frame(&self, machine: &Machine, world: &World, _: ClassifierId, _: &Location) -> Frame {
+        world.derivation_frame(machine.local(0), *self)
+    }
+}
+
+pub(super) struct Call {
+    pub receiver: Operand,
+    /// Whether the receiver is an object, and not a value of a data type.
+    pub is_on_object: bool,
+    pub arguments: Vec<Operand>,
+    pub pre: bool,
+    pub at: Location,
+}
+
+impl Call {
+    /// Gives the class of the receiver. If that is undefined, nothing is pushed.
+    #[inline(always)]
+    fn push_receiver(&self, machine: &mut Machine, world: &World) -> Outcome<Option<ClassifierId>> {
+        if !self.is_on_object {
+            return self.push_data_value(machine, world);
+        }
+        let Some(object) = self.receiver.read(machine, world)?.object() else {
+            return Ok(None);
+        };
+        let may_be_gone = self.pre || machine.is_in_past() || world.store.has_deaths();
+        if may_be_gone && !machine.at_pre(self.pre, |it| world.exists(it, object)) {
+            return Ok(None);
+        }
+        machine.pushed().overwrite(|| object.into());
+        Ok(Some(object.class))
+    }
+
+    #[inline(never)]
+    fn push_data_value(
         &self,
         machine: &mut Machine,
         world: &World,
-        values: &mut [Value; 3],
-    ) -> Outcome<()> {
-        for (value, operand) in values.iter_mut().zip(&self.operands) {
-            value.set(operand.value(machine, world)?);
-        }
-        Ok(())
-    }
-
-    #[inline]
-    pub fn apply(&self, machine: &mut Machine, world: &World, values: &mut [Value; 3]) -> Outcome {
-        machine.draws += u64::from(self.entry.random);
-        let (model, store, guard, random) = (
-            world.model(),
-            &world.store,
-            &machine.guard,
-            &mut machine.random,
-        );
-        let operands = &mut values[..self.operands.len()];
-        let seedings = &mut machine.seedings;
-        let result = self.entry.apply(&mut Call {
-            operands,
-            result: &self.result,
-            model,
-            store,
-            guard,
-            random,
-            seedings,
-        });
-        result.map_err(|error| error.located(&self.at))
-    }
-}
-
-impl Compiler<'_> {
-    pub(super) fn library(&mut self, expr: &Expr, entry: &'static Entry) -> Operand {
-        if let Run::Integers(run) = entry.run {
-            let sides = [self.operand(&expr.args[0]), self.operand(&expr.args[1])];
-            return self.on_integers(expr, sides, move |a, b| {
-                Some(run(a, b).map(Value::Integer).into())
-            });
-        }
-        self.fused(expr, entry).unwrap_or_else(|| {
-            let call = self.staged(expr, entry);
-            Operand::new(move |m, w| {
-                let mut values = <[Value; 3]>::default();
-                call.evaluate(m, w, &mut values)?;
-                call.apply(m, w, &mut values)
-            })
-        })
-    }
-
-    fn staged(&mut self, expr: &Expr, entry: &'static Entry) -> Update {
-        Update {
-            entry,
-            operands: self.operands(&expr.args),
-            result: expr.ty.clone(),
-            at: self.at(expr),
-        }
-    }
-
-    /// Compiles `value` in two steps if it is like `x.a->including(e)` and is assigned to that same `x.a`.
-    pub fn update(&mut self, owner: &Expr, attribute: AttributeId, value: &Expr) -> Option<Update> {
-        let (Op::Library(entry), Some(receiver)) = (&value.op, value.args.first()) else {
-            return None;
+    ) -> Outcome<Option<ClassifierId>> {
+        let receiver = self.receiver.value(machine, world)?;
+        let Value::Record(record) = &receiver else {
+            return Ok(None);
         };
-        let same_place = matches!(receiver.op, Op::Attribute(id) if id == attribute)
-            && owner
-                .slot()
-                .is_some_and(|slot| receiver.args[0].slot() == Some(slot));
-        (self.optimise && same_place && matches!(value.ty, Type::Collection(..) | Type::String))
-            .then(|| {
-                let mut value = value.clone();
-                value.args.iter_mut().for_each(|arg| self.prepare(arg));
-                self.staged(&value, entry)
-            })
-    }
-
-    pub(super) fn query(&mut self, expr: &Expr, id: OperationId) -> Operand {
-        let (dispatch, pre, at) = (self.model[id].dispatch.clone(), expr.pre, self.at(expr));
-        let operands = self.operands(&expr.args);
-        Operand::new(move |m, w| {
-            let (start, receiver) = (m.top(), operands[0].value(m, w)?);
-            let class = match &receiver {
-                Value::Object(object) if m.at_pre(pre, |m| w.exists(m, *object)) => {
-                    Some(object.class)
-                }
-                Value::Record(record) => record.shape().classifier,
-                _ => None,
-            };
-            let Some(id) = class.map(|class| dispatch.of(class)) else {
-                return Ok(Value::Null);
-            };
-            let Some(routine) = w.program.query(id) else {
-                let message = format!(
-                    "`{}` has no expression for a body, so OCL cannot call it",
-                    w.model().signature(id)
-                );
-                return Err(Diagnostic::error(message).located(&at));
-            };
-            m.push(receiver);
-            for operand in &operands[1..] {
-                let argument = operand.value(m, w)?;
-                m.push(argument);
-            }
-            let caller = m
-                .enter(start, routine.slots)
-                .map_err(|error| error.located(&at))?;
-            let run = |m: &mut Machine| m.at_pre(pre, |m| routine.code.value(m, w));
-            let result = if m.needs_stack_check() {
-                deeper(|| run(m))
-            } else {
-                run(m)
-            };
-            let result = result.map_err(|error| {
-                error.called_from(|| Frame {
-                    call: w.describe_call(m, id),
-                    at: Some(at.clone()),
-                })
-            });
-            m.leave(caller);
-            result
-        })
-    }
-
-    pub(super) fn define(&mut self, expr: &Expr, function: &Arc<Function>) -> Operand {
-        let code = Arc::new(OnceLock::new());
-        self.functions.insert(
-            function.slots.start,
-            (function.clone(), Arc::downgrade(&code)),
-        );
-        code.get_or_init(|| self.operand(&expr.args[0]));
-        let body = self.operand(&expr.args[1]);
-        // Calls hold the code weakly, as a recursive one would otherwise keep itself alive. This holds it.
-        Operand::new(move |m, w| {
-            let _defined = &code;
-            body.value(m, w)
-        })
-    }
-
-    pub(super) fn apply(&mut self, expr: &Expr, marker: usize) -> Operand {
-        let ((function, code), at) = (self.functions[&marker].clone(), self.at(expr));
-        let operands = self.operands(&expr.args);
-        // The optimiser's own slots lie past all others, and a recursive call must save them too.
-        let slots: Vec<_> = function
-            .slots
-            .clone()
-            .chain(self.checked_slots..self.slots)
-            .collect();
-        Operand::new(move |m, w| {
-            let arguments = operands
-                .iter()
-                .map(|operand| operand.value(m, w))
-                .collect::<Outcome<Vec<_>>>()?;
-            let saved: Vec<_> = slots.iter().map(|&slot| m.local(slot).clone()).collect();
-            function
-                .parameters
-                .iter()
-                .zip(arguments)
-                .for_each(|((local, _), argument)| m.set(local.slot, argument));
-            let code = code
-                .upgrade()
-                .expect("a function is called only inside its `let`");
-            let result = m.recurse(|m| code.get().map_or(Ok(Value::Null), |code| code.value(m, w)));
-            slots
-                .iter()
-                .zip(saved)
-                .for_each(|(&slot, value)| m.set(slot, value));
-            result.map_err(|error| {
-                error.located(&at).called_from(|| Frame {
-                    call: function.name.to_string(),
-                    at: Some(at.clone()),
-                })
-            })
-        })
+        let class = record.shape().classifier;
+        Ok(class.inspect(|_| machine.push(receiver)))
     }
 }
 
-impl World {
-    /// The call that the current frame belongs to, as `receiver.name(arguments)`.
-    pub fn describe_call(&self, machine: &Machine, id: OperationId) -> String {
-        let operation = &self.model()[id];
-        let arguments: Vec<_> = (1..=operation.parameters.len())
-            .map(|slot| self.brief(machine.local(slot)))
-            .collect();
-        format!(
-            "{}.{}({})",
-            self.brief(machine.local(0)),
-            operation.name,
-            arguments.join(", ")
-        )
+pub(super) fn call<T: Passed>(target: impl Target, call: Call) -> Operand {
+    T::code(move |m, w| {
+        let start = m.top();
+        let Some(class) = call.push_receiver(m, w)? else {
+            return Ok(T::NULL);
+        };
+        let routine = target.routine(w, class, &call.at)?;
+        for argument in &call.arguments {
+            argument.push(m, w)?;
+        }
+        let caller = m
+            .enter(start, routine.slots)
+            .map_err(|error| error.located(&call.at))?;
+        let result = m.at_pre(
+            call.pre,
+            #[inline(always)]
+            |m| {
+                m.with_stack(
+                    #[inline(always)]
+                    |m| T::run(&routine.code, m, w),
+                )
+            },
+        );
+        let result =
+            result.map_err(|error| error.called_from(|| target.frame(m, w, class, &call.at)));
+        m.leave(caller);
+        result
+    })
+}
+
+/// The code of a function of a `let`. It is filled in after the calls inside it are compiled.
+pub(super) type Definition = Arc<OnceLock<Operand>>;
+
+/// Calls hold a definition weakly, as a recursive one would otherwise keep itself alive. This holds it.
+pub(super) fn defining<T: Passed>(definition: Definition, body: Operand) -> Operand {
+    T::code(move |m, w| {
+        let _alive = &definition;
+        T::run(&body, m, w)
+    })
+}
+
+/// A call of a function of a `let`, which runs in the current frame.
+pub(super) struct Application {
+    pub function: Arc<Function>,
+    pub definition: Weak<OnceLock<Operand>>,
+    pub arguments: Vec<Operand>,
+    /// The slots that the function works in, which an outer call of it may be using.
+    pub saved: Vec<usize>,
+    pub at: Location,
+}
+
+pub(super) fn application<T: Passed>(call: Application) -> Operand {
+    T::code(move |m, w| {
+        let mut arguments = SmallVec::<[Value; 4]>::new();
+        for argument in &call.arguments {
+            arguments.push(argument.value(m, w)?);
+        }
+        let definition = call.definition.upgrade();
+        let code = definition.as_deref().and_then(OnceLock::get);
+        let code = code.expect("a function is called only inside its `let`");
+        let result = m.apply(&call.function, &call.saved, arguments, |m| {
+            T::run(code, m, w)
+        });
+        result.map_err(|error| call.function.blame(error, &call.at))
+    })
+}
+
+impl Function {
+    /// Adds the call at `at` to the trace of an error.
+    pub(super) fn blame(&self, error: Diagnostic, at: &Location) -> Diagnostic {
+        error.located(at).called_from(|| Frame {
+            call: self.name.to_string(),
+            at: Some(at.clone()),
+        })
     }
 }

@@ -1,109 +1,100 @@
-//! The `closure` iterator.
+//! The `closure` iterator. It goes depth first, so that an ordered result is in preorder.
 
-use soil_source::{Diagnostic, Limit};
+use soil_source::{Guard, Limit};
 
-use super::compile::Compiler;
 use super::machine::Machine;
-use super::operand::{Form, Operand};
-use super::source::{Partners, Source};
-use super::world::World;
-use crate::tree::Expr;
+use super::visits::Visits;
+use super::world::{Operand, World};
+use crate::lower::plan::{Stream, Successors};
 use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
 
-/// The closure of living objects under one role, in the order of the general loop.
-fn along_links(
-    m: &mut Machine,
-    w: &World,
-    start: &[Value],
-    role: &Partners,
-) -> Outcome<Vec<Value>> {
-    let (links, visits, mut reached) = (
-        w.store.links(role.route.association),
-        &mut m.visits,
-        Vec::new(),
-    );
-    visits.begin();
-    visits
-        .waiting
-        .extend(start.iter().filter_map(Value::as_object));
-    while let Some(object) = visits.waiting.pop() {
-        if visits.is_new(object) {
-            m.guard.poll()?;
-            reached.push(Value::Object(object));
-            let known = visits.waiting.len();
-            links
-                .at(object, role.from)
-                .for_each(|link| visits.waiting.push(links.participant(link, role.to)));
-            visits.waiting[known..].reverse();
-        }
-    }
-    m.guard
-        .limits
-        .check(Limit::Collection, reached.len())
-        .map(|()| reached)
+/// The elements found so far.
+struct Reached {
+    elements: Vec<Value>,
+    /// The machine has one set of marks, which a closure inside another does not get.
+    marks: Option<Box<Visits>>,
+    /// What is not marked is hashed.
+    others: Option<Collection>,
 }
 
-impl Compiler<'_> {
-    /// Depth first, so that an ordered result is in preorder.
-    pub(super) fn closure(&mut self, expr: &Expr, slot: usize) -> Operand {
-        let (source, kind, at) = (
-            self.source(&expr.args[0]),
-            expr.ty.kind().unwrap_or(Kind::Set),
-            self.at(expr),
-        );
-        let step = match expr.args[1].ty.element() {
-            Some(_) => Ok(self.source(&expr.args[1])),
-            None => Err(self.operand(&expr.args[1])),
-        };
-        let close = move |m: &mut Machine, w: &World| {
-            let mut waiting = Vec::new();
-            let defined = source.each(m, w, |m, item| {
-                waiting.push(item);
-                m.guard
-                    .limits
-                    .check(Limit::Collection, waiting.len())
-                    .map(|()| true)
-            })?;
-            waiting.reverse();
-            if let Ok(Source::Partners(
-                role @ Partners {
-                    of: Operand(Form::Local(of)),
-                    ..
-                },
-            )) = &step
-                && *of == slot
-                && m.past.is_none()
-                && defined.is_some()
-                && waiting.iter().all(|it| {
-                    it.as_object()
-                        .is_some_and(|object| w.store.is_alive(object))
-                })
-            {
-                return Ok(Collection::distinct(kind, along_links(m, w, &waiting, role)?).into());
+impl Reached {
+    /// Says whether the element is new.
+    #[inline]
+    fn add(&mut self, element: &Value, guard: &Guard) -> Outcome<bool> {
+        guard.poll()?;
+        let is_new = match (element.as_object(), &mut self.marks) {
+            (Some(object), Some(marks)) => marks.is_new(object),
+            _ => {
+                let others = self
+                    .others
+                    .get_or_insert_with(|| Collection::new(Kind::Set));
+                others.add(element.clone(), guard)?
             }
-            let mut reached = Collection::new(kind);
-            while let Some(item) = waiting.pop() {
-                if !reached.add(item.copy(), &m.guard)? {
-                    continue;
-                }
-                m.set(slot, item);
-                let known = waiting.len();
-                let mut visit = |m: &mut Machine, next: Value| {
-                    waiting.push(next);
-                    m.guard
-                        .limits
-                        .check(Limit::Collection, waiting.len() - known)
-                        .map(|()| true)
-                };
-                match &step {
-                    Ok(many) => _ = many.each(m, w, visit)?,
-                    Err(one) => _ = one.value(m, w).and_then(|next| visit(m, next))?,
-                }
-                waiting[known..].reverse();
-            }
-            Ok(defined.map(|_| reached).into())
         };
-        Operand::new(move |m, w| close(m, w).map_err(|error: Diagnostic| error.located(&at)))
+        if is_new {
+            self.elements.push(element.copy());
+            guard.limits.check(Limit::Collection, self.elements.len())?;
+        }
+        Ok(is_new)
     }
+}
+
+pub(super) fn closure(
+    start: &Stream<Operand>,
+    successors: &Successors<Operand>,
+    kind: Kind,
+    machine: &mut Machine,
+    world: &World,
+) -> Outcome {
+    let mut waiting = Vec::new();
+    if !stack(start, &mut waiting, machine, world)? {
+        return Ok(Value::Null);
+    }
+    let mut reached = Reached {
+        elements: Vec::with_capacity(waiting.len()),
+        marks: machine.visits.take(),
+        others: None,
+    };
+    if let Some(marks) = &mut reached.marks {
+        marks.begin();
+    }
+    let mut search = || {
+        while let Some(element) = waiting.pop() {
+            if reached.add(&element, &machine.guard)? {
+                machine.set(start.slot, element);
+                match successors {
+                    Successors::One(next) => waiting.push(next.value(machine, world)?),
+                    Successors::Many(next) => {
+                        stack(next, &mut waiting, machine, world)?;
+                    }
+                }
+            }
+        }
+        Outcome::Ok(())
+    };
+    let done = search();
+    machine.visits = reached.marks;
+    done.map(|()| Collection::distinct(kind, reached.elements).into())
+}
+
+/// Puts the elements on `waiting`, the first on top. Says whether the collection is defined.
+#[inline(always)]
+fn stack(
+    elements: &Stream<Operand>,
+    waiting: &mut Vec<Value>,
+    machine: &mut Machine,
+    world: &World,
+) -> Outcome<bool> {
+    let known = waiting.len();
+    let kind = elements.each(machine, world, |machine: &mut Machine| {
+        waiting.push(machine.take(elements.slot));
+        machine
+            .guard
+            .limits
+            .check(Limit::Collection, waiting.len() - known)?;
+        Ok(true)
+    })?;
+    waiting[known..].reverse();
+    Ok(kind.is_some())
 }

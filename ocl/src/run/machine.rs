@@ -1,70 +1,58 @@
-//! Everything that changes while code runs, apart from the state.
+//! Everything that changes while code runs, apart from the state: the frames of the calls, the caches, the random
+//! numbers and the warnings.
+//!
+//! There is one calling convention. The caller notes [`Machine::top`], pushes the receiver and the arguments, and calls
+//! [`Machine::enter`], which makes them the first slots of the callee's frame.
 
 use std::mem::ManuallyDrop;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use soil_source::{Diagnostic, Guard, Limit, deeper};
+use soil_source::{Diagnostic, Guard, Limit, deeper, is_stack_low};
 
+use super::memory::Memory;
+use super::scalar::Scalar;
 use super::visits::Visits;
 use crate::Outcome;
 use crate::store::{Mark, Past, Store};
-use crate::value::{Collection, Value};
+use crate::tree::Function;
+use crate::value::Value;
 
 /// Different warnings kept from one run.
 const WARNINGS_KEPT: usize = 20;
 /// The stack is checked every so many calls.
 const CALLS_PER_CHECK: usize = 8;
 
+/// Runs compiled code. Each thread needs its own.
 pub struct Machine {
+    /// The interrupt flag and the limits.
     pub guard: Guard,
     /// The frames of all calls, one after the other. From `top` on it holds only null, so a new frame needs no filling.
-    stack: Vec<Value>,
+    pub(super) stack: Vec<Value>,
     top: usize,
-    base: usize,
+    /// Where the current frame starts.
+    pub(super) base: usize,
     depth: usize,
+    /// An error on its way out of a closure that returns a scalar.
+    parked: Option<Diagnostic>,
     warnings: Vec<Diagnostic>,
     pub(super) memories: FxHashMap<u64, Memory>,
     /// The state before the call whose postcondition is being checked.
-    pub(super) before: Option<Arc<Past>>,
-    /// Set while the state is read as it was before the call.
-    pub(super) past: Option<Arc<Past>>,
+    pub(super) before: Option<Past>,
+    /// Whether that state is read in place of the present one.
+    is_in_past: bool,
     pub(crate) random: fastrand::Rng,
     /// Counts the random numbers drawn, so that no result that used one is remembered.
     pub(super) draws: u64,
     /// Counts how often a program has seeded the random numbers.
     pub seedings: u64,
     pub(crate) in_contract: bool,
-    pub(super) visits: Visits,
+    /// Nothing while a `closure` is using them.
+    pub(super) visits: Option<Box<Visits>>,
 }
 
-/// What `@pre` meant before.
-pub struct Outlook(Option<Arc<Past>>);
-
-pub(super) struct Memory {
-    pub clock: u64,
-    pub inputs: SmallVec<[Value; 2]>,
-    pub held: Held,
-}
-
-pub(super) enum Held {
-    Value(Value),
-    /// How often a source was searched without an index.
-    Scans(u8),
-    Index(Arc<Index>),
-    /// Some key or guard fails, so every element must be visited.
-    NoIndex,
-}
-
-/// The elements of a collection by the hash of their key, as chains of positions. The keys are not kept, since the
-/// loop compares them anyway.
-pub(super) struct Index {
-    pub elements: Collection,
-    /// A power of two long.
-    pub first: Vec<u32>,
-    pub next: Vec<u32>,
-}
+/// What `@pre` meant before [`Machine::look_back`].
+pub struct PreState(Option<Past>);
 
 impl Machine {
     pub fn new(guard: Guard) -> Machine {
@@ -77,12 +65,13 @@ impl Machine {
             warnings: Vec::new(),
             memories: FxHashMap::default(),
             before: None,
-            past: None,
+            is_in_past: false,
+            parked: None,
             random: fastrand::Rng::with_seed(1),
             draws: 0,
             seedings: 0,
             in_contract: false,
-            visits: Visits::default(),
+            visits: Some(Box::default()),
         }
     }
 
@@ -92,18 +81,22 @@ impl Machine {
         self.top = 0;
         self.stack.shrink_to(1 << 10);
         self.memories.clear();
-        (
-            self.base,
-            self.depth,
-            self.before,
-            self.past,
-            self.in_contract,
-        ) = (0, 0, None, None, false);
+        self.base = 0;
+        self.depth = 0;
+        self.before = None;
+        self.is_in_past = false;
+        self.in_contract = false;
+        self.visits.get_or_insert_default();
     }
 
     #[inline(always)]
     pub fn local(&self, slot: usize) -> &Value {
         &self.stack[self.base + slot]
+    }
+
+    #[inline(always)]
+    pub(super) fn local_mut(&mut self, slot: usize) -> &mut Value {
+        &mut self.stack[self.base + slot]
     }
 
     #[inline(always)]
@@ -141,8 +134,15 @@ impl Machine {
     #[inline(always)]
     pub fn push(&mut self, value: Value) {
         let value = ManuallyDrop::new(value);
-        self.reach(self.top + 1);
-        self.stack[self.top - 1].set(ManuallyDrop::into_inner(value));
+        self.pushed().set(ManuallyDrop::into_inner(value));
+    }
+
+    /// Adds a slot to the frame that is being built.
+    #[inline(always)]
+    pub(super) fn pushed(&mut self) -> &mut Value {
+        let at = self.top;
+        self.reach(at + 1);
+        &mut self.stack[at]
     }
 
     #[inline(always)]
@@ -198,6 +198,45 @@ impl Machine {
         self.depth.is_multiple_of(CALLS_PER_CHECK)
     }
 
+    /// Runs the body of a call, on a new segment of the stack if the present one is nearly used up.
+    #[inline(always)]
+    pub(super) fn with_stack<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
+        if self.needs_stack_check() && is_stack_low() {
+            self.on_new_stack(body)
+        } else {
+            body(self)
+        }
+    }
+
+    #[cold]
+    fn on_new_stack<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
+        deeper(|| body(self))
+    }
+
+    /// Keeps an error for [`Machine::unpark`].
+    #[cold]
+    pub(super) fn park(&mut self, error: Diagnostic) -> Scalar {
+        self.parked = Some(error);
+        Scalar::FAILED
+    }
+
+    /// What a closure has returned, or the error that it has parked.
+    #[inline(always)]
+    pub(super) fn unpark(&mut self, returned: Scalar) -> Outcome<Scalar> {
+        if returned.is_failed() {
+            Err(self.take_parked())
+        } else {
+            Ok(returned)
+        }
+    }
+
+    #[cold]
+    fn take_parked(&mut self) -> Diagnostic {
+        self.parked
+            .take()
+            .expect("a closure that fails parks its error")
+    }
+
     /// Runs `body` in a new frame that starts with `values`.
     pub fn in_frame<T>(
         &mut self,
@@ -213,13 +252,27 @@ impl Machine {
         result
     }
 
-    /// Runs a call that stays in the current frame.
-    pub(super) fn recurse(&mut self, body: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+    /// Runs the body of a function of a `let` in the current frame. The `saved` slots get their values back afterwards.
+    pub(super) fn apply<T>(
+        &mut self,
+        function: &Function,
+        saved: &[usize],
+        arguments: impl IntoIterator<Item = Value>,
+        body: impl FnOnce(&mut Machine) -> Outcome<T>,
+    ) -> Outcome<T> {
         self.guard.poll()?;
         self.guard.limits.check(Limit::Depth, self.depth)?;
+        let outer: SmallVec<[Value; 6]> =
+            saved.iter().map(|&slot| self.local(slot).copy()).collect();
+        for ((parameter, _), argument) in function.parameters.iter().zip(arguments) {
+            self.set(parameter.slot, argument);
+        }
         self.depth += 1;
         let result = deeper(|| body(self));
         self.depth -= 1;
+        for (&slot, value) in saved.iter().zip(outer) {
+            self.set(slot, value);
+        }
         result
     }
 
@@ -263,23 +316,43 @@ impl Machine {
     }
 
     /// Lets `@pre` mean the state at `mark`, until the result is handed to [`Machine::look_ahead`].
-    pub fn look_back(&mut self, store: &Store, mark: Mark) -> Outlook {
-        Outlook(self.before.replace(Arc::new(Past::new(store, mark))))
+    #[inline]
+    pub fn look_back(&mut self, store: &Store, mark: Mark) -> PreState {
+        PreState(self.before.replace(Past::new(store, mark)))
     }
 
-    pub fn look_ahead(&mut self, outer: Outlook) {
+    /// Lets `@pre` mean what it did before [`Machine::look_back`].
+    #[inline]
+    pub fn look_ahead(&mut self, outer: PreState) {
         self.before = outer.0;
     }
 
-    /// Runs `body` in the state before the call, if `pre`. A query's own postcondition has no other state.
-    #[inline]
-    pub(super) fn at_pre<T>(&mut self, pre: bool, body: impl FnOnce(&mut Machine) -> T) -> T {
-        if !pre || self.before.is_none() {
-            return body(self);
+    #[inline(always)]
+    pub(super) fn is_in_past(&self) -> bool {
+        self.is_in_past
+    }
+
+    /// The state to read in place of the present one, if any.
+    #[inline(always)]
+    pub(super) fn past(&self) -> Option<&Past> {
+        if self.is_in_past {
+            self.before.as_ref()
+        } else {
+            None
         }
-        let outer = std::mem::replace(&mut self.past, self.before.clone());
+    }
+
+    /// Runs `body` in the state before the call, if `pre`. A query's own postcondition has no other state.
+    #[inline(always)]
+    pub(super) fn at_pre<T>(&mut self, pre: bool, body: impl FnOnce(&mut Machine) -> T) -> T {
+        if pre { self.in_past(body) } else { body(self) }
+    }
+
+    #[inline(never)]
+    fn in_past<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_in_past, self.before.is_some());
         let result = body(self);
-        self.past = outer;
+        self.is_in_past = outer;
         result
     }
 

@@ -1,23 +1,49 @@
-//! Compiles checked trees to closures, and runs them.
+//! Turns plans into closures, and runs them.
+//!
+//! An expression becomes an [`Operand`]. One whose static type is a number, a truth value or an object is passed as a
+//! `Scalar`, in two registers; any other as a [`Value`](crate::Value). Variables live in the slots of a frame on the
+//! [`Machine`]'s stack, which every kind of call uses in the same way.
+//!
+//! From the bottom up:
+//!
+//! | files | job |
+//! | --- | --- |
+//! | `scalar`, `memory`, `visits`, `machine` | what changes while code runs |
+//! | `world`, `operand` | compiled code, and how it is called |
+//! | `access`, `types`, `primitives` | reading the state in full generality |
+//! | `operators`, `reads`, `values`, `library`, `calls`, `cache` | the code for each kind of node |
+//! | `cursor`, `source`, `lookup`, `stream`, `closure`, `consumers` | loops |
+//! | `generate` | the walk over a plan that puts those together |
+//! | `reference` | a plain evaluator of checked trees, for tests to compare with |
+//! | `compiler` | the way in |
 
 mod access;
 mod cache;
 mod calls;
 mod closure;
-mod compile;
-mod fused;
-mod iterators;
+mod compiler;
+mod consumers;
+mod cursor;
+mod generate;
+mod library;
+mod lookup;
 mod machine;
+mod memory;
 mod operand;
 mod operators;
-mod quick;
+mod primitives;
+mod reads;
+mod reference;
+mod scalar;
 mod source;
+mod stream;
 mod types;
+mod values;
 mod visits;
 mod world;
 
-pub use calls::Update;
-pub use compile::{Compiler, Sweep};
-pub use machine::{Machine, Outlook};
-pub use operand::Operand;
-pub use world::{Program, Routine, World};
+pub use compiler::Compiler;
+pub use library::{Operands, Revision};
+pub use machine::{Machine, PreState};
+pub use source::{Elements, Snapshot};
+pub use world::{Operand, Program, Routine, World};

@@ -1,164 +1,216 @@
-//! Arithmetic, comparison and three-valued logic.
+//! The code for arithmetic, comparison and three-valued logic.
+//!
+//! Both sides are evaluated, left first, unless the left one settles `and`, `or` or `implies`. An undefined operand
+//! makes the result undefined, but for `=` and `<>`.
 
 use std::cmp::Ordering;
 
-use super::compile::Compiler;
-use super::operand::Operand;
-use crate::library::overflow;
-use crate::model::Type;
-use crate::order::Number;
+use soil_source::{Diagnostic, Location};
+
+use super::operand::{Passed, Read, specialised};
+use super::scalar::Scalar;
+use super::world::Operand;
+use crate::library::{overflow, quotient};
+use crate::lower::plan::Domain;
 use crate::syntax::Binary;
-use crate::tree::{Expr, Op};
 use crate::value::Value;
 
+/// Stands for a result that does not fit in 64 bits.
+pub(super) struct Overflow;
+
+pub(super) type Computed = Result<Scalar, Overflow>;
+
 #[inline(always)]
-pub(super) fn integer(value: &Value) -> Option<i64> {
-    if let Value::Integer(integer) = value {
-        Some(*integer)
-    } else {
-        None
-    }
+fn checked(result: Option<i64>) -> Computed {
+    result.map(Scalar::from).ok_or(Overflow)
 }
 
-impl Compiler<'_> {
-    pub(super) fn unary(&mut self, expr: &Expr) -> Operand {
-        let (operand, at) = (self.operand(&expr.args[0]), self.at(expr));
-        match (&expr.op, &expr.ty) {
-            (Op::Not, _) => {
-                Operand::new(move |m, w| Ok(operand.truth(m, w)?.map(|truth| !truth).into()))
-            }
-            (_, Type::Real) => Operand::new(move |m, w| {
-                Ok(operand
-                    .peek(m, w, Value::as_real)?
-                    .map(|it| Value::Real(-it))
-                    .into())
-            }),
-            _ => Operand::new(move |m, w| match operand.peek(m, w, integer)? {
-                Some(integer) => integer
-                    .checked_neg()
-                    .map(Value::Integer)
-                    .ok_or_else(|| overflow().located(&at)),
-                None => Ok(Value::Null),
-            }),
-        }
-    }
-
-    pub(super) fn binary(&mut self, expr: &Expr, operator: Binary) -> Operand {
-        let sides = [self.operand(&expr.args[0]), self.operand(&expr.args[1])];
-        match (operator, &expr.ty) {
-            (Binary::And, _) => logic::<false, false>(sides),
-            (Binary::Or, _) => logic::<true, true>(sides),
-            (Binary::Implies, _) => logic::<false, true>(sides),
-            (Binary::Xor, _) => Operand::new(move |m, w| {
-                Ok(sides[0]
-                    .truth(m, w)?
-                    .zip(sides[1].truth(m, w)?)
-                    .map(|(left, right)| left != right)
-                    .into())
-            }),
-            (Binary::Equal, _) => equality::<true>(sides),
-            (Binary::Unequal, _) => equality::<false>(sides),
-            (Binary::Less, _) => comparison(expr, sides, Ordering::is_lt),
-            (Binary::AtMost, _) => comparison(expr, sides, Ordering::is_le),
-            (Binary::Greater, _) => comparison(expr, sides, Ordering::is_gt),
-            (Binary::AtLeast, _) => comparison(expr, sides, Ordering::is_ge),
-            (Binary::Plus, Type::Integer) => {
-                self.on_integers(expr, sides, |a, b| a.checked_add(b).map(Value::Integer))
-            }
-            (Binary::Minus, Type::Integer) => {
-                self.on_integers(expr, sides, |a, b| a.checked_sub(b).map(Value::Integer))
-            }
-            (Binary::Times, Type::Integer) => {
-                self.on_integers(expr, sides, |a, b| a.checked_mul(b).map(Value::Integer))
-            }
-            (Binary::Div, _) => self.on_integers(expr, sides, |a, b| {
-                if b == 0 {
-                    Some(Value::Null)
-                } else {
-                    a.checked_div(b).map(Value::Integer)
-                }
-            }),
-            (Binary::Plus, _) => on_reals(sides, |a, b| a + b),
-            (Binary::Minus, _) => on_reals(sides, |a, b| a - b),
-            (Binary::Times, _) => on_reals(sides, |a, b| a * b),
-            (Binary::Divide, _) => on_reals(sides, |a, b| a / b),
-        }
-    }
-
-    /// `apply` gives nothing on overflow.
-    pub(super) fn on_integers(
-        &self,
-        expr: &Expr,
-        [left, right]: [Operand; 2],
-        apply: impl Fn(i64, i64) -> Option<Value> + Send + Sync + 'static,
-    ) -> Operand {
-        let at = self.at(expr);
-        Operand::new(
-            move |m, w| match (left.peek(m, w, integer)?, right.peek(m, w, integer)?) {
-                (Some(a), Some(b)) => apply(a, b).ok_or_else(|| overflow().located(&at)),
-                _ => Ok(Value::Null),
-            },
-        )
-    }
+#[cold]
+fn overflow_at(at: &Location) -> Diagnostic {
+    overflow().located(at)
 }
 
-fn on_reals(
-    [left, right]: [Operand; 2],
-    apply: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
+pub(super) fn not(operand: Operand) -> Operand {
+    Scalar::code(move |m, w| Ok(operand.read(m, w)?.truth().map(|truth| !truth).into()))
+}
+
+pub(super) fn negate(domain: Domain, operand: Operand, at: Location) -> Operand {
+    Scalar::code(move |m, w| {
+        let number = operand.read(m, w)?;
+        match number.integer() {
+            Some(integer) if domain == Domain::Integers => {
+                checked(integer.checked_neg()).map_err(|_| overflow_at(&at))
+            }
+            _ => Ok(number
+                .as_real()
+                .map_or(Scalar::NULL, |it| Scalar::real(-it))),
+        }
+    })
+}
+
+pub(super) fn binary(
+    operator: Binary,
+    domain: Domain,
+    sides: [Operand; 2],
+    at: Location,
 ) -> Operand {
-    Operand::new(move |m, w| {
-        let both = left
-            .peek(m, w, Value::as_real)?
-            .zip(right.peek(m, w, Value::as_real)?);
-        Ok(both.map_or(Value::Null, |(a, b)| Value::real(apply(a, b))))
+    use Binary::*;
+    match (operator, domain) {
+        (And, _) => logic::<false, false>(sides),
+        (Or, _) => logic::<true, true>(sides),
+        (Implies, _) => logic::<false, true>(sides),
+        (Xor, _) => on_scalars(sides, at, |a, b| {
+            Ok(a.truth().zip(b.truth()).map(|(a, b)| a != b).into())
+        }),
+        (Equal | Unequal, _) => equality(operator == Equal, domain, sides, at),
+        (Less | AtMost | Greater | AtLeast, _) => {
+            comparison(Orderings::of(operator), domain, sides, at)
+        }
+        (Plus, Domain::Integers) => on_integers(sides, at, |a, b| checked(a.checked_add(b))),
+        (Minus, Domain::Integers) => on_integers(sides, at, |a, b| checked(a.checked_sub(b))),
+        (Times, Domain::Integers) => on_integers(sides, at, |a, b| checked(a.checked_mul(b))),
+        (Div, _) => on_integers(sides, at, |a, b| match b {
+            0 => Ok(Scalar::NULL),
+            _ => checked(quotient(a, b)),
+        }),
+        (Plus | Minus | Times | Divide, _) => on_reals(operator, sides, at),
+    }
+}
+
+fn on_scalars(
+    [left, right]: [Operand; 2],
+    at: Location,
+    apply: impl Fn(Scalar, Scalar) -> Computed + Send + Sync + 'static,
+) -> Operand {
+    specialised!(left, |left| specialised!(right, |right| Scalar::code(
+        #[inline(always)]
+        move |m, w| {
+            let (a, b) = (left.read(m, w)?, right.read(m, w)?);
+            apply(a, b).map_err(|_| overflow_at(&at))
+        }
+    )))
+}
+
+pub(super) fn on_integers(
+    sides: [Operand; 2],
+    at: Location,
+    apply: impl Fn(i64, i64) -> Computed + Send + Sync + 'static,
+) -> Operand {
+    on_scalars(
+        sides,
+        at,
+        #[inline(always)]
+        move |a, b| match (a.integer(), b.integer()) {
+            (Some(a), Some(b)) => apply(a, b),
+            _ => Ok(Scalar::NULL),
+        },
+    )
+}
+
+fn on_reals(operator: Binary, sides: [Operand; 2], at: Location) -> Operand {
+    on_scalars(
+        sides,
+        at,
+        #[inline(always)]
+        move |a, b| {
+            let (Some(a), Some(b)) = (a.as_real(), b.as_real()) else {
+                return Ok(Scalar::NULL);
+            };
+            Ok(Scalar::real(match operator {
+                Binary::Plus => a + b,
+                Binary::Minus => a - b,
+                Binary::Times => a * b,
+                _ => a / b,
+            }))
+        },
+    )
+}
+
+fn on_values(
+    [left, right]: [Operand; 2],
+    apply: impl Fn(&Value, &Value) -> Scalar + Send + Sync + 'static,
+) -> Operand {
+    Scalar::code(move |m, w| {
+        let own_left = left.unless_borrowed(m, w)?;
+        let own_right = right.unless_borrowed(m, w)?;
+        let a = own_left
+            .as_ref()
+            .unwrap_or_else(|| left.borrow(m.frame(), &w.store));
+        let b = own_right
+            .as_ref()
+            .unwrap_or_else(|| right.borrow(m.frame(), &w.store));
+        Ok(apply(a, b))
     })
 }
 
-/// A left side of `LEFT`, or a right side of `VERDICT`, settles the result as `VERDICT`.
-fn logic<const LEFT: bool, const VERDICT: bool>([left, right]: [Operand; 2]) -> Operand {
-    Operand::new(move |m, w| match left.truth(m, w)? {
-        Some(truth) if truth == LEFT => Ok(VERDICT.into()),
-        Some(_) => right.value(m, w),
-        None => Ok(right.truth(m, w)?.filter(|&truth| truth == VERDICT).into()),
+/// A left side of `SETTLING`, or a right side of `VERDICT`, settles the result as `VERDICT`.
+fn logic<const SETTLING: bool, const VERDICT: bool>(sides: [Operand; 2]) -> Operand {
+    let [left, right] = sides.map(Operand::into_scalar_code);
+    Scalar::code(move |m, w| match left.read(m, w)?.truth() {
+        Some(truth) if truth == SETTLING => Ok(VERDICT.into()),
+        Some(_) => right.read(m, w),
+        None => Ok(right
+            .read(m, w)?
+            .truth()
+            .filter(|&truth| truth == VERDICT)
+            .into()),
     })
 }
 
-fn equality<const EQUAL: bool>([left, right]: [Operand; 2]) -> Operand {
-    Operand::new(move |m, w| {
-        let left = left.value(m, w)?;
-        let same = right.peek(
-            m,
-            w,
+fn equality(is_equal: bool, domain: Domain, sides: [Operand; 2], at: Location) -> Operand {
+    match domain {
+        Domain::Values => on_values(sides, move |a, b| ((a == b) == is_equal).into()),
+        _ => on_scalars(
+            sides,
+            at,
             #[inline(always)]
-            |right| left == *right,
-        )?;
-        left.discard();
-        Ok((same == EQUAL).into())
-    })
+            move |a, b| Ok((a.equals(b) == is_equal).into()),
+        ),
+    }
 }
 
-fn comparison(
-    expr: &Expr,
-    [left, right]: [Operand; 2],
-    holds: impl Fn(Ordering) -> bool + Send + Sync + 'static,
-) -> Operand {
-    if expr.args.iter().any(|side| side.ty == Type::String) {
-        return Operand::new(move |m, w| {
-            let (left, right) = (left.value(m, w)?, right.value(m, w)?);
-            Ok(left
-                .as_str()
-                .zip(right.as_str())
-                .map(|(a, b)| holds(a.cmp(b)))
-                .into())
+/// The outcomes of a comparison for which an operator is true, as one bit each.
+#[derive(Clone, Copy)]
+struct Orderings(u8);
+
+impl Orderings {
+    fn of(operator: Binary) -> Orderings {
+        Orderings(match operator {
+            Binary::Less => 0b001,
+            Binary::AtMost => 0b011,
+            Binary::AtLeast => 0b110,
+            _ => 0b100,
+        })
+    }
+
+    #[inline(always)]
+    fn contain(self, ordering: Ordering) -> bool {
+        self.0 >> (ordering as i8 + 1) & 1 == 1
+    }
+}
+
+fn comparison(wanted: Orderings, domain: Domain, sides: [Operand; 2], at: Location) -> Operand {
+    if domain == Domain::Values {
+        return on_values(sides, move |a, b| {
+            let both = a.as_str().zip(b.as_str());
+            both.map(|(a, b)| wanted.contain(a.cmp(b))).into()
         });
     }
-    Operand::new(move |m, w| {
-        Ok(
-            match (left.peek(m, w, Number::of)?, right.peek(m, w, Number::of)?) {
-                (Some(Number::Integer(a)), Some(Number::Integer(b))) => holds(a.cmp(&b)).into(),
-                (Some(a), Some(b)) => holds(a.cmp(&b)).into(),
-                _ => Value::Null,
-            },
-        )
-    })
+    on_scalars(
+        sides,
+        at,
+        #[inline(always)]
+        move |a, b| {
+            let ordering = match (a.integer(), b.integer()) {
+                (Some(a), Some(b)) => Some(a.cmp(&b)),
+                _ => compare_numbers(a, b),
+            };
+            Ok(ordering.map(|it| wanted.contain(it)).into())
+        },
+    )
+}
+
+#[inline(never)]
+fn compare_numbers(a: Scalar, b: Scalar) -> Option<Ordering> {
+    Some(a.number()?.cmp(&b.number()?))
 }

@@ -1,11 +1,24 @@
 //! The types of values at run time.
 
+use std::sync::Arc;
+
 use super::world::World;
 use crate::model::{ClassifierId, Model, Type};
 use crate::syntax::TypeTest;
-use crate::value::{Collection, Value};
+use crate::value::{Collection, Shape, Value};
 
 impl Model {
+    /// The shape of the values of a data type, and where in them each argument of its constructor goes.
+    pub(crate) fn constructor(&self, data_type: ClassifierId) -> (Arc<Shape>, Vec<usize>) {
+        let declared = &self[data_type];
+        let names = declared.attributes.iter().map(|&it| self[it].name.clone());
+        let positions = declared
+            .constructor
+            .iter()
+            .map(|&it| self[it].slot.of(data_type) as usize);
+        (Shape::of(data_type, names.collect()), positions.collect())
+    }
+
     /// The most exact type of a value.
     pub fn type_of_value(&self, value: &Value) -> Type {
         match value {
@@ -114,7 +127,7 @@ impl World {
     pub(super) fn type_test(
         &self,
         test: TypeTest,
-        value: Value,
+        value: &Value,
         written: &Type,
         wanted: &Type,
     ) -> Value {
@@ -132,9 +145,11 @@ impl World {
             model.conforms(&ty, wanted)
                 && (!exactly || model.conforms(wanted, &ty) && (!ty.is_number() || ty == *wanted))
         };
-        match (test, &value) {
-            (TypeTest::IsKindOf | TypeTest::IsTypeOf, _) => passes(&value, written).into(),
-            (TypeTest::AsType, _) if model.conforms(&model.type_of_value(&value), wanted) => value,
+        match (test, value) {
+            (TypeTest::IsKindOf | TypeTest::IsTypeOf, _) => passes(value, written).into(),
+            (TypeTest::AsType, _) if model.conforms(&model.type_of_value(value), wanted) => {
+                value.copy()
+            }
             (TypeTest::SelectByKind | TypeTest::SelectByType, Value::Collection(collection)) => {
                 let kept = collection
                     .items()

@@ -8,7 +8,6 @@ pub(super) struct Visits {
     /// By class and row, the last walk that met the object.
     met: Vec<Vec<u32>>,
     walk: u32,
-    pub waiting: Vec<ObjectId>,
 }
 
 impl Visits {
@@ -17,7 +16,6 @@ impl Visits {
             *self = Visits::default();
         }
         self.walk += 1;
-        self.waiting.clear();
     }
 
     #[inline]

@@ -1,11 +1,13 @@
 //! What running code reads: the model, its compiled bodies, and the state.
+//!
+//! Code takes the world, and the world holds code, so both are declared here.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::machine::Machine;
-use super::operand::Operand;
+use super::scalar::Scalar;
 use crate::Outcome;
 use crate::model::{AttributeId, EndId, Model, OperationId};
 use crate::print::Printer;
@@ -13,18 +15,40 @@ use crate::store::Store;
 use crate::tree::Checked;
 use crate::value::Value;
 
-pub(super) type Code = Box<dyn Fn(&mut Machine, &World) -> Outcome + Send + Sync>;
+/// A compiled expression. It runs in the machine's current frame.
+pub struct Operand(pub(super) Form);
+
+/// The simplest expressions are spelled out, so that their users can read them in place and need no call.
+pub(super) enum Form {
+    Scalar(ScalarCode),
+    Slot(usize),
+    /// A stored attribute of the object in a slot, of a type that holds no objects.
+    Field {
+        owner: usize,
+        column: usize,
+    },
+    Constant(Value),
+    /// A slot whose objects may have been destroyed since it was assigned.
+    StaleSlot(usize),
+    Boxed(BoxedCode),
+}
+
+pub(super) type ScalarCode = Box<dyn Fn(&mut Machine, &World) -> Scalar + Send + Sync>;
+pub(super) type BoxedCode = Box<dyn Fn(&mut Machine, &World) -> Outcome + Send + Sync>;
 
 /// A compiled expression that runs in a frame of its own.
 pub struct Routine {
+    /// What it was compiled from.
     pub checked: Checked,
     pub(crate) code: Operand,
+    /// The size of its frame.
     pub slots: usize,
 }
 
 /// A model with the bodies that OCL can reach.
 #[derive(Default)]
 pub struct Program {
+    /// The declarations, resolved.
     pub model: Model,
     /// By operation.
     pub queries: Vec<Option<Routine>>,
@@ -34,42 +58,36 @@ pub struct Program {
     pub derived_ends: FxHashMap<EndId, Routine>,
 }
 
+/// A program and a state of its model.
 #[derive(Default)]
 pub struct World {
+    /// Shared with the history, which keeps the programs of earlier steps.
     pub program: Arc<Program>,
+    /// The objects, links and variables.
     pub store: Store,
 }
 
-impl Routine {
-    /// Runs it with `values` in its first slots.
-    pub fn call(
-        &self,
-        machine: &mut Machine,
-        world: &World,
-        values: impl IntoIterator<Item = Value>,
-    ) -> Outcome {
-        machine.in_frame(values, self.slots, |machine| {
-            self.code.value(machine, world)
-        })
-    }
-}
-
 impl Program {
+    /// The body of an operation, if it is an expression.
+    #[inline]
     pub fn query(&self, id: OperationId) -> Option<&Routine> {
         self.queries.get(id.index())?.as_ref()
     }
 
+    #[inline]
     pub(crate) fn derivation(&self, id: AttributeId) -> Option<&Routine> {
         self.derivations.get(id.index())?.as_ref()
     }
 }
 
 impl World {
+    /// The model that the state belongs to.
     #[inline]
     pub fn model(&self) -> &Model {
         &self.program.model
     }
 
+    /// Prints values with the names that their objects have here.
     pub fn printer(&self) -> Printer<'_> {
         Printer::new(self.model(), &self.store)
     }
@@ -77,5 +95,13 @@ impl World {
     /// A value in a few words, for a message.
     pub fn brief(&self, value: &Value) -> String {
         self.printer().within(60).show(value)
+    }
+
+    /// The call that the current frame belongs to, as `receiver.name(arguments)`.
+    pub fn describe_call(&self, machine: &Machine, id: OperationId) -> String {
+        let operation = &self.model()[id];
+        let shown = |slot| self.brief(machine.local(slot));
+        let arguments: Vec<_> = (1..=operation.parameters.len()).map(shown).collect();
+        format!("{}.{}({})", shown(0), operation.name, arguments.join(", "))
     }
 }

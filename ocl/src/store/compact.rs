@@ -213,5 +213,6 @@ impl Store {
         self.deaths.forget();
         self.clock += 1;
         self.upset_at = self.clock;
+        self.rewritten_at = self.clock;
     }
 }

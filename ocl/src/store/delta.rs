@@ -52,6 +52,7 @@ impl Delta {
                     object,
                     slot,
                     ref other,
+                    ..
                 } => {
                     self.cells
                         .entry((object, slot))

@@ -4,7 +4,8 @@ use std::mem::swap;
 
 use rustc_hash::FxHashSet;
 
-use super::objects::{Cells, Label};
+use super::columns::Column;
+use super::objects::Label;
 use super::renumber::Permutation;
 use super::variables::Bound;
 use super::{Contents, LinkId, Links, Store};
@@ -14,6 +15,7 @@ use crate::value::{ObjectId, Value};
 /// Rolling back more than this many changes also returns their memory.
 const LARGE: usize = 1 << 16;
 
+/// What has happened. `Unmade` and `Revived` are a creation and a destruction that were undone.
 #[derive(Debug)]
 pub(super) enum Change {
     Made(ObjectId),
@@ -23,6 +25,8 @@ pub(super) enum Change {
     Cell {
         object: ObjectId,
         slot: u32,
+        /// The stretch that had last recorded the slot before.
+        stamp: u32,
         other: Value,
     },
     /// `made` if the link was new, and not put back.
@@ -43,7 +47,7 @@ pub(super) enum Change {
     /// The attributes of a class were declared anew.
     Layout {
         class: ClassifierId,
-        other: Box<Cells>,
+        other: Box<[Column]>,
     },
     /// The ends of an association were declared anew.
     Ends {
@@ -74,6 +78,7 @@ pub struct Mark(pub(super) usize);
 
 /// Slots whose old value the journal has.
 #[derive(Debug, Default)]
+#[doc(hidden)]
 pub struct Recorded(FxHashSet<(ObjectId, u32)>);
 
 /// Changes that were taken back, latest first.
@@ -86,13 +91,7 @@ pub struct Undone {
 
 impl Store {
     pub fn mark(&mut self) -> Mark {
-        self.stretch = self.stretch.checked_add(1).unwrap_or_else(|| {
-            self.contents
-                .tables
-                .iter_mut()
-                .for_each(|table| table.cells.recorded.fill(0));
-            1
-        });
+        self.begin_stretch();
         self.garbage.occasions += 1;
         if self.garbage.fixed_shape != self.garbage.shape {
             self.fix_rows();
@@ -130,6 +129,8 @@ impl Store {
 
     /// Lets go of old collections and strings since `mark` that only a return to `mark` itself would need. `earlier`
     /// holds slots that were recorded between the last mark still in use and this one, and gains the others.
+    #[deprecated(note = "use `begin_call` and `end_call`")]
+    #[doc(hidden)]
     pub fn give_up(&mut self, mark: Mark, earlier: &mut Recorded) {
         for change in self
             .journal
@@ -139,6 +140,7 @@ impl Store {
                 object,
                 slot,
                 other: other @ (Value::Collection(_) | Value::String(_)),
+                ..
             } = change
                 && !earlier.0.insert((*object, *slot))
             {
@@ -186,6 +188,7 @@ impl Store {
         for change in undone.changes.into_iter().rev() {
             self.perform(change);
         }
+        self.rewritten_at = self.clock;
         self.mark();
     }
 
@@ -221,6 +224,7 @@ impl Store {
             return None;
         };
         self.reverse(&mut change);
+        self.rewritten_at = self.clock;
         Some(change)
     }
 
@@ -234,43 +238,31 @@ impl Store {
     pub(super) fn reverse(&mut self, change: &mut Change) {
         self.clock += 1;
         match *change {
-            Change::Made(object) | Change::Unmade(object) => {
-                let alive = matches!(change, Change::Unmade(_));
-                self.set_alive(object, alive);
-                let table = &mut self.contents.tables[object.class.index()];
-                if let Label::Numbered(number) = table.labels[object.row as usize] {
-                    table.set_newest(number, alive.then_some(object.row));
-                }
-                *change = if alive {
-                    Change::Made(object)
-                } else {
-                    Change::Unmade(object)
-                };
+            Change::Made(object) => {
+                self.set_made(object, false);
+                *change = Change::Unmade(object);
             }
-            Change::Destroyed(object) | Change::Revived(object) => {
-                let alive = matches!(change, Change::Destroyed(_));
-                self.set_alive(object, alive);
-                if !alive {
-                    self.deaths.add(object);
-                }
-                self.upset_at = self.clock;
-                *change = if alive {
-                    Change::Revived(object)
-                } else {
-                    Change::Destroyed(object)
-                };
+            Change::Unmade(object) => {
+                self.set_made(object, true);
+                *change = Change::Made(object);
+            }
+            Change::Destroyed(object) => {
+                self.set_destroyed(object, false);
+                *change = Change::Revived(object);
+            }
+            Change::Revived(object) => {
+                self.set_destroyed(object, true);
+                *change = Change::Destroyed(object);
             }
             Change::Cell {
                 object,
                 slot,
                 ref mut other,
+                ..
             } => {
-                let cells = &mut self.contents.tables[object.class.index()].cells;
-                swap(
-                    &mut cells.values[object.row as usize * cells.width + slot as usize],
-                    other,
-                );
-                cells.changed_at[slot as usize] = self.clock;
+                let column = &mut self.contents.tables[object.class.index()].columns[slot as usize];
+                swap(&mut column.values[object.row as usize], other);
+                column.note_write(object.row, self.clock);
             }
             Change::Link {
                 link,
@@ -295,8 +287,9 @@ impl Store {
                 ref mut other,
             } => {
                 let table = &mut self.contents.tables[class.index()];
-                swap(&mut table.cells, other);
-                table.cells.resize(table.alive.len(), 0);
+                let columns = std::mem::take(other).into_vec();
+                *other = std::mem::replace(&mut table.columns, columns).into();
+                table.fit_columns();
                 self.note_reshaping();
             }
             Change::Ends {
@@ -324,9 +317,28 @@ impl Store {
 
     fn note_reshaping(&mut self) {
         self.upset_at = self.clock;
+        self.rewritten_at = self.clock;
         self.garbage.shape += 1;
     }
 
+    #[inline]
+    pub(super) fn set_made(&mut self, object: ObjectId, is_made: bool) {
+        self.set_alive(object, is_made);
+        let table = &mut self.contents.tables[object.class.index()];
+        if let Label::Numbered(number) = table.labels[object.row as usize] {
+            table.set_newest(number, is_made.then_some(object.row));
+        }
+    }
+
+    pub(super) fn set_destroyed(&mut self, object: ObjectId, is_destroyed: bool) {
+        self.set_alive(object, !is_destroyed);
+        if is_destroyed {
+            self.deaths.add(object);
+        }
+        self.upset_at = self.clock;
+    }
+
+    #[inline]
     fn set_alive(&mut self, object: ObjectId, alive: bool) {
         let table = &mut self.contents.tables[object.class.index()];
         table.alive[object.row as usize] = alive;

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use super::compact::Moves;
 use super::objects::NONE;
 use super::renumber::Permutation;
-use crate::model::ClassifierId;
+use crate::model::{ClassifierId, Stand};
 use crate::value::{ObjectId, Value};
 
 /// A link that is among the first this many of some participant is found by walking; the others are hashed.
@@ -155,19 +155,33 @@ impl Links {
         })
     }
 
-    /// The one partner of `object`, or else how many links it has.
-    #[inline]
-    pub(crate) fn only_partner(
-        &self,
-        object: ObjectId,
-        from: usize,
-        to: usize,
-    ) -> Result<ObjectId, usize> {
-        let list = self.list(object, from);
-        if list.length == 1 {
-            Ok(self.participant(list.first, to))
-        } else {
-            Err(list.length as usize)
+    /// The oldest link that has `object` at `end`, and how many do.
+    #[inline(always)]
+    pub(crate) fn oldest(&self, object: ObjectId, end: usize) -> (u32, usize) {
+        let list = self.list(object, end);
+        (list.first, list.length as usize)
+    }
+
+    /// The next link of the object that `link` has at `end`.
+    #[inline(always)]
+    pub(crate) fn after(&self, link: u32, end: usize) -> u32 {
+        self.knot(link, end).next
+    }
+
+    /// The links that have `object` at `end`, newest first.
+    pub(crate) fn newest_at(&self, object: ObjectId, end: usize) -> impl Iterator<Item = u32> {
+        let some = |link| (link != NONE).then_some(link);
+        std::iter::successors(some(self.list(object, end).last), move |&link| {
+            some(self.knot(link, end).previous)
+        })
+    }
+
+    /// A participant of the link or, in an association class, its link object.
+    #[inline(always)]
+    pub(crate) fn standing(&self, link: u32, stand: Stand) -> ObjectId {
+        match stand {
+            Stand::End(end) => self.participant(link, end),
+            Stand::Link => self.objects[link as usize],
         }
     }
 

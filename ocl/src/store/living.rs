@@ -46,18 +46,31 @@ impl Store {
     /// `value` with null in place of every destroyed object.
     #[inline]
     pub fn living(&self, value: &Value) -> Value {
-        if value.as_real().is_some() || self.deaths.is_empty() {
+        if self.deaths.is_empty() {
             value.copy()
         } else {
             self.purge(value)
         }
     }
 
+    /// Whether `value` may hold a destroyed object.
+    pub(super) fn is_unpurged(&self, value: &Value) -> bool {
+        match value {
+            Value::Collection(collection) => !self.is_known_clean(collection),
+            Value::Object(_) | Value::Record(_) => self.has_deaths(),
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
     pub(crate) fn has_deaths(&self) -> bool {
         !self.deaths.is_empty()
     }
 
     fn purge(&self, value: &Value) -> Value {
+        if let Value::Object(object) = *value {
+            return self.is_alive(object).then_some(object).into();
+        }
         if let Value::Collection(collection) = value
             && self.is_known_clean(collection)
         {

@@ -1,5 +1,7 @@
 //! The objects, links and variables. Every change goes through one journal.
 
+mod calls;
+mod columns;
 mod compact;
 mod delta;
 mod journal;
@@ -19,6 +21,10 @@ use std::mem::ManuallyDrop;
 use rustc_hash::FxHashMap;
 use soil_source::Diagnostic;
 
+pub use calls::{CallMark, Loan};
+use calls::{Grown, Stretch};
+use columns::Column;
+pub(crate) use columns::WriteLog;
 pub use delta::Delta;
 use journal::Change;
 pub use journal::{Mark, Recorded, Undone};
@@ -67,12 +73,18 @@ pub struct Store {
     journal: VecDeque<Change>,
     /// How many changes were dropped from the front of the journal.
     forgotten: usize,
-    /// Numbers the stretch since the last mark, in which a cell is recorded only once.
-    stretch: u32,
+    /// A slot is recorded only once in it.
+    stretch: Stretch,
+    /// How many stretches there have been.
+    stretches: u32,
+    /// What the calls under way have appended to, outermost first.
+    grown: Vec<Grown>,
     /// Counts changes, undoing included.
     clock: u64,
     /// When something last happened that can change any value read before.
     upset_at: u64,
+    /// When the state last changed other than by a statement: by undoing, compacting or reshaping.
+    rewritten_at: u64,
     /// Values are purged of these lazily.
     deaths: Deaths,
     garbage: Garbage,
@@ -104,22 +116,21 @@ impl Store {
     /// What a slot holds, destroyed objects included.
     #[inline]
     pub(crate) fn cell(&self, object: ObjectId, slot: usize) -> &Value {
-        let cells = &self.table(object.class).cells;
-        &cells.values[object.row as usize * cells.width + slot]
+        &self.table(object.class).columns[slot].values[object.row as usize]
+    }
+
+    #[inline(always)]
+    fn column_mut(&mut self, class: ClassifierId, slot: usize) -> &mut Column {
+        &mut self.contents.tables[class.index()].columns[slot]
     }
 
     /// Like [`Store::cell`], but nothing if the object itself is destroyed.
     #[inline(always)]
     pub(crate) fn living_cell(&self, object: ObjectId, slot: usize) -> Option<&Value> {
-        let (table, row) = (
-            self.contents.tables.get(object.class.index())?,
-            object.row as usize,
-        );
-        table
-            .cells
-            .values
-            .get(row * table.cells.width + slot)
-            .filter(|_| self.deaths.is_empty() || table.alive.get(row) == Some(&true))
+        let table = self.contents.tables.get(object.class.index())?;
+        let row = object.row as usize;
+        let value = table.columns.get(slot)?.values.get(row)?;
+        (self.deaths.is_empty() || *table.alive.get(row)?).then_some(value)
     }
 
     #[inline]
@@ -135,6 +146,13 @@ impl Store {
             class,
             row: self.table(class).first,
         })
+    }
+
+    /// Which rows of exactly this class are alive, and a row before which none is.
+    #[inline]
+    pub(crate) fn rows(&self, class: ClassifierId) -> (&[bool], u32) {
+        let table = self.table(class);
+        (&table.alive, table.first)
     }
 
     /// The objects of the same class that are not older than `first`.
@@ -231,32 +249,41 @@ impl Store {
         };
         table.labels.push(label);
         table.alive.push(false);
-        table.cells.resize(table.alive.len(), self.stretch);
-        self.perform(Change::Unmade(object));
+        for column in &mut table.columns {
+            column.push(self.stretch.number);
+        }
+        self.clock += 1;
+        self.set_made(object, true);
+        self.journal.push_back(Change::Made(object));
         Ok(object)
     }
 
     /// Removes an object that has no links left. Its row stays while undo or `@pre` may need it.
     pub fn destroy(&mut self, object: ObjectId) {
         self.garbage.occasions += 1;
-        self.perform(Change::Revived(object));
+        self.clock += 1;
+        self.set_destroyed(object, true);
+        self.journal.push_back(Change::Destroyed(object));
     }
 
     #[inline(always)]
     pub fn set(&mut self, object: ObjectId, slot: usize, value: Value) {
         let value = ManuallyDrop::new(value);
         self.clock += 1;
-        let cells = &mut self.contents.tables[object.class.index()].cells;
-        let at = object.row as usize * cells.width + slot;
-        cells.changed_at[slot] = self.clock;
-        if std::mem::replace(&mut cells.recorded[at], self.stretch) != self.stretch {
+        let column = &mut self.contents.tables[object.class.index()].columns[slot];
+        let row = object.row as usize;
+        column.note_write(object.row, self.clock);
+        let stamp = column.recorded[row];
+        if stamp < self.stretch.number {
+            column.recorded[row] = self.stretch.number;
             self.journal.push_back(Change::Cell {
                 object,
                 slot: slot as u32,
-                other: std::mem::take(&mut cells.values[at]),
+                stamp,
+                other: std::mem::take(&mut column.values[row]),
             });
         }
-        cells.values[at].set(ManuallyDrop::into_inner(value));
+        column.values[row].set(ManuallyDrop::into_inner(value));
     }
 
     pub fn find_link(
@@ -383,6 +410,14 @@ impl Store {
         self.clock
     }
 
+    pub(crate) fn rewritten_at(&self) -> u64 {
+        self.rewritten_at
+    }
+
+    pub(crate) fn write_log(&self, class: ClassifierId, slot: u32) -> &WriteLog {
+        &self.table(class).columns[slot as usize].log
+    }
+
     pub(crate) fn upset_at(&self) -> u64 {
         self.upset_at
     }
@@ -390,7 +425,7 @@ impl Store {
     /// When the objects or links of a classifier last changed, or, given a slot, its values there.
     pub(crate) fn changed_at(&self, id: ClassifierId, slot: Option<u32>) -> u64 {
         match slot {
-            Some(slot) => self.table(id).cells.changed_at[slot as usize],
+            Some(slot) => self.table(id).columns[slot as usize].changed_at,
             None => self.table(id).changed_at.max(self.links(id).changed_at),
         }
     }

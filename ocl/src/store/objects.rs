@@ -1,8 +1,8 @@
-//! The objects of one class, as rows of attribute slots.
+//! The objects of one class: which rows are alive, what they are called, and their columns of attribute values.
 
+use super::columns::Column;
 use super::compact::Moves;
 use crate::Name;
-use crate::value::Value;
 
 pub(super) const NONE: u32 = u32::MAX;
 
@@ -15,19 +15,10 @@ pub(super) enum Label {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Cells {
-    pub width: usize,
-    pub values: Vec<Value>,
-    /// The stretch of the journal that last recorded each cell.
-    pub recorded: Vec<u32>,
-    /// When each slot last changed in any row.
-    pub changed_at: Vec<u64>,
-}
-
-#[derive(Debug, Default)]
 pub(super) struct Table {
     pub class_name: Name,
-    pub cells: Cells,
+    /// By slot.
+    pub columns: Vec<Column>,
     pub alive: Vec<bool>,
     pub living: usize,
     /// No row before this one is alive, so that emptying a class from its front never scans.
@@ -43,23 +34,6 @@ pub(super) struct Table {
     pub changed_at: u64,
     /// Rows before this one were there when the tables were last reshaped.
     pub fixed: u32,
-}
-
-impl Cells {
-    pub(super) fn new(width: usize, values: Vec<Value>) -> Cells {
-        Cells {
-            width,
-            recorded: vec![0; values.len()],
-            values,
-            changed_at: vec![0; width],
-        }
-    }
-
-    #[inline]
-    pub(super) fn resize(&mut self, rows: usize, stretch: u32) {
-        self.values.resize_with(rows * self.width, Value::default);
-        self.recorded.resize(rows * self.width, stretch);
-    }
 }
 
 impl Table {
@@ -98,8 +72,9 @@ impl Table {
         if !rows.drops_any() {
             return;
         }
-        rows.apply(&mut self.cells.values, self.cells.width);
-        rows.apply(&mut self.cells.recorded, self.cells.width);
+        for column in &mut self.columns {
+            column.compact(rows);
+        }
         rows.apply(&mut self.alive, 1);
         rows.apply(&mut self.labels, 1);
         rows.apply(&mut self.links, 1);
@@ -126,13 +101,19 @@ impl Table {
             }
             self.alive.pop();
             self.links.truncate(row as usize);
-            self.cells.resize(row as usize, 0);
+            self.fit_columns();
+        }
+    }
+
+    /// Gives each column as many rows as the table has.
+    pub(super) fn fit_columns(&mut self) {
+        for column in &mut self.columns {
+            column.resize(self.alive.len());
         }
     }
 
     pub(super) fn shrink(&mut self) {
-        self.cells.values.shrink_to_fit();
-        self.cells.recorded.shrink_to_fit();
+        self.columns.iter_mut().for_each(Column::shrink);
         self.labels.shrink_to_fit();
         self.numbered.shrink_to_fit();
     }

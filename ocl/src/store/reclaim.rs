@@ -151,7 +151,7 @@ impl Store {
             .contents
             .tables
             .iter()
-            .map(|table| 1 + table.living * (1 + table.cells.width));
+            .map(|table| 1 + table.living * (1 + table.columns.len()));
         self.garbage
             .last_work
             .max(rows.sum::<usize>() + self.link_count())

@@ -1,7 +1,7 @@
 //! Fitting the tables to a model.
 
+use super::columns::Column;
 use super::journal::Change;
-use super::objects::Cells;
 use super::{Links, Store};
 use crate::model::{ClassifierId, Model};
 use crate::value::Value;
@@ -12,8 +12,8 @@ impl Store {
         self.perform(Change::Everything(Box::default()));
         self.adopt_names(model);
         for id in model.ids() {
-            self.contents.tables[id.index()].cells =
-                Cells::new(model[id].attributes.len(), Vec::new());
+            let columns = &mut self.contents.tables[id.index()].columns;
+            columns.resize_with(model[id].attributes.len(), Column::default);
             self.contents.links[id.index()] = empty_links(model, id);
         }
     }
@@ -46,18 +46,12 @@ impl Store {
     /// Gives a class new slots, each filled from an old slot or with null.
     pub fn lay_out(&mut self, class: ClassifierId, sources: &[Option<usize>]) {
         let table = self.table(class);
-        let old =
-            |row: usize, slot: usize| table.cells.values[row * table.cells.width + slot].clone();
-        let row = |row| {
-            sources
-                .iter()
-                .map(move |source| source.map_or(Value::Null, |slot| old(row, slot)))
+        let column = |source: &Option<usize>| match *source {
+            Some(slot) => Column::new(table.columns[slot].values.clone()),
+            None => Column::new(vec![Value::Null; table.alive.len()]),
         };
-        let values = (0..table.alive.len()).flat_map(row).collect();
-        self.perform(Change::Layout {
-            class,
-            other: Box::new(Cells::new(sources.len(), values)),
-        });
+        let other = sources.iter().map(column).collect();
+        self.perform(Change::Layout { class, other });
     }
 
     /// Gives an association the ends it has in `model`, and no links.

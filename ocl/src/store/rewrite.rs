@@ -34,10 +34,11 @@ impl<F: Fn(&Value) -> Option<Value>> Rewriter<F> {
 
     /// Rewrites every attribute, qualifier and variable.
     pub(super) fn rewrite_all(&mut self, contents: &mut Contents) {
-        let attributes = contents
+        let columns = contents
             .tables
             .iter_mut()
-            .flat_map(|table| &mut table.cells.values);
+            .flat_map(|table| &mut table.columns);
+        let attributes = columns.flat_map(|column| &mut column.values);
         let qualifiers = contents.links.iter_mut().flat_map(|links| links.keys_mut());
         let variables = contents
             .variables

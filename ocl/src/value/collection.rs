@@ -1,7 +1,11 @@
 //! All four kinds of collection, as a vector with a hash index that is built when it pays.
+//!
+//! Programs use sequences as queues and stacks, so both ends are cheap. The vector may have spare room in front, and a
+//! large part of a shared collection is a window on it and not a copy.
 
-use std::sync::OnceLock;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
@@ -10,16 +14,21 @@ use soil_source::{Diagnostic, Guard};
 use super::{Bulk, Value};
 use crate::Kind;
 
-/// Up to this size a search is a scan.
+/// Up to this size a search is a scan, and a part is a copy.
 const SMALL: usize = 16;
 /// A collection that has been searched this often is likely to be searched again.
 const SCANS_BEFORE_INDEX: u8 = 3;
 
+/// A Set, Bag, Sequence or OrderedSet.
 #[derive(Debug)]
 pub struct Collection {
     kind: Kind,
-    items: Vec<Value>,
-    /// The first position of each distinct element.
+    /// Holds the elements at `span`, and null before them. It is empty for a window.
+    buffer: Vec<Value>,
+    /// For a window, the collection whose buffer holds the elements. That is no window itself.
+    base: Option<Arc<Collection>>,
+    span: Range<usize>,
+    /// Where in the buffer each distinct element first stands.
     index: OnceLock<HashTable<u32>>,
     scans: AtomicU8,
     bulk: Bulk,
@@ -28,19 +37,22 @@ pub struct Collection {
 }
 
 impl Collection {
+    /// An empty one.
     pub fn new(kind: Kind) -> Collection {
         Collection::distinct(kind, Vec::new())
     }
 
     /// Takes `items` as they are: for a set, the caller knows that none is there twice.
+    #[inline]
     pub(crate) fn distinct(kind: Kind, items: Vec<Value>) -> Collection {
-        let bulk = Bulk::of(&items);
         Collection {
             kind,
-            items,
+            span: 0..items.len(),
+            bulk: Bulk::of(&items),
+            buffer: items,
+            base: None,
             index: OnceLock::new(),
             scans: 0.into(),
-            bulk,
             clean_at: 0.into(),
         }
     }
@@ -58,21 +70,59 @@ impl Collection {
         Ok(collection)
     }
 
+    /// The elements at some positions. It takes time for what is kept or for what is cut, whichever is less.
+    pub(crate) fn slice(mut whole: Arc<Collection>, positions: Range<usize>) -> Arc<Collection> {
+        let span = whole.span.start + positions.start..whole.span.start + positions.end;
+        // A small part must not keep a large buffer alive.
+        if span.len() <= SMALL || span.len() * 2 < whole.holder().len() {
+            let items = whole.items()[positions].to_vec();
+            return Collection::distinct(whole.kind, items).into();
+        }
+        if let Some(owned) = Arc::get_mut(&mut whole).filter(|it| it.base.is_none()) {
+            owned.trim(span);
+            return whole;
+        }
+        let mut window = Collection::new(whole.kind);
+        window.bulk = whole.bulk_within(&span);
+        window.mark_clean(whole.clean_at());
+        window.span = span;
+        window.base = Some(whole.base.clone().unwrap_or(whole));
+        window.into()
+    }
+
+    /// Which of the four it is.
+    #[inline]
     pub fn kind(&self) -> Kind {
         self.kind
     }
 
-    #[inline]
-    pub fn items(&self) -> &[Value] {
-        &self.items
+    /// The collection that has the buffer.
+    #[inline(always)]
+    fn holder(&self) -> &Collection {
+        self.base.as_deref().unwrap_or(self)
     }
 
+    /// The elements. Those of a set or a bag are in no order that has a meaning.
+    #[inline]
+    pub fn items(&self) -> &[Value] {
+        &self.holder().buffer[self.span.clone()]
+    }
+
+    #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.items.len()
+        self.span.end - self.span.start
     }
 
     pub(crate) fn bulk(&self) -> Bulk {
         self.bulk
+    }
+
+    /// The bulk of the elements at `span` of the buffer. Its depth may be too great.
+    fn bulk_within(&self, span: &Range<usize>) -> Bulk {
+        let buffer = &self.holder().buffer;
+        let before = Bulk::of(&buffer[self.span.start..span.start]);
+        let after = Bulk::of(&buffer[span.end..self.span.end]);
+        self.bulk.without(before).without(after)
     }
 
     pub(crate) fn clean_at(&self) -> usize {
@@ -85,58 +135,117 @@ impl Collection {
 
     fn index(&self) -> &HashTable<u32> {
         self.index.get_or_init(|| {
-            let mut index = HashTable::with_capacity(self.items.len() * 2);
-            for (position, item) in self.items.iter().enumerate() {
-                let same = |&other: &u32| self.items[other as usize] == *item;
-                let hash = |&other: &u32| self.items[other as usize].hash_code();
-                index
-                    .entry(item.hash_code(), same, hash)
-                    .or_insert(position as u32);
+            let mut index = HashTable::with_capacity(self.len() * 4);
+            for at in self.span.clone() {
+                enter(
+                    &mut index,
+                    &self.holder().buffer,
+                    &self.holder().buffer[at],
+                    at,
+                );
             }
             index
         })
     }
 
-    #[inline]
-    pub(crate) fn position(&self, value: &Value) -> Option<usize> {
-        let scan =
-            || self.index.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEX;
-        if self.items.len() <= SMALL || scan() {
-            return self.items.iter().position(|item| item == value);
-        }
-        self.index()
-            .find(value.hash_code(), |&at| self.items[at as usize] == *value)
-            .map(|&at| at as usize)
+    fn drop_index(&mut self) {
+        self.index.take();
+        *self.scans.get_mut() = 0;
     }
 
+    /// Where the value first stands, counted from 0.
+    #[inline]
+    pub(crate) fn position(&self, value: &Value) -> Option<usize> {
+        // A window is short-lived, so it shares the index of its base where that finds the right occurrence.
+        let holder = self.holder();
+        let shares = self.kind.is_unique() || holder.span.start == self.span.start;
+        let indexed = if shares { holder } else { self };
+        let is_early = || {
+            indexed.index.get().is_none()
+                && indexed.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEX
+        };
+        if self.len() <= SMALL || is_early() {
+            return self.items().iter().position(|item| item == value);
+        }
+        let is_it = |&at: &u32| holder.buffer[at as usize] == *value;
+        let at = *indexed.index().find(value.hash_code(), is_it)? as usize;
+        self.span.contains(&at).then(|| at - self.span.start)
+    }
+
+    /// Whether an element equals the value.
     #[inline]
     pub fn contains(&self, value: &Value) -> bool {
         self.position(value).is_some()
     }
 
+    /// Makes a window a collection of its own. It takes the buffer over if nothing else needs that.
+    #[inline]
+    fn own(&mut self) {
+        if let Some(base) = self.base.take() {
+            self.detach_from(base);
+        }
+    }
+
+    #[inline(never)]
+    fn detach_from(&mut self, base: Arc<Collection>) {
+        let span = self.span.clone();
+        let clean_at = self.clean_at();
+        *self = match Arc::try_unwrap(base) {
+            Ok(mut base) => {
+                base.trim(span);
+                base
+            }
+            Err(shared) => Collection::distinct(self.kind, shared.buffer[span].to_vec()),
+        };
+        self.mark_clean(clean_at);
+    }
+
+    /// Keeps only `span` of the buffer.
+    fn trim(&mut self, span: Range<usize>) {
+        self.bulk = self.bulk_within(&span);
+        match self.index.get_mut() {
+            Some(index) if self.kind.is_unique() => {
+                for at in (self.span.start..span.start).chain(span.end..self.span.end) {
+                    forget(index, &self.buffer[at], at);
+                }
+            }
+            _ => self.drop_index(),
+        }
+        self.buffer.truncate(span.end);
+        self.buffer[self.span.start..span.start].fill(Value::Null);
+        self.span = span;
+        if self.span.start > 2 * self.len() + SMALL {
+            self.leave_room(0);
+        }
+    }
+
+    /// Moves the elements, so that there are `room` spare places in front of them.
+    fn leave_room(&mut self, room: usize) {
+        self.buffer
+            .splice(..self.span.start, std::iter::repeat_n(Value::Null, room));
+        self.span = room..self.buffer.len();
+        self.drop_index();
+    }
+
     /// Adds at the end, unless this is a set that has the value. Says whether it did.
     #[inline]
     pub fn push(&mut self, value: Value) -> bool {
-        let unique = self.kind.is_unique();
-        if unique && self.items.len() >= SMALL {
+        self.own();
+        let is_unique = self.kind.is_unique();
+        if is_unique && self.len() >= SMALL {
             self.index();
         }
-        let items = &self.items;
-        let repeated = match self.index.get_mut() {
-            Some(index) => {
-                let same = |&other: &u32| items[other as usize] == value;
-                let entry = index.entry(value.hash_code(), same, |&other| {
-                    items[other as usize].hash_code()
-                });
-                *entry.or_insert(items.len() as u32).get() as usize != items.len()
-            }
-            None => unique && items.contains(&value),
+        let is_repeat = match self.index.get_mut() {
+            Some(index) => !enter(index, &self.buffer, &value, self.span.end),
+            None => is_unique && self.items().contains(&value),
         };
-        if repeated && unique {
+        if is_repeat && is_unique {
+            value.discard();
             return false;
         }
         self.bulk.add(&value);
-        self.items.push(value);
+        self.buffer.push(value);
+        self.span.end += 1;
         true
     }
 
@@ -151,70 +260,115 @@ impl Collection {
 
     #[inline]
     pub(crate) fn check_size(&self, guard: &Guard) -> Result<(), Diagnostic> {
-        self.bulk.check(self.items.len(), guard)
+        self.bulk.check(self.len(), guard)
     }
 
     /// For a set, the caller knows that the value is not there.
-    pub(crate) fn insert(&mut self, at: usize, value: Value) {
+    pub(crate) fn insert(&mut self, position: usize, value: Value) {
+        self.own();
         self.bulk.add(&value);
-        self.items.insert(at, value);
-        (self.index, self.scans) = (OnceLock::new(), 0.into());
+        if position > 0 {
+            self.buffer.insert(self.span.start + position, value);
+            self.span.end += 1;
+            return self.drop_index();
+        }
+        if self.span.start == 0 {
+            self.leave_room(self.len() / 2 + 4);
+        }
+        self.span.start -= 1;
+        match self.index.get_mut() {
+            Some(index) if self.kind.is_unique() => {
+                enter(index, &self.buffer, &value, self.span.start);
+            }
+            _ => self.drop_index(),
+        }
+        self.buffer[self.span.start] = value;
     }
 
     /// Changes the items freely. For a set, the caller keeps them distinct.
     pub(crate) fn rearrange(&mut self, change: impl FnOnce(&mut Vec<Value>)) {
-        change(&mut self.items);
-        (self.index, self.scans, self.bulk) = (OnceLock::new(), 0.into(), Bulk::of(&self.items));
+        self.own();
+        self.leave_room(0);
+        change(&mut self.buffer);
+        self.span = 0..self.buffer.len();
+        self.bulk = Bulk::of(&self.buffer);
     }
 
     /// Removes every occurrence. A set fills the gap with its last element, which takes constant time.
     pub(crate) fn remove(&mut self, value: &Value) {
+        self.own();
         let Some(position) = self.position(value) else {
             return;
         };
-        if self.kind != Kind::Set {
-            return self.rearrange(|items| items.retain(|item| item != value));
+        let at = self.span.start + position;
+        match self.kind {
+            Kind::Set => self.swap_remove(at),
+            Kind::OrderedSet if position == 0 => self.trim(at + 1..self.span.end),
+            _ => self.rearrange(|items| items.retain(|item| item != value)),
         }
-        let last = self.items.len() - 1;
+    }
+
+    fn swap_remove(&mut self, at: usize) {
+        let last = self.span.end - 1;
         if let Some(index) = self.index.get_mut() {
-            if let Ok(entry) = index.find_entry(value.hash_code(), |&at| at as usize == position) {
-                entry.remove();
-            }
-            if let Some(moved) =
-                index.find_mut(self.items[last].hash_code(), |&at| at as usize == last)
-            {
-                *moved = position as u32;
+            forget(index, &self.buffer[at], at);
+            let hash = self.buffer[last].hash_code();
+            if let Some(moved) = index.find_mut(hash, |&other| other as usize == last) {
+                *moved = at as u32;
             }
         }
-        let mut removed = Bulk::default();
-        removed.add(&self.items.swap_remove(position));
-        self.bulk.nested = self.bulk.nested.saturating_sub(removed.nested);
+        let removed = self.buffer.swap_remove(at);
+        self.span.end = last;
+        self.bulk = self.bulk.without(Bulk::of(&[removed]));
     }
 
     /// How often each element occurs.
     pub(crate) fn counts(&self) -> FxHashMap<Value, usize> {
         let mut counts = FxHashMap::default();
-        self.items
-            .iter()
-            .for_each(|item| *counts.entry(item.clone()).or_default() += 1);
+        for item in self.items() {
+            *counts.entry(item.clone()).or_default() += 1;
+        }
         counts
+    }
+
+    fn is_same_bag(&self, other: &Collection) -> bool {
+        let mut left = self.counts();
+        other.items().iter().all(|item| match left.get_mut(item) {
+            Some(count @ 1..) => {
+                *count -= 1;
+                true
+            }
+            _ => false,
+        })
+    }
+}
+
+/// Notes that `value` stands, or is about to stand, at `at`. False if an equal one is noted already.
+#[inline]
+fn enter(index: &mut HashTable<u32>, buffer: &[Value], value: &Value, at: usize) -> bool {
+    let is_same = |&other: &u32| buffer[other as usize] == *value;
+    let hash = |&other: &u32| buffer[other as usize].hash_code();
+    let entry = index.entry(value.hash_code(), is_same, hash);
+    *entry.or_insert(at as u32).get() as usize == at
+}
+
+fn forget(index: &mut HashTable<u32>, value: &Value, at: usize) {
+    if let Ok(entry) = index.find_entry(value.hash_code(), |&other| other as usize == at) {
+        entry.remove();
     }
 }
 
 impl Clone for Collection {
     fn clone(&self) -> Collection {
-        let (items, index, clean_at) = (
-            self.items.clone(),
-            self.index.clone(),
-            self.clean_at().into(),
-        );
         Collection {
             kind: self.kind,
-            items,
-            index,
+            buffer: self.buffer.clone(),
+            base: self.base.clone(),
+            span: self.span.clone(),
+            index: self.index.clone(),
             scans: 0.into(),
             bulk: self.bulk,
-            clean_at,
+            clean_at: self.clean_at().into(),
         }
     }
 }
@@ -222,15 +376,9 @@ impl Clone for Collection {
 impl PartialEq for Collection {
     fn eq(&self, other: &Collection) -> bool {
         let same_elements = || match self.kind {
-            Kind::Set => self.items.iter().all(|item| other.contains(item)),
-            Kind::Bag if self.len() > 1 => {
-                let mut left = self.counts();
-                other.items.iter().all(|item| {
-                    left.get_mut(item)
-                        .is_some_and(|n| n.checked_sub(1).map(|m| *n = m).is_some())
-                })
-            }
-            _ => self.items == other.items,
+            Kind::Set => self.items().iter().all(|item| other.contains(item)),
+            Kind::Bag if self.len() > 1 => self.is_same_bag(other),
+            _ => self.items() == other.items(),
         };
         self.kind == other.kind && self.len() == other.len() && self.bulk.descend(same_elements)
     }
@@ -240,10 +388,63 @@ impl Eq for Collection {}
 
 impl Drop for Collection {
     fn drop(&mut self) {
-        self.bulk.descend(|| {
-            std::mem::take(&mut self.items)
-                .into_iter()
-                .for_each(Value::discard)
-        });
+        let buffer = std::mem::take(&mut self.buffer);
+        self.bulk
+            .descend(|| buffer.into_iter().for_each(Value::discard));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Random edits at both ends, with and without a second owner, agree with those of a plain vector.
+    #[test]
+    fn windows_and_spare_room_behave_as_a_vector() {
+        for seed in 0..200 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let kind = [Kind::Sequence, Kind::OrderedSet][seed as usize % 2];
+            let mut plain: Vec<_> = (0..60usize).map(Value::from).collect();
+            let mut collection = Arc::new(Collection::distinct(kind, plain.clone()));
+            let mut other_owner = None;
+            for _ in 0..300 {
+                let value = Value::from(random.usize(..150));
+                let is_new = !(kind.is_unique() && plain.contains(&value));
+                match random.u8(..12) {
+                    0..4 => {
+                        assert_eq!(Arc::make_mut(&mut collection).push(value.clone()), is_new);
+                        plain.extend(is_new.then_some(value));
+                    }
+                    4..7 if is_new => {
+                        let at = [0, 0, random.usize(..=plain.len())][random.usize(..3)];
+                        Arc::make_mut(&mut collection).insert(at, value.clone());
+                        plain.insert(at, value);
+                    }
+                    7..9 if plain.len() > 4 => {
+                        let kept = random.usize(..3)..plain.len() - random.usize(..2);
+                        collection = Collection::slice(collection, kept.clone());
+                        plain = plain[kept].to_vec();
+                    }
+                    9 if plain.len() > 4 => {
+                        let value = if random.bool() {
+                            plain[0].clone()
+                        } else {
+                            value
+                        };
+                        Arc::make_mut(&mut collection).remove(&value);
+                        plain.retain(|item| *item != value);
+                    }
+                    _ => other_owner = random.bool().then(|| (collection.clone(), plain.clone())),
+                }
+                assert_eq!(collection.items(), plain, "seed {seed}");
+                for sought in (0..5).map(|_| Value::from(random.usize(..150))) {
+                    let position = plain.iter().position(|item| *item == sought);
+                    assert_eq!(collection.position(&sought), position, "seed {seed}");
+                }
+                if let Some((other, items)) = &other_owner {
+                    assert_eq!(other.items(), items, "seed {seed}");
+                }
+            }
+        }
     }
 }

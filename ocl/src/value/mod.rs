@@ -72,6 +72,14 @@ impl Bulk {
         bulk
     }
 
+    /// What is left when some of the elements go. The depth stays, as an upper bound.
+    fn without(self, gone: Bulk) -> Bulk {
+        Bulk {
+            nested: self.nested.saturating_sub(gone.nested),
+            ..self
+        }
+    }
+
     /// Refuses a value of this bulk and `length` if it is too large or too deep.
     #[inline]
     pub(crate) fn check(self, length: usize, guard: &Guard) -> Result<(), Diagnostic> {
@@ -262,7 +270,7 @@ impl Value {
 
     /// Numbers and objects own nothing, so overwriting them skips the call to drop.
     #[inline(always)]
-    fn overwrite(&mut self, make: impl FnOnce() -> Value) {
+    pub(crate) fn overwrite(&mut self, make: impl FnOnce() -> Value) {
         if !self.is_plain() {
             self.release();
         }
@@ -292,7 +300,7 @@ impl Value {
     }
 
     #[inline(always)]
-    fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         use Value::{Boolean, Integer, Null, Object, Real, Unlimited};
         matches!(
             self,

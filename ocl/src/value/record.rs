@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use soil_source::Guard;
+
 use super::{Bulk, Value};
-use crate::Name;
 use crate::model::ClassifierId;
+use crate::{Name, Outcome};
 
 /// The names of a record's parts.
 #[derive(Debug)]
@@ -45,6 +47,12 @@ impl Shape {
             written: (0..names.len()).collect(),
             names,
         })
+    }
+
+    /// Like [`Shape::holding`], but it refuses a record that is too large or too deep.
+    pub(crate) fn within_limits(self: &Arc<Shape>, values: Vec<Value>, guard: &Guard) -> Outcome {
+        Bulk::of(&values).check(0, guard)?;
+        Ok(self.holding(values))
     }
 
     pub(crate) fn holding(self: &Arc<Shape>, values: Vec<Value>) -> Value {

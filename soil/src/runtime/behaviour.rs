@@ -39,8 +39,8 @@ pub(crate) struct Procedure {
     /// The slots that the preconditions work in. The body expects them empty.
     pub scratch: Range<usize>,
     pub reads_past: bool,
-    /// Whether a call needs no mark, no copy of its arguments and no state machine.
-    pub is_plain: bool,
+    /// Whether its end depends on how things were at its start: by `@pre`, an assigned parameter or a state machine.
+    pub needs_start_state: bool,
 }
 
 pub struct StateMachine {
@@ -94,7 +94,7 @@ impl Behaviour {
             .filter_map(|it| it.operation);
         let names: FxHashSet<_> = triggers.map(|id| &model[id].name).collect();
         for (procedure, operation) in self.procedures.iter_mut().zip(&model.operations) {
-            procedure.is_plain &= !names.contains(&operation.name);
+            procedure.needs_start_state |= names.contains(&operation.name);
         }
         self.machines = machines;
     }
@@ -122,7 +122,8 @@ impl Procedure {
                 .map(|contract| contract.routine.slots)
                 .max()
                 .unwrap_or(0);
-        let is_plain = !reads_past && body.as_ref().is_some_and(|body| !body.assigns_parameters);
+        let needs_start_state =
+            reads_past || body.as_ref().is_some_and(|body| body.assigns_parameters);
         Procedure {
             body,
             pre,
@@ -131,7 +132,7 @@ impl Procedure {
             slots,
             scratch,
             reads_past,
-            is_plain,
+            needs_start_state,
         }
     }
 }

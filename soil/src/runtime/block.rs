@@ -1,10 +1,12 @@
-//! Compiled statements. Branches, `while` and the commonest statements are instructions of one loop, so that a call
-//! of an operation costs a single call of ours.
+//! Compiled statements, as a flat list of instructions with jumps.
+//!
+//! The loop that runs them exists twice: once with the calls to a watching host, and once without. A block chooses when
+//! it starts, so the hooks cost a statement nothing while they are off.
 
 use soil_ocl::model::ByClass;
 use soil_ocl::store::Generation;
-use soil_ocl::{Operand, Outcome, Value};
-use soil_source::Location;
+use soil_ocl::{Elements, Name, ObjectId, Operand, Outcome, Revision, Value};
+use soil_source::{Location, deeper};
 
 use super::{CallSite, Runner};
 
@@ -12,82 +14,173 @@ pub(crate) type Action = Box<dyn Fn(&mut Runner) -> Outcome<()> + Send + Sync>;
 
 #[repr(u8)]
 pub(crate) enum Instruction {
-    Assign(usize, Operand),
-    /// Keeps the result in the slot, if there is one.
-    Call(Box<CallSite>, Option<usize>),
-    /// An attribute of the object in a variable gets an integer. The action is for every case but the usual one.
-    Set {
-        owner: usize,
-        slot: ByClass<u32>,
+    Assign {
+        slot: usize,
         value: Operand,
-        otherwise: Action,
     },
-    /// Goes to the position unless the condition holds.
-    Unless(Operand, usize),
-    Skip(usize),
-    /// Goes back to the start of a loop.
-    Repeat(usize, Location),
+    Set {
+        field: Box<Field>,
+        value: Operand,
+    },
+    /// `kept` is the slot for the result, if it is wanted.
+    Call {
+        site: Box<CallSite>,
+        kept: Option<usize>,
+    },
+    /// Goes to `target` unless the condition holds.
+    Unless {
+        condition: Operand,
+        target: usize,
+    },
+    Skip {
+        target: usize,
+    },
+    /// Goes back to the start of the `while` at `at`.
+    Repeat {
+        target: usize,
+        at: Location,
+    },
+    For(Box<ForLoop>),
     Other(Action),
 }
 
-/// Each instruction has its place, if the host is to be told of it.
+/// The attribute that a statement assigns.
+pub(crate) struct Field {
+    pub owner: Operand,
+    pub column: ByClass<u32>,
+    pub name: Name,
+    pub at: Location,
+}
+
+pub(crate) struct ForLoop {
+    pub slot: usize,
+    pub elements: Elements,
+    pub body: Block,
+    pub at: Location,
+}
+
+pub(crate) struct Line {
+    pub instruction: Instruction,
+    /// The statement that starts here, if the user wrote one.
+    pub at: Option<Location>,
+}
+
 #[derive(Default)]
-pub(crate) struct Block(pub Vec<(Instruction, Option<Location>)>);
+pub(crate) struct Block(pub Vec<Line>);
 
 impl Block {
-    pub(crate) fn run(&self, r: &mut Runner) -> Outcome<()> {
-        let (mut rest, mut generation) = (self.0.iter(), Generation::default());
-        while let Some((instruction, at)) = rest.next() {
+    #[inline(always)]
+    pub(crate) fn run(&self, runner: &mut Runner) -> Outcome<()> {
+        match runner.watch {
+            None => self.run_with::<false>(runner),
+            Some(_) => self.run_with::<true>(runner),
+        }
+    }
+
+    #[inline(never)]
+    fn run_with<const WATCHED: bool>(&self, r: &mut Runner) -> Outcome<()> {
+        let mut rest = self.0.iter();
+        let mut generation = Generation::default();
+        while let Some(Line { instruction, at }) = rest.next() {
+            if WATCHED && let Some(at) = at {
+                r.announce(at)?;
+            }
             match instruction {
-                Instruction::Assign(slot, operand) => {
-                    match operand.quick_integer(r.machine, r.world) {
-                        Some(integer) => r.machine.set(*slot, Value::Integer(integer)),
-                        None => operand
-                            .value(r.machine, r.world)
-                            .map(|value| r.machine.set(*slot, value))?,
-                    }
-                }
-                Instruction::Call(site, kept) => r.call(site, *kept)?,
-                Instruction::Set {
-                    owner,
-                    slot,
-                    value,
-                    otherwise,
-                } => {
-                    if let Some(integer) = value.quick_integer(r.machine, r.world)
-                        && let Value::Object(object) = *r.machine.local(*owner)
-                        && r.world.store.is_still_alive(object)
-                    {
-                        r.world.store.set(
-                            object,
-                            slot.of(object.class) as usize,
-                            Value::Integer(integer),
-                        );
-                    } else {
-                        otherwise(r)?;
-                    }
-                }
-                Instruction::Unless(condition, target) => {
+                Instruction::Assign { slot, value } => value.store(r.machine, r.world, *slot)?,
+                Instruction::Set { field, value } => field.assign(
+                    r,
+                    #[inline(always)]
+                    |r| value.value(r.machine, r.world),
+                )?,
+                Instruction::Call { site, kept } => r.call(site, *kept)?,
+                Instruction::Other(action) => action(r)?,
+                Instruction::Unless { condition, target } => {
                     if !condition.holds(r.machine, r.world)? {
                         rest = self.0[*target..].iter();
                     }
                     continue;
                 }
-                Instruction::Skip(target) => {
+                Instruction::Skip { target } => {
                     rest = self.0[*target..].iter();
                     continue;
                 }
-                Instruction::Repeat(target, at) => {
-                    r.machine.guard.poll().map_err(|error| error.located(at))?;
-                    r.end_round(&mut generation);
+                Instruction::Repeat { target, at } => {
+                    r.end_round(&mut generation).map_err(|it| it.located(at))?;
                     rest = self.0[*target..].iter();
                     continue;
                 }
-                Instruction::Other(action) => action(r)?,
+                Instruction::For(each) => {
+                    deeper(|| each.run(r)).map_err(|it| it.located(&each.at))?;
+                    continue;
+                }
             }
-            if let (Some(_), Some(at)) = (&r.watch, at) {
+            if WATCHED && let Some(at) = at {
                 r.report(at);
             }
+        }
+        Ok(())
+    }
+}
+
+impl ForLoop {
+    #[inline(never)]
+    fn run(&self, runner: &mut Runner) -> Outcome<()> {
+        let mut generation = Generation::default();
+        for element in self.elements.snapshot(runner.machine, runner.world)? {
+            runner.end_round(&mut generation)?;
+            runner.machine.set(self.slot, element);
+            self.body.run(runner)?;
+        }
+        Ok(())
+    }
+}
+
+impl Field {
+    /// Evaluates the owner and then `value`, which may destroy the owner.
+    #[inline(always)]
+    fn target<T>(
+        &self,
+        runner: &mut Runner,
+        value: impl FnOnce(&mut Runner) -> Outcome<T>,
+    ) -> Outcome<Option<(ObjectId, usize, T)>> {
+        let owner = self.owner.object(runner.machine, runner.world)?;
+        let value = value(runner)?;
+        match owner.filter(|&it| runner.world.store.is_still_alive(it)) {
+            Some(owner) => Ok(Some((owner, self.column.of(owner.class) as usize, value))),
+            None => self.undefined(runner).map(|()| None),
+        }
+    }
+
+    #[cold]
+    fn undefined(&self, runner: &mut Runner) -> Outcome<()> {
+        let name = &self.name;
+        runner.no_effect(&self.at, |_| {
+            format!("the object whose `{name}` is to be set is undefined")
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn assign(
+        &self,
+        runner: &mut Runner,
+        value: impl FnOnce(&mut Runner) -> Outcome<Value>,
+    ) -> Outcome<()> {
+        if let Some((owner, column, value)) = self.target(runner, value)? {
+            runner.world.store.set(owner, column, value);
+        }
+        Ok(())
+    }
+
+    /// The attribute lets go of its old value before the new one is made from it, so that it changes in place.
+    pub(crate) fn revise(&self, runner: &mut Runner, revision: &Revision) -> Outcome<()> {
+        let evaluate = |r: &mut Runner| revision.evaluate(r.machine, r.world);
+        if let Some((owner, column, operands)) = self.target(runner, evaluate)? {
+            let loan = runner
+                .world
+                .store
+                .lend(owner, column, operands.appended_to());
+            let value = revision.apply(runner.machine, runner.world, operands)?;
+            runner.world.store.give_back(loan, value);
         }
         Ok(())
     }

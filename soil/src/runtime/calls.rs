@@ -1,4 +1,7 @@
 //! Calls of operations, with their conditions.
+//!
+//! The conditions are compiled for the frame of the call, and run in it. A call goes through these steps: the
+//! preconditions, the guards of state machines, the body, the postconditions, the transitions.
 
 use soil_ocl::model::{ByClass, OperationId};
 use soil_ocl::store::Mark;
@@ -16,67 +19,183 @@ pub(crate) struct CallSite {
     pub at: Location,
 }
 
-impl Runner<'_> {
+/// A call whose frame is the current one.
+#[derive(Clone, Copy)]
+pub(super) struct Activation<'a> {
+    pub object: ObjectId,
+    pub id: OperationId,
+    pub procedure: &'a Procedure,
+}
+
+impl<'a> Runner<'a> {
     /// Pushes `self` and the arguments. Nothing if the receiver is undefined.
     #[inline(always)]
-    pub(super) fn push_arguments(
-        &mut self,
-        site: &CallSite,
-    ) -> Outcome<Option<(ObjectId, OperationId)>> {
+    pub(super) fn push_arguments(&mut self, site: &CallSite) -> Outcome<Option<Activation<'a>>> {
         let receiver = site.receiver.object(self.machine, self.world)?;
-        let Some(object) = receiver.filter(|&object| self.world.store.is_still_alive(object))
-        else {
-            return self
-                .no_effect(&site.at, |_| "the receiver of the call is undefined".into())
-                .map(|()| None);
+        let Some(object) = receiver.filter(|&it| self.world.store.is_still_alive(it)) else {
+            self.no_effect(&site.at, |_| "the receiver of the call is undefined".into())?;
+            return Ok(None);
         };
         self.machine.push(object.into());
         for argument in &site.arguments {
-            match argument.quick_integer(self.machine, self.world) {
-                Some(integer) => self.machine.push(Value::Integer(integer)),
-                None => argument
-                    .value(self.machine, self.world)
-                    .map(|value| self.machine.push(value))?,
-            }
+            argument.push(self.machine, self.world)?;
         }
-        Ok(Some((object, site.dispatch.of(object.class))))
+        let id = site.dispatch.of(object.class);
+        Ok(Some(Activation {
+            object,
+            id,
+            procedure: &self.behaviour.procedures[id.index()],
+        }))
     }
 
     /// Leaves the result in the slot `kept` of the caller.
     #[inline(always)]
     pub(crate) fn call(&mut self, site: &CallSite, kept: Option<usize>) -> Outcome<()> {
         let start = self.machine.top();
-        let Some((object, id)) = self.push_arguments(site)? else {
-            kept.into_iter()
-                .for_each(|slot| self.machine.set(slot, Value::Null));
+        let Some(call) = self.push_arguments(site)? else {
+            if let Some(slot) = kept {
+                self.machine.set(slot, Value::Null);
+            }
             return Ok(());
         };
-        let procedure = &self.behaviour.procedures[id.index()];
-        let caller = self
-            .machine
-            .enter(start, procedure.slots)
-            .map_err(|error| error.located(&site.at))?;
-        let result = match &procedure.body {
-            Some(body) if self.machine.needs_stack_check() && is_stack_low() => {
-                deeper(|| self.perform_in_full(object, id, body, &site.at))
-            }
-            Some(body) if self.is_plain(procedure) => self.perform(id, procedure, body),
-            Some(body) => self.perform_in_full(object, id, body, &site.at),
-            None => self
-                .without_statements(id, procedure)
-                .map(|value| self.machine.set(procedure.result, value)),
+        let entered = self.machine.enter(start, call.procedure.slots);
+        let caller = entered.map_err(|error| error.located(&site.at))?;
+        let done = if self.machine.needs_stack_check() && is_stack_low() {
+            self.perform_on_new_stack(call, &site.at)
+        } else {
+            self.perform(call, &site.at)
         };
-        if !self.world.store.is_still_alive(object) {
-            self.warn_of_lost_receiver(object, id, &site.at);
+        if !self.world.store.is_still_alive(call.object) {
+            self.warn_of_lost_receiver(call.object, call.id, &site.at);
         }
-        if let Err(error) = result {
-            return Err(self.unwind(error, site, id, caller));
+        if let Err(error) = done {
+            return Err(self.unwind(error, site, call.id, caller));
         }
         if let Some(slot) = kept {
-            self.machine.hand_back(procedure.result, caller, slot);
+            self.machine.hand_back(call.procedure.result, caller, slot);
         }
         self.machine.leave(caller);
         Ok(())
+    }
+
+    #[cold]
+    fn perform_on_new_stack(&mut self, call: Activation, at: &Location) -> Outcome<()> {
+        deeper(|| self.perform(call, at))
+    }
+
+    #[inline(always)]
+    fn perform(&mut self, call: Activation, at: &Location) -> Outcome<()> {
+        let Some(body) = &call.procedure.body else {
+            return self.perform_query(call);
+        };
+        let is_logged = self.note_call(call);
+        self.require(&call.procedure.pre, call.id)?;
+        for slot in call.procedure.scratch.clone() {
+            self.machine.set(slot, Value::Null);
+        }
+        if call.procedure.needs_start_state || self.watch.is_some() {
+            self.run_from_start_state(call, body, at)?;
+        } else {
+            body.block.run(self)?;
+            self.require(&call.procedure.post, call.id)?;
+        }
+        if is_logged {
+            self.note_return(call.id, &self.machine.local(call.procedure.result).clone());
+        }
+        Ok(())
+    }
+
+    /// Runs the body and concludes the call, where something asks how things were when it began.
+    #[inline(never)]
+    fn run_from_start_state(
+        &mut self,
+        call: Activation,
+        body: &Body,
+        at: &Location,
+    ) -> Outcome<()> {
+        let enabled = self.enabled(call.object, call.id, call.procedure)?;
+        let needs_mark = call.procedure.reads_past || !enabled.is_empty();
+        let start = needs_mark.then(|| self.world.store.begin_call());
+        let given = body
+            .assigns_parameters
+            .then(|| self.frame_values(call.procedure.result));
+        if let Some(watch) = &mut self.watch {
+            watch
+                .calls
+                .push(self.world.describe_call(self.machine, call.id));
+            watch.variables.push(body.variables.clone());
+            self.report(at);
+        }
+
+        let moving = self.moving.len();
+        for (machine, _) in &enabled {
+            self.moving.push((call.object, *machine));
+        }
+        let done = body.block.run(self);
+        self.moving.truncate(moving);
+        for (slot, value) in given.into_iter().flatten().enumerate() {
+            self.machine.set(slot, value);
+        }
+        done?;
+
+        if let Some(watch) = &mut self.watch {
+            watch.calls.pop();
+            watch.variables.pop();
+        }
+        self.conclude(call, start.as_ref().map(|it| it.mark), &enabled)?;
+        if let Some(start) = start {
+            self.world.store.end_call(start);
+        }
+        Ok(())
+    }
+
+    /// The class of the receiver has an expression for the body, or no body at all.
+    #[cold]
+    fn perform_query(&mut self, Activation { id, procedure, .. }: Activation) -> Outcome<()> {
+        let Some(query) = self.world.program.query(id) else {
+            let signature = self.world.model().signature(id);
+            let error = Diagnostic::error(format!("`{signature}` has no body"));
+            return Err(error.hint(format!("give it one: `def {signature} ... end`")));
+        };
+        let values = self.frame_values(procedure.result);
+        let result = query.call(self.machine, self.world, values)?;
+        self.machine.set(procedure.result, result);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn require(&mut self, contracts: &[Contract], id: OperationId) -> Outcome<()> {
+        for contract in contracts {
+            if !contract.holds(self.machine, self.world)? {
+                return Err(contract.failure(self.machine, self.world, id));
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the postconditions, and takes the transitions. `@pre` means the state at `mark`.
+    #[inline]
+    pub(super) fn conclude(
+        &mut self,
+        call: Activation,
+        mark: Option<Mark>,
+        enabled: &Enabled,
+    ) -> Outcome<()> {
+        let Activation {
+            object,
+            id,
+            procedure,
+        } = call;
+        let outer = mark.map(|mark| self.machine.look_back(&self.world.store, mark));
+        let mut concluded = self.require(&procedure.post, id);
+        for (machine, transitions) in enabled {
+            concluded = concluded
+                .and_then(|()| self.take_transition(object, id, procedure, *machine, transitions));
+        }
+        if let Some(outer) = outer {
+            self.machine.look_ahead(outer);
+        }
+        concluded
     }
 
     #[cold]
@@ -87,15 +206,12 @@ impl Runner<'_> {
         at: &Location,
     ) {
         if self.machine.would_warn(at) {
-            let (name, operation) = (self.world.store.name(object), &self.world.model()[id].name);
-            let warning = Diagnostic::warning(format!(
-                "{name} was destroyed during its own call of `{operation}`"
-            ));
-            self.machine.warn(
-                warning
-                    .located(at)
-                    .hint("from then on, `self` is null in the body and in the postconditions"),
-            );
+            let name = self.world.store.name(object);
+            let operation = &self.world.model()[id].name;
+            let message = format!("{name} was destroyed during its own call of `{operation}`");
+            let hint = "from then on, `self` is null in the body and in the postconditions";
+            self.machine
+                .warn(Diagnostic::warning(message).located(at).hint(hint));
         }
     }
 
@@ -122,147 +238,32 @@ impl Runner<'_> {
             .collect()
     }
 
+    /// Counts a call. Says whether the log had room for it.
+    #[inline(always)]
+    pub(super) fn note_call(&mut self, call: Activation) -> bool {
+        self.log.calls += 1;
+        let has_room = self.log.has_room();
+        if has_room {
+            self.log_call(call);
+        }
+        has_room
+    }
+
     #[cold]
-    fn without_statements(&mut self, id: OperationId, procedure: &Procedure) -> Outcome {
-        let Some(query) = self.world.program.query(id) else {
-            let signature = self.world.model().signature(id);
-            return Err(Diagnostic::error(format!("`{signature}` has no body"))
-                .hint(format!("give it one: `def {signature} ... end`")));
-        };
-        let values = self.frame_values(procedure.result);
-        query.call(self.machine, self.world, values)
-    }
-
-    /// Whether nothing but its own conditions looks at a call.
-    #[inline(always)]
-    fn is_plain(&self, procedure: &Procedure) -> bool {
-        procedure.is_plain && self.watch.is_none() && !self.log.has_room()
-    }
-
-    #[inline(always)]
-    fn perform(&mut self, id: OperationId, procedure: &Procedure, body: &Body) -> Outcome<()> {
-        self.log.calls += 1;
-        self.admit(procedure, id)?;
-        body.block.run(self)?;
-        self.require(&procedure.post, id)
-    }
-
-    #[inline(never)]
-    fn perform_in_full(
-        &mut self,
-        object: ObjectId,
-        id: OperationId,
-        body: &Body,
-        at: &Location,
-    ) -> Outcome<()> {
-        let procedure = &self.behaviour.procedures[id.index()];
-        self.note_call(object, id, procedure);
-        self.admit(procedure, id)?;
-        let enabled = self.enabled(object, id, procedure)?;
-        let mark = (procedure.reads_past || !enabled.is_empty()).then(|| self.world.store.mark());
-        let given = if body.assigns_parameters {
-            self.frame_values(procedure.result)
-        } else {
-            Vec::new()
-        };
-        if let Some(watch) = &mut self.watch {
-            watch.calls.push(self.world.describe_call(self.machine, id));
-            watch.variables.push(body.variables.clone());
-            self.report(at);
-        }
-        let (moving, outer) = (
-            self.moving.len(),
-            mark.map(|_| std::mem::take(&mut self.recorded)),
-        );
-        self.moving
-            .extend(enabled.iter().map(|(machine, _)| (object, *machine)));
-        let done = body.block.run(self);
-        self.moving.truncate(moving);
-        given
-            .into_iter()
-            .enumerate()
-            .for_each(|(slot, value)| self.machine.set(slot, value));
-        done?;
-        if let Some(watch) = &mut self.watch {
-            watch.calls.pop();
-            watch.variables.pop();
-        }
-        self.conclude(object, id, procedure, mark, &enabled)?;
-        // Otherwise a loop of calls with `@pre` would keep every version of a growing collection.
-        if let Some((mark, outer)) = mark.zip(outer) {
-            self.recorded = outer;
-            if self.watch.is_none() {
-                self.world.store.give_up(mark, &mut self.recorded);
-            }
-        }
-        self.note_return(id, &self.machine.local(procedure.result).clone());
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn note_call(&mut self, object: ObjectId, id: OperationId, procedure: &Procedure) {
-        self.log.calls += 1;
-        self.log.note(|| {
-            let arguments: Vec<_> = (1..procedure.result)
-                .map(|slot| self.world.brief(self.machine.local(slot)))
-                .collect();
-            Event::Call {
-                receiver: title(self.world, object),
-                message: format!("{}({})", self.world.model()[id].name, arguments.join(", ")),
-            }
+    fn log_call(&mut self, call: Activation) {
+        let shown = |slot| self.world.brief(self.machine.local(slot));
+        let arguments: Vec<_> = (1..call.procedure.result).map(shown).collect();
+        let name = &self.world.model()[call.id].name;
+        self.log.events.push(Event::Call {
+            receiver: title(self.world, call.object),
+            message: format!("{name}({})", arguments.join(", ")),
         });
     }
 
-    #[inline]
+    #[cold]
     pub(super) fn note_return(&mut self, id: OperationId, result: &Value) {
-        self.log.note(|| {
-            Event::Return(
-                self.world.model()[id]
-                    .result
-                    .as_ref()
-                    .map(|_| self.world.brief(result))
-                    .unwrap_or_default(),
-            )
-        });
-    }
-
-    #[inline(always)]
-    fn admit(&mut self, procedure: &Procedure, id: OperationId) -> Outcome<()> {
-        self.require(&procedure.pre, id)?;
-        for slot in procedure.scratch.clone() {
-            self.machine.set(slot, Value::Null);
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub(super) fn require(&mut self, contracts: &[Contract], id: OperationId) -> Outcome<()> {
-        for contract in contracts {
-            if !contract.holds(self.machine, self.world)? {
-                return Err(contract.failure(self.machine, self.world, id));
-            }
-        }
-        Ok(())
-    }
-
-    /// Checks the postconditions, and takes the transitions.
-    pub(super) fn conclude(
-        &mut self,
-        object: ObjectId,
-        id: OperationId,
-        procedure: &Procedure,
-        mark: Option<Mark>,
-        enabled: &Enabled,
-    ) -> Outcome<()> {
-        let outer = mark.map(|mark| self.machine.look_back(&self.world.store, mark));
-        let concluded = self.require(&procedure.post, id).and_then(|()| {
-            enabled.iter().try_for_each(|(machine, transitions)| {
-                self.take_transition(object, id, procedure, *machine, transitions)
-            })
-        });
-        outer
-            .into_iter()
-            .for_each(|outer| self.machine.look_ahead(outer));
-        concluded
+        let has_result = self.world.model()[id].result.is_some();
+        let shown = || has_result.then(|| self.world.brief(result));
+        self.log.note(|| Event::Return(shown().unwrap_or_default()));
     }
 }

@@ -12,13 +12,13 @@ mod transitions;
 use std::sync::Arc;
 
 use soil_ocl::model::OperationId;
-use soil_ocl::store::{Delta, Generation, Mark, Recorded};
+use soil_ocl::store::{Delta, Generation, Mark};
 use soil_ocl::{Machine, Name, ObjectId, Outcome, Value, World};
 use soil_source::{Diagnostic, Location};
 
 pub(crate) use behaviour::{Behaviour, Body, Procedure};
 pub use behaviour::{State, StateMachine, Transition};
-pub(crate) use block::{Action, Block, Instruction};
+pub(crate) use block::{Block, Field, ForLoop, Instruction, Line};
 pub(crate) use calls::CallSite;
 pub use log::{CallLog, Event};
 
@@ -53,12 +53,13 @@ pub(crate) struct Runner<'a> {
     /// Machines in the middle of a transition. They ignore the calls made on the way.
     pub moving: Vec<(ObjectId, usize)>,
     pub watch: Option<Watch>,
-    /// What finished calls have recorded since the innermost unfinished one set a mark.
-    pub recorded: Recorded,
 }
 
 /// What is kept only while the host watches every statement.
 pub(crate) struct Watch {
+    /// Whether the host wants to be told before each statement, and after it.
+    pub is_before: bool,
+    pub is_after: bool,
     pub since: Mark,
     pub calls: Vec<String>,
     pub variables: Vec<Variables>,
@@ -84,45 +85,84 @@ impl Runner<'_> {
         Ok(())
     }
 
-    /// Between the rounds of a loop, gives back the memory of what it has made and destroyed again.
+    /// Between the rounds of a loop, looks for an interrupt, and gives back what the loop has made and destroyed again.
     #[inline(always)]
-    pub(crate) fn end_round(&mut self, generation: &mut Generation) {
+    pub(crate) fn end_round(&mut self, generation: &mut Generation) -> Outcome<()> {
+        self.machine.guard.poll()?;
         // A watching host and an open call each hold a mark, which may be inside the loop.
         if self.world.store.is_due(generation) && self.watch.is_none() && self.open.is_empty() {
-            self.recorded = Recorded::default();
             self.world
                 .store
                 .reclaim(generation, self.machine.frame_mut());
         }
+        Ok(())
     }
 
-    /// Tells the watching host of the statement at `at`.
+    /// Tells a stepping host of the statement at `at`, which is about to run.
+    pub(crate) fn announce(&mut self, at: &Location) -> Outcome<()> {
+        if !self.watch.as_ref().is_some_and(|watch| watch.is_before) {
+            return Ok(());
+        }
+        let answer = self.tell(at, &Delta::default(), |host, moment| {
+            host.before_statement(moment)
+        });
+        answer.map_err(|error| error.located(at))
+    }
+
+    /// Tells a watching host of the statement at `at`, which has run.
     #[cold]
     pub(crate) fn report(&mut self, at: &Location) {
-        let Some(watch) = &mut self.watch else { return };
+        let Some(watch) = self.watch.as_mut().filter(|watch| watch.is_after) else {
+            return;
+        };
         let mut delta = Delta::default();
         delta.add_since(&self.world.store, watch.since);
         watch.since = self.world.store.mark();
-        let slots = watch
-            .variables
-            .last()
-            .into_iter()
-            .flat_map(|variables| variables.iter());
-        let values = slots.map(|(slot, name)| {
-            (
-                name.clone(),
-                self.world.store.living(self.machine.local(*slot)),
-            )
-        });
-        let variables: Vec<_> = values.filter(|(_, value)| !value.is_null()).collect();
-        if !self.host.watch(&Moment {
+        if !self.tell(at, &delta, |host, moment| host.watch(moment)) {
+            let rest = self.watch.take().filter(|watch| watch.is_before);
+            self.watch = rest.map(|watch| Watch {
+                is_after: false,
+                ..watch
+            });
+        }
+    }
+
+    fn tell<T>(
+        &mut self,
+        at: &Location,
+        delta: &Delta,
+        tell: impl FnOnce(&mut dyn Host, &Moment) -> T,
+    ) -> T {
+        let watch = self.watch.as_ref();
+        let named_slots = watch.and_then(|it| it.variables.last());
+        let mut variables = Vec::new();
+        for (slot, name) in named_slots.into_iter().flat_map(|it| it.iter()) {
+            let value = self.world.store.living(self.machine.local(*slot));
+            if !value.is_null() {
+                variables.push((name.clone(), value));
+            }
+        }
+        let moment = Moment {
             at,
             world: self.world,
-            delta: &delta,
-            calls: &watch.calls,
+            delta,
+            calls: watch.map_or(&[], |it| &it.calls),
             variables: &variables,
-        }) {
-            self.watch = None;
-        }
+        };
+        tell(self.host, &moment)
+    }
+}
+
+impl Watch {
+    /// Nothing if the host wants to be told of no statement. `variables` are those of the outermost frame.
+    pub(crate) fn for_host(host: &dyn Host, since: Mark, variables: &Variables) -> Option<Watch> {
+        let (is_before, is_after) = (host.is_stepping(), host.is_watching());
+        (is_before || is_after).then(|| Watch {
+            is_before,
+            is_after,
+            since,
+            calls: Vec::new(),
+            variables: vec![variables.clone()],
+        })
     }
 }

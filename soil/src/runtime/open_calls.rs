@@ -4,25 +4,29 @@ use soil_ocl::store::Binding;
 use soil_ocl::{Outcome, Value};
 use soil_source::{Diagnostic, Location};
 
-use super::CallSite;
+use super::calls::{Activation, CallSite};
 use super::{OpenCall, Runner};
 
 impl Runner<'_> {
     /// `openter`: the first half of a call. The commands that follow are its body.
     pub(crate) fn enter(&mut self, site: &CallSite) -> Outcome<()> {
         let start = self.machine.top();
-        let Some((object, id)) = self.push_arguments(site)? else {
+        let Some(call) = self.push_arguments(site)? else {
             return Ok(());
         };
-        let procedure = &self.behaviour.procedures[id.index()];
+        let Activation {
+            object,
+            id,
+            procedure,
+        } = call;
         let caller = self.machine.enter(start, procedure.slots)?;
-        self.note_call(object, id, procedure);
+        self.note_call(call);
         let enabled = self
             .require(&procedure.pre, id)
             .and_then(|()| self.enabled(object, id, procedure));
         let values = self.frame_values(procedure.result);
         self.machine.leave(caller);
-        self.recorded = Default::default();
+
         self.open.push(OpenCall {
             operation: id,
             values: values.clone(),
@@ -76,7 +80,12 @@ impl Runner<'_> {
             self.warn_of_lost_receiver(object, id, at);
         }
         let concluded = object.map_or(Ok(()), |object| {
-            self.conclude(object, id, procedure, Some(call.mark), &call.enabled)
+            let activation = Activation {
+                object,
+                id,
+                procedure,
+            };
+            self.conclude(activation, Some(call.mark), &call.enabled)
         });
         self.machine.leave(caller);
         concluded

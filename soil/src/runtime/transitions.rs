@@ -36,7 +36,11 @@ impl Runner<'_> {
         id: OperationId,
         procedure: &Procedure,
     ) -> Outcome<Enabled> {
-        let (mut enabled, program) = (Vec::new(), self.world.program.clone());
+        let mut enabled = Vec::new();
+        if self.behaviour.machines.is_empty() {
+            return Ok(enabled);
+        }
+        let program = self.world.program.clone();
         let triggers = |transition: &Transition| {
             transition
                 .operation

@@ -87,11 +87,7 @@ impl Session {
         let (level, mut open) = (self.now.open.len(), Vec::clone(&self.now.open));
         let (body, since) = (&compiled.body, self.world.store.mark());
         let mut runner = Runner {
-            watch: host.is_watching().then(|| Watch {
-                since,
-                calls: Vec::new(),
-                variables: vec![body.variables.clone()],
-            }),
+            watch: Watch::for_host(host, since, &body.variables),
             machine: &mut self.machine,
             world: &mut self.world,
             behaviour: &self.now.definitions.behaviour,
@@ -101,7 +97,6 @@ impl Session {
             open: &mut open,
             has_exited: false,
             moving: Vec::new(),
-            recorded: Default::default(),
         };
         let done = runner
             .machine

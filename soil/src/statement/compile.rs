@@ -1,13 +1,12 @@
-//! From checked statements to instructions and closures.
+//! From checked statements to instructions. The expressions in them go to OCL's compiler.
 
 use smallvec::SmallVec;
-use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
-use soil_ocl::store::Generation;
-use soil_ocl::{Compiler, Expr, ObjectId, Operand, Outcome, Sweep, Value};
-use soil_source::{Diagnostic, Location, Source, deeper};
+use soil_ocl::model::{AttributeId, ClassifierId, Model};
+use soil_ocl::{Compiler, Expr, ObjectId, Operand, Outcome, Value};
+use soil_source::{Location, Source, deeper};
 
 use super::tree::{Call, Effect, Joining, Loop, Node, Producer, Step};
-use crate::runtime::{Action, Block, CallSite, Instruction, Runner};
+use crate::runtime::{Block, CallSite, Field, ForLoop, Instruction, Line, Runner};
 
 pub(super) struct Generator<'a> {
     pub compiler: Compiler<'a>,
@@ -15,12 +14,13 @@ pub(super) struct Generator<'a> {
     pub source: &'a Source,
 }
 
+/// A compiled [`Producer`].
 enum Produce {
     Pure(Operand),
-
     Effect(Box<dyn Fn(&mut Runner) -> Outcome + Send + Sync>),
 }
 
+/// A compiled [`Joining`].
 struct Join {
     association: ClassifierId,
     participants: Vec<Produce>,
@@ -28,10 +28,17 @@ struct Join {
     at: Location,
 }
 
-type Participants = Option<SmallVec<[ObjectId; 4]>>;
+fn action(run: impl Fn(&mut Runner) -> Outcome<()> + Send + Sync + 'static) -> Instruction {
+    Instruction::Other(Box::new(run))
+}
 
-fn action(run: impl Fn(&mut Runner) -> Outcome<()> + Send + Sync + 'static) -> Action {
-    Box::new(run)
+/// The value of an optional part of a statement.
+#[inline]
+fn optional(operand: &Option<Operand>, r: &mut Runner) -> Outcome<Option<Value>> {
+    operand
+        .as_ref()
+        .map(|it| it.value(r.machine, r.world))
+        .transpose()
 }
 
 impl Produce {
@@ -43,7 +50,7 @@ impl Produce {
     fn object(&self, r: &mut Runner) -> Outcome<Option<ObjectId>> {
         match self {
             Produce::Pure(operand) => operand.object(r.machine, r.world),
-            _ => self.value(r).map(|value| value.as_object()),
+            Produce::Effect(run) => run(r).map(|value| value.as_object()),
         }
     }
 
@@ -51,16 +58,20 @@ impl Produce {
     fn value(&self, r: &mut Runner) -> Outcome {
         match self {
             Produce::Pure(operand) => operand.value(r.machine, r.world),
-
             Produce::Effect(run) => run(r),
         }
     }
 }
 
 impl Join {
-    /// The participants are nothing if one is undefined.
-    fn evaluate(&self, r: &mut Runner) -> Outcome<(Participants, Vec<Value>)> {
-        let mut objects = SmallVec::new();
+    /// Hands `change` the participants, or nothing if one is undefined, and the qualifier values.
+    #[inline(always)]
+    fn evaluate<T>(
+        &self,
+        r: &mut Runner,
+        change: impl FnOnce(&mut Runner, Option<&[ObjectId]>, &[Value]) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let mut objects = SmallVec::<[ObjectId; 4]>::new();
         for participant in &self.participants {
             if let Some(object) = participant.object(r)? {
                 objects.push(object);
@@ -70,16 +81,50 @@ impl Join {
         for key in &self.keys {
             keys.push(key.value(r.machine, r.world)?);
         }
-        let defined = objects.len() == self.participants.len()
-            && objects
-                .iter()
-                .all(|&object| r.world.store.is_still_alive(object));
-        Ok((defined.then_some(objects), keys))
+        let are_alive = objects.iter().all(|&it| r.world.store.is_still_alive(it));
+        let are_defined = are_alive && objects.len() == self.participants.len();
+        change(r, are_defined.then_some(&objects), &keys)
     }
 
     fn insert(&self, r: &mut Runner, name: &Value) -> Outcome<Option<ObjectId>> {
-        let (objects, keys) = self.evaluate(r)?;
-        r.insert(self.association, objects.as_deref(), &keys, name, &self.at)
+        self.evaluate(r, |r, objects, keys| {
+            r.insert(self.association, objects, keys, name, &self.at)
+        })
+    }
+
+    fn delete(&self, r: &mut Runner) -> Outcome<()> {
+        self.evaluate(r, |r, objects, keys| {
+            r.delete(self.association, objects, keys, &self.at)
+        })
+    }
+}
+
+impl Block {
+    /// Gives the position of the new line.
+    fn emit(&mut self, instruction: Instruction, at: Option<Location>) -> usize {
+        self.0.push(Line { instruction, at });
+        self.0.len() - 1
+    }
+
+    /// Adds a jump forwards, which is taken unless `condition` holds. [`Block::land`] gives it its target.
+    fn branch(&mut self, condition: Operand, at: Location) -> usize {
+        self.emit(
+            Instruction::Unless {
+                condition,
+                target: 0,
+            },
+            Some(at),
+        )
+    }
+
+    /// Makes the jump at `from` go to the next line to be added.
+    fn land(&mut self, from: usize) {
+        let here = self.0.len();
+        if let Instruction::Unless { target, .. } | Instruction::Skip { target } =
+            &mut self.0[from].instruction
+        {
+            *target = here;
+        }
     }
 }
 
@@ -105,115 +150,73 @@ impl Generator<'_> {
         compiled
     }
 
-    /// A jump forwards holds its place as a `Skip` until its target is known.
     fn statement(&mut self, node: Node, at: Location, block: &mut Block) {
-        let start = block.0.len();
         match node {
             Node::Sequence(steps) => self.append(steps, block),
             Node::If(condition, then, otherwise) => {
-                let condition = self.compiler.expression(condition);
-                block.0.push((Instruction::Skip(0), None));
+                let mut jump = block.branch(self.compiler.expression(condition), at);
                 self.append(then, block);
-                let middle = block.0.len();
-                if otherwise.is_empty() {
-                    return block.0[start].0 = Instruction::Unless(condition, middle);
+                if !otherwise.is_empty() {
+                    let past_otherwise = block.emit(Instruction::Skip { target: 0 }, None);
+                    block.land(std::mem::replace(&mut jump, past_otherwise));
+                    self.append(otherwise, block);
                 }
-                block.0.push((Instruction::Skip(0), None));
-                self.append(otherwise, block);
-                block.0[start].0 = Instruction::Unless(condition, middle + 1);
-                block.0[middle].0 = Instruction::Skip(block.0.len());
+                block.land(jump);
             }
-            Node::While(condition, Loop { body, assigned }) => {
-                self.in_loop(assigned, |generator| {
-                    let condition = generator.compiler.expression(condition);
-                    block.0.push((Instruction::Skip(0), None));
-                    generator.append(body, block);
-                    block.0.push((Instruction::Repeat(start, at), None));
-                    block.0[start].0 = Instruction::Unless(condition, block.0.len());
-                })
-            }
+            Node::While(condition, Loop { body, assigned }) => self.in_loop(assigned, |it| {
+                let test = block.branch(it.compiler.expression(condition), at.clone());
+                it.append(body, block);
+                block.emit(Instruction::Repeat { target: test, at }, None);
+                block.land(test);
+            }),
             Node::For(slot, source, Loop { body, assigned }) => {
-                let source = self.compiler.sweep(source);
-                let body = self.in_loop(assigned, |generator| generator.sequence(body));
-                let run = move |r: &mut Runner| {
-                    deeper(|| sweep(r, &source, slot, &body)).map_err(|error| error.located(&at))
+                let each = ForLoop {
+                    slot,
+                    elements: self.compiler.elements(source),
+                    body: self.in_loop(assigned, |it| it.sequence(body)),
+                    at: at.clone(),
                 };
-                block.0.push((Instruction::Other(action(run)), None));
+                block.emit(Instruction::For(each.into()), Some(at));
             }
-            Node::Clear(slot) => block.0.push((
-                Instruction::Assign(slot, self.compiler.expression(Expr::null(at.span))),
-                None,
-            )),
-            Node::Plain(effect) => block
-                .0
-                .push((self.instruction(effect, at.clone()), Some(at))),
+            Node::Clear(slot) => {
+                let value = self.compiler.expression(Expr::null(at.span));
+                block.emit(Instruction::Assign { slot, value }, None);
+            }
+            Node::Plain(effect) => {
+                block.emit(self.instruction(effect, at.clone()), Some(at));
+            }
         }
     }
 
     fn instruction(&mut self, effect: Effect, at: Location) -> Instruction {
-        Instruction::Other(match effect {
-            Effect::Assign(slot, Producer::Value(expr)) => {
-                return Instruction::Assign(slot, self.compiler.assignment(expr, slot));
-            }
-            Effect::Assign(slot, Producer::Call(call)) => {
-                return Instruction::Call(self.site(call).into(), Some(slot));
-            }
-            Effect::Do(Producer::Call(call)) => {
-                return Instruction::Call(self.site(call).into(), None);
-            }
-            Effect::Set(owner, attribute, Producer::Value(value))
-                if let (Some(local), Type::Integer) = (owner.slot(), &value.ty)
-                    && self.compiler.is_quick(&value) =>
-            {
-                let (slot, quick) = (
-                    self.model[attribute].slot.clone(),
-                    self.compiler.expression(value.clone()),
-                );
-                let otherwise = self.set(owner, attribute, Producer::Value(value), at);
-                return Instruction::Set {
-                    owner: local,
-                    slot,
-                    value: quick,
-                    otherwise,
-                };
-            }
+        match effect {
+            Effect::Assign(slot, Producer::Value(expr)) => Instruction::Assign {
+                slot,
+                value: self.compiler.assignment(expr, slot),
+            },
+            Effect::Assign(slot, Producer::Call(call)) => Instruction::Call {
+                site: self.site(call).into(),
+                kept: Some(slot),
+            },
             Effect::Assign(slot, producer) => {
                 let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(|value| r.machine.set(slot, value)))
             }
-            Effect::Set(owner, attribute, value) => self.set(owner, attribute, value, at),
-
+            Effect::Do(Producer::Call(call)) => Instruction::Call {
+                site: self.site(call).into(),
+                kept: None,
+            },
             Effect::Do(producer) => {
                 let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(drop))
             }
-            Effect::Write { value, line } => {
-                let value = value.map(|value| self.compiler.expression(value));
-                action(move |r| {
-                    let mut text = match value
-                        .as_ref()
-                        .map(|value| value.value(r.machine, r.world))
-                        .transpose()?
-                    {
-                        Some(Value::String(text)) => text.to_string(),
-                        other => other
-                            .map(|value| r.world.printer().show(&value))
-                            .unwrap_or_default(),
-                    };
-                    text.extend(line.then_some('\n'));
-                    r.host.write(&text).map_err(|error| error.located(&at))
-                })
-            }
+            Effect::Set(owner, attribute, value) => self.set(owner, attribute, value, at),
+            Effect::Write { value, line } => self.write(value, line, at),
             Effect::Destroy(doomed) => {
-                let doomed: Vec<_> = doomed
-                    .into_iter()
-                    .map(|expr| self.compiler.expression(expr))
-                    .collect();
+                let doomed = self.expressions(doomed);
                 action(move |r| {
-                    let values = doomed
-                        .iter()
-                        .map(|it| it.value(r.machine, r.world))
-                        .collect::<Outcome<SmallVec<[Value; 2]>>>()?;
+                    let values = doomed.iter().map(|it| it.value(r.machine, r.world));
+                    let values = values.collect::<Outcome<SmallVec<[Value; 2]>>>()?;
                     r.destroy_all(&values, &at)
                 })
             }
@@ -223,11 +226,7 @@ impl Generator<'_> {
             }
             Effect::Delete(link) => {
                 let link = self.join(link);
-                action(move |r| {
-                    link.evaluate(r).and_then(|(objects, keys)| {
-                        r.delete(link.association, objects.as_deref(), &keys, &link.at)
-                    })
-                })
+                action(move |r| link.delete(r))
             }
             Effect::Enter(call) => {
                 let site = self.site(call);
@@ -236,13 +235,30 @@ impl Generator<'_> {
             Effect::Exit(result) => {
                 let result = result.map(|result| self.compiler.expression(result));
                 action(move |r| {
-                    let result = result
-                        .as_ref()
-                        .map(|result| result.value(r.machine, r.world))
-                        .transpose()?;
+                    let result = optional(&result, r)?;
                     r.exit(result, &at).map_err(|error| error.located(&at))
                 })
             }
+        }
+    }
+
+    fn expressions(&mut self, exprs: Vec<Expr>) -> Vec<Operand> {
+        exprs
+            .into_iter()
+            .map(|expr| self.compiler.expression(expr))
+            .collect()
+    }
+
+    fn write(&mut self, value: Option<Expr>, ends_line: bool, at: Location) -> Instruction {
+        let value = value.map(|value| self.compiler.expression(value));
+        action(move |r| {
+            let mut text = match optional(&value, r)? {
+                Some(Value::String(text)) => text.to_string(),
+                Some(other) => r.world.printer().show(&other),
+                None => String::new(),
+            };
+            text.extend(ends_line.then_some('\n'));
+            r.host.write(&text).map_err(|error| error.located(&at))
         })
     }
 
@@ -252,112 +268,47 @@ impl Generator<'_> {
         attribute: AttributeId,
         value: Producer,
         at: Location,
-    ) -> Action {
-        let (slot, name) = (
-            self.model[attribute].slot.clone(),
-            self.model[attribute].name.clone(),
-        );
-        let update = if let Producer::Value(value) = &value {
-            self.compiler.update(&owner, attribute, value)
-        } else {
-            None
-        };
-        let owner = self.compiler.receiver(owner);
-        let undefined = move |r: &mut Runner| {
-            r.no_effect(&at, |_| {
-                format!("the object whose `{name}` is to be set is undefined")
-            })
-        };
-        if let Some(update) = update {
-            return action(move |r| {
-                let (object, mut operands) =
-                    (owner.object(r.machine, r.world)?, Default::default());
-                update.evaluate(r.machine, r.world, &mut operands)?;
-                let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object))
-                else {
-                    return undefined(r);
-                };
-                // The slot lets go of the old value, so that it can be changed in place.
-                r.world
-                    .store
-                    .set(object, slot.of(object.class) as usize, Value::Null);
-                let value = update.apply(r.machine, r.world, &mut operands)?;
-                r.world
-                    .store
-                    .set(object, slot.of(object.class) as usize, value);
-                Ok(())
-            });
+    ) -> Instruction {
+        let field = Box::new(Field {
+            owner: self.compiler.receiver(owner),
+            column: self.model[attribute].slot.clone(),
+            name: self.model[attribute].name.clone(),
+            at,
+        });
+        if let Producer::Value(value) = &value
+            && let Some(revision) = self.compiler.revision(attribute, value)
+        {
+            return action(move |r| field.revise(r, &revision));
         }
-        let value = self.producer(value);
-        action(move |r| {
-            let object = owner.object(r.machine, r.world)?;
-
-            let value = value.value(r)?;
-            let Some(object) = object.filter(|&object| r.world.store.is_still_alive(object)) else {
-                return undefined(r);
-            };
-            r.world
-                .store
-                .set(object, slot.of(object.class) as usize, value);
-            Ok(())
-        })
+        match self.producer(value) {
+            Produce::Pure(value) => Instruction::Set { field, value },
+            Produce::Effect(run) => action(move |r| field.assign(r, &run)),
+        }
     }
 
-    fn site(
-        &mut self,
-        Call {
-            operation,
-            receiver,
-            arguments,
-            span,
-        }: Call,
-    ) -> CallSite {
-        let (dispatch, receiver) = (
-            self.model[operation].dispatch.clone(),
-            self.compiler.receiver(receiver),
-        );
-        let arguments = arguments
-            .into_iter()
-            .map(|argument| self.compiler.expression(argument))
-            .collect();
+    fn site(&mut self, call: Call) -> CallSite {
         CallSite {
-            dispatch,
-            receiver,
-            arguments,
-            at: self.source.at(span),
+            dispatch: self.model[call.operation].dispatch.clone(),
+            receiver: self.compiler.receiver(call.receiver),
+            arguments: self.expressions(call.arguments),
+            at: self.source.at(call.span),
         }
     }
 
-    fn join(
-        &mut self,
-        Joining {
-            association,
-            participants,
-            keys,
-            span,
-        }: Joining,
-    ) -> Join {
+    fn join(&mut self, link: Joining) -> Join {
         let participant = |producer| match producer {
             Producer::Value(expr) => Produce::Pure(self.compiler.receiver(expr)),
             other => deeper(|| self.producer(other)),
         };
-        let participants = participants.into_iter().map(participant).collect();
         Join {
-            association,
-            participants,
-            keys: keys
-                .into_iter()
-                .map(|key| self.compiler.expression(key))
-                .collect(),
-            at: self.source.at(span),
+            association: link.association,
+            participants: link.participants.into_iter().map(participant).collect(),
+            keys: self.expressions(link.keys),
+            at: self.source.at(link.span),
         }
     }
 
     fn producer(&mut self, producer: Producer) -> Produce {
-        let named = |name: &Option<Operand>, r: &mut Runner| {
-            name.as_ref()
-                .map_or(Ok(Value::Null), |name| name.value(r.machine, r.world))
-        };
         match producer {
             Producer::Value(expr) => Produce::Pure(self.compiler.expression(expr)),
             Producer::Call(call) => {
@@ -368,72 +319,33 @@ impl Generator<'_> {
                 Produce::effect(move |r| r.call(&site, Some(kept)).map(|()| r.machine.take(kept)))
             }
             Producer::New { class, name, span } => {
-                let (name, at) = (
-                    name.map(|name| self.compiler.expression(name)),
-                    self.source.at(span),
-                );
+                let name = name.map(|name| self.compiler.expression(name));
+                let at = self.source.at(span);
                 Produce::effect(move |r| {
-                    let name = named(&name, r)?;
-                    let object = r
-                        .allocate(class, &name)
-                        .map_err(|error| error.located(&at))?;
+                    let name = optional(&name, r)?.unwrap_or_default();
+                    let object = r.allocate(class, &name).map_err(|it| it.located(&at))?;
                     r.initialise(object).map(|()| object.into())
                 })
             }
             Producer::NewLink { link, name } => {
-                let (link, name) = (
-                    self.join(link),
-                    name.map(|name| self.compiler.expression(name)),
-                );
+                let link = self.join(link);
+                let name = name.map(|name| self.compiler.expression(name));
                 Produce::effect(move |r| {
-                    named(&name, r)
-                        .and_then(|name| link.insert(r, &name))
-                        .map(Value::from)
+                    let name = optional(&name, r)?.unwrap_or_default();
+                    link.insert(r, &name).map(Value::from)
                 })
             }
             Producer::Read { integer, span } => {
                 let at = self.source.at(span);
                 Produce::effect(move |r| {
-                    Ok(
-                        match r
-                            .host
-                            .read_line()
-                            .map_err(|error: Diagnostic| error.located(&at))?
-                        {
-                            Some(line) if integer => {
-                                line.trim().parse().map_or(Value::Null, Value::Integer)
-                            }
-                            line => line.map(Value::string).into(),
-                        },
-                    )
+                    Ok(match r.host.read_line().map_err(|it| it.located(&at))? {
+                        Some(line) if integer => {
+                            line.trim().parse().map_or(Value::Null, Value::Integer)
+                        }
+                        line => line.map(Value::string).into(),
+                    })
                 })
             }
         }
-    }
-}
-
-fn sweep(r: &mut Runner, source: &Sweep, slot: usize, body: &Block) -> Outcome<()> {
-    let mut generation = Generation::default();
-    let mut round = |r: &mut Runner, item: Value| {
-        r.machine.guard.poll()?;
-        r.end_round(&mut generation);
-        r.machine.set(slot, item);
-        body.run(r)
-    };
-    match source {
-        Sweep::Range(first, last) => match (
-            first.value(r.machine, r.world)?,
-            last.value(r.machine, r.world)?,
-        ) {
-            (Value::Integer(first), Value::Integer(last)) => {
-                (first..=last).try_for_each(|integer| round(r, Value::Integer(integer)))
-            }
-            _ => round(r, Value::Null),
-        },
-        Sweep::Elements(source) => source
-            .value(r.machine, r.world)?
-            .elements()
-            .iter()
-            .try_for_each(|item| round(r, item.copy())),
     }
 }

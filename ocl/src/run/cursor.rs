@@ -1,0 +1,212 @@
+//! A place in a run of elements. It hands them out one at a time, and allocates nothing.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::memory::{FixedIndex, LiveIndex};
+use super::world::World;
+use crate::Kind;
+use crate::model::{ClassifierId, Hop, Stand};
+use crate::store::{Links, Store};
+use crate::value::{Collection, ObjectId, Value};
+
+pub(super) enum Cursor<'w> {
+    Partners {
+        links: &'w Links,
+        hop: &'w Hop,
+        link: u32,
+        left: usize,
+    },
+    Elements {
+        collection: Arc<Collection>,
+        position: usize,
+    },
+    Range(RangeInclusive<i64>),
+    /// `next` is in the table whose rows are `alive`. The tables of the `later` classes follow.
+    Extent {
+        alive: &'w [bool],
+        next: ObjectId,
+        later: &'w [ClassifierId],
+    },
+    Fixed {
+        index: Arc<FixedIndex>,
+        position: u32,
+    },
+    /// `links` are those that the ranks number, if the index is of a role.
+    Live {
+        index: Arc<LiveIndex>,
+        hash: u64,
+        rank: u64,
+        links: Option<&'w Links>,
+    },
+}
+
+pub(super) fn range_length(first: i64, last: i64) -> usize {
+    let length = i128::from(last) - i128::from(first) + 1;
+    usize::try_from(length.max(0)).unwrap_or(usize::MAX)
+}
+
+/// Whether an object in a live index is still in the source.
+pub(super) fn is_member(store: &Store, links: Option<&Links>, object: ObjectId, rank: u64) -> bool {
+    links.map_or_else(|| store.is_alive(object), |it| it.is_present(rank as u32))
+}
+
+impl<'w> Cursor<'w> {
+    /// Over the elements of a collection. Nothing for any other value.
+    #[inline]
+    pub(super) fn over(value: Value) -> Option<(Cursor<'w>, Kind)> {
+        let Value::Collection(collection) = value else {
+            return None;
+        };
+        let kind = collection.kind();
+        Some((
+            Cursor::Elements {
+                collection,
+                position: 0,
+            },
+            kind,
+        ))
+    }
+
+    /// Over one null, which is what an undefined range or an undefined part of a `collect` stands for.
+    pub(super) fn null() -> Cursor<'w> {
+        Cursor::Elements {
+            collection: Collection::distinct(Kind::Bag, vec![Value::Null]).into(),
+            position: 0,
+        }
+    }
+
+    /// Over the objects of a class and its subclasses.
+    pub(super) fn extent(world: &'w World, class: ClassifierId) -> Cursor<'w> {
+        Cursor::Extent {
+            alive: &[],
+            next: ObjectId { class, row: 0 },
+            later: &world.model()[class].descendants,
+        }
+    }
+
+    /// Puts the next element into `place`, if there is one.
+    #[inline(always)]
+    pub(super) fn advance(&mut self, store: &'w Store, place: &mut Value) -> bool {
+        let object = match self {
+            Cursor::Partners {
+                links,
+                hop,
+                link,
+                left,
+            } => {
+                if *left == 0 {
+                    return false;
+                }
+                let partner = links.standing(*link, hop.to);
+                *link = links.after(*link, hop.from);
+                *left -= 1;
+                partner
+            }
+            Cursor::Elements {
+                collection,
+                position,
+            } => {
+                let Some(element) = collection.items().get(*position) else {
+                    return false;
+                };
+                *position += 1;
+                place.set(element.copy());
+                return true;
+            }
+            Cursor::Range(range) => {
+                let Some(integer) = range.next() else {
+                    return false;
+                };
+                place.overwrite(|| Value::Integer(integer));
+                return true;
+            }
+            Cursor::Extent { alive, next, .. } if alive.get(next.row as usize) == Some(&true) => {
+                let object = *next;
+                next.row += 1;
+                object
+            }
+            _ => return self.seek(store, place),
+        };
+        place.overwrite(|| object.into());
+        true
+    }
+
+    /// [`Cursor::advance`] where the next element has to be searched for.
+    #[inline(never)]
+    fn seek(&mut self, store: &'w Store, place: &mut Value) -> bool {
+        let found = self.find(store);
+        found.map(|element| place.set(element)).is_some()
+    }
+
+    fn find(&mut self, store: &'w Store) -> Option<Value> {
+        match self {
+            Cursor::Extent { alive, next, later } => loop {
+                let rest = alive.get(next.row as usize..).unwrap_or_default();
+                if let Some(dead) = rest.iter().position(|&is_alive| is_alive) {
+                    let row = next.row + dead as u32;
+                    next.row = row + 1;
+                    return Some(ObjectId { row, ..*next }.into());
+                }
+                next.class = *later.split_off_first()?;
+                (*alive, next.row) = store.rows(next.class);
+            },
+            Cursor::Fixed { index, position } => {
+                let (element, next) = index.step(*position)?;
+                *position = next;
+                Some(element.copy())
+            }
+            Cursor::Live {
+                index,
+                hash,
+                rank,
+                links,
+            } => loop {
+                let (object, found) = index.next(*hash, *rank)?;
+                *rank = found + 1;
+                if is_member(store, *links, object, found) {
+                    return Some(object.into());
+                }
+            },
+            _ => None,
+        }
+    }
+
+    /// How many elements a new cursor has, if that is known without a walk.
+    #[inline]
+    pub(super) fn length(&self, store: &Store) -> Option<usize> {
+        match self {
+            Cursor::Partners { left, .. } => Some(*left),
+            Cursor::Elements { collection, .. } => Some(collection.len()),
+            Cursor::Range(range) => Some(range_length(*range.start(), *range.end())),
+            Cursor::Extent { later, .. } => Some(later.iter().map(|&it| store.count(it)).sum()),
+            Cursor::Fixed { .. } | Cursor::Live { .. } => None,
+        }
+    }
+
+    /// Whether a new cursor has the value, if that is known without a walk. Such a cursor has no value twice.
+    pub(super) fn contains(&self, store: &Store, sought: &Value) -> Option<bool> {
+        let living = sought.as_object().filter(|&it| store.is_alive(it));
+        match *self {
+            Cursor::Partners { left: 0, .. } => Some(false),
+            Cursor::Partners {
+                links, hop, link, ..
+            } if hop.to != Stand::Link => Some(living.is_some_and(|partner| {
+                let mut ends = [partner; 2];
+                ends[hop.from] = links.participant(link, hop.from);
+                store.find_link(hop.association, &ends, &[]).is_some()
+            })),
+            Cursor::Range(ref range) => {
+                let whole = match *sought {
+                    Value::Integer(integer) => Some(integer),
+                    _ => sought.as_real().map(|real| real as i64),
+                };
+                Some(whole.is_some_and(|it| range.contains(&it) && Value::Integer(it) == *sought))
+            }
+            Cursor::Extent { later, .. } => {
+                Some(living.is_some_and(|it| later.binary_search(&it.class).is_ok()))
+            }
+            _ => None,
+        }
+    }
+}

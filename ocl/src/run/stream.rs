@@ -1,0 +1,192 @@
+//! The one loop that every iterator runs in.
+//!
+//! Each element goes through all the stages before the next one starts. By the language, though, each stage builds its
+//! whole collection first, so its errors come before any answer or error of a later one. Hence, when a stage fails or
+//! the consumer has seen enough, the stages before it run on to the end if one of them can fail.
+
+use soil_source::Diagnostic;
+
+use super::cursor::Cursor;
+use super::machine::Machine;
+use super::world::{Operand, World};
+use crate::lower::plan::{Source, Stage, Stream};
+use crate::order::sorted_by;
+use crate::value::Collection;
+use crate::{Kind, Outcome};
+
+/// Finds an element in the stream's slot, and says whether it wants more.
+pub(super) trait Consume: FnMut(&mut Machine) -> Outcome<bool> {}
+
+impl<F: FnMut(&mut Machine) -> Outcome<bool>> Consume for F {}
+
+/// How far one run of a stream has got.
+struct Progress {
+    /// The stages from this one on take no more elements. The consumer counts as the last.
+    closed_from: usize,
+    /// Of the earliest stage that has failed so far.
+    error: Option<Diagnostic>,
+    /// The top of the machine's stack, for after a call that has failed halfway.
+    top: usize,
+}
+
+impl Stream<Operand> {
+    /// Feeds the elements to `consume`. Gives the kind of the collection, or nothing if it is undefined.
+    #[inline(always)]
+    pub(super) fn each(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        consume: impl Consume,
+    ) -> Outcome<Option<Kind>> {
+        let Some((cursor, kind)) = self.source.open(machine, world)? else {
+            return Ok(None);
+        };
+        self.drain(cursor, machine, world, consume)?;
+        Ok(Some(self.kind.unwrap_or(kind)))
+    }
+
+    /// Like [`Stream::each`], from a source that is open already.
+    #[inline(always)]
+    pub(super) fn drain<'w>(
+        &'w self,
+        cursor: Cursor<'w>,
+        machine: &mut Machine,
+        world: &'w World,
+        mut consume: impl Consume,
+    ) -> Outcome<()> {
+        let mut progress = Progress {
+            closed_from: usize::MAX,
+            error: None,
+            top: machine.top(),
+        };
+        self.pump(0, cursor, machine, world, &mut progress, &mut consume)?;
+        progress.error.map_or(Ok(()), Err)
+    }
+
+    /// Sends the elements of `cursor` through the stages from `first` on. Says whether the loop around it should go on.
+    #[inline(always)]
+    fn pump<'w>(
+        &'w self,
+        first: usize,
+        mut cursor: Cursor<'w>,
+        machine: &mut Machine,
+        world: &'w World,
+        progress: &mut Progress,
+        consume: &mut impl Consume,
+    ) -> Outcome<bool> {
+        while cursor.advance(&world.store, machine.local_mut(self.slot)) {
+            machine.guard.poll()?;
+            for position in first..progress.closed_from {
+                let error = match self.stages.get(position) {
+                    None => match consume(machine) {
+                        Ok(true) => break,
+                        ended => ended.err(),
+                    },
+                    Some(Stage::Filter { condition, keeps }) => {
+                        match condition.holds(machine, world) {
+                            Ok(holds) if holds == *keeps => continue,
+                            Ok(_) => break,
+                            Err(error) => Some(error),
+                        }
+                    }
+                    Some(Stage::Map { value }) => match value.store(machine, world, self.slot) {
+                        Ok(()) => continue,
+                        Err(error) => Some(error),
+                    },
+                    Some(Stage::Flatten { .. }) => {
+                        match self.flatten(position, machine, world, progress, consume) {
+                            Ok(true) => break,
+                            Ok(false) => return Ok(false),
+                            Err(error) => Some(error),
+                        }
+                    }
+                };
+                if !self.close(position, error, machine, progress)? {
+                    return Ok(false);
+                }
+                break;
+            }
+        }
+        Ok(true)
+    }
+
+    /// The inner loop of the stage at `position`.
+    #[inline(never)]
+    fn flatten(
+        &self,
+        position: usize,
+        machine: &mut Machine,
+        world: &World,
+        progress: &mut Progress,
+        consume: &mut impl Consume,
+    ) -> Outcome<bool> {
+        let Stage::Flatten { source, is_ordered } = &self.stages[position] else {
+            return Ok(true);
+        };
+        let cursor = source.open_inner(*is_ordered, machine, world)?;
+        self.pump(position + 1, cursor, machine, world, progress, consume)
+    }
+
+    /// Ends the stage at `position` and all later ones. Says whether an earlier one must still run.
+    #[inline]
+    fn close(
+        &self,
+        position: usize,
+        error: Option<Diagnostic>,
+        machine: &mut Machine,
+        progress: &mut Progress,
+    ) -> Outcome<bool> {
+        if let Some(error) = error {
+            if error.stop.is_some() {
+                return Err(error);
+            }
+            machine.pop_to(progress.top);
+            progress.error = Some(error);
+        }
+        progress.closed_from = position;
+        Ok(self.first_fallible.is_some_and(|it| it < position))
+    }
+}
+
+impl Source<Operand> {
+    /// Opens the collection that the body of a `collect` gives. `is_ordered` if its elements join a sequence.
+    #[inline(always)]
+    fn open_inner<'w>(
+        &'w self,
+        is_ordered: bool,
+        machine: &mut Machine,
+        world: &'w World,
+    ) -> Outcome<Cursor<'w>> {
+        match self.open(machine, world)? {
+            Some((cursor, kind)) if is_ordered && !kind.is_ordered() => {
+                sorted(cursor, machine, world)
+            }
+            Some((cursor, _)) => Ok(cursor),
+            None => Ok(Cursor::null()),
+        }
+    }
+}
+
+/// A set joins a sequence sorted, as `asSequence` would have it.
+#[inline(never)]
+fn sorted<'w>(
+    mut cursor: Cursor<'w>,
+    machine: &mut Machine,
+    world: &'w World,
+) -> Outcome<Cursor<'w>> {
+    let length = cursor.length(&world.store).unwrap_or(0);
+    machine
+        .guard
+        .limits
+        .check(soil_source::Limit::Collection, length)?;
+    let mut items = Vec::with_capacity(length);
+    let mut element = Default::default();
+    while cursor.advance(&world.store, &mut element) {
+        items.push(std::mem::take(&mut element));
+    }
+    let items = sorted_by(&items, &items, &world.store, &machine.guard)?;
+    Ok(Cursor::Elements {
+        collection: Collection::distinct(Kind::Sequence, items).into(),
+        position: 0,
+    })
+}

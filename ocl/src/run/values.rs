@@ -1,0 +1,82 @@
+//! The code for `if` and `let`, and for the literals that build a value.
+
+use std::sync::Arc;
+
+use soil_source::{Guard, Limit, Location};
+
+use super::cursor::range_length;
+use super::machine::Machine;
+use super::operand::{Passed, Read};
+use super::world::{Operand, World};
+use crate::lower::plan::Item;
+use crate::value::{Collection, Shape, Value};
+use crate::{Kind, Outcome};
+
+pub(super) fn conditional<T: Passed>(
+    condition: Operand,
+    then: Operand,
+    otherwise: Operand,
+) -> Operand {
+    let condition = condition.into_scalar_code();
+    T::code(move |m, w| match condition.read(m, w)?.truth() {
+        Some(true) => T::run(&then, m, w),
+        Some(false) => T::run(&otherwise, m, w),
+        None => Ok(T::NULL),
+    })
+}
+
+pub(super) fn binding<T: Passed>(slot: usize, value: Operand, body: Operand) -> Operand {
+    T::code(move |m, w| {
+        value.store(m, w, slot)?;
+        let result = T::run(&body, m, w);
+        // A value left behind would count as a second owner.
+        m.local_mut(slot).clear();
+        result
+    })
+}
+
+pub(super) fn collection(kind: Kind, items: Vec<Item<Operand>>, at: Location) -> Operand {
+    let build = move |m: &mut Machine, w: &World| -> Outcome {
+        let mut collection = Collection::new(kind);
+        for item in &items {
+            match item {
+                Item::One(value) => {
+                    collection.add(value.value(m, w)?, &m.guard)?;
+                }
+                Item::Range { first, last } => {
+                    let ends = first.read(m, w)?.integer().zip(last.read(m, w)?.integer());
+                    add_range(&mut collection, ends, &m.guard)?;
+                }
+            }
+        }
+        Ok(collection.into())
+    };
+    Value::code(move |m, w| build(m, w).map_err(|error| error.located(&at)))
+}
+
+/// A range with an undefined end stands for one null.
+fn add_range(collection: &mut Collection, ends: Option<(i64, i64)>, guard: &Guard) -> Outcome<()> {
+    let Some((first, last)) = ends else {
+        return collection.add(Value::Null, guard).map(drop);
+    };
+    guard
+        .limits
+        .check(Limit::Collection, range_length(first, last))?;
+    for integer in first..=last {
+        collection.add(Value::Integer(integer), guard)?;
+    }
+    Ok(())
+}
+
+/// Each part comes with its position in the record.
+pub(super) fn record(shape: Arc<Shape>, parts: Vec<(usize, Operand)>, at: Location) -> Operand {
+    Value::code(move |m, w| {
+        let mut values = vec![Value::Null; shape.names.len()];
+        for (position, part) in &parts {
+            values[*position].set(part.value(m, w)?);
+        }
+        shape
+            .within_limits(values, &m.guard)
+            .map_err(|error| error.located(&at))
+    })
+}
