@@ -1,10 +1,15 @@
 //! The kinds of collection, which syntax, types and values share.
 
+/// Whether a collection has an order, and whether it has repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
+    /// No order and no repeats.
     Set,
+    /// Repeats, but no order.
     Bag,
+    /// Order and repeats.
     Sequence,
+    /// Order, but no repeats.
     OrderedSet,
     /// The common supertype. No value is of this kind.
     Collection,
@@ -27,6 +32,7 @@ impl Kind {
         Kind::ALL.into_iter().find(|kind| kind.name() == name)
     }
 
+    /// The kind that has these two properties.
     pub fn of(unique: bool, ordered: bool) -> Kind {
         match (unique, ordered) {
             (true, false) => Kind::Set,
@@ -40,6 +46,7 @@ impl Kind {
         matches!(self, Kind::Set | Kind::OrderedSet)
     }
 
+    /// Whether its elements have positions.
     pub fn is_ordered(self) -> bool {
         matches!(self, Kind::Sequence | Kind::OrderedSet)
     }

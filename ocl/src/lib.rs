@@ -6,7 +6,10 @@
 //! Each module uses only those before it: `kind`, `syntax`, `model`, `value`, `store`, `order`, `print`,
 //! `library`, `tree`, `check`, `lower`, `run`, `explain`.
 
+#![warn(missing_docs)]
+
 mod check;
+mod complete;
 mod explain;
 mod kind;
 mod library;
@@ -22,14 +25,15 @@ pub mod syntax;
 mod tree;
 mod value;
 
-pub use check::{Candidate, Checker, Options, Sighting, Slot, TopLevel};
+pub use check::{Candidate, Checker, Environment, Observer, Options, Slot};
+pub use complete::{Completer, CompletionContext};
 pub use explain::{Contract, Explicit, Part, Reach, Trigger, why};
 pub use kind::Kind;
 pub use library::{Manual, manual};
 pub use lower::Loops;
 pub use print::{Printer, quote};
 #[allow(deprecated)]
-pub use released::{Outlook, Sweep, Update};
+pub use released::{Outlook, Sighting, Sweep, TopLevel, Update};
 pub use run::{
     Compiler, Elements, Machine, Operand, Operands, PreState, Program, Revision, Routine, Snapshot,
     World,

@@ -11,6 +11,7 @@ use crate::store::Store;
 use crate::syntax::is_name;
 use crate::value::{Collection, ObjectId, Record, Value};
 
+/// Writes values as OCL literals, in the order and the style of USE.
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
     model: &'a Model,
@@ -59,6 +60,7 @@ fn write_real(real: f64, text: &mut String) {
 }
 
 impl<'a> Printer<'a> {
+    /// Without a bound on the length. `store` has the names of the objects.
     pub fn new(model: &'a Model, store: &'a Store) -> Printer<'a> {
         static NEVER_STOPS: LazyLock<Guard> = LazyLock::new(Guard::default);
         Printer {
@@ -97,12 +99,14 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// The text of a value.
     pub fn show(&self, value: &Value) -> String {
         let mut text = String::new();
         self.write(value, &mut text);
         text
     }
 
+    /// The names of the objects, with commas between them.
     pub fn list(&self, values: impl IntoIterator<Item = impl Into<Value>>) -> String {
         values
             .into_iter()

@@ -3,7 +3,13 @@
 #![allow(deprecated)]
 
 use crate::model::AttributeId;
-use crate::{Compiler, Expr, Machine, Operand, Outcome, PreState, Value, World};
+use crate::model::Type;
+use crate::store::Store;
+use crate::syntax::Ident;
+use crate::{
+    Checker, Compiler, Completer, CompletionContext, Environment, Expr, Machine, Observer, Operand,
+    Outcome, PreState, Value, World,
+};
 
 #[deprecated(note = "renamed to `PreState`")]
 #[doc(hidden)]
@@ -78,6 +84,42 @@ impl Operand {
         match *machine.local(self.slot()?) {
             Value::Integer(integer) => Some(integer),
             _ => None,
+        }
+    }
+}
+
+#[deprecated(note = "renamed to `CompletionContext`")]
+#[doc(hidden)]
+pub type Sighting = CompletionContext;
+
+#[deprecated(note = "use `Checker::set_environment`")]
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct TopLevel<'a> {
+    pub store: &'a Store,
+    pub level: usize,
+}
+
+impl<'a> Checker<'a> {
+    #[deprecated(note = "renamed to `offer_members`")]
+    #[doc(hidden)]
+    pub fn sight_members(&mut self, name: &Ident, receiver: &Type, arrow: bool) {
+        self.offer_members(name, receiver, arrow);
+    }
+
+    /// What a client has put into the field `top_level`.
+    pub(crate) fn released_environment(&self) -> Option<(&'a dyn Environment, usize)> {
+        let TopLevel { store, level } = self.top_level?;
+        Some((store, level))
+    }
+
+    /// Keeps the field `sighting` up to date for a client that has set `cursor`.
+    pub(crate) fn tell_cursor(&mut self, tell: impl Fn(&dyn Observer, &Self)) {
+        if let Some(offset) = self.cursor {
+            let completer = Completer::new(self.source, offset);
+            *completer.context() = self.sighting.take();
+            tell(&completer, self);
+            self.sighting = completer.take();
         }
     }
 }

@@ -403,6 +403,18 @@ impl Expr {
         }
     }
 
+    /// Makes all of it read the state before the call.
+    pub(crate) fn mark_pre(&mut self) {
+        use ExprKind::{AllInstances, Attribute, Navigate, Query};
+        self.pre |= matches!(
+            self.kind,
+            AllInstances { .. } | Attribute { .. } | Navigate { .. } | Query { .. }
+        );
+        for part in self.parts_mut() {
+            deeper(|| part.mark_pre());
+        }
+    }
+
     /// Whether it looks at the state before the call.
     pub fn reads_past(&self) -> bool {
         self.any(&mut Expr::reads_past_itself)

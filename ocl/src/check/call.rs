@@ -4,7 +4,7 @@ use soil_source::{Diagnostic, Span};
 
 use super::Checker;
 use super::foreign::foreign_name;
-use crate::library::{Entry, Intrinsic, Pattern, Yields, overloads, resolve};
+use crate::library::{Entry, Intrinsic, Pattern, Reflective, Yields, overloads, resolve};
 use crate::model::{Nature, OperationId, OperationKind, Type};
 use crate::syntax::{Ast, Ident, Member};
 use crate::tree::{Expr, ExprKind};
@@ -83,7 +83,7 @@ impl Checker<'_> {
                 "call it first, as in `x := o.{name}(...)`, and use `x` here"
             )),
             // In a model the body may still come, in a subclass or by a later `def`.
-            (_, Some(ty)) if has_query || self.top_level.is_none() => {
+            (_, Some(ty)) if has_query || !self.is_top_level() => {
                 let query = ExprKind::Query {
                     receiver: receiver.into(),
                     operation: id,
@@ -149,26 +149,26 @@ impl Checker<'_> {
     pub(super) fn built_in(&mut self, mut receiver: Expr, member: &Member, span: Span) -> Expr {
         let (model, name) = (self.model, member.name.text.as_str());
         let given = member.arguments.as_deref().unwrap_or_default();
-        match (name, given, &receiver.ty) {
-            ("oclAsSet", [], _) => {
+        match (Reflective::named(name), given, &receiver.ty) {
+            (Some(Reflective::AsSet), [], _) => {
                 let ty = Type::collection(Kind::Set, receiver.ty.clone());
                 let source = Box::new(receiver);
                 return ExprKind::Singleton { source }.typed(ty, span);
             }
-            ("oclIsNew", [], Type::Object(_)) if self.in_postcondition => {
+            (Some(Reflective::IsNew), [], Type::Object(_)) if self.in_postcondition => {
                 let source = Box::new(receiver);
                 return ExprKind::IsNew { source }.typed(Type::Boolean, span);
             }
-            ("oclIsNew", [], Type::Object(_)) => {
+            (Some(Reflective::IsNew), [], Type::Object(_)) => {
                 return self.fail(
                     span,
                     Diagnostic::error("`oclIsNew` is only allowed in a postcondition"),
                 );
             }
-            ("oclIsInState" | "oclInState", [state], Type::Object(_)) => {
+            (Some(Reflective::InState), [state], Type::Object(_)) => {
                 return self.in_state(receiver, state, span);
             }
-            ("allInstances", [], Type::Meta)
+            (Some(Reflective::AllInstances), [], Type::Meta)
                 if let Some(object) = receiver.receiver_of(Intrinsic::OclType)
                     && let Type::Object(class) = object.ty =>
             {
@@ -248,7 +248,7 @@ impl Checker<'_> {
             .iter()
             .filter_map(|&id| Some((id, model[id].states()?)));
         let states = machines.flat_map(|(id, states)| states.iter().map(move |state| (id, state)));
-        self.sight_words(
+        self.offer_words(
             name,
             "enum",
             states.clone().map(|(_, state)| state.name.clone()),

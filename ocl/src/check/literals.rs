@@ -57,7 +57,7 @@ impl Checker<'_> {
             None => model.ids().collect(),
         };
         let literals = || enums.iter().flat_map(|&id| &model[id].literals);
-        self.sight_words(name, "enum", literals().map(|literal| literal.name.clone()));
+        self.offer_words(name, "enum", literals().map(|literal| literal.name.clone()));
         if let Some(literal) = literals().find(|literal| literal.name == name.text) {
             let value = Value::Enum(literal.clone());
             return ExprKind::Constant(value).typed(Type::Enum(literal.owner), span);

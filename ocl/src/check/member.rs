@@ -5,12 +5,18 @@ use soil_source::{Diagnostic, Span};
 use super::Checker;
 use super::foreign::foreign_name;
 use super::type_values::type_value;
-use crate::library::{Entry, Intrinsic, ON_OBJECTS, operations_of_types, overloads};
+use crate::library::{Entry, Intrinsic, Reflective, overloads};
 use crate::model::Type;
 use crate::syntax::{Iteration, Member, TypeKind, TypeTest};
 use crate::tree::{Expr, ExprKind};
 use crate::value::{Collection, Value};
 use crate::{Kind, Name};
+
+/// The names that may follow the name of a type.
+fn operations_of_types() -> impl Iterator<Item = &'static str> + Clone {
+    let reflective = Reflective::on_classes().map(|row| row.name);
+    reflective.chain(Intrinsic::AllSupertypes.entry().names.iter().copied())
+}
 
 fn selects_by_type(name: &str) -> bool {
     matches!(
@@ -34,7 +40,7 @@ impl Checker<'_> {
                 }
             },
         };
-        self.sight_result(&member.name, &expr);
+        self.show(&expr, span, Some(member.name.span));
         expr
     }
 
@@ -45,10 +51,8 @@ impl Checker<'_> {
             .map(|id| self.model.type_of(id))
             .or_else(|| Type::built_in(owner))?;
         let name = member.name.text.as_str();
-        let is_object = self
-            .top_level
-            .is_some_and(|top| top.store.named(owner).is_some());
-        let known = matches!(name, "allInstances" | "byUseId" | "allSupertypes");
+        let is_object = self.object_named(owner).is_some();
+        let known = operations_of_types().any(|it| it == name);
         if !known
             && (self.variable(owner).is_some()
                 || is_object
@@ -58,7 +62,7 @@ impl Checker<'_> {
         {
             return None;
         }
-        self.sight_words(
+        self.offer_words(
             &member.name,
             "function",
             operations_of_types().map(Name::new),
@@ -69,15 +73,19 @@ impl Checker<'_> {
             ExprKind::Constant(set.into()).typed(set_of(element), span)
         };
         Some(
-            match (name, member.arguments.as_deref().unwrap_or_default(), &ty) {
-                ("allInstances", [], Type::Object(id) | Type::Link(id)) => {
+            match (
+                Reflective::named(name),
+                member.arguments.as_deref().unwrap_or_default(),
+                &ty,
+            ) {
+                (Some(Reflective::AllInstances), [], Type::Object(id) | Type::Link(id)) => {
                     self.check_pre(member, span);
                     Expr {
                         pre: member.pre,
                         ..ExprKind::AllInstances { classifier: *id }.typed(set_of(ty.clone()), span)
                     }
                 }
-                ("allInstances", [], Type::Enum(id)) => constant(
+                (Some(Reflective::AllInstances), [], Type::Enum(id)) => constant(
                     self.model[*id]
                         .literals
                         .iter()
@@ -92,7 +100,7 @@ impl Checker<'_> {
                     let at = member.source.as_ref().map_or(span, |source| source.span);
                     self.built_in(type_value(&ty, at), member, span)
                 }
-                ("byUseId", [text], Type::Object(_)) => {
+                (Some(Reflective::ByName), [text], Type::Object(_)) => {
                     let text = self.expect(text, &Type::String, || "the name".into());
                     ExprKind::ByName { name: text.into() }.typed(ty, span)
                 }
@@ -139,7 +147,7 @@ impl Checker<'_> {
             let set = ExprKind::Singleton { source }.typed(ty, at);
             return self.on(set.implied(), member, span);
         }
-        self.sight_members(&member.name, &source.ty, member.arrow);
+        self.offer_members(&member.name, &source.ty, member.arrow);
         let of_elements = is_collection && !member.arrow;
         if of_elements
             && (!self.is_iteration(member)
@@ -243,7 +251,7 @@ impl Checker<'_> {
             } else {
                 member.target.is_some()
             }
-            || ON_OBJECTS.iter().any(|(known, ..)| *known == name)
+            || Reflective::on_values().any(|row| row.name == name)
     }
 
     /// Applies a member to a receiver that needs no implicit construction.

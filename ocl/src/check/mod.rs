@@ -1,6 +1,8 @@
 //! Resolves names and types. It goes on after an error, so one run reports them all.
 
 mod call;
+mod candidates;
+mod environment;
 mod foreign;
 mod iterators;
 mod literals;
@@ -8,41 +10,37 @@ mod member;
 mod names;
 mod operators;
 mod property;
-mod sighting;
+
 mod type_values;
 mod types;
 
 use rustc_hash::FxHashMap;
 use soil_source::{Diagnostic, Limit, Limits, Source, Span, deeper};
 
-pub use sighting::{Candidate, Sighting};
+pub use environment::{Candidate, Environment, Observer};
 
 use crate::Name;
 use crate::model::{Model, Type};
-use crate::store::Store;
+
 use crate::syntax::{Ast, AstKind};
 use crate::tree::{Checked, Expr, ExprKind, Local};
-use crate::value::Value;
+use crate::value::{ObjectId, Value};
 
+/// The settings that change what the checker accepts.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     /// Refuses a property that several implicit receivers have, in place of a warning.
     pub ambiguity_is_error: bool,
+    /// Bounds the size of types.
     pub limits: Limits,
-}
-
-/// Where names are looked up that the text itself does not bind.
-#[derive(Clone, Copy)]
-pub struct TopLevel<'a> {
-    pub store: &'a Store,
-    /// How many operation calls are open.
-    pub level: usize,
 }
 
 /// What is known of one slot of the frame.
 #[derive(Clone, Debug)]
 pub struct Slot {
+    /// Empty for a slot that no name refers to.
     pub name: Name,
+    /// The type that the variable has at this point of the text.
     pub ty: Type,
     /// Whether statements run while it holds its value, and so may destroy what it refers to.
     pub outlives_statements: bool,
@@ -50,22 +48,38 @@ pub struct Slot {
     pub captured: Option<Value>,
 }
 
+/// Checks the expressions of one frame, and collects what is wrong with them.
 pub struct Checker<'a> {
+    /// What classes and features are looked up in.
     pub model: &'a Model,
+    /// The text that is being checked.
     pub source: &'a Source,
     options: &'a Options,
-    pub top_level: Option<TopLevel<'a>>,
+    /// What a text at the top level can name, and how many calls are open. The body of a declaration has none.
+    environment: Option<(&'a dyn Environment, usize)>,
+    observer: Option<&'a dyn Observer>,
+    #[deprecated(note = "use `set_environment`")]
+    #[doc(hidden)]
+    #[allow(deprecated)]
+    pub top_level: Option<crate::released::TopLevel<'a>>,
     /// The imported model or the package that the text stands in.
     pub home: Option<Name>,
+    /// Whether `@pre` and `oclIsNew` are allowed.
     pub in_postcondition: bool,
+    /// As in [`Options`], for this text.
     pub ambiguity_is_error: bool,
+    /// The frame so far.
     pub slots: Vec<Slot>,
+    /// The errors and warnings so far, in the order they were found.
     pub diagnostics: Vec<Diagnostic>,
     /// Objects that the text makes by name, and that exist only once it runs.
     pub promised: FxHashMap<Name, Type>,
-    /// The offset of the editor's cursor, and what was seen there.
+    #[deprecated(note = "give `set_observer` a `Completer`")]
+    #[doc(hidden)]
     pub cursor: Option<usize>,
-    pub sighting: Option<Sighting>,
+    #[deprecated(note = "give `set_observer` a `Completer`")]
+    #[doc(hidden)]
+    pub sighting: Option<crate::CompletionContext>,
     visible: FxHashMap<Name, usize>,
     /// What each binding in scope hides, innermost last.
     hidden: Vec<(Name, Option<usize>)>,
@@ -78,11 +92,15 @@ pub struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
+    /// For the body of a declaration, until it is given an environment.
+    #[allow(deprecated)]
     pub fn new(model: &'a Model, source: &'a Source, options: &'a Options) -> Checker<'a> {
         Checker {
             model,
             source,
             options,
+            environment: None,
+            observer: None,
             top_level: None,
             home: None,
             in_postcondition: false,
@@ -100,6 +118,31 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Makes the text one at the top level, which can name what `environment` has while `level` calls are open.
+    pub fn set_environment(&mut self, environment: &'a dyn Environment, level: usize) {
+        self.environment = Some((environment, level));
+    }
+
+    fn environment(&self) -> Option<(&'a dyn Environment, usize)> {
+        self.environment.or_else(|| self.released_environment())
+    }
+
+    /// The object that a text at the top level means by this name.
+    pub fn object_named(&self, name: &str) -> Option<ObjectId> {
+        self.environment()?.0.object(name)
+    }
+
+    /// Whether the text stands in a cell or a script, and not in a declaration.
+    pub fn is_top_level(&self) -> bool {
+        self.environment().is_some()
+    }
+
+    /// Has `observer` told of each name and expression from now on.
+    pub fn set_observer(&mut self, observer: &'a dyn Observer) {
+        self.observer = Some(observer);
+    }
+
+    /// Adds an error or a warning about `span`.
     pub fn report(&mut self, span: Span, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic.at(self.source, span));
     }
@@ -109,6 +152,7 @@ impl<'a> Checker<'a> {
         Expr::invalid(span)
     }
 
+    /// Whether a diagnostic so far is more than a warning.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
@@ -131,6 +175,7 @@ impl<'a> Checker<'a> {
             .push((name.clone(), self.visible.insert(name, slot)));
     }
 
+    /// Takes a slot for a new variable, and puts it in scope.
     pub fn bind(&mut self, name: &Name, ty: Type) -> usize {
         let slot = self.reserve(name, ty);
         self.reveal(slot);
@@ -147,6 +192,7 @@ impl<'a> Checker<'a> {
         self.hidden.len()
     }
 
+    /// Ends the bindings that were made since [`Checker::scope`] gave `scope`.
     pub fn leave(&mut self, scope: usize) {
         for (name, hidden) in self.hidden.drain(scope..).rev() {
             match hidden {
@@ -170,10 +216,12 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// The expression that reads a slot.
     pub fn read(&self, slot: usize, span: Span) -> Expr {
         ExprKind::Variable(self.local(slot)).typed(self.slots[slot].ty.clone(), span)
     }
 
+    /// Packs an expression with its text and the size of the frame.
     pub fn finish(&self, expr: Expr) -> Checked {
         Checked {
             expr,
@@ -182,10 +230,11 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Checks an expression. One with an error gets the type [`Type::Unknown`].
     pub fn expression(&mut self, ast: &Ast) -> Expr {
         let expr = deeper(|| match &ast.kind {
             AstKind::Missing => {
-                self.sight_scope(ast.span);
+                self.offer_scope(ast.span);
                 Expr::invalid(ast.span)
             }
             AstKind::Literal(literal) => literals::constant(literal, ast.span),
@@ -211,7 +260,7 @@ impl<'a> Checker<'a> {
             }
             AstKind::Member(member) => self.member(member, ast.span),
         });
-        self.sight_bracketed(ast.span, &expr);
+        self.show(&expr, ast.span, None);
         self.has_met_types |= *expr.ty.element_or_self() == Type::Meta;
         // Each `let` can double a tuple type, so a short text could otherwise have an enormous one.
         let mut room = self.options.limits.get(Limit::Nesting) * 2;
@@ -233,6 +282,7 @@ impl<'a> Checker<'a> {
         self.coerce(expr, wanted, place)
     }
 
+    /// Like [`Checker::expect`], for an expression that is checked already.
     pub fn coerce(
         &mut self,
         mut expr: Expr,

@@ -2,9 +2,9 @@
 
 use soil_source::{Diagnostic, Span};
 
+use super::Checker;
 use super::foreign::foreign_name;
 use super::type_values::type_value;
-use super::{Checker, TopLevel};
 use crate::Name;
 use crate::library;
 use crate::model::Type;
@@ -23,8 +23,8 @@ impl Checker<'_> {
         if let Some(&slot) = self.visible.get(name) {
             return Some(slot);
         }
-        let TopLevel { store, level } = self.top_level?;
-        let binding = store.variable(level, name)?;
+        let (environment, level) = self.environment()?;
+        let binding = environment.binding(level, name)?;
         let slot = self.reserve(name, binding.ty.clone());
         self.slots[slot].outlives_statements = true;
         self.slots[slot].captured = Some(binding.value.clone());
@@ -37,7 +37,7 @@ impl Checker<'_> {
             let text = ExprKind::Constant(Value::string(name.as_str())).typed(Type::String, span);
             return Some(ExprKind::ByName { name: text.into() }.typed(ty.clone(), span));
         }
-        let object = self.top_level?.store.named(name)?;
+        let object = self.object_named(name)?;
         let known = ExprKind::Object {
             id: object,
             name: name.clone(),
@@ -47,13 +47,7 @@ impl Checker<'_> {
 
     /// `@name`
     pub(super) fn object_name(&mut self, name: &Ident, span: Span) -> Expr {
-        if self.cursor.is_some() {
-            self.sight_words(
-                name,
-                "instance",
-                self.object_names().into_iter().map(|(name, _)| name),
-            );
-        }
+        self.offer_objects(name);
         self.object(&name.text, span).unwrap_or_else(|| {
             let error = Diagnostic::error(format!("there is no object `{}`", name.text));
             self.fail(
@@ -66,21 +60,13 @@ impl Checker<'_> {
         })
     }
 
-    fn object_names(&self) -> Vec<(Name, Type)> {
-        let Some(TopLevel { store, .. }) = self.top_level else {
+    pub(super) fn object_names(&self) -> Vec<(Name, Type)> {
+        let Some((environment, _)) = self.environment() else {
             return Vec::new();
         };
-        let objects = store
-            .all_objects()
-            .take(OBJECTS_LISTED)
-            .map(|it| (store.name(it), Type::Object(it.class)));
-        objects
-            .chain(
-                self.promised
-                    .iter()
-                    .map(|(name, ty)| (name.clone(), ty.clone())),
-            )
-            .collect()
+        let mut names = environment.some_objects(OBJECTS_LISTED);
+        names.extend(self.promised.clone());
+        names
     }
 
     /// The variables and objects that can be named here, sorted.
@@ -90,9 +76,8 @@ impl Checker<'_> {
             .iter()
             .map(|(name, &slot)| (name.clone(), self.slots[slot].ty.clone()))
             .collect();
-        if let Some(TopLevel { store, level }) = self.top_level {
-            let variables = store.variables(level).take(OBJECTS_LISTED);
-            names.extend(variables.map(|(name, binding)| (name.clone(), binding.ty.clone())));
+        if let Some((environment, level)) = self.environment() {
+            names.extend(environment.some_variables(level, OBJECTS_LISTED));
         }
         names.extend(self.object_names());
         names.sort_by(|a, b| a.0.cmp(&b.0));
@@ -112,7 +97,7 @@ impl Checker<'_> {
 
     pub(super) fn bare(&mut self, member: &Member, span: Span) -> Expr {
         let name = &member.name;
-        self.sight_scope(name.span);
+        self.offer_scope(name.span);
         if member.is_plain() {
             let variable = self.variable(&name.text).map(|slot| self.read(slot, span));
             if let Some(expr) = variable.or_else(|| self.object(&name.text, span)) {
@@ -181,7 +166,7 @@ impl Checker<'_> {
             &self.source.text()[span.end as usize..],
         );
         let before = before.trim_end_matches([' ', '\t']);
-        self.top_level.is_some()
+        self.is_top_level()
             && (before.is_empty() || before.ends_with(['\n', ';', '!']))
             && after.trim_start().starts_with('=')
     }

@@ -64,7 +64,7 @@ impl Checker<'_> {
                 }
                 return ExprKind::binary(operator, args).typed(Type::Boolean, span);
             }
-            Equal | Unequal if self.top_level.is_none() => {
+            Equal | Unequal if !self.is_top_level() => {
                 self.report(
                     span,
                     self.wrong_operands(operator, &left, &right).into_warning(),

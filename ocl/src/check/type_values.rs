@@ -21,9 +21,9 @@ impl Checker<'_> {
     /// Whether the text deals in types. In any other, a type in place of a value is a slip.
     pub(super) fn takes_type_values(&mut self) -> bool {
         let asks_for_types = |text: &str| {
-            ["oclType", "allSupertypes"]
+            [Intrinsic::OclType, Intrinsic::AllSupertypes]
                 .iter()
-                .any(|word| text.contains(word))
+                .any(|it| text.contains(it.entry().name()))
         };
         self.has_met_types = self.has_met_types || asks_for_types(self.source.text());
         self.has_met_types

@@ -30,7 +30,7 @@ impl Checker<'_> {
         test: fn(&Classifier) -> bool,
     ) -> Option<ClassifierId> {
         let model = self.model;
-        self.sight_classifiers(name, test);
+        self.offer_classifiers(name, test);
         let error = match self.find(&name.text) {
             Some(id) if test(&model[id]) => return Some(id),
             Some(_) => Diagnostic::error(format!("`{}` is not {what}", self.written(name))),
@@ -42,7 +42,7 @@ impl Checker<'_> {
                     name.text.rsplit('#').next().unwrap_or_default(),
                     model.names_where(test),
                 );
-                if error.hints.is_empty() && self.top_level.is_some() {
+                if error.hints.is_empty() && self.is_top_level() {
                     error.hint("declare it first")
                 } else {
                     error
@@ -60,10 +60,11 @@ impl Checker<'_> {
             .or((name == "OclInvalid").then_some(Type::Void))
     }
 
+    /// Resolves a written type.
     pub fn type_(&mut self, ast: &TypeAst) -> Type {
         match &ast.kind {
             TypeKind::Named(name) => {
-                self.sight_types(name);
+                self.offer_types(name);
                 self.named_type(&name.text).unwrap_or_else(|| {
                     self.report(name.span, self.unknown_type(self.source.slice(name.span)));
                     Type::Unknown

@@ -7,17 +7,20 @@ use soil_source::{Diagnostic, Frame, Location};
 use super::why::why;
 use crate::Outcome;
 use crate::model::OperationId;
-use crate::run::{Machine, Operand, Routine, World};
+use crate::run::{Machine, Operand, Routine, Supervisor, World};
 
 /// Runs in the frame of the call, which starts with `self`, the parameters and `result`.
 pub struct Contract {
     /// Such as "precondition `paid`".
     pub label: String,
+    /// The condition itself.
     pub routine: Routine,
+    /// Whether it needs the state before the call.
     pub reads_past: bool,
 }
 
 impl Contract {
+    /// `label` is what a failure calls it.
     pub fn new(label: String, routine: Routine) -> Contract {
         Contract {
             label,
@@ -26,6 +29,7 @@ impl Contract {
         }
     }
 
+    /// Evaluates it in the current frame. An undefined condition does not hold.
     #[inline(always)]
     pub fn holds(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
         self.routine.code.holds(machine, world)
@@ -72,7 +76,10 @@ impl Contract {
         for contract in contracts {
             // A condition may call the query that it belongs to.
             machine.in_contract = true;
-            let holds = contract.holds(machine, world);
+            let holds = contract
+                .routine
+                .run(machine, world)
+                .map(|it| it == true.into());
             machine.in_contract = false;
             if !holds? && machine.would_warn(&contract.location()) {
                 let frame = Frame {
@@ -102,29 +109,25 @@ impl Routine {
         if pre.is_empty() && post.is_empty() {
             return self;
         }
-        let Routine {
-            checked,
-            code,
-            slots,
-        } = self;
-        let slots = pre
-            .iter()
-            .chain(post.iter())
-            .map(|contract| contract.routine.slots)
-            .fold(slots, usize::max);
-        let code = Operand::boxed(move |machine: &mut Machine, world: &World| {
+        let conditions = pre.iter().chain(post.iter());
+        let slots = conditions
+            .map(|it| it.routine.slots)
+            .fold(self.slots, usize::max);
+        let supervisor: Supervisor = Arc::new(move |body, machine, world| {
             if machine.in_contract {
-                return code.value(machine, world);
+                return body.value(machine, world);
             }
             Contract::watch(&pre, machine, world, operation)?;
-            let value = code.value(machine, world)?;
+            let value = body.value(machine, world)?;
             machine.set(result, value.clone());
             Contract::watch(&post, machine, world, operation).map(|()| value)
         });
+        let (body, around) = (self.code, supervisor.clone());
         Routine {
-            checked,
-            code,
+            code: Operand::boxed(move |machine, world| around(&body, machine, world)),
             slots,
+            supervisor: Some(supervisor),
+            ..self
         }
     }
 }

@@ -15,6 +15,7 @@ use crate::tree::{Expr, ExprKind, Local};
 const TIGHTEST: u8 = 10;
 const ROUND: [&str; 2] = ["(", ")"];
 
+/// What `%explain` shows of an expression.
 #[derive(Debug)]
 pub struct Explicit {
     /// With `self`, iterators, `collect` and singleton sets.
@@ -25,13 +26,18 @@ pub struct Explicit {
     pub parts: Vec<Part>,
 }
 
+/// One subexpression.
 #[derive(Debug)]
 pub struct Part {
+    /// How many parts are around it.
     pub depth: usize,
+    /// With its implicit constructions written out.
     pub text: String,
+    /// Its static type, as it is written.
     pub ty: String,
     /// `self`, `iterator`, `collect`, `singleton set` or `empty bag`, if the text leaves this part out.
     pub implicit: Option<&'static str>,
+    /// The wider type that its place asks for.
     pub coerced_to: Option<String>,
 }
 
@@ -41,6 +47,7 @@ impl Explicit {
     /// Nor are those past this much text, since in a deep tree each part repeats nearly all of the one before.
     const BYTES: usize = 1 << 20;
 
+    /// Explains an expression that was checked against `model`.
     pub fn of(model: &Model, expr: &Expr) -> Explicit {
         let (mut parts, mut open) = (Vec::new(), vec![(0, expr)]);
         let mut bytes = 0;

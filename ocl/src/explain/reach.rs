@@ -17,6 +17,7 @@ const LONGEST_PATH: usize = 8;
 /// After this many bodies, further calls are taken to start anywhere.
 const MOST_CALLS: usize = 200;
 
+/// A kind of change to the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Trigger {
     /// The attribute is set.
@@ -25,7 +26,9 @@ pub enum Trigger {
     Link(ClassifierId, usize),
     /// An object of the class, or a link of the association, comes or goes.
     Extent(ClassifierId),
+    /// Some object is destroyed, so an attribute that held it reads as null.
     Destruction,
+    /// Any change at all, for what is too hard to follow.
     Anything,
 }
 
@@ -71,6 +74,7 @@ impl Reach {
         walk.reach
     }
 
+    /// Notes that `trigger` matters for the objects at `paths`.
     pub fn add(&mut self, trigger: Trigger, paths: &Paths) {
         let known = self.0.remove(&trigger).unwrap_or(Some(Vec::new()));
         self.0.insert(trigger, union(known, paths));

@@ -107,7 +107,11 @@ impl Tree<'_> {
     fn compile(&self, machine: &mut Machine, expr: &Expr, loops: Loops) -> Operand {
         let mut compiler = Compiler::new(self.world.model(), self.source, self.slots, true);
         compiler.loops = loops;
-        let operand = compiler.expression(expr.clone());
+        let mut expr = expr.clone();
+        if machine.is_in_past() {
+            expr.mark_pre();
+        }
+        let operand = compiler.expression(expr);
         machine.widen(compiler.slots);
         operand
     }

@@ -2,7 +2,7 @@
 
 use super::Pattern::{Integer, String as Text};
 use super::numbers::on_integers;
-use super::{Entry, Yields, entry, overflow};
+use super::{Entry, Operands, Yields, entry, overflow};
 use crate::Outcome;
 use crate::value::Value;
 

@@ -1,11 +1,9 @@
 //! Operations on collections. Positions count from 1.
 
-use std::borrow::Cow;
-
 use soil_source::Limit;
 
 use super::Pattern::{Collection as Of, Collections, Element, Elements, Integer};
-use super::{Call, Entry, Intrinsic, Yields, entry};
+use super::{Call, Entry, Intrinsic, Operands, Yields, entry, reader};
 use crate::Kind::{self, Bag, OrderedSet, Sequence, Set};
 use crate::Outcome;
 use crate::order::sorted_by;
@@ -17,24 +15,24 @@ const UNORDERED: &[Kind] = &[Set, Bag];
 
 #[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    entry(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| Ok(call.items(0).len().into())).cheap().intrinsic(Intrinsic::Size),
-    entry(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| Ok(call.items(0).is_empty().into())).cheap().intrinsic(Intrinsic::IsEmpty),
-    entry(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| Ok((!call.items(0).is_empty()).into())).cheap().intrinsic(Intrinsic::NotEmpty),
-    entry(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs; 0 if the collection is null.", |call| {
+    reader(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| call.items(0).len().into()).cheap().intrinsic(Intrinsic::Size),
+    reader(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| call.items(0).is_empty().into()).cheap().intrinsic(Intrinsic::IsEmpty),
+    reader(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| (!call.items(0).is_empty()).into()).cheap().intrinsic(Intrinsic::NotEmpty),
+    reader(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs; 0 if the collection is null.", |call| {
         let (collection, value) = (call.collection(0), call.value(1));
         let once = || usize::from(collection.contains(value));
-        Ok(if collection.kind().is_unique() { once() } else { collection.items().iter().filter(|item| *item == value).count() }.into())
+        if collection.kind().is_unique() { once() } else { collection.items().iter().filter(|item| *item == value).count() }.into()
     }).intrinsic(Intrinsic::Count),
-    entry(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element; false if the collection is null.", |call| {
-        Ok(call.collection(0).contains(call.value(1)).into())
+    reader(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element; false if the collection is null.", |call| {
+        call.collection(0).contains(call.value(1)).into()
     }).cheap().intrinsic(Intrinsic::Includes),
-    entry(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element; false if the collection is null.", |call| {
-        Ok((!call.collection(0).contains(call.value(1))).into())
+    reader(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element; false if the collection is null.", |call| {
+        (!call.collection(0).contains(call.value(1))).into()
     }).cheap().intrinsic(Intrinsic::Excludes),
     entry(&["includesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether all of those are elements.", |call| all_are(call, true)),
     entry(&["excludesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether none of those is an element.", |call| all_are(call, false)),
-    entry(&["single"], &[Of(ANY)], Yields::Element, "The only element; null unless there is exactly one.", |call| {
-        Ok(if let [only] = call.items(0) { only.clone() } else { Value::Null })
+    reader(&["single"], &[Of(ANY)], Yields::Element, "The only element; null unless there is exactly one.", |call| {
+        if let [only] = call.items(0) { only.clone() } else { Value::Null }
     }),
     entry(&["product"], &[Of(ANY), Of(ANY)], Yields::Pairs, "Every pair of an element of each.", product),
     entry(&["flatten"], &[Collections], Yields::Flattened, "The elements of the elements. An undefined one has none.", flatten),
@@ -48,11 +46,12 @@ pub(super) const ENTRIES: &[Entry] = &[
         if !call.collection(0).contains(call.value(1)) {
             return Ok(call.value(0).clone());
         }
-        change(call, |collection, operands| collection.remove(&operands[0]))
+        change(call, |collection, call| collection.remove(call.value(1)))
     }).intrinsic(Intrinsic::Excluding),
     entry(&["includingAll"], &[Of(ANY), Elements(ANY)], Yields::Joined, "With all of those added. A set or a bag is sorted where order counts.", |call| {
         if call.collection(0).kind().is_ordered() && !call.collection(1).kind().is_ordered() {
-            call.operands[1] = Cow::Owned(Collection::distinct(Sequence, sorted_by(call.items(1), call.items(1), call.store, call.guard)?).into());
+            let converted = Collection::distinct(Sequence, sorted_by(call.items(1), call.items(1), call.store, call.guard)?).into();
+        call.replace(1, converted);
         }
         union(call)
     }).appends().gives_way(),
@@ -61,7 +60,8 @@ pub(super) const ENTRIES: &[Entry] = &[
     }).gives_way(),
     entry(&["union"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements of either.", union).appends(),
     entry(&["union"], &[Of(UNORDERED), Elements(UNORDERED)], Yields::JoinedAs(Bag), "The elements of both, with repeats.", |call| {
-        call.operands[0] = Cow::Owned(convert(call, Bag)?);
+        let converted = convert(call, Bag)?;
+        call.replace(0, converted);
         union(call)
     }),
     entry(&["union"], &[Of(ORDERED), Elements(ORDERED)], Yields::Joined, "One after the other.", union).appends(),
@@ -86,14 +86,14 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["insertAt"], &[Of(ORDERED), Integer, Element], Yields::Joined, "With the value at a position; null out of range, or if the value is null.", |call| {
         position(call, 1).filter(|&at| at <= call.items(0).len() && !call.value(2).is_null()).map_or(Ok(Value::Null), |at| insert(call, at))
     }),
-    entry(&["at"], &[Of(ORDERED), Integer], Yields::Element, "The element at a position; null out of range.", |call| {
-        Ok(position(call, 1).and_then(|at| call.items(0).get(at)).map(Value::copy).into())
+    reader(&["at"], &[Of(ORDERED), Integer], Yields::Element, "The element at a position; null out of range.", |call| {
+        position(&call, 1).and_then(|at| call.items(0).get(at)).map(Value::copy).into()
     }).cheap(),
-    entry(&["indexOf"], &[Of(ORDERED), Element], Yields::Integer, "The first position of the value, or null.", |call| {
-        Ok(call.collection(0).position(call.value(1)).map(|at| at + 1).into())
+    reader(&["indexOf"], &[Of(ORDERED), Element], Yields::Integer, "The first position of the value, or null.", |call| {
+        call.collection(0).position(call.value(1)).map(|at| at + 1).into()
     }),
-    entry(&["first"], &[Of(ORDERED)], Yields::Element, "The first element; null if empty.", |call| Ok(call.items(0).first().map(Value::copy).into())).cheap(),
-    entry(&["last"], &[Of(ORDERED)], Yields::Element, "The last element; null if empty.", |call| Ok(call.items(0).last().cloned().into())).cheap(),
+    reader(&["first"], &[Of(ORDERED)], Yields::Element, "The first element; null if empty.", |call| call.items(0).first().map(Value::copy).into()).cheap(),
+    reader(&["last"], &[Of(ORDERED)], Yields::Element, "The last element; null if empty.", |call| call.items(0).last().cloned().into()).cheap(),
     entry(&["reverse"], &[Of(ORDERED)], Yields::Same, "In the opposite order.", |call| {
         change(call, |collection, _| collection.rearrange(|items| items.reverse()))
     }),
@@ -105,7 +105,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     }).random(),
 ];
 
-fn position(call: &Call, operand: usize) -> Option<usize> {
+fn position(call: &impl Operands, operand: usize) -> Option<usize> {
     usize::try_from(call.integer(operand).checked_sub(1)?).ok()
 }
 
@@ -126,32 +126,33 @@ fn only_in<'a>(call: &'a Call, side: usize) -> impl Iterator<Item = Value> + 'a 
         .cloned()
 }
 
-fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &[Cow<Value>])) -> Outcome {
-    call.update(|collection, operands, _| {
-        change(collection, operands);
+fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &Call)) -> Outcome {
+    call.update(|collection, call| {
+        change(collection, call);
         Ok(())
     })
 }
 
 fn including(call: &mut Call) -> Outcome {
-    change(call, |collection, operands| {
-        _ = collection.push(operands[0].copy())
+    let element = call.take(1);
+    change(call, |collection, _| {
+        collection.push(element);
     })
 }
 
 fn union(call: &mut Call) -> Outcome {
-    call.update(|collection, operands, guard| {
-        operands[0]
-            .elements()
-            .iter()
-            .try_for_each(|item| collection.add(item.clone(), guard).map(drop))
+    call.update(|collection, call| {
+        for item in call.items(1) {
+            collection.add(item.copy(), call.guard)?;
+        }
+        Ok(())
     })
 }
 
 /// In an ordered set, the earlier of two occurrences stays.
 fn insert(call: &mut Call, at: usize) -> Outcome {
-    call.update(|collection, operands, _| {
-        let value = &*operands[operands.len() - 1];
+    call.update(|collection, call| {
+        let value = call.value(call.owned.len() - 1);
         let present = collection
             .kind()
             .is_unique()

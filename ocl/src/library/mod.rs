@@ -1,28 +1,32 @@
 //! The standard library. Each operation is declared once: name, typing rule, code and a line of help.
 
 mod bits;
+mod call;
 mod collections;
 mod numbers;
 mod patterns;
+mod reflective;
 mod signature;
 mod simulation;
 mod strings;
 mod types;
 
-use std::borrow::Cow;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
-use soil_source::{Diagnostic, Guard};
+use soil_source::Diagnostic;
 
-pub(crate) use numbers::{Extreme, Sum, quotient};
+use call::Operands;
+pub(crate) use call::{Call, Pair};
+pub(crate) use numbers::{Extreme, Sum, quotient, remainder};
+pub(crate) use reflective::Reflective;
 pub(crate) use signature::{Pattern, Yields};
 
 use crate::model::{Model, Type};
-use crate::store::Store;
+
+use crate::Outcome;
 use crate::syntax::{Binary, Iteration, TypeTest};
-use crate::value::{Collection, Value};
-use crate::{Kind, Outcome};
+use crate::value::Value;
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -49,6 +53,7 @@ pub(crate) struct Entry {
 /// The operations that the checker writes calls of, or that the compiler can fuse with a loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Intrinsic {
+    AllSupertypes,
     AsSet,
     Concat,
     ConformsTo,
@@ -60,6 +65,7 @@ pub(crate) enum Intrinsic {
     IsEmpty,
     Max,
     Min,
+    Mod,
     NotEmpty,
     OclType,
     Size,
@@ -68,9 +74,10 @@ pub(crate) enum Intrinsic {
 
 impl Intrinsic {
     pub(crate) fn entry(self) -> &'static Entry {
-        entries()
-            .find(|entry| entry.is(self))
-            .expect("a table has each intrinsic")
+        static MARKED: LazyLock<Vec<&Entry>> =
+            LazyLock::new(|| entries().filter(|it| it.intrinsic.is_some()).collect());
+        let entry = MARKED.iter().find(|entry| entry.is(self));
+        entry.expect("a table has each intrinsic")
     }
 }
 
@@ -78,19 +85,9 @@ impl Intrinsic {
 pub(crate) enum Run {
     /// `None` is the undefined value.
     Integers(fn(i64, i64) -> Option<i64>),
+    /// Looks at one or two operands, and cannot fail.
+    Reads(fn(Pair) -> Value),
     General(fn(&mut Call) -> Outcome),
-}
-
-/// What an operation's code may use.
-pub(crate) struct Call<'a, 'v> {
-    /// The receiver first. One that is owned may be changed in place.
-    pub operands: &'a mut [Cow<'v, Value>],
-    pub result: &'a Type,
-    pub model: &'a Model,
-    pub store: &'a Store,
-    pub guard: &'a Guard,
-    pub random: &'a mut fastrand::Rng,
-    pub seedings: &'a mut u64,
 }
 
 const fn entry(
@@ -101,6 +98,17 @@ const fn entry(
     run: fn(&mut Call) -> Outcome,
 ) -> Entry {
     Entry::new(names, operands, yields, help, Run::General(run))
+}
+
+/// Like [`entry`], for an operation that only looks at its one or two operands. Calling it is cheaper.
+const fn reader(
+    names: &'static [&'static str],
+    operands: &'static [Pattern],
+    yields: Yields,
+    help: &'static str,
+    run: fn(Pair) -> Value,
+) -> Entry {
+    Entry::new(names, operands, yields, help, Run::Reads(run))
 }
 
 impl Entry {
@@ -184,81 +192,38 @@ impl Entry {
         matches!(self.operands[0], Pattern::Type)
     }
 
-    #[inline]
+    /// Whether an operand is undefined where the operation needs a value.
+    #[inline(always)]
+    fn lacks_operand(&self, operands: &impl Operands) -> bool {
+        let mut patterns = self.operands.iter().enumerate();
+        patterns.any(|(index, pattern)| operands.value(index).is_null() && !pattern.takes_null())
+    }
+
+    #[inline(always)]
+    pub(crate) fn read(&self, run: fn(Pair) -> Value, pair: Pair) -> Value {
+        let has_null = pair.0[0].is_null() || pair.0[1].is_null();
+        if has_null && self.lacks_operand(&pair) {
+            self.of_undefined()
+        } else {
+            run(pair)
+        }
+    }
+
+    #[inline(always)]
     pub(crate) fn apply(&self, call: &mut Call) -> Outcome {
-        let missing = |(operand, pattern): (&Cow<Value>, &Pattern)| {
-            operand.is_null() && !pattern.takes_null()
-        };
-        if call.operands.iter().zip(self.operands).any(missing) {
+        if self.lacks_operand(call) {
             return Ok(self.of_undefined());
         }
         match self.run {
+            Run::General(run) => run(call),
             Run::Integers(run) => {
                 Ok(run(call.integer(0), call.integer(1)).map_or(Value::Null, Value::Integer))
             }
-            Run::General(run) => run(call),
+            Run::Reads(run) => Ok(run(Pair([
+                call.value(0),
+                call.value(self.operands.len() - 1),
+            ]))),
         }
-    }
-}
-
-/// The checker has matched the operands with the patterns, so these find what they ask for.
-impl Call<'_, '_> {
-    #[inline]
-    fn value(&self, index: usize) -> &Value {
-        &self.operands[index]
-    }
-
-    /// Takes an operand for the result, and leaves null.
-    #[inline]
-    fn take(&mut self, index: usize) -> Value {
-        std::mem::take(&mut self.operands[index]).into_owned()
-    }
-
-    fn integer(&self, index: usize) -> i64 {
-        if let Value::Integer(integer) = *self.value(index) {
-            integer
-        } else {
-            i64::MAX
-        }
-    }
-
-    fn real(&self, index: usize) -> f64 {
-        self.value(index).as_real().unwrap_or(f64::INFINITY)
-    }
-
-    fn text(&self, index: usize) -> &str {
-        self.value(index).as_str().unwrap_or_default()
-    }
-
-    fn items(&self, index: usize) -> &[Value] {
-        self.value(index).elements()
-    }
-
-    fn collection(&self, index: usize) -> &Collection {
-        static EMPTY: LazyLock<Collection> = LazyLock::new(|| Collection::new(Kind::Set));
-        if let Value::Collection(collection) = self.value(index) {
-            collection
-        } else {
-            &EMPTY
-        }
-    }
-
-    /// Changes the receiver, in place if nothing else holds it.
-    fn update(
-        &mut self,
-        change: impl FnOnce(&mut Collection, &[Cow<Value>], &Guard) -> Outcome<()>,
-    ) -> Outcome {
-        let mut receiver = self.take(0);
-        if let Value::Collection(collection) = &mut receiver {
-            let collection = Arc::make_mut(collection);
-            change(collection, &self.operands[1..], self.guard)?;
-            collection.check_size(self.guard)?;
-        }
-        Ok(receiver)
-    }
-
-    fn gather(&self, kind: Kind, items: impl IntoIterator<Item = Value>) -> Outcome {
-        Ok(Collection::gather(kind, items, self.guard)?.into())
     }
 }
 
@@ -317,58 +282,6 @@ pub(crate) fn gives_way(name: &str, receiver: &Type, model: &Model) -> bool {
     fitting.peek().is_some() && fitting.all(|entry| entry.gives_way)
 }
 
-/// The names that may follow the name of a type.
-pub(crate) fn operations_of_types() -> impl Iterator<Item = &'static str> {
-    ON_CLASSES
-        .iter()
-        .map(|(name, ..)| *name)
-        .chain(["allSupertypes"])
-}
-
-/// The name, signature and help of an operation that takes types or states, so that the checker handles it itself.
-type Reflective = (&'static str, &'static str, &'static str);
-
-const ON_CLASSES: [Reflective; 2] = [
-    (
-        "allInstances",
-        "C.allInstances() : Set(C)",
-        "The objects of a class and its subclasses, or the links of an association.",
-    ),
-    (
-        "byUseId",
-        "C.byUseId(String) : C",
-        "The object with this name, or null.",
-    ),
-];
-
-pub(crate) const ON_OBJECTS: [Reflective; 5] = [
-    (
-        "oclIsNew",
-        "Object.oclIsNew() : Boolean",
-        "In a postcondition: whether the call made the object.",
-    ),
-    (
-        "oclIsInState",
-        "Object.oclIsInState(state) : Boolean",
-        "Whether a state machine of the object is in the state.",
-    ),
-    (
-        "oclInState",
-        "Object.oclInState(state) : Boolean",
-        "The older name of `oclIsInState`.",
-    ),
-    (
-        "oclAsSet",
-        "T.oclAsSet() : Set(T)",
-        "The set of just this value; empty for null.",
-    ),
-    (
-        "excThrown",
-        "Object.excThrown(Type) : Boolean",
-        "False, because SOIL throws nothing.",
-    ),
-];
-
 pub(crate) fn iterator_signature(iteration: Iteration) -> String {
     let (body, result) = match iteration {
         Iteration::Select | Iteration::Reject => ("e | Boolean", "Collection(T)"),
@@ -395,9 +308,13 @@ pub(crate) fn test_signature(test: TypeTest) -> String {
 /// One line of the library's reference.
 #[derive(Debug)]
 pub struct Manual {
+    /// The heading that it stands under.
     pub section: &'static str,
+    /// The usual name first.
     pub names: Vec<&'static str>,
+    /// Such as `String.size() : Integer`.
     pub signature: String,
+    /// What it gives, in one line.
     pub help: &'static str,
 }
 
@@ -436,10 +353,9 @@ pub fn manual() -> Vec<Manual> {
             it.help(),
         )
     });
-    let reflective = ON_CLASSES
+    let reflective = Reflective::ALL
         .iter()
-        .chain(&ON_OBJECTS)
-        .map(|(name, signature, help)| line("Types and objects", name, (*signature).into(), help));
+        .map(|it| line("Types and objects", it.name, it.signature.into(), it.help));
     operators
         .chain(tables)
         .chain(iterators)

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Pattern::{Integer, Numbers, Real};
-use super::{Call, Entry, Intrinsic, Run, Yields, entry, overflow};
+use super::{Call, Entry, Intrinsic, Operands, Run, Yields, entry, overflow};
 use crate::Outcome;
 use crate::model::Type;
 use crate::order::Number;
@@ -44,7 +44,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     }).fallible(),
     entry(&["max"], &[Real, Real], Yields::Number, "The greater of the two.", |call| Ok(extreme([call.value(0), call.value(1)], Ordering::Greater, call.result))),
     entry(&["min"], &[Real, Real], Yields::Number, "The lesser of the two.", |call| Ok(extreme([call.value(0), call.value(1)], Ordering::Less, call.result))),
-    on_integers(&["mod"], "The remainder, with the receiver's sign; null for zero.", remainder),
+    on_integers(&["mod"], "The remainder, with the receiver's sign; null for zero.", remainder).intrinsic(Intrinsic::Mod),
     entry(&["div"], &[Integer, Integer], Yields::Integer, "The same as the operator `div`.", |call| match call.integer(1) {
         0 => Ok(Value::Null),
         divisor => quotient(call.integer(0), divisor).map(Value::Integer).ok_or_else(overflow),
@@ -90,7 +90,8 @@ pub(crate) fn quotient(dividend: i64, divisor: i64) -> Option<i64> {
     }
 }
 
-fn remainder(dividend: i64, divisor: i64) -> Option<i64> {
+#[inline(always)]
+pub(crate) fn remainder(dividend: i64, divisor: i64) -> Option<i64> {
     match (u32::try_from(dividend), u32::try_from(divisor)) {
         (Ok(a), Ok(b)) => a.checked_rem(b).map(i64::from),
         _ => (divisor != 0).then(|| dividend.wrapping_rem(divisor)),

@@ -4,7 +4,7 @@ use regex_lite::{Regex, RegexBuilder};
 use soil_source::Diagnostic;
 
 use super::Pattern::String as Text;
-use super::{Call, Entry, Yields, entry};
+use super::{Call, Entry, Operands, Yields, entry};
 use crate::print::quote;
 use crate::value::Value;
 use crate::{Kind, Outcome};

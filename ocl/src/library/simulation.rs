@@ -4,7 +4,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use std::time::{Duration, Instant};
 
 use super::Pattern::{Integer, Numbers, Real, Vector};
-use super::{Call, Entry, Yields, entry};
+use super::{Call, Entry, Operands, Yields, entry};
 use crate::value::Value;
 use crate::{Kind, Outcome};
 

@@ -1,12 +1,11 @@
 //! Operations on strings, and those that every value has. Positions count characters from 1.
 
-use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
 use soil_source::Limit;
 
 use super::Pattern::{Anything, Defined, Integer, Object, String as Text};
-use super::{Call, Entry, Intrinsic, Yields, entry};
+use super::{Call, Entry, Intrinsic, Operands, Yields, entry, reader};
 use crate::print::Printer;
 use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
@@ -16,21 +15,21 @@ const SHORT: usize = 16;
 
 #[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    entry(&["size"], &[Text], Yields::Integer, "The number of characters.", |call| Ok(call.text(0).chars().count().into())),
+    reader(&["size"], &[Text], Yields::Integer, "The number of characters.", |call| call.text(0).chars().count().into()),
     entry(&["concat"], &[Text, Text], Yields::String, "Both strings, one after the other; also written `+`.", concat).intrinsic(Intrinsic::Concat),
     entry(&["substring"], &[Text, Integer, Integer], Yields::String, "From one position to another, both included; '' out of range.", |call| {
         Ok(piece(slice(call.text(0), call.integer(1), call.integer(2)).unwrap_or_default()))
     }),
-    entry(&["at"], &[Text, Integer], Yields::String, "The character at a position; null out of range.", |call| {
-        Ok(slice(call.text(0), call.integer(1), call.integer(1)).map(piece).into())
+    reader(&["at"], &[Text, Integer], Yields::String, "The character at a position; null out of range.", |call| {
+        slice(call.text(0), call.integer(1), call.integer(1)).map(piece).into()
     }),
     entry(&["characters"], &[Text], Yields::Strings, "Each character as a string.", characters),
-    entry(&["indexOf"], &[Text, Text], Yields::Integer, "Where a piece first starts; 0 if nowhere.", |call| {
+    reader(&["indexOf"], &[Text, Text], Yields::Integer, "Where a piece first starts; 0 if nowhere.", |call| {
         let text = call.text(0);
-        Ok(find(text, call.text(1)).filter(|_| !text.is_empty()).map_or(0, |offset| text[..offset].chars().count() + 1).into())
+        find(text, call.text(1)).filter(|_| !text.is_empty()).map_or(0, |offset| text[..offset].chars().count() + 1).into()
     }),
-    entry(&["startsWith"], &[Text, Text], Yields::Boolean, "Whether it begins with the piece.", |call| Ok(call.text(0).starts_with(call.text(1)).into())),
-    entry(&["endsWith"], &[Text, Text], Yields::Boolean, "Whether it ends with the piece.", |call| Ok(call.text(0).ends_with(call.text(1)).into())).gives_way(),
+    reader(&["startsWith"], &[Text, Text], Yields::Boolean, "Whether it begins with the piece.", |call| call.text(0).starts_with(call.text(1)).into()),
+    reader(&["endsWith"], &[Text, Text], Yields::Boolean, "Whether it ends with the piece.", |call| call.text(0).ends_with(call.text(1)).into()).gives_way(),
     entry(&["trim"], &[Text], Yields::String, "Without the white space at either end.", |call| Ok(Value::string(call.text(0).trim()))).gives_way(),
     entry(&["replace"], &[Text, Text, Text], Yields::String, "With each occurrence of the first piece replaced by the second.", |call| {
         let growth = call.text(0).matches(call.text(1)).count().saturating_mul(call.text(2).len());
@@ -46,9 +45,9 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["toReal"], &[Text], Yields::Real, "The number it spells, or null.", |call| Ok(call.text(0).trim().parse().map_or(Value::Null, Value::real))),
     entry(&["toBoolean"], &[Text], Yields::Boolean, "Whether it spells true, in any case.", |call| Ok(call.text(0).eq_ignore_ascii_case("true").into())),
     entry(&["toString"], &[Defined], Yields::String, "The value as text. An enumeration literal gives its bare name.", to_string),
-    entry(&["isDefined"], &[Anything], Yields::Boolean, "Whether the value is not null.", |call| Ok((!call.value(0).is_null()).into())),
-    entry(&["isUndefined", "oclIsUndefined"], &[Anything], Yields::Boolean, "Whether the value is null.", |call| Ok(call.value(0).is_null().into())),
-    entry(&["oclIsInvalid"], &[Anything], Yields::Boolean, "The same as `isUndefined`, since `invalid` is null.", |call| Ok(call.value(0).is_null().into())).gives_way(),
+    reader(&["isDefined"], &[Anything], Yields::Boolean, "Whether the value is not null.", |call| (!call.value(0).is_null()).into()),
+    reader(&["isUndefined", "oclIsUndefined"], &[Anything], Yields::Boolean, "Whether the value is null.", |call| call.value(0).is_null().into()),
+    reader(&["oclIsInvalid"], &[Anything], Yields::Boolean, "The same as `isUndefined`, since `invalid` is null.", |call| call.value(0).is_null().into()).gives_way(),
     entry(&["useToId"], &[Object], Yields::String, "The object's name.", to_string),
 ];
 
@@ -56,27 +55,23 @@ pub(super) const ENTRIES: &[Entry] = &[
 fn concat(call: &mut Call) -> Outcome {
     let length = call.text(0).len() + call.text(1).len();
     call.guard.limits.check(Limit::String, length)?;
-    if let [left, right] = call.operands {
-        if let Some(text) = unshared(left) {
-            text.push_str(right.as_str().unwrap_or_default());
-            return Ok(call.take(0));
-        }
-        if let Some(text) = unshared(right) {
-            text.insert_str(0, left.as_str().unwrap_or_default());
-            return Ok(call.take(1));
+    for side in [0, 1] {
+        if let Value::String(text) = &call.owned[side]
+            && Arc::strong_count(text) == 1
+            && let Value::String(mut joined) = call.take(side)
+        {
+            let text = Arc::make_mut(&mut joined);
+            match side {
+                0 => text.push_str(call.text(1)),
+                _ => text.insert_str(0, call.text(0)),
+            }
+            return Ok(Value::String(joined));
         }
     }
     let mut joined = String::with_capacity(length.max(SHORT));
     joined.push_str(call.text(0));
     joined.push_str(call.text(1));
     Ok(Value::string(joined))
-}
-
-fn unshared<'a>(operand: &'a mut Cow<Value>) -> Option<&'a mut String> {
-    match operand {
-        Cow::Owned(Value::String(text)) => Arc::get_mut(text),
-        _ => None,
-    }
 }
 
 /// A string value. Those of one ASCII character are made only once.

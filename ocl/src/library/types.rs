@@ -3,7 +3,7 @@
 use soil_source::{Limit, deeper};
 
 use super::Pattern::{Anything, Type as AType};
-use super::{Call, Entry, Intrinsic, Yields, entry};
+use super::{Call, Entry, Intrinsic, Operands, Yields, entry};
 use crate::model::Type;
 use crate::value::Value;
 use crate::{Kind, Outcome};
@@ -16,7 +16,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["allSupertypes"], &[AType], Yields::Types, "The other types that the type conforms to.", |call| {
         let above = with_supertypes(call, operand(call, 0))?.into_iter().skip(1);
         call.gather(Kind::Set, above.map(|ty| Value::Type(ty.into())))
-    }).gives_way(),
+    }).gives_way().intrinsic(Intrinsic::AllSupertypes),
     entry(&["conformsTo"], &[AType, AType], Yields::Boolean, "Whether a value of the type may stand for one of the other.", |call| {
         Ok(call.model.conforms(operand(call, 0), operand(call, 1)).into())
     }).intrinsic(Intrinsic::ConformsTo).gives_way(),

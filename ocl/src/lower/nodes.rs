@@ -200,7 +200,7 @@ impl<'e> Lowering<'_, 'e> {
         match (self.model.hop(route), route.to) {
             (Some(hop), _) if !expr.pre => Node::Hop { source, hop, kind },
             (_, Stand::End(end)) if !expr.pre && is_link_object && kind.is_none() => {
-                Node::Participant { source, route, end }
+                Node::Participant { source, end }
             }
             _ => Node::Navigate {
                 source,

@@ -49,7 +49,6 @@ pub(crate) enum Node {
     /// From a link object to one of its participants.
     Participant {
         source: Box<Plan>,
-        route: Route,
         end: usize,
     },
     /// Any other navigation.

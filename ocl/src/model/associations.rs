@@ -5,8 +5,10 @@ use std::fmt;
 use super::{ClassifierId, Model, Type};
 use crate::Name;
 
+/// Whether an association joins a whole to its parts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Aggregation {
+    /// A plain association.
     #[default]
     None,
     /// The first end is the whole.
@@ -20,16 +22,19 @@ pub enum Aggregation {
 pub struct Multiplicity(pub Vec<(u64, Option<u64>)>);
 
 impl Multiplicity {
+    /// Whether some range has this count.
     pub fn allows(&self, count: usize) -> bool {
         self.0
             .iter()
             .any(|&(low, high)| low <= count as u64 && high.is_none_or(|high| count as u64 <= high))
     }
 
+    /// Whether it is `*`, and so needs no check.
     pub fn allows_all(&self) -> bool {
         self.0.contains(&(0, None))
     }
 
+    /// Whether it allows more than one, so that the role is a collection.
     pub fn is_many(&self) -> bool {
         self.0
             .iter()
@@ -52,21 +57,33 @@ impl fmt::Display for Multiplicity {
     }
 }
 
+/// Names one end of one association.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct EndId {
+    /// The association that has the end.
     pub association: ClassifierId,
+    /// Its position among the ends.
     pub index: usize,
 }
 
+/// One end of an association.
 #[derive(Clone, Debug)]
 pub struct End {
+    /// What can stand at it.
     pub class: ClassifierId,
+    /// The name by which the other ends reach it.
     pub role: Name,
+    /// How many objects can stand here for each choice of objects at the other ends.
     pub multiplicity: Multiplicity,
+    /// Whether navigating to it gives the objects in the order they were linked.
     pub ordered: bool,
+    /// Whether its objects are those of the ends that subset it.
     pub union: bool,
+    /// Whether an expression gives its objects.
     pub derived: bool,
+    /// The ends that have all of its objects too.
     pub subsets: Vec<EndId>,
+    /// The ends that it replaces, for its narrower classes.
     pub redefines: Vec<EndId>,
     /// The keys that an object at this end uses to pick among its partners.
     pub qualifiers: Vec<(Name, Type)>,
@@ -75,6 +92,7 @@ pub struct End {
 /// A place on a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stand {
+    /// The end at this position.
     End(usize),
     /// The link itself, or its link object.
     Link,
@@ -83,12 +101,16 @@ pub enum Stand {
 /// One way across one association.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
+    /// Whose links it goes over.
     pub association: ClassifierId,
+    /// Where the known object stands.
     pub from: Stand,
+    /// Where the objects stand that it reaches.
     pub to: Stand,
 }
 
 impl Route {
+    /// The way back.
     pub fn reversed(self) -> Route {
         Route {
             from: self.to,
@@ -119,6 +141,7 @@ impl Hop {
 /// An association whose links count as links of another.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Inclusion {
+    /// The association that is included.
     pub association: ClassifierId,
     /// For each end of the other association, the matching end of this one.
     pub ends: Vec<usize>,
@@ -128,6 +151,7 @@ pub struct Inclusion {
 }
 
 impl Inclusion {
+    /// The matching route across the included association.
     pub fn route(&self, route: Route) -> Route {
         let matching = |stand| match stand {
             Stand::End(index) => Stand::End(self.ends[index]),
@@ -144,14 +168,18 @@ impl Inclusion {
 /// What `source.name` navigates.
 #[derive(Debug)]
 pub struct Role {
+    /// What follows the dot.
     pub name: Name,
+    /// Where it leads.
     pub route: Route,
+    /// One object, or a collection of them.
     pub ty: Type,
     /// The type when qualifier values are given.
     pub qualified_type: Type,
 }
 
 impl Model {
+    /// The end that an id names.
     pub fn end(&self, id: EndId) -> &End {
         &self[id.association].ends[id.index]
     }

@@ -8,7 +8,9 @@ use crate::Name;
 /// Something that depends on an object's class, but mostly does not.
 #[derive(Clone, Debug)]
 pub enum ByClass<T> {
+    /// One for every class.
     Same(T),
+    /// By the index of the class.
     Varies(Arc<[T]>),
 }
 
@@ -32,6 +34,7 @@ impl<T: Copy + PartialEq> ByClass<T> {
         ByClass::Varies(table.into())
     }
 
+    /// The one for objects of exactly this class.
     #[inline]
     pub fn of(&self, class: ClassifierId) -> T {
         match self {
@@ -41,24 +44,34 @@ impl<T: Copy + PartialEq> ByClass<T> {
     }
 }
 
+/// Where the value of an attribute comes from.
 #[derive(Debug, PartialEq)]
 pub enum AttributeKind {
+    /// Statements assign it.
     Stored,
+    /// An expression gives it.
     Derived,
     /// Holds the current one of a state machine's states, so that the journal covers it too.
     State(Vec<Arc<Literal>>),
 }
 
+/// An attribute of a class or a data type.
 #[derive(Debug)]
 pub struct Attribute {
+    /// As it was declared.
     pub name: Name,
+    /// The classifier that declares it.
     pub owner: ClassifierId,
+    /// Its declared type.
     pub ty: Type,
+    /// Where its value comes from.
     pub kind: AttributeKind,
+    /// Its column in the table of each class. Multiple inheritance can make them differ.
     pub slot: ByClass<u32>,
 }
 
 impl Attribute {
+    /// The states, if it is the hidden attribute of a state machine.
     pub fn states(&self) -> Option<&[Arc<Literal>]> {
         match &self.kind {
             AttributeKind::State(states) => Some(states),
@@ -67,6 +80,7 @@ impl Attribute {
     }
 }
 
+/// What the body of an operation is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OperationKind {
     /// Declared without a body.
@@ -77,12 +91,18 @@ pub enum OperationKind {
     Procedure,
 }
 
+/// An operation as one classifier declares or overrides it.
 #[derive(Debug)]
 pub struct Operation {
+    /// As it was declared.
     pub name: Name,
+    /// The classifier that has this version.
     pub owner: ClassifierId,
+    /// Without `self`.
     pub parameters: Vec<(Name, Type)>,
+    /// The type of its result, if it has one.
     pub result: Option<Type>,
+    /// What its body is.
     pub kind: OperationKind,
     /// What a call of this operation runs.
     pub dispatch: ByClass<OperationId>,

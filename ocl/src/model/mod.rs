@@ -20,15 +20,18 @@ use crate::Name;
 macro_rules! ids {
     ($($(#[$doc:meta])* $id:ident => $table:ident: $item:ident,)*) => {$(
         $(#[$doc])*
+
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $id(u32);
 
         impl $id {
+            /// The id of the entry at this position of its table in the model.
             #[inline]
             pub fn new(index: usize) -> $id {
                 $id(index as u32)
             }
 
+            /// Its position in its table.
             #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
@@ -55,35 +58,51 @@ macro_rules! ids {
 ids! {
     /// The position of its declaration. The store is renumbered when one before it comes or goes.
     ClassifierId => classifiers: Classifier,
+    /// The position of an attribute in the model.
     AttributeId => attributes: Attribute,
+    /// The position of an operation in the model.
     OperationId => operations: Operation,
+    /// The position of a role in the model.
     RoleId => roles: Role,
 }
 
+/// Which keyword declared a classifier.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Nature {
+    /// Has objects, which have an identity and can change.
     #[default]
     Class,
+    /// Has values, which are equal if their parts are.
     DataType,
+    /// Has values, as a data type does.
     Signal,
+    /// Has a fixed list of literals.
     Enum,
+    /// Has links.
     Association,
+    /// Has links, each of which is an object too.
     AssociationClass,
 }
 
 /// A literal of an enumeration, or a state of a state machine.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Literal {
+    /// Its enumeration, or the class of its state machine.
     pub owner: ClassifierId,
+    /// Without the name of the owner.
     pub name: Name,
 }
 
 /// Anything declared by name. The lists of features include the inherited ones.
 #[derive(Debug, Default)]
 pub struct Classifier {
+    /// As it was declared.
     pub name: Name,
+    /// Which of the lists below can have entries.
     pub nature: Nature,
+    /// Whether only its descendants can have instances.
     pub is_abstract: bool,
+    /// The classifiers that it names after `<`.
     pub parents: Vec<ClassifierId>,
     /// Sorted, and including the classifier itself.
     pub ancestors: Vec<ClassifierId>,
@@ -91,11 +110,15 @@ pub struct Classifier {
     pub descendants: Vec<ClassifierId>,
     /// An attribute's position here is its slot in an object.
     pub attributes: Vec<AttributeId>,
+    /// For each name, the operation that this classifier runs.
     pub operations: Vec<OperationId>,
     /// Several may share a name, and are then told apart by where they start.
     pub roles: Vec<RoleId>,
+    /// Of an enumeration, in the order they were declared.
     pub literals: Vec<Arc<Literal>>,
+    /// Of an association, in the order they were declared.
     pub ends: Vec<End>,
+    /// Of an association: whether its first end is a whole.
     pub aggregation: Aggregation,
     /// The association itself, unless it is a union, and those that redefine, specialise or make it up.
     pub includes: Vec<Inclusion>,
@@ -103,22 +126,30 @@ pub struct Classifier {
     pub constructor: Vec<AttributeId>,
 }
 
+/// All that is declared, in tables that ids index.
 #[derive(Debug, Default)]
 pub struct Model {
+    /// From the `model` header, if there was one.
     pub name: Option<Name>,
+    /// By [`ClassifierId`].
     pub classifiers: Vec<Classifier>,
+    /// By [`AttributeId`].
     pub attributes: Vec<Attribute>,
+    /// By [`OperationId`].
     pub operations: Vec<Operation>,
+    /// By [`RoleId`].
     pub roles: Vec<Role>,
     /// Each classifier under its plain name and under `Model#Name`.
     pub names: FxHashMap<Name, ClassifierId>,
 }
 
 impl Classifier {
+    /// Whether it is a class or an association class.
     pub fn has_objects(&self) -> bool {
         matches!(self.nature, Nature::Class | Nature::AssociationClass)
     }
 
+    /// Whether it is an association or an association class.
     pub fn has_links(&self) -> bool {
         matches!(self.nature, Nature::Association | Nature::AssociationClass)
     }
@@ -135,6 +166,7 @@ impl Classifier {
 }
 
 impl Model {
+    /// Every classifier, in the order of declaration.
     pub fn ids(&self) -> impl Iterator<Item = ClassifierId> + Clone + use<> {
         (0..self.classifiers.len()).map(ClassifierId::new)
     }
@@ -154,6 +186,7 @@ impl Model {
             .or_else(|| self.find(name))
     }
 
+    /// The names of the classifiers that pass the test.
     pub fn names_where(&self, test: impl Fn(&Classifier) -> bool) -> impl Iterator<Item = &Name> {
         self.classifiers
             .iter()
@@ -161,6 +194,7 @@ impl Model {
             .map(|classifier| &classifier.name)
     }
 
+    /// The type of a classifier's instances.
     pub fn type_of(&self, id: ClassifierId) -> Type {
         match self[id].nature {
             Nature::Class | Nature::AssociationClass => Type::Object(id),
@@ -170,6 +204,7 @@ impl Model {
         }
     }
 
+    /// Whether `id` is `ancestor` or inherits from it.
     #[inline]
     pub fn is_kind_of(&self, id: ClassifierId, ancestor: ClassifierId) -> bool {
         id == ancestor || self[id].ancestors.binary_search(&ancestor).is_ok()
@@ -188,12 +223,14 @@ impl Model {
             .filter(|&(_, id)| self[id].states().is_none())
     }
 
+    /// The attribute of this name that a classifier has or inherits.
     pub fn attribute(&self, id: ClassifierId, name: &str) -> Option<AttributeId> {
         self.visible_attributes(id)
             .map(|(_, id)| id)
             .find(|&id| self[id].name == name)
     }
 
+    /// The operation of this name that a classifier has or inherits.
     pub fn operation(&self, id: ClassifierId, name: &str) -> Option<OperationId> {
         self[id]
             .operations

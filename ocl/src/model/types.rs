@@ -8,24 +8,36 @@ use soil_source::deeper;
 use super::{ClassifierId, Model};
 use crate::{Kind, Name};
 
+/// The static type of an expression. Every type has the value null.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// Of something that already has an error. It fits everywhere, so one fault is reported once.
     Unknown,
+    /// `OclVoid`, the type of `null`.
     Void,
+    /// `OclAny`, above every type but the collections.
     Any,
+    /// `true` and `false`.
     Boolean,
+    /// Whole numbers of 64 bits.
     Integer,
+    /// Finite floating-point numbers, and the integers.
     Real,
+    /// The integers and `*`.
     UnlimitedNatural,
+    /// Unicode text.
     String,
     /// Of a type that is used as a value.
     Meta,
+    /// An object of a class or of one below it.
     Object(ClassifierId),
+    /// A literal of an enumeration.
     Enum(ClassifierId),
+    /// A value of a data type or a signal.
     Data(ClassifierId),
     /// A link of an association that is not a class.
     Link(ClassifierId),
+    /// With the type of its elements.
     Collection(Kind, Arc<Type>),
     /// Parts in the order they were written.
     Tuple(Arc<[(Name, Type)]>),
@@ -43,16 +55,19 @@ pub(crate) const BUILT_IN_TYPES: [(&str, Type); 8] = [
 ];
 
 impl Type {
+    /// The type that OCL itself has under this name.
     pub fn built_in(name: &str) -> Option<Type> {
         BUILT_IN_TYPES
             .into_iter()
             .find_map(|(known, ty)| (known == name).then_some(ty))
     }
 
+    /// `Kind(element)`
     pub fn collection(kind: Kind, element: Type) -> Type {
         Type::Collection(kind, Arc::new(element))
     }
 
+    /// The type of the elements, if this is a collection.
     pub fn element(&self) -> Option<&Type> {
         match self {
             Type::Collection(_, element) => Some(element),
@@ -79,6 +94,7 @@ impl Type {
         }
     }
 
+    /// The declaration that it comes from, if any.
     pub fn classifier(&self) -> Option<ClassifierId> {
         match self {
             Type::Object(id) | Type::Enum(id) | Type::Data(id) | Type::Link(id) => Some(*id),

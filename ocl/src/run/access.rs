@@ -369,7 +369,7 @@ impl World {
     }
 
     #[cold]
-    fn too_many(&self, route: Route, object: ObjectId, count: usize) -> Diagnostic {
+    pub(super) fn too_many(&self, route: Route, object: ObjectId, count: usize) -> Diagnostic {
         let (name, association) = (
             self.store.name(object),
             &self.model()[route.association].name,

@@ -50,7 +50,7 @@ pub(super) fn cached<T: Passed>(validity: Validity, operand: Operand) -> Operand
             return Ok(T::copied(value));
         }
         let draws = m.draws;
-        let value = operand.value(m, w)?;
+        let value = operand.boxed_value(m, w)?;
         if m.draws == draws {
             validity.remember(m, w, Content::Value(value.clone()));
         }

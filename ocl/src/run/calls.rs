@@ -6,9 +6,9 @@
 use std::sync::{Arc, OnceLock, Weak};
 
 use smallvec::SmallVec;
-use soil_source::{Diagnostic, Frame, Location};
+use soil_source::{Diagnostic, Frame, Location, deeper};
 
-use super::machine::Machine;
+use super::machine::{Failed, Machine};
 use super::operand::{Passed, Read};
 use super::world::{Operand, Routine, World};
 use crate::Outcome;
@@ -80,15 +80,23 @@ pub(super) struct Call {
 impl Call {
     /// Gives the class of the receiver. If that is undefined, nothing is pushed.
     #[inline(always)]
-    fn push_receiver(&self, machine: &mut Machine, world: &World) -> Outcome<Option<ClassifierId>> {
+    fn push_receiver<const PRE: bool>(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<Option<ClassifierId>, Failed> {
         if !self.is_on_object {
             return self.push_data_value(machine, world);
         }
-        let Some(object) = self.receiver.read(machine, world)?.object() else {
+        let Some(object) = self.receiver.read_object(machine, world)? else {
             return Ok(None);
         };
-        let may_be_gone = self.pre || machine.is_in_past() || world.store.has_deaths();
-        if may_be_gone && !machine.at_pre(self.pre, |it| world.exists(it, object)) {
+        let exists = if PRE {
+            machine.at_pre(true, |it| world.exists(it, object))
+        } else {
+            world.store.is_still_alive(object)
+        };
+        if !exists {
             return Ok(None);
         }
         machine.pushed().overwrite(|| object.into());
@@ -100,8 +108,8 @@ impl Call {
         &self,
         machine: &mut Machine,
         world: &World,
-    ) -> Outcome<Option<ClassifierId>> {
-        let receiver = self.receiver.value(machine, world)?;
+    ) -> Result<Option<ClassifierId>, Failed> {
+        let receiver = self.receiver.boxed_value(machine, world)?;
         let Value::Record(record) = &receiver else {
             return Ok(None);
         };
@@ -111,33 +119,53 @@ impl Call {
 }
 
 pub(super) fn call<T: Passed>(target: impl Target, call: Call) -> Operand {
+    if call.pre {
+        calling::<T, true>(target, call)
+    } else {
+        calling::<T, false>(target, call)
+    }
+}
+
+fn calling<T: Passed, const PRE: bool>(target: impl Target, call: Call) -> Operand {
     T::code(move |m, w| {
         let start = m.top();
-        let Some(class) = call.push_receiver(m, w)? else {
+        let Some(class) = call.push_receiver::<PRE>(m, w)? else {
             return Ok(T::NULL);
         };
-        let routine = target.routine(w, class, &call.at)?;
+        let routine = m.raising(target.routine(w, class, &call.at))?;
         for argument in &call.arguments {
-            argument.push(m, w)?;
+            argument.deliver(m, w, Machine::pushed)?;
         }
-        let caller = m
-            .enter(start, routine.slots)
-            .map_err(|error| error.located(&call.at))?;
-        let result = m.at_pre(
-            call.pre,
-            #[inline(always)]
-            |m| {
-                m.with_stack(
-                    #[inline(always)]
-                    |m| T::run(&routine.code, m, w),
-                )
-            },
-        );
-        let result =
-            result.map_err(|error| error.called_from(|| target.frame(m, w, class, &call.at)));
+        let caller = m.enter(start, routine.slots);
+        let caller = m.raising(caller.map_err(|error| error.located(&call.at)))?;
+        let result = if PRE {
+            let result = m.at_pre(true, |m| deeper(|| routine.run(m, w)));
+            m.raising(result).map(T::taken)
+        } else {
+            m.with_stack(
+                #[inline(always)]
+                |m| T::run(&routine.code, m, w),
+            )
+        };
+        let result = result.map_err(|failed| blame(failed, &target, m, w, class, &call.at));
         m.leave(caller);
         result
     })
+}
+
+/// Adds the current call to the trace of an error.
+#[cold]
+fn blame(
+    failed: Failed,
+    target: &impl Target,
+    machine: &mut Machine,
+    world: &World,
+    class: ClassifierId,
+    at: &Location,
+) -> Failed {
+    let error = machine.catch(failed);
+    let error = error.called_from(|| target.frame(machine, world, class, at));
+    machine.raise(error)
 }
 
 /// The code of a function of a `let`. It is filled in after the calls inside it are compiled.
@@ -162,7 +190,7 @@ pub(super) struct Application {
 }
 
 pub(super) fn application<T: Passed>(call: Application) -> Operand {
-    T::code(move |m, w| {
+    T::fallible(move |m, w| {
         let mut arguments = SmallVec::<[Value; 4]>::new();
         for argument in &call.arguments {
             arguments.push(argument.value(m, w)?);
@@ -171,7 +199,8 @@ pub(super) fn application<T: Passed>(call: Application) -> Operand {
         let code = definition.as_deref().and_then(OnceLock::get);
         let code = code.expect("a function is called only inside its `let`");
         let result = m.apply(&call.function, &call.saved, arguments, |m| {
-            T::run(code, m, w)
+            let result = T::run(code, m, w);
+            m.caught(result)
         });
         result.map_err(|error| call.function.blame(error, &call.at))
     })

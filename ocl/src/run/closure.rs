@@ -33,7 +33,7 @@ impl Reached {
             }
         };
         if is_new {
-            self.elements.push(element.copy());
+            element.copy().move_onto(&mut self.elements);
             guard.limits.check(Limit::Collection, self.elements.len())?;
         }
         Ok(is_new)
@@ -47,12 +47,12 @@ pub(super) fn closure(
     machine: &mut Machine,
     world: &World,
 ) -> Outcome {
-    let mut waiting = Vec::new();
+    let mut waiting = Vec::with_capacity(16);
     if !stack(start, &mut waiting, machine, world)? {
         return Ok(Value::Null);
     }
     let mut reached = Reached {
-        elements: Vec::with_capacity(waiting.len()),
+        elements: Vec::with_capacity(2 * waiting.len()),
         marks: machine.visits.take(),
         others: None,
     };
@@ -60,9 +60,12 @@ pub(super) fn closure(
         marks.begin();
     }
     let mut search = || {
-        while let Some(element) = waiting.pop() {
-            if reached.add(&element, &machine.guard)? {
-                machine.set(start.slot, element);
+        while let Some(element) = waiting.last() {
+            machine.local_mut(start.slot).set_copy(element);
+            if let Some(copied) = waiting.pop() {
+                copied.discard();
+            }
+            if reached.add(machine.local(start.slot), &machine.guard)? {
                 match successors {
                     Successors::One(next) => waiting.push(next.value(machine, world)?),
                     Successors::Many(next) => {
@@ -88,7 +91,7 @@ fn stack(
 ) -> Outcome<bool> {
     let known = waiting.len();
     let kind = elements.each(machine, world, |machine: &mut Machine| {
-        waiting.push(machine.take(elements.slot));
+        machine.local_mut(elements.slot).move_onto(waiting);
         machine
             .guard
             .limits

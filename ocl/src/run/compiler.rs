@@ -6,10 +6,11 @@ use super::generate::Generator;
 use super::library::{Revision, Site};
 use super::reference;
 use super::source::Elements;
-use super::world::{Operand, Routine};
+use super::world::{Operand, Place, Routine};
 use crate::lower::{self, Loops, plan};
 use crate::model::{AttributeId, Model, Type};
 use crate::tree::{Checked, Expr, ExprKind};
+use crate::value::Value;
 
 /// Compiles the expressions that share one frame.
 pub struct Compiler<'a> {
@@ -47,6 +48,9 @@ impl<'a> Compiler<'a> {
             slots: compiler.slots,
             code,
             checked,
+            is_optimised: optimise,
+            past: Default::default(),
+            supervisor: None,
         }
     }
 
@@ -78,7 +82,7 @@ impl<'a> Compiler<'a> {
     /// Like [`Compiler::expression`], but a variable may still give an object that has been destroyed.
     pub fn receiver(&mut self, expr: Expr) -> Operand {
         match expr.slot() {
-            Some(slot) => Operand::in_slot(slot),
+            Some(slot) => Operand::at::<Value>(Place::Slot(slot)),
             None => self.expression(expr),
         }
     }

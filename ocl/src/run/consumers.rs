@@ -73,7 +73,7 @@ fn located<T: Passed>(
     at: Location,
     run: impl Fn(&mut Machine, &World) -> Outcome<T> + Send + Sync + 'static,
 ) -> Operand {
-    T::code(move |m, w| run(m, w).map_err(|error| error.located(&at)))
+    T::fallible(move |m, w| run(m, w).map_err(|error| error.located(&at)))
 }
 
 fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome {
@@ -92,7 +92,7 @@ fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome {
     m.guard.limits.check(Limit::Collection, known)?;
     let mut items = Vec::with_capacity(known.min(1 << 20));
     stream.drain(cursor, m, w, |m: &mut Machine| {
-        items.push(m.take(stream.slot));
+        m.local_mut(stream.slot).move_onto(&mut items);
         m.guard
             .limits
             .check(Limit::Collection, items.len())
@@ -106,7 +106,7 @@ fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome {
 fn gather_set(stream: &Stream, m: &mut Machine, w: &World) -> Outcome {
     let mut set = Collection::new(Kind::Set);
     let kind = stream.each(m, w, |m: &mut Machine| {
-        set.push(m.take(stream.slot));
+        set.push_from(m.local_mut(stream.slot));
         set.check_size(&m.guard).map(|()| true)
     })?;
     Ok(kind.map(|_| set).into())
@@ -236,7 +236,7 @@ fn sort(stream: &Stream, key: &Operand, kind: Kind, m: &mut Machine, w: &World) 
     let mut keys = Vec::with_capacity(length);
     stream.drain(cursor, m, w, |m: &mut Machine| {
         keys.push(key.value(m, w)?);
-        items.push(m.take(stream.slot));
+        m.local_mut(stream.slot).move_onto(&mut items);
         Ok(true)
     })?;
     let sorted = sorted_by(&items, &keys, &w.store, &m.guard)?;
@@ -245,7 +245,7 @@ fn sort(stream: &Stream, key: &Operand, kind: Kind, m: &mut Machine, w: &World) 
 
 /// `one` with a variable in each of `slots`.
 pub(super) fn one_combination(source: Operand, slots: Vec<usize>, condition: Operand) -> Operand {
-    Scalar::code(move |m, w| {
+    Scalar::fallible(move |m, w| {
         let Value::Collection(source) = source.value(m, w)? else {
             return Ok(Scalar::NULL);
         };

@@ -7,15 +7,14 @@ use super::memory::{FixedIndex, LiveIndex};
 use super::world::World;
 use crate::Kind;
 use crate::model::{ClassifierId, Hop, Stand};
-use crate::store::{Links, Store};
+use crate::store::{Links, Store, Walk};
 use crate::value::{Collection, ObjectId, Value};
 
 pub(super) enum Cursor<'w> {
     Partners {
-        links: &'w Links,
+        walk: Walk<'w>,
+        of: ObjectId,
         hop: &'w Hop,
-        link: u32,
-        left: usize,
     },
     Elements {
         collection: Arc<Collection>,
@@ -88,48 +87,51 @@ impl<'w> Cursor<'w> {
     /// Puts the next element into `place`, if there is one.
     #[inline(always)]
     pub(super) fn advance(&mut self, store: &'w Store, place: &mut Value) -> bool {
-        let object = match self {
-            Cursor::Partners {
-                links,
-                hop,
-                link,
-                left,
-            } => {
-                if *left == 0 {
-                    return false;
-                }
-                let partner = links.standing(*link, hop.to);
-                *link = links.after(*link, hop.from);
-                *left -= 1;
-                partner
-            }
-            Cursor::Elements {
-                collection,
-                position,
-            } => {
-                let Some(element) = collection.items().get(*position) else {
-                    return false;
-                };
-                *position += 1;
-                place.set(element.copy());
-                return true;
-            }
-            Cursor::Range(range) => {
-                let Some(integer) = range.next() else {
-                    return false;
-                };
-                place.overwrite(|| Value::Integer(integer));
-                return true;
-            }
+        if let Cursor::Partners { walk, .. } = self {
+            return walk
+                .next()
+                .map(
+                    #[inline(always)]
+                    |it| place.overwrite(|| it.into()),
+                )
+                .is_some();
+        }
+        if let Cursor::Elements {
+            collection,
+            position,
+        } = self
+        {
+            let element = collection.items().get(*position);
+            *position += 1;
+            return element
+                .map(
+                    #[inline(always)]
+                    |it| place.set_copy(it),
+                )
+                .is_some();
+        }
+        self.count_on(store, place)
+    }
+
+    /// [`Cursor::advance`] for a range or an extent.
+    #[inline(never)]
+    fn count_on(&mut self, store: &'w Store, place: &mut Value) -> bool {
+        match self {
+            Cursor::Range(range) => range
+                .next()
+                .map(|it| place.overwrite(|| Value::Integer(it)))
+                .is_some(),
             Cursor::Extent { alive, next, .. } if alive.get(next.row as usize) == Some(&true) => {
                 let object = *next;
-                next.row += 1;
-                object
+                *next = ObjectId {
+                    row: object.row + 1,
+                    ..object
+                };
+                place.overwrite(|| object.into());
+                true
             }
-            _ => return self.seek(store, place),
-        };
-        place.overwrite(|| object.into());
-        true
+            _ => self.seek(store, place),
+        }
     }
 
     /// [`Cursor::advance`] where the next element has to be searched for.
@@ -176,7 +178,7 @@ impl<'w> Cursor<'w> {
     #[inline]
     pub(super) fn length(&self, store: &Store) -> Option<usize> {
         match self {
-            Cursor::Partners { left, .. } => Some(*left),
+            Cursor::Partners { walk, .. } => Some(walk.length as usize),
             Cursor::Elements { collection, .. } => Some(collection.len()),
             Cursor::Range(range) => Some(range_length(*range.start(), *range.end())),
             Cursor::Extent { later, .. } => Some(later.iter().map(|&it| store.count(it)).sum()),
@@ -188,14 +190,13 @@ impl<'w> Cursor<'w> {
     pub(super) fn contains(&self, store: &Store, sought: &Value) -> Option<bool> {
         let living = sought.as_object().filter(|&it| store.is_alive(it));
         match *self {
-            Cursor::Partners { left: 0, .. } => Some(false),
-            Cursor::Partners {
-                links, hop, link, ..
-            } if hop.to != Stand::Link => Some(living.is_some_and(|partner| {
-                let mut ends = [partner; 2];
-                ends[hop.from] = links.participant(link, hop.from);
-                store.find_link(hop.association, &ends, &[]).is_some()
-            })),
+            Cursor::Partners { of, hop, .. } if hop.to != Stand::Link => {
+                Some(living.is_some_and(|partner| {
+                    let mut ends = [partner; 2];
+                    ends[hop.from] = of;
+                    store.find_link(hop.association, &ends, &[]).is_some()
+                }))
+            }
             Cursor::Range(ref range) => {
                 let whole = match *sought {
                     Value::Integer(integer) => Some(integer),

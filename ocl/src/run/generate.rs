@@ -8,7 +8,7 @@ use soil_source::deeper;
 
 use super::operand::Passed;
 use super::scalar::Scalar;
-use super::world::{Form, Operand};
+use super::world::{Operand, Place};
 use super::{cache, calls, consumers, library, operators, reads, values};
 use crate::lower::plan::{
     Callee, Consumer, Item, Lookup, Node, Plan, Source, Stage, Stream, Successors,
@@ -64,8 +64,8 @@ impl<'a> Generator<'a> {
         let operand = self.node::<T>(plan);
         let checks_stack = self.level.is_multiple_of(LEVELS_PER_CHECK);
         self.level -= 1;
-        match operand.0 {
-            Form::Scalar(_) | Form::Boxed(_) if checks_stack => {
+        match operand.place {
+            Place::Nowhere if checks_stack => {
                 T::code(move |m, w| deeper(|| T::run(&operand, m, w)))
             }
             _ => operand,
@@ -76,9 +76,9 @@ impl<'a> Generator<'a> {
         let text = self.text;
         let at = || text.at(plan.span);
         match plan.node {
-            Node::Constant(value) => Operand(Form::Constant(value)),
-            Node::Slot(slot) => Operand(Form::Slot(slot)),
-            Node::StaleSlot(slot) => Operand(Form::StaleSlot(slot)),
+            Node::Constant(value) => Operand::at::<T>(Place::Constant(value)),
+            Node::Slot(slot) => Operand::at::<T>(Place::Slot(slot)),
+            Node::StaleSlot(slot) => Operand::at::<T>(Place::StaleSlot(slot)),
             Node::Field {
                 owner,
                 column,
@@ -90,12 +90,10 @@ impl<'a> Generator<'a> {
                 pre,
             } => reads::attribute::<T>(self.operand(*owner), attribute, pre),
             Node::Hop { source, hop, kind } => match kind {
-                Some(kind) => reads::partners(self.operand(*source), hop, kind, at()),
+                Some(kind) => reads::partners(self.operand(*source), hop, kind),
                 None => reads::partner(self.operand(*source), hop, at()),
             },
-            Node::Participant { source, route, end } => {
-                reads::participant(self.operand(*source), route, end, at())
-            }
+            Node::Participant { source, end } => reads::participant(self.operand(*source), end),
             Node::Navigate {
                 source,
                 route,

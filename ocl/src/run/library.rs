@@ -3,17 +3,15 @@
 //! An operand that lies in a slot or a column is lent to the operation. Any other is handed over, and if nothing else
 //! owns it, the operation may change it in place.
 
-use std::borrow::Cow;
-
 use smallvec::SmallVec;
 use soil_source::Location;
 
-use super::machine::Machine;
+use super::machine::{Failed, Machine};
 use super::operand::Passed;
 use super::operators::on_integers;
 use super::world::{Operand, World};
 use crate::Outcome;
-use crate::library::{Call, Entry, Run};
+use crate::library::{Call, Entry, Intrinsic, Pair, Run, remainder};
 use crate::model::Type;
 use crate::value::Value;
 
@@ -25,18 +23,26 @@ pub(super) struct Site {
 }
 
 impl Site {
-    /// `operands` gets the current frame, to borrow from.
+    /// Runs the operation. `borrowed` has the operands that are lent, and `values` the others.
     #[inline(always)]
-    fn apply<'v, O: AsMut<[Cow<'v, Value>]>>(
+    fn apply<const N: usize>(
         &self,
-        machine: &'v mut Machine,
+        machine: &mut Machine,
         world: &World,
-        operands: impl FnOnce(&'v [Value]) -> O,
-    ) -> Outcome {
+        values: &mut [Value; N],
+        borrowed: [Option<&Operand>; N],
+    ) -> Result<Value, Failed> {
         machine.draws += u64::from(self.entry.random);
-        let mut operands = operands(&machine.stack[machine.base..]);
+        let frame = &machine.stack[machine.base..];
+        let mut lent = [None; 3];
+        for (lent, operand) in lent.iter_mut().zip(borrowed) {
+            if let Some(operand) = operand {
+                *lent = Some(operand.borrow(frame, &world.store));
+            }
+        }
         let result = self.entry.apply(&mut Call {
-            operands: operands.as_mut(),
+            owned: &mut values[..N.min(self.entry.operands.len())],
+            lent,
             result: &self.result,
             model: world.model(),
             store: &world.store,
@@ -44,14 +50,8 @@ impl Site {
             random: &mut machine.random,
             seedings: &mut machine.seedings,
         });
-        for operand in operands.as_mut() {
-            if let Cow::Owned(value) = operand {
-                value.clear();
-            }
-        }
-        // What is left owns nothing, and a drop would only test each operand again.
-        std::mem::forget(operands);
-        result.map_err(|error| error.located(&self.at))
+        values.iter_mut().for_each(Value::clear);
+        result.map_err(|error| machine.raise(error.located(&self.at)))
     }
 
     /// Hands over all the operands.
@@ -61,9 +61,12 @@ impl Site {
         world: &World,
         operands: impl Iterator<Item = Value>,
     ) -> Outcome {
-        let operands: SmallVec<[_; 3]> = operands.map(Cow::Owned).collect();
-        debug_assert!(!operands.spilled());
-        self.apply(machine, world, |_| operands)
+        let mut values = <[Value; 3]>::default();
+        for (value, operand) in values.iter_mut().zip(operands) {
+            value.set(operand);
+        }
+        let result = self.apply(machine, world, &mut values, [None; 3]);
+        machine.caught(result)
     }
 }
 
@@ -73,13 +76,41 @@ pub(super) fn call<T: Passed>(
     operands: Vec<Operand>,
     releases: Option<usize>,
 ) -> Operand {
-    match (&site.entry.run, operands.len()) {
+    let entry = site.entry;
+    match (&entry.run, operands.len()) {
+        // The commonest of them all is worth its own code, with no call through the table.
+        _ if entry.is(Intrinsic::Mod) => {
+            on_integers(array(operands), site.at, |a, b| Ok(remainder(a, b).into()))
+        }
         (&Run::Integers(run), _) => {
             on_integers(array(operands), site.at, move |a, b| Ok(run(a, b).into()))
         }
-        (_, 1) => call_with::<T, 1>(site, array(operands), releases),
-        (_, 2) => call_with::<T, 2>(site, array(operands), releases),
-        _ => call_with::<T, 3>(site, array(operands), releases),
+        (&Run::Reads(run), 1) => {
+            let [receiver] = array(operands);
+            T::code(move |m, w| {
+                receiver.peek(
+                    m,
+                    w,
+                    #[inline(always)]
+                    |it, _| T::taken(entry.read(run, Pair([it, it]))),
+                )
+            })
+        }
+        (&Run::Reads(run), _) => {
+            let operands = array(operands);
+            T::code(move |m, w| {
+                Operand::peek_both(
+                    &operands,
+                    m,
+                    w,
+                    #[inline(always)]
+                    |a, b| T::taken(entry.read(run, Pair([a, b]))),
+                )
+            })
+        }
+        (Run::General(_), 1) => call_with::<T, 1>(site, array(operands), releases),
+        (Run::General(_), 2) => call_with::<T, 2>(site, array(operands), releases),
+        (Run::General(_), _) => call_with::<T, 3>(site, array(operands), releases),
     }
 }
 
@@ -93,31 +124,27 @@ fn call_with<T: Passed, const N: usize>(
     operands: [Operand; N],
     releases: Option<usize>,
 ) -> Operand {
-    if let Some(slot) = releases {
-        return T::code(move |m, w| {
-            let mut values: [Cow<Value>; N] = [const { Cow::Owned(Value::Null) }; N];
-            for (value, operand) in values.iter_mut().zip(&operands) {
-                value.to_mut().set(operand.value(m, w)?);
-            }
-            m.local_mut(slot).clear();
-            site.apply(m, w, |_| values).map(T::taken)
-        });
-    }
+    // What lies in the released slot is handed over.
+    let lends = operands
+        .each_ref()
+        .map(|it| releases.is_none_or(|slot| !it.reads_in_place(slot)));
     T::code(move |m, w| {
-        let mut owned = [const { None }; N];
-        for (value, operand) in owned.iter_mut().zip(&operands) {
-            std::mem::forget(std::mem::replace(value, operand.unless_borrowed(m, w)?));
+        let mut values = [const { Value::Null }; N];
+        let mut borrowed = [None; N];
+        for position in 0..N {
+            let operand = &operands[position];
+            if lends[position] && operand.is_borrowed(w) {
+                borrowed[position] = Some(operand);
+            } else {
+                operand.evaluate_into(&mut values[position], m, w)?;
+            }
         }
-        let mut positions = 0..;
-        let result = site.apply(m, w, |frame| {
-            owned.map(|value| {
-                let operand = &operands[positions.next().unwrap_or_default()];
-                value.map_or_else(
-                    || Cow::Borrowed(operand.borrow(frame, &w.store)),
-                    Cow::Owned,
-                )
-            })
-        });
+        if let Some(slot) = releases {
+            m.local_mut(slot).clear();
+        }
+        let result = site.apply(m, w, &mut values, borrowed);
+        // They are null by now.
+        std::mem::forget(values);
         result.map(T::taken)
     })
 }

@@ -11,7 +11,7 @@ use soil_source::Limit;
 use super::cursor::{Cursor, is_member};
 use super::machine::Machine;
 use super::memory::{Content, FixedIndex, LiveIndex};
-use super::operand::Read;
+
 use super::source::Opened;
 use super::world::{Operand, World};
 use crate::lower::plan::{Lookup, Source};
@@ -105,13 +105,14 @@ impl Lookup<Operand> {
             .iter()
             .filter(|it| it.is_per_element == of_element)
         {
-            let integer = guard.value.read(machine, world)?.integer();
+            let integer = guard.value.integer(machine, world)?;
             if integer.is_some_and(|it| it.unsigned_abs() > guard.bound) {
                 return Ok(None);
             }
         }
         let value = if of_element { &self.key } else { &self.probe };
-        value.peek(machine, world, |value| Some(value.hash_code()))
+        let hash = value.peek(machine, world, |value, _| Some(value.hash_code()));
+        machine.caught(hash)
     }
 
     fn build(&self, machine: &mut Machine, world: &World) -> Outcome<Option<FixedIndex>> {
@@ -241,7 +242,9 @@ impl Lookup<Operand> {
         hash: u64,
     ) -> Outcome<Opened<'w>> {
         let (links, kind) = match self.source.open(machine, world)? {
-            Some((Cursor::Partners { links, .. }, kind)) => (Some(links), kind),
+            Some((Cursor::Partners { hop, .. }, kind)) => {
+                (Some(world.store.links(hop.association)), kind)
+            }
             Some(_) => (None, Kind::Set),
             None => return Ok(None),
         };

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use soil_source::{Diagnostic, Guard, Limit, deeper, is_stack_low};
 
 use super::memory::Memory;
-use super::scalar::Scalar;
+
 use super::visits::Visits;
 use crate::Outcome;
 use crate::store::{Mark, Past, Store};
@@ -33,8 +33,8 @@ pub struct Machine {
     /// Where the current frame starts.
     pub(super) base: usize,
     depth: usize,
-    /// An error on its way out of a closure that returns a scalar.
-    parked: Option<Diagnostic>,
+    /// The error that a [`Failed`] stands for.
+    raised: Option<Diagnostic>,
     warnings: Vec<Diagnostic>,
     pub(super) memories: FxHashMap<u64, Memory>,
     /// The state before the call whose postcondition is being checked.
@@ -51,10 +51,15 @@ pub struct Machine {
     pub(super) visits: Option<Box<Visits>>,
 }
 
+/// Says that code has failed, and has left its error in the machine. It has no size, so a result that holds it or a
+/// scalar is returned in registers, and handing it on costs one jump.
+pub(super) struct Failed(());
+
 /// What `@pre` meant before [`Machine::look_back`].
 pub struct PreState(Option<Past>);
 
 impl Machine {
+    /// With no frame, and with the random numbers at their fixed start.
     pub fn new(guard: Guard) -> Machine {
         Machine {
             guard,
@@ -66,7 +71,7 @@ impl Machine {
             memories: FxHashMap::default(),
             before: None,
             is_in_past: false,
-            parked: None,
+            raised: None,
             random: fastrand::Rng::with_seed(1),
             draws: 0,
             seedings: 0,
@@ -89,6 +94,7 @@ impl Machine {
         self.visits.get_or_insert_default();
     }
 
+    /// What a slot of the current frame holds.
     #[inline(always)]
     pub fn local(&self, slot: usize) -> &Value {
         &self.stack[self.base + slot]
@@ -116,11 +122,13 @@ impl Machine {
         self.stack[self.base + slot].set(ManuallyDrop::into_inner(value));
     }
 
+    /// Moves the value out of a slot of the current frame.
     #[inline(always)]
     pub fn take(&mut self, slot: usize) -> Value {
         std::mem::take(&mut self.stack[self.base + slot])
     }
 
+    /// How many calls are under way.
     pub fn depth(&self) -> usize {
         self.depth
     }
@@ -131,6 +139,7 @@ impl Machine {
         self.top
     }
 
+    /// Adds a value to the frame that is being built.
     #[inline(always)]
     pub fn push(&mut self, value: Value) {
         let value = ManuallyDrop::new(value);
@@ -168,6 +177,7 @@ impl Machine {
         Ok(std::mem::replace(&mut self.base, start))
     }
 
+    /// Empties the current frame, and makes the caller's the current one again.
     #[inline(always)]
     pub fn leave(&mut self, caller: usize) {
         self.pop_to(self.base);
@@ -213,28 +223,34 @@ impl Machine {
         deeper(|| body(self))
     }
 
-    /// Keeps an error for [`Machine::unpark`].
+    /// Keeps an error until it is [`Machine::caught`].
     #[cold]
-    pub(super) fn park(&mut self, error: Diagnostic) -> Scalar {
-        self.parked = Some(error);
-        Scalar::FAILED
+    pub(super) fn raise(&mut self, error: Diagnostic) -> Failed {
+        self.raised = Some(error);
+        Failed(())
     }
 
-    /// What a closure has returned, or the error that it has parked.
+    /// The result, with the error that was raised in place of a failure.
     #[inline(always)]
-    pub(super) fn unpark(&mut self, returned: Scalar) -> Outcome<Scalar> {
-        if returned.is_failed() {
-            Err(self.take_parked())
-        } else {
-            Ok(returned)
+    pub(super) fn caught<T>(&mut self, result: Result<T, Failed>) -> Outcome<T> {
+        match result {
+            Ok(value) => Ok(value),
+            Err(failed) => Err(self.catch(failed)),
         }
     }
 
     #[cold]
-    fn take_parked(&mut self) -> Diagnostic {
-        self.parked
-            .take()
-            .expect("a closure that fails parks its error")
+    pub(super) fn catch(&mut self, _: Failed) -> Diagnostic {
+        self.raised.take().expect("only `raise` makes a failure")
+    }
+
+    /// The result, with its error raised.
+    #[inline(always)]
+    pub(super) fn raising<T>(&mut self, result: Outcome<T>) -> Result<T, Failed> {
+        match result {
+            Ok(value) => Ok(value),
+            Err(error) => Err(self.raise(error)),
+        }
     }
 
     /// Runs `body` in a new frame that starts with `values`.
@@ -328,7 +344,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn is_in_past(&self) -> bool {
+    pub(crate) fn is_in_past(&self) -> bool {
         self.is_in_past
     }
 
@@ -376,6 +392,7 @@ impl Machine {
         }
     }
 
+    /// The warnings since they were last taken.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.warnings)
     }

@@ -15,7 +15,7 @@
 //! | `cursor`, `source`, `lookup`, `stream`, `closure`, `consumers` | loops |
 //! | `generate` | the walk over a plan that puts those together |
 //! | `reference` | a plain evaluator of checked trees, for tests to compare with |
-//! | `compiler` | the way in |
+//! | `compiler`, `routine` | the ways in |
 
 mod access;
 mod cache;
@@ -34,6 +34,7 @@ mod operators;
 mod primitives;
 mod reads;
 mod reference;
+mod routine;
 mod scalar;
 mod source;
 mod stream;
@@ -46,4 +47,5 @@ pub use compiler::Compiler;
 pub use library::{Operands, Revision};
 pub use machine::{Machine, PreState};
 pub use source::{Elements, Snapshot};
+pub(crate) use world::Supervisor;
 pub use world::{Operand, Program, Routine, World};

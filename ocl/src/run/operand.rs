@@ -1,8 +1,8 @@
 //! The ways to get a value out of compiled code: unboxed, boxed, borrowed, or straight into a slot.
 
-use super::machine::Machine;
+use super::machine::{Failed, Machine};
 use super::scalar::Scalar;
-use super::world::{Form, Operand, Routine, ScalarCode, World};
+use super::world::{Code, Operand, Place, ScalarCode, World};
 use crate::Outcome;
 use crate::store::Store;
 use crate::value::{ObjectId, Value};
@@ -13,21 +13,29 @@ static NULL: Value = Value::Null;
 pub(super) trait Passed: Sized + 'static {
     const NULL: Self;
 
-    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Outcome<Self>;
+    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Self, Failed>;
 
     fn copied(value: &Value) -> Self;
 
     fn taken(value: Value) -> Self;
 
-    fn code(run: impl Fn(&mut Machine, &World) -> Outcome<Self> + Send + Sync + 'static)
-    -> Operand;
+    fn code(
+        run: impl Fn(&mut Machine, &World) -> Result<Self, Failed> + Send + Sync + 'static,
+    ) -> Operand;
+
+    /// Like [`Passed::code`], from a function that returns its error.
+    fn fallible(
+        run: impl Fn(&mut Machine, &World) -> Outcome<Self> + Send + Sync + 'static,
+    ) -> Operand {
+        Self::code(move |m, w| run(m, w).map_err(|error| m.raise(error)))
+    }
 }
 
 impl Passed for Scalar {
     const NULL: Scalar = Scalar::NULL;
 
     #[inline(always)]
-    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Outcome<Scalar> {
+    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
         operand.read(machine, world)
     }
 
@@ -43,14 +51,13 @@ impl Passed for Scalar {
         scalar
     }
 
-    /// A `Result` would be returned through memory, so the error waits in the machine until the caller takes it.
     fn code(
-        run: impl Fn(&mut Machine, &World) -> Outcome<Scalar> + Send + Sync + 'static,
+        run: impl Fn(&mut Machine, &World) -> Result<Scalar, Failed> + Send + Sync + 'static,
     ) -> Operand {
-        Operand(Form::Scalar(Box::new(move |m, w| match run(m, w) {
-            Ok(scalar) => scalar,
-            Err(error) => m.park(error),
-        })))
+        Operand {
+            code: Code::Scalar(Box::new(run)),
+            place: Place::Nowhere,
+        }
     }
 }
 
@@ -58,8 +65,8 @@ impl Passed for Value {
     const NULL: Value = Value::Null;
 
     #[inline(always)]
-    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Outcome {
-        operand.value(machine, world)
+    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Value, Failed> {
+        operand.boxed_value(machine, world)
     }
 
     #[inline(always)]
@@ -72,14 +79,45 @@ impl Passed for Value {
         value
     }
 
-    fn code(run: impl Fn(&mut Machine, &World) -> Outcome + Send + Sync + 'static) -> Operand {
-        Operand(Form::Boxed(Box::new(run)))
+    fn code(
+        run: impl Fn(&mut Machine, &World) -> Result<Value, Failed> + Send + Sync + 'static,
+    ) -> Operand {
+        Operand {
+            code: Code::Boxed(Box::new(run)),
+            place: Place::Nowhere,
+        }
     }
 }
 
-/// Something that gives a scalar. There is one for each [`Form`], so that [`specialised`] code tests no form as it runs.
+/// Something that gives a scalar. There is one for each simple [`Place`], so that [`specialised`] code reads a slot, a
+/// column or a constant without a call and without asking which it is.
 pub(super) trait Read: Send + Sync + 'static {
-    fn read(&self, machine: &mut Machine, world: &World) -> Outcome<Scalar>;
+    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed>;
+
+    #[inline(always)]
+    fn read_integer(&self, machine: &mut Machine, world: &World) -> Result<Option<i64>, Failed> {
+        self.read(machine, world).map(Scalar::integer)
+    }
+
+    #[inline(always)]
+    fn read_object(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<Option<ObjectId>, Failed> {
+        self.read(machine, world).map(Scalar::object)
+    }
+
+    /// An undefined condition is not true.
+    #[inline(always)]
+    fn is_true(&self, machine: &mut Machine, world: &World) -> Result<bool, Failed> {
+        Ok(self.read(machine, world)?.truth() == Some(true))
+    }
+}
+
+/// A place that holds a value.
+pub(super) trait Cell: Send + Sync + 'static {
+    fn get<'a>(&self, machine: &'a Machine, world: &'a World) -> &'a Value;
 }
 
 pub(super) struct InSlot(pub usize);
@@ -89,72 +127,111 @@ pub(super) struct InField {
     pub column: usize,
 }
 
-impl Read for Scalar {
+impl Cell for InSlot {
     #[inline(always)]
-    fn read(&self, _: &mut Machine, _: &World) -> Outcome<Scalar> {
-        Ok(*self)
+    fn get<'a>(&self, machine: &'a Machine, _: &'a World) -> &'a Value {
+        machine.local(self.0)
     }
 }
 
-impl Read for InSlot {
+impl Cell for InField {
     #[inline(always)]
-    fn read(&self, machine: &mut Machine, _: &World) -> Outcome<Scalar> {
-        Ok(Scalar::of(machine.local(self.0)))
-    }
-}
-
-impl Read for InField {
-    #[inline(always)]
-    fn read(&self, machine: &mut Machine, world: &World) -> Outcome<Scalar> {
-        Ok(field(
-            machine,
-            world,
+    fn get<'a>(&self, machine: &'a Machine, world: &'a World) -> &'a Value {
+        field(
+            &world.store,
             machine.local(self.owner).as_object(),
             self.column,
-        ))
+        )
+    }
+}
+
+/// A stored attribute, with the destroyed objects that it may hold.
+#[inline(always)]
+pub(super) fn field(store: &Store, owner: Option<ObjectId>, column: usize) -> &Value {
+    let cell = owner.and_then(
+        #[inline(always)]
+        |owner| store.living_cell(owner, column),
+    );
+    cell.unwrap_or(&NULL)
+}
+
+impl<C: Cell> Read for C {
+    #[inline(always)]
+    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
+        Ok(Scalar::of(self.get(machine, world)))
+    }
+
+    #[inline(always)]
+    fn read_integer(&self, machine: &mut Machine, world: &World) -> Result<Option<i64>, Failed> {
+        Ok(self.get(machine, world).as_integer())
+    }
+
+    #[inline(always)]
+    fn read_object(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<Option<ObjectId>, Failed> {
+        Ok(self.get(machine, world).as_object())
+    }
+}
+
+impl Read for i64 {
+    #[inline(always)]
+    fn read(&self, _: &mut Machine, _: &World) -> Result<Scalar, Failed> {
+        Ok((*self).into())
     }
 }
 
 impl Read for ScalarCode {
     #[inline(always)]
-    fn read(&self, machine: &mut Machine, world: &World) -> Outcome<Scalar> {
-        let scalar = self(machine, world);
-        machine.unpark(scalar)
+    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
+        self(machine, world)
     }
 }
 
 impl Read for Operand {
     #[inline(always)]
-    fn read(&self, machine: &mut Machine, world: &World) -> Outcome<Scalar> {
-        let scalar = match &self.0 {
-            Form::Scalar(code) => code(machine, world),
-            Form::Slot(slot) => return InSlot(*slot).read(machine, world),
-            _ => self.read_other(machine, world),
-        };
-        machine.unpark(scalar)
+    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
+        match &self.code {
+            Code::Scalar(code) => code(machine, world),
+            Code::Boxed(_) => self.unbox(machine, world),
+        }
+    }
+
+    #[inline(always)]
+    fn read_object(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<Option<ObjectId>, Failed> {
+        match self.place {
+            Place::Slot(slot) => Ok(machine.local(slot).as_object()),
+            _ => self.read(machine, world).map(Scalar::object),
+        }
     }
 }
 
-/// Evaluates `$body` with `$reader` bound to the [`Read`] for the form of `$operand`, in a copy of its own for each.
+/// Evaluates `$body` with `$reader` bound to the [`Read`] that fits `$operand`, in a copy of its own for each.
 macro_rules! specialised {
     ($operand:expr, |$reader:ident| $body:expr) => {{
         use super::operand::{InField, InSlot};
-        use super::world::Form;
-        match $operand.0 {
-            Form::Slot(slot) => {
+        use super::world::Place;
+        match $operand.place {
+            Place::Slot(slot) => {
                 let $reader = InSlot(slot);
                 $body
             }
-            Form::Field { owner, column } => {
+            Place::Field { owner, column } => {
                 let $reader = InField { owner, column };
                 $body
             }
-            Form::Constant(ref value) => {
-                let $reader = Scalar::of(value);
+            Place::Constant(Value::Integer(integer)) => {
+                let $reader = integer;
                 $body
             }
-            other => {
-                let $reader = Operand(other).into_scalar_code();
+            _ => {
+                let $reader = $operand.into_scalar_code();
                 $body
             }
         }
@@ -162,164 +239,143 @@ macro_rules! specialised {
 }
 pub(super) use specialised;
 
-/// A stored attribute, with the destroyed objects that it may hold.
-#[inline(always)]
-pub(super) fn field<T: Passed>(
-    machine: &Machine,
-    world: &World,
-    owner: Option<ObjectId>,
-    column: usize,
-) -> T {
-    match owner {
-        Some(owner) if machine.is_in_past() => past_field(machine, world, owner, column),
-        Some(owner) => world
-            .store
-            .living_cell(owner, column)
-            .map_or(T::NULL, T::copied),
-        None => T::NULL,
-    }
-}
-
-#[cold]
-fn past_field<T: Passed>(machine: &Machine, world: &World, owner: ObjectId, column: usize) -> T {
-    T::taken(world.slot(machine, owner, column))
-}
-
 impl Operand {
     pub(crate) fn boxed(
         run: impl Fn(&mut Machine, &World) -> Outcome + Send + Sync + 'static,
     ) -> Operand {
-        Value::code(run)
+        Value::fallible(run)
     }
 
-    pub(crate) fn in_slot(slot: usize) -> Operand {
-        Operand(Form::Slot(slot))
+    /// Code for a value that lies in a place.
+    pub(super) fn at<T: Passed>(place: Place) -> Operand {
+        let code = match place {
+            Place::Slot(slot) => T::code(move |m, _| Ok(T::copied(m.local(slot)))),
+            Place::StaleSlot(slot) => T::code(move |m, w| Ok(living(&w.store, m.local(slot)))),
+            Place::Field { owner, column } => {
+                let field = InField { owner, column };
+                T::code(move |m, w| Ok(T::copied(field.get(m, w))))
+            }
+            Place::Constant(ref value) => {
+                let value = value.clone();
+                T::code(move |_, _| Ok(T::copied(&value)))
+            }
+            Place::Nowhere => T::code(|_, _| Ok(T::NULL)),
+        };
+        Operand { place, ..code }
     }
 
     pub(crate) fn slot(&self) -> Option<usize> {
-        match self.0 {
-            Form::Slot(slot) => Some(slot),
+        match self.place {
+            Place::Slot(slot) => Some(slot),
             _ => None,
         }
     }
 
+    /// Whether its place is that slot, or is reached from it.
+    pub(super) fn reads_in_place(&self, slot: usize) -> bool {
+        matches!(self.place, Place::Slot(it) | Place::StaleSlot(it) | Place::Field { owner: it, .. } if it == slot)
+    }
+
     pub(super) fn into_scalar_code(self) -> ScalarCode {
-        match self.0 {
-            Form::Scalar(code) => code,
-            _ => Box::new(move |m, w| self.read_other(m, w)),
-        }
-    }
-
-    /// Parks its error. Kept apart, so that the many users of [`Read::read`] stay small.
-    #[inline(never)]
-    fn read_other(&self, machine: &mut Machine, world: &World) -> Scalar {
-        match self.0 {
-            Form::Field { owner, column } => {
-                field(machine, world, machine.local(owner).as_object(), column)
-            }
-            Form::Constant(ref value) => Scalar::of(value),
-            Form::StaleSlot(slot) if !world.store.has_deaths() => Scalar::of(machine.local(slot)),
-            _ => match self.value(machine, world) {
-                Ok(value) => Scalar::taken(value),
-                Err(error) => machine.park(error),
-            },
-        }
-    }
-
-    /// Evaluates it.
-    #[inline(always)]
-    pub fn value(&self, machine: &mut Machine, world: &World) -> Outcome {
-        match &self.0 {
-            Form::Boxed(code) => code(machine, world),
-            Form::Scalar(code) => code.read(machine, world).map(Value::from),
-            _ => Ok(self.leaf_value(machine, world)),
+        match self.code {
+            Code::Scalar(code) => code,
+            Code::Boxed(_) => Box::new(move |m, w| self.unbox(m, w)),
         }
     }
 
     #[inline(never)]
-    fn leaf_value(&self, machine: &Machine, world: &World) -> Value {
-        match self.0 {
-            Form::Field { owner, column } => {
-                field(machine, world, machine.local(owner).as_object(), column)
-            }
-            Form::StaleSlot(slot) => world.store.living(machine.local(slot)),
-            _ => self.borrow(machine.frame(), &world.store).copy(),
+    fn unbox(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
+        self.boxed_value(machine, world).map(Scalar::taken)
+    }
+
+    #[inline(always)]
+    pub(super) fn boxed_value(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<Value, Failed> {
+        match &self.code {
+            Code::Boxed(code) => code(machine, world),
+            Code::Scalar(code) => code(machine, world).map(Value::from),
         }
     }
 
-    /// Whether the value is true. An undefined condition is not.
+    /// Puts the value where `place` says, which is asked only once the value is there.
     #[inline(always)]
-    pub fn holds(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
-        Ok(self.read(machine, world)?.truth() == Some(true))
-    }
-
-    /// The value, if it is an object.
-    #[inline(always)]
-    pub fn object(&self, machine: &mut Machine, world: &World) -> Outcome<Option<ObjectId>> {
-        Ok(self.read(machine, world)?.object())
-    }
-
-    /// Puts the value into a slot of the current frame.
-    #[inline(always)]
-    pub fn store(&self, machine: &mut Machine, world: &World, slot: usize) -> Outcome<()> {
-        self.deliver(machine, world, |machine| machine.local_mut(slot))
-    }
-
-    /// Puts the value into the next slot of the frame that is being built for a call.
-    #[inline(always)]
-    pub fn push(&self, machine: &mut Machine, world: &World) -> Outcome<()> {
-        self.deliver(machine, world, Machine::pushed)
-    }
-
-    #[inline(always)]
-    fn deliver(
+    pub(super) fn deliver(
         &self,
         machine: &mut Machine,
         world: &World,
         place: impl FnOnce(&mut Machine) -> &mut Value,
-    ) -> Outcome<()> {
-        match self.0 {
-            Form::Scalar(ref code) => code.read(machine, world)?.write(place(machine)),
-            Form::Slot(slot) if machine.local(slot).is_plain() => {
-                Scalar::of(machine.local(slot)).write(place(machine))
-            }
-            _ => {
-                let value = self.value(machine, world)?;
+    ) -> Result<(), Failed> {
+        match &self.code {
+            Code::Scalar(code) => code(machine, world)?.write(place(machine)),
+            Code::Boxed(code) => {
+                let value = code(machine, world)?;
                 place(machine).set(value);
             }
         }
         Ok(())
     }
 
-    /// Evaluates it, unless the value lies somewhere that [`Operand::borrow`] can lend it from.
     #[inline(always)]
-    pub(super) fn unless_borrowed(
+    pub(super) fn put(
         &self,
         machine: &mut Machine,
         world: &World,
-    ) -> Outcome<Option<Value>> {
-        match self.0 {
-            Form::Slot(_) | Form::Constant(_) => Ok(None),
-            Form::StaleSlot(_) if !world.store.has_deaths() => Ok(None),
-            Form::Field { .. } if !machine.is_in_past() => Ok(None),
-            _ => self.value(machine, world).map(Some),
+        slot: usize,
+    ) -> Result<(), Failed> {
+        self.deliver(
+            machine,
+            world,
+            #[inline(always)]
+            |machine| machine.local_mut(slot),
+        )
+    }
+
+    /// Like [`Read::read`], and it reads a field without a call. That makes much code, so it is for inner loops.
+    #[inline(always)]
+    pub(super) fn read_in_loop(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<Scalar, Failed> {
+        match self.place {
+            Place::Field { owner, column } => InField { owner, column }.read(machine, world),
+            _ => self.read(machine, world),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_scalar(&self) -> bool {
+        matches!(self.code, Code::Scalar(_))
+    }
+
+    /// Whether [`Operand::borrow`] can lend the value.
+    #[inline(always)]
+    pub(super) fn is_borrowed(&self, world: &World) -> bool {
+        match self.place {
+            Place::Nowhere => false,
+            Place::StaleSlot(_) => !world.store.has_deaths(),
+            _ => true,
         }
     }
 
     /// The value where it lies, which saves counting a reference.
     #[inline(always)]
     pub(super) fn borrow<'a>(&'a self, frame: &'a [Value], store: &'a Store) -> &'a Value {
-        match self.0 {
-            Form::Slot(slot) | Form::StaleSlot(slot) => &frame[slot],
-            Form::Constant(ref value) => value,
-            Form::Field { owner, column } => {
-                let owner = frame[owner].as_object();
-                owner
-                    .and_then(|it| store.living_cell(it, column))
-                    .unwrap_or(&NULL)
-            }
-            Form::Scalar(_) | Form::Boxed(_) => &NULL,
+        match self.place {
+            Place::Slot(slot) | Place::StaleSlot(slot) => &frame[slot],
+            Place::Constant(ref value) => value,
+            Place::Field { owner, column } => field(store, frame[owner].as_object(), column),
+            Place::Nowhere => &NULL,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn integer(&self, machine: &mut Machine, world: &World) -> Outcome<Option<i64>> {
+        let integer = self.read_integer(machine, world);
+        machine.caught(integer)
     }
 
     /// Looks at the value without copying it.
@@ -328,27 +384,127 @@ impl Operand {
         &self,
         machine: &mut Machine,
         world: &World,
-        look: impl FnOnce(&Value) -> R,
-    ) -> Outcome<R> {
-        let Some(owned) = self.unless_borrowed(machine, world)? else {
-            return Ok(look(self.borrow(machine.frame(), &world.store)));
-        };
-        let seen = look(&owned);
+        look: impl FnOnce(&Value, &Machine) -> R,
+    ) -> Result<R, Failed> {
+        if self.is_borrowed(world) {
+            return Ok(look(self.borrow(machine.frame(), &world.store), machine));
+        }
+        let mut owned = Value::Null;
+        self.evaluate_into(&mut owned, machine, world)?;
+        let seen = look(&owned, machine);
         owned.discard();
         Ok(seen)
     }
-}
 
-impl Routine {
-    /// Runs it with `values` in its first slots.
-    pub fn call(
-        &self,
+    /// Looks at the values of two operands without copying them.
+    #[inline(always)]
+    pub(super) fn peek_both<R>(
+        [left, right]: &[Operand; 2],
         machine: &mut Machine,
         world: &World,
-        values: impl IntoIterator<Item = Value>,
-    ) -> Outcome {
-        machine.in_frame(values, self.slots, |machine| {
-            self.code.value(machine, world)
-        })
+        look: impl FnOnce(&Value, &Value) -> R,
+    ) -> Result<R, Failed> {
+        if left.is_borrowed(world) {
+            return right.peek(
+                machine,
+                world,
+                #[inline(always)]
+                |b, machine| look(left.borrow(machine.frame(), &world.store), b),
+            );
+        }
+        let a = left.boxed_value(machine, world)?;
+        let seen = right.peek(
+            machine,
+            world,
+            #[inline(always)]
+            |b, _| look(&a, b),
+        );
+        a.discard();
+        seen
+    }
+
+    #[inline(always)]
+    pub(super) fn evaluate_into(
+        &self,
+        place: &mut Value,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<(), Failed> {
+        match &self.code {
+            Code::Scalar(code) => code(machine, world)?.write(place),
+            Code::Boxed(code) => place.set(code(machine, world)?),
+        }
+        Ok(())
+    }
+}
+
+/// A value that may hold destroyed objects, with null in their place.
+#[inline(always)]
+pub(super) fn living<T: Passed>(store: &Store, value: &Value) -> T {
+    #[inline(never)]
+    fn purged<T: Passed>(store: &Store, value: &Value) -> T {
+        T::taken(store.living(value))
+    }
+    if store.has_deaths() {
+        purged(store, value)
+    } else {
+        T::copied(value)
+    }
+}
+
+/// The ways in for other crates, which get each error in the result.
+impl Operand {
+    /// Evaluates it.
+    #[inline(always)]
+    pub fn value(&self, machine: &mut Machine, world: &World) -> Outcome {
+        let value = self.boxed_value(machine, world);
+        machine.caught(value)
+    }
+
+    /// Whether the value is true. An undefined condition is not.
+    #[inline(always)]
+    pub fn holds(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
+        let holds = self.is_true(machine, world);
+        machine.caught(holds)
+    }
+
+    /// The value, if it is an object.
+    #[inline(always)]
+    pub fn object(&self, machine: &mut Machine, world: &World) -> Outcome<Option<ObjectId>> {
+        let object = self.read_object(machine, world);
+        machine.caught(object)
+    }
+
+    /// Puts the value into a slot of the current frame.
+    #[inline(always)]
+    pub fn store(&self, machine: &mut Machine, world: &World, slot: usize) -> Outcome<()> {
+        let done = self.put(machine, world, slot);
+        machine.caught(done)
+    }
+
+    /// Puts the value into the next slot of the frame that is being built for a call.
+    #[inline(always)]
+    pub fn push(&self, machine: &mut Machine, world: &World) -> Outcome<()> {
+        let done = self.deliver(machine, world, Machine::pushed);
+        machine.caught(done)
+    }
+
+    /// Sets a stored attribute of a living object to the value.
+    #[inline(always)]
+    pub fn assign(
+        &self,
+        machine: &mut Machine,
+        world: &mut World,
+        owner: ObjectId,
+        column: usize,
+    ) -> Outcome<()> {
+        let done = match &self.code {
+            Code::Scalar(code) => code(machine, world).map(
+                #[inline(always)]
+                |it| it.write(world.store.slot_to_write(owner, column)),
+            ),
+            Code::Boxed(code) => code(machine, world).map(|it| world.store.set(owner, column, it)),
+        };
+        machine.caught(done)
     }
 }

@@ -5,8 +5,9 @@
 
 use std::cmp::Ordering;
 
-use soil_source::{Diagnostic, Location};
+use soil_source::Location;
 
+use super::machine::{Failed, Machine};
 use super::operand::{Passed, Read, specialised};
 use super::scalar::Scalar;
 use super::world::Operand;
@@ -25,9 +26,13 @@ fn checked(result: Option<i64>) -> Computed {
     result.map(Scalar::from).ok_or(Overflow)
 }
 
-#[cold]
-fn overflow_at(at: &Location) -> Diagnostic {
-    overflow().located(at)
+#[inline(always)]
+fn raising(computed: Computed, machine: &mut Machine, at: &Location) -> Result<Scalar, Failed> {
+    #[cold]
+    fn raise(machine: &mut Machine, at: &Location) -> Result<Scalar, Failed> {
+        Err(machine.raise(overflow().located(at)))
+    }
+    computed.or_else(|Overflow| raise(machine, at))
 }
 
 pub(super) fn not(operand: Operand) -> Operand {
@@ -39,7 +44,7 @@ pub(super) fn negate(domain: Domain, operand: Operand, at: Location) -> Operand 
         let number = operand.read(m, w)?;
         match number.integer() {
             Some(integer) if domain == Domain::Integers => {
-                checked(integer.checked_neg()).map_err(|_| overflow_at(&at))
+                raising(checked(integer.checked_neg()), m, &at)
             }
             _ => Ok(number
                 .as_real()
@@ -59,12 +64,13 @@ pub(super) fn binary(
         (And, _) => logic::<false, false>(sides),
         (Or, _) => logic::<true, true>(sides),
         (Implies, _) => logic::<false, true>(sides),
-        (Xor, _) => on_scalars(sides, at, |a, b| {
-            Ok(a.truth().zip(b.truth()).map(|(a, b)| a != b).into())
+        (Xor, _) => Scalar::code(move |m, w| {
+            let (a, b) = (sides[0].read(m, w)?.truth(), sides[1].read(m, w)?.truth());
+            Ok(a.zip(b).map(|(a, b)| a != b).into())
         }),
-        (Equal | Unequal, _) => equality(operator == Equal, domain, sides, at),
+        (Equal | Unequal, _) => equality(operator == Equal, domain, sides),
         (Less | AtMost | Greater | AtLeast, _) => {
-            comparison(Orderings::of(operator), domain, sides, at)
+            comparison(Orderings::of(operator), domain, sides)
         }
         (Plus, Domain::Integers) => on_integers(sides, at, |a, b| checked(a.checked_add(b))),
         (Minus, Domain::Integers) => on_integers(sides, at, |a, b| checked(a.checked_sub(b))),
@@ -73,74 +79,61 @@ pub(super) fn binary(
             0 => Ok(Scalar::NULL),
             _ => checked(quotient(a, b)),
         }),
-        (Plus | Minus | Times | Divide, _) => on_reals(operator, sides, at),
+        (Plus | Minus | Times | Divide, _) => on_reals(operator, sides),
     }
 }
 
 fn on_scalars(
     [left, right]: [Operand; 2],
-    at: Location,
-    apply: impl Fn(Scalar, Scalar) -> Computed + Send + Sync + 'static,
+    apply: impl Fn(Scalar, Scalar) -> Scalar + Send + Sync + 'static,
 ) -> Operand {
     specialised!(left, |left| specialised!(right, |right| Scalar::code(
         #[inline(always)]
         move |m, w| {
             let (a, b) = (left.read(m, w)?, right.read(m, w)?);
-            apply(a, b).map_err(|_| overflow_at(&at))
+            Ok(apply(a, b))
         }
     )))
 }
 
 pub(super) fn on_integers(
-    sides: [Operand; 2],
+    [left, right]: [Operand; 2],
     at: Location,
     apply: impl Fn(i64, i64) -> Computed + Send + Sync + 'static,
 ) -> Operand {
-    on_scalars(
-        sides,
-        at,
-        #[inline(always)]
-        move |a, b| match (a.integer(), b.integer()) {
-            (Some(a), Some(b)) => apply(a, b),
-            _ => Ok(Scalar::NULL),
-        },
-    )
+    specialised!(left, |left| specialised!(right, |right| Scalar::code(
+        move |m, w| {
+            match (left.read_integer(m, w)?, right.read_integer(m, w)?) {
+                (Some(a), Some(b)) => raising(apply(a, b), m, &at),
+                _ => Ok(Scalar::NULL),
+            }
+        }
+    )))
 }
 
-fn on_reals(operator: Binary, sides: [Operand; 2], at: Location) -> Operand {
+fn on_reals(operator: Binary, sides: [Operand; 2]) -> Operand {
     on_scalars(
         sides,
-        at,
         #[inline(always)]
         move |a, b| {
             let (Some(a), Some(b)) = (a.as_real(), b.as_real()) else {
-                return Ok(Scalar::NULL);
+                return Scalar::NULL;
             };
-            Ok(Scalar::real(match operator {
+            Scalar::real(match operator {
                 Binary::Plus => a + b,
                 Binary::Minus => a - b,
                 Binary::Times => a * b,
                 _ => a / b,
-            }))
+            })
         },
     )
 }
 
 fn on_values(
-    [left, right]: [Operand; 2],
+    sides: [Operand; 2],
     apply: impl Fn(&Value, &Value) -> Scalar + Send + Sync + 'static,
 ) -> Operand {
-    Scalar::code(move |m, w| {
-        let own_left = left.unless_borrowed(m, w)?;
-        let own_right = right.unless_borrowed(m, w)?;
-        let a = own_left
-            .as_ref()
-            .unwrap_or_else(|| left.borrow(m.frame(), &w.store));
-        let b = own_right
-            .as_ref()
-            .unwrap_or_else(|| right.borrow(m.frame(), &w.store));
-        Ok(apply(a, b))
-    })
+    Scalar::code(move |m, w| Operand::peek_both(&sides, m, w, &apply))
 }
 
 /// A left side of `SETTLING`, or a right side of `VERDICT`, settles the result as `VERDICT`.
@@ -157,14 +150,13 @@ fn logic<const SETTLING: bool, const VERDICT: bool>(sides: [Operand; 2]) -> Oper
     })
 }
 
-fn equality(is_equal: bool, domain: Domain, sides: [Operand; 2], at: Location) -> Operand {
+fn equality(is_equal: bool, domain: Domain, sides: [Operand; 2]) -> Operand {
     match domain {
         Domain::Values => on_values(sides, move |a, b| ((a == b) == is_equal).into()),
         _ => on_scalars(
             sides,
-            at,
             #[inline(always)]
-            move |a, b| Ok((a.equals(b) == is_equal).into()),
+            move |a, b| (a.equals(b) == is_equal).into(),
         ),
     }
 }
@@ -189,7 +181,7 @@ impl Orderings {
     }
 }
 
-fn comparison(wanted: Orderings, domain: Domain, sides: [Operand; 2], at: Location) -> Operand {
+fn comparison(wanted: Orderings, domain: Domain, sides: [Operand; 2]) -> Operand {
     if domain == Domain::Values {
         return on_values(sides, move |a, b| {
             let both = a.as_str().zip(b.as_str());
@@ -198,19 +190,16 @@ fn comparison(wanted: Orderings, domain: Domain, sides: [Operand; 2], at: Locati
     }
     on_scalars(
         sides,
-        at,
         #[inline(always)]
-        move |a, b| {
-            let ordering = match (a.integer(), b.integer()) {
-                (Some(a), Some(b)) => Some(a.cmp(&b)),
-                _ => compare_numbers(a, b),
-            };
-            Ok(ordering.map(|it| wanted.contain(it)).into())
+        move |a, b| match (a.integer(), b.integer()) {
+            (Some(a), Some(b)) => wanted.contain(a.cmp(&b)).into(),
+            _ => compare_numbers(a, b, wanted),
         },
     )
 }
 
 #[inline(never)]
-fn compare_numbers(a: Scalar, b: Scalar) -> Option<Ordering> {
-    Some(a.number()?.cmp(&b.number()?))
+fn compare_numbers(a: Scalar, b: Scalar, wanted: Orderings) -> Scalar {
+    let both = a.number().zip(b.number());
+    both.map(|(a, b)| wanted.contain(a.cmp(&b))).into()
 }

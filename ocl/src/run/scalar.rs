@@ -15,8 +15,6 @@ enum Tag {
     Real,
     Unlimited,
     Object,
-    /// No value: see [`Scalar::FAILED`].
-    Failed,
 }
 
 #[derive(Clone, Copy)]
@@ -27,8 +25,6 @@ pub(crate) struct Scalar {
 
 impl Scalar {
     pub(super) const NULL: Scalar = Scalar::new(Tag::Null, 0);
-    /// What a closure returns when it has left an error in the machine. Only `operand` ever sees it.
-    pub(super) const FAILED: Scalar = Scalar::new(Tag::Failed, 0);
 
     #[inline(always)]
     const fn new(tag: Tag, bits: u64) -> Scalar {
@@ -48,29 +44,18 @@ impl Scalar {
     /// Null for a value that is no scalar, which the checker rules out.
     #[inline(always)]
     pub(super) fn of(value: &Value) -> Scalar {
-        // The commonest kinds are tested one by one, which is quicker than a jump through a table.
         if let Value::Integer(integer) = *value {
-            integer.into()
-        } else if let Value::Object(object) = *value {
-            object.into()
-        } else {
-            Scalar::of_other(value)
+            return integer.into();
         }
-    }
-
-    #[inline(never)]
-    fn of_other(value: &Value) -> Scalar {
+        // Without the hint, each read would be a jump through a table.
+        std::hint::cold_path();
         match *value {
+            Value::Object(object) => object.into(),
             Value::Boolean(truth) => truth.into(),
             Value::Real(real) => Scalar::new(Tag::Real, real.to_bits()),
             Value::Unlimited => Scalar::new(Tag::Unlimited, 0),
             _ => Scalar::NULL,
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn is_failed(self) -> bool {
-        self.tag == Tag::Failed
     }
 
     #[inline(always)]
@@ -110,10 +95,10 @@ impl Scalar {
     /// OCL's `=`.
     #[inline(always)]
     pub(super) fn equals(self, other: Scalar) -> bool {
-        if self.tag == Tag::Real || other.tag == Tag::Real {
-            return self.equals_as_value(other);
+        if self.tag == other.tag && self.tag != Tag::Real {
+            return self.bits == other.bits;
         }
-        self.tag == other.tag && self.bits == other.bits
+        (self.tag == Tag::Real || other.tag == Tag::Real) && self.equals_as_value(other)
     }
 
     #[inline(never)]
@@ -128,6 +113,8 @@ impl Scalar {
             place.overwrite(|| Value::Integer(integer));
         } else if let Some(object) = self.object() {
             place.overwrite(|| Value::Object(object));
+        } else if let Some(truth) = self.truth() {
+            place.overwrite(|| Value::Boolean(truth));
         } else {
             self.write_other(place);
         }
@@ -171,7 +158,7 @@ impl From<Scalar> for Value {
     #[inline(always)]
     fn from(Scalar { tag, bits }: Scalar) -> Value {
         match tag {
-            Tag::Null | Tag::Failed => Value::Null,
+            Tag::Null => Value::Null,
             Tag::Boolean => Value::Boolean(bits != 0),
             Tag::Integer => Value::Integer(bits.cast_signed()),
             Tag::Real => Value::Real(f64::from_bits(bits)),

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::cursor::Cursor;
 use super::machine::Machine;
-use super::operand::Read;
+
 use super::world::{Operand, World};
 use crate::lower::plan::Source;
 use crate::value::{Collection, ObjectId, Value};
@@ -24,19 +24,17 @@ impl Source<Operand> {
         world: &'w World,
     ) -> Outcome<Opened<'w>> {
         match self {
-            Source::Partners { of, hop, kind } if !machine.is_in_past() => {
+            Source::Partners { of, hop, kind } => {
                 let object = of.object(machine, world)?;
                 let Some(object) = object.filter(|&it| world.store.is_still_alive(it)) else {
                     return Ok(None);
                 };
-                let links = world.store.links(hop.association);
-                let (link, left) = links.oldest(object, hop.from);
+                let walk = world.store.links(hop.association).walk(object, hop);
                 Ok(Some((
                     Cursor::Partners {
-                        links,
+                        walk,
+                        of: object,
                         hop,
-                        link,
-                        left,
                     },
                     *kind,
                 )))
@@ -50,19 +48,13 @@ impl Source<Operand> {
         Ok(match self {
             Source::Elements { collection } => Cursor::over(collection.value(machine, world)?),
             Source::Range { kind, first, last } => {
-                let first = first.read(machine, world)?.integer();
-                let last = last.read(machine, world)?.integer();
+                let first = first.integer(machine, world)?;
+                let last = last.integer(machine, world)?;
                 let range = first.zip(last).map(|(first, last)| first..=last);
                 Some((range.map_or_else(Cursor::null, Cursor::Range), *kind))
             }
-            Source::Extent { class } if machine.is_in_past() => {
-                Cursor::over(world.all_instances(machine, *class)?)
-            }
             Source::Extent { class } => Some((Cursor::extent(world, *class), Kind::Set)),
-            Source::Partners { of, hop, kind } => {
-                let of = of.value(machine, world)?;
-                Cursor::over(world.navigate(machine, hop.route(), &of, &[], Some(*kind))?)
-            }
+            Source::Partners { .. } => self.open(machine, world)?,
             Source::Lookup(lookup) => lookup.open(machine, world)?,
         })
     }
@@ -71,66 +63,70 @@ impl Source<Operand> {
 /// A compiled collection that a `for` statement runs over.
 pub struct Elements(pub(super) Source<Operand>);
 
-/// The elements as they were when the loop began, whatever its body does to the state.
-pub struct Snapshot(Frozen);
-
-enum Frozen {
-    Range(RangeInclusive<i64>),
-    Elements {
-        collection: Arc<Collection>,
-        position: usize,
-    },
-    Objects(smallvec::IntoIter<[ObjectId; 8]>),
+/// The elements as they were when a loop began, whatever its body does to the state.
+#[derive(Default)]
+pub struct Snapshot {
+    /// The next position in `collection` or `objects`.
+    position: usize,
+    collection: Option<Arc<Collection>>,
+    range: Option<RangeInclusive<i64>>,
+    objects: SmallVec<[ObjectId; 8]>,
 }
 
 impl Elements {
-    /// Evaluates the collection. An undefined one has no elements.
+    /// Evaluates the collection into a new snapshot. An undefined one has no elements.
     #[inline]
-    pub fn snapshot(&self, machine: &mut Machine, world: &World) -> Outcome<Snapshot> {
-        let mut objects = SmallVec::new();
+    pub fn snapshot(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        into: &mut Snapshot,
+    ) -> Outcome<()> {
         match self.0.open(machine, world)? {
-            Some((Cursor::Range(range), _)) => return Ok(Snapshot(Frozen::Range(range))),
-            Some((
-                Cursor::Elements {
-                    collection,
-                    position,
-                },
-                _,
-            )) => {
-                return Ok(Snapshot(Frozen::Elements {
-                    collection,
-                    position,
-                }));
+            Some((Cursor::Range(range), _)) => into.range = Some(range),
+            Some((Cursor::Elements { collection, .. }, _)) => into.collection = Some(collection),
+            Some((Cursor::Partners { walk, .. }, _)) => {
+                for partner in walk {
+                    into.objects.push(partner);
+                }
             }
             Some((mut cursor, _)) => {
                 let mut element = Value::Null;
                 while cursor.advance(&world.store, &mut element) {
                     if let Some(object) = element.as_object() {
-                        objects.push(object);
+                        into.objects.push(object);
                     }
                 }
             }
             None => {}
         }
-        Ok(Snapshot(Frozen::Objects(objects.into_iter())))
+        Ok(())
     }
 }
 
-impl Iterator for Snapshot {
-    type Item = Value;
-
+impl Snapshot {
+    /// Puts the next element into a slot of the current frame, if there is one.
     #[inline(always)]
-    fn next(&mut self) -> Option<Value> {
-        match &mut self.0 {
-            Frozen::Range(range) => range.next().map(Value::Integer),
-            Frozen::Elements {
-                collection,
-                position,
-            } => {
-                *position += 1;
-                collection.items().get(*position - 1).map(Value::copy)
-            }
-            Frozen::Objects(objects) => objects.next().map(Value::Object),
+    pub fn advance(&mut self, machine: &mut Machine, slot: usize) -> bool {
+        let place = machine.local_mut(slot);
+        let position = self.position;
+        self.position = position.wrapping_add(1);
+        if let Some(range) = &mut self.range {
+            range
+                .next()
+                .map(|it| place.overwrite(|| Value::Integer(it)))
+                .is_some()
+        } else if let Some(collection) = &self.collection {
+            collection
+                .items()
+                .get(position)
+                .map(|it| place.set_copy(it))
+                .is_some()
+        } else {
+            self.objects
+                .get(position)
+                .map(|&it| place.overwrite(|| it.into()))
+                .is_some()
         }
     }
 }

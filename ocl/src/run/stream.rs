@@ -7,7 +7,7 @@
 use soil_source::Diagnostic;
 
 use super::cursor::Cursor;
-use super::machine::Machine;
+use super::machine::{Failed, Machine};
 use super::world::{Operand, World};
 use crate::lower::plan::{Source, Stage, Stream};
 use crate::order::sorted_by;
@@ -49,11 +49,17 @@ impl Stream<Operand> {
     #[inline(always)]
     pub(super) fn drain<'w>(
         &'w self,
-        cursor: Cursor<'w>,
+        mut cursor: Cursor<'w>,
         machine: &mut Machine,
         world: &'w World,
         mut consume: impl Consume,
     ) -> Outcome<()> {
+        if self.stages.is_empty() {
+            while cursor.advance(&world.store, machine.local_mut(self.slot)) && consume(machine)? {
+                machine.guard.poll()?;
+            }
+            return Ok(());
+        }
         let mut progress = Progress {
             closed_from: usize::MAX,
             error: None,
@@ -83,15 +89,15 @@ impl Stream<Operand> {
                         ended => ended.err(),
                     },
                     Some(Stage::Filter { condition, keeps }) => {
-                        match condition.holds(machine, world) {
-                            Ok(holds) if holds == *keeps => continue,
+                        match condition.read_in_loop(machine, world) {
+                            Ok(truth) if (truth.truth() == Some(true)) == *keeps => continue,
                             Ok(_) => break,
-                            Err(error) => Some(error),
+                            Err(failed) => Some(machine.catch(failed)),
                         }
                     }
-                    Some(Stage::Map { value }) => match value.store(machine, world, self.slot) {
+                    Some(Stage::Map { value }) => match self.map(value, machine, world) {
                         Ok(()) => continue,
-                        Err(error) => Some(error),
+                        Err(failed) => Some(machine.catch(failed)),
                     },
                     Some(Stage::Flatten { .. }) => {
                         match self.flatten(position, machine, world, progress, consume) {
@@ -108,6 +114,28 @@ impl Stream<Operand> {
             }
         }
         Ok(true)
+    }
+
+    /// Puts `value` in place of the element.
+    #[inline(always)]
+    fn map(&self, value: &Operand, machine: &mut Machine, world: &World) -> Result<(), Failed> {
+        if !value.is_scalar() {
+            return self.map_boxed(value, machine, world);
+        }
+        value
+            .read_in_loop(machine, world)?
+            .write(machine.local_mut(self.slot));
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn map_boxed(
+        &self,
+        value: &Operand,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<(), Failed> {
+        value.put(machine, world, self.slot)
     }
 
     /// The inner loop of the stage at `position`.

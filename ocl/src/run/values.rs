@@ -27,7 +27,7 @@ pub(super) fn conditional<T: Passed>(
 
 pub(super) fn binding<T: Passed>(slot: usize, value: Operand, body: Operand) -> Operand {
     T::code(move |m, w| {
-        value.store(m, w, slot)?;
+        value.put(m, w, slot)?;
         let result = T::run(&body, m, w);
         // A value left behind would count as a second owner.
         m.local_mut(slot).clear();
@@ -44,14 +44,15 @@ pub(super) fn collection(kind: Kind, items: Vec<Item<Operand>>, at: Location) ->
                     collection.add(value.value(m, w)?, &m.guard)?;
                 }
                 Item::Range { first, last } => {
-                    let ends = first.read(m, w)?.integer().zip(last.read(m, w)?.integer());
+                    let first = first.value(m, w)?.as_integer();
+                    let ends = first.zip(last.value(m, w)?.as_integer());
                     add_range(&mut collection, ends, &m.guard)?;
                 }
             }
         }
         Ok(collection.into())
     };
-    Value::code(move |m, w| build(m, w).map_err(|error| error.located(&at)))
+    Value::fallible(move |m, w| build(m, w).map_err(|error| error.located(&at)))
 }
 
 /// A range with an undefined end stands for one null.
@@ -70,7 +71,7 @@ fn add_range(collection: &mut Collection, ends: Option<(i64, i64)>, guard: &Guar
 
 /// Each part comes with its position in the record.
 pub(super) fn record(shape: Arc<Shape>, parts: Vec<(usize, Operand)>, at: Location) -> Operand {
-    Value::code(move |m, w| {
+    Value::fallible(move |m, w| {
         let mut values = vec![Value::Null; shape.names.len()];
         for (position, part) in &parts {
             values[*position].set(part.value(m, w)?);

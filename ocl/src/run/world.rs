@@ -2,11 +2,11 @@
 //!
 //! Code takes the world, and the world holds code, so both are declared here.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::machine::Machine;
+use super::machine::{Failed, Machine};
 use super::scalar::Scalar;
 use crate::Outcome;
 use crate::model::{AttributeId, EndId, Model, OperationId};
@@ -16,25 +16,38 @@ use crate::tree::Checked;
 use crate::value::Value;
 
 /// A compiled expression. It runs in the machine's current frame.
-pub struct Operand(pub(super) Form);
+pub struct Operand {
+    pub(super) code: Code,
+    pub(super) place: Place,
+}
 
-/// The simplest expressions are spelled out, so that their users can read them in place and need no call.
-pub(super) enum Form {
+/// The static type decides how the value is passed.
+pub(super) enum Code {
     Scalar(ScalarCode),
+    Boxed(BoxedCode),
+}
+
+pub(super) type ScalarCode =
+    Box<dyn Fn(&mut Machine, &World) -> Result<Scalar, Failed> + Send + Sync>;
+pub(super) type BoxedCode =
+    Box<dyn Fn(&mut Machine, &World) -> Result<Value, Failed> + Send + Sync>;
+
+/// Where the value of a simple expression lies, so that its user can read it there and needs no call.
+pub(super) enum Place {
+    Nowhere,
     Slot(usize),
+    /// A slot whose objects may have been destroyed since it was assigned.
+    StaleSlot(usize),
     /// A stored attribute of the object in a slot, of a type that holds no objects.
     Field {
         owner: usize,
         column: usize,
     },
     Constant(Value),
-    /// A slot whose objects may have been destroyed since it was assigned.
-    StaleSlot(usize),
-    Boxed(BoxedCode),
 }
 
-pub(super) type ScalarCode = Box<dyn Fn(&mut Machine, &World) -> Scalar + Send + Sync>;
-pub(super) type BoxedCode = Box<dyn Fn(&mut Machine, &World) -> Outcome + Send + Sync>;
+/// Runs the code of a query, with its conditions around it.
+pub(crate) type Supervisor = Arc<dyn Fn(&Operand, &mut Machine, &World) -> Outcome + Send + Sync>;
 
 /// A compiled expression that runs in a frame of its own.
 pub struct Routine {
@@ -43,6 +56,12 @@ pub struct Routine {
     pub(crate) code: Operand,
     /// The size of its frame.
     pub slots: usize,
+    /// Whether `code` is more than the reference evaluator.
+    pub(crate) is_optimised: bool,
+    /// The version that runs under `@pre`.
+    pub(crate) past: OnceLock<Box<Routine>>,
+    /// It is part of `code` already.
+    pub(crate) supervisor: Option<Supervisor>,
 }
 
 /// A model with the bodies that OCL can reach.

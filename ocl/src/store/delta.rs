@@ -27,10 +27,12 @@ fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Delta {
+    /// Adds what the journal has since `mark`.
     pub fn add_since(&mut self, store: &Store, mark: Mark) {
         self.add(store.changes_since(mark));
     }
 
+    /// Adds what an undo has taken back.
     pub fn add_undone(&mut self, undone: &Undone) {
         self.add(undone.changes.iter());
     }
@@ -94,6 +96,7 @@ impl Delta {
             && self.seen <= MOST
     }
 
+    /// The objects that are alive now and were not at first.
     pub fn created(&self, store: &Store) -> Vec<ObjectId> {
         sorted(
             self.objects
@@ -103,6 +106,7 @@ impl Delta {
         )
     }
 
+    /// The objects that were alive at first and are not now.
     pub fn destroyed(&self, store: &Store) -> Vec<ObjectId> {
         sorted(
             self.objects
@@ -112,6 +116,7 @@ impl Delta {
         )
     }
 
+    /// The links that are present now and were not at first.
     pub fn linked(&self, store: &Store) -> Vec<LinkId> {
         sorted(
             self.links
@@ -121,6 +126,7 @@ impl Delta {
         )
     }
 
+    /// The links that were present at first and are not now.
     pub fn unlinked(&self, store: &Store) -> Vec<LinkId> {
         sorted(
             self.links

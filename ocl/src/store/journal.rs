@@ -90,6 +90,7 @@ pub struct Undone {
 }
 
 impl Store {
+    /// The present moment. From here on, each slot is recorded anew.
     pub fn mark(&mut self) -> Mark {
         self.begin_stretch();
         self.garbage.occasions += 1;
@@ -104,6 +105,7 @@ impl Store {
         self.forgotten + self.journal.len()
     }
 
+    /// Whether the journal has an entry after `mark`.
     pub fn changed_since(&self, mark: Mark) -> bool {
         self.position() > mark.0
     }
@@ -172,6 +174,7 @@ impl Store {
             .for_each(|change| self.garbage.note_dropped(change));
     }
 
+    /// Returns to `mark`, and gives what [`Store::redo`] needs.
     pub fn undo(&mut self, mark: Mark) -> Undone {
         let (mut changes, shape) = (
             Vec::with_capacity(self.changes_since(mark).len()),
@@ -184,6 +187,7 @@ impl Store {
         Undone { changes, shape }
     }
 
+    /// Makes the changes again. The state must be as the undo left it.
     pub fn redo(&mut self, undone: Undone) {
         for change in undone.changes.into_iter().rev() {
             self.perform(change);

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use super::compact::Moves;
 use super::objects::NONE;
 use super::renumber::Permutation;
-use crate::model::{ClassifierId, Stand};
+use crate::model::{ClassifierId, Hop, Stand};
 use crate::value::{ObjectId, Value};
 
 /// A link that is among the first this many of some participant is found by walking; the others are hashed.
@@ -58,6 +58,34 @@ pub(crate) struct Links {
     pub(super) changed_at: u64,
     /// Links before this one were there when the tables were last reshaped.
     pub(super) fixed: u32,
+}
+
+/// What a hop reaches from one object, in the order that the links were made.
+pub(crate) struct Walk<'a> {
+    pairs: &'a [[Knot; 2]],
+    /// These are reached in place of the partners, if the hop ends at the link.
+    link_objects: Option<&'a Vec<ObjectId>>,
+    /// The next one. [`NONE`] is past the end of `pairs`.
+    link: u32,
+    /// How many there are in all.
+    pub length: u32,
+    /// Whether it starts from the second end.
+    from: bool,
+}
+
+impl Iterator for Walk<'_> {
+    type Item = ObjectId;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<ObjectId> {
+        let link = self.link as usize;
+        let pair = self.pairs.get(link)?;
+        self.link = pair[usize::from(self.from)].next;
+        match self.link_objects {
+            None => Some(pair[usize::from(!self.from)].object),
+            Some(objects) => objects.get(link).copied(),
+        }
+    }
 }
 
 fn hash(objects: impl Iterator<Item = ObjectId>, keys: &[Value]) -> u64 {
@@ -162,10 +190,17 @@ impl Links {
         (list.first, list.length as usize)
     }
 
-    /// The next link of the object that `link` has at `end`.
+    /// Walks from `object` along the links of a binary association.
     #[inline(always)]
-    pub(crate) fn after(&self, link: u32, end: usize) -> u32 {
-        self.knot(link, end).next
+    pub(crate) fn walk(&self, object: ObjectId, hop: &Hop) -> Walk<'_> {
+        let list = self.list(object, hop.from);
+        Walk {
+            pairs: self.knots.as_chunks().0,
+            link_objects: (hop.to == Stand::Link).then_some(&self.objects),
+            link: list.first,
+            length: list.length,
+            from: hop.from == 1,
+        }
     }
 
     /// The links that have `object` at `end`, newest first.

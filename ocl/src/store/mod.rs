@@ -16,7 +16,6 @@ mod rewrite;
 mod variables;
 
 use std::collections::VecDeque;
-use std::mem::ManuallyDrop;
 
 use rustc_hash::FxHashMap;
 use soil_source::Diagnostic;
@@ -28,7 +27,7 @@ pub(crate) use columns::WriteLog;
 pub use delta::Delta;
 use journal::Change;
 pub use journal::{Mark, Recorded, Undone};
-pub(crate) use links::Links;
+pub(crate) use links::{Links, Walk};
 use living::Deaths;
 use objects::{Label, NONE, Table};
 pub(crate) use past::Past;
@@ -41,8 +40,10 @@ use crate::Name;
 use crate::model::ClassifierId;
 use crate::value::{ObjectId, Value};
 
+/// Names a stored link, present or removed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LinkId {
+    /// The association that has the link.
     pub association: ClassifierId,
     pub(crate) number: u32,
 }
@@ -50,9 +51,11 @@ pub struct LinkId {
 /// What a link joins.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Link {
+    /// One for each end.
     pub objects: Vec<ObjectId>,
     /// The qualifier values of all ends, in order.
     pub keys: Vec<Value>,
+    /// The link object, in an association class.
     pub object: Option<ObjectId>,
 }
 
@@ -67,6 +70,7 @@ struct Contents {
     variables: Variables,
 }
 
+/// A state of a model, and the journal of how it came about.
 #[derive(Debug, Default)]
 pub struct Store {
     contents: Contents,
@@ -101,6 +105,7 @@ impl Store {
         &self.contents.links[association.index()]
     }
 
+    /// Whether the object has been made and not destroyed.
     #[inline]
     pub fn is_alive(&self, object: ObjectId) -> bool {
         let table = self.contents.tables.get(object.class.index());
@@ -133,6 +138,7 @@ impl Store {
         (self.deaths.is_empty() || *table.alive.get(row)?).then_some(value)
     }
 
+    /// The value of a stored attribute, with null for each destroyed object.
     #[inline]
     pub fn get(&self, object: ObjectId, slot: usize) -> Value {
         self.living_cell(object, slot)
@@ -170,26 +176,32 @@ impl Store {
             .map(move |(_, row)| ObjectId { row, ..first })
     }
 
+    /// Class by class, oldest first.
     pub fn all_objects(&self) -> impl Iterator<Item = ObjectId> {
         (0..self.contents.tables.len()).flat_map(|index| self.objects(ClassifierId::new(index)))
     }
 
+    /// How many objects of exactly this class are alive.
     pub fn count(&self, class: ClassifierId) -> usize {
         self.table(class).living
     }
 
+    /// How many objects are alive.
     pub fn object_count(&self) -> usize {
         self.contents.tables.iter().map(|table| table.living).sum()
     }
 
+    /// How many stored links are present.
     pub fn link_count(&self) -> usize {
         self.contents.links.iter().map(Links::count).sum()
     }
 
+    /// The name that the object was given, or else its class and a number.
     pub fn name(&self, object: ObjectId) -> Name {
         self.table(object.class).name(object.row)
     }
 
+    /// The living object with this name.
     pub fn named(&self, name: &str) -> Option<ObjectId> {
         let numbered = |digits: usize| {
             let (class, number) = name.split_at(name.len() - digits);
@@ -266,9 +278,15 @@ impl Store {
         self.journal.push_back(Change::Destroyed(object));
     }
 
+    /// Assigns a stored attribute.
     #[inline(always)]
     pub fn set(&mut self, object: ObjectId, slot: usize, value: Value) {
-        let value = ManuallyDrop::new(value);
+        self.slot_to_write(object, slot).set(value);
+    }
+
+    /// Records a slot in the journal, if that is due, and lends it for its new value.
+    #[inline(always)]
+    pub(crate) fn slot_to_write(&mut self, object: ObjectId, slot: usize) -> &mut Value {
         self.clock += 1;
         let column = &mut self.contents.tables[object.class.index()].columns[slot];
         let row = object.row as usize;
@@ -283,9 +301,10 @@ impl Store {
                 other: std::mem::take(&mut column.values[row]),
             });
         }
-        column.values[row].set(ManuallyDrop::into_inner(value));
+        &mut column.values[row]
     }
 
+    /// The present link between these objects, with these qualifier values.
     pub fn find_link(
         &self,
         association: ClassifierId,
@@ -332,6 +351,7 @@ impl Store {
         Ok(())
     }
 
+    /// Removes a link that is present. Its link object is the caller's to destroy.
     pub fn unlink(&mut self, link: LinkId) {
         self.garbage.occasions += 1;
         self.perform(Change::Link {
@@ -341,6 +361,7 @@ impl Store {
         });
     }
 
+    /// Whether the link has been made and not removed.
     pub fn is_present(&self, link: LinkId) -> bool {
         let links = self.contents.links.get(link.association.index());
         links.is_some_and(|links| {
@@ -348,6 +369,7 @@ impl Store {
         })
     }
 
+    /// The stored links of exactly this association, oldest first.
     pub fn links_of(&self, association: ClassifierId) -> impl Iterator<Item = LinkId> {
         let links = self.links(association);
         links
@@ -359,6 +381,7 @@ impl Store {
             })
     }
 
+    /// The stored links that have `object` at `end`, oldest first.
     pub fn links_at(
         &self,
         association: ClassifierId,
@@ -373,6 +396,7 @@ impl Store {
             })
     }
 
+    /// How many stored links have `object` at `end`.
     #[inline]
     pub fn degree(&self, association: ClassifierId, end: usize, object: ObjectId) -> usize {
         self.links(association).degree(object, end)
@@ -388,11 +412,13 @@ impl Store {
         }
     }
 
+    /// The object that a link of an association class is.
     pub fn link_object(&self, link: LinkId) -> Option<ObjectId> {
         self.links(link.association).object(link.number)
     }
 
     /// The link that a link object stands for.
+    #[inline]
     pub fn link_of(&self, object: ObjectId) -> Option<LinkId> {
         let number = self
             .table(object.class)

@@ -11,7 +11,9 @@ use crate::value::Value;
 /// A variable that lives between cells.
 #[derive(Clone, Debug)]
 pub struct Binding {
+    /// The type that later cells see.
     pub ty: Type,
+    /// It may hold objects that were destroyed since.
     pub value: Value,
 }
 
@@ -60,6 +62,7 @@ impl Store {
         all.into_iter().map(|(name, bound)| (name, &bound.binding))
     }
 
+    /// Sets a variable or, given nothing, removes it.
     pub fn bind(&mut self, level: usize, name: &Name, binding: Option<Binding>) {
         let Variables { slots, index } = &mut self.contents.variables;
         let index = *index.entry((level, name.clone())).or_insert_with(|| {
@@ -75,6 +78,7 @@ impl Store {
         });
     }
 
+    /// Removes every variable of a level.
     pub fn unbind_all(&mut self, level: usize) {
         for name in self
             .variables(level)

@@ -4,15 +4,20 @@ use soil_source::Span;
 
 use crate::{Kind, Name};
 
+/// A name as it stands in a text.
 #[derive(Clone, Debug)]
 pub struct Ident {
+    /// In Unicode's composed form.
     pub text: Name,
+    /// Where it is written.
     pub span: Span,
 }
 
+/// A type as it is written.
 #[derive(Clone, Debug)]
 pub struct TypeAst {
     pub(crate) kind: TypeKind,
+    /// Where it is written.
     pub span: Span,
 }
 
@@ -23,9 +28,11 @@ pub(crate) enum TypeKind {
     Tuple(Vec<(Ident, TypeAst)>),
 }
 
+/// An expression as it is written.
 #[derive(Clone, Debug)]
 pub struct Ast {
     pub(crate) kind: AstKind,
+    /// Where it is written.
     pub span: Span,
     /// Left-leaning chains are parsed in a loop, so their depth is counted here.
     pub(super) chain: u32,
@@ -91,6 +98,7 @@ pub(crate) struct Member {
 /// Declares an enum together with the one spelling of each variant.
 macro_rules! spelled {
     ($visibility:vis $name:ident { $($variant:ident $text:literal $help:literal,)* }) => {
+        /// Each variant has one spelling in OCL.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         $visibility enum $name { $(#[doc = $help] $variant,)* }
 
@@ -243,6 +251,7 @@ impl Ast {
         Some((member.source.as_ref()?, &member.name, argument))
     }
 
+    /// The text, if this is a string literal.
     pub fn as_string(&self) -> Option<&str> {
         match &self.kind {
             AstKind::Literal(Literal::String(text)) => Some(text),

@@ -15,6 +15,7 @@ const RESERVED: [&str; 11] = [
 ];
 
 impl Parser<'_> {
+    /// Reads as much of an expression as there is.
     pub fn expression(&mut self) -> Parsed<Ast> {
         self.binary(0)
     }

@@ -5,25 +5,39 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::Name;
 
+/// What a token is made of. The parser tells keywords from names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
+    /// A name or a keyword.
     Word,
+    /// Digits alone.
     Integer,
+    /// Digits with a fraction or an exponent.
     Real,
+    /// Text in quotes.
     String,
     /// Text in double quotes, which only imports and annotations take.
     Quoted,
+    /// An operator or a mark of punctuation.
     Symbol,
+    /// A quote that nothing closes.
     UnclosedString,
+    /// A `/*` that nothing closes.
     UnclosedComment,
+    /// A character that starts no token.
     Stray,
+    /// The end of the text.
     End,
 }
 
+/// One word or sign of a text.
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
+    /// What it is made of.
     pub kind: TokenKind,
+    /// Where it is written.
     pub span: Span,
+    /// Whether it is the first on its line.
     pub starts_line: bool,
 }
 
@@ -33,6 +47,7 @@ fn is_name_start(c: char) -> bool {
     c == '_' || c == '$' || unicode_ident::is_xid_start(c)
 }
 
+/// Whether a name can have this character after its first.
 pub fn is_name_part(c: char) -> bool {
     c == '$' || unicode_ident::is_xid_continue(c)
 }

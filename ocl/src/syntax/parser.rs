@@ -5,8 +5,10 @@ use soil_source::{Diagnostic, Limit, Limits, Source, Span, counted_memory, deepe
 use super::ast::Ident;
 use super::lexer::{Token, TokenKind, normalised, tokenize};
 
+/// What was read, or why it could not be.
 pub type Parsed<T> = Result<T, Diagnostic>;
 
+/// A place in a text, from which OCL and the languages around it are read by recursive descent.
 pub struct Parser<'a> {
     source: &'a Source,
     end: usize,
@@ -23,6 +25,7 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    /// At the first token of a part of the text.
     pub fn new(source: &'a Source, span: Span, limits: &'a Limits) -> Parser<'a> {
         let mut tokens = Vec::with_capacity(16);
         let end = span.end as usize;
@@ -40,38 +43,47 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// The whole text.
     pub fn source(&self) -> &'a Source {
         self.source
     }
 
+    /// What bounds the nesting.
     pub fn limits(&self) -> &'a Limits {
         self.limits
     }
 
+    /// The next token, which is not consumed.
     pub fn token(&self) -> Token {
         self.token_ahead(0)
     }
 
+    /// The token so many after the next.
     pub fn token_ahead(&self, distance: usize) -> Token {
         self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
     }
 
+    /// The text of the next token.
     pub fn text(&self) -> &'a str {
         self.text_ahead(0)
     }
 
+    /// The text of the token so many after the next.
     pub fn text_ahead(&self, distance: usize) -> &'a str {
         self.source.slice(self.token_ahead(distance).span)
     }
 
+    /// Whether the next token is this word or symbol.
     pub fn at(&self, text: &str) -> bool {
         self.text() == text
     }
 
+    /// Whether no token is left.
     pub fn at_end(&self) -> bool {
         self.token().kind == TokenKind::End
     }
 
+    /// Whether the token so many after the next is a word.
     pub fn word_ahead(&self, distance: usize) -> bool {
         self.token_ahead(distance).kind == TokenKind::Word
     }
@@ -86,12 +98,14 @@ impl<'a> Parser<'a> {
         self.at(bracket) && !(self.by_lines && self.token().starts_line)
     }
 
+    /// Consumes the next token.
     pub fn advance(&mut self) -> Span {
         let span = self.token().span;
         self.position = (self.position + 1).min(self.tokens.len() - 1);
         span
     }
 
+    /// Consumes the next token if it is this one, and says whether it was.
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.at(text);
         if found {
@@ -100,6 +114,7 @@ impl<'a> Parser<'a> {
         found
     }
 
+    /// Consumes the next token, which must be this one.
     pub fn expect(&mut self, text: &str) -> Parsed<()> {
         if self.eat(text) || self.gave_out() {
             Ok(())
@@ -108,6 +123,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Fails if a token is left.
     pub fn expect_end(&self) -> Parsed<()> {
         if self.at_end() {
             Ok(())
@@ -214,6 +230,7 @@ impl<'a> Parser<'a> {
         self.source.trim(Span::new(start, end))
     }
 
+    /// An error about a part of this text.
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(message).at(self.source, span)
     }

@@ -5,6 +5,7 @@ use super::parser::{Parsed, Parser};
 use crate::Kind;
 
 impl Parser<'_> {
+    /// Reads a type.
     pub fn type_(&mut self) -> Parsed<TypeAst> {
         self.nested(|parser| {
             let start = parser.token().span;

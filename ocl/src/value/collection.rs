@@ -133,9 +133,10 @@ impl Collection {
         self.clean_at.store(deaths, Relaxed);
     }
 
+    #[inline]
     fn index(&self) -> &HashTable<u32> {
         self.index.get_or_init(|| {
-            let mut index = HashTable::with_capacity(self.len() * 4);
+            let mut index = HashTable::with_capacity((self.len() * 2).max(3 * SMALL));
             for at in self.span.clone() {
                 enter(
                     &mut index,
@@ -165,7 +166,7 @@ impl Collection {
                 && indexed.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEX
         };
         if self.len() <= SMALL || is_early() {
-            return self.items().iter().position(|item| item == value);
+            return scan(self.items(), value);
         }
         let is_it = |&at: &u32| holder.buffer[at as usize] == *value;
         let at = *indexed.index().find(value.hash_code(), is_it)? as usize;
@@ -229,23 +230,27 @@ impl Collection {
 
     /// Adds at the end, unless this is a set that has the value. Says whether it did.
     #[inline]
-    pub fn push(&mut self, value: Value) -> bool {
+    pub fn push(&mut self, mut value: Value) -> bool {
+        self.push_from(&mut value)
+    }
+
+    /// Like [`Collection::push`]. If it adds the value, it moves it.
+    pub(crate) fn push_from(&mut self, value: &mut Value) -> bool {
         self.own();
         let is_unique = self.kind.is_unique();
-        if is_unique && self.len() >= SMALL {
-            self.index();
-        }
         let is_repeat = match self.index.get_mut() {
-            Some(index) => !enter(index, &self.buffer, &value, self.span.end),
-            None => is_unique && self.items().contains(&value),
+            Some(index) => !enter(index, &self.buffer, value, self.span.end),
+            None => is_unique && scan(self.items(), value).is_some(),
         };
         if is_repeat && is_unique {
-            value.discard();
             return false;
         }
-        self.bulk.add(&value);
-        self.buffer.push(value);
+        self.bulk.add(value);
+        value.move_onto(&mut self.buffer);
         self.span.end += 1;
+        if is_unique && self.len() > SMALL {
+            self.index();
+        }
         true
     }
 
@@ -343,8 +348,23 @@ impl Collection {
     }
 }
 
-/// Notes that `value` stands, or is about to stand, at `at`. False if an equal one is noted already.
+/// Where `value` first stands among the items.
 #[inline]
+fn scan(items: &[Value], value: &Value) -> Option<usize> {
+    // With the kind of value known, the loop has one comparison in it.
+    match *value {
+        Value::Object(object) => items
+            .iter()
+            .position(|item| item.as_object() == Some(object)),
+        Value::Integer(integer) => items
+            .iter()
+            .position(|item| *item == Value::Integer(integer)),
+        _ => items.iter().position(|item| item == value),
+    }
+}
+
+/// Notes that `value` stands, or is about to stand, at `at`. False if an equal one is noted already.
+#[inline(always)]
 fn enter(index: &mut HashTable<u32>, buffer: &[Value], value: &Value, at: usize) -> bool {
     let is_same = |&other: &u32| buffer[other as usize] == *value;
     let hash = |&other: &u32| buffer[other as usize].hash_code();

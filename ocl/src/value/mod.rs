@@ -5,7 +5,7 @@ mod record;
 
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::mem::ManuallyDrop;
+
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
@@ -20,26 +20,37 @@ use crate::model::{ClassifierId, Literal, Type};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(align(8))]
 pub struct ObjectId {
+    /// The class that it was made of.
     pub class: ClassifierId,
     pub(crate) row: u32,
 }
 
+/// A value of OCL. Cloning one shares its parts.
 #[derive(Clone, Debug, Default)]
 #[repr(u64)]
 pub enum Value {
+    /// The undefined value, which also stands for `invalid`.
     #[default]
     Null,
+    /// `true` or `false`.
     Boolean(bool),
+    /// A whole number. It can stand for a Real too.
     Integer(i64),
+    /// Always finite.
     Real(f64),
     /// `*`
     Unlimited,
+    /// It may have been destroyed since: see [`Store::living`](crate::store::Store::living).
     Object(ObjectId),
+    /// Text.
     String(Arc<String>),
+    /// A literal of an enumeration, or a state.
     Enum(Arc<Literal>),
+    /// A Set, Bag, Sequence or OrderedSet.
     Collection(Arc<Collection>),
     /// A tuple, a value of a data type, or a link.
     Record(Arc<Record>),
+    /// A type, as `oclType()` gives it.
     Type(Arc<Type>),
 }
 
@@ -142,6 +153,7 @@ impl Hash for ObjectId {
 }
 
 impl Value {
+    /// A String with this text.
     pub fn string(text: impl Into<String>) -> Value {
         Value::String(Arc::new(text.into()))
     }
@@ -160,11 +172,13 @@ impl Value {
         }
     }
 
+    /// Whether it is undefined.
     #[inline]
     pub fn is_null(&self) -> bool {
         matches!(self, Value::Null)
     }
 
+    /// The object, if it is one.
     #[inline]
     pub fn as_object(&self) -> Option<ObjectId> {
         match self {
@@ -173,6 +187,16 @@ impl Value {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn as_integer(&self) -> Option<i64> {
+        match self {
+            Value::Integer(integer) => Some(*integer),
+            _ => None,
+        }
+    }
+
+    /// A Real, or an Integer as a Real.
+    #[inline]
     pub fn as_real(&self) -> Option<f64> {
         match self {
             Value::Integer(integer) => Some(*integer as f64),
@@ -181,6 +205,8 @@ impl Value {
         }
     }
 
+    /// The text, if it is a String.
+    #[inline]
     pub fn as_str(&self) -> Option<&str> {
         match self {
             Value::String(text) => Some(text),
@@ -189,6 +215,7 @@ impl Value {
     }
 
     /// The elements of a collection, nothing for null, and otherwise the value itself.
+    #[inline]
     pub fn elements(&self) -> &[Value] {
         match self {
             Value::Collection(collection) => collection.items(),
@@ -250,16 +277,22 @@ impl Value {
         }
     }
 
-    /// Stores a value. The commonest are taken apart and put together again: copying one whole just after it was
+    /// Stores a value. It is taken apart and put together again: copying one whole just after it was
     /// written in two halves stalls the processor.
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
-        let value = ManuallyDrop::new(value);
-        match *value {
+        match value {
             Value::Integer(integer) => self.overwrite(|| Value::Integer(integer)),
             Value::Object(object) => self.overwrite(|| Value::Object(object)),
+            Value::Real(real) => self.overwrite(|| Value::Real(real)),
+            Value::Boolean(truth) => self.overwrite(|| Value::Boolean(truth)),
+            Value::String(text) => self.overwrite(|| Value::String(text)),
+            Value::Enum(literal) => self.overwrite(|| Value::Enum(literal)),
+            Value::Collection(collection) => self.overwrite(|| Value::Collection(collection)),
+            Value::Record(record) => self.overwrite(|| Value::Record(record)),
+            Value::Type(ty) => self.overwrite(|| Value::Type(ty)),
             Value::Null => self.clear(),
-            _ => self.overwrite(|| ManuallyDrop::into_inner(value)),
+            Value::Unlimited => self.overwrite(|| Value::Unlimited),
         }
     }
 
@@ -287,6 +320,35 @@ impl Value {
         if self.is_plain() {
             std::mem::forget(self);
         }
+    }
+
+    /// Moves it to the end of a list, and leaves null or a value that owns nothing.
+    #[inline(always)]
+    pub(crate) fn move_onto(&mut self, list: &mut Vec<Value>) {
+        if let Value::Object(object) = *self {
+            list.push(Value::Object(object));
+        } else if let Value::Integer(integer) = *self {
+            list.push(Value::Integer(integer));
+        } else {
+            list.push(std::mem::take(self));
+        }
+    }
+
+    /// Stores a copy of `value`.
+    #[inline(always)]
+    pub(crate) fn set_copy(&mut self, value: &Value) {
+        if let Value::Object(object) = *value {
+            self.overwrite(|| Value::Object(object));
+        } else if let Value::Integer(integer) = *value {
+            self.overwrite(|| Value::Integer(integer));
+        } else {
+            self.set_clone(value);
+        }
+    }
+
+    #[inline(never)]
+    fn set_clone(&mut self, value: &Value) {
+        self.set(value.clone());
     }
 
     /// A clone that is quick for values that own nothing.
@@ -358,7 +420,6 @@ impl Value {
             (Value::Integer(a), Value::Real(b)) | (Value::Real(b), Value::Integer(a)) => {
                 compare_integer_with_real(*a, *b).is_eq()
             }
-            (Value::String(a), Value::String(b)) => a == b,
             (Value::Enum(a), Value::Enum(b)) => a == b,
             (Value::Collection(a), Value::Collection(b)) => a == b,
             (Value::Record(a), Value::Record(b)) => a == b,
@@ -366,6 +427,12 @@ impl Value {
             _ => false,
         }
     }
+}
+
+/// Most unequal strings differ at once, and the call that compares the rest is then spared.
+#[inline]
+fn are_same_text(a: &Arc<String>, b: &Arc<String>) -> bool {
+    a.as_bytes().first() == b.as_bytes().first() && a == b
 }
 
 fn combined_hash(values: &[Value], ordered: bool) -> u64 {
@@ -382,6 +449,7 @@ impl PartialEq for Value {
         match (self, other) {
             (Value::Integer(a), Value::Integer(b)) => a == b,
             (Value::Object(a), Value::Object(b)) => a == b,
+            (Value::String(a), Value::String(b)) => are_same_text(a, b),
             _ => self.equals_otherwise(other),
         }
     }

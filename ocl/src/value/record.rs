@@ -19,6 +19,7 @@ pub struct Shape {
     pub written: Vec<usize>,
 }
 
+/// A tuple, a value of a data type, or a link.
 #[derive(Debug)]
 pub struct Record {
     shape: Arc<Shape>,
@@ -65,10 +66,12 @@ impl Shape {
 }
 
 impl Record {
+    /// The names of its parts.
     pub fn shape(&self) -> &Arc<Shape> {
         &self.shape
     }
 
+    /// The parts, in the order of [`Shape::names`].
     pub fn values(&self) -> &[Value] {
         &self.values
     }

@@ -1,187 +1,101 @@
-//! Compiled statements, as a flat list of instructions with jumps.
+//! Compiled statements, and the code for those that hold others.
 //!
-//! The loop that runs them exists twice: once with the calls to a watching host, and once without. A block chooses when
-//! it starts, so the hooks cost a statement nothing while they are off.
+//! A block is a list of closures. A host that wants to be told of each statement gets a loop of its own, which a block
+//! chooses when it starts. So the hooks cost a statement nothing while they are off.
 
-use soil_ocl::model::ByClass;
 use soil_ocl::store::Generation;
-use soil_ocl::{Elements, Name, ObjectId, Operand, Outcome, Revision, Value};
+use soil_ocl::{Elements, Operand, Outcome};
 use soil_source::{Location, deeper};
 
-use super::{CallSite, Runner};
+use super::Runner;
 
 pub(crate) type Action = Box<dyn Fn(&mut Runner) -> Outcome<()> + Send + Sync>;
 
-#[repr(u8)]
-pub(crate) enum Instruction {
-    Assign {
-        slot: usize,
-        value: Operand,
-    },
-    Set {
-        field: Box<Field>,
-        value: Operand,
-    },
-    /// `kept` is the slot for the result, if it is wanted.
-    Call {
-        site: Box<CallSite>,
-        kept: Option<usize>,
-    },
-    /// Goes to `target` unless the condition holds.
-    Unless {
-        condition: Operand,
-        target: usize,
-    },
-    Skip {
-        target: usize,
-    },
-    /// Goes back to the start of the `while` at `at`.
-    Repeat {
-        target: usize,
-        at: Location,
-    },
-    For(Box<ForLoop>),
-    Other(Action),
-}
-
-/// The attribute that a statement assigns.
-pub(crate) struct Field {
-    pub owner: Operand,
-    pub column: ByClass<u32>,
-    pub name: Name,
-    pub at: Location,
-}
-
-pub(crate) struct ForLoop {
-    pub slot: usize,
-    pub elements: Elements,
-    pub body: Block,
-    pub at: Location,
-}
-
-pub(crate) struct Line {
-    pub instruction: Instruction,
-    /// The statement that starts here, if the user wrote one.
-    pub at: Option<Location>,
+/// What a host is told of an action.
+pub(crate) enum Visibility {
+    /// The user wrote no statement for it.
+    Hidden,
+    /// A branch or a loop: only that it begins. The statements inside report what they change.
+    Start(Location),
+    StartAndEnd(Location),
 }
 
 #[derive(Default)]
-pub(crate) struct Block(pub Vec<Line>);
+pub(crate) struct Block {
+    actions: Vec<Action>,
+    visibilities: Vec<Visibility>,
+}
+
+pub(crate) fn action(run: impl Fn(&mut Runner) -> Outcome<()> + Send + Sync + 'static) -> Action {
+    Box::new(run)
+}
 
 impl Block {
+    pub(crate) fn push(&mut self, action: Action, visibility: Visibility) {
+        self.actions.push(action);
+        self.visibilities.push(visibility);
+    }
+
     #[inline(always)]
     pub(crate) fn run(&self, runner: &mut Runner) -> Outcome<()> {
-        match runner.watch {
-            None => self.run_with::<false>(runner),
-            Some(_) => self.run_with::<true>(runner),
+        if runner.watch.is_some() {
+            return self.run_watched(runner);
         }
-    }
-
-    #[inline(never)]
-    fn run_with<const WATCHED: bool>(&self, r: &mut Runner) -> Outcome<()> {
-        let mut rest = self.0.iter();
-        let mut generation = Generation::default();
-        while let Some(Line { instruction, at }) = rest.next() {
-            if WATCHED && let Some(at) = at {
-                r.announce(at)?;
-            }
-            match instruction {
-                Instruction::Assign { slot, value } => value.store(r.machine, r.world, *slot)?,
-                Instruction::Set { field, value } => field.assign(
-                    r,
-                    #[inline(always)]
-                    |r| value.value(r.machine, r.world),
-                )?,
-                Instruction::Call { site, kept } => r.call(site, *kept)?,
-                Instruction::Other(action) => action(r)?,
-                Instruction::Unless { condition, target } => {
-                    if !condition.holds(r.machine, r.world)? {
-                        rest = self.0[*target..].iter();
-                    }
-                    continue;
-                }
-                Instruction::Skip { target } => {
-                    rest = self.0[*target..].iter();
-                    continue;
-                }
-                Instruction::Repeat { target, at } => {
-                    r.end_round(&mut generation).map_err(|it| it.located(at))?;
-                    rest = self.0[*target..].iter();
-                    continue;
-                }
-                Instruction::For(each) => {
-                    deeper(|| each.run(r)).map_err(|it| it.located(&each.at))?;
-                    continue;
-                }
-            }
-            if WATCHED && let Some(at) = at {
-                r.report(at);
-            }
+        for action in &self.actions {
+            action(runner)?;
         }
         Ok(())
-    }
-}
-
-impl ForLoop {
-    #[inline(never)]
-    fn run(&self, runner: &mut Runner) -> Outcome<()> {
-        let mut generation = Generation::default();
-        for element in self.elements.snapshot(runner.machine, runner.world)? {
-            runner.end_round(&mut generation)?;
-            runner.machine.set(self.slot, element);
-            self.body.run(runner)?;
-        }
-        Ok(())
-    }
-}
-
-impl Field {
-    /// Evaluates the owner and then `value`, which may destroy the owner.
-    #[inline(always)]
-    fn target<T>(
-        &self,
-        runner: &mut Runner,
-        value: impl FnOnce(&mut Runner) -> Outcome<T>,
-    ) -> Outcome<Option<(ObjectId, usize, T)>> {
-        let owner = self.owner.object(runner.machine, runner.world)?;
-        let value = value(runner)?;
-        match owner.filter(|&it| runner.world.store.is_still_alive(it)) {
-            Some(owner) => Ok(Some((owner, self.column.of(owner.class) as usize, value))),
-            None => self.undefined(runner).map(|()| None),
-        }
     }
 
     #[cold]
-    fn undefined(&self, runner: &mut Runner) -> Outcome<()> {
-        let name = &self.name;
-        runner.no_effect(&self.at, |_| {
-            format!("the object whose `{name}` is to be set is undefined")
-        })
-    }
-
-    #[inline(always)]
-    pub(crate) fn assign(
-        &self,
-        runner: &mut Runner,
-        value: impl FnOnce(&mut Runner) -> Outcome<Value>,
-    ) -> Outcome<()> {
-        if let Some((owner, column, value)) = self.target(runner, value)? {
-            runner.world.store.set(owner, column, value);
+    fn run_watched(&self, runner: &mut Runner) -> Outcome<()> {
+        for (action, visibility) in self.actions.iter().zip(&self.visibilities) {
+            if let Visibility::Start(at) | Visibility::StartAndEnd(at) = visibility {
+                runner.announce(at)?;
+            }
+            action(runner)?;
+            if let Visibility::StartAndEnd(at) = visibility {
+                runner.report(at);
+            }
         }
         Ok(())
     }
+}
 
-    /// The attribute lets go of its old value before the new one is made from it, so that it changes in place.
-    pub(crate) fn revise(&self, runner: &mut Runner, revision: &Revision) -> Outcome<()> {
-        let evaluate = |r: &mut Runner| revision.evaluate(r.machine, r.world);
-        if let Some((owner, column, operands)) = self.target(runner, evaluate)? {
-            let loan = runner
-                .world
-                .store
-                .lend(owner, column, operands.appended_to());
-            let value = revision.apply(runner.machine, runner.world, operands)?;
-            runner.world.store.give_back(loan, value);
+pub(crate) fn branch(condition: Operand, then: Block, otherwise: Block) -> Action {
+    action(move |r| {
+        let holds = condition.holds(r.machine, r.world)?;
+        if holds { &then } else { &otherwise }.run(r)
+    })
+}
+
+pub(crate) fn while_loop(condition: Operand, body: Block, at: Location) -> Action {
+    action(move |r| {
+        let mut generation = Generation::default();
+        while condition.holds(r.machine, r.world)? {
+            body.run(r)?;
+            r.end_round(&mut generation).map_err(|it| it.located(&at))?;
         }
         Ok(())
-    }
+    })
+}
+
+pub(crate) fn for_loop(slot: usize, elements: Elements, body: Block, at: Location) -> Action {
+    let run = move |r: &mut Runner| {
+        let mut generation = Generation::default();
+        let mut snapshot = Default::default();
+        elements.snapshot(r.machine, r.world, &mut snapshot)?;
+        // Reclaiming moves only objects that the loop has made, so none in the snapshot.
+        while snapshot.advance(r.machine, slot) {
+            r.end_round(&mut generation)?;
+            body.run(r)?;
+        }
+        Outcome::Ok(())
+    };
+    action(move |r| run(r).map_err(|error| error.located(&at)))
+}
+
+/// Makes sure of the stack before it runs `inner`.
+pub(crate) fn on_enough_stack(inner: Action) -> Action {
+    action(move |r| deeper(|| inner(r)))
 }

@@ -1,5 +1,6 @@
 //! What running statements do to the state. Every change to objects and links is made here.
 
+mod attributes;
 mod behaviour;
 mod block;
 mod calls;
@@ -16,9 +17,12 @@ use soil_ocl::store::{Delta, Generation, Mark};
 use soil_ocl::{Machine, Name, ObjectId, Outcome, Value, World};
 use soil_source::{Diagnostic, Location};
 
+pub(crate) use attributes::Field;
 pub(crate) use behaviour::{Behaviour, Body, Procedure};
 pub use behaviour::{State, StateMachine, Transition};
-pub(crate) use block::{Block, Field, ForLoop, Instruction, Line};
+pub(crate) use block::{
+    Action, Block, Visibility, action, branch, for_loop, on_enough_stack, while_loop,
+};
 pub(crate) use calls::CallSite;
 pub use log::{CallLog, Event};
 

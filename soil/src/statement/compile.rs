@@ -1,4 +1,4 @@
-//! From checked statements to instructions. The expressions in them go to OCL's compiler.
+//! From checked statements to closures. The expressions in them go to OCL's compiler.
 
 use smallvec::SmallVec;
 use soil_ocl::model::{AttributeId, ClassifierId, Model};
@@ -6,12 +6,20 @@ use soil_ocl::{Compiler, Expr, ObjectId, Operand, Outcome, Value};
 use soil_source::{Location, Source, deeper};
 
 use super::tree::{Call, Effect, Joining, Loop, Node, Producer, Step};
-use crate::runtime::{Block, CallSite, Field, ForLoop, Instruction, Line, Runner};
+use crate::runtime::{
+    Action, Block, CallSite, Field, Runner, Visibility, action, branch, for_loop, on_enough_stack,
+    while_loop,
+};
+
+/// Code makes sure of the stack at every so many levels of nesting.
+const LEVELS_PER_CHECK: usize = 16;
 
 pub(super) struct Generator<'a> {
     pub compiler: Compiler<'a>,
     pub model: &'a Model,
     pub source: &'a Source,
+    /// How many blocks are around what is compiled next.
+    pub level: usize,
 }
 
 /// A compiled [`Producer`].
@@ -26,10 +34,6 @@ struct Join {
     participants: Vec<Produce>,
     keys: Vec<Operand>,
     at: Location,
-}
-
-fn action(run: impl Fn(&mut Runner) -> Outcome<()> + Send + Sync + 'static) -> Instruction {
-    Instruction::Other(Box::new(run))
 }
 
 /// The value of an optional part of a statement.
@@ -99,39 +103,12 @@ impl Join {
     }
 }
 
-impl Block {
-    /// Gives the position of the new line.
-    fn emit(&mut self, instruction: Instruction, at: Option<Location>) -> usize {
-        self.0.push(Line { instruction, at });
-        self.0.len() - 1
-    }
-
-    /// Adds a jump forwards, which is taken unless `condition` holds. [`Block::land`] gives it its target.
-    fn branch(&mut self, condition: Operand, at: Location) -> usize {
-        self.emit(
-            Instruction::Unless {
-                condition,
-                target: 0,
-            },
-            Some(at),
-        )
-    }
-
-    /// Makes the jump at `from` go to the next line to be added.
-    fn land(&mut self, from: usize) {
-        let here = self.0.len();
-        if let Instruction::Unless { target, .. } | Instruction::Skip { target } =
-            &mut self.0[from].instruction
-        {
-            *target = here;
-        }
-    }
-}
-
 impl Generator<'_> {
     pub(super) fn sequence(&mut self, steps: Vec<Step>) -> Block {
         let mut block = Block::default();
+        self.level += 1;
         self.append(steps, &mut block);
+        self.level -= 1;
         block
     }
 
@@ -151,61 +128,57 @@ impl Generator<'_> {
     }
 
     fn statement(&mut self, node: Node, at: Location, block: &mut Block) {
-        match node {
-            Node::Sequence(steps) => self.append(steps, block),
-            Node::If(condition, then, otherwise) => {
-                let mut jump = block.branch(self.compiler.expression(condition), at);
-                self.append(then, block);
-                if !otherwise.is_empty() {
-                    let past_otherwise = block.emit(Instruction::Skip { target: 0 }, None);
-                    block.land(std::mem::replace(&mut jump, past_otherwise));
-                    self.append(otherwise, block);
-                }
-                block.land(jump);
-            }
-            Node::While(condition, Loop { body, assigned }) => self.in_loop(assigned, |it| {
-                let test = block.branch(it.compiler.expression(condition), at.clone());
-                it.append(body, block);
-                block.emit(Instruction::Repeat { target: test, at }, None);
-                block.land(test);
-            }),
-            Node::For(slot, source, Loop { body, assigned }) => {
-                let each = ForLoop {
-                    slot,
-                    elements: self.compiler.elements(source),
-                    body: self.in_loop(assigned, |it| it.sequence(body)),
-                    at: at.clone(),
-                };
-                block.emit(Instruction::For(each.into()), Some(at));
-            }
+        let compound = match node {
+            Node::Sequence(steps) => return self.append(steps, block),
             Node::Clear(slot) => {
-                let value = self.compiler.expression(Expr::null(at.span));
-                block.emit(Instruction::Assign { slot, value }, None);
+                let clear = action(move |r| {
+                    r.machine.set(slot, Value::Null);
+                    Ok(())
+                });
+                return block.push(clear, Visibility::Hidden);
             }
             Node::Plain(effect) => {
-                block.emit(self.instruction(effect, at.clone()), Some(at));
+                return block.push(self.effect(effect, at.clone()), Visibility::StartAndEnd(at));
             }
-        }
+            Node::If(condition, then, otherwise) => branch(
+                self.compiler.expression(condition),
+                self.sequence(then),
+                self.sequence(otherwise),
+            ),
+            Node::While(condition, Loop { body, assigned }) => self.in_loop(assigned, |it| {
+                while_loop(
+                    it.compiler.expression(condition),
+                    it.sequence(body),
+                    at.clone(),
+                )
+            }),
+            Node::For(slot, source, Loop { body, assigned }) => {
+                let elements = self.compiler.elements(source);
+                let body = self.in_loop(assigned, |it| it.sequence(body));
+                for_loop(slot, elements, body, at.clone())
+            }
+        };
+        let checks_stack = self.level.is_multiple_of(LEVELS_PER_CHECK);
+        let action = if checks_stack {
+            on_enough_stack(compound)
+        } else {
+            compound
+        };
+        block.push(action, Visibility::Start(at));
     }
 
-    fn instruction(&mut self, effect: Effect, at: Location) -> Instruction {
+    fn effect(&mut self, effect: Effect, at: Location) -> Action {
         match effect {
-            Effect::Assign(slot, Producer::Value(expr)) => Instruction::Assign {
-                slot,
-                value: self.compiler.assignment(expr, slot),
-            },
-            Effect::Assign(slot, Producer::Call(call)) => Instruction::Call {
-                site: self.site(call).into(),
-                kept: Some(slot),
-            },
+            Effect::Assign(slot, Producer::Value(expr)) => {
+                let value = self.compiler.assignment(expr, slot);
+                action(move |r| value.store(r.machine, r.world, slot))
+            }
+            Effect::Assign(slot, Producer::Call(call)) => self.call(call, Some(slot)),
             Effect::Assign(slot, producer) => {
                 let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(|value| r.machine.set(slot, value)))
             }
-            Effect::Do(Producer::Call(call)) => Instruction::Call {
-                site: self.site(call).into(),
-                kept: None,
-            },
+            Effect::Do(Producer::Call(call)) => self.call(call, None),
             Effect::Do(producer) => {
                 let producer = self.producer(producer);
                 action(move |r| producer.value(r).map(drop))
@@ -249,7 +222,7 @@ impl Generator<'_> {
             .collect()
     }
 
-    fn write(&mut self, value: Option<Expr>, ends_line: bool, at: Location) -> Instruction {
+    fn write(&mut self, value: Option<Expr>, ends_line: bool, at: Location) -> Action {
         let value = value.map(|value| self.compiler.expression(value));
         action(move |r| {
             let mut text = match optional(&value, r)? {
@@ -268,22 +241,28 @@ impl Generator<'_> {
         attribute: AttributeId,
         value: Producer,
         at: Location,
-    ) -> Instruction {
-        let field = Box::new(Field {
+    ) -> Action {
+        let field = Field {
             owner: self.compiler.receiver(owner),
             column: self.model[attribute].slot.clone(),
             name: self.model[attribute].name.clone(),
             at,
-        });
+        };
         if let Producer::Value(value) = &value
             && let Some(revision) = self.compiler.revision(attribute, value)
         {
             return action(move |r| field.revise(r, &revision));
         }
         match self.producer(value) {
-            Produce::Pure(value) => Instruction::Set { field, value },
-            Produce::Effect(run) => action(move |r| field.assign(r, &run)),
+            Produce::Pure(value) => action(move |r| field.assign(r, &value)),
+            Produce::Effect(run) => action(move |r| field.assign_result(r, &run)),
         }
+    }
+
+    /// `kept` is the slot for the result, if it is wanted.
+    fn call(&mut self, call: Call, kept: Option<usize>) -> Action {
+        let site = self.site(call);
+        action(move |r| r.call(&site, kept))
     }
 
     fn site(&mut self, call: Call) -> CallSite {
@@ -312,11 +291,11 @@ impl Generator<'_> {
         match producer {
             Producer::Value(expr) => Produce::Pure(self.compiler.expression(expr)),
             Producer::Call(call) => {
-                let site = self.site(call);
                 // The result passes through a slot of its own.
                 let kept = self.compiler.slots;
                 self.compiler.slots += 1;
-                Produce::effect(move |r| r.call(&site, Some(kept)).map(|()| r.machine.take(kept)))
+                let call = self.call(call, Some(kept));
+                Produce::effect(move |r| call(r).map(|()| r.machine.take(kept)))
             }
             Producer::New { class, name, span } => {
                 let name = name.map(|name| self.compiler.expression(name));

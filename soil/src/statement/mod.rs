@@ -68,6 +68,7 @@ pub(crate) fn compile(
         compiler,
         model: checker.model,
         source: checker.source,
+        level: 0,
     };
     let block = generator.sequence(if checker.has_errors() {
         Vec::new()

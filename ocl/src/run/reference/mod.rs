@@ -220,7 +220,7 @@ impl Evaluator<'_> {
         let values = [vec![receiver], self.values(arguments)?].concat();
         let at = Some(self.source.at(call.span));
         self.machine.in_frame(values, routine.slots, |machine| {
-            let result = machine.at_pre(call.pre, |m| routine.code.value(m, world));
+            let result = machine.at_pre(call.pre, |m| routine.run(m, world));
             let frame = || Frame {
                 call: world.describe_call(machine, operation),
                 at,

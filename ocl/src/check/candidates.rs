@@ -1,30 +1,13 @@
-//! What the checker sees under the editor's cursor: the names that could stand there, and the one that does.
+//! The names that could stand in a place, for an observer to offer and for an error to suggest.
 
 use soil_source::Span;
 
-use super::Checker;
-use crate::library::{Intrinsic, ON_OBJECTS, entries, iterator_signature, test_signature};
+use super::{Candidate, Checker, Observer};
+use crate::library::{Intrinsic, Reflective, entries, iterator_signature, test_signature};
 use crate::model::{BUILT_IN_TYPES, Classifier, OperationId, Type};
 use crate::syntax::{Ident, Iteration, TypeTest};
 use crate::tree::Expr;
 use crate::{Kind, Name};
-
-#[derive(Clone, Debug)]
-pub struct Candidate {
-    pub name: Name,
-    /// As editors group them: `property`, `function`, `instance`, `class`, `enum` or `keyword`.
-    pub kind: &'static str,
-    pub signature: String,
-    pub help: &'static str,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Sighting {
-    pub span: Span,
-    pub candidates: Vec<Candidate>,
-    /// The expression that ends with the name under the cursor, if it checks.
-    pub expr: Option<Expr>,
-}
 
 fn candidate(
     name: impl Into<Name>,
@@ -41,82 +24,81 @@ fn candidate(
 }
 
 impl Checker<'_> {
-    fn sight(&mut self, span: Span, candidates: impl FnOnce(&Self) -> Vec<Candidate>) {
-        // What is missing after a name that is being typed must not take its place.
-        let is_taken = span.start == span.end && self.sighting.is_some();
-        if self.cursor == Some(span.end as usize) && !is_taken {
-            self.sighting = Some(Sighting {
-                span,
-                candidates: candidates(self),
-                expr: None,
-            });
+    /// Tells the observer, if there is one.
+    fn tell(&mut self, tell: impl Fn(&dyn Observer, &Self)) {
+        if let Some(observer) = self.observer {
+            tell(observer, self);
+        }
+        self.tell_cursor(tell);
+    }
+
+    fn offer(&mut self, span: Span, candidates: impl Fn(&Self) -> Vec<Candidate>) {
+        self.tell(|observer, checker| observer.name(span, &|| candidates(checker)));
+    }
+
+    /// `name` is where the last name of the expression stands, if it ends with a property or a call.
+    pub(super) fn show(&mut self, expr: &Expr, written: Span, name: Option<Span>) {
+        if expr.ty != Type::Unknown {
+            self.tell(|observer, _| observer.expression(expr, written, name));
         }
     }
 
-    pub(super) fn sight_result(&mut self, name: &Ident, expr: &Expr) {
-        if let Some(sighting) = self
-            .sighting
-            .as_mut()
-            .filter(|it| it.span == name.span && expr.ty != Type::Unknown)
-        {
-            sighting.expr = Some(expr.clone());
-        }
-    }
-
-    /// Notes an expression that ends with a bracket at the cursor.
-    pub(super) fn sight_bracketed(&mut self, span: Span, expr: &Expr) {
-        if self.cursor == Some(span.end as usize)
-            && self.sighting.is_none()
-            && self.source.slice(span).ends_with([')', '}'])
-            && expr.ty != Type::Unknown
-        {
-            self.sighting = Some(Sighting {
-                span,
-                candidates: Vec::new(),
-                expr: Some(expr.clone()),
-            });
-        }
-    }
-
-    pub(super) fn sight_words(
+    pub(super) fn offer_words(
         &mut self,
         name: &Ident,
         kind: &'static str,
-        words: impl Iterator<Item = Name>,
+        words: impl Iterator<Item = Name> + Clone,
     ) {
-        self.sight(name.span, |_| {
+        self.offer(name.span, |_| {
             words
+                .clone()
                 .map(|word| candidate(word, kind, String::new(), ""))
                 .collect()
         });
     }
 
-    pub(super) fn sight_classifiers(&mut self, name: &Ident, test: fn(&Classifier) -> bool) {
-        self.sight_words(name, "class", self.model.names_where(test).cloned());
+    pub(super) fn offer_classifiers(&mut self, name: &Ident, test: fn(&Classifier) -> bool) {
+        self.offer(name.span, |checker| {
+            checker.class_candidates(test).collect()
+        });
     }
 
-    pub(super) fn sight_types(&mut self, name: &Ident) {
+    pub(super) fn offer_types(&mut self, name: &Ident) {
         let built_in = BUILT_IN_TYPES
             .iter()
             .map(|(name, _)| *name)
             .chain(Kind::ALL.map(Kind::name))
             .chain(["Tuple"]);
-        self.sight_words(
-            name,
-            "class",
-            self.model
-                .names_where(|_| true)
-                .cloned()
-                .chain(built_in.map(Name::new)),
-        );
+        let built_in = built_in.map(|it| candidate(it, "class", String::new(), ""));
+        self.offer(name.span, |checker| {
+            checker
+                .class_candidates(|_| true)
+                .chain(built_in.clone())
+                .collect()
+        });
     }
 
-    pub(super) fn sight_scope(&mut self, span: Span) {
-        self.sight(span, Self::scope_candidates);
+    fn class_candidates(&self, test: fn(&Classifier) -> bool) -> impl Iterator<Item = Candidate> {
+        let names = self.model.names_where(test);
+        names.map(|name| candidate(name.clone(), "class", String::new(), ""))
     }
 
-    pub fn sight_members(&mut self, name: &Ident, receiver: &Type, arrow: bool) {
-        self.sight(name.span, |checker| {
+    pub(super) fn offer_objects(&mut self, name: &Ident) {
+        self.offer(name.span, |checker| {
+            let names = checker.object_names().into_iter();
+            names
+                .map(|(name, _)| candidate(name, "instance", String::new(), ""))
+                .collect()
+        });
+    }
+
+    pub(super) fn offer_scope(&mut self, span: Span) {
+        self.offer(span, Self::scope_candidates);
+    }
+
+    /// Tells the observer that `name` stands after a value of this type and a `.`, or an `->` if `arrow`.
+    pub fn offer_members(&mut self, name: &Ident, receiver: &Type, arrow: bool) {
+        self.offer(name.span, |checker| {
             checker.member_candidates(receiver, arrow)
         });
     }
@@ -132,9 +114,7 @@ impl Checker<'_> {
             .iter()
             .rev()
             .flat_map(|&slot| self.properties(&self.slots[slot].ty));
-        let classes = model
-            .names_where(|_| true)
-            .map(|name| candidate(name.clone(), "class", String::new(), ""));
+        let classes = self.class_candidates(|_| true);
         let words = [
             "true",
             "false",
@@ -222,9 +202,7 @@ impl Checker<'_> {
             );
         } else if matches!(ty, Type::Object(_)) {
             found.extend(
-                ON_OBJECTS
-                    .iter()
-                    .map(|(name, signature, help)| function(name, (*signature).into(), help)),
+                Reflective::on_values().map(|it| function(it.name, it.signature.into(), it.help)),
             );
         }
         found
