@@ -15,11 +15,7 @@ use crate::{files, magics};
 const INSPECTION_BUDGET: Duration = Duration::from_millis(200);
 
 fn magic_named(name: &str) -> Option<&'static Magic> {
-    magics::ALL
-        .iter()
-        .copied()
-        .flatten()
-        .find(|magic| magic.name == name)
+    magics::all().find(|magic| magic.name == name)
 }
 
 /// Those of the `words` that begin with `typed`, which ends `text`.
@@ -57,13 +53,7 @@ fn offer_magics(text: &str, typed: &str) -> Completion {
     };
     Completion {
         start: text.len() - typed.len(),
-        candidates: magics::ALL
-            .iter()
-            .copied()
-            .flatten()
-            .filter(fits)
-            .map(candidate)
-            .collect(),
+        candidates: magics::all().filter(fits).map(candidate).collect(),
     }
 }
 

@@ -1,12 +1,15 @@
 //! The one entry to everything: run a cell, or run a file.
+//!
+//! A cell is all or nothing. Whether it ends in an error, an interrupt, too much memory or a panic, the [`Workspace`]
+//! takes back all that it did, and stays usable.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use soil_lang::{Command, Errors, Session};
-use soil_source::{Diagnostic, Interrupt, Limit, Source, Stop};
+use soil_source::{Diagnostic, Interrupt, Limit, Limits, Source, Stop};
 
-use crate::cell::{Console, Context, Desk, Done, source_of};
+use crate::cell::{Context, Done, KernelState, source_of};
 use crate::monitor::Monitor;
 use crate::output::{Frontend, Output};
 use crate::pictures::Pictures;
@@ -28,7 +31,7 @@ pub struct Place {
 
 pub struct Workspace {
     pub(crate) session: Session,
-    desk: Desk,
+    state: KernelState,
     pub(crate) monitor: Monitor,
     pub(crate) pictures: Pictures,
     cells: usize,
@@ -45,25 +48,13 @@ impl Workspace {
     pub fn new(interrupt: Interrupt) -> Workspace {
         let mut session = Session::new(interrupt.clone());
         let limits = &mut session.settings.options.limits;
-        limits.set(
-            Limit::Memory,
-            memory::safe_limit()
-                .unwrap_or(usize::MAX)
-                .min(limits.get(Limit::Memory)),
-        );
-        let (inputs, last_figure, last_classes, stopped_run) = Default::default();
+        if let Some(safe) = memory::safe_limit() {
+            limits.set(Limit::Memory, safe.min(limits.get(Limit::Memory)));
+        }
+
         Workspace {
             session,
-            desk: Desk {
-                diagrams: true,
-                checks: true,
-                reruns: true,
-                seed: 1,
-                inputs,
-                last_figure,
-                last_classes,
-                stopped_run,
-            },
+            state: KernelState::default(),
             pictures: Pictures::default(),
             monitor: Monitor::new(interrupt),
             cells: 0,
@@ -99,7 +90,7 @@ impl Workspace {
     ) -> Result<(), Errors> {
         self.cells = number;
         let source = source_of(format!("cell {number}"), code);
-        let place = if self.desk.reruns {
+        let place = if self.state.settings.reruns {
             place
         } else {
             &Place::default()
@@ -131,11 +122,13 @@ impl Workspace {
         }
         let done = self.guarded(frontend, |context| {
             let news = context.session.delete_cells(&ids, &mut context.console)?;
-            news.into_iter().for_each(|line| context.say(line));
-            (context.has_drawn, context.has_checked) = (true, true);
+            news.into_iter().for_each(|line| context.console.say(line));
+            context.skip_feedback();
             Ok(())
         });
-        for mut error in done.err().into_iter().flatten().take(1) {
+        if let Err(errors) = done
+            && let Some(mut error) = errors.into_iter().next()
+        {
             error.message = format!("the declarations of a deleted cell stay: {}", error.message);
             error.hints = vec!["`%drop` removes them".into()];
             frontend.output(Output::Warning(error.into_warning()));
@@ -146,63 +139,43 @@ impl Workspace {
     pub fn open(&mut self, path: &str, frontend: &mut dyn Frontend) -> Result<(), Errors> {
         let source = Source::new("the command line", path);
         self.guarded(frontend, |context| {
-            context.keeps_going = true;
-            context.command(&Command::open_exactly(path, source.span()), &source)?;
+            context.open(&Command::open_exactly(path, source.span()), &source, true)?;
             context.session.commit(source.at(source.span()));
             Ok(())
         })
     }
 
+    /// Runs `work` as one cell, under the monitor.
     fn guarded(
         &mut self,
         frontend: &mut dyn Frontend,
         work: impl FnOnce(&mut Context) -> Done,
     ) -> Done {
-        let (started, limits) = (Instant::now(), self.session.settings.options.limits);
+        let started = Instant::now();
         self.session.begin_cell();
-        self.monitor.start(limits, frontend.progress());
-        let mut context = Context {
-            session: &mut self.session,
-            desk: &mut self.desk,
-            console: Console::new(frontend, limits),
-            monitor: &self.monitor,
-            magics: magics::ALL,
-            is_last: true,
-            declared: Vec::new(),
-            has_classifiers: false,
-            has_drawn: false,
-            has_checked: false,
-            has_exited: false,
-            keeps_going: false,
-            has_revised: false,
-        };
-        let mut done = catch_unwind(AssertUnwindSafe(|| work(&mut context)))
-            .unwrap_or_else(|panic| Err(our_bug(&*panic).into()));
-        if done.is_ok()
-            && !context.console.frontend.is_batch()
-            && context.session.has_grown()
-            && self.monitor.is_overdrawn()
-        {
-            let mut error = context
-                .session
-                .settings
-                .options
-                .limits
-                .exceeded(Limit::Memory);
-            error.stop = Some(Stop::Memory);
-            done = Err(error.into());
-        }
-        if done.is_ok() && !context.console.frontend.is_batch() {
-            // The cell has done its work, so a fault in drawing it must not undo that.
-            if let Err(panic) =
-                catch_unwind(AssertUnwindSafe(|| context.feedback(started.elapsed())))
-            {
-                context.output(Output::Warning(our_bug(&*panic).into_warning()));
+        self.state.languages.prune();
+        self.monitor
+            .start(self.session.settings.options.limits, frontend.progress());
+        let mut context = Context::new(
+            &mut self.session,
+            &mut self.state,
+            &self.monitor,
+            magics::ALL,
+            frontend,
+        );
+        let mut done = catch_panic(|| work(&mut context)).unwrap_or_else(|bug| Err(bug.into()));
+        if done.is_ok() && !context.console.is_batch() {
+            if context.session.has_grown() && self.monitor.is_overdrawn() {
+                done = Err(out_of_memory(&context.session.settings.options.limits).into());
+            } else if let Err(bug) = catch_panic(|| context.feedback(started.elapsed())) {
+                // The cell has done its work, so a fault in drawing it must not undo that.
+                context.console.output(Output::Warning(bug.into_warning()));
             }
         }
         self.monitor.stop();
         if let Err(errors) = &mut done {
             self.session.abandon_cell();
+            self.state.languages.prune();
             conclude(errors);
         }
         done
@@ -221,6 +194,16 @@ impl Workspace {
     }
 }
 
+fn out_of_memory(limits: &Limits) -> Diagnostic {
+    let mut error = limits.exceeded(Limit::Memory);
+    error.stop = Some(Stop::Memory);
+    error
+}
+
+fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, Diagnostic> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| our_bug(&*panic))
+}
+
 fn our_bug(panic: &(dyn std::any::Any + Send)) -> Diagnostic {
     let said = panic
         .downcast_ref::<String>()
@@ -234,7 +217,9 @@ fn our_bug(panic: &(dyn std::any::Any + Send)) -> Diagnostic {
 fn conclude(errors: &mut Errors) {
     let more = errors.len().saturating_sub(ERRORS_SHOWN);
     errors.truncate(ERRORS_SHOWN);
-    errors.extend((more > 0).then(|| Diagnostic::error(format!("and {more} more errors"))));
+    if more > 0 {
+        errors.push(Diagnostic::error(format!("and {more} more errors")));
+    }
     if let Some(last) = errors.last_mut() {
         if last.stop == Some(Stop::Memory) {
             last.hints

@@ -24,6 +24,6 @@ pub use host::{Host, Moment};
 pub use runtime::{CallLog, Event, State, StateMachine, Transition};
 pub use session::{
     Answer, Completion, Errors, Feedback, OuterCell, Reply, Restart, Run, Saved, Savepoint,
-    Session, Settings, Subject,
+    Session, Settings, Subject, Versioned,
 };
 pub use syntax::{Cell, Command, Declaration, Item, Magic, Script, Statement, typed_in_transcript};

@@ -1,4 +1,7 @@
-//! The host that statements see: printing, input, files and the recorder.
+//! The one way in and out of a running cell: text, warnings, pictures, input and files.
+//!
+//! Statements see a [`Console`] as their [`Host`], and every magic gets it for its output. It cannot reach the model or
+//! the state. It notes what the cell has shown, so that the feedback afterwards does not show that again.
 
 use std::collections::VecDeque;
 use std::io;
@@ -6,38 +9,98 @@ use std::path::{Path, PathBuf};
 
 use soil_lang::{Host, Moment};
 use soil_ocl::Outcome;
-use soil_source::{Diagnostic, Limit, Limits};
+use soil_source::{Diagnostic, Guard, Limit, Source};
 
 use crate::output::{Frontend, Output};
+use crate::views::Figure;
 use crate::views::animation::Recorder;
 
 /// Steps without a frame are counted up to this many. After that the cell runs at full speed.
 const STEPS_COUNTED: usize = 100_000;
 
 pub(crate) struct Console<'a> {
-    pub frontend: &'a mut dyn Frontend,
-    pub limits: Limits,
-    pub recorder: Option<Recorder>,
+    pub(super) frontend: &'a mut dyn Frontend,
+    pub(super) guard: Guard,
+    /// Whether what runs now is the last thing in its cell, so that its value is the result.
+    pub(super) is_last: bool,
+    pub(super) last_figure: &'a mut Option<Figure>,
+    /// Whether the cell ends with a picture of its own.
+    pub(super) has_drawn: bool,
+    /// The texts whose declarations have run since the classes were last asked for.
+    pub(super) declared: Vec<Source>,
+    /// Set while `%%animate` runs.
+    pub(super) recorder: Option<Recorder>,
     /// Steps that got no frame.
-    pub skipped: usize,
-    pub written: usize,
+    pub(super) skipped: usize,
+    /// The bytes that statements have printed.
+    pub(super) written: usize,
     /// The lines of input that were read.
-    pub typed: Vec<String>,
+    pub(super) typed: Vec<String>,
     /// While it is set, nothing is shown, and input comes from here.
-    pub unattended: Option<VecDeque<String>>,
+    pub(super) unattended: Option<VecDeque<String>>,
 }
 
 impl<'a> Console<'a> {
-    pub(crate) fn new(frontend: &'a mut dyn Frontend, limits: Limits) -> Console<'a> {
+    pub(super) fn new(
+        frontend: &'a mut dyn Frontend,
+        guard: Guard,
+        last_figure: &'a mut Option<Figure>,
+    ) -> Console<'a> {
         Console {
             frontend,
-            limits,
+            guard,
+            is_last: true,
+            last_figure,
+            has_drawn: false,
+            declared: Vec::new(),
             recorder: None,
             skipped: 0,
             written: 0,
             typed: Vec::new(),
             unattended: None,
         }
+    }
+
+    /// The interrupt flag and the limits, for long work.
+    pub(crate) fn guard(&self) -> Guard {
+        self.guard.clone()
+    }
+
+    /// Whether a program reads the output, and not a person.
+    pub(crate) fn is_batch(&self) -> bool {
+        self.frontend.is_batch()
+    }
+
+    /// Prints a line.
+    pub(crate) fn say(&mut self, line: impl AsRef<str>) {
+        self.output(Output::Text(format!("{}\n", line.as_ref().trim_end())));
+    }
+
+    /// Gives a text as the result of the cell, or prints it if more is to come.
+    pub(crate) fn answer(&mut self, text: String) {
+        if self.is_last {
+            self.output(Output::Result(text))
+        } else {
+            self.say(text)
+        }
+    }
+
+    pub(crate) fn warn_all(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {
+        for warning in warnings {
+            self.warn(warning);
+        }
+    }
+
+    /// Writes files, from `folder` if there is one, and says which of the user's own were kept.
+    pub(crate) fn write_files(
+        &mut self,
+        folder: Option<&Path>,
+        files: &[(&str, &[u8])],
+    ) -> Result<(), Diagnostic> {
+        for note in crate::files::write(folder.unwrap_or(Path::new("")), files)? {
+            self.say(note);
+        }
+        Ok(())
     }
 
     pub(crate) fn output(&mut self, output: Output) {
@@ -52,7 +115,7 @@ impl Host for Console<'_> {
         self.written += text.len();
         // A terminal or a pipe takes any amount. A browser does not.
         if self.frontend.shows_pictures() {
-            self.limits.check(Limit::Output, self.written)?;
+            self.guard.limits.check(Limit::Output, self.written)?;
         }
         self.output(Output::Text(text.to_owned()));
         Ok(())
@@ -67,8 +130,9 @@ impl Host for Console<'_> {
             return Ok(lines.pop_front());
         }
         let line = self.frontend.read_line()?;
-        self.typed
-            .extend(line.clone().filter(|_| !self.frontend.is_batch()));
+        if !self.is_batch() {
+            self.typed.extend(line.clone());
+        }
         Ok(line)
     }
 

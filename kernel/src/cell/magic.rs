@@ -1,11 +1,20 @@
-//! What a magic is, and how one is called.
+//! What a magic is: one row of a table, with its name, options, help and handler.
+//!
+//! Running, completion, `%help` and the reference page all read that row:
+//!
+//! ```text
+//! Magic { name: "%vars", options: &[], usage: "", run: Reads(vars), takes: Takes::Other,
+//!     help: "Lists the variables with their types and values." }
+//! ```
 
-use soil_lang::Errors;
-use soil_source::{Diagnostic, Location, Span, deeper};
+use std::rc::Rc;
 
-use super::options::{self, Arguments, Flag, Language};
-use super::{Context, Done};
-use crate::output::Output;
+use soil_lang::{Errors, Host, Session};
+use soil_rewrite::Modules;
+use soil_source::{Diagnostic, Location};
+
+use super::options::{self, Flag, Language};
+use super::{Console, Context, Done, Evaluator, GraphLibrary, TaalRuns};
 
 /// A magic is declared once. Running, completion, `%help` and the reference page all read this.
 pub(crate) struct Magic {
@@ -15,37 +24,51 @@ pub(crate) struct Magic {
     /// The arguments, apart from the options.
     pub usage: &'static str,
     pub help: &'static str,
-    pub run: fn(&mut Context, &Invocation) -> Done,
+    pub run: Handler,
     pub takes: Takes,
+}
+
+/// The function of a magic. The variant says what it can reach, so take the first that suffices.
+pub(crate) enum Handler {
+    /// Nothing but the output.
+    Prints(fn(&mut Console, &Invocation) -> Done),
+    /// The graphs and rules. To change them, it uses [`Rc::make_mut`].
+    Graphs(fn(&mut Rc<GraphLibrary>, &mut Console, &Invocation) -> Done),
+    /// The modules of equations, likewise.
+    Rewriting(fn(&mut Rc<Modules>, &mut Console, &Invocation) -> Done),
+    /// The runs of TAAL programs.
+    Taal(fn(&mut TaalRuns, &mut Console, &Invocation) -> Done),
+    /// The model and the state, to look at.
+    Reads(fn(&Session, &mut Console, &Invocation) -> Done),
+    /// The model and the state, to evaluate OCL on.
+    Evaluates(fn(&mut Evaluator, &mut Console, &Invocation) -> Done),
+    /// Both the graphs and an evaluator.
+    GraphsOfObjects(fn(&mut Rc<GraphLibrary>, &mut Evaluator, &mut Console, &Invocation) -> Done),
+    /// Both the modules and an evaluator.
+    RewritingOfOcl(fn(&Modules, &mut Evaluator, &mut Console, &Invocation) -> Done),
+    /// The session, to change it.
+    Edits(fn(&mut Session, &mut Console, &Invocation) -> Done),
+    /// The whole cell, to run other code in it or to change how it runs.
+    Controls(fn(&mut Context, &Invocation) -> Done),
 }
 
 impl Magic {
     /// How it is called, with its name and options.
     pub(crate) fn synopsis(&self) -> String {
-        let options = self
-            .options
-            .iter()
-            .map(|flag| format!("[{}]", flag.usage()));
-        let words: Vec<_> = [self.name.to_owned()]
-            .into_iter()
-            .chain(options)
-            .chain([self.usage.to_owned()])
-            .collect();
-        words.join(" ").trim_end().to_owned()
+        let mut text = self.name.to_owned();
+        for flag in self.options {
+            text += &format!(" [{}]", flag.usage());
+        }
+        format!("{text} {}", self.usage).trim_end().to_owned()
     }
 
     /// The synopsis, what it does, and a line for each option.
     pub(crate) fn manual(&self) -> String {
-        let options = self
-            .options
-            .iter()
-            .map(|flag| format!("\n    {}: {}", flag.usage(), flag.help));
-        format!(
-            "{}\n    {}{}",
-            self.synopsis(),
-            self.help,
-            options.collect::<String>()
-        )
+        let mut text = format!("{}\n    {}", self.synopsis(), self.help);
+        for flag in self.options {
+            text += &format!("\n    {}: {}", flag.usage(), flag.help);
+        }
+        text
     }
 }
 
@@ -76,7 +99,7 @@ pub(crate) enum Takes {
 }
 
 impl Takes {
-    fn language(self) -> Language {
+    pub(super) fn language(self) -> Language {
         match self {
             Takes::Code(_) | Takes::Subject => Language::Code,
             Takes::Foreign | Takes::Cell | Takes::Program(_) | Takes::Topic => Language::Foreign,
@@ -110,15 +133,26 @@ impl Invocation {
 
     /// The first word of the arguments, and the rest of them.
     pub(crate) fn split(&self) -> (&str, Location) {
-        let (Location { source, span }, text) = (&self.arguments, self.arguments.text());
-        let word = text.split(char::is_whitespace).next().unwrap_or_default();
-        (
-            word,
-            source.at(source.trim(Span::new(
-                span.start as usize + word.len(),
-                span.end as usize,
-            ))),
-        )
+        options::split_word(&self.arguments)
+    }
+
+    /// The arguments and the body as one text, for a magic whose code may start on its own line.
+    pub(crate) fn code(&self) -> Location {
+        let Location { source, span } = &self.arguments;
+        source.at(span.to(self.body.span))
+    }
+
+    /// For a magic that takes no arguments, and does no harm if it was given some.
+    pub(crate) fn pass_over_arguments(&self, console: &mut Console) {
+        if self
+            .words()
+            .first()
+            .is_some_and(|word| !word.starts_with('-'))
+        {
+            let warning =
+                Diagnostic::warning("this magic takes no arguments, so these are passed over");
+            console.warn(warning.located(&self.arguments));
+        }
     }
 
     pub(crate) fn words(&self) -> Vec<&str> {
@@ -128,108 +162,5 @@ impl Invocation {
     /// An error about the arguments. The usage is added to it.
     pub(crate) fn misuse(&self, message: impl Into<String>) -> Errors {
         Diagnostic::error(message).into()
-    }
-}
-
-impl Context<'_> {
-    pub(crate) fn find_magic(&self, name: &str) -> Result<&'static Magic, Diagnostic> {
-        let all = || self.magics.iter().copied().flatten();
-        all().find(|magic| magic.name == name).ok_or_else(|| {
-            let error = Diagnostic::error(format!("there is no magic `{name}`"));
-            match all()
-                .find(|magic| magic.name.trim_start_matches('%') == name.trim_start_matches('%'))
-            {
-                Some(other) => error.hint(format!("did you mean `{}`?", other.name)),
-                None => error
-                    .suggest(name, all().map(|magic| magic.name))
-                    .hint("`%help` lists them"),
-            }
-        })
-    }
-
-    pub(super) fn magic(&mut self, name: &Location, text: &Location, body: Location) -> Done {
-        let magic = self
-            .find_magic(name.text())
-            .map_err(|error| error.located(name))?;
-        if magic.name.starts_with("%%")
-            && !name.source.text()[..name.span.start as usize]
-                .lines()
-                .all(|line| line.trim().is_empty() || line.trim_start().starts_with("%%"))
-        {
-            return Err(Diagnostic::error(format!(
-                "`{}` takes a whole cell, so it must be its first line",
-                magic.name
-            ))
-            .located(name)
-            .into());
-        }
-        let line = name.source.at(name.span.to(text.span));
-        let Arguments {
-            options,
-            rest,
-            stray,
-        } = options::parse(text, magic.name, magic.options, magic.takes.language())?;
-        let invocation = &Invocation {
-            options,
-            arguments: rest,
-            body,
-        };
-        let is_bare = invocation.arguments.text().is_empty();
-        let place = |error: Diagnostic| {
-            let is_misuse = match &error.location {
-                Some(at) => {
-                    is_bare && at.source == name.source && at.span == invocation.arguments.span
-                }
-                None => error.stop.is_none() && error.hints.is_empty(),
-            };
-            let error = error.located(&line);
-            if is_misuse && !magic.usage.is_empty() {
-                error.hint(format!("usage: {}", magic.synopsis()))
-            } else {
-                error
-            }
-        };
-        let done = deeper(|| (magic.run)(self, invocation));
-        match (done, stray) {
-            (Ok(()), None) => Ok(()),
-            // It may well be a comment, so it stops no cell that runs.
-            (Ok(()), Some(mut stray)) => {
-                let is_kept =
-                    |at: &Location| invocation.arguments.span.contains(at.span.start as usize);
-                let fate = match magic.takes {
-                    Takes::Path if stray.location.as_ref().is_some_and(is_kept) => {
-                        "; it is read as a part of the name"
-                    }
-                    _ => "; it is passed over",
-                };
-                stray.message.push_str(fate);
-                self.output(Output::Warning(stray.into_warning()));
-                Ok(())
-            }
-            (Err(mut errors), stray) => {
-                // What else is wrong on its line likely follows from it.
-                let is_elsewhere =
-                    |at: &Location| at.source != line.source || at.span.start > line.span.end;
-                errors.retain(|it| {
-                    stray.is_none()
-                        || it.stop.is_some()
-                        || it.location.as_ref().is_some_and(is_elsewhere)
-                });
-                Err(stray.into_iter().chain(errors).map(place).collect())
-            }
-        }
-    }
-
-    /// For a magic that takes no arguments, and does no harm if it was given some.
-    pub(crate) fn pass_over_arguments(&mut self, invocation: &Invocation) {
-        if invocation
-            .words()
-            .first()
-            .is_some_and(|word| !word.starts_with('-'))
-        {
-            let warning =
-                Diagnostic::warning("this magic takes no arguments, so these are passed over");
-            self.output(Output::Warning(warning.located(&invocation.arguments)));
-        }
     }
 }

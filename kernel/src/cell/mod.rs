@@ -1,32 +1,38 @@
 //! Running one cell or one script: its items in order, then the feedback that nobody asked for.
+//!
+//! A [`Context`] lives as long as the cell. It hands declarations, statements and commands to the session, and commits
+//! each item as a step of the history. A magic gets only the part of it that its [`Handler`] names.
 
+mod animate;
 mod console;
+mod dispatch;
 mod drawing;
+mod evaluator;
 mod feedback;
 mod magic;
 mod notebook;
 mod options;
 mod rerun;
 mod script;
+mod state;
 
-use std::any::{Any, TypeId};
 use std::collections::HashMap;
-use std::path::Path;
-use std::rc::Rc;
 
 use soil_diagram::Diagram;
 use soil_lang::{
-    Answer, Cell, Command, Declaration, Errors, Item, Reply, Session, typed_in_transcript,
+    Answer, Cell, Command, Declaration, Errors, Host, Item, Reply, Session, typed_in_transcript,
 };
-use soil_source::{Location, Source, Span, Stop, deeper};
+use soil_source::{Limits, Location, Source, Span, Stop, deeper};
 
 pub(crate) use console::Console;
-pub(crate) use magic::{Invocation, Magic, Takes};
-pub(crate) use options::Flag;
+pub(crate) use evaluator::Evaluator;
+pub(crate) use magic::{Handler, Invocation, Magic, Takes};
+pub(crate) use options::{Flag, split_word};
+pub(crate) use state::{GraphLibrary, KernelSettings, KernelState, Languages, TaalRuns};
 
 use crate::monitor::Monitor;
-use crate::output::Output;
-use crate::views::{Figure, counted, verdict};
+use crate::output::{Frontend, Output};
+use crate::views::{counted, verdict};
 
 /// About how many bytes of a value a person is shown.
 const RESULT_BYTES: usize = 10_000;
@@ -42,110 +48,82 @@ pub(crate) fn is_interrupt(errors: &Errors) -> bool {
     errors.iter().any(|error| error.stop == Some(Stop::User))
 }
 
-/// What `%set` changes in the workspace, and what it remembers apart from the session.
-pub(crate) struct Desk {
-    pub diagrams: bool,
-    pub checks: bool,
-    /// Whether a cell that runs again replaces its earlier run.
-    pub reruns: bool,
-    /// What `%set seed` last gave.
-    pub seed: i64,
-    /// By cell, the lines that its last run read.
-    pub inputs: HashMap<String, Vec<String>>,
-    pub last_figure: Option<Figure>,
-    /// The class diagram that was last drawn unasked.
-    pub last_classes: Option<Diagram>,
-    /// A TAAL run that ended in an error. It outlives its failed cell, so that `%taal` can look into it.
-    pub stopped_run: Option<Rc<soil_taal::Run>>,
-}
-
+/// One cell under way.
 pub(crate) struct Context<'a> {
     pub session: &'a mut Session,
-    pub desk: &'a mut Desk,
     pub console: Console<'a>,
-    pub monitor: &'a Monitor,
-    pub magics: &'static [&'static [Magic]],
-    /// Whether what runs now is the last thing in its cell, so that its value is the result.
-    pub is_last: bool,
-    /// The texts whose declarations have run.
-    pub declared: Vec<Source>,
-    /// Whether a class, an association or an enumeration was among them.
-    pub has_classifiers: bool,
-    /// Whether the cell ends with a picture of its own, or with a check.
-    pub has_drawn: bool,
-    pub has_checked: bool,
-    pub has_exited: bool,
+    pub settings: &'a mut KernelSettings,
+    pub languages: &'a mut Languages,
+    inputs: &'a mut HashMap<String, Vec<String>>,
+    last_classes: &'a mut Option<Diagram>,
+    monitor: &'a Monitor,
+    magics: &'static [&'static [Magic]],
+    /// Whether the cell has declared a class, an association or an enumeration.
+    has_classifiers: bool,
+    /// Whether the cell ends with a check of its own.
+    has_checked: bool,
+    has_exited: bool,
     /// Whether a script with errors keeps what its other commands did.
-    pub keeps_going: bool,
+    keeps_going: bool,
     /// Whether running the cell again has taken back statements or declarations.
-    pub has_revised: bool,
+    has_revised: bool,
 }
 
-/// What the magics of other languages keep, by its type.
-#[derive(Clone, Default)]
-struct Kept(HashMap<TypeId, Rc<dyn Any>>);
-
-impl Context<'_> {
-    pub(crate) fn output(&mut self, output: Output) {
-        self.console.output(output);
-    }
-
-    pub(crate) fn say(&mut self, line: impl AsRef<str>) {
-        self.output(Output::Text(format!("{}\n", line.as_ref().trim_end())));
-    }
-
-    /// Gives a text as the result of the cell, or prints it if more is to come.
-    pub(crate) fn answer(&mut self, text: String) {
-        if self.is_last {
-            self.output(Output::Result(text))
-        } else {
-            self.say(text)
+impl<'a> Context<'a> {
+    pub(crate) fn new(
+        session: &'a mut Session,
+        state: &'a mut KernelState,
+        monitor: &'a Monitor,
+        magics: &'static [&'static [Magic]],
+        frontend: &'a mut dyn Frontend,
+    ) -> Context<'a> {
+        Context {
+            console: Console::new(frontend, session.guard(), &mut state.last_figure),
+            session,
+            settings: &mut state.settings,
+            languages: &mut state.languages,
+            inputs: &mut state.inputs,
+            last_classes: &mut state.last_classes,
+            monitor,
+            magics,
+            has_classifiers: false,
+            has_checked: false,
+            has_exited: false,
+            keeps_going: false,
+            has_revised: false,
         }
     }
 
-    /// What was last given to [`Context::keep`] of this type. Rollback and undo restore it with the state.
-    pub(crate) fn kept<T: Any + Default>(&self) -> Rc<T> {
-        let kept = self
-            .session
-            .attachment::<Kept>()
-            .and_then(|kept| kept.0.get(&TypeId::of::<T>()).cloned());
-        kept.and_then(|it| it.downcast().ok()).unwrap_or_default()
+    /// Changes the limits, for the rest of this cell too.
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        self.session.settings.options.limits = limits;
+        self.console.guard.limits = limits;
+        self.monitor.set_limits(limits);
     }
 
-    pub(crate) fn keep<T: Any>(&mut self, value: T) {
-        let mut kept = self
-            .session
-            .attachment::<Kept>()
-            .as_deref()
-            .cloned()
-            .unwrap_or_default();
-        kept.0.insert(TypeId::of::<T>(), Rc::new(value));
-        self.session.attach(kept);
+    /// Prints the values of what follows in the cell, so that none is its result.
+    pub(crate) fn give_no_result(&mut self) {
+        self.console.is_last = false;
     }
 
-    pub(crate) fn forget_kept(&mut self) {
-        self.desk.stopped_run = None;
-        self.session.attach(Kept::default());
-    }
-
-    /// Writes files, and says which of the user's own were kept.
-    pub(crate) fn write_files(&mut self, files: &[(&str, &[u8])]) -> Done {
-        let notes = crate::files::write(
-            self.session.notebook_folder().unwrap_or(Path::new("")),
-            files,
-        )?;
-        notes.into_iter().for_each(|note| self.say(note));
-        Ok(())
+    /// Runs a command that opens a file. If `keeps_going`, what fails in the file does not take back the rest.
+    pub(crate) fn open(&mut self, command: &Command, source: &Source, keeps_going: bool) -> Done {
+        let outer = self.keeps_going;
+        self.keeps_going |= keeps_going;
+        let done = self.command(command, source);
+        self.keeps_going = outer;
+        done
     }
 
     /// Runs `work`, and takes back all that it did if it fails.
     pub(crate) fn all_or_nothing(&mut self, work: impl FnOnce(&mut Self) -> Done) -> Done {
-        let (savepoint, declared) = (self.session.savepoint(), self.declared.len());
+        let savepoint = self.session.savepoint();
+        let declared = self.console.declared.len();
         let done = work(self);
         if done.is_err() {
             self.session.abandon_to(savepoint);
             self.session.guard().interrupt.withdraw(Stop::Memory);
-            self.declared.truncate(declared);
+            self.console.declared.truncate(declared);
         }
         done
     }
@@ -165,8 +143,8 @@ impl Context<'_> {
         let Some((typed, answers)) = typed_in_transcript(source.text()) else {
             return source.clone();
         };
-        if answers > 0 && !self.console.frontend.is_batch() {
-            self.say(format!(
+        if answers > 0 && !self.console.is_batch() {
+            self.console.say(format!(
                 "left out {} without a prompt, as USE's answers",
                 counted(answers, "line")
             ));
@@ -180,9 +158,10 @@ impl Context<'_> {
     }
 
     fn run_items(&mut self, items: Vec<Item>, source: &Source) -> Done {
-        let (count, ends_cell) = (items.len(), self.is_last);
+        let count = items.len();
+        let ends_cell = self.console.is_last;
         for (position, item) in items.into_iter().enumerate() {
-            self.is_last = ends_cell && position + 1 == count;
+            self.console.is_last = ends_cell && position + 1 == count;
             self.run_item(item, source)?;
             if std::mem::take(&mut self.has_exited) {
                 break;
@@ -191,37 +170,10 @@ impl Context<'_> {
         Ok(())
     }
 
+    /// Runs an item as one step of the history.
     fn run_item(&mut self, item: Item, source: &Source) -> Done {
         let at = source.at(item.span());
-        let done = self
-            .session
-            .guard()
-            .poll()
-            .map_err(Errors::from)
-            .and_then(|()| match item {
-                Item::Declarations(_) if self.session.is_replaying() => Ok(()),
-                Item::Declarations(declarations) => {
-                    if self.declared.last() != Some(source) {
-                        self.declared.push(source.clone());
-                    }
-                    self.has_classifiers |= !declarations.iter().all(Declaration::is_addition);
-                    self.session
-                        .declare(declarations, source, &mut self.console)
-                        .map(drop)
-                }
-                Item::Statements(statements) => self
-                    .session
-                    .run(&statements, source, &mut self.console)
-                    .map(|answer| answer.into_iter().for_each(|it| self.show(&it))),
-                Item::Command(command) => self.command(&command, source),
-                Item::Magic(magic) => {
-                    let body = source.at(magic.body.unwrap_or(Span {
-                        start: magic.arguments.end,
-                        ..magic.arguments
-                    }));
-                    self.magic(&source.at(magic.name), &source.at(magic.arguments), body)
-                }
-            });
+        let done = self.execute(item, source);
         self.flush_warnings();
         match done {
             Ok(()) => self.session.commit(at),
@@ -230,16 +182,43 @@ impl Context<'_> {
         done
     }
 
-    pub(crate) fn flush_warnings(&mut self) {
-        self.session
-            .take_warnings()
-            .into_iter()
-            .for_each(|warning| self.output(Output::Warning(warning)));
+    fn execute(&mut self, item: Item, source: &Source) -> Done {
+        self.session.guard().poll()?;
+        match item {
+            Item::Declarations(_) if self.session.is_replaying() => {}
+            Item::Declarations(declarations) => {
+                if self.console.declared.last() != Some(source) {
+                    self.console.declared.push(source.clone());
+                }
+                self.has_classifiers |= !declarations.iter().all(Declaration::is_addition);
+                self.session
+                    .declare(declarations, source, &mut self.console)?;
+            }
+            Item::Statements(statements) => {
+                if let Some(answer) = self.session.run(&statements, source, &mut self.console)? {
+                    self.show(&answer);
+                }
+            }
+            Item::Command(command) => self.command(&command, source)?,
+            Item::Magic(magic) => {
+                let end_of_line = Span {
+                    start: magic.arguments.end,
+                    ..magic.arguments
+                };
+                let body = source.at(magic.body.unwrap_or(end_of_line));
+                self.magic(&source.at(magic.name), &source.at(magic.arguments), body)?;
+            }
+        }
+        Ok(())
     }
 
-    pub(crate) fn show(&mut self, Answer { value, ty }: &Answer) {
+    fn flush_warnings(&mut self) {
+        self.console.warn_all(self.session.take_warnings());
+    }
+
+    fn show(&mut self, Answer { value, ty }: &Answer) {
         let world = self.session.world();
-        let printer = if self.console.frontend.is_batch() {
+        let printer = if self.console.is_batch() {
             world.printer()
         } else {
             world.printer().within(RESULT_BYTES).typable()
@@ -247,10 +226,10 @@ impl Context<'_> {
         let answer = Output::Answer {
             value: printer.show(value),
             ty: world.model().show(ty),
-            is_result: self.is_last,
+            is_result: self.console.is_last,
         };
         self.flush_warnings();
-        self.output(answer);
+        self.console.output(answer);
     }
 
     pub(crate) fn command(&mut self, command: &Command, source: &Source) -> Done {
@@ -258,24 +237,30 @@ impl Context<'_> {
             Reply::Done => {}
             Reply::Answer(answer, tree) => {
                 if !tree.is_empty() {
-                    self.say(tree.join("\n"));
+                    self.console.say(tree.join("\n"));
                 }
                 self.show(&answer);
             }
-            Reply::Type(ty) => self.output(Output::Type(self.session.world().model().show(&ty))),
+            Reply::Type(ty) => self
+                .console
+                .output(Output::Type(self.session.world().model().show(&ty))),
             Reply::Verdict(found) => {
-                self.has_checked = self.is_last;
+                self.has_checked = self.console.is_last;
                 let text = verdict::of_check(&found, self.session.set_aside());
-                self.output(Output::Verdict {
+                self.console.output(Output::Verdict {
                     text,
                     verdict: found,
                 });
             }
-            Reply::Text(text) | Reply::Write(None, text) => self.say(text),
-            Reply::Write(Some(path), text) => self.write_files(&[(&path, text.as_bytes())])?,
+            Reply::Text(text) | Reply::Write(None, text) => self.console.say(text),
+            Reply::Write(Some(path), text) => {
+                let folder = self.session.notebook_folder();
+                self.console
+                    .write_files(folder, &[(&path, text.as_bytes())])?;
+            }
             Reply::Model(file) => {
                 self.end_command(&file, 0, &[]);
-                self.declared.push(file);
+                self.console.declared.push(file);
                 self.has_classifiers = true;
             }
             Reply::BadModel(file, errors) => {
@@ -291,12 +276,10 @@ impl Context<'_> {
                 self.session.close_file();
                 done?;
             }
-            Reply::Unsupported(warning) if self.console.frontend.is_batch() => {
+            Reply::Unsupported(warning) if self.console.is_batch() => {
                 return Err(warning.at(source, command.span).into());
             }
-            Reply::Unsupported(warning) => {
-                self.output(Output::Warning(warning.at(source, command.span)))
-            }
+            Reply::Unsupported(warning) => self.console.warn(warning.at(source, command.span)),
             Reply::Exit => self.has_exited = true,
         }
         Ok(())

@@ -5,7 +5,6 @@ use soil_lang::Errors;
 use soil_source::{Diagnostic, Source};
 
 use super::{Context, Done, is_interrupt};
-use crate::output::Output;
 
 struct CodeCell {
     text: String,
@@ -63,7 +62,7 @@ impl Context<'_> {
     /// A cell that fails changes nothing. It ends the run, with its errors in `errors`, unless the run keeps going.
     pub(super) fn run_notebook(&mut self, file: &Source, errors: &mut Errors) -> Done {
         let (cells, keeps_going) = (code_cells(file)?, std::mem::take(&mut self.keeps_going));
-        let is_outermost = self.console.frontend.is_batch() && self.session.notebooks_open() == 1;
+        let is_outermost = self.console.is_batch() && self.session.notebooks_open() == 1;
         let (mut outer, mut done) = (None, Ok(()));
         for (number, cell) in (1..).zip(cells).filter(|(_, cell)| !cell.is_skipped) {
             if is_outermost {
@@ -72,25 +71,17 @@ impl Context<'_> {
                 let before = self.session.begin_inner_cell();
                 outer.get_or_insert(before);
             }
-            let found = self.run_inner_cell(&super::source_of(
-                format!("{}, cell {number}", file.name()),
-                &cell.text,
-            ));
+            let name = format!("{}, cell {number}", file.name());
+            let found = self.run_inner_cell(&super::source_of(name, &cell.text));
             let is_excused = cell.may_fail && !is_interrupt(&found);
             if is_excused {
-                found
-                    .iter()
-                    .for_each(|error| self.output(Output::Warning(error.clone())));
+                self.console.warn_all(found.iter().cloned());
             }
-            match is_outermost && !is_excused {
-                true => self
-                    .console
-                    .frontend
-                    .end_command(file.name(), number, &found),
-                false => self
-                    .console
-                    .frontend
-                    .end_excused_command(file.name(), number, &found),
+            let frontend = &mut self.console.frontend;
+            if is_outermost && !is_excused {
+                frontend.end_command(file.name(), number, &found);
+            } else {
+                frontend.end_excused_command(file.name(), number, &found);
             }
             if is_interrupt(&found) {
                 done = Err(found);

@@ -52,24 +52,44 @@ pub(super) struct Arguments {
 
 /// The words of a text with their places. A quoted part of a word may have spaces.
 pub(super) fn words(at: &Location) -> Vec<Location> {
-    let (text, mut words, mut offset) = (at.text(), Vec::new(), 0);
-    while let Some(start) = text[offset..]
-        .find(|c: char| !c.is_whitespace())
-        .map(|gap| offset + gap)
-    {
-        offset = start;
-        while let Some(next) = text[offset..].chars().next().filter(|c| !c.is_whitespace()) {
-            let quoted = matches!(next, '\'' | '"')
-                .then(|| text[offset + 1..].lines().next()?.find(next))
-                .flatten();
-            offset += quoted.map_or(next.len_utf8(), |length| length + 2);
-        }
-        words.push(at.source.at(Span::new(
-            at.span.start as usize + start,
-            at.span.start as usize + offset,
-        )));
+    let text = at.text();
+    let base = at.span.start as usize;
+    let mut words = Vec::new();
+    let mut end = 0;
+    while let Some(gap) = text[end..].find(|c: char| !c.is_whitespace()) {
+        let start = end + gap;
+        end = start + word_length(&text[start..]);
+        words.push(at.source.at(Span::new(base + start, base + end)));
     }
     words
+}
+
+/// The bytes up to the first space outside quotes. A quote that is not closed on its line is a plain character.
+fn word_length(text: &str) -> usize {
+    let mut length = 0;
+    while let Some(next) = text[length..].chars().next()
+        && !next.is_whitespace()
+    {
+        length += next.len_utf8();
+        if matches!(next, '\'' | '"')
+            && let Some(line) = text[length..].lines().next()
+            && let Some(closing) = line.find(next)
+        {
+            length += closing + 1;
+        }
+    }
+    length
+}
+
+/// The text up to the first space, and what follows that.
+pub(crate) fn split_word(at: &Location) -> (&str, Location) {
+    let word = at
+        .text()
+        .split(char::is_whitespace)
+        .next()
+        .unwrap_or_default();
+    let rest = Span::new(at.span.start as usize + word.len(), at.span.end as usize);
+    (word, at.source.at(at.source.trim(rest)))
 }
 
 /// Word processors turn `--` into a dash.
@@ -91,9 +111,8 @@ fn looks_like_option(word: &str, flags: &[Flag], language: Language, is_first: b
 fn unknown(word: &Location, magic: &str, flags: &[Flag]) -> Diagnostic {
     let name = word.text().split('=').next().unwrap_or_default();
     let error = Diagnostic::error(format!("`{magic}` has no option `{name}`")).located(word);
-    let (plain, names) = (undashed(name).to_lowercase(), || {
-        flags.iter().map(|flag| undashed(flag.name))
-    });
+    let plain = undashed(name).to_lowercase();
+    let names = || flags.iter().map(|flag| undashed(flag.name));
     let near = names()
         .find(|it| it.starts_with(&plain) || plain.starts_with(it))
         .or_else(|| nearest(&plain, names()));
@@ -139,12 +158,15 @@ pub(super) fn parse(
                 };
                 value = words.next().ok_or_else(missing)?;
             }
-            (end_of_options, misplaced) = (value.span.end, rest.map(|_| word));
+            end_of_options = value.span.end;
+            misplaced = rest.is_some().then_some(word);
             options.push((flag.name, value));
             continue;
         }
         let is_stray = looks_like_option(word.text(), flags, language, rest.is_none());
-        stray = stray.or_else(|| is_stray.then(|| unknown(&word, magic, flags)));
+        if is_stray && stray.is_none() {
+            stray = Some(unknown(&word, magic, flags));
+        }
         // In code, an unknown option after the arguments reads as a comment. Before them, it would hide them.
         let is_comment = !is_stray || language == Language::Code && rest.is_some();
         if language != Language::Foreign && word.text().starts_with("--") && is_comment {

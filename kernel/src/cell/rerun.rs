@@ -1,9 +1,12 @@
 //! Running a cell in place of its earlier run, and running again the cells that this takes back.
+//!
+//! The session decides how far to go back, and gives a [`Restart`]. The cells to catch up on may hold magics, so it is
+//! the kernel that runs them, silently and with the input that they read the first time.
 
 use std::sync::Arc;
 
 use soil_lang::{Item, Restart, Run};
-use soil_source::Source;
+use soil_source::{Diagnostic, Source};
 
 use super::{Context, Done, is_interrupt};
 use crate::views::counted;
@@ -18,6 +21,17 @@ fn moves_in_history(item: &Item, source: &Source) -> bool {
         .unwrap_or_default();
     matches!(item, Item::Command(_) | Item::Magic(_))
         && matches!(word.trim_start_matches('%'), "undo" | "redo")
+}
+
+/// An error about a name is likely about an object of the run that was taken back.
+fn hint_at_restart(errors: &mut [Diagnostic]) {
+    const HINT: &str = "this cell starts from the state before its last run; to build on that run, use another cell";
+    let is_unknown = |message: &str| {
+        message.contains("is not defined") || message.contains("there is no object")
+    };
+    if let Some(error) = errors.iter_mut().find(|error| is_unknown(&error.message)) {
+        error.hints.push(HINT.into());
+    }
 }
 
 impl Context<'_> {
@@ -38,36 +52,29 @@ impl Context<'_> {
             .is_none_or(|first| !moves_in_history(first, source))
         {
             restart = self.session.start_again(&items, &mut self.console)?;
-            restart
-                .as_ref()
-                .map(|restart| self.catch_up(restart))
-                .transpose()?;
+            if let Some(restart) = &restart {
+                self.catch_up(restart)?;
+            }
             if !matches!(items.first(), Some(Item::Declarations(_))) {
                 self.session.retire_declarations(&mut self.console)?;
                 self.session.commit(whole);
             }
         }
-        self.run_items(items, source).map_err(|mut errors| {
-            // An error about a name is likely about an object of the run that was taken back.
-            let is_unknown =
-                |message: &str| message.contains("is not defined") || message.contains("there is no object");
-            if let Some(error) = errors.iter_mut().find(|error| restart.is_some() && is_unknown(&error.message)) {
-                let hint =
-                    "this cell starts from the state before its last run; to build on that run, use another cell";
-                error.hints.push(hint.into());
+        if let Err(mut errors) = self.run_items(items, source) {
+            if restart.is_some() {
+                hint_at_restart(&mut errors);
             }
-            errors
-        })?;
+            return Err(errors);
+        }
         let news = self.session.leave_cell(&mut self.console)?;
         self.has_revised = restart.is_some()
             || id.is_some() && !Arc::ptr_eq(&program, &self.session.world().program);
-        news.into_iter().for_each(|line| self.say(line));
-        restart
-            .iter()
-            .for_each(|restart| self.report_restart(restart));
+        news.into_iter().for_each(|line| self.console.say(line));
+        if let Some(restart) = &restart {
+            self.report_restart(restart);
+        }
         if let Some(id) = id {
-            self.desk
-                .inputs
+            self.inputs
                 .insert(id.to_owned(), std::mem::take(&mut self.console.typed));
         }
         Ok(())
@@ -76,7 +83,7 @@ impl Context<'_> {
     /// The user has just seen these cells run, so they show nothing. One that fails now waits for `%replay`.
     fn catch_up(&mut self, restart: &Restart) -> Done {
         for run in restart.catch_up() {
-            let typed = run.cell().and_then(|id| self.desk.inputs.get(id.as_str()));
+            let typed = run.cell().and_then(|id| self.inputs.get(id.as_str()));
             self.console.unattended = Some(typed.cloned().unwrap_or_default().into());
             let done = self.all_or_nothing(|context| context.replay(run, false));
             self.console.unattended = None;
@@ -98,13 +105,13 @@ impl Context<'_> {
                 counted(waiting, "later cell"),
                 if waiting == 1 { "it" } else { "them" },
             );
-            self.say(format!(
+            self.console.say(format!(
                 "started again: {cells} {} taken back; `%replay` runs {them} again",
                 verb(waiting)
             ));
         }
         if deleted > 0 {
-            self.say(format!(
+            self.console.say(format!(
                 "started again: what {} did was taken back; `%undo` restores it",
                 counted(deleted, "deleted cell")
             ));
@@ -115,17 +122,16 @@ impl Context<'_> {
     pub(crate) fn replay(&mut self, run: &Run, is_asked: bool) -> Done {
         let source = run.source();
         let mut items = self.parse(&source.at(source.span()))?;
-        items.drain(
-            ..items
-                .iter()
-                .take_while(|item| moves_in_history(item, source))
-                .count(),
-        );
-        let was_last = std::mem::replace(&mut self.is_last, false);
+        let moves = items
+            .iter()
+            .take_while(|item| moves_in_history(item, source))
+            .count();
+        items.drain(..moves);
+        let was_last = std::mem::replace(&mut self.console.is_last, false);
         self.session.begin_replay(run, is_asked);
         let done = self.run_items(items, source);
         self.session.end_replay();
-        self.is_last = was_last;
+        self.console.is_last = was_last;
         done
     }
 }

@@ -1,10 +1,12 @@
 //! Running files: scripts, and programs in the other languages.
+//!
+//! As in USE, a script goes on after a command that fails. In a batch run each command then stands alone. In a cell,
+//! which is all or nothing, the errors are gathered and fail the cell at the end.
 
 use soil_lang::{Errors, Script};
 use soil_source::{Diagnostic, Source, Span, Stop};
 
 use super::{Context, Done, Invocation, Takes, is_interrupt};
-use crate::output::Output;
 
 const ERRORS_SHOWN: usize = 20;
 
@@ -16,12 +18,10 @@ impl Context<'_> {
             .map(|(_, it)| it.to_lowercase())
             .unwrap_or_default();
         let program = self
-            .magics
-            .iter()
-            .copied()
-            .flatten()
+            .all_magics()
             .find(|magic| matches!(magic.takes, Takes::Program(it) if it == extension));
-        let (was_last, mut errors) = (std::mem::replace(&mut self.is_last, false), Errors::new());
+        let was_last = std::mem::replace(&mut self.console.is_last, false);
+        let mut errors = Errors::new();
         if let Some(magic) = program {
             let invocation = Invocation {
                 options: Vec::new(),
@@ -29,11 +29,11 @@ impl Context<'_> {
                 body: source.at(source.span()),
             };
             self.stand_alone(source, 1, &mut errors, |context| {
-                (magic.run)(context, &invocation)
+                context.call(magic, &invocation)
             })?;
         } else if extension == "ipynb" {
             let done = self.run_notebook(source, &mut errors);
-            self.is_last = was_last;
+            self.console.is_last = was_last;
             done?;
         } else {
             let source = &self.without_prompts(source);
@@ -46,13 +46,13 @@ impl Context<'_> {
                 }
             }
         }
-        self.is_last = was_last;
+        self.console.is_last = was_last;
         self.conclude(source, errors)
     }
 
     /// Whether each command of a file is a cell of its own, and reports its own errors.
     pub(super) fn commands_stand_alone(&self) -> bool {
-        self.console.frontend.is_batch() && self.session.notebook_folder().is_none()
+        self.console.is_batch() && self.session.notebook_folder().is_none()
     }
 
     /// Inside a notebook, it is the cell that passes or fails.
@@ -93,26 +93,23 @@ impl Context<'_> {
     fn conclude(&mut self, source: &Source, mut errors: Errors) -> Done {
         let count = errors.len();
         errors.truncate(ERRORS_SHOWN);
-        let more = (count > ERRORS_SHOWN).then(|| {
-            Diagnostic::error(format!(
-                "`{}` has {} more errors",
-                source.name(),
-                count - ERRORS_SHOWN
-            ))
-        });
-        errors.extend(more);
+        if count > ERRORS_SHOWN {
+            let more = count - ERRORS_SHOWN;
+            errors.push(Diagnostic::error(format!(
+                "`{}` has {more} more errors",
+                source.name()
+            )));
+        }
         if self.keeps_going {
-            errors
-                .into_iter()
-                .for_each(|error| self.output(Output::Warning(error)));
+            self.console.warn_all(errors);
             return Ok(());
         }
         let hint = "`%open -k FILE` keeps what the other commands do, as USE does";
-        errors
-            .last_mut()
-            .filter(|last| last.hints.iter().all(|it| it != hint))
-            .into_iter()
-            .for_each(|last| last.hints.push(hint.into()));
+        if let Some(last) = errors.last_mut()
+            && last.hints.iter().all(|it| it != hint)
+        {
+            last.hints.push(hint.into());
+        }
         if errors.is_empty() {
             Ok(())
         } else {

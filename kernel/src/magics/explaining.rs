@@ -6,7 +6,10 @@ use soil_ocl::model::Type;
 use soil_ocl::{Checked, Explicit, Part};
 use soil_source::Diagnostic;
 
-use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes, is_interrupt};
+use crate::cell::Handler::{Controls, Evaluates};
+use crate::cell::{
+    Console, Context, Done, Evaluator, Flag, Invocation, Magic, Takes, is_interrupt,
+};
 use crate::output::Output;
 use crate::views::cut;
 
@@ -25,15 +28,15 @@ const CHECK_FLAGS: &[Flag] = &[
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%check", options: CHECK_FLAGS, usage: "[INVARIANT...]", run: check, takes: Takes::Invariants,
+    Magic { name: "%check", options: CHECK_FLAGS, usage: "[INVARIANT...]", run: Controls(check), takes: Takes::Invariants,
         help: "Checks the structure and the invariants, names the offenders, and shows why the first one fails." },
-    Magic { name: "%why", options: &[], usage: "INVARIANT|EXPR", run: why, takes: Takes::Subject,
+    Magic { name: "%why", options: &[], usage: "INVARIANT|EXPR", run: Evaluates(why), takes: Takes::Subject,
         help: "Shows the evaluation tree, cut down to the counterexamples. `??EXPR` shows it whole." },
-    Magic { name: "%explain", options: &[JSON], usage: "EXPR|INVARIANT|context ...", run: explain, takes: Takes::Subject,
+    Magic { name: "%explain", options: &[JSON], usage: "EXPR|INVARIANT|context ...", run: Evaluates(explain), takes: Takes::Subject,
         help: "Writes out `self`, iterators, `collect`, singleton sets and coercions, with the type of each part." },
-    Magic { name: "%assert", options: &[], usage: "EXPR|[not] INVARIANT", run: assert, takes: Takes::Subject,
+    Magic { name: "%assert", options: &[], usage: "EXPR|[not] INVARIANT", run: Evaluates(assert), takes: Takes::Subject,
         help: "Fails, saying why, unless this is true." },
-    Magic { name: "%%fails", options: &[], usage: "", run: fails, takes: Takes::Cell,
+    Magic { name: "%%fails", options: &[], usage: "", run: Controls(fails), takes: Takes::Cell,
         help: "Shows the cell's error and goes on. Fails if there is none." },
 ];
 
@@ -44,37 +47,37 @@ fn check(context: &mut Context, invocation: &Invocation) -> Done {
     )
 }
 
-fn why(context: &mut Context, invocation: &Invocation) -> Done {
-    let (subject, _) = context.session.claim(&invocation.arguments)?;
-    let (_, lines) = context.session.why(subject)?;
-    context.say(lines.join("\n"));
+fn why(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    let (subject, _) = session.claim(&invocation.arguments)?;
+    let (_, lines) = session.why(subject)?;
+    console.say(lines.join("\n"));
     Ok(())
 }
 
-fn assert(context: &mut Context, invocation: &Invocation) -> Done {
-    let (subject, is_denied) = context.session.claim(&invocation.arguments)?;
+fn assert(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    let (subject, is_denied) = session.claim(&invocation.arguments)?;
     if let Subject::Expression(Checked { expr, .. }, _) = &subject
         && !matches!(expr.ty, Type::Boolean | Type::Void)
     {
-        let found = context.session.world().model().show(&expr.ty);
+        let found = session.world().model().show(&expr.ty);
         return Err(invocation.misuse(format!("an assertion must be Boolean, but this is {found}")));
     }
-    let (holds, lines) = context.session.why(subject)?;
+    let (holds, lines) = session.why(subject)?;
     if holds == is_denied {
         return Err(Diagnostic::error("the assertion does not hold")
             .located(&invocation.arguments)
             .detail(lines.join("\n"))
             .into());
     }
-    context.say(format!("holds: {}", invocation.arguments.text()));
+    console.say(format!("holds: {}", invocation.arguments.text()));
     Ok(())
 }
 
-fn explain(context: &mut Context, invocation: &Invocation) -> Done {
-    let subject = context.session.subject(&invocation.arguments)?;
-    context.flush_warnings();
-    for explicit in context.session.explain(&subject)? {
-        context.output(if invocation.option(JSON.name).is_some() {
+fn explain(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    let subject = session.subject(&invocation.arguments)?;
+    console.warn_all(session.take_warnings());
+    for explicit in session.explain(&subject)? {
+        console.output(if invocation.option(JSON.name).is_some() {
             Output::Json(as_json(&explicit))
         } else {
             Output::Text(as_text(&explicit))
@@ -120,11 +123,8 @@ fn as_text(explicit: &Explicit) -> String {
 }
 
 fn fails(context: &mut Context, invocation: &Invocation) -> Done {
-    context.is_last = false;
-    let body = invocation
-        .arguments
-        .source
-        .at(invocation.arguments.span.to(invocation.body.span));
+    context.give_no_result();
+    let body = invocation.code();
     let was_lenient = context.session.set_lenient(false);
     let done = context.all_or_nothing(|context| context.run_text(&body));
     context.session.set_lenient(was_lenient);
@@ -143,10 +143,10 @@ fn fails(context: &mut Context, invocation: &Invocation) -> Done {
                 .collect())
         }
         Err(errors) => {
-            context.say("failed, as expected:");
+            context.console.say("failed, as expected:");
             errors
                 .iter()
-                .for_each(|error| context.say(error.to_string()));
+                .for_each(|error| context.console.say(error.to_string()));
             Ok(())
         }
     }

@@ -1,10 +1,10 @@
 //! Magics that read and write files.
 
-use soil_lang::Command;
+use soil_lang::{Command, Session};
 use soil_source::Diagnostic;
 
-use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes};
-use crate::output::Output;
+use crate::cell::Handler::{Controls, Evaluates, Reads};
+use crate::cell::{Console, Context, Done, Evaluator, Flag, Invocation, Magic, Takes};
 
 const KEEP_GOING: Flag = Flag {
     name: "-k",
@@ -19,11 +19,11 @@ const QUIET: Flag = Flag {
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%open", options: &[KEEP_GOING, QUIET], usage: "FILE", run: open, takes: Takes::Path,
+    Magic { name: "%open", options: &[KEEP_GOING, QUIET], usage: "FILE", run: Controls(open), takes: Takes::Path,
         help: "Reads a model, a script or a notebook." },
-    Magic { name: "%save", options: &[], usage: "NAME", run: save, takes: Takes::Path,
+    Magic { name: "%save", options: &[], usage: "NAME", run: Evaluates(save), takes: Takes::Path,
         help: "Writes `NAME.use` and `NAME.soil`, in USE's syntax. Opening both brings the model and the state back." },
-    Magic { name: "%export", options: &[], usage: "FILE", run: export, takes: Takes::Path,
+    Magic { name: "%export", options: &[], usage: "FILE", run: Reads(export), takes: Takes::Path,
         help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, and a graph as `.gxl`." },
 ];
 
@@ -32,21 +32,19 @@ fn open(context: &mut Context, invocation: &Invocation) -> Done {
     if path.text().is_empty() {
         return Err(invocation.misuse("expected the name of a file"));
     }
-    let outer = context.keeps_going;
-    context.keeps_going |= invocation.option(KEEP_GOING.name).is_some();
-    let done = context.command(&Command::open(path.text(), path.span), &path.source);
-    context.keeps_going = outer;
-    done
+    let keeps_going = invocation.option(KEEP_GOING.name).is_some();
+    context.open(
+        &Command::open(path.text(), path.span),
+        &path.source,
+        keeps_going,
+    )
 }
 
-fn save(context: &mut Context, invocation: &Invocation) -> Done {
+fn save(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
     let written = Command::path(invocation.arguments.text());
     let has_ending = |ending: &str| written.to_ascii_lowercase().ends_with(ending);
-    let name = &written[..written.len()
-        - [".use", ".soil"]
-            .into_iter()
-            .find(|it| has_ending(it))
-            .map_or(0, str::len)];
+    let ending = [".use", ".soil"].into_iter().find(|it| has_ending(it));
+    let name = &written[..written.len() - ending.map_or(0, str::len)];
     let stem = name
         .rsplit('/')
         .next()
@@ -59,27 +57,27 @@ fn save(context: &mut Context, invocation: &Invocation) -> Done {
             format!("{name}{ending}")
         }
     };
-    let (saved, model, state) = (context.session.saved(stem)?, file(".use"), file(".soil"));
-    context.write_files(&[
-        (&model, saved.model.as_bytes()),
-        (&state, saved.state.as_bytes()),
-    ])?;
-    context.say(format!("wrote {model} and {state}"));
-    saved
-        .notes
-        .into_iter()
-        .for_each(|note| context.output(Output::Warning(Diagnostic::warning(note))));
+    let (saved, model, state) = (session.saved(stem)?, file(".use"), file(".soil"));
+    console.write_files(
+        session.notebook_folder(),
+        &[
+            (&model, saved.model.as_bytes()),
+            (&state, saved.state.as_bytes()),
+        ],
+    )?;
+    console.say(format!("wrote {model} and {state}"));
+    console.warn_all(saved.notes.into_iter().map(Diagnostic::warning));
     Ok(())
 }
 
-fn export(context: &mut Context, invocation: &Invocation) -> Done {
+fn export(session: &Session, console: &mut Console, invocation: &Invocation) -> Done {
     let path = Command::path(invocation.arguments.text());
-    let figure = context.desk.last_figure.as_ref().ok_or_else(|| {
+    let figure = console.last_figure().ok_or_else(|| {
         Diagnostic::error("there is no picture yet").hint("draw one, as with `%objects`")
     })?;
     let ending = path.rsplit('.').next().unwrap_or_default().to_lowercase();
-    let bytes = figure.export(&ending, &context.session.guard())?;
-    context.write_files(&[(&path, &bytes)])?;
-    context.say(format!("wrote {path}"));
+    let bytes = figure.export(&ending, &console.guard())?;
+    console.write_files(session.notebook_folder(), &[(&path, &bytes)])?;
+    console.say(format!("wrote {path}"));
     Ok(())
 }

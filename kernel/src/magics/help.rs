@@ -1,11 +1,9 @@
-//! `%help`, and the reference pages of the manual. Both read the tables that the code runs on.
+//! `%help`. It reads the tables that the code runs on, and the pages in `help/`.
 
-use std::fmt::Write;
+use soil_source::Diagnostic;
 
-use soil_source::{Diagnostic, Limit, Limits};
-
-use super::session::SWITCHES;
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::Handler::Prints;
+use crate::cell::{Console, Done, Invocation, Magic, Takes};
 
 const TOPICS: [(&str, &str); 4] = [
     ("classes", include_str!("help/classes.txt")),
@@ -14,9 +12,12 @@ const TOPICS: [(&str, &str); 4] = [
     ("commands", include_str!("help/commands.txt")),
 ];
 
+const INTRODUCTION: &str = "A cell takes declarations, SOIL statements, OCL expressions, USE's commands and these magics.\n";
+const FURTHER_TOPICS: &str = "\nMore: %help classes, statements, ocl, commands, library, a keyword, or the name of an operation.";
+
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%help", options: &[], usage: "[TOPIC]", run: help, takes: Takes::Topic,
+    Magic { name: "%help", options: &[], usage: "[TOPIC]", run: Prints(help), takes: Takes::Topic,
         help: "Lists the magics, or explains a topic, a keyword, a magic or an operation of the library." },
 ];
 
@@ -37,10 +38,7 @@ pub(crate) fn keyword(word: &str) -> Option<&'static str> {
 
 /// Everything that `%help` takes.
 pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
-    let (pages, magics) = (
-        TOPICS.iter().map(|(name, _)| *name),
-        super::ALL.iter().copied().flatten(),
-    );
+    let (pages, magics) = (TOPICS.iter().map(|(name, _)| *name), super::all());
     pages
         .chain(["library"])
         .chain(keywords().flat_map(|(words, _)| words))
@@ -48,114 +46,37 @@ pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
         .chain(magics.map(|it| it.name))
 }
 
-fn help(context: &mut Context, invocation: &Invocation) -> Done {
-    let (topic, magics) = (
-        invocation.arguments.text(),
-        context.magics.iter().copied().flatten(),
-    );
-    let page = TOPICS.iter().filter(|(name, _)| {
-        name.eq_ignore_ascii_case(topic) || topic == "soil" && *name == "statements"
-    });
-    let magics = magics.filter(|magic| {
-        topic.is_empty()
-            || topic == "magics"
-            || magic.name.trim_start_matches('%') == topic.trim_start_matches('%')
-    });
-    let operations = soil_ocl::manual().into_iter().filter(|it| {
-        topic == "library"
-            || it
-                .names
-                .contains(&topic.trim_start_matches(['-', '>', '.']))
-    });
-    let operations = operations.map(|it| format!("{}\n    {}", it.signature, it.help));
-    let mut lines: Vec<_> = page
-        .map(|(_, text)| *text)
-        .chain(keyword(topic))
-        .map(str::to_owned)
-        .chain(magics.map(Magic::manual))
-        .chain(operations)
-        .collect();
+fn help(console: &mut Console, invocation: &Invocation) -> Done {
+    let topic = invocation.arguments.text();
+    let mut lines: Vec<String> = Vec::new();
     if topic.is_empty() {
-        lines.insert(
-            0,
-            "A cell takes declarations, SOIL statements, OCL expressions, USE's commands and these magics.\n".into(),
-        );
-        lines.push(
-            "\nMore: %help classes, statements, ocl, commands, library, a keyword, or the name of an operation.".into(),
-        );
+        lines.push(INTRODUCTION.into());
+    }
+    for (name, page) in TOPICS {
+        if name.eq_ignore_ascii_case(topic) || topic == "soil" && name == "statements" {
+            lines.push(page.into());
+        }
+    }
+    lines.extend(keyword(topic).map(str::to_owned));
+    for magic in super::all() {
+        let is_named = magic.name.trim_start_matches('%') == topic.trim_start_matches('%');
+        if is_named || matches!(topic, "" | "magics") {
+            lines.push(magic.manual());
+        }
+    }
+    let operation = topic.trim_start_matches(['-', '>', '.']);
+    for it in soil_ocl::manual() {
+        if topic == "library" || it.names.contains(&operation) {
+            lines.push(format!("{}\n    {}", it.signature, it.help));
+        }
+    }
+    if topic.is_empty() {
+        lines.push(FURTHER_TOPICS.into());
     }
     if lines.is_empty() {
-        return Err(Diagnostic::error(format!("there is no help on `{topic}`"))
-            .suggest(topic, topics())
-            .into());
+        let error = Diagnostic::error(format!("there is no help on `{topic}`"));
+        return Err(error.suggest(topic, topics()).into());
     }
-    context.say(lines.join("\n"));
+    console.say(lines.join("\n"));
     Ok(())
-}
-
-/// The generated pages of the manual, as file names and Markdown.
-pub fn reference() -> [(&'static str, String); 2] {
-    let cell = |text: &str| text.replace('|', "\\|");
-    let note = "<!-- Generated from the tables in the code: UPDATE_DOCS=1 cargo test -p soil --test docs -->";
-    let mut magics = format!(
-        "# Magics and settings\n\n{note}\n\nA `%magic` takes its line. A `%%magic` on the first line takes the whole cell.\n\n| magic | does |\n| --- | --- |\n"
-    );
-    for magic in super::ALL.iter().copied().flatten() {
-        let _ = writeln!(
-            magics,
-            "| `{}` | {} |",
-            cell(&magic.synopsis()),
-            cell(magic.help)
-        );
-    }
-    magics += "\n## Options\n\nOptions stand before or after the other arguments. One that is not understood is reported, with the nearest.\n\n| magic | option | does |\n| --- | --- | --- |\n";
-    for magic in super::ALL.iter().copied().flatten() {
-        for flag in magic.options {
-            let _ = writeln!(
-                magics,
-                "| `{}` | `{}` | {} |",
-                magic.name,
-                cell(&flag.usage()),
-                cell(flag.help)
-            );
-        }
-    }
-    magics += "\n## Switches\n\n| `%set` | default | other value | meaning |\n| --- | --- | --- | --- |\n";
-    for (name, [usual, other], help) in SWITCHES {
-        let _ = writeln!(magics, "| `{name}` | `{usual}` | `{other}` | {help} |");
-    }
-    magics += "\n`%set seed N` starts the random numbers afresh from N, so that a notebook repeats. A new kernel starts from 1.\n";
-    magics += "\n## Limits\n\nWork that passes a limit is refused and rolled back, with a message that names the limit. Where the system allows\nless memory, `memory` starts lower: at two fifths of the physical memory or of a container's, and at a quarter of what\n`ulimit -v` leaves.\n\n| `%set` | default | counts |\n| --- | --- | --- |\n";
-    for &limit in Limit::ALL {
-        let _ = writeln!(
-            magics,
-            "| `{}` | {} | {} |",
-            limit.name(),
-            Limits::default().get(limit),
-            limit.unit()
-        );
-    }
-    let mut library = format!(
-        "# The OCL library\n\n{note}\n\n`()` may be left out where an operation takes no arguments. An operation on an undefined value gives `null`, unless\nits line or [the OCL page](ocl.md#the-undefined-value) says otherwise. Positions count from 1.\n"
-    );
-    let mut section = "";
-    for it in soil_ocl::manual() {
-        if std::mem::replace(&mut section, it.section) != it.section {
-            let _ = write!(
-                library,
-                "\n## {section}\n\n| operation | gives |\n| --- | --- |\n"
-            );
-        }
-        let also: String = it.names[1..]
-            .iter()
-            .map(|name| format!(" Also called `{name}`."))
-            .collect();
-        let _ = writeln!(
-            library,
-            "| `{}` | {}{also} |",
-            cell(&it.signature),
-            cell(it.help)
-        );
-    }
-    [("magics.md", magics), ("library.md", library)]
 }

@@ -4,7 +4,8 @@ use soil_diagram::Player;
 use soil_lpps::{Program, Replies, Run};
 use soil_source::{Diagnostic, Guard, Location};
 
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::Handler::Prints;
+use crate::cell::{Console, Done, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::lpps::{folded_stages, record, stage_heading};
 use crate::views::{counted, cut};
@@ -17,15 +18,15 @@ const PROGRAM_CHARS: usize = 200_000;
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%%lpps", options: &[], usage: "project|relative|run [ACTION=true,false ...]", run: instructions, takes: Takes::Words(MODES),
+    Magic { name: "%%lpps", options: &[], usage: "project|relative|run [ACTION=true,false ...]", run: Prints(instructions), takes: Takes::Words(MODES),
         help: "Projects a sequence of instructions to LPNA or LPNR, or runs it with the given replies." },
-    Magic { name: "%%iln", options: &[], usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_iln), takes: Takes::Other,
+    Magic { name: "%%iln", options: &[], usage: "CLASS.METHOD", run: Prints(|console, invocation| classes(console, invocation, Program::from_iln)), takes: Takes::Other,
         help: "Projects a program in the intermediate notation to LPNA, and runs a method of it." },
-    Magic { name: "%%hln", options: &[], usage: "CLASS.METHOD", run: |context, invocation| classes(context, invocation, Program::from_hln), takes: Takes::Other,
+    Magic { name: "%%hln", options: &[], usage: "CLASS.METHOD", run: Prints(|console, invocation| classes(console, invocation, Program::from_hln)), takes: Takes::Other,
         help: "Projects a program in the high level notation to LPNA, and runs a method of it." },
 ];
 
-fn instructions(context: &mut Context, invocation: &Invocation) -> Done {
+fn instructions(console: &mut Console, invocation: &Invocation) -> Done {
     let (mode, rest) = invocation.split();
     if !MODES.contains(&mode) {
         return Err(Diagnostic::error("expected `project`, `relative` or `run`")
@@ -35,33 +36,28 @@ fn instructions(context: &mut Context, invocation: &Invocation) -> Done {
     if mode != "run" && !rest.text().is_empty() {
         return Err(invocation.misuse("the program starts on the next line"));
     }
-    let program = Program::from_instructions(&invocation.body, &context.session.guard())?;
-    program
-        .warnings()
-        .iter()
-        .for_each(|warning| context.output(Output::Warning(warning.clone())));
+    let program = Program::from_instructions(&invocation.body, &console.guard())?;
+    console.warn_all(program.warnings().iter().cloned());
     match mode {
-        "run" => return perform(context, &program, &rest),
-        "relative" => context.answer(cut(&program.lpnr(), PROGRAM_CHARS)),
+        "run" => return perform(console, &program, &rest),
+        "relative" => console.answer(cut(&program.lpnr(), PROGRAM_CHARS)),
         _ => {
             let stages = program
                 .stages()
                 .iter()
                 .map(|stage| format!("{}\n  {}\n", stage_heading(stage), stage.text));
-            context.say(stages.collect::<String>());
-            context.answer(cut(&program.lpna(), PROGRAM_CHARS));
+            console.say(stages.collect::<String>());
+            console.answer(cut(&program.lpna(), PROGRAM_CHARS));
         }
     }
     Ok(())
 }
 
-fn perform(context: &mut Context, program: &Program, replies: &Location) -> Done {
+fn perform(console: &mut Console, program: &Program, replies: &Location) -> Done {
     let (replies, warnings) = Replies::parse(replies, program)?;
-    warnings
-        .into_iter()
-        .for_each(|warning| context.output(Output::Warning(warning)));
+    console.warn_all(warnings);
     let mut run = Run::new(program, replies);
-    let outcome = run.finish(&context.session.guard());
+    let outcome = run.finish(&console.guard());
     let (kept, more) = run.actions();
     let (shown, rest) = kept.split_at(kept.len().min(ACTIONS_SHOWN[usize::from(outcome.is_err())]));
     let mut text = shown.join("; ");
@@ -69,32 +65,32 @@ fn perform(context: &mut Context, program: &Program, replies: &Location) -> Done
         text += &format!("; … and {}", counted(rest.len() + more, "more action"));
     }
     if let Err(error) = outcome {
-        context.say(text);
+        console.say(text);
         return Err(error.into());
     }
     if text.is_empty() {
-        context.say("no action was performed")
+        console.say("no action was performed")
     } else {
-        context.answer(text)
+        console.answer(text)
     }
     Ok(())
 }
 
 type Reader = fn(&Location, &Location, &Guard) -> Result<Program, Diagnostic>;
 
-fn classes(context: &mut Context, invocation: &Invocation, read: Reader) -> Done {
-    let guard = context.session.guard();
+fn classes(console: &mut Console, invocation: &Invocation, read: Reader) -> Done {
+    let guard = console.guard();
     let program = read(&invocation.body, &invocation.arguments, &guard)?;
     let (html, text) = folded_stages(program.stages());
-    context.output(Output::Html { html, text });
+    console.output(Output::Html { html, text });
     let (mut run, mut player) = (Run::new(&program, Replies::default()), Player::default());
     let outcome = record(&mut run, &invocation.body, &mut player, &guard);
-    context.play_run(&player, outcome)?;
+    console.play_run(&player, outcome)?;
     let mut bindings = run.bindings();
     let mut lines: Vec<String> = bindings.by_ref().take(BINDINGS_SHOWN).collect();
     lines.extend(bindings.next().map(|_| "… and more".to_owned()));
     if !lines.is_empty() {
-        context.answer(lines.join("\n"));
+        console.answer(lines.join("\n"));
     }
     Ok(())
 }

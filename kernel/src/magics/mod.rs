@@ -1,4 +1,7 @@
-//! The magics. Each file declares its own in a table; this one lists the tables.
+//! The magics. Each file declares its own in a table; this one lists the tables, in the order of `%help`.
+//!
+//! A row names a [`Handler`](crate::cell::Handler), which says what the magic can reach. `CONTRIBUTING.md` walks through
+//! adding one.
 
 mod explaining;
 mod files;
@@ -6,13 +9,15 @@ mod graphs;
 mod help;
 mod lpps;
 mod pictures;
+mod reference;
 mod rewriting;
 mod session;
+mod settings;
 mod taal;
 mod taal_load;
 
-pub use help::reference;
 pub(crate) use help::{keyword, topics};
+pub use reference::reference;
 
 use crate::cell::Magic;
 
@@ -21,9 +26,14 @@ pub(crate) const ALL: &[&[Magic]] = &[
     explaining::MAGICS,
     rewriting::MAGICS,
     session::MAGICS,
+    settings::MAGICS,
     files::MAGICS,
     graphs::MAGICS,
     taal::MAGICS,
     lpps::MAGICS,
     help::MAGICS,
 ];
+
+pub(crate) fn all() -> impl Iterator<Item = &'static Magic> {
+    ALL.iter().copied().flatten()
+}

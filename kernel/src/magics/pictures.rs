@@ -1,12 +1,13 @@
 //! Magics that draw.
 
-use soil_lang::{Answer, Errors, Moment};
+use soil_lang::{Answer, Errors, Moment, Session};
 use soil_ocl::model::Type;
-use soil_ocl::store::Delta;
-use soil_ocl::{ObjectId, Value};
-use soil_source::{Diagnostic, Location, Source, Span};
 
-use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes};
+use soil_ocl::{ObjectId, Value, World};
+use soil_source::{Diagnostic, Location, Source};
+
+use crate::cell::Handler::{Controls, Evaluates, Reads};
+use crate::cell::{Console, Context, Done, Evaluator, Flag, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::animation::Recorder;
 use crate::views::{Figure, classes, counted, machines, objects, plot, sequence, table};
@@ -21,110 +22,107 @@ const DEPTH: Flag = Flag {
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%objects", options: &[DEPTH], usage: "[CLASS|EXPR]", run: show_objects, takes: Takes::Code(&[]),
+    Magic { name: "%objects", options: &[DEPTH], usage: "[CLASS|EXPR]", run: Evaluates(show_objects), takes: Takes::Code(&[]),
         help: "Draws the objects, or those of an expression." },
-    Magic { name: "%classes", options: &[], usage: "[NAME...]", run: show_classes, takes: Takes::Classes,
+    Magic { name: "%classes", options: &[], usage: "[NAME...]", run: Reads(show_classes), takes: Takes::Classes,
         help: "Draws the class diagram, or the named part of it." },
-    Magic { name: "%sequence", options: &[], usage: "", run: show_sequence, takes: Takes::Other,
+    Magic { name: "%sequence", options: &[], usage: "", run: Reads(show_sequence), takes: Takes::Other,
         help: "Draws the calls of the last cell that made any." },
-    Magic { name: "%statemachine", options: &[], usage: "CLASS|OBJECT", run: show_machines, takes: Takes::Code(&[]),
+    Magic { name: "%statemachine", options: &[], usage: "CLASS|OBJECT", run: Evaluates(show_machines), takes: Takes::Code(&[]),
         help: "Draws the state machines, with an object's current state marked." },
-    Magic { name: "%%animate", options: &[], usage: "", run: animate, takes: Takes::Cell,
+    Magic { name: "%%animate", options: &[], usage: "", run: Controls(animate), takes: Takes::Cell,
         help: "Runs the cell, and shows a player with one frame for each statement." },
-    Magic { name: "%history", options: &[], usage: "", run: history, takes: Takes::Other,
+    Magic { name: "%history", options: &[], usage: "", run: Evaluates(history), takes: Takes::Other,
         help: "Shows the player over the cells that have changed something." },
-    Magic { name: "%table", options: &[], usage: "CLASS|EXPR", run: show_table, takes: Takes::Code(&[]),
+    Magic { name: "%table", options: &[], usage: "CLASS|EXPR", run: Evaluates(show_table), takes: Takes::Code(&[]),
         help: "Shows objects or tuples as a table." },
-    Magic { name: "%plot", options: &[], usage: "bar|line|scatter|histogram EXPR", run: show_plot, takes: Takes::Code(&plot::KINDS),
+    Magic { name: "%plot", options: &[], usage: "bar|line|scatter|histogram EXPR", run: Evaluates(show_plot), takes: Takes::Code(&plot::KINDS),
         help: "Charts numbers or tuples. The names of the parts label the axes." },
 ];
 
 fn objects_in(value: &Value, found: &mut Vec<ObjectId>) {
-    match value {
-        _ if found.len() > objects::MOST_OBJECTS * 10 => {}
-        Value::Object(object) => found.push(*object),
-        Value::Collection(collection) => collection
-            .items()
-            .iter()
-            .for_each(|item| soil_source::deeper(|| objects_in(item, found))),
-        Value::Record(record) => record
-            .values()
-            .iter()
-            .for_each(|part| soil_source::deeper(|| objects_in(part, found))),
-        _ => {}
+    let parts = match value {
+        _ if found.len() > objects::MOST_OBJECTS * 10 => return,
+        Value::Object(object) => return found.push(*object),
+        Value::Collection(collection) => collection.items(),
+        Value::Record(record) => record.values(),
+        _ => return,
+    };
+    for part in parts {
+        soil_source::deeper(|| objects_in(part, found));
     }
 }
 
 /// The name of a class stands for its objects, unless it is a variable too.
-fn value_or_extent(context: &mut Context, at: &Location) -> Result<Answer, Errors> {
-    let model = context.session.world().model();
+fn value_or_extent(session: &mut Evaluator, at: &Location) -> Result<Answer, Errors> {
+    let model = session.world().model();
     let is_class = model
         .find(at.text())
         .is_some_and(|id| model[id].has_objects());
-    context.session.evaluate(at).or_else(|errors| {
-        let extent = Source::new("", format!("{}.allInstances", at.text()));
-        if is_class {
-            context.session.evaluate(&extent.at(extent.span()))
-        } else {
-            Err(errors)
+    match session.evaluate(at) {
+        Err(_) if is_class => {
+            let extent = Source::new("", format!("{}.allInstances", at.text()));
+            session.evaluate(&extent.at(extent.span()))
         }
-    })
+        answer => answer,
+    }
 }
 
-fn show_objects(context: &mut Context, invocation: &Invocation) -> Done {
-    let number = |at: &Location| {
-        at.text()
+fn show_objects(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    let depth = match invocation.option(DEPTH.name) {
+        Some(at) => at
+            .text()
             .parse()
-            .map_err(|_| Diagnostic::error("`--depth` takes a number of links").located(at))
+            .map_err(|_| Diagnostic::error("`--depth` takes a number of links").located(at))?,
+        None => 0,
     };
-    let (expression, depth) = (
-        &invocation.arguments,
-        invocation.option(DEPTH.name).map_or(Ok(0), number)?,
-    );
-    let mut chosen = Vec::new();
-    if expression.text().is_empty() {
-        let world = context.session.world();
-        let all = world.store.all_objects();
-        // Of a large state, a connected part says more than the first objects of the first class.
-        chosen = match world.store.object_count() > objects::MOST_OBJECTS {
-            true => objects::neighbourhood(world, all.take(1), usize::MAX, objects::WHOLE_STATE),
-            false => all.collect(),
-        };
-        chosen.extend(
-            world
-                .store
-                .all_objects()
-                .take(objects::WHOLE_STATE.saturating_sub(chosen.len())),
-        );
+    let chosen = if invocation.arguments.text().is_empty() {
+        sample_of_state(session.world())
     } else {
-        let answer = value_or_extent(context, expression)?;
-        if !answer.ty.mentions(&mut |ty| {
-            matches!(
-                ty,
-                Type::Object(_) | Type::Link(_) | Type::Data(_) | Type::Any | Type::Void
-            )
-        }) {
-            let found = context.session.world().model().show(&answer.ty);
-            return Err(Diagnostic::error(format!(
-                "`%objects` draws objects, but this is {found}"
-            ))
-            .located(expression)
-            .into());
-        }
-        objects_in(&answer.value, &mut chosen);
-    }
-    let (world, guard) = (context.session.world(), context.session.guard());
-    let diagram = objects::of_objects(
-        world,
-        &guard,
-        &objects::neighbourhood(world, chosen, depth, objects::MOST_OBJECTS),
-    );
-    context.draw(Figure::Diagram(diagram))?;
+        objects_of(session, &invocation.arguments)?
+    };
+    let world = session.world();
+    let shown = objects::neighbourhood(world, chosen, depth, objects::MOST_OBJECTS);
+    let diagram = objects::of_objects(world, &console.guard(), &shown);
+    console.draw(Figure::Diagram(diagram))?;
     Ok(())
 }
 
-fn show_classes(context: &mut Context, invocation: &Invocation) -> Done {
-    let model = context.session.world().model();
+/// All the objects, or as many as a picture takes.
+fn sample_of_state(world: &World) -> Vec<ObjectId> {
+    let all = || world.store.all_objects();
+    // Of a large state, a connected part says more than the first objects of the first class.
+    let mut chosen = if world.store.object_count() > objects::MOST_OBJECTS {
+        objects::neighbourhood(world, all().take(1), usize::MAX, objects::WHOLE_STATE)
+    } else {
+        all().collect()
+    };
+    let room = objects::WHOLE_STATE.saturating_sub(chosen.len());
+    chosen.extend(all().take(room));
+    chosen
+}
+
+/// The objects anywhere in the value of an expression.
+fn objects_of(session: &mut Evaluator, expression: &Location) -> Result<Vec<ObjectId>, Errors> {
+    let answer = value_or_extent(session, expression)?;
+    let mut may_be_object = |ty: &Type| {
+        matches!(
+            ty,
+            Type::Object(_) | Type::Link(_) | Type::Data(_) | Type::Any | Type::Void
+        )
+    };
+    if !answer.ty.mentions(&mut may_be_object) {
+        let found = session.world().model().show(&answer.ty);
+        let error = Diagnostic::error(format!("`%objects` draws objects, but this is {found}"));
+        return Err(error.located(expression).into());
+    }
+    let mut found = Vec::new();
+    objects_in(&answer.value, &mut found);
+    Ok(found)
+}
+
+fn show_classes(session: &Session, console: &mut Console, invocation: &Invocation) -> Done {
+    let model = session.world().model();
     let find = |name: &str| {
         model.find(name).ok_or_else(|| {
             Diagnostic::error(format!("there is no class `{name}`"))
@@ -143,124 +141,61 @@ fn show_classes(context: &mut Context, invocation: &Invocation) -> Done {
             .filter(|id| named.is_empty() || named.contains(id)),
         classes::MOST_CLASSES[1],
     );
-    context.declared.clear();
-    context.draw(Figure::Diagram(diagram))?;
+    console.draw_classes(diagram)?;
     Ok(())
 }
 
-fn show_sequence(context: &mut Context, invocation: &Invocation) -> Done {
-    context.pass_over_arguments(invocation);
-    if context.session.calls().calls == 0 {
+fn show_sequence(session: &Session, console: &mut Console, invocation: &Invocation) -> Done {
+    invocation.pass_over_arguments(console);
+    if session.calls().calls == 0 {
         return Err(Diagnostic::error("no operation has been called yet")
             .hint("call one that has statements for a body, then ask again")
             .into());
     }
-    context.draw(Figure::Sequence(sequence::of(context.session.calls())))?;
+    console.draw(Figure::Sequence(sequence::of(session.calls())))?;
     Ok(())
 }
 
-fn show_machines(context: &mut Context, invocation: &Invocation) -> Done {
-    let (class, object) = match context
-        .session
-        .world()
-        .model()
-        .find(invocation.arguments.text())
-    {
+fn show_machines(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    let (class, object) = match session.world().model().find(invocation.arguments.text()) {
         Some(class) => (class, None),
         None => {
-            let object = context
-                .session
-                .evaluate(&invocation.arguments)?
-                .value
-                .as_object();
-            (
-                object
-                    .ok_or_else(|| invocation.misuse("expected a class or one object"))?
-                    .class,
-                object,
-            )
+            let value = session.evaluate(&invocation.arguments)?.value;
+            let Some(object) = value.as_object() else {
+                return Err(invocation.misuse("expected a class or one object"));
+            };
+            (object.class, Some(object))
         }
     };
-    let (world, model) = (context.session.world(), context.session.world().model());
-    let owner = object.map_or(model[class].name.to_string(), |object| {
-        format!("{}:{}", world.store.name(object), model[class].name)
-    });
-    let own = context
-        .session
-        .state_machines()
-        .iter()
-        .filter(|machine| model.is_kind_of(class, machine.class));
-    let diagrams: Vec<_> = own
-        .map(|it| {
-            machines::of(
-                it,
-                object.and_then(|object| it.state_of(world, object)),
-                format!("{} of {owner}", it.name),
-            )
-        })
-        .collect();
-    if diagrams.is_empty() {
-        return Err(invocation.misuse(format!("{} has no state machine", model[class].name)));
-    }
-    diagrams
-        .into_iter()
-        .try_for_each(|diagram| context.draw(Figure::Diagram(diagram)))?;
-    Ok(())
-}
-
-/// A frame of the state as it is, between statements.
-fn add_still(context: &mut Context, at: &Location, title: &str) {
-    let (world, delta) = (context.session.world(), &Delta::default());
-    let moment = Moment {
-        at: &at.source.at(Span {
-            end: at.span.start,
-            ..at.span
-        }),
-        world,
-        delta,
-        calls: &[],
-        variables: &[],
+    let world = session.world();
+    let class_name = &world.model()[class].name;
+    let owner = match object {
+        Some(object) => format!("{}:{class_name}", world.store.name(object)),
+        None => class_name.to_string(),
     };
-    context
-        .console
-        .recorder
-        .iter_mut()
-        .for_each(|recorder| recorder.add(&moment, Some(title)));
+    let all = session.state_machines().iter();
+    let own: Vec<_> = all
+        .filter(|machine| world.model().is_kind_of(class, machine.class))
+        .collect();
+    if own.is_empty() {
+        return Err(invocation.misuse(format!("{class_name} has no state machine")));
+    }
+    for machine in own {
+        let current = object.and_then(|object| machine.state_of(world, object));
+        let title = format!("{} of {owner}", machine.name);
+        console.draw(Figure::Diagram(machines::of(machine, current, title)))?;
+    }
+    Ok(())
 }
 
 fn animate(context: &mut Context, invocation: &Invocation) -> Done {
-    let outer = context
-        .console
-        .recorder
-        .replace(Recorder::new(context.session.guard()));
-    add_still(context, &invocation.body, "before the cell");
-    let done = context.run_text(
-        &invocation
-            .arguments
-            .source
-            .at(invocation.arguments.span.to(invocation.body.span)),
-    );
-    if done.is_ok() && std::mem::take(&mut context.console.skipped) > 0 {
-        add_still(context, &invocation.body, "after the cell");
-    }
-    // A run that fails is shown up to there, which is often the point of watching it.
-    let player = std::mem::replace(&mut context.console.recorder, outer).map(Recorder::finish);
-    let stopped = done
-        .as_ref()
-        .is_err_and(|errors| errors.iter().any(|error| error.stop.is_some()));
-    if let Some(player) =
-        player.filter(|player| done.is_ok() || player.frames.len() > 1 && !stopped)
-    {
-        context.play(&player)?;
-    }
-    context.has_drawn = true;
-    done
+    context.animate(&invocation.code(), &invocation.body)
 }
 
-fn history(context: &mut Context, invocation: &Invocation) -> Done {
-    context.pass_over_arguments(invocation);
-    let mut recorder = Recorder::new(context.session.guard());
-    let earlier = context.session.replay(STEPS_REPLAYED, |world, at, delta| {
+fn history(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    invocation.pass_over_arguments(console);
+    let mut recorder = Recorder::new(console.guard());
+    let earlier = session.replay(STEPS_REPLAYED, |world, at, delta| {
         let variables: Vec<_> = world
             .store
             .variables(0)
@@ -278,31 +213,29 @@ fn history(context: &mut Context, invocation: &Invocation) -> Done {
             None,
         );
     });
-    context.play(&recorder.finish())?;
+    console.play(&recorder.finish())?;
     if earlier > 0 {
-        context.say(format!("not shown: {}", counted(earlier, "earlier step")));
+        console.say(format!("not shown: {}", counted(earlier, "earlier step")));
     }
     Ok(())
 }
 
-fn show_table(context: &mut Context, invocation: &Invocation) -> Done {
-    let answer = value_or_extent(context, &invocation.arguments)?;
-    let (html, text) = context
-        .session
+fn show_table(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    let answer = value_or_extent(session, &invocation.arguments)?;
+    let (html, text) = session
         .with_machine(|machine, world| table::of(machine, world, &answer.value, &answer.ty))?;
-    context.output(Output::Html { html, text });
+    console.output(Output::Html { html, text });
     Ok(())
 }
 
-fn show_plot(context: &mut Context, invocation: &Invocation) -> Done {
+fn show_plot(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
     let (kind, expression) = invocation.split();
     if !plot::KINDS.contains(&kind) {
         return Err(invocation.misuse("expected the kind of chart first"));
     }
-    let answer = context.session.evaluate(&expression)?;
-    let chart = context
-        .session
+    let answer = session.evaluate(&expression)?;
+    let chart = session
         .with_machine(|machine, world| plot::of(machine, world, kind, &answer.value, &answer.ty))?;
-    context.draw(Figure::Chart(chart))?;
+    console.draw(Figure::Chart(chart))?;
     Ok(())
 }

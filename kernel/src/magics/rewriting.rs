@@ -1,11 +1,14 @@
 //! Magics for term rewriting with traversal functions.
 
-use soil_lang::{Answer, Errors, Session, Subject};
-use soil_ocl::ObjectId;
+use std::rc::Rc;
+
+use soil_lang::{Answer, Errors, Invariant, Subject};
+use soil_ocl::{ObjectId, World};
 use soil_rewrite::{Modules, Steps};
 use soil_source::{Diagnostic, Limit, Location, Source, Span};
 
-use crate::cell::{Context, Done, Flag, Invocation, Magic, Takes};
+use crate::cell::Handler::{Rewriting, RewritingOfOcl};
+use crate::cell::{Console, Done, Evaluator, Flag, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::counted;
 
@@ -20,56 +23,49 @@ const STEPS: Flag = Flag {
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%%asf", options: &[], usage: "", run: define, takes: Takes::Foreign,
+    Magic { name: "%%asf", options: &[], usage: "", run: Rewriting(define), takes: Takes::Foreign,
         help: "Defines modules of syntax and equations, with traversal functions." },
-    Magic { name: "%asf", options: &[], usage: "expand [MODULE]", run: expand, takes: Takes::Words(&["expand"]),
+    Magic { name: "%asf", options: &[], usage: "expand [MODULE]", run: Rewriting(expand), takes: Takes::Words(&["expand"]),
         help: "Shows a module with ordinary equations in place of its traversal functions." },
-    Magic { name: "%reduce", options: &[STEPS], usage: "TERM", run: reduce, takes: Takes::Foreign,
+    Magic { name: "%reduce", options: &[STEPS], usage: "TERM", run: Rewriting(reduce), takes: Takes::Foreign,
         help: "Rewrites a term to its normal form in the last module." },
-    Magic { name: "%%reduce", options: &[STEPS], usage: "", run: reduce, takes: Takes::Foreign,
+    Magic { name: "%%reduce", options: &[STEPS], usage: "", run: Rewriting(reduce), takes: Takes::Foreign,
         help: "The same, for a term of several lines." },
-    Magic { name: "%refactor", options: &[], usage: "FUNCTION INVARIANT|EXPR", run: refactor, takes: Takes::Code(&[]),
+    Magic { name: "%refactor", options: &[], usage: "FUNCTION INVARIANT|EXPR", run: RewritingOfOcl(refactor), takes: Takes::Code(&[]),
         help: "Applies a function of the last module to OCL, and compares the values before and after." },
 ];
 
-fn define(context: &mut Context, invocation: &Invocation) -> Done {
-    let Location { source, span } = &invocation.arguments;
-    let mut modules = Modules::clone(&context.kept());
-    let defined = modules.define(
-        &source.at(span.to(invocation.body.span)),
-        &context.session.guard(),
-    )?;
-    context.keep(modules);
-    defined
-        .iter()
-        .for_each(|module| context.say(module.summary()));
+fn define(modules: &mut Rc<Modules>, console: &mut Console, invocation: &Invocation) -> Done {
+    let mut extended = Modules::clone(modules);
+    for module in extended.define(&invocation.code(), &console.guard())? {
+        console.say(module.summary());
+    }
+    *modules = Rc::new(extended);
     Ok(())
 }
 
-fn expand(context: &mut Context, invocation: &Invocation) -> Done {
+fn expand(modules: &mut Rc<Modules>, console: &mut Console, invocation: &Invocation) -> Done {
     let ("expand", name) = invocation.split() else {
         return Err(invocation.misuse("expected `expand`"));
     };
-    let (modules, guard) = (context.kept::<Modules>(), context.session.guard());
+    let guard = console.guard();
     let module = if name.text().is_empty() {
         modules.last()
     } else {
         modules.named(&name, &guard)
     }?;
-    context.answer(module.expand(&guard)?.trim_end().to_owned());
+    console.answer(module.expand(&guard)?.trim_end().to_owned());
     Ok(())
 }
 
-fn reduce(context: &mut Context, invocation: &Invocation) -> Done {
-    let (with_steps, Location { source, span }) = (
-        invocation.option(STEPS.name).is_some(),
-        &invocation.arguments,
-    );
-    let term = &source.at(source.trim(span.to(invocation.body.span)));
+fn reduce(modules: &mut Rc<Modules>, console: &mut Console, invocation: &Invocation) -> Done {
+    let with_steps = invocation.option(STEPS.name).is_some();
+    let Location { source, span } = invocation.code();
+    let term = &source.at(source.trim(span));
     if term.text().is_empty() {
         return Err(invocation.misuse("expected a term"));
     }
-    let (module, guard) = (context.kept::<Modules>().last()?, context.session.guard());
+    let (module, guard) = (modules.last()?, console.guard());
     let (tree, mut steps) = (module.parse(term, &guard)?, Steps::default());
     let reduced = if with_steps {
         tree.reduce_with_steps(&mut steps, &guard)
@@ -77,9 +73,9 @@ fn reduce(context: &mut Context, invocation: &Invocation) -> Done {
         tree.reduce(&guard)
     };
     if with_steps && (reduced.is_ok() || steps.count > 0) {
-        context.say(steps.to_string());
+        console.say(steps.to_string());
     }
-    context.answer(reduced?.text(guard.limits.get(Limit::Output)));
+    console.answer(reduced?.text(guard.limits.get(Limit::Output)));
     Ok(())
 }
 
@@ -89,14 +85,19 @@ struct Comparison {
     difference: Option<String>,
 }
 
-fn refactor(context: &mut Context, invocation: &Invocation) -> Done {
+fn refactor(
+    modules: &Modules,
+    session: &mut Evaluator,
+    console: &mut Console,
+    invocation: &Invocation,
+) -> Done {
     let (name, rest) = invocation.split();
     if rest.text().is_empty() {
         return Err(invocation.misuse("expected a function, then an invariant or an expression"));
     }
     let start = invocation.arguments.span.start as usize;
     let function = rest.source.at(Span::new(start, start + name.len()));
-    let (module, session) = (context.kept::<Modules>().last()?, &mut *context.session);
+    let module = modules.last()?;
     let subject = session.subject(&rest)?;
     let original = match &subject {
         Subject::Invariant(name) => session.find_invariant(name)?.text.clone(),
@@ -113,21 +114,21 @@ fn refactor(context: &mut Context, invocation: &Invocation) -> Done {
         Subject::Invariant(name) => compare_invariant(session, name, &texts.after),
         _ => compare_expression(session, &original, &texts.after),
     }?;
-    context.flush_warnings();
+    console.warn_all(session.take_warnings());
     if texts.before == texts.after {
-        context.say(format!("`{name}` changes nothing here\nvalue: {before}"));
+        console.say(format!("`{name}` changes nothing here\nvalue: {before}"));
     } else {
-        context.say(format!(
+        console.say(format!(
             "from:         {}\nvalue before: {before}\nvalue after:  {after}",
             texts.before
         ));
     }
     if let Some(difference) = difference {
-        context.output(Output::Warning(
+        console.output(Output::Warning(
             Diagnostic::warning(difference).located(&function),
         ));
     }
-    context.answer(texts.after);
+    console.answer(texts.after);
     Ok(())
 }
 
@@ -146,7 +147,7 @@ fn ill_typed(mut errors: Errors) -> Errors {
 }
 
 fn compare_expression(
-    session: &mut Session,
+    session: &mut Evaluator,
     original: &Location,
     result: &str,
 ) -> Result<Comparison, Errors> {
@@ -175,76 +176,68 @@ fn compare_expression(
 }
 
 fn compare_invariant(
-    session: &mut Session,
+    session: &mut Evaluator,
     name: &str,
     result: &str,
 ) -> Result<Comparison, Errors> {
     let invariant = session.find_invariant(name)?;
-    let (class, original) = (invariant.class, invariant.routine.checked.clone());
-    let variables: Vec<_> = invariant
-        .variables
-        .iter()
-        .map(|variable| variable.as_str())
-        .collect();
-    let heading = format!(
-        "context {}{}{} {}inv:",
-        variables.join(", "),
-        if variables.is_empty() { "" } else { " : " },
-        session.world().model()[class].name,
-        if invariant.existential {
-            "existential "
-        } else {
-            ""
-        },
-    );
-    let existential = invariant.existential;
-    let Subject::Clauses(mut clauses) = session
-        .subject(&as_source(format!("{heading} {result}")))
+    let class = invariant.class;
+    let original = invariant.routine.checked.clone();
+    let declaration = format!("{} {result}", heading(session.world(), invariant));
+    let refactored = match session
+        .subject(&as_source(declaration))
         .map_err(ill_typed)?
-    else {
-        return Err(Diagnostic::error("the result is not an invariant").into());
+    {
+        Subject::Clauses(mut clauses) => clauses.pop(),
+        _ => None,
     };
-    let refactored = clauses
-        .pop()
-        .ok_or_else(|| Diagnostic::error("the result is not an invariant"))?;
-    let failing = [
-        session.offenders_of(class, original)?,
-        session.offenders_of(class, refactored)?,
-    ];
-    let (world, class_name) = (session.world(), &session.world().model()[class].name);
-    let all = world.extent(class).count();
-    let show = |failing: &Vec<ObjectId>| {
-        let holds = if existential {
-            failing.len() < all
-        } else {
-            failing.is_empty()
-        };
-        let names: Vec<_> = failing
-            .iter()
-            .take(OBJECTS_NAMED)
-            .map(|&it| world.store.name(it).to_string())
-            .collect();
-        let (objects, more) = (
-            counted(all, "object"),
-            if failing.len() > names.len() {
-                ", ..."
-            } else {
-                ""
-            },
-        );
-        match failing.len() {
-            0 if all == 0 => format!("{holds} (there is no {class_name} to try it on)"),
-            0 => format!("{holds} (for {objects})"),
-            count => format!(
-                "{holds} (fails for {count} of {objects}: {}{more})",
-                names.join(", ")
-            ),
-        }
-    };
-    let difference =
-        (failing[0] != failing[1]).then(|| format!("this changes which objects satisfy `{name}`"));
+    let refactored =
+        refactored.ok_or_else(|| Diagnostic::error("the result is not an invariant"))?;
+    let before = session.offenders_of(class, original)?;
+    let after = session.offenders_of(class, refactored)?;
+    let invariant = session.find_invariant(name)?;
     Ok(Comparison {
-        values: failing.each_ref().map(show),
-        difference,
+        values: [&before, &after].map(|failing| truth_value(session.world(), invariant, failing)),
+        difference: (before != after)
+            .then(|| format!("this changes which objects satisfy `{name}`")),
     })
+}
+
+/// What declares another invariant with the same class, variables and quantifier.
+fn heading(world: &World, invariant: &Invariant) -> String {
+    let mut variables = invariant.variables.join(", ");
+    if !variables.is_empty() {
+        variables += " : ";
+    }
+    let class = &world.model()[invariant.class].name;
+    let keyword = if invariant.existential {
+        "existential inv"
+    } else {
+        "inv"
+    };
+    format!("context {variables}{class} {keyword}:")
+}
+
+/// As in `false (fails for 2 of 3 objects: a, b)`.
+fn truth_value(world: &World, invariant: &Invariant, failing: &[ObjectId]) -> String {
+    let population = world.extent(invariant.class).count();
+    let value = invariant.is_true(failing.len(), population);
+    if population == 0 {
+        let class = &world.model()[invariant.class].name;
+        return format!("{value} (there is no {class} to try it on)");
+    }
+    let objects = counted(population, "object");
+    if failing.is_empty() {
+        return format!("{value} (for {objects})");
+    }
+    let named = failing.iter().take(OBJECTS_NAMED);
+    let mut names: Vec<_> = named.map(|&it| world.store.name(it).to_string()).collect();
+    if failing.len() > names.len() {
+        names.push("...".into());
+    }
+    format!(
+        "{value} (fails for {} of {objects}: {})",
+        failing.len(),
+        names.join(", ")
+    )
 }

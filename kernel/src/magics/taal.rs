@@ -9,8 +9,9 @@ use soil_taal::{Fragment, Program, Run};
 
 use super::graphs::report;
 use super::taal_load::load;
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
-use crate::output::Output;
+use crate::cell::Handler::{Controls, Taal};
+use crate::cell::{Console, Context, Done, Invocation, Magic, TaalRuns, Takes};
+
 use crate::views::graph::{MOST_NODES, graph_diagram, marked_graph_diagram};
 use crate::views::taal::{conclude, flow_diagram, heap_diagram, record};
 use crate::views::transitions::transition_diagram;
@@ -25,51 +26,45 @@ const FLOW_ELEMENTS: usize = 3 * MOST_NODES;
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%%taal", options: &[], usage: "", run: run_program, takes: Takes::Program("taal"),
+    Magic { name: "%%taal", options: &[], usage: "", run: Taal(run_program), takes: Takes::Program("taal"),
         help: "Runs a TAAL program by graph rules, and shows the trace in a player." },
-    Magic { name: "%taal", options: &[], usage: "trace|heap|states|load|step N|syntax [CLASS[.OP]]|flow [CLASS[.OP]]", run: view, takes: Takes::Words(VIEWS),
+    Magic { name: "%taal", options: &[], usage: "trace|heap|states|load|step N|syntax [CLASS[.OP]]|flow [CLASS[.OP]]", run: Controls(view), takes: Takes::Words(VIEWS),
         help: "Shows a stage of the last TAAL program, or loads its heap as the live objects." },
 ];
 
-/// The last run that finished.
-#[derive(Default)]
-struct Finished(Option<Rc<Run>>);
-
-fn run_program(context: &mut Context, invocation: &Invocation) -> Done {
+fn run_program(runs: &mut TaalRuns, console: &mut Console, invocation: &Invocation) -> Done {
     // A short program may start on the line of the magic.
-    let Location { source, span } = &invocation.body;
+
     let text = if invocation.words().is_empty() {
         invocation.body.clone()
     } else {
-        source.at(invocation.arguments.span.to(*span))
+        invocation.code()
     };
-    let guard = context.session.guard();
+    let guard = console.guard();
     let program = Program::compile(&text, &guard)?;
-    program
-        .warnings()
-        .iter()
-        .for_each(|warning| context.output(Output::Warning(warning.clone())));
+    console.warn_all(program.warnings().iter().cloned());
     let (mut run, mut player) = (Run::new(Arc::new(program)), Player::default());
     let outcome = record(&mut run, &mut player, &guard).and_then(|()| run.finish(&guard));
     conclude(&run, &mut player);
-    if let Err(error) = context.play_run(&player, outcome) {
+    if let Err(error) = console.play_run(&player, outcome) {
         // Short of memory, the run is better dropped.
-        context.desk.stopped_run = (error.stop != Some(Stop::Memory)).then(|| Rc::new(run));
+        runs.stopped = (error.stop != Some(Stop::Memory)).then(|| Rc::new(run));
         return Err(error.into());
     }
     let (steps, objects) = (
         counted(run.steps(), "step"),
         counted(run.object_count(), "object"),
     );
-    context.say(format!(
+    console.say(format!(
         "{} finished after {steps}, with {objects}",
         run.program().name()
     ));
-    context.desk.stopped_run = None;
-    context.keep(Finished(Some(Rc::new(run))));
+    runs.stopped = None;
+    runs.finished = Some(Rc::new(run));
     Ok(())
 }
 
+/// Only `load` needs the cell, to run the declarations and statements that it writes.
 fn view(context: &mut Context, invocation: &Invocation) -> Done {
     let (name, rest) = invocation.split();
     if !VIEWS.contains(&name) {
@@ -79,72 +74,83 @@ fn view(context: &mut Context, invocation: &Invocation) -> Done {
     if !rest.text().is_empty() && !["syntax", "flow", "step"].contains(&name) {
         return Err(invocation.misuse(format!("expected nothing after `{name}`")));
     }
-    let missing = || {
-        Diagnostic::error("no TAAL program has run yet")
-            .hint("write one in a cell that starts with `%%taal`")
-    };
-    let run = context
-        .desk
-        .stopped_run
-        .clone()
-        .or(context.kept::<Finished>().0.clone())
-        .ok_or_else(missing)?;
-    if context.desk.stopped_run.is_some() {
-        context.say(format!(
-            "the run of {} stopped after {}",
-            run.program().name(),
-            counted(run.steps(), "step")
-        ));
-    }
-    let (program, guard) = (run.program(), context.session.guard());
+    let runs = context.languages.taal_runs(context.session);
+    let console = &mut context.console;
+    let run = latest_run(runs, console)?;
+    let program = run.program();
     match name {
-        "trace" => {
-            let (mut player, mut guard) = (Player::default(), guard);
-            guard.limits.set(Limit::Steps, run.steps());
-            // The replay ends as the run did, and only an interrupt is news.
-            if let Err(error) = record(&mut Run::new(program.clone()), &mut player, &guard)
-                && error.stop.is_some()
-            {
-                return Err(error.into());
-            }
-            conclude(&run, &mut player);
-            context.play(&player)?;
-        }
+        "trace" => show_trace(console, &run),
         "syntax" => draw_part(
-            context,
+            console,
             program,
             &program.syntax(&rest, MOST_NODES)?,
             graph_diagram,
-        )?,
+        ),
         "flow" => draw_part(
-            context,
+            console,
             program,
             &program.flow(&rest, FLOW_ELEMENTS)?,
             flow_diagram,
-        )?,
-        "heap" if run.object_count() == 0 => {
-            context.say(format!("{} has made no objects", program.name()))
-        }
-        "heap" => context.draw(Figure::Diagram(heap_diagram(&run)))?,
-        "step" => show_step(context, &run, &rest)?,
-        "states" => {
-            let mut system = program.states(&guard);
-            if system.state_count() > 0 {
-                let diagram =
-                    transition_diagram(&system, |state| vec![program.position(&system, state)]);
-                context.draw_found(diagram, system.stopped.as_ref())?;
-            }
-            system.stopped = system.stopped.map(|error| error.detail(ENDLESS));
-            report(context, system)?;
-        }
-        _ => load(context, &run)?,
+        ),
+        "heap" => show_heap(console, &run),
+        "step" => show_step(console, &run, &rest),
+        "states" => show_states(console, program),
+        _ => load(context, &run),
+    }
+}
+
+/// Says so if it did not finish.
+fn latest_run(runs: TaalRuns, console: &mut Console) -> Result<Rc<Run>, Diagnostic> {
+    if let Some(run) = runs.stopped {
+        let steps = counted(run.steps(), "step");
+        console.say(format!(
+            "the run of {} stopped after {steps}",
+            run.program().name()
+        ));
+        return Ok(run);
+    }
+    runs.finished.ok_or_else(|| {
+        Diagnostic::error("no TAAL program has run yet")
+            .hint("write one in a cell that starts with `%%taal`")
+    })
+}
+
+fn show_trace(console: &mut Console, run: &Run) -> Done {
+    let mut guard = console.guard();
+    guard.limits.set(Limit::Steps, run.steps());
+    let mut player = Player::default();
+    // The replay ends as the run did, and only an interrupt is news.
+    if let Err(error) = record(&mut Run::new(run.program().clone()), &mut player, &guard)
+        && error.stop.is_some()
+    {
+        return Err(error.into());
+    }
+    conclude(run, &mut player);
+    Ok(console.play(&player)?)
+}
+
+fn show_heap(console: &mut Console, run: &Run) -> Done {
+    if run.object_count() == 0 {
+        console.say(format!("{} has made no objects", run.program().name()));
+    } else {
+        console.draw(Figure::Diagram(heap_diagram(run)))?;
     }
     Ok(())
 }
 
+fn show_states(console: &mut Console, program: &Program) -> Done {
+    let mut system = program.states(&console.guard());
+    if system.state_count() > 0 {
+        let diagram = transition_diagram(&system, |state| vec![program.position(&system, state)]);
+        console.draw_found(diagram, system.stopped.as_ref())?;
+    }
+    system.stopped = system.stopped.map(|error| error.detail(ENDLESS));
+    report(console, system)
+}
+
 /// What is exported as GXL is the whole program graph.
 fn draw_part(
-    context: &mut Context,
+    console: &mut Console,
     program: &Program,
     part: &Fragment,
     draw: fn(&soil_graph::Graph) -> Diagram,
@@ -155,11 +161,11 @@ fn draw_part(
             "this is only the first part; name a class, or `CLASS.OPERATION`, to see less at once"
                 .into();
     }
-    context.draw(Figure::Graph(diagram, Rc::new(program.graph().clone())))?;
+    console.draw(Figure::Graph(diagram, Rc::new(program.graph().clone())))?;
     Ok(())
 }
 
-fn show_step(context: &mut Context, whole: &Run, number: &Location) -> Done {
+fn show_step(console: &mut Console, whole: &Run, number: &Location) -> Done {
     let wrong = || {
         Diagnostic::error(format!(
             "expected the number of a step, from 1 to {}",
@@ -172,10 +178,10 @@ fn show_step(context: &mut Context, whole: &Run, number: &Location) -> Done {
         .ok()
         .filter(|step| (1..=whole.steps()).contains(step))
         .ok_or_else(wrong)?;
-    let (mut run, guard) = (Run::new(whole.program().clone()), context.session.guard());
+    let (mut run, guard) = (Run::new(whole.program().clone()), console.guard());
     while run.steps() < wanted && run.advance(&guard)? {}
     if let Some(step) = run.last_step() {
-        context.say(format!(
+        console.say(format!(
             "step {wanted} applies {} at `{}`. {}",
             step.rule.name, step.subject, step.rule.description
         ));
@@ -190,6 +196,6 @@ fn show_step(context: &mut Context, whole: &Run, number: &Location) -> Done {
     if is_partial {
         diagram.caption = "only the nodes nearest to the running frame are drawn".into();
     }
-    context.draw(Figure::Diagram(diagram))?;
+    console.draw(Figure::Diagram(diagram))?;
     Ok(())
 }

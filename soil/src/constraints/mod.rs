@@ -76,6 +76,17 @@ pub(crate) struct Pass {
 
 const OFFENDERS_NAMED: usize = 5;
 
+impl Invariant {
+    /// Its truth value, given for how many of its class's objects the test is not true.
+    pub fn is_true(&self, failing: usize, population: usize) -> bool {
+        if self.existential {
+            failing < population
+        } else {
+            failing == 0
+        }
+    }
+}
+
 impl Verdict {
     pub fn structure_holds(&self) -> bool {
         self.findings

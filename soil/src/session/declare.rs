@@ -211,6 +211,7 @@ impl Session {
         self.forget_runs();
         let snapshot = if all {
             Snapshot {
+                versions: self.now.versions.clone(),
                 attachment: self.now.attachment.clone(),
                 timeline: self.now.timeline.clone(),
                 ..Snapshot::default()

@@ -14,6 +14,7 @@ use soil_source::{Diagnostic, Limit, Location};
 
 use super::Session;
 use super::rerun::Timeline;
+use super::versioned::Versions;
 use crate::build::Definitions;
 use crate::runtime::OpenCall;
 use crate::syntax::Flags;
@@ -26,6 +27,8 @@ pub(super) struct Snapshot {
     /// By the name of the invariant.
     pub flags: Rc<BTreeMap<String, Flags>>,
     pub timeline: Rc<Timeline>,
+    pub versions: Versions,
+    /// Only for the deprecated [`Session::attach`].
     pub attachment: Option<Rc<dyn Any>>,
 }
 
@@ -75,6 +78,7 @@ impl Snapshot {
             && Rc::ptr_eq(&self.open, &other.open)
             && Rc::ptr_eq(&self.flags, &other.flags)
             && Rc::ptr_eq(&self.timeline, &other.timeline)
+            && Rc::ptr_eq(&self.versions, &other.versions)
             && attached(self) == attached(other)
     }
 }

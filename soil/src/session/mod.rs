@@ -11,6 +11,7 @@ mod info;
 mod remove;
 mod rerun;
 mod run;
+mod versioned;
 
 use std::any::Any;
 use std::rc::Rc;
@@ -31,6 +32,7 @@ use history::{History, Snapshot};
 pub use info::Saved;
 use rerun::{Notebook, Running};
 pub use rerun::{Restart, Run};
+pub use versioned::Versioned;
 
 use crate::constraints::{Invariant, Watch};
 use crate::runtime::{CallLog, StateMachine};
@@ -179,11 +181,14 @@ impl Session {
         }
     }
 
-    /// Something of the caller's, which rollback and undo restore together with the state.
+    #[deprecated(note = "use `Versioned`, which keeps the type")]
+    #[doc(hidden)]
     pub fn attachment<T: Any>(&self) -> Option<Rc<T>> {
         self.now.attachment.clone()?.downcast().ok()
     }
 
+    #[deprecated(note = "use `Versioned`, which keeps the type")]
+    #[doc(hidden)]
     pub fn attach<T: Any>(&mut self, attachment: T) {
         self.now.attachment = Some(Rc::new(attachment));
         self.has_grown = true;
