@@ -42,7 +42,7 @@ pub(crate) enum Align {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Lettering {
+pub(crate) struct TextStyle {
     pub font: Font,
     pub colour: &'static str,
     pub align: Align,
@@ -50,9 +50,9 @@ pub(crate) struct Lettering {
     pub decoration: &'static str,
 }
 
-impl Lettering {
+impl TextStyle {
     pub(crate) fn left(font: Font) -> Self {
-        Lettering {
+        TextStyle {
             font,
             colour: INK,
             align: Align::Left,
@@ -61,14 +61,14 @@ impl Lettering {
     }
 
     pub(crate) fn centred(font: Font) -> Self {
-        Lettering {
+        TextStyle {
             align: Align::Centre,
-            ..Lettering::left(font)
+            ..TextStyle::left(font)
         }
     }
 
     pub(crate) fn colour(self, colour: &'static str) -> Self {
-        Lettering { colour, ..self }
+        TextStyle { colour, ..self }
     }
 }
 
@@ -197,18 +197,18 @@ impl Canvas {
     }
 
     /// Writes lines of text, centred vertically in `room`.
-    pub(crate) fn text(&mut self, text: &str, room: Rect, lettering: Lettering) {
-        let font = lettering.font;
+    pub(crate) fn text(&mut self, text: &str, room: Rect, text_style: TextStyle) {
+        let font = text_style.font;
         let top = room.centre().y - text.lines().count() as f64 * font.line_height() / 2.0;
         for (i, line) in text.lines().enumerate() {
             let extent = size(font.width(line), font.line_height());
-            let (x, left) = match lettering.align {
+            let (x, left) = match text_style.align {
                 Align::Left => (room.x, room.x),
                 Align::Centre => (room.centre().x, room.centre().x - extent.width / 2.0),
                 Align::Right => (room.right(), room.right() - extent.width),
             };
             let rect = extent.at(point(left, top + i as f64 * font.line_height()));
-            self.letters(line, point(x, rect.centre().y), lettering);
+            self.letters(line, point(x, rect.centre().y), text_style);
             self.texts.push((line.to_owned(), rect));
         }
     }
@@ -217,12 +217,12 @@ impl Canvas {
         &mut self,
         line: &str,
         at: Point,
-        Lettering {
+        TextStyle {
             font,
             colour,
             align,
             decoration,
-        }: Lettering,
+        }: TextStyle,
     ) {
         self.write(format_args!(
             r#"<text x="{}" y="{}""#,
@@ -259,7 +259,7 @@ impl Canvas {
             self.letters(
                 look.badge,
                 centre - point(0.0, 0.3),
-                Lettering::centred(font).colour(PAPER),
+                TextStyle::centred(font).colour(PAPER),
             );
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::canvas::{Align, BADGE_RADIUS, Canvas, Lettering};
+use crate::canvas::{Align, BADGE_RADIUS, Canvas, TextStyle};
 use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
 use crate::layout::{EdgeKey, EdgeLayout, Layout, MARGIN, QUALIFIER_PADDING};
@@ -118,9 +118,9 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
             canvas.text(
                 text,
                 room,
-                Lettering {
+                TextStyle {
                     align,
-                    ..Lettering::left(Font::LABEL).colour(ink(FAINT_INK))
+                    ..TextStyle::left(Font::LABEL).colour(ink(FAINT_INK))
                 },
             );
         }
@@ -130,7 +130,7 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
             canvas.text(
                 &rows,
                 place.qualifier.grown(-QUALIFIER_PADDING),
-                Lettering::left(Font::LABEL),
+                TextStyle::left(Font::LABEL),
             );
             canvas.boxes.push((rows, place.qualifier));
         }
@@ -138,7 +138,7 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
     canvas.text(
         &edge.shown_label(),
         place.label,
-        Lettering::centred(edge.label_font()).colour(ink(INK)),
+        TextStyle::centred(edge.label_font()).colour(ink(INK)),
     );
     if edge.has_badge() {
         canvas.badge(edge.mark, place.middle);
@@ -161,7 +161,7 @@ fn draw_footer(canvas: &mut Canvas, diagram: &Diagram, mut sheet: Size) -> Size 
         .chain(rows)
         .filter(|mark| *mark != Mark::None && mark.rule_word().is_none())
         .collect();
-    let lettering = Lettering::left(Font::LABEL).colour(FAINT_INK);
+    let text_style = TextStyle::left(Font::LABEL).colour(FAINT_INK);
 
     let mut x = MARGIN;
     for mark in &legend {
@@ -173,7 +173,7 @@ fn draw_footer(canvas: &mut Canvas, diagram: &Diagram, mut sheet: Size) -> Size 
             height: 14.0,
         };
         canvas.badge(*mark, point(x + BADGE_RADIUS, room.centre().y));
-        canvas.text(word, room, lettering);
+        canvas.text(word, room, text_style);
         x = room.right() + MARGIN;
     }
     if !legend.is_empty() {
@@ -193,7 +193,7 @@ pub(crate) fn draw_caption(canvas: &mut Canvas, caption: &str, sheet: Size) -> S
     canvas.text(
         caption,
         room,
-        Lettering::left(Font::LABEL).colour(FAINT_INK),
+        TextStyle::left(Font::LABEL).colour(FAINT_INK),
     );
     sheet.max(size(room.right() + MARGIN, room.bottom() + 10.0))
 }

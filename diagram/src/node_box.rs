@@ -1,6 +1,6 @@
 //! How large a node is, and how it is drawn in the room it was given.
 
-use crate::canvas::{Canvas, Lettering};
+use crate::canvas::{Canvas, TextStyle};
 use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
 use crate::style::{FAINT_INK, INK, PAPER, Pen};
@@ -89,7 +89,7 @@ impl Node {
             canvas.text(
                 &self.title,
                 side_title,
-                Lettering::centred(Font {
+                TextStyle::centred(Font {
                     italic: true,
                     ..Font::LABEL
                 }),
@@ -226,16 +226,16 @@ impl Node {
                 height: above,
                 ..header
             },
-            Lettering::centred(Font::LABEL).colour(colour),
+            TextStyle::centred(Font::LABEL).colour(colour),
         );
         let decoration = if self.shape == Shape::Object {
             "underline"
         } else {
             ""
         };
-        let lettering = Lettering {
+        let text_style = TextStyle {
             decoration,
-            ..Lettering::centred(self.title_font())
+            ..TextStyle::centred(self.title_font())
         };
         canvas.text(
             &self.title,
@@ -244,7 +244,7 @@ impl Node {
                 height: below,
                 ..header
             },
-            lettering,
+            text_style,
         );
     }
 }
@@ -257,7 +257,7 @@ fn draw_row(canvas: &mut Canvas, row: &Row, rect: Rect) {
     if row.mark != Mark::None {
         let look = row.mark.look();
         canvas.rect(rect, 0.0, look.tint, None);
-        let lettering = Lettering::centred(Font {
+        let text_style = TextStyle::centred(Font {
             bold: true,
             ..Font::LABEL
         })
@@ -269,7 +269,7 @@ fn draw_row(canvas: &mut Canvas, row: &Row, rect: Rect) {
                 width: GUTTER - 1.0,
                 ..rect
             },
-            lettering,
+            text_style,
         );
     }
     let decoration = if row.mark == Mark::Removed {
@@ -283,9 +283,9 @@ fn draw_row(canvas: &mut Canvas, row: &Row, rect: Rect) {
             x: rect.x + GUTTER,
             ..rect
         },
-        Lettering {
+        TextStyle {
             decoration,
-            ..Lettering::left(Font::BODY)
+            ..TextStyle::left(Font::BODY)
         },
     );
 }

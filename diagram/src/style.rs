@@ -36,7 +36,7 @@ impl Pen {
     }
 }
 
-pub(crate) struct Look {
+pub(crate) struct MarkStyle {
     pub pen: Pen,
     /// Behind a title or a marked row.
     pub tint: &'static str,
@@ -46,8 +46,8 @@ pub(crate) struct Look {
 }
 
 impl Mark {
-    pub(crate) fn look(self) -> Look {
-        let look = |colour, width, dashes, tint, badge, word| Look {
+    pub(crate) fn look(self) -> MarkStyle {
+        let look = |colour, width, dashes, tint, badge, word| MarkStyle {
             pen: Pen {
                 colour,
                 width,
@@ -58,7 +58,7 @@ impl Mark {
             word,
         };
         match self {
-            Mark::None => Look {
+            Mark::None => MarkStyle {
                 pen: Pen::PLAIN,
                 tint: "#edf1f6",
                 badge: "",

@@ -6,6 +6,9 @@ use serde_json::{Value, json};
 
 use crate::{Bundle, Io};
 
+/// Later versions promise a greeting on IOPub. That takes an XPUB socket, which one stalled client can freeze.
+pub(crate) const PROTOCOL_VERSION: &str = "5.3";
+
 /// A language with its state. Positions in code are byte offsets, and those passed in lie on character boundaries.
 pub trait Engine {
     fn info() -> KernelInfo;
@@ -54,7 +57,7 @@ impl KernelInfo {
     pub(crate) fn reply(&self) -> Value {
         json!({
             "status": "ok",
-            "protocol_version": crate::wire::PROTOCOL_VERSION,
+            "protocol_version": PROTOCOL_VERSION,
             "implementation": self.language,
             "implementation_version": self.version,
             "language_info": {

@@ -26,13 +26,13 @@ pub(crate) enum Channel {
 pub(crate) struct Outbox {
     codec: Codec,
     queue: UnboundedSender<(Channel, ZmqMessage)>,
-    held: Mutex<Held>,
+    held: Mutex<Pending>,
     holding: Notify,
 }
 
 /// What the running cell has put out and the front end has not seen yet.
 #[derive(Default)]
-struct Held {
+struct Pending {
     cell: Option<Request>,
     stream: &'static str,
     text: String,
@@ -90,9 +90,9 @@ impl Outbox {
         self.clear_progress();
         let mut held = self.held();
         self.release(&mut held);
-        *held = Held {
+        *held = Pending {
             cell,
-            ..Held::default()
+            ..Pending::default()
         };
     }
 
@@ -141,22 +141,22 @@ impl Outbox {
         }
     }
 
-    fn held(&self) -> MutexGuard<'_, Held> {
+    fn held(&self) -> MutexGuard<'_, Pending> {
         self.held.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn publish(&self, held: &Held, kind: &str, content: &Value) {
+    fn publish(&self, held: &Pending, kind: &str, content: &Value) {
         if let Some(cell) = &held.cell {
             self.send(Channel::IoPub, cell, kind, content);
         }
     }
 
-    fn release(&self, held: &mut Held) {
+    fn release(&self, held: &mut Pending) {
         self.release_text(held);
         self.release_progress(held);
     }
 
-    fn release_text(&self, held: &mut Held) {
+    fn release_text(&self, held: &mut Pending) {
         if !held.text.is_empty() {
             self.publish(
                 held,
@@ -167,7 +167,7 @@ impl Outbox {
         }
     }
 
-    fn release_progress(&self, held: &mut Held) {
+    fn release_progress(&self, held: &mut Pending) {
         let Some(line) = held.progress.take() else {
             return;
         };

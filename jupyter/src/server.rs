@@ -238,9 +238,15 @@ impl Senders {
         let mut asking = tokio::task::JoinSet::new();
         while let Some((channel, message)) = outgoing.recv().await {
             match channel {
-                Channel::Shell => _ = deliver(&mut self.shell, message).await,
-                Channel::Control => _ = deliver(&mut self.control, message).await,
-                Channel::IoPub => _ = deliver(&mut self.iopub, message).await,
+                Channel::Shell => {
+                    deliver(&mut self.shell, message).await;
+                }
+                Channel::Control => {
+                    deliver(&mut self.control, message).await;
+                }
+                Channel::IoPub => {
+                    deliver(&mut self.iopub, message).await;
+                }
                 Channel::Stdin => {
                     // An earlier question that is still undelivered was interrupted, and must not fail this one.
                     asking.shutdown().await;

@@ -47,12 +47,12 @@ struct Cell {
 }
 
 #[derive(Deserialize)]
-struct Draft {
+struct CodeAtCursor {
     code: String,
     cursor_pos: Option<usize>,
 }
 
-impl Draft {
+impl CodeAtCursor {
     fn cursor(&self) -> usize {
         cursor::to_bytes(&self.code, self.cursor_pos.unwrap_or(usize::MAX))
     }
@@ -176,7 +176,7 @@ impl<E: Engine> Shell<'_, E> {
             .collect()
     }
 
-    fn is_complete(&mut self, draft: &Draft) -> Result<Value, Failure> {
+    fn is_complete(&mut self, draft: &CodeAtCursor) -> Result<Value, Failure> {
         Ok(
             match guarded(&mut self.engine, |engine| engine.is_complete(&draft.code)) {
                 Ok(Completeness::Complete) => json!({ "status": "complete" }),
@@ -189,7 +189,7 @@ impl<E: Engine> Shell<'_, E> {
         )
     }
 
-    fn complete(&mut self, draft: &Draft) -> Result<Value, Failure> {
+    fn complete(&mut self, draft: &CodeAtCursor) -> Result<Value, Failure> {
         let found = guarded(&mut self.engine, |engine| {
             engine.complete(&draft.code, draft.cursor())
         })?;
@@ -209,7 +209,7 @@ impl<E: Engine> Shell<'_, E> {
         }))
     }
 
-    fn inspect(&mut self, draft: &Draft) -> Result<Value, Failure> {
+    fn inspect(&mut self, draft: &CodeAtCursor) -> Result<Value, Failure> {
         Ok(
             match guarded(&mut self.engine, |engine| {
                 engine.inspect(&draft.code, draft.cursor())

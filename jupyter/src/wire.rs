@@ -13,10 +13,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 use zeromq::ZmqMessage;
 
-use crate::Failure;
-
-/// Later versions promise a greeting on IOPub. That takes an XPUB socket, which one stalled client can freeze.
-pub(crate) const PROTOCOL_VERSION: &str = "5.3";
+use crate::engine::{Failure, PROTOCOL_VERSION};
 
 /// A message from a front end, with a good signature.
 #[derive(Clone, Debug)]

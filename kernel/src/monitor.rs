@@ -21,7 +21,7 @@ struct Job {
 }
 
 #[derive(Default)]
-struct Orders {
+struct Request {
     job: Option<Job>,
     deadline: Option<Instant>,
     closed: bool,
@@ -29,7 +29,7 @@ struct Orders {
 
 #[derive(Default)]
 struct Shared {
-    orders: Mutex<Orders>,
+    request: Mutex<Request>,
     changed: Condvar,
 }
 
@@ -39,29 +39,29 @@ pub(crate) struct Monitor {
 }
 
 impl Shared {
-    fn orders(&self) -> MutexGuard<'_, Orders> {
-        self.orders.lock().unwrap_or_else(PoisonError::into_inner)
+    fn request(&self) -> MutexGuard<'_, Request> {
+        self.request.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn watch(&self, interrupt: &Interrupt) {
-        let mut orders = self.orders();
-        while !orders.closed {
-            if orders
+        let mut request = self.request();
+        while !request.closed {
+            if request
                 .deadline
                 .take_if(|deadline| *deadline <= Instant::now())
                 .is_some()
             {
                 interrupt.raise(Stop::Deadline);
             }
-            orders = match &mut orders.job {
+            request = match &mut request.job {
                 None => self
                     .changed
-                    .wait(orders)
+                    .wait(request)
                     .unwrap_or_else(PoisonError::into_inner),
                 Some(job) => {
                     job.inspect(interrupt);
                     self.changed
-                        .wait_timeout(orders, TICK)
+                        .wait_timeout(request, TICK)
                         .unwrap_or_else(PoisonError::into_inner)
                         .0
                 }
@@ -111,13 +111,13 @@ impl Monitor {
             progress,
             shown: 0,
         };
-        self.shared.orders().job = Some(job);
+        self.shared.request().job = Some(job);
         self.shared.changed.notify_one();
     }
 
     pub(crate) fn set_limits(&self, limits: Limits) {
         self.shared
-            .orders()
+            .request()
             .job
             .iter_mut()
             .for_each(|job| job.limits = limits);
@@ -125,7 +125,7 @@ impl Monitor {
 
     /// Whether the cell has added to what is in use, and that is past the limit. Quick cells pass between two ticks.
     pub(crate) fn is_overdrawn(&self) -> bool {
-        self.shared.orders().job.as_ref().is_some_and(|job| {
+        self.shared.request().job.as_ref().is_some_and(|job| {
             memory::used()
                 > job
                     .limits
@@ -136,7 +136,7 @@ impl Monitor {
     }
 
     pub(crate) fn stop(&self) {
-        *self.shared.orders() = Orders::default();
+        *self.shared.request() = Request::default();
         [Stop::Memory, Stop::Deadline]
             .into_iter()
             .for_each(|why| self.interrupt.withdraw(why));
@@ -144,9 +144,9 @@ impl Monitor {
 
     /// Raises [`Stop::Deadline`] if `work` takes longer than `budget`.
     pub(crate) fn within<T>(&self, budget: Duration, work: impl FnOnce() -> T) -> T {
-        self.shared.orders().deadline = Some(Instant::now() + budget);
+        self.shared.request().deadline = Some(Instant::now() + budget);
         let result = work();
-        self.shared.orders().deadline = None;
+        self.shared.request().deadline = None;
         self.interrupt.withdraw(Stop::Deadline);
         result
     }
@@ -154,7 +154,7 @@ impl Monitor {
 
 impl Drop for Monitor {
     fn drop(&mut self) {
-        self.shared.orders().closed = true;
+        self.shared.request().closed = true;
         self.shared.changed.notify_one();
     }
 }

@@ -62,7 +62,9 @@ fn stale_bundle(output: &Output) -> Bundle {
 impl Pictures {
     /// The front end has cleared these cells.
     pub(crate) fn forget<'a>(&mut self, cells: impl IntoIterator<Item = &'a String>) {
-        cells.into_iter().for_each(|cell| _ = self.0.remove(cell));
+        for cell in cells {
+            self.0.remove(cell);
+        }
     }
 
     pub(crate) fn show(&mut self, io: &Io, cell: &str, output: Output) {

@@ -3,12 +3,22 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use crate::{Location, Source, Span, Stop, nearest};
+use crate::{Location, Source, Span, nearest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     Error,
     Warning,
+}
+
+/// Why running work must stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Stop {
+    /// A time budget ran out.
+    Deadline = 1,
+    Memory = 2,
+    User = 3,
 }
 
 /// One call on the stack when a diagnostic arose.

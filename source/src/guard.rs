@@ -3,20 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use crate::{Diagnostic, Limit, Limits, count_memory};
+use crate::{Diagnostic, Limit, Limits, Stop, count_memory};
 
 const STACK_RESERVE: usize = 256 << 10;
 const STACK_SEGMENT: usize = 8 << 20;
-
-/// Why running work must stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-pub enum Stop {
-    /// A time budget ran out.
-    Deadline = 1,
-    Memory = 2,
-    User = 3,
-}
 
 /// A flag that another thread raises and long work polls. Clones share the flag.
 #[derive(Clone, Debug, Default)]

@@ -10,8 +10,8 @@ mod suggest;
 mod text;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Frame, Report, Severity};
-pub use guard::{Guard, Interrupt, Stop, deeper, is_stack_low, with_stack};
+pub use diagnostic::{Diagnostic, Frame, Report, Severity, Stop};
+pub use guard::{Guard, Interrupt, deeper, is_stack_low, with_stack};
 pub use limits::{Limit, Limits};
 pub use memory::{count_memory, counted_memory};
 pub use suggest::nearest;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use plotters::prelude::*;
 
 use super::{Chart, Figure, Form, number};
-use crate::canvas::{Canvas, Lettering, document};
+use crate::canvas::{Canvas, TextStyle, document};
 use crate::draw::draw_caption;
 use crate::font::{FAMILY, Font};
 use crate::geometry::{Rect, Size, point, size};
@@ -79,7 +79,7 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
         canvas.text(
             &clip(&chart.title, 70),
             room,
-            Lettering::centred(Font {
+            TextStyle::centred(Font {
                 bold: true,
                 ..Font::BODY
             }),
@@ -109,7 +109,7 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
                 width,
                 height: 18.0,
             },
-            Lettering::left(Font::LABEL),
+            TextStyle::left(Font::LABEL),
         );
         x += width + 14.0 + MARGIN;
     }
@@ -212,7 +212,7 @@ fn plot(
         .x_label_area_size(24.0 + title_room(&across.3))
         .y_label_area_size(widest(&side_labels) + 14.0 + title_room(&up.3))
         .build_cartesian_2d(across.0, up.0)?;
-    let lettering = |font: Font| {
+    let text_style = |font: Font| {
         (FAMILY, font.size * POINTS_PER_PIXEL)
             .into_font()
             .color(&INK)
@@ -222,8 +222,8 @@ fn plot(
         .x_label_formatter(across.2)
         .x_desc(across.3);
     mesh.y_labels(up.1).y_label_formatter(up.2).y_desc(up.3);
-    mesh.label_style(lettering(Font::LABEL))
-        .axis_desc_style(lettering(Font::BODY));
+    mesh.label_style(text_style(Font::LABEL))
+        .axis_desc_style(text_style(Font::BODY));
     mesh.max_light_lines(0)
         .bold_line_style(GRID)
         .axis_style(INK.mix(0.6));

@@ -22,28 +22,28 @@ enum Kind {
 }
 
 #[derive(Clone, Copy)]
-struct Thing {
+struct Obstacle {
     kind: Kind,
     rect: Rect,
     is_upright: bool,
 }
 
-impl Thing {
-    fn level(kind: Kind, rect: Rect) -> Option<Thing> {
-        (!rect.size().is_empty()).then(|| Thing {
+impl Obstacle {
+    fn level(kind: Kind, rect: Rect) -> Option<Obstacle> {
+        (!rect.size().is_empty()).then(|| Obstacle {
             kind,
             rect: rect.grown(-EPSILON),
             is_upright: false,
         })
     }
 
-    fn between(kind: Kind, from: Point, to: Point, thickness: f64) -> Thing {
-        let line = Thing {
+    fn between(kind: Kind, from: Point, to: Point, thickness: f64) -> Obstacle {
+        let line = Obstacle {
             kind,
             rect: Rect::spanning(from, to),
             is_upright: (from.x - to.x).abs() < EPSILON,
         };
-        Thing {
+        Obstacle {
             rect: line.widened(thickness / 2.0),
             ..line
         }
@@ -73,45 +73,45 @@ impl Thing {
         matches!(self.kind, Kind::Line | Kind::Ornament)
     }
 
-    fn against(&self, other: &Thing) -> Trouble {
-        let mut trouble = Trouble::default();
+    fn against(&self, other: &Obstacle) -> Penalty {
+        let mut penalty = Penalty::default();
         if !self.at_ease().overlaps(other.at_ease()) {
-            return trouble;
+            return penalty;
         }
         if self.kind == Kind::Line
             && other.kind == Kind::Line
             && self.is_upright != other.is_upright
         {
-            trouble.crossings = 1;
+            penalty.crossings = 1;
         } else if self
             .widened(LEAST_MARGIN)
             .overlaps(other.widened(LEAST_MARGIN))
         {
-            trouble.collisions = 1;
+            penalty.collisions = 1;
         } else {
-            trouble.squeezes = 1;
+            penalty.squeezes = 1;
         }
-        trouble
+        penalty
     }
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Trouble {
+pub(super) struct Penalty {
     collisions: usize,
     squeezes: usize,
     crossings: usize,
 }
 
-impl Trouble {
-    pub(super) fn is_fair_trade_for(self, before: Trouble, may_squeeze: bool) -> bool {
+impl Penalty {
+    pub(super) fn is_fair_trade_for(self, before: Penalty, may_squeeze: bool) -> bool {
         self.collisions == 0
             && (may_squeeze || self.squeezes <= before.squeezes)
             && self.crossings <= before.crossings
     }
 }
 
-impl AddAssign for Trouble {
-    fn add_assign(&mut self, other: Trouble) {
+impl AddAssign for Penalty {
+    fn add_assign(&mut self, other: Penalty) {
         self.collisions += other.collisions;
         self.squeezes += other.squeezes;
         self.crossings += other.crossings;
@@ -119,18 +119,18 @@ impl AddAssign for Trouble {
 }
 
 pub(super) struct Footprint {
-    things: Vec<Thing>,
+    things: Vec<Obstacle>,
     reach: Rect,
     /// Those ends of an edge that other edges may share.
     ends: Vec<Point>,
 }
 
 impl Footprint {
-    fn new(things: Vec<Thing>, ends: Vec<Point>) -> Footprint {
+    fn new(things: Vec<Obstacle>, ends: Vec<Point>) -> Footprint {
         Footprint {
             reach: things
                 .iter()
-                .map(Thing::at_ease)
+                .map(Obstacle::at_ease)
                 .reduce(Rect::union)
                 .unwrap_or_default(),
             things,
@@ -139,21 +139,21 @@ impl Footprint {
     }
 
     pub(super) fn of_box(rect: Rect) -> Footprint {
-        Footprint::new(Vec::from_iter(Thing::level(Kind::Box, rect)), Vec::new())
+        Footprint::new(Vec::from_iter(Obstacle::level(Kind::Box, rect)), Vec::new())
     }
 
     pub(super) fn of_edge(edge: &EdgeLayout, needs: &EdgeNeeds, shared: [bool; 2]) -> Footprint {
         let lines = edge.path.windows(2).chain(edge.tether.windows(2));
         let lines = lines.filter(|ends| (ends[1] - ends[0]).length() > EPSILON);
         let mut things: Vec<_> = lines
-            .map(|ends| Thing::between(Kind::Line, ends[0], ends[1], 0.0))
+            .map(|ends| Obstacle::between(Kind::Line, ends[0], ends[1], 0.0))
             .collect();
         things.extend(
             edge.labels()
-                .filter_map(|label| Thing::level(Kind::Label, label)),
+                .filter_map(|label| Obstacle::level(Kind::Label, label)),
         );
         let badge = size(2.0 * BADGE_RADIUS, 2.0 * BADGE_RADIUS).around(edge.middle);
-        things.extend(Thing::level(Kind::Ornament, badge).filter(|_| needs.badge));
+        things.extend(Obstacle::level(Kind::Ornament, badge).filter(|_| needs.badge));
         if let (&[first, second, ..], &[.., penultimate, last]) = (&edge.path[..], &edge.path[..]) {
             for (end, (at, behind)) in needs
                 .ends
@@ -163,7 +163,8 @@ impl Footprint {
                 let tip = end.tip.size();
                 let base = at + (behind - at) * (tip.width / (behind - at).length().max(EPSILON));
                 things.extend(
-                    (!tip.is_empty()).then(|| Thing::between(Kind::Ornament, at, base, tip.height)),
+                    (!tip.is_empty())
+                        .then(|| Obstacle::between(Kind::Ornament, at, base, tip.height)),
                 );
             }
         }
@@ -175,13 +176,13 @@ impl Footprint {
     }
 
     /// What is wrong with this edge, on its own and among the others.
-    pub(super) fn trouble<'a>(&self, others: impl Iterator<Item = &'a Footprint>) -> Trouble {
-        let mut trouble = Trouble::default();
+    pub(super) fn penalty<'a>(&self, others: impl Iterator<Item = &'a Footprint>) -> Penalty {
+        let mut penalty = Penalty::default();
         for (i, thing) in self.things.iter().enumerate() {
             let earlier = self.things[..i]
                 .iter()
                 .filter(|other| !(thing.is_stroke() && other.is_stroke()));
-            trouble.collisions += earlier
+            penalty.collisions += earlier
                 .filter(|other| thing.rect.overlaps(other.rect))
                 .count();
         }
@@ -201,10 +202,10 @@ impl Footprint {
                     .iter()
                     .filter(|its| !(merges && thing.is_stroke() && its.is_stroke()))
                 {
-                    trouble += thing.against(its);
+                    penalty += thing.against(its);
                 }
             }
         }
-        trouble
+        penalty
     }
 }

@@ -45,9 +45,9 @@ pub(super) fn straighten(layout: &mut Layout, needs: &Needs, stop: Stop) -> Resu
             let others = || footprints[..index].iter().chain(&footprints[index + 1..]);
             let before = OnceCell::new();
             let is_better = |form: &Form| {
-                let before = *before.get_or_init(|| footprints[index].trouble(others()));
+                let before = *before.get_or_init(|| footprints[index].penalty(others()));
                 footprint(key, &form.edge)
-                    .trouble(others())
+                    .penalty(others())
                     .is_fair_trade_for(before, form.may_squeeze)
             };
             let Some(Form { edge, .. }) = simpler_forms(layout, needs, key)

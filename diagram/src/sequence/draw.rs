@@ -1,7 +1,7 @@
 //! Lays out and draws a sequence diagram.
 
 use super::{Arrow, Kind, Lifeline, Script};
-use crate::canvas::{Canvas, Lettering};
+use crate::canvas::{Canvas, TextStyle};
 use crate::draw::draw_caption;
 use crate::font::Font;
 use crate::geometry::{Point, Rect, Size, point, size};
@@ -246,7 +246,7 @@ impl Page<'_> {
         if !label.is_empty() {
             self.front.rect(label.at(corner), 0.0, PAPER, None);
             self.front
-                .text(&arrow.label, label.at(corner), Lettering::left(Font::LABEL));
+                .text(&arrow.label, label.at(corner), TextStyle::left(Font::LABEL));
         }
     }
 }
@@ -255,7 +255,7 @@ fn draw_head(canvas: &mut Canvas, lifeline: &Lifeline, head: Rect) {
     match lifeline {
         Lifeline::Object(name) => {
             canvas.rect(head, 0.0, Mark::None.look().tint, Some(Pen::PLAIN));
-            canvas.text(name, head, Lettering::centred(Font::BODY));
+            canvas.text(name, head, TextStyle::centred(Font::BODY));
             canvas.boxes.push((name.clone(), head));
         }
         Lifeline::Actor(name) => {
@@ -273,7 +273,7 @@ fn draw_head(canvas: &mut Canvas, lifeline: &Lifeline, head: Rect) {
                     height: name_height,
                     ..head
                 },
-                Lettering::centred(Font::BODY),
+                TextStyle::centred(Font::BODY),
             );
         }
     }

@@ -6,7 +6,7 @@ use soil_ocl::model::{
 };
 
 use super::counted;
-use super::objects::{Joint, join};
+use super::objects::{Connector, join};
 
 /// The most boxes in a class diagram that nobody asked for, and in one that somebody did.
 pub(crate) const MOST_CLASSES: [usize; 2] = [30, 120];
@@ -73,7 +73,7 @@ pub(crate) fn of(
         );
         join(
             &mut diagram,
-            Joint {
+            Connector {
                 hub: format!("{id:?}"),
                 name: title,
                 ends,

@@ -34,13 +34,21 @@ pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) ->
     let (mut nodes, mut edges) = (BTreeMap::new(), BTreeMap::new());
     for change in changes {
         match *change {
-            Change::AddedNode(node) => drop(nodes.insert(node, Mark::Created)),
-            Change::RemovedNode(node) => drop(nodes.insert(node, Mark::Removed)),
+            Change::AddedNode(node) => {
+                nodes.insert(node, Mark::Created);
+            }
+            Change::RemovedNode(node) => {
+                nodes.insert(node, Mark::Removed);
+            }
             // An edge that goes and comes back within the step has not changed.
             Change::AddedEdge(edge) | Change::RemovedEdge(edge)
                 if edges.remove(&edge).is_some() => {}
-            Change::AddedEdge(edge) => drop(edges.insert(edge, Mark::Created)),
-            Change::RemovedEdge(edge) => drop(edges.insert(edge, Mark::Removed)),
+            Change::AddedEdge(edge) => {
+                edges.insert(edge, Mark::Created);
+            }
+            Change::RemovedEdge(edge) => {
+                edges.insert(edge, Mark::Removed);
+            }
         }
     }
     let touched = nodes

@@ -386,7 +386,7 @@ impl<'a> Drawing<'a> {
         let hub = format!("{association:?}{:?}", link.objects);
         join(
             &mut self.diagram,
-            Joint {
+            Connector {
                 hub,
                 name,
                 ends,
@@ -399,7 +399,7 @@ impl<'a> Drawing<'a> {
 }
 
 /// An association or a link.
-pub(super) struct Joint {
+pub(super) struct Connector {
     /// The id of its diamond, if it has more than two ends.
     pub hub: String,
     pub name: String,
@@ -412,14 +412,14 @@ pub(super) struct Joint {
 
 pub(super) fn join(
     diagram: &mut Diagram,
-    Joint {
+    Connector {
         hub,
         name,
         ends,
         aggregation,
         attached,
         mark,
-    }: Joint,
+    }: Connector,
 ) {
     let label = if attached.is_some() {
         String::new()

@@ -175,7 +175,9 @@ fn quoted_length(text: &str, quote: char) -> Option<usize> {
     while let Some((offset, c)) = chars.next() {
         match c {
             '\n' => break,
-            '\\' => drop(chars.next()),
+            '\\' => {
+                chars.next();
+            }
             _ if c == quote => return Some(offset + 2),
             _ => {}
         }

@@ -35,8 +35,12 @@ impl Change {
         match self {
             Change::AddedNode(node) => graph.remove_node(node, drop),
             Change::RemovedNode(node) => graph.restore_node(node),
-            Change::AddedEdge(edge) => drop(graph.remove_edge(edge)),
-            Change::RemovedEdge(edge) => drop(graph.add_edge(edge)),
+            Change::AddedEdge(edge) => {
+                graph.remove_edge(edge);
+            }
+            Change::RemovedEdge(edge) => {
+                graph.add_edge(edge);
+            }
         }
     }
 }

@@ -220,7 +220,9 @@ impl<'a> Typing<'a> {
                 .into_iter()
                 .find(|edge| edge.is_loop())
             {
-                Some(edge) => drop(self.explained.insert(edge)),
+                Some(edge) => {
+                    self.explained.insert(edge);
+                }
                 None => {
                     let problem = format!(
                         "is a {} but lacks the label {}",

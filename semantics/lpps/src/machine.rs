@@ -29,7 +29,9 @@ impl Machine {
     /// A refused method changes nothing, except that `instanceof` takes a reference whatever its class.
     pub(crate) fn perform(&mut self, method: &Method) -> Result<(), Refusal> {
         match method {
-            Method::Pop => drop(self.stack.pop().ok_or(TOO_FEW)?),
+            Method::Pop => {
+                self.stack.pop().ok_or(TOO_FEW)?;
+            }
             Method::Push(number) => self.stack.push(self.counter(*number)),
             Method::TopEq(number) if self.stack.last() == Some(&self.counter(*number)) => {}
             Method::TopEq(_) => return Err("the top is something else"),

@@ -8,7 +8,7 @@ use crate::definition::EquationText;
 use crate::parse::Grammar;
 use crate::resolve::Resolver;
 use crate::signature::Signature;
-use crate::term::{Head, Joint, Sort, Term, Variable};
+use crate::term::{Connective, Head, Sort, Term, Variable};
 
 pub(crate) struct Equation {
     /// With its square brackets.
@@ -27,7 +27,7 @@ pub(crate) struct Equation {
 #[derive(Clone)]
 pub(crate) struct Condition {
     /// `Equal`, `Unequal` or `Match`.
-    pub test: Joint,
+    pub test: Connective,
     pub left: Term,
     pub right: Term,
     pub place: Option<Sort>,
@@ -68,8 +68,9 @@ fn check_nesting(term: &Term, guard: &Guard) -> Result<()> {
     Ok(())
 }
 
-fn sides(term: &Term, joint: Joint) -> Option<(&Term, &Term)> {
-    (term.head() == Some(Head::Joined(joint))).then(|| (&term.children()[0], &term.children()[1]))
+fn sides(term: &Term, connective: Connective) -> Option<(&Term, &Term)> {
+    (term.head() == Some(Head::Joined(connective)))
+        .then(|| (&term.children()[0], &term.children()[1]))
 }
 
 fn variables(term: &Term) -> impl Iterator<Item = &Variable> {
@@ -91,11 +92,11 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn equation(&mut self, parsed: &Term, tag: &Location, module: usize) -> Result<Equation> {
-        let (equation, mut rest) =
-            sides(parsed, Joint::When).map_or((parsed, None), |(main, rest)| (main, Some(rest)));
+        let (equation, mut rest) = sides(parsed, Connective::When)
+            .map_or((parsed, None), |(main, rest)| (main, Some(rest)));
         let mut written = Vec::new();
         while let Some(conditions) = rest {
-            let split = sides(conditions, Joint::And);
+            let split = sides(conditions, Connective::And);
             written.push(split.map_or(conditions, |(_, last)| last));
             rest = split.map(|(earlier, _)| earlier);
         }
@@ -172,17 +173,17 @@ impl Checker<'_> {
     fn condition(&mut self, written: &Term) -> Result<Condition> {
         let (mut left, mut right) = (&written.children()[0], &written.children()[1]);
         let test = match written.head() {
-            Some(Head::Joined(test)) if test != Joint::Is => test,
+            Some(Head::Joined(test)) if test != Connective::Is => test,
             // The paper's plain `=` is a match if one side has new variables.
-            _ if self.unbound(left).is_some() => Joint::Match,
+            _ if self.unbound(left).is_some() => Connective::Match,
             _ if self.unbound(right).is_some() => {
                 (left, right) = (right, left);
-                Joint::Match
+                Connective::Match
             }
-            _ => Joint::Equal,
+            _ => Connective::Equal,
         };
         self.require_bound(right)?;
-        if test == Joint::Match {
+        if test == Connective::Match {
             self.bind(left)
         } else {
             self.require_bound(left)

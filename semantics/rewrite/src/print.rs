@@ -3,7 +3,7 @@
 use soil_source::deeper;
 
 use crate::signature::{Side, Signature, Symbol};
-use crate::term::{Head, Joint, ProductionId, Sort, Term};
+use crate::term::{Connective, Head, ProductionId, Sort, Term};
 
 const NO_SPACE_BEFORE: [&str; 12] = [
     ")", "]", "}", ",", ";", ".", "?.", "..", "->", "::", "@", "#",
@@ -92,10 +92,10 @@ impl<'s> Printer<'s> {
             Head::List(list) => {
                 self.separated(children, signature.sorts.separator(list), self.explicit)
             }
-            Head::Joined(joint) => self.separated(
+            Head::Joined(connective) => self.separated(
                 children,
-                Some(joint.text()),
-                self.explicit && joint == Joint::Is,
+                Some(connective.text()),
+                self.explicit && connective == Connective::Is,
             ),
             Head::Tuple => {
                 self.mark("<", false, true);

@@ -52,11 +52,11 @@ pub(crate) enum Head {
     List(Sort),
     Tuple,
     /// A part of an equation, as the parser hands it over.
-    Joined(Joint),
+    Joined(Connective),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Joint {
+pub(crate) enum Connective {
     Is,
     Equal,
     Unequal,
@@ -65,7 +65,7 @@ pub(crate) enum Joint {
     When,
 }
 
-impl Joint {
+impl Connective {
     pub(crate) fn text(self) -> &'static str {
         ["=", "==", "!=", ":=", ",", "when"][self as usize]
     }

@@ -20,7 +20,7 @@ use soil_source::{Diagnostic, Guard, Source, Span};
 
 pub(crate) use bodies::bind_call;
 pub(crate) use invariants::check_invariant;
-pub(crate) use set_aside::{Attempt, Breakage, Built, SetAside, point_to_cause};
+pub(crate) use set_aside::{BuildError, BuildRequest, Built, SetAside, point_to_cause};
 
 use crate::catalogue::{Catalogue, Declared, Ledger, Origin};
 use crate::constraints::Rule;

@@ -16,12 +16,12 @@ pub(crate) struct SetAside {
 }
 
 /// An error that stops a change, with the earlier declaration that it lies in, if it does.
-pub(crate) struct Breakage {
+pub(crate) struct BuildError {
     pub error: Diagnostic,
     pub earlier: Option<Part>,
 }
 
-pub(crate) struct Attempt<'a> {
+pub(crate) struct BuildRequest<'a> {
     pub options: &'a Options,
     pub optimise: bool,
     pub guard: Guard,
@@ -34,9 +34,9 @@ pub(crate) struct Attempt<'a> {
 }
 
 /// A model with its warnings, or the errors that stand in its way.
-pub(crate) type Built = Result<(Definitions, Vec<Diagnostic>), Vec<Breakage>>;
+pub(crate) type Built = Result<(Definitions, Vec<Diagnostic>), Vec<BuildError>>;
 
-impl Attempt<'_> {
+impl BuildRequest<'_> {
     /// Goes round until nothing more breaks, since setting one declaration aside may break another.
     pub(crate) fn build(&self, ledger: &Ledger) -> Outcome<Built> {
         let (latest, mut set_aside) = (ledger.latest(), Vec::<SetAside>::new());
@@ -59,7 +59,7 @@ impl Attempt<'_> {
                     warnings,
                 )));
             }
-            let (mut broken, mut breakages) = (Vec::<SetAside>::new(), Vec::new());
+            let (mut broken, mut failures) = (Vec::<SetAside>::new(), Vec::new());
             let mut seen = FxHashSet::default();
             for error in errors {
                 self.guard.poll()?;
@@ -84,7 +84,7 @@ impl Attempt<'_> {
                     .cloned()
                     .map(Some)
                     .chain(parts.is_empty().then_some(None));
-                breakages.extend(earlier.map(|earlier| Breakage {
+                failures.extend(earlier.map(|earlier| BuildError {
                     error: error.clone(),
                     earlier,
                 }));
@@ -100,10 +100,10 @@ impl Attempt<'_> {
                 broken.retain(was_aside);
             }
             if broken.is_empty() {
-                breakages
+                failures
                     .iter_mut()
                     .for_each(|it| point_to_cause(&mut it.error, &set_aside));
-                return Ok(Err(breakages));
+                return Ok(Err(failures));
             }
             set_aside.append(&mut broken);
         }

@@ -4,8 +4,8 @@
 //! objects that it can affect are judged again.
 
 mod full;
+mod incremental;
 mod structure;
-mod watch;
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -16,8 +16,8 @@ use soil_ocl::{Machine, Name, ObjectId, Outcome, Program, Reach, Routine, World}
 use soil_source::{Guard, Location};
 
 pub(crate) use full::offenders;
+pub(crate) use incremental::IncrementalChecker;
 use structure::Structure;
-pub(crate) use watch::Watch;
 
 pub struct Invariant {
     /// `Class::name`
@@ -185,7 +185,8 @@ impl Rule {
         machine.guard.poll().map(|()| holds.unwrap_or(false))
     }
 
-    /// `failing` gives the objects for which the rule is false, of which there are `count`.
+    /// The one place where a rule gets its verdict. `failing` gives the objects for which it is false, of which there
+    /// are `count`.
     pub(crate) fn finding(
         &self,
         machine: &mut Machine,
@@ -194,74 +195,84 @@ impl Rule {
         count: usize,
         negated: bool,
     ) -> Finding {
-        let (model, offenders) = (
-            world.model(),
-            failing.take(OFFENDERS_NAMED).collect::<Vec<_>>(),
-        );
-        let more = if count > offenders.len() {
-            format!(" and {} more", count - offenders.len())
-        } else {
-            String::new()
-        };
-        let (name, holds, summary) = match &self.kind {
-            Kind::Structure(structure) => {
-                let mut fault =
-                    |&object: &ObjectId| match repeatably(machine, world, object, |machine| {
-                        structure.fault(machine, world, object, &mut Pass::default())
-                    }) {
-                        Ok(fault) => fault.map(|fault| structure.describe(world, object, &fault)),
-                        Err(error) => {
-                            Some(format!("{}: {}", world.store.name(object), error.message))
-                        }
-                    };
-                let faults: Vec<_> = offenders.iter().filter_map(&mut fault).collect();
+        let model = world.model();
+        let (name, holds) = match &self.kind {
+            Kind::Structure(structure) => (structure.name(model), count == 0),
+            Kind::Invariant(invariant) => {
+                let classes = model[self.class].descendants.iter();
+                let population = classes.map(|&class| world.store.count(class)).sum();
                 (
-                    structure.name(model),
-                    count == 0,
-                    format!("{}: {}{more}", structure.name(model), faults.join("; ")),
+                    invariant.name.clone(),
+                    invariant.is_true(count, population) != negated,
                 )
             }
-            Kind::Invariant(Invariant {
-                name, existential, ..
-            }) => {
-                let population: usize = model[self.class]
-                    .descendants
-                    .iter()
-                    .map(|&class| world.store.count(class))
-                    .sum();
-                let is_true = if *existential {
-                    count < population
-                } else {
-                    count == 0
-                };
-                let summary = match (negated, existential) {
-                    (true, _) => format!("{name} is true, and is negated"),
-                    (_, true) => format!("{name} holds for no {}", model[self.class].name),
-                    _ => format!(
-                        "{name} fails for {}{more}",
-                        world.printer().list(offenders.iter().copied())
-                    ),
-                };
-                (name.clone(), is_true != negated, summary)
-            }
         };
-        let (is_structural, summary) = (
-            self.invariant().is_none(),
-            if holds { String::new() } else { summary },
-        );
-        let (offenders, offender_count) = if holds {
-            (Vec::new(), 0)
-        } else {
-            (offenders, count)
-        };
-        Finding {
+        let mut finding = Finding {
             name,
-            is_structural,
+            is_structural: self.invariant().is_none(),
             holds,
-            offenders,
-            offender_count,
-            summary,
+            offenders: Vec::new(),
+            offender_count: 0,
+            summary: String::new(),
+        };
+        if !holds {
+            finding.offenders = failing.take(OFFENDERS_NAMED).collect();
+            finding.offender_count = count;
+            finding.summary = self.summary(machine, world, &finding, negated);
         }
+        finding
+    }
+
+    /// Whether one offender breaks the rule, whatever the other objects do.
+    fn is_broken_by_any_offender(&self, negated: bool) -> bool {
+        !negated && self.invariant().is_none_or(|it| !it.existential)
+    }
+
+    /// The line that says how the rule is broken.
+    fn summary(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        finding: &Finding,
+        negated: bool,
+    ) -> String {
+        let Finding {
+            name, offenders, ..
+        } = finding;
+        let more = match finding.offender_count - offenders.len() {
+            0 => String::new(),
+            unnamed => format!(" and {unnamed} more"),
+        };
+        match &self.kind {
+            Kind::Structure(structure) => {
+                let describe = |&object| describe_fault(structure, machine, world, object);
+                let faults: Vec<_> = offenders.iter().filter_map(describe).collect();
+                format!("{name}: {}{more}", faults.join("; "))
+            }
+            Kind::Invariant(_) if negated => format!("{name} is true, and is negated"),
+            Kind::Invariant(invariant) if invariant.existential => {
+                format!("{name} holds for no {}", world.model()[self.class].name)
+            }
+            Kind::Invariant(_) => {
+                let objects = world.printer().list(offenders.iter().copied());
+                format!("{name} fails for {objects}{more}")
+            }
+        }
+    }
+}
+
+fn describe_fault(
+    structure: &Structure,
+    machine: &mut Machine,
+    world: &World,
+    object: ObjectId,
+) -> Option<String> {
+    let fault = repeatably(machine, world, object, |machine| {
+        structure.fault(machine, world, object, &mut Pass::default())
+    });
+    match fault {
+        Ok(fault) => Some(structure.describe(world, object, &fault?)),
+        Err(error) => Some(format!("{}: {}", world.store.name(object), error.message)),
     }
 }
 

@@ -52,7 +52,7 @@ impl Session {
 
     /// To be taken between steps.
     pub fn savepoint(&self) -> Savepoint {
-        let (progress, files) = (self.history.progress(), self.files.len());
+        let (progress, files) = (self.history.progress(), self.files.depth());
         Savepoint {
             progress,
             files,

@@ -24,14 +24,18 @@ const NO_INVARIANT: &str = "there is no invariant";
 const SEVERAL_INVARIANTS: &str = "several classes have an invariant";
 
 impl Session {
-    /// Whether a rule is switched off, and whether it is negated.
-    pub(super) fn flags(&self, rule: &Rule) -> (bool, bool) {
-        let flags = rule
-            .invariant()
-            .and_then(|it| self.now.flags.get(&it.name))
-            .copied()
-            .unwrap_or_default();
-        (flags.disabled == Some(true), flags.negated == Some(true))
+    fn flags(&self, rule: &Rule) -> Option<&Flags> {
+        self.now.flags.get(&rule.invariant()?.name)
+    }
+
+    /// Whether `constraints -flags` has given the rule `+d`.
+    pub(super) fn is_disabled(&self, rule: &Rule) -> bool {
+        self.flags(rule).is_some_and(|it| it.disabled == Some(true))
+    }
+
+    /// Whether `constraints -flags` has given the rule `+n`.
+    pub(super) fn is_negated(&self, rule: &Rule) -> bool {
+        self.flags(rule).is_some_and(|it| it.negated == Some(true))
     }
 
     /// `name` is `Class::name`, or just the name if no other class has one like it.
@@ -117,22 +121,20 @@ impl Session {
             .rules
             .iter()
             .enumerate()
-            .filter(|(_, it)| chosen(it) && !self.flags(it).0)
+            .filter(|(_, it)| chosen(it) && !self.is_disabled(it))
             .collect();
         let mut verdict = Verdict::default();
         for (finding, (_, rule)) in self.judge(&rules)?.into_iter().zip(rules) {
-            if let Some(invariant) = rule
-                .invariant()
-                .filter(|_| reasons && !finding.offenders.is_empty())
+            if reasons
+                && let Some(invariant) = rule.invariant()
+                && let Some(&first) = finding.offenders.first()
             {
-                verdict.reasons.push((
-                    finding.name.clone(),
-                    self.reasons(invariant, &finding.offenders[..1])?,
-                ));
+                let lines = self.reasons(invariant, &[first])?;
+                verdict.reasons.push((finding.name.clone(), lines));
             }
-            verdict
-                .findings
-                .extend((!finding.holds || !finding.is_structural).then_some(finding));
+            if !finding.holds || !finding.is_structural {
+                verdict.findings.push(finding);
+            }
         }
         Ok(verdict)
     }
@@ -147,10 +149,10 @@ impl Session {
         for (&(index, rule), failing) in rules.iter().zip(failing) {
             // What a cell finds after its own changes would be wrong if the cell were rolled back.
             if !self.cell_has_changes() {
-                self.watch
+                self.incremental
                     .adopt(self.now.definitions.rules.len(), index, &failing);
             }
-            let negated = self.flags(rule).1;
+            let negated = self.is_negated(rule);
             findings.push(self.with_machine(|machine, world| {
                 Ok(rule.finding(
                     machine,
@@ -168,11 +170,11 @@ impl Session {
     pub fn offenders_of(&mut self, class: ClassifierId, test: Checked) -> Outcome<Vec<ObjectId>> {
         let text = test.source.at(test.expr.span);
         let routine = Compiler::routine(self.world.model(), test, self.settings.optimise);
-        let (name, variables) = Default::default();
+
         let invariant = Invariant {
-            name,
+            name: String::new(),
             class,
-            variables,
+            variables: Vec::new(),
             existential: false,
             loaded: false,
             text,
@@ -192,40 +194,32 @@ impl Session {
         object: &Location,
     ) -> Result<(), Errors> {
         let (value, definitions) = (self.evaluate(object)?.value, self.now.definitions.clone());
-        let machines = definitions
-            .behaviour
-            .machines
-            .iter()
-            .filter(|it| it.name == machine);
-        let found = value
-            .as_object()
-            .into_iter()
-            .flat_map(|object| machines.clone().map(move |it| (object, it)));
-        let mut found = found.filter(|(object, it)| it.governs(&self.world, *object));
-        let place = found.find_map(|(object, it)| {
-            Some((
-                object,
-                it,
-                it.states.iter().position(|it| it.literal.name == state)?,
-            ))
-        });
-        let missing = || {
-            Diagnostic::error(format!(
-                "this has no state machine `{machine}` with a state `{state}`"
-            ))
-            .located(object)
+        let find = |object: ObjectId| {
+            let machines = definitions.behaviour.machines.iter();
+            let mut own =
+                machines.filter(|it| it.name == machine && it.governs(&self.world, object));
+            own.find_map(|machine| {
+                let state = machine
+                    .states
+                    .iter()
+                    .position(|it| it.literal.name == state)?;
+                Some((object, machine, state))
+            })
         };
-        let (object, machine, state) = place.ok_or_else(missing)?;
+        let Some((object, machine, state)) = value.as_object().and_then(find) else {
+            let message = format!("this has no state machine `{machine}` with a state `{state}`");
+            return Err(Diagnostic::error(message).located(object).into());
+        };
         let mark = self.world.store.mark();
         machine.move_to(&mut self.world, object, state);
         self.note_statements(mark);
         Ok(())
     }
 
-    /// Hands the changes of the cell to the watch over the constraints.
+    /// Hands the changes of the cell to the incremental checker.
     pub(super) fn flush_delta(&mut self) {
         let delta = std::mem::take(&mut self.delta);
-        self.watch.note(
+        self.incremental.note(
             &self.now.definitions.rules,
             &mut self.machine,
             &self.world,
@@ -241,10 +235,10 @@ impl Session {
             .rules
             .iter()
             .enumerate()
-            .filter(|(_, rule)| !self.flags(rule).0)
+            .filter(|(_, rule)| !self.is_disabled(rule))
             .collect();
         self.machine.guard.limits = self.settings.options.limits;
-        let _stopped = self.watch.catch_up(
+        let _stopped = self.incremental.catch_up(
             &rules,
             definitions.rules.len(),
             &mut self.machine,
@@ -253,9 +247,9 @@ impl Session {
         self.machine.guard.interrupt.withdraw(Stop::Deadline);
         let mut feedback = Feedback::default();
         for (index, rule) in rules {
-            let negated = self.flags(rule).1;
+            let negated = self.is_negated(rule);
             let (finding, complete) =
-                self.watch
+                self.incremental
                     .finding(index, rule, &mut self.machine, &self.world, negated);
             feedback.broken.extend(finding);
             feedback.unfinished += usize::from(!complete);

@@ -1,13 +1,13 @@
 //! USE's commands.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use soil_ocl::Name;
 use soil_ocl::model::Type;
 use soil_ocl::syntax::Parser;
 use soil_ocl::why;
 use soil_source::{Diagnostic, Limits, Location, Source};
 
+use super::files::OpenFile;
 use super::{Answer, Errors, Session};
 use crate::constraints::Verdict;
 use crate::host::Host;
@@ -38,24 +38,6 @@ pub enum Reply {
     Exit,
 }
 
-/// A file that is being read.
-pub(super) struct OpenFile {
-    pub path: PathBuf,
-    /// As it was written.
-    pub name: Name,
-    is_notebook: bool,
-}
-
-/// Whether a file that should be a model is a transcript, or first fails to be one where a command stands.
-fn has_commands(source: &Source, limits: &Limits) -> bool {
-    let is_command = |line: usize| at_command(&Parser::new(source, source.line_span(line), limits));
-    let first_error = || model_file(source, limits).err()?.first()?.location.clone();
-    let stops_at_command = |at: Location| {
-        source.trim(source.line_span(at.line())).start == at.span.start && is_command(at.line())
-    };
-    typed_in_transcript(source.text()).is_some() || first_error().is_some_and(stops_at_command)
-}
-
 impl Session {
     pub fn command(
         &mut self,
@@ -71,14 +53,13 @@ impl Session {
                 .store
                 .variable(self.now.open.len(), &at.text().into())
                 .is_some()
-            && !self.is_in_script()
+            && !self.files.is_in_script()
         {
             return Ok(Reply::Answer(self.evaluate(&at)?, Vec::new()));
         }
-        command
-            .stray_flag(at.text())
-            .into_iter()
-            .for_each(|warning| host.warn(warning.located(&at)));
+        if let Some(warning) = command.stray_flag(at.text()) {
+            host.warn(warning.located(&at));
+        }
         self.dispatch(&command.kind, source, host)
             .map_err(|errors| errors.into_iter().map(|error| error.located(&at)).collect())
     }
@@ -90,14 +71,11 @@ impl Session {
         host: &mut dyn Host,
     ) -> Result<Reply, Errors> {
         Ok(match kind {
-            CommandKind::Execute(statement) => self
-                .execute(
-                    std::slice::from_ref(&**statement),
-                    source,
-                    Dialect::Command,
-                    host,
-                )
-                .map(|_| Reply::Done)?,
+            CommandKind::Execute(statement) => {
+                let statements = std::slice::from_ref(&**statement);
+                self.execute(statements, source, Dialect::Command, host)?;
+                Reply::Done
+            }
             CommandKind::Query { expr, explain } => {
                 let (checked, values) = self.check_query(expr, source)?;
                 let tree = explain.then(|| {
@@ -115,24 +93,21 @@ impl Session {
             CommandKind::Info(words) => Reply::Text(self.info(words)?),
             CommandKind::Open(path) => self.open(path, false, host)?,
             CommandKind::Load(path) => self.open(path, true, host)?,
-            CommandKind::Unload(names) => self.unload(names, host).map(|()| Reply::Done)?,
-            CommandKind::Loaded => Reply::Text(
-                self.invariants()
-                    .filter(|it| it.loaded)
-                    .map(|it| it.name.as_str())
-                    .collect::<Vec<_>>()
-                    .join("\n"),
-            ),
+            CommandKind::Unload(names) => {
+                self.unload(names, host)?;
+                Reply::Done
+            }
+            CommandKind::Loaded => {
+                let loaded = self.invariants().filter(|it| it.loaded);
+                let names: Vec<_> = loaded.map(|it| it.name.as_str()).collect();
+                Reply::Text(names.join("\n"))
+            }
             CommandKind::Flags(names, flags) => Reply::Text(self.set_flags(names, *flags)?),
             CommandKind::Write(path) => Reply::Write(path.clone(), self.saved("")?.state),
-            CommandKind::Undo => self
-                .undo_command()
-                .ok_or_else(|| self.nothing_to_undo())
-                .map(|()| Reply::Done)?,
-            CommandKind::Redo => self
-                .redo(false)
-                .ok_or_else(|| Diagnostic::error("there is nothing to redo"))
-                .map(|_| Reply::Done)?,
+            CommandKind::Undo if self.undo_command() => Reply::Done,
+            CommandKind::Undo => return Err(self.nothing_to_undo().into()),
+            CommandKind::Redo if self.redo(false).is_some() => Reply::Done,
+            CommandKind::Redo => return Err(Diagnostic::error("there is nothing to redo").into()),
             CommandKind::Reset => {
                 self.reset(false);
                 Reply::Done
@@ -147,20 +122,22 @@ impl Session {
         })
     }
 
-    /// In a script, `undo` never goes back past the model that the script works on.
-    fn undo_command(&mut self) -> Option<()> {
+    /// Says whether it undid a step. In a script, it never goes back past the model that the script works on.
+    fn undo_command(&mut self) -> bool {
         let model = self.now.definitions.clone();
-        self.undo(false)?;
-        let too_far = self.is_in_script() && !std::sync::Arc::ptr_eq(&model, &self.now.definitions);
-        if too_far {
-            self.redo(false).and(None)
-        } else {
-            Some(())
+        if self.undo(false).is_none() {
+            return false;
         }
+        let too_far =
+            self.files.is_in_script() && !std::sync::Arc::ptr_eq(&model, &self.now.definitions);
+        if too_far {
+            self.redo(false);
+        }
+        !too_far
     }
 
     fn open(&mut self, path: &str, loaded: bool, host: &mut dyn Host) -> Result<Reply, Errors> {
-        let (found, source) = read(host, &self.open_paths(), path)?;
+        let (found, source) = read(host, &self.files.paths(), path)?;
         let extension = Path::new(path)
             .extension()
             .map(|it| it.to_string_lossy().to_lowercase())
@@ -204,24 +181,21 @@ impl Session {
 
     /// The folder of the notebook whose cells are being run from a file, if there is one.
     pub fn notebook_folder(&self) -> Option<&Path> {
-        self.files
-            .iter()
-            .rfind(|file| file.is_notebook)?
-            .path
-            .parent()
+        self.files.notebooks().last()?.parent()
     }
 
     /// How many notebooks are being run, one inside the other.
     pub fn notebooks_open(&self) -> usize {
-        self.files.iter().filter(|file| file.is_notebook).count()
+        self.files.notebooks().count()
     }
+}
 
-    pub(super) fn open_paths(&self) -> Vec<PathBuf> {
-        self.files.iter().map(|file| file.path.clone()).collect()
-    }
-
-    /// The cells of an opened notebook count as typed.
-    fn is_in_script(&self) -> bool {
-        self.files.last().is_some_and(|file| !file.is_notebook)
-    }
+/// Whether a file that should be a model is a transcript, or first fails to be one where a command stands.
+fn has_commands(source: &Source, limits: &Limits) -> bool {
+    let is_command = |line: usize| at_command(&Parser::new(source, source.line_span(line), limits));
+    let first_error = || model_file(source, limits).err()?.first()?.location.clone();
+    let stops_at_command = |at: Location| {
+        source.trim(source.line_span(at.line())).start == at.span.start && is_command(at.line())
+    };
+    typed_in_transcript(source.text()).is_some() || first_error().is_some_and(stops_at_command)
 }

@@ -10,7 +10,7 @@ use soil_source::{Diagnostic, Source};
 
 use super::history::Snapshot;
 use super::{Errors, Session};
-use crate::build::{Attempt, Breakage, Built, Definitions};
+use crate::build::{BuildError, BuildRequest, Built, Definitions};
 use crate::catalogue::{Content, Key, Ledger, Origin};
 use crate::host::Host;
 use crate::imports::Importer;
@@ -63,7 +63,7 @@ impl Session {
             loaded,
             ..ledger.begin(source, &self.settings.options)
         };
-        let open = self.open_paths();
+        let open = self.files.paths();
         let mut importer = Importer {
             host,
             limits: &self.settings.options.limits,
@@ -101,7 +101,7 @@ impl Session {
                         self.adopt(definitions, host)?;
                     }
                 }
-                Err(breakages) => errors.extend(breakages.into_iter().map(|it| self.refusal(it))),
+                Err(failures) => errors.extend(failures.into_iter().map(|it| self.refusal(it))),
             }
         }
         if !errors.is_empty() {
@@ -125,7 +125,7 @@ impl Session {
             self.settings.optimise,
             &self.now.definitions.set_aside,
         );
-        Attempt {
+        BuildRequest {
             options,
             optimise,
             guard: self.guard(),
@@ -148,7 +148,7 @@ impl Session {
         }
         match self.build(ledger, &FxHashSet::default(), is_lenient)? {
             Ok((definitions, _)) => Ok(self.adopt(definitions, host)?),
-            Err(breakages) => Err(breakages.into_iter().map(|it| self.refusal(it)).collect()),
+            Err(failures) => Err(failures.into_iter().map(|it| self.refusal(it)).collect()),
         }
     }
 
@@ -186,16 +186,16 @@ impl Session {
     }
 
     /// Names the earlier declaration that a change would break.
-    fn refusal(&self, breakage: Breakage) -> Diagnostic {
-        let Some(broken) = self.name_broken(&breakage) else {
-            return breakage.error;
+    fn refusal(&self, failure: BuildError) -> Diagnostic {
+        let Some(broken) = self.name_broken(&failure) else {
+            return failure.error;
         };
-        let mut error = breakage.error;
+        let mut error = failure.error;
         error.message = format!("this change would break {broken}: {}", error.message);
         error.hint("change both in one cell, or remove one with `%drop`")
     }
 
-    pub(super) fn name_broken(&self, Breakage { error, earlier }: &Breakage) -> Option<String> {
+    pub(super) fn name_broken(&self, BuildError { error, earlier }: &BuildError) -> Option<String> {
         let (part, at) = (earlier.as_ref()?, error.location.as_ref()?);
         let mut invariants = self.invariants().filter(|it| it.text.source == at.source);
         Some(

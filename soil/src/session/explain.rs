@@ -65,14 +65,13 @@ impl Session {
             .strip_prefix("not")
             .filter(|rest| rest.starts_with([' ', '(']))
             .map(str::trim);
-        let Some(name) = operand.map(|it| {
-            it.strip_prefix('(')
-                .and_then(|it| it.strip_suffix(')'))
-                .unwrap_or(it)
-                .trim()
-        }) else {
+        let Some(operand) = operand else {
             return Err(errors);
         };
+        let enclosed = operand
+            .strip_prefix('(')
+            .and_then(|it| it.strip_suffix(')'));
+        let name = enclosed.unwrap_or(operand).trim();
         let start = at.span.start as usize + at.text().rfind(name).unwrap_or(0);
         match self.subject(&at.source.at(Span::new(start, start + name.len()))) {
             Ok(invariant @ Subject::Invariant(_)) => Ok((invariant, true)),
@@ -169,33 +168,32 @@ impl Session {
                 };
                 Ok((holds, self.with_machine(tree)?))
             }
-            Subject::Invariant(name) => {
-                let definitions = self.now.definitions.clone();
-                let mut rules = definitions
-                    .rules
-                    .iter()
-                    .enumerate()
-                    .filter_map(|it| Some((it, it.1.invariant()?)));
-                let Some((rule, invariant)) = rules.find(|(_, it)| it.name == name) else {
-                    return self.find_invariant(&name).map(|_| (false, Vec::new()));
-                };
-                let (finding, (is_off, is_negated)) =
-                    (self.judge(&[rule])?.remove(0), self.flags(rule.1));
-                let mut lines = vec![match finding.holds {
-                    true if is_negated => format!("{name} holds: it is false, and is negated"),
-                    true => format!("{name} holds"),
-                    false => finding.summary,
-                }];
-                lines.extend(is_off.then(|| {
-                    "it is switched off, so `check` and the feedback leave it out".into()
-                }));
-                lines.extend(self.reasons(
-                    invariant,
-                    &finding.offenders[..finding.offenders.len().min(EXPLAINED)],
-                )?);
-                Ok((finding.holds, lines))
-            }
+            Subject::Invariant(name) => self.why_invariant(&name),
         }
+    }
+
+    fn why_invariant(&mut self, name: &str) -> Outcome<(bool, Vec<String>)> {
+        let definitions = self.now.definitions.clone();
+        let mut rules = definitions.rules.iter().enumerate();
+        let found = rules.find_map(|(index, rule)| {
+            let invariant = rule.invariant().filter(|it| it.name == name)?;
+            Some((index, rule, invariant))
+        });
+        let Some((index, rule, invariant)) = found else {
+            return self.find_invariant(name).map(|_| (false, Vec::new()));
+        };
+        let finding = self.judge(&[(index, rule)])?.remove(0);
+        let mut lines = vec![match finding.holds {
+            true if self.is_negated(rule) => format!("{name} holds: it is false, and is negated"),
+            true => format!("{name} holds"),
+            false => finding.summary,
+        }];
+        if self.is_disabled(rule) {
+            lines.push("it is switched off, so `check` and the feedback leave it out".into());
+        }
+        let explained = finding.offenders.len().min(EXPLAINED);
+        lines.extend(self.reasons(invariant, &finding.offenders[..explained])?);
+        Ok((finding.holds, lines))
     }
 
     pub(super) fn reasons(

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use soil_ocl::World;
-use soil_ocl::store::{Delta, Mark, Undone};
+use soil_ocl::store::{Delta, Mark, Store, Undone};
 use soil_source::{Diagnostic, Limit, Location};
 
 use super::Session;
@@ -135,6 +135,60 @@ impl History {
         self.cell = outer;
     }
 
+    /// Makes a step that was committed the one under way again. `undone` is what could be redone before it.
+    fn reopen(&mut self, step: Step, undone: Vec<(Step, Undone)>) {
+        self.mark = step.mark;
+        self.rewound = step.rewound;
+        self.before = step.other;
+        self.undone = undone;
+    }
+
+    /// Makes the step under way a step that is done.
+    fn commit(&mut self, at: Location) {
+        let rewound = std::mem::take(&mut self.rewound);
+        self.push(Step {
+            mark: self.mark,
+            rewinds: !rewound.is_empty(),
+            rewound,
+            other: self.before.clone(),
+            cell: self.cell,
+            at,
+        });
+        let overtaken = std::mem::take(&mut self.undone);
+        self.moves.push(Move::Committed(overtaken));
+    }
+
+    /// Lets go of what can no longer be redone, and of all but the last `most` cells. `now` is the present snapshot.
+    fn trim(&mut self, most: usize, now: &Snapshot, store: &mut Store) {
+        for made in self.moves.drain(..) {
+            if let Move::Committed(overtaken) = made {
+                for (_, undone) in overtaken {
+                    store.discard(undone);
+                }
+            }
+        }
+        while self.cells_done > most {
+            let oldest = self.done.front().map(|step| step.cell);
+            while let Some(step) = self.done.pop_front_if(|step| Some(step.cell) == oldest) {
+                for undone in step.rewound {
+                    store.discard(undone);
+                }
+            }
+            self.cells_done -= 1;
+            self.is_cut = true;
+        }
+        store.forget_before(self.earliest_mark(now));
+    }
+
+    /// How far back in the journal an undo, or the `@pre` of an open call, may have to look.
+    fn earliest_mark(&self, now: &Snapshot) -> Mark {
+        let oldest = self.done.front().map_or(now, |step| &step.other);
+        let open_call = oldest.open.first().map(|call| call.mark);
+        let candidates = if self.has_rewound { usize::MAX } else { 1 };
+        let steps = self.steps().take(candidates).map(|step| step.mark);
+        steps.chain(open_call).fold(self.mark, Mark::min)
+    }
+
     /// How far the present cell has come.
     pub(super) fn progress(&self) -> usize {
         self.moves.len()
@@ -179,7 +233,7 @@ impl Session {
     /// After a jump in the journal, the cell's change is counted from there, and every constraint is judged anew.
     fn forget_changes(&mut self) {
         self.delta = Delta::default();
-        self.watch.reset();
+        self.incremental.reset();
         self.world
             .store
             .adopt_names(&self.now.definitions.program.model);
@@ -202,23 +256,7 @@ impl Session {
     pub fn commit(&mut self, at: Location) {
         if self.has_pending_changes() {
             self.delta.add_since(&self.world.store, self.history.mark);
-            let history = &mut self.history;
-            let (mark, rewound, other) = (
-                history.mark,
-                std::mem::take(&mut history.rewound),
-                history.before.clone(),
-            );
-            history.push(Step {
-                mark,
-                rewinds: !rewound.is_empty(),
-                rewound,
-                other,
-                cell: history.cell,
-                at,
-            });
-            history
-                .moves
-                .push(Move::Committed(std::mem::take(&mut history.undone)));
+            self.history.commit(at);
             self.settle();
         }
     }
@@ -235,31 +273,15 @@ impl Session {
     /// Takes back what the present cell has done since it had made this [progress](History::progress).
     pub(super) fn abandon_since(&mut self, progress: usize) {
         self.abandon();
-        for made in self
-            .history
-            .moves
-            .split_off(progress.min(self.history.progress()))
-            .into_iter()
-            .rev()
-        {
+        let kept = progress.min(self.history.progress());
+        let moves = self.history.moves.split_off(kept);
+        for made in moves.into_iter().rev() {
             match made {
-                Move::Undid => _ = self.step_forward(),
-                Move::Redid => _ = self.step_back(),
+                Move::Undid => self.step_forward(),
+                Move::Redid => self.step_back(),
                 Move::Committed(undone) => {
-                    if let Some(Step {
-                        mark,
-                        rewound,
-                        other,
-                        ..
-                    }) = self.history.pop()
-                    {
-                        let history = &mut self.history;
-                        (
-                            history.mark,
-                            history.rewound,
-                            history.before,
-                            history.undone,
-                        ) = (mark, rewound, other, undone);
+                    if let Some(step) = self.history.pop() {
+                        self.history.reopen(step, undone);
                         self.abandon();
                     }
                 }
@@ -269,41 +291,8 @@ impl Session {
 
     /// Lets go of the cells beyond the `undo` limit, and of the memory that only they needed.
     pub(super) fn trim_history(&mut self) {
-        let (history, store) = (&mut self.history, &mut self.world.store);
-        for made in history.moves.drain(..) {
-            let Move::Committed(overtaken) = made else {
-                continue;
-            };
-            overtaken
-                .into_iter()
-                .for_each(|(_, undone)| store.discard(undone));
-        }
-        while history.cells_done > self.settings.options.limits.get(Limit::Undo) {
-            let oldest = history.done.front().map(|step| step.cell);
-            while let Some(step) = history.done.pop_front_if(|step| Some(step.cell) == oldest) {
-                step.rewound
-                    .into_iter()
-                    .for_each(|undone| store.discard(undone));
-            }
-            history.cells_done -= 1;
-            history.is_cut = true;
-        }
-        let open = history
-            .done
-            .front()
-            .map_or(&self.now, |step| &step.other)
-            .open
-            .first()
-            .map(|call| call.mark);
-        let steps = history
-            .steps()
-            .take(if history.has_rewound { usize::MAX } else { 1 });
-        store.forget_before(
-            steps
-                .map(|step| step.mark)
-                .chain(open)
-                .fold(history.mark, Mark::min),
-        );
+        let most = self.settings.options.limits.get(Limit::Undo);
+        self.history.trim(most, &self.now, &mut self.world.store);
         self.collect_garbage();
     }
 
@@ -318,7 +307,7 @@ impl Session {
         let rewound = history.done.iter_mut().flat_map(|step| &mut step.rewound);
         if store.collect_garbage(rewound.chain(history.undone.iter_mut().map(|(_, undone)| undone)))
         {
-            self.watch.reset();
+            self.incremental.reset();
         }
     }
 
@@ -337,8 +326,10 @@ impl Session {
         }
     }
 
-    fn step_back(&mut self) -> Option<()> {
-        let mut step = self.history.pop()?;
+    fn step_back(&mut self) {
+        let Some(mut step) = self.history.pop() else {
+            return;
+        };
         let undone = self.world.store.undo(step.mark);
         self.delta.add_undone(&undone);
         let before = std::mem::replace(&mut step.other, self.now.clone());
@@ -346,13 +337,15 @@ impl Session {
         self.delta.add_since(&self.world.store, step.mark);
         self.history.undone.push((step, undone));
         self.settle();
-        Some(())
     }
 
-    fn step_forward(&mut self) -> Option<()> {
-        let (mut step, undone) = self.history.undone.pop()?;
-        step.rewound
-            .extend(step.rewinds.then(|| self.world.store.undo(step.mark)));
+    fn step_forward(&mut self) {
+        let Some((mut step, undone)) = self.history.undone.pop() else {
+            return;
+        };
+        if step.rewinds {
+            step.rewound.push(self.world.store.undo(step.mark));
+        }
         step.mark = self.world.store.mark();
         self.world.store.redo(undone);
         let after = std::mem::replace(&mut step.other, self.now.clone());
@@ -363,7 +356,6 @@ impl Session {
         self.delta.add_since(&self.world.store, step.mark);
         self.history.push(step);
         self.settle();
-        Some(())
     }
 
     /// Undoes the last step or, if `whole_cell`, the last cell. Gives where that began, if there was one.
@@ -408,7 +400,9 @@ impl Session {
             self.history.done.len().min(most),
             std::mem::take(&mut self.delta),
         );
-        (0..count).for_each(|_| _ = self.step_back());
+        for _ in 0..count {
+            self.step_back();
+        }
         for _ in 0..count {
             self.delta = Delta::default();
             self.step_forward();

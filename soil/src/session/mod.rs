@@ -6,6 +6,7 @@ mod checks;
 mod commands;
 mod declare;
 mod explain;
+mod files;
 mod history;
 mod info;
 mod remove;
@@ -25,16 +26,16 @@ use soil_source::{Diagnostic, Guard, Interrupt};
 pub use assist::Completion;
 pub use cells::{OuterCell, Savepoint};
 pub use checks::Feedback;
-use commands::OpenFile;
 pub use commands::Reply;
 pub use explain::Subject;
+use files::OpenFiles;
 use history::{History, Snapshot};
 pub use info::Saved;
 use rerun::{Notebook, Running};
 pub use rerun::{Restart, Run};
 pub use versioned::Versioned;
 
-use crate::constraints::{Invariant, Watch};
+use crate::constraints::{IncrementalChecker, Invariant};
 use crate::runtime::{CallLog, StateMachine};
 
 /// All that is wrong with some input. Never empty.
@@ -62,13 +63,12 @@ pub struct Session {
     machine: Machine,
     now: Snapshot,
     history: History,
-    watch: Watch,
+    incremental: IncrementalChecker,
     /// The net change of the present cell.
     delta: Delta,
     log: CallLog,
     last_calls: CallLog,
-    /// The files being read, outermost first.
-    files: Vec<OpenFile>,
+    files: OpenFiles,
     notebook: Notebook,
     running: Option<Running>,
     /// Whether the present cell has declared, stored or attached anything since it last reset.
@@ -84,28 +84,24 @@ impl Session {
             optimise: true,
             options: Options::default(),
         };
-        let (machine, (watch, delta, log, last_calls, files)) = (
-            Machine::new(Guard {
-                interrupt,
-                ..Guard::default()
-            }),
-            Default::default(),
-        );
-        let (notebook, running, has_grown) = Default::default();
+        let guard = Guard {
+            interrupt,
+            ..Guard::default()
+        };
         Session {
             settings,
             world,
-            machine,
+            machine: Machine::new(guard),
             now,
             history,
-            watch,
-            delta,
-            log,
-            last_calls,
-            files,
-            notebook,
-            running,
-            has_grown,
+            incremental: IncrementalChecker::default(),
+            delta: Delta::default(),
+            log: CallLog::default(),
+            last_calls: CallLog::default(),
+            files: OpenFiles::default(),
+            notebook: Notebook::default(),
+            running: None,
+            has_grown: false,
         }
     }
 
@@ -200,7 +196,7 @@ impl Session {
             self.world
                 .store
                 .adopt_names(&snapshot.definitions.program.model);
-            self.watch.reset();
+            self.incremental.reset();
         }
         self.now = snapshot;
     }

@@ -21,25 +21,25 @@ impl Session {
                 .iter()
                 .for_each(|part| ledger.remove(part));
         }
-        let breakages = match self.build(&ledger, &FxHashSet::default(), false)? {
+        let failures = match self.build(&ledger, &FxHashSet::default(), false)? {
             Ok((definitions, _)) => return Ok(self.adopt(definitions, host)?),
-            Err(breakages) => breakages,
+            Err(failures) => failures,
         };
         let mut seen = FxHashSet::default();
-        let dependents: Vec<_> = breakages
+        let dependents: Vec<_> = failures
             .iter()
             .filter_map(|it| self.name_broken(it))
             .filter(|it| seen.insert(it.clone()))
             .collect();
         if dependents.is_empty() {
-            return Err(breakages.into_iter().map(|it| it.error).collect());
+            return Err(failures.into_iter().map(|it| it.error).collect());
         }
         let message = format!("this would break {}", dependents.join(", "));
         let mut error =
             Diagnostic::error(message).hint("change those first, or name them all in one `%drop`");
         error
             .details
-            .extend(breakages.iter().take(1).map(|it| it.error.to_string()));
+            .extend(failures.iter().take(1).map(|it| it.error.to_string()));
         Err(error.into())
     }
 

@@ -1,73 +1,21 @@
-//! Checks statements.
+//! Checks statements, and gives the typed tree that is compiled.
+//!
+//! Expressions go to OCL's checker. What is left here is control flow and the kinds of assignment; `variables` tracks the
+//! type that each variable has at each point, and `producers` checks what may stand on the right of `:=`.
 
+use soil_ocl::Expr;
 use soil_ocl::model::{AttributeKind, Classifier, Type};
 use soil_ocl::syntax::{Ast, Ident, TypeAst};
-use soil_ocl::{Checker, Expr, Name};
 use soil_source::{Diagnostic, deeper};
 
 use super::Dialect;
 use super::roles::{assignment_as_links, role_named};
 use super::tree::{Effect, Loop, Node, Producer, Step};
-use super::variables::{Role, Variable};
+use super::variables::Role;
+pub(super) use super::variables::Walker;
 use crate::syntax::{Rhs, Statement, StatementKind};
 
-pub(super) struct Walker<'c, 'a> {
-    pub checker: &'c mut Checker<'a>,
-    pub dialect: Dialect,
-    /// By slot.
-    pub variables: Vec<Variable>,
-    /// The variables that statements have bound and that are in scope.
-    pub bound: Vec<usize>,
-    /// The slot of every assignment so far.
-    pub assigned: Vec<usize>,
-    /// For each enclosing branch or loop, the outer variables that it has retyped, with their types before it.
-    pub narrowed: Vec<Vec<(usize, Type)>>,
-    pub widenings: usize,
-    /// The declared types of `self` and the parameters, by slot.
-    pub parameters: Vec<Type>,
-    /// Each assignment to a variable that is neither declared nor a parameter.
-    pub implicit: Vec<(Name, Type)>,
-}
-
-impl<'c, 'a> Walker<'c, 'a> {
-    /// A loop is checked again after each widening, so one that widens without end must be stopped.
-    pub(super) const MOST_WIDENINGS: usize = 12;
-
-    pub(super) fn new(
-        checker: &'c mut Checker<'a>,
-        dialect: Dialect,
-        statements: &[Statement],
-    ) -> Walker<'c, 'a> {
-        checker
-            .slots
-            .iter_mut()
-            .for_each(|slot| slot.outlives_statements |= matches!(dialect, Dialect::Body { .. }));
-        let (variables, bound, assigned, narrowed, parameters) = Default::default();
-        let mut walker = Walker {
-            checker,
-            dialect,
-            variables,
-            bound,
-            assigned,
-            narrowed,
-            widenings: 0,
-            parameters,
-            implicit: Vec::new(),
-        };
-        match dialect {
-            Dialect::Body { result } => {
-                walker.parameters = walker.checker.slots[..result]
-                    .iter()
-                    .map(|slot| slot.ty.clone())
-                    .collect();
-                (walker.variable(0).role, walker.variable(result).role) =
-                    (Role::Receiver, Role::Declared)
-            }
-            _ => walker.adopt_assigned_objects(statements),
-        }
-        walker
-    }
-
+impl Walker<'_, '_> {
     /// In a cell, the value of a final expression or call is kept.
     pub(super) fn top(&mut self, statements: &[Statement]) -> (Vec<Step>, Option<(usize, Type)>) {
         let Some((

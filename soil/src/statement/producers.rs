@@ -5,8 +5,8 @@ use soil_ocl::model::{Classifier, ClassifierId, OperationId, OperationKind, Type
 use soil_ocl::syntax::{Ast, Ident};
 use soil_source::{Diagnostic, Span, deeper};
 
-use super::check::Walker;
 use super::tree::{Call, Joining, Producer};
+use super::variables::Walker;
 use crate::syntax::{Participant, Rhs};
 
 impl Walker<'_, '_> {

@@ -4,7 +4,7 @@ use soil_ocl::model::{ClassifierId, Model, RoleId, Stand, Type};
 use soil_ocl::syntax::Ast;
 use soil_source::Location;
 
-use super::check::Walker;
+use super::variables::Walker;
 
 /// Stands for the participants where a role does not tell them all.
 const GAP: &str = "(...)";

@@ -5,10 +5,9 @@
 
 use soil_ocl::model::Type;
 use soil_ocl::syntax::Ident;
-use soil_ocl::{Name, Value};
+use soil_ocl::{Checker, Name, Value};
 use soil_source::{Diagnostic, Span, deeper};
 
-use super::check::Walker;
 use super::{Dialect, Export};
 use crate::syntax::{Statement, StatementKind};
 
@@ -31,7 +30,64 @@ pub(super) struct Variable {
     pub uncertain: bool,
 }
 
-impl Walker<'_, '_> {
+/// Walks over statements in order, with what is known of the variables at that point.
+pub(super) struct Walker<'c, 'a> {
+    pub checker: &'c mut Checker<'a>,
+    pub dialect: Dialect,
+    /// By slot.
+    pub variables: Vec<Variable>,
+    /// The variables that statements have bound and that are in scope.
+    pub bound: Vec<usize>,
+    /// The slot of every assignment so far.
+    pub assigned: Vec<usize>,
+    /// For each enclosing branch or loop, the outer variables that it has retyped, with their types before it.
+    pub narrowed: Vec<Vec<(usize, Type)>>,
+    pub widenings: usize,
+    /// The declared types of `self` and the parameters, by slot.
+    pub parameters: Vec<Type>,
+    /// Each assignment to a variable that is neither declared nor a parameter.
+    pub implicit: Vec<(Name, Type)>,
+}
+
+impl<'c, 'a> Walker<'c, 'a> {
+    /// A loop is checked again after each widening, so one that widens without end must be stopped.
+    pub(super) const MOST_WIDENINGS: usize = 12;
+
+    pub(super) fn new(
+        checker: &'c mut Checker<'a>,
+        dialect: Dialect,
+        statements: &[Statement],
+    ) -> Walker<'c, 'a> {
+        checker
+            .slots
+            .iter_mut()
+            .for_each(|slot| slot.outlives_statements |= matches!(dialect, Dialect::Body { .. }));
+
+        let mut walker = Walker {
+            checker,
+            dialect,
+            variables: Vec::new(),
+            bound: Vec::new(),
+            assigned: Vec::new(),
+            narrowed: Vec::new(),
+            widenings: 0,
+            parameters: Vec::new(),
+            implicit: Vec::new(),
+        };
+        match dialect {
+            Dialect::Body { result } => {
+                walker.parameters = walker.checker.slots[..result]
+                    .iter()
+                    .map(|slot| slot.ty.clone())
+                    .collect();
+                walker.variable(0).role = Role::Receiver;
+                walker.variable(result).role = Role::Declared;
+            }
+            _ => walker.adopt_assigned_objects(statements),
+        }
+        walker
+    }
+
     pub(super) fn variable(&mut self, slot: usize) -> &mut Variable {
         self.variables
             .resize(self.variables.len().max(slot + 1), Variable::default());

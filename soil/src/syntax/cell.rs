@@ -1,4 +1,13 @@
-//! Cells, which mix everything freely, and scripts, which have one command a line.
+//! Cells, which mix declarations, statements, commands and magics freely.
+//!
+//! The first words of a line decide what it starts. Neighbours of one kind are gathered into one [`Item`]:
+//!
+//! ```text
+//! class A end class B end    Declarations
+//! a := new A; b := new B     Statements
+//! check                      Command
+//! %objects                   Magic
+//! ```
 
 use soil_ocl::Name;
 use soil_ocl::syntax::{Parsed, Parser, TokenKind};
@@ -6,8 +15,8 @@ use soil_source::{Diagnostic, Limits, Source, Span};
 
 use super::command::{COMMAND_WORDS, Command, at_command, command};
 use super::declaration::Declaration;
+
 use super::model::{DECLARATION_WORDS, at_declaration, declaration, skip_declaration};
-use super::slips::{ADVISED, advise};
 use super::statement::{STATEMENT_WORDS, Statement, expect_separator, statement};
 
 #[derive(Clone, Debug)]
@@ -35,14 +44,7 @@ pub struct Cell {
     pub errors: Vec<Diagnostic>,
     /// Whether the only fault is that the text ends too soon.
     pub is_cut_short: bool,
-    package: Option<Name>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Reading {
-    WithAdvice,
-    Plain,
-    Unfinished,
+    pub(super) package: Option<Name>,
 }
 
 impl Item {
@@ -71,22 +73,25 @@ impl Item {
 }
 
 impl Cell {
-    pub fn parse(source: &Source, span: Span, limits: &Limits) -> Cell {
-        Cell::read(source, span, limits, Reading::WithAdvice)
-    }
-
     /// For trying out a piece of advice.
     pub(super) fn parse_plainly(source: &Source, span: Span, limits: &Limits) -> Cell {
-        Cell::read(source, span, limits, Reading::Plain)
+        Cell::read(source, span, limits, false, |error, _| error)
     }
 
     /// Takes the end of the text for whatever is missing there.
     pub(crate) fn parse_unfinished(source: &Source, span: Span, limits: &Limits) -> Cell {
-        Cell::read(source, span, limits, Reading::Unfinished)
+        Cell::read(source, span, limits, true, |error, _| error)
     }
 
-    fn read(source: &Source, span: Span, limits: &Limits, reading: Reading) -> Cell {
-        let (mut cell, unfinished) = (Cell::default(), reading == Reading::Unfinished);
+    /// `amend` gets each error, with the offset where its line starts.
+    pub(super) fn read(
+        source: &Source,
+        span: Span,
+        limits: &Limits,
+        unfinished: bool,
+        mut amend: impl FnMut(Diagnostic, u32) -> Diagnostic,
+    ) -> Cell {
+        let mut cell = Cell::default();
         let text = source.slice(source.trim(span));
         if text.starts_with("%%") {
             let start = source.trim(span).start as usize;
@@ -108,13 +113,9 @@ impl Cell {
             if let Err(error) = cell.item(&mut parser) {
                 let is_open = parser.at_end() || parser.token().kind == TokenKind::UnclosedComment;
                 cell.is_cut_short = cell.errors.is_empty() && is_open;
-                let is_read = reading == Reading::WithAdvice && cell.errors.len() < ADVISED;
+
                 let line = source.line_span(source.line_of(start.start as usize));
-                cell.errors.push(if is_read {
-                    advise(error, line.start.max(span.start))
-                } else {
-                    error
-                });
+                cell.errors.push(amend(error, line.start.max(span.start)));
                 // What follows a broken statement may be its other half, so only completion reads on there.
                 if unfinished && !declares {
                     while !parser.at_end()
@@ -131,7 +132,7 @@ impl Cell {
         cell
     }
 
-    fn item(&mut self, parser: &mut Parser) -> Parsed<()> {
+    pub(super) fn item(&mut self, parser: &mut Parser) -> Parsed<()> {
         if parser.eat(";") {
             return Ok(());
         }
@@ -226,148 +227,9 @@ fn block(parser: &mut Parser) -> Span {
     }
 }
 
-fn whole_command(source: &Source, span: Span, limits: &Limits) -> Parsed<Command> {
+pub(super) fn whole_command(source: &Source, span: Span, limits: &Limits) -> Parsed<Command> {
     let mut parser = Parser::new(source, span, limits);
     let command = command(&mut parser)?;
     while parser.eat(";") {}
     parser.expect_end().map(|()| command)
-}
-
-/// The items of a script, each with its first line. An error in one does not reach the next.
-pub struct Script {
-    source: Source,
-    limits: Limits,
-    line: usize,
-    /// USE refuses a statement without `!`, so in a file written for it such a line must not run.
-    for_use: bool,
-    package: Option<Name>,
-}
-
-impl Script {
-    pub fn new(source: &Source, limits: Limits) -> Script {
-        let for_use = source
-            .text()
-            .lines()
-            .any(|line| line.trim_start().starts_with('!'));
-        Script {
-            source: source.clone(),
-            limits,
-            line: 0,
-            for_use,
-            package: None,
-        }
-    }
-
-    /// Moves past the lines of a `\` block, and gives what is inside it.
-    fn block(&mut self, end: usize) -> Span {
-        let start = self.source.line_span(self.line).end as usize;
-        loop {
-            self.line += 1;
-            let line = self.source.line_span(self.line);
-            if self.source.slice(line).trim() == "." || line.start as usize >= end {
-                return Span::new(start, line.start as usize);
-            }
-        }
-    }
-
-    /// Something that is not one of USE's commands, and may take several lines.
-    fn free_item(&mut self, line: Span) -> Parsed<Option<Item>> {
-        let (source, text) = (&self.source, self.source.text());
-        let (mut lines, mut cell) = (
-            16,
-            Cell {
-                package: self.package.clone(),
-                ..Cell::default()
-            },
-        );
-        // Only as much of the file is read as the item needs, since a script may have very many.
-        let (end, parsed) = loop {
-            let window = Span {
-                end: source.line_span(self.line + lines).end,
-                ..line
-            };
-            let mut parser = Parser::new(source, window, &self.limits);
-            parser.by_lines = true;
-            let declares = at_declaration(&parser);
-            if self.for_use
-                && !declares
-                && !parser.at("%")
-                && !parser.at_end()
-                && !source.slice(line).trim_start().starts_with("/*")
-            {
-                let error = parser
-                    .error(line, "this is not a command")
-                    .hint("a statement starts with `!`, a query with `?`");
-                return Err(error.suggest(parser.text(), COMMAND_WORDS));
-            }
-            cell.items.clear();
-            let commented = source.slice(line).trim_start().starts_with("/*");
-            let mut parsed = if commented {
-                Ok(())
-            } else {
-                cell.item(&mut parser)
-            };
-            while parsed.is_ok()
-                && !parser.at_end()
-                && !commented
-                && (!parser.token().starts_line
-                    || declares && at_declaration(&parser) && !at_command(&parser))
-            {
-                parsed = cell.item(&mut parser);
-            }
-            let reached_the_end =
-                parser.at_end() || parser.token().kind == TokenKind::UnclosedComment;
-            if !reached_the_end || window.end as usize == text.len() {
-                let last = if commented {
-                    text[..parser.token().span.start as usize]
-                        .rfind("*/")
-                        .unwrap_or(0)
-                } else {
-                    parser.since(line).end as usize
-                };
-                break (last, parsed);
-            }
-            lines *= 4;
-        };
-        self.line = self.line.max(source.line_of(end));
-        self.package = cell.package;
-        parsed?;
-        match cell.items.len() {
-            0 | 1 => Ok(cell.items.pop()),
-            _ => Err(Diagnostic::error("in a script, each command starts a line").at(source, line)),
-        }
-    }
-}
-
-impl Iterator for Script {
-    type Item = (usize, Parsed<Item>);
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let end = self.source.text().len();
-        loop {
-            self.line += 1;
-            let (number, line) = (self.line, self.source.line_span(self.line));
-            if line.start as usize >= end {
-                return None;
-            }
-            let text = self.source.slice(line).trim();
-            let item = if text == "\\" {
-                let block = self.block(end);
-                let empty = Parser::new(&self.source, block, &self.limits).at_end();
-                (!empty)
-                    .then(|| whole_command(&self.source, block, &self.limits).map(Item::Command))
-            } else if text.is_empty() || text.starts_with("--") || text.starts_with("//") {
-                None
-            } else if text.starts_with(['!', '?'])
-                || at_command(&Parser::new(&self.source, line, &self.limits))
-            {
-                Some(whole_command(&self.source, line, &self.limits).map(Item::Command))
-            } else {
-                self.free_item(line).transpose()
-            };
-            if let Some(item) = item {
-                return Some((number, item.map_err(|error| advise(error, line.start))));
-            }
-        }
-    }
 }

@@ -7,7 +7,7 @@ use super::declaration::{
     Addition, AttributeDecl, Body, Condition, DeclarationKind, Heading, InvariantDecl, MachineDecl,
     OperationDecl, StateDecl, StateKind, TransitionDecl, Trigger,
 };
-use super::model::{annotations, heading};
+use super::fragments::{annotations, heading};
 use super::statement::body;
 
 /// How many tokens the annotations here take.

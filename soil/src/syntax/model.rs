@@ -2,17 +2,18 @@
 
 use soil_ocl::Name;
 use soil_ocl::model::{Aggregation, Multiplicity, Nature};
-use soil_ocl::syntax::{Ident, Parsed, Parser, TokenKind};
+use soil_ocl::syntax::{Parsed, Parser};
 use soil_source::{Diagnostic, Limits, Source, Span};
 
 use super::constraints::{
     at_condition, at_invariant, condition, context, definition, invariant, machine,
 };
 use super::declaration::{
-    AttributeDecl, Body, ClassifierDecl, Declaration, DeclarationKind, EndDecl, Heading, Import,
+    AttributeDecl, Body, ClassifierDecl, Declaration, DeclarationKind, EndDecl, Import,
     OperationDecl,
 };
-use super::slips::{ADVISED, advise};
+
+use super::fragments::{annotations, heading, quoted};
 use super::statement::block;
 
 const CLASSIFIERS: [(&str, Nature, Aggregation); 9] = [
@@ -70,10 +71,12 @@ pub(super) fn at_declaration(parser: &Parser) -> bool {
     }
 }
 
-/// A `.use` file. After an error it goes on with the next declaration.
-pub(crate) fn model_file(
+/// A `.use` file. After an error it goes on with the next declaration. `amend` gets each error, with the offset where
+/// its declaration starts.
+pub(super) fn declarations(
     source: &Source,
     limits: &Limits,
+    mut amend: impl FnMut(Diagnostic, u32) -> Diagnostic,
 ) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
     let (mut parser, mut found, mut errors) = (
         Parser::new(source, source.span(), limits),
@@ -84,11 +87,7 @@ pub(crate) fn model_file(
     while !parser.at_end() {
         let start = parser.token().span;
         if let Err(error) = declaration(&mut parser, &mut package, &mut found) {
-            errors.push(if errors.len() < ADVISED {
-                advise(error, start.start)
-            } else {
-                error
-            });
+            errors.push(amend(error, start.start));
             skip_declaration(&mut parser, start);
         }
     }
@@ -155,33 +154,6 @@ pub(super) fn declaration(
     };
     add(kind, parser.since(start));
     Ok(())
-}
-
-/// `@Name(key = "value")`. They have no meaning here, and are kept for saving.
-pub(super) fn annotations(parser: &mut Parser) -> Parsed<Vec<Span>> {
-    let mut spans = Vec::new();
-    while parser.at("@") && parser.word_ahead(1) && parser.text_ahead(2) == "(" {
-        let start = parser.advance();
-        parser.advance();
-        parser.enclosed(["(", ")"], |parser| {
-            parser.name("a key")?;
-            parser.expect("=")?;
-            quoted(parser, "a value in double quotes")
-        })?;
-        spans.push(parser.since(start));
-    }
-    Ok(spans)
-}
-
-fn quoted(parser: &mut Parser, what: &str) -> Parsed<Ident> {
-    let text = parser.text();
-    if !matches!(parser.token().kind, TokenKind::Quoted | TokenKind::String) || text.len() < 2 {
-        return Err(parser.error(parser.token().span, format!("expected {what}")));
-    }
-    Ok(Ident {
-        text: text[1..text.len() - 1].into(),
-        span: parser.advance(),
-    })
 }
 
 fn import(parser: &mut Parser) -> Parsed<Import> {
@@ -315,7 +287,9 @@ fn sections(parser: &mut Parser, declared: &mut ClassifierDecl) -> Parsed<()> {
                 };
                 parser.advance();
             }
-            (_, ";") => _ = parser.advance(),
+            (_, ";") => {
+                parser.advance();
+            }
             ("attributes", word)
                 if named
                     && word != "end"
@@ -367,33 +341,6 @@ fn attribute(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<AttributeDec
             .hint("an initial value is written `init = value`"));
     }
     Ok(declared)
-}
-
-pub(super) fn heading(parser: &mut Parser, name: Ident) -> Parsed<(Heading, Option<Vec<Ident>>)> {
-    let parameters = parser.enclosed(["(", ")"], |parser| {
-        parser.typed_name("the name of a parameter")
-    })?;
-    let passes = parser.opens("(")
-        && matches!(parser.text_ahead(2), "," | ")")
-        && parser.text_ahead(3) != ".";
-    let passed = if passes {
-        Some(parser.enclosed(["(", ")"], |parser| parser.name("a parameter"))?)
-    } else {
-        None
-    };
-    let result = if parser.eat(":") {
-        Some(parser.type_()?)
-    } else {
-        None
-    };
-    Ok((
-        Heading {
-            name,
-            parameters,
-            result,
-        },
-        passed,
-    ))
 }
 
 fn operation(parser: &mut Parser, marks: Vec<Span>) -> Parsed<OperationDecl> {

@@ -11,7 +11,7 @@ use super::names::Names;
 use crate::equation::Equation;
 use crate::print::Printer;
 use crate::signature::{Signature, Traversal};
-use crate::term::{Head, Joint, ProductionId, Sort, Term};
+use crate::term::{Connective, Head, ProductionId, Sort, Term};
 use crate::{Module, Result};
 
 /// Lines of the new module.
@@ -98,8 +98,8 @@ pub(super) fn expand(module: &Module, inlined: &[bool], guard: &Guard) -> Result
     })
 }
 
-fn joined(left: Term, joint: Joint, right: Term) -> Term {
-    Term::node(Head::Joined(joint), [left, right])
+fn joined(left: Term, connective: Connective, right: Term) -> Term {
+    Term::node(Head::Joined(connective), [left, right])
 }
 
 /// What a traversal returns, given the visited term and the arguments after it.
@@ -158,7 +158,7 @@ impl<'a> Expander<'a> {
 
     fn write(&mut self, tag: &str, left: Term, right: Term, conditions: &[Term]) {
         let print = |term: &Term| Printer::new(&self.signature, usize::MAX).print(term);
-        let mut line = format!("{tag} {}", print(&joined(left, Joint::Is, right)));
+        let mut line = format!("{tag} {}", print(&joined(left, Connective::Is, right)));
         for (index, condition) in conditions.iter().enumerate() {
             line += if index == 0 { "\n      when " } else { ", " };
             line += &print(condition);
@@ -328,7 +328,7 @@ impl<'a> Expander<'a> {
             }
             conditions.push(joined(
                 outcome(function, new.clone(), &extras),
-                Joint::Match,
+                Connective::Match,
                 visit,
             ));
             rebuilt.push(new);

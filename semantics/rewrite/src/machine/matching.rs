@@ -8,7 +8,7 @@ use soil_source::deeper;
 use super::Machine;
 use crate::Result;
 use crate::equation::Equation;
-use crate::term::{Joint, Term, Variable};
+use crate::term::{Connective, Term, Variable};
 
 pub(super) struct Binding {
     slot: usize,
@@ -148,13 +148,13 @@ impl<'m> Machine<'m> {
         self.budget.step()?;
         let recorded = self.steps.as_mut().map(|steps| steps.enter_condition());
         let (frame, place) = (attempt.frame, condition.place);
-        let holds = if condition.test == Joint::Match {
+        let holds = if condition.test == Connective::Match {
             let value = self.evaluate(&condition.right, frame, place)?;
             self.matches(&condition.left, &value, frame)?
         } else {
             let left = self.evaluate(&condition.left, frame, place)?;
             let right = self.evaluate(&condition.right, frame, place)?;
-            left.equals(&right, &mut self.budget)? == (condition.test == Joint::Equal)
+            left.equals(&right, &mut self.budget)? == (condition.test == Connective::Equal)
         };
         if let Some(steps) = &mut self.steps {
             steps.leave_condition();

@@ -13,7 +13,7 @@ use super::tokens::starts_with_literal;
 use crate::Result;
 use crate::budget::Budget;
 use crate::signature::{Side, Signature};
-use crate::term::{Head, Joint, ProductionId};
+use crate::term::{Connective, Head, ProductionId};
 
 /// A rule, partly read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -121,7 +121,7 @@ impl<'a> Chart<'a> {
                 let Some((length, mut extra)) = scanned else {
                     continue;
                 };
-                if self.rule(state).action == Action::Build(Head::Joined(Joint::Is)) {
+                if self.rule(state).action == Action::Build(Head::Joined(Connective::Is)) {
                     extra += (offset as u64).min(cost::UNIT - 1);
                 }
                 let end = offset + length + self.grammar.layout_length(lexicon, &rest[length..]);

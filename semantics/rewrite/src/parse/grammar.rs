@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::signature::{Production, Scope, Shape, Signature, Symbol};
-use crate::term::{Head, Joint, ProductionId, Sort};
+use crate::term::{Connective, Head, ProductionId, Sort};
 
 /// What counts against a reading, from the least to the most.
 pub(super) mod cost {
@@ -265,26 +265,26 @@ impl Grammar {
 
     fn add_equations(&mut self, signature: &Signature) {
         let [equation, condition, conditions] = [(); 3].map(|()| self.category());
-        let mut join = |result, left, joint: Joint, right, cost| {
+        let mut join = |result, left, connective: Connective, right, cost| {
             let parts = vec![
                 Part::Category(left),
-                literal(joint.text()),
+                literal(connective.text()),
                 Part::Category(right),
             ];
-            self.add(result, parts, Action::Build(Head::Joined(joint)), cost);
+            self.add(result, parts, Action::Build(Head::Joined(connective)), cost);
         };
         for sort in signature.sorts.all() {
-            join(equation, sort, Joint::Is, sort, 0);
-            join(condition, sort, Joint::Is, sort, cost::AVOIDED);
-            for joint in [Joint::Equal, Joint::Unequal, Joint::Match] {
-                join(condition, sort, joint, sort, 0);
+            join(equation, sort, Connective::Is, sort, 0);
+            join(condition, sort, Connective::Is, sort, cost::AVOIDED);
+            for connective in [Connective::Equal, Connective::Unequal, Connective::Match] {
+                join(condition, sort, connective, sort, 0);
             }
         }
-        join(conditions, conditions, Joint::And, condition, 0);
+        join(conditions, conditions, Connective::And, condition, 0);
         join(
             signature.sorts.len() as Category,
             equation,
-            Joint::When,
+            Connective::When,
             conditions,
             0,
         );

@@ -5,7 +5,7 @@
 //! different readings of the least cost are an ambiguity.
 
 mod chart;
-mod complaint;
+mod error;
 mod grammar;
 mod readings;
 mod tokens;
@@ -27,7 +27,7 @@ impl Grammar {
     ) -> Result<Term> {
         let parsed = || {
             let mut chart = chart::Chart::new(self, signature, text, guard);
-            let whole = chart.fill()?.ok_or_else(|| chart.complaint())?;
+            let whole = chart.fill()?.ok_or_else(|| chart.syntax_error())?;
             readings::only_reading(&chart, whole)
         };
         parsed().map_err(|error| error.at(&text.source, text.source.trim(text.span)))

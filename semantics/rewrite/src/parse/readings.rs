@@ -10,7 +10,7 @@ use crate::Result;
 use crate::budget::Budget;
 use crate::print::Printer;
 use crate::signature::Shape;
-use crate::term::{Children, Head, Joint, Term, Token, Variable};
+use crate::term::{Children, Connective, Head, Term, Token, Variable};
 
 const LONGEST_READING: usize = 400;
 
@@ -150,7 +150,7 @@ impl Reader<'_> {
         {
             Action::Pass => children.swap_remove(0),
             Action::ConditionsFirst => {
-                Term::node(Head::Joined(Joint::When), children.into_iter().rev())
+                Term::node(Head::Joined(Connective::When), children.into_iter().rev())
             }
             Action::Flatten(list) => {
                 let runs = std::iter::successors(children.first(), |run| {

@@ -103,7 +103,7 @@ impl Session {
     fn deeds_of(&self, id: &Name) -> Vec<String> {
         let timeline = &self.now.timeline;
         let runs: Vec<_> = timeline
-            .standing
+            .applied
             .iter()
             .filter(|it| it.run.cell() == Some(id))
             .collect();

@@ -7,7 +7,7 @@ use soil_ocl::Name;
 use soil_source::Source;
 
 /// A cell that has run.
-pub(super) struct Known {
+pub(super) struct CellRecord {
     /// Its text when it last ran.
     pub source: Source,
     /// Counts the executions of cells that have ids.
@@ -22,7 +22,7 @@ pub(super) struct Known {
 #[derive(Default)]
 pub(in crate::session) struct Notebook {
     order: Vec<Name>,
-    known: FxHashMap<Name, Known>,
+    known: FxHashMap<Name, CellRecord>,
     executions: u64,
     /// Whether the front end gave the order with the present cell.
     is_order_given: bool,
@@ -47,7 +47,7 @@ impl Notebook {
         }
         self.executions += 1;
         self.is_order_given = order.is_some();
-        let known = Known {
+        let known = CellRecord {
             source: source.clone(),
             execution: self.executions,
             is_deleted: false,
@@ -71,7 +71,7 @@ impl Notebook {
             .is_some_and(|cell| !std::mem::replace(&mut cell.is_deleted, true))
     }
 
-    pub(super) fn get(&self, id: &str) -> Option<&Known> {
+    pub(super) fn get(&self, id: &str) -> Option<&CellRecord> {
         self.known.get(id)
     }
 

@@ -30,7 +30,7 @@ impl Session {
         match self.cell_id() {
             Some(id) => Author {
                 owner: Owner::Cell(id.clone()),
-                file: self.files.first().map(|it| it.name.clone()),
+                file: self.files.outermost().map(|it| it.name.clone()),
             },
             None => Author {
                 owner: Owner::Nobody,

@@ -8,17 +8,11 @@ use std::sync::Arc;
 
 use soil_ocl::Outcome;
 
-use super::timeline::{Checkpoint, Timeline};
+use super::timeline::{Checkpoint, Timeline, Unfitted};
 use crate::build::Definitions;
 use crate::host::Host;
 use crate::migrate::Loss;
 use crate::session::Session;
-
-/// The state before anything was dropped, and what is missing from it now.
-pub(super) struct Unfitted {
-    pub start: Checkpoint,
-    missing: Vec<Loss>,
-}
 
 /// The net effect of a cell on what is missing. A cell may drop something and bring it back, and then says nothing.
 #[derive(Clone)]

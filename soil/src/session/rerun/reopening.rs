@@ -27,7 +27,7 @@ impl Session {
             .entries
             .retain(|it| matches!(&it.owner, Owner::Cell(id) if below.contains(id)));
 
-        let runs = self.now.timeline.standing.iter().map(|it| it.run.clone());
+        let runs = self.now.timeline.applied.iter().map(|it| it.run.clone());
         let emptied: Vec<_> = runs
             .filter(|run| run.cell().is_some_and(|id| below.contains(id)))
             .collect();

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use soil_ocl::{Machine, Name, Outcome};
 
-use super::timeline::{Run, Standing};
+use super::timeline::{AppliedRun, Run};
 use crate::host::Host;
 use crate::session::{Errors, Session};
 use crate::syntax::Item;
@@ -79,7 +79,7 @@ impl Session {
             });
         let restart = plan.map(|plan| self.restart(&cell, plan)).transpose()?;
         if is_from_the_top
-            && self.now.timeline.standing.is_empty()
+            && self.now.timeline.applied.is_empty()
             && let Some(seed) =
                 self.seed_at_the_top(&cell, restart.as_ref().map_or(&[], Restart::catch_up))
         {
@@ -104,7 +104,7 @@ impl Session {
             is_from_the_top,
         }: Plan,
     ) -> Outcome<Restart> {
-        let lost = self.timeline_mut().standing.split_off(kept);
+        let lost = self.timeline_mut().applied.split_off(kept);
         let above: FxHashSet<_> = self.notebook.above(cell).into_iter().cloned().collect();
         let is_superseded = |run: &Run| {
             let is_above = run.cell().is_some_and(|it| above.contains(it));
@@ -130,9 +130,9 @@ impl Session {
 
     /// `creates` says whether the cell's text, as it is now, makes objects.
     fn plan(&self, cell: &Name, creates: bool) -> Option<Plan> {
-        let standing = &self.now.timeline.standing[..];
-        let last = standing.iter().rposition(|it| it.run.cell() == Some(cell));
-        let own = last.filter(|&at| standing[at].has_made_objects);
+        let applied = &self.now.timeline.applied[..];
+        let last = applied.iter().rposition(|it| it.run.cell() == Some(cell));
+        let own = last.filter(|&at| applied[at].has_made_objects);
         let above: FxHashSet<_> = self.notebook.above(cell).into_iter().collect();
         let is_latest_above = |run: &Run| {
             let latest = run
@@ -141,16 +141,16 @@ impl Session {
                 .and_then(|id| self.notebook.get(id));
             latest.is_some_and(|latest| latest.execution == run.execution())
         };
-        let is_replayed = last.is_some_and(|at| standing[at].run.is_replayed());
+        let is_replayed = last.is_some_and(|at| applied[at].run.is_replayed());
         if (own.is_some() || creates || is_replayed) && self.notebook.has_run_from_the_top(cell) {
             // What was typed elsewhere, as in a console, cannot be run again.
             let is_fixed =
-                |it: &Rc<Standing>| it.run.cell().is_none() || !self.can_return_to(&it.start);
-            let floor = standing[..own.unwrap_or(standing.len())]
+                |it: &Rc<AppliedRun>| it.run.cell().is_none() || !self.can_return_to(&it.start);
+            let floor = applied[..own.unwrap_or(applied.len())]
                 .iter()
                 .rposition(is_fixed)
                 .map_or(0, |at| at + 1);
-            let fresh: Vec<_> = standing[floor..]
+            let fresh: Vec<_> = applied[floor..]
                 .iter()
                 .map(|it| it.run.clone())
                 .take_while(is_latest_above)
@@ -160,7 +160,7 @@ impl Session {
                 .zip(fresh.first())
                 .is_some_and(|(seed, first)| first.seed() != seed);
             let kept = if has_drifted { 0 } else { floor + fresh.len() };
-            let catch_up = standing[kept..]
+            let catch_up = applied[kept..]
                 .iter()
                 .map(|it| it.run.clone())
                 .filter(is_latest_above)
@@ -170,13 +170,13 @@ impl Session {
                 catch_up,
                 is_from_the_top: true,
             };
-            return standing
+            return applied
                 .get(kept)
                 .is_some_and(|it| self.can_return_to(&it.start))
                 .then_some(plan);
         }
         let (before, since) =
-            standing.split_at(own.filter(|&at| self.can_return_to(&standing[at].start))?);
+            applied.split_at(own.filter(|&at| self.can_return_to(&applied[at].start))?);
         let is_edited = |run: &Run| {
             let earlier = before.iter().rfind(|it| it.run.cell() == run.cell());
             earlier.is_none_or(|it| it.run.source().text() != run.source().text())

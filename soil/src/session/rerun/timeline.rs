@@ -7,18 +7,18 @@ use soil_ocl::Name;
 use soil_ocl::store::Mark;
 use soil_source::Source;
 
-use super::refit::Unfitted;
 use crate::build::Definitions;
+use crate::migrate::Loss;
 use crate::runtime::OpenCall;
 use crate::session::Session;
 use crate::session::declare::can_stay_open;
 
 /// One run of one cell.
 #[derive(Clone, Debug)]
-pub struct Run(Rc<Facts>);
+pub struct Run(Rc<RunData>);
 
 #[derive(Clone, Debug)]
-struct Facts {
+struct RunData {
     cell: Option<Name>,
     execution: u64,
     source: Source,
@@ -36,9 +36,15 @@ pub(super) struct Checkpoint {
     pub open: Rc<Vec<OpenCall>>,
 }
 
+/// The state before anything was dropped, and what is missing from it now.
+pub(super) struct Unfitted {
+    pub start: Checkpoint,
+    pub missing: Vec<Loss>,
+}
+
 /// A run that has changed the state.
 #[derive(Clone)]
-pub(super) struct Standing {
+pub(super) struct AppliedRun {
     pub run: Run,
     pub start: Checkpoint,
     pub has_made_objects: bool,
@@ -48,7 +54,7 @@ pub(super) struct Standing {
 #[derive(Clone, Default)]
 pub(in crate::session) struct Timeline {
     /// Oldest first, since the last reset.
-    pub(super) standing: Vec<Rc<Standing>>,
+    pub(super) applied: Vec<Rc<AppliedRun>>,
     /// What `%replay` runs.
     pub(super) taken_back: Vec<Run>,
     pub(super) unfitted: Option<Rc<Unfitted>>,
@@ -56,7 +62,7 @@ pub(in crate::session) struct Timeline {
 
 impl Run {
     pub(super) fn new(cell: Option<Name>, execution: u64, source: Source, seed: u64) -> Run {
-        Run(Rc::new(Facts {
+        Run(Rc::new(RunData {
             cell,
             execution,
             source,
@@ -94,10 +100,10 @@ impl Run {
 
     /// Another run of the same text.
     pub(super) fn again(&self, seed: u64, is_replayed: bool) -> Run {
-        Run(Rc::new(Facts {
+        Run(Rc::new(RunData {
             seed,
             is_replayed,
-            ..Facts::clone(&self.0)
+            ..RunData::clone(&self.0)
         }))
     }
 }
@@ -141,26 +147,26 @@ impl Session {
             .map_or_else(|| self.checkpoint(mark), |unfitted| unfitted.start.clone());
         self.forget_unfitted();
         // Nothing goes back to before the first cell with an id.
-        if run.cell().is_none() && self.now.timeline.standing.is_empty() {
+        if run.cell().is_none() && self.now.timeline.applied.is_empty() {
             return;
         }
         let has_made_objects = self.world.store.has_made_since(mark);
         match self
             .now
             .timeline
-            .standing
+            .applied
             .last()
             .filter(|last| last.run.is(&run))
             .cloned()
         {
             Some(last) if last.has_made_objects || !has_made_objects => {}
             Some(last) => {
-                let standing = &mut self.timeline_mut().standing;
-                standing.pop();
-                standing.push(
-                    Standing {
+                let applied = &mut self.timeline_mut().applied;
+                applied.pop();
+                applied.push(
+                    AppliedRun {
                         has_made_objects,
-                        ..Standing::clone(&last)
+                        ..AppliedRun::clone(&last)
                     }
                     .into(),
                 );
@@ -172,10 +178,10 @@ impl Session {
                     });
                 }
                 let store = &self.world.store;
-                let standing = &mut Rc::make_mut(&mut self.now.timeline).standing;
-                standing.retain(|it| store.reaches(it.start.mark));
-                standing.push(
-                    Standing {
+                let applied = &mut Rc::make_mut(&mut self.now.timeline).applied;
+                applied.retain(|it| store.reaches(it.start.mark));
+                applied.push(
+                    AppliedRun {
                         run,
                         start,
                         has_made_objects,
@@ -189,8 +195,8 @@ impl Session {
     /// Puts every earlier state out of reach.
     pub(in crate::session) fn forget_runs(&mut self) {
         self.forget_unfitted();
-        if !self.now.timeline.standing.is_empty() {
-            self.timeline_mut().standing.clear();
+        if !self.now.timeline.applied.is_empty() {
+            self.timeline_mut().applied.clear();
         }
     }
 
@@ -206,7 +212,7 @@ impl Session {
             self.notebook.get(id).map(|cell| cell.execution),
         );
         let replayed = timeline
-            .standing
+            .applied
             .iter()
             .map(|it| &it.run)
             .filter(|run| run.is_replayed());

@@ -1,7 +1,7 @@
-//! First attempts, as people type them who know Java, Python or UML, or who paste from a PDF.
+//! Fix-it hints for first attempts, as people type them who know Java, Python or UML, or who paste from a PDF.
 //!
-//! The grammar knows nothing of them. When a line has an error, it is held against a table of slips, and the error gets
-//! the line as it should be typed, provided that this parses. So a slip can never change what a correct text means.
+//! The grammar knows nothing of them. When a line has an error, it is held against a table of mistakes, and the error gets
+//! the line as it should be typed, provided that this parses. So a mistake can never change what a correct text means.
 
 mod table;
 
@@ -37,28 +37,32 @@ enum Part {
     Code,
 }
 
-struct Slip {
+/// A known mistake, and what to type in its place.
+struct FixIt {
     parts: &'static [Part],
     /// With `NAME` and `PATH` for a word and for words with dots between them.
     pattern: &'static str,
     /// What to type instead, with `$1` for a group and `↓` before a letter to lower. Nothing if there is only advice.
     replacement: Option<&'static str>,
     advice: &'static str,
-    /// Whether it is wrong wherever it stands, and so is mended along with another slip.
+    /// Whether it is wrong wherever it stands, and so is mended along with another mistake.
     is_certain: bool,
-    /// For a slip that parses: words from the checker's error about it.
+    /// For a mistake that parses: words from the checker's error about it.
     message: Option<&'static str>,
 }
 
-static SLIPS: LazyLock<Vec<(Regex, &Slip)>> = LazyLock::new(|| {
-    let compile = |slip: &'static Slip| {
-        let pattern = slip
+static FIX_ITS: LazyLock<Vec<(Regex, &FixIt)>> = LazyLock::new(|| {
+    let compile = |fixit: &'static FixIt| {
+        let pattern = fixit
             .pattern
             .replace("PATH", r"NAME(?:\.NAME)*")
             .replace("NAME", r"[A-Za-z_\u{c0}-\u{24f}][\w\u{c0}-\u{24f}]*");
-        (Regex::new(&pattern).expect("the patterns are tested"), slip)
+        (
+            Regex::new(&pattern).expect("the patterns are tested"),
+            fixit,
+        )
     };
-    table::SLIPS.iter().map(compile).collect()
+    table::FIX_ITS.iter().map(compile).collect()
 });
 
 fn part_at(at: &Location) -> Part {
@@ -133,7 +137,7 @@ fn expand(template: &str, found: &Captures) -> String {
     pieces.fold(first, |all, piece| all + &lowered(piece))
 }
 
-/// The line with every match of a slip replaced, apart from those in strings and comments.
+/// The line with every match of a mistake replaced, apart from those in strings and comments.
 fn mend(line: &str, pattern: &Regex, replacement: &str) -> String {
     let replace = |found: &Captures| match found.get(0) {
         Some(whole) if is_in_string_or_comment(line, whole.start()) => whole.as_str().to_owned(),
@@ -168,7 +172,7 @@ fn retyped(line: &str) -> String {
 }
 
 /// A line with an error, and the text around it.
-struct Attempt<'a> {
+struct FaultyLine<'a> {
     before: &'a str,
     line: String,
     after: &'a str,
@@ -176,16 +180,16 @@ struct Attempt<'a> {
     part: Part,
 }
 
-impl<'a> Attempt<'a> {
+impl<'a> FaultyLine<'a> {
     /// `start` is where the faulty declaration, statement or expression starts.
-    fn at(at: &'a Location, start: u32) -> Option<Attempt<'a>> {
+    fn at(at: &'a Location, start: u32) -> Option<FaultyLine<'a>> {
         let (source, line) = (&at.source, at.source.line_span(at.line()));
         let line = Span {
             start: line.start.max(start),
             ..line
         };
         let within = |offset: u32| offset.saturating_sub(line.start) as usize;
-        (line.range().len() <= LONGEST_LINE).then(|| Attempt {
+        (line.range().len() <= LONGEST_LINE).then(|| FaultyLine {
             before: source.slice(Span {
                 start,
                 end: line.start,
@@ -200,49 +204,49 @@ impl<'a> Attempt<'a> {
         })
     }
 
-    /// The slips that lie at the error, each with its advice. `message` is the checker's, if the line parses.
-    fn slips(
+    /// The mistakes that lie at the error, each with its advice. `message` is the checker's, if the line parses.
+    fn fixits(
         &self,
         message: Option<&str>,
-    ) -> impl Iterator<Item = (&'static Regex, &'static Slip, String)> {
+    ) -> impl Iterator<Item = (&'static Regex, &'static FixIt, String)> {
         let is_at_error = |found: &Captures| {
             let whole = found.get(0).map(|it| it.range()).unwrap_or_default();
             let touches = whole.start <= self.error.end && self.error.start <= whole.end + 1;
             touches && !is_in_string_or_comment(&self.line, whole.start)
         };
-        let fits = move |slip: &Slip| {
+        let fits = move |fixit: &FixIt| {
             let is_in_time = message
-                .is_none_or(|message| slip.message.is_some_and(|words| message.contains(words)));
-            is_in_time && slip.parts.contains(&self.part)
+                .is_none_or(|message| fixit.message.is_some_and(|words| message.contains(words)));
+            is_in_time && fixit.parts.contains(&self.part)
         };
-        SLIPS
+        FIX_ITS
             .iter()
-            .filter(move |(_, slip)| fits(slip))
-            .filter_map(move |(pattern, slip)| {
+            .filter(move |(_, fixit)| fits(fixit))
+            .filter_map(move |(pattern, fixit)| {
                 Some((
                     pattern,
-                    *slip,
+                    *fixit,
                     expand(
-                        slip.advice,
+                        fixit.advice,
                         &pattern.captures_iter(&self.line).find(is_at_error)?,
                     ),
                 ))
             })
     }
 
-    fn with_certain_slips_mended(&self, mut line: String) -> String {
-        let certain = SLIPS
+    fn with_certain_fixes(&self, mut line: String) -> String {
+        let certain = FIX_ITS
             .iter()
-            .filter(|(_, slip)| slip.is_certain && slip.parts.contains(&self.part));
-        for (pattern, slip) in std::iter::repeat_n(certain, ROUNDS).flatten() {
-            line = mend(&line, pattern, slip.replacement.unwrap_or("$0"));
+            .filter(|(_, fixit)| fixit.is_certain && fixit.parts.contains(&self.part));
+        for (pattern, fixit) in std::iter::repeat_n(certain, ROUNDS).flatten() {
+            line = mend(&line, pattern, fixit.replacement.unwrap_or("$0"));
         }
         line
     }
 
-    /// The line, with as many as `more` further slips mended, if it then parses or has a gap to fill in.
+    /// The line, with as many as `more` further mistakes mended, if it then parses or has a gap to fill in.
     fn verified(&self, line: String, more: usize) -> Option<String> {
-        let line = self.with_certain_slips_mended(line);
+        let line = self.with_certain_fixes(line);
         let source = Source::new("", [self.before, &line, self.after].concat());
         let cell = Cell::parse_plainly(&source, source.span(), &Limits::default());
         let (start, end) = (
@@ -259,7 +263,7 @@ impl<'a> Attempt<'a> {
         };
         let error = at.span.start.checked_sub(start)? as usize..(at.span.end - start) as usize;
         let (next, more) = (
-            Attempt {
+            FaultyLine {
                 line,
                 error,
                 part: part_at(at),
@@ -267,9 +271,9 @@ impl<'a> Attempt<'a> {
             },
             more.checked_sub(1)?,
         );
-        let mut slips = next.slips(None);
-        slips.find_map(|(pattern, slip, _)| {
-            next.verified(mend(&next.line, pattern, slip.replacement?), more)
+        let mut fixits = next.fixits(None);
+        fixits.find_map(|(pattern, fixit, _)| {
+            next.verified(mend(&next.line, pattern, fixit.replacement?), more)
         })
     }
 
@@ -286,33 +290,33 @@ impl<'a> Attempt<'a> {
         let plain = retyped(&self.line);
         if plain != self.line {
             let advice = "this line has typeset characters, as text from a PDF does".into();
-            return Some(with_line(advice, self.with_certain_slips_mended(plain)));
+            return Some(with_line(advice, self.with_certain_fixes(plain)));
         }
-        self.slips(message).find_map(|(pattern, slip, advice)| {
-            let Some(replacement) = slip.replacement else {
+        self.fixits(message).find_map(|(pattern, fixit, advice)| {
+            let Some(replacement) = fixit.replacement else {
                 return Some(vec![advice]);
             };
             let line = mend(&self.line, pattern, replacement);
             match if message.is_some() {
-                Some(self.with_certain_slips_mended(line))
+                Some(self.with_certain_fixes(line))
             } else {
                 self.verified(line, ROUNDS)
             } {
                 Some(line) => Some(with_line(advice, line)),
-                None => slip.is_certain.then(|| vec![advice]),
+                None => fixit.is_certain.then(|| vec![advice]),
             }
         })
     }
 }
 
-/// If a syntax error comes from a known slip, its hints become what to type instead. `start` is where the faulty
+/// If a syntax error comes from a known mistake, its hints become what to type instead. `start` is where the faulty
 /// declaration, statement or expression starts.
 pub(crate) fn advise(mut error: Diagnostic, start: u32) -> Diagnostic {
     let at = error
         .location
         .clone()
         .filter(|at| error.stop.is_none() && at.span.start >= start);
-    if let Some(hints) = at.and_then(|at| Attempt::at(&at, start)?.hints(None)) {
+    if let Some(hints) = at.and_then(|at| FaultyLine::at(&at, start)?.hints(None)) {
         error.hints = hints;
     }
     error
@@ -328,7 +332,7 @@ pub(crate) fn advise_checked(errors: &mut [Diagnostic]) {
             table::missing_type(at.text()).filter(|_| error.message.starts_with(table::NO_TYPE));
         // The line parses, so it need not be read again from the start of its declaration.
         let start = at.source.line_span(at.line()).start;
-        let hints = || Attempt::at(&at, start)?.hints(Some(&error.message));
+        let hints = || FaultyLine::at(&at, start)?.hints(Some(&error.message));
         if let Some(hints) = missing.map(|hint| vec![hint]).or_else(hints) {
             error.hints = hints;
         }

@@ -13,15 +13,15 @@ use super::{Finding, Offenders, Pass, Rule};
 const MOST_AFFECTED: usize = 50_000;
 
 #[derive(Default)]
-pub(crate) struct Watch {
+pub(crate) struct IncrementalChecker {
     /// By rule.
-    standings: Vec<Standing>,
+    statuses: Vec<RuleStatus>,
     /// The rule whose sweep goes first next time, so that a slow one cannot starve the others.
     turn: usize,
 }
 
 #[derive(Clone, Default)]
-struct Standing {
+struct RuleStatus {
     failing: BTreeSet<ObjectId>,
     /// Objects whose judgement is out of date.
     stale: BTreeSet<ObjectId>,
@@ -38,7 +38,7 @@ enum Sweep {
 }
 
 /// Everything that happened, with the object that it happened to.
-fn happenings(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>, Vec<ObjectId>) {
+fn events(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>, Vec<ObjectId>) {
     let (model, store) = (world.model(), &world.store);
     let (created, destroyed) = (delta.created(store), delta.destroyed(store));
     let mut all = Vec::new();
@@ -63,17 +63,16 @@ fn happenings(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>
         all.extend(ends.map(|(end, object)| (Trigger::Link(link.association, end), Some(object))));
         all.push((Trigger::Extent(link.association), None));
     }
-    all.extend(
-        created
-            .iter()
-            .chain(&destroyed)
-            .flat_map(|object| &model[object.class].ancestors)
-            .map(|&class| (Trigger::Extent(class), None)),
-    );
-    all.extend(
-        (!destroyed.is_empty() || delta.has_revived()).then_some((Trigger::Destruction, None)),
-    );
-    all.extend((!all.is_empty()).then_some((Trigger::Anything, None)));
+    for object in created.iter().chain(&destroyed) {
+        let classes = model[object.class].ancestors.iter();
+        all.extend(classes.map(|&class| (Trigger::Extent(class), None)));
+    }
+    if !destroyed.is_empty() || delta.has_revived() {
+        all.push((Trigger::Destruction, None));
+    }
+    if !all.is_empty() {
+        all.push((Trigger::Anything, None));
+    }
     (all, created.into_iter().chain(destroyed).collect())
 }
 
@@ -82,10 +81,10 @@ fn affected(
     rule: &Rule,
     machine: &mut Machine,
     world: &World,
-    happenings: &[(Trigger, Option<ObjectId>)],
+    events: &[(Trigger, Option<ObjectId>)],
 ) -> Option<Vec<ObjectId>> {
     let mut affected = Vec::new();
-    for (trigger, object) in happenings {
+    for (trigger, object) in events {
         let Some(paths) = rule.reach.0.get(trigger) else {
             continue;
         };
@@ -119,16 +118,16 @@ fn affected(
     Some(affected)
 }
 
-impl Watch {
+impl IncrementalChecker {
     /// Forgets all judgements.
     pub(crate) fn reset(&mut self) {
-        self.standings.clear();
+        self.statuses.clear();
     }
 
     /// Takes the result of a full check of one of `count` rules.
     pub(crate) fn adopt(&mut self, count: usize, rule: usize, failing: &Offenders) {
-        self.standings.resize(count, Standing::default());
-        self.standings[rule] = Standing {
+        self.statuses.resize(count, RuleStatus::default());
+        self.statuses[rule] = RuleStatus {
             failing: failing.iter().copied().collect(),
             stale: BTreeSet::new(),
             sweep: Sweep::Done,
@@ -146,29 +145,31 @@ impl Watch {
         if delta.is_partial() {
             return self.reset();
         }
-        if self.standings.is_empty() || delta.is_empty() {
+        if self.statuses.is_empty() || delta.is_empty() {
             return;
         }
-        let (happenings, come_and_gone) = happenings(world, delta);
-        for (rule, standing) in rules.iter().zip(&mut self.standings) {
+        let (events, come_and_gone) = events(world, delta);
+        for (rule, status) in rules.iter().zip(&mut self.statuses) {
             // One link makes or breaks a cycle for all the objects on it.
             let cyclic = rule.forbids_cycles();
             let reaches_anything = rule.reach.0.contains_key(&Trigger::Anything);
-            match (!reaches_anything)
-                .then(|| affected(rule, machine, world, &happenings))
-                .flatten()
-            {
-                Some(affected) if !cyclic || affected.is_empty() || standing.failing.is_empty() => {
+            let affected = if reaches_anything {
+                None
+            } else {
+                affected(rule, machine, world, &events)
+            };
+            match affected {
+                Some(affected) if !cyclic || affected.is_empty() || status.failing.is_empty() => {
                     let own =
                         |object: &ObjectId| world.model().is_kind_of(object.class, rule.class);
-                    standing.stale.extend(
+                    status.stale.extend(
                         affected
                             .into_iter()
                             .chain(come_and_gone.iter().copied())
                             .filter(own),
                     );
                 }
-                _ => *standing = Standing::default(),
+                _ => *status = RuleStatus::default(),
             }
         }
     }
@@ -181,30 +182,25 @@ impl Watch {
         machine: &mut Machine,
         world: &World,
     ) -> Outcome<()> {
-        self.standings.resize(count, Standing::default());
+        self.statuses.resize(count, RuleStatus::default());
         let mut pass = Pass::default();
         for &(index, rule) in rules {
-            while let Some(&object) = self.standings[index].stale.first() {
-                let failed =
-                    self.standings[index].judge(rule, machine, world, object, &mut pass)?;
+            while let Some(&object) = self.statuses[index].stale.first() {
+                let failed = self.statuses[index].judge(rule, machine, world, object, &mut pass)?;
                 // The other objects on a new cycle may be of any class that can be a part.
                 if failed && rule.forbids_cycles() {
                     for &(index, _) in rules.iter().filter(|(_, rule)| rule.forbids_cycles()) {
-                        self.standings[index] = Standing::default();
+                        self.statuses[index] = RuleStatus::default();
                     }
                 }
             }
         }
         self.turn += 1;
-        for &(index, rule) in rules
-            .iter()
-            .cycle()
-            .skip(self.turn % rules.len().max(1))
-            .take(rules.len())
-        {
-            let standing = &mut self.standings[index];
+        let (later, first) = rules.split_at(self.turn % rules.len().max(1));
+        for &(index, rule) in first.iter().chain(later) {
+            let status = &mut self.statuses[index];
             for &class in &world.model()[rule.class].descendants {
-                let objects = match standing.sweep {
+                let objects = match status.sweep {
                     Sweep::At(next) if next.class == class => world.store.objects_from(next),
                     Sweep::At(next) if next.class > class => continue,
                     Sweep::Done => break,
@@ -214,11 +210,11 @@ impl Watch {
                     _ => continue,
                 };
                 for object in objects {
-                    standing.sweep = Sweep::At(object);
-                    standing.judge(rule, machine, world, object, &mut pass)?;
+                    status.sweep = Sweep::At(object);
+                    status.judge(rule, machine, world, object, &mut pass)?;
                 }
             }
-            standing.sweep = Sweep::Done;
+            status.sweep = Sweep::Done;
         }
         Ok(())
     }
@@ -232,35 +228,26 @@ impl Watch {
         world: &World,
         negated: bool,
     ) -> (Option<Finding>, bool) {
-        let Standing {
+        let RuleStatus {
             failing,
             stale,
             sweep,
-        } = &self.standings[index];
+        } = &self.statuses[index];
         let complete = stale.is_empty() && *sweep == Sweep::Done;
-        let one_suffices = !negated
-            && rule
-                .invariant()
-                .is_none_or(|invariant| !invariant.existential);
-        let count = failing.len()
-            - stale
-                .iter()
-                .filter(|object| failing.contains(object))
-                .count();
+        if !complete && !rule.is_broken_by_any_offender(negated) {
+            return (None, false);
+        }
+        let count = failing.len() - stale.intersection(failing).count();
         let known = failing
             .iter()
             .copied()
             .filter(|object| !stale.contains(object));
-        (
-            (complete || one_suffices)
-                .then(|| rule.finding(machine, world, known, count, negated))
-                .filter(|it| !it.holds),
-            complete,
-        )
+        let finding = rule.finding(machine, world, known, count, negated);
+        ((!finding.holds).then_some(finding), complete)
     }
 }
 
-impl Standing {
+impl RuleStatus {
     /// Says whether the object fails.
     fn judge(
         &mut self,

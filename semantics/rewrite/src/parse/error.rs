@@ -12,7 +12,7 @@ const MOST_LISTED: usize = 12;
 
 impl Chart<'_> {
     /// Points at the furthest position that any reading reached.
-    pub(super) fn complaint(&self) -> Diagnostic {
+    pub(super) fn syntax_error(&self) -> Diagnostic {
         let (offset, lexicon) = (self.column().offset, &self.signature.lexicon);
         let rest = &self.location.text()[offset..];
         let word = rest.find(|c| !is_word_part(c)).unwrap_or(rest.len());
@@ -70,7 +70,7 @@ impl Chart<'_> {
             let under_way = (item.state.origin as usize) < here;
             match self.next_part(item.state) {
                 Some(Part::Literal(literal)) if under_way => {
-                    drop(literals.insert(format!("`{literal}`")))
+                    literals.insert(format!("`{literal}`"));
                 }
                 Some(&Part::Category(category)) if under_way || here == 0 => {
                     wanted.extend(self.sort_behind(category))
