@@ -170,17 +170,13 @@ impl Canvas {
     /// Draws a tip at `at`, on the line that comes from `behind`.
     pub(crate) fn tip(&mut self, tip: Tip, at: Point, behind: Point, pen: Pen) {
         let unit = (behind - at) * (1.0 / (behind - at).length().max(f64::EPSILON));
-        let (back, side) = (
-            unit * tip.size().width,
-            point(-unit.y, unit.x) * (tip.size().height / 2.0),
-        );
-        let (waist, pen) = (
-            at + back * 0.5,
-            Pen {
-                width: pen.width.min(1.5),
-                ..pen.solid()
-            },
-        );
+        let back = unit * tip.size().width;
+        let side = point(-unit.y, unit.x) * (tip.size().height / 2.0);
+        let waist = at + back * 0.5;
+        let pen = Pen {
+            width: pen.width.min(1.5),
+            ..pen.solid()
+        };
         match tip {
             Tip::None => {}
             Tip::Arrow => self.stroke(&[at + back + side, at, at + back - side], pen),
@@ -275,7 +271,9 @@ pub(crate) fn opening(sheet: Size) -> String {
 }
 
 pub(crate) fn root_tag(sheet: Size) -> String {
-    let (width, height, font_size) = (sheet.width.ceil(), sheet.height.ceil(), Font::BODY.size);
+    let width = sheet.width.ceil();
+    let height = sheet.height.ceil();
+    let font_size = Font::BODY.size;
     format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FAMILY}" font-size="{font_size}" fill="{INK}" xml:space="preserve">"#
     )

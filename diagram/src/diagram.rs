@@ -6,15 +6,20 @@
 /// [`MAX_NODES`](Self::MAX_NODES) nodes and [`MAX_EDGES`](Self::MAX_EDGES) edges are drawn.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagram {
+    /// Their order is that of the text forms, and decides which are drawn if there are too many.
     pub nodes: Vec<Node>,
+    /// Each names its two nodes by id. Loops and parallel edges are allowed.
     pub edges: Vec<Edge>,
+    /// Steers the layout.
     pub direction: Direction,
     /// A footnote, such as "and 120 more objects".
     pub caption: String,
 }
 
 impl Diagram {
+    /// Later nodes are left out, and counted under the picture.
     pub const MAX_NODES: usize = 300;
+    /// Later edges are left out, and counted under the picture.
     pub const MAX_EDGES: usize = 600;
 }
 
@@ -24,7 +29,9 @@ pub enum Direction {
     /// Down where there is a generalization, and otherwise whichever fits a page better.
     #[default]
     Auto,
+    /// From the top to the bottom.
     Down,
+    /// From the left to the right.
     Right,
 }
 
@@ -34,8 +41,11 @@ pub enum Mark {
     /// Also a graph rule's reader.
     #[default]
     None,
+    /// New in the step or cell that is shown.
     Created,
+    /// There before, with another value.
     Changed,
+    /// Gone now, and drawn to show where it was.
     Removed,
     /// The active state, the running frame, the program counter.
     Current,
@@ -47,6 +57,7 @@ pub enum Mark {
     Embargo,
 }
 
+/// The outline of a node, and how its title is set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Shape {
     /// A node of a general graph: a box with a plain title.
@@ -77,20 +88,25 @@ impl Shape {
     }
 }
 
+/// A box or a symbol: a class, an object, a state or a node of a graph.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Node {
     /// Names the node in edges, and keeps it in its place from frame to frame. It is not shown.
     pub id: String,
+    /// A diamond, a dot and a bullseye show no rows.
     pub shape: Shape,
     /// Shown above the title; the guillemets are added.
     pub stereotype: String,
+    /// At the top of a box, or beside a symbol.
     pub title: String,
     /// Groups of rows, each under a rule. An empty group is drawn as an empty compartment.
     pub compartments: Vec<Vec<Row>>,
+    /// For the node as a whole. Each row has its own too.
     pub mark: Mark,
 }
 
 impl Node {
+    /// A node with no rows and no mark.
     pub fn new(id: impl Into<String>, shape: Shape, title: impl Into<String>) -> Self {
         Node {
             id: id.into(),
@@ -100,6 +116,7 @@ impl Node {
         }
     }
 
+    /// Sets the word above the title, given without guillemets.
     pub fn stereotype(self, stereotype: impl Into<String>) -> Self {
         Node {
             stereotype: stereotype.into(),
@@ -114,6 +131,7 @@ impl Node {
         self
     }
 
+    /// Singles out the whole node.
     pub fn mark(self, mark: Mark) -> Self {
         Node { mark, ..self }
     }
@@ -122,11 +140,14 @@ impl Node {
 /// One line of text in a box or a panel.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Row {
+    /// Plain text, never markup. A long one is cut.
     pub text: String,
+    /// Singles out this row alone.
     pub mark: Mark,
 }
 
 impl Row {
+    /// A row with no mark.
     pub fn new(text: impl Into<String>) -> Self {
         Row {
             text: text.into(),
@@ -134,6 +155,7 @@ impl Row {
         }
     }
 
+    /// Singles out the row, as for an attribute that has changed.
     pub fn mark(self, mark: Mark) -> Self {
         Row { mark, ..self }
     }
@@ -154,8 +176,10 @@ impl From<&str> for Row {
 /// What an edge ends in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Tip {
+    /// The bare line.
     #[default]
     None,
+    /// An arrowhead, as at the target of a transition.
     Arrow,
     /// At the superclass, which is placed above.
     Triangle,
@@ -170,15 +194,18 @@ pub enum Tip {
 pub struct End {
     /// A [`Node::id`].
     pub node: String,
+    /// Drawn where the line meets the node.
     pub tip: Tip,
     /// A line break starts a second line, say for `{ordered}`.
     pub role: String,
+    /// Written as given, such as `0..1`. May be empty.
     pub multiplicity: String,
     /// The rows of a qualifier box attached to the node.
     pub qualifiers: Vec<String>,
 }
 
 impl End {
+    /// A bare end at the node with this id.
     pub fn at(node: impl Into<String>) -> Self {
         End {
             node: node.into(),
@@ -187,15 +214,20 @@ impl End {
     }
 }
 
+/// A line between two nodes: an association, a link, a generalization or a transition.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Edge {
+    /// The end that comes first in the diagram's [`Direction`].
     pub from: End,
+    /// The end that comes second. It may be at the same node.
     pub to: End,
     /// Shown at the middle. Line breaks are kept, and long lines wrapped.
     pub label: String,
+    /// Draws the line in dashes, whatever its mark.
     pub dashed: bool,
     /// The id of an association class or link object, joined to the middle of this edge by a dashed line.
     pub attached: Option<String>,
+    /// Singles out the line, as for a link that is new.
     pub mark: Mark,
 }
 
@@ -214,10 +246,12 @@ impl Edge {
         Edge::line(from, to).tips(Tip::None, Tip::Arrow)
     }
 
+    /// A line with a triangle at the superclass. Both are given by id.
     pub fn generalization(subclass: impl Into<String>, superclass: impl Into<String>) -> Self {
         Edge::line(subclass, superclass).tips(Tip::None, Tip::Triangle)
     }
 
+    /// Sets the text at the middle.
     pub fn label(self, label: impl Into<String>) -> Self {
         Edge {
             label: label.into(),
@@ -225,21 +259,25 @@ impl Edge {
         }
     }
 
+    /// Sets what each end is drawn as.
     pub fn tips(mut self, from: Tip, to: Tip) -> Self {
         (self.from.tip, self.to.tip) = (from, to);
         self
     }
 
+    /// Sets the name beside each end. An empty one is not drawn.
     pub fn roles(mut self, from: impl Into<String>, to: impl Into<String>) -> Self {
         (self.from.role, self.to.role) = (from.into(), to.into());
         self
     }
 
+    /// Sets the multiplicity beside each end. An empty one is not drawn.
     pub fn multiplicities(mut self, from: impl Into<String>, to: impl Into<String>) -> Self {
         (self.from.multiplicity, self.to.multiplicity) = (from.into(), to.into());
         self
     }
 
+    /// Draws the line in dashes.
     pub fn dashed(self) -> Self {
         Edge {
             dashed: true,
@@ -247,6 +285,7 @@ impl Edge {
         }
     }
 
+    /// Joins the node with this id to the middle of the edge, as UML does an association class.
     pub fn attach(self, node: impl Into<String>) -> Self {
         Edge {
             attached: Some(node.into()),
@@ -254,6 +293,7 @@ impl Edge {
         }
     }
 
+    /// Singles out the edge.
     pub fn mark(self, mark: Mark) -> Self {
         Edge { mark, ..self }
     }

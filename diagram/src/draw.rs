@@ -40,7 +40,8 @@ impl Diagram {
 impl Drawing {
     /// `layout` must have been made for this tidy diagram, perhaps among others.
     pub(crate) fn new(diagram: &Diagram, layout: &Layout) -> Drawing {
-        let (mut canvas, mut pieces) = (Canvas::default(), Vec::new());
+        let mut canvas = Canvas::default();
+        let mut pieces = Vec::new();
         for (edge, key) in diagram.edges.iter().zip(EdgeKey::all(diagram)) {
             draw_edge(&mut canvas, edge, &layout.edges[&key]);
             pieces.push(canvas.take());
@@ -165,7 +166,8 @@ fn draw_footer(canvas: &mut Canvas, diagram: &Diagram, mut sheet: Size) -> Size 
 
     let mut x = MARGIN;
     for mark in &legend {
-        let (word, y) = (mark.look().word, sheet.height - 4.0);
+        let word = mark.look().word;
+        let y = sheet.height - 4.0;
         let room = Rect {
             x: x + 2.0 * BADGE_RADIUS + 4.0,
             y,

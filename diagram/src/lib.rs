@@ -32,6 +32,8 @@
 //! - Keep a node's id the same in all frames of a player, and its box holds still.
 //! - `cargo run -p soil-diagram --example gallery -- FOLDER` draws one of each kind.
 
+#![warn(missing_docs)]
+
 mod canvas;
 mod chart;
 mod diagram;

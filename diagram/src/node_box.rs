@@ -100,11 +100,9 @@ impl Node {
     }
 
     fn draw_symbol(&self, canvas: &mut Canvas, rect: Rect) {
-        let (look, centre, radius) = (
-            self.mark.look(),
-            rect.centre(),
-            rect.width.min(rect.height) / 2.0,
-        );
+        let look = self.mark.look();
+        let centre = rect.centre();
+        let radius = rect.width.min(rect.height) / 2.0;
         let ink = if self.mark == Mark::None {
             INK
         } else {
@@ -209,10 +207,8 @@ impl Node {
 
     fn draw_header(&self, canvas: &mut Canvas, header: Rect) {
         let overline = self.overline();
-        let (above, below) = (
-            Font::LABEL.measure(&overline).height,
-            Font::BODY.line_height(),
-        );
+        let above = Font::LABEL.measure(&overline).height;
+        let below = Font::BODY.line_height();
         let y = header.centre().y - (above + below) / 2.0;
         let colour = if self.mark.rule_word().is_some() {
             self.mark.look().pen.colour

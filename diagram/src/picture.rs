@@ -26,6 +26,7 @@ const BATCH_PIECES: usize = 32;
 /// One drawing in the three forms that a notebook stores.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Picture {
+    /// A whole `<svg>` element, which can be a file or stand in a page.
     pub svg: String,
     /// Its pixel size differs from `width` and `height`, so pass those on to whatever shows it.
     pub png: Vec<u8>,
@@ -33,6 +34,7 @@ pub struct Picture {
     pub text: String,
     /// The size to show it at, in CSS pixels.
     pub width: u32,
+    /// In CSS pixels, like `width`.
     pub height: u32,
 }
 
@@ -115,10 +117,8 @@ fn rasterize(
         .clamp(1.0, SHARP_SCALE)
         .min(fitting(MAX_PIXELS))
         .min(MAX_SIDE / width.max(height));
-    let (columns, rows) = (
-        (width * scale).ceil() as u32,
-        (height * scale).ceil() as u32,
-    );
+    let columns = (width * scale).ceil() as u32;
+    let rows = (height * scale).ceil() as u32;
     let Some(mut pixmap) = tiny_skia::Pixmap::new(columns, rows) else {
         return Ok(Vec::new());
     };
@@ -148,7 +148,8 @@ fn rasterize(
 fn encode(pixmap: tiny_skia::Pixmap) -> Option<Vec<u8>> {
     let (columns, rows) = (pixmap.width(), pixmap.height());
     // In place, since a second copy of the largest picture would be 36 MB.
-    let (pixels, mut rgb) = (columns as usize * rows as usize, pixmap.take());
+    let pixels = columns as usize * rows as usize;
+    let mut rgb = pixmap.take();
     for pixel in 0..pixels {
         rgb.copy_within(4 * pixel..4 * pixel + 3, 3 * pixel);
     }

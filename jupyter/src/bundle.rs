@@ -35,6 +35,7 @@ impl Bundle {
         .metadata("image/png", json!({ "width": width, "height": height }))
     }
 
+    /// Adds an entry to the output's metadata. A key that is a MIME type speaks of that form alone.
     pub fn metadata(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.metadata.insert(key.to_owned(), value.into());
         self

@@ -11,6 +11,7 @@ pub(crate) const PROTOCOL_VERSION: &str = "5.3";
 
 /// A language with its state. Positions in code are byte offsets, and those passed in lie on character boundaries.
 pub trait Engine {
+    /// The answer to `kernel_info_request`. It takes no engine, so it can be given while a cell runs.
     fn info() -> KernelInfo;
 
     /// Runs a cell. Long work must poll the interrupt that [`serve`](crate::serve) passed in.
@@ -24,6 +25,7 @@ pub trait Engine {
         Completeness::Unknown
     }
 
+    /// What Tab offers at the cursor. By default, nothing.
     fn complete(&mut self, _code: &str, cursor: usize) -> Completions {
         Completions {
             replace: cursor..cursor,
@@ -45,7 +47,9 @@ pub trait Engine {
 pub struct KernelInfo {
     /// Names the language, its editor mode and the implementation.
     pub language: String,
+    /// Of the implementation.
     pub version: String,
+    /// The MIME type of the language's source text.
     pub mimetype: String,
     /// With its dot.
     pub file_extension: String,
@@ -79,7 +83,9 @@ impl KernelInfo {
 /// Why a cell or request failed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {
+    /// The kind of failure: the protocol's `ename`.
     pub name: String,
+    /// What went wrong: the protocol's `evalue`.
     pub message: String,
     /// The lines that the user sees, so they repeat the message. They may have ANSI colours.
     pub traceback: Vec<String>,
@@ -107,27 +113,35 @@ impl Failure {
     }
 }
 
+/// Whether the code in a console is ready to run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Completeness {
+    /// Enter runs it.
     Complete,
     /// More lines are needed; the next starts with `indent`.
     Incomplete {
+        /// White space for the console to insert.
         indent: String,
     },
     /// No further line can mend it.
     Invalid,
+    /// The engine cannot tell, so the console decides.
     Unknown,
 }
 
+/// The answer to Tab.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Completions {
     /// The bytes of the code that a match replaces.
     pub replace: Range<usize>,
+    /// In the order to offer them.
     pub matches: Vec<Completion>,
 }
 
+/// One entry of the completion menu.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Completion {
+    /// What is inserted.
     pub text: String,
     /// A word such as `class`, `function`, `property` or `keyword`, which JupyterLab shows beside the text.
     pub kind: String,

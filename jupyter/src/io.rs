@@ -47,10 +47,12 @@ impl Io<'_> {
         self.outbox.print("stdout", text);
     }
 
+    /// Prints to the error stream, adding no line end.
     pub fn stderr(&self, text: &str) {
         self.outbox.print("stderr", text);
     }
 
+    /// Shows a rich output that is not the cell's result, and will not be updated.
     pub fn display(&self, bundle: Bundle) {
         self.outbox.output(
             "display_data",
@@ -111,6 +113,7 @@ impl Io<'_> {
     }
 }
 
+/// Why a request for input got no line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InputError {
     /// Nobody is there to ask, as when a notebook is run by a script.

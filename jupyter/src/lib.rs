@@ -28,6 +28,8 @@
 //! There are two threads. The caller's owns the sockets and answers heartbeats, control requests and signals, so
 //! these never wait for a cell. The engine's takes shell requests in order, and never waits for a client.
 
+#![warn(missing_docs)]
+
 mod bundle;
 mod control;
 mod cursor;

@@ -111,7 +111,8 @@ impl<E: Engine> Shell<'_, E> {
         let silent = cell.silent.unwrap_or(false);
         let stored = !silent && cell.store_history.unwrap_or(true);
         self.execution_count += u64::from(stored);
-        let (outbox, execution_count) = (self.links.outbox, self.execution_count);
+        let outbox = self.links.outbox;
+        let execution_count = self.execution_count;
 
         outbox.set_cell((!silent).then(|| request.clone()));
         outbox.output(

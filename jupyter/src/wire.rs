@@ -124,7 +124,9 @@ impl Codec {
         ];
         let mut message = ZmqMessage::from("<IDS|MSG>");
         message.push_back(self.signature(&parts).into());
-        parts.into_iter().for_each(|part| message.push_back(part));
+        for part in parts {
+            message.push_back(part);
+        }
         message
     }
 
@@ -133,7 +135,9 @@ impl Codec {
             return String::new();
         };
         let mut context = hmac::Context::with_key(key);
-        parts.iter().for_each(|part| context.update(part));
+        for part in parts.iter() {
+            context.update(part);
+        }
         data_encoding::HEXLOWER.encode(context.sign().as_ref())
     }
 }

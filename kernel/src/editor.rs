@@ -126,10 +126,11 @@ impl Workspace {
             }
             _ => magic_named(first).map_or(Takes::Other, |magic| magic.takes),
         };
-        let (rest, nothing) = (rest.unwrap_or_default(), || Completion {
+        let rest = rest.unwrap_or_default();
+        let nothing = || Completion {
             start: text.len(),
             candidates: Vec::new(),
-        });
+        };
         let in_code =
             || code_start(text).map_or_else(nothing, |start| self.session.complete(text, start));
         match takes {
@@ -170,10 +171,8 @@ impl Workspace {
             }
             Takes::Code(words @ [_, ..]) if rest == word => offer(text, word, "keyword", words),
             Takes::Subject if rest == word => {
-                let (named, mut found) = (
-                    offer(text, word, "reference", self.invariant_names()),
-                    in_code(),
-                );
+                let named = offer(text, word, "reference", self.invariant_names());
+                let mut found = in_code();
                 if found.start != named.start && !named.candidates.is_empty() {
                     return named;
                 }
@@ -224,55 +223,42 @@ impl Workspace {
 
 /// Where the SOIL or OCL starts that the end of `text` stands in; nothing if that is in another language.
 fn code_start(text: &str) -> Option<usize> {
-    let after_magic = |line: &str| {
-        let (name, rest) = line.trim_start().split_once(char::is_whitespace)?;
-        let words = match magic_named(name)?.takes {
-            Takes::Code(words) => words,
-            Takes::Subject | Takes::Cell => &[],
-            _ => return None,
-        };
-        let rest = without_options(name, rest);
-        Some(
-            text.len()
-                - words
-                    .iter()
-                    .find_map(|word| rest.trim_start().strip_prefix(word))
-                    .unwrap_or(rest)
-                    .len(),
-        )
-    };
     let line = text.rsplit('\n').next().unwrap_or_default();
-    match (
-        text.trim_start().starts_with("%%"),
-        line.trim_start().starts_with('%'),
-    ) {
-        (true, false) => after_magic(text),
-        (_, true) => after_magic(line),
-        _ => Some(0),
-    }
+    let magic = if line.trim_start().starts_with('%') {
+        line
+    } else if text.trim_start().starts_with("%%") {
+        text
+    } else {
+        return Some(0);
+    };
+    let (name, rest) = magic.trim_start().split_once(char::is_whitespace)?;
+    let leading_words = match magic_named(name)?.takes {
+        Takes::Code(words) => words,
+        Takes::Subject | Takes::Cell => &[],
+        _ => return None,
+    };
+    let rest = without_options(name, rest);
+    let after_word = |word: &&str| rest.trim_start().strip_prefix(word);
+    let code = leading_words.iter().find_map(after_word).unwrap_or(rest);
+    Some(text.len() - code.len())
 }
 
+/// What is in the folder that `typed` points into. Hidden files come only once a name is begun.
 fn paths(typed: &str) -> Vec<String> {
-    let folder = &typed[..typed.rfind(['/', '\\']).map_or(0, |at| at + 1)];
-    let entries = std::fs::read_dir(files::expanded(Path::new(if folder.is_empty() {
-        "."
-    } else {
-        folder
-    })))
-    .into_iter()
-    .flatten()
-    .flatten();
-    let name = |entry: std::fs::DirEntry| {
-        format!(
-            "{folder}{}{}",
-            entry.file_name().to_string_lossy(),
-            if entry.path().is_dir() { "/" } else { "" }
-        )
+    let name_start = typed.rfind(['/', '\\']).map_or(0, |at| at + 1);
+    let (folder, begun) = typed.split_at(name_start);
+    let place = Path::new(if folder.is_empty() { "." } else { folder });
+    let Ok(entries) = std::fs::read_dir(files::expanded(place)) else {
+        return Vec::new();
     };
-    let mut names: Vec<_> = entries
-        .map(name)
-        .filter(|name| typed.len() > folder.len() || !name[folder.len()..].starts_with('.'))
-        .collect();
-    names.sort();
-    names
+    let mut paths = Vec::new();
+    for entry in entries.flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if !begun.is_empty() || !name.starts_with('.') {
+            let slash = if entry.path().is_dir() { "/" } else { "" };
+            paths.push(format!("{folder}{name}{slash}"));
+        }
+    }
+    paths.sort();
+    paths
 }

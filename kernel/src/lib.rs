@@ -11,6 +11,8 @@
 //! Each module uses only those before it: `output`, `pictures`, `files`, `memory`, `monitor`, `views`, `cell`, `magics`,
 //! `workspace`, `editor`, `front`.
 
+#![warn(missing_docs)]
+
 mod cell;
 mod editor;
 mod files;

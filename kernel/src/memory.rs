@@ -9,10 +9,8 @@ pub(crate) const MIB: usize = 1 << 20;
 /// The bytes in use. A program with an allocator of its own has no count, and gets the size of the process.
 pub(crate) fn used() -> usize {
     static IS_COUNTED: LazyLock<bool> = LazyLock::new(|| {
-        let (before, probe) = (
-            counted_memory(),
-            std::hint::black_box(Vec::<u8>::with_capacity(MIB)),
-        );
+        let before = counted_memory();
+        let probe = std::hint::black_box(Vec::<u8>::with_capacity(MIB));
         counted_memory().saturating_sub(before) > probe.capacity() / 2
     });
     if *IS_COUNTED {

@@ -72,7 +72,8 @@ impl Shared {
 
 impl Job {
     fn inspect(&mut self, interrupt: &Interrupt) {
-        let (elapsed, bytes) = (self.started.elapsed(), memory::used());
+        let elapsed = self.started.elapsed();
+        let bytes = memory::used();
         if self
             .limits
             .check_memory(bytes, self.bytes_at_start)
@@ -137,9 +138,9 @@ impl Monitor {
 
     pub(crate) fn stop(&self) {
         *self.shared.request() = Request::default();
-        [Stop::Memory, Stop::Deadline]
-            .into_iter()
-            .for_each(|why| self.interrupt.withdraw(why));
+        for why in [Stop::Memory, Stop::Deadline] {
+            self.interrupt.withdraw(why);
+        }
     }
 
     /// Raises [`Stop::Deadline`] if `work` takes longer than `budget`.

@@ -4,30 +4,43 @@ use soil_diagram::Picture;
 use soil_lang::Verdict;
 use soil_source::Diagnostic;
 
+/// One thing that a cell shows. Each kind has a [plain text form](Output::text). Errors are returned, and are not outputs.
 #[derive(Clone, Debug)]
 pub enum Output {
     /// Printed text, with its own line breaks.
     Text(String),
+    /// Something doubtful that did not stop the cell.
     Warning(Diagnostic),
     /// The value of a query. The last thing in a cell is its result.
     Answer {
+        /// As OCL writes it. For a person, a long one is cut.
         value: String,
+        /// The static type.
         ty: String,
+        /// Whether it ends the cell.
         is_result: bool,
     },
     /// The answer to `:`.
     Type(String),
     /// A cell's result that is not an OCL value.
     Result(String),
+    /// The outcome of `check`.
     Verdict {
+        /// For a program to read.
         verdict: Verdict,
+        /// The same for a person.
         text: String,
     },
+    /// A diagram or a chart.
     Picture(Picture),
+    /// A table or a player.
     Html {
+        /// A fragment that needs no other file.
         html: String,
+        /// What a terminal shows in its place.
         text: String,
     },
+    /// What a magic gives with `--json`.
     Json(serde_json::Value),
 }
 
@@ -48,6 +61,7 @@ impl Output {
         format!("{}\n", text.trim_end())
     }
 
+    /// Whether it is the cell's result, which Jupyter shows as `Out[n]`.
     pub fn is_result(&self) -> bool {
         matches!(
             self,
@@ -63,7 +77,9 @@ impl Output {
 /// Shows a line that replaces the one before. It is called from another thread.
 pub type Progress = Box<dyn Fn(&str) + Send>;
 
+/// Where a cell's outputs go and its input comes from. Only [`Frontend::output`] must be written.
 pub trait Frontend {
+    /// Takes each output as soon as it is made, even if the cell fails later.
     fn output(&mut self, output: Output);
 
     /// A line of input, or nothing at its end.
@@ -87,6 +103,7 @@ pub trait Frontend {
         true
     }
 
+    /// Where to say that a long cell is still running. By default, nowhere.
     fn progress(&self) -> Option<Progress> {
         None
     }
@@ -95,16 +112,19 @@ pub trait Frontend {
 /// A front end that keeps everything.
 #[derive(Debug, Default)]
 pub struct Transcript {
+    /// Oldest first, over all the cells that it was given to.
     pub outputs: Vec<Output>,
     /// What `ReadLine` will get, in order.
     pub input: std::collections::VecDeque<String>,
 }
 
 impl Transcript {
+    /// All the outputs as plain text.
     pub fn text(&self) -> String {
         self.outputs.iter().map(Output::text).collect()
     }
 
+    /// The last result as plain text, such as `10 : Integer`.
     pub fn result(&self) -> Option<String> {
         self.outputs
             .iter()

@@ -37,11 +37,9 @@ fn stale_bundle(output: &Output) -> Bundle {
     let bundle = Bundle::text(format!("{NOTE}\n{}", output.text()));
     match output {
         Output::Picture(it) => {
-            let (width, height, top) = (
-                it.width.max(NOTE_SIZE.0),
-                it.height + NOTE_SIZE.1,
-                NOTE_SIZE.1,
-            );
+            let width = it.width.max(NOTE_SIZE.0);
+            let height = it.height + NOTE_SIZE.1;
+            let top = NOTE_SIZE.1;
             let svg = format!(
                 "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\
                  <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\

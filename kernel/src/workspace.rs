@@ -29,6 +29,7 @@ pub struct Place {
     pub order: Option<Vec<String>>,
 }
 
+/// A model, its objects and their history, which cells change one after the other.
 pub struct Workspace {
     pub(crate) session: Session,
     state: KernelState,
@@ -61,6 +62,7 @@ impl Workspace {
         }
     }
 
+    /// The model and the state, to look into or to change outside any cell.
     pub fn session(&mut self) -> &mut Session {
         &mut self.session
     }
@@ -122,7 +124,9 @@ impl Workspace {
         }
         let done = self.guarded(frontend, |context| {
             let news = context.session.delete_cells(&ids, &mut context.console)?;
-            news.into_iter().for_each(|line| context.console.say(line));
+            for line in news {
+                context.console.say(line);
+            }
             context.skip_feedback();
             Ok(())
         });
@@ -237,7 +241,8 @@ mod tests {
 
     #[test]
     fn a_panic_is_reported_as_our_bug_and_rolled_back() {
-        let (mut workspace, mut seen) = (Workspace::default(), Transcript::default());
+        let mut workspace = Workspace::default();
+        let mut seen = Transcript::default();
         workspace.execute("x := 1", &mut seen).unwrap();
         let source = Source::new("", "x := 2");
         let errors = workspace.guarded(&mut seen, |context| {

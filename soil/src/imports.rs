@@ -71,7 +71,8 @@ impl Importer<'_> {
         declarations: Vec<Declaration>,
         origin: &Origin,
     ) -> Result<Placed, Vec<Diagnostic>> {
-        let (mut placed, mut errors) = (Placed::new(), Vec::new());
+        let mut placed = Placed::new();
+        let mut errors = Vec::new();
         for declaration in &declarations {
             let DeclarationKind::Import(import) = &declaration.kind else {
                 continue;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use soil_ocl::model::{AttributeKind, ClassifierId, Model, Type};
+use soil_ocl::model::{AttributeKind, ClassifierId, End, Model, Type};
 use soil_ocl::store::{Binding, Link};
 use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
 use soil_source::Diagnostic;
@@ -56,7 +56,8 @@ pub(crate) fn migrate(
     old: &Definitions,
     new: &Definitions,
 ) -> Outcome<Vec<Loss>> {
-    let (old_model, count) = (&old.program.model, new.program.model.classifiers.len());
+    let old_model = &old.program.model;
+    let count = new.program.model.classifiers.len();
     // What is dropped is named as the old model named it.
     world.store.adopt_names(old_model);
     let renumbered = successors(old, new).map(|ids| world.store.renumber(old_model, &ids, count));
@@ -115,13 +116,15 @@ impl Migration<'_> {
             ..Loss::default()
         });
         loss.count += 1;
-        loss.examples
-            .extend((loss.examples.len() < EXAMPLES).then(|| which(self.world)));
+        if loss.examples.len() < EXAMPLES {
+            loss.examples.push(which(self.world));
+        }
     }
 
     fn run(mut self) -> Outcome<Vec<Loss>> {
         let program = self.world.program.clone();
-        let (old, new) = (self.old, &program.model);
+        let old = self.old;
+        let new = &program.model;
         self.world.store.adopt_names(new);
         let existed = |id: &ClassifierId| {
             old.classifiers
@@ -158,12 +161,13 @@ impl Migration<'_> {
             .iter()
             .filter_map(|&id| Some((id, self.take_links(id, new)?)))
             .collect();
-        for &id in changed.iter().filter(|&&id| {
-            !new[id].has_objects()
-                || new[id].is_abstract
-                || new[id].has_links() != old[id].has_links()
-        }) {
-            self.drop_objects(id)?;
+        for &id in &changed {
+            let can_keep_objects = new[id].has_objects()
+                && !new[id].is_abstract
+                && new[id].has_links() == old[id].has_links();
+            if !can_keep_objects {
+                self.drop_objects(id)?;
+            }
         }
         for (association, links) in kept {
             self.restore_links(association, links, new)?;
@@ -239,12 +243,10 @@ impl Migration<'_> {
     }
 
     fn drop_value(&mut self, object: ObjectId, slot: usize, attribute: &str) {
-        let (old, what) = (
-            self.old,
-            format!(
-                "values of {}::{attribute}",
-                self.world.model()[object.class].name
-            ),
+        let old = self.old;
+        let what = format!(
+            "values of {}::{attribute}",
+            self.world.model()[object.class].name
         );
         self.drop_one(what, |world| {
             let value = soil_ocl::Printer::new(old, &world.store)
@@ -281,49 +283,33 @@ impl Migration<'_> {
         links: Vec<Link>,
         new: &Model,
     ) -> Outcome<()> {
-        let (was, now) = (&self.old[association].ends, &new[association]);
-        // Ends that were merely written in another order are matched by their roles.
-        let by_role: Option<Vec<_>> = now
-            .ends
-            .iter()
-            .map(|end| was.iter().position(|it| it.role == end.role))
-            .collect();
-        let order = by_role
-            .filter(|order| (0..was.len()).all(|end| order.contains(&end)))
-            .unwrap_or_else(|| (0..was.len()).collect());
-        let same_keys = order.len() == now.ends.len()
-            && order
-                .iter()
-                .zip(&now.ends)
-                .all(|(&at, end)| was[at].qualifiers.len() == end.qualifiers.len());
+        let was = &self.old[association].ends;
+        let now = &new[association];
+        let order = old_positions(was, &now.ends);
+        let has_same_keys =
+            |(&at, end): (&usize, &End)| was[at].qualifiers.len() == end.qualifiers.len();
+        let same_keys =
+            order.len() == now.ends.len() && order.iter().zip(&now.ends).all(has_same_keys);
         for link in links {
             self.machine.guard.poll()?;
             if !same_keys || now.is_computed() {
                 self.drop_link(association, &link);
                 continue;
             }
-            let keys_of = |end: usize| {
-                link.keys
-                    .iter()
-                    .skip(was[..end].iter().map(|it| it.qualifiers.len()).sum())
-                    .take(was[end].qualifiers.len())
-            };
             let objects: Vec<_> = order.iter().map(|&end| link.objects[end]).collect();
-            let keys: Vec<_> = order
-                .iter()
-                .flat_map(|&end| keys_of(end))
-                .cloned()
-                .collect();
+            let mut keys = Vec::new();
+            for &end in &order {
+                let first = was[..end].iter().map(|it| it.qualifiers.len()).sum();
+                let own = link.keys.iter().skip(first).take(was[end].qualifiers.len());
+                keys.extend(own.cloned());
+            }
             let store = &mut self.world.store;
-            let made = (now.has_objects() && link.object.is_none())
-                .then(|| store.create(association, None))
-                .transpose()?;
-            store.link(
-                association,
-                &objects,
-                &keys,
-                link.object.filter(|_| now.has_objects()).or(made),
-            )?;
+            let object = match link.object {
+                _ if !now.has_objects() => None,
+                Some(object) => Some(object),
+                None => Some(store.create(association, None)?),
+            };
+            store.link(association, &objects, &keys, object)?;
         }
         Ok(())
     }
@@ -344,13 +330,15 @@ impl Migration<'_> {
     /// Goes round again while link objects go, since other links may end at them.
     fn drop_misfit_links(&mut self, new: &Model) -> Outcome<()> {
         loop {
-            let (store, mut misfits) = (&self.world.store, Vec::new());
+            let store = &self.world.store;
+            let mut misfits = Vec::new();
             for id in new
                 .ids()
                 .flat_map(|association| store.links_of(association))
             {
                 self.machine.guard.poll()?;
-                let (link, ends) = (store.describe(id), &new[id.association].ends);
+                let link = store.describe(id);
+                let ends = &new[id.association].ends;
                 let objects_fit =
                     link.objects.iter().zip(ends).all(|(&it, end)| {
                         store.is_alive(it) && new.is_kind_of(it.class, end.class)
@@ -360,12 +348,9 @@ impl Migration<'_> {
                     .iter()
                     .zip(ends.iter().flat_map(|end| &end.qualifiers))
                     .all(|(key, (_, ty))| fits(new, ty, key));
-                misfits.extend(
-                    (!objects_fit
-                        || !keys_fit
-                        || link.object.is_some_and(|it| !store.is_alive(it)))
-                    .then_some((id, link)),
-                );
+                if !objects_fit || !keys_fit || link.object.is_some_and(|it| !store.is_alive(it)) {
+                    misfits.push((id, link));
+                }
             }
             if misfits.is_empty() {
                 return Ok(());
@@ -439,5 +424,14 @@ impl Migration<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Where each end stood before. Ends that were merely written in another order are matched by their roles.
+fn old_positions(was: &[End], now: &[End]) -> Vec<usize> {
+    let position = |end: &End| was.iter().position(|it| it.role == end.role);
+    match now.iter().map(position).collect::<Option<Vec<_>>>() {
+        Some(order) if (0..was.len()).all(|end| order.contains(&end)) => order,
+        _ => (0..was.len()).collect(),
     }
 }

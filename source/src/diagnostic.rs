@@ -5,9 +5,12 @@ use std::ops::{Deref, DerefMut};
 
 use crate::{Location, Source, Span, nearest};
 
+/// Whether a diagnostic fails the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
+    /// The input is refused, or the run ends.
     Error,
+    /// The work goes on.
     Warning,
 }
 
@@ -17,25 +20,33 @@ pub enum Severity {
 pub enum Stop {
     /// A time budget ran out.
     Deadline = 1,
+    /// More memory is in use than the limit allows.
     Memory = 2,
+    /// Ctrl-C, or Jupyter's interrupt.
     User = 3,
 }
 
 /// One call on the stack when a diagnostic arose.
 #[derive(Clone, Debug)]
 pub struct Frame {
+    /// What was called, as it is shown.
     pub call: String,
+    /// Where the call is written, if that is known.
     pub at: Option<Location>,
 }
 
 /// What a [`Diagnostic`] says.
 #[derive(Clone, Debug)]
 pub struct Report {
+    /// Decides the word and the colour that the message is shown with.
     pub severity: Severity,
+    /// One line that says what is wrong, starting in lower case.
     pub message: String,
+    /// The text to underline.
     pub location: Option<Location>,
     /// Lines shown as they are under the source, such as an evaluation tree.
     pub details: Vec<String>,
+    /// What to do about it, each shown on a line of its own.
     pub hints: Vec<String>,
     /// The innermost call first.
     pub stack: Vec<Frame>,
@@ -52,6 +63,7 @@ pub struct Diagnostic(Box<Report>);
 const FRAMES_KEPT: usize = 12;
 
 impl Diagnostic {
+    /// An error with no place yet. Whoever knows one adds it with [`Diagnostic::at`].
     #[cold]
     pub fn error(message: impl Into<String>) -> Diagnostic {
         Diagnostic(Box::new(Report {
@@ -66,15 +78,18 @@ impl Diagnostic {
         }))
     }
 
+    /// Like [`Diagnostic::error`], for what does not stop the work.
     pub fn warning(message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(message).into_warning()
     }
 
+    /// Keeps the message, place and hints, for a fault that is tolerated here.
     pub fn into_warning(mut self) -> Diagnostic {
         self.severity = Severity::Warning;
         self
     }
 
+    /// False for a warning.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
@@ -90,11 +105,13 @@ impl Diagnostic {
         self.at(&location.source, location.span)
     }
 
+    /// Adds advice, after any that it has.
     pub fn hint(mut self, hint: impl Into<String>) -> Diagnostic {
         self.hints.push(hint.into());
         self
     }
 
+    /// Adds text to show as it is under the source.
     pub fn detail(mut self, text: impl Into<String>) -> Diagnostic {
         self.details.push(text.into());
         self

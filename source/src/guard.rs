@@ -18,6 +18,7 @@ impl Interrupt {
         self.0.fetch_max(why as u8, Ordering::Relaxed);
     }
 
+    /// Lowers the flag, whatever it was raised for.
     pub fn clear(&self) {
         self.0.store(0, Ordering::Relaxed);
     }
@@ -29,6 +30,7 @@ impl Interrupt {
             .compare_exchange(why as u8, 0, Ordering::Relaxed, Ordering::Relaxed);
     }
 
+    /// The weightiest reason to stop, if there is one. It leaves the flag as it is.
     #[inline]
     pub fn raised(&self) -> Option<Stop> {
         match self.0.load(Ordering::Relaxed) {
@@ -43,7 +45,9 @@ impl Interrupt {
 /// The interrupt flag and the limits: what any long piece of work takes along.
 #[derive(Clone, Debug, Default)]
 pub struct Guard {
+    /// Shared with whoever may stop the work.
     pub interrupt: Interrupt,
+    /// A copy, so changing it affects only the work that has this guard.
     pub limits: Limits,
 }
 

@@ -1,5 +1,7 @@
 //! What every language in soil shares: source text, diagnostics, the interrupt flag and resource limits.
 
+#![warn(missing_docs)]
+
 mod decode;
 mod diagnostic;
 mod guard;

@@ -11,6 +11,7 @@ macro_rules! limits {
         }
 
         impl Limit {
+            /// Every limit, in the order that `%set` lists them.
             pub const ALL: &[Limit] = &[$(Limit::$variant),*];
 
             /// The name that `%set` takes.
@@ -49,11 +50,13 @@ limits! {
 pub struct Limits([usize; Limit::ALL.len()]);
 
 impl Limits {
+    /// The most that is allowed, in the limit's [unit](Limit::unit).
     #[inline]
     pub fn get(&self, limit: Limit) -> usize {
         self.0[limit as usize]
     }
 
+    /// Takes any value. It is for the caller to refuse a senseless one.
     pub fn set(&mut self, limit: Limit, value: usize) {
         self.0[limit as usize] = value;
     }
@@ -86,7 +89,8 @@ impl Limits {
     /// The refusal, which names the limit and says how to raise it.
     #[cold]
     pub fn exceeded(&self, limit: Limit) -> Diagnostic {
-        let (name, value) = (limit.name(), self.get(limit));
+        let name = limit.name();
+        let value = self.get(limit);
         Diagnostic::error(format!(
             "the `{name}` limit is reached: more than {value} {}",
             limit.unit()

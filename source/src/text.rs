@@ -7,11 +7,14 @@ use std::sync::{Arc, OnceLock};
 /// A range of bytes in one [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
+    /// The offset of the first byte.
     pub start: u32,
+    /// The offset just past the last byte.
     pub end: u32,
 }
 
 impl Span {
+    /// An offset beyond 32 bits becomes the largest one.
     pub fn new(start: usize, end: usize) -> Span {
         let clamp = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
         Span {
@@ -28,10 +31,12 @@ impl Span {
         }
     }
 
+    /// For indexing the text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
+    /// The end counts too, so a cursor just after a word is in it.
     pub fn contains(self, offset: usize) -> bool {
         self.start as usize <= offset && offset <= self.end as usize
     }
@@ -48,6 +53,7 @@ struct Text {
 }
 
 impl Source {
+    /// `name` is what diagnostics call it: a path, or a name such as `cell 3`.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
         Source(Arc::new(Text {
             name: name.into(),
@@ -56,10 +62,12 @@ impl Source {
         }))
     }
 
+    /// What diagnostics call it. Two sources may have the same name.
     pub fn name(&self) -> &str {
         &self.0.name
     }
 
+    /// The whole text, which spans count their bytes in.
     pub fn text(&self) -> &str {
         &self.0.text
     }
@@ -81,6 +89,7 @@ impl Source {
         Span::new(start, start + text.trim().len())
     }
 
+    /// Pairs a span with this source, so that it can be shown anywhere.
     pub fn at(&self, span: Span) -> Location {
         Location {
             source: self.clone(),
@@ -95,7 +104,8 @@ impl Source {
 
     /// The span of a line, counted from 1, without its line break.
     pub fn line_span(&self, line: usize) -> Span {
-        let (starts, length) = (self.line_starts(), self.text().len());
+        let starts = self.line_starts();
+        let length = self.text().len();
         let start = starts
             .get(line.saturating_sub(1))
             .copied()
@@ -136,15 +146,19 @@ impl fmt::Debug for Source {
 /// A span together with the text it is in.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Location {
+    /// Keeps the text alive, even after its cell was edited.
     pub source: Source,
+    /// The bytes that are meant.
     pub span: Span,
 }
 
 impl Location {
+    /// The text under the span.
     pub fn text(&self) -> &str {
         self.source.slice(self.span)
     }
 
+    /// The line where it starts, counted from 1.
     pub fn line(&self) -> usize {
         self.source.line_of(self.span.start as usize)
     }

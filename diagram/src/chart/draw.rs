@@ -47,7 +47,8 @@ pub(super) fn draw(chart: &Chart, figure: &Figure) -> (String, Size) {
     });
     let sheet = size(AREA.width, top + height);
 
-    let (mut svg, mut notes) = (String::new(), figure.notes.clone());
+    let mut svg = String::new();
+    let mut notes = figure.notes.clone();
     if let Err(error) = plot(&mut svg, chart, figure, sheet, top, lying.is_some()) {
         notes.push(format!(
             "the chart could not be drawn: {}",
@@ -119,10 +120,8 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
 /// A range that holds the values with some air, and is never too narrow to divide.
 fn span(values: impl Iterator<Item = f64> + Clone, from_zero: bool) -> Range<f64> {
     let values = values.chain(from_zero.then_some(0.0));
-    let (low, high) = (
-        values.clone().reduce(f64::min).unwrap_or(0.0),
-        values.reduce(f64::max).unwrap_or(0.0),
-    );
+    let low = values.clone().reduce(f64::min).unwrap_or(0.0);
+    let high = values.reduce(f64::max).unwrap_or(0.0);
     let air = if low == high {
         1.0
     } else {
@@ -235,7 +234,8 @@ fn plot(
     mesh.draw()?;
 
     for (i, (series, (r, g, b))) in figure.series.iter().zip(COLOURS).enumerate() {
-        let (colour, points) = (RGBColor(r, g, b), series.values.iter().copied());
+        let colour = RGBColor(r, g, b);
+        let points = series.values.iter().copied();
         let bars = |start: f64, width: f64| {
             let share = width / figure.series.len() as f64;
             points

@@ -16,34 +16,45 @@ const MAX_MAGNITUDE: f64 = 1e150;
 /// Numbers that are not finite are left out, and large data is thinned; a note under the chart says so.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Chart {
+    /// Shown above the chart. May be empty.
     pub title: String,
+    /// The title of the axis of the x values or the categories. May be empty.
     pub x_title: String,
+    /// The title of the axis of the values. May be empty.
     pub y_title: String,
+    /// The data, and how it is shown.
     pub plot: Plot,
 }
 
+/// A kind of chart, with the data in the form that this kind needs.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Plot {
     /// Each series has one value for each category.
     Bar {
+        /// The label under each group of bars.
         categories: Vec<String>,
+        /// Each gives one bar to every group.
         series: Vec<Series<f64>>,
     },
     /// Points `(x, y)`, joined in the order given.
     Line(Vec<Series<(f64, f64)>>),
+    /// Points `(x, y)`, each marked on its own.
     Scatter(Vec<Series<(f64, f64)>>),
     /// Samples, which are counted in bins of a round width.
     Histogram(Vec<Series<f64>>),
 }
 
+/// Data that is drawn in one colour.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Series<T> {
     /// Shown in a legend if there are several series.
     pub name: String,
+    /// Heights, points or samples, as the [`Plot`] has it.
     pub values: Vec<T>,
 }
 
 impl<T> Series<T> {
+    /// Collects the values, in their order.
     pub fn new(name: impl Into<String>, values: impl IntoIterator<Item = T>) -> Self {
         Series {
             name: name.into(),
@@ -69,6 +80,7 @@ enum Form {
 }
 
 impl Chart {
+    /// A chart without titles.
     pub fn new(plot: Plot) -> Chart {
         Chart {
             title: String::new(),
@@ -78,6 +90,7 @@ impl Chart {
         }
     }
 
+    /// Draws the chart, with axes that fit its data.
     pub fn picture(&self) -> Picture {
         let figure = Figure::of(&self.plot);
         let (svg, sheet) = draw::draw(self, &figure);
@@ -102,7 +115,9 @@ impl Chart {
             .map(|(axis, title)| format!(", {axis}{}", clip(title, 80)));
         let mut lines = vec![format!("{kind}{}", titles.collect::<String>())];
         for series in &figure.series {
-            lines.extend((!series.name.is_empty()).then(|| series.name.clone()));
+            if !series.name.is_empty() {
+                lines.push(series.name.clone());
+            }
             lines.extend(series.values.iter().take(MAX_TEXT_ROWS).map(
                 |&(x, y)| match &figure.form {
                     Form::Bars(categories) => {

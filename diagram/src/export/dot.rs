@@ -37,11 +37,9 @@ impl Diagram {
                 edge.ends()
             };
             let (from, to) = (positions[&*tail.node], positions[&*head.node]);
-            let (tail, head, line) = (
-                end_attributes("tail", tail),
-                end_attributes("head", head),
-                line_attributes(edge),
-            );
+            let tail = end_attributes("tail", tail);
+            let head = end_attributes("head", head);
+            let line = line_attributes(edge);
             let name = label(&edge.shown_label());
             match &edge.attached {
                 None => lines.push(format!(

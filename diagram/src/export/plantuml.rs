@@ -77,7 +77,8 @@ pub(crate) fn literal(text: &str) -> String {
 }
 
 fn literal_line(line: &str) -> String {
-    let (mut literal, mut previous) = (String::new(), None);
+    let mut literal = String::new();
+    let mut previous = None;
     for c in line.chars() {
         match c {
             // As `&#N;`, older versions fail on the first two, and read on into the third.

@@ -20,7 +20,8 @@ impl Flow {
 
     /// Whether an arc could be added without closing a cycle.
     pub(super) fn allows(&self, from: usize, to: usize) -> bool {
-        let (mut seen, mut open) = (vec![false; self.successors.len()], vec![to]);
+        let mut seen = vec![false; self.successors.len()];
+        let mut open = vec![to];
         while let Some(block) = open.pop() {
             if block == from {
                 return false;

@@ -162,10 +162,9 @@ impl Footprint {
             {
                 let tip = end.tip.size();
                 let base = at + (behind - at) * (tip.width / (behind - at).length().max(EPSILON));
-                things.extend(
-                    (!tip.is_empty())
-                        .then(|| Obstacle::between(Kind::Ornament, at, base, tip.height)),
-                );
+                if !tip.is_empty() {
+                    things.push(Obstacle::between(Kind::Ornament, at, base, tip.height));
+                }
             }
         }
         let ends = [edge.path.first(), edge.path.last()]

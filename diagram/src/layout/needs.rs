@@ -138,14 +138,11 @@ impl Needs {
         let mut part_of: Vec<usize> = (0..self.nodes.len()).collect();
         for key in self.edges.keys() {
             for other in [&key.ends[1].node].into_iter().chain(&key.attached) {
-                let (kept, merged) = (
-                    part_of[self.index(&key.ends[0].node)],
-                    part_of[self.index(other)],
-                );
-                part_of
-                    .iter_mut()
-                    .filter(|part| **part == merged)
-                    .for_each(|part| *part = kept);
+                let kept = part_of[self.index(&key.ends[0].node)];
+                let merged = part_of[self.index(other)];
+                for part in part_of.iter_mut().filter(|part| **part == merged) {
+                    *part = kept;
+                }
             }
         }
         let mut parts: IndexMap<usize, Needs> = IndexMap::new();
@@ -177,9 +174,9 @@ impl Needs {
                 .flat_map(|end| [&mut end.role, &mut end.multiplicity, &mut end.qualifier]);
             ends.chain([&mut edge.label])
         });
-        nodes
-            .chain(edges)
-            .for_each(|size| *size = size.transposed());
+        for size in nodes.chain(edges) {
+            *size = size.transposed();
+        }
         turned
     }
 }

@@ -17,9 +17,13 @@ pub(super) fn shelves(parts: &[Size], page_width: f64) -> (Vec<Point>, Size) {
         .map(|part| part.width)
         .fold((area * ASPECT).sqrt().max(page_width * 0.85), f64::max);
 
-    let (mut corners, mut whole) = (Vec::new(), Size::default());
+    let mut corners = Vec::new();
+    let mut whole = Size::default();
     // The current shelf starts at `top`. Its last column spans `left..right` and is filled down to `bottom`.
-    let (mut top, mut left, mut right, mut bottom) = (0.0, 0.0, -GAP, 0.0);
+    let mut top = 0.0;
+    let mut left = 0.0;
+    let mut right = -GAP;
+    let mut bottom = 0.0;
     for part in parts {
         let corner = if bottom + GAP + part.height <= whole.height && left + part.width <= width {
             point(left, bottom + GAP)
@@ -29,11 +33,9 @@ pub(super) fn shelves(parts: &[Size], page_width: f64) -> (Vec<Point>, Size) {
             (top, right) = (whole.height + GAP, 0.0);
             point(0.0, top)
         };
-        (left, right, bottom) = (
-            corner.x,
-            f64::max(right, corner.x + part.width),
-            corner.y + part.height,
-        );
+        left = corner.x;
+        right = f64::max(right, corner.x + part.width);
+        bottom = corner.y + part.height;
         whole = whole.max(size(right, bottom));
         corners.push(corner);
     }

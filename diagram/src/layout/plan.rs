@@ -191,7 +191,8 @@ impl<'a> Plan<'a> {
     }
 
     fn end_port(&mut self, node: usize, side: Side, end: &EndNeeds) -> usize {
-        let (block, need) = (self.block(node), self.needs.nodes[node]);
+        let block = self.block(node);
+        let need = self.needs.nodes[node];
         let (size, line) = end.port();
         let gap = if end.multiplicity.is_empty() || end.role.is_empty() {
             PORT_GAP

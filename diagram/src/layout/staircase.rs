@@ -64,7 +64,9 @@ fn sources_first(graph: &Graph) -> Vec<usize> {
         .map(|wire| [wire.from, wire.to].map(|port| graph.ports[port].block))
         .collect();
     let mut waiting_for = vec![0; graph.blocks.len()];
-    arcs.iter().for_each(|[_, to]| waiting_for[*to] += 1);
+    for [_, to] in arcs.iter() {
+        waiting_for[*to] += 1;
+    }
     let mut ready: Vec<usize> = (0..graph.blocks.len())
         .rev()
         .filter(|block| waiting_for[*block] == 0)

@@ -72,16 +72,12 @@ fn shared_ends(needs: &Needs, key: &EdgeKey) -> [bool; 2] {
 
 /// The forms that keep the edge's ends on their boxes and its middle on its line.
 fn simpler_forms(layout: &Layout, needs: &Needs, key: &EdgeKey) -> Vec<Form> {
-    let (edge, need, shared) = (
-        &layout.edges[key],
-        &needs.edges[key],
-        shared_ends(needs, key),
-    );
+    let edge = &layout.edges[key];
+    let need = &needs.edges[key];
+    let shared = shared_ends(needs, key);
     let may_end_at = |end: usize, y: f64| {
-        let (rect, margin) = (
-            layout.nodes[&key.ends[end].node].rect,
-            CORNER.max(need.ends[end].qualifier.height / 2.0),
-        );
+        let rect = layout.nodes[&key.ends[end].node].rect;
+        let margin = CORNER.max(need.ends[end].qualifier.height / 2.0);
         !shared[end] && (rect.y + margin..=rect.bottom() - margin).contains(&y)
     };
     let mut forms = Vec::new();
@@ -131,18 +127,20 @@ fn slides(path: &[Point]) -> Vec<(usize, f64)> {
 
 /// `ends` says which ends of the edge the stretch has.
 fn slid(edge: &EdgeLayout, stretch: usize, y: f64, ends: [bool; 2]) -> EdgeLayout {
-    let (mut slid, from, to) = (edge.clone(), edge.path[stretch], edge.path[stretch + 1]);
+    let mut slid = edge.clone();
+    let from = edge.path[stretch];
+    let to = edge.path[stretch + 1];
     for (end, _) in slid.ends.iter_mut().zip(ends).filter(|(_, moves)| *moves) {
-        [&mut end.role, &mut end.multiplicity, &mut end.qualifier]
-            .into_iter()
-            .for_each(|rect| rect.y += y - from.y);
+        for rect in [&mut end.role, &mut end.multiplicity, &mut end.qualifier] {
+            rect.y += y - from.y;
+        }
     }
     if lies_between(edge.middle, from, to) {
         move_middle(&mut slid, y);
     }
-    slid.path[stretch..=stretch + 1]
-        .iter_mut()
-        .for_each(|point| point.y = y);
+    for point in slid.path[stretch..=stretch + 1].iter_mut() {
+        point.y = y;
+    }
     slid.path = without_needless_points(&slid.path);
     slid
 }

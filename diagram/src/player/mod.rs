@@ -32,6 +32,7 @@ const LINE_CHARS: usize = 120;
 /// says how many it left out. Nodes with the same id stay in the same place from frame to frame.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Player {
+    /// In the order of the run.
     pub frames: Vec<Frame>,
     /// The texts that frames point into.
     pub sources: Vec<String>,
@@ -42,13 +43,18 @@ pub struct Player {
     pub unrecorded: usize,
 }
 
+/// What the player shows at one step. Only the title is needed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Frame {
+    /// One line that says what the step did.
     pub title: String,
     /// An index into [`Player::levels`]. Stepping stops here at this level and at all finer ones.
     pub level: usize,
+    /// The code to mark as running.
     pub source: Option<Excerpt>,
+    /// Lists to show with the code.
     pub panels: Vec<Panel>,
+    /// The state at this step.
     pub diagram: Option<Diagram>,
 }
 
@@ -64,11 +70,14 @@ pub struct Excerpt {
 /// A named list, such as the call stack or the variables.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Panel {
+    /// The heading over the rows.
     pub name: String,
+    /// From the top down.
     pub rows: Vec<Row>,
 }
 
 impl Panel {
+    /// Takes plain strings for rows too.
     pub fn new(name: impl Into<String>, rows: impl IntoIterator<Item = impl Into<Row>>) -> Self {
         Panel {
             name: name.into(),
@@ -85,6 +94,7 @@ impl Panel {
 }
 
 impl Player {
+    /// A longer run is shown with a gap before its last frame.
     pub const MAX_FRAMES: usize = 2000;
 
     /// An HTML fragment. Where scripts are stripped, it shows the last frame and the list of steps.

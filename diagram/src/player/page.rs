@@ -46,10 +46,8 @@ fn still(player: &Player, last: &Frame, stop: Stop) -> Result<String, Stopped> {
         .as_ref()
         .and_then(|excerpt| window(&player.sources, excerpt))
     {
-        let (before, after) = (
-            before.rsplit('\n').next().unwrap_or(""),
-            after.split('\n').next().unwrap_or(""),
-        );
+        let before = before.rsplit('\n').next().unwrap_or("");
+        let after = after.split('\n').next().unwrap_or("");
         let marked = lines_html(marked.lines().take(12));
         html += &format!(
             "<pre>{}<u><b>{marked}</b></u>{}</pre>",
@@ -66,7 +64,8 @@ fn still(player: &Player, last: &Frame, stop: Stop) -> Result<String, Stopped> {
     );
     if let Some(diagram) = &last.diagram {
         let picture = diagram.draw(stop)?;
-        let (alt, png) = (escape(&clip(&picture.text, 1000)), picture.png_base64());
+        let alt = escape(&clip(&picture.text, 1000));
+        let png = picture.png_base64();
         html += &format!(
             r#"<img alt="{alt}" width="{}" src="data:image/png;base64,{png}">"#,
             picture.width

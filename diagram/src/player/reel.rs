@@ -83,7 +83,8 @@ impl Reel {
     ) -> Result<usize, Stopped> {
         let (diagrams, elements) = scene(frames.iter().map(|i| &player.frames[*i]), stop)?;
         let layout = Layout::of(&diagrams.iter().flatten().collect::<Vec<_>>(), stop)?;
-        let (mut sheet, mut done) = (Size::default(), 0);
+        let mut sheet = Size::default();
+        let mut done = 0;
         for (index, diagram) in frames.iter().zip(&diagrams) {
             stop.poll()?;
             done += 1;
@@ -149,8 +150,11 @@ fn scene<'a>(
     frames: impl Iterator<Item = &'a Frame>,
     stop: Stop,
 ) -> Result<(Vec<Option<Diagram>>, usize), Stopped> {
-    let (mut nodes, mut edges) = (HashSet::new(), HashSet::new());
-    let (mut diagrams, mut elements, mut largest) = (Vec::new(), 0, 0);
+    let mut nodes = HashSet::new();
+    let mut edges = HashSet::new();
+    let mut diagrams = Vec::new();
+    let mut elements = 0;
+    let mut largest = 0;
     for frame in frames {
         stop.poll()?;
         let diagram = frame.diagram.as_ref().map(Diagram::tidy);

@@ -14,11 +14,15 @@ use crate::text::{clip, footnote};
 /// first one beyond [`MAX_LIFELINES`](Self::MAX_LIFELINES) lifelines: one with gaps would tell another story.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sequence {
+    /// From the left to the right.
     pub lifelines: Vec<Lifeline>,
+    /// From the top down.
     pub messages: Vec<Message>,
+    /// A footnote. May be empty.
     pub caption: String,
 }
 
+/// The head of one column.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Lifeline {
     /// A stick figure, with a name that may be empty.
@@ -27,20 +31,37 @@ pub enum Lifeline {
     Object(String),
 }
 
+/// One arrow. Lifelines are given by their index in [`Sequence::lifelines`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Message {
     /// Starts an activation of `to`, which may be `from` itself.
     Call {
+        /// The caller.
         from: usize,
+        /// The receiver.
         to: usize,
+        /// The operation with its arguments.
         label: String,
     },
     /// Ends the latest call that has not returned. The value may be empty.
-    Return { value: String },
+    Return {
+        /// Written on the arrow back to the caller.
+        value: String,
+    },
     /// The lifeline `to` starts here.
-    Create { from: usize, to: usize },
+    Create {
+        /// The creator.
+        from: usize,
+        /// The new object.
+        to: usize,
+    },
     /// The lifeline `to` ends here.
-    Destroy { from: usize, to: usize },
+    Destroy {
+        /// The destroyer.
+        from: usize,
+        /// The object that goes.
+        to: usize,
+    },
 }
 
 /// A message with its sender and receiver known to be drawn.
@@ -74,9 +95,12 @@ impl Lifeline {
 }
 
 impl Sequence {
+    /// The most columns that are drawn.
     pub const MAX_LIFELINES: usize = 24;
+    /// The most arrows that are drawn.
     pub const MAX_MESSAGES: usize = 200;
 
+    /// Draws as much as the two limits allow.
     pub fn picture(&self) -> Picture {
         unstopped(|stop| self.draw(stop))
     }
@@ -145,7 +169,9 @@ impl Sequence {
             .take(Self::MAX_LIFELINES)
             .map(tidy)
             .collect();
-        let (mut arrows, mut calls, mut left_out) = (Vec::new(), Vec::new(), 0);
+        let mut arrows = Vec::new();
+        let mut calls = Vec::new();
+        let mut left_out = 0;
         for message in &self.messages {
             let (kind, from, to, label) = match message {
                 Message::Call { from, to, label } => {
@@ -189,7 +215,8 @@ impl Sequence {
 
 impl Script {
     fn text(&self) -> String {
-        let (mut lines, mut depth) = (Vec::new(), 0_usize);
+        let mut lines = Vec::new();
+        let mut depth = 0_usize;
         for Arrow {
             kind,
             from,

@@ -61,9 +61,11 @@ fn code_cells(notebook: &Source) -> Result<Vec<CodeCell>, Diagnostic> {
 impl Context<'_> {
     /// A cell that fails changes nothing. It ends the run, with its errors in `errors`, unless the run keeps going.
     pub(super) fn run_notebook(&mut self, file: &Source, errors: &mut Errors) -> Done {
-        let (cells, keeps_going) = (code_cells(file)?, std::mem::take(&mut self.keeps_going));
+        let cells = code_cells(file)?;
+        let keeps_going = std::mem::take(&mut self.keeps_going);
         let is_outermost = self.console.is_batch() && self.session.notebooks_open() == 1;
-        let (mut outer, mut done) = (None, Ok(()));
+        let mut outer = None;
+        let mut done = Ok(());
         for (number, cell) in (1..).zip(cells).filter(|(_, cell)| !cell.is_skipped) {
             if is_outermost {
                 self.session.begin_cell();
@@ -94,9 +96,9 @@ impl Context<'_> {
                 }
             }
         }
-        outer
-            .into_iter()
-            .for_each(|outer| self.session.end_inner_cell(outer));
+        if let Some(outer) = outer {
+            self.session.end_inner_cell(outer);
+        }
         self.keeps_going = keeps_going;
         done
     }

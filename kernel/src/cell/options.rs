@@ -136,9 +136,13 @@ pub(super) fn parse(
     flags: &'static [Flag],
     language: Language,
 ) -> Result<Arguments, Diagnostic> {
-    let (source, mut words) = (&text.source, words(text).into_iter().peekable());
-    let (mut options, mut stray, mut rest) = (Vec::new(), None, None::<Span>);
-    let (mut end_of_options, mut misplaced) = (text.span.start, None);
+    let source = &text.source;
+    let mut words = words(text).into_iter().peekable();
+    let mut options = Vec::new();
+    let mut stray = None;
+    let mut rest = None::<Span>;
+    let mut end_of_options = text.span.start;
+    let mut misplaced = None;
     while let Some(word) = words.next() {
         if let Some((flag, attached)) = flags
             .iter()

@@ -46,7 +46,8 @@ impl Context<'_> {
         self.session.enter_cell(id, order, source);
         let whole = source.at(source.span());
         let items = self.parse(&whole)?;
-        let (mut restart, program) = (None, self.session.world().program.clone());
+        let mut restart = None;
+        let program = self.session.world().program.clone();
         if items
             .first()
             .is_none_or(|first| !moves_in_history(first, source))
@@ -69,7 +70,9 @@ impl Context<'_> {
         let news = self.session.leave_cell(&mut self.console)?;
         self.has_revised = restart.is_some()
             || id.is_some() && !Arc::ptr_eq(&program, &self.session.world().program);
-        news.into_iter().for_each(|line| self.console.say(line));
+        for line in news {
+            self.console.say(line);
+        }
         if let Some(restart) = &restart {
             self.report_restart(restart);
         }
@@ -96,15 +99,11 @@ impl Context<'_> {
 
     fn report_restart(&mut self, restart: &Restart) {
         let verb = |count| if count == 1 { "was" } else { "were" };
-        let (waiting, deleted) = (
-            restart.cells_taken_back(self.session),
-            restart.cells_deleted(),
-        );
+        let waiting = restart.cells_taken_back(self.session);
+        let deleted = restart.cells_deleted();
         if waiting > 0 {
-            let (cells, them) = (
-                counted(waiting, "later cell"),
-                if waiting == 1 { "it" } else { "them" },
-            );
+            let cells = counted(waiting, "later cell");
+            let them = if waiting == 1 { "it" } else { "them" };
             self.console.say(format!(
                 "started again: {cells} {} taken back; `%replay` runs {them} again",
                 verb(waiting)

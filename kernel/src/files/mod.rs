@@ -47,7 +47,8 @@ pub(crate) fn read(path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
 pub(crate) fn write(folder: &Path, files: &[(&str, &[u8])]) -> Result<Vec<String>, Diagnostic> {
     let failure =
         |path: &str, error: io::Error| Diagnostic::error(format!("cannot write `{path}`: {error}"));
-    let (mut prepared, mut notes) = (Vec::new(), Vec::new());
+    let mut prepared = Vec::new();
+    let mut notes = Vec::new();
     for &(path, bytes) in files {
         let named = folder.join(expanded(Path::new(path)));
         // Through a symbolic link, the file is replaced and not the link.
@@ -85,9 +86,9 @@ fn prepare(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
         return Err(io::Error::other("it is not a file that may be replaced"));
     }
     let mut file = beside(target)?;
-    existing
-        .map(|it| file.as_file().set_permissions(it.permissions()))
-        .transpose()?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
     Ok(file)
@@ -109,7 +110,8 @@ fn beside(target: &Path) -> io::Result<NamedTempFile> {
 
 /// Copies a file to the first free name of `.bak`, `.bak2` and so on. Gives what it added to the name.
 fn back_up(path: &Path) -> io::Result<String> {
-    let (mut original, mut copy) = (File::open(path)?, beside(path)?);
+    let mut original = File::open(path)?;
+    let mut copy = beside(path)?;
     copy.as_file()
         .set_permissions(original.metadata()?.permissions())?;
     io::copy(&mut original, &mut copy)?;

@@ -12,6 +12,7 @@ use crate::output::{Frontend, Output, Progress};
 use crate::pictures::{Pictures, bundle};
 use crate::workspace::{Place, Workspace};
 
+/// Runs a kernel on the sockets that the file names, until Jupyter shuts it down.
 pub fn serve(connection_file: &Path) -> std::io::Result<()> {
     soil_jupyter::serve(connection_file, Workspace::new)
 }
@@ -47,7 +48,8 @@ struct Notebook<'a, 'b> {
 
 impl Frontend for Notebook<'_, '_> {
     fn output(&mut self, output: Output) {
-        let (io, text) = (self.io, output.text());
+        let io = self.io;
+        let text = output.text();
         match output {
             _ if output.is_result() => io.result(Bundle::text(text.trim_end())),
             Output::Warning(_) => io.stderr(&text),

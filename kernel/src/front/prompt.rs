@@ -92,10 +92,8 @@ pub fn prompt(files: &[String]) -> Result<(), Box<dyn std::error::Error>> {
             .build(),
     )?;
     let interrupt = interrupt();
-    let (workspace, mut terminal) = (
-        Rc::new(RefCell::new(Workspace::new(interrupt.clone()))),
-        Terminal::new(interrupt.clone()),
-    );
+    let workspace = Rc::new(RefCell::new(Workspace::new(interrupt.clone())));
+    let mut terminal = Terminal::new(interrupt.clone());
 
     editor.set_helper(Some(Completer(workspace.clone())));
     let history = std::env::home_dir()
@@ -108,10 +106,9 @@ pub fn prompt(files: &[String]) -> Result<(), Box<dyn std::error::Error>> {
     }
     for file in files {
         let errors = workspace.borrow_mut().open(file, &mut terminal).err();
-        errors
-            .iter()
-            .flatten()
-            .for_each(|error| terminal.complain(error));
+        for error in errors.iter().flatten() {
+            terminal.complain(error);
+        }
     }
     terminal.flush();
     while let Some(cell) = read_cell(&mut editor, &workspace)?
@@ -120,10 +117,9 @@ pub fn prompt(files: &[String]) -> Result<(), Box<dyn std::error::Error>> {
         editor.add_history_entry(&cell)?;
         interrupt.clear();
         let errors = workspace.borrow_mut().execute(&cell, &mut terminal).err();
-        errors
-            .iter()
-            .flatten()
-            .for_each(|error| terminal.complain(error));
+        for error in errors.iter().flatten() {
+            terminal.complain(error);
+        }
         terminal.flush();
     }
     if let Some(Err(error)) = history.map(|history| editor.save_history(&history)) {

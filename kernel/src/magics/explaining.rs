@@ -97,27 +97,18 @@ fn as_text(explicit: &Explicit) -> String {
     if explicit.coerced_text != explicit.text {
         text += &format!("with its coercions: {}\n", explicit.coerced_text);
     }
-    let labels: Vec<_> = explicit
-        .parts
-        .iter()
-        .map(|it| format!("{}{}", "  ".repeat(it.depth.min(20)), cut(&it.text, 70)))
-        .collect();
-    let width = labels
-        .iter()
-        .map(|label| label.chars().count())
-        .max()
-        .unwrap_or(0);
+    let label = |part: &Part| "  ".repeat(part.depth.min(20)) + &cut(&part.text, 70);
+    let labels: Vec<_> = explicit.parts.iter().map(label).collect();
+    let widths = labels.iter().map(|label| label.chars().count());
+    let width = widths.max().unwrap_or(0);
     for (label, part) in labels.iter().zip(&explicit.parts) {
-        let implicit = part
-            .implicit
-            .map(|what| format!(", implicit {what}"))
-            .unwrap_or_default();
-        let coerced = part
-            .coerced_to
-            .as_ref()
-            .map(|ty| format!(", coerced to {ty}"))
-            .unwrap_or_default();
-        text += &format!("\n{label:width$} : {}{implicit}{coerced}", part.ty);
+        text += &format!("\n{label:width$} : {}", part.ty);
+        if let Some(what) = part.implicit {
+            text += &format!(", implicit {what}");
+        }
+        if let Some(ty) = &part.coerced_to {
+            text += &format!(", coerced to {ty}");
+        }
     }
     text + "\n"
 }
@@ -144,9 +135,9 @@ fn fails(context: &mut Context, invocation: &Invocation) -> Done {
         }
         Err(errors) => {
             context.console.say("failed, as expected:");
-            errors
-                .iter()
-                .for_each(|error| context.console.say(error.to_string()));
+            for error in errors.iter() {
+                context.console.say(error.to_string());
+            }
             Ok(())
         }
     }

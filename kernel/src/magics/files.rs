@@ -57,7 +57,9 @@ fn save(session: &mut Evaluator, console: &mut Console, invocation: &Invocation)
             format!("{name}{ending}")
         }
     };
-    let (saved, model, state) = (session.saved(stem)?, file(".use"), file(".soil"));
+    let saved = session.saved(stem)?;
+    let model = file(".use");
+    let state = file(".soil");
     console.write_files(
         session.notebook_folder(),
         &[

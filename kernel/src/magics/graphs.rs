@@ -171,7 +171,8 @@ fn apply(library: &mut Rc<GraphLibrary>, console: &mut Console, invocation: &Inv
         _ => return Err(invocation.misuse("expected a graph and a rule")),
     };
     let (before, rule) = (library.graph(name)?, library.rule(rule)?);
-    let (mut graph, mut changes) = (Graph::clone(&before), Vec::new());
+    let mut graph = Graph::clone(&before);
+    let mut changes = Vec::new();
     let production = Production::new(rule, &mut graph);
     let mut matches = production.matches(&graph, &console.guard())?;
     let count = matches.len();
@@ -214,7 +215,8 @@ fn show_exploration(
     let [graph, names @ ..] = &words[..] else {
         return Err(invocation.misuse("expected a graph and its rules"));
     };
-    let (graph, mut rules) = (library.graph(graph)?, Vec::<&Rule>::new());
+    let graph = library.graph(graph)?;
+    let mut rules = Vec::<&Rule>::new();
     for name in names {
         if rules.iter().all(|rule| rule.name != name.text()) {
             rules.push(library.rule(name)?);
@@ -266,7 +268,8 @@ fn show_state(
     wanted: &Location,
 ) -> Result<(), Diagnostic> {
     let state = find_state(system, wanted.text()).map_err(|error| error.located(wanted))?;
-    let (path, graph) = (system.path_to(state), Rc::new(system.graph_of(state)));
+    let path = system.path_to(state);
+    let graph = Rc::new(system.graph_of(state));
     console.say(match path.len() {
         0 => format!("s{state} is the start"),
         steps => format!(
@@ -327,10 +330,8 @@ fn typing(
     invocation: &Invocation,
 ) -> Done {
     let name = only_name(invocation)?;
-    let (graph, classes) = (
-        library.graph(name)?,
-        flatten::class_diagram(session.world().model()),
-    );
+    let graph = library.graph(name)?;
+    let classes = flatten::class_diagram(session.world().model());
     let violations = check_typing(&graph, &classes, &console.guard())?;
     let verdict = if violations.is_empty() {
         "an instance of the class model"
@@ -344,10 +345,12 @@ fn typing(
             .take(VIOLATIONS_SHOWN)
             .map(|violation| format!("  {violation}")),
     );
-    lines.extend(
-        (violations.len() > VIOLATIONS_SHOWN)
-            .then(|| format!("  and {} more", violations.len() - VIOLATIONS_SHOWN)),
-    );
+    if violations.len() > VIOLATIONS_SHOWN {
+        lines.push(format!(
+            "  and {} more",
+            violations.len() - VIOLATIONS_SHOWN
+        ));
+    }
     console.answer(lines.join("\n"));
     Ok(())
 }

@@ -38,7 +38,8 @@ pub(crate) fn keyword(word: &str) -> Option<&'static str> {
 
 /// Everything that `%help` takes.
 pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
-    let (pages, magics) = (TOPICS.iter().map(|(name, _)| *name), super::all());
+    let pages = TOPICS.iter().map(|(name, _)| *name);
+    let magics = super::all();
     pages
         .chain(["library"])
         .chain(keywords().flat_map(|(words, _)| words))

@@ -83,7 +83,8 @@ fn classes(console: &mut Console, invocation: &Invocation, read: Reader) -> Done
     let program = read(&invocation.body, &invocation.arguments, &guard)?;
     let (html, text) = folded_stages(program.stages());
     console.output(Output::Html { html, text });
-    let (mut run, mut player) = (Run::new(&program, Replies::default()), Player::default());
+    let mut run = Run::new(&program, Replies::default());
+    let mut player = Player::default();
     let outcome = record(&mut run, &invocation.body, &mut player, &guard);
     console.play_run(&player, outcome)?;
     let mut bindings = run.bindings();

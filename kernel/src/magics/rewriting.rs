@@ -65,8 +65,10 @@ fn reduce(modules: &mut Rc<Modules>, console: &mut Console, invocation: &Invocat
     if term.text().is_empty() {
         return Err(invocation.misuse("expected a term"));
     }
-    let (module, guard) = (modules.last()?, console.guard());
-    let (tree, mut steps) = (module.parse(term, &guard)?, Steps::default());
+    let module = modules.last()?;
+    let guard = console.guard();
+    let tree = module.parse(term, &guard)?;
+    let mut steps = Steps::default();
     let reduced = if with_steps {
         tree.reduce_with_steps(&mut steps, &guard)
     } else {

@@ -43,7 +43,8 @@ fn run_program(runs: &mut TaalRuns, console: &mut Console, invocation: &Invocati
     let guard = console.guard();
     let program = Program::compile(&text, &guard)?;
     console.warn_all(program.warnings().iter().cloned());
-    let (mut run, mut player) = (Run::new(Arc::new(program)), Player::default());
+    let mut run = Run::new(Arc::new(program));
+    let mut player = Player::default();
     let outcome = record(&mut run, &mut player, &guard).and_then(|()| run.finish(&guard));
     conclude(&run, &mut player);
     if let Err(error) = console.play_run(&player, outcome) {
@@ -51,10 +52,8 @@ fn run_program(runs: &mut TaalRuns, console: &mut Console, invocation: &Invocati
         runs.stopped = (error.stop != Some(Stop::Memory)).then(|| Rc::new(run));
         return Err(error.into());
     }
-    let (steps, objects) = (
-        counted(run.steps(), "step"),
-        counted(run.object_count(), "object"),
-    );
+    let steps = counted(run.steps(), "step");
+    let objects = counted(run.object_count(), "object");
     console.say(format!(
         "{} finished after {steps}, with {objects}",
         run.program().name()
@@ -178,7 +177,8 @@ fn show_step(console: &mut Console, whole: &Run, number: &Location) -> Done {
         .ok()
         .filter(|step| (1..=whole.steps()).contains(step))
         .ok_or_else(wrong)?;
-    let (mut run, guard) = (Run::new(whole.program().clone()), console.guard());
+    let mut run = Run::new(whole.program().clone());
+    let guard = console.guard();
     while run.steps() < wanted && run.advance(&guard)? {}
     if let Some(step) = run.last_step() {
         console.say(format!(

@@ -58,50 +58,23 @@ impl Recorder {
 
     /// `title` is for a frame that is not of a statement.
     pub(crate) fn add(&mut self, moment: &Moment, title: Option<&str>) {
-        let first_line = moment
-            .at
-            .text()
-            .lines()
-            .find(|line| !line.trim().is_empty())
-            .unwrap_or_default()
-            .trim();
-        let calls = moment
-            .calls
-            .iter()
-            .rev()
-            .take(CALLS_LISTED)
-            .map(String::as_str)
-            .chain(["(the cell)"]);
-        let values = moment
-            .variables
-            .iter()
-            .map(|(name, value)| (name, moment.world.brief(value)));
-        // An object's own name says nothing that the diagram does not.
-        let variables = values
-            .filter(|(name, value)| *name != value)
-            .map(|(name, value)| format!("{name} = {}", cut(&value, 60)));
+        let depth = moment.calls.len();
         // A call has two frames with the same statement.
-        let turn = match moment
-            .calls
-            .len()
-            .cmp(&std::mem::replace(&mut self.depth, moment.calls.len()))
-        {
+        let turn = match depth.cmp(&self.depth) {
             Ordering::Greater => " (called)",
             Ordering::Less => " (returned)",
             Ordering::Equal => "",
         };
+        self.depth = depth;
+        let mut lines = moment.at.text().lines().map(str::trim);
+        let first_line = lines.find(|line| !line.is_empty()).unwrap_or_default();
+        let is_stopped = self.guard.poll().is_err();
         let frame = Frame {
             title: title.map_or_else(|| cut(first_line, 100) + turn, str::to_owned),
-            level: usize::from(moment.calls.is_empty()),
+            level: usize::from(depth == 0),
             source: Some(self.excerpt(moment.at)),
-            panels: vec![
-                Panel::new(CALL_STACK, calls),
-                Panel::new("Variables", variables),
-            ],
-            diagram: self
-                .guard
-                .poll()
-                .is_ok()
+            panels: vec![call_stack(moment), variables(moment)],
+            diagram: (!is_stopped)
                 .then(|| objects::of_change(moment.world, &self.guard, moment.delta)),
         };
         self.player.frames.push(frame);
@@ -111,11 +84,27 @@ impl Recorder {
         if self.player.frames.iter().any(|frame| frame.level == 0) {
             self.player.levels = vec!["statement".into(), "outer statement".into()];
         } else {
-            self.player
-                .frames
-                .iter_mut()
-                .for_each(|frame| frame.panels.retain(|panel| panel.name != CALL_STACK));
+            for frame in &mut self.player.frames {
+                frame.panels.retain(|panel| panel.name != CALL_STACK);
+            }
         }
         self.player
     }
+}
+
+fn call_stack(moment: &Moment) -> Panel {
+    let innermost = moment.calls.iter().rev().take(CALLS_LISTED);
+    Panel::new(
+        CALL_STACK,
+        innermost.map(String::as_str).chain(["(the cell)"]),
+    )
+}
+
+fn variables(moment: &Moment) -> Panel {
+    let lines = moment.variables.iter().filter_map(|(name, value)| {
+        let value = moment.world.brief(value);
+        // An object's own name says nothing that the diagram does not.
+        (*name != value).then(|| format!("{name} = {}", cut(&value, 60)))
+    });
+    Panel::new("Variables", lines)
 }

@@ -59,17 +59,13 @@ pub(crate) fn of(
             && !inherits_ends(id)
             && model[id].ends.iter().all(|end| shown.contains(&end.class))
     }) {
-        let (ends, aggregation) = (
-            model[id].ends.iter().map(|it| end(model, it)).collect(),
-            model[id].aggregation,
-        );
-        let (attached, title) = (
-            shown.contains(&id).then(|| name(id)),
-            format!(
-                "{}{}",
-                if model[id].is_computed() { "/" } else { "" },
-                name(id)
-            ),
+        let ends = model[id].ends.iter().map(|it| end(model, it)).collect();
+        let aggregation = model[id].aggregation;
+        let attached = shown.contains(&id).then(|| name(id));
+        let title = format!(
+            "{}{}",
+            if model[id].is_computed() { "/" } else { "" },
+            name(id)
         );
         join(
             &mut diagram,

@@ -39,7 +39,8 @@ pub(crate) fn left_out(model: &Model) -> impl Iterator<Item = &str> {
 }
 
 pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
-    let (model, mut graph) = (world.model(), Graph::default());
+    let model = world.model();
+    let mut graph = Graph::default();
     let objects: Vec<ObjectId> = world.store.all_objects().collect();
     let nodes: BTreeMap<ObjectId, Node> = objects
         .iter()
@@ -48,33 +49,29 @@ pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
     let routes = routes(model);
     for object in objects {
         machine.guard.poll()?;
-        let (node, class) = (nodes[&object], &model[object.class]);
+        let node = nodes[&object];
+        let class = &model[object.class];
         graph.set_name(node, world.store.name(object));
         graph.inscribe(node, &class.name);
-        class
-            .ancestors
-            .iter()
-            .for_each(|&ancestor| graph.inscribe(node, &model[ancestor].name));
+        for &ancestor in &class.ancestors {
+            graph.inscribe(node, &model[ancestor].name);
+        }
         for (_, id) in model.visible_attributes(object.class) {
             match (world.attribute(machine, &object.into(), id)?, &model[id].ty) {
                 (Value::Object(target), Type::Object(_)) => {
-                    nodes
-                        .get(&target)
-                        .into_iter()
-                        .for_each(|&target| graph.connect(node, &model[id].name, target));
+                    if let Some(&target) = nodes.get(&target) {
+                        graph.connect(node, &model[id].name, target);
+                    }
                 }
                 (_, Type::Object(_)) => {}
-                (value, _) => graph.inscribe(
-                    node,
-                    &format!("{} = {}", model[id].name, world.printer().show(&value)),
-                ),
+                (value, _) => {
+                    let value = world.printer().show(&value);
+                    graph.inscribe(node, &format!("{} = {value}", model[id].name));
+                }
             }
         }
-        for (route, end) in class
-            .ancestors
-            .iter()
-            .flat_map(|ancestor| &routes[ancestor.index()])
-        {
+        let ancestors = class.ancestors.iter();
+        for (route, end) in ancestors.flat_map(|it| &routes[it.index()]) {
             let targets = world.follow(machine, *route, object, &[])?;
             let targets: Vec<Node> = targets
                 .iter()
@@ -84,14 +81,13 @@ pub(crate) fn flatten(machine: &mut Machine, world: &World) -> Outcome<Graph> {
                 machine.guard.poll()?;
                 graph.connect(node, &end.role, target);
             }
-            if let Some(&first) = targets
-                .first()
-                .filter(|_| end.ordered && route.from != Stand::Link)
+            if is_ordered(*route, end)
+                && let Some(&first) = targets.first()
             {
                 graph.connect(node, ORDER_FIRST, first);
-                targets
-                    .windows(2)
-                    .for_each(|pair| graph.connect(pair[0], ORDER_NEXT, pair[1]));
+                for pair in targets.windows(2) {
+                    graph.connect(pair[0], ORDER_NEXT, pair[1]);
+                }
             }
         }
     }
@@ -129,29 +125,14 @@ pub(crate) fn class_diagram(model: &Model) -> Vec<Class> {
             }
         }
         for &(route, end) in &routes[id.index()] {
-            let multiplicity = match model.start_of(route) {
-                None => vec![(1, Some(1))],
-                // A qualified multiplicity holds for each key, and a graph has no keys.
-                Some(start) if !start.qualifiers.is_empty() => vec![(0, None)],
-                Some(_) => end
-                    .multiplicity
-                    .0
-                    .iter()
-                    .map(|&(low, high)| (low as usize, high.map(|it| it as usize)))
-                    .collect(),
-            };
-            let (name, ordered) = (
-                end.role.to_string(),
-                end.ordered && route.from != Stand::Link,
-            );
-            class
-                .associations
-                .extend(position(&end.class).map(|target| Association {
-                    name,
+            if let Some(target) = position(&end.class) {
+                class.associations.push(Association {
+                    name: end.role.to_string(),
                     target,
-                    multiplicity,
-                    ordered,
-                }));
+                    multiplicity: multiplicity(model, route, end),
+                    ordered: is_ordered(route, end),
+                });
+            }
         }
         class
     };
@@ -175,5 +156,20 @@ fn data_type(model: &Model, ty: &Type) -> DataType {
             )
         }
         _ => DataType::Opaque,
+    }
+}
+
+/// From a link object, an end has just one object, and so no order.
+fn is_ordered(route: Route, end: &End) -> bool {
+    end.ordered && route.from != Stand::Link
+}
+
+fn multiplicity(model: &Model, route: Route, end: &End) -> Vec<(usize, Option<usize>)> {
+    let range = |&(low, high): &(u64, Option<u64>)| (low as usize, high.map(|it| it as usize));
+    match model.start_of(route) {
+        None => vec![(1, Some(1))],
+        // A qualified multiplicity holds for each key, and a graph has no keys.
+        Some(start) if !start.qualifiers.is_empty() => vec![(0, None)],
+        Some(_) => end.multiplicity.0.iter().map(range).collect(),
     }
 }

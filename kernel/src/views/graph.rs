@@ -29,9 +29,10 @@ pub(crate) fn marked_graph_diagram(
     )
 }
 
-/// The graph after a rule's step, together with what the step removed.
-pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) -> Diagram {
-    let (mut nodes, mut edges) = (BTreeMap::new(), BTreeMap::new());
+/// The nodes and edges that a step has created or removed.
+fn net_change(changes: &[Change]) -> (BTreeMap<graph::Node, Mark>, BTreeMap<graph::Edge, Mark>) {
+    let mut nodes = BTreeMap::new();
+    let mut edges = BTreeMap::new();
     for change in changes {
         match *change {
             Change::AddedNode(node) => {
@@ -51,6 +52,12 @@ pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) ->
             }
         }
     }
+    (nodes, edges)
+}
+
+/// The graph after a rule's step, together with what the step removed.
+pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) -> Diagram {
+    let (nodes, edges) = net_change(changes);
     let touched = nodes
         .keys()
         .copied()
@@ -72,7 +79,8 @@ pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) ->
             .then(|| after.edges_from(node))
             .into_iter()
             .flatten();
-        let (mut labels, mut links) = (Vec::new(), Vec::new());
+        let mut labels = Vec::new();
+        let mut links = Vec::new();
         for edge in present
             .chain(removed.map(|(edge, _)| *edge))
             .filter(|edge| shown.contains(&edge.target))
@@ -140,10 +148,9 @@ pub(crate) fn rule_diagram(rule: &Rule) -> Diagram {
 
 /// The first label joins the name in the title, unless it is an attribute or has a mark of its own.
 fn labelled_node(id: usize, name: Option<&str>, mark: Mark, mut labels: Vec<Row>) -> Node {
-    labels
-        .iter_mut()
-        .filter(|label| label.mark == mark)
-        .for_each(|label| label.mark = Mark::None);
+    for label in labels.iter_mut().filter(|label| label.mark == mark) {
+        label.mark = Mark::None;
+    }
     let is_title = labels
         .first()
         .is_some_and(|label| label.mark == Mark::None && !label.text.contains(" = "));

@@ -22,18 +22,18 @@ pub(crate) fn stage_heading(
         ..
     }: &Stage,
 ) -> String {
-    let (plural, colon) = (
-        if *length == 1 { "" } else { "s" },
-        if projection.is_empty() { "" } else { ": " },
-    );
+    let plural = if *length == 1 { "" } else { "s" };
+    let colon = if projection.is_empty() { "" } else { ": " };
     format!("{notation}, {length} instruction{plural}{colon}{projection}")
 }
 
 /// The stages as HTML, each folded under its heading, and as text that spells out only the first and the last.
 pub(crate) fn folded_stages(stages: &[Stage]) -> (String, String) {
-    let (mut html, mut text) = (String::new(), String::new());
+    let mut html = String::new();
+    let mut text = String::new();
     for (index, stage) in stages.iter().enumerate() {
-        let (heading, code) = (stage_heading(stage), escape(&stage.text));
+        let heading = stage_heading(stage);
+        let code = escape(&stage.text);
         html += &format!(
             "<details><summary>{}</summary><pre style=\"white-space:pre-wrap\">{code}</pre></details>",
             escape(&heading)
@@ -92,9 +92,9 @@ fn frame(run: &Run, text: &Location, before: &Snapshot, now: &Snapshot) -> Optio
         })
     };
     let mut stack: Vec<Row> = now.stack.iter().enumerate().map(entry).collect();
-    stack.extend(
-        (now.height > SHOWN).then(|| Row::new(format!("… and {} more", now.height - SHOWN))),
-    );
+    if now.height > SHOWN {
+        stack.push(Row::new(format!("… and {} more", now.height - SHOWN)));
+    }
     Some(Frame {
         title: format!("{}  ·  part of  {}", step.action, step.instruction),
         level: step.grain as usize,
@@ -129,13 +129,11 @@ fn heap_diagram(before: &Snapshot, now: &Snapshot) -> Diagram {
         ..Diagram::default()
     };
     for object in &now.objects {
-        let (id, old) = (
-            object.reference.to_string(),
-            before
-                .objects
-                .iter()
-                .find(|old| old.reference == object.reference),
-        );
+        let id = object.reference.to_string();
+        let old = before
+            .objects
+            .iter()
+            .find(|old| old.reference == object.reference);
         let is_new = old.is_none() && object.class.is_none();
         let rows = rows(&old.unwrap_or(object).fields, &object.fields);
         for ((field, value), row) in object.fields.iter().zip(&rows) {

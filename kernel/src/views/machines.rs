@@ -10,7 +10,8 @@ const LINE_CHARS: usize = 32;
 
 pub(crate) fn of(machine: &StateMachine, current: Option<usize>, caption: String) -> Diagram {
     let node = |(position, state): (usize, &soil_lang::State)| {
-        let (id, name) = (position.to_string(), state.literal.name.as_str());
+        let id = position.to_string();
+        let name = state.literal.name.as_str();
         let node = match &state.invariant {
             _ if state.is_initial => Node::new(id, Shape::Initial, ""),
             _ if state.is_final => Node::new(id, Shape::Final, name),
@@ -66,8 +67,11 @@ fn in_uml(label: &str) -> String {
 
 /// The guard, the trigger and the postcondition in `[guard] trigger() [postcondition]`.
 fn parts(label: &str) -> [&str; 3] {
-    let (mut depth, mut is_quoted, mut is_escaped, mut trigger, mut post) =
-        (0, false, false, None, label.len());
+    let mut depth = 0;
+    let mut is_quoted = false;
+    let mut is_escaped = false;
+    let mut trigger = None;
+    let mut post = label.len();
     for (at, c) in label.char_indices() {
         match c {
             _ if std::mem::take(&mut is_escaped) => {}

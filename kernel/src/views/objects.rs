@@ -35,7 +35,8 @@ struct Marks {
 
 /// The stored links that an object takes part in, a few at each end.
 fn links_around(world: &World, object: ObjectId, most: usize) -> impl Iterator<Item = LinkId> {
-    let (model, store) = (world.model(), &world.store);
+    let model = world.model();
+    let store = &world.store;
     let ends = model
         .ids()
         .flat_map(move |id| (0..model[id].ends.len()).map(move |end| (id, end)));
@@ -78,7 +79,8 @@ fn reach(
     share: usize,
     most: usize,
 ) -> Vec<ObjectId> {
-    let (mut found, mut done) = (start.to_vec(), 0);
+    let mut found = start.to_vec();
+    let mut done = 0;
     for _ in 0..depth.min(most) {
         let links = found[done..]
             .iter()
@@ -86,10 +88,8 @@ fn reach(
         let partners = links
             .map(|link| world.store.describe(link))
             .flat_map(|link| link.objects.into_iter().chain(link.object));
-        (done, found) = (
-            found.len(),
-            distinct(found.iter().copied().chain(partners), most),
-        );
+        done = found.len();
+        found = distinct(found.iter().copied().chain(partners), most);
     }
     found
 }
@@ -178,7 +178,8 @@ impl<'a> Drawing<'a> {
     }
 
     fn draw(mut self, objects: &[ObjectId]) -> Diagram {
-        let (world, store) = (self.world, &self.world.store);
+        let world = self.world;
+        let store = &self.world.store;
         let shown: BTreeSet<_> = objects
             .iter()
             .chain(&self.marks.destroyed)
@@ -197,10 +198,8 @@ impl<'a> Drawing<'a> {
         let is_shown = |link: &Link| link.objects.iter().all(|object| shown.contains(object));
         links.retain(|(_, link, _)| is_shown(link));
         links.extend(self.derived_links(objects, is_shown));
-        let (among, most) = (
-            links.len(),
-            (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT),
-        );
+        let among = links.len();
+        let most = (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT);
         if among > most {
             links.sort_by_key(|(_, _, stored)| self.link_mark(*stored) == Mark::None);
             links.truncate(most);
@@ -253,7 +252,8 @@ impl<'a> Drawing<'a> {
         objects: &[ObjectId],
         is_shown: impl Fn(&Link) -> bool,
     ) -> Vec<(ClassifierId, Link, Option<LinkId>)> {
-        let (world, mut links) = (self.world, Vec::new());
+        let world = self.world;
+        let mut links = Vec::new();
         for association in world.model().ids() {
             let ends = &world.model()[association].ends;
             let Some(derived) = ends.iter().position(|end| end.derived) else {
@@ -279,7 +279,8 @@ impl<'a> Drawing<'a> {
     }
 
     fn node(&mut self, object: ObjectId) -> Node {
-        let (world, model) = (self.world, self.world.model());
+        let world = self.world;
+        let model = self.world.model();
         let node = Node::new(
             id(object),
             Shape::Object,
@@ -347,8 +348,11 @@ impl<'a> Drawing<'a> {
         object: Option<ObjectId>,
         stored: Option<LinkId>,
     ) {
-        let (world, model, mark) = (self.world, self.world.model(), self.link_mark(stored));
-        let (declared, mut keys) = (&model[association], link.keys.iter());
+        let world = self.world;
+        let model = self.world.model();
+        let mark = self.link_mark(stored);
+        let declared = &model[association];
+        let mut keys = link.keys.iter();
         let name = format!(
             "{}{}",
             if declared.is_computed() { "/" } else { "" },

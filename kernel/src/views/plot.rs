@@ -17,11 +17,13 @@ pub(crate) fn of(
     value: &Value,
     ty: &Type,
 ) -> Outcome<Chart> {
+    let table = tabulate(machine, world, value, ty, usize::MAX)?;
+    let numeric: Vec<_> = (0..table.columns.len())
+        .filter(|&at| table.is_numeric(at))
+        .collect();
     let Table {
         columns, mut rows, ..
-    } = tabulate(machine, world, value, ty, usize::MAX)?;
-    let is_numeric = |at: &usize| rows.iter().any(|row| row[*at].as_real().is_some());
-    let numeric: Vec<_> = (0..columns.len()).filter(is_numeric).collect();
+    } = table;
     let x = match kind {
         "bar" => (0..columns.len())
             .find(|at| !numeric.contains(at))
@@ -57,10 +59,8 @@ pub(crate) fn of(
     };
     let point = |y: usize| {
         rows.iter().zip(1..).map(move |(row, position)| {
-            (
-                x.map_or(f64::from(position), |x| number(&row[x])),
-                number(&row[y]),
-            )
+            let across = x.map_or(f64::from(position), |x| number(&row[x]));
+            (across, number(&row[y]))
         })
     };
     let points = || {
@@ -69,19 +69,15 @@ pub(crate) fn of(
             .collect()
     };
     let category = |(row, position): (&Vec<Value>, usize)| {
-        machine
-            .guard
-            .poll()
-            .map(|()| x.map_or_else(|| position.to_string(), |x| plain(world, &row[x])))
+        machine.guard.poll()?;
+        Ok(x.map_or_else(|| position.to_string(), |x| plain(world, &row[x])))
     };
-    let (x_title, y_title) = (
-        x.map_or("position", |x| &columns[x]).to_owned(),
-        if let [y] = ys[..] {
-            columns[y].clone()
-        } else {
-            String::new()
-        },
-    );
+    let x_title = x.map_or("position", |x| &columns[x]).to_owned();
+    let y_title = if let [y] = ys[..] {
+        columns[y].clone()
+    } else {
+        String::new()
+    };
     let plot = match kind {
         "bar" => Plot::Bar {
             categories: rows.iter().zip(1..).map(category).collect::<Outcome<_>>()?,

@@ -10,7 +10,8 @@ pub(crate) fn of(log: &CallLog) -> Sequence {
         lifelines: vec![Lifeline::Actor(String::new())],
         ..Sequence::default()
     };
-    let (mut active, mut calls) = (Vec::new(), 0);
+    let mut active = Vec::new();
+    let mut calls = 0;
     for event in &log.events {
         let from = active.last().copied().unwrap_or(0);
         let mut lifeline = |title: &String, fresh: bool| {

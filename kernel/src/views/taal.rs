@@ -124,7 +124,8 @@ pub(crate) fn heap_diagram(run: &Run) -> Diagram {
 }
 
 fn objects_diagram(run: &Run, most: usize) -> Diagram {
-    let (objects, mut diagram) = (run.objects_near(most), Diagram::default());
+    let objects = run.objects_near(most);
+    let mut diagram = Diagram::default();
     for Object {
         name,
         class,
@@ -184,10 +185,8 @@ pub(crate) fn flow_diagram(flow: &Graph) -> Diagram {
         ..Diagram::default()
     };
     for first in flow.nodes().filter(is_first) {
-        let (id, last) = (
-            first.index().to_string(),
-            rest_of_statement(first).last().unwrap_or(first),
-        );
+        let id = first.index().to_string();
+        let last = rest_of_statement(first).last().unwrap_or(first);
         diagram.nodes.push(if first == last {
             Node::new(&id, Shape::State, text(last)).stereotype(kind(last))
         } else {

@@ -15,6 +15,13 @@ pub(crate) struct Table {
     pub more: usize,
 }
 
+impl Table {
+    /// Whether any value in a column is a number.
+    pub(super) fn is_numeric(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| row[column].as_real().is_some())
+    }
+}
+
 /// One row for each of the first `most` elements. `ty` is the type of the whole.
 pub(crate) fn tabulate(
     machine: &mut Machine,
@@ -23,13 +30,11 @@ pub(crate) fn tabulate(
     ty: &Type,
     most: usize,
 ) -> Outcome<Table> {
-    let (model, elements) = (
-        world.model(),
-        world
-            .printer()
-            .stopping_for(&machine.guard)
-            .first(value, most),
-    );
+    let model = world.model();
+    let elements = world
+        .printer()
+        .stopping_for(&machine.guard)
+        .first(value, most);
     machine.guard.poll()?;
     let mut attributes = Vec::new();
     let columns = match ty.element_or_self() {
@@ -104,77 +109,61 @@ pub(crate) fn of(
     value: &Value,
     ty: &Type,
 ) -> Outcome<(String, String)> {
-    let Table {
-        columns,
-        rows,
-        more,
-    } = tabulate(machine, world, value, ty, MOST_ROWS)?;
-    let side = |at: usize| {
-        if rows.iter().any(|row| row[at].as_real().is_some()) {
+    let table = tabulate(machine, world, value, ty, MOST_ROWS)?;
+    let note = match table.more {
+        0 => String::new(),
+        more => format!("not shown: {}", counted(more, "more row")),
+    };
+    Ok((
+        as_html(&table, world) + &note,
+        as_text(&table, world) + &note,
+    ))
+}
+
+fn as_html(table: &Table, world: &World) -> String {
+    let side = |column: usize| {
+        if table.is_numeric(column) {
             "right"
         } else {
             "left"
         }
     };
-    let sides: Vec<_> = (0..columns.len()).map(side).collect();
-    let cell = |(value, side): (&Value, &&str)| {
-        let text = escape(&plain(world, value));
-        format!(
-            "<td style=\"text-align:{side}\">{}</td>",
+    let sides: Vec<_> = (0..table.columns.len()).map(side).collect();
+    let mut html = "<table class=\"tex2jax_ignore mathjax_ignore\">\n<thead><tr>".to_owned();
+    for (name, side) in table.columns.iter().zip(&sides) {
+        html += &format!("<th style=\"text-align:{side}\">{}</th>", escape(name));
+    }
+    html += "</tr></thead>\n<tbody>\n";
+    for row in &table.rows {
+        html += "<tr>";
+        for (value, side) in row.iter().zip(&sides) {
+            let mut text = escape(&plain(world, value));
             if value.is_null() {
-                format!("<i>{text}</i>")
-            } else {
-                text
+                text = format!("<i>{text}</i>");
             }
-        )
+            html += &format!("<td style=\"text-align:{side}\">{text}</td>");
+        }
+        html += "</tr>\n";
+    }
+    html + "</tbody>\n</table>"
+}
+
+fn as_text(table: &Table, world: &World) -> String {
+    let mut lines = vec![table.columns.clone()];
+    for row in &table.rows {
+        lines.push(row.iter().map(|value| plain(world, value)).collect());
+    }
+    let width = |column: usize| {
+        let cells = lines.iter().map(|line| line[column].chars().count());
+        cells.max().unwrap_or(0)
     };
-    let head: String = columns
-        .iter()
-        .zip(&sides)
-        .map(|(name, side)| format!("<th style=\"text-align:{side}\">{}</th>", escape(name)))
-        .collect();
-    let body: String = rows
-        .iter()
-        .map(|row| {
-            format!(
-                "<tr>{}</tr>\n",
-                row.iter().zip(&sides).map(cell).collect::<String>()
-            )
-        })
-        .collect();
-    let note = if more > 0 {
-        format!("not shown: {}", counted(more, "more row"))
-    } else {
-        String::new()
-    };
-    let lines: Vec<Vec<_>> = [columns]
-        .into_iter()
-        .chain(
-            rows.iter()
-                .map(|row| row.iter().map(|it| plain(world, it)).collect()),
-        )
-        .collect();
-    let widths: Vec<_> = (0..lines[0].len())
-        .map(|at| {
-            lines
-                .iter()
-                .map(|line| line[at].chars().count())
-                .max()
-                .unwrap_or(0)
-        })
-        .collect();
-    let line = |cells: &Vec<String>| {
-        cells
-            .iter()
-            .zip(&widths)
-            .map(|(cell, &width)| format!("{cell:width$}  "))
-            .collect::<String>()
-            .trim_end()
-            .to_owned()
-            + "\n"
-    };
-    let html = format!(
-        "<table class=\"tex2jax_ignore mathjax_ignore\">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table>{note}"
-    );
-    Ok((html, lines.iter().map(line).collect::<String>() + &note))
+    let widths: Vec<_> = (0..table.columns.len()).map(width).collect();
+    let mut text = String::new();
+    for line in &lines {
+        let pad = |(cell, &width): (&String, &usize)| format!("{cell:width$}  ");
+        let padded: String = line.iter().zip(&widths).map(pad).collect();
+        text += padded.trim_end();
+        text.push('\n');
+    }
+    text
 }

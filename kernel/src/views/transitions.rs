@@ -16,83 +16,103 @@ pub(crate) fn transition_diagram(
     system: &TransitionSystem,
     describe: impl Fn(u32) -> Vec<String>,
 ) -> Diagram {
-    let leaving = |state: u32| {
-        let from = system
-            .transitions
-            .partition_point(|transition| transition.from < state);
-        &system.transitions[from..system
-            .transitions
-            .partition_point(|transition| transition.from <= state)]
-    };
-    let mut entries = vec![0; system.state_count()];
-    system
-        .transitions
-        .iter()
-        .for_each(|transition| entries[transition.to as usize] += 1);
-    let is_passed_through = |state: u32| {
-        system.state_count() > FEW_STATES
-            && state > 0
-            && entries[state as usize] == 1
-            && leaving(state).len() == 1
-    };
-    let mut kept = (0..system.state_count() as u32).filter(|&state| !is_passed_through(state));
+    let chains = Chains::of(system);
+    let states = 0..system.state_count() as u32;
+    let mut kept = states.filter(|&state| !chains.passes_through(state));
     let room = if system.stopped.is_some() {
         FEW_STATES
     } else {
         MOST_STATES
     };
     let shown: Vec<u32> = kept.by_ref().take(room).collect();
-    let (mut diagram, mut is_shortened) = (Diagram::default(), false);
+    let mut diagram = Diagram::default();
+    let mut is_shortened = false;
     diagram.nodes.push(Node::new("start", Shape::Initial, ""));
     diagram.edges.push(Edge::arrow("start", "0"));
     for &state in &shown {
-        let shape = if system.finals.contains(&state) {
-            Shape::AcceptingState
-        } else {
-            Shape::State
-        };
-        let (node, rows) = (
-            Node::new(state.to_string(), shape, format!("s{state}")),
-            describe(state),
-        );
-        diagram.nodes.push(if rows.is_empty() {
-            node
-        } else {
-            node.rows(rows)
-        });
-        let mut labels = BTreeMap::<u32, Vec<String>>::new();
-        for first in leaving(state) {
-            let onwards = |step: &&Transition| {
-                leaving(step.to)
-                    .first()
-                    .filter(|_| is_passed_through(step.to))
-            };
-            let (more, last) = std::iter::successors(Some(first), onwards)
-                .enumerate()
-                .last()
-                .unwrap_or((0, first));
-            let rule = &system.rules[first.rule as usize];
-            labels.entry(last.to).or_default().push(if more == 0 {
-                rule.clone()
-            } else {
-                format!("{rule}\n+ {more} more")
-            });
-            is_shortened |= more > 0;
+        diagram
+            .nodes
+            .push(state_node(system, state, describe(state)));
+        let mut by_target = BTreeMap::<u32, Vec<String>>::new();
+        for first in chains.leaving(state) {
+            let (target, more) = chains.follow(first.to);
+            let mut label = system.rules[first.rule as usize].clone();
+            if more > 0 {
+                label += &format!("\n+ {more} more");
+                is_shortened = true;
+            }
+            by_target.entry(target).or_default().push(label);
         }
-        let drawn = labels
-            .into_iter()
-            .filter(|(target, _)| shown.contains(target));
-        let arrow = |(target, mut labels): (u32, Vec<String>)| {
-            labels.dedup();
-            Edge::arrow(state.to_string(), target.to_string()).label(labels.join("\n"))
-        };
-        diagram.edges.extend(drawn.map(arrow));
+        for (target, mut labels) in by_target {
+            if shown.contains(&target) {
+                labels.dedup();
+                let arrow = Edge::arrow(state.to_string(), target.to_string());
+                diagram.edges.push(arrow.label(labels.join("\n")));
+            }
+        }
     }
-    let notes = [
-        is_shortened.then(|| "a row of steps without a choice is drawn as one arrow".to_owned()),
-        kept.next()
-            .map(|next| format!("the states from s{next} on are not drawn")),
-    ];
-    diagram.caption = notes.into_iter().flatten().collect::<Vec<_>>().join("; ");
+    let mut notes = Vec::new();
+    if is_shortened {
+        notes.push("a row of steps without a choice is drawn as one arrow".to_owned());
+    }
+    if let Some(next) = kept.next() {
+        notes.push(format!("the states from s{next} on are not drawn"));
+    }
+    diagram.caption = notes.join("; ");
     diagram
+}
+
+fn state_node(system: &TransitionSystem, state: u32, rows: Vec<String>) -> Node {
+    let shape = if system.finals.contains(&state) {
+        Shape::AcceptingState
+    } else {
+        Shape::State
+    };
+    let node = Node::new(state.to_string(), shape, format!("s{state}"));
+    if rows.is_empty() {
+        node
+    } else {
+        node.rows(rows)
+    }
+}
+
+/// Finds the rows of steps without a choice, which a large system draws as one arrow each.
+struct Chains<'a> {
+    system: &'a TransitionSystem,
+    /// By state.
+    in_degrees: Vec<usize>,
+}
+
+impl<'a> Chains<'a> {
+    fn of(system: &'a TransitionSystem) -> Chains<'a> {
+        let mut in_degrees = vec![0; system.state_count()];
+        for transition in &system.transitions {
+            in_degrees[transition.to as usize] += 1;
+        }
+        Chains { system, in_degrees }
+    }
+
+    fn leaving(&self, state: u32) -> &'a [Transition] {
+        let sorted = &self.system.transitions;
+        let start = sorted.partition_point(|it| it.from < state);
+        let end = sorted.partition_point(|it| it.from <= state);
+        &sorted[start..end]
+    }
+
+    fn passes_through(&self, state: u32) -> bool {
+        self.system.state_count() > FEW_STATES
+            && state > 0
+            && self.in_degrees[state as usize] == 1
+            && self.leaving(state).len() == 1
+    }
+
+    /// The first state from here on that is drawn, and how many steps lead there.
+    fn follow(&self, mut state: u32) -> (u32, usize) {
+        let mut steps = 0;
+        while self.passes_through(state) {
+            state = self.leaving(state)[0].to;
+            steps += 1;
+        }
+        (state, steps)
+    }
 }

@@ -80,10 +80,8 @@ pub(crate) fn of_feedback<'a>(
     }
     let names: Vec<_> = set_aside.map(|(name, _)| name).collect();
     if !names.is_empty() {
-        let (count, names) = (
-            counted(names.len(), "declaration"),
-            cut(&names.join(", "), 200),
-        );
+        let count = counted(names.len(), "declaration");
+        let names = cut(&names.join(", "), 200);
         text += &format!("{count} set aside: {names}\n");
     }
     text

@@ -21,17 +21,21 @@ pub enum Start {
     Background,
 }
 
+/// One rule leads from one state to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Transition {
+    /// The number of the state where the rule matches.
     pub from: u32,
     /// A position in [`TransitionSystem::rules`].
     pub rule: u32,
+    /// The number of the state that results. It may be the same.
     pub to: u32,
 }
 
 /// States are numbered breadth first from the start state, 0.
 #[derive(Debug, Default)]
 pub struct TransitionSystem {
+    /// The names of the rules, in the order they were given.
     pub rules: Vec<String>,
     /// Sorted. Matches of one rule that lead to the same state are one transition.
     pub transitions: Vec<Transition>,
@@ -57,6 +61,7 @@ struct State {
 }
 
 impl TransitionSystem {
+    /// How many states were found, explored or not.
     pub fn state_count(&self) -> usize {
         self.states.len()
     }
@@ -106,10 +111,8 @@ impl fmt::Display for TransitionSystem {
         let count = |number: usize, noun: &str| {
             format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
         };
-        let (states, transitions) = (
-            count(self.states.len(), "state"),
-            count(self.transitions.len(), "transition"),
-        );
+        let states = count(self.states.len(), "state");
+        let transitions = count(self.transitions.len(), "transition");
         write!(f, "{states}, {transitions}, {} final", self.finals.len())?;
         if self.stopped.is_some() {
             write!(
@@ -167,7 +170,8 @@ struct Explorer {
 impl Explorer {
     fn run(&mut self, productions: &[Production], guard: &Guard) -> Result<(), Diagnostic> {
         self.identify(guard)?;
-        let (mut changes, mut transitions) = (Vec::new(), Vec::new());
+        let mut changes = Vec::new();
+        let mut transitions = Vec::new();
         while self.system.explored < self.system.states.len() {
             let from = self.system.explored as u32;
             self.load(from, guard)?;
@@ -179,10 +183,9 @@ impl Explorer {
                         rule,
                         to: self.identify(guard)?,
                     });
-                    changes
-                        .drain(..)
-                        .rev()
-                        .for_each(|change| change.undo(&mut self.graph));
+                    for change in changes.drain(..).rev() {
+                        change.undo(&mut self.graph);
+                    }
                 }
             }
             if transitions.is_empty() {
@@ -208,7 +211,8 @@ impl Explorer {
 
     /// The number of the state that is isomorphic to the graph at hand, which is added if there is none.
     fn identify(&mut self, guard: &Guard) -> Result<u32, Diagnostic> {
-        let (fixed, free) = (self.frozen.nodes, self.close_gaps());
+        let fixed = self.frozen.nodes;
+        let free = self.close_gaps();
         let certificate = self.colouring.certify(
             Shape {
                 fixed,
@@ -262,7 +266,8 @@ impl Explorer {
 
     /// Copies the edges at hand to `dense`, numbering the nodes without gaps, and counts the free nodes.
     fn close_gaps(&mut self) -> u32 {
-        let (fixed, mut free) = (self.frozen.nodes, 0);
+        let fixed = self.frozen.nodes;
+        let mut free = 0;
         self.numbers.clear();
         for node in self.graph.nodes_after(self.frozen) {
             self.numbers

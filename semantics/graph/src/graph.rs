@@ -23,14 +23,19 @@ impl Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Label(pub(crate) u32);
 
+/// An edge is just this triple, so a graph has no two alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Edge {
+    /// Where it starts.
     pub source: Node,
+    /// Its text is given by [`Graph::text`].
     pub label: Label,
+    /// Where it ends.
     pub target: Node,
 }
 
 impl Edge {
+    /// Whether it ends where it starts, and so is a label on that node.
     pub fn is_loop(self) -> bool {
         self.source == self.target
     }
@@ -76,6 +81,7 @@ pub(crate) struct Frozen {
     edges: u32,
 }
 
+/// A directed graph with labelled edges, which rules change in place.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     nodes: Vec<NodeSlot>,
@@ -91,7 +97,8 @@ impl Graph {
     /// The label with this text, made if it is new.
     pub fn label(&mut self, text: &str) -> Label {
         self.find_label(text).unwrap_or_else(|| {
-            let (label, text) = (Label(self.labels.len() as u32), Arc::<str>::from(text));
+            let label = Label(self.labels.len() as u32);
+            let text = Arc::<str>::from(text);
             self.labels.push(LabelSlot {
                 text: text.clone(),
                 first: NONE,
@@ -102,10 +109,12 @@ impl Graph {
         })
     }
 
+    /// The label with this text, if the graph has met it. It adds none.
     pub fn find_label(&self, text: &str) -> Option<Label> {
         self.label_by_text.get(text).copied()
     }
 
+    /// What a label of this graph reads.
     pub fn text(&self, label: Label) -> &str {
         &self.labels[label.0 as usize].text
     }
@@ -115,10 +124,12 @@ impl Graph {
         self.names.get(&node).map(String::as_str)
     }
 
+    /// Gives a node the [name](Graph::name) that it is shown by.
     pub fn set_name(&mut self, node: Node, name: impl Into<String>) {
         self.names.insert(node, name.into());
     }
 
+    /// Adds a node with no edges, perhaps under the number of a removed one.
     pub fn add_node(&mut self) -> Node {
         let node = self.free_nodes.pop().unwrap_or_else(|| {
             self.nodes.push(NodeSlot::default());
@@ -238,10 +249,12 @@ impl Graph {
         self.free_edges.push(slot);
     }
 
+    /// Whether a node with this number is in the graph now.
     pub fn has_node(&self, node: Node) -> bool {
         self.nodes.get(node.index()).is_some_and(|slot| slot.alive)
     }
 
+    /// Whether the source has an edge with this label to the target.
     #[inline]
     pub fn has_edge(&self, edge: Edge) -> bool {
         self.slot_of(edge).is_some()
@@ -267,10 +280,8 @@ impl Graph {
         let first_in = self.first(edge.target, edge.label, INCOMING);
         let (mut outgoing, mut incoming) = (first_out, first_in);
         loop {
-            let (from_source, from_target) = (
-                &self.edges[outgoing as usize],
-                self.edges.get(incoming as usize)?,
-            );
+            let from_source = &self.edges[outgoing as usize];
+            let from_target = self.edges.get(incoming as usize)?;
             if from_source.edge == edge {
                 return Some(outgoing);
             }
@@ -324,10 +335,12 @@ impl Graph {
         self.labelled(label)
     }
 
+    /// The nodes that edges with this label lead to from `source`.
     pub fn targets(&self, source: Node, label: Label) -> impl Iterator<Item = Node> {
         self.outgoing(source, label).map(|edge| edge.target)
     }
 
+    /// The nodes that edges with this label come from to `target`.
     pub fn sources(&self, target: Node, label: Label) -> impl Iterator<Item = Node> {
         self.incoming(target, label).map(|edge| edge.source)
     }
@@ -348,14 +361,17 @@ impl Graph {
             .map(|label| self.text(label))
     }
 
+    /// How many edges have this label, in constant time.
     pub fn count(&self, label: Label) -> usize {
         self.labels[label.0 as usize].count as usize
     }
 
+    /// All the nodes, by rising number.
     pub fn nodes(&self) -> impl Iterator<Item = Node> {
         self.nodes_after(Frozen::default())
     }
 
+    /// All the edges, with the labels on nodes among them.
     pub fn edges(&self) -> impl Iterator<Item = Edge> {
         self.edges_after(Frozen::default())
     }
@@ -393,9 +409,9 @@ impl Graph {
         self.edges.truncate(frozen.edges as usize);
         self.nodes
             .resize_with((frozen.nodes + count) as usize, NodeSlot::default);
-        self.nodes[frozen.nodes as usize..]
-            .iter_mut()
-            .for_each(|slot| slot.alive = true);
+        for slot in self.nodes[frozen.nodes as usize..].iter_mut() {
+            slot.alive = true;
+        }
         self.free_nodes.clear();
         self.free_edges.clear();
     }
@@ -415,10 +431,8 @@ fn link(slots: &mut [EdgeSlot], list: usize, first: &mut u32, slot: u32) {
 
 #[inline]
 fn unlink(slots: &mut [EdgeSlot], list: usize, first: &mut u32, slot: u32) {
-    let (previous, next) = (
-        slots[slot as usize].previous[list],
-        slots[slot as usize].next[list],
-    );
+    let previous = slots[slot as usize].previous[list];
+    let next = slots[slot as usize].next[list];
     slots[previous as usize].next[list] = next;
     slots[next as usize].previous[list] = previous;
     if *first == slot {

@@ -17,11 +17,9 @@ pub fn to_gxl(graph: &Graph, name: &str) -> String {
         let _ = writeln!(xml, "    <node id=\"n{}\"/>", node.index());
     }
     for edge in graph.nodes().flat_map(|node| graph.edges_from(node)) {
-        let (from, to, label) = (
-            edge.source.index(),
-            edge.target.index(),
-            escape(graph.text(edge.label)),
-        );
+        let from = edge.source.index();
+        let to = edge.target.index();
+        let label = escape(graph.text(edge.label));
         let attribute = format!("<attr name=\"label\"><string>{label}</string></attr>");
         let _ = writeln!(
             xml,

@@ -91,10 +91,9 @@ impl Colouring {
                     }
                 }
             }
-            self.colours
-                .iter_mut()
-                .zip(&self.neighbourhoods)
-                .for_each(|(colour, &seen)| *colour = mix(*colour, seen));
+            for (colour, &seen) in self.colours.iter_mut().zip(&self.neighbourhoods) {
+                *colour = mix(*colour, seen);
+            }
             self.ranking.clear();
             self.ranking.extend(self.colours.iter().copied().zip(0..));
             self.ranking.sort_unstable();
@@ -231,7 +230,8 @@ mod tests {
 
     #[test]
     fn the_exact_test_decides_what_colours_cannot() {
-        let (mut rng, guard) = (fastrand::Rng::with_seed(1), Guard::default());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let guard = Guard::default();
         let partitions: [&[u32]; 5] = [&[12], &[6, 6], &[3, 9], &[3, 3, 6], &[4, 4, 4]];
         for left in partitions {
             for right in partitions {

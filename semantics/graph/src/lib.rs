@@ -4,6 +4,8 @@
 //! A [`Rule`] is text made sense of. Planned against a [`Graph`] it becomes a [`Production`], which finds matches and
 //! applies itself. [`explore`] applies productions in every possible way.
 
+#![warn(missing_docs)]
+
 mod explore;
 mod graph;
 mod gxl;

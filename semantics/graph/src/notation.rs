@@ -10,9 +10,13 @@ use crate::graph::{Graph, Node};
 /// What a rule does with a node or an edge (5.4.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
+    /// It must be there, and stays.
     Reader,
+    /// It must be there, and is deleted. Written `del`.
     Eraser,
+    /// It is added. Written `new`.
     Creator,
+    /// It must not be there. Written `not`.
     Embargo,
 }
 
@@ -77,7 +81,9 @@ pub fn parse_graph(text: &Location, guard: &Guard) -> Result<Graph, Diagnostic> 
         match (item.role, item.form) {
             (Role::Reader, Form::Node(name, labels)) => {
                 let node = node(&mut graph, name);
-                labels.iter().for_each(|label| graph.inscribe(node, label));
+                for label in labels.iter() {
+                    graph.inscribe(node, label);
+                }
             }
             (Role::Reader, Form::Edge(source, label, target)) => {
                 let (source, target) = (node(&mut graph, source), node(&mut graph, target));

@@ -104,17 +104,16 @@ fn negative_conditions(rule: &Rule, graph: &mut Graph) -> Vec<Goal> {
     {
         if forbidden(&a) && forbidden(&b) {
             let (kept, absorbed) = (group[a], group[b]);
-            group
-                .iter_mut()
-                .filter(|group| **group == absorbed)
-                .for_each(|group| *group = kept);
+            for group in group.iter_mut().filter(|group| **group == absorbed) {
+                *group = kept;
+            }
         }
     }
     let group_of = |a, b| [a, b].into_iter().find(forbidden).map(|node| group[node]);
     let mut goals: Vec<Goal> = rule.nodes.iter().map(|_| Goal::default()).collect();
-    (0..rule.nodes.len())
-        .filter(forbidden)
-        .for_each(|node| goals[group[node]].nodes.push(node));
+    for node in (0..rule.nodes.len()).filter(forbidden) {
+        goals[group[node]].nodes.push(node);
+    }
     for edge in edges {
         match group_of(edge.source, edge.target) {
             Some(group) => goals[group].edges.push(edge),

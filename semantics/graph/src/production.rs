@@ -24,9 +24,13 @@ impl Index<usize> for Match {
 /// One thing that applying a rule did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
+    /// Its labels and edges are changes of their own.
     AddedNode(Node),
+    /// The loss of its edges is listed apart.
     RemovedNode(Node),
+    /// Only an edge that was not there before.
     AddedEdge(Edge),
+    /// Also an edge that went with its node.
     RemovedEdge(Edge),
 }
 
@@ -147,10 +151,9 @@ impl Production {
             let (kept, absorbed) = (nodes[kept], nodes[absorbed]);
             if kept != absorbed && graph.has_node(kept) && graph.has_node(absorbed) {
                 merge(graph, kept, absorbed, changes);
-                nodes
-                    .iter_mut()
-                    .filter(|node| **node == absorbed)
-                    .for_each(|node| *node = kept);
+                for node in nodes.iter_mut().filter(|node| **node == absorbed) {
+                    *node = kept;
+                }
             }
         }
     }
@@ -193,7 +196,9 @@ pub fn saturate(graph: &mut Graph, rules: &[Rule], guard: &Guard) -> Result<usiz
         .iter()
         .map(|rule| Production::new(rule, graph))
         .collect();
-    let (mut applied, mut next, mut changes) = (0, 0, Vec::new());
+    let mut applied = 0;
+    let mut next = 0;
+    let mut changes = Vec::new();
     while let Some(production) = productions.get(next) {
         let matches = production.matches(graph, guard)?;
         let nodes = &rules[next].nodes;

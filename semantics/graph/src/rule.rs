@@ -7,28 +7,40 @@ use crate::notation::{Form, Item, Role, parse_items};
 /// Matching recurses once for each element of a rule.
 const MOST_ELEMENTS: usize = 1000;
 
+/// A node of a rule's pattern. Its labels are [`RuleEdge`]s to itself.
 #[derive(Clone, Debug)]
 pub struct RuleNode {
+    /// What the rule's text calls it.
     pub name: String,
+    /// Whether it is matched, deleted, created or forbidden.
     pub role: Role,
 }
 
 /// An edge between two positions in [`Rule::nodes`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct RuleEdge {
+    /// Where it starts.
     pub source: usize,
+    /// As text, since a rule belongs to no one graph.
     pub label: String,
+    /// Where it ends: `source` again for a label on a node.
     pub target: usize,
+    /// Whether it is matched, deleted, created or forbidden.
     pub role: Role,
 }
 
+/// A graph rule as it was written. A [`Production`](crate::Production) makes it ready for one graph.
 #[derive(Clone, Debug, Default)]
 pub struct Rule {
+    /// Labels its transitions.
     pub name: String,
     /// The comment above the rule in a rule file.
     pub description: String,
+    /// The source of its items.
     pub text: String,
+    /// All other fields name a node by its position here.
     pub nodes: Vec<RuleNode>,
+    /// With the labels on nodes among them.
     pub edges: Vec<RuleEdge>,
     /// Pairs that become one node. The first of a pair lives on.
     pub merges: Vec<(usize, usize)>,
@@ -39,6 +51,7 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// Reads the items of one rule. What is doubtful but legal goes to [`Rule::warnings`].
     pub fn parse(name: &str, text: &Location, guard: &Guard) -> Result<Rule, Diagnostic> {
         let items = parse_items(text, guard)?;
         let size = |item: &Item| {

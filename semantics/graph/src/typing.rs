@@ -17,24 +17,35 @@ pub const ORDER_NEXT: &str = "orderNext";
 /// A class of a diagram. Other classes are named by their position in the diagram's list.
 #[derive(Clone, Debug, Default)]
 pub struct Class {
+    /// The label that its instances carry.
     pub name: String,
+    /// Its direct superclasses.
     pub parents: Vec<usize>,
+    /// Its own, without the inherited ones.
     pub attributes: Vec<Attribute>,
+    /// Those that start at this class, without the inherited ones.
     pub associations: Vec<Association>,
 }
 
+/// An attribute, which an instance has as a label `name = value`.
 #[derive(Clone, Debug)]
 pub struct Attribute {
+    /// What stands before the `=`.
     pub name: String,
+    /// What may stand after it.
     pub data_type: DataType,
 }
 
 /// The values that may follow `name =` in a label. Every type also has `null`.
 #[derive(Clone, Debug)]
 pub enum DataType {
+    /// `true` or `false`.
     Boolean,
+    /// A whole number.
     Integer,
+    /// Any number.
     Real,
+    /// A text in single quotes.
     String,
     /// Exactly these texts.
     OneOf(Vec<String>),
@@ -45,10 +56,13 @@ pub enum DataType {
 /// An association in one direction.
 #[derive(Clone, Debug)]
 pub struct Association {
+    /// The label of its edges.
     pub name: String,
+    /// The class that they lead to.
     pub target: usize,
     /// The numbers of targets allowed, as ranges with both ends included. `None` is `*`.
     pub multiplicity: Vec<(usize, Option<usize>)>,
+    /// Whether the targets must be chained by [`ORDER_FIRST`] and [`ORDER_NEXT`] edges.
     pub ordered: bool,
 }
 
@@ -57,6 +71,7 @@ pub struct Association {
 pub struct Violation {
     /// The number of the rule in definition 5.3, or `None` where an element has no image in the diagram at all.
     pub rule: Option<usize>,
+    /// What is wrong, and at which element.
     pub message: String,
 }
 
@@ -120,14 +135,12 @@ pub fn check_typing(
     for node in graph.nodes() {
         guard.poll()?;
         for class in typing.lineage_of(node) {
-            class
-                .attributes
-                .iter()
-                .for_each(|attribute| typing.attribute(node, attribute));
-            class
-                .associations
-                .iter()
-                .for_each(|association| typing.association(node, association));
+            for attribute in &class.attributes {
+                typing.attribute(node, attribute);
+            }
+            for association in &class.associations {
+                typing.association(node, association);
+            }
         }
     }
     for edge in graph.nodes().flat_map(|node| graph.edges_from(node)) {
@@ -139,7 +152,8 @@ pub fn check_typing(
 
 /// A class and everything it extends.
 fn lineage(classes: &[Class], class: usize) -> BTreeSet<usize> {
-    let (mut found, mut waiting) = (BTreeSet::new(), vec![class]);
+    let mut found = BTreeSet::new();
+    let mut waiting = vec![class];
     while let Some(class) = waiting.pop() {
         if found.insert(class) {
             waiting.extend(&classes[class].parents);
@@ -284,7 +298,8 @@ impl<'a> Typing<'a> {
             {
                 values.push(edge.target);
             } else {
-                let (other, class) = (&self.names[&edge.target], &self.classes[*target].name);
+                let other = &self.names[&edge.target];
+                let class = &self.classes[*target].name;
                 self.report(
                     None,
                     node,

@@ -38,7 +38,8 @@ pub(crate) fn project(text: &Location, guard: &Guard) -> Parsed<Code> {
 
 /// Tells `C.M()` from `I.M()`, now that all classes are known, and refuses a variable that nothing ever sets.
 fn resolve_names(code: Code, text: &Location, guard: &Guard) -> Parsed<Code> {
-    let (mut classes, mut variables) = (BTreeSet::new(), BTreeSet::new());
+    let mut classes = BTreeSet::new();
+    let mut variables = BTreeSet::new();
     for (instruction, _) in &code {
         match instruction {
             Iln::Class(name) => classes.insert(name.clone()),
@@ -46,7 +47,8 @@ fn resolve_names(code: Code, text: &Location, guard: &Guard) -> Parsed<Code> {
             _ => false,
         };
     }
-    let (mut resolved, mut rest) = (Code::new(), code.into_iter().peekable());
+    let mut resolved = Code::new();
+    let mut rest = code.into_iter().peekable();
     while let Some((instruction, span)) = rest.next() {
         guard.poll()?;
         if let Iln::Push(name, field) | Iln::Pop(name, field) = &instruction {
@@ -110,7 +112,8 @@ impl Parser<'_> {
             return Err(self.scanner.expected("`class`"));
         }
         let name = self.name("the name of the class")?;
-        let (header, first) = (self.scanner.since(start), self.code.len() + 1);
+        let header = self.scanner.since(start);
+        let first = self.code.len() + 1;
         self.emit_at(header, [Iln::Class(name)]);
         self.scanner.expect("{")?;
         let mut constructor = vec![(Iln::Method(CONSTRUCTOR.into(), Some(0)), header)];
@@ -283,7 +286,9 @@ impl Parser<'_> {
     }
 
     fn postfix(&mut self) -> Parsed<()> {
-        let (start, from, depth) = (self.scanner.start(), self.code.len(), self.depth);
+        let start = self.scanner.start();
+        let from = self.code.len();
+        let depth = self.depth;
         self.primary()?;
         while self.scanner.eat(".") {
             self.descend()?;
@@ -298,7 +303,8 @@ impl Parser<'_> {
                     [Iln::Call(None, name, count), Iln::Push("that".into(), None)],
                 );
             } else if let Some((Iln::Push(_, field @ None), span)) = self.code.last_mut() {
-                (*field, *span) = (Some(name), self.scanner.since(start));
+                *field = Some(name);
+                *span = self.scanner.since(start);
             } else {
                 self.emit(
                     start,

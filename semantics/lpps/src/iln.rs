@@ -66,7 +66,9 @@ pub(crate) fn print(code: &Code) -> String {
 
 /// No `;` is needed, as in the paper's `X => => Y`.
 pub(crate) fn parse(text: &Location, guard: &Guard) -> Parsed<Code> {
-    let (mut scanner, mut code, mut in_method) = (Scanner::new(text), Code::new(), false);
+    let mut scanner = Scanner::new(text);
+    let mut code = Code::new();
+    let mut in_method = false;
     let skip_separators = |scanner: &mut Scanner| while scanner.eat(";") {};
     skip_separators(&mut scanner);
     while in_method || !scanner.is_done() {
@@ -151,7 +153,8 @@ pub(crate) struct Classes(BTreeMap<Name, BTreeMap<Name, Option<usize>>>);
 impl Classes {
     /// Collects the classes and checks every use of them: a goto would quietly land in some other class.
     pub(crate) fn of(code: &Code, source: &Source, guard: &Guard) -> Parsed<Classes> {
-        let (mut classes, mut current) = (Classes(BTreeMap::new()), None);
+        let mut classes = Classes(BTreeMap::new());
+        let mut current = None;
         for (instruction, span) in code {
             let is_new = match instruction {
                 Iln::Class(name) if &**name == "instanceof" => false,

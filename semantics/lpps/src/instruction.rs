@@ -157,7 +157,8 @@ impl fmt::Display for Form {
 
 /// The instructions separated by `;`, with `+a; ~##k` shortened to `+a##k` as in notation 3.1.
 pub(crate) fn print(instructions: &[Instruction]) -> String {
-    let (mut text, mut after_action) = (String::new(), false);
+    let mut text = String::new();
+    let mut after_action = false;
     for Instruction {
         form,
         is_second_level,

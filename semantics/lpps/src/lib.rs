@@ -3,6 +3,8 @@
 //! A [`Program`] is a text in some notation together with its projections, stage by stage, down to LPNA: actions,
 //! tests and absolute jumps. A [`Run`] executes that last stage and nothing else.
 
+#![warn(missing_docs)]
+
 mod action;
 mod hln;
 mod iln;

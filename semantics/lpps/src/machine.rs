@@ -67,7 +67,8 @@ impl Machine {
                 self.replace(1, Some(value));
             }
             Method::SetField(field) => {
-                let (object, value) = (self.reference()?, self.top(2)?[0].clone());
+                let object = self.reference()?;
+                let value = self.top(2)?[0].clone();
                 let fields = &mut self.heap[object].fields;
                 match fields.iter_mut().find(|(name, _)| name == field) {
                     Some((_, old)) => *old = value,

@@ -12,7 +12,9 @@ pub(crate) const MOST_PARAMETERS: usize = 255;
 
 /// The instructions, and by origin the place of each in the text.
 pub(crate) fn parse(text: &Location, guard: &Guard) -> Parsed<(Vec<Instruction>, Vec<Span>)> {
-    let (mut scanner, mut instructions, mut spans) = (Scanner::new(text), Vec::new(), Vec::new());
+    let mut scanner = Scanner::new(text);
+    let mut instructions = Vec::new();
+    let mut spans = Vec::new();
     loop {
         guard.poll()?;
         while scanner.eat(";") {}
@@ -64,7 +66,8 @@ fn form(scanner: &mut Scanner) -> Parsed<Form> {
     } else if scanner.eat("[") {
         Form::Label(label(scanner)?)
     } else if let Some(sign) = ["-", "+"].iter().position(|sign| scanner.eat(sign)) {
-        let (reply, action) = (sign == 1, Action::parse(scanner)?);
+        let reply = sign == 1;
+        let action = Action::parse(scanner)?;
         if scanner.eat_here("{*") {
             Form::While(reply, action, annotation(scanner)?)
         } else if scanner.eat_here("{") {

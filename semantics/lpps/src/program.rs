@@ -11,6 +11,7 @@ use crate::{hln, parser};
 
 const MOST_WARNINGS: usize = 5;
 
+/// A program in any of the notations, projected down to LPNA and ready to [run](crate::Run).
 #[derive(Debug)]
 pub struct Program {
     pub(crate) text: Location,
@@ -131,6 +132,7 @@ impl Program {
         &self.stages
     }
 
+    /// What is legal in the text, but likely not meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

@@ -19,8 +19,9 @@ impl Replies {
         text: &Location,
         program: &Program,
     ) -> Result<(Replies, Vec<Diagnostic>), Diagnostic> {
-        let (mut scanner, mut replies, mut warnings) =
-            (Scanner::new(text), Replies::default(), Vec::new());
+        let mut scanner = Scanner::new(text);
+        let mut replies = Replies::default();
+        let mut warnings = Vec::new();
         let known: BTreeSet<&str> = program.external_actions().collect();
         while !scanner.is_done() {
             let start = scanner.start();

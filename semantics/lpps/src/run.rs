@@ -16,7 +16,9 @@ const ACTIONS_KEPT: usize = 100_000;
 /// The largest thing that an action completes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Grain {
+    /// Nothing but itself.
     Action,
+    /// It is the last of an ILN instruction.
     IlnInstruction,
     /// A method is entered or left.
     Call,
@@ -25,14 +27,17 @@ pub enum Grain {
 /// An action that changed the stack machine, in a program from ILN or HLN.
 #[derive(Clone, Debug)]
 pub struct Step {
+    /// As LPNA writes it.
     pub action: String,
     /// The ILN instruction that it is a part of.
     pub instruction: String,
     /// The text that this came from.
     pub span: Span,
+    /// Lets a player step by action, by instruction or by call.
     pub grain: Grain,
 }
 
+/// One execution of a [`Program`], which can be advanced step by step and looked into.
 #[derive(Debug)]
 pub struct Run<'a> {
     program: &'a Program,
@@ -49,6 +54,7 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    /// Stands before the first instruction, with empty machines. `replies` plays the environment.
     pub fn new(program: &'a Program, replies: Replies) -> Run<'a> {
         let machines = Focus::ALL.map(|_| Machine {
             keeps_counters_apart: program.iln.is_some(),
@@ -77,6 +83,7 @@ impl<'a> Run<'a> {
         (&self.actions, self.action_count - self.actions.len())
     }
 
+    /// Advances to the end. Fails if the run does, is stopped, or passes the `steps` limit.
     pub fn finish(&mut self, guard: &Guard) -> Result<(), Diagnostic> {
         while self.advance(guard)? {}
         Ok(())
@@ -129,8 +136,9 @@ impl<'a> Run<'a> {
         let (reply, is_change) = match action {
             Action::External(name) => {
                 self.action_count += 1;
-                self.actions
-                    .extend((self.action_count <= ACTIONS_KEPT).then_some(&**name));
+                if self.action_count <= ACTIONS_KEPT {
+                    self.actions.push(&**name);
+                }
                 (self.replies.next(name), false)
             }
             Action::Machine(focus, method) => {

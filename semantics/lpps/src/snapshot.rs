@@ -8,6 +8,7 @@ use crate::machine::Machine;
 use crate::run::Run;
 use crate::value::{Name, Value};
 
+/// A copy of the machine at one moment, cut to a size that can be shown.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Snapshot {
     /// The top first.
@@ -18,14 +19,18 @@ pub struct Snapshot {
     pub spots: Vec<(Name, Value)>,
     /// Those nearest to the stack and the spots, oldest first. Garbage is left out.
     pub objects: Vec<Object>,
+    /// Whether `objects` was cut short.
     pub has_more_objects: bool,
 }
 
+/// An object on the heap.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Object {
     /// The [`Value::Reference`] to it.
     pub reference: Value,
+    /// The class that it is an instance of, if it has one.
     pub class: Option<Name>,
+    /// Each with its name.
     pub fields: Vec<(Name, Value)>,
 }
 
@@ -44,7 +49,8 @@ impl Run<'_> {
             .chain(spots.values())
             .chain(stack.iter().rev().take(most * most))
             .collect();
-        let (mut seen, mut has_more_objects) = (BTreeSet::new(), false);
+        let mut seen = BTreeSet::new();
+        let mut has_more_objects = false;
         while let Some(value) = waiting.pop_front() {
             match value {
                 Value::Reference(object) if seen.len() == most => {

@@ -5,11 +5,14 @@ use std::sync::Arc;
 
 pub(crate) type Name = Arc<str>;
 
+/// Values carry their own type, as the machine has no declarations.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     /// Stands for the content of a spot that was never set.
     Nil,
+    /// An integer of 64 bits.
     Number(i64),
+    /// A piece of text, shown without quotes.
     Text(Name),
     /// An object, by its place in the order of creation.
     Reference(usize),

@@ -188,19 +188,15 @@ impl Checker<'_> {
         } else {
             self.require_bound(left)
         }?;
-        let (sorts, fitting) = (
-            &self.signature.sorts,
-            [self.resolver.places(left)?, self.resolver.places(right)?],
-        );
+        let sorts = &self.signature.sorts;
+        let fitting = [self.resolver.places(left)?, self.resolver.places(right)?];
         let place = sorts.narrowest(
             sorts
                 .all()
                 .filter(|&sort| fitting.iter().all(|places| places[sort as usize])),
         );
-        let (left, right) = (
-            self.resolver.resolve(left, place)?,
-            self.resolver.resolve(right, place)?,
-        );
+        let left = self.resolver.resolve(left, place)?;
+        let right = self.resolver.resolve(right, place)?;
         Ok(Condition {
             test,
             left,

@@ -8,6 +8,8 @@
 //! term stands, the sort that the surrounding production asks for is passed along. It is called the term's *place*,
 //! and an equation applies only at places that both its sides fit.
 
+#![warn(missing_docs)]
+
 mod budget;
 mod definition;
 mod equation;

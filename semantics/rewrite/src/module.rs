@@ -50,7 +50,8 @@ fn scope(definitions: &[Arc<Definition>], module: usize) -> Scope {
 impl Module {
     pub(crate) fn compile(definitions: Vec<Arc<Definition>>, guard: &Guard) -> Result<Module> {
         let signature = Signature::declare(&definitions, guard)?;
-        let (mut scopes, mut equations) = (Vec::new(), Vec::new());
+        let mut scopes = Vec::new();
+        let mut equations = Vec::new();
         for (module, definition) in definitions.iter().enumerate() {
             guard.poll()?;
             scopes.push(scope(&definitions, module));
@@ -77,6 +78,7 @@ impl Module {
         &self.definitions[self.definitions.len() - 1]
     }
 
+    /// What follows `module`, and what other modules import it by.
     pub fn name(&self) -> &str {
         self.own().name.text()
     }
@@ -190,7 +192,9 @@ impl Module {
 /// An expression and its transformation in one layout, so that they are equal if nothing changed.
 #[derive(Clone, Debug)]
 pub struct Refactoring {
+    /// The OCL that was given, printed anew.
     pub before: String,
+    /// The OCL that the function made of it.
     pub after: String,
 }
 
@@ -217,7 +221,8 @@ impl<'m> Tree<'m> {
 
     /// The normal form of `function(self)`, where `self` is a normal form.
     pub fn apply(&self, function: &str, guard: &Guard) -> Result<Tree<'m>> {
-        let (module, signature) = (self.module, &self.module.signature);
+        let module = self.module;
+        let signature = &self.module.signature;
         let found = module
             .unary_functions()
             .find(|&(name, _, sort)| name == function && signature.fits(&self.term, sort));

@@ -55,7 +55,9 @@ impl<'s> Printer<'s> {
         let would_merge = self.text.ends_with(is_operator) && word.starts_with(is_operator);
         let spaced = !std::mem::take(&mut self.glued) || would_merge;
         if self.spend(word.len() + usize::from(spaced)) {
-            self.text.extend(spaced.then_some(' '));
+            if spaced {
+                self.text.push(' ');
+            }
             self.text.push_str(word);
         }
     }
@@ -81,7 +83,8 @@ impl<'s> Printer<'s> {
             Term::Variable(variable) => return self.word(&variable.name),
             Term::Node(node) => node,
         };
-        let (signature, children) = (self.signature, &node.children[..]);
+        let signature = self.signature;
+        let children = &node.children[..];
         if children.is_empty()
             && !matches!(node.head, Head::Function(id) if !signature.production(id).symbols.is_empty())
         {

@@ -112,10 +112,8 @@ impl<'a> Resolver<'a> {
 
     /// The declared sort if it will do, or else the widest that will, since more equations apply there.
     fn root_place(&self, id: u32, argument: &Term, place: Option<Sort>) -> Result<Sort> {
-        let (function, sorts) = (
-            &self.signature.traversals[id as usize],
-            &self.signature.sorts,
-        );
+        let function = &self.signature.traversals[id as usize];
+        let sorts = &self.signature.sorts;
         let visited = self.places(argument)?;
         let suits = |root: &Sort| {
             visited[*root as usize]

@@ -176,7 +176,8 @@ impl<'a> Checker<'a> {
     }
 
     fn variable(&self, source: Option<usize>, name: Span, scope: Scope) -> Checked<usize> {
-        let (tree, text) = (self.tree, self.tree.text(name));
+        let tree = self.tree;
+        let text = self.tree.text(name);
         if let Some(variable) = self
             .declarations
             .variable(scope, text)
@@ -263,7 +264,8 @@ impl<'a> Checker<'a> {
         name: Span,
         arguments: &[usize],
     ) -> Checked<(Type, Referent)> {
-        let (tree, text) = (self.tree, self.tree.text(name));
+        let tree = self.tree;
+        let text = self.tree.text(name);
         let candidates = self.candidates(receiver, text);
         let Some(nearest) = candidates.first() else {
             return Err(Some(self.no_operation(receiver, name)));
@@ -308,10 +310,8 @@ impl<'a> Checker<'a> {
         } else {
             "fits more than one"
         };
-        let (call, owner) = (
-            signature_text(tree, text, &given),
-            type_name(tree, receiver),
-        );
+        let call = signature_text(tree, text, &given);
+        let owner = type_name(tree, receiver);
         let mut known: Vec<String> = candidates
             .iter()
             .map(|one| signature_text(tree, text, one.parameters))
@@ -327,7 +327,8 @@ impl<'a> Checker<'a> {
     }
 
     fn no_operation(&self, receiver: Type, name: Span) -> Diagnostic {
-        let (tree, text) = (self.tree, self.tree.text(name));
+        let tree = self.tree;
+        let text = self.tree.text(name);
         let error = tree.error(
             name,
             format!("{} has no operation `{text}`", type_name(tree, receiver)),
@@ -361,7 +362,8 @@ impl<'a> Checker<'a> {
 
     /// `asker` starts the message, as in "`count` is".
     fn require(&mut self, expression: usize, wanted: Type, asker: &str) {
-        let (tree, given) = (self.tree, self.types[expression]);
+        let tree = self.tree;
+        let given = self.types[expression];
         if !self.declarations.conforms(given, wanted) {
             let message = format!(
                 "{asker} {}, but this is {}",
@@ -427,7 +429,8 @@ impl<'a> Checker<'a> {
     }
 
     fn returned(&mut self, value: usize, operation: usize) {
-        let (tree, wanted) = (self.tree, self.declarations.result_types[operation]);
+        let tree = self.tree;
+        let wanted = self.declarations.result_types[operation];
         let name = tree.text(tree.operations[operation].name);
         if wanted != Type::Null {
             self.require(value, wanted, &format!("`{name}` returns"));

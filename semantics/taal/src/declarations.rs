@@ -89,7 +89,8 @@ impl Declarations {
     }
 
     fn declare_variable(&mut self, tree: &Tree, index: usize, faults: &mut Vec<Diagnostic>) {
-        let (variable, name) = (&tree.variables[index], tree.variable_name(index));
+        let variable = &tree.variables[index];
+        let name = tree.variable_name(index);
         self.variable_types
             .push(self.resolve(tree, variable.type_name, faults));
         let key = (

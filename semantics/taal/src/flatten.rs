@@ -99,9 +99,9 @@ impl Flattener<'_> {
     /// The first label is the node's own class in the metamodel, and the others are its superclasses.
     fn node(&mut self, labels: &[&str], span: Span, element: Element) -> Node {
         let node = self.flat.graph.add_node();
-        labels
-            .iter()
-            .for_each(|label| self.flat.graph.inscribe(node, label));
+        for label in labels.iter() {
+            self.flat.graph.inscribe(node, label);
+        }
         self.flat.origins.push(Origin { span, element });
         node
     }
@@ -117,16 +117,15 @@ impl Flattener<'_> {
     }
 
     fn list(&mut self, owner: Node, label: &str, elements: Vec<Node>) {
-        elements
-            .iter()
-            .for_each(|&element| self.link(owner, label, element));
-        elements
-            .first()
-            .into_iter()
-            .for_each(|&first| self.link(owner, ORDER_FIRST, first));
-        elements
-            .windows(2)
-            .for_each(|pair| self.link(pair[0], ORDER_NEXT, pair[1]));
+        for &element in elements.iter() {
+            self.link(owner, label, element);
+        }
+        if let Some(&first) = elements.first() {
+            self.link(owner, ORDER_FIRST, first);
+        }
+        for pair in elements.windows(2) {
+            self.link(pair[0], ORDER_NEXT, pair[1]);
+        }
     }
 
     /// One node for each name and list of parameter types, whichever classes use it.
@@ -163,14 +162,12 @@ impl Flattener<'_> {
             .into_iter()
             .chain([Type::Null])
         {
-            let (name, kind) = (
-                type_name(tree, builtin),
-                if builtin == Type::Null {
-                    "NullType"
-                } else {
-                    "PrimitiveType"
-                },
-            );
+            let name = type_name(tree, builtin);
+            let kind = if builtin == Type::Null {
+                "NullType"
+            } else {
+                "PrimitiveType"
+            };
             let node = self.named(
                 &[kind, "Type"],
                 name,
@@ -254,8 +251,8 @@ impl Flattener<'_> {
     }
 
     fn expression(&mut self, index: usize) -> Node {
-        let (Expression { form, span, scope }, of) =
-            (&self.tree.expressions[index], self.analysis.types[index]);
+        let Expression { form, span, scope } = &self.tree.expressions[index];
+        let of = self.analysis.types[index];
         match form {
             ExpressionForm::Literal(value) => self.literal(value, *span, Element::Written),
             ExpressionForm::This | ExpressionForm::Super => {
@@ -307,10 +304,8 @@ impl Flattener<'_> {
     }
 
     fn statement(&mut self, Statement { form, span, .. }: &Statement) {
-        let (expression, statement) = (
-            |at: &usize| self.expressions[*at],
-            |at: &usize| self.statements[*at],
-        );
+        let expression = |at: &usize| self.expressions[*at];
+        let statement = |at: &usize| self.statements[*at];
         let (kind, parts) = match form {
             StatementForm::Evaluate(value) => ("ExpStat", vec![("expression", expression(value))]),
             StatementForm::Assign { value, .. } => {
@@ -352,9 +347,9 @@ impl Flattener<'_> {
             }
             _ => {}
         }
-        parts
-            .into_iter()
-            .for_each(|(label, part)| self.link(node, label, part));
+        for (label, part) in parts {
+            self.link(node, label, part);
+        }
         self.statements.push(node);
     }
 
@@ -375,7 +370,8 @@ impl Flattener<'_> {
 
     /// Hangs the bodies on their operations, those on their classes, and those on the program.
     fn assemble(&mut self) {
-        let (tree, declarations) = (self.tree, &self.analysis.declarations);
+        let tree = self.tree;
+        let declarations = &self.analysis.declarations;
         for (index, operation) in tree.operations.iter().enumerate() {
             let labels = &["OperImpl", "OperDecl"][usize::from(operation.body.is_none())..];
             let node = self.named(
@@ -404,10 +400,9 @@ impl Flattener<'_> {
                 self.link(node, "superType", self.flat.classes[parent]);
             }
             self.initialised(node, "attributes", &class.attributes);
-            class
-                .operations
-                .iter()
-                .for_each(|&at| self.link(node, "operations", self.flat.operations[at]));
+            for &at in &class.operations {
+                self.link(node, "operations", self.flat.operations[at]);
+            }
         }
         self.link(self.flat.root, "startExp", self.statements[tree.start]);
         self.list(self.flat.root, "types", self.flat.classes.clone());

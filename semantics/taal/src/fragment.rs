@@ -37,9 +37,11 @@ const FLOW: &[&str] = &["flowNext", "flowTrue", "flowFalse"];
 /// as the one to a type, is a further label that reads `type → Integer`.
 #[derive(Debug, Default)]
 pub struct Fragment {
+    /// A copy, whose nodes are numbered on their own.
     pub graph: Graph,
     /// What the last step of a run added.
     pub new_nodes: Vec<Node>,
+    /// Likewise for edges.
     pub new_edges: Vec<Edge>,
     /// Whether it was cut off at the size asked for.
     pub is_partial: bool,
@@ -56,8 +58,10 @@ impl Fragment {
         draw: impl Fn(Edge) -> bool,
         describe: impl Fn(Node) -> Vec<String>,
     ) -> (Fragment, FxHashMap<Node, Node>) {
-        let (mut fragment, mut images) = (Fragment::default(), FxHashMap::default());
-        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut fragment = Fragment::default();
+        let mut images = FxHashMap::default();
+        let mut order = Vec::new();
+        let mut seen = FxHashSet::default();
         for root in roots {
             let mut waiting = VecDeque::from([root]);
             while let Some(node) = waiting.pop_front().filter(|_| order.len() <= most) {
@@ -81,7 +85,9 @@ impl Fragment {
                 .take(1)
                 .map(str::to_owned)
                 .chain(describe(node));
-            labels.for_each(|label| fragment.graph.inscribe(image, &label));
+            for label in labels {
+                fragment.graph.inscribe(image, &label);
+            }
             images.insert(node, image);
         }
         for edge in order
@@ -167,7 +173,8 @@ impl Program {
     }
 
     fn select(&self, part: &Location) -> Result<Option<Vec<Node>>, Diagnostic> {
-        let (tree, text) = (&self.tree, part.text().trim());
+        let tree = &self.tree;
+        let text = part.text().trim();
         if text.is_empty() {
             return Ok(None);
         }

@@ -41,7 +41,8 @@ pub(crate) struct Token {
 
 /// The tokens of a text, ending in [`Kind::End`].
 pub(crate) fn tokens(text: &Location, guard: &Guard) -> Result<Vec<Token>, Diagnostic> {
-    let (mut rest, mut tokens) = (text.text(), Vec::<Token>::new());
+    let mut rest = text.text();
+    let mut tokens = Vec::<Token>::new();
     loop {
         guard.poll()?;
         rest = rest.trim_start();
@@ -149,7 +150,8 @@ fn number(text: &str) -> Scanned<Value> {
 }
 
 fn string(text: &str) -> Scanned<Value> {
-    let (mut value, mut characters) = (String::new(), text.char_indices().skip(1).peekable());
+    let mut value = String::new();
+    let mut characters = text.char_indices().skip(1).peekable();
     while let Some((offset, character)) = characters.next() {
         value.push(match character {
             '\'' => return Ok((Value::String(value.into()), offset + 1)),

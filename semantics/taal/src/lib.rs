@@ -5,6 +5,8 @@
 //! then applies the simulation rules one at a time. Both sets of rules are the files in `rules/`; no code here knows
 //! what a statement does, apart from the arithmetic in the library.
 
+#![warn(missing_docs)]
+
 mod analysis;
 mod declarations;
 mod flatten;

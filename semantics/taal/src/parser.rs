@@ -274,7 +274,8 @@ impl Parser<'_> {
             return Ok((StatementForm::Block(parts), self.since(start)));
         }
         if self.eat("if") {
-            let (condition, span) = (self.expression()?, self.since(start));
+            let condition = self.expression()?;
+            let span = self.since(start);
             self.expect("then")?;
             let then = self.branch()?;
             let otherwise = self.eat("else").then(|| self.branch()).transpose()?;
@@ -290,7 +291,8 @@ impl Parser<'_> {
             ));
         }
         if self.eat("while") {
-            let (condition, span) = (self.expression()?, self.since(start));
+            let condition = self.expression()?;
+            let span = self.since(start);
             self.expect("do")?;
             let body = self.branch()?;
             self.expect("endwhile")?;

@@ -13,6 +13,7 @@ use crate::syntax::Tree;
 /// The labels of the edges that say where control is. A running program has exactly one such edge.
 pub(crate) const CONTROL: [&str; 4] = ["pc", "lookup", "init", "param"];
 
+/// A program that has passed static analysis, as the graph that [runs](crate::Run) start from.
 #[derive(Debug)]
 pub struct Program {
     text: Location,
@@ -27,13 +28,16 @@ pub struct Program {
 /// A class as a UML model would declare it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ClassOutline {
+    /// As the program spells it, which may be a keyword of OCL.
     pub name: String,
+    /// The name of the class that it extends.
     pub parent: Option<String>,
     /// The name and type of each attribute of its own. Names are as in [`Object::attributes`](crate::Object).
     pub attributes: Vec<(String, String)>,
 }
 
 impl Program {
+    /// Parses and checks a text, flattens it to a graph, and adds the flow edges by their rules.
     pub fn compile(text: &Location, guard: &Guard) -> Result<Program, Vec<Diagnostic>> {
         let tree = parse(text, guard)?;
         let analysis = analyse(&tree, guard)?;
@@ -53,14 +57,17 @@ impl Program {
         })
     }
 
+    /// The name in the program's heading.
     pub fn name(&self) -> &str {
         self.tree.text(self.tree.name)
     }
 
+    /// The source, which the spans of steps point into.
     pub fn text(&self) -> &Location {
         &self.text
     }
 
+    /// What static analysis found doubtful, and let pass.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.analysis.warnings
     }
@@ -70,8 +77,10 @@ impl Program {
         &self.flat.graph
     }
 
+    /// The program's own classes, in the order of their declarations.
     pub fn classes(&self) -> Vec<ClassOutline> {
-        let (tree, declarations) = (&self.tree, &self.analysis.declarations);
+        let tree = &self.tree;
+        let declarations = &self.analysis.declarations;
         let attribute = |&at: &usize| {
             (
                 self.slot_name(at),
@@ -161,10 +170,8 @@ impl Program {
 
     /// The name of a variable. An attribute that hides an inherited one has its class added, as in `size_Box`.
     pub(crate) fn slot_name(&self, variable: usize) -> String {
-        let (scope, name) = (
-            self.tree.variables[variable].scope,
-            self.tree.variable_name(variable),
-        );
+        let scope = self.tree.variables[variable].scope;
+        let name = self.tree.variable_name(variable);
         let declarations = &self.analysis.declarations;
         let hides = |&class: &usize| {
             declarations.parents[class]

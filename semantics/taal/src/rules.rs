@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use soil_graph::Rule;
 use soil_source::{Guard, Source};
 
+/// One of the three sets of graph rules that define TAAL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RuleSet {
     /// Simulation with real primitive values.
@@ -31,10 +32,12 @@ static RULES: LazyLock<[Vec<Rule>; 3]> = LazyLock::new(|| {
 });
 
 impl RuleSet {
+    /// In the order of the rule files, which are read on first use.
     pub fn rules(self) -> &'static [Rule] {
         &RULES[self as usize]
     }
 
+    /// The rule of this name in this set. Other sets may have one of the same name.
     pub fn rule(self, name: &str) -> Option<&'static Rule> {
         self.rules().iter().find(|rule| rule.name == name)
     }

@@ -15,7 +15,9 @@ use crate::value::{ObjectId, Value};
 /// The largest piece of the program that a step completes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Grain {
+    /// Nothing but the step itself.
     Rule,
+    /// An assignment, a declaration or an expression statement ends, or a condition is decided.
     Statement,
     /// A method starts or ends, or an object is begun or finished.
     Call,
@@ -24,7 +26,9 @@ pub enum Grain {
 /// One application of a rule.
 #[derive(Clone, Debug)]
 pub struct Step {
+    /// One of [`RuleSet::Concrete`].
     pub rule: &'static Rule,
+    /// Lets a player step by rule, by statement or by call.
     pub grain: Grain,
     /// The part of the program at which the rule was applied.
     pub span: Span,
@@ -80,6 +84,7 @@ pub(crate) struct Instance {
     pub(crate) number: usize,
 }
 
+/// One execution of a [`Program`], which can be advanced rule by rule and looked into.
 #[derive(Debug)]
 pub struct Run {
     pub(crate) program: Arc<Program>,
@@ -116,7 +121,8 @@ impl Run {
         };
         let mut counter_of = FxHashMap::default();
         let stem = |class| {
-            let (stem, fresh) = (name_stem(program.tree.class_name(class)), counter_of.len());
+            let stem = name_stem(program.tree.class_name(class));
+            let fresh = counter_of.len();
             (stem.clone(), *counter_of.entry(stem).or_insert(fresh))
         };
         Run {
@@ -145,6 +151,7 @@ impl Run {
         }
     }
 
+    /// What is run. Runs are deterministic, so a new run of it repeats this one.
     pub fn program(&self) -> &Arc<Program> {
         &self.program
     }
@@ -159,6 +166,7 @@ impl Run {
         self.try_advance(guard).map_err(|error| self.situate(error))
     }
 
+    /// Advances to the end. Fails if the run gets stuck, is stopped, or passes a limit.
     pub fn finish(&mut self, guard: &Guard) -> Result<(), Diagnostic> {
         while self.advance(guard)? {}
         Ok(())
@@ -229,10 +237,8 @@ impl Run {
         let Some(&Element::Class(class)) = self.element(self.found[self.hooks.class]) else {
             return;
         };
-        let (node, counter) = (
-            self.found[self.hooks.object],
-            &mut self.counters[self.stems[class].1],
-        );
+        let node = self.found[self.hooks.object];
+        let counter = &mut self.counters[self.stems[class].1];
         *counter += 1;
         self.instances.push(Instance {
             node,
@@ -298,6 +304,7 @@ impl Run {
         self.all(node, label).next()
     }
 
+    /// Describes the rule that was applied last. Nothing before the first step.
     pub fn last_step(&self) -> Option<Step> {
         let (rule, before) = self.last?;
         let rule = &RuleSet::Concrete.rules()[rule];

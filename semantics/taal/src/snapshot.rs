@@ -12,27 +12,37 @@ use crate::value::{ObjectId, Value};
 /// What the last step did to something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Touch {
+    /// It is as it was.
     None,
+    /// It did not exist before.
     Created,
+    /// It existed, with another value.
     Changed,
 }
 
 /// A variable, an attribute, or the value of a finished expression under the text of that expression.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slot {
+    /// The variable's or attribute's name, or the expression's text.
     pub name: String,
+    /// What it holds now.
     pub value: Value,
+    /// Whether the last step made or assigned it.
     pub touch: Touch,
 }
 
+/// An object on the heap, read back from the value graph.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Object {
+    /// What a [`Value::Object`] refers to it by.
     pub id: ObjectId,
     /// As in `box2`. No two objects of a run share a name.
     pub name: String,
+    /// The name of the class that it was made from.
     pub class: String,
     /// Inherited ones first. One that hides another has its class added to its name, as in `size_Box`.
     pub attributes: Vec<Slot>,
+    /// Whether the last step made it.
     pub touch: Touch,
 }
 
@@ -41,9 +51,13 @@ pub struct Object {
 pub struct Activation {
     /// As in `Box.open(Key)` or `new Box`.
     pub title: String,
+    /// `self`, if the frame has one.
     pub receiver: Option<Value>,
+    /// Its parameters and local variables.
     pub variables: Vec<Slot>,
+    /// The values of finished expressions that are yet to be used.
     pub temporaries: Vec<Slot>,
+    /// Whether the last step made it.
     pub touch: Touch,
 }
 
@@ -76,6 +90,7 @@ impl Run {
         Some((self.graph.text(edge.label), self.program.place(edge)))
     }
 
+    /// How many objects the run has made. None is ever freed.
     pub fn object_count(&self) -> usize {
         self.instances.len()
     }
@@ -105,7 +120,8 @@ impl Run {
             );
         }
         let mut oldest = (0..self.instances.len()).map(|index| Value::Object(ObjectId(index)));
-        let (mut seen, mut objects) = (FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut objects = Vec::new();
         while let Some(value) = waiting
             .pop_front()
             .or_else(|| oldest.next())

@@ -21,14 +21,13 @@ impl Run {
             target: at,
         }: Edge,
     ) -> Option<Diagnostic> {
-        let (program, tree) = (&self.program, &self.program.tree);
+        let program = &self.program;
+        let tree = &self.program.tree;
         let error = |node: Node, message: String| Some(tree.error(program.span(node), message));
         if self.graph.text(label) == "lookup" {
             let (signature, receiver) = (self.one(frame, "signature")?, self.one(frame, "self")?);
-            let (signature, class) = (
-                program.quote(signature),
-                program.quote(self.one(receiver, "instanceOf")?),
-            );
+            let signature = program.quote(signature);
+            let class = program.quote(self.one(receiver, "instanceOf")?);
             return error(
                 self.one(frame, "calledFrom")?,
                 format!("no body for `{signature}` is found from {class} up"),
@@ -44,7 +43,8 @@ impl Run {
         let slot = self
             .all(frame, "auxiliaries")
             .find(|&slot| self.one(slot, "at") == Some(source))?;
-        let (owner, text) = (self.value(self.one(slot, "value")?), program.quote(source));
+        let owner = self.value(self.one(slot, "value")?);
+        let text = program.quote(source);
         if let Some(signature) = self.one(at, "referredSig") {
             return error(
                 at,

@@ -7,14 +7,21 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ObjectId(pub usize);
 
+/// What an expression gives, and a variable holds.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {
+    /// No value, which fits every type.
     #[default]
     Null,
+    /// The result of a test.
     Boolean(bool),
+    /// A whole number of 64 bits.
     Integer(i64),
+    /// A floating-point number of 64 bits.
     Real(f64),
+    /// Text, which never changes and so is shared.
     String(Arc<str>),
+    /// A reference into the heap of one run.
     Object(ObjectId),
 }
 

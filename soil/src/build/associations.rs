@@ -1,9 +1,11 @@
 //! The ends of associations, and which associations take in the links of which.
 
-use soil_ocl::Outcome;
 use soil_ocl::model::{Aggregation, Classifier, ClassifierId, End, EndId, Inclusion};
+use soil_ocl::{Checker, Outcome};
+use soil_source::Diagnostic;
 
 use super::{Builder, checked};
+use crate::syntax::EndDecl;
 
 impl Builder<'_> {
     pub(super) fn associations(&mut self, order: &[ClassifierId]) -> Outcome<()> {
@@ -42,109 +44,78 @@ impl Builder<'_> {
     }
 
     fn resolve_ends(&mut self, id: ClassifierId) {
-        let (declared, model) = (self.declared(id), &self.model);
-        let (name, origin) = (&declared.item.name, &declared.origin);
-        let parent = model[id]
-            .parents
-            .iter()
-            .copied()
-            .find(|&parent| model[parent].has_links());
-        if let Some(parent) = parent.filter(|_| declared.item.ends.is_empty()) {
+        let declared = self.declared(id);
+        let origin = &declared.origin;
+        let mut parents = self.model[id].parents.iter().copied();
+        let parent = parents.find(|&parent| self.model[parent].has_links());
+        if let Some(parent) = parent
+            && declared.item.ends.is_empty()
+        {
             self.model[id].aggregation = self.model[parent].aggregation;
             self.model[id].ends = self.model[parent].ends.clone();
             self.ends[id.index()] = self.ends[parent.index()].clone();
             return;
         }
-        let ends: Vec<_> = checked!(self, origin, |checker| {
-            let resolve = |end: &crate::syntax::EndDecl| {
-                checker.distinct_names(end.qualifiers.iter().map(|(name, _)| name), "qualifier");
-                let qualifiers = end
-                    .qualifiers
-                    .iter()
-                    .map(|(name, ty)| (name.text.clone(), checker.type_(ty)))
-                    .collect();
-                let class = checker.classifier(&end.class, "a class", Classifier::has_objects)?;
-                let (role, multiplicity, derived) = (
-                    end.role_name(),
-                    end.multiplicity.clone(),
-                    end.derived.is_some(),
-                );
-                let (subsets, redefines) = Default::default();
-                Some(End {
-                    class,
-                    role,
-                    multiplicity,
-                    ordered: end.ordered,
-                    union: end.union,
-                    derived,
-                    subsets,
-                    redefines,
-                    qualifiers,
-                })
-            };
-            declared.item.ends.iter().map(resolve).collect()
-        });
+        // All are resolved before any is missed, so that each reports its errors.
+        let written = declared.item.ends.iter();
+        let ends: Vec<_> = checked!(self, origin, |checker| written
+            .map(|end| resolve_end(&mut checker, end))
+            .collect());
         let Some(ends) = ends.into_iter().collect::<Option<Vec<_>>>() else {
             return;
         };
-        let repeated = (0..ends.len()).find(|&at| {
-            ends[..at]
-                .iter()
-                .any(|it| it.role == ends[at].role && it.class == ends[at].class)
-        });
+        if let Some(error) = self.fault_in_ends(id, &ends, parent) {
+            return self.diagnostics.push(error);
+        }
+        self.model[id].ends = ends;
+        self.ends[id.index()] = declared.item.ends.iter().map(|end| (end, origin)).collect();
+    }
+
+    /// The first of UML's rules for an association that these ends break.
+    fn fault_in_ends(
+        &self,
+        id: ClassifierId,
+        ends: &[End],
+        parent: Option<ClassifierId>,
+    ) -> Option<Diagnostic> {
+        let declared = self.declared(id);
+        let error = |message: &str| declared.error(declared.item.name.span, message);
+        if ends.len() < 2 {
+            let error = error("an association needs at least two ends");
+            return Some(error.hint("each is written like `Class[0..1] role name`"));
+        }
+        for (at, end) in ends.iter().enumerate() {
+            let is_alike = |it: &End| it.role == end.role && it.class == end.class;
+            if ends[..at].iter().any(is_alike) {
+                let message = format!("two ends have the role `{}`", end.role);
+                let error = declared.error(declared.item.ends[at].span, message);
+                return Some(error.hint("give each its own name with `role`"));
+            }
+        }
         let fits_parent = |parent: ClassifierId| {
             let inherited = &self.model[parent].ends;
-            inherited.len() == ends.len()
-                && ends
-                    .iter()
-                    .zip(inherited)
-                    .all(|(own, it)| self.model.is_kind_of(own.class, it.class))
+            let conforms = |(own, it): (&End, &End)| self.model.is_kind_of(own.class, it.class);
+            inherited.len() == ends.len() && ends.iter().zip(inherited).all(conforms)
         };
-        let error = if ends.len() < 2 {
-            declared
-                .error(name.span, "an association needs at least two ends")
-                .hint("each is written like `Class[0..1] role name`")
-        } else if let Some(at) = repeated {
-            let error = declared.error(
-                declared.item.ends[at].span,
-                format!("two ends have the role `{}`", ends[at].role),
-            );
-            error.hint("give each its own name with `role`")
-        } else if ends.len() > 2 && declared.item.aggregation != Aggregation::None {
-            declared.error(
-                name.span,
-                "an aggregation or a composition has just two ends",
-            )
+        let message = if ends.len() > 2 && declared.item.aggregation != Aggregation::None {
+            "an aggregation or a composition has just two ends"
         } else if ends.len() > 2 && ends.iter().any(|end| !end.qualifiers.is_empty()) {
-            declared.error(
-                name.span,
-                "only an association with two ends can have qualifiers",
-            )
+            "only an association with two ends can have qualifiers"
         } else if ends.iter().any(|end| end.class == id) {
-            declared.error(
-                name.span,
-                "an association class cannot be one of its own ends",
-            )
-        } else if parent.is_some_and(|parent| !fits_parent(parent)) {
-            declared.error(
-                name.span,
-                "each end must have the class of its parent's end, or a subclass",
-            )
+            "an association class cannot be one of its own ends"
+        } else if !parent.is_none_or(fits_parent) {
+            "each end must have the class of its parent's end, or a subclass"
         } else {
-            self.model[id].ends = ends;
-            self.ends[id.index()] = declared.item.ends.iter().map(|end| (end, origin)).collect();
-            return;
+            return None;
         };
-        self.diagnostics.push(error);
+        Some(error(message))
     }
 
     /// For each end of `general`'s association, the end of `special`'s that narrows it, given that these two match.
     pub(super) fn matching(&self, special: EndId, general: EndId) -> Option<Vec<usize>> {
         let model = &self.model;
-        let (narrow, wide) = (
-            &model[special.association].ends,
-            &model[general.association].ends,
-        );
+        let narrow = &model[special.association].ends;
+        let wide = &model[general.association].ends;
         let fits =
             |own: usize, other: usize| model.is_kind_of(narrow[own].class, wide[other].class);
         let mut matched = Vec::new();
@@ -172,92 +143,105 @@ impl Builder<'_> {
 
     fn include_links(&mut self) -> Outcome<()> {
         let model = &self.model;
-        let ends = |association: ClassifierId| {
+        let associations: Vec<_> = model
+            .ids()
+            .filter(|&id| !model[id].ends.is_empty())
+            .collect();
+        let ends = |&association: &ClassifierId| {
             (0..model[association].ends.len()).map(move |index| EndId { association, index })
         };
-        let all: Vec<_> = model.ids().flat_map(ends).collect();
-        let is_union = |id: ClassifierId| model[id].ends.iter().any(|end| end.union);
-        let (mut direct, mut wider) = (vec![Vec::new(); model.classifiers.len()], Vec::new());
+        let all: Vec<_> = associations.iter().flat_map(ends).collect();
+        // By association, those whose links are its own too, without going through a third.
+        let mut direct = vec![Vec::new(); model.classifiers.len()];
+        let mut wider = Vec::new();
         for &special in &all {
             self.guard.poll()?;
             let end = model.end(special);
-            // Redefining an end also narrows what a nearer ancestor had redefined it as.
-            let shares_root = |other: &&EndId| {
-                **other != special
-                    && model
-                        .end(**other)
-                        .redefines
-                        .iter()
-                        .any(|it| end.redefines.contains(it))
-            };
-            let siblings = all
-                .iter()
-                .take_while(|_| !end.redefines.is_empty())
-                .filter(shares_root)
-                .filter(|other| self.matching(**other, special).is_none());
-            let unions = end
-                .subsets
-                .iter()
-                .filter(|general| is_union(general.association));
-            for &general in end.redefines.iter().chain(siblings).chain(unions) {
-                let inclusion = self.matching(special, general).map(|ends| Inclusion {
-                    association: special.association,
-                    ends,
-                    implied: !end.redefines.contains(&general) && !end.subsets.contains(&general),
-                });
-                direct[general.association.index()].extend(inclusion);
-            }
-            wider.extend(
-                end.subsets
-                    .iter()
-                    .chain(&end.redefines)
-                    .map(|general| (special.association, general.association)),
-            );
-        }
-        for id in model.ids().filter(|&id| !model[id].ends.is_empty()) {
-            let children = model[id]
-                .descendants
-                .iter()
-                .filter(|&&child| child != id && model[child].ends.len() == model[id].ends.len());
-            direct[id.index()].extend(children.map(|&association| Inclusion {
-                association,
-                ends: (0..model[id].ends.len()).collect(),
-                implied: false,
-            }));
-        }
-        for id in self
-            .model
-            .ids()
-            .filter(|&id| !self.model[id].ends.is_empty())
-            .collect::<Vec<_>>()
-        {
-            let mut includes = vec![Inclusion {
-                association: id,
-                ends: (0..self.model[id].ends.len()).collect(),
-                implied: false,
-            }];
-            let mut next = 0;
-            while let Some(outer) = includes.get(next).cloned() {
-                self.guard.poll()?;
-                for inner in &direct[outer.association.index()] {
-                    if includes
-                        .iter()
-                        .all(|known| known.association != inner.association)
-                    {
-                        let ends = outer.ends.iter().map(|&end| inner.ends[end]).collect();
-                        includes.push(Inclusion {
-                            association: inner.association,
-                            ends,
-                            implied: outer.implied || inner.implied,
-                        });
-                    }
+            for general in self.including_ends(special, &all) {
+                let implied = !end.redefines.contains(&general) && !end.subsets.contains(&general);
+                if let Some(ends) = self.matching(special, general) {
+                    direct[general.association.index()].push(Inclusion {
+                        association: special.association,
+                        ends,
+                        implied,
+                    });
                 }
-                next += 1;
             }
-            self.model[id].includes = includes;
+            for general in end.subsets.iter().chain(&end.redefines) {
+                wider.push((special.association, general.association));
+            }
+        }
+        for &id in &associations {
+            for &child in &model[id].descendants {
+                if child != id && model[child].ends.len() == model[id].ends.len() {
+                    direct[id.index()].push(self.end_for_end(child));
+                }
+            }
+        }
+        for id in associations {
+            self.model[id].includes = self.transitive_inclusions(id, &direct)?;
         }
         self.widen_link_types(wider);
         Ok(())
+    }
+
+    /// Those of `all` ends that also reach what `special` reaches.
+    fn including_ends(&self, special: EndId, all: &[EndId]) -> Vec<EndId> {
+        let model = &self.model;
+        let end = model.end(special);
+        let mut including = end.redefines.clone();
+        // Redefining an end also narrows what a nearer ancestor had redefined it as.
+        if !end.redefines.is_empty() {
+            for &other in all {
+                let shares_root = model
+                    .end(other)
+                    .redefines
+                    .iter()
+                    .any(|it| end.redefines.contains(it));
+                if other != special && shares_root && self.matching(other, special).is_none() {
+                    including.push(other);
+                }
+            }
+        }
+        let is_in_union = |it: &&EndId| model[it.association].ends.iter().any(|end| end.union);
+        including.extend(end.subsets.iter().filter(is_in_union));
+        including
+    }
+
+    /// The inclusion of an association whose ends are in the same order.
+    fn end_for_end(&self, association: ClassifierId) -> Inclusion {
+        Inclusion {
+            association,
+            ends: (0..self.model[association].ends.len()).collect(),
+            implied: false,
+        }
+    }
+
+    /// The association itself, then all that it includes, breadth first.
+    fn transitive_inclusions(
+        &self,
+        id: ClassifierId,
+        direct: &[Vec<Inclusion>],
+    ) -> Outcome<Vec<Inclusion>> {
+        let mut includes = vec![self.end_for_end(id)];
+        let mut next = 0;
+        while let Some(outer) = includes.get(next).cloned() {
+            self.guard.poll()?;
+            for inner in &direct[outer.association.index()] {
+                if includes
+                    .iter()
+                    .all(|it| it.association != inner.association)
+                {
+                    includes.push(Inclusion {
+                        association: inner.association,
+                        ends: outer.ends.iter().map(|&end| inner.ends[end]).collect(),
+                        implied: outer.implied || inner.implied,
+                    });
+                }
+            }
+            next += 1;
+        }
+        Ok(includes)
     }
 
     /// A link of a subsetting or redefining association is also of the kind that it narrows.
@@ -280,4 +264,25 @@ impl Builder<'_> {
             }
         }
     }
+}
+
+/// What it subsets and redefines is filled in once all ends are known.
+fn resolve_end(checker: &mut Checker, end: &EndDecl) -> Option<End> {
+    checker.distinct_names(end.qualifiers.iter().map(|(name, _)| name), "qualifier");
+    let qualifiers = end
+        .qualifiers
+        .iter()
+        .map(|(name, ty)| (name.text.clone(), checker.type_(ty)))
+        .collect();
+    Some(End {
+        class: checker.classifier(&end.class, "a class", Classifier::has_objects)?,
+        role: end.role_name(),
+        multiplicity: end.multiplicity.clone(),
+        ordered: end.ordered,
+        union: end.union,
+        derived: end.derived.is_some(),
+        subsets: Vec::new(),
+        redefines: Vec::new(),
+        qualifiers,
+    })
 }

@@ -9,7 +9,7 @@ use soil_ocl::model::{
 use soil_ocl::syntax::Ident;
 use soil_source::Diagnostic;
 
-use super::{Builder, From};
+use super::{Builder, WithOrigin};
 use crate::catalogue::Origin;
 use crate::syntax::{Addition, AttributeDecl};
 
@@ -30,11 +30,13 @@ impl<'c> Builder<'c> {
         }
         for index in 0..self.model.attributes.len() {
             self.guard.poll()?;
-            let (id, model) = (AttributeId::new(index), &self.model);
+            let id = AttributeId::new(index);
+            let model = &self.model;
             let slot = |class: ClassifierId| {
-                let (all, is_namesake) = (&model[class].attributes, |&it: &AttributeId| {
+                let all = &model[class].attributes;
+                let is_namesake = |&it: &AttributeId| {
                     model[it].name == model[id].name && model[it].states().is_none()
-                });
+                };
                 all.iter()
                     .position(|&it| it == id)
                     .or_else(|| all.iter().position(is_namesake))
@@ -49,7 +51,8 @@ impl<'c> Builder<'c> {
         }
         for index in 0..self.model.operations.len() {
             self.guard.poll()?;
-            let (id, model) = (OperationId::new(index), &self.model);
+            let id = OperationId::new(index);
+            let model = &self.model;
             let runs = |class| (class, model.operation(class, &model[id].name).unwrap_or(id));
             let cases: Vec<_> = model[model[id].owner]
                 .descendants
@@ -87,7 +90,8 @@ impl<'c> Builder<'c> {
 
     /// As in USE, stored attributes of one name and type are one attribute.
     fn inherit_attribute(&mut self, class: ClassifierId, id: AttributeId) {
-        let (model, new) = (&self.model, &self.model[id]);
+        let model = &self.model;
+        let new = &self.model[id];
         if model[class].attributes.contains(&id) {
             return;
         }
@@ -123,7 +127,8 @@ impl<'c> Builder<'c> {
     }
 
     fn inherit_operation(&mut self, class: ClassifierId, id: OperationId) {
-        let (model, name) = (&self.model, &self.model[id].name);
+        let model = &self.model;
+        let name = &self.model[id].name;
         let Some(other) = model.operation(class, name) else {
             return self.model[class].operations.push(id);
         };
@@ -153,7 +158,8 @@ impl<'c> Builder<'c> {
             .iter()
             .filter(|&&id| model[id].owner != class && model[class].parents.len() > 1)
         {
-            let (name, owner) = (&model[id].name, model[id].owner);
+            let name = &model[id].name;
+            let owner = model[id].owner;
             let mut inherited = model[class]
                 .parents
                 .iter()
@@ -181,8 +187,11 @@ impl<'c> Builder<'c> {
         first: ClassifierId,
         second: ClassifierId,
     ) -> Diagnostic {
-        let (declared, model) = (self.declared(class), &self.model);
-        let (name, first, second) = (&declared.item.name, &model[first].name, &model[second].name);
+        let declared = self.declared(class);
+        let model = &self.model;
+        let name = &declared.item.name;
+        let first = &model[first].name;
+        let second = &model[second].name;
         declared.error(
             name.span,
             format!(
@@ -195,7 +204,7 @@ impl<'c> Builder<'c> {
     fn add_attribute(
         &mut self,
         attribute: Attribute,
-        declared: Option<From<'c, AttributeDecl>>,
+        declared: Option<WithOrigin<'c, AttributeDecl>>,
     ) -> AttributeId {
         let id = AttributeId::new(self.model.attributes.len());
         self.model[attribute.owner].attributes.push(id);
@@ -210,7 +219,7 @@ impl<'c> Builder<'c> {
         name: &Ident,
         ty: Type,
         origin: &Origin,
-        declared: Option<From<'c, AttributeDecl>>,
+        declared: Option<WithOrigin<'c, AttributeDecl>>,
     ) -> AttributeId {
         if let Some(other) = self.model.attribute(class, &name.text) {
             let owner = &self.model[self.model[other].owner].name;
@@ -238,89 +247,69 @@ impl<'c> Builder<'c> {
         )
     }
 
-    fn own_attributes(&mut self, class: ClassifierId, additions: &[From<'c, Addition>]) {
+    fn own_attributes(&mut self, class: ClassifierId, additions: &[WithOrigin<'c, Addition>]) {
         let declared = self.declared(class);
-        let defined = additions.iter().filter_map(|&(it, origin)| {
-            if let Addition::Attribute(it) = it {
-                Some((it, origin))
-            } else {
-                None
-            }
-        });
-        for (attribute, origin) in declared
+        let inline = declared
             .item
             .attributes
             .iter()
-            .map(|it| (it, &declared.origin))
-            .chain(defined)
-        {
+            .map(|it| (it, &declared.origin));
+        let defined = additions
+            .iter()
+            .filter_map(|&(addition, origin)| match addition {
+                Addition::Attribute(it) => Some((it, origin)),
+                _ => None,
+            });
+        for written @ (attribute, origin) in inline.chain(defined) {
             let ty = self.type_(origin, &attribute.ty);
-            self.new_attribute(
-                class,
-                &attribute.name,
-                ty,
-                origin,
-                Some((attribute, origin)),
-            );
+            self.new_attribute(class, &attribute.name, ty, origin, Some(written));
         }
         for &(addition, origin) in additions {
-            let Addition::Rule(rule) = addition else {
-                continue;
-            };
-            let ty = self.type_(origin, &rule.ty);
-            match self
-                .model
-                .attribute(class, &rule.name.text)
-                .filter(|&id| self.model[id].owner == class)
-            {
-                Some(id) if self.model[id].ty == ty => {
-                    self.attributes[id.index()] = Some((rule, origin));
-                    self.model[id].kind = if rule.derived.is_some() {
-                        AttributeKind::Derived
-                    } else {
-                        AttributeKind::Stored
-                    };
-                }
-                Some(id) => self.error(
-                    origin,
-                    rule.ty.span,
-                    format!(
-                        "`{}` is declared as {}",
-                        rule.name.text,
-                        self.model.show(&self.model[id].ty)
-                    ),
-                ),
-                None => self.error(
-                    origin,
-                    rule.name.span,
-                    format!(
-                        "`{}` declares no attribute `{}`",
-                        self.model[class].name, rule.name.text
-                    ),
-                ),
+            if let Addition::Rule(rule) = addition {
+                self.add_rule(class, rule, origin);
             }
         }
+        // An object's state in each machine is kept in a hidden attribute.
         for machine in &declared.item.machines {
-            let states = machine.states.iter().map(|state| {
-                Arc::new(Literal {
-                    owner: class,
-                    name: state.name.text.clone(),
-                })
+            let states = machine.states.iter().map(|state| Literal {
+                owner: class,
+                name: state.name.text.clone(),
             });
-            let (name, kind) = (
-                machine.name.text.clone(),
-                AttributeKind::State(states.collect()),
-            );
-            self.add_attribute(
-                Attribute {
-                    name,
-                    owner: class,
-                    ty: Type::Boolean,
-                    kind,
-                    slot: ByClass::Same(0),
-                },
-                None,
-            );
+            let holder = Attribute {
+                name: machine.name.text.clone(),
+                owner: class,
+                ty: Type::Boolean,
+                kind: AttributeKind::State(states.map(Arc::new).collect()),
+                slot: ByClass::Same(0),
+            };
+            self.add_attribute(holder, None);
         }
+    }
+
+    /// The attribute of this name, unless it is inherited.
+    pub(super) fn own_attribute(&self, class: ClassifierId, name: &Ident) -> Option<AttributeId> {
+        let id = self.model.attribute(class, &name.text)?;
+        (self.model[id].owner == class).then_some(id)
+    }
+
+    /// Gives an attribute the `init:` or `derive:` of a `context`.
+    fn add_rule(&mut self, class: ClassifierId, rule: &'c AttributeDecl, origin: &'c Origin) {
+        let name = &rule.name.text;
+        let ty = self.type_(origin, &rule.ty);
+        let Some(id) = self.own_attribute(class, &rule.name) else {
+            let class = &self.model[class].name;
+            let message = format!("`{class}` declares no attribute `{name}`");
+            return self.error(origin, rule.name.span, message);
+        };
+        if self.model[id].ty != ty {
+            let declared = self.model.show(&self.model[id].ty);
+            let message = format!("`{name}` is declared as {declared}");
+            return self.error(origin, rule.ty.span, message);
+        }
+        self.attributes[id.index()] = Some((rule, origin));
+        self.model[id].kind = match rule.derived {
+            Some(_) => AttributeKind::Derived,
+            None => AttributeKind::Stored,
+        };
     }
 }

@@ -46,7 +46,8 @@ impl Builder<'_> {
 
     fn name_classifiers(&mut self) {
         for (index, declared) in self.catalogue.classifiers.iter().enumerate() {
-            let (id, item) = (ClassifierId::new(index), &declared.item);
+            let id = ClassifierId::new(index);
+            let item = &declared.item;
             let home = declared
                 .origin
                 .home
@@ -91,8 +92,9 @@ impl Builder<'_> {
                     })
                 })
                 .collect();
-            let (nature, is_abstract, aggregation) =
-                (item.nature, item.is_abstract, item.aggregation);
+            let nature = item.nature;
+            let is_abstract = item.is_abstract;
+            let aggregation = item.aggregation;
             self.model.classifiers.push(Classifier {
                 name,
                 nature,
@@ -127,8 +129,9 @@ impl Builder<'_> {
     /// Reports each cycle, and cuts it so that the rest can be checked.
     fn parents_first(&mut self) -> Vec<ClassifierId> {
         let count = self.model.classifiers.len();
-        let (mut order, mut entered, mut finished) =
-            (Vec::new(), vec![false; count], vec![false; count]);
+        let mut order = Vec::new();
+        let mut entered = vec![false; count];
+        let mut finished = vec![false; count];
         for root in self.model.ids() {
             let mut path = Vec::from_iter((!entered[root.index()]).then_some(root));
             while let Some(&id) = path.last() {

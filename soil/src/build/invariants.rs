@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use soil_ocl::model::{ClassifierId, Type};
 use soil_ocl::{Checked, Checker, Outcome};
 
-use super::{Builder, From, bind_self, checked};
+use super::{Builder, WithOrigin, bind_self, checked};
 use crate::constraints::Invariant;
 use crate::syntax::{Addition, InvariantDecl};
 
@@ -36,54 +36,53 @@ pub(crate) fn check_invariant(
 }
 
 impl<'c> Builder<'c> {
+    /// Those in classes, then those in association classes, then those under a `context`.
+    fn declared_invariants(&self) -> Vec<(ClassifierId, WithOrigin<'c, InvariantDecl>)> {
+        let mut classes: Vec<_> = self.model.ids().collect();
+        classes.sort_by_key(|&id| self.model[id].has_links());
+        let mut all = Vec::new();
+        for class in classes {
+            let declared = self.declared(class);
+            for invariant in &declared.item.invariants {
+                all.push((class, (invariant, &declared.origin)));
+            }
+        }
+        for added in &self.catalogue.additions {
+            if let (name, Addition::Invariant(invariant)) = &added.item
+                && let Some(class) = self.owner(&added.origin, &name.text)
+            {
+                all.push((class, (invariant, &added.origin)));
+            }
+        }
+        all
+    }
+
     /// Every invariant in force with its name, in the order that USE numbers the unnamed ones.
     pub(crate) fn named_invariants(
         &mut self,
-    ) -> Vec<(ClassifierId, String, From<'c, InvariantDecl>)> {
-        let mut classes: Vec<_> = self.model.ids().collect();
-        classes.sort_by_key(|&id| self.model[id].has_links());
-        let inline = classes.into_iter().flat_map(|id| {
-            let declared = self.declared(id);
-            declared
-                .item
-                .invariants
-                .iter()
-                .map(move |it| (id, (it, &declared.origin)))
-        });
-        let added = self
-            .catalogue
-            .additions
-            .iter()
-            .filter_map(|added| match &added.item {
-                (class, Addition::Invariant(it)) => {
-                    Some((self.owner(&added.origin, &class.text)?, (it, &added.origin)))
-                }
-                _ => None,
-            });
-        let all: Vec<_> = inline.chain(added).collect();
+    ) -> Vec<(ClassifierId, String, WithOrigin<'c, InvariantDecl>)> {
+        let all = self.declared_invariants();
         let written: FxHashSet<_> = all
             .iter()
             .filter_map(|(class, (it, _))| Some((*class, it.name.as_ref()?.text.to_string())))
             .collect();
-        let (mut named, mut counts) = (
-            Vec::<(_, String, From<InvariantDecl>)>::new(),
-            FxHashMap::<_, usize>::default(),
-        );
+        let mut named = Vec::<(_, String, WithOrigin<InvariantDecl>)>::new();
+        let mut counts = FxHashMap::<_, usize>::default();
         let mut places = FxHashMap::default();
         for &(class, declared @ (invariant, origin)) in &all {
             let count = counts
                 .entry(origin.home.clone().filter(|_| origin.imported))
                 .or_default();
-            let name = invariant
-                .name
-                .as_ref()
-                .map(|name| name.text.to_string())
-                .unwrap_or_else(|| {
-                    *count = (*count + 1..)
-                        .find(|number| !written.contains(&(class, format!("inv{number}"))))
-                        .unwrap_or(0);
-                    format!("inv{count}")
-                });
+            let name = match &invariant.name {
+                Some(name) => name.text.to_string(),
+                None => loop {
+                    *count += 1;
+                    let name = format!("inv{count}");
+                    if !written.contains(&(class, name.clone())) {
+                        break name;
+                    }
+                },
+            };
             let place = *places.entry((class, name.clone())).or_insert(named.len());
             match named.get_mut(place) {
                 None => named.push((class, name, declared)),
@@ -116,7 +115,8 @@ impl<'c> Builder<'c> {
                 declared,
                 &name
             ));
-            let (routine, text) = (self.routine(checked), origin.source.at(declared.text));
+            let routine = self.routine(checked);
+            let text = origin.source.at(declared.text);
             let variables = declared
                 .variables
                 .iter()

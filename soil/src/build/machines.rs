@@ -9,13 +9,14 @@ use super::bodies::bind_call;
 use super::{Builder, checked};
 use crate::catalogue::Origin;
 use crate::runtime::{State, StateMachine, Transition};
-use crate::syntax::{MachineDecl, StateKind, Trigger};
+use crate::syntax::{MachineDecl, StateKind, TransitionDecl, Trigger};
 
 impl Builder<'_> {
     pub(super) fn machines(&mut self) -> Vec<StateMachine> {
         let mut machines = Vec::new();
         for class in self.model.ids() {
-            let (declared, model) = (self.declared(class), &self.model);
+            let declared = self.declared(class);
+            let model = &self.model;
             let holders = model[class]
                 .attributes
                 .iter()
@@ -50,12 +51,9 @@ impl Builder<'_> {
             declared.states.iter().map(|it| &it.name),
             "state"
         ));
+        let literals = self.model[holder].states().unwrap_or_default().to_vec();
         let mut states = Vec::new();
-        for (state, literal) in declared
-            .states
-            .iter()
-            .zip(self.model[holder].states().unwrap_or_default().to_vec())
-        {
+        for (state, literal) in declared.states.iter().zip(literals) {
             let invariant = state
                 .invariant
                 .as_ref()
@@ -68,63 +66,8 @@ impl Builder<'_> {
             });
         }
         let mut transitions = Vec::new();
-        for transition in &declared.transitions {
-            let (from, to) = (
-                self.state(declared, &transition.from, origin),
-                self.state(declared, &transition.to, origin),
-            );
-            let operation = match &transition.trigger {
-                Trigger::Creation => None,
-                Trigger::Call(name) if let Some(id) = self.model.operation(class, &name.text) => {
-                    Some(id)
-                }
-                Trigger::Call(name) => {
-                    self.diagnostics
-                        .push(self.no_operation(class, name).at(&origin.source, name.span));
-                    continue;
-                }
-            };
-            let Some((from, to)) = from.zip(to) else {
-                continue;
-            };
-            if states[from].is_final
-                || states[to].is_initial
-                || operation.is_none() && !states[from].is_initial
-            {
-                let message = "no transition leaves a final state or enters an initial one, and only one from the initial state needs no operation";
-                self.error(origin, transition.from.span.to(transition.to.span), message);
-            }
-            if operation.is_some() && states[from].is_initial {
-                let warning = Diagnostic::warning(
-                    "a new object takes this transition at once, without the call",
-                );
-                self.diagnostics.push(
-                    warning
-                        .at(&origin.source, transition.label)
-                        .hint("write `{ create }`"),
-                );
-            }
-            let mut condition = |ast: &Option<Ast>, is_post| {
-                Some(self.condition(class, operation?, ast.as_ref()?, is_post, origin))
-            };
-            let (guard, post) = (
-                condition(&transition.guard, false),
-                condition(&transition.post, true),
-            );
-            let label = origin
-                .source
-                .slice(transition.label)
-                .split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" ");
-            transitions.push(Transition {
-                from,
-                to,
-                operation,
-                guard,
-                post,
-                label,
-            });
+        for written in &declared.transitions {
+            transitions.extend(self.transition(class, declared, &states, written, origin));
         }
         if states.iter().filter(|state| state.is_initial).count() != 1 {
             let error = Diagnostic::error("a state machine needs exactly one initial state")
@@ -139,6 +82,53 @@ impl Builder<'_> {
             states,
             transitions,
         }
+    }
+
+    /// Nothing if it names a state or an operation that does not exist.
+    fn transition(
+        &mut self,
+        class: ClassifierId,
+        machine: &MachineDecl,
+        states: &[State],
+        written: &TransitionDecl,
+        origin: &Origin,
+    ) -> Option<Transition> {
+        let from = self.state(machine, &written.from, origin);
+        let to = self.state(machine, &written.to, origin);
+        let operation = match &written.trigger {
+            Trigger::Creation => None,
+            Trigger::Call(name) if let Some(id) = self.model.operation(class, &name.text) => {
+                Some(id)
+            }
+            Trigger::Call(name) => {
+                let error = self.no_operation(class, name);
+                self.diagnostics.push(error.at(&origin.source, name.span));
+                return None;
+            }
+        };
+        let (from, to) = (from?, to?);
+        let lacks_trigger = operation.is_none() && !states[from].is_initial;
+        if states[from].is_final || states[to].is_initial || lacks_trigger {
+            let message = "no transition leaves a final state or enters an initial one, and only one from the initial state needs no operation";
+            self.error(origin, written.from.span.to(written.to.span), message);
+        }
+        if operation.is_some() && states[from].is_initial {
+            let message = "a new object takes this transition at once, without the call";
+            let warning = Diagnostic::warning(message).at(&origin.source, written.label);
+            self.diagnostics.push(warning.hint("write `{ create }`"));
+        }
+        let mut condition = |ast: &Option<Ast>, is_post| {
+            Some(self.condition(class, operation?, ast.as_ref()?, is_post, origin))
+        };
+        let label = origin.source.slice(written.label);
+        Some(Transition {
+            from,
+            to,
+            operation,
+            guard: condition(&written.guard, false),
+            post: condition(&written.post, true),
+            label: label.split_whitespace().collect::<Vec<_>>().join(" "),
+        })
     }
 
     fn state(&mut self, machine: &MachineDecl, name: &Ident, origin: &Origin) -> Option<usize> {

@@ -66,22 +66,22 @@ impl Definitions {
 }
 
 /// Part of a declaration.
-pub(crate) type From<'c, T> = (&'c T, &'c Origin);
+pub(crate) type WithOrigin<'c, T> = (&'c T, &'c Origin);
 
 /// The declarations that make up one operation.
 pub(crate) struct OperationParts<'c> {
-    pub declared: From<'c, OperationDecl>,
+    pub declared: WithOrigin<'c, OperationDecl>,
     /// The one whose body is in force.
-    pub defined: From<'c, OperationDecl>,
-    pub conditions: Vec<(&'c Heading, From<'c, Condition>)>,
+    pub defined: WithOrigin<'c, OperationDecl>,
+    pub conditions: Vec<(&'c Heading, WithOrigin<'c, Condition>)>,
 }
 
 impl<'c> OperationParts<'c> {
     /// Leaves out each condition that a later one of its name has replaced.
     pub(crate) fn conditions_in_force(
         &self,
-    ) -> impl Iterator<Item = (&'c Heading, From<'c, Condition>)> {
-        let replaces = |(later, at): From<Condition>, (it, origin): From<Condition>| {
+    ) -> impl Iterator<Item = (&'c Heading, WithOrigin<'c, Condition>)> {
+        let replaces = |(later, at): WithOrigin<Condition>, (it, origin): WithOrigin<Condition>| {
             later.has_name_of(it) && at.batch > origin.batch
         };
         self.conditions.iter().copied().filter(move |(_, it)| {
@@ -104,10 +104,10 @@ pub(crate) struct Builder<'c> {
     cursor: Option<(&'c Source, usize)>,
     pub sighting: Option<Sighting>,
     /// By attribute; nothing for the state of a machine.
-    pub attributes: Vec<Option<From<'c, AttributeDecl>>>,
+    pub attributes: Vec<Option<WithOrigin<'c, AttributeDecl>>>,
     pub operations: Vec<OperationParts<'c>>,
     /// By association. An association class may have those of its parent.
-    ends: Vec<Vec<From<'c, EndDecl>>>,
+    ends: Vec<Vec<WithOrigin<'c, EndDecl>>>,
 }
 
 /// Checks one piece of a declaration against the model so far, and keeps what the checker finds.

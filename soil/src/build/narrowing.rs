@@ -91,10 +91,8 @@ impl Builder<'_> {
                 ))
             }),
             (None, Some(general)) => {
-                let (from, to) = (
-                    &model[model.end(general).class].name,
-                    &model[own.class].name,
-                );
+                let from = &model[model.end(general).class].name;
+                let to = &model[own.class].name;
                 let error = Diagnostic::error(format!(
                     "`{}` {word} `{}`, but widens its type from {from} to {to}",
                     own.role, name.text

@@ -1,12 +1,13 @@
 //! The operations that a classifier declares, with the bodies and conditions that `def` and `context` add.
 
 use soil_ocl::model::{
-    AttributeKind, ByClass, ClassifierId, Nature, Operation, OperationId, OperationKind, Type,
+    AttributeId, AttributeKind, ByClass, ClassifierId, Nature, Operation, OperationId,
+    OperationKind, Type,
 };
 use soil_ocl::{Name, syntax::Ident};
 use soil_source::Diagnostic;
 
-use super::{Builder, From, OperationParts, checked};
+use super::{Builder, OperationParts, WithOrigin, checked};
 use crate::catalogue::Origin;
 use crate::syntax::{Addition, Body, Heading, OperationDecl};
 
@@ -21,7 +22,9 @@ fn kind_of(operation: &OperationDecl) -> OperationKind {
 impl<'c> Builder<'c> {
     /// Whether every call that `inherited` takes fits `id`, with a result that fits too.
     pub(super) fn can_override(&self, id: OperationId, inherited: OperationId) -> bool {
-        let (model, own, other) = (&self.model, &self.model[id], &self.model[inherited]);
+        let model = &self.model;
+        let own = &self.model[id];
+        let other = &self.model[inherited];
         let results_fit = match (&own.result, &other.result) {
             (Some(own), Some(other)) => model.conforms(own, other),
             (own, other) => own == other,
@@ -51,7 +54,11 @@ impl<'c> Builder<'c> {
         })
     }
 
-    pub(super) fn own_operations(&mut self, class: ClassifierId, additions: &[From<'c, Addition>]) {
+    pub(super) fn own_operations(
+        &mut self,
+        class: ClassifierId,
+        additions: &[WithOrigin<'c, Addition>],
+    ) {
         let declared = self.declared(class);
         checked!(self, declared.origin, |checker| {
             checker.distinct_names(
@@ -135,7 +142,8 @@ impl<'c> Builder<'c> {
         origin: &Origin,
         loosely: bool,
     ) -> bool {
-        let ((parameters, result), model) = (self.signature(heading, origin), &self.model);
+        let (parameters, result) = self.signature(heading, origin);
+        let model = &self.model;
         let alike = |a: &Type, b: &Type| {
             a == b || loosely && (model.conforms(a, b) || model.conforms(b, a))
         };
@@ -161,14 +169,13 @@ impl<'c> Builder<'c> {
     fn add_operation(
         &mut self,
         class: ClassifierId,
-        declared @ (operation, origin): From<'c, OperationDecl>,
+        declared @ (operation, origin): WithOrigin<'c, OperationDecl>,
     ) {
-        let (id, name) = (
-            OperationId::new(self.model.operations.len()),
-            &operation.heading.name,
-        );
+        let id = OperationId::new(self.model.operations.len());
+        let name = &operation.heading.name;
         let (parameters, result) = self.signature(&operation.heading, origin);
-        let (kind, dispatch) = (kind_of(operation), ByClass::Same(id));
+        let kind = kind_of(operation);
+        let dispatch = ByClass::Same(id);
         self.model.operations.push(Operation {
             name: name.text.clone(),
             owner: class,
@@ -223,10 +230,8 @@ impl<'c> Builder<'c> {
 
     /// A constructor's parameters are attributes, apart from those that it passes to its parent's.
     fn constructor(&mut self, class: ClassifierId, declared: Option<&'c OperationDecl>) {
-        let (origin, parent) = (
-            &self.declared(class).origin,
-            self.model[class].parents.first().copied(),
-        );
+        let origin = &self.declared(class).origin;
+        let parent = self.model[class].parents.first().copied();
         let inherited = parent.map_or(Vec::new(), |parent| self.model[parent].constructor.clone());
         let Some(OperationDecl {
             heading,
@@ -251,58 +256,46 @@ impl<'c> Builder<'c> {
             );
         }
         let passed = passed.as_deref().unwrap_or_default();
-        if passed.len() != inherited.len() {
-            let names: Vec<_> = inherited
-                .iter()
-                .map(|&id| self.model[id].name.as_str())
-                .collect();
-            self.error(
-                origin,
-                heading.name.span,
-                format!(
-                    "this constructor must pass ({}) on to its parent's",
-                    names.join(", ")
-                ),
-            );
-        }
-        for name in passed.iter().filter(|name| {
-            !heading
-                .parameters
-                .iter()
-                .any(|(it, _)| it.text == name.text)
-        }) {
-            self.error(
-                origin,
-                name.span,
-                format!("`{}` is not a parameter of this constructor", name.text),
-            );
-        }
+        self.check_passed(heading, passed, &inherited, origin);
         let types = self.signature(heading, origin).0;
         for ((name, written), (_, ty)) in heading.parameters.iter().zip(types) {
-            let passed_to = passed
-                .iter()
-                .zip(&inherited)
-                .find(|(it, _)| it.text == name.text)
-                .map(|(_, &id)| id);
-            let declared = self
-                .model
-                .attribute(class, &name.text)
-                .filter(|&id| self.model[id].owner == class);
-            let id = passed_to
-                .or(declared)
-                .unwrap_or_else(|| self.new_attribute(class, name, ty.clone(), origin, None));
+            let position = passed.iter().position(|it| it.text == name.text);
+            let passed_to = position.and_then(|at| inherited.get(at).copied());
+            let id = match passed_to.or(self.own_attribute(class, name)) {
+                Some(id) => id,
+                None => self.new_attribute(class, name, ty.clone(), origin, None),
+            };
             if !self.model.conforms(&ty, &self.model[id].ty) {
+                let wanted = self.model.show(&self.model[id].ty);
                 self.error(
                     origin,
                     written.span,
-                    format!(
-                        "`{}` must be {}",
-                        name.text,
-                        self.model.show(&self.model[id].ty)
-                    ),
+                    format!("`{}` must be {wanted}", name.text),
                 );
             }
             self.model[class].constructor.push(id);
+        }
+    }
+
+    /// A constructor passes one of its own parameters for each of its parent's, which are `inherited`.
+    fn check_passed(
+        &mut self,
+        heading: &Heading,
+        passed: &[Ident],
+        inherited: &[AttributeId],
+        origin: &Origin,
+    ) {
+        if passed.len() != inherited.len() {
+            let name = |&id: &AttributeId| self.model[id].name.as_str();
+            let names = inherited.iter().map(name).collect::<Vec<_>>().join(", ");
+            let message = format!("this constructor must pass ({names}) on to its parent's");
+            self.error(origin, heading.name.span, message);
+        }
+        for Ident { text, span } in passed {
+            if heading.parameters.iter().all(|(it, _)| it.text != *text) {
+                let message = format!("`{text}` is not a parameter of this constructor");
+                self.error(origin, *span, message);
+            }
         }
     }
 }

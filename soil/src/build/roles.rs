@@ -58,7 +58,8 @@ impl Builder<'_> {
     }
 
     fn role(&self, route: Route) -> Role {
-        let (model, association) = (&self.model, &self.model[route.association]);
+        let model = &self.model;
+        let association = &self.model[route.association];
         let target = model.start_of(route.reversed());
         let name: Name =
             target.map_or_else(|| default_role(&association.name), |end| end.role.clone());
@@ -156,7 +157,8 @@ impl Builder<'_> {
         } else {
             (new, other)
         };
-        let (declared, name) = (self.declared(association(second)), &model[new].name);
+        let declared = self.declared(association(second));
+        let name = &model[new].name;
         let end = if let Stand::End(end) = model[second].route.to {
             declared.item.ends.get(end)
         } else {

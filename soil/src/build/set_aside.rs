@@ -5,7 +5,7 @@ use soil_ocl::{Options, Outcome};
 use soil_source::{Diagnostic, Guard};
 
 use super::{Builder, Definitions};
-use crate::catalogue::{Key, Ledger, Part};
+use crate::catalogue::{Catalogue, Entry, Key, Ledger, Part};
 use crate::wording::unqualified;
 
 /// A declaration that does not check now, with its first error.
@@ -39,7 +39,8 @@ pub(crate) type Built = Result<(Definitions, Vec<Diagnostic>), Vec<BuildError>>;
 impl BuildRequest<'_> {
     /// Goes round until nothing more breaks, since setting one declaration aside may break another.
     pub(crate) fn build(&self, ledger: &Ledger) -> Outcome<Built> {
-        let (latest, mut set_aside) = (ledger.latest(), Vec::<SetAside>::new());
+        let latest = ledger.latest();
+        let mut set_aside = Vec::<SetAside>::new();
         loop {
             let catalogue = ledger.catalogue(set_aside.iter().map(|it| &it.part));
             let mut builder = Builder::new(&catalogue, self.options, self.optimise)
@@ -50,64 +51,85 @@ impl BuildRequest<'_> {
                 .into_iter()
                 .partition(Diagnostic::is_error);
             if errors.is_empty() {
-                return Ok(Ok((
-                    Definitions {
-                        ledger: ledger.clone(),
-                        set_aside,
-                        ..definitions
-                    },
-                    warnings,
-                )));
+                let definitions = Definitions {
+                    ledger: ledger.clone(),
+                    set_aside,
+                    ..definitions
+                };
+                return Ok(Ok((definitions, warnings)));
             }
-            let (mut broken, mut failures) = (Vec::<SetAside>::new(), Vec::new());
-            let mut seen = FxHashSet::default();
-            for error in errors {
-                self.guard.poll()?;
-                // The clauses of one `context` each meet a fault in its heading.
-                let place = error
-                    .location
-                    .as_ref()
-                    .map(|at| (at.source.name().to_owned(), at.span.start));
-                if !seen.insert((place, error.message.clone())) {
-                    continue;
-                }
-                let mut parts = error
-                    .location
-                    .as_ref()
-                    .map(|at| catalogue.parts_at(&latest, at))
-                    .unwrap_or_default();
-                parts.retain(|part| {
-                    !self.new.contains(&part.key) && set_aside.iter().all(|it| it.part != *part)
-                });
-                let earlier = parts
-                    .iter()
-                    .cloned()
-                    .map(Some)
-                    .chain(parts.is_empty().then_some(None));
-                failures.extend(earlier.map(|earlier| BuildError {
-                    error: error.clone(),
-                    earlier,
-                }));
-                parts.retain(|part| broken.iter().all(|it| it.part != *part));
-                broken.extend(parts.into_iter().map(|part| SetAside {
-                    part,
-                    error: error.clone(),
-                }));
-            }
+            let mut failures = self.blame(errors, &catalogue, &latest, &set_aside)?;
+            let mut broken = first_errors(&failures);
             // What was broken before goes first: trying it again may be all that troubles the others.
             let was_aside = |it: &SetAside| self.set_aside.iter().any(|old| old.part == it.part);
             if !self.is_lenient || broken.iter().any(was_aside) {
                 broken.retain(was_aside);
             }
             if broken.is_empty() {
-                failures
-                    .iter_mut()
-                    .for_each(|it| point_to_cause(&mut it.error, &set_aside));
+                for it in failures.iter_mut() {
+                    point_to_cause(&mut it.error, &set_aside);
+                }
                 return Ok(Err(failures));
             }
             set_aside.append(&mut broken);
         }
     }
+
+    /// Pairs each error with every earlier declaration in force that it lies in.
+    fn blame(
+        &self,
+        errors: Vec<Diagnostic>,
+        catalogue: &Catalogue,
+        latest: &[&Entry],
+        set_aside: &[SetAside],
+    ) -> Outcome<Vec<BuildError>> {
+        let is_earlier = |part: &Part| {
+            !self.new.contains(&part.key) && set_aside.iter().all(|it| it.part != *part)
+        };
+        let mut failures = Vec::new();
+        let mut seen = FxHashSet::default();
+        for error in errors {
+            self.guard.poll()?;
+            let at = error.location.as_ref();
+            // The clauses of one `context` each meet a fault in its heading.
+            let place = at.map(|at| (at.source.name().to_owned(), at.span.start));
+            if !seen.insert((place, error.message.clone())) {
+                continue;
+            }
+            let mut parts = at.map_or(Vec::new(), |at| catalogue.parts_at(latest, at));
+            parts.retain(is_earlier);
+            if parts.is_empty() {
+                failures.push(BuildError {
+                    error,
+                    earlier: None,
+                });
+                continue;
+            }
+            for part in parts {
+                failures.push(BuildError {
+                    error: error.clone(),
+                    earlier: Some(part),
+                });
+            }
+        }
+        Ok(failures)
+    }
+}
+
+/// Each earlier declaration that is blamed, with its first error.
+fn first_errors(failures: &[BuildError]) -> Vec<SetAside> {
+    let mut broken = Vec::<SetAside>::new();
+    for BuildError { error, earlier } in failures {
+        if let Some(part) = earlier
+            && broken.iter().all(|it| it.part != *part)
+        {
+            broken.push(SetAside {
+                part: part.clone(),
+                error: error.clone(),
+            });
+        }
+    }
+    broken
 }
 
 impl SetAside {

@@ -79,7 +79,8 @@ pub(crate) struct Entry {
 /// A text without its layout and comments.
 fn tokens(source: &Source, span: Span) -> String {
     let limits = Limits::default();
-    let (mut parser, mut text) = (Parser::new(source, span, &limits), String::new());
+    let mut parser = Parser::new(source, span, &limits);
+    let mut text = String::new();
     while !parser.at_end() {
         text.extend([parser.text(), " "]);
         parser.advance();

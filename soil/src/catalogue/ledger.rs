@@ -93,7 +93,8 @@ impl Ledger {
     /// Begins a run of declarations that are written in `source`.
     pub(crate) fn begin(&mut self, source: &Source, options: &Options) -> Origin {
         self.batch += 1;
-        let (source, ambiguity_is_error) = (source.clone(), options.ambiguity_is_error);
+        let source = source.clone();
+        let ambiguity_is_error = options.ambiguity_is_error;
         Origin {
             source,
             home: None,
@@ -112,7 +113,8 @@ impl Ledger {
 
     /// The latest declaration of each name.
     pub(crate) fn latest(&self) -> Vec<&Entry> {
-        let (mut latest, mut places) = (Vec::<&Entry>::new(), FxHashMap::default());
+        let mut latest = Vec::<&Entry>::new();
+        let mut places = FxHashMap::default();
         for entry in &self.entries {
             let place = *places.entry(&entry.key).or_insert(latest.len());
             match latest.get_mut(place) {
@@ -126,10 +128,11 @@ impl Ledger {
 
     /// What is in force, if these parts are left out.
     pub(crate) fn catalogue<'a>(&self, left_out: impl IntoIterator<Item = &'a Part>) -> Catalogue {
-        let (mut catalogue, mut gaps) = (Catalogue::default(), FxHashMap::<_, Vec<_>>::default());
-        left_out
-            .into_iter()
-            .for_each(|part| gaps.entry(&part.key).or_default().push(part.member));
+        let mut catalogue = Catalogue::default();
+        let mut gaps = FxHashMap::<_, Vec<_>>::default();
+        for part in left_out {
+            gaps.entry(&part.key).or_default().push(part.member);
+        }
         for entry in self.latest() {
             let Some(members) = gaps
                 .remove(&entry.key)
@@ -174,8 +177,8 @@ impl Ledger {
         if let Some(entry) = versions.max_by_key(|entry| entry.batch())
             && let Content::Classifier(class) = &entry.content
         {
-            (entry.content, entry.is_trimmed) =
-                (Content::Classifier(class.without(&[start]).into()), true);
+            entry.content = Content::Classifier(class.without(&[start]).into());
+            entry.is_trimmed = true;
         }
     }
 
@@ -195,7 +198,8 @@ impl Ledger {
             let namesakes = homes.entry(entry.content.plain_key()).or_default();
             namesakes.push((entry.key.clone(), entry.content.origin().home.clone()));
         }
-        let (mut entries, mut places) = (Vec::<Entry>::new(), FxHashMap::default());
+        let mut entries = Vec::<Entry>::new();
+        let mut places = FxHashMap::default();
         let contents = declarations
             .into_iter()
             .filter_map(|(declaration, origin)| Content::new(declaration, origin));
@@ -348,10 +352,8 @@ fn repetition(first: &Content, second: &Content) -> Option<Diagnostic> {
     if first.origin.imported && !first.item.ends.is_empty() && !second.item.ends.is_empty() {
         return None;
     }
-    let (name, place) = (
-        &second.item.name,
-        first.origin.source.at(first.item.name.span),
-    );
+    let name = &second.item.name;
+    let place = first.origin.source.at(first.item.name.span);
     Some(
         second
             .error(name.span, format!("`{}` is declared twice", name.text))

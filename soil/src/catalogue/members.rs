@@ -73,9 +73,8 @@ impl Declared<ClassifierDecl> {
 
     /// The class without the members that start at these offsets.
     pub(super) fn without(&self, starts: &[u32]) -> Self {
-        let (mut class, stays) = (self.item.clone(), |member: Member| {
-            !starts.contains(&member.start)
-        });
+        let mut class = self.item.clone();
+        let stays = |member: Member| !starts.contains(&member.start);
         class.attributes.retain(|it| stays(named(&it.name)));
         class.operations.retain(|it| stays(named(&it.heading.name)));
         for operation in &mut class.operations {

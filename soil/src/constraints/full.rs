@@ -41,7 +41,8 @@ pub(crate) fn offenders(
         AtomicUsize::new(0),
     );
     let work = |machine: &mut Machine| -> Outcome<Vec<(usize, ObjectId)>> {
-        let (mut failing, mut pass) = (Vec::new(), Pass::default());
+        let mut failing = Vec::new();
+        let mut pass = Pass::default();
         while let Some(&(index, objects)) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
             for &object in objects {
                 if !rules[index].holds(machine, world, object, &mut pass)? {
@@ -66,17 +67,17 @@ pub(crate) fn offenders(
             let (failing, warnings) = helper
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            warnings
-                .into_iter()
-                .for_each(|warning| machine.warn(warning));
+            for warning in warnings {
+                machine.warn(warning);
+            }
             all.extend(failing?);
         }
         Outcome::Ok(all)
     })?;
     failing.sort_unstable();
     let mut by_rule = vec![Vec::new(); rules.len()];
-    failing
-        .into_iter()
-        .for_each(|(index, object)| by_rule[index].push(object));
+    for (index, object) in failing {
+        by_rule[index].push(object);
+    }
     Ok(by_rule)
 }

@@ -39,7 +39,8 @@ enum Sweep {
 
 /// Everything that happened, with the object that it happened to.
 fn events(world: &World, delta: &Delta) -> (Vec<(Trigger, Option<ObjectId>)>, Vec<ObjectId>) {
-    let (model, store) = (world.model(), &world.store);
+    let model = world.model();
+    let store = &world.store;
     let (created, destroyed) = (delta.created(store), delta.destroyed(store));
     let mut all = Vec::new();
     for (object, slot) in delta.modified(store) {

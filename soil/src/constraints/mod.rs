@@ -19,15 +19,19 @@ pub(crate) use full::offenders;
 pub(crate) use incremental::IncrementalChecker;
 use structure::Structure;
 
+/// A checked and compiled `inv`.
 pub struct Invariant {
     /// `Class::name`
     pub name: String,
+    /// Its context. It is judged for the objects of the subclasses too.
     pub class: ClassifierId,
     /// The names that stand in place of `self`, if any.
     pub variables: Vec<Name>,
+    /// Whether one object that passes the test is enough.
     pub existential: bool,
     /// Whether `constraints -load` brought it.
     pub(crate) loaded: bool,
+    /// Where the test is written.
     pub text: Location,
     /// Takes one object.
     pub routine: Routine,
@@ -48,11 +52,15 @@ pub(crate) struct Rule {
 /// What was found of one rule.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
+    /// `Class::name` for an invariant. For a structural rule, the part of the model that implies it.
     pub name: String,
+    /// Whether an association implies the rule, as it does a multiplicity.
     pub is_structural: bool,
+    /// The verdict, after any negation by `constraints -flags`.
     pub holds: bool,
     /// The first few objects for which it fails.
     pub offenders: Vec<ObjectId>,
+    /// How many objects fail in all. It is 0 if the rule holds.
     pub offender_count: usize,
     /// One line that says what is wrong.
     pub summary: String,
@@ -88,12 +96,14 @@ impl Invariant {
 }
 
 impl Verdict {
+    /// Whether no structural rule is broken, whatever the invariants say.
     pub fn structure_holds(&self) -> bool {
         self.findings
             .iter()
             .all(|finding| finding.holds || !finding.is_structural)
     }
 
+    /// Whether the state passes the whole check.
     pub fn holds(&self) -> bool {
         self.findings.iter().all(|finding| finding.holds)
     }
@@ -120,7 +130,8 @@ impl Rule {
         invariants: Vec<Invariant>,
         guard: &Guard,
     ) -> Outcome<Vec<Rule>> {
-        let (mut rules, mut of_cycles) = (Vec::new(), None);
+        let mut rules = Vec::new();
+        let mut of_cycles = None;
         for (class, structure) in Structure::all(&program.model, guard)? {
             guard.poll()?;
             // A cycle may run through any composition, so all its rules have the same, large reach.

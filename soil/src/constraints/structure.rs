@@ -62,16 +62,16 @@ fn far_end(model: &Model, route: Route) -> &End {
 impl Structure {
     /// Each with the class that it is judged for.
     pub(super) fn all(model: &Model, guard: &Guard) -> Outcome<Vec<(ClassifierId, Structure)>> {
-        let (mut all, mut to_wholes) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut to_wholes = Vec::new();
         for association in model.ids() {
             for (index, end) in model[association].ends.iter().enumerate() {
                 let route = route_to(EndId { association, index });
                 let class = far_end(model, route.reversed()).class;
                 let binary = |general: &&EndId| model[general.association].ends.len() == 2;
-                all.extend(
-                    (!end.multiplicity.allows_all())
-                        .then_some((class, Structure::Multiplicity(route))),
-                );
+                if !end.multiplicity.allows_all() {
+                    all.push((class, Structure::Multiplicity(route)));
+                }
                 all.extend(
                     end.subsets
                         .iter()
@@ -84,10 +84,9 @@ impl Structure {
                         .filter(binary)
                         .map(|&it| (class, Structure::Redefinition(route, route_to(it)))),
                 );
-                to_wholes.extend(
-                    (index == 0 && model[association].aggregation != Aggregation::None)
-                        .then_some(route),
-                );
+                if index == 0 && model[association].aggregation != Aggregation::None {
+                    to_wholes.push(route);
+                }
             }
         }
         all.extend(Structure::of_parts(model, to_wholes.into(), guard)?);
@@ -100,7 +99,8 @@ impl Structure {
         to_wholes: Arc<[Route]>,
         guard: &Guard,
     ) -> Outcome<Vec<(ClassifierId, Structure)>> {
-        let (mut by_part, mut wholes) = (BTreeMap::<_, Vec<_>>::new(), FxHashSet::default());
+        let mut by_part = BTreeMap::<_, Vec<_>>::new();
+        let mut wholes = FxHashSet::default();
         for &route in to_wholes.iter() {
             by_part
                 .entry(far_end(model, route.reversed()).class)
@@ -132,29 +132,36 @@ impl Structure {
             composite
                 .retain(|route| model[route.association].aggregation == Aggregation::Composite);
             composite.sort_unstable_by_key(|route| route.association);
-            all.extend((!composite.is_empty()).then_some((part, Structure::OneWhole(composite))));
+            if !composite.is_empty() {
+                all.push((part, Structure::OneWhole(composite)));
+            }
             let can_be_whole = kinds.iter().any(|kind| wholes.contains(kind));
-            all.extend(can_be_whole.then(|| (part, Structure::NoCycle(to_wholes.clone()))));
+            if can_be_whole {
+                all.push((part, Structure::NoCycle(to_wholes.clone())));
+            }
         }
         Ok(all)
     }
 
     pub(super) fn reach(&self, program: &Program) -> Reach {
-        let (mut reach, here) = (Reach::default(), Some(vec![Vec::new()]));
+        let mut reach = Reach::default();
+        let here = Some(vec![Vec::new()]);
         let routes = match self {
             Structure::Multiplicity(route) => vec![*route],
             Structure::Subset(a, b) | Structure::Redefinition(a, b) => vec![*a, *b],
             Structure::OneWhole(routes) => routes.clone(),
             Structure::NoCycle(routes) => routes.to_vec(),
         };
-        routes
-            .into_iter()
-            .for_each(|route| reach.add_route(program, route, &here));
+        for route in routes {
+            reach.add_route(program, route, &here);
+        }
         if let Structure::Multiplicity(route) = self {
             let (from, to, ends) = ends(&program.model, *route);
             let others = (0..ends.len())
                 .filter(|&index| index != from && index != to && !ends[to].multiplicity.allows(0));
-            others.for_each(|index| reach.add(Trigger::Extent(ends[index].class), &None));
+            for index in others {
+                reach.add(Trigger::Extent(ends[index].class), &None);
+            }
         }
         reach
     }
@@ -264,7 +271,8 @@ fn wholes(
     routes: &[Route],
     part: ObjectId,
 ) -> Outcome<Vec<ObjectId>> {
-    let (model, mut wholes) = (world.model(), Vec::new());
+    let model = world.model();
+    let mut wholes = Vec::new();
     for &route in routes
         .iter()
         .filter(|route| model.is_kind_of(part.class, far_end(model, route.reversed()).class))
@@ -283,7 +291,8 @@ fn rival_wholes(
     routes: &[Route],
     part: ObjectId,
 ) -> Outcome<Vec<ObjectId>> {
-    let (model, mut held) = (world.model(), Vec::new());
+    let model = world.model();
+    let mut held = Vec::new();
     for association in routes.iter().map(|route| route.association) {
         held.extend(
             world
@@ -310,8 +319,9 @@ fn is_on_cycle(
     start: ObjectId,
     pass: &mut Pass,
 ) -> Outcome<bool> {
-    let (mut seen, mut waiting, mut met_again) =
-        (FxHashSet::from_iter([start]), vec![start], false);
+    let mut seen = FxHashSet::from_iter([start]);
+    let mut waiting = vec![start];
+    let mut met_again = false;
     while let Some(part) = waiting.pop() {
         machine.guard.poll()?;
         for whole in wholes(machine, world, routes, part)?
@@ -341,9 +351,11 @@ fn wrong_count(
     route: Route,
     object: ObjectId,
 ) -> Outcome<Option<Fault>> {
-    let (model, association) = (world.model(), &world.model()[route.association]);
+    let model = world.model();
+    let association = &world.model()[route.association];
     let (from, to, ends) = ends(model, route);
-    let (allowed, keys) = (&ends[to].multiplicity, ends[from].qualifiers.len());
+    let allowed = &ends[to].multiplicity;
+    let keys = ends[from].qualifiers.len();
     if association.includes.len() == 1
         && !association.is_computed()
         && ends.len() == 2
@@ -352,60 +364,64 @@ fn wrong_count(
         let count = world.store.degree(route.association, from, object);
         return Ok((!allowed.allows(count)).then(|| Fault::Count(count, Vec::new())));
     }
-    let mut groups: FxHashMap<Vec<Value>, FxHashSet<ObjectId>> = FxHashMap::default();
-    for part in association.includes.iter().filter(|part| !part.implied) {
-        let skipped: usize = model[part.association].ends[..part.ends[from]]
-            .iter()
-            .map(|end| end.qualifiers.len())
-            .sum();
-        for Link {
-            objects,
-            keys: values,
-            ..
-        } in world.own_links_at(machine, part.association, part.ends[from], object)?
-        {
-            let others = (0..ends.len())
-                .filter(|&end| end != from && end != to)
-                .map(|end| objects[part.ends[end]].into());
-            let group = others
-                .chain(values.into_iter().skip(skipped).take(keys))
-                .collect();
-            groups
-                .entry(group)
-                .or_default()
-                .insert(objects[part.ends[to]]);
-        }
-    }
+    let groups = reached_by_choice(machine, world, route, object)?;
     let wrong = groups
         .iter()
         .filter(|(_, reached)| !allowed.allows(reached.len()));
-    if let Some((choice, reached)) = wrong.max_by_key(|(choice, reached)| {
-        (
-            reached.len(),
-            Reverse(world.printer().list(choice.iter().cloned())),
-        )
-    }) {
+    let worst = wrong.max_by_key(|(choice, reached)| {
+        let text = world.printer().list(choice.iter().cloned());
+        (reached.len(), Reverse(text))
+    });
+    if let Some((choice, reached)) = worst {
         return Ok(Some(Fault::Count(reached.len(), choice.clone())));
     }
     if allowed.allows(0) || keys > 0 && !groups.is_empty() {
         return Ok(None);
     }
-    // One choice more than there are groups is enough to meet one that has no link.
+    Ok(unlinked_choice(world, route, &groups).map(|choice| Fault::Count(0, choice)))
+}
+
+/// The objects at the far end, for each choice of objects at the other ends followed by qualifier values.
+type Groups = FxHashMap<Vec<Value>, FxHashSet<ObjectId>>;
+
+fn reached_by_choice(
+    machine: &mut Machine,
+    world: &World,
+    route: Route,
+    object: ObjectId,
+) -> Outcome<Groups> {
+    let model = world.model();
+    let (from, to, ends) = ends(model, route);
+    let key_count = ends[from].qualifiers.len();
+    let parts = &model[route.association].includes;
+    let mut groups = Groups::default();
+    for part in parts.iter().filter(|part| !part.implied) {
+        let earlier_ends = &model[part.association].ends[..part.ends[from]];
+        let skipped: usize = earlier_ends.iter().map(|end| end.qualifiers.len()).sum();
+        let links = world.own_links_at(machine, part.association, part.ends[from], object)?;
+        for Link { objects, keys, .. } in links {
+            let others = (0..ends.len()).filter(|&end| end != from && end != to);
+            let mut choice: Vec<Value> = others.map(|end| objects[part.ends[end]].into()).collect();
+            choice.extend(keys.into_iter().skip(skipped).take(key_count));
+            let reached = objects[part.ends[to]];
+            groups.entry(choice).or_default().insert(reached);
+        }
+    }
+    Ok(groups)
+}
+
+/// The first choice of objects at the other ends that has no link.
+fn unlinked_choice(world: &World, route: Route, groups: &Groups) -> Option<Vec<Value>> {
+    let (from, to, ends) = ends(world.model(), route);
+    // One choice more than there are groups is enough to meet one.
+    let enough = groups.len() + 1;
     let mut choices = vec![Vec::new()];
     for end in (0..ends.len()).filter(|&end| end != from && end != to) {
         let longer = |start: Vec<Value>| {
-            world
-                .extent(ends[end].class)
-                .map(move |it| [&start[..], &[it.into()]].concat())
+            let candidates = world.extent(ends[end].class);
+            candidates.map(move |it| [&start[..], &[it.into()]].concat())
         };
-        choices = choices
-            .into_iter()
-            .flat_map(longer)
-            .take(groups.len() + 1)
-            .collect();
+        choices = choices.into_iter().flat_map(longer).take(enough).collect();
     }
-    Ok(choices
-        .into_iter()
-        .find(|choice| !groups.contains_key(choice))
-        .map(|choice| Fault::Count(0, choice)))
+    choices.into_iter().find(|it| !groups.contains_key(it))
 }

@@ -7,14 +7,14 @@ use soil_ocl::{Checker, Name, Options};
 use soil_source::Span;
 
 use super::statements::Writer;
-use crate::build::{Builder, Definitions, From, OperationParts, bind_call};
+use crate::build::{Builder, Definitions, OperationParts, WithOrigin, bind_call};
 use crate::catalogue::Origin;
 use crate::statement::implicit_variables;
 use crate::syntax::{Body, Condition, Heading, InvariantDecl, OperationDecl, Statement};
 
 struct Describer<'a, 'c> {
     builder: Builder<'c>,
-    invariants: Vec<(ClassifierId, String, From<'c, InvariantDecl>)>,
+    invariants: Vec<(ClassifierId, String, WithOrigin<'c, InvariantDecl>)>,
     definitions: &'c Definitions,
     options: &'c Options,
     notes: &'a mut Vec<String>,
@@ -35,10 +35,8 @@ pub(crate) fn model_text(
     name: &str,
     notes: &mut Vec<String>,
 ) -> String {
-    let (catalogue, mut describer) = (
-        &definitions.catalogue,
-        Describer::new(definitions, options, notes),
-    );
+    let catalogue = &definitions.catalogue;
+    let mut describer = Describer::new(definitions, options, notes);
     let name = catalogue
         .name
         .as_deref()
@@ -56,10 +54,8 @@ pub(crate) fn model_text(
     let mut ids: Vec<_> = definitions.program.model.ids().collect();
     ids.sort_by_key(|&id| definitions.program.model[id].nature != Nature::Enum);
     for id in ids {
-        let (home, declared) = (
-            &catalogue.classifiers[id.index()].origin.home,
-            describer.classifier(id),
-        );
+        let home = &catalogue.classifiers[id.index()].origin.home;
+        let declared = describer.classifier(id);
         text.push('\n');
         text.push_str(&describer.at_home(home.as_ref(), declared));
     }
@@ -77,7 +73,8 @@ pub(crate) fn set_aside_text(definitions: &Definitions, notes: &mut Vec<String>)
         else {
             continue;
         };
-        let (source, spans) = (&entry.content.origin().source, entry.content.spans());
+        let source = &entry.content.origin().source;
+        let spans = entry.content.spans();
         let whole = spans.into_iter().reduce(Span::to).unwrap_or_default();
         let start = source.line_span(source.line_of(whole.start as usize)).start;
         text.push('\n');
@@ -217,10 +214,8 @@ impl<'a, 'c> Describer<'a, 'c> {
         } else {
             format!(" < {}", parents.join(", "))
         };
-        let (marks, is_abstract) = (
-            annotations(origin, &item.annotations, ""),
-            if item.is_abstract { "abstract " } else { "" },
-        );
+        let marks = annotations(origin, &item.annotations, "");
+        let is_abstract = if item.is_abstract { "abstract " } else { "" };
         let mut text = format!("{marks}{is_abstract}{word} {}{parents}\n", item.name.text);
         let ends = item
             .ends
@@ -254,7 +249,8 @@ impl<'a, 'c> Describer<'a, 'c> {
     }
 
     fn attributes(&self, class: ClassifierId) -> String {
-        let (model, mut text) = (&self.builder.model, String::new());
+        let model = &self.builder.model;
+        let mut text = String::new();
         for (_, id) in model
             .visible_attributes(class)
             .filter(|(_, id)| model[*id].owner == class)
@@ -272,10 +268,8 @@ impl<'a, 'c> Describer<'a, 'c> {
                     ))
                 })
                 .collect();
-            let (marks, ty) = (
-                annotations(origin, &declared.annotations, "  "),
-                origin.source.slice(declared.ty.span),
-            );
+            let marks = annotations(origin, &declared.annotations, "  ");
+            let ty = origin.source.slice(declared.ty.span);
             let _ = writeln!(text, "{marks}  {} : {ty}{rule}", declared.name.text);
         }
         text
@@ -284,70 +278,44 @@ impl<'a, 'c> Describer<'a, 'c> {
     fn operations(&mut self, class: ClassifierId) -> String {
         let declared = &self.definitions.catalogue.classifiers[class.index()];
         let mut text = String::new();
-        let constructs = |it: &&OperationDecl| {
-            declared.item.nature == Nature::DataType
-                && it.heading.name.text == declared.item.name.text
-        };
-        for constructor in declared.item.operations.iter().filter(constructs) {
-            let passed = constructor.passed.as_ref().map(|all| {
-                format!(
-                    "({})",
-                    all.iter()
-                        .map(|it| it.text.as_str())
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                )
-            });
-            let marks = annotations(&declared.origin, &constructor.annotations, "  ");
-            let _ = writeln!(
-                text,
-                "{marks}  {}",
-                heading(
-                    &declared.origin,
-                    &constructor.heading,
-                    &passed.unwrap_or_default()
-                )
-            );
-            text.extend(
-                constructor
-                    .conditions
-                    .iter()
-                    .map(|it| condition(&declared.origin, it)),
-            );
+        for operation in &declared.item.operations {
+            let is_namesake = operation.heading.name.text == declared.item.name.text;
+            if is_namesake && declared.item.nature == Nature::DataType {
+                text += &constructor(&declared.origin, operation);
+            }
         }
         let model = &self.definitions.program.model;
-        for &id in model[class]
-            .operations
-            .iter()
-            .filter(|&&id| model[id].owner == class)
-        {
-            let parts = &self.builder.operations[id.index()];
-            let ((first, first_origin), (operation, origin)) = (parts.declared, parts.defined);
-            let body = match &operation.body {
-                None => String::new(),
-                Some(Body::Expression(ast)) => format!(" =\n    {}", origin.source.slice(ast.span)),
-                Some(Body::Statements(body)) => {
-                    let declared = self.declarations(id, operation, body, origin);
-                    format!(
-                        "\n    begin{}end",
-                        Writer {
-                            source: &origin.source
-                        }
-                        .inside(body, declared, "    ")
-                    )
-                }
-            };
-            let _ = writeln!(
-                text,
-                "{}  {}{body}",
-                annotations(first_origin, &first.annotations, "  "),
-                heading(origin, &operation.heading, "")
-            );
-            let parts = &self.builder.operations[id.index()];
-            let inline = parts
-                .conditions_in_force()
-                .filter(|(written, _)| self.is_inline(class, parts, written));
-            text.extend(inline.map(|(_, (it, origin))| condition(origin, it)));
+        for &id in &model[class].operations {
+            if model[id].owner == class {
+                text += &self.operation(class, id);
+            }
+        }
+        text
+    }
+
+    /// With its body, and with those conditions that can stand inside the class.
+    fn operation(&mut self, class: ClassifierId, id: OperationId) -> String {
+        let parts = &self.builder.operations[id.index()];
+        let (first, first_origin) = parts.declared;
+        let (operation, origin) = parts.defined;
+        let source = &origin.source;
+        let body = match &operation.body {
+            None => String::new(),
+            Some(Body::Expression(ast)) => format!(" =\n    {}", source.slice(ast.span)),
+            Some(Body::Statements(body)) => {
+                let declared = self.declarations(id, operation, body, origin);
+                let inside = Writer { source }.inside(body, declared, "    ");
+                format!("\n    begin{inside}end")
+            }
+        };
+        let marks = annotations(first_origin, &first.annotations, "  ");
+        let heading = heading(origin, &operation.heading, "");
+        let mut text = format!("{marks}  {heading}{body}\n");
+        let parts = &self.builder.operations[id.index()];
+        for (written, (it, origin)) in parts.conditions_in_force() {
+            if self.is_inline(class, parts, written) {
+                text += &condition(origin, it);
+            }
         }
         text
     }
@@ -364,8 +332,8 @@ impl<'a, 'c> Describer<'a, 'c> {
         let mut checker = Checker::new(model, &origin.source, self.options);
         checker.home = origin.home.clone();
         let result = bind_call(&mut checker, id, model[id].owner, &operation.heading, true);
-        let (assignments, mut declared) =
-            (implicit_variables(&mut checker, body, result), Vec::new());
+        let assignments = implicit_variables(&mut checker, body, result);
+        let mut declared = Vec::new();
         for (position, (name, _)) in assignments.iter().enumerate() {
             let mut types = assignments
                 .iter()
@@ -427,7 +395,8 @@ impl<'a, 'c> Describer<'a, 'c> {
     }
 
     fn constraints(&mut self) -> String {
-        let (model, mut clauses) = (&self.definitions.program.model, Vec::new());
+        let model = &self.definitions.program.model;
+        let mut clauses = Vec::new();
         for &(class, ref name, (it, origin)) in &self.invariants {
             if !model[class].has_objects() && it.variables.is_empty() {
                 continue;
@@ -481,4 +450,15 @@ impl<'a, 'c> Describer<'a, 'c> {
         }
         text
     }
+}
+
+fn constructor(origin: &Origin, declared: &OperationDecl) -> String {
+    let passed = declared.passed.as_ref().map_or(String::new(), |passed| {
+        let names: Vec<_> = passed.iter().map(|it| it.text.as_str()).collect();
+        format!("({})", names.join(", "))
+    });
+    let marks = annotations(origin, &declared.annotations, "  ");
+    let mut text = format!("{marks}  {}\n", heading(origin, &declared.heading, &passed));
+    text.extend(declared.conditions.iter().map(|it| condition(origin, it)));
+    text
 }

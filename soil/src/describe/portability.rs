@@ -37,12 +37,16 @@ fn large_integers(text: &str) -> impl Iterator<Item = String> {
             .any(|digits| digits.len() >= 10)
     };
     text.lines().filter(may_have_one).flat_map(|line| {
-        let (source, limits, mut found) = (Source::new("", line), Limits::default(), Vec::new());
+        let source = Source::new("", line);
+        let limits = Limits::default();
+        let mut found = Vec::new();
         let mut parser = Parser::new(&source, source.span(), &limits);
         while !parser.at_end() {
             let is_large =
                 parser.token().kind == TokenKind::Integer && parser.text().parse::<i32>().is_err();
-            found.extend(is_large.then(|| parser.text().to_owned()));
+            if is_large {
+                found.push(parser.text().to_owned());
+            }
             parser.advance();
         }
         found
@@ -60,7 +64,8 @@ pub(crate) fn refusals<'a>(
     constraints: impl Iterator<Item = &'a str>,
     texts: [&str; 2],
 ) -> Vec<String> {
-    let (model, store) = (world.model(), &world.store);
+    let model = world.model();
+    let store = &world.store;
     let classifiers = model.classifiers.iter().flat_map(|it| {
         let ends = it.ends.iter().flat_map(|end| {
             end.qualifiers

@@ -1,12 +1,13 @@
 //! The state as a script of USE's commands.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
-use soil_ocl::model::{AttributeKind, End, Type};
+use soil_ocl::model::{AttributeKind, ClassifierId, End, Type};
 use soil_ocl::store::{Binding, Link, LinkId};
 use soil_ocl::{Machine, ObjectId, Outcome, Printer, Value, World, quote};
+use soil_source::Guard;
 
 use crate::runtime::Behaviour;
 use crate::syntax::Flags;
@@ -19,130 +20,164 @@ pub(crate) fn state_text(
     flags: &BTreeMap<String, Flags>,
     notes: &mut Vec<String>,
 ) -> Outcome<String> {
-    let (model, store, printer, mut text) = (
-        world.model(),
-        &world.store,
-        world.printer().as_source(),
-        String::new(),
-    );
-    for object in store
-        .all_objects()
-        .filter(|object| !model[object.class].has_links())
-    {
-        machine.guard.poll()?;
-        let _ = writeln!(
-            text,
-            "!new {}({})",
-            model[object.class].name,
-            quote(&store.name(object))
-        );
+    let mut script = ScriptWriter {
+        world,
+        printer: world.printer().as_source(),
+        guard: &machine.guard,
+        text: String::new(),
+        notes,
+    };
+    script.objects()?;
+    script.links()?;
+    script.attributes(behaviour)?;
+    script.machine_states(behaviour);
+    script.variables();
+    script.flags(flags);
+    Ok(script.text)
+}
+
+/// Each method appends the commands that restore one part of the state.
+struct ScriptWriter<'a> {
+    world: &'a World,
+    printer: Printer<'a>,
+    guard: &'a Guard,
+    text: String,
+    notes: &'a mut Vec<String>,
+}
+
+impl ScriptWriter<'_> {
+    /// Apart from link objects, which are made with their links.
+    fn objects(&mut self) -> Outcome<()> {
+        let store = &self.world.store;
+        for object in store.all_objects() {
+            let class = &self.world.model()[object.class];
+            if !class.has_links() {
+                self.guard.poll()?;
+                let name = quote(&store.name(object));
+                let _ = writeln!(self.text, "!new {}({name})", class.name);
+            }
+        }
+        Ok(())
     }
-    // A link may end at a link object, which must be made first.
-    let mut waiting: Vec<Vec<LinkId>> =
-        model.ids().map(|id| store.links_of(id).collect()).collect();
-    waiting.iter_mut().for_each(|links| links.reverse());
-    let (mut made, mut unkeyed, mut progress) = (FxHashSet::default(), FxHashSet::default(), true);
-    while std::mem::take(&mut progress) {
-        for links in &mut waiting {
-            let exists = |object: &ObjectId, made: &FxHashSet<_>| {
-                !model[object.class].has_links() || made.contains(object)
-            };
-            while let Some(link) = links.pop_if(|link| {
-                store
-                    .describe(*link)
-                    .objects
-                    .iter()
-                    .all(|object| exists(object, &made))
-            }) {
-                machine.guard.poll()?;
-                let Link { objects, keys, .. } = store.describe(link);
-                // Qualifier values that were destroyed are all null now, so two links may have become the same.
-                let keys: Vec<_> = keys.iter().map(|key| store.living(key)).collect();
-                if keys.contains(&Value::Null)
-                    && !unkeyed.insert((link.association, objects, keys))
-                    && store.link_object(link).is_none()
-                {
-                    notes.push(format!(
-                        "a link of `{}` whose qualifier value was destroyed repeats another, and is saved once",
-                        model[link.association].name
-                    ));
-                } else {
-                    text.push_str(&link_command(world, &printer, link));
+
+    /// A link may end at a link object, which must be made first. So this goes round the associations until none
+    /// has a next link that can be made.
+    fn links(&mut self) -> Outcome<()> {
+        let model = self.world.model();
+        let store = &self.world.store;
+        let mut waiting: Vec<VecDeque<LinkId>> =
+            model.ids().map(|id| store.links_of(id).collect()).collect();
+        let mut made = FxHashSet::default();
+        let mut unkeyed = FxHashSet::default();
+        let is_ready = |link: LinkId, made: &FxHashSet<ObjectId>| {
+            let exists = |it: &ObjectId| !model[it.class].has_links() || made.contains(it);
+            store.describe(link).objects.iter().all(exists)
+        };
+        let mut progress = true;
+        while std::mem::take(&mut progress) {
+            for links in &mut waiting {
+                while let Some(link) = links.pop_front_if(|link| is_ready(*link, &made)) {
+                    self.guard.poll()?;
+                    self.link(link, &mut unkeyed);
+                    made.extend(store.link_object(link));
+                    progress = true;
                 }
-                made.extend(store.link_object(link));
-                progress = true;
             }
         }
+        Ok(())
     }
-    for object in store.all_objects() {
-        machine.guard.poll()?;
-        for (slot, id) in model
-            .visible_attributes(object.class)
-            .filter(|(_, id)| model[*id].kind == AttributeKind::Stored)
-        {
-            let value = store.get(object, slot);
-            if !value.is_null() || behaviour.initial_values[id.index()].is_some() {
-                let _ = writeln!(
-                    text,
-                    "!{}.{} := {}",
-                    printer.show(&object.into()),
-                    model[id].name,
-                    printer.show(&value)
-                );
-            }
-        }
-    }
-    let before_states = text.len();
-    for machine in &behaviour.machines {
-        for object in world.extent(machine.class) {
-            if let Some(state) = machine
-                .state_of(world, object)
-                .filter(|&state| state != machine.start())
-            {
-                let _ = writeln!(
-                    text,
-                    "%state {} {} {}",
-                    machine.name,
-                    machine.states[state].literal.name,
-                    printer.show(&object.into())
-                );
-            }
-        }
-    }
-    notes.extend((text.len() > before_states).then(|| {
-        "the states of state machines are written with `%state`, which USE does not read".into()
-    }));
-    for (name, Binding { ty, value }) in store.variables(0) {
-        let value = store.living(value);
-        if ty.mentions(&mut |ty| matches!(ty, Type::Link(_) | Type::Meta)) {
-            notes.push(format!(
-                "the variable `{name}` is not saved, as its value has no literal"
-            ));
-        } else if model.type_of_value(&value) == *ty {
-            let _ = writeln!(text, "!{name} := {}", printer.show(&value));
+
+    /// Qualifier values that were destroyed are all null now, so two links may have become the same. `unkeyed` has
+    /// those with a null so far.
+    fn link(
+        &mut self,
+        link: LinkId,
+        unkeyed: &mut FxHashSet<(ClassifierId, Vec<ObjectId>, Vec<Value>)>,
+    ) {
+        let store = &self.world.store;
+        let Link { objects, keys, .. } = store.describe(link);
+        let keys: Vec<_> = keys.iter().map(|key| store.living(key)).collect();
+        let is_repeat =
+            keys.contains(&Value::Null) && !unkeyed.insert((link.association, objects, keys));
+        if is_repeat && store.link_object(link).is_none() {
+            let name = &self.world.model()[link.association].name;
+            self.notes.push(format!("a link of `{name}` whose qualifier value was destroyed repeats another, and is saved once"));
         } else {
-            let _ = writeln!(
-                text,
-                "!let {name} : {} = {}",
-                model.show(ty),
-                printer.show(&value)
-            );
+            self.text += &link_command(self.world, &self.printer, link);
         }
     }
-    for (name, Flags { disabled, negated }) in flags {
-        let flag = |flag: &Option<bool>| if *flag == Some(true) { '+' } else { '-' };
-        let _ = writeln!(
-            text,
-            "constraints -flags {name} {}d {}n",
-            flag(disabled),
-            flag(negated)
-        );
+
+    fn attributes(&mut self, behaviour: &Behaviour) -> Outcome<()> {
+        let model = self.world.model();
+        for object in self.world.store.all_objects() {
+            self.guard.poll()?;
+            for (slot, id) in model.visible_attributes(object.class) {
+                if model[id].kind != AttributeKind::Stored {
+                    continue;
+                }
+                let value = self.world.store.get(object, slot);
+                // A null must be written if the new object would start with something else.
+                if !value.is_null() || behaviour.initial_values[id.index()].is_some() {
+                    let owner = self.printer.show(&object.into());
+                    let value = self.printer.show(&value);
+                    let _ = writeln!(self.text, "!{owner}.{} := {value}", model[id].name);
+                }
+            }
+        }
+        Ok(())
     }
-    Ok(text)
+
+    fn machine_states(&mut self, behaviour: &Behaviour) {
+        let before = self.text.len();
+        for machine in &behaviour.machines {
+            for object in self.world.extent(machine.class) {
+                if let Some(state) = machine.state_of(self.world, object)
+                    && state != machine.start()
+                {
+                    let state = &machine.states[state].literal.name;
+                    let object = self.printer.show(&object.into());
+                    let _ = writeln!(self.text, "%state {} {state} {object}", machine.name);
+                }
+            }
+        }
+        if self.text.len() > before {
+            let note =
+                "the states of state machines are written with `%state`, which USE does not read";
+            self.notes.push(note.into());
+        }
+    }
+
+    fn variables(&mut self) {
+        let model = self.world.model();
+        for (name, Binding { ty, value }) in self.world.store.variables(0) {
+            if ty.mentions(&mut |ty| matches!(ty, Type::Link(_) | Type::Meta)) {
+                self.notes.push(format!(
+                    "the variable `{name}` is not saved, as its value has no literal"
+                ));
+                continue;
+            }
+            let value = self.world.store.living(value);
+            let literal = self.printer.show(&value);
+            let _ = if model.type_of_value(&value) == *ty {
+                writeln!(self.text, "!{name} := {literal}")
+            } else {
+                writeln!(self.text, "!let {name} : {} = {literal}", model.show(ty))
+            };
+        }
+    }
+
+    fn flags(&mut self, flags: &BTreeMap<String, Flags>) {
+        let sign = |flag: Option<bool>| if flag == Some(true) { '+' } else { '-' };
+        for (name, flags) in flags {
+            let (d, n) = (sign(flags.disabled), sign(flags.negated));
+            let _ = writeln!(self.text, "constraints -flags {name} {d}d {n}n");
+        }
+    }
 }
 
 fn link_command(world: &World, printer: &Printer, id: LinkId) -> String {
-    let (association, link) = (&world.model()[id.association], world.store.describe(id));
+    let association = &world.model()[id.association];
+    let link = world.store.describe(id);
     let mut keys = link.keys.iter().map(|key| world.store.living(key));
     let participant = |(&object, end): (&ObjectId, &End)| match end.qualifiers.len() {
         0 => printer.show(&object.into()),

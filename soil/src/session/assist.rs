@@ -48,6 +48,7 @@ const OTHER_WORDS: [&str; 26] = [
 pub struct Completion {
     /// The offset where that word starts.
     pub start: usize,
+    /// Each replaces the text from `start` to the cursor.
     pub candidates: Vec<Candidate>,
 }
 
@@ -60,7 +61,8 @@ fn word_start(text: &str) -> usize {
 
 /// Whether the text, read from `start`, ends with a word that is in no comment and no string.
 fn ends_in_code(source: &Source, start: usize) -> bool {
-    let (limits, end) = (Limits::default(), source.text().len());
+    let limits = Limits::default();
+    let end = source.text().len();
     let mut parser = Parser::new(source, Span::new(start, end), &limits);
     while !parser.at_end() && (parser.token().span.end as usize) < end {
         parser.advance();
@@ -80,7 +82,8 @@ impl Session {
         source: &Source,
         start: usize,
     ) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
-        let (end, options) = (source.text().len(), &self.settings.options);
+        let end = source.text().len();
+        let options = &self.settings.options;
         let cell = Cell::parse_unfinished(source, Span::new(start, end), &options.limits);
         let definitions = &self.now.definitions;
         let mut ledger = definitions.ledger.clone();
@@ -109,10 +112,8 @@ impl Session {
             .filter(|part| !is_typed(part))
             .collect();
         ledger.merge(entries);
-        let (catalogue, declares) = (
-            ledger.catalogue(left_out),
-            !ledger.is_same(&definitions.ledger),
-        );
+        let catalogue = ledger.catalogue(left_out);
+        let declares = !ledger.is_same(&definitions.ledger);
         let mut builder = Builder::new(&catalogue, options, false).with_cursor(source, end);
         let built = declares.then(|| builder.build().ok()).flatten();
         if let Some(sighting) = builder.sighting {
@@ -193,7 +194,8 @@ impl Session {
 
     /// Describes the name at the end of `text`: its type, a line of help and, if that takes no changes, its value.
     pub fn inspect(&mut self, text: &str, start: usize) -> Option<String> {
-        let (source, name) = (Source::new("", text), &text[word_start(text)..]);
+        let source = Source::new("", text);
+        let name = &text[word_start(text)..];
         let sight = self.sight(&source, start);
         let described = |it: &Candidate| {
             let heading = if it.kind == "function" {

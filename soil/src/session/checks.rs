@@ -15,6 +15,7 @@ use crate::wording::unqualified;
 /// The constraints that are broken now.
 #[derive(Clone, Debug, Default)]
 pub struct Feedback {
+    /// Only rules that are surely broken. An unfinished one may have more offenders than it says.
     pub broken: Vec<Finding>,
     /// How many rules the time did not suffice for.
     pub unfinished: usize,
@@ -112,7 +113,8 @@ impl Session {
 
     /// Checks the structure and the named invariants, or all. `reasons` adds why the first offender of each fails.
     pub(super) fn check(&mut self, names: &[String], reasons: bool) -> Outcome<Verdict> {
-        let (wanted, definitions) = (self.full_names(names)?, self.now.definitions.clone());
+        let wanted = self.full_names(names)?;
+        let definitions = self.now.definitions.clone();
         let chosen = |rule: &Rule| {
             rule.invariant()
                 .is_none_or(|it| names.is_empty() || wanted.contains(&it.name))
@@ -142,10 +144,8 @@ impl Session {
     /// The finding on each rule, which comes with its position among all.
     pub(super) fn judge(&mut self, rules: &[(usize, &Rule)]) -> Outcome<Vec<Finding>> {
         let plain: Vec<_> = rules.iter().map(|&(_, rule)| rule).collect();
-        let (failing, mut findings) = (
-            self.with_machine(|machine, world| offenders(&plain, machine, world))?,
-            Vec::new(),
-        );
+        let failing = self.with_machine(|machine, world| offenders(&plain, machine, world))?;
+        let mut findings = Vec::new();
         for (&(index, rule), failing) in rules.iter().zip(failing) {
             // What a cell finds after its own changes would be wrong if the cell were rolled back.
             if !self.cell_has_changes() {
@@ -193,7 +193,8 @@ impl Session {
         state: &str,
         object: &Location,
     ) -> Result<(), Errors> {
-        let (value, definitions) = (self.evaluate(object)?.value, self.now.definitions.clone());
+        let value = self.evaluate(object)?.value;
+        let definitions = self.now.definitions.clone();
         let find = |object: ObjectId| {
             let machines = definitions.behaviour.machines.iter();
             let mut own =

@@ -20,11 +20,15 @@ use crate::syntax::{
 /// What a command gives its caller to show or to do.
 #[derive(Debug)]
 pub enum Reply {
+    /// There is nothing to show.
     Done,
     /// With the whole evaluation tree, if it was asked for.
     Answer(Answer, Vec<String>),
+    /// The static type that `:` asked for.
     Type(Type),
+    /// What `check` found.
     Verdict(Verdict),
+    /// Lines to print, as from `info`.
     Text(String),
     /// A model file was read.
     Model(Source),
@@ -34,11 +38,15 @@ pub enum Reply {
     Script(Source),
     /// A script that makes the state, for this file if one is named.
     Write(Option<String>, String),
+    /// A command of USE that soil does not have. The caller decides whether that is an error.
     Unsupported(Diagnostic),
+    /// The rest of the script or the cell is not to run.
     Exit,
 }
 
 impl Session {
+    /// Runs one of USE's commands, which was parsed from `source`. The caller ends the step with [`Session::commit`] or
+    /// [`Session::abandon`].
     pub fn command(
         &mut self,
         command: &Command,

@@ -57,7 +57,8 @@ impl Session {
         if self.is_replaying() {
             return Ok(false);
         }
-        let (old, mut errors) = (self.now.definitions.clone(), Vec::new());
+        let old = self.now.definitions.clone();
+        let mut errors = Vec::new();
         let mut ledger = old.ledger.clone();
         let origin = Origin {
             loaded,
@@ -93,10 +94,9 @@ impl Session {
                             .as_ref()
                             .is_none_or(|at| sources.contains(&at.source))
                     };
-                    warnings
-                        .into_iter()
-                        .filter(is_new)
-                        .for_each(|warning| host.warn(warning));
+                    for warning in warnings.into_iter().filter(is_new) {
+                        host.warn(warning);
+                    }
                     if errors.is_empty() {
                         self.adopt(definitions, host)?;
                     }
@@ -120,11 +120,9 @@ impl Session {
         new: &FxHashSet<Key>,
         is_lenient: bool,
     ) -> Outcome<Built> {
-        let (options, optimise, set_aside) = (
-            &self.settings.options,
-            self.settings.optimise,
-            &self.now.definitions.set_aside,
-        );
+        let options = &self.settings.options;
+        let optimise = self.settings.optimise;
+        let set_aside = &self.now.definitions.set_aside;
         BuildRequest {
             options,
             optimise,
@@ -196,7 +194,8 @@ impl Session {
     }
 
     pub(super) fn name_broken(&self, BuildError { error, earlier }: &BuildError) -> Option<String> {
-        let (part, at) = (earlier.as_ref()?, error.location.as_ref()?);
+        let part = earlier.as_ref()?;
+        let at = error.location.as_ref()?;
         let mut invariants = self.invariants().filter(|it| it.text.source == at.source);
         Some(
             match invariants.find(|it| it.text.span.contains(at.span.start as usize)) {

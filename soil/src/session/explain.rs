@@ -25,7 +25,8 @@ pub enum Subject {
 impl Session {
     /// Reads the name of an invariant, a `context` with its clauses, or an expression.
     pub fn subject(&mut self, at: &Location) -> Result<Subject, Errors> {
-        let (text, limits) = (at.text().trim(), self.settings.options.limits);
+        let text = at.text().trim();
+        let limits = self.settings.options.limits;
         let parser = Parser::new(&at.source, at.span, &limits);
         if parser.at("context") && parser.word_ahead(1) {
             return self.clauses(at).map(Subject::Clauses);
@@ -201,13 +202,11 @@ impl Session {
         invariant: &Invariant,
         offenders: &[ObjectId],
     ) -> Outcome<Vec<String>> {
-        let (variable, mut lines) = (
-            invariant
-                .variables
-                .first()
-                .map_or("self", |name| name.as_str()),
-            Vec::new(),
-        );
+        let variable = invariant
+            .variables
+            .first()
+            .map_or("self", |name| name.as_str());
+        let mut lines = Vec::new();
         for &object in offenders {
             lines.push(format!(
                 "with {variable} = {}:",

@@ -123,15 +123,15 @@ impl History {
         while self.done.back().is_some_and(|step| step.cell > outer) {
             inner.extend(self.pop());
         }
-        inner.into_iter().rev().for_each(|step| {
+        for step in inner.into_iter().rev() {
             self.push(Step {
                 cell: outer,
                 ..step
             })
-        });
-        self.undone
-            .iter_mut()
-            .for_each(|(step, _)| step.cell = step.cell.min(outer));
+        }
+        for (step, _) in &mut self.undone {
+            step.cell = step.cell.min(outer);
+        }
         self.cell = outer;
     }
 
@@ -203,7 +203,8 @@ impl History {
 
 impl Session {
     fn settle(&mut self) {
-        (self.history.mark, self.history.before) = (self.world.store.mark(), self.now.clone());
+        self.history.mark = self.world.store.mark();
+        self.history.before = self.now.clone();
     }
 
     /// Whether anything has changed since the last commit.
@@ -221,7 +222,8 @@ impl Session {
 
     /// Takes the objects, links and variables back to `mark`, as a part of the step under way.
     pub(super) fn rewind(&mut self, mark: Mark) {
-        let (history, store) = (&mut self.history, &mut self.world.store);
+        let history = &mut self.history;
+        let store = &mut self.world.store;
         store.roll_back(mark.max(history.mark));
         if mark < history.mark {
             history.rewound.push(store.undo(mark));
@@ -242,10 +244,9 @@ impl Session {
     /// Brings back what rewinding took, and the snapshot that went with it.
     fn wind_forward(&mut self, rewound: Vec<Undone>, snapshot: Snapshot) {
         let has_rewound = !rewound.is_empty();
-        rewound
-            .into_iter()
-            .rev()
-            .for_each(|undone| self.world.store.redo(undone));
+        for undone in rewound.into_iter().rev() {
+            self.world.store.redo(undone);
+        }
         self.install(snapshot);
         if has_rewound {
             self.forget_changes();
@@ -297,7 +298,8 @@ impl Session {
     }
 
     fn collect_garbage(&mut self) {
-        let (history, store) = (&mut self.history, &mut self.world.store);
+        let history = &mut self.history;
+        let store = &mut self.world.store;
         // An open call holds its arguments outside the store.
         let has_open_call =
             || !self.now.open.is_empty() || history.steps().any(|step| !step.other.open.is_empty());
@@ -313,10 +315,8 @@ impl Session {
 
     /// The error for an undo that finds no step.
     pub fn nothing_to_undo(&self) -> Diagnostic {
-        let (error, most) = (
-            Diagnostic::error("there is nothing to undo"),
-            self.settings.options.limits.get(Limit::Undo),
-        );
+        let error = Diagnostic::error("there is nothing to undo");
+        let most = self.settings.options.limits.get(Limit::Undo);
         match self.history.is_cut && self.history.done.is_empty() {
             true => error.hint(format!(
                 "the `undo` limit keeps only {most} cells; `%set undo {}` keeps more from now on",
@@ -360,7 +360,8 @@ impl Session {
 
     /// Undoes the last step or, if `whole_cell`, the last cell. Gives where that began, if there was one.
     pub fn undo(&mut self, whole_cell: bool) -> Option<Location> {
-        let (cell, mut first) = (self.history.done.back()?.cell, None);
+        let cell = self.history.done.back()?.cell;
+        let mut first = None;
         while let Some(step) = self
             .history
             .done
@@ -374,8 +375,10 @@ impl Session {
         first
     }
 
+    /// Brings back the step or, if `whole_cell`, the cell that was undone last. Gives where that began, if there was one.
     pub fn redo(&mut self, whole_cell: bool) -> Option<Location> {
-        let (cell, mut first) = (self.history.undone.last()?.0.cell, None);
+        let cell = self.history.undone.last()?.0.cell;
+        let mut first = None;
         while let Some((step, _)) = self
             .history
             .undone
@@ -396,10 +399,8 @@ impl Session {
         most: usize,
         mut visit: impl FnMut(&World, &Location, &Delta),
     ) -> usize {
-        let (count, delta) = (
-            self.history.done.len().min(most),
-            std::mem::take(&mut self.delta),
-        );
+        let count = self.history.done.len().min(most);
+        let delta = std::mem::take(&mut self.delta);
         for _ in 0..count {
             self.step_back();
         }

@@ -12,7 +12,9 @@ const VARIABLES_LISTED: usize = 200;
 
 /// The two files that bring a session back.
 pub struct Saved {
+    /// The text of the `.use` file.
     pub model: String,
+    /// The text of the `.soil` file, to be opened after the model.
     pub state: String,
     /// What they hold that USE cannot read, or could not hold at all.
     pub notes: Vec<String>,
@@ -21,11 +23,9 @@ pub struct Saved {
 impl Session {
     /// `name` is for a model that has none.
     pub fn saved(&mut self, name: &str) -> Outcome<Saved> {
-        let (definitions, open, mut notes) = (
-            self.now.definitions.clone(),
-            self.now.open.len(),
-            Vec::new(),
-        );
+        let definitions = self.now.definitions.clone();
+        let open = self.now.open.len();
+        let mut notes = Vec::new();
         let mut flags = BTreeMap::clone(&self.now.flags);
         flags.retain(|name, _| self.invariants().any(|it| it.name == *name));
         let mut model = model_text(&definitions, &self.settings.options, name, &mut notes);
@@ -33,9 +33,11 @@ impl Session {
         let state = self.with_machine(|machine, world| {
             state_text(machine, world, &definitions.behaviour, &flags, &mut notes)
         })?;
-        notes.extend(
-            (open > 0).then(|| format!("the {open} calls that `openter` has begun are not saved")),
-        );
+        if open > 0 {
+            notes.push(format!(
+                "the {open} calls that `openter` has begun are not saved"
+            ));
+        }
         let conditions = definitions
             .behaviour
             .procedures
@@ -55,11 +57,9 @@ impl Session {
 
     /// One line a variable, as `name : Type = value`.
     pub fn variables_text(&self) -> String {
-        let (printer, model, count) = (
-            self.world.printer().within(200),
-            self.world.model(),
-            self.variables().count(),
-        );
+        let printer = self.world.printer().within(200);
+        let model = self.world.model();
+        let count = self.variables().count();
         let line = |(name, it): (_, super::Answer)| {
             format!(
                 "{name} : {} = {}",
@@ -68,9 +68,9 @@ impl Session {
             )
         };
         let mut lines: Vec<_> = self.variables().take(VARIABLES_LISTED).map(line).collect();
-        lines.extend(
-            (count > lines.len()).then(|| format!("... and {} more", count - VARIABLES_LISTED)),
-        );
+        if count > lines.len() {
+            lines.push(format!("... and {} more", count - VARIABLES_LISTED));
+        }
         if lines.is_empty() {
             "there are no variables".into()
         } else {
@@ -79,69 +79,57 @@ impl Session {
     }
 
     pub(super) fn info(&mut self, words: &[String]) -> Outcome<String> {
-        let (model, store, definitions) =
-            (self.world.model(), &self.world.store, &self.now.definitions);
-        Ok(
-            match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-                ["model"] => model_text(definitions, &self.settings.options, "", &mut Vec::new()),
-                ["class", name] => {
-                    let unknown = || {
-                        Diagnostic::error(format!("there is no class `{name}`"))
-                            .suggest(name, model.names_where(|_| true))
-                    };
-                    classifier_text(
-                        definitions,
-                        &self.settings.options,
-                        model.find(name).ok_or_else(unknown)?,
-                    )
-                }
-                ["state"] => {
-                    let objects = model
-                        .ids()
-                        .filter(|&id| model[id].has_objects())
-                        .map(|id| format!("  {}: {}", model[id].name, store.count(id)));
-                    let links = model
-                        .ids()
-                        .filter(|&id| model[id].has_links())
-                        .map(|id| format!("  {}: {}", model[id].name, store.links_of(id).count()));
-                    let (object_total, link_total) = (
-                        format!("{} objects", store.object_count()),
-                        format!("{} links", store.link_count()),
-                    );
-                    [object_total]
-                        .into_iter()
-                        .chain(objects)
-                        .chain([link_total])
-                        .chain(links)
-                        .collect::<Vec<_>>()
-                        .join("\n")
-                }
-                ["vars"] => self.variables_text(),
-                ["opstack"] if self.now.open.is_empty() => "no call is open".into(),
-                ["opstack"] => {
-                    let printer = self.world.printer().within(60);
-                    let line = |call: &crate::runtime::OpenCall| {
-                        format!(
-                            "{}.{}({})",
-                            printer.show(&call.values[0]),
-                            model[call.operation].name,
-                            printer.list(call.values[1..].iter().cloned())
-                        )
-                    };
-                    self.now
-                        .open
-                        .iter()
-                        .rev()
-                        .map(line)
-                        .collect::<Vec<_>>()
-                        .join("\n")
-                }
-                _ => {
-                    return Err(Diagnostic::error(
-                        "`info` takes `model`, `class NAME`, `state`, `vars` or `opstack`",
-                    ));
-                }
-            },
-        )
+        let definitions = &self.now.definitions;
+        let options = &self.settings.options;
+        let words: Vec<_> = words.iter().map(String::as_str).collect();
+        match words[..] {
+            ["model"] => Ok(model_text(definitions, options, "", &mut Vec::new())),
+            ["class", name] => {
+                let model = self.world.model();
+                let Some(class) = model.find(name) else {
+                    let error = Diagnostic::error(format!("there is no class `{name}`"));
+                    return Err(error.suggest(name, model.names_where(|_| true)));
+                };
+                Ok(classifier_text(definitions, options, class))
+            }
+            ["state"] => Ok(self.counts_text()),
+            ["vars"] => Ok(self.variables_text()),
+            ["opstack"] => Ok(self.open_calls_text()),
+            _ => Err(Diagnostic::error(
+                "`info` takes `model`, `class NAME`, `state`, `vars` or `opstack`",
+            )),
+        }
+    }
+
+    /// How many objects each class has, and how many links each association.
+    fn counts_text(&self) -> String {
+        let model = self.world.model();
+        let store = &self.world.store;
+        let mut lines = vec![format!("{} objects", store.object_count())];
+        for id in model.ids().filter(|&id| model[id].has_objects()) {
+            lines.push(format!("  {}: {}", model[id].name, store.count(id)));
+        }
+        lines.push(format!("{} links", store.link_count()));
+        for id in model.ids().filter(|&id| model[id].has_links()) {
+            let count = store.links_of(id).count();
+            lines.push(format!("  {}: {count}", model[id].name));
+        }
+        lines.join("\n")
+    }
+
+    /// The calls that `openter` has begun, innermost first.
+    fn open_calls_text(&self) -> String {
+        if self.now.open.is_empty() {
+            return "no call is open".into();
+        }
+        let printer = self.world.printer().within(60);
+        let mut lines = Vec::new();
+        for call in self.now.open.iter().rev() {
+            let receiver = printer.show(&call.values[0]);
+            let operation = &self.world.model()[call.operation].name;
+            let arguments = printer.list(call.values[1..].iter().cloned());
+            lines.push(format!("{receiver}.{operation}({arguments})"));
+        }
+        lines.join("\n")
     }
 }

@@ -41,23 +41,29 @@ use crate::runtime::{CallLog, StateMachine};
 /// All that is wrong with some input. Never empty.
 pub type Errors = Vec<Diagnostic>;
 
+/// How text is checked and run. Undo does not touch these.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     /// Whether a plain statement without effect is an error, as a `!` command always is.
     pub strict: bool,
     /// Off only to test that optimising changes no answer.
     pub optimise: bool,
+    /// The limits, and what OCL's checker is strict about.
     pub options: Options,
 }
 
 /// A value with its static type.
 #[derive(Clone, Debug)]
 pub struct Answer {
+    /// It may name objects, so it is good only until the next [`Session::begin_cell`].
     pub value: Value,
+    /// What the checker found, which may be wider than the value's own type.
     pub ty: Type,
 }
 
+/// A model with its objects, links and variables, and the history of them all.
 pub struct Session {
+    /// They take effect with whatever runs next.
     pub settings: Settings,
     world: World,
     machine: Machine,
@@ -76,8 +82,10 @@ pub struct Session {
 }
 
 impl Session {
+    /// An empty model and state. Raising `interrupt` stops what runs in it.
     pub fn new(interrupt: Interrupt) -> Session {
-        let (mut world, now) = (World::default(), Snapshot::default());
+        let mut world = World::default();
+        let now = Snapshot::default();
         let history = History::new(world.store.mark(), now.clone());
         let settings = Settings {
             strict: false,
@@ -105,6 +113,7 @@ impl Session {
         }
     }
 
+    /// The present model and state, to read.
     pub fn world(&self) -> &World {
         &self.world
     }
@@ -139,6 +148,7 @@ impl Session {
         self.machine.take_warnings()
     }
 
+    /// All that are declared and not set aside, even those that are switched off.
     pub fn invariants(&self) -> impl Iterator<Item = &Invariant> {
         self.now
             .definitions
@@ -147,6 +157,7 @@ impl Session {
             .filter_map(|rule| rule.invariant())
     }
 
+    /// Those of all the classes.
     pub fn state_machines(&self) -> &[StateMachine] {
         &self.now.definitions.behaviour.machines
     }

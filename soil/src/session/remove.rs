@@ -17,9 +17,9 @@ impl Session {
         }
         let mut ledger = self.now.definitions.ledger.clone();
         for name in names {
-            self.parts_called(name)?
-                .iter()
-                .for_each(|part| ledger.remove(part));
+            for part in self.parts_called(name)?.iter() {
+                ledger.remove(part);
+            }
         }
         let failures = match self.build(&ledger, &FxHashSet::default(), false)? {
             Ok((definitions, _)) => return Ok(self.adopt(definitions, host)?),
@@ -51,64 +51,46 @@ impl Session {
 
     /// What stands outside a class comes first, then an invariant, a classifier, and a member of a class.
     fn parts_called(&self, name: &str) -> Result<Vec<Part>, Diagnostic> {
-        let definitions = &self.now.definitions;
-        let (latest, catalogue) = (definitions.ledger.latest(), &definitions.catalogue);
-        let additions = latest
-            .iter()
-            .filter(|entry| entry.content.is_addition_called(name))
-            .map(|it| it.whole());
-        let invariant = self
-            .find_invariant(name)
-            .map(|it| catalogue.parts_at(&latest, &it.text));
-        let classifiers = || {
-            latest
-                .iter()
-                .filter(|entry| matches!(entry.content, Content::Classifier(_)))
+        let catalogue = &self.now.definitions.catalogue;
+        let latest = self.now.definitions.ledger.latest();
+        let entries = || latest.iter().copied();
+        let classifiers = || entries().filter(|it| matches!(it.content, Content::Classifier(_)));
+        let members = || classifiers().flat_map(Entry::members);
+        let additions = entries().filter(|it| it.content.is_addition_called(name));
+        let invariant = match self.find_invariant(name) {
+            Ok(invariant) => catalogue.parts_at(&latest, &invariant.text),
+            Err(_) => Vec::new(),
         };
-        let members = || classifiers().flat_map(|entry| entry.members());
-        let key = self
-            .world
-            .model()
-            .find(name)
-            .map(|id| &catalogue.keys[id.index()]);
+        let is_meant = |part: &Part| match self.world.model().find(name) {
+            Some(id) => part.key == catalogue.keys[id.index()],
+            None => part.name == name,
+        };
         let choices: [Vec<Part>; 4] = [
-            additions.collect(),
-            invariant.unwrap_or_default(),
-            classifiers()
-                .map(|it| it.whole())
-                .filter(|part| key.map_or(part.name == name, |key| part.key == *key))
-                .collect(),
+            additions.map(Entry::whole).collect(),
+            invariant,
+            classifiers().map(Entry::whole).filter(is_meant).collect(),
             members().filter(|part| part.name == name).collect(),
         ];
-        choices
-            .into_iter()
-            .find(|parts| !parts.is_empty())
-            .ok_or_else(|| {
-                let error = Diagnostic::error(format!("nothing called `{name}` is declared"));
-                let has_role =
-                    |it: &&Classifier| it.ends.iter().any(|end| end.role == unqualified(name));
-                if self.world.store.named(name).is_some() {
-                    return error.hint(format!("it is an object: type `destroy {name}`"));
-                } else if let Some(association) =
-                    self.world.model().classifiers.iter().find(has_role)
-                {
-                    return error.hint(format!(
-                        "it is a role, and goes with its association `{}`",
-                        association.name
-                    ));
-                }
-                let known = latest
-                    .iter()
-                    .copied()
-                    .map(Entry::whole)
-                    .chain(members())
-                    .map(|part| part.name);
-                let known =
-                    known.chain(self.invariants().map(|it| unqualified(&it.name).to_owned()));
-                error
-                    .suggest(name, known)
-                    .hint("a member of a class is written `Class::name`")
-            })
+        let found = choices.into_iter().find(|parts| !parts.is_empty());
+        found.ok_or_else(|| self.not_declared(name, entries().map(Entry::whole).chain(members())))
+    }
+
+    /// The error for a name that is none of `parts`, with a hint at what it is.
+    fn not_declared(&self, name: &str, parts: impl Iterator<Item = Part>) -> Diagnostic {
+        let error = Diagnostic::error(format!("nothing called `{name}` is declared"));
+        if self.world.store.named(name).is_some() {
+            return error.hint(format!("it is an object: type `destroy {name}`"));
+        }
+        let has_role = |it: &&Classifier| it.ends.iter().any(|end| end.role == unqualified(name));
+        if let Some(association) = self.world.model().classifiers.iter().find(has_role) {
+            let name = &association.name;
+            return error.hint(format!(
+                "it is a role, and goes with its association `{name}`"
+            ));
+        }
+        let invariants = self.invariants().map(|it| unqualified(&it.name).to_owned());
+        let error = error.suggest(name, parts.map(|part| part.name).chain(invariants));
+        error.hint("a member of a class is written `Class::name`")
     }
 
     /// Removes those of the named invariants that `constraints -load` brought.

@@ -77,7 +77,8 @@ mod tests {
     #[test]
     fn two_values_follow_undo_and_redo_apart() {
         let mut session = Session::new(Default::default());
-        let (mut number, mut word) = (Versioned::default(), Versioned::default());
+        let mut number = Versioned::default();
+        let mut word = Versioned::default();
         set_in_a_cell(&mut session, &mut number, 1);
         set_in_a_cell(&mut session, &mut word, "a");
         set_in_a_cell(&mut session, &mut number, 2);
@@ -94,7 +95,8 @@ mod tests {
     fn a_value_is_freed_once_the_history_lets_go_of_it() {
         let mut session = Session::new(Default::default());
         session.settings.options.limits.set(Limit::Undo, 0);
-        let (mut place, first) = (Versioned::default(), Rc::new(1));
+        let mut place = Versioned::default();
+        let first = Rc::new(1);
         set_in_a_cell(&mut session, &mut place, first.clone());
         set_in_a_cell(&mut session, &mut place, Rc::new(2));
         assert_eq!(Rc::strong_count(&first), 2);

@@ -30,7 +30,8 @@ impl Walker<'_, '_> {
         else {
             return (self.sequence(statements), None);
         };
-        let (mut steps, mut answer) = (self.sequence(before), None);
+        let mut steps = self.sequence(before);
+        let mut answer = None;
         let node = self
             .output(ast)
             .unwrap_or_else(|| match self.producer(last) {
@@ -70,11 +71,9 @@ impl Walker<'_, '_> {
     /// Checks a loop until the types of the variables around it hold still.
     fn repeated<T>(&mut self, mut check: impl FnMut(&mut Self) -> (T, Vec<Step>)) -> (T, Loop) {
         loop {
-            let (widenings, reported, assigned) = (
-                self.widenings,
-                self.checker.diagnostics.len(),
-                self.assigned.len(),
-            );
+            let widenings = self.widenings;
+            let reported = self.checker.diagnostics.len();
+            let assigned = self.assigned.len();
             let (head, body) = check(self);
             if self.widenings == widenings {
                 return (
@@ -175,10 +174,12 @@ impl Walker<'_, '_> {
                 let slot = self.bind(&name.text, ty, Role::Declared);
                 self.assigned.push(slot);
                 // A frame starts empty, so only a loop can find a value there.
-                steps.extend((!self.narrowed.is_empty()).then_some(Step {
-                    node: Node::Clear(slot),
-                    span: name.span,
-                }));
+                if !self.narrowed.is_empty() {
+                    steps.push(Step {
+                        node: Node::Clear(slot),
+                        span: name.span,
+                    });
+                }
             }
         }
         steps.extend(self.sequence(inner));
@@ -207,7 +208,8 @@ impl Walker<'_, '_> {
                 (slot, walker.sequence(std::slice::from_ref(body)))
             })
         });
-        let (node, span) = (Node::For(slot, source, body), name.span);
+        let node = Node::For(slot, source, body);
+        let span = name.span;
         let cleared = (self.dialect != Dialect::Command).then_some(Node::Clear(slot));
         Node::Sequence(
             [node]
@@ -219,7 +221,8 @@ impl Walker<'_, '_> {
     }
 
     fn set(&mut self, owner: &Ast, name: &Ident, rhs: &Rhs) -> Node {
-        let (owner, model) = (self.checker.expression(owner), self.checker.model);
+        let owner = self.checker.expression(owner);
+        let model = self.checker.model;
         let class = if let Type::Object(class) = owner.ty {
             Some(class)
         } else {
@@ -229,7 +232,8 @@ impl Walker<'_, '_> {
         let (value, ty) = self.value(rhs, attribute.map(|id| &model[id].ty), || {
             format!("the value of `{}`", name.text)
         });
-        let (owner_type, text) = (model.show(&owner.ty), &name.text);
+        let owner_type = model.show(&owner.ty);
+        let text = &name.text;
         let error = match (attribute, class) {
             (Some(id), _) if model[id].kind != AttributeKind::Derived => {
                 return Node::Plain(Effect::Set(owner, id, value));

@@ -88,7 +88,8 @@ impl Walker<'_, '_> {
 
     /// The call that `ast` is, if what it calls may have statements for a body.
     fn call(&mut self, ast: &Ast) -> Option<Call> {
-        let (model, (source, name, arguments)) = (self.checker.model, ast.as_call()?);
+        let model = self.checker.model;
+        let (source, name, arguments) = ast.as_call()?;
         model
             .operations
             .iter()
@@ -146,7 +147,8 @@ impl Walker<'_, '_> {
         arguments: &[Ast],
         span: Span,
     ) -> Option<Call> {
-        let (receiver, model) = (self.checker.expression(receiver), self.checker.model);
+        let receiver = self.checker.expression(receiver);
+        let model = self.checker.model;
         self.checker.sight_members(name, &receiver.ty, false);
         let class = if let Type::Object(class) = receiver.ty {
             Some(class)
@@ -177,11 +179,10 @@ impl Walker<'_, '_> {
         between: Option<&[Participant]>,
         span: Span,
     ) -> (Producer, Option<Type>) {
-        let (id, model) = (
-            self.checker
-                .classifier(class, "a class", Classifier::has_objects),
-            self.checker.model,
-        );
+        let id = self
+            .checker
+            .classifier(class, "a class", Classifier::has_objects);
+        let model = self.checker.model;
         if let Some((id, text)) = id
             .zip(name.and_then(Ast::as_string))
             .filter(|_| self.checker.top_level.is_some())
@@ -264,17 +265,17 @@ impl Walker<'_, '_> {
     ) -> Option<Joining> {
         let model = self.checker.model;
         let ends = association.map_or(&[][..], |id| &model[id].ends);
-        let (mut participants, mut keys, mut types) = (Vec::new(), Vec::new(), Vec::new());
+        let mut participants = Vec::new();
+        let mut keys = Vec::new();
+        let mut types = Vec::new();
         for (position, participant) in given.iter().enumerate() {
             let (producer, ty) = self.value(&participant.value, None, String::new);
             if let Some(end) = ends
                 .get(position)
                 .filter(|end| participant.keys.is_some() || !end.qualifiers.is_empty())
             {
-                let (written, callee) = (
-                    participant.keys.as_deref().unwrap_or_default(),
-                    format!("the qualifier at `{}`", end.role),
-                );
+                let written = participant.keys.as_deref().unwrap_or_default();
+                let callee = format!("the qualifier at `{}`", end.role);
                 keys.extend(self.checker.arguments(
                     written,
                     &end.qualifiers,

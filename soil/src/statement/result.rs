@@ -20,7 +20,8 @@ pub(crate) fn sets_result(statement: &Statement) -> Sets {
             all.iter().map(inner).max().unwrap_or(Sets::Never)
         }
         StatementKind::If(_, then, otherwise) => {
-            let (then, otherwise) = (inner(then), otherwise.as_deref().map_or(Sets::Never, inner));
+            let then = inner(then);
+            let otherwise = otherwise.as_deref().map_or(Sets::Never, inner);
             if then == otherwise {
                 then
             } else {

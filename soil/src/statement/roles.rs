@@ -51,10 +51,8 @@ pub(super) fn assignment_as_links(
     value: &str,
     ty: &Type,
 ) -> String {
-    let (present, is_many) = (
-        format!("{owner}.{}", model[role].name),
-        model[role].ty.element().is_some(),
-    );
+    let present = format!("{owner}.{}", model[role].name);
+    let is_many = model[role].ty.element().is_some();
     let line = match ty {
         Type::Void if is_many => format!(
             "for e in {present} do {} end",
@@ -93,11 +91,9 @@ impl Walker<'_, '_> {
             _ => return None,
         };
         let (owner, name) = receiver.as_place()?;
-        let (model, source, known) = (
-            self.checker.model,
-            self.checker.source,
-            self.checker.diagnostics.len(),
-        );
+        let model = self.checker.model;
+        let source = self.checker.source;
+        let known = self.checker.diagnostics.len();
         let owner_type = match owner {
             Some(owner) => self.checker.expression(owner).ty,
             None => self

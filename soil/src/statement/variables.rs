@@ -58,10 +58,9 @@ impl<'c, 'a> Walker<'c, 'a> {
         dialect: Dialect,
         statements: &[Statement],
     ) -> Walker<'c, 'a> {
-        checker
-            .slots
-            .iter_mut()
-            .for_each(|slot| slot.outlives_statements |= matches!(dialect, Dialect::Body { .. }));
+        for slot in &mut checker.slots {
+            slot.outlives_statements |= matches!(dialect, Dialect::Body { .. });
+        }
 
         let mut walker = Walker {
             checker,
@@ -95,7 +94,8 @@ impl<'c, 'a> Walker<'c, 'a> {
     }
 
     pub(super) fn bind(&mut self, name: &Name, ty: Type, role: Role) -> usize {
-        let (slot, depth) = (self.checker.bind(name, ty), self.narrowed.len());
+        let slot = self.checker.bind(name, ty);
+        let depth = self.narrowed.len();
         self.checker.slots[slot].outlives_statements = true;
         let leaks = self.dialect == Dialect::Command && role != Role::Declared;
         *self.variable(slot) = Variable {
@@ -160,8 +160,8 @@ impl<'c, 'a> Walker<'c, 'a> {
             return slot;
         };
         self.assigned.push(slot);
-        let (Variable { role, depth, .. }, current) =
-            (*self.variable(slot), self.checker.slots[slot].ty.clone());
+        let Variable { role, depth, .. } = *self.variable(slot);
+        let current = self.checker.slots[slot].ty.clone();
         let refusal = match role {
             Role::Iterator => Diagnostic::error(format!(
                 "`{}` is the variable of a loop, so it cannot be assigned",
@@ -192,7 +192,8 @@ impl<'c, 'a> Walker<'c, 'a> {
 
     /// Whether a variable from outside the innermost branch or loop may take this type there.
     fn may_narrow(&mut self, slot: usize, ty: &Type, value: Span) -> bool {
-        let (model, current) = (self.checker.model, self.checker.slots[slot].ty.clone());
+        let model = self.checker.model;
+        let current = self.checker.slots[slot].ty.clone();
         let Some(log) = self.narrowed.last_mut() else {
             return true;
         };
@@ -228,7 +229,8 @@ impl<'c, 'a> Walker<'c, 'a> {
             self.widenings += 1;
             return true;
         }
-        let (name, found) = (self.checker.slots[slot].name.clone(), model.show(ty));
+        let name = self.checker.slots[slot].name.clone();
+        let found = model.show(ty);
         let error = Diagnostic::error(format!(
             "`{name}` is {} outside this branch or loop, so it cannot become {found} inside",
             model.show(&outer)

@@ -19,13 +19,16 @@ use super::declaration::Declaration;
 use super::model::{DECLARATION_WORDS, at_declaration, declaration, skip_declaration};
 use super::statement::{STATEMENT_WORDS, Statement, expect_separator, statement};
 
+/// The unit that runs, and becomes one step of the history.
 #[derive(Clone, Debug)]
 pub enum Item {
     /// Declarations that follow one another, and so may refer to each other.
     Declarations(Vec<Declaration>),
     /// Statements that follow one another, and so are checked as a whole.
     Statements(Vec<Statement>),
+    /// One of USE's commands, such as `check` or a line that starts with `!` or `?`.
     Command(Command),
+    /// Only its place is known here. The caller gives it its meaning.
     Magic(Magic),
 }
 
@@ -34,13 +37,18 @@ pub enum Item {
 pub struct Magic {
     /// With its percent signs.
     pub name: Span,
+    /// The rest of its line, without the white space at the ends.
     pub arguments: Span,
+    /// For a `%%name`, the lines after the first.
     pub body: Option<Span>,
 }
 
+/// A parsed cell. It should run only if it has no errors.
 #[derive(Debug, Default)]
 pub struct Cell {
+    /// In the order of the text.
     pub items: Vec<Item>,
+    /// The syntax errors, in the order of the text.
     pub errors: Vec<Diagnostic>,
     /// Whether the only fault is that the text ends too soon.
     pub is_cut_short: bool,
@@ -48,6 +56,7 @@ pub struct Cell {
 }
 
 impl Item {
+    /// From its first word to its last.
     pub fn span(&self) -> Span {
         let whole = match self {
             Item::Declarations(all) => all.iter().map(|it| it.span).reduce(Span::to),

@@ -28,9 +28,11 @@ const UNSUPPORTED: [&str; 12] = [
     "debug",
 ];
 
+/// A parsed command of USE's shell, for [`Session::command`](crate::Session::command).
 #[derive(Clone, Debug)]
 pub struct Command {
     pub(crate) kind: CommandKind,
+    /// Where it is written. Errors that have no better place point here.
     pub span: Span,
 }
 
@@ -89,6 +91,7 @@ impl Command {
         Command::open_exactly(&Command::path(path), span)
     }
 
+    /// `open`, of a path in which quotes, `\` and `--` mean nothing special.
     pub fn open_exactly(path: &str, span: Span) -> Command {
         Command {
             kind: CommandKind::Open(path.to_owned()),
@@ -135,10 +138,8 @@ impl Command {
             .split_whitespace()
             .take_while(|&word| word != "--")
             .map(|word| word.trim_end_matches([';', ',']));
-        let (stray, known) = (
-            words.find(is_flag)?,
-            known.iter().filter(|it| it.len() == 2),
-        );
+        let stray = words.find(is_flag)?;
+        let known = known.iter().filter(|it| it.len() == 2);
         let warning = Diagnostic::warning(format!(
             "there is no flag `{stray}` here; it is passed over"
         ));
@@ -158,7 +159,9 @@ impl Command {
 
 /// Whether a command starts here. A command word may also be a variable, so the rest of its line decides.
 pub(crate) fn at_command(parser: &Parser) -> bool {
-    let (word, next, token) = (parser.text(), parser.text_ahead(1), parser.token_ahead(1));
+    let word = parser.text();
+    let next = parser.text_ahead(1);
+    let token = parser.token_ahead(1);
     let apart = token.span.start > parser.token().span.end;
     let is_flag =
         next == "-" && parser.word_ahead(2) && parser.token_ahead(2).span.start == token.span.end;

@@ -55,7 +55,8 @@ fn clause(parser: &mut Parser) -> Parsed<(Option<Ident>, Ast, Span)> {
 }
 
 pub(super) fn condition(parser: &mut Parser) -> Parsed<Condition> {
-    let (annotations, is_post) = (annotations(parser)?, parser.at("post"));
+    let annotations = annotations(parser)?;
+    let is_post = parser.at("post");
     let (name, test, text) = clause(parser)?;
     Ok(Condition {
         annotations,
@@ -85,7 +86,8 @@ pub(super) fn invariant(
 
 /// Splits `Package::Class::feature` before the feature.
 fn owner_and_feature(parser: &mut Parser) -> Parsed<(Ident, Option<Ident>)> {
-    let (mut owner, mut feature) = (parser.qualified_name("the name of a class")?, None);
+    let mut owner = parser.qualified_name("the name of a class")?;
+    let mut feature = None;
     while parser.eat("::") {
         owner = feature.map_or(owner.clone(), |inner| owner.qualifying(&inner));
         feature = Some(parser.name("the name of an operation")?);
@@ -159,7 +161,8 @@ pub(super) fn context(
                 with_body(heading.clone(), Body::Expression(clause(parser)?.1))
             }
             (_, Some((name, ty))) if at_clause(parser, &["init", "derive"]) => {
-                let (derives, value) = (parser.at("derive"), Some(clause(parser)?.1));
+                let derives = parser.at("derive");
+                let value = Some(clause(parser)?.1);
                 let (initial, derived) = if derives {
                     (None, value)
                 } else {
@@ -182,7 +185,8 @@ pub(super) fn context(
             (None, None) if !empty || !parser.by_lines || parser.at("context") => return Ok(()),
             _ if !empty => return Ok(()),
             _ if parser.gave_out() => {
-                let (annotations, test) = (Vec::new(), parser.expression()?);
+                let annotations = Vec::new();
+                let test = parser.expression()?;
                 add(
                     DeclarationKind::Addition(
                         class,
@@ -247,11 +251,9 @@ fn bracketed(parser: &mut Parser) -> Parsed<Option<Ast>> {
 
 pub(super) fn machine(parser: &mut Parser) -> Parsed<MachineDecl> {
     let start = parser.advance();
-    let (name, mut states, mut transitions) = (
-        parser.name("the name of the state machine")?,
-        Vec::new(),
-        Vec::new(),
-    );
+    let name = parser.name("the name of the state machine")?;
+    let mut states = Vec::new();
+    let mut transitions = Vec::new();
     parser.expect("states")?;
     while !matches!(parser.text(), "transitions" | "end") && !parser.gave_out() {
         let name = parser.name("the name of a state, or `transitions`")?;

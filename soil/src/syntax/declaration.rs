@@ -7,9 +7,11 @@ use soil_source::Span;
 
 use super::statement::Statement;
 
+/// A parsed class, association, `context` clause or the like, for [`Session::declare`](crate::Session::declare).
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub(crate) kind: DeclarationKind,
+    /// Where it is written.
     pub span: Span,
     /// The package that it stands in.
     pub(crate) package: Option<Name>,

@@ -21,7 +21,8 @@ pub(crate) use command::{COMMAND_WORDS, CommandKind, Flags, at_command};
 pub use declaration::Declaration;
 pub(crate) use declaration::{
     Addition, AttributeDecl, Body, ClassifierDecl, Condition, DeclarationKind, EndDecl, Heading,
-    Import, InvariantDecl, MachineDecl, OperationDecl, StateKind, Trigger, default_role,
+    Import, InvariantDecl, MachineDecl, OperationDecl, StateKind, TransitionDecl, Trigger,
+    default_role,
 };
 pub(crate) use fixits::{advise, advise_checked};
 pub(crate) use model::DECLARATION_WORDS;

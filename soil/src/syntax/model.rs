@@ -78,11 +78,9 @@ pub(super) fn declarations(
     limits: &Limits,
     mut amend: impl FnMut(Diagnostic, u32) -> Diagnostic,
 ) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
-    let (mut parser, mut found, mut errors) = (
-        Parser::new(source, source.span(), limits),
-        Vec::new(),
-        Vec::new(),
-    );
+    let mut parser = Parser::new(source, source.span(), limits);
+    let mut found = Vec::new();
+    let mut errors = Vec::new();
     let mut package = None;
     while !parser.at_end() {
         let start = parser.token().span;
@@ -258,7 +256,8 @@ fn missing_end(parser: &Parser, declared: &ClassifierDecl) -> Diagnostic {
 fn sections(parser: &mut Parser, declared: &mut ClassifierDecl) -> Parsed<()> {
     let mut section = "";
     loop {
-        let (marks, next) = (annotations(parser)?, parser.text_ahead(1));
+        let marks = annotations(parser)?;
+        let next = parser.text_ahead(1);
         let named = parser.word_ahead(0);
         match (section, parser.text()) {
             ("constraints", _) if at_invariant(parser) => {

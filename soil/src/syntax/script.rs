@@ -25,6 +25,7 @@ pub struct Script {
 }
 
 impl Script {
+    /// Stands before the first line. Nothing is parsed until an item is asked for.
     pub fn new(source: &Source, limits: Limits) -> Script {
         let for_use = source
             .text()
@@ -123,7 +124,8 @@ impl Iterator for Script {
         let end = self.source.text().len();
         loop {
             self.line += 1;
-            let (number, line) = (self.line, self.source.line_span(self.line));
+            let number = self.line;
+            let line = self.source.line_span(self.line);
             if line.start as usize >= end {
                 return None;
             }

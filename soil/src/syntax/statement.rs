@@ -16,9 +16,11 @@ pub(crate) const STATEMENT_WORDS: [&str; 10] = [
     "WriteLine",
 ];
 
+/// A parsed statement, not yet checked, for [`Session::run`](crate::Session::run).
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub(crate) kind: StatementKind,
+    /// Where it is written, with all the statements inside it.
     pub span: Span,
 }
 
@@ -122,7 +124,8 @@ fn close(parser: &mut Parser, opener: &str, start: Span) -> Parsed<()> {
 /// What stands between an opening word and `else` or `end`.
 fn inside(parser: &mut Parser) -> Parsed<Statement> {
     let start = parser.token().span;
-    let (mut declared, mut statements) = (Vec::new(), Vec::new());
+    let mut declared = Vec::new();
+    let mut statements = Vec::new();
     while parser.at("declare") && parser.word_ahead(1) {
         parser.advance();
         declared.extend(parser.separated(|parser| parser.typed_name("the name of a variable"))?);
@@ -283,7 +286,8 @@ fn rhs(parser: &mut Parser) -> Parsed<Rhs> {
     if !(names_a_class && keyword(parser, "new")) {
         return parser.expression().map(Rhs::Value);
     }
-    let (class, mut name) = (parser.path_name("the name of a class")?, None);
+    let class = parser.path_name("the name of a class")?;
+    let mut name = None;
     if parser.opens("(") {
         parser.advance();
         name = if parser.at(")") {
@@ -349,11 +353,9 @@ fn older_form(parser: &mut Parser, start: Span) -> Parsed<Option<StatementKind>>
                 &[":=", "create"]
             };
             words.iter().try_for_each(|word| parser.expect(word))?;
-            let (class, between, span) = (
-                parser.path_name("the name of a class")?,
-                between(parser)?,
-                parser.since(start),
-            );
+            let class = parser.path_name("the name of a class")?;
+            let between = between(parser)?;
+            let span = parser.since(start);
             let one = |variable: Ident| {
                 let name = (word == "create").then(|| Ast::string(&variable.text, variable.span));
                 let new = Rhs::New {
@@ -375,23 +377,19 @@ fn older_form(parser: &mut Parser, start: Span) -> Parsed<Option<StatementKind>>
         }
         "let" if is_let_command(parser) => {
             parser.advance();
-            let (variable, declared) = (
-                name(parser)?,
-                if parser.eat(":") {
-                    Some(parser.type_()?)
-                } else {
-                    None
-                },
-            );
+            let variable = name(parser)?;
+            let declared = if parser.eat(":") {
+                Some(parser.type_()?)
+            } else {
+                None
+            };
             parser.expect("=")?;
             StatementKind::Assign(variable, declared, rhs(parser)?)
         }
         "openter" if leads => {
             parser.advance();
-            let (receiver, operation) = (
-                parser.expression()?,
-                parser.name("the name of an operation")?,
-            );
+            let receiver = parser.expression()?;
+            let operation = parser.name("the name of an operation")?;
             StatementKind::Enter(
                 receiver,
                 operation,
@@ -414,10 +412,8 @@ fn older_form(parser: &mut Parser, start: Span) -> Parsed<Option<StatementKind>>
 fn is_let_command(parser: &Parser) -> bool {
     let mut open = 0;
     for distance in 0.. {
-        let (word, starts_line) = (
-            parser.text_ahead(distance),
-            parser.token_ahead(distance).starts_line,
-        );
+        let word = parser.text_ahead(distance);
+        let starts_line = parser.token_ahead(distance).starts_line;
         match word {
             // After a value on the same line, `let` only adds a binding to the one before.
             "let"

@@ -26,7 +26,8 @@ fn echoed(line: &str) -> Option<&str> {
 /// `use> 3` may also compare a variable.
 fn is_prompted_command(line: &str) -> bool {
     line.trim_start().strip_prefix(PROMPT).is_some_and(|typed| {
-        let (source, limits) = (Source::new("", typed), Limits::default());
+        let source = Source::new("", typed);
+        let limits = Limits::default();
         typed.trim() == "\\" || at_command(&Parser::new(&source, source.span(), &limits))
     })
 }
@@ -36,14 +37,18 @@ pub fn typed_in_transcript(text: &str) -> Option<(String, usize)> {
     if !text.contains(PROMPT) || !text.lines().any(is_prompted_command) {
         return None;
     }
-    let (mut typed, mut answers, mut has_begun, mut in_block) = (String::new(), 0, false, false);
+    let mut typed = String::new();
+    let mut answers = 0;
+    let mut has_begun = false;
+    let mut in_block = false;
     let mut has_code = false;
     for line in text.lines() {
         let trimmed = line.trim();
         let starts_with_one = |starts: &[&str]| starts.iter().any(|it| trimmed.starts_with(it));
         let is_printed = starts_with_one(&BANNER) || !has_code && starts_with_one(&ANSWERS);
         let kept = if let Some(command) = trimmed.strip_prefix(PROMPT) {
-            (has_begun, in_block) = (true, command.trim() == "\\");
+            has_begun = true;
+            in_block = command.trim() == "\\";
             command.trim_start()
         } else if in_block {
             let rest = trimmed.strip_prefix('>').unwrap_or(trimmed).trim_start();

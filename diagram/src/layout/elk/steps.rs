@@ -26,7 +26,8 @@ const MAX_PASSES: usize = 30_000;
 /// Lays out a flat, connected graph in ELK's JSON. Fails if it is stopped or too large.
 pub(super) fn lay_out(request: &Value, stop: Stop) -> Result<Value, String> {
     let mut elk = ELK.with(|it| JsonImporter::new(&it.options).import_graph(request))?;
-    let (root, arena) = (elk.root, &mut LGraphArena::new());
+    let root = elk.root;
+    let arena = &mut LGraphArena::new();
     let graph = ElkGraphImporter::new(&mut elk).import_graph(root, arena)?;
     let pipeline = configurator::prepare_graph_for_layout(arena, graph)?;
     let mut components = ComponentsProcessor::split(arena, graph)?;

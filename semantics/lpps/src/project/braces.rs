@@ -36,7 +36,8 @@ fn past(brace: Annotation) -> Form {
 impl Projection<'_> {
     /// Projections 3.3 and 3.5. A brace that has an annotation already keeps it.
     fn annotate(&mut self, braces: fn(&mut Form) -> Braces, projection: &'static str) {
-        let (mut open, mut partners) = (Vec::new(), vec![[0, 0]; self.instructions.len()]);
+        let mut open = Vec::new();
+        let mut partners = vec![[0, 0]; self.instructions.len()];
         for (position, instruction) in self.numbered() {
             let (closing, opening) = braces(&mut instruction.form);
             if let Some(partner) = closing.and_then(|_| open.pop()) {
@@ -50,9 +51,11 @@ impl Projection<'_> {
             let (closing, opening) = braces(&mut instruction.form);
             for (annotation, partner) in [closing, opening].into_iter().zip(partners) {
                 if let Some(annotation @ None) = annotation {
-                    (*annotation, is_changed) = (Some(partner), true);
-                    self.unmatched
-                        .extend((partner == 0).then_some(instruction.origin));
+                    *annotation = Some(partner);
+                    is_changed = true;
+                    if partner == 0 {
+                        self.unmatched.push(instruction.origin);
+                    }
                 }
             }
         }

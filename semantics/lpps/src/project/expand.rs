@@ -25,7 +25,9 @@ impl Projection<'_> {
         skip: Skip,
         mut replace: impl FnMut(usize, &Instruction) -> Vec<Form>,
     ) -> Result<(), Diagnostic> {
-        let (mut replacements, mut position, mut length) = (Vec::new(), 0, 0);
+        let mut replacements = Vec::new();
+        let mut position = 0;
+        let mut length = 0;
         for instruction in &self.instructions {
             self.guard.poll()?;
             position += usize::from(!instruction.is_second_level);

@@ -53,8 +53,11 @@ impl Projection<'_> {
             if let Form::Goto(label, next, annotation @ None) = form {
                 let target = first_after(label, 0)
                     .and_then(|at| next.as_ref().map_or(Some(at), |next| first_after(next, at)));
-                self.unmatched.extend(target.is_none().then_some(*origin));
-                (*annotation, is_annotated) = (target.or(Some(0)), true);
+                if target.is_none() {
+                    self.unmatched.push(*origin);
+                }
+                *annotation = target.or(Some(0));
+                is_annotated = true;
             }
         }
         if is_annotated {

@@ -105,10 +105,8 @@ impl Projection<'_> {
                 }
                 shared = is_from_iln.then_some(position);
                 let case = |&counter: &usize| {
-                    let (test, pop) = (
-                        Action::Machine(focus, Method::TopEq(counter)),
-                        Action::Machine(focus, Method::Pop),
-                    );
+                    let test = Action::Machine(focus, Method::TopEq(counter));
+                    let pop = Action::Machine(focus, Method::Pop);
                     [
                         Form::If(true, test, None),
                         Form::Void(pop),

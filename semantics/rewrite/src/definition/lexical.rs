@@ -11,7 +11,9 @@ fn escaped(c: char) -> String {
 impl Scanner<'_> {
     pub(super) fn lexical(&mut self, hidden: bool) -> Result<LexicalText> {
         let start = self.offset;
-        let (mut pattern, mut open, mut can_repeat) = (Vec::new(), 0usize, false);
+        let mut pattern = Vec::new();
+        let mut open = 0usize;
+        let mut can_repeat = false;
         while open > 0 || !can_repeat || !self.eat("->") {
             self.guard.poll()?;
             let next = self.rest().chars().next().unwrap_or_default();

@@ -140,7 +140,8 @@ impl Scanner<'_> {
             return Ok(attributes);
         }
         let start = std::mem::replace(self, inside).offset;
-        let (mut words, mut in_traversal) = (Vec::new(), false);
+        let mut words = Vec::new();
+        let mut in_traversal = false;
         while in_traversal || !self.eat("}") {
             let word = self.name(if in_traversal {
                 "an attribute or `)`"

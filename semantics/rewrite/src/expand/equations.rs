@@ -48,7 +48,8 @@ struct Expander<'a> {
 }
 
 pub(super) fn expand(module: &Module, inlined: &[bool], guard: &Guard) -> Result<Expansion> {
-    let (signature, names) = (module.signature.clone(), Names::new(&module.signature));
+    let signature = module.signature.clone();
+    let names = Names::new(&module.signature);
     let mut expander = Expander {
         module,
         signature,
@@ -124,7 +125,8 @@ impl<'a> Expander<'a> {
             .position(|&known| known == helper)
             .unwrap_or_else(|| {
                 let function = self.function(helper);
-                let (name, sort) = (&function.name, self.names.word(helper.place));
+                let name = &function.name;
+                let sort = self.names.word(helper.place);
                 let name = match helper.role {
                     Role::Visit if self.keeps_name(function, helper.place) => name.clone(),
                     Role::Visit => self.names.function(&format!("{name}-{sort}")),
@@ -239,11 +241,10 @@ impl<'a> Expander<'a> {
                 self.descend(helper, head, &places);
             }
         }
-        let (term, extras) = (self.names.any(helper.place), self.extras(function));
-        let (left, right) = (
-            self.call(helper, term.clone(), &extras),
-            self.finish(helper, term, &extras),
-        );
+        let term = self.names.any(helper.place);
+        let extras = self.extras(function);
+        let left = self.call(helper, term.clone(), &extras);
+        let right = self.finish(helper, term, &extras);
         self.write_generated(true, left, right, &[]);
     }
 
@@ -257,7 +258,8 @@ impl<'a> Expander<'a> {
 
     /// The nodes with children that can stand at `place`. A list counts as its first element and the rest.
     fn constructors(&self, place: Sort) -> Vec<(Head, Vec<Sort>)> {
-        let (signature, sorts) = (&self.module.signature, &self.module.signature.sorts);
+        let signature = &self.module.signature;
+        let sorts = &self.module.signature.sorts;
         let functions = (signature.numbered_productions())
             .filter(|(_, it)| !it.arithmetic || self.arithmetic_can_stick())
             .filter(|(_, it)| {
@@ -305,7 +307,8 @@ impl<'a> Expander<'a> {
         let children: Vec<_> = places.iter().map(|&place| self.names.any(place)).collect();
         let mut extras = self.extras(function);
         let left = self.call(helper, Term::node(head, children.iter().cloned()), &extras);
-        let (mut rebuilt, mut conditions) = (Vec::new(), Vec::new());
+        let mut rebuilt = Vec::new();
+        let mut conditions = Vec::new();
         for (child, &place) in children.into_iter().zip(places) {
             let is_rest = head == Head::List(place);
             let inner = Helper {

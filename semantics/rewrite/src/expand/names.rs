@@ -55,7 +55,8 @@ impl<'s> Names<'s> {
     }
 
     pub(super) fn function(&mut self, wanted: &str) -> String {
-        let (mut name, mut number) = (wanted.to_owned(), 1);
+        let mut name = wanted.to_owned();
+        let mut number = 1;
         while !self.taken.insert(name.clone()) {
             number += 1;
             name = format!("{wanted}-{number}");

@@ -129,7 +129,8 @@ impl<'m> Machine<'m> {
     }
 
     fn rewrite(&mut self, mut term: Term, place: Option<Sort>) -> Result<Term> {
-        let (index, frame) = (self.index, self.bindings.len());
+        let index = self.index;
+        let frame = self.bindings.len();
         'rewriting: loop {
             for equation in index
                 .for_term(self.signature, &term)

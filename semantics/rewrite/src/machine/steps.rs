@@ -19,7 +19,9 @@ const DEEPEST_INDENT: usize = 10;
 /// One equation applied.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
+    /// The equation's tag, with its square brackets.
     pub tag: String,
+    /// The subterm that the left side matched. A long one is cut.
     pub before: String,
     /// The right side with its variables filled in, not yet reduced.
     pub after: String,
@@ -30,7 +32,9 @@ pub struct Step {
 /// The first steps of a reduction, and a count of all. Steps for conditions that failed are left out.
 #[derive(Clone, Debug, Default)]
 pub struct Steps {
+    /// In the order they were made.
     pub first: Vec<Step>,
+    /// Includes those that `first` had no room for.
     pub count: usize,
     level: usize,
 }

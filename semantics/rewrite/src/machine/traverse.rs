@@ -23,7 +23,8 @@ impl<'m> Machine<'m> {
         root: Sort,
         mut arguments: Children,
     ) -> Result<Term> {
-        let (function, term) = (&self.signature.traversals[id as usize], arguments.remove(0));
+        let function = &self.signature.traversals[id as usize];
+        let term = arguments.remove(0);
         let mut walk = Walk {
             id,
             function,

@@ -107,7 +107,8 @@ impl<'a> Chart<'a> {
 
     /// Returns the cheapest items that cover the whole text, if there are any.
     pub(super) fn fill(&mut self) -> Result<Option<Vec<u32>>> {
-        let (text, lexicon) = (self.location.text(), &self.signature.lexicon);
+        let text = self.location.text();
+        let lexicon = &self.signature.lexicon;
         let mut ahead = BTreeMap::from([(self.grammar.layout_length(lexicon, text), Vec::new())]);
         while let Some((offset, offers)) = ahead.pop_first() {
             let rest = &text[offset..];
@@ -225,7 +226,8 @@ impl<'a> Chart<'a> {
             Entry::Occupied(occupied) => {
                 let item = &mut self.items[*occupied.get() as usize];
                 if let Some(link) = link.filter(|_| cost < item.cost) {
-                    (item.cost, item.links) = (cost, smallvec![link]);
+                    item.cost = cost;
+                    item.links = smallvec![link];
                     self.agenda.push(*occupied.get());
                 } else if cost == item.cost && cost < u64::MAX {
                     item.links.extend(link);
@@ -236,7 +238,8 @@ impl<'a> Chart<'a> {
     }
 
     fn predict(&mut self, parent: Option<State>, wanted: Category, rest: &str) -> Result<()> {
-        let (grammar, columns) = (self.grammar, self.columns.len());
+        let grammar = self.grammar;
+        let columns = self.columns.len();
         self.budget
             .touch(grammar.suppliers[wanted as usize].len() / 8)?;
         for &index in &grammar.suppliers[wanted as usize] {

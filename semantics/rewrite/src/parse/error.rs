@@ -13,7 +13,8 @@ const MOST_LISTED: usize = 12;
 impl Chart<'_> {
     /// Points at the furthest position that any reading reached.
     pub(super) fn syntax_error(&self) -> Diagnostic {
-        let (offset, lexicon) = (self.column().offset, &self.signature.lexicon);
+        let offset = self.column().offset;
+        let lexicon = &self.signature.lexicon;
         let rest = &self.location.text()[offset..];
         let word = rest.find(|c| !is_word_part(c)).unwrap_or(rest.len());
         let variable = self.grammar.longest_variable(lexicon, rest);
@@ -63,8 +64,10 @@ impl Chart<'_> {
     }
 
     fn expected(&self) -> String {
-        let (sorts, here) = (&self.signature.sorts, self.columns.len() - 1);
-        let (mut literals, mut wanted) = (BTreeSet::new(), BTreeSet::new());
+        let sorts = &self.signature.sorts;
+        let here = self.columns.len() - 1;
+        let mut literals = BTreeSet::new();
+        let mut wanted = BTreeSet::new();
         for item in &self.items[self.column().first_item..] {
             // What merely started here is covered by the sort that it would supply.
             let under_way = (item.state.origin as usize) < here;

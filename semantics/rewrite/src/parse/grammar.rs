@@ -90,7 +90,8 @@ impl Grammar {
                 .filter(|&index| scope.sees(&lexemes[index].origins))
                 .collect()
         };
-        let (lexicon, start) = (&signature.lexicon, signature.sorts.len() as Category);
+        let lexicon = &signature.lexicon;
+        let start = signature.sorts.len() as Category;
         let mut grammar = Grammar {
             goal,
             rules: Vec::new(),
@@ -121,9 +122,9 @@ impl Grammar {
             Goal::Equation => grammar.add_equations(signature),
             Goal::TermOf(sort) => grammar.add(start, vec![Part::Category(sort)], Action::Pass, 0),
             Goal::Term => {
-                signature.sorts.all().for_each(|sort| {
+                for sort in signature.sorts.all() {
                     grammar.add(start, vec![Part::Category(sort)], Action::Pass, 0)
-                });
+                }
             }
         }
         let suppliers = |wanted| {
@@ -232,11 +233,9 @@ impl Grammar {
             Shape::List {
                 element, separator, ..
             } => {
-                let (item, run, gather) = (
-                    self.category(),
-                    self.category(),
-                    Action::Build(Head::List(sort)),
-                );
+                let item = self.category();
+                let run = self.category();
+                let gather = Action::Build(Head::List(sort));
                 let more = [
                     Some(Part::Category(run)),
                     separator.as_deref().map(literal),

@@ -60,7 +60,8 @@ impl Reader<'_> {
         first: &mut Option<Gathered>,
     ) -> Result<()> {
         self.budget.touch(4)?;
-        let (chart, state) = (self.chart, self.chart.items[item as usize].state);
+        let chart = self.chart;
+        let state = self.chart.items[item as usize].state;
         let Some(last) = (state.read as usize).checked_sub(1) else {
             if let Some(first) = first {
                 return self.compare(finished, first, path);
@@ -102,8 +103,10 @@ impl Reader<'_> {
     }
 
     fn token(&self, index: usize, span: Span) -> Result<Term> {
-        let (signature, source) = (self.chart.signature, &self.chart.location.source);
-        let (sort, text) = (signature.lexicon.tokens[index].sort, source.slice(span));
+        let signature = self.chart.signature;
+        let source = &self.chart.location.source;
+        let sort = signature.lexicon.tokens[index].sort;
+        let text = source.slice(span);
         if signature
             .naturals
             .is_some_and(|naturals| naturals.sort == sort)
@@ -179,7 +182,8 @@ impl Reader<'_> {
     }
 
     fn ambiguity(&self, readings: [&Term; 2], item: u32) -> Diagnostic {
-        let (chart, signature) = (self.chart, self.chart.signature);
+        let chart = self.chart;
+        let signature = self.chart.signature;
         let start = chart.columns[chart.items[item as usize].state.origin as usize].offset;
         let column = chart
             .columns

@@ -111,7 +111,8 @@ impl Signature {
         origin: Origin,
         declared: &mut Declared,
     ) -> Result<()> {
-        let (production, attributes) = (self.read_production(text)?, text.attributes);
+        let production = self.read_production(text)?;
+        let attributes = text.attributes;
         if attributes.traverses() {
             return self
                 .add_traversal(&production, attributes, origin)

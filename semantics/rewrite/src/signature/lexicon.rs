@@ -97,13 +97,11 @@ impl Signature {
         for (module, definition) in modules.iter().enumerate() {
             for text in &definition.variables {
                 guard.poll()?;
-                let (origin, mut pattern) = (
-                    Origin {
-                        module,
-                        hidden: text.hidden,
-                    },
-                    String::new(),
-                );
+                let origin = Origin {
+                    module,
+                    hidden: text.hidden,
+                };
+                let mut pattern = String::new();
                 self.write_choice(&[(origin, text)], &alternatives, 0, &mut pattern)?;
                 let lexeme = Lexeme::new(self.sort(&text.sort)?, vec![origin], &pattern, &text.at)?;
                 self.lexicon.variables.push(lexeme);

@@ -73,9 +73,9 @@ impl Signature {
                     .collect::<Result<_>>()?;
                 for (&member, text) in group.iter().zip(members) {
                     if let Some(grouping) = *grouping {
-                        group
-                            .iter()
-                            .for_each(|&other| self.priorities.group(member, other, grouping));
+                        for &other in group.iter() {
+                            self.priorities.group(member, other, grouping);
+                        }
                     }
                     for &tight in &before {
                         guard.poll()?;
@@ -117,10 +117,8 @@ impl Signature {
 
     /// Keeps the relation transitive.
     fn put_above(&mut self, tight: ProductionId, loose: ProductionId) {
-        let (all, priorities) = (
-            0..self.productions.len() as ProductionId,
-            &mut self.priorities,
-        );
+        let all = 0..self.productions.len() as ProductionId;
+        let priorities = &mut self.priorities;
         let higher: Vec<_> = all
             .clone()
             .filter(|&id| id == tight || priorities.binds_tighter(id, tight))

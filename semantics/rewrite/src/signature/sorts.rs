@@ -72,9 +72,9 @@ impl Sorts {
                 guard.poll()?;
                 let gained = self.above[whole as usize].clone();
                 for row in self.above.iter_mut().filter(|row| row[part as usize]) {
-                    row.iter_mut()
-                        .zip(&gained)
-                        .for_each(|(old, new)| *old |= new);
+                    for (old, new) in row.iter_mut().zip(&gained) {
+                        *old |= new;
+                    }
                 }
             }
             for (part, small) in self.tuples() {
@@ -198,7 +198,8 @@ impl Sorts {
                 separator,
                 nonempty,
             } => {
-                let (element, repeat) = (self.name(*element), if *nonempty { '+' } else { '*' });
+                let element = self.name(*element);
+                let repeat = if *nonempty { '+' } else { '*' };
                 match separator {
                     Some(separator) => format!("{{{element} {}}}{repeat}", quoted(separator)),
                     None => format!("{element}{repeat}"),

@@ -43,7 +43,8 @@ impl Session {
         let old = self.now.definitions.clone();
         let is_deleted = |owner: &Owner| matches!(owner, Owner::Cell(id) if cells.contains(id));
         let ledger = self.without(is_deleted);
-        let (mut gone, mut staying) = (Vec::new(), Vec::new());
+        let mut gone = Vec::new();
+        let mut staying = Vec::new();
         for entry in old
             .ledger
             .latest()
@@ -94,7 +95,8 @@ impl Session {
 
     /// The ledger without the declarations of some owners, unless those are in force and in use.
     fn without(&self, goes: impl Fn(&Owner) -> bool) -> Ledger {
-        let (definitions, in_use) = (&self.now.definitions, self.keys_in_use());
+        let definitions = &self.now.definitions;
+        let in_use = self.keys_in_use();
         let latest = definitions.ledger.latest();
         let kept: FxHashSet<_> = latest
             .iter()
@@ -118,7 +120,8 @@ impl Session {
 
     /// The classifiers that the objects, links and variables are made of.
     fn keys_in_use(&self) -> FxHashSet<&Key> {
-        let (model, store) = (self.world.model(), &self.world.store);
+        let model = self.world.model();
+        let store = &self.world.store;
         let note = |ty: &Type, waiting: &mut Vec<ClassifierId>| {
             ty.mentions(&mut |ty| {
                 waiting.extend(ty.classifier());
@@ -127,13 +130,11 @@ impl Session {
         };
         let is_inhabited =
             |&id: &ClassifierId| store.count(id) > 0 || store.links_of(id).next().is_some();
-        let (mut waiting, mut in_use) = (
-            model.ids().filter(is_inhabited).collect(),
-            FxHashSet::default(),
-        );
-        store
-            .variables(0)
-            .for_each(|(_, binding)| note(&binding.ty, &mut waiting));
+        let mut waiting = model.ids().filter(is_inhabited).collect();
+        let mut in_use = FxHashSet::default();
+        for (_, binding) in store.variables(0) {
+            note(&binding.ty, &mut waiting);
+        }
         while let Some(id) = waiting.pop() {
             if !in_use.insert(&self.now.definitions.catalogue.keys[id.index()]) {
                 continue;

@@ -113,7 +113,9 @@ impl Session {
             times => format!("changed the state {times} times"),
         }));
         let is_waiting = timeline.taken_back.iter().any(|run| run.cell() == Some(id));
-        deeds.extend(is_waiting.then(|| "taken back; `%replay` runs it again".into()));
+        if is_waiting {
+            deeds.push("taken back; `%replay` runs it again".into());
+        }
         deeds
     }
 }

@@ -40,7 +40,8 @@ impl Session {
     }
 
     pub(super) fn announce(&mut self, items: &[Item], source: &Source) {
-        let (mut ledger, mut keys) = (self.now.definitions.ledger.clone(), FxHashSet::default());
+        let mut ledger = self.now.definitions.ledger.clone();
+        let mut keys = FxHashSet::default();
         for item in items {
             let Item::Declarations(declarations) = item else {
                 continue;
@@ -58,9 +59,9 @@ impl Session {
             );
         }
         let announced = Some(Rc::new(keys));
-        self.running
-            .iter_mut()
-            .for_each(|running| running.revision.announced.clone_from(&announced));
+        if let Some(running) = &mut self.running {
+            running.revision.announced.clone_from(&announced);
+        }
     }
 
     /// Takes out what the cell declared in an earlier run and has not in this, apart from what `may_come`.
@@ -146,7 +147,8 @@ impl Session {
         may_come: fn(&Session, &Entry) -> bool,
         host: &mut dyn Host,
     ) -> Result<(), Errors> {
-        let (owner, definitions) = (self.author().owner, self.now.definitions.clone());
+        let owner = self.author().owner;
+        let definitions = self.now.definitions.clone();
         if owner == Owner::Nobody
             || definitions
                 .ledger

@@ -102,18 +102,18 @@ impl Session {
             }
         };
         let after = self.fit(start, definitions)?;
-        self.running
-            .iter_mut()
-            .for_each(|running| running.losses.update(&before, &after));
+        if let Some(running) = &mut self.running {
+            running.losses.update(&before, &after);
+        }
         Ok(())
     }
 
     /// Returns to an earlier state under the present model. What that has no place for was reported when it was new.
     pub(super) fn return_to(&mut self, start: Checkpoint) -> Outcome<()> {
         let missing = self.fit(start, self.now.definitions.clone())?;
-        self.running
-            .iter_mut()
-            .for_each(|running| running.losses.known.clone_from(&missing));
+        if let Some(running) = &mut self.running {
+            running.losses.known.clone_from(&missing);
+        }
         Ok(())
     }
 

@@ -17,7 +17,8 @@ impl Session {
 
     /// If the present cell opened the model in force from this file, gives the declarations that stay.
     fn prepare_reopening(&mut self) -> Option<Ledger> {
-        let (below, Author { owner, file }) = (self.notebook.below(self.cell_id()?), self.author());
+        let below = self.notebook.below(self.cell_id()?);
+        let Author { owner, file } = self.author();
         let mut ledger = self.now.definitions.ledger.clone();
         ledger
             .latest()

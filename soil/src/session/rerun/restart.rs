@@ -85,9 +85,9 @@ impl Session {
         {
             self.machine.set_seed(seed);
         }
-        self.running
-            .iter_mut()
-            .for_each(|running| running.run = own.again(self.machine.seed(), false));
+        if let Some(running) = &mut self.running {
+            running.run = own.again(self.machine.seed(), false);
+        }
         if is_from_the_top {
             self.release_orphans(host)?;
         }
@@ -130,63 +130,71 @@ impl Session {
 
     /// `creates` says whether the cell's text, as it is now, makes objects.
     fn plan(&self, cell: &Name, creates: bool) -> Option<Plan> {
-        let applied = &self.now.timeline.applied[..];
+        let applied = &self.now.timeline.applied;
         let last = applied.iter().rposition(|it| it.run.cell() == Some(cell));
         let own = last.filter(|&at| applied[at].has_made_objects);
+        let is_replayed = last.is_some_and(|at| applied[at].run.is_replayed());
         let above: FxHashSet<_> = self.notebook.above(cell).into_iter().collect();
         let is_latest_above = |run: &Run| {
-            let latest = run
-                .cell()
-                .filter(|id| above.contains(id))
-                .and_then(|id| self.notebook.get(id));
+            let id = run.cell().filter(|id| above.contains(id));
+            let latest = id.and_then(|id| self.notebook.get(id));
             latest.is_some_and(|latest| latest.execution == run.execution())
         };
-        let is_replayed = last.is_some_and(|at| applied[at].run.is_replayed());
         if (own.is_some() || creates || is_replayed) && self.notebook.has_run_from_the_top(cell) {
-            // What was typed elsewhere, as in a console, cannot be run again.
-            let is_fixed =
-                |it: &Rc<AppliedRun>| it.run.cell().is_none() || !self.can_return_to(&it.start);
-            let floor = applied[..own.unwrap_or(applied.len())]
-                .iter()
-                .rposition(is_fixed)
-                .map_or(0, |at| at + 1);
-            let fresh: Vec<_> = applied[floor..]
-                .iter()
-                .map(|it| it.run.clone())
-                .take_while(is_latest_above)
-                .collect();
-            let seed = self.seed_at_the_top(cell, &fresh).filter(|_| floor == 0);
-            let has_drifted = seed
-                .zip(fresh.first())
-                .is_some_and(|(seed, first)| first.seed() != seed);
-            let kept = if has_drifted { 0 } else { floor + fresh.len() };
-            let catch_up = applied[kept..]
-                .iter()
-                .map(|it| it.run.clone())
-                .filter(is_latest_above)
-                .collect();
-            let plan = Plan {
-                kept,
-                catch_up,
-                is_from_the_top: true,
-            };
-            return applied
-                .get(kept)
-                .is_some_and(|it| self.can_return_to(&it.start))
-                .then_some(plan);
+            self.plan_from_the_top(cell, own, is_latest_above)
+        } else {
+            self.plan_from_own_run(own?, is_latest_above)
         }
-        let (before, since) =
-            applied.split_at(own.filter(|&at| self.can_return_to(&applied[at].start))?);
+    }
+
+    /// For Run All: only the latest runs of the cells above stay. `own` is where the cell's last run made objects.
+    fn plan_from_the_top(
+        &self,
+        cell: &Name,
+        own: Option<usize>,
+        is_latest_above: impl Fn(&Run) -> bool,
+    ) -> Option<Plan> {
+        let applied = &self.now.timeline.applied;
+        let runs_from = |start: usize| applied[start..].iter().map(|it| it.run.clone());
+        // What was typed elsewhere, as in a console, cannot be run again.
+        let is_fixed =
+            |it: &Rc<AppliedRun>| it.run.cell().is_none() || !self.can_return_to(&it.start);
+        let before_own = &applied[..own.unwrap_or(applied.len())];
+        let floor = before_own.iter().rposition(is_fixed).map_or(0, |at| at + 1);
+        let fresh: Vec<_> = runs_from(floor).take_while(&is_latest_above).collect();
+        let has_drifted = match (self.seed_at_the_top(cell, &fresh), fresh.first()) {
+            (Some(seed), Some(first)) => floor == 0 && first.seed() != seed,
+            _ => false,
+        };
+        let kept = if has_drifted { 0 } else { floor + fresh.len() };
+        if !self.can_return_to(&applied.get(kept)?.start) {
+            return None;
+        }
+        Some(Plan {
+            kept,
+            catch_up: runs_from(kept).filter(is_latest_above).collect(),
+            is_from_the_top: true,
+        })
+    }
+
+    /// Goes back to before the run at `own`, and catches up on the cells above that were edited since.
+    fn plan_from_own_run(
+        &self,
+        own: usize,
+        is_latest_above: impl Fn(&Run) -> bool,
+    ) -> Option<Plan> {
+        let (before, since) = self.now.timeline.applied.split_at(own);
+        if !self.can_return_to(&since[0].start) {
+            return None;
+        }
         let is_edited = |run: &Run| {
             let earlier = before.iter().rfind(|it| it.run.cell() == run.cell());
             earlier.is_none_or(|it| it.run.source().text() != run.source().text())
         };
-        let catch_up = since
-            .iter()
-            .map(|it| it.run.clone())
-            .filter(|run| is_latest_above(run) && is_edited(run));
+        let runs = since.iter().map(|it| it.run.clone());
+        let catch_up = runs.filter(|run| is_latest_above(run) && is_edited(run));
         Some(Plan {
-            kept: before.len(),
+            kept: own,
             catch_up: catch_up.collect(),
             is_from_the_top: false,
         })

@@ -207,10 +207,8 @@ impl Session {
 
     /// Whether what a cell shows is of a run that was taken back.
     pub fn is_stale(&self, id: &str) -> bool {
-        let (timeline, latest) = (
-            &self.now.timeline,
-            self.notebook.get(id).map(|cell| cell.execution),
-        );
+        let timeline = &self.now.timeline;
+        let latest = self.notebook.get(id).map(|cell| cell.execution);
         let replayed = timeline
             .applied
             .iter()

@@ -66,24 +66,25 @@ static FIX_ITS: LazyLock<Vec<(Regex, &FixIt)>> = LazyLock::new(|| {
 });
 
 fn part_at(at: &Location) -> Part {
-    let (source, limits) = (&at.source, Limits::default());
+    let source = &at.source;
+    let limits = Limits::default();
     let start = source
         .line_span(at.line().saturating_sub(LINES_ABOVE))
         .start
         .min(at.span.start);
-    let (mut words, mut part) = (
-        Parser::new(
-            source,
-            Span {
-                start,
-                end: at.span.start,
-            },
-            &limits,
-        ),
-        Part::Code,
+    let mut words = Parser::new(
+        source,
+        Span {
+            start,
+            end: at.span.start,
+        },
+        &limits,
     );
+    let mut part = Part::Code;
     // What the last `begin` was in, for as many `end`s as are open.
-    let (mut bodies, mut in_expression, line) = (Vec::new(), false, source.line_span(at.line()));
+    let mut bodies = Vec::new();
+    let mut in_expression = false;
+    let line = source.line_span(at.line());
     while !words.at_end() {
         part = match words.text() {
             "class" | "dataType" | "signal"
@@ -148,7 +149,8 @@ fn mend(line: &str, pattern: &Regex, replacement: &str) -> String {
 
 /// The line with plain characters in place of those of a typesetter, apart from strings and comments.
 fn retyped(line: &str) -> String {
-    let (mut text, mut opening_quote) = (String::new(), None);
+    let mut text = String::new();
+    let mut opening_quote = None;
     for (offset, c) in line.char_indices() {
         let plain = table::TYPESET
             .iter()
@@ -183,7 +185,8 @@ struct FaultyLine<'a> {
 impl<'a> FaultyLine<'a> {
     /// `start` is where the faulty declaration, statement or expression starts.
     fn at(at: &'a Location, start: u32) -> Option<FaultyLine<'a>> {
-        let (source, line) = (&at.source, at.source.line_span(at.line()));
+        let source = &at.source;
+        let line = at.source.line_span(at.line());
         let line = Span {
             start: line.start.max(start),
             ..line
@@ -249,10 +252,8 @@ impl<'a> FaultyLine<'a> {
         let line = self.with_certain_fixes(line);
         let source = Source::new("", [self.before, &line, self.after].concat());
         let cell = Cell::parse_plainly(&source, source.span(), &Limits::default());
-        let (start, end) = (
-            self.before.len() as u32,
-            (self.before.len() + line.len()) as u32,
-        );
+        let start = self.before.len() as u32;
+        let end = (self.before.len() + line.len()) as u32;
         let error = cell
             .errors
             .first()
@@ -262,15 +263,13 @@ impl<'a> FaultyLine<'a> {
             return Some(line);
         };
         let error = at.span.start.checked_sub(start)? as usize..(at.span.end - start) as usize;
-        let (next, more) = (
-            FaultyLine {
-                line,
-                error,
-                part: part_at(at),
-                ..*self
-            },
-            more.checked_sub(1)?,
-        );
+        let next = FaultyLine {
+            line,
+            error,
+            part: part_at(at),
+            ..*self
+        };
+        let more = more.checked_sub(1)?;
         let mut fixits = next.fixits(None);
         fixits.find_map(|(pattern, fixit, _)| {
             next.verified(mend(&next.line, pattern, fixit.replacement?), more)
