@@ -1,4 +1,6 @@
 //! The description of a box-and-edge diagram.
+//!
+//! It is plain data with no coordinates. Callers say what is joined to what, and the layout finds the places.
 
 /// Boxes and the edges between them.
 ///

@@ -1,4 +1,6 @@
 //! Draws a diagram where its layout says.
+//!
+//! The SVG of each node and edge is kept apart, so that the frames of a player can share what does not change.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,6 @@
 //! Finds what a careful reader would object to in a drawing.
+//!
+//! Tests cannot look at a picture. They ask here for overlaps, lines through boxes or labels, and clipped parts.
 
 use crate::Diagram;
 use crate::canvas::Canvas;

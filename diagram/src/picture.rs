@@ -1,4 +1,7 @@
 //! A finished picture, and its rendering as PNG.
+//!
+//! Notebook viewers differ in what they show, so a picture has SVG, PNG and text. The PNG is painted from the SVG a
+//! piece at a time, which bounds the memory.
 
 use std::sync::{Arc, LazyLock};
 

@@ -1,4 +1,6 @@
 //! Requests that do not wait for the engine.
+//!
+//! An interrupt or a shutdown must be answered while a cell runs, so these never go to the engine's thread.
 
 use std::ops::ControlFlow;
 

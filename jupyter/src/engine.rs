@@ -1,4 +1,7 @@
 //! What a language provides.
+//!
+//! This crate knows the protocol and no language. A kernel implements [`Engine`], and hands it to
+//! [`serve`](crate::serve).
 
 use std::ops::Range;
 

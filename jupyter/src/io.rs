@@ -1,4 +1,6 @@
 //! A running cell's way to its user.
+//!
+//! An [`Io`] turns printing, displays and requests for input into messages that name the cell they belong to.
 
 use std::cell::RefCell;
 use std::fmt;

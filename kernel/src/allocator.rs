@@ -1,4 +1,7 @@
 //! The program's allocator, which counts what it hands out.
+//!
+//! The memory limit needs to know how much is in use, at any moment and on any system. So each call passes on to
+//! mimalloc, and adds its size to one count that the monitor reads.
 
 // An allocator cannot be written without it. This one only passes each call on.
 #![allow(unsafe_code)]

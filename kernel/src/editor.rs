@@ -1,4 +1,7 @@
 //! What an editor asks about a cell that is being written: whether it is whole, what could come next, what a name means.
+//!
+//! The line under the cursor decides who answers. After a magic, its row in the table says what it takes. SOIL and
+//! OCL go to the session, which checks the text up to the cursor.
 
 use std::path::Path;
 use std::time::Duration;

@@ -1,4 +1,7 @@
 //! The `soil` command.
+//!
+//! With no subcommand it gives a prompt. `run` is for scripts, `kernel` is what Jupyter starts, and `install` tells
+//! Jupyter of that.
 
 mod allocator;
 

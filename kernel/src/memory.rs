@@ -1,4 +1,7 @@
 //! How much memory is in use, and how much the system allows.
+//!
+//! The system ends a process that takes too much, and the user's work with it. So the default limit lies well under
+//! what the hardware, a container and `ulimit` allow, and a cell that passes it fails alone.
 
 use std::sync::LazyLock;
 

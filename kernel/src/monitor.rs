@@ -1,4 +1,7 @@
 //! A thread that watches a running cell: its memory, its time budget and its progress.
+//!
+//! Inner loops cannot afford to read a clock or a memory count. This thread does so for them, and raises the one
+//! flag that they poll.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};

@@ -1,4 +1,7 @@
 //! What a cell can put out, and the front end that takes it.
+//!
+//! Outputs are typed, so that Jupyter can show a picture where a terminal prints its text and a test looks at a
+//! value.
 
 use soil_diagram::Picture;
 use soil_lang::Verdict;

@@ -1,12 +1,12 @@
 //! The manual is true: its examples run, its links lead somewhere, and its reference pages match the code.
 //!
 //! The `soil` blocks of a page run in order, in one workspace. Each line of a `text` block that directly follows one
-//! must occur in its output.
+//! must occur in its output. A block that leaves out any of the output, apart from pictures, says so with `[...]`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use soil_kernel::{Transcript, Workspace};
+use soil_kernel::{Output, Transcript, Workspace};
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -17,7 +17,7 @@ fn pages() -> Vec<(PathBuf, String)> {
         .unwrap()
         .map(|entry| entry.unwrap().path());
     let pages = docs
-        .chain([root().join("README.md")])
+        .chain(["README.md", "CONTRIBUTING.md"].map(|name| root().join(name)))
         .filter(|path| path.extension().is_some_and(|it| it == "md"));
     pages
         .map(|path| {
@@ -27,6 +27,27 @@ fn pages() -> Vec<(PathBuf, String)> {
             )
         })
         .collect()
+}
+
+const OMISSION: &str = "[...]";
+
+/// How `quoted` gives a wrong idea of the output, if it does.
+fn misquotation(quoted: &str, seen: &Transcript) -> Option<String> {
+    let text = seen.text();
+    let mut pieces = quoted.lines().flat_map(|line| line.split(OMISSION));
+    if let Some(piece) = pieces.find(|piece| !text.contains(piece.trim())) {
+        return Some(format!("`{piece}` is not in"));
+    }
+    if quoted.contains(OMISSION) {
+        return None;
+    }
+    let printed = seen
+        .outputs
+        .iter()
+        .filter(|it| !matches!(it, Output::Picture(_)));
+    let printed: String = printed.map(Output::text).collect();
+    let left_out = printed.lines().find(|line| !quoted.contains(line.trim()))?;
+    Some(format!("no `{OMISSION}` stands for `{left_out}` of"))
 }
 
 #[test]
@@ -50,16 +71,11 @@ fn the_examples_run() {
             let follows = parts
                 .get(at + 2)
                 .filter(|_| parts[at + 1].trim().is_empty());
-            let (promised, text) = (
-                follows
-                    .and_then(|it| it.strip_prefix("text\n"))
-                    .unwrap_or_default(),
-                seen.text(),
-            );
-            let missing = promised.lines().find(|line| !text.contains(line.trim()));
-            faults.extend(
-                missing.map(|line| format!("{}: `{line}` is not in\n{text}", path.display())),
-            );
+            if let Some(quoted) = follows.and_then(|it| it.strip_prefix("text\n"))
+                && let Some(fault) = misquotation(quoted, &seen)
+            {
+                faults.push(format!("{}: {fault}\n{}", path.display(), seen.text()));
+            }
         }
     }
     assert!(count > 0 && faults.is_empty(), "{}", faults.join("\n\n"));

@@ -1,4 +1,7 @@
 //! Brings in the declarations that `import` names, and those that they need.
+//!
+//! An import is expanded before the model is built. A declaration is taken along if its name occurs as a word in
+//! one that is taken already, which covers the types and roles that are used.
 
 use std::path::{Path, PathBuf};
 

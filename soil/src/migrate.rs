@@ -1,9 +1,14 @@
 //! Carries the state over to a changed model. What no longer fits is dropped, and named in a warning.
+//!
+//! Only classifiers whose layout has changed are touched. Their rows are laid out anew and their links put back,
+//! values of the wrong type are dropped, and new attributes get their initial values. It all goes through the
+//! journal, so it can be undone.
 
 use std::collections::BTreeMap;
+use std::mem::discriminant;
 
 use rustc_hash::FxHashMap;
-use soil_ocl::model::{AttributeKind, ClassifierId, End, Model, Type};
+use soil_ocl::model::{Attribute, AttributeKind, ClassifierId, End, Model, Type};
 use soil_ocl::store::{Binding, Link};
 use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
 use soil_source::Diagnostic;
@@ -203,38 +208,28 @@ impl Migration<'_> {
 
     /// Moves the values of a class to their new slots, by name. Gives the slots that are new.
     fn lay_out(&mut self, class: ClassifierId, new: &Model) -> Vec<usize> {
-        let key = |model: &Model, id: &soil_ocl::model::AttributeId| {
-            (
-                model[*id].name.clone(),
-                std::mem::discriminant(&model[*id].kind),
-            )
+        let old = self.old;
+        let old_slot = |attribute: &Attribute| {
+            let same_kind =
+                |it: &Attribute| discriminant(&it.kind) == discriminant(&attribute.kind);
+            let mut before = old[class].attributes.iter().map(|&id| &old[id]);
+            before.position(|it| it.name == attribute.name && same_kind(it))
         };
-        let old_keys: Vec<_> = self.old[class]
-            .attributes
-            .iter()
-            .map(|id| key(self.old, id))
-            .collect();
-        let sources: Vec<_> = new[class]
-            .attributes
-            .iter()
-            .map(|id| old_keys.iter().position(|it| *it == key(new, id)))
-            .collect();
-        for (slot, id) in self
-            .old
-            .visible_attributes(class)
-            .filter(|(slot, _)| !sources.contains(&Some(*slot)))
-        {
-            for object in self
-                .world
-                .store
-                .objects(class)
-                .filter(|&it| !self.world.store.get(it, slot).is_null())
-                .collect::<Vec<_>>()
-            {
-                self.drop_value(object, slot, &self.old[id].name);
+        let attributes = new[class].attributes.iter();
+        let sources: Vec<_> = attributes.map(|&id| old_slot(&new[id])).collect();
+        for (slot, id) in old.visible_attributes(class) {
+            if sources.contains(&Some(slot)) {
+                continue;
+            }
+            let store = &self.world.store;
+            let has_value = |&object: &ObjectId| !store.get(object, slot).is_null();
+            let losers: Vec<_> = store.objects(class).filter(has_value).collect();
+            for object in losers {
+                self.drop_value(object, slot, &old[id].name);
             }
         }
-        if !sources.iter().copied().eq((0..old_keys.len()).map(Some)) {
+        let unmoved = (0..old[class].attributes.len()).map(Some);
+        if !sources.iter().copied().eq(unmoved) {
             self.world.store.lay_out(class, &sources);
         }
         (0..sources.len())

@@ -1,4 +1,7 @@
 //! Bytes to text, for files as people save them.
+//!
+//! Models come from old editors and many systems, with no word on their encoding. So it is guessed: from a byte
+//! order mark, from the zero bytes of UTF-16, and else line by line between UTF-8 and Windows-1252.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 

@@ -1,4 +1,7 @@
 //! The resource limits, declared once for `%set`, the errors and the manual.
+//!
+//! An endless program must end in an error, and not take the kernel down. Whatever can grow without bound is
+//! checked against a [`Limit`], and the error says how to raise that.
 
 use crate::Diagnostic;
 

@@ -1,4 +1,6 @@
 //! Spelling suggestions.
+//!
+//! For "did you mean": the known name at the least edit distance, if that is small.
 
 use unicode_normalization::UnicodeNormalization;
 

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::ops::Range;
 
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::{Chart, Figure, Form, number};
@@ -136,6 +137,14 @@ fn span(values: impl Iterator<Item = f64> + Clone, from_zero: bool) -> Range<f64
     })..high + air
 }
 
+struct Axis<'a> {
+    range: Range<f64>,
+    /// The most labels along it.
+    ticks: usize,
+    label: &'a dyn Fn(&f64) -> String,
+    title: String,
+}
+
 fn plot(
     svg: &mut String,
     chart: &Chart,
@@ -180,26 +189,23 @@ fn plot(
         _ => tick(*x, whole[0]),
     };
     let y_label = |y: &f64| tick(*y, whole[1]);
-    let mut across = (
-        xs,
-        x_ticks,
-        &x_label as &dyn Fn(&f64) -> String,
-        clip(&chart.x_title, 40),
-    );
-    let mut up = (
-        ys,
-        8,
-        &y_label as &dyn Fn(&f64) -> String,
-        clip(&chart.y_title, 40),
-    );
+    let mut across = Axis {
+        range: xs,
+        ticks: x_ticks,
+        label: &x_label,
+        title: clip(&chart.x_title, 40),
+    };
+    let mut up = Axis {
+        range: ys,
+        ticks: 8,
+        label: &y_label,
+        title: clip(&chart.y_title, 40),
+    };
     if lying {
         std::mem::swap(&mut across, &mut up);
     }
-    let side_labels: Vec<String> = plotters::coord::types::RangedCoordf64::from(up.0.clone())
-        .key_points(up.1)
-        .iter()
-        .map(up.2)
-        .collect();
+    let side_ticks = RangedCoordf64::from(up.range.clone()).key_points(up.ticks);
+    let side_labels: Vec<String> = side_ticks.iter().map(up.label).collect();
     let title_room = |title: &str| if title.is_empty() { 0.0 } else { 22.0 };
 
     let area =
@@ -208,19 +214,21 @@ fn plot(
         .margin(10)
         .margin_top(top + 6.0)
         .margin_right(36)
-        .x_label_area_size(24.0 + title_room(&across.3))
-        .y_label_area_size(widest(&side_labels) + 14.0 + title_room(&up.3))
-        .build_cartesian_2d(across.0, up.0)?;
+        .x_label_area_size(24.0 + title_room(&across.title))
+        .y_label_area_size(widest(&side_labels) + 14.0 + title_room(&up.title))
+        .build_cartesian_2d(across.range, up.range)?;
     let text_style = |font: Font| {
         (FAMILY, font.size * POINTS_PER_PIXEL)
             .into_font()
             .color(&INK)
     };
     let mut mesh = axes.configure_mesh();
-    mesh.x_labels(across.1)
-        .x_label_formatter(across.2)
-        .x_desc(across.3);
-    mesh.y_labels(up.1).y_label_formatter(up.2).y_desc(up.3);
+    mesh.x_labels(across.ticks)
+        .x_label_formatter(across.label)
+        .x_desc(across.title);
+    mesh.y_labels(up.ticks)
+        .y_label_formatter(up.label)
+        .y_desc(up.title);
     mesh.label_style(text_style(Font::LABEL))
         .axis_desc_style(text_style(Font::BODY));
     mesh.max_light_lines(0)

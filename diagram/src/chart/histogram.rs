@@ -1,4 +1,6 @@
 //! Counts samples in bins.
+//!
+//! The width of a bin is 1, 2 or 5 times a power of ten, so that the edges are round numbers.
 
 use super::Series;
 

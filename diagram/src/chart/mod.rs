@@ -1,4 +1,7 @@
 //! The description of a chart, and the numbers that are drawn for it.
+//!
+//! The data may be huge, or hold infinities. So it is first reduced to a bounded number of finite points, with a
+//! note on what was left out.
 
 mod draw;
 mod histogram;

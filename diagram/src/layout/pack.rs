@@ -1,4 +1,6 @@
 //! Packs the unconnected parts of a diagram into rows.
+//!
+//! This is shelf packing. Parts keep their order, and short ones stack beside tall ones.
 
 use crate::geometry::{Point, Size, point, size};
 

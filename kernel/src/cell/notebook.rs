@@ -1,4 +1,7 @@
 //! Running a notebook from its file, cell by cell, as Run All does.
+//!
+//! Each code cell is all or nothing, and `%undo` inside the notebook means its cells. The tags `skip-execution` and
+//! `raises-exception` count as they do for nbclient.
 
 use serde_json::Value;
 use soil_lang::Errors;

@@ -1,4 +1,7 @@
 //! Reading and writing users' files.
+//!
+//! A save must never destroy work. So files are written in full beside their places and then renamed, and one that
+//! soil did not write is first copied to a backup. `seal` tells soil's own files by a checksum.
 
 mod seal;
 

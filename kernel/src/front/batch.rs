@@ -1,4 +1,7 @@
 //! `soil run`: files in, text or JSON records out.
+//!
+//! A program reads this output. So values are printed whole, nothing is shown unasked, and each command reports its
+//! own errors while the run goes on.
 
 use std::fmt::Write;
 

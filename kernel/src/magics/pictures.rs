@@ -1,4 +1,6 @@
 //! Magics that draw.
+//!
+//! Each chooses what to show, has a function of `views` describe it, and hands that to the console.
 
 use soil_lang::{Answer, Errors, Moment, Session};
 use soil_ocl::model::Type;

@@ -1,12 +1,15 @@
 //! Class diagrams.
+//!
+//! A large model does not fit one picture. So the caller names the classifiers and the most boxes, and gets those
+//! with the associations among them.
 
 use soil_diagram::{Diagram, Edge, End, Mark, Node, Shape};
 use soil_ocl::model::{
     AttributeId, AttributeKind, ClassifierId, EndId, Model, Nature, OperationId,
 };
 
+use super::connector::{Connector, join};
 use super::counted;
-use super::objects::{Connector, join};
 
 /// The most boxes in a class diagram that nobody asked for, and in one that somebody did.
 pub(crate) const MOST_CLASSES: [usize; 2] = [30, 120];
@@ -23,12 +26,12 @@ pub(crate) fn of(
     most: usize,
 ) -> Diagram {
     let mut shown = Vec::new();
-    for id in chosen.into_iter().flat_map(|id| {
-        [id].into_iter()
-            .chain(model[id].ends.iter().map(|end| end.class))
-    }) {
-        if has_box(model, id) && shown.len() < most && !shown.contains(&id) {
-            shown.push(id);
+    let classes_at_ends = |id: ClassifierId| model[id].ends.iter().map(|end| end.class);
+    for named in chosen {
+        for id in [named].into_iter().chain(classes_at_ends(named)) {
+            if has_box(model, id) && shown.len() < most && !shown.contains(&id) {
+                shown.push(id);
+            }
         }
     }
     let name = |id: ClassifierId| model[id].name.to_string();
@@ -37,47 +40,30 @@ pub(crate) fn of(
         ..Diagram::default()
     };
     for &id in &shown {
-        let parents = model[id]
-            .parents
-            .iter()
-            .filter(|parent| shown.contains(parent));
-        diagram
-            .edges
-            .extend(parents.map(|&parent| Edge::generalization(name(id), name(parent))));
+        for &parent in &model[id].parents {
+            if shown.contains(&parent) {
+                let edge = Edge::generalization(name(id), name(parent));
+                diagram.edges.push(edge);
+            }
+        }
     }
-    let inherits_ends = |id: ClassifierId| {
-        model[id].parents.iter().any(|&it| {
-            model[it]
-                .ends
-                .iter()
-                .map(|end| end.class)
-                .eq(model[id].ends.iter().map(|end| end.class))
-        })
-    };
-    for id in model.ids().filter(|&id| {
-        model[id].has_links()
-            && !inherits_ends(id)
-            && model[id].ends.iter().all(|end| shown.contains(&end.class))
-    }) {
-        let ends = model[id].ends.iter().map(|it| end(model, it)).collect();
-        let aggregation = model[id].aggregation;
-        let attached = shown.contains(&id).then(|| name(id));
-        let title = format!(
-            "{}{}",
-            if model[id].is_computed() { "/" } else { "" },
-            name(id)
-        );
-        join(
-            &mut diagram,
-            Connector {
-                hub: format!("{id:?}"),
-                name: title,
-                ends,
-                aggregation,
-                attached,
-                mark: Mark::None,
-            },
-        );
+    for id in model.ids().filter(|&id| model[id].has_links()) {
+        let has_same_ends =
+            |&parent: &ClassifierId| classes_at_ends(parent).eq(classes_at_ends(id));
+        let inherits_ends = model[id].parents.iter().any(has_same_ends);
+        if inherits_ends || !classes_at_ends(id).all(|class| shown.contains(&class)) {
+            continue;
+        }
+        let slash = if model[id].is_computed() { "/" } else { "" };
+        let connector = Connector {
+            hub: format!("{id:?}"),
+            name: format!("{slash}{}", name(id)),
+            ends: model[id].ends.iter().map(|it| end(model, it)).collect(),
+            aggregation: model[id].aggregation,
+            attached: shown.contains(&id).then(|| name(id)),
+            mark: Mark::None,
+        };
+        join(&mut diagram, connector);
     }
     diagram.caption = match model.ids().filter(|&id| has_box(model, id)).count() - shown.len() {
         0 if shown.is_empty() => "there are no classes".into(),

@@ -1,4 +1,7 @@
 //! State machine diagrams.
+//!
+//! A state becomes a rounded box with its invariant. A transition's label is rewritten from USE's `[guard] op()
+//! [post]` to UML's form, with a slash before the postcondition.
 
 use soil_diagram::{Diagram, Edge, Mark, Node, Shape};
 use soil_lang::StateMachine;

@@ -1,13 +1,17 @@
 //! Object diagrams.
+//!
+//! A state may have millions of objects, and a picture takes a few dozen. So a diagram starts from those that were
+//! changed or asked for, and adds their neighbours breadth first until it is full.
 
 use std::collections::{BTreeSet, HashSet};
 
-use soil_diagram::{Diagram, Edge, End, Mark, Node, Row, Shape, Tip};
-use soil_ocl::model::{Aggregation, AttributeKind, ClassifierId};
+use soil_diagram::{Diagram, End, Mark, Node, Row, Shape};
+use soil_ocl::model::{AttributeKind, ClassifierId};
 use soil_ocl::store::{Delta, Link, LinkId};
 use soil_ocl::{Machine, ObjectId, Value, World};
 use soil_source::Guard;
 
+use super::connector::{Connector, join};
 use super::{counted, cut};
 
 /// Up to this many objects, a change is shown in the whole state.
@@ -399,73 +403,5 @@ impl<'a> Drawing<'a> {
                 mark,
             },
         );
-    }
-}
-
-/// An association or a link.
-pub(super) struct Connector {
-    /// The id of its diamond, if it has more than two ends.
-    pub hub: String,
-    pub name: String,
-    pub ends: Vec<End>,
-    pub aggregation: Aggregation,
-    /// The node of its class or its link object, which then carries its name.
-    pub attached: Option<String>,
-    pub mark: Mark,
-}
-
-pub(super) fn join(
-    diagram: &mut Diagram,
-    Connector {
-        hub,
-        name,
-        ends,
-        aggregation,
-        attached,
-        mark,
-    }: Connector,
-) {
-    let label = if attached.is_some() {
-        String::new()
-    } else {
-        name
-    };
-    match <[End; 2]>::try_from(ends) {
-        Ok([mut from, to]) => {
-            from.tip = match aggregation {
-                Aggregation::None => Tip::None,
-                Aggregation::Shared => Tip::HollowDiamond,
-                Aggregation::Composite => Tip::FilledDiamond,
-            };
-            diagram.edges.push(Edge {
-                from,
-                to,
-                label,
-                attached,
-                mark,
-                dashed: false,
-            });
-        }
-        Err(ends) => {
-            diagram
-                .nodes
-                .push(Node::new(&hub, Shape::Diamond, label).mark(mark));
-            for (position, end) in ends.into_iter().enumerate() {
-                let (from, to) = if position == 0 {
-                    (end, End::at(&hub))
-                } else {
-                    (End::at(&hub), end)
-                };
-                diagram.edges.push(Edge {
-                    from,
-                    to,
-                    mark,
-                    ..Edge::default()
-                });
-            }
-            diagram
-                .edges
-                .extend(attached.map(|node| Edge::line(&hub, node).dashed().mark(mark)));
-        }
     }
 }

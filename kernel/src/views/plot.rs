@@ -1,4 +1,7 @@
 //! Charts of numbers, tuples and objects.
+//!
+//! The value is first made a table. Its numeric columns become the series, and the names of the columns label the
+//! axes.
 
 use soil_diagram::{Chart, Plot, Series};
 use soil_ocl::model::Type;

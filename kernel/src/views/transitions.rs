@@ -1,4 +1,7 @@
 //! Transition systems as diagrams.
+//!
+//! Most states of a large system have one way in and one way out. A row of those is drawn as one arrow, which
+//! leaves the room to the choices.
 
 use std::collections::BTreeMap;
 

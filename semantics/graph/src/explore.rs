@@ -1,4 +1,7 @@
 //! Graph transition systems (5.4.2): every graph that rules can reach, up to isomorphism.
+//!
+//! The search is breadth first. Each new graph gets a certificate, and is tested for isomorphism only against the
+//! states that have the same one.
 
 use std::fmt;
 use std::ops::Range;

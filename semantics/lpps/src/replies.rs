@@ -1,4 +1,7 @@
 //! The environment of a run: what it answers to each action.
+//!
+//! A test instruction branches on the reply to its action. So the user lists replies, as in `a=true,false b=false`,
+//! and after the last one the reply is `true`.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 

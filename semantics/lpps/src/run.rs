@@ -18,7 +18,7 @@ const ACTIONS_KEPT: usize = 100_000;
 pub enum Grain {
     /// Nothing but itself.
     Action,
-    /// It is the last of an ILN instruction.
+    /// An instruction of ILN.
     IlnInstruction,
     /// A method is entered or left.
     Call,

@@ -1,4 +1,7 @@
 //! Counting work against the `steps` limit.
+//!
+//! Equations need not terminate. Walking a term counts too, since shared subterms let a few steps build a term of
+//! any size.
 
 use soil_source::{Guard, Limit};
 

@@ -1,4 +1,7 @@
 //! A compiled module, and the terms written in it.
+//!
+//! A module defines its own notation. So parsing, reducing and printing a term all go through the [`Module`] and
+//! what it imports.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
 //! The modules that have been defined.
+//!
+//! Definitions are kept as written, and a module is compiled against its imports as they are when it is asked for.
+//! So redefining one affects all that import it.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};

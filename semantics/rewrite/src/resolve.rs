@@ -44,30 +44,19 @@ impl<'a> Resolver<'a> {
                     .collect()
             }
             Some(Head::Tuple) => {
-                let found = term
-                    .children()
-                    .iter()
-                    .map(inner)
-                    .collect::<Result<Vec<_>>>()?;
+                let found: Vec<_> = term.children().iter().map(inner).collect::<Result<_>>()?;
                 let fit = |wanted: &[Sort]| {
+                    let mut pairs = wanted.iter().zip(&found);
                     wanted.len() == found.len()
-                        && wanted
-                            .iter()
-                            .zip(&found)
-                            .all(|(&sort, places)| places[sort as usize])
+                        && pairs.all(|(&sort, places)| places[sort as usize])
                 };
-                sorts
-                    .tuples()
-                    .filter(|(_, components)| fit(components))
-                    .map(|(sort, _)| sort)
-                    .collect()
+                let fitting = sorts.tuples().filter(|(_, components)| fit(components));
+                fitting.map(|(sort, _)| sort).collect()
             }
             _ => self.signature.sort_of(term).into_iter().collect(),
         };
-        Ok(sorts
-            .all()
-            .map(|place| narrowest.iter().any(|&sort| sorts.within(sort, place)))
-            .collect())
+        let admits = |place| narrowest.iter().any(|&sort| sorts.within(sort, place));
+        Ok(sorts.all().map(admits).collect())
     }
 
     pub(crate) fn resolve(&mut self, term: &Term, place: Option<Sort>) -> Result<Term> {

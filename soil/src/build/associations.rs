@@ -1,4 +1,7 @@
 //! The ends of associations, and which associations take in the links of which.
+//!
+//! A link may count for several associations: for a parent, for a union that it subsets, for an end that it
+//! redefines. Links are stored once, and each association gets the list of those whose links it includes.
 
 use soil_ocl::model::{Aggregation, Classifier, ClassifierId, End, EndId, Inclusion};
 use soil_ocl::{Checker, Outcome};

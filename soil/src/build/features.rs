@@ -1,4 +1,7 @@
 //! The features that each classifier inherits, and its own attributes.
+//!
+//! Parents are finished before their children, so a class starts from what they have and adds its own. Clashes
+//! between two parents are reported here.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
 //! The names of the classifiers, and who inherits from whom.
+//!
+//! Later passes need each parent before its children. So this pass sorts them, and cuts any cycle after reporting
+//! it, so that the rest can still be checked.
 
 use std::sync::Arc;
 
@@ -56,16 +59,14 @@ impl Builder<'_> {
             let qualified =
                 home.map(|home| soil_ocl::Name::from(format!("{home}#{}", item.name.text)));
             // Of two imported classifiers with one name, the second is known only with its model's.
-            let name = qualified
-                .clone()
-                .filter(|_| self.model.find(&item.name.text).is_some())
-                .unwrap_or(item.name.text.clone());
-            self.model.names.extend(
-                [name.clone()]
-                    .into_iter()
-                    .chain(qualified)
-                    .map(|name| (name, id)),
-            );
+            let name = match &qualified {
+                Some(qualified) if self.model.find(&item.name.text).is_some() => qualified.clone(),
+                _ => item.name.text.clone(),
+            };
+            self.model.names.insert(name.clone(), id);
+            if let Some(qualified) = qualified {
+                self.model.names.insert(qualified, id);
+            }
             if Type::built_in(&name).is_some() {
                 let message = format!(
                     "`{name}` is a built-in type, and as a type the name keeps that meaning"
@@ -82,25 +83,16 @@ impl Builder<'_> {
             }
             checked!(self, declared.origin, |checker| checker
                 .distinct_names(&item.literals, "literal"));
-            let literals = item
-                .literals
-                .iter()
-                .map(|it| {
-                    Arc::new(Literal {
-                        owner: id,
-                        name: it.text.clone(),
-                    })
-                })
-                .collect();
-            let nature = item.nature;
-            let is_abstract = item.is_abstract;
-            let aggregation = item.aggregation;
+            let literals = item.literals.iter().map(|it| Literal {
+                owner: id,
+                name: it.text.clone(),
+            });
             self.model.classifiers.push(Classifier {
                 name,
-                nature,
-                is_abstract,
-                aggregation,
-                literals,
+                nature: item.nature,
+                is_abstract: item.is_abstract,
+                aggregation: item.aggregation,
+                literals: literals.map(Arc::new).collect(),
                 ..Classifier::default()
             });
         }

@@ -1,4 +1,7 @@
 //! From declarations to a model and its code, reporting every fault on the way.
+//!
+//! Declarations refer to each other in any order. So the [`Builder`] works in passes over the whole catalogue:
+//! names and inheritance first, then features and roles, and code last, when all types are known.
 
 mod associations;
 mod bodies;

@@ -1,6 +1,9 @@
 //! The roles that each class can navigate, and their types.
+//!
+//! Each end gives a role to the classes at the other ends, and to their subclasses. Where two roles of one class
+//! share a name, the narrower one wins, or else the clash is reported.
 
-use soil_ocl::model::{ClassifierId, Role, RoleId, Route, Stand, Type};
+use soil_ocl::model::{ClassifierId, Model, Role, RoleId, Route, Stand, Type};
 use soil_ocl::{Kind, Name, Outcome};
 
 use super::Builder;
@@ -102,49 +105,17 @@ impl Builder<'_> {
     fn admit(&mut self, class: ClassifierId, roles: &mut Vec<RoleId>, new: RoleId) {
         let model = &self.model;
         let association = |role: RoleId| model[role].route.association;
-        let narrows = |special, general| {
-            association(special) != association(general)
-                && model[association(general)]
-                    .includes
-                    .iter()
-                    .any(|part| part.association == association(special))
-        };
         let same_name = |other: RoleId| model[other].name == model[new].name;
-        let start = |role: RoleId| model.start_of(model[role].route).map(|end| end.class);
-        // From one and the same class, the wider role reaches all that the narrower one does.
-        // So does that of a parent, whose child association class merely repeats it.
-        let inherits = |a, b| {
-            model[association(a)].has_objects() && model.is_kind_of(association(a), association(b))
+        let prevails = |other: RoleId| {
+            hides(model, other, new) || are_siblings(model, other, new) && !hides(model, new, other)
         };
-        let repeats = |a: RoleId, b| {
-            inherits(a, b)
-                && model
-                    .start_of(model[a].route.reversed())
-                    .is_some_and(|end| end.redefines.is_empty())
-        };
-        let wider_wins =
-            |a, b| start(a).is_some() && start(a) == start(b) || repeats(a, b) || repeats(b, a);
-        let hides = |a, b| {
-            if wider_wins(a, b) {
-                narrows(b, a)
-            } else {
-                narrows(a, b)
-            }
-        };
-        let siblings = |a: RoleId| {
-            association(a) != association(new)
-                && model[association(a)]
-                    .parents
-                    .iter()
-                    .any(|&it| model[it].has_links() && model.is_kind_of(association(new), it))
-        };
-        if roles.iter().any(|&other| {
-            other == new
-                || same_name(other) && (hides(other, new) || siblings(other) && !hides(new, other))
-        }) {
+        if roles
+            .iter()
+            .any(|&other| other == new || same_name(other) && prevails(other))
+        {
             return;
         }
-        roles.retain(|&other| !(same_name(other) && hides(new, other)));
+        roles.retain(|&other| !(same_name(other) && hides(model, new, other)));
         let Some(&other) = roles
             .iter()
             .find(|&&other| same_name(other) && association(other) != association(new))
@@ -173,4 +144,41 @@ impl Builder<'_> {
         self.diagnostics
             .push(error.hint("give this end another name with `role`"));
     }
+}
+
+/// Whether a class that has both roles under one name keeps `a` and not `b`.
+fn hides(model: &Model, a: RoleId, b: RoleId) -> bool {
+    let start = |role: RoleId| model.start_of(model[role].route).map(|end| end.class);
+    // From one and the same class, the wider role reaches all that the narrower one does.
+    // So does that of a parent, whose child association class merely repeats it.
+    let same_start = start(a).is_some() && start(a) == start(b);
+    if same_start || repeats(model, a, b) || repeats(model, b, a) {
+        narrows(model, b, a)
+    } else {
+        narrows(model, a, b)
+    }
+}
+
+/// Whether the links of `special` are links of `general` too.
+fn narrows(model: &Model, special: RoleId, general: RoleId) -> bool {
+    let [special, general] = [special, general].map(|role| model[role].route.association);
+    let mut included = model[general].includes.iter();
+    special != general && included.any(|part| part.association == special)
+}
+
+/// Whether `child` is of an association class that inherits from `parent`'s, and redefines nothing.
+fn repeats(model: &Model, child: RoleId, parent: RoleId) -> bool {
+    let route = model[child].route;
+    let far_end = model.start_of(route.reversed());
+    model[route.association].has_objects()
+        && model.is_kind_of(route.association, model[parent].route.association)
+        && far_end.is_some_and(|end| end.redefines.is_empty())
+}
+
+/// Whether `b` is of another association, which descends from a parent of `a`'s.
+fn are_siblings(model: &Model, a: RoleId, b: RoleId) -> bool {
+    let [a, b] = [a, b].map(|role| model[role].route.association);
+    let is_shared =
+        |&parent: &ClassifierId| model[parent].has_links() && model.is_kind_of(b, parent);
+    a != b && model[a].parents.iter().any(is_shared)
 }

@@ -1,4 +1,13 @@
 //! The state as a script of USE's commands.
+//!
+//! The script makes the objects, then the links in their order, then sets attributes, states, variables and flags:
+//!
+//! ```text
+//! !new Kiln('big')
+//! !new Pot('Pot1')
+//! !insert (@big, @Pot1) into Fires
+//! !@big.degrees := 1240
+//! ```
 
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Write;

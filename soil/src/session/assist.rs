@@ -1,4 +1,7 @@
 //! Completion and inspection, by checking a cell that ends at the cursor.
+//!
+//! There is no second analysis for editors. The parser takes the end of the text for whatever is missing, and the
+//! checker notes what is in scope at the last name.
 
 use soil_ocl::model::Nature;
 use soil_ocl::syntax::{Parser, is_name_part};

@@ -1,4 +1,7 @@
 //! Checking constraints, in full or as feedback.
+//!
+//! `check` judges every rule for every object. The feedback after a cell judges only what the cell can have
+//! affected, and may run out of time. Both get their verdicts from `Rule::finding`, so they agree.
 
 use std::rc::Rc;
 

@@ -1,4 +1,7 @@
 //! USE's commands.
+//!
+//! The session prints nothing and runs no script itself. A command changes the state and gives a [`Reply`], which
+//! tells the caller what to show or which file to run.
 
 use std::path::Path;
 

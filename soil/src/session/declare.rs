@@ -1,4 +1,7 @@
 //! Changing the model.
+//!
+//! A model is never edited in place. Declarations are merged into a copy of the ledger, a whole new model is built
+//! from that, and the state is migrated to it. If any of that fails, the old model stays.
 
 use std::rc::Rc;
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! What `%why` and `%explain` are asked about, and their answers.
+//!
+//! A user may name an invariant, write an expression, or write a `context` that is not declared. The text is read
+//! as a [`Subject`], and its checked tree goes to the explainers of `soil_ocl`.
 
 use soil_ocl::syntax::{Parser, is_name};
 use soil_ocl::{Checked, Explicit, Machine, ObjectId, Outcome, Value, World, why};

@@ -1,4 +1,7 @@
 //! Removing declarations by name.
+//!
+//! The named parts are taken from a copy of the ledger, and the model is built again. Whatever then fails to check
+//! depended on them, and is named in the refusal.
 
 use rustc_hash::FxHashSet;
 use soil_ocl::model::Classifier;

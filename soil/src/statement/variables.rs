@@ -148,8 +148,9 @@ impl<'c, 'a> Walker<'c, 'a> {
     /// Notes that a value of type `ty`, written at `value`, is assigned to `name`. Gives the variable's slot.
     pub(super) fn assign(&mut self, name: &Ident, ty: Type, value: Span) -> usize {
         let known = self.checker.variable(&name.text);
-        let dialect = self.dialect;
-        if matches!(dialect, Dialect::Body { result } if known.is_none_or(|slot| slot > result && self.variable(slot).role == Role::Implicit))
+
+        if let Dialect::Body { result } = self.dialect
+            && known.is_none_or(|slot| slot > result && self.variable(slot).role == Role::Implicit)
         {
             self.implicit.push((name.text.clone(), ty.clone()));
         }
@@ -282,10 +283,14 @@ impl<'c, 'a> Walker<'c, 'a> {
         inside: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let (scope, bound) = (self.checker.scope(), self.bound.len());
-        self.narrowed.extend(conditional.then(Vec::new));
+        if conditional {
+            self.narrowed.push(Vec::new());
+        }
         let result = inside(self);
-        for (slot, outer) in self.narrowed.pop_if(|_| conditional).into_iter().flatten() {
-            self.checker.slots[slot].ty = outer;
+        if conditional && let Some(retyped) = self.narrowed.pop() {
+            for (slot, outer) in retyped {
+                self.checker.slots[slot].ty = outer;
+            }
         }
         self.checker.leave(scope);
         for slot in self.bound.split_off(bound) {

@@ -1,4 +1,7 @@
 //! USE's commands.
+//!
+//! They are `!` and `?` lines, and words such as `check`, `info` and `open`. Those words are legal variable names
+//! too, so the rest of the line decides: `check -d` is a command, and `check := 1` is not.
 
 use soil_ocl::syntax::{Ast, Parsed, Parser};
 use soil_source::{Diagnostic, Span};

@@ -1,4 +1,7 @@
 //! Declarations as they were written.
+//!
+//! This is the syntax tree of models. No name is resolved yet, and parts keep their spans, so that errors can point
+//! at them and `%save` can copy their text.
 
 use soil_ocl::Name;
 use soil_ocl::model::{Aggregation, Multiplicity, Nature};

@@ -63,35 +63,22 @@ impl Module {
         if !sorts.is_empty() {
             text += &format!("  sorts {}\n", sorts.join(" "));
         }
-        section(
-            &mut text,
-            "lexical syntax",
-            copied(copies().flat_map(|copy| &copy.lexicals).map(|it| &it.at)),
-        );
-        let ordinary = copies()
-            .flat_map(|copy| &copy.productions)
-            .filter(|it| !it.attributes.traverses());
-        section(
-            &mut text,
-            "context-free syntax",
-            copied(ordinary.map(|it| &it.at)).chain(expansion.functions),
-        );
+        let lexicals = copies().flat_map(|copy| &copy.lexicals).map(|it| &it.at);
+        section(&mut text, "lexical syntax", copied(lexicals));
+        let productions = copies().flat_map(|copy| &copy.productions);
+        let ordinary = productions.filter(|it| !it.attributes.traverses());
+        let functions = copied(ordinary.map(|it| &it.at)).chain(expansion.functions);
+        section(&mut text, "context-free syntax", functions);
         for chain in copies().flat_map(|copy| &copy.priorities) {
-            section(
-                &mut text,
-                "context-free priorities",
-                [chain.at.text().to_owned()],
-            );
+            let line = chain.at.text().to_owned();
+            section(&mut text, "context-free priorities", [line]);
         }
         section(&mut text, "variables", expansion.variables);
         if !expansion.equations.is_empty() {
             text += "equations\n";
-            text.extend(
-                expansion
-                    .equations
-                    .iter()
-                    .map(|equation| format!("  {equation}\n")),
-            );
+            for equation in &expansion.equations {
+                text += &format!("  {equation}\n");
+            }
         }
         Ok(text)
     }

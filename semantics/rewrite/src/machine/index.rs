@@ -1,4 +1,7 @@
 //! Equations by what stands at the head of their left side.
+//!
+//! Only equations with a term's head can match it, so the others are never tried. Within a bucket they keep their
+//! written order, with defaults last.
 
 use crate::equation::Equation;
 use crate::signature::Signature;

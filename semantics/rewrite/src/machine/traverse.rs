@@ -1,4 +1,7 @@
 //! Traversal functions (algorithm 3).
+//!
+//! The user writes equations only for the nodes of interest. The traversal visits the rest, and shares whatever
+//! does not change.
 
 use soil_source::{Diagnostic, deeper};
 

@@ -140,33 +140,22 @@ impl Session {
                 continue;
             }
             let it = &model[id];
-            waiting.extend(
-                it.ancestors
-                    .iter()
-                    .copied()
-                    .chain(it.ends.iter().map(|end| end.class)),
-            );
-            let general = it
-                .ends
-                .iter()
-                .flat_map(|end| end.subsets.iter().chain(&end.redefines));
-            waiting.extend(general.map(|end| end.association));
+            waiting.extend(&it.ancestors);
             // An attribute of a data type may hold values of any of its descendants.
-            waiting.extend(
-                it.descendants
-                    .iter()
-                    .filter(|_| !it.has_objects() && !it.has_links()),
-            );
-            let qualifiers = it
-                .ends
-                .iter()
-                .flat_map(|end| &end.qualifiers)
-                .map(|(_, ty)| ty);
-            it.attributes
-                .iter()
-                .map(|&id| &model[id].ty)
-                .chain(qualifiers)
-                .for_each(|ty| note(ty, &mut waiting));
+            if !it.has_objects() && !it.has_links() {
+                waiting.extend(&it.descendants);
+            }
+            for end in &it.ends {
+                waiting.push(end.class);
+                let general = end.subsets.iter().chain(&end.redefines);
+                waiting.extend(general.map(|end| end.association));
+                for (_, ty) in &end.qualifiers {
+                    note(ty, &mut waiting);
+                }
+            }
+            for &attribute in &it.attributes {
+                note(&model[attribute].ty, &mut waiting);
+            }
         }
         in_use
     }
