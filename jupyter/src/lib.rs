@@ -1,6 +1,6 @@
 //! The Jupyter side of a kernel: the wire protocol, and registration with Jupyter. It knows no language.
 //!
-//! Implement [`Engine`] and hand it to [`serve`]. [`install`] tells Jupyter how to start the binary.
+//! Implement [`Engine`] and hand it to [`serve`]. [`install()`] tells Jupyter how to start the binary.
 //!
 //! ```no_run
 //! use soil_jupyter::{Bundle, Engine, Failure, Io, KernelInfo, serve};

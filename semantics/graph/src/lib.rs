@@ -2,7 +2,7 @@
 //! Using Graph Transformations* (2006).
 //!
 //! A [`Rule`] is text made sense of. Planned against a [`Graph`] it becomes a [`Production`], which finds matches and
-//! applies itself. [`explore`] applies productions in every possible way.
+//! applies itself. [`explore()`] applies productions in every possible way.
 
 #![warn(missing_docs)]
 
