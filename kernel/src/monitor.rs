@@ -120,11 +120,9 @@ impl Monitor {
     }
 
     pub(crate) fn set_limits(&self, limits: Limits) {
-        self.shared
-            .request()
-            .job
-            .iter_mut()
-            .for_each(|job| job.limits = limits);
+        if let Some(job) = &mut self.shared.request().job {
+            job.limits = limits;
+        }
     }
 
     /// Whether the cell has added to what is in use, and that is past the limit. Quick cells pass between two ticks.

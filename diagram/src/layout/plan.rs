@@ -40,11 +40,10 @@ struct Route {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(needs: &'a Needs) -> Plan<'a> {
-        let (graph, flow) = Default::default();
         let mut plan = Plan {
             needs,
-            graph,
-            flow,
+            graph: Default::default(),
+            flow: Default::default(),
             blocks: Vec::new(),
             shared_ports: HashMap::new(),
             routes: Vec::new(),

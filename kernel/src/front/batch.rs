@@ -64,9 +64,11 @@ impl Frontend for Batch {
         self.failed |= errors.iter().any(Diagnostic::is_error);
         match self.record {
             Some(_) => self.end_excused_command(file, line, errors),
-            None => errors
-                .iter()
-                .for_each(|error| self.terminal.complain(error)),
+            None => {
+                for error in errors {
+                    self.terminal.complain(error);
+                }
+            }
         }
     }
 

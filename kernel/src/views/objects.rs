@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use soil_diagram::{Diagram, End, Mark, Node, Row, Shape};
-use soil_ocl::model::{AttributeKind, ClassifierId};
+use soil_ocl::model::{Attribute, AttributeKind, ClassifierId};
 use soil_ocl::store::{Delta, Link, LinkId};
 use soil_ocl::{Machine, ObjectId, Value, World};
 use soil_source::Guard;
@@ -293,46 +293,8 @@ impl<'a> Drawing<'a> {
         if !world.store.is_alive(object) {
             return node.mark(Mark::Removed);
         }
-        let row = |(slot, &attribute): (usize, &soil_ocl::model::AttributeId)| {
-            let (name, kind) = (&model[attribute].name, &model[attribute].kind);
-            let text = match (
-                world.attribute(&mut self.machine, &object.into(), attribute),
-                kind,
-            ) {
-                (Ok(Value::Enum(state)), AttributeKind::State(_)) => {
-                    format!("{name} is in {}", state.name)
-                }
-                (value, _) => {
-                    let shown = value.map_or("?".into(), |value| {
-                        cut(
-                            &world.printer().within(VALUE_CHARS * 4).show(&value),
-                            VALUE_CHARS,
-                        )
-                    });
-                    format!(
-                        "{}{name} = {shown}",
-                        if *kind == AttributeKind::Derived {
-                            "/"
-                        } else {
-                            ""
-                        }
-                    )
-                }
-            };
-            Row::new(text).mark(
-                if self.marks.modified.binary_search(&(object, slot)).is_ok() {
-                    Mark::Changed
-                } else {
-                    Mark::None
-                },
-            )
-        };
-        let rows: Vec<_> = model[object.class]
-            .attributes
-            .iter()
-            .enumerate()
-            .map(row)
-            .collect();
+        let slots = 0..model[object.class].attributes.len();
+        let rows: Vec<_> = slots.map(|slot| self.row(object, slot)).collect();
         let mark = match self.marks.created.binary_search(&object) {
             Ok(_) => Mark::Created,
             Err(_) if rows.iter().any(|row| row.mark == Mark::Changed) => Mark::Changed,
@@ -343,6 +305,34 @@ impl<'a> Drawing<'a> {
         } else {
             node.rows(rows).mark(mark)
         }
+    }
+
+    /// The line of an object's box for one attribute, or for the state of one machine.
+    fn row(&mut self, object: ObjectId, slot: usize) -> Row {
+        let world = self.world;
+        let id = world.model()[object.class].attributes[slot];
+        let Attribute { name, kind, .. } = &world.model()[id];
+        let slash = if *kind == AttributeKind::Derived {
+            "/"
+        } else {
+            ""
+        };
+        let text = match world.attribute(&mut self.machine, &object.into(), id) {
+            Ok(Value::Enum(state)) if matches!(kind, AttributeKind::State(_)) => {
+                format!("{name} is in {}", state.name)
+            }
+            Ok(value) => {
+                let shown = world.printer().within(VALUE_CHARS * 4).show(&value);
+                format!("{slash}{name} = {}", cut(&shown, VALUE_CHARS))
+            }
+            Err(_) => format!("{slash}{name} = ?"),
+        };
+        let is_changed = self.marks.modified.binary_search(&(object, slot)).is_ok();
+        Row::new(text).mark(if is_changed {
+            Mark::Changed
+        } else {
+            Mark::None
+        })
     }
 
     fn link(

@@ -19,14 +19,12 @@ pub(crate) fn of(log: &CallLog) -> Sequence {
         let from = active.last().copied().unwrap_or(0);
         let mut lifeline = |title: &String, fresh: bool| {
             let wanted = Lifeline::Object(title.clone());
-            sequence
-                .lifelines
-                .iter()
-                .rposition(|it| *it == wanted && !fresh)
-                .unwrap_or_else(|| {
-                    sequence.lifelines.push(wanted);
-                    sequence.lifelines.len() - 1
-                })
+            let lifelines = &mut sequence.lifelines;
+            if !fresh && let Some(known) = lifelines.iter().rposition(|it| *it == wanted) {
+                return known;
+            }
+            lifelines.push(wanted);
+            lifelines.len() - 1
         };
         let message = match event {
             Event::Call { receiver, message } => {

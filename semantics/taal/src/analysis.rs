@@ -402,10 +402,9 @@ impl<'a> Checker<'a> {
                 false
             }
             StatementForm::Return(value) => {
-                scope
-                    .operation
-                    .into_iter()
-                    .for_each(|operation| self.returned(value, operation));
+                if let Some(operation) = scope.operation {
+                    self.returned(value, operation);
+                }
                 true
             }
             StatementForm::If {

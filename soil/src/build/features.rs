@@ -73,21 +73,15 @@ impl<'c> Builder<'c> {
         let Some((&first, others)) = parents.split_first() else {
             return;
         };
-        (self.model[class].attributes, self.model[class].operations) = (
-            self.model[first].attributes.clone(),
-            self.model[first].operations.clone(),
-        );
+        self.model[class].attributes = self.model[first].attributes.clone();
+        self.model[class].operations = self.model[first].operations.clone();
         for &parent in others {
-            self.model[parent]
-                .attributes
-                .clone()
-                .into_iter()
-                .for_each(|id| self.inherit_attribute(class, id));
-            self.model[parent]
-                .operations
-                .clone()
-                .into_iter()
-                .for_each(|id| self.inherit_operation(class, id));
+            for id in self.model[parent].attributes.clone() {
+                self.inherit_attribute(class, id);
+            }
+            for id in self.model[parent].operations.clone() {
+                self.inherit_operation(class, id);
+            }
         }
     }
 
@@ -121,11 +115,7 @@ impl<'c> Builder<'c> {
             self.attributes[id.index()].is_some_and(|(it, _)| it.initial.is_some())
         };
         if has_initial_value(id) && !has_initial_value(other) {
-            self.model[class]
-                .attributes
-                .iter_mut()
-                .filter(|it| **it == other)
-                .for_each(|it| *it = id);
+            replace(&mut self.model[class].attributes, other, id);
         }
     }
 
@@ -137,11 +127,7 @@ impl<'c> Builder<'c> {
         };
         let (first, second) = (model[other].owner, model[id].owner);
         if model.is_kind_of(second, first) {
-            self.model[class]
-                .operations
-                .iter_mut()
-                .filter(|it| **it == other)
-                .for_each(|it| *it = id);
+            replace(&mut self.model[class].operations, other, id);
         } else if !model.is_kind_of(first, second) && !self.can_override(other, id) {
             self.diagnostics.push(self.clash(
                 class,
@@ -314,5 +300,14 @@ impl<'c> Builder<'c> {
             Some(_) => AttributeKind::Derived,
             None => AttributeKind::Stored,
         };
+    }
+}
+
+/// Puts `new` where `old` stands, so that the features keep their order.
+fn replace<Id: Copy + PartialEq>(features: &mut [Id], old: Id, new: Id) {
+    for feature in features {
+        if *feature == old {
+            *feature = new;
+        }
     }
 }

@@ -142,19 +142,18 @@ impl<'c> Builder<'c> {
             name: catalogue.name.clone(),
             ..Model::default()
         };
-        let (diagnostics, attributes, operations, ends) = Default::default();
         Builder {
             catalogue,
             options,
             optimise,
             guard: Guard::default(),
             model,
-            diagnostics,
+            diagnostics: Vec::new(),
             cursor: None,
             sighting: None,
-            attributes,
-            operations,
-            ends,
+            attributes: Vec::new(),
+            operations: Vec::new(),
+            ends: Vec::new(),
         }
     }
 

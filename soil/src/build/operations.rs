@@ -201,23 +201,12 @@ impl<'c> Builder<'c> {
         if name.text == self.model[class].name && operation.body.is_none() {
             self.error(origin, name.span, "only a data type has a constructor");
         }
-        let inherited = self.model[class]
-            .parents
-            .iter()
-            .filter_map(|&parent| self.model.operation(parent, &name.text));
-        if let Some(other) = inherited
-            .collect::<Vec<_>>()
-            .into_iter()
-            .find(|&other| !self.can_override(id, other))
-        {
-            self.error(
-                origin,
-                name.span,
-                format!(
-                    "this does not fit the inherited `{}`",
-                    self.model.signature(other)
-                ),
-            );
+        let parents = self.model[class].parents.iter();
+        let mut inherited = parents.filter_map(|&parent| self.model.operation(parent, &name.text));
+        if let Some(other) = inherited.find(|&other| !self.can_override(id, other)) {
+            let signature = self.model.signature(other);
+            let message = format!("this does not fit the inherited `{signature}`");
+            self.error(origin, name.span, message);
         }
         let model = &self.model;
         let others = model[class]

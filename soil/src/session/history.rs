@@ -407,11 +407,9 @@ impl Session {
         for _ in 0..count {
             self.delta = Delta::default();
             self.step_forward();
-            self.history
-                .done
-                .back()
-                .into_iter()
-                .for_each(|step| visit(&self.world, &step.at, &self.delta));
+            if let Some(step) = self.history.done.back() {
+                visit(&self.world, &step.at, &self.delta);
+            }
         }
         self.delta = delta;
         self.history.done.len() - count

@@ -127,10 +127,12 @@ impl<'c, 'a> Walker<'c, 'a> {
                 StatementKind::Block(_, inner) | StatementKind::Several(inner) => {
                     deeper(|| self.adopt_assigned_objects(inner))
                 }
-                StatementKind::If(_, then, otherwise) => [then]
-                    .into_iter()
-                    .chain(otherwise)
-                    .for_each(|branch| self.adopt_within(branch)),
+                StatementKind::If(_, then, otherwise) => {
+                    self.adopt_within(then);
+                    if let Some(otherwise) = otherwise {
+                        self.adopt_within(otherwise);
+                    }
+                }
                 StatementKind::For(_, _, body) | StatementKind::While(_, body) => {
                     self.adopt_within(body)
                 }

@@ -185,23 +185,18 @@ pub(super) fn context(
             (None, None) if !empty || !parser.by_lines || parser.at("context") => return Ok(()),
             _ if !empty => return Ok(()),
             _ if parser.gave_out() => {
-                let annotations = Vec::new();
+                // Completion checks what has been typed so far as an invariant.
                 let test = parser.expression()?;
-                add(
-                    DeclarationKind::Addition(
-                        class,
-                        Addition::Invariant(InvariantDecl {
-                            annotations,
-                            variables,
-                            existential: false,
-                            name: None,
-                            text: test.span,
-                            test,
-                        })
-                        .into(),
-                    ),
-                    start,
-                );
+                let invariant = InvariantDecl {
+                    annotations: Vec::new(),
+                    variables,
+                    existential: false,
+                    name: None,
+                    text: test.span,
+                    test,
+                };
+                let addition = Addition::Invariant(invariant);
+                add(DeclarationKind::Addition(class, addition.into()), start);
                 return Ok(());
             }
             (Some(_), _) => return Err(parser.expected("`pre:`, `post:` or `body:`")),

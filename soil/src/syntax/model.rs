@@ -186,7 +186,6 @@ fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierD
     } else {
         Vec::new()
     };
-    let (literals, ends, attributes, operations, invariants, machines) = Default::default();
     let mut declared = ClassifierDecl {
         annotations,
         name,
@@ -194,12 +193,12 @@ fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierD
         aggregation,
         is_abstract,
         parents,
-        literals,
-        ends,
-        attributes,
-        operations,
-        invariants,
-        machines,
+        literals: Vec::new(),
+        ends: Vec::new(),
+        attributes: Vec::new(),
+        operations: Vec::new(),
+        invariants: Vec::new(),
+        machines: Vec::new(),
     };
     if nature == Nature::Enum {
         declared.literals =
@@ -387,18 +386,17 @@ fn end(parser: &mut Parser) -> Parsed<EndDecl> {
             "expected a multiplicity, such as `[1]` or `[*]`",
         ));
     }
-    let (role, ordered, union, subsets, redefines, derived, qualifiers) = Default::default();
     let mut end = EndDecl {
         span: start,
         class,
         multiplicity,
-        role,
-        ordered,
-        union,
-        subsets,
-        redefines,
-        derived,
-        qualifiers,
+        role: None,
+        ordered: false,
+        union: false,
+        subsets: Vec::new(),
+        redefines: Vec::new(),
+        derived: None,
+        qualifiers: Vec::new(),
     };
     while parser.text_ahead(1) != "[" {
         match parser.text() {

@@ -31,13 +31,12 @@ impl<'s> Names<'s> {
                 None
             }
         });
-        let (stems, counts, renamed) = Default::default();
         Names {
             signature,
             taken: taken.collect(),
-            stems,
-            counts,
-            renamed,
+            stems: BTreeMap::new(),
+            counts: BTreeMap::new(),
+            renamed: BTreeMap::new(),
         }
     }
 

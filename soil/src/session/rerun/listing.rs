@@ -17,24 +17,16 @@ impl Session {
             let Some(cell) = self.notebook.get(id) else {
                 continue;
             };
-            let first = cell
-                .source
-                .text()
-                .lines()
-                .find(|line| !line.trim().is_empty())
-                .unwrap_or_default()
-                .trim();
+            let mut lines = cell.source.text().lines().map(str::trim);
+            let first = lines.find(|line| !line.is_empty()).unwrap_or_default();
             let excerpt: String = first.chars().take(EXCERPT).collect();
             let more = if excerpt.len() < cell.source.text().trim().len() {
                 " …"
             } else {
                 ""
             };
-            let facts = self
-                .declarations_of(|owner| *owner == Owner::Cell(id.clone()))
-                .into_iter()
-                .chain(self.deeds_of(id))
-                .collect();
+            let mut facts = self.declarations_of(|owner| *owner == Owner::Cell(id.clone()));
+            facts.extend(self.effects_of(id));
             paragraphs.push((format!("{}: {excerpt}{more}", cell.source.name()), facts));
         }
         paragraphs.push((
@@ -59,48 +51,32 @@ impl Session {
 
     fn declarations_of(&self, is_meant: impl Fn(&Owner) -> bool) -> Vec<String> {
         let definitions = &self.now.definitions;
-        let own: Vec<_> = definitions
-            .ledger
-            .latest()
-            .into_iter()
-            .filter(|entry| is_meant(&entry.owner))
-            .collect();
+        let mut own = definitions.ledger.latest();
+        own.retain(|entry| is_meant(&entry.owner));
         let is_own = |key: &Key| own.iter().any(|entry| entry.key == *key);
-        let set_aside: Vec<_> = definitions
-            .set_aside
-            .iter()
-            .map(|it| &it.part)
-            .filter(|part| is_own(&part.key))
-            .collect();
-        let in_force = own
-            .iter()
-            .copied()
-            .map(Entry::whole)
-            .filter(|part| !set_aside.contains(&part));
-        let replaced = definitions
-            .ledger
-            .entries
-            .iter()
-            .filter(|entry| is_meant(&entry.owner) && !is_own(&entry.key));
-        let lists = [
-            ("declares", listed(in_force.map(|part| part.name))),
-            (
-                "set aside:",
-                listed(set_aside.iter().map(|part| part.name.clone())),
-            ),
-            (
-                "declared again elsewhere:",
-                listed(replaced.map(|entry| entry.content.name())),
-            ),
-        ];
-        lists
-            .into_iter()
-            .filter(|(_, names)| !names.is_empty())
-            .map(|(verb, names)| format!("{verb} {names}"))
-            .collect()
+        let mut set_aside: Vec<_> = definitions.set_aside.iter().map(|it| &it.part).collect();
+        set_aside.retain(|part| is_own(&part.key));
+        let parts = own.iter().copied().map(Entry::whole);
+        let in_force = parts.filter(|part| !set_aside.contains(&part));
+        let entries = definitions.ledger.entries.iter();
+        let replaced = entries.filter(|entry| is_meant(&entry.owner) && !is_own(&entry.key));
+        let in_force = listed(in_force.map(|part| part.name));
+        let set_aside = listed(set_aside.iter().map(|part| part.name.clone()));
+        let replaced = listed(replaced.map(|entry| entry.content.name()));
+        let mut lines = Vec::new();
+        for (verb, names) in [
+            ("declares", in_force),
+            ("set aside:", set_aside),
+            ("declared again elsewhere:", replaced),
+        ] {
+            if !names.is_empty() {
+                lines.push(format!("{verb} {names}"));
+            }
+        }
+        lines
     }
 
-    fn deeds_of(&self, id: &Name) -> Vec<String> {
+    fn effects_of(&self, id: &Name) -> Vec<String> {
         let timeline = &self.now.timeline;
         let runs: Vec<_> = timeline
             .applied
