@@ -42,7 +42,7 @@ pub(crate) enum Align {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Lettering {
+pub(crate) struct TextStyle {
     pub font: Font,
     pub colour: &'static str,
     pub align: Align,
@@ -50,9 +50,9 @@ pub(crate) struct Lettering {
     pub decoration: &'static str,
 }
 
-impl Lettering {
+impl TextStyle {
     pub(crate) fn left(font: Font) -> Self {
-        Lettering {
+        TextStyle {
             font,
             colour: INK,
             align: Align::Left,
@@ -61,14 +61,14 @@ impl Lettering {
     }
 
     pub(crate) fn centred(font: Font) -> Self {
-        Lettering {
+        TextStyle {
             align: Align::Centre,
-            ..Lettering::left(font)
+            ..TextStyle::left(font)
         }
     }
 
     pub(crate) fn colour(self, colour: &'static str) -> Self {
-        Lettering { colour, ..self }
+        TextStyle { colour, ..self }
     }
 }
 
@@ -170,17 +170,13 @@ impl Canvas {
     /// Draws a tip at `at`, on the line that comes from `behind`.
     pub(crate) fn tip(&mut self, tip: Tip, at: Point, behind: Point, pen: Pen) {
         let unit = (behind - at) * (1.0 / (behind - at).length().max(f64::EPSILON));
-        let (back, side) = (
-            unit * tip.size().width,
-            point(-unit.y, unit.x) * (tip.size().height / 2.0),
-        );
-        let (waist, pen) = (
-            at + back * 0.5,
-            Pen {
-                width: pen.width.min(1.5),
-                ..pen.solid()
-            },
-        );
+        let back = unit * tip.size().width;
+        let side = point(-unit.y, unit.x) * (tip.size().height / 2.0);
+        let waist = at + back * 0.5;
+        let pen = Pen {
+            width: pen.width.min(1.5),
+            ..pen.solid()
+        };
         match tip {
             Tip::None => {}
             Tip::Arrow => self.stroke(&[at + back + side, at, at + back - side], pen),
@@ -197,18 +193,18 @@ impl Canvas {
     }
 
     /// Writes lines of text, centred vertically in `room`.
-    pub(crate) fn text(&mut self, text: &str, room: Rect, lettering: Lettering) {
-        let font = lettering.font;
+    pub(crate) fn text(&mut self, text: &str, room: Rect, text_style: TextStyle) {
+        let font = text_style.font;
         let top = room.centre().y - text.lines().count() as f64 * font.line_height() / 2.0;
         for (i, line) in text.lines().enumerate() {
             let extent = size(font.width(line), font.line_height());
-            let (x, left) = match lettering.align {
+            let (x, left) = match text_style.align {
                 Align::Left => (room.x, room.x),
                 Align::Centre => (room.centre().x, room.centre().x - extent.width / 2.0),
                 Align::Right => (room.right(), room.right() - extent.width),
             };
             let rect = extent.at(point(left, top + i as f64 * font.line_height()));
-            self.letters(line, point(x, rect.centre().y), lettering);
+            self.letters(line, point(x, rect.centre().y), text_style);
             self.texts.push((line.to_owned(), rect));
         }
     }
@@ -217,12 +213,12 @@ impl Canvas {
         &mut self,
         line: &str,
         at: Point,
-        Lettering {
+        TextStyle {
             font,
             colour,
             align,
             decoration,
-        }: Lettering,
+        }: TextStyle,
     ) {
         self.write(format_args!(
             r#"<text x="{}" y="{}""#,
@@ -259,7 +255,7 @@ impl Canvas {
             self.letters(
                 look.badge,
                 centre - point(0.0, 0.3),
-                Lettering::centred(font).colour(PAPER),
+                TextStyle::centred(font).colour(PAPER),
             );
         }
     }
@@ -275,7 +271,9 @@ pub(crate) fn opening(sheet: Size) -> String {
 }
 
 pub(crate) fn root_tag(sheet: Size) -> String {
-    let (width, height, font_size) = (sheet.width.ceil(), sheet.height.ceil(), Font::BODY.size);
+    let width = sheet.width.ceil();
+    let height = sheet.height.ceil();
+    let font_size = Font::BODY.size;
     format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FAMILY}" font-size="{font_size}" fill="{INK}" xml:space="preserve">"#
     )

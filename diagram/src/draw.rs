@@ -1,8 +1,10 @@
 //! Draws a diagram where its layout says.
+//!
+//! The SVG of each node and edge is kept apart, so that the frames of a player can share what does not change.
 
 use std::collections::BTreeSet;
 
-use crate::canvas::{Align, BADGE_RADIUS, Canvas, Lettering};
+use crate::canvas::{Align, BADGE_RADIUS, Canvas, TextStyle};
 use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
 use crate::layout::{EdgeKey, EdgeLayout, Layout, MARGIN, QUALIFIER_PADDING};
@@ -40,7 +42,8 @@ impl Diagram {
 impl Drawing {
     /// `layout` must have been made for this tidy diagram, perhaps among others.
     pub(crate) fn new(diagram: &Diagram, layout: &Layout) -> Drawing {
-        let (mut canvas, mut pieces) = (Canvas::default(), Vec::new());
+        let mut canvas = Canvas::default();
+        let mut pieces = Vec::new();
         for (edge, key) in diagram.edges.iter().zip(EdgeKey::all(diagram)) {
             draw_edge(&mut canvas, edge, &layout.edges[&key]);
             pieces.push(canvas.take());
@@ -118,9 +121,9 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
             canvas.text(
                 text,
                 room,
-                Lettering {
+                TextStyle {
                     align,
-                    ..Lettering::left(Font::LABEL).colour(ink(FAINT_INK))
+                    ..TextStyle::left(Font::LABEL).colour(ink(FAINT_INK))
                 },
             );
         }
@@ -130,7 +133,7 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
             canvas.text(
                 &rows,
                 place.qualifier.grown(-QUALIFIER_PADDING),
-                Lettering::left(Font::LABEL),
+                TextStyle::left(Font::LABEL),
             );
             canvas.boxes.push((rows, place.qualifier));
         }
@@ -138,7 +141,7 @@ fn draw_edge(canvas: &mut Canvas, edge: &Edge, place: &EdgeLayout) {
     canvas.text(
         &edge.shown_label(),
         place.label,
-        Lettering::centred(edge.label_font()).colour(ink(INK)),
+        TextStyle::centred(edge.label_font()).colour(ink(INK)),
     );
     if edge.has_badge() {
         canvas.badge(edge.mark, place.middle);
@@ -161,11 +164,12 @@ fn draw_footer(canvas: &mut Canvas, diagram: &Diagram, mut sheet: Size) -> Size 
         .chain(rows)
         .filter(|mark| *mark != Mark::None && mark.rule_word().is_none())
         .collect();
-    let lettering = Lettering::left(Font::LABEL).colour(FAINT_INK);
+    let text_style = TextStyle::left(Font::LABEL).colour(FAINT_INK);
 
     let mut x = MARGIN;
     for mark in &legend {
-        let (word, y) = (mark.look().word, sheet.height - 4.0);
+        let word = mark.look().word;
+        let y = sheet.height - 4.0;
         let room = Rect {
             x: x + 2.0 * BADGE_RADIUS + 4.0,
             y,
@@ -173,7 +177,7 @@ fn draw_footer(canvas: &mut Canvas, diagram: &Diagram, mut sheet: Size) -> Size 
             height: 14.0,
         };
         canvas.badge(*mark, point(x + BADGE_RADIUS, room.centre().y));
-        canvas.text(word, room, lettering);
+        canvas.text(word, room, text_style);
         x = room.right() + MARGIN;
     }
     if !legend.is_empty() {
@@ -193,7 +197,7 @@ pub(crate) fn draw_caption(canvas: &mut Canvas, caption: &str, sheet: Size) -> S
     canvas.text(
         caption,
         room,
-        Lettering::left(Font::LABEL).colour(FAINT_INK),
+        TextStyle::left(Font::LABEL).colour(FAINT_INK),
     );
     sheet.max(size(room.right() + MARGIN, room.bottom() + 10.0))
 }

@@ -1,4 +1,7 @@
 //! One output in several forms.
+//!
+//! The kernel does not know what a front end can show. So it sends each form under its MIME type, and the front end
+//! picks.
 
 use base64::Engine;
 use serde_json::{Map, Value, json};
@@ -35,6 +38,7 @@ impl Bundle {
         .metadata("image/png", json!({ "width": width, "height": height }))
     }
 
+    /// Adds an entry to the output's metadata. A key that is a MIME type speaks of that form alone.
     pub fn metadata(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.metadata.insert(key.to_owned(), value.into());
         self

@@ -1,6 +1,6 @@
 //! The Jupyter side of a kernel: the wire protocol, and registration with Jupyter. It knows no language.
 //!
-//! Implement [`Engine`] and hand it to [`serve`]. [`install`] tells Jupyter how to start the binary.
+//! Implement [`Engine`] and hand it to [`serve`]. [`install()`] tells Jupyter how to start the binary.
 //!
 //! ```no_run
 //! use soil_jupyter::{Bundle, Engine, Failure, Io, KernelInfo, serve};
@@ -27,6 +27,8 @@
 //!
 //! There are two threads. The caller's owns the sockets and answers heartbeats, control requests and signals, so
 //! these never wait for a cell. The engine's takes shell requests in order, and never waits for a client.
+
+#![warn(missing_docs)]
 
 mod bundle;
 mod control;

@@ -47,12 +47,12 @@ struct Cell {
 }
 
 #[derive(Deserialize)]
-struct Draft {
+struct CodeAtCursor {
     code: String,
     cursor_pos: Option<usize>,
 }
 
-impl Draft {
+impl CodeAtCursor {
     fn cursor(&self) -> usize {
         cursor::to_bytes(&self.code, self.cursor_pos.unwrap_or(usize::MAX))
     }
@@ -111,7 +111,8 @@ impl<E: Engine> Shell<'_, E> {
         let silent = cell.silent.unwrap_or(false);
         let stored = !silent && cell.store_history.unwrap_or(true);
         self.execution_count += u64::from(stored);
-        let (outbox, execution_count) = (self.links.outbox, self.execution_count);
+        let outbox = self.links.outbox;
+        let execution_count = self.execution_count;
 
         outbox.set_cell((!silent).then(|| request.clone()));
         outbox.output(
@@ -176,7 +177,7 @@ impl<E: Engine> Shell<'_, E> {
             .collect()
     }
 
-    fn is_complete(&mut self, draft: &Draft) -> Result<Value, Failure> {
+    fn is_complete(&mut self, draft: &CodeAtCursor) -> Result<Value, Failure> {
         Ok(
             match guarded(&mut self.engine, |engine| engine.is_complete(&draft.code)) {
                 Ok(Completeness::Complete) => json!({ "status": "complete" }),
@@ -189,7 +190,7 @@ impl<E: Engine> Shell<'_, E> {
         )
     }
 
-    fn complete(&mut self, draft: &Draft) -> Result<Value, Failure> {
+    fn complete(&mut self, draft: &CodeAtCursor) -> Result<Value, Failure> {
         let found = guarded(&mut self.engine, |engine| {
             engine.complete(&draft.code, draft.cursor())
         })?;
@@ -209,7 +210,7 @@ impl<E: Engine> Shell<'_, E> {
         }))
     }
 
-    fn inspect(&mut self, draft: &Draft) -> Result<Value, Failure> {
+    fn inspect(&mut self, draft: &CodeAtCursor) -> Result<Value, Failure> {
         Ok(
             match guarded(&mut self.engine, |engine| {
                 engine.inspect(&draft.code, draft.cursor())

@@ -13,10 +13,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 use zeromq::ZmqMessage;
 
-use crate::Failure;
-
-/// Later versions promise a greeting on IOPub. That takes an XPUB socket, which one stalled client can freeze.
-pub(crate) const PROTOCOL_VERSION: &str = "5.3";
+use crate::engine::{Failure, PROTOCOL_VERSION};
 
 /// A message from a front end, with a good signature.
 #[derive(Clone, Debug)]
@@ -127,7 +124,9 @@ impl Codec {
         ];
         let mut message = ZmqMessage::from("<IDS|MSG>");
         message.push_back(self.signature(&parts).into());
-        parts.into_iter().for_each(|part| message.push_back(part));
+        for part in parts {
+            message.push_back(part);
+        }
         message
     }
 
@@ -136,7 +135,9 @@ impl Codec {
             return String::new();
         };
         let mut context = hmac::Context::with_key(key);
-        parts.iter().for_each(|part| context.update(part));
+        for part in parts.iter() {
+            context.update(part);
+        }
         data_encoding::HEXLOWER.encode(context.sign().as_ref())
     }
 }

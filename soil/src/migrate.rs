@@ -1,9 +1,14 @@
 //! Carries the state over to a changed model. What no longer fits is dropped, and named in a warning.
+//!
+//! Only classifiers whose layout has changed are touched. Their rows are laid out anew and their links put back,
+//! values of the wrong type are dropped, and new attributes get their initial values. It all goes through the
+//! journal, so it can be undone.
 
 use std::collections::BTreeMap;
+use std::mem::discriminant;
 
 use rustc_hash::FxHashMap;
-use soil_ocl::model::{AttributeKind, ClassifierId, Model, Type};
+use soil_ocl::model::{Attribute, AttributeKind, ClassifierId, End, Model, Type};
 use soil_ocl::store::{Binding, Link};
 use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
 use soil_source::Diagnostic;
@@ -56,7 +61,8 @@ pub(crate) fn migrate(
     old: &Definitions,
     new: &Definitions,
 ) -> Outcome<Vec<Loss>> {
-    let (old_model, count) = (&old.program.model, new.program.model.classifiers.len());
+    let old_model = &old.program.model;
+    let count = new.program.model.classifiers.len();
     // What is dropped is named as the old model named it.
     world.store.adopt_names(old_model);
     let renumbered = successors(old, new).map(|ids| world.store.renumber(old_model, &ids, count));
@@ -115,13 +121,15 @@ impl Migration<'_> {
             ..Loss::default()
         });
         loss.count += 1;
-        loss.examples
-            .extend((loss.examples.len() < EXAMPLES).then(|| which(self.world)));
+        if loss.examples.len() < EXAMPLES {
+            loss.examples.push(which(self.world));
+        }
     }
 
     fn run(mut self) -> Outcome<Vec<Loss>> {
         let program = self.world.program.clone();
-        let (old, new) = (self.old, &program.model);
+        let old = self.old;
+        let new = &program.model;
         self.world.store.adopt_names(new);
         let existed = |id: &ClassifierId| {
             old.classifiers
@@ -158,12 +166,13 @@ impl Migration<'_> {
             .iter()
             .filter_map(|&id| Some((id, self.take_links(id, new)?)))
             .collect();
-        for &id in changed.iter().filter(|&&id| {
-            !new[id].has_objects()
-                || new[id].is_abstract
-                || new[id].has_links() != old[id].has_links()
-        }) {
-            self.drop_objects(id)?;
+        for &id in &changed {
+            let can_keep_objects = new[id].has_objects()
+                && !new[id].is_abstract
+                && new[id].has_links() == old[id].has_links();
+            if !can_keep_objects {
+                self.drop_objects(id)?;
+            }
         }
         for (association, links) in kept {
             self.restore_links(association, links, new)?;
@@ -199,38 +208,28 @@ impl Migration<'_> {
 
     /// Moves the values of a class to their new slots, by name. Gives the slots that are new.
     fn lay_out(&mut self, class: ClassifierId, new: &Model) -> Vec<usize> {
-        let key = |model: &Model, id: &soil_ocl::model::AttributeId| {
-            (
-                model[*id].name.clone(),
-                std::mem::discriminant(&model[*id].kind),
-            )
+        let old = self.old;
+        let old_slot = |attribute: &Attribute| {
+            let same_kind =
+                |it: &Attribute| discriminant(&it.kind) == discriminant(&attribute.kind);
+            let mut before = old[class].attributes.iter().map(|&id| &old[id]);
+            before.position(|it| it.name == attribute.name && same_kind(it))
         };
-        let old_keys: Vec<_> = self.old[class]
-            .attributes
-            .iter()
-            .map(|id| key(self.old, id))
-            .collect();
-        let sources: Vec<_> = new[class]
-            .attributes
-            .iter()
-            .map(|id| old_keys.iter().position(|it| *it == key(new, id)))
-            .collect();
-        for (slot, id) in self
-            .old
-            .visible_attributes(class)
-            .filter(|(slot, _)| !sources.contains(&Some(*slot)))
-        {
-            for object in self
-                .world
-                .store
-                .objects(class)
-                .filter(|&it| !self.world.store.get(it, slot).is_null())
-                .collect::<Vec<_>>()
-            {
-                self.drop_value(object, slot, &self.old[id].name);
+        let attributes = new[class].attributes.iter();
+        let sources: Vec<_> = attributes.map(|&id| old_slot(&new[id])).collect();
+        for (slot, id) in old.visible_attributes(class) {
+            if sources.contains(&Some(slot)) {
+                continue;
+            }
+            let store = &self.world.store;
+            let has_value = |&object: &ObjectId| !store.get(object, slot).is_null();
+            let losers: Vec<_> = store.objects(class).filter(has_value).collect();
+            for object in losers {
+                self.drop_value(object, slot, &old[id].name);
             }
         }
-        if !sources.iter().copied().eq((0..old_keys.len()).map(Some)) {
+        let unmoved = (0..old[class].attributes.len()).map(Some);
+        if !sources.iter().copied().eq(unmoved) {
             self.world.store.lay_out(class, &sources);
         }
         (0..sources.len())
@@ -239,12 +238,10 @@ impl Migration<'_> {
     }
 
     fn drop_value(&mut self, object: ObjectId, slot: usize, attribute: &str) {
-        let (old, what) = (
-            self.old,
-            format!(
-                "values of {}::{attribute}",
-                self.world.model()[object.class].name
-            ),
+        let old = self.old;
+        let what = format!(
+            "values of {}::{attribute}",
+            self.world.model()[object.class].name
         );
         self.drop_one(what, |world| {
             let value = soil_ocl::Printer::new(old, &world.store)
@@ -281,49 +278,33 @@ impl Migration<'_> {
         links: Vec<Link>,
         new: &Model,
     ) -> Outcome<()> {
-        let (was, now) = (&self.old[association].ends, &new[association]);
-        // Ends that were merely written in another order are matched by their roles.
-        let by_role: Option<Vec<_>> = now
-            .ends
-            .iter()
-            .map(|end| was.iter().position(|it| it.role == end.role))
-            .collect();
-        let order = by_role
-            .filter(|order| (0..was.len()).all(|end| order.contains(&end)))
-            .unwrap_or_else(|| (0..was.len()).collect());
-        let same_keys = order.len() == now.ends.len()
-            && order
-                .iter()
-                .zip(&now.ends)
-                .all(|(&at, end)| was[at].qualifiers.len() == end.qualifiers.len());
+        let was = &self.old[association].ends;
+        let now = &new[association];
+        let order = old_positions(was, &now.ends);
+        let has_same_keys =
+            |(&at, end): (&usize, &End)| was[at].qualifiers.len() == end.qualifiers.len();
+        let same_keys =
+            order.len() == now.ends.len() && order.iter().zip(&now.ends).all(has_same_keys);
         for link in links {
             self.machine.guard.poll()?;
             if !same_keys || now.is_computed() {
                 self.drop_link(association, &link);
                 continue;
             }
-            let keys_of = |end: usize| {
-                link.keys
-                    .iter()
-                    .skip(was[..end].iter().map(|it| it.qualifiers.len()).sum())
-                    .take(was[end].qualifiers.len())
-            };
             let objects: Vec<_> = order.iter().map(|&end| link.objects[end]).collect();
-            let keys: Vec<_> = order
-                .iter()
-                .flat_map(|&end| keys_of(end))
-                .cloned()
-                .collect();
+            let mut keys = Vec::new();
+            for &end in &order {
+                let first = was[..end].iter().map(|it| it.qualifiers.len()).sum();
+                let own = link.keys.iter().skip(first).take(was[end].qualifiers.len());
+                keys.extend(own.cloned());
+            }
             let store = &mut self.world.store;
-            let made = (now.has_objects() && link.object.is_none())
-                .then(|| store.create(association, None))
-                .transpose()?;
-            store.link(
-                association,
-                &objects,
-                &keys,
-                link.object.filter(|_| now.has_objects()).or(made),
-            )?;
+            let object = match link.object {
+                _ if !now.has_objects() => None,
+                Some(object) => Some(object),
+                None => Some(store.create(association, None)?),
+            };
+            store.link(association, &objects, &keys, object)?;
         }
         Ok(())
     }
@@ -344,13 +325,15 @@ impl Migration<'_> {
     /// Goes round again while link objects go, since other links may end at them.
     fn drop_misfit_links(&mut self, new: &Model) -> Outcome<()> {
         loop {
-            let (store, mut misfits) = (&self.world.store, Vec::new());
+            let store = &self.world.store;
+            let mut misfits = Vec::new();
             for id in new
                 .ids()
                 .flat_map(|association| store.links_of(association))
             {
                 self.machine.guard.poll()?;
-                let (link, ends) = (store.describe(id), &new[id.association].ends);
+                let link = store.describe(id);
+                let ends = &new[id.association].ends;
                 let objects_fit =
                     link.objects.iter().zip(ends).all(|(&it, end)| {
                         store.is_alive(it) && new.is_kind_of(it.class, end.class)
@@ -360,12 +343,9 @@ impl Migration<'_> {
                     .iter()
                     .zip(ends.iter().flat_map(|end| &end.qualifiers))
                     .all(|(key, (_, ty))| fits(new, ty, key));
-                misfits.extend(
-                    (!objects_fit
-                        || !keys_fit
-                        || link.object.is_some_and(|it| !store.is_alive(it)))
-                    .then_some((id, link)),
-                );
+                if !objects_fit || !keys_fit || link.object.is_some_and(|it| !store.is_alive(it)) {
+                    misfits.push((id, link));
+                }
             }
             if misfits.is_empty() {
                 return Ok(());
@@ -439,5 +419,14 @@ impl Migration<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Where each end stood before. Ends that were merely written in another order are matched by their roles.
+fn old_positions(was: &[End], now: &[End]) -> Vec<usize> {
+    let position = |end: &End| was.iter().position(|it| it.role == end.role);
+    match now.iter().map(position).collect::<Option<Vec<_>>>() {
+        Some(order) if (0..was.len()).all(|end| order.contains(&end)) => order,
+        _ => (0..was.len()).collect(),
     }
 }

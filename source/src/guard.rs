@@ -1,22 +1,15 @@
 //! Stopping work from outside.
+//!
+//! A thread cannot be killed safely, so work stops itself: loops call [`Guard::poll`], and unwind with an ordinary
+//! error. Recursion over users' input goes through [`deeper`], so that it cannot overflow the stack.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use crate::{Diagnostic, Limit, Limits, count_memory};
+use crate::{Diagnostic, Limit, Limits, Stop, count_memory};
 
 const STACK_RESERVE: usize = 256 << 10;
 const STACK_SEGMENT: usize = 8 << 20;
-
-/// Why running work must stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-pub enum Stop {
-    /// A time budget ran out.
-    Deadline = 1,
-    Memory = 2,
-    User = 3,
-}
 
 /// A flag that another thread raises and long work polls. Clones share the flag.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +21,7 @@ impl Interrupt {
         self.0.fetch_max(why as u8, Ordering::Relaxed);
     }
 
+    /// Lowers the flag, whatever it was raised for.
     pub fn clear(&self) {
         self.0.store(0, Ordering::Relaxed);
     }
@@ -39,6 +33,7 @@ impl Interrupt {
             .compare_exchange(why as u8, 0, Ordering::Relaxed, Ordering::Relaxed);
     }
 
+    /// The weightiest reason to stop, if there is one. It leaves the flag as it is.
     #[inline]
     pub fn raised(&self) -> Option<Stop> {
         match self.0.load(Ordering::Relaxed) {
@@ -53,7 +48,9 @@ impl Interrupt {
 /// The interrupt flag and the limits: what any long piece of work takes along.
 #[derive(Clone, Debug, Default)]
 pub struct Guard {
+    /// Shared with whoever may stop the work.
     pub interrupt: Interrupt,
+    /// A copy, so changing it affects only the work that has this guard.
     pub limits: Limits,
 }
 

@@ -1,4 +1,7 @@
 //! The resource limits, declared once for `%set`, the errors and the manual.
+//!
+//! An endless program must end in an error, and not take the kernel down. Whatever can grow without bound is
+//! checked against a [`Limit`], and the error says how to raise that.
 
 use crate::Diagnostic;
 
@@ -11,6 +14,7 @@ macro_rules! limits {
         }
 
         impl Limit {
+            /// Every limit, in the order that `%set` lists them.
             pub const ALL: &[Limit] = &[$(Limit::$variant),*];
 
             /// The name that `%set` takes.
@@ -49,11 +53,13 @@ limits! {
 pub struct Limits([usize; Limit::ALL.len()]);
 
 impl Limits {
+    /// The most that is allowed, in the limit's [unit](Limit::unit).
     #[inline]
     pub fn get(&self, limit: Limit) -> usize {
         self.0[limit as usize]
     }
 
+    /// Takes any value. It is for the caller to refuse a senseless one.
     pub fn set(&mut self, limit: Limit, value: usize) {
         self.0[limit as usize] = value;
     }
@@ -86,7 +92,8 @@ impl Limits {
     /// The refusal, which names the limit and says how to raise it.
     #[cold]
     pub fn exceeded(&self, limit: Limit) -> Diagnostic {
-        let (name, value) = (limit.name(), self.get(limit));
+        let name = limit.name();
+        let value = self.get(limit);
         Diagnostic::error(format!(
             "the `{name}` limit is reached: more than {value} {}",
             limit.unit()

@@ -3,10 +3,11 @@
 use std::error::Error;
 use std::ops::Range;
 
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::{Chart, Figure, Form, number};
-use crate::canvas::{Canvas, Lettering, document};
+use crate::canvas::{Canvas, TextStyle, document};
 use crate::draw::draw_caption;
 use crate::font::{FAMILY, Font};
 use crate::geometry::{Rect, Size, point, size};
@@ -47,7 +48,8 @@ pub(super) fn draw(chart: &Chart, figure: &Figure) -> (String, Size) {
     });
     let sheet = size(AREA.width, top + height);
 
-    let (mut svg, mut notes) = (String::new(), figure.notes.clone());
+    let mut svg = String::new();
+    let mut notes = figure.notes.clone();
     if let Err(error) = plot(&mut svg, chart, figure, sheet, top, lying.is_some()) {
         notes.push(format!(
             "the chart could not be drawn: {}",
@@ -79,7 +81,7 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
         canvas.text(
             &clip(&chart.title, 70),
             room,
-            Lettering::centred(Font {
+            TextStyle::centred(Font {
                 bold: true,
                 ..Font::BODY
             }),
@@ -109,7 +111,7 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
                 width,
                 height: 18.0,
             },
-            Lettering::left(Font::LABEL),
+            TextStyle::left(Font::LABEL),
         );
         x += width + 14.0 + MARGIN;
     }
@@ -119,10 +121,8 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
 /// A range that holds the values with some air, and is never too narrow to divide.
 fn span(values: impl Iterator<Item = f64> + Clone, from_zero: bool) -> Range<f64> {
     let values = values.chain(from_zero.then_some(0.0));
-    let (low, high) = (
-        values.clone().reduce(f64::min).unwrap_or(0.0),
-        values.reduce(f64::max).unwrap_or(0.0),
-    );
+    let low = values.clone().reduce(f64::min).unwrap_or(0.0);
+    let high = values.reduce(f64::max).unwrap_or(0.0);
     let air = if low == high {
         1.0
     } else {
@@ -135,6 +135,14 @@ fn span(values: impl Iterator<Item = f64> + Clone, from_zero: bool) -> Range<f64
     } else {
         low - air
     })..high + air
+}
+
+struct Axis<'a> {
+    range: Range<f64>,
+    /// The most labels along it.
+    ticks: usize,
+    label: &'a dyn Fn(&f64) -> String,
+    title: String,
 }
 
 fn plot(
@@ -181,26 +189,23 @@ fn plot(
         _ => tick(*x, whole[0]),
     };
     let y_label = |y: &f64| tick(*y, whole[1]);
-    let mut across = (
-        xs,
-        x_ticks,
-        &x_label as &dyn Fn(&f64) -> String,
-        clip(&chart.x_title, 40),
-    );
-    let mut up = (
-        ys,
-        8,
-        &y_label as &dyn Fn(&f64) -> String,
-        clip(&chart.y_title, 40),
-    );
+    let mut across = Axis {
+        range: xs,
+        ticks: x_ticks,
+        label: &x_label,
+        title: clip(&chart.x_title, 40),
+    };
+    let mut up = Axis {
+        range: ys,
+        ticks: 8,
+        label: &y_label,
+        title: clip(&chart.y_title, 40),
+    };
     if lying {
         std::mem::swap(&mut across, &mut up);
     }
-    let side_labels: Vec<String> = plotters::coord::types::RangedCoordf64::from(up.0.clone())
-        .key_points(up.1)
-        .iter()
-        .map(up.2)
-        .collect();
+    let side_ticks = RangedCoordf64::from(up.range.clone()).key_points(up.ticks);
+    let side_labels: Vec<String> = side_ticks.iter().map(up.label).collect();
     let title_room = |title: &str| if title.is_empty() { 0.0 } else { 22.0 };
 
     let area =
@@ -209,21 +214,23 @@ fn plot(
         .margin(10)
         .margin_top(top + 6.0)
         .margin_right(36)
-        .x_label_area_size(24.0 + title_room(&across.3))
-        .y_label_area_size(widest(&side_labels) + 14.0 + title_room(&up.3))
-        .build_cartesian_2d(across.0, up.0)?;
-    let lettering = |font: Font| {
+        .x_label_area_size(24.0 + title_room(&across.title))
+        .y_label_area_size(widest(&side_labels) + 14.0 + title_room(&up.title))
+        .build_cartesian_2d(across.range, up.range)?;
+    let text_style = |font: Font| {
         (FAMILY, font.size * POINTS_PER_PIXEL)
             .into_font()
             .color(&INK)
     };
     let mut mesh = axes.configure_mesh();
-    mesh.x_labels(across.1)
-        .x_label_formatter(across.2)
-        .x_desc(across.3);
-    mesh.y_labels(up.1).y_label_formatter(up.2).y_desc(up.3);
-    mesh.label_style(lettering(Font::LABEL))
-        .axis_desc_style(lettering(Font::BODY));
+    mesh.x_labels(across.ticks)
+        .x_label_formatter(across.label)
+        .x_desc(across.title);
+    mesh.y_labels(up.ticks)
+        .y_label_formatter(up.label)
+        .y_desc(up.title);
+    mesh.label_style(text_style(Font::LABEL))
+        .axis_desc_style(text_style(Font::BODY));
     mesh.max_light_lines(0)
         .bold_line_style(GRID)
         .axis_style(INK.mix(0.6));
@@ -235,7 +242,8 @@ fn plot(
     mesh.draw()?;
 
     for (i, (series, (r, g, b))) in figure.series.iter().zip(COLOURS).enumerate() {
-        let (colour, points) = (RGBColor(r, g, b), series.values.iter().copied());
+        let colour = RGBColor(r, g, b);
+        let points = series.values.iter().copied();
         let bars = |start: f64, width: f64| {
             let share = width / figure.series.len() as f64;
             points

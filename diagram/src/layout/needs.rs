@@ -1,4 +1,6 @@
 //! The room that each node and edge needs.
+//!
+//! For a player, it is the most that each needs in any frame. One layout then serves all frames, and nothing jumps.
 
 use std::collections::HashMap;
 
@@ -138,14 +140,11 @@ impl Needs {
         let mut part_of: Vec<usize> = (0..self.nodes.len()).collect();
         for key in self.edges.keys() {
             for other in [&key.ends[1].node].into_iter().chain(&key.attached) {
-                let (kept, merged) = (
-                    part_of[self.index(&key.ends[0].node)],
-                    part_of[self.index(other)],
-                );
-                part_of
-                    .iter_mut()
-                    .filter(|part| **part == merged)
-                    .for_each(|part| *part = kept);
+                let kept = part_of[self.index(&key.ends[0].node)];
+                let merged = part_of[self.index(other)];
+                for part in part_of.iter_mut().filter(|part| **part == merged) {
+                    *part = kept;
+                }
             }
         }
         let mut parts: IndexMap<usize, Needs> = IndexMap::new();
@@ -177,9 +176,9 @@ impl Needs {
                 .flat_map(|end| [&mut end.role, &mut end.multiplicity, &mut end.qualifier]);
             ends.chain([&mut edge.label])
         });
-        nodes
-            .chain(edges)
-            .for_each(|size| *size = size.transposed());
+        for size in nodes.chain(edges) {
+            *size = size.transposed();
+        }
         turned
     }
 }

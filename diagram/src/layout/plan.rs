@@ -40,11 +40,10 @@ struct Route {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(needs: &'a Needs) -> Plan<'a> {
-        let (graph, flow) = Default::default();
         let mut plan = Plan {
             needs,
-            graph,
-            flow,
+            graph: Default::default(),
+            flow: Default::default(),
             blocks: Vec::new(),
             shared_ports: HashMap::new(),
             routes: Vec::new(),
@@ -191,7 +190,8 @@ impl<'a> Plan<'a> {
     }
 
     fn end_port(&mut self, node: usize, side: Side, end: &EndNeeds) -> usize {
-        let (block, need) = (self.block(node), self.needs.nodes[node]);
+        let block = self.block(node);
+        let need = self.needs.nodes[node];
         let (size, line) = end.port();
         let gap = if end.multiplicity.is_empty() || end.role.is_empty() {
             PORT_GAP

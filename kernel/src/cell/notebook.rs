@@ -1,11 +1,13 @@
 //! Running a notebook from its file, cell by cell, as Run All does.
+//!
+//! Each code cell is all or nothing, and `%undo` inside the notebook means its cells. The tags `skip-execution` and
+//! `raises-exception` count as they do for nbclient.
 
 use serde_json::Value;
 use soil_lang::Errors;
 use soil_source::{Diagnostic, Source};
 
 use super::{Context, Done, is_interrupt};
-use crate::output::Output;
 
 struct CodeCell {
     text: String,
@@ -62,9 +64,11 @@ fn code_cells(notebook: &Source) -> Result<Vec<CodeCell>, Diagnostic> {
 impl Context<'_> {
     /// A cell that fails changes nothing. It ends the run, with its errors in `errors`, unless the run keeps going.
     pub(super) fn run_notebook(&mut self, file: &Source, errors: &mut Errors) -> Done {
-        let (cells, keeps_going) = (code_cells(file)?, std::mem::take(&mut self.keeps_going));
-        let is_outermost = self.console.frontend.is_batch() && self.session.notebooks_open() == 1;
-        let (mut outer, mut done) = (None, Ok(()));
+        let cells = code_cells(file)?;
+        let keeps_going = std::mem::take(&mut self.keeps_going);
+        let is_outermost = self.console.is_batch() && self.session.notebooks_open() == 1;
+        let mut outer = None;
+        let mut done = Ok(());
         for (number, cell) in (1..).zip(cells).filter(|(_, cell)| !cell.is_skipped) {
             if is_outermost {
                 self.session.begin_cell();
@@ -72,25 +76,17 @@ impl Context<'_> {
                 let before = self.session.begin_inner_cell();
                 outer.get_or_insert(before);
             }
-            let found = self.run_inner_cell(&super::source_of(
-                format!("{}, cell {number}", file.name()),
-                &cell.text,
-            ));
+            let name = format!("{}, cell {number}", file.name());
+            let found = self.run_inner_cell(&super::source_of(name, &cell.text));
             let is_excused = cell.may_fail && !is_interrupt(&found);
             if is_excused {
-                found
-                    .iter()
-                    .for_each(|error| self.output(Output::Warning(error.clone())));
+                self.console.warn_all(found.iter().cloned());
             }
-            match is_outermost && !is_excused {
-                true => self
-                    .console
-                    .frontend
-                    .end_command(file.name(), number, &found),
-                false => self
-                    .console
-                    .frontend
-                    .end_excused_command(file.name(), number, &found),
+            let frontend = &mut self.console.frontend;
+            if is_outermost && !is_excused {
+                frontend.end_command(file.name(), number, &found);
+            } else {
+                frontend.end_excused_command(file.name(), number, &found);
             }
             if is_interrupt(&found) {
                 done = Err(found);
@@ -103,9 +99,9 @@ impl Context<'_> {
                 }
             }
         }
-        outer
-            .into_iter()
-            .for_each(|outer| self.session.end_inner_cell(outer));
+        if let Some(outer) = outer {
+            self.session.end_inner_cell(outer);
+        }
         self.keeps_going = keeps_going;
         done
     }

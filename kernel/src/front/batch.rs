@@ -1,4 +1,7 @@
 //! `soil run`: files in, text or JSON records out.
+//!
+//! A program reads this output. So values are printed whole, nothing is shown unasked, and each command reports its
+//! own errors while the run goes on.
 
 use std::fmt::Write;
 
@@ -61,9 +64,11 @@ impl Frontend for Batch {
         self.failed |= errors.iter().any(Diagnostic::is_error);
         match self.record {
             Some(_) => self.end_excused_command(file, line, errors),
-            None => errors
-                .iter()
-                .for_each(|error| self.terminal.complain(error)),
+            None => {
+                for error in errors {
+                    self.terminal.complain(error);
+                }
+            }
         }
     }
 

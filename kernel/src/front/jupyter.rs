@@ -1,4 +1,7 @@
 //! The workspace as a Jupyter engine.
+//!
+//! `soil_jupyter` speaks the protocol. This turns each [`Output`] into a message, and tells the workspace which
+//! cell is running, so that a cell can replace its earlier run.
 
 use std::path::Path;
 
@@ -12,6 +15,7 @@ use crate::output::{Frontend, Output, Progress};
 use crate::pictures::{Pictures, bundle};
 use crate::workspace::{Place, Workspace};
 
+/// Runs a kernel on the sockets that the file names, until Jupyter shuts it down.
 pub fn serve(connection_file: &Path) -> std::io::Result<()> {
     soil_jupyter::serve(connection_file, Workspace::new)
 }
@@ -47,7 +51,8 @@ struct Notebook<'a, 'b> {
 
 impl Frontend for Notebook<'_, '_> {
     fn output(&mut self, output: Output) {
-        let (io, text) = (self.io, output.text());
+        let io = self.io;
+        let text = output.text();
         match output {
             _ if output.is_result() => io.result(Bundle::text(text.trim_end())),
             Output::Warning(_) => io.stderr(&text),

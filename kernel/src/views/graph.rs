@@ -1,4 +1,7 @@
 //! Graphs and graph rules as diagrams.
+//!
+//! A graph stores a node's labels as edges to itself. Here they become the title and the rows of a box, and edges
+//! between the same nodes share an arrow.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -29,20 +32,35 @@ pub(crate) fn marked_graph_diagram(
     )
 }
 
-/// The graph after a rule's step, together with what the step removed.
-pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) -> Diagram {
-    let (mut nodes, mut edges) = (BTreeMap::new(), BTreeMap::new());
+/// The nodes and edges that a step has created or removed.
+fn net_change(changes: &[Change]) -> (BTreeMap<graph::Node, Mark>, BTreeMap<graph::Edge, Mark>) {
+    let mut nodes = BTreeMap::new();
+    let mut edges = BTreeMap::new();
     for change in changes {
         match *change {
-            Change::AddedNode(node) => drop(nodes.insert(node, Mark::Created)),
-            Change::RemovedNode(node) => drop(nodes.insert(node, Mark::Removed)),
+            Change::AddedNode(node) => {
+                nodes.insert(node, Mark::Created);
+            }
+            Change::RemovedNode(node) => {
+                nodes.insert(node, Mark::Removed);
+            }
             // An edge that goes and comes back within the step has not changed.
             Change::AddedEdge(edge) | Change::RemovedEdge(edge)
                 if edges.remove(&edge).is_some() => {}
-            Change::AddedEdge(edge) => drop(edges.insert(edge, Mark::Created)),
-            Change::RemovedEdge(edge) => drop(edges.insert(edge, Mark::Removed)),
+            Change::AddedEdge(edge) => {
+                edges.insert(edge, Mark::Created);
+            }
+            Change::RemovedEdge(edge) => {
+                edges.insert(edge, Mark::Removed);
+            }
         }
     }
+    (nodes, edges)
+}
+
+/// The graph after a rule's step, together with what the step removed.
+pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) -> Diagram {
+    let (nodes, edges) = net_change(changes);
     let touched = nodes
         .keys()
         .copied()
@@ -64,7 +82,8 @@ pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) ->
             .then(|| after.edges_from(node))
             .into_iter()
             .flatten();
-        let (mut labels, mut links) = (Vec::new(), Vec::new());
+        let mut labels = Vec::new();
+        let mut links = Vec::new();
         for edge in present
             .chain(removed.map(|(edge, _)| *edge))
             .filter(|edge| shown.contains(&edge.target))
@@ -132,10 +151,9 @@ pub(crate) fn rule_diagram(rule: &Rule) -> Diagram {
 
 /// The first label joins the name in the title, unless it is an attribute or has a mark of its own.
 fn labelled_node(id: usize, name: Option<&str>, mark: Mark, mut labels: Vec<Row>) -> Node {
-    labels
-        .iter_mut()
-        .filter(|label| label.mark == mark)
-        .for_each(|label| label.mark = Mark::None);
+    for label in labels.iter_mut().filter(|label| label.mark == mark) {
+        label.mark = Mark::None;
+    }
     let is_title = labels
         .first()
         .is_some_and(|label| label.mark == Mark::None && !label.text.contains(" = "));

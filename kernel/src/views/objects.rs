@@ -1,13 +1,17 @@
 //! Object diagrams.
+//!
+//! A state may have millions of objects, and a picture takes a few dozen. So a diagram starts from those that were
+//! changed or asked for, and adds their neighbours breadth first until it is full.
 
 use std::collections::{BTreeSet, HashSet};
 
-use soil_diagram::{Diagram, Edge, End, Mark, Node, Row, Shape, Tip};
-use soil_ocl::model::{Aggregation, AttributeKind, ClassifierId};
+use soil_diagram::{Diagram, End, Mark, Node, Row, Shape};
+use soil_ocl::model::{Attribute, AttributeKind, ClassifierId};
 use soil_ocl::store::{Delta, Link, LinkId};
 use soil_ocl::{Machine, ObjectId, Value, World};
 use soil_source::Guard;
 
+use super::connector::{Connector, join};
 use super::{counted, cut};
 
 /// Up to this many objects, a change is shown in the whole state.
@@ -35,7 +39,8 @@ struct Marks {
 
 /// The stored links that an object takes part in, a few at each end.
 fn links_around(world: &World, object: ObjectId, most: usize) -> impl Iterator<Item = LinkId> {
-    let (model, store) = (world.model(), &world.store);
+    let model = world.model();
+    let store = &world.store;
     let ends = model
         .ids()
         .flat_map(move |id| (0..model[id].ends.len()).map(move |end| (id, end)));
@@ -78,7 +83,8 @@ fn reach(
     share: usize,
     most: usize,
 ) -> Vec<ObjectId> {
-    let (mut found, mut done) = (start.to_vec(), 0);
+    let mut found = start.to_vec();
+    let mut done = 0;
     for _ in 0..depth.min(most) {
         let links = found[done..]
             .iter()
@@ -86,10 +92,8 @@ fn reach(
         let partners = links
             .map(|link| world.store.describe(link))
             .flat_map(|link| link.objects.into_iter().chain(link.object));
-        (done, found) = (
-            found.len(),
-            distinct(found.iter().copied().chain(partners), most),
-        );
+        done = found.len();
+        found = distinct(found.iter().copied().chain(partners), most);
     }
     found
 }
@@ -178,7 +182,8 @@ impl<'a> Drawing<'a> {
     }
 
     fn draw(mut self, objects: &[ObjectId]) -> Diagram {
-        let (world, store) = (self.world, &self.world.store);
+        let world = self.world;
+        let store = &self.world.store;
         let shown: BTreeSet<_> = objects
             .iter()
             .chain(&self.marks.destroyed)
@@ -197,10 +202,8 @@ impl<'a> Drawing<'a> {
         let is_shown = |link: &Link| link.objects.iter().all(|object| shown.contains(object));
         links.retain(|(_, link, _)| is_shown(link));
         links.extend(self.derived_links(objects, is_shown));
-        let (among, most) = (
-            links.len(),
-            (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT),
-        );
+        let among = links.len();
+        let most = (objects.len() * LINKS_PER_OBJECT).max(WHOLE_STATE * LINKS_PER_OBJECT);
         if among > most {
             links.sort_by_key(|(_, _, stored)| self.link_mark(*stored) == Mark::None);
             links.truncate(most);
@@ -253,7 +256,8 @@ impl<'a> Drawing<'a> {
         objects: &[ObjectId],
         is_shown: impl Fn(&Link) -> bool,
     ) -> Vec<(ClassifierId, Link, Option<LinkId>)> {
-        let (world, mut links) = (self.world, Vec::new());
+        let world = self.world;
+        let mut links = Vec::new();
         for association in world.model().ids() {
             let ends = &world.model()[association].ends;
             let Some(derived) = ends.iter().position(|end| end.derived) else {
@@ -279,7 +283,8 @@ impl<'a> Drawing<'a> {
     }
 
     fn node(&mut self, object: ObjectId) -> Node {
-        let (world, model) = (self.world, self.world.model());
+        let world = self.world;
+        let model = self.world.model();
         let node = Node::new(
             id(object),
             Shape::Object,
@@ -288,46 +293,8 @@ impl<'a> Drawing<'a> {
         if !world.store.is_alive(object) {
             return node.mark(Mark::Removed);
         }
-        let row = |(slot, &attribute): (usize, &soil_ocl::model::AttributeId)| {
-            let (name, kind) = (&model[attribute].name, &model[attribute].kind);
-            let text = match (
-                world.attribute(&mut self.machine, &object.into(), attribute),
-                kind,
-            ) {
-                (Ok(Value::Enum(state)), AttributeKind::State(_)) => {
-                    format!("{name} is in {}", state.name)
-                }
-                (value, _) => {
-                    let shown = value.map_or("?".into(), |value| {
-                        cut(
-                            &world.printer().within(VALUE_CHARS * 4).show(&value),
-                            VALUE_CHARS,
-                        )
-                    });
-                    format!(
-                        "{}{name} = {shown}",
-                        if *kind == AttributeKind::Derived {
-                            "/"
-                        } else {
-                            ""
-                        }
-                    )
-                }
-            };
-            Row::new(text).mark(
-                if self.marks.modified.binary_search(&(object, slot)).is_ok() {
-                    Mark::Changed
-                } else {
-                    Mark::None
-                },
-            )
-        };
-        let rows: Vec<_> = model[object.class]
-            .attributes
-            .iter()
-            .enumerate()
-            .map(row)
-            .collect();
+        let slots = 0..model[object.class].attributes.len();
+        let rows: Vec<_> = slots.map(|slot| self.row(object, slot)).collect();
         let mark = match self.marks.created.binary_search(&object) {
             Ok(_) => Mark::Created,
             Err(_) if rows.iter().any(|row| row.mark == Mark::Changed) => Mark::Changed,
@@ -340,6 +307,34 @@ impl<'a> Drawing<'a> {
         }
     }
 
+    /// The line of an object's box for one attribute, or for the state of one machine.
+    fn row(&mut self, object: ObjectId, slot: usize) -> Row {
+        let world = self.world;
+        let id = world.model()[object.class].attributes[slot];
+        let Attribute { name, kind, .. } = &world.model()[id];
+        let slash = if *kind == AttributeKind::Derived {
+            "/"
+        } else {
+            ""
+        };
+        let text = match world.attribute(&mut self.machine, &object.into(), id) {
+            Ok(Value::Enum(state)) if matches!(kind, AttributeKind::State(_)) => {
+                format!("{name} is in {}", state.name)
+            }
+            Ok(value) => {
+                let shown = world.printer().within(VALUE_CHARS * 4).show(&value);
+                format!("{slash}{name} = {}", cut(&shown, VALUE_CHARS))
+            }
+            Err(_) => format!("{slash}{name} = ?"),
+        };
+        let is_changed = self.marks.modified.binary_search(&(object, slot)).is_ok();
+        Row::new(text).mark(if is_changed {
+            Mark::Changed
+        } else {
+            Mark::None
+        })
+    }
+
     fn link(
         &mut self,
         association: ClassifierId,
@@ -347,8 +342,11 @@ impl<'a> Drawing<'a> {
         object: Option<ObjectId>,
         stored: Option<LinkId>,
     ) {
-        let (world, model, mark) = (self.world, self.world.model(), self.link_mark(stored));
-        let (declared, mut keys) = (&model[association], link.keys.iter());
+        let world = self.world;
+        let model = self.world.model();
+        let mark = self.link_mark(stored);
+        let declared = &model[association];
+        let mut keys = link.keys.iter();
         let name = format!(
             "{}{}",
             if declared.is_computed() { "/" } else { "" },
@@ -386,7 +384,7 @@ impl<'a> Drawing<'a> {
         let hub = format!("{association:?}{:?}", link.objects);
         join(
             &mut self.diagram,
-            Joint {
+            Connector {
                 hub,
                 name,
                 ends,
@@ -395,73 +393,5 @@ impl<'a> Drawing<'a> {
                 mark,
             },
         );
-    }
-}
-
-/// An association or a link.
-pub(super) struct Joint {
-    /// The id of its diamond, if it has more than two ends.
-    pub hub: String,
-    pub name: String,
-    pub ends: Vec<End>,
-    pub aggregation: Aggregation,
-    /// The node of its class or its link object, which then carries its name.
-    pub attached: Option<String>,
-    pub mark: Mark,
-}
-
-pub(super) fn join(
-    diagram: &mut Diagram,
-    Joint {
-        hub,
-        name,
-        ends,
-        aggregation,
-        attached,
-        mark,
-    }: Joint,
-) {
-    let label = if attached.is_some() {
-        String::new()
-    } else {
-        name
-    };
-    match <[End; 2]>::try_from(ends) {
-        Ok([mut from, to]) => {
-            from.tip = match aggregation {
-                Aggregation::None => Tip::None,
-                Aggregation::Shared => Tip::HollowDiamond,
-                Aggregation::Composite => Tip::FilledDiamond,
-            };
-            diagram.edges.push(Edge {
-                from,
-                to,
-                label,
-                attached,
-                mark,
-                dashed: false,
-            });
-        }
-        Err(ends) => {
-            diagram
-                .nodes
-                .push(Node::new(&hub, Shape::Diamond, label).mark(mark));
-            for (position, end) in ends.into_iter().enumerate() {
-                let (from, to) = if position == 0 {
-                    (end, End::at(&hub))
-                } else {
-                    (End::at(&hub), end)
-                };
-                diagram.edges.push(Edge {
-                    from,
-                    to,
-                    mark,
-                    ..Edge::default()
-                });
-            }
-            diagram
-                .edges
-                .extend(attached.map(|node| Edge::line(&hub, node).dashed().mark(mark)));
-        }
     }
 }

@@ -1,4 +1,7 @@
 //! Sequence diagrams.
+//!
+//! The session logs calls, returns, creations and destructions in their order. Each object in the log gets a
+//! lifeline, and each event an arrow.
 
 use soil_diagram::{Lifeline, Message, Sequence};
 use soil_lang::{CallLog, Event};
@@ -10,19 +13,18 @@ pub(crate) fn of(log: &CallLog) -> Sequence {
         lifelines: vec![Lifeline::Actor(String::new())],
         ..Sequence::default()
     };
-    let (mut active, mut calls) = (Vec::new(), 0);
+    let mut active = Vec::new();
+    let mut calls = 0;
     for event in &log.events {
         let from = active.last().copied().unwrap_or(0);
         let mut lifeline = |title: &String, fresh: bool| {
             let wanted = Lifeline::Object(title.clone());
-            sequence
-                .lifelines
-                .iter()
-                .rposition(|it| *it == wanted && !fresh)
-                .unwrap_or_else(|| {
-                    sequence.lifelines.push(wanted);
-                    sequence.lifelines.len() - 1
-                })
+            let lifelines = &mut sequence.lifelines;
+            if !fresh && let Some(known) = lifelines.iter().rposition(|it| *it == wanted) {
+                return known;
+            }
+            lifelines.push(wanted);
+            lifelines.len() - 1
         };
         let message = match event {
             Event::Call { receiver, message } => {

@@ -1,4 +1,7 @@
 //! Checks as text.
+//!
+//! A `check` reports in full. The feedback after a cell names only what is broken or set aside, and says nothing
+//! when all is well.
 
 use soil_lang::{Feedback, Verdict};
 use soil_source::Diagnostic;
@@ -80,10 +83,8 @@ pub(crate) fn of_feedback<'a>(
     }
     let names: Vec<_> = set_aside.map(|(name, _)| name).collect();
     if !names.is_empty() {
-        let (count, names) = (
-            counted(names.len(), "declaration"),
-            cut(&names.join(", "), 200),
-        );
+        let count = counted(names.len(), "declaration");
+        let names = cut(&names.join(", "), 200);
         text += &format!("{count} set aside: {names}\n");
     }
     text

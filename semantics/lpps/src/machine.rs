@@ -29,7 +29,9 @@ impl Machine {
     /// A refused method changes nothing, except that `instanceof` takes a reference whatever its class.
     pub(crate) fn perform(&mut self, method: &Method) -> Result<(), Refusal> {
         match method {
-            Method::Pop => drop(self.stack.pop().ok_or(TOO_FEW)?),
+            Method::Pop => {
+                self.stack.pop().ok_or(TOO_FEW)?;
+            }
             Method::Push(number) => self.stack.push(self.counter(*number)),
             Method::TopEq(number) if self.stack.last() == Some(&self.counter(*number)) => {}
             Method::TopEq(_) => return Err("the top is something else"),
@@ -65,7 +67,8 @@ impl Machine {
                 self.replace(1, Some(value));
             }
             Method::SetField(field) => {
-                let (object, value) = (self.reference()?, self.top(2)?[0].clone());
+                let object = self.reference()?;
+                let value = self.top(2)?[0].clone();
                 let fields = &mut self.heap[object].fields;
                 match fields.iter_mut().find(|(name, _)| name == field) {
                     Some((_, old)) => *old = value,

@@ -1,4 +1,7 @@
 //! A text with its projections.
+//!
+//! The meaning of a notation is its projection to a simpler one. A [`Program`] keeps each stage on the way down for
+//! showing, and the last, LPNA, for running.
 
 use soil_source::{Diagnostic, Guard, Location};
 
@@ -11,6 +14,7 @@ use crate::{hln, parser};
 
 const MOST_WARNINGS: usize = 5;
 
+/// A program in any of the notations, projected down to LPNA and ready to [run](crate::Run).
 #[derive(Debug)]
 pub struct Program {
     pub(crate) text: Location,
@@ -131,6 +135,7 @@ impl Program {
         &self.stages
     }
 
+    /// What is legal in the text, but likely not meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

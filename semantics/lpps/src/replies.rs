@@ -1,4 +1,7 @@
 //! The environment of a run: what it answers to each action.
+//!
+//! A test instruction branches on the reply to its action. So the user lists replies, as in `a=true,false b=false`,
+//! and after the last one the reply is `true`.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -19,8 +22,9 @@ impl Replies {
         text: &Location,
         program: &Program,
     ) -> Result<(Replies, Vec<Diagnostic>), Diagnostic> {
-        let (mut scanner, mut replies, mut warnings) =
-            (Scanner::new(text), Replies::default(), Vec::new());
+        let mut scanner = Scanner::new(text);
+        let mut replies = Replies::default();
+        let mut warnings = Vec::new();
         let known: BTreeSet<&str> = program.external_actions().collect();
         while !scanner.is_done() {
             let start = scanner.start();

@@ -3,7 +3,7 @@
 use soil_source::deeper;
 
 use crate::signature::{Side, Signature, Symbol};
-use crate::term::{Head, Joint, ProductionId, Sort, Term};
+use crate::term::{Connective, Head, ProductionId, Sort, Term};
 
 const NO_SPACE_BEFORE: [&str; 12] = [
     ")", "]", "}", ",", ";", ".", "?.", "..", "->", "::", "@", "#",
@@ -55,7 +55,9 @@ impl<'s> Printer<'s> {
         let would_merge = self.text.ends_with(is_operator) && word.starts_with(is_operator);
         let spaced = !std::mem::take(&mut self.glued) || would_merge;
         if self.spend(word.len() + usize::from(spaced)) {
-            self.text.extend(spaced.then_some(' '));
+            if spaced {
+                self.text.push(' ');
+            }
             self.text.push_str(word);
         }
     }
@@ -81,7 +83,8 @@ impl<'s> Printer<'s> {
             Term::Variable(variable) => return self.word(&variable.name),
             Term::Node(node) => node,
         };
-        let (signature, children) = (self.signature, &node.children[..]);
+        let signature = self.signature;
+        let children = &node.children[..];
         if children.is_empty()
             && !matches!(node.head, Head::Function(id) if !signature.production(id).symbols.is_empty())
         {
@@ -92,10 +95,10 @@ impl<'s> Printer<'s> {
             Head::List(list) => {
                 self.separated(children, signature.sorts.separator(list), self.explicit)
             }
-            Head::Joined(joint) => self.separated(
+            Head::Joined(connective) => self.separated(
                 children,
-                Some(joint.text()),
-                self.explicit && joint == Joint::Is,
+                Some(connective.text()),
+                self.explicit && connective == Connective::Is,
             ),
             Head::Tuple => {
                 self.mark("<", false, true);

@@ -1,4 +1,7 @@
 //! Changing the model.
+//!
+//! A model is never edited in place. Declarations are merged into a copy of the ledger, a whole new model is built
+//! from that, and the state is migrated to it. If any of that fails, the old model stays.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -10,7 +13,7 @@ use soil_source::{Diagnostic, Source};
 
 use super::history::Snapshot;
 use super::{Errors, Session};
-use crate::build::{Attempt, Breakage, Built, Definitions};
+use crate::build::{BuildError, BuildRequest, Built, Definitions};
 use crate::catalogue::{Content, Key, Ledger, Origin};
 use crate::host::Host;
 use crate::imports::Importer;
@@ -57,13 +60,14 @@ impl Session {
         if self.is_replaying() {
             return Ok(false);
         }
-        let (old, mut errors) = (self.now.definitions.clone(), Vec::new());
+        let old = self.now.definitions.clone();
+        let mut errors = Vec::new();
         let mut ledger = old.ledger.clone();
         let origin = Origin {
             loaded,
             ..ledger.begin(source, &self.settings.options)
         };
-        let open = self.open_paths();
+        let open = self.files.paths();
         let mut importer = Importer {
             host,
             limits: &self.settings.options.limits,
@@ -93,15 +97,14 @@ impl Session {
                             .as_ref()
                             .is_none_or(|at| sources.contains(&at.source))
                     };
-                    warnings
-                        .into_iter()
-                        .filter(is_new)
-                        .for_each(|warning| host.warn(warning));
+                    for warning in warnings.into_iter().filter(is_new) {
+                        host.warn(warning);
+                    }
                     if errors.is_empty() {
                         self.adopt(definitions, host)?;
                     }
                 }
-                Err(breakages) => errors.extend(breakages.into_iter().map(|it| self.refusal(it))),
+                Err(failures) => errors.extend(failures.into_iter().map(|it| self.refusal(it))),
             }
         }
         if !errors.is_empty() {
@@ -120,12 +123,10 @@ impl Session {
         new: &FxHashSet<Key>,
         is_lenient: bool,
     ) -> Outcome<Built> {
-        let (options, optimise, set_aside) = (
-            &self.settings.options,
-            self.settings.optimise,
-            &self.now.definitions.set_aside,
-        );
-        Attempt {
+        let options = &self.settings.options;
+        let optimise = self.settings.optimise;
+        let set_aside = &self.now.definitions.set_aside;
+        BuildRequest {
             options,
             optimise,
             guard: self.guard(),
@@ -148,7 +149,7 @@ impl Session {
         }
         match self.build(ledger, &FxHashSet::default(), is_lenient)? {
             Ok((definitions, _)) => Ok(self.adopt(definitions, host)?),
-            Err(breakages) => Err(breakages.into_iter().map(|it| self.refusal(it)).collect()),
+            Err(failures) => Err(failures.into_iter().map(|it| self.refusal(it)).collect()),
         }
     }
 
@@ -186,17 +187,18 @@ impl Session {
     }
 
     /// Names the earlier declaration that a change would break.
-    fn refusal(&self, breakage: Breakage) -> Diagnostic {
-        let Some(broken) = self.name_broken(&breakage) else {
-            return breakage.error;
+    fn refusal(&self, failure: BuildError) -> Diagnostic {
+        let Some(broken) = self.name_broken(&failure) else {
+            return failure.error;
         };
-        let mut error = breakage.error;
+        let mut error = failure.error;
         error.message = format!("this change would break {broken}: {}", error.message);
         error.hint("change both in one cell, or remove one with `%drop`")
     }
 
-    pub(super) fn name_broken(&self, Breakage { error, earlier }: &Breakage) -> Option<String> {
-        let (part, at) = (earlier.as_ref()?, error.location.as_ref()?);
+    pub(super) fn name_broken(&self, BuildError { error, earlier }: &BuildError) -> Option<String> {
+        let part = earlier.as_ref()?;
+        let at = error.location.as_ref()?;
         let mut invariants = self.invariants().filter(|it| it.text.source == at.source);
         Some(
             match invariants.find(|it| it.text.span.contains(at.span.start as usize)) {
@@ -211,6 +213,7 @@ impl Session {
         self.forget_runs();
         let snapshot = if all {
             Snapshot {
+                versions: self.now.versions.clone(),
                 attachment: self.now.attachment.clone(),
                 timeline: self.now.timeline.clone(),
                 ..Snapshot::default()

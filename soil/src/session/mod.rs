@@ -1,4 +1,8 @@
 //! The model, the state and their history, and everything that a cell or a script can do to them.
+//!
+//! A [`Session`] keeps the objects and links in a journalled store, and all else in a snapshot of shared pointers.
+//! A caller begins a cell, runs each item, and then commits that item as a step or abandons it. Each file here adds
+//! the methods of one concern.
 
 mod assist;
 mod cells;
@@ -6,11 +10,13 @@ mod checks;
 mod commands;
 mod declare;
 mod explain;
+mod files;
 mod history;
 mod info;
 mod remove;
 mod rerun;
 mod run;
+mod versioned;
 
 use std::any::Any;
 use std::rc::Rc;
@@ -24,49 +30,55 @@ use soil_source::{Diagnostic, Guard, Interrupt};
 pub use assist::Completion;
 pub use cells::{OuterCell, Savepoint};
 pub use checks::Feedback;
-use commands::OpenFile;
 pub use commands::Reply;
 pub use explain::Subject;
+use files::OpenFiles;
 use history::{History, Snapshot};
 pub use info::Saved;
 use rerun::{Notebook, Running};
 pub use rerun::{Restart, Run};
+pub use versioned::Versioned;
 
-use crate::constraints::{Invariant, Watch};
+use crate::constraints::{IncrementalChecker, Invariant};
 use crate::runtime::{CallLog, StateMachine};
 
 /// All that is wrong with some input. Never empty.
 pub type Errors = Vec<Diagnostic>;
 
+/// How text is checked and run. Undo does not touch these.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     /// Whether a plain statement without effect is an error, as a `!` command always is.
     pub strict: bool,
     /// Off only to test that optimising changes no answer.
     pub optimise: bool,
+    /// The limits, and what OCL's checker is strict about.
     pub options: Options,
 }
 
 /// A value with its static type.
 #[derive(Clone, Debug)]
 pub struct Answer {
+    /// It may name objects, so it is good only until the next [`Session::begin_cell`].
     pub value: Value,
+    /// What the checker found, which may be wider than the value's own type.
     pub ty: Type,
 }
 
+/// A model with its objects, links and variables, and the history of them all.
 pub struct Session {
+    /// They take effect with whatever runs next.
     pub settings: Settings,
     world: World,
     machine: Machine,
     now: Snapshot,
     history: History,
-    watch: Watch,
+    incremental: IncrementalChecker,
     /// The net change of the present cell.
     delta: Delta,
     log: CallLog,
     last_calls: CallLog,
-    /// The files being read, outermost first.
-    files: Vec<OpenFile>,
+    files: OpenFiles,
     notebook: Notebook,
     running: Option<Running>,
     /// Whether the present cell has declared, stored or attached anything since it last reset.
@@ -74,39 +86,38 @@ pub struct Session {
 }
 
 impl Session {
+    /// An empty model and state. Raising `interrupt` stops what runs in it.
     pub fn new(interrupt: Interrupt) -> Session {
-        let (mut world, now) = (World::default(), Snapshot::default());
+        let mut world = World::default();
+        let now = Snapshot::default();
         let history = History::new(world.store.mark(), now.clone());
         let settings = Settings {
             strict: false,
             optimise: true,
             options: Options::default(),
         };
-        let (machine, (watch, delta, log, last_calls, files)) = (
-            Machine::new(Guard {
-                interrupt,
-                ..Guard::default()
-            }),
-            Default::default(),
-        );
-        let (notebook, running, has_grown) = Default::default();
+        let guard = Guard {
+            interrupt,
+            ..Guard::default()
+        };
         Session {
             settings,
             world,
-            machine,
+            machine: Machine::new(guard),
             now,
             history,
-            watch,
-            delta,
-            log,
-            last_calls,
-            files,
-            notebook,
-            running,
-            has_grown,
+            incremental: IncrementalChecker::default(),
+            delta: Delta::default(),
+            log: CallLog::default(),
+            last_calls: CallLog::default(),
+            files: OpenFiles::default(),
+            notebook: Notebook::default(),
+            running: None,
+            has_grown: false,
         }
     }
 
+    /// The present model and state, to read.
     pub fn world(&self) -> &World {
         &self.world
     }
@@ -141,6 +152,7 @@ impl Session {
         self.machine.take_warnings()
     }
 
+    /// All that are declared and not set aside, even those that are switched off.
     pub fn invariants(&self) -> impl Iterator<Item = &Invariant> {
         self.now
             .definitions
@@ -149,6 +161,7 @@ impl Session {
             .filter_map(|rule| rule.invariant())
     }
 
+    /// Those of all the classes.
     pub fn state_machines(&self) -> &[StateMachine] {
         &self.now.definitions.behaviour.machines
     }
@@ -179,11 +192,14 @@ impl Session {
         }
     }
 
-    /// Something of the caller's, which rollback and undo restore together with the state.
+    #[deprecated(note = "use `Versioned`, which keeps the type")]
+    #[doc(hidden)]
     pub fn attachment<T: Any>(&self) -> Option<Rc<T>> {
         self.now.attachment.clone()?.downcast().ok()
     }
 
+    #[deprecated(note = "use `Versioned`, which keeps the type")]
+    #[doc(hidden)]
     pub fn attach<T: Any>(&mut self, attachment: T) {
         self.now.attachment = Some(Rc::new(attachment));
         self.has_grown = true;
@@ -195,7 +211,7 @@ impl Session {
             self.world
                 .store
                 .adopt_names(&snapshot.definitions.program.model);
-            self.watch.reset();
+            self.incremental.reset();
         }
         self.now = snapshot;
     }

@@ -1,73 +1,21 @@
-//! Checks statements.
+//! Checks statements, and gives the typed tree that is compiled.
+//!
+//! Expressions go to OCL's checker. What is left here is control flow and the kinds of assignment; `variables` tracks the
+//! type that each variable has at each point, and `producers` checks what may stand on the right of `:=`.
 
+use soil_ocl::Expr;
 use soil_ocl::model::{AttributeKind, Classifier, Type};
 use soil_ocl::syntax::{Ast, Ident, TypeAst};
-use soil_ocl::{Checker, Expr, Name};
 use soil_source::{Diagnostic, deeper};
 
 use super::Dialect;
 use super::roles::{assignment_as_links, role_named};
 use super::tree::{Effect, Loop, Node, Producer, Step};
-use super::variables::{Role, Variable};
+use super::variables::Role;
+pub(super) use super::variables::Walker;
 use crate::syntax::{Rhs, Statement, StatementKind};
 
-pub(super) struct Walker<'c, 'a> {
-    pub checker: &'c mut Checker<'a>,
-    pub dialect: Dialect,
-    /// By slot.
-    pub variables: Vec<Variable>,
-    /// The variables that statements have bound and that are in scope.
-    pub bound: Vec<usize>,
-    /// The slot of every assignment so far.
-    pub assigned: Vec<usize>,
-    /// For each enclosing branch or loop, the outer variables that it has retyped, with their types before it.
-    pub narrowed: Vec<Vec<(usize, Type)>>,
-    pub widenings: usize,
-    /// The declared types of `self` and the parameters, by slot.
-    pub parameters: Vec<Type>,
-    /// Each assignment to a variable that is neither declared nor a parameter.
-    pub implicit: Vec<(Name, Type)>,
-}
-
-impl<'c, 'a> Walker<'c, 'a> {
-    /// A loop is checked again after each widening, so one that widens without end must be stopped.
-    pub(super) const MOST_WIDENINGS: usize = 12;
-
-    pub(super) fn new(
-        checker: &'c mut Checker<'a>,
-        dialect: Dialect,
-        statements: &[Statement],
-    ) -> Walker<'c, 'a> {
-        checker
-            .slots
-            .iter_mut()
-            .for_each(|slot| slot.outlives_statements |= matches!(dialect, Dialect::Body { .. }));
-        let (variables, bound, assigned, narrowed, parameters) = Default::default();
-        let mut walker = Walker {
-            checker,
-            dialect,
-            variables,
-            bound,
-            assigned,
-            narrowed,
-            widenings: 0,
-            parameters,
-            implicit: Vec::new(),
-        };
-        match dialect {
-            Dialect::Body { result } => {
-                walker.parameters = walker.checker.slots[..result]
-                    .iter()
-                    .map(|slot| slot.ty.clone())
-                    .collect();
-                (walker.variable(0).role, walker.variable(result).role) =
-                    (Role::Receiver, Role::Declared)
-            }
-            _ => walker.adopt_assigned_objects(statements),
-        }
-        walker
-    }
-
+impl Walker<'_, '_> {
     /// In a cell, the value of a final expression or call is kept.
     pub(super) fn top(&mut self, statements: &[Statement]) -> (Vec<Step>, Option<(usize, Type)>) {
         let Some((
@@ -82,7 +30,8 @@ impl<'c, 'a> Walker<'c, 'a> {
         else {
             return (self.sequence(statements), None);
         };
-        let (mut steps, mut answer) = (self.sequence(before), None);
+        let mut steps = self.sequence(before);
+        let mut answer = None;
         let node = self
             .output(ast)
             .unwrap_or_else(|| match self.producer(last) {
@@ -122,11 +71,9 @@ impl<'c, 'a> Walker<'c, 'a> {
     /// Checks a loop until the types of the variables around it hold still.
     fn repeated<T>(&mut self, mut check: impl FnMut(&mut Self) -> (T, Vec<Step>)) -> (T, Loop) {
         loop {
-            let (widenings, reported, assigned) = (
-                self.widenings,
-                self.checker.diagnostics.len(),
-                self.assigned.len(),
-            );
+            let widenings = self.widenings;
+            let reported = self.checker.diagnostics.len();
+            let assigned = self.assigned.len();
             let (head, body) = check(self);
             if self.widenings == widenings {
                 return (
@@ -227,10 +174,12 @@ impl<'c, 'a> Walker<'c, 'a> {
                 let slot = self.bind(&name.text, ty, Role::Declared);
                 self.assigned.push(slot);
                 // A frame starts empty, so only a loop can find a value there.
-                steps.extend((!self.narrowed.is_empty()).then_some(Step {
-                    node: Node::Clear(slot),
-                    span: name.span,
-                }));
+                if !self.narrowed.is_empty() {
+                    steps.push(Step {
+                        node: Node::Clear(slot),
+                        span: name.span,
+                    });
+                }
             }
         }
         steps.extend(self.sequence(inner));
@@ -259,7 +208,8 @@ impl<'c, 'a> Walker<'c, 'a> {
                 (slot, walker.sequence(std::slice::from_ref(body)))
             })
         });
-        let (node, span) = (Node::For(slot, source, body), name.span);
+        let node = Node::For(slot, source, body);
+        let span = name.span;
         let cleared = (self.dialect != Dialect::Command).then_some(Node::Clear(slot));
         Node::Sequence(
             [node]
@@ -271,7 +221,8 @@ impl<'c, 'a> Walker<'c, 'a> {
     }
 
     fn set(&mut self, owner: &Ast, name: &Ident, rhs: &Rhs) -> Node {
-        let (owner, model) = (self.checker.expression(owner), self.checker.model);
+        let owner = self.checker.expression(owner);
+        let model = self.checker.model;
         let class = if let Type::Object(class) = owner.ty {
             Some(class)
         } else {
@@ -281,7 +232,8 @@ impl<'c, 'a> Walker<'c, 'a> {
         let (value, ty) = self.value(rhs, attribute.map(|id| &model[id].ty), || {
             format!("the value of `{}`", name.text)
         });
-        let (owner_type, text) = (model.show(&owner.ty), &name.text);
+        let owner_type = model.show(&owner.ty);
+        let text = &name.text;
         let error = match (attribute, class) {
             (Some(id), _) if model[id].kind != AttributeKind::Derived => {
                 return Node::Plain(Effect::Set(owner, id, value));

@@ -1,4 +1,7 @@
 //! Whether the body of an operation sets `result` before it ends.
+//!
+//! A walk over the statements finds whether every path does, some path, or none, so that a forgotten result is
+//! reported when the operation is declared.
 
 use soil_source::deeper;
 
@@ -20,7 +23,8 @@ pub(crate) fn sets_result(statement: &Statement) -> Sets {
             all.iter().map(inner).max().unwrap_or(Sets::Never)
         }
         StatementKind::If(_, then, otherwise) => {
-            let (then, otherwise) = (inner(then), otherwise.as_deref().map_or(Sets::Never, inner));
+            let then = inner(then);
+            let otherwise = otherwise.as_deref().map_or(Sets::Never, inner);
             if then == otherwise {
                 then
             } else {

@@ -5,10 +5,9 @@
 
 use soil_ocl::model::Type;
 use soil_ocl::syntax::Ident;
-use soil_ocl::{Name, Value};
+use soil_ocl::{Checker, Name, Value};
 use soil_source::{Diagnostic, Span, deeper};
 
-use super::check::Walker;
 use super::{Dialect, Export};
 use crate::syntax::{Statement, StatementKind};
 
@@ -31,7 +30,63 @@ pub(super) struct Variable {
     pub uncertain: bool,
 }
 
-impl Walker<'_, '_> {
+/// Walks over statements in order, with what is known of the variables at that point.
+pub(super) struct Walker<'c, 'a> {
+    pub checker: &'c mut Checker<'a>,
+    pub dialect: Dialect,
+    /// By slot.
+    pub variables: Vec<Variable>,
+    /// The variables that statements have bound and that are in scope.
+    pub bound: Vec<usize>,
+    /// The slot of every assignment so far.
+    pub assigned: Vec<usize>,
+    /// For each enclosing branch or loop, the outer variables that it has retyped, with their types before it.
+    pub narrowed: Vec<Vec<(usize, Type)>>,
+    pub widenings: usize,
+    /// The declared types of `self` and the parameters, by slot.
+    pub parameters: Vec<Type>,
+    /// Each assignment to a variable that is neither declared nor a parameter.
+    pub implicit: Vec<(Name, Type)>,
+}
+
+impl<'c, 'a> Walker<'c, 'a> {
+    /// A loop is checked again after each widening, so one that widens without end must be stopped.
+    pub(super) const MOST_WIDENINGS: usize = 12;
+
+    pub(super) fn new(
+        checker: &'c mut Checker<'a>,
+        dialect: Dialect,
+        statements: &[Statement],
+    ) -> Walker<'c, 'a> {
+        for slot in &mut checker.slots {
+            slot.outlives_statements |= matches!(dialect, Dialect::Body { .. });
+        }
+
+        let mut walker = Walker {
+            checker,
+            dialect,
+            variables: Vec::new(),
+            bound: Vec::new(),
+            assigned: Vec::new(),
+            narrowed: Vec::new(),
+            widenings: 0,
+            parameters: Vec::new(),
+            implicit: Vec::new(),
+        };
+        match dialect {
+            Dialect::Body { result } => {
+                walker.parameters = walker.checker.slots[..result]
+                    .iter()
+                    .map(|slot| slot.ty.clone())
+                    .collect();
+                walker.variable(0).role = Role::Receiver;
+                walker.variable(result).role = Role::Declared;
+            }
+            _ => walker.adopt_assigned_objects(statements),
+        }
+        walker
+    }
+
     pub(super) fn variable(&mut self, slot: usize) -> &mut Variable {
         self.variables
             .resize(self.variables.len().max(slot + 1), Variable::default());
@@ -39,7 +94,8 @@ impl Walker<'_, '_> {
     }
 
     pub(super) fn bind(&mut self, name: &Name, ty: Type, role: Role) -> usize {
-        let (slot, depth) = (self.checker.bind(name, ty), self.narrowed.len());
+        let slot = self.checker.bind(name, ty);
+        let depth = self.narrowed.len();
         self.checker.slots[slot].outlives_statements = true;
         let leaks = self.dialect == Dialect::Command && role != Role::Declared;
         *self.variable(slot) = Variable {
@@ -71,10 +127,12 @@ impl Walker<'_, '_> {
                 StatementKind::Block(_, inner) | StatementKind::Several(inner) => {
                     deeper(|| self.adopt_assigned_objects(inner))
                 }
-                StatementKind::If(_, then, otherwise) => [then]
-                    .into_iter()
-                    .chain(otherwise)
-                    .for_each(|branch| self.adopt_within(branch)),
+                StatementKind::If(_, then, otherwise) => {
+                    self.adopt_within(then);
+                    if let Some(otherwise) = otherwise {
+                        self.adopt_within(otherwise);
+                    }
+                }
                 StatementKind::For(_, _, body) | StatementKind::While(_, body) => {
                     self.adopt_within(body)
                 }
@@ -92,8 +150,9 @@ impl Walker<'_, '_> {
     /// Notes that a value of type `ty`, written at `value`, is assigned to `name`. Gives the variable's slot.
     pub(super) fn assign(&mut self, name: &Ident, ty: Type, value: Span) -> usize {
         let known = self.checker.variable(&name.text);
-        let dialect = self.dialect;
-        if matches!(dialect, Dialect::Body { result } if known.is_none_or(|slot| slot > result && self.variable(slot).role == Role::Implicit))
+
+        if let Dialect::Body { result } = self.dialect
+            && known.is_none_or(|slot| slot > result && self.variable(slot).role == Role::Implicit)
         {
             self.implicit.push((name.text.clone(), ty.clone()));
         }
@@ -104,8 +163,8 @@ impl Walker<'_, '_> {
             return slot;
         };
         self.assigned.push(slot);
-        let (Variable { role, depth, .. }, current) =
-            (*self.variable(slot), self.checker.slots[slot].ty.clone());
+        let Variable { role, depth, .. } = *self.variable(slot);
+        let current = self.checker.slots[slot].ty.clone();
         let refusal = match role {
             Role::Iterator => Diagnostic::error(format!(
                 "`{}` is the variable of a loop, so it cannot be assigned",
@@ -136,7 +195,8 @@ impl Walker<'_, '_> {
 
     /// Whether a variable from outside the innermost branch or loop may take this type there.
     fn may_narrow(&mut self, slot: usize, ty: &Type, value: Span) -> bool {
-        let (model, current) = (self.checker.model, self.checker.slots[slot].ty.clone());
+        let model = self.checker.model;
+        let current = self.checker.slots[slot].ty.clone();
         let Some(log) = self.narrowed.last_mut() else {
             return true;
         };
@@ -172,7 +232,8 @@ impl Walker<'_, '_> {
             self.widenings += 1;
             return true;
         }
-        let (name, found) = (self.checker.slots[slot].name.clone(), model.show(ty));
+        let name = self.checker.slots[slot].name.clone();
+        let found = model.show(ty);
         let error = Diagnostic::error(format!(
             "`{name}` is {} outside this branch or loop, so it cannot become {found} inside",
             model.show(&outer)
@@ -224,10 +285,14 @@ impl Walker<'_, '_> {
         inside: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let (scope, bound) = (self.checker.scope(), self.bound.len());
-        self.narrowed.extend(conditional.then(Vec::new));
+        if conditional {
+            self.narrowed.push(Vec::new());
+        }
         let result = inside(self);
-        for (slot, outer) in self.narrowed.pop_if(|_| conditional).into_iter().flatten() {
-            self.checker.slots[slot].ty = outer;
+        if conditional && let Some(retyped) = self.narrowed.pop() {
+            for (slot, outer) in retyped {
+                self.checker.slots[slot].ty = outer;
+            }
         }
         self.checker.leave(scope);
         for slot in self.bound.split_off(bound) {

@@ -2,17 +2,18 @@
 
 use soil_ocl::Name;
 use soil_ocl::model::{Aggregation, Multiplicity, Nature};
-use soil_ocl::syntax::{Ident, Parsed, Parser, TokenKind};
+use soil_ocl::syntax::{Parsed, Parser};
 use soil_source::{Diagnostic, Limits, Source, Span};
 
 use super::constraints::{
     at_condition, at_invariant, condition, context, definition, invariant, machine,
 };
 use super::declaration::{
-    AttributeDecl, Body, ClassifierDecl, Declaration, DeclarationKind, EndDecl, Heading, Import,
+    AttributeDecl, Body, ClassifierDecl, Declaration, DeclarationKind, EndDecl, Import,
     OperationDecl,
 };
-use super::slips::{ADVISED, advise};
+
+use super::fragments::{annotations, heading, quoted};
 use super::statement::block;
 
 const CLASSIFIERS: [(&str, Nature, Aggregation); 9] = [
@@ -70,25 +71,21 @@ pub(super) fn at_declaration(parser: &Parser) -> bool {
     }
 }
 
-/// A `.use` file. After an error it goes on with the next declaration.
-pub(crate) fn model_file(
+/// A `.use` file. After an error it goes on with the next declaration. `amend` gets each error, with the offset where
+/// its declaration starts.
+pub(super) fn declarations(
     source: &Source,
     limits: &Limits,
+    mut amend: impl FnMut(Diagnostic, u32) -> Diagnostic,
 ) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
-    let (mut parser, mut found, mut errors) = (
-        Parser::new(source, source.span(), limits),
-        Vec::new(),
-        Vec::new(),
-    );
+    let mut parser = Parser::new(source, source.span(), limits);
+    let mut found = Vec::new();
+    let mut errors = Vec::new();
     let mut package = None;
     while !parser.at_end() {
         let start = parser.token().span;
         if let Err(error) = declaration(&mut parser, &mut package, &mut found) {
-            errors.push(if errors.len() < ADVISED {
-                advise(error, start.start)
-            } else {
-                error
-            });
+            errors.push(amend(error, start.start));
             skip_declaration(&mut parser, start);
         }
     }
@@ -157,33 +154,6 @@ pub(super) fn declaration(
     Ok(())
 }
 
-/// `@Name(key = "value")`. They have no meaning here, and are kept for saving.
-pub(super) fn annotations(parser: &mut Parser) -> Parsed<Vec<Span>> {
-    let mut spans = Vec::new();
-    while parser.at("@") && parser.word_ahead(1) && parser.text_ahead(2) == "(" {
-        let start = parser.advance();
-        parser.advance();
-        parser.enclosed(["(", ")"], |parser| {
-            parser.name("a key")?;
-            parser.expect("=")?;
-            quoted(parser, "a value in double quotes")
-        })?;
-        spans.push(parser.since(start));
-    }
-    Ok(spans)
-}
-
-fn quoted(parser: &mut Parser, what: &str) -> Parsed<Ident> {
-    let text = parser.text();
-    if !matches!(parser.token().kind, TokenKind::Quoted | TokenKind::String) || text.len() < 2 {
-        return Err(parser.error(parser.token().span, format!("expected {what}")));
-    }
-    Ok(Ident {
-        text: text[1..text.len() - 1].into(),
-        span: parser.advance(),
-    })
-}
-
 fn import(parser: &mut Parser) -> Parsed<Import> {
     parser.expect("import")?;
     let name = |parser: &mut Parser| parser.qualified_name("the name of what to import");
@@ -216,7 +186,6 @@ fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierD
     } else {
         Vec::new()
     };
-    let (literals, ends, attributes, operations, invariants, machines) = Default::default();
     let mut declared = ClassifierDecl {
         annotations,
         name,
@@ -224,12 +193,12 @@ fn classifier(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<ClassifierD
         aggregation,
         is_abstract,
         parents,
-        literals,
-        ends,
-        attributes,
-        operations,
-        invariants,
-        machines,
+        literals: Vec::new(),
+        ends: Vec::new(),
+        attributes: Vec::new(),
+        operations: Vec::new(),
+        invariants: Vec::new(),
+        machines: Vec::new(),
     };
     if nature == Nature::Enum {
         declared.literals =
@@ -286,7 +255,8 @@ fn missing_end(parser: &Parser, declared: &ClassifierDecl) -> Diagnostic {
 fn sections(parser: &mut Parser, declared: &mut ClassifierDecl) -> Parsed<()> {
     let mut section = "";
     loop {
-        let (marks, next) = (annotations(parser)?, parser.text_ahead(1));
+        let marks = annotations(parser)?;
+        let next = parser.text_ahead(1);
         let named = parser.word_ahead(0);
         match (section, parser.text()) {
             ("constraints", _) if at_invariant(parser) => {
@@ -315,7 +285,9 @@ fn sections(parser: &mut Parser, declared: &mut ClassifierDecl) -> Parsed<()> {
                 };
                 parser.advance();
             }
-            (_, ";") => _ = parser.advance(),
+            (_, ";") => {
+                parser.advance();
+            }
             ("attributes", word)
                 if named
                     && word != "end"
@@ -369,33 +341,6 @@ fn attribute(parser: &mut Parser, annotations: Vec<Span>) -> Parsed<AttributeDec
     Ok(declared)
 }
 
-pub(super) fn heading(parser: &mut Parser, name: Ident) -> Parsed<(Heading, Option<Vec<Ident>>)> {
-    let parameters = parser.enclosed(["(", ")"], |parser| {
-        parser.typed_name("the name of a parameter")
-    })?;
-    let passes = parser.opens("(")
-        && matches!(parser.text_ahead(2), "," | ")")
-        && parser.text_ahead(3) != ".";
-    let passed = if passes {
-        Some(parser.enclosed(["(", ")"], |parser| parser.name("a parameter"))?)
-    } else {
-        None
-    };
-    let result = if parser.eat(":") {
-        Some(parser.type_()?)
-    } else {
-        None
-    };
-    Ok((
-        Heading {
-            name,
-            parameters,
-            result,
-        },
-        passed,
-    ))
-}
-
 fn operation(parser: &mut Parser, marks: Vec<Span>) -> Parsed<OperationDecl> {
     let name = parser.name("the name of an operation")?;
     let (heading, passed) = heading(parser, name)?;
@@ -441,18 +386,17 @@ fn end(parser: &mut Parser) -> Parsed<EndDecl> {
             "expected a multiplicity, such as `[1]` or `[*]`",
         ));
     }
-    let (role, ordered, union, subsets, redefines, derived, qualifiers) = Default::default();
     let mut end = EndDecl {
         span: start,
         class,
         multiplicity,
-        role,
-        ordered,
-        union,
-        subsets,
-        redefines,
-        derived,
-        qualifiers,
+        role: None,
+        ordered: false,
+        union: false,
+        subsets: Vec::new(),
+        redefines: Vec::new(),
+        derived: None,
+        qualifiers: Vec::new(),
     };
     while parser.text_ahead(1) != "[" {
         match parser.text() {

@@ -31,13 +31,12 @@ impl<'s> Names<'s> {
                 None
             }
         });
-        let (stems, counts, renamed) = Default::default();
         Names {
             signature,
             taken: taken.collect(),
-            stems,
-            counts,
-            renamed,
+            stems: BTreeMap::new(),
+            counts: BTreeMap::new(),
+            renamed: BTreeMap::new(),
         }
     }
 
@@ -55,7 +54,8 @@ impl<'s> Names<'s> {
     }
 
     pub(super) fn function(&mut self, wanted: &str) -> String {
-        let (mut name, mut number) = (wanted.to_owned(), 1);
+        let mut name = wanted.to_owned();
+        let mut number = 1;
         while !self.taken.insert(name.clone()) {
             number += 1;
             name = format!("{wanted}-{number}");

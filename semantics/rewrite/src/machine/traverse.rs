@@ -1,4 +1,7 @@
 //! Traversal functions (algorithm 3).
+//!
+//! The user writes equations only for the nodes of interest. The traversal visits the rest, and shares whatever
+//! does not change.
 
 use soil_source::{Diagnostic, deeper};
 
@@ -23,7 +26,8 @@ impl<'m> Machine<'m> {
         root: Sort,
         mut arguments: Children,
     ) -> Result<Term> {
-        let (function, term) = (&self.signature.traversals[id as usize], arguments.remove(0));
+        let function = &self.signature.traversals[id as usize];
+        let term = arguments.remove(0);
         let mut walk = Walk {
             id,
             function,

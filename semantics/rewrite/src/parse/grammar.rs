@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::signature::{Production, Scope, Shape, Signature, Symbol};
-use crate::term::{Head, Joint, ProductionId, Sort};
+use crate::term::{Connective, Head, ProductionId, Sort};
 
 /// What counts against a reading, from the least to the most.
 pub(super) mod cost {
@@ -90,7 +90,8 @@ impl Grammar {
                 .filter(|&index| scope.sees(&lexemes[index].origins))
                 .collect()
         };
-        let (lexicon, start) = (&signature.lexicon, signature.sorts.len() as Category);
+        let lexicon = &signature.lexicon;
+        let start = signature.sorts.len() as Category;
         let mut grammar = Grammar {
             goal,
             rules: Vec::new(),
@@ -121,9 +122,9 @@ impl Grammar {
             Goal::Equation => grammar.add_equations(signature),
             Goal::TermOf(sort) => grammar.add(start, vec![Part::Category(sort)], Action::Pass, 0),
             Goal::Term => {
-                signature.sorts.all().for_each(|sort| {
+                for sort in signature.sorts.all() {
                     grammar.add(start, vec![Part::Category(sort)], Action::Pass, 0)
-                });
+                }
             }
         }
         let suppliers = |wanted| {
@@ -232,11 +233,9 @@ impl Grammar {
             Shape::List {
                 element, separator, ..
             } => {
-                let (item, run, gather) = (
-                    self.category(),
-                    self.category(),
-                    Action::Build(Head::List(sort)),
-                );
+                let item = self.category();
+                let run = self.category();
+                let gather = Action::Build(Head::List(sort));
                 let more = [
                     Some(Part::Category(run)),
                     separator.as_deref().map(literal),
@@ -265,26 +264,26 @@ impl Grammar {
 
     fn add_equations(&mut self, signature: &Signature) {
         let [equation, condition, conditions] = [(); 3].map(|()| self.category());
-        let mut join = |result, left, joint: Joint, right, cost| {
+        let mut join = |result, left, connective: Connective, right, cost| {
             let parts = vec![
                 Part::Category(left),
-                literal(joint.text()),
+                literal(connective.text()),
                 Part::Category(right),
             ];
-            self.add(result, parts, Action::Build(Head::Joined(joint)), cost);
+            self.add(result, parts, Action::Build(Head::Joined(connective)), cost);
         };
         for sort in signature.sorts.all() {
-            join(equation, sort, Joint::Is, sort, 0);
-            join(condition, sort, Joint::Is, sort, cost::AVOIDED);
-            for joint in [Joint::Equal, Joint::Unequal, Joint::Match] {
-                join(condition, sort, joint, sort, 0);
+            join(equation, sort, Connective::Is, sort, 0);
+            join(condition, sort, Connective::Is, sort, cost::AVOIDED);
+            for connective in [Connective::Equal, Connective::Unequal, Connective::Match] {
+                join(condition, sort, connective, sort, 0);
             }
         }
-        join(conditions, conditions, Joint::And, condition, 0);
+        join(conditions, conditions, Connective::And, condition, 0);
         join(
             signature.sorts.len() as Category,
             equation,
-            Joint::When,
+            Connective::When,
             conditions,
             0,
         );

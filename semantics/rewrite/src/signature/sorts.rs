@@ -1,4 +1,7 @@
 //! Sorts, and which of them are part of which.
+//!
+//! An injection such as `NAT -> TREE` makes every term of one sort a term of the other. The order that follows is
+//! worked out once, as a table.
 
 use rustc_hash::FxHashMap;
 use soil_source::Guard;
@@ -72,9 +75,9 @@ impl Sorts {
                 guard.poll()?;
                 let gained = self.above[whole as usize].clone();
                 for row in self.above.iter_mut().filter(|row| row[part as usize]) {
-                    row.iter_mut()
-                        .zip(&gained)
-                        .for_each(|(old, new)| *old |= new);
+                    for (old, new) in row.iter_mut().zip(&gained) {
+                        *old |= new;
+                    }
                 }
             }
             for (part, small) in self.tuples() {
@@ -198,7 +201,8 @@ impl Sorts {
                 separator,
                 nonempty,
             } => {
-                let (element, repeat) = (self.name(*element), if *nonempty { '+' } else { '*' });
+                let element = self.name(*element);
+                let repeat = if *nonempty { '+' } else { '*' };
                 match separator {
                     Some(separator) => format!("{{{element} {}}}{repeat}", quoted(separator)),
                     None => format!("{element}{repeat}"),

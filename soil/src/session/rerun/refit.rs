@@ -8,17 +8,11 @@ use std::sync::Arc;
 
 use soil_ocl::Outcome;
 
-use super::timeline::{Checkpoint, Timeline};
+use super::timeline::{Checkpoint, Timeline, Unfitted};
 use crate::build::Definitions;
 use crate::host::Host;
 use crate::migrate::Loss;
 use crate::session::Session;
-
-/// The state before anything was dropped, and what is missing from it now.
-pub(super) struct Unfitted {
-    pub start: Checkpoint,
-    missing: Vec<Loss>,
-}
 
 /// The net effect of a cell on what is missing. A cell may drop something and bring it back, and then says nothing.
 #[derive(Clone)]
@@ -108,18 +102,18 @@ impl Session {
             }
         };
         let after = self.fit(start, definitions)?;
-        self.running
-            .iter_mut()
-            .for_each(|running| running.losses.update(&before, &after));
+        if let Some(running) = &mut self.running {
+            running.losses.update(&before, &after);
+        }
         Ok(())
     }
 
     /// Returns to an earlier state under the present model. What that has no place for was reported when it was new.
     pub(super) fn return_to(&mut self, start: Checkpoint) -> Outcome<()> {
         let missing = self.fit(start, self.now.definitions.clone())?;
-        self.running
-            .iter_mut()
-            .for_each(|running| running.losses.known.clone_from(&missing));
+        if let Some(running) = &mut self.running {
+            running.losses.known.clone_from(&missing);
+        }
         Ok(())
     }
 

@@ -17,7 +17,8 @@ impl Session {
 
     /// If the present cell opened the model in force from this file, gives the declarations that stay.
     fn prepare_reopening(&mut self) -> Option<Ledger> {
-        let (below, Author { owner, file }) = (self.notebook.below(self.cell_id()?), self.author());
+        let below = self.notebook.below(self.cell_id()?);
+        let Author { owner, file } = self.author();
         let mut ledger = self.now.definitions.ledger.clone();
         ledger
             .latest()
@@ -27,7 +28,7 @@ impl Session {
             .entries
             .retain(|it| matches!(&it.owner, Owner::Cell(id) if below.contains(id)));
 
-        let runs = self.now.timeline.standing.iter().map(|it| it.run.clone());
+        let runs = self.now.timeline.applied.iter().map(|it| it.run.clone());
         let emptied: Vec<_> = runs
             .filter(|run| run.cell().is_some_and(|id| below.contains(id)))
             .collect();

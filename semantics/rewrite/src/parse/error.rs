@@ -1,4 +1,6 @@
 //! The error for a text that has no reading.
+//!
+//! It points at the furthest position that any reading reached, and lists what could have come next there.
 
 use std::collections::BTreeSet;
 
@@ -12,8 +14,9 @@ const MOST_LISTED: usize = 12;
 
 impl Chart<'_> {
     /// Points at the furthest position that any reading reached.
-    pub(super) fn complaint(&self) -> Diagnostic {
-        let (offset, lexicon) = (self.column().offset, &self.signature.lexicon);
+    pub(super) fn syntax_error(&self) -> Diagnostic {
+        let offset = self.column().offset;
+        let lexicon = &self.signature.lexicon;
         let rest = &self.location.text()[offset..];
         let word = rest.find(|c| !is_word_part(c)).unwrap_or(rest.len());
         let variable = self.grammar.longest_variable(lexicon, rest);
@@ -63,14 +66,16 @@ impl Chart<'_> {
     }
 
     fn expected(&self) -> String {
-        let (sorts, here) = (&self.signature.sorts, self.columns.len() - 1);
-        let (mut literals, mut wanted) = (BTreeSet::new(), BTreeSet::new());
+        let sorts = &self.signature.sorts;
+        let here = self.columns.len() - 1;
+        let mut literals = BTreeSet::new();
+        let mut wanted = BTreeSet::new();
         for item in &self.items[self.column().first_item..] {
             // What merely started here is covered by the sort that it would supply.
             let under_way = (item.state.origin as usize) < here;
             match self.next_part(item.state) {
                 Some(Part::Literal(literal)) if under_way => {
-                    drop(literals.insert(format!("`{literal}`")))
+                    literals.insert(format!("`{literal}`"));
                 }
                 Some(&Part::Category(category)) if under_way || here == 0 => {
                     wanted.extend(self.sort_behind(category))
