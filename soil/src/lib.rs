@@ -6,6 +6,8 @@
 //! Each module uses only those before it: `wording`, `syntax`, `host`, `catalogue`, `imports`, `runtime`, `statement`,
 //! `constraints`, `build`, `migrate`, `describe`, `session`.
 
+#![warn(missing_docs)]
+
 mod build;
 mod catalogue;
 mod constraints;

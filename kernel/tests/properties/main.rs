@@ -1,4 +1,6 @@
 //! Seeded property tests on generated expressions and histories. `SEEDS=5000` makes them search longer.
+//!
+//! A bench with optimising off runs the reference evaluator, which shares no fast path with the compiled code.
 
 mod generate;
 mod reclaim;
@@ -78,6 +80,27 @@ fn optimising_changes_no_value_and_no_error() {
             plain.result(&query),
             "seed {seed}: {query}"
         );
+    }
+}
+
+#[test]
+fn a_search_in_a_loop_sees_what_the_loop_has_changed() {
+    for (seed, mut generator) in seeds(120) {
+        let (mut fast, mut plain) = (Bench::new(true), Bench::new(false));
+        for _ in 0..3 {
+            let cell = generator.make("Searching", 4);
+            let printed = |bench: &mut Bench| bench.run(&cell).map(|seen| seen.text());
+            let outcome = printed(&mut fast);
+            assert_eq!(outcome, printed(&mut plain), "seed {seed}: {cell}");
+            assert!(
+                outcome
+                    .as_ref()
+                    .err()
+                    .is_none_or(|it| is_run_time_error(it)),
+                "seed {seed}: {cell}: {outcome:?}"
+            );
+            assert_eq!(fast.everything(), plain.everything(), "seed {seed}: {cell}");
+        }
     }
 }
 

@@ -20,7 +20,6 @@ use crate::Name;
 macro_rules! ids {
     ($($(#[$doc:meta])* $id:ident => $table:ident: $item:ident,)*) => {$(
         $(#[$doc])*
-
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $id(u32);
 

@@ -95,8 +95,9 @@ impl Store {
         }
         self.grown.truncate(self.stretch.grown_from);
         self.stretch = call.outer;
-        let mut kept = call.mark.0 - self.forgotten;
-        for at in kept..self.journal.len() {
+        let first = call.mark.0 - self.forgotten;
+        let mut kept = first;
+        for at in first..self.journal.len() {
             let is_repeat = matches!(self.journal[at], Change::Cell { stamp, .. } if stamp >= call.outer.number);
             if !is_repeat {
                 self.journal.swap(kept, at);

@@ -78,6 +78,7 @@ pub struct Mark(pub(super) usize);
 
 /// Slots whose old value the journal has.
 #[derive(Debug, Default)]
+#[deprecated(note = "use `Store::begin_call` and `Store::end_call`")]
 #[doc(hidden)]
 pub struct Recorded(FxHashSet<(ObjectId, u32)>);
 
@@ -133,6 +134,7 @@ impl Store {
     /// holds slots that were recorded between the last mark still in use and this one, and gains the others.
     #[deprecated(note = "use `begin_call` and `end_call`")]
     #[doc(hidden)]
+    #[allow(deprecated)]
     pub fn give_up(&mut self, mark: Mark, earlier: &mut Recorded) {
         for change in self
             .journal

@@ -26,7 +26,9 @@ use columns::Column;
 pub(crate) use columns::WriteLog;
 pub use delta::Delta;
 use journal::Change;
-pub use journal::{Mark, Recorded, Undone};
+#[allow(deprecated)]
+pub use journal::Recorded;
+pub use journal::{Mark, Undone};
 pub(crate) use links::{Links, Walk};
 use living::Deaths;
 use objects::{Label, NONE, Table};

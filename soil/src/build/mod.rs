@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use soil_ocl::model::{ClassifierId, Model, Type};
 use soil_ocl::syntax::TypeAst;
-use soil_ocl::{Checked, Checker, Options, Outcome, Program, Sighting};
+use soil_ocl::{Checked, Checker, Completer, Options, Outcome, Program};
 use soil_source::{Diagnostic, Guard, Source, Span};
 
 pub(crate) use bodies::bind_call;
@@ -103,9 +103,8 @@ pub(crate) struct Builder<'c> {
     guard: Guard,
     pub model: Model,
     pub diagnostics: Vec<Diagnostic>,
-    /// An offset in a text, to note what stands there.
-    cursor: Option<(&'c Source, usize)>,
-    pub sighting: Option<Sighting>,
+    /// Observes the checking of the text that has the editor's cursor.
+    completer: Option<&'c Completer>,
     /// By attribute; nothing for the state of a machine.
     pub attributes: Vec<Option<WithOrigin<'c, AttributeDecl>>>,
     pub operations: Vec<OperationParts<'c>>,
@@ -120,12 +119,11 @@ macro_rules! checked {
             soil_ocl::Checker::new(&$builder.model, &$origin.source, $builder.options);
         $checker.home = $origin.home.clone();
         $checker.ambiguity_is_error = $origin.ambiguity_is_error;
-        $checker.cursor = $builder
-            .cursor
-            .filter(|(source, _)| **source == $origin.source)
-            .map(|(_, offset)| offset);
+        let completer = $builder.completer;
+        if let Some(completer) = completer.filter(|it| it.is_in(&$origin.source)) {
+            $checker.set_observer(completer);
+        }
         let result = $work;
-        $builder.sighting = $checker.sighting.take().or($builder.sighting.take());
         $builder.diagnostics.append(&mut $checker.diagnostics);
         result
     }};
@@ -149,17 +147,16 @@ impl<'c> Builder<'c> {
             guard: Guard::default(),
             model,
             diagnostics: Vec::new(),
-            cursor: None,
-            sighting: None,
+            completer: None,
             attributes: Vec::new(),
             operations: Vec::new(),
             ends: Vec::new(),
         }
     }
 
-    pub(crate) fn with_cursor(self, source: &'c Source, offset: usize) -> Builder<'c> {
+    pub(crate) fn with_completer(self, completer: &'c Completer) -> Builder<'c> {
         Builder {
-            cursor: Some((source, offset)),
+            completer: Some(completer),
             ..self
         }
     }

@@ -39,7 +39,7 @@ pub struct Invariant {
 
 enum Kind {
     Structure(Structure),
-    Invariant(Invariant),
+    Invariant(Box<Invariant>),
 }
 
 pub(crate) struct Rule {
@@ -159,7 +159,7 @@ impl Rule {
         Rule {
             class: invariant.class,
             reach,
-            kind: Kind::Invariant(invariant),
+            kind: Kind::Invariant(invariant.into()),
         }
     }
 

@@ -43,24 +43,37 @@ pub(crate) struct Procedure {
     pub needs_start_state: bool,
 }
 
+/// A protocol state machine: which operations an object allows in which state.
 pub struct StateMachine {
+    /// As it was declared.
     pub name: Name,
+    /// Whose objects it governs, with those of the subclasses.
     pub class: ClassifierId,
     /// The hidden attribute that holds an object's current state.
     pub holder: AttributeId,
+    /// In the order they were declared.
     pub states: Vec<State>,
+    /// In the order they were declared.
     pub transitions: Vec<Transition>,
 }
 
+/// A state of a [`StateMachine`].
 pub struct State {
+    /// What an object's hidden attribute holds while it is in this state.
     pub literal: Arc<Literal>,
+    /// Whether new objects start here.
     pub is_initial: bool,
+    /// Whether no transition may leave it.
     pub is_final: bool,
+    /// What must hold of an object in this state.
     pub invariant: Option<Routine>,
 }
 
+/// A step that a call, or the creation of an object, may take.
 pub struct Transition {
+    /// The position of the state that it leaves.
     pub from: usize,
+    /// The position of the state that it enters.
     pub to: usize,
     /// Nothing for the transition that creation takes.
     pub(crate) operation: Option<OperationId>,

@@ -7,14 +7,25 @@ const MOST_EVENTS: usize = 200;
 /// Objects are named as `name:Class`, since they may be gone by the time the log is drawn.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
-    Call { receiver: String, message: String },
+    /// An operation is called.
+    Call {
+        /// The object that gets the call.
+        receiver: String,
+        /// The name with the arguments.
+        message: String,
+    },
+    /// The latest call ends, with this result or with none.
     Return(String),
+    /// An object is made.
     Create(String),
+    /// An object is destroyed.
     Destroy(String),
 }
 
+/// What the statements of one cell have done.
 #[derive(Clone, Debug, Default)]
 pub struct CallLog {
+    /// The first few hundred, in order.
     pub events: Vec<Event>,
     /// How many calls there were, logged or not.
     pub calls: usize,

@@ -5,7 +5,7 @@
 
 use soil_ocl::model::Nature;
 use soil_ocl::syntax::{Parser, is_name_part};
-use soil_ocl::{Candidate, Sighting};
+use soil_ocl::{Candidate, Completer, CompletionContext};
 use soil_source::{Limits, Source, Span};
 
 use super::Session;
@@ -80,11 +80,11 @@ impl Session {
     }
 
     /// What the checker sees of the name at the end of `text`, and the values that its frame starts with.
-    fn sight(
+    fn context_at_end(
         &self,
         source: &Source,
         start: usize,
-    ) -> Option<(Sighting, Option<Vec<soil_ocl::Value>>)> {
+    ) -> Option<(CompletionContext, Option<Vec<soil_ocl::Value>>)> {
         let end = source.text().len();
         let options = &self.settings.options;
         let cell = Cell::parse_unfinished(source, Span::new(start, end), &options.limits);
@@ -117,16 +117,17 @@ impl Session {
         ledger.merge(entries);
         let catalogue = ledger.catalogue(left_out);
         let declares = !ledger.is_same(&definitions.ledger);
-        let mut builder = Builder::new(&catalogue, options, false).with_cursor(source, end);
+        let completer = Completer::new(source, end);
+        let mut builder = Builder::new(&catalogue, options, false).with_completer(&completer);
         let built = declares.then(|| builder.build().ok()).flatten();
-        if let Some(sighting) = builder.sighting {
-            return Some((sighting, None));
+        if let Some(context) = completer.take() {
+            return Some((context, None));
         }
         let mut checker = self.checker(source);
         checker.model = built
             .as_ref()
             .map_or(checker.model, |built| &built.program.model);
-        checker.cursor = Some(end);
+        checker.set_observer(&completer);
         let (mut runs_statements, mut last) = (declares, None);
         for item in &cell.items {
             let statements = match item {
@@ -144,13 +145,13 @@ impl Session {
             runs_statements |= last.replace(item).is_some();
             statement::check_only(&mut checker, statements, Dialect::Cell);
         }
-        let sighting = checker.sighting.take()?;
+        let context = completer.take()?;
         let known = |slot: usize| checker.slots[slot].captured.is_some();
         let evaluable = !runs_statements
-            && sighting.expr.as_ref().is_some_and(|expr| {
+            && context.expr.as_ref().is_some_and(|expr| {
                 expr.is_repeatable() && expr.free_slots().into_iter().all(known)
             });
-        Some((sighting, evaluable.then(|| captured(&mut checker))))
+        Some((context, evaluable.then(|| captured(&mut checker))))
     }
 
     /// Completes the name at the end of `text`, of which the code starts at `start`.
@@ -164,8 +165,8 @@ impl Session {
             };
         }
         let mut candidates = self
-            .sight(&source, start)
-            .map(|(sighting, _)| sighting.candidates)
+            .context_at_end(&source, start)
+            .map(|(context, _)| context.candidates)
             .unwrap_or_default();
         let fits = |it: &Candidate| {
             it.name.to_lowercase().starts_with(&typed.to_lowercase())
@@ -199,7 +200,7 @@ impl Session {
     pub fn inspect(&mut self, text: &str, start: usize) -> Option<String> {
         let source = Source::new("", text);
         let name = &text[word_start(text)..];
-        let sight = self.sight(&source, start);
+        let found = self.context_at_end(&source, start);
         let described = |it: &Candidate| {
             let heading = if it.kind == "function" {
                 it.signature.clone()
@@ -208,20 +209,20 @@ impl Session {
             };
             [heading, it.help.to_owned()]
         };
-        let named = sight
+        let named = found
             .iter()
-            .flat_map(|(sighting, _)| &sighting.candidates)
+            .flat_map(|(context, _)| &context.candidates)
             .filter(|it| it.name == name && !it.signature.is_empty());
         let mut lines: Vec<_> = named
             .flat_map(described)
             .filter(|line| !line.is_empty())
             .collect();
         if let Some((
-            Sighting {
+            CompletionContext {
                 expr: Some(expr), ..
             },
             Some(values),
-        )) = sight
+        )) = found
         {
             let checked = soil_ocl::Checked {
                 expr,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use soil_ocl::model::Type;
 use soil_ocl::store::Binding;
 use soil_ocl::syntax::{Ast, Parser};
-use soil_ocl::{Checked, Checker, Compiler, Machine, Outcome, TopLevel, Value, World};
+use soil_ocl::{Checked, Checker, Compiler, Machine, Outcome, Value, World};
 use soil_source::{Diagnostic, Location, Source};
 
 use super::{Answer, Errors, Session};
@@ -27,10 +27,7 @@ pub(super) fn captured(checker: &mut Checker) -> Vec<Value> {
 impl Session {
     pub(super) fn checker<'a>(&'a self, source: &'a Source) -> Checker<'a> {
         let mut checker = Checker::new(self.world.model(), source, &self.settings.options);
-        checker.top_level = Some(TopLevel {
-            store: &self.world.store,
-            level: self.now.open.len(),
-        });
+        checker.set_environment(&self.world.store, self.now.open.len());
         // Between `openter` and `opexit`, the properties of `self` need no receiver.
         if let Some(slot) = (!self.now.open.is_empty())
             .then(|| checker.variable(&"self".into()))

@@ -149,7 +149,7 @@ impl Walker<'_, '_> {
     ) -> Option<Call> {
         let receiver = self.checker.expression(receiver);
         let model = self.checker.model;
-        self.checker.sight_members(name, &receiver.ty, false);
+        self.checker.offer_members(name, &receiver.ty, false);
         let class = if let Type::Object(class) = receiver.ty {
             Some(class)
         } else {
@@ -185,7 +185,7 @@ impl Walker<'_, '_> {
         let model = self.checker.model;
         if let Some((id, text)) = id
             .zip(name.and_then(Ast::as_string))
-            .filter(|_| self.checker.top_level.is_some())
+            .filter(|_| self.checker.is_top_level())
         {
             self.checker
                 .promised

@@ -114,11 +114,7 @@ impl<'c, 'a> Walker<'c, 'a> {
                 StatementKind::Assign(name, ..)
                     if !self.narrowed.is_empty() && self.checker.variable(&name.text).is_none() =>
                 {
-                    if let Some(object) = self
-                        .checker
-                        .top_level
-                        .and_then(|top| top.store.named(&name.text))
-                    {
+                    if let Some(object) = self.checker.object_named(&name.text) {
                         let slot = self.checker.bind(&name.text, Type::Object(object.class));
                         self.checker.slots[slot].outlives_statements = true;
                         self.checker.slots[slot].captured = Some(Value::Object(object));
@@ -318,7 +314,7 @@ impl<'c, 'a> Walker<'c, 'a> {
         slots.sort_unstable();
         slots.dedup();
         slots.retain(|&slot| {
-            self.checker.top_level.is_some()
+            self.checker.is_top_level()
                 && self
                     .checker
                     .variable(&self.checker.slots[slot].name.clone())
