@@ -47,6 +47,7 @@ impl Session {
     }
 
     /// [`Session::drop_declarations`] for one name.
+    #[deprecated(note = "use `drop_declarations`")]
     #[doc(hidden)]
     pub fn drop_addition(&mut self, name: &str, host: &mut dyn Host) -> Result<(), Errors> {
         self.drop_declarations(&[name], host)
