@@ -54,7 +54,7 @@ impl Observer for Completer {
     fn name(&self, span: Span, candidates: &dyn Fn() -> Vec<Candidate>) {
         // What is missing after a name that is being typed must not take its place.
         let is_name = |span: Span| span.start < span.end;
-let is_taken = !is_name(span) && self.context().as_ref().is_some_and(|it| is_name(it.span));
+        let is_taken = !is_name(span) && self.context().as_ref().is_some_and(|it| is_name(it.span));
         if span.end as usize == self.offset && !is_taken {
             *self.context() = Some(CompletionContext {
                 span,

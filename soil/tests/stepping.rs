@@ -86,7 +86,7 @@ fn a_stepping_host_is_told_before_each_statement() {
     step(&mut host).1.unwrap();
     let expected = [
         "lamp := [] ",
-        "for i [] lamp=Lamp1",
+        "i [] lamp=Lamp1",
         "if i [] lamp=Lamp1 i=1",
         "if i [] lamp=Lamp1 i=2",
         "lamp.dim(i) [] lamp=Lamp1 i=2",

@@ -83,7 +83,7 @@ impl Intrinsic {
 
 #[derive(Debug)]
 pub(crate) enum Run {
-    /// `None` is the undefined value.
+    /// `None` is the undefined value, which an operand of `*` gives too.
     Integers(fn(i64, i64) -> Option<i64>),
     /// Looks at one or two operands, and cannot fail.
     Reads(fn(Pair) -> Value),
@@ -217,7 +217,10 @@ impl Entry {
         match self.run {
             Run::General(run) => run(call),
             Run::Integers(run) => {
-                Ok(run(call.integer(0), call.integer(1)).map_or(Value::Null, Value::Integer))
+                let both = call.value(0).as_integer().zip(call.value(1).as_integer());
+                Ok(both
+                    .and_then(|(a, b)| run(a, b))
+                    .map_or(Value::Null, Value::Integer))
             }
             Run::Reads(run) => Ok(run(Pair([
                 call.value(0),
