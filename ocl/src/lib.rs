@@ -8,6 +8,7 @@
 
 #![warn(missing_docs)]
 
+mod append;
 mod check;
 mod complete;
 mod explain;

@@ -83,7 +83,7 @@ impl Call<'_> {
     pub(super) fn take(&mut self, index: usize) -> Value {
         match self.lent[index].take() {
             Some(value) => value.clone(),
-            None => std::mem::take(&mut self.owned[index]),
+            None => self.owned[index].take(),
         }
     }
 

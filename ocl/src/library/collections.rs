@@ -134,9 +134,9 @@ fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &Call)) -> Outco
 }
 
 fn including(call: &mut Call) -> Outcome {
-    let element = call.take(1);
+    let mut element = call.take(1);
     change(call, |collection, _| {
-        collection.push(element);
+        collection.push_from(&mut element);
     })
 }
 

@@ -6,6 +6,7 @@ use soil_source::Limit;
 
 use super::Pattern::{Anything, Defined, Integer, Object, String as Text};
 use super::{Call, Entry, Intrinsic, Operands, Yields, entry, reader};
+use crate::append::Append;
 use crate::print::Printer;
 use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
@@ -56,16 +57,25 @@ fn concat(call: &mut Call) -> Outcome {
     let length = call.text(0).len() + call.text(1).len();
     call.guard.limits.check(Limit::String, length)?;
     for side in [0, 1] {
-        if let Value::String(text) = &call.owned[side]
+        let [left, right] = call.owned else { break };
+        let (own, other) = if side == 0 {
+            (left, &*right)
+        } else {
+            (right, &*left)
+        };
+        let other = call.lent[1 - side]
+            .unwrap_or(other)
+            .as_str()
+            .unwrap_or_default();
+        if let Value::String(text) = own
             && Arc::strong_count(text) == 1
-            && let Value::String(mut joined) = call.take(side)
+            && let Some(text) = Arc::get_mut(text)
         {
-            let text = Arc::make_mut(&mut joined);
             match side {
-                0 => text.push_str(call.text(1)),
-                _ => text.insert_str(0, call.text(0)),
+                0 => text.push_str(other),
+                _ => text.insert_str(0, other),
             }
-            return Ok(Value::String(joined));
+            return Ok(call.take(side));
         }
     }
     let mut joined = String::with_capacity(length.max(SHORT));
@@ -74,17 +84,21 @@ fn concat(call: &mut Call) -> Outcome {
     Ok(Value::string(joined))
 }
 
-/// A string value. Those of one ASCII character are made only once.
-#[inline]
 fn piece(text: &str) -> Value {
+    Value::String(shared_piece(text))
+}
+
+/// The strings of one ASCII character are made only once.
+#[inline(always)]
+fn shared_piece(text: &str) -> Arc<String> {
     static CHARACTERS: LazyLock<Vec<Arc<String>>> = LazyLock::new(|| {
         (0..128u8)
             .map(|code| Arc::new(char::from(code).into()))
             .collect()
     });
     match text.as_bytes() {
-        &[code] => Value::String(CHARACTERS[usize::from(code)].clone()),
-        _ => Value::string(text),
+        &[code] => CHARACTERS[usize::from(code)].clone(),
+        _ => Arc::new(text.into()),
     }
 }
 
@@ -95,7 +109,8 @@ fn characters(call: &mut Call) -> Outcome {
     let mut pieces = Vec::with_capacity(count);
     for (start, character) in text.char_indices() {
         call.guard.poll()?;
-        pieces.push(piece(&text[start..start + character.len_utf8()]));
+        let shared = shared_piece(&text[start..start + character.len_utf8()]);
+        pieces.append_with(|| Value::String(shared));
     }
     Ok(Collection::distinct(Kind::Sequence, pieces).into())
 }

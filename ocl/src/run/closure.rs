@@ -20,7 +20,7 @@ struct Reached {
 
 impl Reached {
     /// Says whether the element is new.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, element: &Value, guard: &Guard) -> Outcome<bool> {
         guard.poll()?;
         let is_new = match (element.as_object(), &mut self.marks) {
@@ -33,7 +33,7 @@ impl Reached {
             }
         };
         if is_new {
-            element.copy().move_onto(&mut self.elements);
+            element.copy_onto(&mut self.elements);
             guard.limits.check(Limit::Collection, self.elements.len())?;
         }
         Ok(is_new)
@@ -60,11 +60,10 @@ pub(super) fn closure(
         marks.begin();
     }
     let mut search = || {
-        while let Some(element) = waiting.last() {
+        while let Some(element) = waiting.last_mut() {
             machine.local_mut(start.slot).set_copy(element);
-            if let Some(copied) = waiting.pop() {
-                copied.discard();
-            }
+            element.clear();
+            std::mem::forget(waiting.pop());
             if reached.add(machine.local(start.slot), &machine.guard)? {
                 match successors {
                     Successors::One(next) => waiting.push(next.value(machine, world)?),
@@ -90,14 +89,19 @@ fn stack(
     world: &World,
 ) -> Outcome<bool> {
     let known = waiting.len();
-    let kind = elements.each(machine, world, |machine: &mut Machine| {
-        machine.local_mut(elements.slot).move_onto(waiting);
-        machine
-            .guard
-            .limits
-            .check(Limit::Collection, waiting.len() - known)?;
-        Ok(true)
-    })?;
+    let kind = elements.each(
+        machine,
+        world,
+        #[inline(always)]
+        |machine: &mut Machine| {
+            machine.local_mut(elements.slot).move_onto(waiting);
+            machine
+                .guard
+                .limits
+                .check(Limit::Collection, waiting.len() - known)?;
+            Ok(true)
+        },
+    )?;
     waiting[known..].reverse();
     Ok(kind.is_some())
 }

@@ -2,6 +2,7 @@
 
 use soil_source::Source;
 
+use super::boxed::Boxed;
 use super::generate::Generator;
 use super::library::{Revision, Site};
 use super::reference;
@@ -10,7 +11,6 @@ use super::world::{Operand, Place, Routine};
 use crate::lower::{self, Loops, plan};
 use crate::model::{AttributeId, Model, Type};
 use crate::tree::{Checked, Expr, ExprKind};
-use crate::value::Value;
 
 /// Compiles the expressions that share one frame.
 pub struct Compiler<'a> {
@@ -82,7 +82,7 @@ impl<'a> Compiler<'a> {
     /// Like [`Compiler::expression`], but a variable may still give an object that has been destroyed.
     pub fn receiver(&mut self, expr: Expr) -> Operand {
         match expr.slot() {
-            Some(slot) => Operand::at::<Value>(Place::Slot(slot)),
+            Some(slot) => Operand::at::<Boxed>(Place::Slot(slot)),
             None => self.expression(expr),
         }
     }

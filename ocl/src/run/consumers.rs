@@ -6,7 +6,9 @@ use std::cmp::Ordering;
 
 use soil_source::{Limit, Location};
 
+use super::boxed::Boxed;
 use super::closure::closure;
+use super::cursor::Cursor;
 use super::machine::Machine;
 use super::operand::Passed;
 use super::scalar::Scalar;
@@ -58,14 +60,17 @@ pub(super) fn looping(stream: Stream, consumer: Consumer<Operand>, at: Location)
             body,
         } => located(at, move |m, w| {
             start.store(m, w, accumulator)?;
-            let kind = stream.each(m, w, |m: &mut Machine| {
-                body.store(m, w, accumulator).map(|()| true)
-            })?;
-            Ok(Value::from(kind.map(|_| m.take(accumulator))))
+            let kind = stream.each(
+                m,
+                w,
+                #[inline(always)]
+                |m: &mut Machine| body.store(m, w, accumulator).map(|()| true),
+            )?;
+            Ok(kind.map_or(Boxed::Null, |_| m.take(accumulator).into()))
         }),
-        Consumer::Closure { successors, kind } => {
-            located(at, move |m, w| closure(&stream, &successors, kind, m, w))
-        }
+        Consumer::Closure { successors, kind } => located(at, move |m, w| {
+            closure(&stream, &successors, kind, m, w).map(Boxed::from)
+        }),
     }
 }
 
@@ -76,9 +81,10 @@ fn located<T: Passed>(
     T::fallible(move |m, w| run(m, w).map_err(|error| error.located(&at)))
 }
 
-fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome {
-    let Some((cursor, kind)) = stream.source.open(m, w)? else {
-        return Ok(Value::Null);
+fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome<Boxed> {
+    let cursor = &mut Cursor::Empty;
+    let Some(kind) = stream.source.open(cursor, m, w)? else {
+        return Ok(Boxed::Null);
     };
     let is_one_to_one = stream
         .stages
@@ -91,52 +97,75 @@ fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome {
     // A hopeless collection is refused before any work.
     m.guard.limits.check(Limit::Collection, known)?;
     let mut items = Vec::with_capacity(known.min(1 << 20));
-    stream.drain(cursor, m, w, |m: &mut Machine| {
-        m.local_mut(stream.slot).move_onto(&mut items);
-        m.guard
-            .limits
-            .check(Limit::Collection, items.len())
-            .map(|()| true)
-    })?;
+    stream.drain(
+        cursor,
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            m.local_mut(stream.slot).move_onto(&mut items);
+            m.guard
+                .limits
+                .check(Limit::Collection, items.len())
+                .map(|()| true)
+        },
+    )?;
     let collection = Collection::distinct(stream.kind.unwrap_or(kind), items);
     collection.check_size(&m.guard)?;
     Ok(collection.into())
 }
 
-fn gather_set(stream: &Stream, m: &mut Machine, w: &World) -> Outcome {
-    let mut set = Collection::new(Kind::Set);
-    let kind = stream.each(m, w, |m: &mut Machine| {
-        set.push_from(m.local_mut(stream.slot));
-        set.check_size(&m.guard).map(|()| true)
-    })?;
-    Ok(kind.map(|_| set).into())
+fn gather_set(stream: &Stream, m: &mut Machine, w: &World) -> Outcome<Boxed> {
+    let mut set = Collection::set_to_fill();
+    let kind = stream.each(
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            set.push_from(m.local_mut(stream.slot));
+            set.check_size(&m.guard).map(|()| true)
+        },
+    )?;
+    Ok(kind.map_or(Boxed::Null, |_| set.settled().into()))
 }
 
 /// The number of elements. Counting may stop at `enough`.
 #[inline(always)]
 fn length(stream: &Stream, enough: usize, m: &mut Machine, w: &World) -> Outcome<Option<usize>> {
-    let Some((cursor, _)) = stream.source.open(m, w)? else {
+    let cursor = &mut Cursor::Empty;
+    if stream.source.open(cursor, m, w)?.is_none() {
         return Ok(None);
-    };
+    }
     if stream.stages.is_empty()
         && let Some(length) = cursor.length(&w.store)
     {
         return Ok(Some(length));
     }
     let mut count = 0;
-    stream.drain(cursor, m, w, |_: &mut Machine| {
-        count += 1;
-        Ok(count < enough)
-    })?;
+    stream.drain(
+        cursor,
+        m,
+        w,
+        #[inline(always)]
+        |_: &mut Machine| {
+            count += 1;
+            Ok(count < enough)
+        },
+    )?;
     Ok(Some(count))
 }
 
 fn sum(stream: &Stream, ty: &Type, m: &mut Machine, w: &World) -> Outcome<Scalar> {
     let mut sum = Sum::new(ty);
-    let kind = stream.each(m, w, |m: &mut Machine| {
-        sum.add(m.local(stream.slot));
-        Ok(true)
-    })?;
+    let kind = stream.each(
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            sum.add(m.local(stream.slot));
+            Ok(true)
+        },
+    )?;
     kind.map_or(Ok(Scalar::NULL), |_| sum.finish().map(Scalar::taken))
 }
 
@@ -148,10 +177,15 @@ fn extreme(
     w: &World,
 ) -> Outcome<Scalar> {
     let mut extreme = Extreme::new(direction);
-    let kind = stream.each(m, w, |m: &mut Machine| {
-        extreme.add(m.local(stream.slot));
-        Ok(true)
-    })?;
+    let kind = stream.each(
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            extreme.add(m.local(stream.slot));
+            Ok(true)
+        },
+    )?;
     Ok(kind.map(|_| Scalar::taken(extreme.finish(ty))).into())
 }
 
@@ -164,9 +198,10 @@ fn occurrences(
     w: &World,
 ) -> Outcome<Scalar> {
     let sought = sought.value(m, w)?;
-    let Some((cursor, _)) = stream.source.open(m, w)? else {
+    let cursor = &mut Cursor::Empty;
+    if stream.source.open(cursor, m, w)?.is_none() {
         return Ok(Scalar::taken(entry.of_undefined()));
-    };
+    }
     let counts = entry.is(Intrinsic::Count);
     let mut count = 0;
     if stream.stages.is_empty()
@@ -174,10 +209,16 @@ fn occurrences(
     {
         count = i64::from(is_there);
     } else {
-        stream.drain(cursor, m, w, |m: &mut Machine| {
-            count += i64::from(*m.local(stream.slot) == sought);
-            Ok(counts || count == 0)
-        })?;
+        stream.drain(
+            cursor,
+            m,
+            w,
+            #[inline(always)]
+            |m: &mut Machine| {
+                count += i64::from(*m.local(stream.slot) == sought);
+                Ok(counts || count == 0)
+            },
+        )?;
     }
     Ok(if counts {
         count.into()
@@ -186,16 +227,21 @@ fn occurrences(
     })
 }
 
-fn any(stream: &Stream, condition: &Operand, m: &mut Machine, w: &World) -> Outcome {
+fn any(stream: &Stream, condition: &Operand, m: &mut Machine, w: &World) -> Outcome<Boxed> {
     let mut found = Value::Null;
-    stream.each(m, w, |m: &mut Machine| {
-        let holds = condition.holds(m, w)?;
-        if holds {
-            found = m.take(stream.slot);
-        }
-        Ok(!holds)
-    })?;
-    Ok(found)
+    stream.each(
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            let holds = condition.holds(m, w)?;
+            if holds {
+                found = m.take(stream.slot);
+            }
+            Ok(!holds)
+        },
+    )?;
+    Ok(found.into())
 }
 
 /// `exists`, `forAll` or `one`: looks for the elements that settle the answer, and stops when it has enough.
@@ -209,36 +255,53 @@ fn quantify(
     let wanted = iteration != Iteration::ForAll;
     let enough = if iteration == Iteration::One { 2 } else { 1 };
     let mut found = 0;
-    let kind = stream.each(m, w, |m: &mut Machine| {
-        found += usize::from(condition.holds(m, w)? == wanted);
-        Ok(found < enough)
-    })?;
+    let kind = stream.each(
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            found += usize::from(condition.holds(m, w)? == wanted);
+            Ok(found < enough)
+        },
+    )?;
     Ok(kind.map(|_| found == usize::from(wanted)).into())
 }
 
 fn is_unique(stream: &Stream, key: &Operand, m: &mut Machine, w: &World) -> Outcome<Scalar> {
     let mut seen = Collection::new(Kind::Set);
     let mut is_unique = true;
-    let kind = stream.each(m, w, |m: &mut Machine| {
-        is_unique = seen.add(key.value(m, w)?, &m.guard)?;
-        Ok(is_unique)
-    })?;
+    let kind = stream.each(
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            is_unique = seen.add(key.value(m, w)?, &m.guard)?;
+            Ok(is_unique)
+        },
+    )?;
     Ok(kind.map(|_| is_unique).into())
 }
 
-fn sort(stream: &Stream, key: &Operand, kind: Kind, m: &mut Machine, w: &World) -> Outcome {
-    let Some((cursor, _)) = stream.source.open(m, w)? else {
-        return Ok(Value::Null);
-    };
+fn sort(stream: &Stream, key: &Operand, kind: Kind, m: &mut Machine, w: &World) -> Outcome<Boxed> {
+    let cursor = &mut Cursor::Empty;
+    if stream.source.open(cursor, m, w)?.is_none() {
+        return Ok(Boxed::Null);
+    }
     let length = cursor.length(&w.store).unwrap_or(0);
     m.guard.limits.check(Limit::Collection, length)?;
     let mut items = Vec::with_capacity(length);
     let mut keys = Vec::with_capacity(length);
-    stream.drain(cursor, m, w, |m: &mut Machine| {
-        keys.push(key.value(m, w)?);
-        m.local_mut(stream.slot).move_onto(&mut items);
-        Ok(true)
-    })?;
+    stream.drain(
+        cursor,
+        m,
+        w,
+        #[inline(always)]
+        |m: &mut Machine| {
+            key.value(m, w)?.move_onto(&mut keys);
+            m.local_mut(stream.slot).move_onto(&mut items);
+            Ok(true)
+        },
+    )?;
     let sorted = sorted_by(&items, &keys, &w.store, &m.guard)?;
     Ok(Collection::distinct(kind, sorted).into())
 }

@@ -11,6 +11,7 @@ use crate::store::{Links, Store, Walk};
 use crate::value::{Collection, ObjectId, Value};
 
 pub(super) enum Cursor<'w> {
+    Empty,
     Partners {
         walk: Walk<'w>,
         of: ObjectId,
@@ -51,20 +52,11 @@ pub(super) fn is_member(store: &Store, links: Option<&Links>, object: ObjectId, 
 }
 
 impl<'w> Cursor<'w> {
-    /// Over the elements of a collection. Nothing for any other value.
-    #[inline]
-    pub(super) fn over(value: Value) -> Option<(Cursor<'w>, Kind)> {
-        let Value::Collection(collection) = value else {
-            return None;
-        };
-        let kind = collection.kind();
-        Some((
-            Cursor::Elements {
-                collection,
-                position: 0,
-            },
-            kind,
-        ))
+    /// Starts an empty cursor. The new one is built in its place: see `append` for why.
+    #[inline(always)]
+    pub(super) fn start(&mut self, make: impl FnOnce() -> Cursor<'w>) {
+        debug_assert!(matches!(self, Cursor::Empty));
+        std::mem::forget(std::mem::replace(self, make()));
     }
 
     /// Over one null, which is what an undefined range or an undefined part of a `collect` stands for.
@@ -182,6 +174,7 @@ impl<'w> Cursor<'w> {
             Cursor::Elements { collection, .. } => Some(collection.len()),
             Cursor::Range(range) => Some(range_length(*range.start(), *range.end())),
             Cursor::Extent { later, .. } => Some(later.iter().map(|&it| store.count(it)).sum()),
+            Cursor::Empty => Some(0),
             Cursor::Fixed { .. } | Cursor::Live { .. } => None,
         }
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock, Weak};
 use rustc_hash::FxHashMap;
 use soil_source::deeper;
 
+use super::boxed::Boxed;
 use super::operand::Passed;
 use super::scalar::Scalar;
 use super::world::{Operand, Place};
@@ -15,7 +16,6 @@ use crate::lower::plan::{
 };
 use crate::model::Model;
 use crate::tree::Function;
-use crate::value::Value;
 
 /// Code makes sure of the stack at every so many levels of nesting.
 const LEVELS_PER_CHECK: usize = 16;
@@ -50,7 +50,7 @@ impl<'a> Generator<'a> {
             if plan.is_scalar {
                 self.passed::<Scalar>(plan)
             } else {
-                self.passed::<Value>(plan)
+                self.passed::<Boxed>(plan)
             }
         })
     }

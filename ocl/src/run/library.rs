@@ -6,6 +6,7 @@
 use smallvec::SmallVec;
 use soil_source::Location;
 
+use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
 use super::operand::Passed;
 use super::operators::on_integers;
@@ -25,13 +26,13 @@ pub(super) struct Site {
 impl Site {
     /// Runs the operation. `borrowed` has the operands that are lent, and `values` the others.
     #[inline(always)]
-    fn apply<const N: usize>(
+    fn apply<T: Passed, const N: usize>(
         &self,
         machine: &mut Machine,
         world: &World,
         values: &mut [Value; N],
         borrowed: [Option<&Operand>; N],
-    ) -> Result<Value, Failed> {
+    ) -> Result<T, Failed> {
         machine.draws += u64::from(self.entry.random);
         let frame = &machine.stack[machine.base..];
         let mut lent = [None; 3];
@@ -50,8 +51,12 @@ impl Site {
             random: &mut machine.random,
             seedings: &mut machine.seedings,
         });
+        let result = match result {
+            Ok(value) => Ok(T::taken(value)),
+            Err(error) => Err(machine.raise(error.located(&self.at))),
+        };
         values.iter_mut().for_each(Value::clear);
-        result.map_err(|error| machine.raise(error.located(&self.at)))
+        result
     }
 
     /// Hands over all the operands.
@@ -65,8 +70,8 @@ impl Site {
         for (value, operand) in values.iter_mut().zip(operands) {
             value.set(operand);
         }
-        let result = self.apply(machine, world, &mut values, [None; 3]);
-        machine.caught(result)
+        let result = self.apply::<Boxed, 3>(machine, world, &mut values, [None; 3]);
+        machine.caught(result).map(Value::from)
     }
 }
 
@@ -145,7 +150,7 @@ fn call_with<T: Passed, const N: usize>(
         let result = site.apply(m, w, &mut values, borrowed);
         // They are null by now.
         std::mem::forget(values);
-        result.map(T::taken)
+        result
     })
 }
 

@@ -12,7 +12,6 @@ use super::cursor::{Cursor, is_member};
 use super::machine::Machine;
 use super::memory::{Content, FixedIndex, LiveIndex};
 
-use super::source::Opened;
 use super::world::{Operand, World};
 use crate::lower::plan::{Lookup, Source};
 use crate::model::ClassifierId;
@@ -33,9 +32,10 @@ enum Recalled {
 impl Lookup<Operand> {
     pub(super) fn open<'w>(
         &'w self,
+        cursor: &mut Cursor<'w>,
         machine: &mut Machine,
         world: &'w World,
-    ) -> Outcome<Opened<'w>> {
+    ) -> Outcome<Option<Kind>> {
         let index = self.index(machine, world)?;
         if matches!(index, Content::Fixed(_) | Content::Live(_))
             && let Some(hash) = quietly(machine, |it| self.hash(it, world, false))?
@@ -44,13 +44,14 @@ impl Lookup<Operand> {
                 Content::Fixed(index) => {
                     let kind = index.elements.kind();
                     let position = index.first(hash);
-                    return Ok(Some((Cursor::Fixed { index, position }, kind)));
+                    cursor.start(|| Cursor::Fixed { index, position });
+                    return Ok(Some(kind));
                 }
-                Content::Live(index) => return self.open_live(machine, world, index, hash),
+                Content::Live(index) => return self.open_live(cursor, machine, world, index, hash),
                 _ => {}
             }
         }
-        self.source.open(machine, world)
+        self.source.open(cursor, machine, world)
     }
 
     fn recall(&self, machine: &mut Machine, store: &Store) -> Recalled {
@@ -116,7 +117,8 @@ impl Lookup<Operand> {
     }
 
     fn build(&self, machine: &mut Machine, world: &World) -> Outcome<Option<FixedIndex>> {
-        let Some((mut cursor, kind)) = self.source.open(machine, world)? else {
+        let mut cursor = Cursor::Empty;
+        let Some(kind) = self.source.open(&mut cursor, machine, world)? else {
             return Ok(None);
         };
         let length = cursor.length(&world.store).unwrap_or(0);
@@ -129,7 +131,7 @@ impl Lookup<Operand> {
                 return Ok(None);
             };
             hashes.push(hash as u32);
-            elements.push(machine.take(self.slot));
+            machine.local_mut(self.slot).move_onto(&mut elements);
         }
         Ok(Some(FixedIndex::new(
             Collection::distinct(kind, elements),
@@ -236,17 +238,18 @@ impl Lookup<Operand> {
 
     fn open_live<'w>(
         &'w self,
+        cursor: &mut Cursor<'w>,
         machine: &mut Machine,
         world: &'w World,
         mut index: Arc<LiveIndex>,
         hash: u64,
-    ) -> Outcome<Opened<'w>> {
-        let (links, kind) = match self.source.open(machine, world)? {
-            Some((Cursor::Partners { hop, .. }, kind)) => {
-                (Some(world.store.links(hop.association)), kind)
-            }
-            Some(_) => (None, Kind::Set),
-            None => return Ok(None),
+    ) -> Outcome<Option<Kind>> {
+        let Some(kind) = self.source.open(&mut Cursor::Empty, machine, world)? else {
+            return Ok(None);
+        };
+        let links = match &self.source {
+            Source::Partners { hop, .. } => Some(world.store.links(hop.association)),
+            _ => None,
         };
         // Else a loop that takes the first match out each time would walk past all the earlier ones.
         if has_left(&index, hash, &world.store, links).is_some() {
@@ -257,15 +260,13 @@ impl Lookup<Operand> {
             self.validity
                 .remember(machine, world, Content::Live(index.clone()));
         }
-        Ok(Some((
-            Cursor::Live {
-                index,
-                hash,
-                rank: 0,
-                links,
-            },
-            kind,
-        )))
+        cursor.start(|| Cursor::Live {
+            index,
+            hash,
+            rank: 0,
+            links,
+        });
+        Ok(Some(kind))
     }
 }
 

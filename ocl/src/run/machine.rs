@@ -125,7 +125,7 @@ impl Machine {
     /// Moves the value out of a slot of the current frame.
     #[inline(always)]
     pub fn take(&mut self, slot: usize) -> Value {
-        std::mem::take(&mut self.stack[self.base + slot])
+        self.local_mut(slot).take()
     }
 
     /// How many calls are under way.
@@ -190,7 +190,10 @@ impl Machine {
     pub fn hand_back(&mut self, slot: usize, caller: usize, target: usize) {
         match *self.local(slot) {
             Value::Integer(integer) => self.stack[caller + target].set(Value::Integer(integer)),
-            _ => self.stack.swap(self.base + slot, caller + target),
+            _ => {
+                let value = self.take(slot);
+                self.stack[caller + target].set(value);
+            }
         }
     }
 

@@ -1,14 +1,14 @@
 //! Turns plans into closures, and runs them.
 //!
 //! An expression becomes an [`Operand`]. One whose static type is a number, a truth value or an object is passed as a
-//! `Scalar`, in two registers; any other as a [`Value`](crate::Value). Variables live in the slots of a frame on the
+//! `Scalar`, and any other as a `Boxed`, each in two registers. Variables live in the slots of a frame on the
 //! [`Machine`]'s stack, which every kind of call uses in the same way.
 //!
 //! From the bottom up:
 //!
 //! | files | job |
 //! | --- | --- |
-//! | `scalar`, `memory`, `visits`, `machine` | what changes while code runs |
+//! | `scalar`, `boxed`, `memory`, `visits`, `machine` | what changes while code runs |
 //! | `world`, `operand` | compiled code, and how it is called |
 //! | `access`, `types`, `primitives` | reading the state in full generality |
 //! | `operators`, `reads`, `values`, `library`, `calls`, `cache` | the code for each kind of node |
@@ -18,6 +18,7 @@
 //! | `compiler`, `routine` | the ways in |
 
 mod access;
+mod boxed;
 mod cache;
 mod calls;
 mod closure;

@@ -1,5 +1,8 @@
 //! The ways to get a value out of compiled code: unboxed, boxed, borrowed, or straight into a slot.
 
+use std::mem::ManuallyDrop;
+
+use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
 use super::scalar::Scalar;
 use super::world::{Code, Operand, Place, ScalarCode, World};
@@ -46,9 +49,9 @@ impl Passed for Scalar {
 
     #[inline(always)]
     fn taken(value: Value) -> Scalar {
-        let scalar = Scalar::of(&value);
-        value.discard();
-        scalar
+        let value = ManuallyDrop::new(value);
+        debug_assert!(value.is_plain(), "the static type is a scalar");
+        Scalar::of(&value)
     }
 
     fn code(
@@ -61,26 +64,29 @@ impl Passed for Scalar {
     }
 }
 
-impl Passed for Value {
-    const NULL: Value = Value::Null;
+impl Passed for Boxed {
+    const NULL: Boxed = Boxed::Null;
 
     #[inline(always)]
-    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Value, Failed> {
-        operand.boxed_value(machine, world)
+    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Boxed, Failed> {
+        match &operand.code {
+            Code::Boxed(code) => code(machine, world),
+            Code::Scalar(code) => code(machine, world).map(Boxed::from),
+        }
     }
 
     #[inline(always)]
-    fn copied(value: &Value) -> Value {
-        value.copy()
+    fn copied(value: &Value) -> Boxed {
+        Boxed::of(value)
     }
 
     #[inline(always)]
-    fn taken(value: Value) -> Value {
-        value
+    fn taken(value: Value) -> Boxed {
+        value.into()
     }
 
     fn code(
-        run: impl Fn(&mut Machine, &World) -> Result<Value, Failed> + Send + Sync + 'static,
+        run: impl Fn(&mut Machine, &World) -> Result<Boxed, Failed> + Send + Sync + 'static,
     ) -> Operand {
         Operand {
             code: Code::Boxed(Box::new(run)),
@@ -243,7 +249,7 @@ impl Operand {
     pub(crate) fn boxed(
         run: impl Fn(&mut Machine, &World) -> Outcome + Send + Sync + 'static,
     ) -> Operand {
-        Value::fallible(run)
+        Boxed::fallible(move |m, w| run(m, w).map(Boxed::from))
     }
 
     /// Code for a value that lies in a place.
@@ -285,7 +291,7 @@ impl Operand {
 
     #[inline(never)]
     fn unbox(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
-        self.boxed_value(machine, world).map(Scalar::taken)
+        self.boxed_value(machine, world).map(|it| Scalar::of(&it))
     }
 
     #[inline(always)]
@@ -295,7 +301,7 @@ impl Operand {
         world: &World,
     ) -> Result<Value, Failed> {
         match &self.code {
-            Code::Boxed(code) => code(machine, world),
+            Code::Boxed(code) => code(machine, world).map(Value::from),
             Code::Scalar(code) => code(machine, world).map(Value::from),
         }
     }
@@ -310,10 +316,7 @@ impl Operand {
     ) -> Result<(), Failed> {
         match &self.code {
             Code::Scalar(code) => code(machine, world)?.write(place(machine)),
-            Code::Boxed(code) => {
-                let value = code(machine, world)?;
-                place(machine).set(value);
-            }
+            Code::Boxed(code) => code(machine, world)?.write(place(machine)),
         }
         Ok(())
     }
@@ -392,7 +395,8 @@ impl Operand {
         let mut owned = Value::Null;
         self.evaluate_into(&mut owned, machine, world)?;
         let seen = look(&owned, machine);
-        owned.discard();
+        owned.clear();
+        std::mem::forget(owned);
         Ok(seen)
     }
 
@@ -412,14 +416,16 @@ impl Operand {
                 |b, machine| look(left.borrow(machine.frame(), &world.store), b),
             );
         }
-        let a = left.boxed_value(machine, world)?;
+        let mut a = Value::Null;
+        left.evaluate_into(&mut a, machine, world)?;
         let seen = right.peek(
             machine,
             world,
             #[inline(always)]
             |b, _| look(&a, b),
         );
-        a.discard();
+        a.clear();
+        std::mem::forget(a);
         seen
     }
 
@@ -432,7 +438,7 @@ impl Operand {
     ) -> Result<(), Failed> {
         match &self.code {
             Code::Scalar(code) => code(machine, world)?.write(place),
-            Code::Boxed(code) => place.set(code(machine, world)?),
+            Code::Boxed(code) => code(machine, world)?.write(place),
         }
         Ok(())
     }
@@ -503,7 +509,9 @@ impl Operand {
                 #[inline(always)]
                 |it| it.write(world.store.slot_to_write(owner, column)),
             ),
-            Code::Boxed(code) => code(machine, world).map(|it| world.store.set(owner, column, it)),
+            Code::Boxed(code) => {
+                code(machine, world).map(|it| it.write(world.store.slot_to_write(owner, column)))
+            }
         };
         machine.caught(done)
     }

@@ -2,6 +2,7 @@
 
 use soil_source::Location;
 
+use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
 use super::operand::{Passed, Read, field, living, specialised};
 use super::scalar::Scalar;
@@ -69,10 +70,10 @@ fn too_many(
 
 /// A hop to an end that holds many, as a collection.
 pub(super) fn partners(source: Operand, hop: Hop, kind: Kind) -> Operand {
-    Value::code(move |m, w| {
+    Boxed::code(move |m, w| {
         let object = source.read_object(m, w)?;
         let Some(object) = object.filter(|&it| w.store.is_still_alive(it)) else {
-            return Ok(Value::Null);
+            return Ok(Boxed::Null);
         };
         let walk = w.store.links(hop.association).walk(object, &hop);
         let mut partners = Vec::with_capacity(walk.length as usize);
@@ -104,7 +105,7 @@ pub(super) fn navigation(
     pre: bool,
     at: Location,
 ) -> Operand {
-    Value::fallible(move |m, w| {
+    Operand::boxed(move |m, w| {
         let source = source.value(m, w)?;
         let keys = qualifiers.iter().map(|key| key.value(m, w));
         let keys = keys.collect::<Outcome<Vec<_>>>()?;
@@ -114,7 +115,7 @@ pub(super) fn navigation(
 }
 
 pub(super) fn instances(classifier: ClassifierId, pre: bool) -> Operand {
-    Value::fallible(move |m, w| m.at_pre(pre, |m| w.all_instances(m, classifier)))
+    Operand::boxed(move |m, w| m.at_pre(pre, |m| w.all_instances(m, classifier)))
 }
 
 pub(super) fn primitive<T: Passed>(primitive: Primitive, operand: Operand) -> Operand {

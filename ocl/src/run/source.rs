@@ -5,58 +5,81 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::boxed::Boxed;
 use super::cursor::Cursor;
 use super::machine::Machine;
+use super::operand::Passed;
 
 use super::world::{Operand, World};
 use crate::lower::plan::Source;
 use crate::value::{Collection, ObjectId, Value};
 use crate::{Kind, Outcome};
 
-/// A new cursor and the kind of its collection, or nothing if the collection is undefined.
-pub(super) type Opened<'w> = Option<(Cursor<'w>, Kind)>;
-
 impl Source<Operand> {
+    /// Sets `cursor` at the first element. Gives the kind of the collection, or nothing if it is undefined.
     #[inline(always)]
     pub(super) fn open<'w>(
         &'w self,
+        cursor: &mut Cursor<'w>,
         machine: &mut Machine,
         world: &'w World,
-    ) -> Outcome<Opened<'w>> {
-        match self {
-            Source::Partners { of, hop, kind } => {
-                let object = of.object(machine, world)?;
-                let Some(object) = object.filter(|&it| world.store.is_still_alive(it)) else {
-                    return Ok(None);
-                };
-                let walk = world.store.links(hop.association).walk(object, hop);
-                Ok(Some((
-                    Cursor::Partners {
-                        walk,
-                        of: object,
-                        hop,
-                    },
-                    *kind,
-                )))
-            }
-            _ => self.open_other(machine, world),
-        }
+    ) -> Outcome<Option<Kind>> {
+        let Source::Partners { of, hop, kind } = self else {
+            return self.open_other(cursor, machine, world);
+        };
+        let object = of.object(machine, world)?;
+        let Some(of) = object.filter(|&it| world.store.is_still_alive(it)) else {
+            return Ok(None);
+        };
+        let links = world.store.links(hop.association);
+        cursor.start(
+            #[inline(always)]
+            || Cursor::Partners {
+                walk: links.walk(of, hop),
+                of,
+                hop,
+            },
+        );
+        Ok(Some(*kind))
     }
 
     #[inline(never)]
-    fn open_other<'w>(&'w self, machine: &mut Machine, world: &'w World) -> Outcome<Opened<'w>> {
-        Ok(match self {
-            Source::Elements { collection } => Cursor::over(collection.value(machine, world)?),
-            Source::Range { kind, first, last } => {
-                let first = first.integer(machine, world)?;
-                let last = last.integer(machine, world)?;
-                let range = first.zip(last).map(|(first, last)| first..=last);
-                Some((range.map_or_else(Cursor::null, Cursor::Range), *kind))
+    fn open_other<'w>(
+        &'w self,
+        cursor: &mut Cursor<'w>,
+        machine: &mut Machine,
+        world: &'w World,
+    ) -> Outcome<Option<Kind>> {
+        match self {
+            Source::Elements { collection } => {
+                let value = Boxed::run(collection, machine, world);
+                let Boxed::Collection(collection) = machine.caught(value)? else {
+                    return Ok(None);
+                };
+                let kind = collection.kind();
+                cursor.start(|| Cursor::Elements {
+                    collection,
+                    position: 0,
+                });
+                Ok(Some(kind))
             }
-            Source::Extent { class } => Some((Cursor::extent(world, *class), Kind::Set)),
-            Source::Partners { .. } => self.open(machine, world)?,
-            Source::Lookup(lookup) => lookup.open(machine, world)?,
-        })
+            Source::Range { kind, first, last } => {
+                match (
+                    first.integer(machine, world)?,
+                    last.integer(machine, world)?,
+                ) {
+                    (Some(first), Some(last)) => cursor.start(|| Cursor::Range(first..=last)),
+                    _ => cursor.start(Cursor::null),
+                }
+                Ok(Some(*kind))
+            }
+            Source::Extent { class } => {
+                cursor.start(|| Cursor::extent(world, *class));
+                Ok(Some(Kind::Set))
+            }
+            Source::Partners { .. } => self.open(cursor, machine, world),
+            Source::Lookup(lookup) => lookup.open(cursor, machine, world),
+        }
     }
 }
 
@@ -82,23 +105,22 @@ impl Elements {
         world: &World,
         into: &mut Snapshot,
     ) -> Outcome<()> {
-        match self.0.open(machine, world)? {
-            Some((Cursor::Range(range), _)) => into.range = Some(range),
-            Some((Cursor::Elements { collection, .. }, _)) => into.collection = Some(collection),
-            Some((Cursor::Partners { walk, .. }, _)) => {
+        let mut cursor = Cursor::Empty;
+        self.0.open(&mut cursor, machine, world)?;
+        match &mut cursor {
+            Cursor::Range(range) => into.range = Some(range.clone()),
+            Cursor::Elements { collection, .. } => into.collection = Some(collection.clone()),
+            Cursor::Partners { walk, .. } => {
                 for partner in walk {
                     into.objects.push(partner);
                 }
             }
-            Some((mut cursor, _)) => {
+            _ => {
                 let mut element = Value::Null;
                 while cursor.advance(&world.store, &mut element) {
-                    if let Some(object) = element.as_object() {
-                        into.objects.push(object);
-                    }
+                    into.objects.extend(element.as_object());
                 }
             }
-            None => {}
         }
         Ok(())
     }

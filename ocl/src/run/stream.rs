@@ -4,12 +4,12 @@
 //! whole collection first, so its errors come before any answer or error of a later one. Hence, when a stage fails or
 //! the consumer has seen enough, the stages before it run on to the end if one of them can fail.
 
-use soil_source::Diagnostic;
+use soil_source::{Diagnostic, Limit};
 
 use super::cursor::Cursor;
 use super::machine::{Failed, Machine};
 use super::world::{Operand, World};
-use crate::lower::plan::{Source, Stage, Stream};
+use crate::lower::plan::{Stage, Stream};
 use crate::order::sorted_by;
 use crate::value::Collection;
 use crate::{Kind, Outcome};
@@ -38,7 +38,8 @@ impl Stream<Operand> {
         world: &World,
         consume: impl Consume,
     ) -> Outcome<Option<Kind>> {
-        let Some((cursor, kind)) = self.source.open(machine, world)? else {
+        let cursor = &mut Cursor::Empty;
+        let Some(kind) = self.source.open(cursor, machine, world)? else {
             return Ok(None);
         };
         self.drain(cursor, machine, world, consume)?;
@@ -49,7 +50,7 @@ impl Stream<Operand> {
     #[inline(always)]
     pub(super) fn drain<'w>(
         &'w self,
-        mut cursor: Cursor<'w>,
+        cursor: &mut Cursor<'w>,
         machine: &mut Machine,
         world: &'w World,
         mut consume: impl Consume,
@@ -74,7 +75,7 @@ impl Stream<Operand> {
     fn pump<'w>(
         &'w self,
         first: usize,
-        mut cursor: Cursor<'w>,
+        cursor: &mut Cursor<'w>,
         machine: &mut Machine,
         world: &'w World,
         progress: &mut Progress,
@@ -151,7 +152,12 @@ impl Stream<Operand> {
         let Stage::Flatten { source, is_ordered } = &self.stages[position] else {
             return Ok(true);
         };
-        let cursor = source.open_inner(*is_ordered, machine, world)?;
+        let cursor = &mut Cursor::Empty;
+        match source.open(cursor, machine, world)? {
+            Some(kind) if *is_ordered && !kind.is_ordered() => sort(cursor, machine, world)?,
+            Some(_) => {}
+            None => cursor.start(Cursor::null),
+        }
         self.pump(position + 1, cursor, machine, world, progress, consume)
     }
 
@@ -176,45 +182,20 @@ impl Stream<Operand> {
     }
 }
 
-impl Source<Operand> {
-    /// Opens the collection that the body of a `collect` gives. `is_ordered` if its elements join a sequence.
-    #[inline(always)]
-    fn open_inner<'w>(
-        &'w self,
-        is_ordered: bool,
-        machine: &mut Machine,
-        world: &'w World,
-    ) -> Outcome<Cursor<'w>> {
-        match self.open(machine, world)? {
-            Some((cursor, kind)) if is_ordered && !kind.is_ordered() => {
-                sorted(cursor, machine, world)
-            }
-            Some((cursor, _)) => Ok(cursor),
-            None => Ok(Cursor::null()),
-        }
-    }
-}
-
 /// A set joins a sequence sorted, as `asSequence` would have it.
 #[inline(never)]
-fn sorted<'w>(
-    mut cursor: Cursor<'w>,
-    machine: &mut Machine,
-    world: &'w World,
-) -> Outcome<Cursor<'w>> {
+fn sort<'w>(cursor: &mut Cursor<'w>, machine: &mut Machine, world: &'w World) -> Outcome<()> {
     let length = cursor.length(&world.store).unwrap_or(0);
-    machine
-        .guard
-        .limits
-        .check(soil_source::Limit::Collection, length)?;
+    machine.guard.limits.check(Limit::Collection, length)?;
     let mut items = Vec::with_capacity(length);
     let mut element = Default::default();
     while cursor.advance(&world.store, &mut element) {
         items.push(std::mem::take(&mut element));
     }
     let items = sorted_by(&items, &items, &world.store, &machine.guard)?;
-    Ok(Cursor::Elements {
+    *cursor = Cursor::Elements {
         collection: Collection::distinct(Kind::Sequence, items).into(),
         position: 0,
-    })
+    };
+    Ok(())
 }

@@ -52,7 +52,7 @@ pub(super) fn collection(kind: Kind, items: Vec<Item<Operand>>, at: Location) ->
         }
         Ok(collection.into())
     };
-    Value::fallible(move |m, w| build(m, w).map_err(|error| error.located(&at)))
+    Operand::boxed(move |m, w| build(m, w).map_err(|error| error.located(&at)))
 }
 
 /// A range with an undefined end stands for one null.
@@ -71,10 +71,11 @@ fn add_range(collection: &mut Collection, ends: Option<(i64, i64)>, guard: &Guar
 
 /// Each part comes with its position in the record.
 pub(super) fn record(shape: Arc<Shape>, parts: Vec<(usize, Operand)>, at: Location) -> Operand {
-    Value::fallible(move |m, w| {
+    Operand::boxed(move |m, w| {
         let mut values = vec![Value::Null; shape.names.len()];
         for (position, part) in &parts {
-            values[*position].set(part.value(m, w)?);
+            let done = part.evaluate_into(&mut values[*position], m, w);
+            m.caught(done)?;
         }
         shape
             .within_limits(values, &m.guard)

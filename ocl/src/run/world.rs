@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
 use super::scalar::Scalar;
 use crate::Outcome;
@@ -30,7 +31,7 @@ pub(super) enum Code {
 pub(super) type ScalarCode =
     Box<dyn Fn(&mut Machine, &World) -> Result<Scalar, Failed> + Send + Sync>;
 pub(super) type BoxedCode =
-    Box<dyn Fn(&mut Machine, &World) -> Result<Value, Failed> + Send + Sync>;
+    Box<dyn Fn(&mut Machine, &World) -> Result<Boxed, Failed> + Send + Sync>;
 
 /// Where the value of a simple expression lies, so that its user can read it there and needs no call.
 pub(super) enum Place {

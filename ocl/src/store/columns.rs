@@ -5,6 +5,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::compact::Moves;
+use crate::append::Append;
 use crate::value::Value;
 
 /// The log of a column may always hold this many writes.
@@ -41,7 +42,7 @@ impl Column {
     /// Adds a row of null, which counts as recorded in `stretch`.
     #[inline]
     pub(super) fn push(&mut self, stretch: u32) {
-        self.values.push(Value::Null);
+        self.values.append_with(Value::default);
         self.recorded.push(stretch);
     }
 

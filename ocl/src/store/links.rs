@@ -259,7 +259,9 @@ impl Links {
                 next: NONE,
             });
         }
-        self.keys.extend_from_slice(keys);
+        if !keys.is_empty() {
+            self.keys.extend_from_slice(keys);
+        }
         self.objects.extend(link_object);
         self.status.push(Status {
             present: false,

@@ -39,6 +39,7 @@ pub use variables::Binding;
 use variables::Variables;
 
 use crate::Name;
+use crate::append::Append;
 use crate::model::ClassifierId;
 use crate::value::{ObjectId, Value};
 
@@ -268,7 +269,7 @@ impl Store {
         }
         self.clock += 1;
         self.set_made(object, true);
-        self.journal.push_back(Change::Made(object));
+        self.journal.append_with(move || Change::Made(object));
         Ok(object)
     }
 
@@ -277,7 +278,7 @@ impl Store {
         self.garbage.occasions += 1;
         self.clock += 1;
         self.set_destroyed(object, true);
-        self.journal.push_back(Change::Destroyed(object));
+        self.journal.append_with(move || Change::Destroyed(object));
     }
 
     /// Assigns a stored attribute.
@@ -296,7 +297,7 @@ impl Store {
         let stamp = column.recorded[row];
         if stamp < self.stretch.number {
             column.recorded[row] = self.stretch.number;
-            self.journal.push_back(Change::Cell {
+            self.journal.append_with(|| Change::Cell {
                 object,
                 slot: slot as u32,
                 stamp,
@@ -342,7 +343,7 @@ impl Store {
             of_rows.resize(of_rows.len().max(object.row as usize + 1), NONE);
             of_rows[object.row as usize] = number;
         }
-        self.journal.push_back(Change::Link {
+        self.journal.append_with(move || Change::Link {
             link: LinkId {
                 association,
                 number,

@@ -57,6 +57,22 @@ impl Collection {
         }
     }
 
+    /// An empty set that is likely to get many elements, and so is indexed from the start.
+    pub(crate) fn set_to_fill() -> Collection {
+        let set = Collection::distinct(Kind::Set, Vec::with_capacity(SMALL));
+        set.index();
+        set
+    }
+
+    /// Without an index that a small collection does not need.
+    pub(crate) fn settled(mut self) -> Collection {
+        if self.len() <= SMALL {
+            self.drop_index();
+            self.buffer.shrink_to_fit();
+        }
+        self
+    }
+
     /// Leaves out repeats if the kind wants that, and stops at an interrupt or a limit.
     pub(crate) fn gather(
         kind: Kind,
@@ -213,7 +229,9 @@ impl Collection {
             _ => self.drop_index(),
         }
         self.buffer.truncate(span.end);
-        self.buffer[self.span.start..span.start].fill(Value::Null);
+        self.buffer[self.span.start..span.start]
+            .iter_mut()
+            .for_each(Value::clear);
         self.span = span;
         if self.span.start > 2 * self.len() + SMALL {
             self.leave_room(0);
@@ -248,7 +266,7 @@ impl Collection {
         self.bulk.add(value);
         value.move_onto(&mut self.buffer);
         self.span.end += 1;
-        if is_unique && self.len() > SMALL {
+        if is_unique && self.len() > SMALL && self.index.get_mut().is_none() {
             self.index();
         }
         true
@@ -408,9 +426,12 @@ impl Eq for Collection {}
 
 impl Drop for Collection {
     fn drop(&mut self) {
-        let buffer = std::mem::take(&mut self.buffer);
+        // The vector's own drop would make a call for each element.
         self.bulk
-            .descend(|| buffer.into_iter().for_each(Value::discard));
+            .descend(|| self.buffer.iter_mut().for_each(Value::release_if_owner));
+        std::mem::take(&mut self.buffer)
+            .into_iter()
+            .for_each(std::mem::forget);
     }
 }
 

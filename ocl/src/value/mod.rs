@@ -14,6 +14,7 @@ use soil_source::{Diagnostic, Guard, Limit};
 pub use collection::Collection;
 pub use record::{Record, Shape};
 
+use crate::append::Append;
 use crate::model::{ClassifierId, Literal, Type};
 
 /// A row in the table of a class. When the store moves rows it rewrites the values, so none finds another object.
@@ -304,10 +305,15 @@ impl Value {
     /// Numbers and objects own nothing, so overwriting them skips the call to drop.
     #[inline(always)]
     pub(crate) fn overwrite(&mut self, make: impl FnOnce() -> Value) {
+        self.release_if_owner();
+        std::mem::forget(std::mem::replace(self, make()));
+    }
+
+    #[inline(always)]
+    fn release_if_owner(&mut self) {
         if !self.is_plain() {
             self.release();
         }
-        std::mem::forget(std::mem::replace(self, make()));
     }
 
     #[inline(never)]
@@ -315,23 +321,35 @@ impl Value {
         *self = Value::Null;
     }
 
-    #[inline(always)]
-    pub(crate) fn discard(self) {
-        if self.is_plain() {
-            std::mem::forget(self);
-        }
-    }
-
     /// Moves it to the end of a list, and leaves null or a value that owns nothing.
     #[inline(always)]
     pub(crate) fn move_onto(&mut self, list: &mut Vec<Value>) {
-        if let Value::Object(object) = *self {
-            list.push(Value::Object(object));
-        } else if let Value::Integer(integer) = *self {
-            list.push(Value::Integer(integer));
-        } else {
-            list.push(std::mem::take(self));
+        match *self {
+            Value::Object(_) | Value::Integer(_) => self.copy_onto(list),
+            _ => {
+                list.append_with(Value::default);
+                let last = list.len() - 1;
+                list[last].set(std::mem::take(self));
+            }
         }
+    }
+
+    /// Adds a copy of it to the end of a list.
+    #[inline(always)]
+    pub(crate) fn copy_onto(&self, list: &mut Vec<Value>) {
+        match *self {
+            Value::Object(object) => list.append_with(move || Value::Object(object)),
+            Value::Integer(integer) => list.append_with(move || Value::Integer(integer)),
+            _ => list.push(self.clone()),
+        }
+    }
+
+    /// Moves the value out, and leaves null. It is taken apart, for the same reason as in [`Value::set`].
+    #[inline(always)]
+    pub(crate) fn take(&mut self) -> Value {
+        let mut taken = Value::Null;
+        taken.set(std::mem::take(self));
+        taken
     }
 
     /// Stores a copy of `value`.
@@ -348,7 +366,11 @@ impl Value {
 
     #[inline(never)]
     fn set_clone(&mut self, value: &Value) {
-        self.set(value.clone());
+        match value {
+            Value::String(text) => self.overwrite(|| Value::String(text.clone())),
+            Value::Record(record) => self.overwrite(|| Value::Record(record.clone())),
+            _ => self.overwrite(|| value.clone()),
+        }
     }
 
     /// A clone that is quick for values that own nothing.
