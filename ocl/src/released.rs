@@ -78,7 +78,7 @@ impl Compiler<'_> {
 
 impl Operand {
     /// The value, if it is an integer that lies in a variable.
-    #[deprecated(note = "use `store`, `push` or `value`")]
+    #[deprecated(note = "use `store`, `pass` or `value`")]
     #[doc(hidden)]
     pub fn quick_integer(&self, machine: &Machine, _: &World) -> Option<i64> {
         match *machine.local(self.slot()?) {

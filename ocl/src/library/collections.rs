@@ -1,9 +1,11 @@
 //! Operations on collections. Positions count from 1.
 
-use soil_source::Limit;
+use std::sync::Arc;
+
+use soil_source::{Guard, Limit};
 
 use super::Pattern::{Collection as Of, Collections, Element, Elements, Integer};
-use super::{Call, Entry, Intrinsic, Operands, Yields, entry, reader};
+use super::{Call, Entry, Intrinsic, Operands, Yields, entry, reader, updater};
 use crate::Kind::{self, Bag, OrderedSet, Sequence, Set};
 use crate::Outcome;
 use crate::order::sorted_by;
@@ -41,7 +43,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["asBag"], &[Of(ANY)], Yields::JoinedAs(Bag), "Without order.", |call| convert(call, Bag)),
     entry(&["asSequence"], &[Of(ANY)], Yields::JoinedAs(Sequence), "In order. A set or a bag is sorted.", |call| convert(call, Sequence)),
     entry(&["asOrderedSet"], &[Of(ANY)], Yields::JoinedAs(OrderedSet), "In order and without repeats. A set or a bag is sorted.", |call| convert(call, OrderedSet)),
-    entry(&["including"], &[Of(ANY), Element], Yields::Joined, "With the value added.", including).appends(),
+    updater(&["including"], &[Of(ANY), Element], Yields::Joined, "With the value added.", including).appends(),
     entry(&["excluding"], &[Of(ANY), Element], Yields::Joined, "Without any occurrence of the value.", |call| {
         if !call.collection(0).contains(call.value(1)) {
             return Ok(call.value(0).clone());
@@ -78,7 +80,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry(&["symmetricDifference"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that just one has.", |call| {
         call.gather(Set, only_in(call, 0).chain(only_in(call, 1)))
     }),
-    entry(&["append"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the end.", including).appends(),
+    updater(&["append"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the end.", including).appends(),
     entry(&["prepend"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the start.", |call| {
         let is_there = call.collection(0).kind().is_unique() && call.collection(0).contains(call.value(1));
         if is_there { Ok(call.value(0).clone()) } else { insert(call, 0) }
@@ -133,11 +135,13 @@ fn change(call: &mut Call, change: impl FnOnce(&mut Collection, &Call)) -> Outco
     })
 }
 
-fn including(call: &mut Call) -> Outcome {
-    let mut element = call.take(1);
-    change(call, |collection, _| {
-        collection.push_from(&mut element);
-    })
+fn including(receiver: &mut Value, element: &mut Value, guard: &Guard) -> Outcome<()> {
+    let Value::Collection(collection) = receiver else {
+        return Ok(());
+    };
+    let collection = Arc::make_mut(collection);
+    collection.push_from(element);
+    collection.check_size(guard)
 }
 
 fn union(call: &mut Call) -> Outcome {

@@ -14,7 +14,7 @@ mod types;
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
-use soil_source::Diagnostic;
+use soil_source::{Diagnostic, Guard};
 
 use call::Operands;
 pub(crate) use call::{Call, Pair};
@@ -81,12 +81,16 @@ impl Intrinsic {
     }
 }
 
+pub(crate) type Update = fn(&mut Value, &mut Value, &Guard) -> Outcome<()>;
+
 #[derive(Debug)]
 pub(crate) enum Run {
     /// `None` is the undefined value, which an operand of `*` gives too.
     Integers(fn(i64, i64) -> Option<i64>),
     /// Looks at one or two operands, and cannot fail.
     Reads(fn(Pair) -> Value),
+    /// Owns its two operands, and leaves its result in the first. It fails only by a limit.
+    Updates(Update),
     General(fn(&mut Call) -> Outcome),
 }
 
@@ -109,6 +113,17 @@ const fn reader(
     run: fn(Pair) -> Value,
 ) -> Entry {
     Entry::new(names, operands, yields, help, Run::Reads(run))
+}
+
+/// Like [`entry`], for an operation that makes its result of its receiver and one argument, in place if it can.
+const fn updater(
+    names: &'static [&'static str],
+    operands: &'static [Pattern],
+    yields: Yields,
+    help: &'static str,
+    run: Update,
+) -> Entry {
+    Entry::new(names, operands, yields, help, Run::Updates(run))
 }
 
 impl Entry {
@@ -210,12 +225,33 @@ impl Entry {
     }
 
     #[inline(always)]
+    pub(crate) fn update(
+        &self,
+        run: Update,
+        receiver: &mut Value,
+        argument: &mut Value,
+        guard: &Guard,
+    ) -> Outcome<()> {
+        let has_null = receiver.is_null() || argument.is_null();
+        if has_null && self.lacks_operand(&Pair([receiver, argument])) {
+            receiver.clear();
+            return Ok(());
+        }
+        run(receiver, argument, guard)
+    }
+
+    #[inline(always)]
     pub(crate) fn apply(&self, call: &mut Call) -> Outcome {
-        if self.lacks_operand(call) {
+        let has_null = (0..call.owned.len()).any(|index| call.value(index).is_null());
+        if has_null && self.lacks_operand(call) {
             return Ok(self.of_undefined());
         }
         match self.run {
             Run::General(run) => run(call),
+            Run::Updates(run) => {
+                let mut receiver = call.take(0);
+                run(&mut receiver, &mut call.take(1), call.guard).map(|()| receiver)
+            }
             Run::Integers(run) => {
                 let both = call.value(0).as_integer().zip(call.value(1).as_integer());
                 Ok(both

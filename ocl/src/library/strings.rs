@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, LazyLock};
 
-use soil_source::Limit;
+use soil_source::{Guard, Limit};
 
 use super::Pattern::{Anything, Defined, Integer, Object, String as Text};
-use super::{Call, Entry, Intrinsic, Operands, Yields, entry, reader};
+use super::{Call, Entry, Intrinsic, Operands, Yields, entry, reader, updater};
 use crate::append::Append;
 use crate::print::Printer;
 use crate::value::{Collection, Value};
@@ -17,7 +17,7 @@ const SHORT: usize = 16;
 #[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
     reader(&["size"], &[Text], Yields::Integer, "The number of characters.", |call| call.text(0).chars().count().into()),
-    entry(&["concat"], &[Text, Text], Yields::String, "Both strings, one after the other; also written `+`.", concat).intrinsic(Intrinsic::Concat),
+    updater(&["concat"], &[Text, Text], Yields::String, "Both strings, one after the other; also written `+`.", concat).intrinsic(Intrinsic::Concat),
     entry(&["substring"], &[Text, Integer, Integer], Yields::String, "From one position to another, both included; '' out of range.", |call| {
         Ok(piece(slice(call.text(0), call.integer(1), call.integer(2)).unwrap_or_default()))
     }),
@@ -53,35 +53,34 @@ pub(super) const ENTRIES: &[Entry] = &[
 ];
 
 /// Adds to whichever side has no other owner.
-fn concat(call: &mut Call) -> Outcome {
-    let length = call.text(0).len() + call.text(1).len();
-    call.guard.limits.check(Limit::String, length)?;
-    for side in [0, 1] {
-        let [left, right] = call.owned else { break };
-        let (own, other) = if side == 0 {
-            (left, &*right)
-        } else {
-            (right, &*left)
-        };
-        let other = call.lent[1 - side]
-            .unwrap_or(other)
-            .as_str()
-            .unwrap_or_default();
-        if let Value::String(text) = own
-            && Arc::strong_count(text) == 1
-            && let Some(text) = Arc::get_mut(text)
-        {
-            match side {
-                0 => text.push_str(other),
-                _ => text.insert_str(0, other),
-            }
-            return Ok(call.take(side));
-        }
+fn concat(receiver: &mut Value, argument: &mut Value, guard: &Guard) -> Outcome<()> {
+    let (Value::String(left), Value::String(right)) = (receiver, argument) else {
+        return Ok(());
+    };
+    let length = left.len() + right.len();
+    guard.limits.check(Limit::String, length)?;
+    if let Some(text) = unshared(left) {
+        text.push_str(right);
+    } else if let Some(text) = unshared(right) {
+        text.insert_str(0, left);
+        std::mem::swap(left, right);
+    } else {
+        let mut joined = String::with_capacity(length.max(SHORT));
+        joined.push_str(left);
+        joined.push_str(right);
+        *left = Arc::new(joined);
     }
-    let mut joined = String::with_capacity(length.max(SHORT));
-    joined.push_str(call.text(0));
-    joined.push_str(call.text(1));
-    Ok(Value::string(joined))
+    Ok(())
+}
+
+/// Reading the count first spares a shared string an atomic exchange.
+#[inline(always)]
+fn unshared(text: &mut Arc<String>) -> Option<&mut String> {
+    if Arc::strong_count(text) == 1 {
+        Arc::get_mut(text)
+    } else {
+        None
+    }
 }
 
 fn piece(text: &str) -> Value {

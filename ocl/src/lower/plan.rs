@@ -193,6 +193,7 @@ pub(crate) struct Stream<E> {
     pub kind: Option<Kind>,
 }
 
+#[repr(u8)]
 pub(crate) enum Source<E> {
     Elements { collection: E },
     Range { kind: Kind, first: E, last: E },
@@ -201,6 +202,7 @@ pub(crate) enum Source<E> {
     Lookup(Box<Lookup<E>>),
 }
 
+#[repr(u8)]
 pub(crate) enum Stage<E> {
     /// Lets those pass for which "the condition is true" is `keeps`.
     Filter {

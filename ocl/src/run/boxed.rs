@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::scalar::Scalar;
 use crate::model::{Literal, Type};
-use crate::value::{Collection, ObjectId, Record, Value};
+use crate::value::{Collection, Destination, ObjectId, Record, Value};
 
 /// The variants are those of [`Value`], in the same order, so that converting copies two words.
 #[repr(u64)]
@@ -53,8 +53,8 @@ impl Boxed {
 
     /// Stores it without building the value anywhere else first.
     #[inline(always)]
-    pub(super) fn write(self, place: &mut Value) {
-        place.overwrite(
+    pub(super) fn write(self, place: impl Destination) {
+        place.fill_with(
             #[inline(always)]
             || self.into(),
         );

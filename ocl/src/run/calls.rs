@@ -1,6 +1,6 @@
 //! The code for calls of queries, of derived attributes and of local functions.
 //!
-//! A caller pushes the receiver and the arguments, and they become the first slots of the callee's frame. Statements
+//! A caller evaluates the receiver and the arguments into the first slots of the callee's frame. Statements
 //! call their operations in the same way.
 
 use std::sync::{Arc, OnceLock, Weak};
@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock, Weak};
 use smallvec::SmallVec;
 use soil_source::{Diagnostic, Frame, Location, deeper};
 
+use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
 use super::operand::{Passed, Read};
 use super::world::{Operand, Routine, World};
@@ -78,15 +79,16 @@ pub(super) struct Call {
 }
 
 impl Call {
-    /// Gives the class of the receiver. If that is undefined, nothing is pushed.
+    /// Reserves the callee's frame, with the receiver in it. Nothing if that is undefined.
     #[inline(always)]
-    fn push_receiver<const PRE: bool>(
+    fn open<'w, const PRE: bool>(
         &self,
+        target: &impl Target,
         machine: &mut Machine,
-        world: &World,
-    ) -> Result<Option<ClassifierId>, Failed> {
+        world: &'w World,
+    ) -> Result<Option<Opened<'w>>, Failed> {
         if !self.is_on_object {
-            return self.push_data_value(machine, world);
+            return self.open_on_data_value(target, machine, world);
         }
         let Some(object) = self.receiver.read_object(machine, world)? else {
             return Ok(None);
@@ -99,23 +101,44 @@ impl Call {
         if !exists {
             return Ok(None);
         }
-        machine.pushed().overwrite(|| object.into());
-        Ok(Some(object.class))
+        let routine = machine.raising(target.routine(world, object.class, &self.at))?;
+        Ok(Some(Opened {
+            class: object.class,
+            routine,
+            start: machine.open(object, routine.slots),
+        }))
     }
 
-    #[inline(never)]
-    fn push_data_value(
+    #[inline(always)]
+    fn open_on_data_value<'w>(
         &self,
+        target: &impl Target,
         machine: &mut Machine,
-        world: &World,
-    ) -> Result<Option<ClassifierId>, Failed> {
-        let receiver = self.receiver.boxed_value(machine, world)?;
-        let Value::Record(record) = &receiver else {
+        world: &'w World,
+    ) -> Result<Option<Opened<'w>>, Failed> {
+        std::hint::cold_path();
+        let Boxed::Record(record) = Boxed::run(&self.receiver, machine, world)? else {
             return Ok(None);
         };
-        let class = record.shape().classifier;
-        Ok(class.inspect(|_| machine.push(receiver)))
+        let Some(class) = record.shape().classifier else {
+            return Ok(None);
+        };
+        let routine = machine.raising(target.routine(world, class, &self.at))?;
+        let start = machine.reserve(routine.slots);
+        Boxed::Record(record).write(machine.vacant(start));
+        Ok(Some(Opened {
+            class,
+            routine,
+            start,
+        }))
     }
+}
+
+/// A frame that waits for its arguments.
+struct Opened<'w> {
+    class: ClassifierId,
+    routine: &'w Routine,
+    start: usize,
 }
 
 pub(super) fn call<T: Passed>(target: impl Target, call: Call) -> Operand {
@@ -128,15 +151,18 @@ pub(super) fn call<T: Passed>(target: impl Target, call: Call) -> Operand {
 
 fn calling<T: Passed, const PRE: bool>(target: impl Target, call: Call) -> Operand {
     T::code(move |m, w| {
-        let start = m.top();
-        let Some(class) = call.push_receiver::<PRE>(m, w)? else {
+        let Some(Opened {
+            class,
+            routine,
+            start,
+        }) = call.open::<PRE>(&target, m, w)?
+        else {
             return Ok(T::NULL);
         };
-        let routine = m.raising(target.routine(w, class, &call.at))?;
-        for argument in &call.arguments {
-            argument.deliver(m, w, Machine::pushed)?;
+        for (argument, position) in call.arguments.iter().zip(start + 1..) {
+            argument.hand_over(m, w, position)?;
         }
-        let caller = m.enter(start, routine.slots);
+        let caller = m.activate(start);
         let caller = m.raising(caller.map_err(|error| error.located(&call.at)))?;
         let result = if PRE {
             let result = m.at_pre(true, |m| deeper(|| routine.run(m, w)));

@@ -10,6 +10,7 @@ use crate::model::{ClassifierId, Hop, Stand};
 use crate::store::{Links, Store, Walk};
 use crate::value::{Collection, ObjectId, Value};
 
+#[repr(u8)]
 pub(super) enum Cursor<'w> {
     Empty,
     Partners {

@@ -20,6 +20,15 @@ use crate::tree::Function;
 /// Code makes sure of the stack at every so many levels of nesting.
 const LEVELS_PER_CHECK: usize = 16;
 
+/// About how much stack a node takes. A loop takes more than others, and each stage that flattens is a loop too.
+fn levels(node: &Node) -> usize {
+    let Node::Loop { stream, .. } = node else {
+        return 1;
+    };
+    let is_loop = |stage: &&Stage<Plan>| matches!(stage, Stage::Flatten { .. });
+    3 * (1 + stream.stages.iter().filter(is_loop).count())
+}
+
 pub(super) struct Generator<'a> {
     model: &'a Model,
     text: &'a soil_source::Source,
@@ -27,6 +36,7 @@ pub(super) struct Generator<'a> {
     added_slots: Range<usize>,
     /// The functions of the `let`s, by their markers.
     functions: FxHashMap<usize, (Arc<Function>, Weak<OnceLock<Operand>>)>,
+    /// How many levels lie between the present node and the last check of the stack.
     level: usize,
 }
 
@@ -60,10 +70,14 @@ impl<'a> Generator<'a> {
     }
 
     fn passed<T: Passed>(&mut self, plan: Plan) -> Operand {
-        self.level += 1;
+        let outer = self.level;
+        self.level += levels(&plan.node);
+        let checks_stack = self.level >= LEVELS_PER_CHECK;
+        if checks_stack {
+            self.level = 0;
+        }
         let operand = self.node::<T>(plan);
-        let checks_stack = self.level.is_multiple_of(LEVELS_PER_CHECK);
-        self.level -= 1;
+        self.level = outer;
         match operand.place {
             Place::Nowhere if checks_stack => {
                 T::code(move |m, w| deeper(|| T::run(&operand, m, w)))

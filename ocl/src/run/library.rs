@@ -12,9 +12,9 @@ use super::operand::Passed;
 use super::operators::on_integers;
 use super::world::{Operand, World};
 use crate::Outcome;
-use crate::library::{Call, Entry, Intrinsic, Pair, Run, remainder};
+use crate::library::{Call, Entry, Intrinsic, Pair, Run, Update, remainder};
 use crate::model::Type;
-use crate::value::Value;
+use crate::value::{Vacant, Value};
 
 /// A call of the library, apart from its operands.
 pub(super) struct Site {
@@ -26,12 +26,12 @@ pub(super) struct Site {
 impl Site {
     /// Runs the operation. `borrowed` has the operands that are lent, and `values` the others.
     #[inline(always)]
-    fn apply<T: Passed, const N: usize>(
+    fn apply<T: Passed>(
         &self,
         machine: &mut Machine,
         world: &World,
-        values: &mut [Value; N],
-        borrowed: [Option<&Operand>; N],
+        values: &mut [Value],
+        borrowed: &[Option<&Operand>],
     ) -> Result<T, Failed> {
         machine.draws += u64::from(self.entry.random);
         let frame = &machine.stack[machine.base..];
@@ -42,7 +42,7 @@ impl Site {
             }
         }
         let result = self.entry.apply(&mut Call {
-            owned: &mut values[..N.min(self.entry.operands.len())],
+            owned: values,
             lent,
             result: &self.result,
             model: world.model(),
@@ -66,11 +66,8 @@ impl Site {
         world: &World,
         operands: impl Iterator<Item = Value>,
     ) -> Outcome {
-        let mut values = <[Value; 3]>::default();
-        for (value, operand) in values.iter_mut().zip(operands) {
-            value.set(operand);
-        }
-        let result = self.apply::<Boxed, 3>(machine, world, &mut values, [None; 3]);
+        let mut values: SmallVec<[Value; 3]> = operands.collect();
+        let result = self.apply::<Boxed>(machine, world, &mut values, &[]);
         machine.caught(result).map(Value::from)
     }
 }
@@ -113,6 +110,7 @@ pub(super) fn call<T: Passed>(
                 )
             })
         }
+        (&Run::Updates(run), _) => updating::<T>(site, run, array(operands), releases),
         (Run::General(_), 1) => call_with::<T, 1>(site, array(operands), releases),
         (Run::General(_), 2) => call_with::<T, 2>(site, array(operands), releases),
         (Run::General(_), _) => call_with::<T, 3>(site, array(operands), releases),
@@ -124,30 +122,81 @@ fn array<const N: usize>(operands: Vec<Operand>) -> [Operand; N] {
     operands.expect("an operation of the library has one to three operands")
 }
 
+fn updating<T: Passed>(
+    site: Site,
+    run: Update,
+    operands: [Operand; 2],
+    releases: Option<usize>,
+) -> Operand {
+    let moved = moved(&operands, releases);
+    T::code(move |m, w| {
+        let mut values = [const { Value::Null }; 2];
+        own(&operands, &mut values, moved, releases, m, w)?;
+        let [receiver, argument] = &mut values;
+        let result = match site.entry.update(run, receiver, argument, &m.guard) {
+            Ok(()) => Ok(T::taken(std::mem::take(receiver))),
+            Err(error) => Err(m.raise(error.located(&site.at))),
+        };
+        values.iter_mut().for_each(Value::clear);
+        std::mem::forget(values);
+        result
+    })
+}
+
+/// The operand that is just the released slot, so that its value can be moved out of there.
+fn moved(operands: &[Operand], releases: Option<usize>) -> Option<usize> {
+    operands
+        .iter()
+        .position(|it| it.variable().is_some() && it.variable() == releases)
+}
+
+/// Evaluates all the operands into `values`, and empties the slot that the call `releases`.
+#[inline(always)]
+fn own<const N: usize>(
+    operands: &[Operand; N],
+    values: &mut [Value; N],
+    moved: Option<usize>,
+    releases: Option<usize>,
+    machine: &mut Machine,
+    world: &World,
+) -> Result<(), Failed> {
+    let moved = moved.filter(|&position| operands[position].is_borrowed(world));
+    for position in 0..N {
+        if moved != Some(position) {
+            operands[position].evaluate_into(&mut values[position], machine, world)?;
+        }
+    }
+    if let Some(slot) = releases {
+        let released = Boxed::from(std::mem::take(machine.local_mut(slot)));
+        if let Some(position) = moved {
+            released.write(Vacant(&mut values[position]));
+        }
+    }
+    Ok(())
+}
+
 fn call_with<T: Passed, const N: usize>(
     site: Site,
     operands: [Operand; N],
     releases: Option<usize>,
 ) -> Operand {
-    // What lies in the released slot is handed over.
-    let lends = operands
-        .each_ref()
-        .map(|it| releases.is_none_or(|slot| !it.reads_in_place(slot)));
+    let moved = moved(&operands, releases);
     T::code(move |m, w| {
         let mut values = [const { Value::Null }; N];
         let mut borrowed = [None; N];
-        for position in 0..N {
-            let operand = &operands[position];
-            if lends[position] && operand.is_borrowed(w) {
-                borrowed[position] = Some(operand);
-            } else {
-                operand.evaluate_into(&mut values[position], m, w)?;
+        if releases.is_some() {
+            own(&operands, &mut values, moved, releases, m, w)?;
+        } else {
+            for position in 0..N {
+                let operand = &operands[position];
+                if operand.is_borrowed(w) {
+                    borrowed[position] = Some(operand);
+                } else {
+                    operand.evaluate_into(&mut values[position], m, w)?;
+                }
             }
         }
-        if let Some(slot) = releases {
-            m.local_mut(slot).clear();
-        }
-        let result = site.apply(m, w, &mut values, borrowed);
+        let result = site.apply(m, w, &mut values, &borrowed);
         // They are null by now.
         std::mem::forget(values);
         result

@@ -1,8 +1,8 @@
 //! Everything that changes while code runs, apart from the state: the frames of the calls, the caches, the random
 //! numbers and the warnings.
 //!
-//! There is one calling convention. The caller notes [`Machine::top`], pushes the receiver and the arguments, and calls
-//! [`Machine::enter`], which makes them the first slots of the callee's frame.
+//! There is one calling convention. The caller reserves the callee's frame with [`Machine::open`], evaluates the
+//! arguments into it, and makes it the current one with [`Machine::activate`]. [`Machine::leave`] returns.
 
 use std::mem::ManuallyDrop;
 
@@ -16,7 +16,7 @@ use super::visits::Visits;
 use crate::Outcome;
 use crate::store::{Mark, Past, Store};
 use crate::tree::Function;
-use crate::value::Value;
+use crate::value::{Destination, ObjectId, Vacant, Value};
 
 /// Different warnings kept from one run.
 const WARNINGS_KEPT: usize = 20;
@@ -146,9 +146,29 @@ impl Machine {
         self.pushed().set(ManuallyDrop::into_inner(value));
     }
 
-    /// Adds a slot to the frame that is being built.
+    /// Reserves a frame of `slots` for a call, with `receiver` in the first. Gives where it starts.
     #[inline(always)]
-    pub(super) fn pushed(&mut self) -> &mut Value {
+    pub fn open(&mut self, receiver: ObjectId, slots: usize) -> usize {
+        let start = self.reserve(slots);
+        self.vacant(start).fill_with(|| receiver.into());
+        start
+    }
+
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, slots: usize) -> usize {
+        let start = self.top;
+        self.reach(start + slots);
+        start
+    }
+
+    /// A slot of a frame that has just been reserved.
+    #[inline(always)]
+    pub(super) fn vacant(&mut self, position: usize) -> Vacant<'_> {
+        Vacant(&mut self.stack[position])
+    }
+
+    #[inline(always)]
+    fn pushed(&mut self) -> &mut Value {
         let at = self.top;
         self.reach(at + 1);
         &mut self.stack[at]
@@ -167,12 +187,18 @@ impl Machine {
         self.stack.resize(top + 16, Value::Null);
     }
 
-    /// Makes the frame at `start` the current one, and returns what [`Machine::leave`] needs.
+    /// Makes the values pushed since `start` the first of `slots` in the current frame. Gives what [`Machine::leave`] needs.
     #[inline(always)]
     pub fn enter(&mut self, start: usize, slots: usize) -> Outcome<usize> {
+        self.reach(self.top.max(start + slots));
+        self.activate(start)
+    }
+
+    /// Like [`Machine::enter`], for a frame from [`Machine::open`].
+    #[inline(always)]
+    pub fn activate(&mut self, start: usize) -> Outcome<usize> {
         self.guard.poll()?;
         self.guard.limits.check(Limit::Depth, self.depth)?;
-        self.reach(self.top.max(start + slots));
         self.depth += 1;
         Ok(std::mem::replace(&mut self.base, start))
     }

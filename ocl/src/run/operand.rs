@@ -8,7 +8,7 @@ use super::scalar::Scalar;
 use super::world::{Code, Operand, Place, ScalarCode, World};
 use crate::Outcome;
 use crate::store::Store;
-use crate::value::{ObjectId, Value};
+use crate::value::{ObjectId, Vacant, Value};
 
 static NULL: Value = Value::Null;
 
@@ -180,6 +180,11 @@ impl<C: Cell> Read for C {
     ) -> Result<Option<ObjectId>, Failed> {
         Ok(self.get(machine, world).as_object())
     }
+
+    #[inline(always)]
+    fn is_true(&self, machine: &mut Machine, world: &World) -> Result<bool, Failed> {
+        Ok(matches!(self.get(machine, world), Value::Boolean(true)))
+    }
 }
 
 impl Read for i64 {
@@ -277,9 +282,12 @@ impl Operand {
         }
     }
 
-    /// Whether its place is that slot, or is reached from it.
-    pub(super) fn reads_in_place(&self, slot: usize) -> bool {
-        matches!(self.place, Place::Slot(it) | Place::StaleSlot(it) | Place::Field { owner: it, .. } if it == slot)
+    /// The slot, if this is just a variable.
+    pub(super) fn variable(&self) -> Option<usize> {
+        match self.place {
+            Place::Slot(slot) | Place::StaleSlot(slot) => Some(slot),
+            _ => None,
+        }
     }
 
     pub(super) fn into_scalar_code(self) -> ScalarCode {
@@ -306,17 +314,17 @@ impl Operand {
         }
     }
 
-    /// Puts the value where `place` says, which is asked only once the value is there.
+    /// Puts the value into a vacant slot, at this position of the stack.
     #[inline(always)]
-    pub(super) fn deliver(
+    pub(super) fn hand_over(
         &self,
         machine: &mut Machine,
         world: &World,
-        place: impl FnOnce(&mut Machine) -> &mut Value,
+        position: usize,
     ) -> Result<(), Failed> {
         match &self.code {
-            Code::Scalar(code) => code(machine, world)?.write(place(machine)),
-            Code::Boxed(code) => code(machine, world)?.write(place(machine)),
+            Code::Scalar(code) => code(machine, world)?.write(machine.vacant(position)),
+            Code::Boxed(code) => code(machine, world)?.write(machine.vacant(position)),
         }
         Ok(())
     }
@@ -328,12 +336,11 @@ impl Operand {
         world: &World,
         slot: usize,
     ) -> Result<(), Failed> {
-        self.deliver(
-            machine,
-            world,
-            #[inline(always)]
-            |machine| machine.local_mut(slot),
-        )
+        match &self.code {
+            Code::Scalar(code) => code(machine, world)?.write(machine.local_mut(slot)),
+            Code::Boxed(code) => code(machine, world)?.write(machine.local_mut(slot)),
+        }
+        Ok(())
     }
 
     /// Like [`Read::read`], and it reads a field without a call. That makes much code, so it is for inner loops.
@@ -346,6 +353,19 @@ impl Operand {
         match self.place {
             Place::Field { owner, column } => InField { owner, column }.read(machine, world),
             _ => self.read(machine, world),
+        }
+    }
+
+    /// Like [`Operand::read_in_loop`], for a condition.
+    #[inline(always)]
+    pub(super) fn is_true_in_loop(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+    ) -> Result<bool, Failed> {
+        match self.place {
+            Place::Field { owner, column } => InField { owner, column }.is_true(machine, world),
+            _ => self.is_true(machine, world),
         }
     }
 
@@ -429,6 +449,7 @@ impl Operand {
         seen
     }
 
+    /// `place` holds null.
     #[inline(always)]
     pub(super) fn evaluate_into(
         &self,
@@ -437,8 +458,8 @@ impl Operand {
         world: &World,
     ) -> Result<(), Failed> {
         match &self.code {
-            Code::Scalar(code) => code(machine, world)?.write(place),
-            Code::Boxed(code) => code(machine, world)?.write(place),
+            Code::Scalar(code) => code(machine, world)?.write(Vacant(place)),
+            Code::Boxed(code) => code(machine, world)?.write(Vacant(place)),
         }
         Ok(())
     }
@@ -488,10 +509,16 @@ impl Operand {
         machine.caught(done)
     }
 
-    /// Puts the value into the next slot of the frame that is being built for a call.
+    /// Evaluates an argument into its slot of the frame that [`Machine::open`] has reserved at `start`.
     #[inline(always)]
-    pub fn push(&self, machine: &mut Machine, world: &World) -> Outcome<()> {
-        let done = self.deliver(machine, world, Machine::pushed);
+    pub fn pass(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        start: usize,
+        slot: usize,
+    ) -> Outcome<()> {
+        let done = self.hand_over(machine, world, start + slot);
         machine.caught(done)
     }
 

@@ -133,7 +133,15 @@ fn on_values(
     sides: [Operand; 2],
     apply: impl Fn(&Value, &Value) -> Scalar + Send + Sync + 'static,
 ) -> Operand {
-    Scalar::code(move |m, w| Operand::peek_both(&sides, m, w, &apply))
+    Scalar::code(move |m, w| {
+        Operand::peek_both(
+            &sides,
+            m,
+            w,
+            #[inline(always)]
+            |a, b| apply(a, b),
+        )
+    })
 }
 
 /// A left side of `SETTLING`, or a right side of `VERDICT`, settles the result as `VERDICT`.
@@ -152,7 +160,11 @@ fn logic<const SETTLING: bool, const VERDICT: bool>(sides: [Operand; 2]) -> Oper
 
 fn equality(is_equal: bool, domain: Domain, sides: [Operand; 2]) -> Operand {
     match domain {
-        Domain::Values => on_values(sides, move |a, b| ((a == b) == is_equal).into()),
+        Domain::Values => on_values(
+            sides,
+            #[inline(always)]
+            move |a, b| ((a == b) == is_equal).into(),
+        ),
         _ => on_scalars(
             sides,
             #[inline(always)]

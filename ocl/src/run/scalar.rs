@@ -4,7 +4,7 @@
 //! integer. So a scalar keeps its tag. Testing it costs what a test for null would cost anyway.
 
 use crate::order::Number;
-use crate::value::{ObjectId, Value};
+use crate::value::{Destination, ObjectId, Value};
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u64)]
@@ -49,9 +49,14 @@ impl Scalar {
         }
         // Without the hint, each read would be a jump through a table.
         std::hint::cold_path();
+        if let Value::Object(object) = *value {
+            return object.into();
+        }
+        if let Value::Boolean(truth) = *value {
+            return truth.into();
+        }
+        std::hint::cold_path();
         match *value {
-            Value::Object(object) => object.into(),
-            Value::Boolean(truth) => truth.into(),
             Value::Real(real) => Scalar::new(Tag::Real, real.to_bits()),
             Value::Unlimited => Scalar::new(Tag::Unlimited, 0),
             _ => Scalar::NULL,
@@ -108,21 +113,23 @@ impl Scalar {
 
     /// Stores it without building the value anywhere else first.
     #[inline(always)]
-    pub(super) fn write(self, place: &mut Value) {
+    pub(super) fn write(self, place: impl Destination) {
         if let Some(integer) = self.integer() {
-            place.overwrite(|| Value::Integer(integer));
-        } else if let Some(object) = self.object() {
-            place.overwrite(|| Value::Object(object));
+            return place.fill_with(|| Value::Integer(integer));
+        }
+        std::hint::cold_path();
+        if let Some(object) = self.object() {
+            place.fill_with(|| Value::Object(object));
         } else if let Some(truth) = self.truth() {
-            place.overwrite(|| Value::Boolean(truth));
+            place.fill_with(|| Value::Boolean(truth));
         } else {
             self.write_other(place);
         }
     }
 
     #[inline(never)]
-    fn write_other(self, place: &mut Value) {
-        place.overwrite(|| self.into());
+    fn write_other(self, place: impl Destination) {
+        place.fill_with(|| self.into());
     }
 }
 

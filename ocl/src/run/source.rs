@@ -89,8 +89,6 @@ pub struct Elements(pub(super) Source<Operand>);
 /// The elements as they were when a loop began, whatever its body does to the state.
 #[derive(Default)]
 pub struct Snapshot {
-    /// The next position in `collection` or `objects`.
-    position: usize,
     collection: Option<Arc<Collection>>,
     range: Option<RangeInclusive<i64>>,
     objects: SmallVec<[ObjectId; 8]>,
@@ -111,9 +109,7 @@ impl Elements {
             Cursor::Range(range) => into.range = Some(range.clone()),
             Cursor::Elements { collection, .. } => into.collection = Some(collection.clone()),
             Cursor::Partners { walk, .. } => {
-                for partner in walk {
-                    into.objects.push(partner);
-                }
+                into.objects.extend(walk.clone());
             }
             _ => {
                 let mut element = Value::Null;
@@ -127,28 +123,33 @@ impl Elements {
 }
 
 impl Snapshot {
-    /// Puts the next element into a slot of the current frame, if there is one.
+    /// Runs `body` with each element in a slot of the current frame. `machine` finds the machine in the `context`.
     #[inline(always)]
-    pub fn advance(&mut self, machine: &mut Machine, slot: usize) -> bool {
-        let place = machine.local_mut(slot);
-        let position = self.position;
-        self.position = position.wrapping_add(1);
-        if let Some(range) = &mut self.range {
-            range
-                .next()
-                .map(|it| place.overwrite(|| Value::Integer(it)))
-                .is_some()
+    pub fn for_each<C>(
+        &self,
+        context: &mut C,
+        machine: impl Fn(&mut C) -> &mut Machine,
+        slot: usize,
+        mut body: impl FnMut(&mut C) -> Outcome<()>,
+    ) -> Outcome<()> {
+        if let Some(range) = self.range.clone() {
+            for integer in range {
+                machine(context)
+                    .local_mut(slot)
+                    .overwrite(|| Value::Integer(integer));
+                body(context)?;
+            }
         } else if let Some(collection) = &self.collection {
-            collection
-                .items()
-                .get(position)
-                .map(|it| place.set_copy(it))
-                .is_some()
+            for element in collection.items() {
+                machine(context).local_mut(slot).set_copy(element);
+                body(context)?;
+            }
         } else {
-            self.objects
-                .get(position)
-                .map(|&it| place.overwrite(|| it.into()))
-                .is_some()
+            for &object in &self.objects {
+                machine(context).local_mut(slot).overwrite(|| object.into());
+                body(context)?;
+            }
         }
+        Ok(())
     }
 }

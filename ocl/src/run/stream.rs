@@ -11,7 +11,7 @@ use super::machine::{Failed, Machine};
 use super::world::{Operand, World};
 use crate::lower::plan::{Stage, Stream};
 use crate::order::sorted_by;
-use crate::value::Collection;
+use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
 
 /// Finds an element in the stream's slot, and says whether it wants more.
@@ -81,7 +81,35 @@ impl Stream<Operand> {
         progress: &mut Progress,
         consume: &mut impl Consume,
     ) -> Outcome<bool> {
-        while cursor.advance(&world.store, machine.local_mut(self.slot)) {
+        match cursor {
+            // The commonest source gets a copy of the loop, in which its state stays in registers.
+            Cursor::Partners { walk, .. } => {
+                let mut walk = walk.clone();
+                let advance = |place: &mut Value| {
+                    walk.next()
+                        .map(|it| place.overwrite(|| it.into()))
+                        .is_some()
+                };
+                self.run(first, advance, machine, world, progress, consume)
+            }
+            _ => {
+                let advance = |place: &mut Value| cursor.advance(&world.store, place);
+                self.run(first, advance, machine, world, progress, consume)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run(
+        &self,
+        first: usize,
+        mut advance: impl FnMut(&mut Value) -> bool,
+        machine: &mut Machine,
+        world: &World,
+        progress: &mut Progress,
+        consume: &mut impl Consume,
+    ) -> Outcome<bool> {
+        while advance(machine.local_mut(self.slot)) {
             machine.guard.poll()?;
             for position in first..progress.closed_from {
                 let error = match self.stages.get(position) {
@@ -90,8 +118,8 @@ impl Stream<Operand> {
                         ended => ended.err(),
                     },
                     Some(Stage::Filter { condition, keeps }) => {
-                        match condition.read_in_loop(machine, world) {
-                            Ok(truth) if (truth.truth() == Some(true)) == *keeps => continue,
+                        match condition.is_true_in_loop(machine, world) {
+                            Ok(holds) if holds == *keeps => continue,
                             Ok(_) => break,
                             Err(failed) => Some(machine.catch(failed)),
                         }

@@ -61,6 +61,7 @@ pub(crate) struct Links {
 }
 
 /// What a hop reaches from one object, in the order that the links were made.
+#[derive(Clone)]
 pub(crate) struct Walk<'a> {
     pairs: &'a [[Knot; 2]],
     /// These are reached in place of the partners, if the hop ends at the link.

@@ -59,6 +59,9 @@ impl Store {
     /// Whether the loop should call [`Store::reclaim`] now. It asks after each round.
     #[inline(always)]
     pub fn is_due(&self, generation: &mut Generation) -> bool {
+        if self.position() < generation.due {
+            return false;
+        }
         if generation.due == 0 {
             let start = self.position();
             *generation = Generation {

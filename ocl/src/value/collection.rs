@@ -135,6 +135,9 @@ impl Collection {
 
     /// The bulk of the elements at `span` of the buffer. Its depth may be too great.
     fn bulk_within(&self, span: &Range<usize>) -> Bulk {
+        if self.bulk.depth == 0 {
+            return self.bulk;
+        }
         let buffer = &self.holder().buffer;
         let before = Bulk::of(&buffer[self.span.start..span.start]);
         let after = Bulk::of(&buffer[span.end..self.span.end]);
@@ -198,13 +201,14 @@ impl Collection {
     /// Makes a window a collection of its own. It takes the buffer over if nothing else needs that.
     #[inline]
     fn own(&mut self) {
-        if let Some(base) = self.base.take() {
-            self.detach_from(base);
+        if self.base.is_some() {
+            self.detach();
         }
     }
 
     #[inline(never)]
-    fn detach_from(&mut self, base: Arc<Collection>) {
+    fn detach(&mut self) {
+        let Some(base) = self.base.take() else { return };
         let span = self.span.clone();
         let clean_at = self.clean_at();
         *self = match Arc::try_unwrap(base) {

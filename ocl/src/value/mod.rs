@@ -55,6 +55,29 @@ pub enum Value {
     Type(Arc<Type>),
 }
 
+/// Somewhere that a value is built, so that it is not copied there afterwards.
+pub(crate) trait Destination {
+    fn fill_with(self, make: impl FnOnce() -> Value);
+}
+
+impl Destination for &mut Value {
+    #[inline(always)]
+    fn fill_with(self, make: impl FnOnce() -> Value) {
+        self.overwrite(make);
+    }
+}
+
+/// A place that is known to hold null, so that nothing in it needs to be released.
+pub(crate) struct Vacant<'a>(pub &'a mut Value);
+
+impl Destination for Vacant<'_> {
+    #[inline(always)]
+    fn fill_with(self, make: impl FnOnce() -> Value) {
+        debug_assert!(self.0.is_null());
+        std::mem::forget(std::mem::replace(self.0, make()));
+    }
+}
+
 /// How much lies inside a value, counting a shared part each time it occurs.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Bulk {
@@ -472,6 +495,7 @@ impl PartialEq for Value {
             (Value::Integer(a), Value::Integer(b)) => a == b,
             (Value::Object(a), Value::Object(b)) => a == b,
             (Value::String(a), Value::String(b)) => are_same_text(a, b),
+            (Value::Enum(a), Value::Enum(b)) if Arc::ptr_eq(a, b) => true,
             _ => self.equals_otherwise(other),
         }
     }

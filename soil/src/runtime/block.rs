@@ -4,7 +4,7 @@
 //! chooses when it starts. So the hooks cost a statement nothing while they are off.
 
 use soil_ocl::store::Generation;
-use soil_ocl::{Elements, Operand, Outcome};
+use soil_ocl::{Elements, Operand, Outcome, Snapshot};
 use soil_source::{Location, deeper};
 
 use super::Runner;
@@ -41,6 +41,11 @@ impl Block {
         if runner.watch.is_some() {
             return self.run_watched(runner);
         }
+        self.run_unwatched(runner)
+    }
+
+    #[inline(always)]
+    pub(crate) fn run_unwatched(&self, runner: &mut Runner) -> Outcome<()> {
         for action in &self.actions {
             action(runner)?;
         }
@@ -83,14 +88,19 @@ pub(crate) fn while_loop(condition: Operand, body: Block, at: Location) -> Actio
 pub(crate) fn for_loop(slot: usize, elements: Elements, body: Block, at: Location) -> Action {
     let run = move |r: &mut Runner| {
         let mut generation = Generation::default();
-        let mut snapshot = Default::default();
+        let mut snapshot = Snapshot::default();
         elements.snapshot(r.machine, r.world, &mut snapshot)?;
         // Reclaiming moves only objects that the loop has made, so none in the snapshot.
-        while snapshot.advance(r.machine, slot) {
-            r.end_round(&mut generation)?;
-            body.run(r)?;
-        }
-        Outcome::Ok(())
+        snapshot.for_each(
+            r,
+            |r| r.machine,
+            slot,
+            #[inline(always)]
+            |r| {
+                r.end_round(&mut generation)?;
+                body.run(r)
+            },
+        )
     };
     action(move |r| run(r).map_err(|error| error.located(&at)))
 }

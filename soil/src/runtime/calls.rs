@@ -28,40 +28,46 @@ pub(super) struct Activation<'a> {
 }
 
 impl<'a> Runner<'a> {
-    /// Pushes `self` and the arguments. Nothing if the receiver is undefined.
     #[inline(always)]
-    pub(super) fn push_arguments(&mut self, site: &CallSite) -> Outcome<Option<Activation<'a>>> {
+    fn activation(&self, object: ObjectId, id: OperationId) -> Activation<'a> {
+        Activation {
+            object,
+            id,
+            procedure: &self.behaviour.procedures[id.index()],
+        }
+    }
+
+    /// Reserves the callee's frame on top of the stack, with `self` and the arguments in it. Nothing if the receiver is
+    /// undefined.
+    #[inline(always)]
+    pub(super) fn open_frame(&mut self, site: &CallSite) -> Outcome<Option<Activation<'a>>> {
         let receiver = site.receiver.object(self.machine, self.world)?;
         let Some(object) = receiver.filter(|&it| self.world.store.is_still_alive(it)) else {
             self.no_effect(&site.at, |_| "the receiver of the call is undefined".into())?;
             return Ok(None);
         };
-        self.machine.push(object.into());
-        for argument in &site.arguments {
-            argument.push(self.machine, self.world)?;
+        let call = self.activation(object, site.dispatch.of(object.class));
+        let start = self.machine.open(object, call.procedure.slots);
+        for (argument, slot) in site.arguments.iter().zip(1..) {
+            argument.pass(self.machine, self.world, start, slot)?;
         }
-        let id = site.dispatch.of(object.class);
-        Ok(Some(Activation {
-            object,
-            id,
-            procedure: &self.behaviour.procedures[id.index()],
-        }))
+        Ok(Some(call))
     }
 
     /// Leaves the result in the slot `kept` of the caller.
     #[inline(always)]
     pub(crate) fn call(&mut self, site: &CallSite, kept: Option<usize>) -> Outcome<()> {
         let start = self.machine.top();
-        let Some(call) = self.push_arguments(site)? else {
+        let Some(call) = self.open_frame(site)? else {
             if let Some(slot) = kept {
                 self.machine.set(slot, Value::Null);
             }
             return Ok(());
         };
-        let entered = self.machine.enter(start, call.procedure.slots);
+        let entered = self.machine.activate(start);
         let caller = entered.map_err(|error| error.located(&site.at))?;
         let done = if self.machine.needs_stack_check() && is_stack_low() {
-            self.perform_on_new_stack(call, &site.at)
+            self.perform_on_new_stack(call.object, call.id, &site.at)
         } else {
             self.perform(call, &site.at)
         };
@@ -79,24 +85,32 @@ impl<'a> Runner<'a> {
     }
 
     #[cold]
-    fn perform_on_new_stack(&mut self, call: Activation, at: &Location) -> Outcome<()> {
+    fn perform_on_new_stack(
+        &mut self,
+        object: ObjectId,
+        id: OperationId,
+        at: &Location,
+    ) -> Outcome<()> {
+        let call = self.activation(object, id);
         deeper(|| self.perform(call, at))
     }
 
     #[inline(always)]
     fn perform(&mut self, call: Activation, at: &Location) -> Outcome<()> {
         let Some(body) = &call.procedure.body else {
-            return self.perform_query(call);
+            return self.perform_query(call.id);
         };
         let is_logged = self.note_call(call);
-        self.require(&call.procedure.pre, call.id)?;
-        for slot in call.procedure.scratch.clone() {
-            self.machine.set(slot, Value::Null);
+        if !call.procedure.pre.is_empty() {
+            self.require(&call.procedure.pre, call.id)?;
+            for slot in call.procedure.scratch.clone() {
+                self.machine.set(slot, Value::Null);
+            }
         }
         if call.procedure.needs_start_state || self.watch.is_some() {
-            self.run_from_start_state(call, body, at)?;
+            self.run_from_start_state(call.object, call.id, body, at)?;
         } else {
-            body.block.run(self)?;
+            body.block.run_unwatched(self)?;
             self.require(&call.procedure.post, call.id)?;
         }
         if is_logged {
@@ -109,10 +123,12 @@ impl<'a> Runner<'a> {
     #[inline(never)]
     fn run_from_start_state(
         &mut self,
-        call: Activation,
+        object: ObjectId,
+        id: OperationId,
         body: &Body,
         at: &Location,
     ) -> Outcome<()> {
+        let call = self.activation(object, id);
         let enabled = self.enabled(call.object, call.id, call.procedure)?;
         let needs_mark = call.procedure.reads_past || !enabled.is_empty();
         let start = needs_mark.then(|| self.world.store.begin_call());
@@ -151,7 +167,8 @@ impl<'a> Runner<'a> {
 
     /// The class of the receiver has an expression for the body, or no body at all.
     #[cold]
-    fn perform_query(&mut self, Activation { id, procedure, .. }: Activation) -> Outcome<()> {
+    fn perform_query(&mut self, id: OperationId) -> Outcome<()> {
+        let procedure = &self.behaviour.procedures[id.index()];
         let Some(query) = self.world.program.query(id) else {
             let signature = self.world.model().signature(id);
             let error = Diagnostic::error(format!("`{signature}` has no body"));
@@ -244,13 +261,14 @@ impl<'a> Runner<'a> {
         self.log.calls += 1;
         let has_room = self.log.has_room();
         if has_room {
-            self.log_call(call);
+            self.log_call(call.object, call.id);
         }
         has_room
     }
 
     #[cold]
-    fn log_call(&mut self, call: Activation) {
+    fn log_call(&mut self, object: ObjectId, id: OperationId) {
+        let call = self.activation(object, id);
         let shown = |slot| self.world.brief(self.machine.local(slot));
         let arguments: Vec<_> = (1..call.procedure.result).map(shown).collect();
         let name = &self.world.model()[call.id].name;

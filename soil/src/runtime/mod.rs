@@ -56,7 +56,7 @@ pub(crate) struct Runner<'a> {
     pub has_exited: bool,
     /// Machines in the middle of a transition. They ignore the calls made on the way.
     pub moving: Vec<(ObjectId, usize)>,
-    pub watch: Option<Watch>,
+    pub watch: Option<Box<Watch>>,
 }
 
 /// What is kept only while the host watches every statement.
@@ -124,9 +124,11 @@ impl Runner<'_> {
         watch.since = self.world.store.mark();
         if !self.tell(at, &delta, |host, moment| host.watch(moment)) {
             let rest = self.watch.take().filter(|watch| watch.is_before);
-            self.watch = rest.map(|watch| Watch {
-                is_after: false,
-                ..watch
+            self.watch = rest.map(|watch| {
+                Box::new(Watch {
+                    is_after: false,
+                    ..*watch
+                })
             });
         }
     }
@@ -159,14 +161,20 @@ impl Runner<'_> {
 
 impl Watch {
     /// Nothing if the host wants to be told of no statement. `variables` are those of the outermost frame.
-    pub(crate) fn for_host(host: &dyn Host, since: Mark, variables: &Variables) -> Option<Watch> {
+    pub(crate) fn for_host(
+        host: &dyn Host,
+        since: Mark,
+        variables: &Variables,
+    ) -> Option<Box<Watch>> {
         let (is_before, is_after) = (host.is_stepping(), host.is_watching());
-        (is_before || is_after).then(|| Watch {
-            is_before,
-            is_after,
-            since,
-            calls: Vec::new(),
-            variables: vec![variables.clone()],
+        (is_before || is_after).then(|| {
+            Box::new(Watch {
+                is_before,
+                is_after,
+                since,
+                calls: Vec::new(),
+                variables: vec![variables.clone()],
+            })
         })
     }
 }

@@ -11,7 +11,7 @@ impl Runner<'_> {
     /// `openter`: the first half of a call. The commands that follow are its body.
     pub(crate) fn enter(&mut self, site: &CallSite) -> Outcome<()> {
         let start = self.machine.top();
-        let Some(call) = self.push_arguments(site)? else {
+        let Some(call) = self.open_frame(site)? else {
             return Ok(());
         };
         let Activation {
@@ -19,7 +19,7 @@ impl Runner<'_> {
             id,
             procedure,
         } = call;
-        let caller = self.machine.enter(start, procedure.slots)?;
+        let caller = self.machine.activate(start)?;
         self.note_call(call);
         let enabled = self
             .require(&procedure.pre, id)
