@@ -1,4 +1,5 @@
-//! Draws one picture of each kind into a folder, to be looked at: `cargo run --example gallery -- FOLDER`.
+//! Draws one picture of each kind into a folder, to be looked at:
+//! `cargo run --example gallery -- FOLDER`.
 
 use std::path::PathBuf;
 use std::{env, fs, io};

@@ -1,6 +1,7 @@
 //! The description of a box-and-edge diagram.
 //!
-//! It is plain data with no coordinates. Callers say what is joined to what, and the layout finds the places.
+//! It is plain data with no coordinates. Callers say what is joined to what, and the layout finds
+//! the places.
 
 /// Boxes and the edges between them.
 ///
@@ -37,7 +38,8 @@ pub enum Direction {
     Right,
 }
 
-/// Singles out a node, row or edge by colour, line style and a badge. A legend names the marks in use.
+/// Singles out a node, row or edge by colour, line style and a badge. A legend names the marks in
+/// use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Mark {
     /// Also a graph rule's reader.
@@ -75,7 +77,8 @@ pub enum Shape {
     State,
     /// A rounded box with a double border: a final state of a transition system.
     AcceptingState,
-    /// The hub of an n-ary association or link. Join each participant, and any link object, by its own edge.
+    /// The hub of an n-ary association or link. Join each participant, and any link object, by its
+    /// own edge.
     Diamond,
     /// The dot that a state machine or transition system starts from.
     Initial,
@@ -84,7 +87,8 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// Symbols have their title beside them, no rows, and no labels at the edge ends that touch them.
+    /// Symbols have their title beside them, no rows, and no labels at the edge ends that touch
+    /// them.
     pub(crate) fn is_symbol(self) -> bool {
         matches!(self, Shape::Diamond | Shape::Initial | Shape::Final)
     }
@@ -227,7 +231,8 @@ pub struct Edge {
     pub label: String,
     /// Draws the line in dashes, whatever its mark.
     pub dashed: bool,
-    /// The id of an association class or link object, joined to the middle of this edge by a dashed line.
+    /// The id of an association class or link object, joined to the middle of this edge by a dashed
+    /// line.
     pub attached: Option<String>,
     /// Singles out the line, as for a link that is new.
     pub mark: Mark,

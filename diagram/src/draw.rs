@@ -1,6 +1,7 @@
 //! Draws a diagram where its layout says.
 //!
-//! The SVG of each node and edge is kept apart, so that the frames of a player can share what does not change.
+//! The SVG of each node and edge is kept apart, so that the frames of a player can share what does
+//! not change.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +16,8 @@ use crate::{Diagram, Edge, Mark, Picture};
 const LEGEND_HEIGHT: f64 = 20.0;
 
 pub(crate) struct Drawing {
-    /// The SVG elements of each edge, each node and the footer, apart so that frames can share them.
+    /// The SVG elements of each edge, each node and the footer, apart so that frames can share
+    /// them.
     pub pieces: Vec<String>,
     pub sheet: Size,
     pub canvas: Canvas,

@@ -1,6 +1,7 @@
 //! Finds what a careful reader would object to in a drawing.
 //!
-//! Tests cannot look at a picture. They ask here for overlaps, lines through boxes or labels, and clipped parts.
+//! Tests cannot look at a picture. They ask here for overlaps, lines through boxes or labels, and
+//! clipped parts.
 
 use crate::Diagram;
 use crate::canvas::Canvas;
@@ -13,7 +14,8 @@ use crate::stop::unstopped;
 const TOLERANCE: f64 = 0.6;
 
 impl Diagram {
-    /// Describes every overlap, line through a box or label, and clipped part in the picture. Meant for tests.
+    /// Describes every overlap, line through a box or label, and clipped part in the picture. Meant
+    /// for tests.
     pub fn faults(&self) -> Vec<String> {
         let tidy = self.tidy();
         let drawing = Drawing::new(&tidy, &unstopped(|stop| Layout::of(&[&tidy], stop)));

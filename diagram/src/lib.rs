@@ -20,15 +20,17 @@
 //! assert!(diagram.faults().is_empty());
 //! ```
 //!
-//! Any input gives a picture, and the same input the same one. Text is escaped and cut to a readable length. What
-//! is too large is drawn in part, with a note that counts the rest. An empty string means "no such label".
+//! Any input gives a picture, and the same input the same one. Text is escaped and cut to a
+//! readable length. What is too large is drawn in part, with a note that counts the rest. An empty
+//! string means "no such label".
 //!
-//! - Put a picture's `svg`, `png` and `text` in one output: an untrusted notebook shows no SVG. Pictures have their
-//!   own white sheet, so they read the same on a dark page.
-//! - The time of layout grows faster than the diagram. Where nobody asked for the picture, choose about 30 nodes and
-//!   count the rest in [`Diagram::caption`].
-//! - [`Diagram::picture_unless`], [`Sequence::picture_unless`] and [`Player::html_unless`] can be stopped. They use no
-//!   thread, so nothing goes on afterwards. A chart is thinned until it is quick to draw.
+//! - Put a picture's `svg`, `png` and `text` in one output: an untrusted notebook shows no SVG.
+//!   Pictures have their own white sheet, so they read the same on a dark page.
+//! - The time of layout grows faster than the diagram. Where nobody asked for the picture, choose
+//!   about 30 nodes and count the rest in [`Diagram::caption`].
+//! - [`Diagram::picture_unless`], [`Sequence::picture_unless`] and [`Player::html_unless`] can be
+//!   stopped. They use no thread, so nothing goes on afterwards. A chart is thinned until it is
+//!   quick to draw.
 //! - Keep a node's id the same in all frames of a player, and its box holds still.
 //! - `cargo run -p soil-diagram --example gallery -- FOLDER` draws one of each kind.
 

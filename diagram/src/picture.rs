@@ -1,7 +1,7 @@
 //! A finished picture, and its rendering as PNG.
 //!
-//! Notebook viewers differ in what they show, so a picture has SVG, PNG and text. The PNG is painted from the SVG a
-//! piece at a time, which bounds the memory.
+//! Notebook viewers differ in what they show, so a picture has SVG, PNG and text. The PNG is
+//! painted from the SVG a piece at a time, which bounds the memory.
 
 use std::sync::{Arc, LazyLock};
 
@@ -21,7 +21,8 @@ const SHARP_PIXELS: f64 = 5e5;
 /// Beyond these, the picture is scaled down.
 const MAX_PIXELS: f64 = 12e6;
 const MAX_SIDE: f64 = 12_000.0;
-/// So much SVG is painted at a time. The outlines of all the letters of a large diagram take hundreds of megabytes.
+/// So much SVG is painted at a time. The outlines of all the letters of a large diagram take
+/// hundreds of megabytes.
 const BATCH_BYTES: usize = 32 << 10;
 /// Or so many pieces, since a short one may cover much of the sheet.
 const BATCH_PIECES: usize = 32;
@@ -47,7 +48,8 @@ impl Picture {
         Picture::from_forms(svg, png, text, sheet)
     }
 
-    /// `pieces` are SVG elements that do not refer to each other, in the order in which they are painted.
+    /// `pieces` are SVG elements that do not refer to each other, in the order in which they are
+    /// painted.
     pub(crate) fn of_elements(
         pieces: &[String],
         sheet: Size,

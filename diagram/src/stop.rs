@@ -1,6 +1,7 @@
 //! Giving up a picture that is no longer wanted.
 //!
-//! Layout can take seconds. It asks the caller's test between short steps, and unwinds with [`Stopped`].
+//! Layout can take seconds. It asks the caller's test between short steps, and unwinds with
+//! [`Stopped`].
 
 /// The caller's answer to "should the work stop?". Drawing asks between steps that are each short.
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! The one palette, and how each mark looks.
 //!
-//! Every picture is drawn on its own light sheet, so that it reads the same on light and dark pages.
+//! Every picture is drawn on its own light sheet, so that it reads the same on light and dark
+//! pages.
 
 use crate::Mark;
 

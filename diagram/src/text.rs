@@ -22,8 +22,8 @@ pub(crate) fn clip(text: &str, chars: usize) -> String {
     line
 }
 
-/// At most `max_lines` printable lines of at most `chars` characters, broken between words. A single word
-/// may be twice as long, since a name that is cut can no longer be typed.
+/// At most `max_lines` printable lines of at most `chars` characters, broken between words. A
+/// single word may be twice as long, since a name that is cut can no longer be typed.
 pub(crate) fn wrap(text: &str, chars: usize, max_lines: usize) -> String {
     let mut lines: Vec<String> = Vec::new();
     for paragraph in text.lines() {

@@ -39,7 +39,8 @@ fn run(text: &str, guard: &Guard) -> Option<Diagnostic> {
     .stopped
 }
 
-/// Labels are printed in the order in which they were first met, so only the characters are compared.
+/// Labels are printed in the order in which they were first met, so only the characters are
+/// compared.
 fn sorted(text: &str) -> Vec<char> {
     let mut characters: Vec<char> = text.chars().collect();
     characters.sort_unstable();

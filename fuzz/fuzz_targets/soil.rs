@@ -1,4 +1,5 @@
-//! OCL, SOIL and models: bytes as a model file, as a script and as a cell that is still being typed.
+//! OCL, SOIL and models: bytes as a model file, as a script and as a cell that is still being
+//! typed.
 #![no_main]
 
 use std::cell::RefCell;

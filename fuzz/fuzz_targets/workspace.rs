@@ -1,4 +1,5 @@
-//! Whole notebooks. No cell may meet a bug, and one that fails must leave the model and the state as they were.
+//! Whole notebooks. No cell may meet a bug, and one that fails must leave the model and the state
+//! as they were.
 #![no_main]
 
 use soil_fuzz::{cells, may_touch_files, show, small_limits, watched};

@@ -1,4 +1,5 @@
-//! What the fuzz targets share. An input is a notebook: cells as a user types them, separated by form feeds.
+//! What the fuzz targets share. An input is a notebook: cells as a user types them, separated by
+//! form feeds.
 
 mod mutate;
 
@@ -9,7 +10,8 @@ use soil_source::{Diagnostic, Guard, Interrupt, Limit, Limits, Location, Source,
 
 pub use mutate::mutate;
 
-/// After this long an input is interrupted. One that ignores the interrupt meets libFuzzer's timeout.
+/// After this long an input is interrupted. One that ignores the interrupt meets libFuzzer's
+/// timeout.
 const PATIENCE: Duration = Duration::from_millis(500);
 const MOST_CELLS: usize = 12;
 
@@ -92,7 +94,8 @@ pub fn is_refusal(error: &Diagnostic) -> bool {
     error.stop.is_some() || error.message.contains("limit is reached")
 }
 
-/// Whether the text might name a file. The targets that have a real workspace leave such inputs out.
+/// Whether the text might name a file. The targets that have a real workspace leave such inputs
+/// out.
 pub fn may_touch_files(text: &str) -> bool {
     // These three words belong to contracts and to rewriting modules.
     let text = ["openter", "imports", "exports"]

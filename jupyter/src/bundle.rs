@@ -1,7 +1,7 @@
 //! One output in several forms.
 //!
-//! The kernel does not know what a front end can show. So it sends each form under its MIME type, and the front end
-//! picks.
+//! The kernel does not know what a front end can show. So it sends each form under its MIME type,
+//! and the front end picks.
 
 use base64::Engine;
 use serde_json::{Map, Value, json};

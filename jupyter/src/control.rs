@@ -1,6 +1,7 @@
 //! Requests that do not wait for the engine.
 //!
-//! An interrupt or a shutdown must be answered while a cell runs, so these never go to the engine's thread.
+//! An interrupt or a shutdown must be answered while a cell runs, so these never go to the engine's
+//! thread.
 
 use std::ops::ControlFlow;
 
@@ -26,7 +27,8 @@ impl Control<'_> {
         )
     }
 
-    /// Breaks if the kernel is to end. A restart ends it too: the front end starts the next process.
+    /// Breaks if the kernel is to end. A restart ends it too: the front end starts the next
+    /// process.
     pub(crate) fn answer(&self, channel: Channel, request: &Request) -> ControlFlow<()> {
         let mut next = ControlFlow::Continue(());
         self.outbox

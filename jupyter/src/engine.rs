@@ -9,12 +9,15 @@ use serde_json::{Value, json};
 
 use crate::{Bundle, Io};
 
-/// Later versions promise a greeting on IOPub. That takes an XPUB socket, which one stalled client can freeze.
+/// Later versions promise a greeting on IOPub. That takes an XPUB socket, which one stalled client
+/// can freeze.
 pub(crate) const PROTOCOL_VERSION: &str = "5.3";
 
-/// A language with its state. Positions in code are byte offsets, and those passed in lie on character boundaries.
+/// A language with its state. Positions in code are byte offsets, and those passed in lie on
+/// character boundaries.
 pub trait Engine {
-    /// The answer to `kernel_info_request`. It takes no engine, so it can be given while a cell runs.
+    /// The answer to `kernel_info_request`. It takes no engine, so it can be given while a cell
+    /// runs.
     fn info() -> KernelInfo;
 
     /// Runs a cell. Long work must poll the interrupt that [`serve`](crate::serve) passed in.
@@ -146,7 +149,8 @@ pub struct Completions {
 pub struct Completion {
     /// What is inserted.
     pub text: String,
-    /// A word such as `class`, `function`, `property` or `keyword`, which JupyterLab shows beside the text.
+    /// A word such as `class`, `function`, `property` or `keyword`, which JupyterLab shows beside
+    /// the text.
     pub kind: String,
     /// A type or parameter list. May be empty.
     pub signature: String,

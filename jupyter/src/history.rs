@@ -8,7 +8,8 @@ use wildmatch::WildMatch;
 
 /// The oldest cells are forgotten beyond this.
 const MAX_BYTES: usize = 16 << 20;
-/// Nothing outlives the process, so there is one session. Requests may also call it 0, "the current one".
+/// Nothing outlives the process, so there is one session. Requests may also call it 0, "the current
+/// one".
 const SESSION: i64 = 1;
 
 #[derive(Default)]

@@ -29,7 +29,8 @@ const OTHER_FILES: [(&str, &str); 3] = [
 pub enum Location {
     /// All that this user runs.
     User,
-    /// The one in the active virtual or conda environment, or else in the environment that holds this program.
+    /// The one in the active virtual or conda environment, or else in the environment that holds
+    /// this program.
     SysPrefix,
     /// The one installed under this folder.
     Prefix(PathBuf),
@@ -70,7 +71,8 @@ fn python_environment() -> Option<PathBuf> {
         })
 }
 
-/// Registers `binary` as the kernel `soil`, replacing an earlier registration. Gives the kernelspec's folder.
+/// Registers `binary` as the kernel `soil`, replacing an earlier registration. Gives the
+/// kernelspec's folder.
 pub fn install(location: &Location, binary: &Path) -> io::Result<PathBuf> {
     let data = location.data_folder()?;
     let binary = path::absolute(binary)?;
@@ -89,7 +91,8 @@ pub fn install(location: &Location, binary: &Path) -> io::Result<PathBuf> {
     Ok(data.join(KERNEL_FOLDER))
 }
 
-/// Removes what [`install`] wrote. Gives the kernelspec's folder, or `None` if the kernel was not registered there.
+/// Removes what [`install`] wrote. Gives the kernelspec's folder, or `None` if the kernel was not
+/// registered there.
 pub fn uninstall(location: &Location) -> io::Result<Option<PathBuf>> {
     let data = location.data_folder()?;
     remove(&data.join(EXTENSION_FOLDER))?;

@@ -1,6 +1,7 @@
 //! A running cell's way to its user.
 //!
-//! An [`Io`] turns printing, displays and requests for input into messages that name the cell they belong to.
+//! An [`Io`] turns printing, displays and requests for input into messages that name the cell they
+//! belong to.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -21,7 +22,8 @@ const INTERRUPT_POLL: Duration = Duration::from_millis(10);
 /// What came of a request for input.
 pub(crate) type Answer = Result<String, InputError>;
 
-/// Output and input for one cell. Outputs arrive in the order they were made; those of a silent cell are dropped.
+/// Output and input for one cell. Outputs arrive in the order they were made; those of a silent
+/// cell are dropped.
 pub struct Io<'a> {
     pub(crate) outbox: &'a Arc<Outbox>,
     pub(crate) request: &'a Request,
@@ -62,7 +64,8 @@ impl Io<'_> {
         );
     }
 
-    /// Like [`Io::display`]. Gives the id by which this or a later cell can [update](Io::update) it.
+    /// Like [`Io::display`]. Gives the id by which this or a later cell can [update](Io::update)
+    /// it.
     pub fn display_updatable(&self, bundle: Bundle) -> String {
         let id = Uuid::new_v4().to_string();
         self.outbox.output(
@@ -88,8 +91,8 @@ impl Io<'_> {
         self.outbox.output("execute_result", &content);
     }
 
-    /// A way for any thread to show a line that replaces the one before. At most 20 a second are sent, and the end
-    /// of the cell clears the last.
+    /// A way for any thread to show a line that replaces the one before. At most 20 a second are
+    /// sent, and the end of the cell clears the last.
     pub fn progress(&self) -> impl Fn(&str) + Send + use<> {
         let outbox = self.outbox.clone();
         move |line| outbox.progress(line)

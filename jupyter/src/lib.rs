@@ -1,6 +1,8 @@
-//! The Jupyter side of a kernel: the wire protocol, and registration with Jupyter. It knows no language.
+//! The Jupyter side of a kernel: the wire protocol, and registration with Jupyter. It knows no
+//! language.
 //!
-//! Implement [`Engine`] and hand it to [`serve`]. [`install()`] tells Jupyter how to start the binary.
+//! Implement [`Engine`] and hand it to [`serve`]. [`install()`] tells Jupyter how to start the
+//! binary.
 //!
 //! ```no_run
 //! use soil_jupyter::{Bundle, Engine, Failure, Io, KernelInfo, serve};
@@ -25,8 +27,9 @@
 //! serve("connection.json".as_ref(), |_interrupt| Shout).unwrap();
 //! ```
 //!
-//! There are two threads. The caller's owns the sockets and answers heartbeats, control requests and signals, so
-//! these never wait for a cell. The engine's takes shell requests in order, and never waits for a client.
+//! There are two threads. The caller's owns the sockets and answers heartbeats, control requests
+//! and signals, so these never wait for a cell. The engine's takes shell requests in order, and
+//! never waits for a client.
 
 #![warn(missing_docs)]
 

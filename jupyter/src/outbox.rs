@@ -1,4 +1,5 @@
-//! Everything the kernel sends, in order. Printed text and progress are held back briefly, to go in few messages.
+//! Everything the kernel sends, in order. Printed text and progress are held back briefly, to go in
+//! few messages.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -65,7 +66,8 @@ impl Outbox {
         let _ = self.queue.send((channel, message));
     }
 
-    /// Sends the busy status, what `work` gives as the reply if the message calls for one, and the idle status.
+    /// Sends the busy status, what `work` gives as the reply if the message calls for one, and the
+    /// idle status.
     pub(crate) fn answer(&self, channel: Channel, request: &Request, work: impl FnOnce() -> Value) {
         self.send(
             Channel::IoPub,
@@ -132,7 +134,8 @@ impl Outbox {
         self.release(&mut self.held());
     }
 
-    /// Runs beside the engine, so that output appears even when the cell goes on to compute in silence.
+    /// Runs beside the engine, so that output appears even when the cell goes on to compute in
+    /// silence.
     pub(crate) async fn flush_regularly(&self) {
         loop {
             self.holding.notified().await;

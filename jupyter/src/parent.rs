@@ -1,4 +1,5 @@
-//! Notices the death of the Jupyter server, which would otherwise leave the kernel running for ever.
+//! Notices the death of the Jupyter server, which would otherwise leave the kernel running for
+//! ever.
 
 use std::time::Duration;
 
@@ -32,7 +33,8 @@ fn watch(server: i32) -> Option<impl FnMut() -> bool> {
     (!hidden).then_some(move || if was_parent { is_parent() } else { exists() })
 }
 
-/// Here the variable holds a handle, which safe code cannot wait on, so the parent process is watched.
+/// Here the variable holds a handle, which safe code cannot wait on, so the parent process is
+/// watched.
 #[cfg(windows)]
 fn watch(_handle: i32) -> Option<impl FnMut() -> bool> {
     use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};

@@ -24,7 +24,8 @@ use crate::wire::{Codec, Request};
 use crate::{Engine, InputError, parent};
 
 const ENGINE_STACK_BYTES: usize = 256 << 20;
-/// A send waits only when 100,000 messages lie unread at a client. That client then loses the message.
+/// A send waits only when 100,000 messages lie unread at a client. That client then loses the
+/// message.
 const STALLED_CLIENT_WAIT: Duration = Duration::from_millis(1);
 /// Time for the last replies to leave.
 const LINGER: Duration = Duration::from_millis(30);
@@ -32,10 +33,12 @@ const LINGER: Duration = Duration::from_millis(30);
 const STDIN_ATTEMPTS: u32 = 200;
 const STDIN_RETRY: Duration = Duration::from_millis(10);
 
-/// Runs a kernel until it is told to shut down or its Jupyter server dies. The process should then exit.
+/// Runs a kernel until it is told to shut down or its Jupyter server dies. The process should then
+/// exit.
 ///
-/// `make_engine` runs on the engine's own thread, which has a 256 MiB stack. Both SIGINT and `interrupt_request`
-/// raise [`Stop::User`] on the interrupt that it gets, and that is withdrawn before each request.
+/// `make_engine` runs on the engine's own thread, which has a 256 MiB stack. Both SIGINT and
+/// `interrupt_request` raise [`Stop::User`] on the interrupt that it gets, and that is withdrawn
+/// before each request.
 pub fn serve<E: Engine>(
     connection_file: &Path,
     make_engine: impl FnOnce(Interrupt) -> E + Send + 'static,
@@ -248,7 +251,8 @@ impl Senders {
                     deliver(&mut self.iopub, message).await;
                 }
                 Channel::Stdin => {
-                    // An earlier question that is still undelivered was interrupted, and must not fail this one.
+                    // An earlier question that is still undelivered was interrupted, and must not
+                    // fail this one.
                     asking.shutdown().await;
                     asking.spawn(ask(self.stdin.clone(), message, self.to_input.clone()));
                 }

@@ -77,7 +77,8 @@ pub(crate) fn run(engine: impl Engine, links: Links) {
         else {
             return;
         };
-        // This comes before the busy status, so an interrupt sent on seeing that status is never lost.
+        // This comes before the busy status, so an interrupt sent on seeing that status is never
+        // lost.
         shell.links.interrupt.withdraw(Stop::User);
         outbox.answer(Channel::Shell, &request, || shell.reply(&request, aborted));
     }
@@ -153,8 +154,9 @@ impl<E: Engine> Shell<'_, E> {
         Ok(json!({ "status": "ok", "payload": [], "user_expressions": values }))
     }
 
-    /// "Run all" sends its cells one by one, and the first may fail before the second arrives. So the reply waits
-    /// for the rest: what comes before the reply is aborted, and what is sent in answer to it never is.
+    /// "Run all" sends its cells one by one, and the first may fail before the second arrives. So
+    /// the reply waits for the rest: what comes before the reply is aborted, and what is sent in
+    /// answer to it never is.
     fn collect_queue(&mut self) {
         let give_up = Instant::now() + LONGEST_QUEUE_WAIT;
         while Instant::now() < give_up

@@ -1,7 +1,7 @@
 //! Messages as signed frames.
 //!
-//! The client crate's typed messages refuse requests that omit optional fields, and rewrite the parent header. So
-//! it checks the frames and the signature, and the JSON is handled here.
+//! The client crate's typed messages refuse requests that omit optional fields, and rewrite the
+//! parent header. So it checks the frames and the signature, and the JSON is handled here.
 
 use bytes::Bytes;
 use chrono::{SecondsFormat, Utc};

@@ -1,7 +1,7 @@
 //! The program's allocator, which counts what it hands out.
 //!
-//! The memory limit needs to know how much is in use, at any moment and on any system. So each call passes on to
-//! mimalloc, and adds its size to one count that the monitor reads.
+//! The memory limit needs to know how much is in use, at any moment and on any system. So each call
+//! passes on to mimalloc, and adds its size to one count that the monitor reads.
 
 // An allocator cannot be written without it. This one only passes each call on.
 #![allow(unsafe_code)]
@@ -24,7 +24,8 @@ fn counted(block: *mut u8, bytes: isize) -> *mut u8 {
     block
 }
 
-// SAFETY: every call goes to `MiMalloc` with the caller's own arguments, and counting neither allocates nor unwinds.
+// SAFETY: every call goes to `MiMalloc` with the caller's own arguments, and counting neither
+// allocates nor unwinds.
 unsafe impl GlobalAlloc for Counting {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {

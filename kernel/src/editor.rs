@@ -1,7 +1,8 @@
-//! What an editor asks about a cell that is being written: whether it is whole, what could come next, what a name means.
+//! What an editor asks about a cell that is being written: whether it is whole, what could come
+//! next, what a name means.
 //!
-//! The line under the cursor decides who answers. After a magic, its row in the table says what it takes. SOIL and
-//! OCL go to the session, which checks the text up to the cursor.
+//! The line under the cursor decides who answers. After a magic, its row in the table says what it
+//! takes. SOIL and OCL go to the session, which checks the text up to the cursor.
 
 use std::path::Path;
 use std::time::Duration;
@@ -224,7 +225,8 @@ impl Workspace {
     }
 }
 
-/// Where the SOIL or OCL starts that the end of `text` stands in; nothing if that is in another language.
+/// Where the SOIL or OCL starts that the end of `text` stands in; nothing if that is in another
+/// language.
 fn code_start(text: &str) -> Option<usize> {
     let line = text.rsplit('\n').next().unwrap_or_default();
     let magic = if line.trim_start().starts_with('%') {

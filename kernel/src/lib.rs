@@ -1,4 +1,5 @@
-//! The workspace: a cell goes in, typed outputs come out. Jupyter, `soil run` and the prompt are thin callers of it.
+//! The workspace: a cell goes in, typed outputs come out. Jupyter, `soil run` and the prompt are
+//! thin callers of it.
 //!
 //! ```
 //! use soil_kernel::{Transcript, Workspace};
@@ -8,8 +9,8 @@
 //! assert_eq!(seen.result().as_deref(), Some("10 : Integer"));
 //! ```
 //!
-//! Each module uses only those before it: `output`, `pictures`, `files`, `memory`, `monitor`, `views`, `cell`, `magics`,
-//! `workspace`, `editor`, `front`.
+//! Each module uses only those before it: `output`, `pictures`, `files`, `memory`, `monitor`,
+//! `views`, `cell`, `magics`, `workspace`, `editor`, `front`.
 
 #![warn(missing_docs)]
 

@@ -1,7 +1,7 @@
 //! The `soil` command.
 //!
-//! With no subcommand it gives a prompt. `run` is for scripts, `kernel` is what Jupyter starts, and `install` tells
-//! Jupyter of that.
+//! With no subcommand it gives a prompt. `run` is for scripts, `kernel` is what Jupyter starts, and
+//! `install` tells Jupyter of that.
 
 mod allocator;
 
@@ -35,7 +35,8 @@ enum Command {
     Uninstall(Place),
     /// Runs the kernel; Jupyter calls this
     Kernel { connection_file: PathBuf },
-    /// Runs .use, .soil, .cmd, .taal and .ipynb files in order; exits with 1 after an error or a violated check
+    /// Runs .use, .soil, .cmd, .taal and .ipynb files in order; exits with 1 after an error or a
+    /// violated check
     Run {
         /// Print one JSON record for each command
         #[arg(long)]
@@ -105,8 +106,10 @@ fn dispatch(Cli { command, files }: Cli) -> Result<ExitCode, Box<dyn Error>> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The allocators reserve addresses freely and keep them, which is fast, and fatal under `ulimit -v` or `-d`.
-/// They read their settings before `main`, so under such a cap the program starts again with frugal ones.
+/// The allocators reserve addresses freely and keep them, which is fast, and fatal under
+/// `ulimit -v` or `-d`.
+/// They read their settings before `main`, so under such a cap the program starts again with frugal
+/// ones.
 #[cfg(target_os = "linux")]
 fn restart_if_addresses_are_capped() {
     use std::env;

@@ -1,7 +1,8 @@
 //! How much memory is in use, and how much the system allows.
 //!
-//! The system ends a process that takes too much, and the user's work with it. So the default limit lies well under
-//! what the hardware, a container and `ulimit` allow, and a cell that passes it fails alone.
+//! The system ends a process that takes too much, and the user's work with it. So the default limit
+//! lies well under what the hardware, a container and `ulimit` allow, and a cell that passes it
+//! fails alone.
 
 use std::sync::LazyLock;
 
@@ -9,7 +10,8 @@ use soil_source::counted_memory;
 
 pub(crate) const MIB: usize = 1 << 20;
 
-/// The bytes in use. A program with an allocator of its own has no count, and gets the size of the process.
+/// The bytes in use. A program with an allocator of its own has no count, and gets the size of the
+/// process.
 pub(crate) fn used() -> usize {
     static IS_COUNTED: LazyLock<bool> = LazyLock::new(|| {
         let before = counted_memory();
@@ -27,8 +29,8 @@ pub(crate) fn used() -> usize {
 pub(crate) fn safe_limit() -> Option<usize> {
     /// The addresses that the code, the engine's stack and the allocator's first arena take.
     const RESERVED_AT_START: usize = 360 * MIB;
-    // A vector that doubles needs its old and its new addresses at once, three times its size in all. And the
-    // allocator keeps the addresses of small blocks that an earlier cell has freed.
+    // A vector that doubles needs its old and its new addresses at once, three times its size in
+    // all. And the allocator keeps the addresses of small blocks that an earlier cell has freed.
     let addresses = address_cap().map(|cap| cap.saturating_sub(RESERVED_AT_START) / 4);
     // Pages count only once they are touched.
     let pages = system::physical_cap().map(|cap| cap / 5 * 2);

@@ -1,7 +1,7 @@
 //! A thread that watches a running cell: its memory, its time budget and its progress.
 //!
-//! Inner loops cannot afford to read a clock or a memory count. This thread does so for them, and raises the one
-//! flag that they poll.
+//! Inner loops cannot afford to read a clock or a memory count. This thread does so for them, and
+//! raises the one flag that they poll.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -125,7 +125,8 @@ impl Monitor {
         }
     }
 
-    /// Whether the cell has added to what is in use, and that is past the limit. Quick cells pass between two ticks.
+    /// Whether the cell has added to what is in use, and that is past the limit. Quick cells pass
+    /// between two ticks.
     pub(crate) fn is_overdrawn(&self) -> bool {
         self.shared.request().job.as_ref().is_some_and(|job| {
             memory::used()

@@ -1,13 +1,14 @@
 //! What a cell can put out, and the front end that takes it.
 //!
-//! Outputs are typed, so that Jupyter can show a picture where a terminal prints its text and a test looks at a
-//! value.
+//! Outputs are typed, so that Jupyter can show a picture where a terminal prints its text and a
+//! test looks at a value.
 
 use soil_diagram::Picture;
 use soil_lang::Verdict;
 use soil_source::Diagnostic;
 
-/// One thing that a cell shows. Each kind has a [plain text form](Output::text). Errors are returned, and are not outputs.
+/// One thing that a cell shows. Each kind has a [plain text form](Output::text). Errors are
+/// returned, and are not outputs.
 #[derive(Clone, Debug)]
 pub enum Output {
     /// Printed text, with its own line breaks.
@@ -93,7 +94,8 @@ pub trait Frontend {
     /// One command of a file is over. `line` is 0 for a model file.
     fn end_command(&mut self, _file: &str, _line: usize, _errors: &[Diagnostic]) {}
 
-    /// Like [`Frontend::end_command`], where an error need not fail the run: inside a cell, or in one that may fail.
+    /// Like [`Frontend::end_command`], where an error need not fail the run: inside a cell, or in
+    /// one that may fail.
     fn end_excused_command(&mut self, _file: &str, _line: usize, _errors: &[Diagnostic]) {}
 
     /// Whether it is read by a program, which wants every value whole and nothing unasked.

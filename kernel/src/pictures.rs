@@ -1,4 +1,5 @@
-//! The pictures that stand under the cells of a notebook. Those of a cell that was taken back are marked as stale.
+//! The pictures that stand under the cells of a notebook. Those of a cell that was taken back are
+//! marked as stale.
 
 use std::collections::HashMap;
 
@@ -74,7 +75,8 @@ impl Pictures {
             .push((id, output));
     }
 
-    /// Marks the pictures that have become stale, and restores those that an undo has made true again.
+    /// Marks the pictures that have become stale, and restores those that an undo has made true
+    /// again.
     pub(crate) fn refresh(&mut self, io: &Io, is_stale: impl Fn(&str) -> bool) {
         let mut changed: Vec<_> = self
             .0

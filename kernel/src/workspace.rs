@@ -1,7 +1,7 @@
 //! The one entry to everything: run a cell, or run a file.
 //!
-//! A cell is all or nothing. Whether it ends in an error, an interrupt, too much memory or a panic, the [`Workspace`]
-//! takes back all that it did, and stays usable.
+//! A cell is all or nothing. Whether it ends in an error, an interrupt, too much memory or a panic,
+//! the [`Workspace`] takes back all that it did, and stays usable.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -67,7 +67,8 @@ impl Workspace {
         &mut self.session
     }
 
-    /// Runs a cell. If it fails, the model, the objects, the links and the variables are as they were.
+    /// Runs a cell. If it fails, the model, the objects, the links and the variables are as they
+    /// were.
     pub fn execute(&mut self, code: &str, frontend: &mut dyn Frontend) -> Result<(), Errors> {
         self.execute_at(&Place::default(), code, frontend)
     }
@@ -103,7 +104,8 @@ impl Workspace {
         })
     }
 
-    /// A cell of its own in the history, since the front end does not tell again if the next cell fails.
+    /// A cell of its own in the history, since the front end does not tell again if the next cell
+    /// fails.
     fn delete_cells(&mut self, place: &Place, frontend: &mut dyn Frontend) {
         // A cell that was cut and pasted, or brought back, is listed as deleted all the same.
         let is_there = |id: &String| {
@@ -139,7 +141,8 @@ impl Workspace {
         }
     }
 
-    /// Runs a file as `open` does. A batch front end is told of the errors of its commands one by one.
+    /// Runs a file as `open` does. A batch front end is told of the errors of its commands one by
+    /// one.
     pub fn open(&mut self, path: &str, frontend: &mut dyn Frontend) -> Result<(), Errors> {
         let source = Source::new("the command line", path);
         self.guarded(frontend, |context| {

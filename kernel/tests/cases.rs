@@ -12,8 +12,8 @@
 //! pen.prise        #! no property && did you mean `price` @ prise
 //! ```
 //!
-//! A cell ends at a blank line or at a mark. A mark follows the cell's last line or has a line of its own, and a cell
-//! may have several. `A && B` stands for two fragments of one text.
+//! A cell ends at a blank line or at a mark. A mark follows the cell's last line or has a line of
+//! its own, and a cell may have several. `A && B` stands for two fragments of one text.
 //!
 //! | mark | says |
 //! | --- | --- |
@@ -27,8 +27,9 @@
 //! | `#@ ID [-ID...]` | the front end gives the cell this id, and says that the others were deleted |
 //! | `#> PATH` | the lines above are not a cell, but a file to write |
 //!
-//! A cell has exactly the errors and warnings that are marked, in order, and one that fails must change nothing. Each
-//! case runs in a new folder with diagrams off, with the optimiser and without. What it leaves must survive `%save`.
+//! A cell has exactly the errors and warnings that are marked, in order, and one that fails must
+//! change nothing. Each case runs in a new folder with diagrams off, with the optimiser and
+//! without. What it leaves must survive `%save`.
 //!
 //! `SOIL_CASES=PATH` runs only that file or folder.
 

@@ -1,7 +1,9 @@
-//! The manual is true: its examples run, its links lead somewhere, and its reference pages match the code.
+//! The manual is true: its examples run, its links lead somewhere, and its reference pages match
+//! the code.
 //!
-//! The `soil` blocks of a page run in order, in one workspace. Each line of a `text` block that directly follows one
-//! must occur in its output. A block that leaves out any of the output, apart from pictures, says so with `[...]`.
+//! The `soil` blocks of a page run in order, in one workspace. Each line of a `text` block that
+//! directly follows one must occur in its output. A block that leaves out any of the output, apart
+//! from pictures, says so with `[...]`.
 
 use std::fs;
 use std::path::{Path, PathBuf};

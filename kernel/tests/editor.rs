@@ -32,7 +32,8 @@ fn without_cursor(snippet: &str) -> (String, usize) {
     )
 }
 
-/// Each row is a snippet and the names that it offers. It does not offer those with a `!` before them.
+/// Each row is a snippet and the names that it offers. It does not offer those with a `!` before
+/// them.
 #[track_caller]
 fn completes(rows: &[(&str, &str)]) {
     let (notebook, mut faults) = (Notebook::with(FARM), Vec::new());

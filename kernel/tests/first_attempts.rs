@@ -1,6 +1,7 @@
 //! What people type first gets the line to type, and that line works.
 //!
-//! `first_attempts.txt` has each attempt, then `type` with the line that is offered, or `says` with words of the hint.
+//! `first_attempts.txt` has each attempt, then `type` with the line that is offered, or `says` with
+//! words of the hint.
 
 mod common;
 

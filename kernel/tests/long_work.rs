@@ -1,4 +1,5 @@
-//! Large expressions compile without a scan for each node, and long operations stop at an interrupt.
+//! Large expressions compile without a scan for each node, and long operations stop at an
+//! interrupt.
 
 mod common;
 

@@ -1,7 +1,8 @@
 //! Appending to a list an item that is built in its place.
 //!
-//! `push` may have to grow the list, so its argument is first built on the stack, piece by piece, and then copied whole.
-//! Reading in one piece what was just written in several stalls the processor.
+//! `push` may have to grow the list, so its argument is first built on the stack, piece by piece,
+//! and then copied whole. Reading in one piece what was just written in several stalls the
+//! processor.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! Completion and inspection: an observer of the checker that notes what stands at the editor's cursor.
+//! Completion and inspection: an observer of the checker that notes what stands at the editor's
+//! cursor.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -18,7 +19,8 @@ pub struct CompletionContext {
     pub expr: Option<Expr>,
 }
 
-/// Finds the [`CompletionContext`] at one offset, when a checker of that text is given it as its observer.
+/// Finds the [`CompletionContext`] at one offset, when a checker of that text is given it as its
+/// observer.
 pub struct Completer {
     source: Source,
     offset: usize,

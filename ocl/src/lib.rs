@@ -1,10 +1,12 @@
 //! UML models, their objects and links, and OCL.
 //!
-//! Text is parsed ([`syntax`]), checked against a [`model`] ([`Checker`]), lowered to a plan, and compiled to closures
-//! ([`Compiler`]). Running gets a shared reference to the [`World`], so OCL cannot change the state.
+//! Text is parsed ([`syntax`]), checked against a [`model`] ([`Checker`]), lowered to a plan, and
+//! compiled to closures ([`Compiler`]). Running gets a shared reference to the [`World`], so OCL
+//! cannot change the state.
 //!
-//! Each module uses only those before it: `kind`, `syntax`, `model`, `value`, `store`, `order`, `print`,
-//! `library`, `tree`, `check`, `lower`, `run`, `explain`.
+//! Each module uses only those before it: `append`, `kind`, `syntax`, `model`, `value`, `store`,
+//! `order`, `print`, `library`, `tree`, `check`, `complete`, `lower`, `run`, `explain`. `released`
+//! keeps the names of earlier releases working.
 
 #![warn(missing_docs)]
 

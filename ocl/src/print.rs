@@ -73,7 +73,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Leaves out elements once `guard` is interrupted. Poll it afterwards, to learn whether the result is whole.
+    /// Leaves out elements once `guard` is interrupted. Poll it afterwards, to learn whether the
+    /// result is whole.
     pub fn stopping_for(self, guard: &'a Guard) -> Printer<'a> {
         Printer { guard, ..self }
     }
@@ -91,7 +92,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Writes expressions that give the same value whatever the variables are, and keeps the order of sets.
+    /// Writes expressions that give the same value whatever the variables are, and keeps the order
+    /// of sets.
     pub fn as_source(self) -> Printer<'a> {
         Printer {
             as_source: true,

@@ -1,4 +1,5 @@
-//! Items that earlier releases made public and that soil itself no longer uses. Each works by way of its successor.
+//! Items that earlier releases made public and that soil itself no longer uses. Each works by way
+//! of its successor.
 
 #![allow(deprecated)]
 

@@ -1,8 +1,9 @@
 //! The checked tree: what the user meant.
 //!
-//! Every name is resolved, every type is known, and what the text leaves out is written in and marked. So
-//! `staff.salary` in an invariant is `self.staff->collect(w | w.salary)` here. Explanations, analyses and the reference
-//! evaluator read this tree. It says nothing of how an expression runs: that is the job of `lower`.
+//! Every name is resolved, every type is known, and what the text leaves out is written in and
+//! marked. So `staff.salary` in an invariant is `self.staff->collect(w | w.salary)` here.
+//! Explanations, analyses and the reference evaluator read this tree. It says nothing of how an
+//! expression runs: that is the job of `lower`.
 
 use std::sync::Arc;
 
@@ -424,8 +425,8 @@ impl Expr {
         self.pre || matches!(self.kind, ExprKind::IsNew { .. })
     }
 
-    /// Whether it can be evaluated apart from its place: it draws no random number, does not wait, and calls no
-    /// function of a `let`.
+    /// Whether it can be evaluated apart from its place: it draws no random number, does not wait,
+    /// and calls no function of a `let`.
     pub fn is_repeatable(&self) -> bool {
         !self.any(&mut |expr| !expr.is_repeatable_itself())
     }

@@ -26,7 +26,8 @@ pub trait Host {
         false
     }
 
-    /// A statement is about to run. The run waits for the answer, and an error ends it. The moment has no delta.
+    /// A statement is about to run. The run waits for the answer, and an error ends it. The moment
+    /// has no delta.
     fn before_statement(&mut self, _moment: &Moment) -> Outcome<()> {
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Brings in the declarations that `import` names, and those that they need.
 //!
-//! An import is expanded before the model is built. A declaration is taken along if its name occurs as a word in
-//! one that is taken already, which covers the types and roles that are used.
+//! An import is expanded before the model is built. A declaration is taken along if its name occurs
+//! as a word in one that is taken already, which covers the types and roles that are used.
 
 use std::path::{Path, PathBuf};
 
@@ -18,7 +18,8 @@ pub(crate) const DEEPEST: usize = 200;
 
 type Placed = Vec<(Declaration, Origin)>;
 
-/// Reads the file at `path`, which is relative to the last of the `open` ones. Gives its one true path too.
+/// Reads the file at `path`, which is relative to the last of the `open` ones. Gives its one true
+/// path too.
 pub(crate) fn read(
     host: &mut dyn Host,
     open: &[PathBuf],
@@ -198,7 +199,8 @@ impl Importer<'_> {
     }
 }
 
-/// `wanted` holds every word of the declarations taken so far, which covers the types and roles that they use.
+/// `wanted` holds every word of the declarations taken so far, which covers the types and roles
+/// that they use.
 fn is_needed(declaration: &Declaration, wanted: &[Name]) -> bool {
     match &declaration.kind {
         DeclarationKind::Classifier(it) => {

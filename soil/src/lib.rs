@@ -1,10 +1,11 @@
-//! Model declarations, SOIL statements, contracts, state machines, constraint checks and USE's commands.
+//! Model declarations, SOIL statements, contracts, state machines, constraint checks and USE's
+//! commands.
 //!
-//! A [`Session`] holds the model, the state and their history. Text becomes [`Item`]s through [`Cell`] or
-//! [`Script`]. Files, printing and input come through a [`Host`].
+//! A [`Session`] holds the model, the state and their history. Text becomes [`Item`]s through
+//! [`Cell`] or [`Script`]. Files, printing and input come through a [`Host`].
 //!
-//! Each module uses only those before it: `wording`, `syntax`, `host`, `catalogue`, `imports`, `runtime`, `statement`,
-//! `constraints`, `build`, `migrate`, `describe`, `session`.
+//! Each module uses only those before it: `wording`, `syntax`, `host`, `catalogue`, `imports`,
+//! `runtime`, `statement`, `constraints`, `build`, `migrate`, `describe`, `session`.
 
 #![warn(missing_docs)]
 

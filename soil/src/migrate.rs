@@ -1,8 +1,9 @@
-//! Carries the state over to a changed model. What no longer fits is dropped, and named in a warning.
+//! Carries the state over to a changed model. What no longer fits is dropped, and named in a
+//! warning.
 //!
-//! Only classifiers whose layout has changed are touched. Their rows are laid out anew and their links put back,
-//! values of the wrong type are dropped, and new attributes get their initial values. It all goes through the
-//! journal, so it can be undone.
+//! Only classifiers whose layout has changed are touched. Their rows are laid out anew and their
+//! links put back, values of the wrong type are dropped, and new attributes get their initial
+//! values. It all goes through the journal, so it can be undone.
 
 use std::collections::BTreeMap;
 use std::mem::discriminant;
@@ -86,7 +87,8 @@ struct Migration<'a> {
     losses: BTreeMap<String, Loss>,
 }
 
-/// What decides how the state is stored and whether it fits. While this stays the same, nothing needs moving.
+/// What decides how the state is stored and whether it fits. While this stays the same, nothing
+/// needs moving.
 pub(crate) fn layout(model: &Model, id: ClassifierId) -> impl PartialEq {
     let it = &model[id];
     let attributes: Vec<_> = it
@@ -398,7 +400,8 @@ impl Migration<'_> {
         }
     }
 
-    /// Gives new attributes their initial values, and puts objects whose state is gone at the start of their machines.
+    /// Gives new attributes their initial values, and puts objects whose state is gone at the start
+    /// of their machines.
     fn fill(&mut self, class: ClassifierId, slots: &[usize], new: &Model) -> Outcome<()> {
         for object in self.world.store.objects(class).collect::<Vec<_>>() {
             self.machine.guard.poll()?;
@@ -422,7 +425,8 @@ impl Migration<'_> {
     }
 }
 
-/// Where each end stood before. Ends that were merely written in another order are matched by their roles.
+/// Where each end stood before. Ends that were merely written in another order are matched by their
+/// roles.
 fn old_positions(was: &[End], now: &[End]) -> Vec<usize> {
     let position = |end: &End| was.iter().position(|it| it.role == end.role);
     match now.iter().map(position).collect::<Option<Vec<_>>>() {

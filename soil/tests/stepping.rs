@@ -12,7 +12,8 @@ class Lamp attributes level : Integer init = 0
 operations dim(by : Integer) begin self.level := self.level - by end post: level < level@pre
 end";
 
-/// Notes each statement with its calls and its variables, and refuses the one that starts with `stop_at`.
+/// Notes each statement with its calls and its variables, and refuses the one that starts with
+/// `stop_at`.
 #[derive(Default)]
 struct Stepper {
     is_on: bool,

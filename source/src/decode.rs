@@ -1,11 +1,13 @@
 //! Bytes to text, for files as people save them.
 //!
-//! Models come from old editors and many systems, with no word on their encoding. So it is guessed: from a byte
-//! order mark, from the zero bytes of UTF-16, and else line by line between UTF-8 and Windows-1252.
+//! Models come from old editors and many systems, with no word on their encoding. So it is guessed:
+//! from a byte order mark, from the zero bytes of UTF-16, and else line by line between UTF-8 and
+//! Windows-1252.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Reads UTF-8 or UTF-16 (with or without a mark) or else Windows-1252, and turns every line end into `\n`.
+/// Reads UTF-8 or UTF-16 (with or without a mark) or else Windows-1252, and turns every line end
+/// into `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let text = match Encoding::for_bom(bytes)
         .map(|(encoding, _)| encoding)

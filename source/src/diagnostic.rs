@@ -1,7 +1,8 @@
 //! The one type for errors and warnings.
 //!
-//! The code that finds a fault often does not know where it stands. So a [`Diagnostic`] starts as a message, and
-//! callers add a place, hints and stack frames on its way out. The first place that is given stays.
+//! The code that finds a fault often does not know where it stands. So a [`Diagnostic`] starts as a
+//! message, and callers add a place, hints and stack frames on its way out. The first place that is
+//! given stays.
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};

@@ -1,7 +1,8 @@
 //! Stopping work from outside.
 //!
-//! A thread cannot be killed safely, so work stops itself: loops call [`Guard::poll`], and unwind with an ordinary
-//! error. Recursion over users' input goes through [`deeper`], so that it cannot overflow the stack.
+//! A thread cannot be killed safely, so work stops itself: loops call [`Guard::poll`], and unwind
+//! with an ordinary error. Recursion over users' input goes through [`deeper`], so that it cannot
+//! overflow the stack.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};

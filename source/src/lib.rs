@@ -1,4 +1,5 @@
-//! What every language in soil shares: source text, diagnostics, the interrupt flag and resource limits.
+//! What every language in soil shares: source text, diagnostics, the interrupt flag and resource
+//! limits.
 
 #![warn(missing_docs)]
 

@@ -1,7 +1,7 @@
 //! The resource limits, declared once for `%set`, the errors and the manual.
 //!
-//! An endless program must end in an error, and not take the kernel down. Whatever can grow without bound is
-//! checked against a [`Limit`], and the error says how to raise that.
+//! An endless program must end in an error, and not take the kernel down. Whatever can grow without
+//! bound is checked against a [`Limit`], and the error says how to raise that.
 
 use crate::Diagnostic;
 
@@ -74,8 +74,8 @@ impl Limits {
         }
     }
 
-    /// Refuses `bytes` in use that are past the memory limit. Even there, work that began with `at_start` in use may
-    /// take a little more while it runs, to answer a query or to save.
+    /// Refuses `bytes` in use that are past the memory limit. Even there, work that began with
+    /// `at_start` in use may take a little more while it runs, to answer a query or to save.
     #[inline]
     pub fn check_memory(&self, bytes: usize, at_start: usize) -> Result<(), Diagnostic> {
         const SLACK: usize = 32 << 20;

@@ -1,7 +1,7 @@
 //! Named texts and positions in them.
 //!
-//! Trees hold a [`Span`], which is two offsets. A [`Location`] adds the shared [`Source`], so that an error in an
-//! operation can show its line long after that cell has run.
+//! Trees hold a [`Span`], which is two offsets. A [`Location`] adds the shared [`Source`], so that
+//! an error in an operation can show its line long after that cell has run.
 
 use std::fmt;
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! The description of a chart, and the numbers that are drawn for it.
 //!
-//! The data may be huge, or hold infinities. So it is first reduced to a bounded number of finite points, with a
-//! note on what was left out.
+//! The data may be huge, or hold infinities. So it is first reduced to a bounded number of finite
+//! points, with a note on what was left out.
 
 mod draw;
 mod histogram;
@@ -16,7 +16,8 @@ const MAX_TEXT_ROWS: usize = 30;
 /// Beyond this, the arithmetic of an axis could overflow.
 const MAX_MAGNITUDE: f64 = 1e150;
 
-/// Numbers that are not finite are left out, and large data is thinned; a note under the chart says so.
+/// Numbers that are not finite are left out, and large data is thinned; a note under the chart says
+/// so.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Chart {
     /// Shown above the chart. May be empty.
@@ -215,7 +216,8 @@ impl Figure {
         }
     }
 
-    /// Of each run of points a line keeps the lowest and the highest, so that no peak is lost; dots keep two at fixed places.
+    /// Of each run of points a line keeps the lowest and the highest, so that no peak is lost; dots
+    /// keep two at fixed places.
     fn thin(&mut self) {
         let total = |figure: &Figure| {
             figure

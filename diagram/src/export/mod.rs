@@ -1,7 +1,7 @@
 //! A diagram as text: for people, for Graphviz and for PlantUML.
 //!
-//! Ids and labels may be any text. So nodes are named by their positions, and each format escapes what it would
-//! take for markup.
+//! Ids and labels may be any text. So nodes are named by their positions, and each format escapes
+//! what it would take for markup.
 
 mod dot;
 mod outline;

@@ -3,8 +3,8 @@
 use crate::{Diagram, Edge, End, Node, Shape, Tip};
 
 impl Diagram {
-    /// The nodes with their rows, then the edges, one to a line. This is [`Picture::text`](crate::Picture::text),
-    /// without the cost of drawing.
+    /// The nodes with their rows, then the edges, one to a line. This is
+    /// [`Picture::text`](crate::Picture::text), without the cost of drawing.
     pub fn text(&self) -> String {
         self.tidy().outline()
     }

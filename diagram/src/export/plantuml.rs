@@ -61,7 +61,8 @@ impl Diagram {
     }
 }
 
-/// Text that PlantUML shows as it is: whatever could be markup or a directive is written as a code point.
+/// Text that PlantUML shows as it is: whatever could be markup or a directive is written as a code
+/// point.
 pub(crate) fn literal(text: &str) -> String {
     let lines: Vec<_> = text.split('\n').map(literal_line).collect();
     let mut literal = lines.join("\\n");

@@ -33,8 +33,8 @@ impl Flow {
     }
 }
 
-/// The edges' indices, those first that have the best claim to their direction: generalizations, and then the
-/// edges nearest the start.
+/// The edges' indices, those first that have the best claim to their direction: generalizations,
+/// and then the edges nearest the start.
 pub(super) fn by_precedence(needs: &Needs) -> Vec<usize> {
     let arcs: Vec<[usize; 2]> = needs
         .edges

@@ -186,7 +186,8 @@ impl Footprint {
                 .count();
         }
         for other in others.filter(|other| other.reach.overlaps(self.reach)) {
-            // Edges that end in one point, as the subclasses of a class do, are meant to run together.
+            // Edges that end in one point, as the subclasses of a class do, are meant to run
+            // together.
             let merges = self
                 .ends
                 .iter()

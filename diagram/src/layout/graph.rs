@@ -1,4 +1,5 @@
-//! The problem that a layout algorithm solves: blocks with ports, joined by wires that run left to right.
+//! The problem that a layout algorithm solves: blocks with ports, joined by wires that run left to
+//! right.
 
 use crate::geometry::{Point, Rect, Size, point};
 
@@ -15,7 +16,8 @@ pub(super) struct Graph {
 
 pub(super) struct Block {
     pub rect: Rect,
-    /// Whether the algorithm must leave the ports where they are, rather than order and spread them.
+    /// Whether the algorithm must leave the ports where they are, rather than order and spread
+    /// them.
     pub pinned: bool,
 }
 

@@ -1,12 +1,16 @@
 //! Decides where everything goes.
 //!
-//! Every label is given room of its own before the layout algorithm runs, so none can collide afterwards:
+//! Every label is given room of its own before the layout algorithm runs, so none can collide
+//! afterwards:
 //!
 //! 1. `needs` measures the nodes and edges of one diagram, or of several that must share a layout.
-//! 2. `plan` turns each connected part into a `graph` of blocks, ports and wires that runs left to right. An edge's
-//!    end labels become the size of a port; its middle label, or the turn of a self loop, becomes a block.
-//! 3. `elk` places the blocks and routes the wires. If it fails or would take too long, `staircase` does.
-//! 4. `plan` reads the result back, and `straighten` takes out the bends that `footprint` shows to be needless.
+//! 2. `plan` turns each connected part into a `graph` of blocks, ports and wires that runs left to
+//!    right. An edge's end labels become the size of a port; its middle label, or the turn of a
+//!    self loop, becomes a block.
+//! 3. `elk` places the blocks and routes the wires. If it fails or would take too long, `staircase`
+//!    does.
+//! 4. `plan` reads the result back, and `straighten` takes out the bends that `footprint` shows to
+//!    be needless.
 //! 5. A part that runs downwards is transposed, and `pack` arranges the parts.
 
 mod elk;
@@ -216,7 +220,8 @@ fn lay_out(
     }
 }
 
-/// How many pages a sheet needs. Width counts for more: a wide picture is shrunk, a tall one only scrolled.
+/// How many pages a sheet needs. Width counts for more: a wide picture is shrunk, a tall one only
+/// scrolled.
 fn awkwardness(sheet: Size) -> f64 {
     (sheet.width / PAGE.width)
         .powi(2)

@@ -1,6 +1,7 @@
 //! The room that each node and edge needs.
 //!
-//! For a player, it is the most that each needs in any frame. One layout then serves all frames, and nothing jumps.
+//! For a player, it is the most that each needs in any frame. One layout then serves all frames,
+//! and nothing jumps.
 
 use std::collections::HashMap;
 

@@ -8,7 +8,8 @@ const GAP: f64 = 22.0;
 /// Width to height, for a sheet too full to keep within a page's width.
 const ASPECT: f64 = 1.3;
 
-/// The corner of each part and the size of the whole. Parts keep their order, and short ones stack beside tall ones.
+/// The corner of each part and the size of the whole. Parts keep their order, and short ones stack
+/// beside tall ones.
 pub(super) fn shelves(parts: &[Size], page_width: f64) -> (Vec<Point>, Size) {
     let area: f64 = parts
         .iter()
@@ -21,7 +22,8 @@ pub(super) fn shelves(parts: &[Size], page_width: f64) -> (Vec<Point>, Size) {
 
     let mut corners = Vec::new();
     let mut whole = Size::default();
-    // The current shelf starts at `top`. Its last column spans `left..right` and is filled down to `bottom`.
+    // The current shelf starts at `top`. Its last column spans `left..right` and is filled down to
+    // `bottom`.
     let mut top = 0.0;
     let mut left = 0.0;
     let mut right = -GAP;

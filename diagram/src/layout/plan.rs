@@ -11,7 +11,8 @@ use super::{EdgeLayout, EndLayout, Layout, NodeLayout};
 use crate::geometry::{Point, Rect, Size, point, size};
 use crate::{Shape, Tip};
 
-/// The least room between ports with multiplicities, so that one is not read with its neighbour's role.
+/// The least room between ports with multiplicities, so that one is not read with its neighbour's
+/// role.
 const LABELLED_PORT_GAP: f64 = 20.0;
 
 pub(super) struct Plan<'a> {
@@ -20,7 +21,8 @@ pub(super) struct Plan<'a> {
     flow: Flow,
     /// Each node's block; none for a node that hangs in the middle block of its edge.
     blocks: Vec<Option<usize>>,
-    /// The ports that several edges may use, by node: a symbol's points, and a superclass's triangle.
+    /// The ports that several edges may use, by node: a symbol's points, and a superclass's
+    /// triangle.
     shared_ports: HashMap<(usize, Side), usize>,
     routes: Vec<Route>,
 }
@@ -208,7 +210,8 @@ impl<'a> Plan<'a> {
                 gap,
             });
         }
-        // The lines of an n-ary association take a corner of the diamond each, while there are corners left.
+        // The lines of an n-ary association take a corner of the diamond each, while there are
+        // corners left.
         let choices = if need.shape == Shape::Diamond {
             &[side, Side::South, Side::North][..]
         } else {

@@ -1,4 +1,5 @@
-//! How the labels share the room at an edge's end and at its middle, for a line that runs left to right.
+//! How the labels share the room at an edge's end and at its middle, for a line that runs left to
+//! right.
 
 use super::EndLayout;
 use super::needs::{EdgeNeeds, EndNeeds};
@@ -17,7 +18,8 @@ impl EndNeeds {
         (self.tip.size().height / 2.0).max(1.0) + 2.0
     }
 
-    /// The size of the port, and how far below its top the line runs: the role is above, the multiplicity below.
+    /// The size of the port, and how far below its top the line runs: the role is above, the
+    /// multiplicity below.
     pub(super) fn port(&self) -> (Size, f64) {
         let reach = |label: Size| {
             let own = if label.is_empty() {
@@ -35,7 +37,8 @@ impl EndNeeds {
         )
     }
 
-    /// Where the labels go and the line starts, if it leaves the node at `foot`; `outward` is 1 or -1.
+    /// Where the labels go and the line starts, if it leaves the node at `foot`; `outward` is 1 or
+    /// -1.
     pub(super) fn place(&self, foot: Point, outward: f64) -> (EndLayout, Point) {
         let start = foot + point(outward * self.qualifier.width, 0.0);
         let beside = |label: Size, side: f64| {

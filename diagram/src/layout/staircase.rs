@@ -1,7 +1,7 @@
 //! The fallback layout: roomy, but it cannot fail.
 //!
-//! Each block gets a row and a column of its own. A wire runs along its source's row, down a lane just before its
-//! target's column, and into the target, so it meets no other block.
+//! Each block gets a row and a column of its own. A wire runs along its source's row, down a lane
+//! just before its target's column, and into the target, so it meets no other block.
 
 use super::graph::{Graph, PORT_GAP, Side};
 use crate::geometry::point;

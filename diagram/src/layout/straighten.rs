@@ -1,7 +1,8 @@
 //! Takes needless bends out of a layout that runs left to right.
 //!
-//! The algorithm spreads the ports of a block evenly before it routes, so a line often steps aside by a few pixels.
-//! Here a level stretch slides, with its labels, to the height of the next one, if that gets in nobody's way.
+//! The algorithm spreads the ports of a block evenly before it routes, so a line often steps aside
+//! by a few pixels. Here a level stretch slides, with its labels, to the height of the next one, if
+//! that gets in nobody's way.
 
 use std::cell::OnceCell;
 
@@ -16,7 +17,8 @@ use crate::stop::{Stop, Stopped};
 const PASSES: usize = 2;
 /// A line meets its box at least this far from a corner, which may be rounded.
 const CORNER: f64 = 10.0;
-/// A step this small looks like a mistake, so taking it out may bring things a little closer than they like.
+/// A step this small looks like a mistake, so taking it out may bring things a little closer than
+/// they like.
 const SLIGHT: f64 = 4.0;
 
 /// An edge with fewer bends.
@@ -63,7 +65,8 @@ pub(super) fn straighten(layout: &mut Layout, needs: &Needs, stop: Stop) -> Resu
     Ok(())
 }
 
-/// Other edges may end at the same point of a symbol, or in the same triangle, so such an end cannot move.
+/// Other edges may end at the same point of a symbol, or in the same triangle, so such an end
+/// cannot move.
 fn shared_ends(needs: &Needs, key: &EdgeKey) -> [bool; 2] {
     key.ends
         .each_ref()
@@ -108,7 +111,8 @@ fn simpler_forms(layout: &Layout, needs: &Needs, key: &EdgeKey) -> Vec<Form> {
     forms
 }
 
-/// Each level stretch, by the index of its first point, with a height that would remove a step. Short slides first.
+/// Each level stretch, by the index of its first point, with a height that would remove a step.
+/// Short slides first.
 fn slides(path: &[Point]) -> Vec<(usize, f64)> {
     let mut slides = Vec::new();
     for (i, step) in path.windows(4).enumerate() {
@@ -145,7 +149,8 @@ fn slid(edge: &EdgeLayout, stretch: usize, y: f64, ends: [bool; 2]) -> EdgeLayou
     slid
 }
 
-/// A self loop as three straight lines: with its label at the centre of the turn, and with it where it was.
+/// A self loop as three straight lines: with its label at the centre of the turn, and with it where
+/// it was.
 fn plain_loops(edge: &EdgeLayout) -> Vec<EdgeLayout> {
     let [start, .., finish] = edge.path[..] else {
         return Vec::new();

@@ -28,18 +28,20 @@ const LINE_CHARS: usize = 120;
 /// assert!(player.text().starts_with("1. x := 1\n2. x := 2"));
 /// ```
 ///
-/// The page keeps the first frames and the last one, within [`MAX_FRAMES`](Self::MAX_FRAMES) and about 2 MB, and
-/// says how many it left out. Nodes with the same id stay in the same place from frame to frame.
+/// The page keeps the first frames and the last one, within [`MAX_FRAMES`](Self::MAX_FRAMES) and
+/// about 2 MB, and says how many it left out. Nodes with the same id stay in the same place from
+/// frame to frame.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Player {
     /// In the order of the run.
     pub frames: Vec<Frame>,
     /// The texts that frames point into.
     pub sources: Vec<String>,
-    /// The sizes of step to choose from, finest first: say "rule", "statement", "call". May be empty.
+    /// The sizes of step to choose from, finest first: say "rule", "statement", "call". May be
+    /// empty.
     pub levels: Vec<String>,
-    /// How many steps just before the last frame were never recorded. A recorder can stop adding frames at
-    /// `MAX_FRAMES - 1`, count the rest here, and add the final one.
+    /// How many steps just before the last frame were never recorded. A recorder can stop adding
+    /// frames at `MAX_FRAMES - 1`, count the rest here, and add the final one.
     pub unrecorded: usize,
 }
 

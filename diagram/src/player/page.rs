@@ -1,4 +1,5 @@
-//! Writes the player's HTML: a still of the last frame, and the script that replaces it by the live player.
+//! Writes the player's HTML: a still of the last frame, and the script that replaces it by the live
+//! player.
 
 use super::reel::{Reel, panel_html, window};
 use super::{Frame, LINE_CHARS, Player};

@@ -15,7 +15,8 @@ use crate::text::{clip, escape, printable};
 use crate::{Diagram, Mark};
 
 const MAX_BYTES: usize = 2_000_000;
-/// A shared layout with more nodes and edges than this would be mostly empty space, so a new scene starts.
+/// A shared layout with more nodes and edges than this would be mostly empty space, so a new scene
+/// starts.
 const SCENE_ELEMENTS: usize = 120;
 /// Bounds the time spent on layout, in nodes and edges over all scenes.
 const MAX_LAID_OUT_ELEMENTS: usize = 4000;
@@ -74,7 +75,8 @@ impl Reel {
         json!({ "pieces": pieces, "lists": lists, "scenes": self.scenes, "frames": self.frames, "levels": levels })
     }
 
-    /// Adds as many of the frames as can share one layout, at least one, and says how many it is done with.
+    /// Adds as many of the frames as can share one layout, at least one, and says how many it is
+    /// done with.
     fn add_scene(
         &mut self,
         player: &Player,
@@ -145,7 +147,8 @@ impl Reel {
     }
 }
 
-/// The tidy diagrams of the first frames that can share a layout, and how many nodes and edges that layout has.
+/// The tidy diagrams of the first frames that can share a layout, and how many nodes and edges that
+/// layout has.
 fn scene<'a>(
     frames: impl Iterator<Item = &'a Frame>,
     stop: Stop,

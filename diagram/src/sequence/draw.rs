@@ -118,7 +118,8 @@ fn head_size(lifeline: &Lifeline) -> Size {
     size(Font::BODY.width(lifeline.name()) + 20.0, HEAD_HEIGHT)
 }
 
-/// The x of each lifeline, and the width of the sheet. A label lies in the gap next to its arrow's left end.
+/// The x of each lifeline, and the width of the sheet. A label lies in the gap next to its arrow's
+/// left end.
 fn spread(script: &Script) -> (Vec<f64>, f64) {
     let halves: Vec<f64> = script
         .lifelines

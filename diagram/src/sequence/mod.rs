@@ -10,8 +10,9 @@ use crate::text::{clip, footnote};
 
 /// Lifelines, and the messages between them in the order they were sent.
 ///
-/// Messages name lifelines by index. The drawing stops after [`MAX_MESSAGES`](Self::MAX_MESSAGES) messages, or at the
-/// first one beyond [`MAX_LIFELINES`](Self::MAX_LIFELINES) lifelines: one with gaps would tell another story.
+/// Messages name lifelines by index. The drawing stops after [`MAX_MESSAGES`](Self::MAX_MESSAGES)
+/// messages, or at the first one beyond [`MAX_LIFELINES`](Self::MAX_LIFELINES) lifelines: one with
+/// gaps would tell another story.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sequence {
     /// From the left to the right.

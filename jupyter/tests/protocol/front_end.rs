@@ -129,7 +129,8 @@ pub(crate) struct Message {
 }
 
 impl FrontEnd {
-    /// Sends a shell request, and gives its reply and what was published for it between busy and idle.
+    /// Sends a shell request, and gives its reply and what was published for it between busy and
+    /// idle.
     pub(crate) async fn ask(&mut self, kind: &str, content: Value) -> (Value, Vec<Message>) {
         let id = send(&mut self.shell, kind, content).await;
         self.finish(&id).await

@@ -8,7 +8,8 @@ use super::{Context, Done};
 use crate::views::animation::Recorder;
 
 impl Context<'_> {
-    /// Runs `code`, and shows its player. The frames before and after it point at the start of `body`.
+    /// Runs `code`, and shows its player. The frames before and after it point at the start of
+    /// `body`.
     pub(crate) fn animate(&mut self, code: &Location, body: &Location) -> Done {
         let recorder = Recorder::new(self.session.guard());
         let outer = self.console.recorder.replace(recorder);

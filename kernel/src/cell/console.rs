@@ -1,7 +1,8 @@
 //! The one way in and out of a running cell: text, warnings, pictures, input and files.
 //!
-//! Statements see a [`Console`] as their [`Host`], and every magic gets it for its output. It cannot reach the model or
-//! the state. It notes what the cell has shown, so that the feedback afterwards does not show that again.
+//! Statements see a [`Console`] as their [`Host`], and every magic gets it for its output. It
+//! cannot reach the model or the state. It notes what the cell has shown, so that the feedback
+//! afterwards does not show that again.
 
 use std::collections::VecDeque;
 use std::io;

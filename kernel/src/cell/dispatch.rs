@@ -1,4 +1,5 @@
-//! Calling a magic: finding it, reading its options, lending it what its handler asks for, and placing its errors.
+//! Calling a magic: finding it, reading its options, lending it what its handler asks for, and
+//! placing its errors.
 
 use soil_lang::Host;
 use soil_source::{Diagnostic, Location, deeper};
@@ -121,7 +122,8 @@ fn stray_warning(mut stray: Diagnostic, magic: &Magic, invocation: &Invocation) 
     stray.into_warning()
 }
 
-/// An error points at the magic's line unless it knows better. One about the arguments as a whole gets the usage.
+/// An error points at the magic's line unless it knows better. One about the arguments as a whole
+/// gets the usage.
 fn placed(
     error: Diagnostic,
     magic: &Magic,

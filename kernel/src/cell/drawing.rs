@@ -1,6 +1,7 @@
 //! Showing the pictures and players that magics ask for.
 //!
-//! Layout can take long, so all drawing can be stopped. Work that was itself stopped is still drawn if that is quick.
+//! Layout can take long, so all drawing can be stopped. Work that was itself stopped is still drawn
+//! if that is quick.
 
 use std::time::{Duration, Instant};
 
@@ -13,8 +14,8 @@ use crate::views::{Figure, stoppable};
 
 const GRACE: Duration = Duration::from_millis(400);
 
-/// When to give up drawing work that was stopped. An interrupt is how people end an endless run to look at it, so that
-/// is still drawn if it is quick.
+/// When to give up drawing work that was stopped. An interrupt is how people end an endless run to
+/// look at it, so that is still drawn if it is quick.
 fn grace_after(stop: Stop) -> impl Fn() -> bool {
     let started = Instant::now();
     move || stop == Stop::Memory || started.elapsed() > GRACE
@@ -26,7 +27,8 @@ impl Console<'_> {
         self.last_figure.as_ref()
     }
 
-    /// Draws a class diagram that was asked for, in place of the feedback on what the cell has declared so far.
+    /// Draws a class diagram that was asked for, in place of the feedback on what the cell has
+    /// declared so far.
     pub(crate) fn draw_classes(&mut self, diagram: Diagram) -> Result<(), Diagnostic> {
         self.declared.clear();
         self.draw(Figure::Diagram(diagram))

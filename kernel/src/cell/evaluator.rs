@@ -1,7 +1,8 @@
 //! The session, for a magic that evaluates OCL and changes nothing.
 //!
-//! Evaluating takes `&mut Session`, because the machine has a stack, caches and random numbers. That reference could
-//! also declare, run statements and undo. An [`Evaluator`] passes on the queries alone.
+//! Evaluating takes `&mut Session`, because the machine has a stack, caches and random numbers.
+//! That reference could also declare, run statements and undo. An [`Evaluator`] passes on the
+//! queries alone.
 
 use std::ops::Deref;
 

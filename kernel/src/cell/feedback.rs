@@ -1,7 +1,8 @@
-//! What a cell shows unasked: the diagram of what it changed, and the constraints that are violated now.
+//! What a cell shows unasked: the diagram of what it changed, and the constraints that are violated
+//! now.
 //!
-//! Nobody should wait for what they did not ask for. So both get a time budget, which is small in a large state, and
-//! neither can fail the cell.
+//! Nobody should wait for what they did not ask for. So both get a time budget, which is small in a
+//! large state, and neither can fail the cell.
 
 use std::collections::HashSet;
 use std::time::Duration;

@@ -1,7 +1,8 @@
 //! Running one cell or one script: its items in order, then the feedback that nobody asked for.
 //!
-//! A [`Context`] lives as long as the cell. It hands declarations, statements and commands to the session, and commits
-//! each item as a step of the history. A magic gets only the part of it that its [`Handler`] names.
+//! A [`Context`] lives as long as the cell. It hands declarations, statements and commands to the
+//! session, and commits each item as a step of the history. A magic gets only the part of it that
+//! its [`Handler`] names.
 
 mod animate;
 mod console;
@@ -106,7 +107,8 @@ impl<'a> Context<'a> {
         self.console.is_last = false;
     }
 
-    /// Runs a command that opens a file. If `keeps_going`, what fails in the file does not take back the rest.
+    /// Runs a command that opens a file. If `keeps_going`, what fails in the file does not take
+    /// back the rest.
     pub(crate) fn open(&mut self, command: &Command, source: &Source, keeps_going: bool) -> Done {
         let outer = self.keeps_going;
         self.keeps_going |= keeps_going;

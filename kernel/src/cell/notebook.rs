@@ -1,7 +1,7 @@
 //! Running a notebook from its file, cell by cell, as Run All does.
 //!
-//! Each code cell is all or nothing, and `%undo` inside the notebook means its cells. The tags `skip-execution` and
-//! `raises-exception` count as they do for nbclient.
+//! Each code cell is all or nothing, and `%undo` inside the notebook means its cells. The tags
+//! `skip-execution` and `raises-exception` count as they do for nbclient.
 
 use serde_json::Value;
 use soil_lang::Errors;
@@ -62,7 +62,8 @@ fn code_cells(notebook: &Source) -> Result<Vec<CodeCell>, Diagnostic> {
 }
 
 impl Context<'_> {
-    /// A cell that fails changes nothing. It ends the run, with its errors in `errors`, unless the run keeps going.
+    /// A cell that fails changes nothing. It ends the run, with its errors in `errors`, unless the
+    /// run keeps going.
     pub(super) fn run_notebook(&mut self, file: &Source, errors: &mut Errors) -> Done {
         let cells = code_cells(file)?;
         let keeps_going = std::mem::take(&mut self.keeps_going);

@@ -1,7 +1,7 @@
 //! The options of magics. Each magic declares its own, and this one parser serves all.
 //!
-//! `--` also starts a comment, and `-` may be a sign. So what is not a declared option stays in the arguments, and is
-//! reported if it looks like one.
+//! `--` also starts a comment, and `-` may be a sign. So what is not a declared option stays in the
+//! arguments, and is reported if it looks like one.
 
 use soil_source::{Diagnostic, Location, Span, nearest};
 
@@ -64,7 +64,8 @@ pub(super) fn words(at: &Location) -> Vec<Location> {
     words
 }
 
-/// The bytes up to the first space outside quotes. A quote that is not closed on its line is a plain character.
+/// The bytes up to the first space outside quotes. A quote that is not closed on its line is a
+/// plain character.
 fn word_length(text: &str) -> usize {
     let mut length = 0;
     while let Some(next) = text[length..].chars().next()
@@ -171,7 +172,8 @@ pub(super) fn parse(
         if is_stray && stray.is_none() {
             stray = Some(unknown(&word, magic, flags));
         }
-        // In code, an unknown option after the arguments reads as a comment. Before them, it would hide them.
+        // In code, an unknown option after the arguments reads as a comment. Before them, it would
+        // hide them.
         let is_comment = !is_stray || language == Language::Code && rest.is_some();
         if language != Language::Foreign && word.text().starts_with("--") && is_comment {
             let line = word.line();

@@ -1,7 +1,8 @@
 //! Running a cell in place of its earlier run, and running again the cells that this takes back.
 //!
-//! The session decides how far to go back, and gives a [`Restart`]. The cells to catch up on may hold magics, so it is
-//! the kernel that runs them, silently and with the input that they read the first time.
+//! The session decides how far to go back, and gives a [`Restart`]. The cells to catch up on may
+//! hold magics, so it is the kernel that runs them, silently and with the input that they read the
+//! first time.
 
 use std::sync::Arc;
 
@@ -11,7 +12,8 @@ use soil_source::{Diagnostic, Source};
 use super::{Context, Done, is_interrupt};
 use crate::views::counted;
 
-/// Whether an item is an undo or a redo. A cell that starts with one speaks of the history, and replaces nothing.
+/// Whether an item is an undo or a redo. A cell that starts with one speaks of the history, and
+/// replaces nothing.
 fn moves_in_history(item: &Item, source: &Source) -> bool {
     let word = source
         .slice(item.span())
@@ -83,7 +85,8 @@ impl Context<'_> {
         Ok(())
     }
 
-    /// The user has just seen these cells run, so they show nothing. One that fails now waits for `%replay`.
+    /// The user has just seen these cells run, so they show nothing. One that fails now waits for
+    /// `%replay`.
     fn catch_up(&mut self, restart: &Restart) -> Done {
         for run in restart.catch_up() {
             let typed = run.cell().and_then(|id| self.inputs.get(id.as_str()));

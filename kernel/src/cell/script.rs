@@ -1,7 +1,7 @@
 //! Running files: scripts, and programs in the other languages.
 //!
-//! As in USE, a script goes on after a command that fails. In a batch run each command then stands alone. In a cell,
-//! which is all or nothing, the errors are gathered and fail the cell at the end.
+//! As in USE, a script goes on after a command that fails. In a batch run each command then stands
+//! alone. In a cell, which is all or nothing, the errors are gathered and fail the cell at the end.
 
 use soil_lang::{Errors, Script};
 use soil_source::{Diagnostic, Source, Span, Stop};
@@ -89,7 +89,8 @@ impl Context<'_> {
         Ok(())
     }
 
-    /// A cell is all or nothing, so there a script with errors fails, unless it is told to keep going.
+    /// A cell is all or nothing, so there a script with errors fails, unless it is told to keep
+    /// going.
     fn conclude(&mut self, source: &Source, mut errors: Errors) -> Done {
         let count = errors.len();
         errors.truncate(ERRORS_SHOWN);

@@ -1,7 +1,7 @@
 //! What the kernel remembers from cell to cell, apart from the session.
 //!
-//! The definitions in the other languages are [`Versioned`], so rollback and undo restore them with the objects.
-//! Everything else here stays as it is when a cell is taken back.
+//! The definitions in the other languages are [`Versioned`], so rollback and undo restore them with
+//! the objects. Everything else here stays as it is when a cell is taken back.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -14,7 +14,8 @@ use soil_taal::Run;
 
 use crate::views::Figure;
 
-/// A [`Context`](super::Context) borrows the parts one by one, and lends each only to what needs it.
+/// A [`Context`](super::Context) borrows the parts one by one, and lends each only to what needs
+/// it.
 #[derive(Default)]
 pub(crate) struct KernelState {
     pub settings: KernelSettings,
@@ -128,7 +129,8 @@ impl Languages {
     }
 }
 
-/// Lends `work` the present value. If it writes to that, through [`Rc::make_mut`], the copy is the next version.
+/// Lends `work` the present value. If it writes to that, through [`Rc::make_mut`], the copy is the
+/// next version.
 fn copy_on_write<T, R>(
     place: &mut Versioned<Rc<T>>,
     session: &mut Session,

@@ -1,7 +1,8 @@
 //! Reading and writing users' files.
 //!
-//! A save must never destroy work. So files are written in full beside their places and then renamed, and one that
-//! soil did not write is first copied to a backup. `seal` tells soil's own files by a checksum.
+//! A save must never destroy work. So files are written in full beside their places and then
+//! renamed, and one that soil did not write is first copied to a backup. `seal` tells soil's own
+//! files by a checksum.
 
 mod seal;
 
@@ -25,7 +26,8 @@ pub(crate) fn expanded(path: &Path) -> PathBuf {
     }
 }
 
-/// The one path of a file, and its bytes. A device or a pipe is refused, as reading one may never end.
+/// The one path of a file, and its bytes. A device or a pipe is refused, as reading one may never
+/// end.
 pub(crate) fn read(path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
     let path = expanded(path);
     let metadata = path.metadata()?;
@@ -44,9 +46,11 @@ pub(crate) fn read(path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
     Ok((path.canonicalize()?, bytes))
 }
 
-/// Writes all the files in full beside their places, and only then moves them there. Paths start at `folder`.
+/// Writes all the files in full beside their places, and only then moves them there. Paths start at
+/// `folder`.
 ///
-/// A file that soil did not write, or that was edited since, is first kept under another name. Gives a line for each.
+/// A file that soil did not write, or that was edited since, is first kept under another name.
+/// Gives a line for each.
 pub(crate) fn write(folder: &Path, files: &[(&str, &[u8])]) -> Result<Vec<String>, Diagnostic> {
     let failure =
         |path: &str, error: io::Error| Diagnostic::error(format!("cannot write `{path}`: {error}"));
@@ -111,7 +115,8 @@ fn beside(target: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().make_in(folder, |path| File::create_new(path))
 }
 
-/// Copies a file to the first free name of `.bak`, `.bak2` and so on. Gives what it added to the name.
+/// Copies a file to the first free name of `.bak`, `.bak2` and so on. Gives what it added to the
+/// name.
 fn back_up(path: &Path) -> io::Result<String> {
     let mut original = File::open(path)?;
     let mut copy = beside(path)?;

@@ -1,4 +1,5 @@
-//! How soil knows its own files: each holds a checksum of the rest of it, in a comment near its end.
+//! How soil knows its own files: each holds a checksum of the rest of it, in a comment near its
+//! end.
 //!
 //! That needs no record outside the file, so it holds in a later kernel and on another machine.
 

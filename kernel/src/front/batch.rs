@@ -1,7 +1,7 @@
 //! `soil run`: files in, text or JSON records out.
 //!
-//! A program reads this output. So values are printed whole, nothing is shown unasked, and each command reports its
-//! own errors while the run goes on.
+//! A program reads this output. So values are printed whole, nothing is shown unasked, and each
+//! command reports its own errors while the run goes on.
 
 use std::fmt::Write;
 
@@ -112,7 +112,8 @@ impl Frontend for Batch {
     }
 }
 
-/// Runs the files in one workspace. Says whether there was no error and no violated check, and all was written.
+/// Runs the files in one workspace. Says whether there was no error and no violated check, and all
+/// was written.
 pub fn run(files: &[String], json: bool, check: bool) -> bool {
     let interrupt = interrupt();
     let mut workspace = Workspace::new(interrupt.clone());

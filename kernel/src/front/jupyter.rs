@@ -1,7 +1,7 @@
 //! The workspace as a Jupyter engine.
 //!
-//! `soil_jupyter` speaks the protocol. This turns each [`Output`] into a message, and tells the workspace which
-//! cell is running, so that a cell can replace its earlier run.
+//! `soil_jupyter` speaks the protocol. This turns each [`Output`] into a message, and tells the
+//! workspace which cell is running, so that a cell can replace its earlier run.
 
 use std::path::Path;
 

@@ -1,7 +1,7 @@
 //! The three front ends of the workspace.
 //!
-//! Each implements [`Frontend`](crate::Frontend) and calls a [`Workspace`](crate::Workspace), so a cell means the
-//! same in all.
+//! Each implements [`Frontend`](crate::Frontend) and calls a [`Workspace`](crate::Workspace), so a
+//! cell means the same in all.
 
 mod batch;
 mod jupyter;

@@ -1,7 +1,7 @@
 //! The terminal prompt, with history and completion.
 //!
-//! A terminal has lines and no cells. So lines are gathered until they parse as a whole cell, or until an empty
-//! one.
+//! A terminal has lines and no cells. So lines are gathered until they parse as a whole cell, or
+//! until an empty one.
 
 use std::cell::RefCell;
 use std::io::IsTerminal;

@@ -1,7 +1,7 @@
 //! Magics that check and explain.
 //!
-//! The session finds the verdicts, evaluation trees and explicit forms. These magics put them into words, or fail
-//! the cell when a claim is false, which makes a notebook a test.
+//! The session finds the verdicts, evaluation trees and explicit forms. These magics put them into
+//! words, or fail the cell when a claim is false, which makes a notebook a test.
 
 use serde_json::json;
 use soil_lang::{Command, Session, Subject};

@@ -1,7 +1,7 @@
 //! Magics that read and write files.
 //!
-//! Paths are written as for `open`. Inside a notebook that is run from its file, they start at that notebook's
-//! folder.
+//! Paths are written as for `open`. Inside a notebook that is run from its file, they start at that
+//! notebook's folder.
 
 use soil_lang::{Command, Session};
 use soil_source::Diagnostic;

@@ -1,7 +1,7 @@
 //! Magics for graphs and graph rules.
 //!
-//! Graphs and rules are kept by name in a [`GraphLibrary`], apart from the objects. `%flatten` and `%typing` are
-//! the bridge: they turn the objects into a graph, and the classes into its type.
+//! Graphs and rules are kept by name in a [`GraphLibrary`], apart from the objects. `%flatten` and
+//! `%typing` are the bridge: they turn the objects into a graph, and the classes into its type.
 
 use std::rc::Rc;
 

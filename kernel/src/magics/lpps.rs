@@ -1,6 +1,7 @@
 //! Magics for linear projective program syntax.
 //!
-//! Each cell is a whole program, which is projected and run on the spot. Nothing is kept for later cells.
+//! Each cell is a whole program, which is projected and run on the spot. Nothing is kept for later
+//! cells.
 
 use soil_diagram::Player;
 use soil_lpps::{Program, Replies, Run};

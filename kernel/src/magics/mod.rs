@@ -1,7 +1,8 @@
-//! The magics. Each file declares its own in a table; this one lists the tables, in the order of `%help`.
+//! The magics. Each file declares its own in a table; this one lists the tables, in the order of
+//! `%help`.
 //!
-//! A row names a [`Handler`](crate::cell::Handler), which says what the magic can reach. `CONTRIBUTING.md` walks through
-//! adding one.
+//! A row names a [`Handler`](crate::cell::Handler), which says what the magic can reach.
+//! `CONTRIBUTING.md` walks through adding one.
 
 mod explaining;
 mod files;

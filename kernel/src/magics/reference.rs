@@ -1,4 +1,5 @@
-//! The reference pages of the manual, written from the tables that the code runs on. A test keeps `docs/` equal to them.
+//! The reference pages of the manual, written from the tables that the code runs on. A test keeps
+//! `docs/` equal to them.
 
 use std::fmt::Write;
 

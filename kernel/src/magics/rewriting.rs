@@ -1,7 +1,7 @@
 //! Magics for term rewriting with traversal functions.
 //!
-//! `%%asf` adds modules, and the others work in the last one. `%refactor` rewrites OCL as a term, then evaluates
-//! both texts on the live objects to show whether the meaning has changed.
+//! `%%asf` adds modules, and the others work in the last one. `%refactor` rewrites OCL as a term,
+//! then evaluates both texts on the live objects to show whether the meaning has changed.
 
 use std::rc::Rc;
 

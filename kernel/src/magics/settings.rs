@@ -1,6 +1,7 @@
 //! `%set`: the switches, the seed of the random numbers, and the limits.
 //!
-//! A switch is one row of [`SWITCHES`], which names the field that it sets. The limits are those of [`Limit`].
+//! A switch is one row of [`SWITCHES`], which names the field that it sets. The limits are those of
+//! [`Limit`].
 
 use soil_source::{Diagnostic, Limit};
 

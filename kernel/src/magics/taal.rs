@@ -1,7 +1,7 @@
 //! Magics for TAAL.
 //!
-//! `%%taal` runs a program and keeps the run, for `%taal` to look into. Runs are deterministic, so an earlier step
-//! is shown by running again up to there.
+//! `%%taal` runs a program and keeps the run, for `%taal` to look into. Runs are deterministic, so
+//! an earlier step is shown by running again up to there.
 
 use std::rc::Rc;
 use std::sync::Arc;

@@ -12,7 +12,8 @@ use crate::cell::{Context, Done};
 
 use crate::views::counted;
 
-/// Whether a name of TAAL is also a name in a model. Its keywords are others, so the parser is asked.
+/// Whether a name of TAAL is also a name in a model. Its keywords are others, so the parser is
+/// asked.
 fn is_usable(name: &str, is_class: bool) -> bool {
     let (class, attribute) = if is_class { (name, "a") } else { ("C", name) };
     let text = format!(

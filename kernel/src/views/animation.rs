@@ -1,7 +1,7 @@
 //! Frames for the player, from statements as they run.
 //!
-//! The running code reports each [`Moment`]. A frame is made at once, since the state moves on: the statement, the
-//! call stack, the variables and a diagram of the change.
+//! The running code reports each [`Moment`]. A frame is made at once, since the state moves on: the
+//! statement, the call stack, the variables and a diagram of the change.
 
 use std::cmp::Ordering;
 

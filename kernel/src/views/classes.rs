@@ -1,7 +1,7 @@
 //! Class diagrams.
 //!
-//! A large model does not fit one picture. So the caller names the classifiers and the most boxes, and gets those
-//! with the associations among them.
+//! A large model does not fit one picture. So the caller names the classifiers and the most boxes,
+//! and gets those with the associations among them.
 
 use soil_diagram::{Diagram, Edge, End, Mark, Node, Shape};
 use soil_ocl::model::{
@@ -19,7 +19,8 @@ pub(crate) fn has_box(model: &Model, id: ClassifierId) -> bool {
     model[id].nature != Nature::Association
 }
 
-/// These classifiers, up to `most` boxes, and the associations among them. A named association brings its classes.
+/// These classifiers, up to `most` boxes, and the associations among them. A named association
+/// brings its classes.
 pub(crate) fn of(
     model: &Model,
     chosen: impl IntoIterator<Item = ClassifierId>,
@@ -111,7 +112,8 @@ fn end(model: &Model, end: &soil_ocl::model::End) -> End {
     }
 }
 
-/// A heading that is too long loses the types of its parameters, and then their names, but keeps its result.
+/// A heading that is too long loses the types of its parameters, and then their names, but keeps
+/// its result.
 fn heading(model: &Model, id: OperationId) -> String {
     let operation = &model[id];
     let result = operation

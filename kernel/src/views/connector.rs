@@ -1,4 +1,5 @@
-//! Associations and links, which UML draws alike: two ends as one line, and more as lines to a diamond.
+//! Associations and links, which UML draws alike: two ends as one line, and more as lines to a
+//! diamond.
 
 use soil_diagram::{Diagram, Edge, End, Mark, Node, Shape, Tip};
 use soil_ocl::model::Aggregation;

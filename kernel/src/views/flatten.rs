@@ -1,4 +1,5 @@
-//! The live objects as a graph, and the live classes as the diagram that such graphs are typed against (5.2).
+//! The live objects as a graph, and the live classes as the diagram that such graphs are typed
+//! against (5.2).
 
 use std::collections::BTreeMap;
 
@@ -6,7 +7,8 @@ use soil_graph::{Association, Attribute, Class, DataType, Graph, Node, ORDER_FIR
 use soil_ocl::model::{Classifier, ClassifierId, End, Model, Route, Stand, Type};
 use soil_ocl::{Machine, ObjectId, Outcome, Value, World};
 
-/// For each class, the ways that lead from its objects, without the inherited ones, each with the end it arrives at.
+/// For each class, the ways that lead from its objects, without the inherited ones, each with the
+/// end it arrives at.
 fn routes(model: &Model) -> Vec<Vec<(Route, &End)>> {
     let mut routes: Vec<Vec<_>> = model.ids().map(|_| Vec::new()).collect();
     for association in model.ids() {

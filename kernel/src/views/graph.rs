@@ -1,7 +1,7 @@
 //! Graphs and graph rules as diagrams.
 //!
-//! A graph stores a node's labels as edges to itself. Here they become the title and the rows of a box, and edges
-//! between the same nodes share an arrow.
+//! A graph stores a node's labels as edges to itself. Here they become the title and the rows of a
+//! box, and edges between the same nodes share an arrow.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -27,7 +27,8 @@ pub(crate) fn stage_heading(
     format!("{notation}, {length} instruction{plural}{colon}{projection}")
 }
 
-/// The stages as HTML, each folded under its heading, and as text that spells out only the first and the last.
+/// The stages as HTML, each folded under its heading, and as text that spells out only the first
+/// and the last.
 pub(crate) fn folded_stages(stages: &[Stage]) -> (String, String) {
     let mut html = String::new();
     let mut text = String::new();

@@ -1,7 +1,7 @@
 //! State machine diagrams.
 //!
-//! A state becomes a rounded box with its invariant. A transition's label is rewritten from USE's `[guard] op()
-//! [post]` to UML's form, with a slash before the postcondition.
+//! A state becomes a rounded box with its invariant. A transition's label is rewritten from USE's
+//! `[guard] op() [post]` to UML's form, with a slash before the postcondition.
 
 use soil_diagram::{Diagram, Edge, Mark, Node, Shape};
 use soil_lang::StateMachine;
@@ -47,7 +47,8 @@ pub(crate) fn of(machine: &StateMachine, current: Option<usize>, caption: String
     }
 }
 
-/// A label as UML has it, with a slash before the postcondition. A long one is broken where it reads well.
+/// A label as UML has it, with a slash before the postcondition. A long one is broken where it
+/// reads well.
 fn in_uml(label: &str) -> String {
     let [guard, trigger, post] = parts(label);
     let post = if post.is_empty() {

@@ -1,7 +1,7 @@
 //! From models, states and values to diagrams, tables and charts.
 //!
-//! A view decides what is worth showing, and describes it as plain data. Layout and drawing are left to
-//! `soil_diagram`, which knows no language.
+//! A view decides what is worth showing, and describes it as plain data. Layout and drawing are
+//! left to `soil_diagram`, which knows no language.
 
 pub(crate) mod animation;
 pub(crate) mod classes;

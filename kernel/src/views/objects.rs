@@ -1,7 +1,7 @@
 //! Object diagrams.
 //!
-//! A state may have millions of objects, and a picture takes a few dozen. So a diagram starts from those that were
-//! changed or asked for, and adds their neighbours breadth first until it is full.
+//! A state may have millions of objects, and a picture takes a few dozen. So a diagram starts from
+//! those that were changed or asked for, and adds their neighbours breadth first until it is full.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -18,7 +18,8 @@ use super::{counted, cut};
 pub(crate) const WHOLE_STATE: usize = 30;
 /// How many objects show a change in a larger state.
 const AROUND_A_CHANGE: usize = 12;
-/// From this many objects on, feedback must not be noticed in the time of a small cell, and draws half as much.
+/// From this many objects on, feedback must not be noticed in the time of a small cell, and draws
+/// half as much.
 pub(crate) const LARGE_STATE: usize = 2000;
 /// The most objects that a diagram has when it is asked for.
 pub(crate) const MOST_OBJECTS: usize = 100;
@@ -57,7 +58,8 @@ pub(crate) fn neighbourhood(
     most: usize,
 ) -> Vec<ObjectId> {
     let start = distinct(start, most);
-    // A few partners at each end come first, so that an end with very many does not crowd out all the others.
+    // A few partners at each end come first, so that an end with very many does not crowd out all
+    // the others.
     distinct(
         [2, most]
             .into_iter()
@@ -158,7 +160,8 @@ fn id(object: ObjectId) -> String {
     format!("{object:?}")
 }
 
-/// Where a link stands, from 1, among those of an ordered end. Qualified and n-ary links have no one order.
+/// Where a link stands, from 1, among those of an ordered end. Qualified and n-ary links have no
+/// one order.
 fn position(world: &World, stored: LinkId, link: &Link, end: usize) -> Option<usize> {
     let ends = &world.model()[stored.association].ends;
     let other = (ends[end].ordered && ends.len() == 2 && link.keys.is_empty()).then(|| 1 - end)?;

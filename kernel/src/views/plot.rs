@@ -1,7 +1,7 @@
 //! Charts of numbers, tuples and objects.
 //!
-//! The value is first made a table. Its numeric columns become the series, and the names of the columns label the
-//! axes.
+//! The value is first made a table. Its numeric columns become the series, and the names of the
+//! columns label the axes.
 
 use soil_diagram::{Chart, Plot, Series};
 use soil_ocl::model::Type;
@@ -12,7 +12,8 @@ use super::table::{Table, plain, tabulate};
 
 pub(crate) const KINDS: [&str; 4] = ["bar", "line", "scatter", "histogram"];
 
-/// The first part gives the x values, if there are several parts. Every other numeric part is a series.
+/// The first part gives the x values, if there are several parts. Every other numeric part is a
+/// series.
 pub(crate) fn of(
     machine: &mut Machine,
     world: &World,

@@ -1,7 +1,7 @@
 //! Sequence diagrams.
 //!
-//! The session logs calls, returns, creations and destructions in their order. Each object in the log gets a
-//! lifeline, and each event an arrow.
+//! The session logs calls, returns, creations and destructions in their order. Each object in the
+//! log gets a lifeline, and each event an arrow.
 
 use soil_diagram::{Lifeline, Message, Sequence};
 use soil_lang::{CallLog, Event};

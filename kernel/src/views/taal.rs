@@ -161,7 +161,8 @@ fn objects_diagram(run: &Run, most: usize) -> Diagram {
     diagram
 }
 
-/// Flow graphs with one box for each statement. Its rows are the flow elements in the order in which they run.
+/// Flow graphs with one box for each statement. Its rows are the flow elements in the order in
+/// which they run.
 pub(crate) fn flow_diagram(flow: &Graph) -> Diagram {
     let next = flow.find_label("flowNext");
     let kind = |node| flow.inscriptions(node).next().unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Objects, tuples and plain values as a table.
 //!
-//! Each element is a row. The static type gives the columns: the attributes of a class, the parts of a tuple, or
-//! just `value`.
+//! Each element is a row. The static type gives the columns: the attributes of a class, the parts
+//! of a tuple, or just `value`.
 
 use soil_ocl::model::Type;
 use soil_ocl::{Machine, Outcome, Value, World};

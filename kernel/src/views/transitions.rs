@@ -1,7 +1,7 @@
 //! Transition systems as diagrams.
 //!
-//! Most states of a large system have one way in and one way out. A row of those is drawn as one arrow, which
-//! leaves the room to the choices.
+//! Most states of a large system have one way in and one way out. A row of those is drawn as one
+//! arrow, which leaves the room to the choices.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +10,8 @@ use soil_graph::{Transition, TransitionSystem};
 
 /// Up to this many states are drawn.
 pub(crate) const MOST_STATES: usize = 40;
-/// Up to this many, each is drawn even if there is no choice to make in it. It is also all that is drawn of a
-/// system without an end, which only goes on alike.
+/// Up to this many, each is drawn even if there is no choice to make in it. It is also all that is
+/// drawn of a system without an end, which only goes on alike.
 const FEW_STATES: usize = 16;
 
 /// The first states of a system. `describe` gives the rows of a state's box.

@@ -1,7 +1,7 @@
 //! Checks as text.
 //!
-//! A `check` reports in full. The feedback after a cell names only what is broken or set aside, and says nothing
-//! when all is well.
+//! A `check` reports in full. The feedback after a cell names only what is broken or set aside, and
+//! says nothing when all is well.
 
 use soil_lang::{Feedback, Verdict};
 use soil_source::Diagnostic;

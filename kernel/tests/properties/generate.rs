@@ -1,7 +1,8 @@
 //! Random well-typed expressions and statements over `model.use`, from templates.
 //!
-//! In a template, `<T>` is an expression of the type `T`, and `[T:U]` binds a new variable of type `T` around an
-//! expression of type `U`, which gives `v | ...`. `$` is the variable that was bound last.
+//! In a template, `<T>` is an expression of the type `T`, and `[T:U]` binds a new variable of type
+//! `T` around an expression of type `U`, which gives `v | ...`. `$` is the variable that was bound
+//! last.
 
 use fastrand::Rng;
 
@@ -15,12 +16,12 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
         "<Bag>->count(<Int>)", "<Ints>->any([Int:Bool])", "(if <Bool> then <Int> else <Int> endif)",
         "<Int>.min(*)", "(if <Bool> then * else <Int> endif)",
         "(let u = <Int> in u * u - <Int>)", "<Ints>->iterate(p, q; a : Integer = 1 | a + p * q)",
-        "(let f(k : Integer) : Integer = if k > 0 then Sequence{k, 2}->collect(e | f(k - 1) + e)->sum() else <Int> endif in f(2))", "<List>->indexOf(<Int>)",
+        "(let f(k : Integer) : Integer = if k > 0 then Sequence{k, 2}->collect(e | f(k - 1) + e)->sum() else <Int> endif in f(2))", "<List>->indexOf(<Int>)", "<Text>.characters()->select(c | c <> <Text>)->size()",
         "<Text>.indexOf(<Text>)", "<Boats>.charter[owners].fee->min()",
         "<Boat>.logged()", "<Boats>.hearers.tows.load->asSet()->size()",
     ]),
     ("Real", &["1.0", "2.0", "0.5", "1e21", "(-0.001)"], &["<Int>", "(<Real> / <Real>)", "(<Real> * <Real>)", "(<Real> - <Int>)", "<Boat>.draft", "<Real>.max(<Int>)"]),
-    ("Text", &["'a'", "'b'", "''", "'it\\'s \\\\ é\\n'"], &["<Boat>.flag", "(<Text> + <Text>)", "<Int>.toString()", "<Text>.substring(<Int>, <Int>)"]),
+    ("Text", &["'a'", "'b'", "''", "'it\\'s \\\\ é\\n'"], &["<Boat>.flag", "(<Text> + <Text>)", "<Int>.toString()", "<Text>.characters()->iterate(c; r : String = <Text> | c + r)", "<Text>.substring(<Int>, <Int>)"]),
     ("Bool", &["true", "false", "null(Boolean)"], &[
         "(<Int> = <Int>)", "(<Int> = <Real>)", "(<Int> <> <Int>)", "(<Int> <= <Real>)", "(<Boat> = <Boat>)", "(<Text> = <Text>)", "(<Bool> = <Bool>)",
         "(<Bool> and <Bool>)", "(<Bool> or <Bool>)", "(<Bool> implies <Bool>)", "(<Bool> xor <Bool>)", "(not <Bool>)",

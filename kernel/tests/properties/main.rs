@@ -1,6 +1,8 @@
-//! Seeded property tests on generated expressions and histories. `SEEDS=5000` makes them search longer.
+//! Seeded property tests on generated expressions and histories. `SEEDS=5000` makes them search
+//! longer.
 //!
-//! A bench with optimising off runs the reference evaluator, which shares no fast path with the compiled code.
+//! A bench with optimising off runs the reference evaluator, which shares no fast path with the
+//! compiled code.
 
 mod generate;
 mod reclaim;

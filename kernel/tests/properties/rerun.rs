@@ -5,7 +5,8 @@ use soil_kernel::{Place, Transcript};
 
 use super::{Bench, seeds};
 
-/// What cells are made of. Edits swap one line for another of its kind, so that names come, go and change.
+/// What cells are made of. Edits swap one line for another of its kind, so that names come, go and
+/// change.
 const CLASSES: &[&[&str]] = &[
     &[
         "enum Tide { low, high }",
@@ -224,7 +225,8 @@ impl Editor {
                 .any(|line| line.starts_with(&format!("Some({:?})", cell.id)))
     }
 
-    /// A cell that never made objects runs on top, so only a notebook that makes some can start afresh.
+    /// A cell that never made objects runs on top, so only a notebook that makes some can start
+    /// afresh.
     fn makes_objects(&self) -> bool {
         let placed = self.cells.iter().filter(|cell| self.is_placed(cell));
         placed

@@ -36,7 +36,8 @@ impl Checker<'_> {
         self.tell(|observer, checker| observer.name(span, &|| candidates(checker)));
     }
 
-    /// `name` is where the last name of the expression stands, if it ends with a property or a call.
+    /// `name` is where the last name of the expression stands, if it ends with a property or a
+    /// call.
     pub(super) fn show(&mut self, expr: &Expr, written: Span, name: Option<Span>) {
         if expr.ty != Type::Unknown {
             self.tell(|observer, _| observer.expression(expr, written, name));
@@ -96,7 +97,8 @@ impl Checker<'_> {
         self.offer(span, Self::scope_candidates);
     }
 
-    /// Tells the observer that `name` stands after a value of this type and a `.`, or an `->` if `arrow`.
+    /// Tells the observer that `name` stands after a value of this type and a `.`, or an `->` if
+    /// `arrow`.
     pub fn offer_members(&mut self, name: &Ident, receiver: &Type, arrow: bool) {
         self.offer(name.span, |checker| {
             checker.member_candidates(receiver, arrow)

@@ -1,8 +1,8 @@
 //! What the checker knows of the world outside its text, and what it tells that world.
 //!
-//! It reads no state. Names that the text does not bind are asked of an [`Environment`], and an [`Observer`] is told
-//! of the names that it meets. So a tool can check text against any description of a state, and completion is just
-//! one observer.
+//! It reads no state. Names that the text does not bind are asked of an [`Environment`], and an
+//! [`Observer`] is told of the names that it meets. So a tool can check text against any
+//! description of a state, and completion is just one observer.
 
 use std::panic::RefUnwindSafe;
 
@@ -16,7 +16,8 @@ use crate::value::ObjectId;
 
 /// The variables and objects that a text at the top level can name.
 ///
-/// Each call that `openter` has begun has variables of its own. A `level` counts the calls that are open.
+/// Each call that `openter` has begun has variables of its own. A `level` counts the calls that are
+/// open.
 pub trait Environment: Sync + RefUnwindSafe {
     /// A variable from an earlier cell.
     fn binding(&self, level: usize, name: &Name) -> Option<&Binding>;
@@ -70,10 +71,11 @@ pub struct Candidate {
 
 /// Follows the checker through a text.
 pub trait Observer: Sync + RefUnwindSafe {
-    /// A name stands at `span`, or is missing there. `candidates` works out all that could stand in its place.
+    /// A name stands at `span`, or is missing there. `candidates` works out all that could stand in
+    /// its place.
     fn name(&self, span: Span, candidates: &dyn Fn() -> Vec<Candidate>);
 
-    /// An expression has been checked without an error. `name` is where its last name stands, if it ends with a
-    /// property or a call.
+    /// An expression has been checked without an error. `name` is where its last name stands, if it
+    /// ends with a property or a call.
     fn expression(&self, expr: &Expr, written: Span, name: Option<Span>);
 }

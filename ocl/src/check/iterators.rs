@@ -17,7 +17,8 @@ pub(super) fn collected(source: &Type, element: &Type) -> Type {
 }
 
 impl Checker<'_> {
-    /// A slot for an iterator that has no written name. It gets one that hides no other, for `%explain`.
+    /// A slot for an iterator that has no written name. It gets one that hides no other, for
+    /// `%explain`.
     pub(super) fn implicit_iterator(&mut self, element: Type) -> usize {
         let initial = self
             .model

@@ -55,7 +55,8 @@ pub struct Checker<'a> {
     /// The text that is being checked.
     pub source: &'a Source,
     options: &'a Options,
-    /// What a text at the top level can name, and how many calls are open. The body of a declaration has none.
+    /// What a text at the top level can name, and how many calls are open. The body of a
+    /// declaration has none.
     environment: Option<(&'a dyn Environment, usize)>,
     observer: Option<&'a dyn Observer>,
     #[deprecated(note = "use `set_environment`")]
@@ -87,7 +88,8 @@ pub struct Checker<'a> {
     receivers: Vec<usize>,
     /// The marker slots of the functions in scope, and their parameter types.
     functions: Vec<(usize, Vec<Type>)>,
-    /// Whether a type has been met as a value. Until then the name of a class is more likely a slip.
+    /// Whether a type has been met as a value. Until then the name of a class is more likely a
+    /// slip.
     has_met_types: bool,
 }
 
@@ -118,7 +120,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Makes the text one at the top level, which can name what `environment` has while `level` calls are open.
+    /// Makes the text one at the top level, which can name what `environment` has while `level`
+    /// calls are open.
     pub fn set_environment(&mut self, environment: &'a dyn Environment, level: usize) {
         self.environment = Some((environment, level));
     }

@@ -18,7 +18,8 @@ const OBJECTS_LISTED: usize = 2000;
 const ERRORS_EXPLAINED: usize = 100;
 
 impl Checker<'_> {
-    /// The slot of a variable in scope. One from an earlier cell gets a slot when it is first named.
+    /// The slot of a variable in scope. One from an earlier cell gets a slot when it is first
+    /// named.
     pub fn variable(&mut self, name: &Name) -> Option<usize> {
         if let Some(&slot) = self.visible.get(name) {
             return Some(slot);
@@ -197,7 +198,8 @@ impl Checker<'_> {
             .classifiers
             .iter()
             .find(|it| it.literals.iter().any(|literal| literal.name == *name));
-        // Where something else of that name is merely out of reach, the error below is the better answer.
+        // Where something else of that name is merely out of reach, the error below is the better
+        // answer.
         let is_taken = || literal.is_some() || self.find(name).is_some() || self.was_assigned(name);
         if name == "invalid" && member.is_plain() && !is_taken() {
             return Expr::null(span);

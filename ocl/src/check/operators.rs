@@ -97,7 +97,8 @@ impl Checker<'_> {
         ExprKind::binary(operator, args).typed(ty, span)
     }
 
-    /// A postcondition keeps its references to destroyed objects, for `@pre`. A test for null must see through that.
+    /// A postcondition keeps its references to destroyed objects, for `@pre`. A test for null must
+    /// see through that.
     pub(super) fn as_living(&self, expr: &mut Expr) {
         if self.in_postcondition && matches!(expr.ty, Type::Object(_)) {
             let source = Box::new(std::mem::replace(expr, Expr::invalid(expr.span)));

@@ -157,7 +157,8 @@ impl Checker<'_> {
             .filter(|(start, _)| model.is_kind_of(class, start.class))
             .map(|(_, end)| end)
             .collect();
-        // A union, or another redefinition beside this one, may still bring objects of other classes.
+        // A union, or another redefinition beside this one, may still bring objects of other
+        // classes.
         let is_narrowest = |end: &&&End| {
             !end.redefines.is_empty()
                 && applying

@@ -45,7 +45,8 @@ impl Checker<'_> {
         )
     }
 
-    /// `x.oclType().allInstances()`, where `x` is known to be of `class`: those of its objects that conform.
+    /// `x.oclType().allInstances()`, where `x` is known to be of `class`: those of its objects that
+    /// conform.
     pub(super) fn instances_like(
         &mut self,
         type_of_x: Expr,

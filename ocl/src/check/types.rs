@@ -22,7 +22,8 @@ impl Checker<'_> {
         }
     }
 
-    /// Resolves the name of a classifier that passes `test`. `what` describes such a one, as in "a class".
+    /// Resolves the name of a classifier that passes `test`. `what` describes such a one, as in "a
+    /// class".
     pub fn classifier(
         &mut self,
         name: &Ident,

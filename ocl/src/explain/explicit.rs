@@ -35,7 +35,8 @@ pub struct Part {
     pub text: String,
     /// Its static type, as it is written.
     pub ty: String,
-    /// `self`, `iterator`, `collect`, `singleton set` or `empty bag`, if the text leaves this part out.
+    /// `self`, `iterator`, `collect`, `singleton set` or `empty bag`, if the text leaves this part
+    /// out.
     pub implicit: Option<&'static str>,
     /// The wider type that its place asks for.
     pub coerced_to: Option<String>,
@@ -44,7 +45,8 @@ pub struct Part {
 impl Explicit {
     /// Parts past this many are not listed.
     const PARTS: usize = 500;
-    /// Nor are those past this much text, since in a deep tree each part repeats nearly all of the one before.
+    /// Nor are those past this much text, since in a deep tree each part repeats nearly all of the
+    /// one before.
     const BYTES: usize = 1 << 20;
 
     /// Explains an expression that was checked against `model`.

@@ -1,8 +1,8 @@
 //! Which changes can alter a constraint's value for which objects.
 //!
-//! Each place that the constraint reads is described by the paths that lead there from `self`. If the value changes
-//! for some object, the first changed place it reads is reached over unchanged links. So walking a path backwards
-//! from that place, in the new state, finds the object.
+//! Each place that the constraint reads is described by the paths that lead there from `self`. If
+//! the value changes for some object, the first changed place it reads is reached over unchanged
+//! links. So walking a path backwards from that place, in the new state, finds the object.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_source::deeper;
@@ -35,7 +35,8 @@ pub enum Trigger {
 /// The ways from `self` to the objects in a value; `None` if they could be any.
 type Paths = Option<Vec<Vec<Route>>>;
 
-/// For each trigger, the ways from `self` to the object that it happens to; `None` if it can affect every `self`.
+/// For each trigger, the ways from `self` to the object that it happens to; `None` if it can affect
+/// every `self`.
 #[derive(Debug, Default)]
 pub struct Reach(pub FxHashMap<Trigger, Paths>);
 

@@ -1,7 +1,8 @@
 //! The evaluation tree of an expression, whole or cut down to what decides its value.
 //!
-//! There is no second interpreter: each part that is shown is compiled and run like any other expression. So a part
-//! runs several times, and the random numbers are wound back for it to draw the same ones each time.
+//! There is no second interpreter: each part that is shown is compiled and run like any other
+//! expression. So a part runs several times, and the random numbers are wound back for it to draw
+//! the same ones each time.
 
 use fastrand::Rng;
 use soil_source::{Source, deeper};
@@ -17,7 +18,8 @@ use crate::tree::{Checked, Expr, ExprKind, Local};
 use crate::value::{Collection, Value};
 
 const LINES: usize = 400;
-/// The most text that all the parts shown may have. Each is compiled whole, and in a deep tree each is nearly all of it.
+/// The most text that all the parts shown may have. Each is compiled whole, and in a deep tree each
+/// is nearly all of it.
 const BYTES: usize = 2 << 20;
 const LABEL_LENGTH: usize = 100;
 /// Elements shown of one iterator, in the cut-down and in the whole tree.
@@ -130,7 +132,8 @@ impl Tree<'_> {
         value
     }
 
-    /// Shows a part, and leaves the random numbers as its evaluation does, for the part that follows it.
+    /// Shows a part, and leaves the random numbers as its evaluation does, for the part that
+    /// follows it.
     fn node(&mut self, machine: &mut Machine, expr: &Expr, depth: usize) -> Outcome<()> {
         if let ExprKind::Living { source } | ExprKind::Singleton { source } = &expr.kind {
             return self.node(machine, source, depth);
@@ -242,7 +245,8 @@ impl Tree<'_> {
         }
     }
 
-    /// Lists the operands side by side. If the chain has no value, those that have none are the reason.
+    /// Lists the operands side by side. If the chain has no value, those that have none are the
+    /// reason.
     fn long_chain(
         &mut self,
         machine: &mut Machine,
@@ -266,7 +270,8 @@ impl Tree<'_> {
         self.operands(machine, shown, OPERANDS, depth)
     }
 
-    /// The operands whose value is `telling`, each with the random numbers that it drew. One that fails counts as null.
+    /// The operands whose value is `telling`, each with the random numbers that it drew. One that
+    /// fails counts as null.
     fn those<'e>(
         &self,
         machine: &mut Machine,
@@ -422,7 +427,8 @@ impl Tree<'_> {
         Ok(())
     }
 
-    /// The first few bindings whose body is `telling`, or is `repeated` among the elements; and whether there are more.
+    /// The first few bindings whose body is `telling`, or is `repeated` among the elements; and
+    /// whether there are more.
     fn examples(
         &self,
         machine: &mut Machine,

@@ -6,26 +6,69 @@ use super::{Entry, Operands, Yields, entry, overflow};
 use crate::Outcome;
 use crate::value::Value;
 
-#[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
     on_integers(&["bitAnd"], "The bits that both have.", |a, b| Some(a & b)),
     on_integers(&["bitOr"], "The bits that either has.", |a, b| Some(a | b)),
-    on_integers(&["bitXor"], "The bits that just one has.", |a, b| Some(a ^ b)),
-    entry(&["bitNot"], &[Integer], Yields::Integer, "Every bit flipped.", |call| Ok(Value::Integer(!call.integer(0)))),
-    entry(&["bitShiftLeft"], &[Integer], Yields::Integer, "Shifted left by one place.", |call| shift(call.integer(0), 1)).fallible().gives_way(),
-    entry(&["bitShiftLeftN"], &[Integer, Integer], Yields::Integer, "Shifted left by so many places; right if they are negative.", |call| {
-        shift(call.integer(0), call.integer(1))
-    }).fallible().gives_way(),
-    entry(&["int2Bin"], &[Integer], Yields::String, "The binary digits. Below zero, `..1` stands for the endless ones in front.", |call| {
-        let (integer, digits) = (call.integer(0), format!("{:b}", call.integer(0)));
-        Ok(Value::string(if integer < 0 { format!("..1{}", digits.trim_start_matches('1')) } else { digits }))
-    }).gives_way(),
-    entry(&["bin2Int"], &[Text], Yields::Integer, "The number that these binary digits spell; null if there is anything else.", |call| {
-        from_binary(call.text(0))
-    }).fallible().gives_way(),
-    entry(&["bin2Int"], &[Integer], Yields::Integer, "The same for the digits of an integer: `101` gives 5.", |call| {
-        from_binary(&call.integer(0).to_string())
-    }).gives_way(),
+    on_integers(&["bitXor"], "The bits that just one has.", |a, b| {
+        Some(a ^ b)
+    }),
+    entry(
+        &["bitNot"],
+        &[Integer],
+        Yields::Integer,
+        "Every bit flipped.",
+        |call| Ok(Value::Integer(!call.integer(0))),
+    ),
+    entry(
+        &["bitShiftLeft"],
+        &[Integer],
+        Yields::Integer,
+        "Shifted left by one place.",
+        |call| shift(call.integer(0), 1),
+    )
+    .fallible()
+    .gives_way(),
+    entry(
+        &["bitShiftLeftN"],
+        &[Integer, Integer],
+        Yields::Integer,
+        "Shifted left by so many places; right if they are negative.",
+        |call| shift(call.integer(0), call.integer(1)),
+    )
+    .fallible()
+    .gives_way(),
+    entry(
+        &["int2Bin"],
+        &[Integer],
+        Yields::String,
+        "The binary digits. Below zero, `..1` stands for the endless ones in front.",
+        |call| {
+            let (integer, digits) = (call.integer(0), format!("{:b}", call.integer(0)));
+            Ok(Value::string(if integer < 0 {
+                format!("..1{}", digits.trim_start_matches('1'))
+            } else {
+                digits
+            }))
+        },
+    )
+    .gives_way(),
+    entry(
+        &["bin2Int"],
+        &[Text],
+        Yields::Integer,
+        "The number that these binary digits spell; null if there is anything else.",
+        |call| from_binary(call.text(0)),
+    )
+    .fallible()
+    .gives_way(),
+    entry(
+        &["bin2Int"],
+        &[Integer],
+        Yields::Integer,
+        "The same for the digits of an integer: `101` gives 5.",
+        |call| from_binary(&call.integer(0).to_string()),
+    )
+    .gives_way(),
 ];
 
 fn shift(integer: i64, places: i64) -> Outcome {

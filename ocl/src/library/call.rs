@@ -9,8 +9,8 @@ use crate::store::Store;
 use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
 
-/// The operands of a call, the receiver first. The checker has matched them with the patterns of the operation, so
-/// these methods find what they ask for.
+/// The operands of a call, the receiver first. The checker has matched them with the patterns of
+/// the operation, so these methods find what they ask for.
 pub(super) trait Operands {
     fn value(&self, index: usize) -> &Value;
 
@@ -92,7 +92,8 @@ impl Call<'_> {
         self.owned[index] = value;
     }
 
-    /// Changes the receiver, in place if nothing else holds it. `change` finds null for it in the call.
+    /// Changes the receiver, in place if nothing else holds it. `change` finds null for it in the
+    /// call.
     #[inline]
     pub(super) fn update(
         &mut self,

@@ -15,96 +15,387 @@ const ANY: &[Kind] = &Kind::ALL;
 const ORDERED: &[Kind] = &[Sequence, OrderedSet];
 const UNORDERED: &[Kind] = &[Set, Bag];
 
-#[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    reader(&["size"], &[Of(ANY)], Yields::Integer, "The number of elements.", |call| call.items(0).len().into()).cheap().intrinsic(Intrinsic::Size),
-    reader(&["isEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is no element.", |call| call.items(0).is_empty().into()).cheap().intrinsic(Intrinsic::IsEmpty),
-    reader(&["notEmpty"], &[Of(ANY)], Yields::Boolean, "Whether there is an element.", |call| (!call.items(0).is_empty()).into()).cheap().intrinsic(Intrinsic::NotEmpty),
-    reader(&["count"], &[Of(ANY), Element], Yields::Integer, "How often the value occurs; 0 if the collection is null.", |call| {
-        let (collection, value) = (call.collection(0), call.value(1));
-        let once = || usize::from(collection.contains(value));
-        if collection.kind().is_unique() { once() } else { collection.items().iter().filter(|item| *item == value).count() }.into()
-    }).intrinsic(Intrinsic::Count),
-    reader(&["includes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is an element; false if the collection is null.", |call| {
-        call.collection(0).contains(call.value(1)).into()
-    }).cheap().intrinsic(Intrinsic::Includes),
-    reader(&["excludes"], &[Of(ANY), Element], Yields::Boolean, "Whether the value is not an element; false if the collection is null.", |call| {
-        (!call.collection(0).contains(call.value(1))).into()
-    }).cheap().intrinsic(Intrinsic::Excludes),
-    entry(&["includesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether all of those are elements.", |call| all_are(call, true)),
-    entry(&["excludesAll"], &[Of(ANY), Elements(ANY)], Yields::Boolean, "Whether none of those is an element.", |call| all_are(call, false)),
-    reader(&["single"], &[Of(ANY)], Yields::Element, "The only element; null unless there is exactly one.", |call| {
-        if let [only] = call.items(0) { only.clone() } else { Value::Null }
-    }),
-    entry(&["product"], &[Of(ANY), Of(ANY)], Yields::Pairs, "Every pair of an element of each.", product),
-    entry(&["flatten"], &[Collections], Yields::Flattened, "The elements of the elements. An undefined one has none.", flatten),
-    entry(&["flatten"], &[Of(ANY)], Yields::Same, "A flat collection as it is.", |call| Ok(call.value(0).clone())),
-    entry(&["asSet"], &[Of(ANY)], Yields::JoinedAs(Set), "Without order and repeats.", |call| convert(call, Set)).intrinsic(Intrinsic::AsSet),
-    entry(&["asBag"], &[Of(ANY)], Yields::JoinedAs(Bag), "Without order.", |call| convert(call, Bag)),
-    entry(&["asSequence"], &[Of(ANY)], Yields::JoinedAs(Sequence), "In order. A set or a bag is sorted.", |call| convert(call, Sequence)),
-    entry(&["asOrderedSet"], &[Of(ANY)], Yields::JoinedAs(OrderedSet), "In order and without repeats. A set or a bag is sorted.", |call| convert(call, OrderedSet)),
-    updater(&["including"], &[Of(ANY), Element], Yields::Joined, "With the value added.", including).appends(),
-    entry(&["excluding"], &[Of(ANY), Element], Yields::Joined, "Without any occurrence of the value.", |call| {
-        if !call.collection(0).contains(call.value(1)) {
-            return Ok(call.value(0).clone());
-        }
-        change(call, |collection, call| collection.remove(call.value(1)))
-    }).intrinsic(Intrinsic::Excluding),
-    entry(&["includingAll"], &[Of(ANY), Elements(ANY)], Yields::Joined, "With all of those added. A set or a bag is sorted where order counts.", |call| {
-        if call.collection(0).kind().is_ordered() && !call.collection(1).kind().is_ordered() {
-            let converted = Collection::distinct(Sequence, sorted_by(call.items(1), call.items(1), call.store, call.guard)?).into();
-        call.replace(1, converted);
-        }
-        union(call)
-    }).appends().gives_way(),
-    entry(&["excludingAll"], &[Of(ANY), Elements(ANY)], Yields::Joined, "Without any occurrence of those.", |call| {
-        call.gather(call.collection(0).kind(), only_in(call, 0))
-    }).gives_way(),
-    entry(&["union"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements of either.", union).appends(),
-    entry(&["union"], &[Of(UNORDERED), Elements(UNORDERED)], Yields::JoinedAs(Bag), "The elements of both, with repeats.", |call| {
-        let converted = convert(call, Bag)?;
-        call.replace(0, converted);
-        union(call)
-    }),
-    entry(&["union"], &[Of(ORDERED), Elements(ORDERED)], Yields::Joined, "One after the other.", union).appends(),
-    entry(&["intersection"], &[Of(&[Bag]), Elements(&[Bag])], Yields::Joined, "Each element as often as both have it.", |call| {
-        let mut left = call.collection(1).counts();
-        let take = |item: &&Value| left.get_mut(item).is_some_and(|count| count.checked_sub(1).map(|rest| *count = rest).is_some());
-        call.gather(Bag, call.items(0).iter().filter(take).cloned())
-    }),
-    entry(&["intersection"], &[Of(UNORDERED), Elements(UNORDERED)], Yields::JoinedAs(Set), "The elements that both have.", |call| {
-        let (fewer, more) = if call.items(0).len() <= call.items(1).len() { (0, 1) } else { (1, 0) };
-        call.gather(Set, call.items(fewer).iter().filter(|item| call.collection(more).contains(item)).cloned())
-    }),
-    entry(&["-"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that the second does not have.", |call| call.gather(Set, only_in(call, 0))).intrinsic(Intrinsic::Difference),
-    entry(&["symmetricDifference"], &[Of(&[Set]), Elements(&[Set])], Yields::Joined, "The elements that just one has.", |call| {
-        call.gather(Set, only_in(call, 0).chain(only_in(call, 1)))
-    }),
-    updater(&["append"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the end.", including).appends(),
-    entry(&["prepend"], &[Of(ORDERED), Element], Yields::Joined, "With the value at the start.", |call| {
-        let is_there = call.collection(0).kind().is_unique() && call.collection(0).contains(call.value(1));
-        if is_there { Ok(call.value(0).clone()) } else { insert(call, 0) }
-    }),
-    entry(&["insertAt"], &[Of(ORDERED), Integer, Element], Yields::Joined, "With the value at a position; null out of range, or if the value is null.", |call| {
-        position(call, 1).filter(|&at| at <= call.items(0).len() && !call.value(2).is_null()).map_or(Ok(Value::Null), |at| insert(call, at))
-    }),
-    reader(&["at"], &[Of(ORDERED), Integer], Yields::Element, "The element at a position; null out of range.", |call| {
-        position(&call, 1).and_then(|at| call.items(0).get(at)).map(Value::copy).into()
-    }).cheap(),
-    reader(&["indexOf"], &[Of(ORDERED), Element], Yields::Integer, "The first position of the value, or null.", |call| {
-        call.collection(0).position(call.value(1)).map(|at| at + 1).into()
-    }),
-    reader(&["first"], &[Of(ORDERED)], Yields::Element, "The first element; null if empty.", |call| call.items(0).first().map(Value::copy).into()).cheap(),
-    reader(&["last"], &[Of(ORDERED)], Yields::Element, "The last element; null if empty.", |call| call.items(0).last().cloned().into()).cheap(),
-    entry(&["reverse"], &[Of(ORDERED)], Yields::Same, "In the opposite order.", |call| {
-        change(call, |collection, _| collection.rearrange(|items| items.reverse()))
-    }),
-    entry(&["subSequence"], &[Of(&[Sequence]), Integer, Integer], Yields::Same, "From one position to another, both included; null out of range.", part),
-    entry(&["subOrderedSet"], &[Of(&[OrderedSet]), Integer, Integer], Yields::Same, "From one position to another, both included; null out of range.", part),
-    entry(&["shuffle"], &[Of(ORDERED)], Yields::Same, "In a random order.", |call| {
-        let mut random = call.random.fork();
-        change(call, |collection, _| collection.rearrange(|items| random.shuffle(items)))
-    }).random(),
+    reader(
+        &["size"],
+        &[Of(ANY)],
+        Yields::Integer,
+        "The number of elements.",
+        |call| call.items(0).len().into(),
+    )
+    .cheap()
+    .intrinsic(Intrinsic::Size),
+    reader(
+        &["isEmpty"],
+        &[Of(ANY)],
+        Yields::Boolean,
+        "Whether there is no element.",
+        |call| call.items(0).is_empty().into(),
+    )
+    .cheap()
+    .intrinsic(Intrinsic::IsEmpty),
+    reader(
+        &["notEmpty"],
+        &[Of(ANY)],
+        Yields::Boolean,
+        "Whether there is an element.",
+        |call| (!call.items(0).is_empty()).into(),
+    )
+    .cheap()
+    .intrinsic(Intrinsic::NotEmpty),
+    reader(
+        &["count"],
+        &[Of(ANY), Element],
+        Yields::Integer,
+        "How often the value occurs; 0 if the collection is null.",
+        |call| {
+            let (collection, value) = (call.collection(0), call.value(1));
+            let once = || usize::from(collection.contains(value));
+            if collection.kind().is_unique() {
+                once()
+            } else {
+                collection
+                    .items()
+                    .iter()
+                    .filter(|item| *item == value)
+                    .count()
+            }
+            .into()
+        },
+    )
+    .intrinsic(Intrinsic::Count),
+    reader(
+        &["includes"],
+        &[Of(ANY), Element],
+        Yields::Boolean,
+        "Whether the value is an element; false if the collection is null.",
+        |call| call.collection(0).contains(call.value(1)).into(),
+    )
+    .cheap()
+    .intrinsic(Intrinsic::Includes),
+    reader(
+        &["excludes"],
+        &[Of(ANY), Element],
+        Yields::Boolean,
+        "Whether the value is not an element; false if the collection is null.",
+        |call| (!call.collection(0).contains(call.value(1))).into(),
+    )
+    .cheap()
+    .intrinsic(Intrinsic::Excludes),
+    entry(
+        &["includesAll"],
+        &[Of(ANY), Elements(ANY)],
+        Yields::Boolean,
+        "Whether all of those are elements.",
+        |call| all_are(call, true),
+    ),
+    entry(
+        &["excludesAll"],
+        &[Of(ANY), Elements(ANY)],
+        Yields::Boolean,
+        "Whether none of those is an element.",
+        |call| all_are(call, false),
+    ),
+    reader(
+        &["single"],
+        &[Of(ANY)],
+        Yields::Element,
+        "The only element; null unless there is exactly one.",
+        |call| {
+            if let [only] = call.items(0) {
+                only.clone()
+            } else {
+                Value::Null
+            }
+        },
+    ),
+    entry(
+        &["product"],
+        &[Of(ANY), Of(ANY)],
+        Yields::Pairs,
+        "Every pair of an element of each.",
+        product,
+    ),
+    entry(
+        &["flatten"],
+        &[Collections],
+        Yields::Flattened,
+        "The elements of the elements. An undefined one has none.",
+        flatten,
+    ),
+    entry(
+        &["flatten"],
+        &[Of(ANY)],
+        Yields::Same,
+        "A flat collection as it is.",
+        |call| Ok(call.value(0).clone()),
+    ),
+    entry(
+        &["asSet"],
+        &[Of(ANY)],
+        Yields::JoinedAs(Set),
+        "Without order and repeats.",
+        |call| convert(call, Set),
+    )
+    .intrinsic(Intrinsic::AsSet),
+    entry(
+        &["asBag"],
+        &[Of(ANY)],
+        Yields::JoinedAs(Bag),
+        "Without order.",
+        |call| convert(call, Bag),
+    ),
+    entry(
+        &["asSequence"],
+        &[Of(ANY)],
+        Yields::JoinedAs(Sequence),
+        "In order. A set or a bag is sorted.",
+        |call| convert(call, Sequence),
+    ),
+    entry(
+        &["asOrderedSet"],
+        &[Of(ANY)],
+        Yields::JoinedAs(OrderedSet),
+        "In order and without repeats. A set or a bag is sorted.",
+        |call| convert(call, OrderedSet),
+    ),
+    updater(
+        &["including"],
+        &[Of(ANY), Element],
+        Yields::Joined,
+        "With the value added.",
+        including,
+    )
+    .appends(),
+    entry(
+        &["excluding"],
+        &[Of(ANY), Element],
+        Yields::Joined,
+        "Without any occurrence of the value.",
+        |call| {
+            if !call.collection(0).contains(call.value(1)) {
+                return Ok(call.value(0).clone());
+            }
+            change(call, |collection, call| collection.remove(call.value(1)))
+        },
+    )
+    .intrinsic(Intrinsic::Excluding),
+    entry(
+        &["includingAll"],
+        &[Of(ANY), Elements(ANY)],
+        Yields::Joined,
+        "With all of those added. A set or a bag is sorted where order counts.",
+        |call| {
+            if call.collection(0).kind().is_ordered() && !call.collection(1).kind().is_ordered() {
+                let converted = Collection::distinct(
+                    Sequence,
+                    sorted_by(call.items(1), call.items(1), call.store, call.guard)?,
+                )
+                .into();
+                call.replace(1, converted);
+            }
+            union(call)
+        },
+    )
+    .appends()
+    .gives_way(),
+    entry(
+        &["excludingAll"],
+        &[Of(ANY), Elements(ANY)],
+        Yields::Joined,
+        "Without any occurrence of those.",
+        |call| call.gather(call.collection(0).kind(), only_in(call, 0)),
+    )
+    .gives_way(),
+    entry(
+        &["union"],
+        &[Of(&[Set]), Elements(&[Set])],
+        Yields::Joined,
+        "The elements of either.",
+        union,
+    )
+    .appends(),
+    entry(
+        &["union"],
+        &[Of(UNORDERED), Elements(UNORDERED)],
+        Yields::JoinedAs(Bag),
+        "The elements of both, with repeats.",
+        |call| {
+            let converted = convert(call, Bag)?;
+            call.replace(0, converted);
+            union(call)
+        },
+    ),
+    entry(
+        &["union"],
+        &[Of(ORDERED), Elements(ORDERED)],
+        Yields::Joined,
+        "One after the other.",
+        union,
+    )
+    .appends(),
+    entry(
+        &["intersection"],
+        &[Of(&[Bag]), Elements(&[Bag])],
+        Yields::Joined,
+        "Each element as often as both have it.",
+        |call| {
+            let mut left = call.collection(1).counts();
+            let take = |item: &&Value| {
+                left.get_mut(item)
+                    .is_some_and(|count| count.checked_sub(1).map(|rest| *count = rest).is_some())
+            };
+            call.gather(Bag, call.items(0).iter().filter(take).cloned())
+        },
+    ),
+    entry(
+        &["intersection"],
+        &[Of(UNORDERED), Elements(UNORDERED)],
+        Yields::JoinedAs(Set),
+        "The elements that both have.",
+        |call| {
+            let (fewer, more) = if call.items(0).len() <= call.items(1).len() {
+                (0, 1)
+            } else {
+                (1, 0)
+            };
+            call.gather(
+                Set,
+                call.items(fewer)
+                    .iter()
+                    .filter(|item| call.collection(more).contains(item))
+                    .cloned(),
+            )
+        },
+    ),
+    entry(
+        &["-"],
+        &[Of(&[Set]), Elements(&[Set])],
+        Yields::Joined,
+        "The elements that the second does not have.",
+        |call| call.gather(Set, only_in(call, 0)),
+    )
+    .intrinsic(Intrinsic::Difference),
+    entry(
+        &["symmetricDifference"],
+        &[Of(&[Set]), Elements(&[Set])],
+        Yields::Joined,
+        "The elements that just one has.",
+        |call| call.gather(Set, only_in(call, 0).chain(only_in(call, 1))),
+    ),
+    updater(
+        &["append"],
+        &[Of(ORDERED), Element],
+        Yields::Joined,
+        "With the value at the end.",
+        including,
+    )
+    .appends(),
+    entry(
+        &["prepend"],
+        &[Of(ORDERED), Element],
+        Yields::Joined,
+        "With the value at the start.",
+        |call| {
+            let is_there =
+                call.collection(0).kind().is_unique() && call.collection(0).contains(call.value(1));
+            if is_there {
+                Ok(call.value(0).clone())
+            } else {
+                insert(call, 0)
+            }
+        },
+    ),
+    entry(
+        &["insertAt"],
+        &[Of(ORDERED), Integer, Element],
+        Yields::Joined,
+        "With the value at a position; null out of range, or if the value is null.",
+        |call| {
+            position(call, 1)
+                .filter(|&at| at <= call.items(0).len() && !call.value(2).is_null())
+                .map_or(Ok(Value::Null), |at| insert(call, at))
+        },
+    ),
+    reader(
+        &["at"],
+        &[Of(ORDERED), Integer],
+        Yields::Element,
+        "The element at a position; null out of range.",
+        |call| {
+            position(&call, 1)
+                .and_then(|at| call.items(0).get(at))
+                .map(Value::copy)
+                .into()
+        },
+    )
+    .cheap(),
+    reader(
+        &["indexOf"],
+        &[Of(ORDERED), Element],
+        Yields::Integer,
+        "The first position of the value, or null.",
+        |call| {
+            call.collection(0)
+                .position(call.value(1))
+                .map(|at| at + 1)
+                .into()
+        },
+    ),
+    reader(
+        &["first"],
+        &[Of(ORDERED)],
+        Yields::Element,
+        "The first element; null if empty.",
+        |call| call.items(0).first().map(Value::copy).into(),
+    )
+    .cheap(),
+    reader(
+        &["last"],
+        &[Of(ORDERED)],
+        Yields::Element,
+        "The last element; null if empty.",
+        |call| call.items(0).last().cloned().into(),
+    )
+    .cheap(),
+    entry(
+        &["reverse"],
+        &[Of(ORDERED)],
+        Yields::Same,
+        "In the opposite order.",
+        |call| {
+            change(call, |collection, _| {
+                collection.rearrange(|items| items.reverse())
+            })
+        },
+    ),
+    entry(
+        &["subSequence"],
+        &[Of(&[Sequence]), Integer, Integer],
+        Yields::Same,
+        "From one position to another, both included; null out of range.",
+        part,
+    ),
+    entry(
+        &["subOrderedSet"],
+        &[Of(&[OrderedSet]), Integer, Integer],
+        Yields::Same,
+        "From one position to another, both included; null out of range.",
+        part,
+    ),
+    entry(
+        &["shuffle"],
+        &[Of(ORDERED)],
+        Yields::Same,
+        "In a random order.",
+        |call| {
+            let mut random = call.random.fork();
+            change(call, |collection, _| {
+                collection.rearrange(|items| random.shuffle(items))
+            })
+        },
+    )
+    .random(),
 ];
 
 fn position(call: &impl Operands, operand: usize) -> Option<usize> {

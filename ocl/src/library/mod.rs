@@ -1,4 +1,5 @@
-//! The standard library. Each operation is declared once: name, typing rule, code and a line of help.
+//! The standard library. Each operation is declared once: name, typing rule, code and a line of
+//! help.
 
 mod bits;
 mod call;
@@ -21,6 +22,7 @@ pub(crate) use call::{Call, Pair};
 pub(crate) use numbers::{Extreme, Sum, quotient, remainder};
 pub(crate) use reflective::Reflective;
 pub(crate) use signature::{Pattern, Yields};
+pub(crate) use strings::shared_piece;
 
 use crate::model::{Model, Type};
 
@@ -39,12 +41,14 @@ pub(crate) struct Entry {
     /// Whether it can fail other than by a limit.
     pub fallible: bool,
     pub random: bool,
-    /// Whether it takes about constant time on a collection, so that remembering its result gains nothing.
+    /// Whether it takes about constant time on a collection, so that remembering its result gains
+    /// nothing.
     pub cheap: bool,
     /// Whether the result is the receiver with more elements at its end.
     pub appends: bool,
     pub intrinsic: Option<Intrinsic>,
-    /// Whether, written without a receiver, its name goes to a property of the model on any implicit receiver.
+    /// Whether, written without a receiver, its name goes to a property of the model on any
+    /// implicit receiver.
     /// Every operation that is added needs this, or it could change what an existing model means.
     pub gives_way: bool,
     pub help: &'static str,
@@ -55,6 +59,7 @@ pub(crate) struct Entry {
 pub(crate) enum Intrinsic {
     AllSupertypes,
     AsSet,
+    Characters,
     Concat,
     ConformsTo,
     Count,
@@ -104,7 +109,8 @@ const fn entry(
     Entry::new(names, operands, yields, help, Run::General(run))
 }
 
-/// Like [`entry`], for an operation that only looks at its one or two operands. Calling it is cheaper.
+/// Like [`entry`], for an operation that only looks at its one or two operands. Calling it is
+/// cheaper.
 const fn reader(
     names: &'static [&'static str],
     operands: &'static [Pattern],
@@ -115,7 +121,8 @@ const fn reader(
     Entry::new(names, operands, yields, help, Run::Reads(run))
 }
 
-/// Like [`entry`], for an operation that makes its result of its receiver and one argument, in place if it can.
+/// Like [`entry`], for an operation that makes its result of its receiver and one argument, in
+/// place if it can.
 const fn updater(
     names: &'static [&'static str],
     operands: &'static [Pattern],
@@ -312,7 +319,8 @@ pub(crate) fn resolve(
         .find_map(|&entry| Some((entry, entry.result_type(types, model)?)))
 }
 
-/// Whether the library has operations of this name for a `receiver`, and all of them give way to a model's.
+/// Whether the library has operations of this name for a `receiver`, and all of them give way to a
+/// model's.
 pub(crate) fn gives_way(name: &str, receiver: &Type, model: &Model) -> bool {
     let mut fitting = overloads(name)
         .iter()

@@ -31,28 +31,120 @@ macro_rules! on_real {
     };
 }
 
-#[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    entry(&["abs"], &[Real], Yields::Number, "The distance from zero.", |call| match *call.value(0) {
-        Value::Integer(integer) if *call.result == Type::Integer => integer.checked_abs().map(Value::Integer).ok_or_else(overflow),
-        _ => Ok(Value::real(call.real(0).abs())),
-    }).fallible(),
-    entry(&["floor"], &[Real], Yields::Integer, "The greatest integer that is not greater.", |call| whole(call, f64::floor)).fallible(),
-    entry(&["ceil"], &[Real], Yields::Integer, "The least integer that is not less.", |call| whole(call, f64::ceil)).fallible(),
-    entry(&["round"], &[Real], Yields::Integer, "The nearest integer; a half goes up.", |call| {
-        whole(call, |real| if real - real.floor() >= 0.5 { real.ceil() } else { real.floor() })
-    }).fallible(),
-    entry(&["max"], &[Real, Real], Yields::Number, "The greater of the two.", |call| Ok(extreme([call.value(0), call.value(1)], Ordering::Greater, call.result))),
-    entry(&["min"], &[Real, Real], Yields::Number, "The lesser of the two.", |call| Ok(extreme([call.value(0), call.value(1)], Ordering::Less, call.result))),
-    on_integers(&["mod"], "The remainder, with the receiver's sign; null for zero.", remainder).intrinsic(Intrinsic::Mod),
-    entry(&["div"], &[Integer, Integer], Yields::Integer, "The same as the operator `div`.", |call| match call.integer(1) {
-        0 => Ok(Value::Null),
-        divisor => quotient(call.integer(0), divisor).map(Value::Integer).ok_or_else(overflow),
-    }).fallible().gives_way(),
-    entry(&["toInteger"], &[Integer], Yields::Integer, "The number itself; null for `*`.", |call| {
-        Ok(if let Value::Integer(integer) = *call.value(0) { Value::Integer(integer) } else { Value::Null })
-    }).gives_way(),
-    entry(&["pow", "power"], &[Real, Real], Yields::Real, "The receiver to this power.", |call| Ok(Value::real(call.real(0).powf(call.real(1))))),
+    entry(
+        &["abs"],
+        &[Real],
+        Yields::Number,
+        "The distance from zero.",
+        |call| match *call.value(0) {
+            Value::Integer(integer) if *call.result == Type::Integer => integer
+                .checked_abs()
+                .map(Value::Integer)
+                .ok_or_else(overflow),
+            _ => Ok(Value::real(call.real(0).abs())),
+        },
+    )
+    .fallible(),
+    entry(
+        &["floor"],
+        &[Real],
+        Yields::Integer,
+        "The greatest integer that is not greater.",
+        |call| whole(call, f64::floor),
+    )
+    .fallible(),
+    entry(
+        &["ceil"],
+        &[Real],
+        Yields::Integer,
+        "The least integer that is not less.",
+        |call| whole(call, f64::ceil),
+    )
+    .fallible(),
+    entry(
+        &["round"],
+        &[Real],
+        Yields::Integer,
+        "The nearest integer; a half goes up.",
+        |call| {
+            whole(call, |real| {
+                if real - real.floor() >= 0.5 {
+                    real.ceil()
+                } else {
+                    real.floor()
+                }
+            })
+        },
+    )
+    .fallible(),
+    entry(
+        &["max"],
+        &[Real, Real],
+        Yields::Number,
+        "The greater of the two.",
+        |call| {
+            Ok(extreme(
+                [call.value(0), call.value(1)],
+                Ordering::Greater,
+                call.result,
+            ))
+        },
+    ),
+    entry(
+        &["min"],
+        &[Real, Real],
+        Yields::Number,
+        "The lesser of the two.",
+        |call| {
+            Ok(extreme(
+                [call.value(0), call.value(1)],
+                Ordering::Less,
+                call.result,
+            ))
+        },
+    ),
+    on_integers(
+        &["mod"],
+        "The remainder, with the receiver's sign; null for zero.",
+        remainder,
+    )
+    .intrinsic(Intrinsic::Mod),
+    entry(
+        &["div"],
+        &[Integer, Integer],
+        Yields::Integer,
+        "The same as the operator `div`.",
+        |call| match call.integer(1) {
+            0 => Ok(Value::Null),
+            divisor => quotient(call.integer(0), divisor)
+                .map(Value::Integer)
+                .ok_or_else(overflow),
+        },
+    )
+    .fallible()
+    .gives_way(),
+    entry(
+        &["toInteger"],
+        &[Integer],
+        Yields::Integer,
+        "The number itself; null for `*`.",
+        |call| {
+            Ok(if let Value::Integer(integer) = *call.value(0) {
+                Value::Integer(integer)
+            } else {
+                Value::Null
+            })
+        },
+    )
+    .gives_way(),
+    entry(
+        &["pow", "power"],
+        &[Real, Real],
+        Yields::Real,
+        "The receiver to this power.",
+        |call| Ok(Value::real(call.real(0).powf(call.real(1)))),
+    ),
     on_real!("sqrt", "The square root; null below zero.", f64::sqrt),
     on_real!("log", "The natural logarithm.", f64::ln),
     on_real!("sin", "The sine of an angle in radians.", f64::sin),
@@ -61,24 +153,72 @@ pub(super) const ENTRIES: &[Entry] = &[
     on_real!("asin", "The angle with this sine.", f64::asin),
     on_real!("acos", "The angle with this cosine.", f64::acos),
     on_real!("atan", "The angle with this tangent.", f64::atan),
-    entry(&["rand"], &[Real], Yields::Number, "A random number from zero up to, but below, the receiver.", |call| {
-        let fraction = call.random.f64();
-        Ok(match *call.value(0) {
-            Value::Integer(bound) if *call.result == Type::Integer => Value::Integer((fraction * bound as f64) as i64),
-            _ => Value::real(fraction * call.real(0)),
-        })
-    }).random(),
-    entry(&["srand"], &[Integer], Yields::Integer, "Seeds the random numbers, and gives the receiver.", |call| {
-        call.random.seed(call.integer(0) as u64);
-        *call.seedings += 1;
-        Ok(call.value(0).clone())
-    }).random(),
-    entry(&["sum"], &[Numbers], Yields::Number, "The total; zero if empty, null if an element is.", |call| total(call, call.result)).intrinsic(Intrinsic::Sum).fallible(),
-    entry(&["avg"], &[Numbers], Yields::Real, "The mean; null if empty.", |call| {
-        Ok(total(call, &Type::Real)?.as_real().map_or(Value::Null, |sum| Value::real(sum / call.items(0).len() as f64)))
-    }),
-    entry(&["max"], &[Numbers], Yields::Number, "The greatest element; null if empty.", |call| Ok(extreme(call.items(0), Ordering::Greater, call.result))).intrinsic(Intrinsic::Max),
-    entry(&["min"], &[Numbers], Yields::Number, "The least element; null if empty.", |call| Ok(extreme(call.items(0), Ordering::Less, call.result))).intrinsic(Intrinsic::Min),
+    entry(
+        &["rand"],
+        &[Real],
+        Yields::Number,
+        "A random number from zero up to, but below, the receiver.",
+        |call| {
+            let fraction = call.random.f64();
+            Ok(match *call.value(0) {
+                Value::Integer(bound) if *call.result == Type::Integer => {
+                    Value::Integer((fraction * bound as f64) as i64)
+                }
+                _ => Value::real(fraction * call.real(0)),
+            })
+        },
+    )
+    .random(),
+    entry(
+        &["srand"],
+        &[Integer],
+        Yields::Integer,
+        "Seeds the random numbers, and gives the receiver.",
+        |call| {
+            call.random.seed(call.integer(0) as u64);
+            *call.seedings += 1;
+            Ok(call.value(0).clone())
+        },
+    )
+    .random(),
+    entry(
+        &["sum"],
+        &[Numbers],
+        Yields::Number,
+        "The total; zero if empty, null if an element is.",
+        |call| total(call, call.result),
+    )
+    .intrinsic(Intrinsic::Sum)
+    .fallible(),
+    entry(
+        &["avg"],
+        &[Numbers],
+        Yields::Real,
+        "The mean; null if empty.",
+        |call| {
+            Ok(total(call, &Type::Real)?
+                .as_real()
+                .map_or(Value::Null, |sum| {
+                    Value::real(sum / call.items(0).len() as f64)
+                }))
+        },
+    ),
+    entry(
+        &["max"],
+        &[Numbers],
+        Yields::Number,
+        "The greatest element; null if empty.",
+        |call| Ok(extreme(call.items(0), Ordering::Greater, call.result)),
+    )
+    .intrinsic(Intrinsic::Max),
+    entry(
+        &["min"],
+        &[Numbers],
+        Yields::Number,
+        "The least element; null if empty.",
+        |call| Ok(extreme(call.items(0), Ordering::Less, call.result)),
+    )
+    .intrinsic(Intrinsic::Min),
 ];
 
 /// Nothing for a zero divisor, or on overflow. Dividing 32 bits is quicker than dividing 64.
@@ -123,7 +263,8 @@ fn extreme<'a>(
     extreme.finish(ty)
 }
 
-/// A running total. Integers are added exactly, so that only the result can overflow, whatever their order.
+/// A running total. Integers are added exactly, so that only the result can overflow, whatever
+/// their order.
 #[derive(Clone, Copy)]
 pub(crate) enum Sum {
     Integer(i128),

@@ -1,5 +1,5 @@
-//! The operations that take a class or a state, or look at the call that is under way. The checker gives each a node of
-//! its own, so they have no code here.
+//! The operations that take a class or a state, or look at the call that is under way. The checker
+//! gives each a node of its own, so they have no code here.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reflective {

@@ -11,45 +11,189 @@ use crate::print::Printer;
 use crate::value::{Collection, Value};
 use crate::{Kind, Outcome};
 
-/// The bytes of a short string. One that is made by joining has at least this much room, to grow into.
+/// The bytes of a short string. One that is made by joining has at least this much room, to grow
+/// into.
 const SHORT: usize = 16;
 
-#[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    reader(&["size"], &[Text], Yields::Integer, "The number of characters.", |call| call.text(0).chars().count().into()),
-    updater(&["concat"], &[Text, Text], Yields::String, "Both strings, one after the other; also written `+`.", concat).intrinsic(Intrinsic::Concat),
-    entry(&["substring"], &[Text, Integer, Integer], Yields::String, "From one position to another, both included; '' out of range.", |call| {
-        Ok(piece(slice(call.text(0), call.integer(1), call.integer(2)).unwrap_or_default()))
-    }),
-    reader(&["at"], &[Text, Integer], Yields::String, "The character at a position; null out of range.", |call| {
-        slice(call.text(0), call.integer(1), call.integer(1)).map(piece).into()
-    }),
-    entry(&["characters"], &[Text], Yields::Strings, "Each character as a string.", characters),
-    reader(&["indexOf"], &[Text, Text], Yields::Integer, "Where a piece first starts; 0 if nowhere.", |call| {
-        let text = call.text(0);
-        find(text, call.text(1)).filter(|_| !text.is_empty()).map_or(0, |offset| text[..offset].chars().count() + 1).into()
-    }),
-    reader(&["startsWith"], &[Text, Text], Yields::Boolean, "Whether it begins with the piece.", |call| call.text(0).starts_with(call.text(1)).into()),
-    reader(&["endsWith"], &[Text, Text], Yields::Boolean, "Whether it ends with the piece.", |call| call.text(0).ends_with(call.text(1)).into()).gives_way(),
-    entry(&["trim"], &[Text], Yields::String, "Without the white space at either end.", |call| Ok(Value::string(call.text(0).trim()))).gives_way(),
-    entry(&["replace"], &[Text, Text, Text], Yields::String, "With each occurrence of the first piece replaced by the second.", |call| {
-        let growth = call.text(0).matches(call.text(1)).count().saturating_mul(call.text(2).len());
-        call.guard.limits.check(Limit::String, growth.saturating_add(call.text(0).len()))?;
-        Ok(Value::string(call.text(0).replace(call.text(1), call.text(2))))
-    }),
-    entry(&["equalsIgnoreCase"], &[Text, Text], Yields::Boolean, "Whether both are the same apart from case.", |call| {
-        Ok((call.text(0).to_lowercase() == call.text(1).to_lowercase()).into())
-    }),
-    entry(&["toUpperCase", "toUpper"], &[Text], Yields::String, "In upper case.", |call| Ok(Value::string(call.text(0).to_uppercase()))),
-    entry(&["toLowerCase", "toLower"], &[Text], Yields::String, "In lower case.", |call| Ok(Value::string(call.text(0).to_lowercase()))),
-    entry(&["toInteger"], &[Text], Yields::Integer, "The integer it spells, or null.", |call| Ok(call.text(0).parse().map_or(Value::Null, Value::Integer))),
-    entry(&["toReal"], &[Text], Yields::Real, "The number it spells, or null.", |call| Ok(call.text(0).trim().parse().map_or(Value::Null, Value::real))),
-    entry(&["toBoolean"], &[Text], Yields::Boolean, "Whether it spells true, in any case.", |call| Ok(call.text(0).eq_ignore_ascii_case("true").into())),
-    entry(&["toString"], &[Defined], Yields::String, "The value as text. An enumeration literal gives its bare name.", to_string),
-    reader(&["isDefined"], &[Anything], Yields::Boolean, "Whether the value is not null.", |call| (!call.value(0).is_null()).into()),
-    reader(&["isUndefined", "oclIsUndefined"], &[Anything], Yields::Boolean, "Whether the value is null.", |call| call.value(0).is_null().into()),
-    reader(&["oclIsInvalid"], &[Anything], Yields::Boolean, "The same as `isUndefined`, since `invalid` is null.", |call| call.value(0).is_null().into()).gives_way(),
-    entry(&["useToId"], &[Object], Yields::String, "The object's name.", to_string),
+    reader(
+        &["size"],
+        &[Text],
+        Yields::Integer,
+        "The number of characters.",
+        |call| call.text(0).chars().count().into(),
+    ),
+    updater(
+        &["concat"],
+        &[Text, Text],
+        Yields::String,
+        "Both strings, one after the other; also written `+`.",
+        concat,
+    )
+    .intrinsic(Intrinsic::Concat),
+    entry(
+        &["substring"],
+        &[Text, Integer, Integer],
+        Yields::String,
+        "From one position to another, both included; '' out of range.",
+        |call| {
+            Ok(piece(
+                slice(call.text(0), call.integer(1), call.integer(2)).unwrap_or_default(),
+            ))
+        },
+    ),
+    reader(
+        &["at"],
+        &[Text, Integer],
+        Yields::String,
+        "The character at a position; null out of range.",
+        |call| {
+            slice(call.text(0), call.integer(1), call.integer(1))
+                .map(piece)
+                .into()
+        },
+    ),
+    entry(
+        &["characters"],
+        &[Text],
+        Yields::Strings,
+        "Each character as a string.",
+        characters,
+    )
+    .intrinsic(Intrinsic::Characters),
+    reader(
+        &["indexOf"],
+        &[Text, Text],
+        Yields::Integer,
+        "Where a piece first starts; 0 if nowhere.",
+        |call| {
+            let text = call.text(0);
+            find(text, call.text(1))
+                .filter(|_| !text.is_empty())
+                .map_or(0, |offset| text[..offset].chars().count() + 1)
+                .into()
+        },
+    ),
+    reader(
+        &["startsWith"],
+        &[Text, Text],
+        Yields::Boolean,
+        "Whether it begins with the piece.",
+        |call| call.text(0).starts_with(call.text(1)).into(),
+    ),
+    reader(
+        &["endsWith"],
+        &[Text, Text],
+        Yields::Boolean,
+        "Whether it ends with the piece.",
+        |call| call.text(0).ends_with(call.text(1)).into(),
+    )
+    .gives_way(),
+    entry(
+        &["trim"],
+        &[Text],
+        Yields::String,
+        "Without the white space at either end.",
+        |call| Ok(Value::string(call.text(0).trim())),
+    )
+    .gives_way(),
+    entry(
+        &["replace"],
+        &[Text, Text, Text],
+        Yields::String,
+        "With each occurrence of the first piece replaced by the second.",
+        |call| {
+            let growth = call
+                .text(0)
+                .matches(call.text(1))
+                .count()
+                .saturating_mul(call.text(2).len());
+            call.guard
+                .limits
+                .check(Limit::String, growth.saturating_add(call.text(0).len()))?;
+            Ok(Value::string(
+                call.text(0).replace(call.text(1), call.text(2)),
+            ))
+        },
+    ),
+    entry(
+        &["equalsIgnoreCase"],
+        &[Text, Text],
+        Yields::Boolean,
+        "Whether both are the same apart from case.",
+        |call| Ok((call.text(0).to_lowercase() == call.text(1).to_lowercase()).into()),
+    ),
+    entry(
+        &["toUpperCase", "toUpper"],
+        &[Text],
+        Yields::String,
+        "In upper case.",
+        |call| Ok(Value::string(call.text(0).to_uppercase())),
+    ),
+    entry(
+        &["toLowerCase", "toLower"],
+        &[Text],
+        Yields::String,
+        "In lower case.",
+        |call| Ok(Value::string(call.text(0).to_lowercase())),
+    ),
+    entry(
+        &["toInteger"],
+        &[Text],
+        Yields::Integer,
+        "The integer it spells, or null.",
+        |call| Ok(call.text(0).parse().map_or(Value::Null, Value::Integer)),
+    ),
+    entry(
+        &["toReal"],
+        &[Text],
+        Yields::Real,
+        "The number it spells, or null.",
+        |call| Ok(call.text(0).trim().parse().map_or(Value::Null, Value::real)),
+    ),
+    entry(
+        &["toBoolean"],
+        &[Text],
+        Yields::Boolean,
+        "Whether it spells true, in any case.",
+        |call| Ok(call.text(0).eq_ignore_ascii_case("true").into()),
+    ),
+    entry(
+        &["toString"],
+        &[Defined],
+        Yields::String,
+        "The value as text. An enumeration literal gives its bare name.",
+        to_string,
+    ),
+    reader(
+        &["isDefined"],
+        &[Anything],
+        Yields::Boolean,
+        "Whether the value is not null.",
+        |call| (!call.value(0).is_null()).into(),
+    ),
+    reader(
+        &["isUndefined", "oclIsUndefined"],
+        &[Anything],
+        Yields::Boolean,
+        "Whether the value is null.",
+        |call| call.value(0).is_null().into(),
+    ),
+    reader(
+        &["oclIsInvalid"],
+        &[Anything],
+        Yields::Boolean,
+        "The same as `isUndefined`, since `invalid` is null.",
+        |call| call.value(0).is_null().into(),
+    )
+    .gives_way(),
+    entry(
+        &["useToId"],
+        &[Object],
+        Yields::String,
+        "The object's name.",
+        to_string,
+    ),
 ];
 
 /// Adds to whichever side has no other owner.
@@ -89,7 +233,7 @@ fn piece(text: &str) -> Value {
 
 /// The strings of one ASCII character are made only once.
 #[inline(always)]
-fn shared_piece(text: &str) -> Arc<String> {
+pub(crate) fn shared_piece(text: &str) -> Arc<String> {
     static CHARACTERS: LazyLock<Vec<Arc<String>>> = LazyLock::new(|| {
         (0..128u8)
             .map(|code| Arc::new(char::from(code).into()))

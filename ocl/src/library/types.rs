@@ -8,21 +8,50 @@ use crate::model::Type;
 use crate::value::Value;
 use crate::{Kind, Outcome};
 
-#[rustfmt::skip]
 pub(super) const ENTRIES: &[Entry] = &[
-    entry(&["oclType"], &[Anything], Yields::Type, "The most exact type of the value; OclVoid for null.", |call| {
-        Ok(Value::of_type(&call.model.type_of_value(call.value(0))))
-    }).intrinsic(Intrinsic::OclType).gives_way(),
-    entry(&["allSupertypes"], &[AType], Yields::Types, "The other types that the type conforms to.", |call| {
-        let above = with_supertypes(call, operand(call, 0))?.into_iter().skip(1);
-        call.gather(Kind::Set, above.map(|ty| Value::Type(ty.into())))
-    }).gives_way().intrinsic(Intrinsic::AllSupertypes),
-    entry(&["conformsTo"], &[AType, AType], Yields::Boolean, "Whether a value of the type may stand for one of the other.", |call| {
-        Ok(call.model.conforms(operand(call, 0), operand(call, 1)).into())
-    }).intrinsic(Intrinsic::ConformsTo).gives_way(),
-    entry(&["name"], &[AType], Yields::String, "The type as it is written.", |call| {
-        Ok(Value::string(call.model.show(operand(call, 0))))
-    }).gives_way(),
+    entry(
+        &["oclType"],
+        &[Anything],
+        Yields::Type,
+        "The most exact type of the value; OclVoid for null.",
+        |call| Ok(Value::of_type(&call.model.type_of_value(call.value(0)))),
+    )
+    .intrinsic(Intrinsic::OclType)
+    .gives_way(),
+    entry(
+        &["allSupertypes"],
+        &[AType],
+        Yields::Types,
+        "The other types that the type conforms to.",
+        |call| {
+            let above = with_supertypes(call, operand(call, 0))?.into_iter().skip(1);
+            call.gather(Kind::Set, above.map(|ty| Value::Type(ty.into())))
+        },
+    )
+    .gives_way()
+    .intrinsic(Intrinsic::AllSupertypes),
+    entry(
+        &["conformsTo"],
+        &[AType, AType],
+        Yields::Boolean,
+        "Whether a value of the type may stand for one of the other.",
+        |call| {
+            Ok(call
+                .model
+                .conforms(operand(call, 0), operand(call, 1))
+                .into())
+        },
+    )
+    .intrinsic(Intrinsic::ConformsTo)
+    .gives_way(),
+    entry(
+        &["name"],
+        &[AType],
+        Yields::String,
+        "The type as it is written.",
+        |call| Ok(Value::string(call.model.show(operand(call, 0)))),
+    )
+    .gives_way(),
 ];
 
 fn operand<'a>(call: &'a Call, index: usize) -> &'a Type {

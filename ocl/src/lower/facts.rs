@@ -1,13 +1,15 @@
-//! What can be said of an expression without running it: whether it is costly, whether it can fail, what it reads.
+//! What can be said of an expression without running it: whether it is costly, whether it can fail,
+//! what it reads.
 
 use soil_source::deeper;
 
+use crate::library::Intrinsic;
 use crate::model::{AttributeKind, ClassifierId, Hop, Model, Stand, Type};
 use crate::syntax::{Binary, TypeTest};
 use crate::tree::{Expr, ExprKind};
 
-/// A cache or a lookup needs a scan of its subtree. So that lowering takes linear time, caches nest only this deep, and
-/// only a loop of at most this height becomes a lookup.
+/// A cache or a lookup needs a scan of its subtree. So that lowering takes linear time, caches nest
+/// only this deep, and only a loop of at most this height becomes a lookup.
 pub(super) const DEEPEST_SCAN: usize = 256;
 
 /// Whether this node runs the body of a query, of a function or of a derived feature.
@@ -65,7 +67,8 @@ pub(super) fn can_fail_itself(model: &Model, node: &Expr) -> bool {
     }
 }
 
-/// Whether it may fail. Each of many nested loops asks, so a very deep tree gets a yes without a look at all of it.
+/// Whether it may fail. Each of many nested loops asks, so a very deep tree gets a yes without a
+/// look at all of it.
 pub(super) fn is_fallible(model: &Model, expr: &Expr) -> bool {
     fn within(model: &Model, node: &Expr, room: usize) -> bool {
         let below = |part: &&Expr| deeper(|| within(model, part, room - 1));
@@ -74,11 +77,12 @@ pub(super) fn is_fallible(model: &Model, expr: &Expr) -> bool {
     within(model, expr, DEEPEST_SCAN)
 }
 
-/// Elements that are read straight from the store or counted off, so that a loop over them builds nothing.
+/// Elements that are read where they lie or counted off, so that a loop over them builds nothing.
 pub(super) enum Origin<'e> {
     Extent { class: ClassifierId },
     Range { first: &'e Expr, last: &'e Expr },
     Partners { of: &'e Expr, hop: Hop },
+    Characters { text: &'e Expr },
 }
 
 pub(super) fn origin<'e>(model: &Model, expr: &'e Expr) -> Option<Origin<'e>> {
@@ -93,6 +97,9 @@ pub(super) fn origin<'e>(model: &Model, expr: &'e Expr) -> Option<Origin<'e>> {
             of: source,
             hop: model.hop(model[*role].route)?,
         }),
+        _ if let Some(text) = expr.receiver_of(Intrinsic::Characters) => {
+            Some(Origin::Characters { text })
+        }
         _ => expr
             .as_range()
             .map(|(first, last)| Origin::Range { first, last }),

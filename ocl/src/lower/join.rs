@@ -1,8 +1,9 @@
-//! Finds an equality between an element and something outside its loop, by which the element can be looked up.
+//! Finds an equality between an element and something outside its loop, by which the element can be
+//! looked up.
 //!
-//! In `Boat.allInstances->exists(b | b.load = n)`, the *key* is `b.load` and the *probe* is `n`. The loop keeps its
-//! whole body and merely gets fewer elements. An element is left out only when the equality decides the body, and
-//! nothing that the body would have evaluated first can fail.
+//! In `Boat.allInstances->exists(b | b.load = n)`, the *key* is `b.load` and the *probe* is `n`.
+//! The loop keeps its whole body and merely gets fewer elements. An element is left out only when
+//! the equality decides the body, and nothing that the body would have evaluated first can fail.
 
 use soil_source::deeper;
 
@@ -94,7 +95,8 @@ pub(super) fn find<'e>(
 }
 
 impl<'e> Planner<'_, 'e> {
-    /// Whether the expression, apart from the element, is likely to be the same the next time round.
+    /// Whether the expression, apart from the element, is likely to be the same the next time
+    /// round.
     fn is_steady(&self, expr: &Expr) -> bool {
         let mut outer = expr.free_slots();
         outer.retain(|slot| !self.variables.contains(slot));
@@ -113,7 +115,8 @@ impl<'e> Planner<'_, 'e> {
         })
     }
 
-    /// An equality whose failure gives `body` the value `verdict`, with guards for all that is evaluated before it.
+    /// An equality whose failure gives `body` the value `verdict`, with guards for all that is
+    /// evaluated before it.
     fn guarded_equality(&mut self, body: &'e Expr, verdict: bool) -> Option<Equality<'e>> {
         let mut before = Vec::new();
         let equality = self.deciding(body, verdict, &mut before)?;
@@ -148,7 +151,8 @@ impl<'e> Planner<'_, 'e> {
             (Binary::Implies, true) => false,
             _ => return None,
         };
-        // An equality with a constant, such as a flag, rarely narrows the search as much as one with a variable.
+        // An equality with a constant, such as a flag, rarely narrows the search as much as one
+        // with a variable.
         let varies = |equality: &Equality| !equality.probe.free_slots().is_empty();
         let mut before_right = [before.as_slice(), &[left]].concat();
         let in_left = deeper(|| self.deciding(left, left_verdict, before));

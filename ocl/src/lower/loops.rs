@@ -1,4 +1,5 @@
-//! Which loop changes which variable. An expression that reads none that the innermost loop changes is *steady*.
+//! Which loop changes which variable. An expression that reads none that the innermost loop changes
+//! is *steady*.
 
 /// The loops around an expression, and in which of them each variable changes.
 #[derive(Clone, Debug, Default)]

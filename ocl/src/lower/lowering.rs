@@ -24,7 +24,8 @@ pub(super) struct Lowering<'a, 'e> {
     joins: FxHashMap<*const Expr, Join<'e>>,
     /// How many caches are around the present node.
     caches: usize,
-    /// Whether this is a key, a probe or a guard, which is lowered a second time and so gets no lookups itself.
+    /// Whether this is a key, a probe or a guard, which is lowered a second time and so gets no
+    /// lookups itself.
     pub is_copy: bool,
 }
 
@@ -140,7 +141,8 @@ impl<'a, 'e> Lowering<'a, 'e> {
         }
     }
 
-    /// If the search `expr` can be a lookup, notes that for when its source is lowered. The outermost search wins.
+    /// If the search `expr` can be a lookup, notes that for when its source is lowered. The
+    /// outermost search wins.
     pub(super) fn choose_join(&mut self, expr: &'e Expr) {
         if !self.is_copy
             && let Some(join) = join::find(self.model, self.loops, &self.survey, expr)

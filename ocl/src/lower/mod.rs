@@ -1,4 +1,5 @@
-//! Lowers a checked tree to a [`Plan`], so that it costs what the job needs. No choice changes a value or an error.
+//! Lowers a checked tree to a [`Plan`], so that it costs what the job needs. No choice changes a
+//! value or an error.
 //!
 //! | choice | in |
 //! | --- | --- |

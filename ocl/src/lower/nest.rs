@@ -1,4 +1,5 @@
-//! Writes an iterator with several variables as nested ones, so that the rest of lowering meets one variable at a time.
+//! Writes an iterator with several variables as nested ones, so that the rest of lowering meets one
+//! variable at a time.
 //!
 //! `s->forAll(a, b | body)` becomes `let held = s in held->forAll(a | held->forAll(b | body))`.
 

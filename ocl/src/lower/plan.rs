@@ -1,7 +1,8 @@
 //! The plan: how an expression is to run.
 //!
-//! Names and most types are gone. In their place stand slots, columns, loops, caches and indexes. The parts of a loop
-//! are generic in their expressions, which are [`Plan`]s here and compiled code in `run`.
+//! Names and most types are gone. In their place stand slots, columns, loops, caches and indexes.
+//! The parts of a loop are generic in their expressions, which are [`Plan`]s here and compiled code
+//! in `run`.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -69,8 +70,8 @@ pub(crate) enum Node {
         arguments: Vec<Plan>,
         pre: bool,
     },
-    /// `releases` is a slot that is about to be assigned. It is emptied once the operands are read, so that its old
-    /// value has one owner and can be changed in place.
+    /// `releases` is a slot that is about to be assigned. It is emptied once the operands are read,
+    /// so that its old value has one owner and can be changed in place.
     Library {
         entry: &'static Entry,
         operands: Vec<Plan>,
@@ -126,7 +127,8 @@ pub(crate) enum Node {
         stream: Box<Stream<Plan>>,
         consumer: Box<Consumer<Plan>>,
     },
-    /// `one` with several variables, which counts over all their combinations and so cannot be nested.
+    /// `one` with several variables, which counts over all their combinations and so cannot be
+    /// nested.
     OneCombination {
         source: Box<Plan>,
         slots: Vec<usize>,
@@ -182,7 +184,8 @@ pub(crate) enum Item<E> {
     Range { first: E, last: E },
 }
 
-/// The elements of a collection that is never built. Each passes through all the stages in one slot of the frame.
+/// The elements of a collection that is never built. Each passes through all the stages in one slot
+/// of the frame.
 pub(crate) struct Stream<E> {
     pub source: Source<E>,
     pub slot: usize,
@@ -199,6 +202,7 @@ pub(crate) enum Source<E> {
     Range { kind: Kind, first: E, last: E },
     Extent { class: ClassifierId },
     Partners { of: E, hop: Hop, kind: Kind },
+    Characters { text: E },
     Lookup(Box<Lookup<E>>),
 }
 
@@ -277,7 +281,8 @@ pub(crate) struct Lookup<E> {
     pub probe: E,
     pub guards: Vec<Guard<E>>,
     pub validity: Validity,
-    /// Whether the keys depend only on stored attributes of each element, so that the index can follow changes.
+    /// Whether the keys depend only on stored attributes of each element, so that the index can
+    /// follow changes.
     pub follows_changes: bool,
 }
 

@@ -1,7 +1,7 @@
 //! Lowers iterators to loops.
 //!
-//! `Boat.allInstances->select(a | a.load > 0)->collect(b | b.draft)->sum()` is one loop: a *source* of boats, two
-//! *stages* and a *consumer*. `a`, `b` and the draft take turns in one slot.
+//! `Boat.allInstances->select(a | a.load > 0)->collect(b | b.draft)->sum()` is one loop: a *source*
+//! of boats, two *stages* and a *consumer*. `a`, `b` and the draft take turns in one slot.
 
 use std::cmp::Ordering;
 
@@ -16,8 +16,8 @@ use crate::library::{Entry, Intrinsic};
 use crate::syntax::Iteration::{self, Collect, CollectNested, Reject, Select};
 use crate::tree::{Expr, ExprKind, Local};
 
-/// A longer chain builds a collection in between. Each stage that flattens is a level of recursion, so this bounds the
-/// stack that one loop needs.
+/// A longer chain builds a collection in between. Each stage that flattens is a level of recursion,
+/// so this bounds the stack that one loop needs.
 const MOST_STAGES: usize = 12;
 
 /// The variable of a `select`, a `reject` or a `collect`.
@@ -156,7 +156,8 @@ impl<'e> Lowering<'_, 'e> {
             },
             Intrinsic::AsSet => Consumer::GatherSet,
             Intrinsic::Count | Intrinsic::Includes | Intrinsic::Excludes => {
-                // The value sought is evaluated before the collection here, which must not change the first error.
+                // The value sought is evaluated before the collection here, which must not change
+                // the first error.
                 let sought = arguments.first()?;
                 if is_fallible(self.model, receiver) && is_fallible(self.model, sought) {
                     return None;
@@ -245,6 +246,9 @@ impl<'e> Lowering<'_, 'e> {
         let kind = expr.ty.kind().unwrap_or(Kind::Bag);
         match origin(self.model, expr) {
             Some(Origin::Extent { class }) => Source::Extent { class },
+            Some(Origin::Characters { text }) => Source::Characters {
+                text: self.plan(text),
+            },
             Some(Origin::Range { first, last }) => Source::Range {
                 kind,
                 first: self.plan(first),

@@ -1,4 +1,5 @@
-//! One pass that gathers what lowering asks of every subtree, so that no question needs a scan of its own.
+//! One pass that gathers what lowering asks of every subtree, so that no question needs a scan of
+//! its own.
 
 use std::collections::BTreeSet;
 use std::ops::Index;

@@ -145,8 +145,8 @@ pub struct Inclusion {
     pub association: ClassifierId,
     /// For each end of the other association, the matching end of this one.
     pub ends: Vec<usize>,
-    /// Whether the two merely redefine the same end, this one for narrower classes. As in USE, such links are
-    /// navigated, but they neither count for multiplicities nor narrow a role's type.
+    /// Whether the two merely redefine the same end, this one for narrower classes. As in USE, such
+    /// links are navigated, but they neither count for multiplicities nor narrow a role's type.
     pub implied: bool,
 }
 

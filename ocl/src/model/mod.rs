@@ -119,7 +119,8 @@ pub struct Classifier {
     pub ends: Vec<End>,
     /// Of an association: whether its first end is a whole.
     pub aggregation: Aggregation,
-    /// The association itself, unless it is a union, and those that redefine, specialise or make it up.
+    /// The association itself, unless it is a union, and those that redefine, specialise or make it
+    /// up.
     pub includes: Vec<Inclusion>,
     /// For a data type, the attribute that each argument of its constructor sets.
     pub constructor: Vec<AttributeId>,
@@ -158,7 +159,8 @@ impl Classifier {
         self.ends.iter().any(|end| end.derived)
     }
 
-    /// Whether its links follow from other things. USE lets a union store links too, but nothing reads them.
+    /// Whether its links follow from other things. USE lets a union store links too, but nothing
+    /// reads them.
     pub fn is_computed(&self) -> bool {
         self.ends.iter().any(|end| end.derived || end.union)
     }
@@ -179,7 +181,8 @@ impl Model {
         self.names.get(name).or_else(by_path).copied()
     }
 
-    /// Like [`Model::find`], for a name written in the imported model `home`, whose own names come first.
+    /// Like [`Model::find`], for a name written in the imported model `home`, whose own names come
+    /// first.
     pub fn find_from(&self, home: Option<&str>, name: &str) -> Option<ClassifierId> {
         home.and_then(|home| self.find(&format!("{home}#{name}")))
             .or_else(|| self.find(name))

@@ -140,7 +140,8 @@ impl Type {
         }
     }
 
-    /// The same type with the parts of its tuples sorted, so that the order of writing tells no two apart.
+    /// The same type with the parts of its tuples sorted, so that the order of writing tells no two
+    /// apart.
     pub(crate) fn canonical(&self) -> Type {
         match self {
             Type::Collection(kind, element) => {
@@ -186,7 +187,8 @@ impl Model {
             }
             (Type::Collection(..), _) => false,
             (_, Type::Any) | (Type::Integer | Type::UnlimitedNatural, Type::Real) => true,
-            // No literal but `*` has the type UnlimitedNatural, so a number must be able to stand for one.
+            // No literal but `*` has the type UnlimitedNatural, so a number must be able to stand
+            // for one.
             (Type::UnlimitedNatural, Type::Integer) | (Type::Integer, Type::UnlimitedNatural) => {
                 true
             }

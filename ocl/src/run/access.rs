@@ -1,4 +1,5 @@
-//! Reading the state in full generality: derived features, unions, qualifiers, and the state before a call.
+//! Reading the state in full generality: derived features, unions, qualifiers, and the state before
+//! a call.
 
 use soil_source::{Diagnostic, Frame};
 
@@ -264,7 +265,8 @@ impl World {
         Ok(links)
     }
 
-    /// What a route reaches from an object, once for each link. `keys` are qualifier values, if any are given.
+    /// What a route reaches from an object, once for each link. `keys` are qualifier values, if any
+    /// are given.
     pub fn follow(
         &self,
         machine: &mut Machine,

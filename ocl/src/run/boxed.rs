@@ -1,7 +1,8 @@
 //! Any value, in a form that is passed in two registers.
 //!
-//! A [`Value`] has payloads of several sizes, so Rust passes it through memory. It is written there in two halves and
-//! then copied whole, which stalls the processor for longer than most operations take. Here every payload is one word.
+//! A [`Value`] has payloads of several sizes, so Rust passes it through memory. It is written there
+//! in two halves and then copied whole, which stalls the processor for longer than most operations
+//! take. Here every payload is one word.
 
 use std::sync::Arc;
 
@@ -25,7 +26,8 @@ pub(crate) enum Boxed {
     Type(Arc<Type>),
 }
 
-/// Matches a value, and gives the same as a `Boxed`. `$own` makes a pointer of what the pattern has bound.
+/// Matches a value, and gives the same as a `Boxed`. `$own` makes a pointer of what the pattern has
+/// bound.
 macro_rules! boxed {
     ($value:expr, |$it:ident| $own:expr) => {
         match $value {

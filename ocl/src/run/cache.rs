@@ -1,4 +1,5 @@
-//! When a remembered result still holds: while its inputs are the same, and what it read is unchanged.
+//! When a remembered result still holds: while its inputs are the same, and what it read is
+//! unchanged.
 
 use super::machine::Machine;
 use super::memory::{Content, Memory};

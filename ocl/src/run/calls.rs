@@ -1,7 +1,7 @@
 //! The code for calls of queries, of derived attributes and of local functions.
 //!
-//! A caller evaluates the receiver and the arguments into the first slots of the callee's frame. Statements
-//! call their operations in the same way.
+//! A caller evaluates the receiver and the arguments into the first slots of the callee's frame.
+//! Statements call their operations in the same way.
 
 use std::sync::{Arc, OnceLock, Weak};
 
@@ -197,7 +197,8 @@ fn blame(
 /// The code of a function of a `let`. It is filled in after the calls inside it are compiled.
 pub(super) type Definition = Arc<OnceLock<Operand>>;
 
-/// Calls hold a definition weakly, as a recursive one would otherwise keep itself alive. This holds it.
+/// Calls hold a definition weakly, as a recursive one would otherwise keep itself alive. This holds
+/// it.
 pub(super) fn defining<T: Passed>(definition: Definition, body: Operand) -> Operand {
     T::code(move |m, w| {
         let _alive = &definition;

@@ -1,4 +1,5 @@
-//! The way from a checked tree to code: it is lowered to a plan, and the plan is turned into closures.
+//! The way from a checked tree to code: it is lowered to a plan, and the plan is turned into
+//! closures.
 
 use soil_source::Source;
 
@@ -27,7 +28,8 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    /// For a frame in which the checker has given out `slots`. `optimise` is off only to test that it changes no answer.
+    /// For a frame in which the checker has given out `slots`. `optimise` is off only to test that
+    /// it changes no answer.
     pub fn new(model: &'a Model, source: &'a Source, slots: usize, optimise: bool) -> Compiler<'a> {
         Compiler {
             model,
@@ -79,7 +81,8 @@ impl<'a> Compiler<'a> {
         self.value(expr, None)
     }
 
-    /// Like [`Compiler::expression`], but a variable may still give an object that has been destroyed.
+    /// Like [`Compiler::expression`], but a variable may still give an object that has been
+    /// destroyed.
     pub fn receiver(&mut self, expr: Expr) -> Operand {
         match expr.slot() {
             Some(slot) => Operand::at::<Boxed>(Place::Slot(slot)),
@@ -102,11 +105,13 @@ impl<'a> Compiler<'a> {
         Elements(self.generator().source(source))
     }
 
-    /// Compiles a new value for an attribute in two steps, if the library makes it from a value of that attribute.
+    /// Compiles a new value for an attribute in two steps, if the library makes it from a value of
+    /// that attribute.
     pub fn revision(&mut self, attribute: AttributeId, value: &Expr) -> Option<Revision> {
         let mut chain = Vec::new();
         let mut old = value;
-        // All arguments are evaluated before the first call, which must therefore neither fail nor draw.
+        // All arguments are evaluated before the first call, which must therefore neither fail nor
+        // draw.
         while let ExprKind::Library {
             entry,
             receiver,

@@ -1,4 +1,5 @@
-//! What becomes of the elements of a loop: they are gathered, counted, summed, searched, sorted or folded.
+//! What becomes of the elements of a loop: they are gathered, counted, summed, searched, sorted or
+//! folded.
 //!
 //! An undefined collection makes each result undefined, but for the searches of the library.
 
@@ -244,7 +245,8 @@ fn any(stream: &Stream, condition: &Operand, m: &mut Machine, w: &World) -> Outc
     Ok(found.into())
 }
 
-/// `exists`, `forAll` or `one`: looks for the elements that settle the answer, and stops when it has enough.
+/// `exists`, `forAll` or `one`: looks for the elements that settle the answer, and stops when it
+/// has enough.
 fn quantify(
     stream: &Stream,
     iteration: Iteration,

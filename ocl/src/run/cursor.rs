@@ -3,12 +3,16 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use soil_source::Limit;
+
+use super::machine::Machine;
 use super::memory::{FixedIndex, LiveIndex};
 use super::world::World;
-use crate::Kind;
+use crate::library::shared_piece;
 use crate::model::{ClassifierId, Hop, Stand};
 use crate::store::{Links, Store, Walk};
 use crate::value::{Collection, ObjectId, Value};
+use crate::{Kind, Outcome};
 
 #[repr(u8)]
 pub(super) enum Cursor<'w> {
@@ -23,6 +27,10 @@ pub(super) enum Cursor<'w> {
         position: usize,
     },
     Range(RangeInclusive<i64>),
+    Characters {
+        text: Arc<String>,
+        offset: usize,
+    },
     /// `next` is in the table whose rows are `alive`. The tables of the `later` classes follow.
     Extent {
         alive: &'w [bool],
@@ -60,7 +68,8 @@ impl<'w> Cursor<'w> {
         std::mem::forget(std::mem::replace(self, make()));
     }
 
-    /// Over one null, which is what an undefined range or an undefined part of a `collect` stands for.
+    /// Over one null, which is what an undefined range or an undefined part of a `collect` stands
+    /// for.
     pub(super) fn null() -> Cursor<'w> {
         Cursor::Elements {
             collection: Collection::distinct(Kind::Bag, vec![Value::Null]).into(),
@@ -106,7 +115,7 @@ impl<'w> Cursor<'w> {
         self.count_on(store, place)
     }
 
-    /// [`Cursor::advance`] for a range or an extent.
+    /// [`Cursor::advance`] for a range, an extent or a string.
     #[inline(never)]
     fn count_on(&mut self, store: &'w Store, place: &mut Value) -> bool {
         match self {
@@ -114,6 +123,15 @@ impl<'w> Cursor<'w> {
                 .next()
                 .map(|it| place.overwrite(|| Value::Integer(it)))
                 .is_some(),
+            Cursor::Characters { text, offset } => {
+                let rest = &text[*offset..];
+                let Some(length) = rest.chars().next().map(char::len_utf8) else {
+                    return false;
+                };
+                *offset += length;
+                place.overwrite(|| Value::String(shared_piece(&rest[..length])));
+                true
+            }
             Cursor::Extent { alive, next, .. } if alive.get(next.row as usize) == Some(&true) => {
                 let object = *next;
                 *next = ObjectId {
@@ -167,7 +185,22 @@ impl<'w> Cursor<'w> {
         }
     }
 
-    /// How many elements a new cursor has, if that is known without a walk.
+    /// All the elements of a new cursor.
+    pub(super) fn rest(&mut self, machine: &Machine, world: &'w World) -> Outcome<Vec<Value>> {
+        let length = self.length(&world.store).unwrap_or(0);
+        if matches!(self, Cursor::Range(_) | Cursor::Characters { .. }) {
+            machine.guard.limits.check(Limit::Collection, length)?;
+        }
+        let mut elements = Vec::with_capacity(length);
+        let mut element = Value::Null;
+        while self.advance(&world.store, &mut element) {
+            machine.guard.poll()?;
+            element.move_onto(&mut elements);
+        }
+        Ok(elements)
+    }
+
+    /// How many elements a new cursor has, if that is known without handing them out.
     #[inline]
     pub(super) fn length(&self, store: &Store) -> Option<usize> {
         match self {
@@ -175,12 +208,14 @@ impl<'w> Cursor<'w> {
             Cursor::Elements { collection, .. } => Some(collection.len()),
             Cursor::Range(range) => Some(range_length(*range.start(), *range.end())),
             Cursor::Extent { later, .. } => Some(later.iter().map(|&it| store.count(it)).sum()),
+            Cursor::Characters { text, .. } => Some(text.chars().count()),
             Cursor::Empty => Some(0),
             Cursor::Fixed { .. } | Cursor::Live { .. } => None,
         }
     }
 
-    /// Whether a new cursor has the value, if that is known without a walk. Such a cursor has no value twice.
+    /// Whether a new cursor has the value, if that is known without a walk. Such a cursor has no
+    /// value twice.
     pub(super) fn contains(&self, store: &Store, sought: &Value) -> Option<bool> {
         let living = sought.as_object().filter(|&it| store.is_alive(it));
         match *self {

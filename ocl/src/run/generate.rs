@@ -20,7 +20,8 @@ use crate::tree::Function;
 /// Code makes sure of the stack at every so many levels of nesting.
 const LEVELS_PER_CHECK: usize = 16;
 
-/// About how much stack a node takes. A loop takes more than others, and each stage that flattens is a loop too.
+/// About how much stack a node takes. A loop takes more than others, and each stage that flattens
+/// is a loop too.
 fn levels(node: &Node) -> usize {
     let Node::Loop { stream, .. } = node else {
         return 1;
@@ -253,6 +254,9 @@ impl<'a> Generator<'a> {
                 last: self.operand(last),
             },
             Source::Extent { class } => Source::Extent { class },
+            Source::Characters { text } => Source::Characters {
+                text: self.operand(text),
+            },
             Source::Partners { of, hop, kind } => Source::Partners {
                 of: self.operand(of),
                 hop,

@@ -1,7 +1,7 @@
 //! The code that calls the library.
 //!
-//! An operand that lies in a slot or a column is lent to the operation. Any other is handed over, and if nothing else
-//! owns it, the operation may change it in place.
+//! An operand that lies in a slot or a column is lent to the operation. Any other is handed over,
+//! and if nothing else owns it, the operation may change it in place.
 
 use smallvec::SmallVec;
 use soil_source::Location;
@@ -203,7 +203,8 @@ fn call_with<T: Passed, const N: usize>(
     })
 }
 
-/// A new value for an attribute that is made from its old one, as in `x.log := x.log->append(a)->append(b)`.
+/// A new value for an attribute that is made from its old one, as in
+/// `x.log := x.log->append(a)->append(b)`.
 ///
 /// It is computed in two steps, so that the attribute can let go of the old value in between.
 pub struct Revision {

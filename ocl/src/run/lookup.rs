@@ -1,8 +1,8 @@
 //! Narrows the source of a search to the elements whose key may equal the probe.
 //!
-//! An index costs several scans, so it is built only for a source that is searched again and again. If the source has
-//! changed between the searches, the index is a live one, which catches up with the new objects, the new links and the
-//! written attributes before each search.
+//! An index costs several scans, so it is built only for a source that is searched again and again.
+//! If the source has changed between the searches, the index is a live one, which catches up with
+//! the new objects, the new links and the written attributes before each search.
 
 use std::sync::Arc;
 
@@ -99,7 +99,8 @@ impl Lookup<Operand> {
         Ok(content)
     }
 
-    /// The hash of the key of the element in the slot, or else of the probe. Nothing if a guard is out of its bounds.
+    /// The hash of the key of the element in the slot, or else of the probe. Nothing if a guard is
+    /// out of its bounds.
     fn hash(&self, machine: &mut Machine, world: &World, of_element: bool) -> Outcome<Option<u64>> {
         for guard in self
             .guards
@@ -188,7 +189,8 @@ impl Lookup<Operand> {
         reads.filter_map(|&(class, column)| Some((class, column?)))
     }
 
-    /// The members whose key may have changed, with their ranks. Nothing if the logs do not go back far enough.
+    /// The members whose key may have changed, with their ranks. Nothing if the logs do not go back
+    /// far enough.
     fn rewritten(&self, world: &World, index: &LiveIndex) -> Option<Vec<(ObjectId, u64)>> {
         let mut members = Vec::new();
         for ((class, column), &position) in self.columns().zip(&index.logs) {
@@ -200,7 +202,8 @@ impl Lookup<Operand> {
         Some(members)
     }
 
-    /// Adds the members that the index has not seen to `due`. Gives nothing if the source is undefined.
+    /// Adds the members that the index has not seen to `due`. Gives nothing if the source is
+    /// undefined.
     fn add_newcomers(
         &self,
         machine: &mut Machine,
@@ -251,7 +254,8 @@ impl Lookup<Operand> {
             Source::Partners { hop, .. } => Some(world.store.links(hop.association)),
             _ => None,
         };
-        // Else a loop that takes the first match out each time would walk past all the earlier ones.
+        // Else a loop that takes the first match out each time would walk past all the earlier
+        // ones.
         if has_left(&index, hash, &world.store, links).is_some() {
             machine.memories.remove(&self.validity.id);
             while let Some(gone) = has_left(&index, hash, &world.store, links) {
@@ -281,7 +285,8 @@ fn has_left(
     (!is_member(store, links, object, rank)).then_some(object)
 }
 
-/// Nothing if `work` fails or draws a random number. The plain loop then meets the same, in its own order.
+/// Nothing if `work` fails or draws a random number. The plain loop then meets the same, in its own
+/// order.
 fn quietly<T>(
     machine: &mut Machine,
     work: impl FnOnce(&mut Machine) -> Outcome<Option<T>>,

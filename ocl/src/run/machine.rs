@@ -1,8 +1,9 @@
-//! Everything that changes while code runs, apart from the state: the frames of the calls, the caches, the random
-//! numbers and the warnings.
+//! Everything that changes while code runs, apart from the state: the frames of the calls, the
+//! caches, the random numbers and the warnings.
 //!
-//! There is one calling convention. The caller reserves the callee's frame with [`Machine::open`], evaluates the
-//! arguments into it, and makes it the current one with [`Machine::activate`]. [`Machine::leave`] returns.
+//! There is one calling convention. The caller reserves the callee's frame with [`Machine::open`],
+//! evaluates the arguments into it, and makes it the current one with [`Machine::activate`].
+//! [`Machine::leave`] returns.
 
 use std::mem::ManuallyDrop;
 
@@ -27,7 +28,8 @@ const CALLS_PER_CHECK: usize = 8;
 pub struct Machine {
     /// The interrupt flag and the limits.
     pub guard: Guard,
-    /// The frames of all calls, one after the other. From `top` on it holds only null, so a new frame needs no filling.
+    /// The frames of all calls, one after the other. From `top` on it holds only null, so a new
+    /// frame needs no filling.
     pub(super) stack: Vec<Value>,
     top: usize,
     /// Where the current frame starts.
@@ -51,8 +53,8 @@ pub struct Machine {
     pub(super) visits: Option<Box<Visits>>,
 }
 
-/// Says that code has failed, and has left its error in the machine. It has no size, so a result that holds it or a
-/// scalar is returned in registers, and handing it on costs one jump.
+/// Says that code has failed, and has left its error in the machine. It has no size, so a result
+/// that holds it or a scalar is returned in registers, and handing it on costs one jump.
 pub(super) struct Failed(());
 
 /// What `@pre` meant before [`Machine::look_back`].
@@ -187,7 +189,8 @@ impl Machine {
         self.stack.resize(top + 16, Value::Null);
     }
 
-    /// Makes the values pushed since `start` the first of `slots` in the current frame. Gives what [`Machine::leave`] needs.
+    /// Makes the values pushed since `start` the first of `slots` in the current frame. Gives what
+    /// [`Machine::leave`] needs.
     #[inline(always)]
     pub fn enter(&mut self, start: usize, slots: usize) -> Outcome<usize> {
         self.reach(self.top.max(start + slots));
@@ -297,7 +300,8 @@ impl Machine {
         result
     }
 
-    /// Runs the body of a function of a `let` in the current frame. The `saved` slots get their values back afterwards.
+    /// Runs the body of a function of a `let` in the current frame. The `saved` slots get their
+    /// values back afterwards.
     pub(super) fn apply<T>(
         &mut self,
         function: &Function,
@@ -342,7 +346,8 @@ impl Machine {
         }
     }
 
-    /// Runs `body` with random numbers that depend on `seed` alone, and leaves those of later work as they were.
+    /// Runs `body` with random numbers that depend on `seed` alone, and leaves those of later work
+    /// as they were.
     pub fn with_seed<T>(&mut self, seed: u64, body: impl FnOnce(&mut Machine) -> T) -> T {
         let outer = std::mem::replace(&mut self.random, fastrand::Rng::with_seed(seed));
         let result = body(self);
@@ -387,7 +392,8 @@ impl Machine {
         }
     }
 
-    /// Runs `body` in the state before the call, if `pre`. A query's own postcondition has no other state.
+    /// Runs `body` in the state before the call, if `pre`. A query's own postcondition has no other
+    /// state.
     #[inline(always)]
     pub(super) fn at_pre<T>(&mut self, pre: bool, body: impl FnOnce(&mut Machine) -> T) -> T {
         if pre { self.in_past(body) } else { body(self) }

@@ -33,8 +33,8 @@ pub(super) enum Content {
     NoIndex,
 }
 
-/// The elements of a collection by the hash of their key, as chains of positions. The keys are not kept, since the
-/// loop compares them anyway.
+/// The elements of a collection by the hash of their key, as chains of positions. The keys are not
+/// kept, since the loop compares them anyway.
 pub(super) struct FixedIndex {
     pub elements: Collection,
     /// A power of two long.
@@ -72,8 +72,8 @@ impl FixedIndex {
 
 /// An index of an extent or a role that is kept up to date while statements change it.
 ///
-/// Each member has a *rank*, which is its place in the order of the source. One that has left is dropped when a search
-/// meets it.
+/// Each member has a *rank*, which is its place in the order of the source. One that has left is
+/// dropped when a search meets it.
 #[derive(Clone, Default)]
 pub(super) struct LiveIndex {
     /// By the hash of the key, and then the rank.

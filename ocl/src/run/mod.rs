@@ -1,8 +1,9 @@
 //! Turns plans into closures, and runs them.
 //!
-//! An expression becomes an [`Operand`]. One whose static type is a number, a truth value or an object is passed as a
-//! `Scalar`, and any other as a `Boxed`, each in two registers. Variables live in the slots of a frame on the
-//! [`Machine`]'s stack, which every kind of call uses in the same way.
+//! An expression becomes an [`Operand`]. One whose static type is a number, a truth value or an
+//! object is passed as a `Scalar`, and any other as a `Boxed`, each in two registers. Variables
+//! live in the slots of a frame on the [`Machine`]'s stack, which every kind of call uses in the
+//! same way.
 //!
 //! From the bottom up:
 //!

@@ -12,7 +12,8 @@ use crate::value::{ObjectId, Vacant, Value};
 
 static NULL: Value = Value::Null;
 
-/// How a result is passed. Code that only hands its result on, such as `if` or a call, is written once for both ways.
+/// How a result is passed. Code that only hands its result on, such as `if` or a call, is written
+/// once for both ways.
 pub(super) trait Passed: Sized + 'static {
     const NULL: Self;
 
@@ -95,8 +96,8 @@ impl Passed for Boxed {
     }
 }
 
-/// Something that gives a scalar. There is one for each simple [`Place`], so that [`specialised`] code reads a slot, a
-/// column or a constant without a call and without asking which it is.
+/// Something that gives a scalar. There is one for each simple [`Place`], so that [`specialised`]
+/// code reads a slot, a column or a constant without a call and without asking which it is.
 pub(super) trait Read: Send + Sync + 'static {
     fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed>;
 
@@ -223,7 +224,8 @@ impl Read for Operand {
     }
 }
 
-/// Evaluates `$body` with `$reader` bound to the [`Read`] that fits `$operand`, in a copy of its own for each.
+/// Evaluates `$body` with `$reader` bound to the [`Read`] that fits `$operand`, in a copy of its
+/// own for each.
 macro_rules! specialised {
     ($operand:expr, |$reader:ident| $body:expr) => {{
         use super::operand::{InField, InSlot};
@@ -283,6 +285,7 @@ impl Operand {
     }
 
     /// The slot, if this is just a variable.
+    #[inline(always)]
     pub(super) fn variable(&self) -> Option<usize> {
         match self.place {
             Place::Slot(slot) | Place::StaleSlot(slot) => Some(slot),
@@ -343,7 +346,8 @@ impl Operand {
         Ok(())
     }
 
-    /// Like [`Read::read`], and it reads a field without a call. That makes much code, so it is for inner loops.
+    /// Like [`Read::read`], and it reads a field without a call. That makes much code, so it is for
+    /// inner loops.
     #[inline(always)]
     pub(super) fn read_in_loop(
         &self,
@@ -387,11 +391,15 @@ impl Operand {
     /// The value where it lies, which saves counting a reference.
     #[inline(always)]
     pub(super) fn borrow<'a>(&'a self, frame: &'a [Value], store: &'a Store) -> &'a Value {
+        if let Some(slot) = self.variable() {
+            return &frame[slot];
+        }
+        // Without the hint, each read would be a jump through a table.
+        std::hint::cold_path();
         match self.place {
-            Place::Slot(slot) | Place::StaleSlot(slot) => &frame[slot],
             Place::Constant(ref value) => value,
             Place::Field { owner, column } => field(store, frame[owner].as_object(), column),
-            Place::Nowhere => &NULL,
+            _ => &NULL,
         }
     }
 
@@ -509,7 +517,8 @@ impl Operand {
         machine.caught(done)
     }
 
-    /// Evaluates an argument into its slot of the frame that [`Machine::open`] has reserved at `start`.
+    /// Evaluates an argument into its slot of the frame that [`Machine::open`] has reserved at
+    /// `start`.
     #[inline(always)]
     pub fn pass(
         &self,

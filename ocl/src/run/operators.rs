@@ -1,7 +1,7 @@
 //! The code for arithmetic, comparison and three-valued logic.
 //!
-//! Both sides are evaluated, left first, unless the left one settles `and`, `or` or `implies`. An undefined operand
-//! makes the result undefined, but for `=` and `<>`.
+//! Both sides are evaluated, left first, unless the left one settles `and`, `or` or `implies`. An
+//! undefined operand makes the result undefined, but for `=` and `<>`.
 
 use std::cmp::Ordering;
 

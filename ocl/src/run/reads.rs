@@ -1,4 +1,5 @@
-//! The code that reads attributes, roles and extents. What is not a plain read of the present goes to `access`.
+//! The code that reads attributes, roles and extents. What is not a plain read of the present goes
+//! to `access`.
 
 use soil_source::Location;
 

@@ -1,7 +1,8 @@
 //! Running a body, in the present or in the state before a call.
 //!
-//! Compiled code reads the present, and never asks whether it should. So a body that is called under `@pre` runs as a
-//! second version, in which every read is marked `@pre`. That is compiled when it is first needed.
+//! Compiled code reads the present, and never asks whether it should. So a body that is called
+//! under `@pre` runs as a second version, in which every read is marked `@pre`. That is compiled
+//! when it is first needed.
 
 use super::compiler::Compiler;
 use super::machine::Machine;

@@ -1,7 +1,8 @@
 //! Values that own no memory, in a form that is passed in two registers.
 //!
-//! The static type says that a value is a scalar, but not which: an Integer may be null or `*`, and a Real may hold an
-//! integer. So a scalar keeps its tag. Testing it costs what a test for null would cost anyway.
+//! The static type says that a value is a scalar, but not which: an Integer may be null or `*`, and
+//! a Real may hold an integer. So a scalar keeps its tag. Testing it costs what a test for null
+//! would cost anyway.
 
 use crate::order::Number;
 use crate::value::{Destination, ObjectId, Value};

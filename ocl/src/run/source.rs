@@ -1,4 +1,4 @@
-//! Opens the source of a loop. Extents, ranges and roles are walked where they lie.
+//! Opens the source of a loop. Extents, ranges, roles and strings are walked where they lie.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -16,7 +16,8 @@ use crate::value::{Collection, ObjectId, Value};
 use crate::{Kind, Outcome};
 
 impl Source<Operand> {
-    /// Sets `cursor` at the first element. Gives the kind of the collection, or nothing if it is undefined.
+    /// Sets `cursor` at the first element. Gives the kind of the collection, or nothing if it is
+    /// undefined.
     #[inline(always)]
     pub(super) fn open<'w>(
         &'w self,
@@ -73,6 +74,14 @@ impl Source<Operand> {
                 }
                 Ok(Some(*kind))
             }
+            Source::Characters { text } => {
+                let value = Boxed::run(text, machine, world);
+                let Boxed::String(text) = machine.caught(value)? else {
+                    return Ok(None);
+                };
+                cursor.start(|| Cursor::Characters { text, offset: 0 });
+                Ok(Some(Kind::Sequence))
+            }
             Source::Extent { class } => {
                 cursor.start(|| Cursor::extent(world, *class));
                 Ok(Some(Kind::Set))
@@ -111,11 +120,10 @@ impl Elements {
             Cursor::Partners { walk, .. } => {
                 into.objects.extend(walk.clone());
             }
+            Cursor::Empty => {}
             _ => {
-                let mut element = Value::Null;
-                while cursor.advance(&world.store, &mut element) {
-                    into.objects.extend(element.as_object());
-                }
+                into.collection =
+                    Some(Collection::distinct(Kind::Sequence, cursor.rest(machine, world)?).into())
             }
         }
         Ok(())
@@ -123,7 +131,8 @@ impl Elements {
 }
 
 impl Snapshot {
-    /// Runs `body` with each element in a slot of the current frame. `machine` finds the machine in the `context`.
+    /// Runs `body` with each element in a slot of the current frame. `machine` finds the machine in
+    /// the `context`.
     #[inline(always)]
     pub fn for_each<C>(
         &self,

@@ -1,10 +1,11 @@
 //! The one loop that every iterator runs in.
 //!
-//! Each element goes through all the stages before the next one starts. By the language, though, each stage builds its
-//! whole collection first, so its errors come before any answer or error of a later one. Hence, when a stage fails or
-//! the consumer has seen enough, the stages before it run on to the end if one of them can fail.
+//! Each element goes through all the stages before the next one starts. By the language, though,
+//! each stage builds its whole collection first, so its errors come before any answer or error of a
+//! later one. Hence, when a stage fails or the consumer has seen enough, the stages before it run
+//! on to the end if one of them can fail.
 
-use soil_source::{Diagnostic, Limit};
+use soil_source::Diagnostic;
 
 use super::cursor::Cursor;
 use super::machine::{Failed, Machine};
@@ -30,7 +31,8 @@ struct Progress {
 }
 
 impl Stream<Operand> {
-    /// Feeds the elements to `consume`. Gives the kind of the collection, or nothing if it is undefined.
+    /// Feeds the elements to `consume`. Gives the kind of the collection, or nothing if it is
+    /// undefined.
     #[inline(always)]
     pub(super) fn each(
         &self,
@@ -70,7 +72,8 @@ impl Stream<Operand> {
         progress.error.map_or(Ok(()), Err)
     }
 
-    /// Sends the elements of `cursor` through the stages from `first` on. Says whether the loop around it should go on.
+    /// Sends the elements of `cursor` through the stages from `first` on. Says whether the loop
+    /// around it should go on.
     #[inline(always)]
     fn pump<'w>(
         &'w self,
@@ -213,13 +216,7 @@ impl Stream<Operand> {
 /// A set joins a sequence sorted, as `asSequence` would have it.
 #[inline(never)]
 fn sort<'w>(cursor: &mut Cursor<'w>, machine: &mut Machine, world: &'w World) -> Outcome<()> {
-    let length = cursor.length(&world.store).unwrap_or(0);
-    machine.guard.limits.check(Limit::Collection, length)?;
-    let mut items = Vec::with_capacity(length);
-    let mut element = Default::default();
-    while cursor.advance(&world.store, &mut element) {
-        items.push(std::mem::take(&mut element));
-    }
+    let items = cursor.rest(machine, world)?;
     let items = sorted_by(&items, &items, &world.store, &machine.guard)?;
     *cursor = Cursor::Elements {
         collection: Collection::distinct(Kind::Sequence, items).into(),

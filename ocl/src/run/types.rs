@@ -8,7 +8,8 @@ use crate::syntax::TypeTest;
 use crate::value::{Collection, Shape, Value};
 
 impl Model {
-    /// The shape of the values of a data type, and where in them each argument of its constructor goes.
+    /// The shape of the values of a data type, and where in them each argument of its constructor
+    /// goes.
     pub(crate) fn constructor(&self, data_type: ClassifierId) -> (Arc<Shape>, Vec<usize>) {
         let declared = &self[data_type];
         let names = declared.attributes.iter().map(|&it| self[it].name.clone());
@@ -67,7 +68,8 @@ impl Model {
         })
     }
 
-    /// Whether a value may stand for a `ty`, also if it was made under an earlier version of the model.
+    /// Whether a value may stand for a `ty`, also if it was made under an earlier version of the
+    /// model.
     pub fn admits(&self, ty: &Type, value: &Value) -> bool {
         match value {
             Value::Object(object) if !self[object.class].has_objects() => false,
@@ -123,7 +125,8 @@ impl Model {
 }
 
 impl World {
-    /// `written` is the static type, which stands in where the value cannot tell: for null and an empty collection.
+    /// `written` is the static type, which stands in where the value cannot tell: for null and an
+    /// empty collection.
     pub(super) fn type_test(
         &self,
         test: TypeTest,

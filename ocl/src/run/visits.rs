@@ -2,7 +2,8 @@
 
 use crate::value::ObjectId;
 
-/// Marks the objects that a walk has met, without hashing them or clearing the marks of the walk before.
+/// Marks the objects that a walk has met, without hashing them or clearing the marks of the walk
+/// before.
 #[derive(Default)]
 pub(super) struct Visits {
     /// By class and row, the last walk that met the object.

@@ -33,7 +33,8 @@ pub(super) type ScalarCode =
 pub(super) type BoxedCode =
     Box<dyn Fn(&mut Machine, &World) -> Result<Boxed, Failed> + Send + Sync>;
 
-/// Where the value of a simple expression lies, so that its user can read it there and needs no call.
+/// Where the value of a simple expression lies, so that its user can read it there and needs no
+/// call.
 pub(super) enum Place {
     Nowhere,
     Slot(usize),

@@ -1,9 +1,10 @@
 //! Marks that last for one call, so that `@pre` costs only what the call changes.
 //!
-//! The journal records a slot once between two marks. If each call left an ordinary mark, a loop of calls would record
-//! the same slots again and again, and would copy a growing collection each time. So when a call ends, its mark goes,
-//! and with it the entries that only its `@pre` needed. And a collection that the call merely appends to is not
-//! recorded at all: its old value is its first so many elements.
+//! The journal records a slot once between two marks. If each call left an ordinary mark, a loop of
+//! calls would record the same slots again and again, and would copy a growing collection each
+//! time. So when a call ends, its mark goes, and with it the entries that only its `@pre` needed.
+//! And a collection that the call merely appends to is not recorded at all: its old value is its
+//! first so many elements.
 
 use super::Store;
 use super::journal::{Change, Mark};
@@ -107,9 +108,11 @@ impl Store {
         self.journal.truncate(kept);
     }
 
-    /// Empties a slot, so that the value that was read from it has one owner less and can be changed in place.
+    /// Empties a slot, so that the value that was read from it has one owner less and can be
+    /// changed in place.
     ///
-    /// `appended_to` is that value, if it will only be appended to. After a failure, roll back past the loan.
+    /// `appended_to` is that value, if it will only be appended to. After a failure, roll back past
+    /// the loan.
     pub fn lend(&mut self, object: ObjectId, slot: usize, appended_to: Option<&Value>) -> Loan {
         match appended_to {
             Some(value) if self.note_growth(object, slot, value) => {
@@ -129,7 +132,8 @@ impl Store {
         column.values[object.row as usize] = value;
     }
 
-    /// Notes the length of a collection in place of its value, if only the present call would need that value.
+    /// Notes the length of a collection in place of its value, if only the present call would need
+    /// that value.
     fn note_growth(&mut self, object: ObjectId, slot: usize, value: &Value) -> bool {
         let stamp = self.table(object.class).columns[slot].recorded[object.row as usize];
         let (Some(enclosing), Value::Collection(collection)) = (self.stretch.enclosing, value)

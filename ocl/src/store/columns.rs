@@ -1,6 +1,7 @@
 //! The attribute values of one class, a column for each attribute.
 //!
-//! A query mostly reads few attributes of many objects, and a column keeps those side by side in memory.
+//! A query mostly reads few attributes of many objects, and a column keeps those side by side in
+//! memory.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -113,8 +113,9 @@ fn parts(
 }
 
 impl Store {
-    /// Drops the dead rows and links above the floors that no change mentions: none in the journal from the index
-    /// `from` on, and none in `undone`. `held` are the only values outside the store that may name one that moves.
+    /// Drops the dead rows and links above the floors that no change mentions: none in the journal
+    /// from the index `from` on, and none in `undone`. `held` are the only values outside the store
+    /// that may name one that moves.
     ///
     /// Says whether anything was dropped.
     pub(super) fn compact(

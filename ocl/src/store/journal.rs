@@ -130,8 +130,9 @@ impl Store {
         )
     }
 
-    /// Lets go of old collections and strings since `mark` that only a return to `mark` itself would need. `earlier`
-    /// holds slots that were recorded between the last mark still in use and this one, and gains the others.
+    /// Lets go of old collections and strings since `mark` that only a return to `mark` itself
+    /// would need. `earlier` holds slots that were recorded between the last mark still in use and
+    /// this one, and gains the others.
     #[deprecated(note = "use `begin_call` and `end_call`")]
     #[doc(hidden)]
     #[allow(deprecated)]

@@ -1,7 +1,8 @@
 //! The links of one association.
 //!
-//! At each end, the links of one object form a doubly linked list in the order they were made. A removed link
-//! keeps its pointers, so undoing puts it back in its old place in constant time (Knuth's dancing links).
+//! At each end, the links of one object form a doubly linked list in the order they were made. A
+//! removed link keeps its pointers, so undoing puts it back in its old place in constant time
+//! (Knuth's dancing links).
 
 use hashbrown::HashTable;
 
@@ -11,7 +12,8 @@ use super::renumber::Permutation;
 use crate::model::{ClassifierId, Hop, Stand};
 use crate::value::{ObjectId, Value};
 
-/// A link that is among the first this many of some participant is found by walking; the others are hashed.
+/// A link that is among the first this many of some participant is found by walking; the others are
+/// hashed.
 const NEAR: u32 = 8;
 
 /// One end of one link.
@@ -363,7 +365,8 @@ impl Links {
         self.rehash();
     }
 
-    /// Closes the gaps of the links that go, and follows the objects to their new `rows`, which are by class.
+    /// Closes the gaps of the links that go, and follows the objects to their new `rows`, which are
+    /// by class.
     pub(super) fn compact(&mut self, links: &Moves, rows: &[Moves]) {
         links.apply(&mut self.knots, self.arity);
         links.apply(&mut self.status, 1);

@@ -1,4 +1,5 @@
-//! A destroyed object reads as null everywhere. Destroying searches nothing: values are purged when read.
+//! A destroyed object reads as null everywhere. Destroying searches nothing: values are purged when
+//! read.
 
 use std::sync::Arc;
 

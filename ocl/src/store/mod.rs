@@ -322,7 +322,8 @@ impl Store {
             })
     }
 
-    /// Adds a link that is not there yet. `object` is its new link object, for an association class.
+    /// Adds a link that is not there yet. `object` is its new link object, for an association
+    /// class.
     pub fn link(
         &mut self,
         association: ClassifierId,

@@ -1,4 +1,5 @@
-//! The objects of one class: which rows are alive, what they are called, and their columns of attribute values.
+//! The objects of one class: which rows are alive, what they are called, and their columns of
+//! attribute values.
 
 use super::columns::Column;
 use super::compact::Moves;
@@ -64,7 +65,8 @@ impl Table {
         self.last_number = if row.is_some() { number } else { number - 1 };
     }
 
-    /// Closes the gaps of the rows that go. `links` says how the links of an association class move.
+    /// Closes the gaps of the rows that go. `links` says how the links of an association class
+    /// move.
     pub(super) fn compact(&mut self, rows: &Moves, links: &Moves) {
         self.links
             .iter_mut()

@@ -1,7 +1,7 @@
 //! The state at an earlier mark, read off the journal: what `@pre` sees.
 //!
-//! Nothing is copied. Most calls change a few things, and those are searched in the journal itself. The changes of a
-//! longer call are indexed first.
+//! Nothing is copied. Most calls change a few things, and those are searched in the journal itself.
+//! The changes of a longer call are indexed first.
 
 use std::sync::Arc;
 

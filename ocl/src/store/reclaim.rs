@@ -1,8 +1,9 @@
 //! When the memory of destroyed objects and removed links is given back.
 //!
-//! What came and went since a moment is of no use to an undo that goes back further. So a running loop now and then
-//! *condenses* its part of the journal to the net change, and compacts what it has made. Nothing older moves, so the
-//! calls and loops around it need not know. The rest waits until the history lets go of it, between cells.
+//! What came and went since a moment is of no use to an undo that goes back further. So a running
+//! loop now and then *condenses* its part of the journal to the net change, and compacts what it
+//! has made. Nothing older moves, so the calls and loops around it need not know. The rest waits
+//! until the history lets go of it, between cells.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,7 +21,8 @@ const LITTLE: usize = 256;
 /// The counters that keep reclaiming a small share of all the work.
 #[derive(Debug, Default)]
 pub(super) struct Garbage {
-    /// Counts destructions, removed links and marks, without which the journal has nothing to condense.
+    /// Counts destructions, removed links and marks, without which the journal has nothing to
+    /// condense.
     pub occasions: usize,
     /// Counts reshapings of the tables.
     pub shape: u64,
@@ -73,8 +75,8 @@ impl Store {
         self.position() >= generation.due
     }
 
-    /// Gives back what a loop has made and destroyed again. No mark taken since its first round may be in use, and
-    /// `held` must be the only values outside the store that were computed since.
+    /// Gives back what a loop has made and destroyed again. No mark taken since its first round may
+    /// be in use, and `held` must be the only values outside the store that were computed since.
     #[cold]
     pub fn reclaim(&mut self, generation: &mut Generation, held: &mut [Value]) {
         let (start, changes) = (generation.start, self.position() - generation.start);
@@ -104,8 +106,8 @@ impl Store {
         unmentioned >= LITTLE && unmentioned >= (self.compaction_cost() + self.journal.len()) / 16
     }
 
-    /// Gives back the rows and links that neither the journal nor `undone` needs. Objects move, so there must be no
-    /// value, id or other [`Undone`] outside the store. Says whether any did.
+    /// Gives back the rows and links that neither the journal nor `undone` needs. Objects move, so
+    /// there must be no value, id or other [`Undone`] outside the store. Says whether any did.
     pub fn collect_garbage<'a>(&mut self, undone: impl Iterator<Item = &'a mut Undone>) -> bool {
         self.garbage.unmentioned = 0;
         let (tables, links) = (&self.contents.tables, &self.contents.links);
@@ -117,7 +119,8 @@ impl Store {
         if places - self.object_count() - self.link_count() < LITTLE {
             return false;
         }
-        // Changes from before a reshaping cannot be rewritten, so while there are any, the rows of that time stay.
+        // Changes from before a reshaping cannot be rewritten, so while there are any, the rows of
+        // that time stay.
         let (current, older): (Vec<_>, Vec<_>) =
             undone.partition(|it| it.shape == self.garbage.shape);
         let reshaping = self.journal.iter().rposition(Change::reshapes);
@@ -160,8 +163,8 @@ impl Store {
             .max(rows.sum::<usize>() + self.link_count())
     }
 
-    /// Condenses the entries from the index `from` on, which statements made, if enough of them would go. Gives the
-    /// first row and the first link that they made.
+    /// Condenses the entries from the index `from` on, which statements made, if enough of them
+    /// would go. Gives the first row and the first link that they made.
     fn condense_from(&mut self, from: usize) -> Option<Floors> {
         // Loops in a deep recursion would each look at all that the inner ones did.
         if self.garbage.futile > self.clock.saturating_mul(8) {
@@ -174,7 +177,8 @@ impl Store {
         }
         let mut changes = self.journal.split_off(from);
         let mut numbers = FxHashMap::default();
-        // A link remembers its neighbours, and some of those will go. So all are taken back, and the needed ones redone.
+        // A link remembers its neighbours, and some of those will go. So all are taken back, and
+        // the needed ones redone.
         for change in changes.iter_mut().rev() {
             match *change {
                 Change::Link { .. } => self.reverse(change),
@@ -223,7 +227,8 @@ impl Store {
         Some(young)
     }
 
-    /// Where the rows and links begin that the entries from `from` on made, and which entries an undo needs.
+    /// Where the rows and links begin that the entries from `from` on made, and which entries an
+    /// undo needs.
     fn survey(&self, from: usize) -> (Floors, Vec<bool>) {
         let count = self.contents.tables.len();
         let mut young = Floors {

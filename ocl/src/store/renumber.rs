@@ -15,7 +15,8 @@ use crate::value::{ObjectId, Shape, Value};
 pub(super) struct Permutation(Box<[ClassifierId]>);
 
 impl Permutation {
-    /// Removed classifiers go behind the `count` that stay, and spare tables fill the places of new ones.
+    /// Removed classifiers go behind the `count` that stay, and spare tables fill the places of new
+    /// ones.
     fn new(successors: &[Option<ClassifierId>], count: usize, tables: usize) -> Permutation {
         let removed = successors.iter().filter(|it| it.is_none()).count();
         let mut is_taken = vec![false; tables.max(count + removed)];
@@ -142,10 +143,11 @@ impl Permutation {
 }
 
 impl Store {
-    /// Gives each classifier of `old` the id of its successor, in a model of `count` classifiers. Those that have none
-    /// get ids from `count` on.
+    /// Gives each classifier of `old` the id of its successor, in a model of `count` classifiers.
+    /// Those that have none get ids from `count` on.
     ///
-    /// Returns the layout of `old` under the new ids, with a nameless classifier in each place that it had nothing for.
+    /// Returns the layout of `old` under the new ids, with a nameless classifier in each place that
+    /// it had nothing for.
     pub fn renumber(
         &mut self,
         old: &Model,

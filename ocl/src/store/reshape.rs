@@ -18,7 +18,8 @@ impl Store {
         }
     }
 
-    /// Makes sure that every classifier has a table under its name. Needed again whenever the model changes.
+    /// Makes sure that every classifier has a table under its name. Needed again whenever the model
+    /// changes.
     pub fn adopt_names(&mut self, model: &Model) {
         let contents = &mut self.contents;
         let count = model.classifiers.len().max(contents.tables.len());

@@ -18,7 +18,8 @@ pub struct Parser<'a> {
     limits: &'a Limits,
     /// A tree takes many times the memory of its text, and no interrupt reaches the parser.
     memory_at_start: usize,
-    /// Takes the end of the text for whatever is still missing, so that an unfinished cell has a tree.
+    /// Takes the end of the text for whatever is still missing, so that an unfinished cell has a
+    /// tree.
     pub unfinished: bool,
     /// Whether a bracket at the start of a line begins a new statement.
     pub by_lines: bool,

@@ -1,7 +1,7 @@
 //! All four kinds of collection, as a vector with a hash index that is built when it pays.
 //!
-//! Programs use sequences as queues and stacks, so both ends are cheap. The vector may have spare room in front, and a
-//! large part of a shared collection is a window on it and not a copy.
+//! Programs use sequences as queues and stacks, so both ends are cheap. The vector may have spare
+//! room in front, and a large part of a shared collection is a window on it and not a copy.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
@@ -86,7 +86,8 @@ impl Collection {
         Ok(collection)
     }
 
-    /// The elements at some positions. It takes time for what is kept or for what is cut, whichever is less.
+    /// The elements at some positions. It takes time for what is kept or for what is cut, whichever
+    /// is less.
     pub(crate) fn slice(mut whole: Arc<Collection>, positions: Range<usize>) -> Arc<Collection> {
         let span = whole.span.start + positions.start..whole.span.start + positions.end;
         // A small part must not keep a large buffer alive.
@@ -176,7 +177,8 @@ impl Collection {
     /// Where the value first stands, counted from 0.
     #[inline]
     pub(crate) fn position(&self, value: &Value) -> Option<usize> {
-        // A window is short-lived, so it shares the index of its base where that finds the right occurrence.
+        // A window is short-lived, so it shares the index of its base where that finds the right
+        // occurrence.
         let holder = self.holder();
         let shares = self.kind.is_unique() || holder.span.start == self.span.start;
         let indexed = if shares { holder } else { self };
@@ -321,7 +323,8 @@ impl Collection {
         self.bulk = Bulk::of(&self.buffer);
     }
 
-    /// Removes every occurrence. A set fills the gap with its last element, which takes constant time.
+    /// Removes every occurrence. A set fills the gap with its last element, which takes constant
+    /// time.
     pub(crate) fn remove(&mut self, value: &Value) {
         self.own();
         let Some(position) = self.position(value) else {
@@ -385,7 +388,8 @@ fn scan(items: &[Value], value: &Value) -> Option<usize> {
     }
 }
 
-/// Notes that `value` stands, or is about to stand, at `at`. False if an equal one is noted already.
+/// Notes that `value` stands, or is about to stand, at `at`. False if an equal one is noted
+/// already.
 #[inline(always)]
 fn enter(index: &mut HashTable<u32>, buffer: &[Value], value: &Value, at: usize) -> bool {
     let is_same = |&other: &u32| buffer[other as usize] == *value;
@@ -443,7 +447,8 @@ impl Drop for Collection {
 mod tests {
     use super::*;
 
-    /// Random edits at both ends, with and without a second owner, agree with those of a plain vector.
+    /// Random edits at both ends, with and without a second owner, agree with those of a plain
+    /// vector.
     #[test]
     fn windows_and_spare_room_behave_as_a_vector() {
         for seed in 0..200 {

@@ -1,4 +1,5 @@
-//! Values. They are immutable and shared; a collection is changed in place only while it has one owner.
+//! Values. They are immutable and shared; a collection is changed in place only while it has one
+//! owner.
 
 mod collection;
 mod record;
@@ -17,7 +18,8 @@ pub use record::{Record, Shape};
 use crate::append::Append;
 use crate::model::{ClassifierId, Literal, Type};
 
-/// A row in the table of a class. When the store moves rows it rewrites the values, so none finds another object.
+/// A row in the table of a class. When the store moves rows it rewrites the values, so none finds
+/// another object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(align(8))]
 pub struct ObjectId {
@@ -141,7 +143,8 @@ fn mix(bits: u64) -> u64 {
     wide as u64 ^ (wide >> 64) as u64
 }
 
-/// Eight neighbouring numbers get neighbouring codes, so that counting through a large table misses the cache less.
+/// Eight neighbouring numbers get neighbouring codes, so that counting through a large table misses
+/// the cache less.
 #[inline]
 fn spread(number: u64) -> u64 {
     mix(number >> 3).wrapping_add((number & 7) * 0x1100_0000_0000_0001)
@@ -301,8 +304,8 @@ impl Value {
         }
     }
 
-    /// Stores a value. It is taken apart and put together again: copying one whole just after it was
-    /// written in two halves stalls the processor.
+    /// Stores a value. It is taken apart and put together again: copying one whole just after it
+    /// was written in two halves stalls the processor.
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
         match value {
@@ -367,7 +370,8 @@ impl Value {
         }
     }
 
-    /// Moves the value out, and leaves null. It is taken apart, for the same reason as in [`Value::set`].
+    /// Moves the value out, and leaves null. It is taken apart, for the same reason as in
+    /// [`Value::set`].
     #[inline(always)]
     pub(crate) fn take(&mut self) -> Value {
         let mut taken = Value::Null;
@@ -489,13 +493,12 @@ fn combined_hash(values: &[Value], ordered: bool) -> u64 {
 
 /// OCL's `=`.
 impl PartialEq for Value {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Value) -> bool {
         match (self, other) {
             (Value::Integer(a), Value::Integer(b)) => a == b,
             (Value::Object(a), Value::Object(b)) => a == b,
             (Value::String(a), Value::String(b)) => are_same_text(a, b),
-            (Value::Enum(a), Value::Enum(b)) if Arc::ptr_eq(a, b) => true,
             _ => self.equals_otherwise(other),
         }
     }

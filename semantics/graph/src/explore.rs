@@ -1,7 +1,7 @@
 //! Graph transition systems (5.4.2): every graph that rules can reach, up to isomorphism.
 //!
-//! The search is breadth first. Each new graph gets a certificate, and is tested for isomorphism only against the
-//! states that have the same one.
+//! The search is breadth first. Each new graph gets a certificate, and is tested for isomorphism
+//! only against the states that have the same one.
 
 use std::fmt;
 use std::ops::Range;
@@ -19,8 +19,8 @@ use crate::rule::Rule;
 pub enum Start {
     /// Anything.
     Changing,
-    /// They only build on it, and never erase or merge a part of it. It is then stored once, not once for each
-    /// state, and its nodes keep their identity.
+    /// They only build on it, and never erase or merge a part of it. It is then stored once, not
+    /// once for each state, and its nodes keep their identity.
     Background,
 }
 
@@ -86,7 +86,8 @@ impl TransitionSystem {
         graph
     }
 
-    /// The rules along a shortest way from the start to a state. Empty for one found just as the exploration stopped.
+    /// The rules along a shortest way from the start to a state. Empty for one found just as the
+    /// exploration stopped.
     pub fn path_to(&self, state: u32) -> Vec<&str> {
         let mut first_entry = vec![None; self.states.len()];
         for transition in self
@@ -212,7 +213,8 @@ impl Explorer {
         Ok(())
     }
 
-    /// The number of the state that is isomorphic to the graph at hand, which is added if there is none.
+    /// The number of the state that is isomorphic to the graph at hand, which is added if there is
+    /// none.
     fn identify(&mut self, guard: &Guard) -> Result<u32, Diagnostic> {
         let fixed = self.frozen.nodes;
         let free = self.close_gaps();
@@ -267,7 +269,8 @@ impl Explorer {
         Ok(number)
     }
 
-    /// Copies the edges at hand to `dense`, numbering the nodes without gaps, and counts the free nodes.
+    /// Copies the edges at hand to `dense`, numbering the nodes without gaps, and counts the free
+    /// nodes.
     fn close_gaps(&mut self) -> u32 {
         let fixed = self.frozen.nodes;
         let mut free = 0;

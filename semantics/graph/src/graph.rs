@@ -1,6 +1,8 @@
-//! Graphs as in definition 5.1: nodes, and a set of labelled edges. A label on a node is an edge to itself.
+//! Graphs as in definition 5.1: nodes, and a set of labelled edges. A label on a node is an edge to
+//! itself.
 //!
-//! Every edge is on three circular lists: those of its source and label, of its target and label, and of its label.
+//! Every edge is on three circular lists: those of its source and label, of its target and label,
+//! and of its label.
 //! So adding, removing and following an edge cost the same however large the graph is.
 
 use std::collections::BTreeMap;
@@ -119,7 +121,8 @@ impl Graph {
         &self.labels[label.0 as usize].text
     }
 
-    /// The name a node was written with. Names are for people: matching and isomorphism ignore them.
+    /// The name a node was written with. Names are for people: matching and isomorphism ignore
+    /// them.
     pub fn name(&self, node: Node) -> Option<&str> {
         self.names.get(&node).map(String::as_str)
     }
@@ -376,7 +379,8 @@ impl Graph {
         self.edges_after(Frozen::default())
     }
 
-    /// Retires the free slots, so that whatever is added from now on can be told from what is there.
+    /// Retires the free slots, so that whatever is added from now on can be told from what is
+    /// there.
     pub(crate) fn freeze(&mut self) -> Frozen {
         self.free_nodes.clear();
         self.free_edges.clear();
@@ -399,7 +403,8 @@ impl Graph {
             .filter(|edge| edge.label.0 != NONE)
     }
 
-    /// Drops everything added since the graph was frozen, and adds `count` nodes, numbered in a row.
+    /// Drops everything added since the graph was frozen, and adds `count` nodes, numbered in a
+    /// row.
     pub(crate) fn reset(&mut self, frozen: Frozen, count: u32) {
         for slot in frozen.edges..self.edges.len() as u32 {
             if self.edges[slot as usize].edge.label.0 != NONE {

@@ -1,14 +1,16 @@
-//! Telling graphs apart up to isomorphism: a certificate from colour refinement, then an exact test.
+//! Telling graphs apart up to isomorphism: a certificate from colour refinement, then an exact
+//! test.
 
 use soil_source::{Diagnostic, Guard, deeper};
 
 use crate::graph::{Edge, Node};
 
-/// A certificate only has to tell most graphs apart, and a long chain would need a round for each node.
+/// A certificate only has to tell most graphs apart, and a long chain would need a round for each
+/// node.
 const CERTIFICATE_ROUNDS: usize = 6;
 
-/// A graph whose nodes are numbered without gaps. An isomorphism must keep the first `fixed` nodes in place, and
-/// may permute the `free` nodes after them.
+/// A graph whose nodes are numbered without gaps. An isomorphism must keep the first `fixed` nodes
+/// in place, and may permute the `free` nodes after them.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape<'a> {
     pub(crate) fixed: u32,
@@ -33,8 +35,8 @@ fn mix(a: u64, b: u64) -> u64 {
 }
 
 impl Colouring {
-    /// A number that isomorphic shapes share. `normal` receives the edges, sorted, with the nodes renumbered in order
-    /// of colour; two isomorphic shapes nearly always come out equal.
+    /// A number that isomorphic shapes share. `normal` receives the edges, sorted, with the nodes
+    /// renumbered in order of colour; two isomorphic shapes nearly always come out equal.
     pub(crate) fn certify(
         &mut self,
         shape: Shape,
@@ -156,7 +158,8 @@ impl Colouring {
     }
 }
 
-/// The exact test. It answers yes only after it has seen a renumbering under which the edges are the same.
+/// The exact test. It answers yes only after it has seen a renumbering under which the edges are
+/// the same.
 pub(crate) fn isomorphic(a: Shape, b: Shape, guard: &Guard) -> Result<bool, Diagnostic> {
     if a.free != b.free || a.edges.len() != b.edges.len() {
         return Ok(false);
@@ -168,7 +171,8 @@ pub(crate) fn isomorphic(a: Shape, b: Shape, guard: &Guard) -> Result<bool, Diag
     extend((a, &mut plain(a)?), (b, &mut plain(b)?), guard)
 }
 
-/// Looks for an isomorphism that respects the colours, by pairing one node with each of its peers in turn.
+/// Looks for an isomorphism that respects the colours, by pairing one node with each of its peers
+/// in turn.
 fn extend(
     (a, in_a): (Shape, &mut Colouring),
     (b, in_b): (Shape, &mut Colouring),

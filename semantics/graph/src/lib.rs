@@ -1,8 +1,8 @@
-//! Graph transformation, after chapter 5 of Kastenberg, Kleppe and Rensink, *Engineering Object-Oriented Semantics
-//! Using Graph Transformations* (2006).
+//! Graph transformation, after chapter 5 of Kastenberg, Kleppe and Rensink, *Engineering
+//! Object-Oriented Semantics Using Graph Transformations* (2006).
 //!
-//! A [`Rule`] is text made sense of. Planned against a [`Graph`] it becomes a [`Production`], which finds matches and
-//! applies itself. [`explore()`] applies productions in every possible way.
+//! A [`Rule`] is text made sense of. Planned against a [`Graph`] it becomes a [`Production`], which
+//! finds matches and applies itself. [`explore()`] applies productions in every possible way.
 
 #![warn(missing_docs)]
 

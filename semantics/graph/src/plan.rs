@@ -1,4 +1,5 @@
-//! Search plans: the order in which the elements of a rule are looked for, and the search that follows one.
+//! Search plans: the order in which the elements of a rule are looked for, and the search that
+//! follows one.
 
 use soil_source::{Diagnostic, Guard};
 
@@ -71,7 +72,8 @@ impl Goal {
     }
 }
 
-/// Plans the search for a rule's matches. With `given`, the plan only checks a match that is already there.
+/// Plans the search for a rule's matches. With `given`, the plan only checks a match that is
+/// already there.
 pub(crate) fn plan(rule: &Rule, graph: &mut Graph, given: bool) -> Vec<Step> {
     let matched = |node: usize| matches!(rule.nodes[node].role, Role::Reader | Role::Eraser);
     let left_side = Goal {
@@ -132,8 +134,9 @@ fn negative_conditions(rule: &Rule, graph: &mut Graph) -> Vec<Goal> {
     goals
 }
 
-/// Tests come as early as they can. Otherwise the search follows an edge forwards, or else backwards, or else starts
-/// anew at the label that is rarest in the graph. Among equals, the edge written first wins.
+/// Tests come as early as they can. Otherwise the search follows an edge forwards, or else
+/// backwards, or else starts anew at the label that is rarest in the graph. Among equals, the edge
+/// written first wins.
 fn order(
     mut goal: Goal,
     mut conditions: Vec<Goal>,
@@ -188,7 +191,8 @@ fn order(
 /// Called with each match. Answers whether the search is over.
 pub(crate) type Found<'a> = &'a mut dyn FnMut(&[Node]) -> Result<bool, Diagnostic>;
 
-/// Follows a plan, filling in `nodes`. Says whether `found` ended the search; `nodes` then holds the last match.
+/// Follows a plan, filling in `nodes`. Says whether `found` ended the search; `nodes` then holds
+/// the last match.
 pub(crate) fn search(
     mut steps: &[Step],
     graph: &Graph,

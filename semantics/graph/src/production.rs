@@ -49,7 +49,8 @@ impl Change {
     }
 }
 
-/// A rule planned for one graph. It works on that graph, whatever becomes of it, and on its later clones.
+/// A rule planned for one graph. It works on that graph, whatever becomes of it, and on its later
+/// clones.
 #[derive(Clone, Debug)]
 pub struct Production {
     size: usize,
@@ -63,7 +64,8 @@ pub struct Production {
 }
 
 impl Production {
-    /// The search starts at the label that is rarest in `graph` now, and among equals at the edge written first.
+    /// The search starts at the label that is rarest in `graph` now, and among equals at the edge
+    /// written first.
     pub fn new(rule: &Rule, graph: &mut Graph) -> Production {
         let nodes = |role| {
             (0..rule.nodes.len())
@@ -121,7 +123,8 @@ impl Production {
         Ok(matches)
     }
 
-    /// Applies the rule at a match, which gains the created nodes, and adds what happened to `changes`.
+    /// Applies the rule at a match, which gains the created nodes, and adds what happened to
+    /// `changes`.
     /// Where a match makes one node both kept and erased, it is erased.
     pub fn apply(&self, graph: &mut Graph, at: &mut Match, changes: &mut Vec<Change>) {
         let nodes = &mut at.0[..self.size];
@@ -189,8 +192,9 @@ fn merge(graph: &mut Graph, kept: Node, absorbed: Node, changes: &mut Vec<Change
     }
 }
 
-/// Applies rules until none applies, and counts the applications. Each round takes the first rule that matches and
-/// applies it at all of its matches that are still there, so a late rule is not searched for once per step.
+/// Applies rules until none applies, and counts the applications. Each round takes the first rule
+/// that matches and applies it at all of its matches that are still there, so a late rule is not
+/// searched for once per step.
 pub fn saturate(graph: &mut Graph, rules: &[Rule], guard: &Guard) -> Result<usize, Diagnostic> {
     let productions: Vec<Production> = rules
         .iter()

@@ -29,7 +29,8 @@ pub struct RuleEdge {
     pub role: Role,
 }
 
-/// A graph rule as it was written. A [`Production`](crate::Production) makes it ready for one graph.
+/// A graph rule as it was written. A [`Production`](crate::Production) makes it ready for one
+/// graph.
 #[derive(Clone, Debug, Default)]
 pub struct Rule {
     /// Labels its transitions.
@@ -82,7 +83,8 @@ impl Rule {
         Ok(builder.rule)
     }
 
-    /// Reads a rule file. A line `rule NAME` starts a rule, and the comment lines just above it describe it.
+    /// Reads a rule file. A line `rule NAME` starts a rule, and the comment lines just above it
+    /// describe it.
     pub fn parse_file(file: &Location, guard: &Guard) -> Result<Vec<Rule>, Diagnostic> {
         let mut found: Vec<(&str, String, Span)> = Vec::new();
         let mut comment = Vec::new();
@@ -197,8 +199,8 @@ impl Builder<'_> {
         })
     }
 
-    /// A prefix applies to the node, unless the node is also declared in a way that keeps it: then it applies to
-    /// the label, as in `del c: Empty; new c: Full`.
+    /// A prefix applies to the node, unless the node is also declared in a way that keeps it: then
+    /// it applies to the label, as in `del c: Empty; new c: Full`.
     fn role_of(&self, name: &str) -> Role {
         let declared = |role| {
             self.items.iter().any(|item| {
@@ -265,7 +267,8 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// A node that nothing declares or looks for matches any node at all, which is most often a slip.
+    /// A node that nothing declares or looks for matches any node at all, which is most often a
+    /// slip.
     fn warn_of_loose_nodes(&mut self) {
         for (index, RuleNode { name, .. }) in self.rule.nodes.iter().enumerate() {
             let touches = |edge: &&RuleEdge| edge.source == index || edge.target == index;

@@ -69,7 +69,8 @@ pub struct Association {
 /// A reason why a graph is no instance.
 #[derive(Clone, Debug)]
 pub struct Violation {
-    /// The number of the rule in definition 5.3, or `None` where an element has no image in the diagram at all.
+    /// The number of the rule in definition 5.3, or `None` where an element has no image in the
+    /// diagram at all.
     pub rule: Option<usize>,
     /// What is wrong, and at which element.
     pub message: String,
@@ -107,7 +108,8 @@ impl DataType {
     }
 }
 
-/// Everything that keeps `graph` from being an instance of the diagram. An instance gives an empty list.
+/// Everything that keeps `graph` from being an instance of the diagram. An instance gives an empty
+/// list.
 pub fn check_typing(
     graph: &Graph,
     classes: &[Class],
@@ -168,7 +170,8 @@ struct Typing<'a> {
     lineages: Vec<BTreeSet<usize>>,
     names: FxHashMap<Node, String>,
     class_of: FxHashMap<Node, usize>,
-    /// The edges that fall in one of the five categories of 5.2.1, or that a violation already speaks of.
+    /// The edges that fall in one of the five categories of 5.2.1, or that a violation already
+    /// speaks of.
     explained: FxHashSet<Edge>,
     violations: Vec<Violation>,
 }
@@ -360,7 +363,8 @@ impl<'a> Typing<'a> {
                 ),
             );
         };
-        // The order is total if, each time the least element is taken away, exactly one new least element appears.
+        // The order is total if, each time the least element is taken away, exactly one new least
+        // element appears.
         let mut least: Vec<Node> = Some(head.target)
             .filter(|first| predecessors[first] == 0)
             .into_iter()

@@ -10,7 +10,8 @@ use crate::scanner::{Parsed, Scanner};
 use crate::value::Name;
 
 const CONSTRUCTOR: &str = "CC";
-/// A spot that holds a value between two instructions that follow each other, so no call can disturb it.
+/// A spot that holds a value between two instructions that follow each other, so no call can
+/// disturb it.
 pub(crate) const SCRATCH: &str = "_top";
 /// The infix operators, loosest first.
 const LEVELS: [&[&str]; 3] = [&["==", "<", ">"], &["+", "-"], &["*", "/", "%"]];
@@ -36,7 +37,8 @@ pub(crate) fn project(text: &Location, guard: &Guard) -> Parsed<Code> {
     resolve_names(parser.code, text, guard)
 }
 
-/// Tells `C.M()` from `I.M()`, now that all classes are known, and refuses a variable that nothing ever sets.
+/// Tells `C.M()` from `I.M()`, now that all classes are known, and refuses a variable that nothing
+/// ever sets.
 fn resolve_names(code: Code, text: &Location, guard: &Guard) -> Parsed<Code> {
     let mut classes = BTreeSet::new();
     let mut variables = BTreeSet::new();

@@ -151,7 +151,8 @@ fn instruction(scanner: &mut Scanner) -> Parsed<Iln> {
 pub(crate) struct Classes(BTreeMap<Name, BTreeMap<Name, Option<usize>>>);
 
 impl Classes {
-    /// Collects the classes and checks every use of them: a goto would quietly land in some other class.
+    /// Collects the classes and checks every use of them: a goto would quietly land in some other
+    /// class.
     pub(crate) fn of(code: &Code, source: &Source, guard: &Guard) -> Parsed<Classes> {
         let mut classes = Classes(BTreeMap::new());
         let mut current = None;

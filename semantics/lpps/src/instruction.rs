@@ -15,7 +15,8 @@ pub(crate) struct Instruction {
     pub(crate) origin: usize,
 }
 
-/// The position of a matching brace or a label, once a projection has looked for it: 0 if there is none.
+/// The position of a matching brace or a label, once a projection has looked for it: 0 if there is
+/// none.
 pub(crate) type Annotation = Option<usize>;
 
 /// A `bool` before an action is its sign: the reply at which the next instruction is executed.

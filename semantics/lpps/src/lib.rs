@@ -1,7 +1,7 @@
 //! Linear projective program syntax, after Bergstra and Bethke.
 //!
-//! A [`Program`] is a text in some notation together with its projections, stage by stage, down to LPNA: actions,
-//! tests and absolute jumps. A [`Run`] executes that last stage and nothing else.
+//! A [`Program`] is a text in some notation together with its projections, stage by stage, down to
+//! LPNA: actions, tests and absolute jumps. A [`Run`] executes that last stage and nothing else.
 
 #![warn(missing_docs)]
 

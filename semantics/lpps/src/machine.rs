@@ -1,4 +1,5 @@
-//! The state machine of 4.3 with the heap of the appendix. ICS and EVS are the same machine with fewer methods.
+//! The state machine of 4.3 with the heap of the appendix. ICS and EVS are the same machine with
+//! fewer methods.
 
 use indexmap::IndexMap;
 
@@ -16,7 +17,8 @@ pub(crate) struct Machine {
     pub(crate) stack: Vec<Value>,
     pub(crate) spots: IndexMap<Name, Value>,
     pub(crate) heap: Vec<Instance>,
-    /// Whether counters are a kind apart, as in the appendix. Otherwise `push(n)` pushes the number `n`.
+    /// Whether counters are a kind apart, as in the appendix. Otherwise `push(n)` pushes the number
+    /// `n`.
     pub(crate) keeps_counters_apart: bool,
 }
 
@@ -26,7 +28,8 @@ type Refusal = &'static str;
 const TOO_FEW: Refusal = "there are too few values on the stack";
 
 impl Machine {
-    /// A refused method changes nothing, except that `instanceof` takes a reference whatever its class.
+    /// A refused method changes nothing, except that `instanceof` takes a reference whatever its
+    /// class.
     pub(crate) fn perform(&mut self, method: &Method) -> Result<(), Refusal> {
         match method {
             Method::Pop => {

@@ -1,7 +1,7 @@
 //! A text with its projections.
 //!
-//! The meaning of a notation is its projection to a simpler one. A [`Program`] keeps each stage on the way down for
-//! showing, and the last, LPNA, for running.
+//! The meaning of a notation is its projection to a simpler one. A [`Program`] keeps each stage on
+//! the way down for showing, and the last, LPNA, for running.
 
 use soil_source::{Diagnostic, Guard, Location};
 

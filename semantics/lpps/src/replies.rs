@@ -1,7 +1,7 @@
 //! The environment of a run: what it answers to each action.
 //!
-//! A test instruction branches on the reply to its action. So the user lists replies, as in `a=true,false b=false`,
-//! and after the last one the reply is `true`.
+//! A test instruction branches on the reply to its action. So the user lists replies, as in
+//! `a=true,false b=false`, and after the last one the reply is `true`.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -17,7 +17,8 @@ use crate::value::Name;
 pub struct Replies(BTreeMap<Name, VecDeque<bool>>);
 
 impl Replies {
-    /// Reads `a=true,false b=false`. Replies to an action that the program does not have get a warning.
+    /// Reads `a=true,false b=false`. Replies to an action that the program does not have get a
+    /// warning.
     pub fn parse(
         text: &Location,
         program: &Program,

@@ -78,7 +78,8 @@ impl<'a> Run<'a> {
         self.steps
     }
 
-    /// The first 100,000 actions performed, without those of the stack machines, and how many more there were.
+    /// The first 100,000 actions performed, without those of the stack machines, and how many more
+    /// there were.
     pub fn actions(&self) -> (&[&'a str], usize) {
         (&self.actions, self.action_count - self.actions.len())
     }
@@ -145,7 +146,8 @@ impl<'a> Run<'a> {
                 let machine = &mut self.machines[*focus as usize];
                 let height = machine.stack.len();
                 match machine.perform(method) {
-                    // LPNA would go on regardless, with a stack that no longer means what ILN intended.
+                    // LPNA would go on regardless, with a stack that no longer means what ILN
+                    // intended.
                     Err(why) if wanted.is_none() && self.program.iln.is_some() => {
                         return Err(Diagnostic::error(format!("`{action}` fails: {why}")));
                     }

@@ -79,8 +79,8 @@ impl Run<'_> {
         }
     }
 
-    /// The program's variables and `that`, then the fields reached from them, as lines like `X.F = 2`. An object that
-    /// is not in a spot is listed under the first path to it.
+    /// The program's variables and `that`, then the fields reached from them, as lines like
+    /// `X.F = 2`. An object that is not in a spot is listed under the first path to it.
     pub fn bindings(&self) -> impl Iterator<Item = String> {
         let Machine { spots, heap, .. } = self.machine();
         let shown = spots.iter().filter(|(name, value)| {

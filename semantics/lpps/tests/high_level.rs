@@ -9,7 +9,8 @@ use soil_source::{Guard, Location, Source};
 
 const CLASSES: usize = 3;
 const METHODS: usize = 4;
-/// The first two are also the names of parameters, which a call must restore. `O` and `P` hold objects.
+/// The first two are also the names of parameters, which a call must restore. `O` and `P` hold
+/// objects.
 const NUMBERS: [&str; 3] = ["E", "G", "N"];
 
 /// Method `k` has `k % 3` parameters and calls only lower ones.

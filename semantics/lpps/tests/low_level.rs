@@ -36,7 +36,8 @@ enum Op {
     Dynamic,
     Call(usize),
     Return,
-    /// Pushes constants, one for each spot filled, and makes a returning jump with them as parameters.
+    /// Pushes constants, one for each spot filled, and makes a returning jump with them as
+    /// parameters.
     CallWith(bool, usize, usize),
 }
 
@@ -76,7 +77,8 @@ fn text(op: Op) -> String {
     }
 }
 
-/// Runs the text as written. Counters and saved spots are kept in a list of calls, apart from the values.
+/// Runs the text as written. Counters and saved spots are kept in a list of calls, apart from the
+/// values.
 #[derive(Default)]
 struct Direct {
     replies: [Vec<bool>; 3],
@@ -115,7 +117,8 @@ impl Direct {
         let label = |at, after: usize| {
             (after + 1..=ops.len()).find(|&place| ops[place - 1] == Op::Label(at))
         };
-        // Walks from a brace in one direction, counting the braces of its kind that open and close on the way.
+        // Walks from a brace in one direction, counting the braces of its kind that open and close
+        // on the way.
         let partner = |from: usize, forwards: bool, is_loop: bool| {
             let mut depth = 1;
             let places: Vec<usize> = if forwards {
@@ -200,7 +203,8 @@ fn whole(text: &str) -> Location {
     source.at(source.span())
 }
 
-/// Holds that the program, every stage that it is projected through, and its LPNR form all do what `Direct` does.
+/// Holds that the program, every stage that it is projected through, and its LPNR form all do what
+/// `Direct` does.
 fn compare(ops: &[Op], rng: &mut Rng) -> usize {
     let mut direct = Direct {
         replies: [(); 3].map(|()| (0..6).map(|_| rng.bool()).collect()),
@@ -332,7 +336,8 @@ fn dynamic_jumps() {
     check(3, 400, |rng| (0..12).map(|_| op(rng)).collect());
 }
 
-/// Routines that show what is in a spot, and call later routines with constants or with their own parameters.
+/// Routines that show what is in a spot, and call later routines with constants or with their own
+/// parameters.
 #[test]
 fn returning_jumps_with_parameters() {
     check(4, 100, |rng| {

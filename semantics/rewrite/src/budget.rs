@@ -1,14 +1,14 @@
 //! Counting work against the `steps` limit.
 //!
-//! Equations need not terminate. Walking a term counts too, since shared subterms let a few steps build a term of
-//! any size.
+//! Equations need not terminate. Walking a term counts too, since shared subterms let a few steps
+//! build a term of any size.
 
 use soil_source::{Guard, Limit};
 
 use crate::Result;
 
-/// Visiting, comparing or copying a node is far cheaper than a step, but must not be free: shared subterms let a few
-/// steps build a term of any size.
+/// Visiting, comparing or copying a node is far cheaper than a step, but must not be free: shared
+/// subterms let a few steps build a term of any size.
 const TOUCHES_IN_A_STEP: usize = 32;
 
 pub(crate) struct Budget<'g> {

@@ -17,8 +17,8 @@ pub(crate) struct Equation {
     pub left: Term,
     pub right: Term,
     pub conditions: Vec<Condition>,
-    /// For each sort, whether the equation applies at a place of that sort. For a traversal, the place is that of
-    /// the visited term.
+    /// For each sort, whether the equation applies at a place of that sort. For a traversal, the
+    /// place is that of the visited term.
     pub places: Vec<bool>,
     /// Whether there is a place that the left side fits and the right side does not.
     pub widens: bool,

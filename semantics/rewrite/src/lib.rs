@@ -1,12 +1,12 @@
-//! Term rewriting with traversal functions, after van den Brand, Klint and Vinju, *Term Rewriting with Traversal
-//! Functions* (CWI report SEN-R0121, 2001).
+//! Term rewriting with traversal functions, after van den Brand, Klint and Vinju, *Term Rewriting
+//! with Traversal Functions* (CWI report SEN-R0121, 2001).
 //!
-//! [`Modules`] keeps the definitions. A [`Module`] is one of them, compiled together with all it imports: it reads
-//! text in its own notation into a [`Tree`], which can be reduced and printed.
+//! [`Modules`] keeps the definitions. A [`Module`] is one of them, compiled together with all it
+//! imports: it reads text in its own notation into a [`Tree`], which can be reduced and printed.
 //!
-//! An injection such as `NAT -> TREE` makes one sort part of another and leaves no node in a term. So wherever a
-//! term stands, the sort that the surrounding production asks for is passed along. It is called the term's *place*,
-//! and an equation applies only at places that both its sides fit.
+//! An injection such as `NAT -> TREE` makes one sort part of another and leaves no node in a term.
+//! So wherever a term stands, the sort that the surrounding production asks for is passed along. It
+//! is called the term's *place*, and an equation applies only at places that both its sides fit.
 
 #![warn(missing_docs)]
 

@@ -1,7 +1,7 @@
 //! A compiled module, and the terms written in it.
 //!
-//! A module defines its own notation. So parsing, reducing and printing a term all go through the [`Module`] and
-//! what it imports.
+//! A module defines its own notation. So parsing, reducing and printing a term all go through the
+//! [`Module`] and what it imports.
 
 use std::sync::Arc;
 
@@ -150,7 +150,8 @@ impl Module {
                 format!("the module `{}` does not import `OCL`", self.name()),
             ));
         };
-        // Without the user's notation, so that an operation of the model may share its name with a function.
+        // Without the user's notation, so that an operation of the model may share its name with a
+        // function.
         let grammar = Grammar::new(&self.signature, &self.scopes[ocl], Goal::TermOf(sort));
         let before = Tree {
             module: self,

@@ -1,6 +1,7 @@
 //! The modules that have been defined.
 //!
-//! Definitions are kept as written, and a module is compiled against its imports as they are when it is asked for.
+//! Definitions are kept as written, and a module is compiled against its imports as they are when
+//! it is asked for.
 //! So redefining one affects all that import it.
 
 use std::collections::BTreeMap;
@@ -32,7 +33,8 @@ pub struct Modules {
 }
 
 impl Modules {
-    /// Defines the modules in `text`, in place of any with the same names. After an error nothing has changed.
+    /// Defines the modules in `text`, in place of any with the same names. After an error nothing
+    /// has changed.
     pub fn define(&mut self, text: &Location, guard: &Guard) -> Result<Vec<Arc<Module>>> {
         let definitions: Vec<_> = parse_definitions(text, false, guard)?
             .into_iter()

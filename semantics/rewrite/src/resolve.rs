@@ -1,4 +1,5 @@
-//! What parsing leaves open: the number of each variable, and the sort at which each traversal starts.
+//! What parsing leaves open: the number of each variable, and the sort at which each traversal
+//! starts.
 
 use std::sync::Arc;
 
@@ -99,7 +100,8 @@ impl<'a> Resolver<'a> {
         }))
     }
 
-    /// The declared sort if it will do, or else the widest that will, since more equations apply there.
+    /// The declared sort if it will do, or else the widest that will, since more equations apply
+    /// there.
     fn root_place(&self, id: u32, argument: &Term, place: Option<Sort>) -> Result<Sort> {
         let function = &self.signature.traversals[id as usize];
         let sorts = &self.signature.sorts;

@@ -46,7 +46,8 @@ pub(crate) struct Node {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Head {
     Function(ProductionId),
-    /// A call of a traversal function, with the place at which it visits the root of its first argument.
+    /// A call of a traversal function, with the place at which it visits the root of its first
+    /// argument.
     Traversal(u32, Sort),
     /// Carries the list's sort in the form that may be empty.
     List(Sort),

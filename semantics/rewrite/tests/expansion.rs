@@ -1,4 +1,5 @@
-//! Generated traversals mean the same whether the machine runs them or they are expanded to ordinary equations.
+//! Generated traversals mean the same whether the machine runs them or they are expanded to
+//! ordinary equations.
 
 mod common;
 

@@ -8,7 +8,8 @@ use soil_taal::{Program, Run};
 
 const MEASURED_STEPS: usize = 3_000_000;
 
-/// Chains `links` objects, then loops for ever through calls, lookup in a superclass, arithmetic and assignments.
+/// Chains `links` objects, then loops for ever through calls, lookup in a superclass, arithmetic
+/// and assignments.
 fn program(links: usize) -> String {
     format!(
         "program load {{ new Mill().turn() }}

@@ -1,4 +1,5 @@
-//! The second half of static analysis (4.4, passes 5 to 7): what each name refers to, and whether the types fit.
+//! The second half of static analysis (4.4, passes 5 to 7): what each name refers to, and whether
+//! the types fit.
 
 use soil_source::{Diagnostic, Guard, Span};
 

@@ -1,4 +1,5 @@
-//! The first half of static analysis (4.4, passes 1 to 4): classes, the types of variables, and signatures.
+//! The first half of static analysis (4.4, passes 1 to 4): classes, the types of variables, and
+//! signatures.
 
 use rustc_hash::FxHashMap;
 use soil_source::{Diagnostic, Guard, Span};
@@ -218,8 +219,8 @@ impl Declarations {
         std::iter::successors(Some(class), |&class| self.parents[class])
     }
 
-    /// Section 4.3, without its rule that every type conforms to the null type: with that, any value could reach any
-    /// variable.
+    /// Section 4.3, without its rule that every type conforms to the null type: with that, any
+    /// value could reach any variable.
     pub(crate) fn conforms(&self, given: Type, wanted: Type) -> bool {
         match (given, wanted) {
             (Type::Null | Type::Faulty, _) | (_, Type::Faulty) | (Type::Integer, Type::Real) => {

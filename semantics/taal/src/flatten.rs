@@ -1,4 +1,5 @@
-//! The flat abstract syntax graph (chapter 5): types and attributes become labels, and lists become order edges.
+//! The flat abstract syntax graph (chapter 5): types and attributes become labels, and lists become
+//! order edges.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_graph::{Graph, Node, ORDER_FIRST, ORDER_NEXT};
@@ -96,7 +97,8 @@ struct Flattener<'a> {
 }
 
 impl Flattener<'_> {
-    /// The first label is the node's own class in the metamodel, and the others are its superclasses.
+    /// The first label is the node's own class in the metamodel, and the others are its
+    /// superclasses.
     fn node(&mut self, labels: &[&str], span: Span, element: Element) -> Node {
         let node = self.flat.graph.add_node();
         for label in labels.iter() {
@@ -224,7 +226,8 @@ impl Flattener<'_> {
         node
     }
 
-    /// Links a call, or a use of an attribute, to its source. Where none is written, that is `self`.
+    /// Links a call, or a use of an attribute, to its source. Where none is written, that is
+    /// `self`.
     fn link_source(&mut self, node: Node, source: Option<usize>, name: Span, class: Option<usize>) {
         let source = match (source, class) {
             (Some(source), _) => self.expressions[source],

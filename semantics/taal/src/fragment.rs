@@ -33,8 +33,8 @@ const PARTS: &[&str] = &[
 ];
 const FLOW: &[&str] = &["flowNext", "flowTrue", "flowFalse"];
 
-/// A graph for people. A node's first label is its class in the metamodel. An edge that would only add clutter, such
-/// as the one to a type, is a further label that reads `type → Integer`.
+/// A graph for people. A node's first label is its class in the metamodel. An edge that would only
+/// add clutter, such as the one to a type, is a further label that reads `type → Integer`.
 #[derive(Debug, Default)]
 pub struct Fragment {
     /// A copy, whose nodes are numbered on their own.
@@ -48,8 +48,9 @@ pub struct Fragment {
 }
 
 impl Fragment {
-    /// Takes what can be reached from `roots`, nearest first. `follow` picks the edges to go along, `draw` those to
-    /// keep if both ends are taken, and `describe` gives the labels after the first.
+    /// Takes what can be reached from `roots`, nearest first. `follow` picks the edges to go along,
+    /// `draw` those to keep if both ends are taken, and `describe` gives the labels after the
+    /// first.
     fn of(
         whole: &Graph,
         roots: Vec<Node>,
@@ -210,7 +211,8 @@ impl Program {
 }
 
 impl Run {
-    /// The execution graph around the running frame, with the elements of the program that control is at.
+    /// The execution graph around the running frame, with the elements of the program that control
+    /// is at.
     pub fn fragment(&self, most_nodes: usize) -> Fragment {
         let graph = &self.graph;
         let is_running = |node| self.program.origin(node).is_none();

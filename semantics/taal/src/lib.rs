@@ -1,9 +1,10 @@
-//! TAAL, after Kastenberg, Kleppe and Rensink, *Engineering Object-Oriented Semantics Using Graph Transformations*
-//! (2006).
+//! TAAL, after Kastenberg, Kleppe and Rensink, *Engineering Object-Oriented Semantics Using Graph
+//! Transformations* (2006).
 //!
-//! [`Program::compile`] parses, analyses and flattens a text, and applies the flow construction rules to it. A [`Run`]
-//! then applies the simulation rules one at a time. Both sets of rules are the files in `rules/`; no code here knows
-//! what a statement does, apart from the arithmetic in the library.
+//! [`Program::compile`] parses, analyses and flattens a text, and applies the flow construction
+//! rules to it. A [`Run`] then applies the simulation rules one at a time. Both sets of rules are
+//! the files in `rules/`; no code here knows what a statement does, apart from the arithmetic in
+//! the library.
 
 #![warn(missing_docs)]
 

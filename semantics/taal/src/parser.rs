@@ -205,7 +205,8 @@ impl Parser<'_> {
             }
         }
         let body = self.is_at(&["{"]).then(|| self.statement()).transpose()?;
-        // Section 4.2 writes an abstract operation with an empty body, which could not give a result anyway.
+        // Section 4.2 writes an abstract operation with an empty body, which could not give a
+        // result anyway.
         let is_empty = |body: usize| matches!(&self.tree.statements[body].form, StatementForm::Block(parts) if parts.is_empty());
         let body = body.filter(|&body| result.is_none() || !is_empty(body));
         if body.is_none() {

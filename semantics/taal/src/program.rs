@@ -32,7 +32,8 @@ pub struct ClassOutline {
     pub name: String,
     /// The name of the class that it extends.
     pub parent: Option<String>,
-    /// The name and type of each attribute of its own. Names are as in [`Object::attributes`](crate::Object).
+    /// The name and type of each attribute of its own. Names are as in
+    /// [`Object::attributes`](crate::Object).
     pub attributes: Vec<(String, String)>,
 }
 
@@ -99,7 +100,8 @@ impl Program {
         (0..tree.classes.len()).map(outline).collect()
     }
 
-    /// The abstract run: every state that the program can reach if each condition may go either way.
+    /// The abstract run: every state that the program can reach if each condition may go either
+    /// way.
     pub fn states(&self, guard: &Guard) -> TransitionSystem {
         let rules: Vec<&Rule> = RuleSet::Abstract.rules().iter().collect();
         explore(self.graph(), Start::Background, &rules, guard)
@@ -123,7 +125,8 @@ impl Program {
         }
     }
 
-    /// Where a control edge points. The flow graph of a class or a method ends at the node that it starts from.
+    /// Where a control edge points. The flow graph of a class or a method ends at the node that it
+    /// starts from.
     pub(crate) fn place(&self, Edge { label, target, .. }: Edge) -> String {
         let element = self.origin(target).map(|origin| &origin.element);
         let is_context = target == self.flat.root
@@ -168,7 +171,8 @@ impl Program {
             }
     }
 
-    /// The name of a variable. An attribute that hides an inherited one has its class added, as in `size_Box`.
+    /// The name of a variable. An attribute that hides an inherited one has its class added, as in
+    /// `size_Box`.
     pub(crate) fn slot_name(&self, variable: usize) -> String {
         let scope = self.tree.variables[variable].scope;
         let name = self.tree.variable_name(variable);

@@ -1,7 +1,7 @@
 //! The rule files, which are the semantics.
 //!
-//! No Rust code says how control flows. The graph rules in `rules/` do, and they are built into the program and
-//! parsed on first use.
+//! No Rust code says how control flows. The graph rules in `rules/` do, and they are built into the
+//! program and parsed on first use.
 
 use std::sync::LazyLock;
 

@@ -45,7 +45,8 @@ struct Labels {
     caller: Label,
 }
 
-/// The two rules whose new node carries data that is not in the graph, with the nodes of theirs that matter.
+/// The two rules whose new node carries data that is not in the graph, with the nodes of theirs
+/// that matter.
 #[derive(Debug)]
 struct Hooks {
     create: usize,
@@ -161,7 +162,8 @@ impl Run {
         self.steps
     }
 
-    /// Applies the next rule, or says that the program is over. After an error the graph is as it was.
+    /// Applies the next rule, or says that the program is over. After an error the graph is as it
+    /// was.
     pub fn advance(&mut self, guard: &Guard) -> Result<bool, Diagnostic> {
         self.try_advance(guard).map_err(|error| self.situate(error))
     }
@@ -338,7 +340,8 @@ impl Run {
     }
 }
 
-/// `Box` gives `box`. `B1` gives `b1_`, so that its first object is not named like the eleventh `B`.
+/// `Box` gives `box`. `B1` gives `b1_`, so that its first object is not named like the eleventh
+/// `B`.
 fn name_stem(class: &str) -> String {
     let mut characters = class.chars();
     let stem: String = characters

@@ -20,7 +20,8 @@ pub enum Touch {
     Changed,
 }
 
-/// A variable, an attribute, or the value of a finished expression under the text of that expression.
+/// A variable, an attribute, or the value of a finished expression under the text of that
+/// expression.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slot {
     /// The variable's or attribute's name, or the expression's text.
@@ -40,7 +41,8 @@ pub struct Object {
     pub name: String,
     /// The name of the class that it was made from.
     pub class: String,
-    /// Inherited ones first. One that hides another has its class added to its name, as in `size_Box`.
+    /// Inherited ones first. One that hides another has its class added to its name, as in
+    /// `size_Box`.
     pub attributes: Vec<Slot>,
     /// Whether the last step made it.
     pub touch: Touch,
@@ -100,8 +102,8 @@ impl Run {
         (0..self.instances.len()).map(|index| self.object(ObjectId(index)))
     }
 
-    /// At most `most` objects, oldest first: those that the last step changed, then those nearest to the innermost
-    /// frames, then the oldest.
+    /// At most `most` objects, oldest first: those that the last step changed, then those nearest
+    /// to the innermost frames, then the oldest.
     pub fn objects_near(&self, most: usize) -> Vec<Object> {
         let attributes = self.graph.find_label("attributes");
         let owners = self.changes.iter().filter_map(|change| match change {

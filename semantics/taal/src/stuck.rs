@@ -1,7 +1,7 @@
 //! Why no rule applies, in the terms of the program.
 //!
-//! In a semantics by graph rules, a runtime error is just a graph that no rule matches. This looks at where control
-//! stands, and gives an error with the calls that led there.
+//! In a semantics by graph rules, a runtime error is just a graph that no rule matches. This looks
+//! at where control stands, and gives an error with the calls that led there.
 
 use soil_graph::{Edge, Node};
 use soil_source::{Diagnostic, Frame};

@@ -1,4 +1,5 @@
-//! The syntax tree. Its elements live in tables, each part before its whole, so no later pass has to recurse.
+//! The syntax tree. Its elements live in tables, each part before its whole, so no later pass has
+//! to recurse.
 
 use soil_source::{Diagnostic, Source, Span};
 

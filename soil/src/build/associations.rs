@@ -1,7 +1,8 @@
 //! The ends of associations, and which associations take in the links of which.
 //!
-//! A link may count for several associations: for a parent, for a union that it subsets, for an end that it
-//! redefines. Links are stored once, and each association gets the list of those whose links it includes.
+//! A link may count for several associations: for a parent, for a union that it subsets, for an end
+//! that it redefines. Links are stored once, and each association gets the list of those whose
+//! links it includes.
 
 use soil_ocl::model::{Aggregation, Classifier, ClassifierId, End, EndId, Inclusion};
 use soil_ocl::{Checker, Outcome};
@@ -114,7 +115,8 @@ impl Builder<'_> {
         Some(error(message))
     }
 
-    /// For each end of `general`'s association, the end of `special`'s that narrows it, given that these two match.
+    /// For each end of `general`'s association, the end of `special`'s that narrows it, given that
+    /// these two match.
     pub(super) fn matching(&self, special: EndId, general: EndId) -> Option<Vec<usize>> {
         let model = &self.model;
         let narrow = &model[special.association].ends;

@@ -14,7 +14,8 @@ use crate::runtime::{Behaviour, Procedure};
 use crate::statement::{self, Dialect, Sets, sets_result};
 use crate::syntax::{Body, Heading};
 
-/// Binds the first slots of a call's frame: `self`, the parameters and `result`. Returns the slot of `result`.
+/// Binds the first slots of a call's frame: `self`, the parameters and `result`. Returns the slot
+/// of `result`.
 pub(crate) fn bind_call(
     checker: &mut Checker,
     id: OperationId,
@@ -273,7 +274,8 @@ impl Builder<'_> {
         Some(self.routine(checked))
     }
 
-    /// USE takes conditions on a constructor and never evaluates them. They are checked for their types.
+    /// USE takes conditions on a constructor and never evaluates them. They are checked for their
+    /// types.
     fn constructor_conditions(&mut self) {
         for class in self
             .model

@@ -1,7 +1,7 @@
 //! The features that each classifier inherits, and its own attributes.
 //!
-//! Parents are finished before their children, so a class starts from what they have and adds its own. Clashes
-//! between two parents are reported here.
+//! Parents are finished before their children, so a class starts from what they have and adds its
+//! own. Clashes between two parents are reported here.
 
 use std::sync::Arc;
 
@@ -138,7 +138,8 @@ impl<'c> Builder<'c> {
         }
     }
 
-    /// Warns of each operation that comes from two parents, if the class has none of its own to settle it.
+    /// Warns of each operation that comes from two parents, if the class has none of its own to
+    /// settle it.
     fn warn_of_rival_operations(&mut self, class: ClassifierId) {
         let model = &self.model;
         let mut warnings = Vec::new();

@@ -1,7 +1,7 @@
 //! The names of the classifiers, and who inherits from whom.
 //!
-//! Later passes need each parent before its children. So this pass sorts them, and cuts any cycle after reporting
-//! it, so that the rest can still be checked.
+//! Later passes need each parent before its children. So this pass sorts them, and cuts any cycle
+//! after reporting it, so that the rest can still be checked.
 
 use std::sync::Arc;
 

@@ -1,7 +1,8 @@
 //! Names, checks and compiles the invariants.
 //!
-//! Every invariant becomes a test of one object, so that it can be judged object by object. In `context a, b : C`,
-//! `b` is quantified inside that test. Unnamed ones are called `inv1`, `inv2` and so on, as in USE.
+//! Every invariant becomes a test of one object, so that it can be judged object by object. In
+//! `context a, b : C`, `b` is quantified inside that test. Unnamed ones are called `inv1`, `inv2`
+//! and so on, as in USE.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_ocl::model::{ClassifierId, Type};

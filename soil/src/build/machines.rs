@@ -1,7 +1,7 @@
 //! Checks and compiles protocol state machines.
 //!
-//! States are resolved to their positions, and triggers to operations. Guards and postconditions are compiled like
-//! the contracts of the operation that triggers them.
+//! States are resolved to their positions, and triggers to operations. Guards and postconditions
+//! are compiled like the contracts of the operation that triggers them.
 
 use soil_ocl::Contract;
 use soil_ocl::model::{AttributeId, ClassifierId, OperationId, Type};

@@ -1,6 +1,7 @@
 //! From declarations to a model and its code, reporting every fault on the way.
 //!
-//! Declarations refer to each other in any order. So the [`Builder`] works in passes over the whole catalogue:
+//! Declarations refer to each other in any order. So the [`Builder`] works in passes over the whole
+//! catalogue:
 //! names and inheritance first, then features and roles, and code last, when all types are known.
 
 mod associations;
@@ -173,7 +174,8 @@ impl<'c> Builder<'c> {
         self.roles(&order)
     }
 
-    /// The result is usable only if there is no error among the diagnostics. Fails only if it is stopped.
+    /// The result is usable only if there is no error among the diagnostics. Fails only if it is
+    /// stopped.
     pub(crate) fn build(&mut self) -> Outcome<Definitions> {
         self.structure()?;
         let (mut program, mut behaviour) = self.bodies()?;

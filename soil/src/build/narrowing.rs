@@ -19,7 +19,8 @@ fn upper_bound(multiplicity: &Multiplicity) -> u64 {
         .unwrap_or(0)
 }
 
-/// Whether `narrow` allows a count that `wide` does not. The least such count starts or follows a range.
+/// Whether `narrow` allows a count that `wide` does not. The least such count starts or follows a
+/// range.
 fn allows_more(narrow: &Multiplicity, wide: &Multiplicity) -> bool {
     let starts = narrow.0.iter().map(|(low, _)| *low);
     let mut counts = starts.chain(

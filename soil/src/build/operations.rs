@@ -1,4 +1,5 @@
-//! The operations that a classifier declares, with the bodies and conditions that `def` and `context` add.
+//! The operations that a classifier declares, with the bodies and conditions that `def` and
+//! `context` add.
 
 use soil_ocl::model::{
     AttributeId, AttributeKind, ByClass, ClassifierId, Nature, Operation, OperationId,
@@ -133,8 +134,10 @@ impl<'c> Builder<'c> {
         }
     }
 
-    /// Whether a `def` or a `context` repeats the types of the operation. Its parameters may have other names.
-    /// USE lets the heading of a condition differ `loosely`: by subtypes, and by leaving out the result.
+    /// Whether a `def` or a `context` repeats the types of the operation. Its parameters may have
+    /// other names.
+    /// USE lets the heading of a condition differ `loosely`: by subtypes, and by leaving out the
+    /// result.
     fn matches(
         &mut self,
         id: OperationId,
@@ -266,7 +269,8 @@ impl<'c> Builder<'c> {
         }
     }
 
-    /// A constructor passes one of its own parameters for each of its parent's, which are `inherited`.
+    /// A constructor passes one of its own parameters for each of its parent's, which are
+    /// `inherited`.
     fn check_passed(
         &mut self,
         heading: &Heading,

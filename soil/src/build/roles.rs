@@ -1,7 +1,7 @@
 //! The roles that each class can navigate, and their types.
 //!
-//! Each end gives a role to the classes at the other ends, and to their subclasses. Where two roles of one class
-//! share a name, the narrower one wins, or else the clash is reported.
+//! Each end gives a role to the classes at the other ends, and to their subclasses. Where two roles
+//! of one class share a name, the narrower one wins, or else the clash is reported.
 
 use soil_ocl::model::{ClassifierId, Model, Role, RoleId, Route, Stand, Type};
 use soil_ocl::{Kind, Name, Outcome};
@@ -81,7 +81,8 @@ impl Builder<'_> {
         let ordered = counted.ordered && (target.is_some() || !n_ary);
         let many = |unique| Type::collection(Kind::of(unique, ordered), one.clone());
         let is_qualified = !association.ends[from].qualifiers.is_empty();
-        // Qualifiers at the far end let a pair be linked many times. As in USE, giving the near ones yields a set.
+        // Qualifiers at the far end let a pair be linked many times. As in USE, giving the near
+        // ones yields a set.
         let unique = is_qualified || target.is_none() || counted.qualifiers.is_empty();
         let qualified_type = if n_ary || counted.multiplicity.is_many() {
             many(unique)
@@ -101,7 +102,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Adds a role to those of a class, unless a narrower one of its name is there. Others of its name are a clash.
+    /// Adds a role to those of a class, unless a narrower one of its name is there. Others of its
+    /// name are a clash.
     fn admit(&mut self, class: ClassifierId, roles: &mut Vec<RoleId>, new: RoleId) {
         let model = &self.model;
         let association = |role: RoleId| model[role].route.association;

@@ -1,4 +1,5 @@
-//! Builds as much of a ledger as checks. What an edit elsewhere has broken is set aside, and tried again each time.
+//! Builds as much of a ledger as checks. What an edit elsewhere has broken is set aside, and tried
+//! again each time.
 
 use rustc_hash::FxHashSet;
 use soil_ocl::{Options, Outcome};
@@ -60,7 +61,8 @@ impl BuildRequest<'_> {
             }
             let mut failures = self.blame(errors, &catalogue, &latest, &set_aside)?;
             let mut broken = first_errors(&failures);
-            // What was broken before goes first: trying it again may be all that troubles the others.
+            // What was broken before goes first: trying it again may be all that troubles the
+            // others.
             let was_aside = |it: &SetAside| self.set_aside.iter().any(|old| old.part == it.part);
             if !self.is_lenient || broken.iter().any(was_aside) {
                 broken.retain(was_aside);

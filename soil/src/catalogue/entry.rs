@@ -1,4 +1,5 @@
-//! One declaration in the ledger: what it is called, where it is written, and whether another says the same.
+//! One declaration in the ledger: what it is called, where it is written, and whether another says
+//! the same.
 
 use std::sync::Arc;
 
@@ -15,7 +16,8 @@ pub(crate) enum Key {
     Header,
     /// With its home, if another model or package had the name first.
     Classifier(Name, Option<Name>),
-    /// Something unnamed goes by its text. `nth` tells apart those that one run of declarations repeats.
+    /// Something unnamed goes by its text. `nth` tells apart those that one run of declarations
+    /// repeats.
     Addition {
         /// The key of the class.
         class: Box<Key>,
@@ -26,8 +28,8 @@ pub(crate) enum Key {
 }
 
 impl Key {
-    /// What may take the place of an addition by being declared anew: its class, with a body or an invariant, and the
-    /// namesake before it in its cell.
+    /// What may take the place of an addition by being declared anew: its class, with a body or an
+    /// invariant, and the namesake before it in its cell.
     pub(super) fn rivals(&self) -> Vec<Key> {
         let Key::Addition {
             class,
@@ -70,7 +72,8 @@ pub(crate) struct Entry {
     pub key: Key,
     pub content: Content,
     pub owner: Owner,
-    /// If it is not written in its cell, the word there that brought it: the path of a file, or `import`.
+    /// If it is not written in its cell, the word there that brought it: the path of a file, or
+    /// `import`.
     pub through: Option<Name>,
     /// Whether `%drop` has taken a member from it, so that it is less than its text says.
     pub is_trimmed: bool,
@@ -241,7 +244,8 @@ impl Content {
         }
     }
 
-    /// Whether it stands outside its class, and `name` is its own name, with or without that of the class.
+    /// Whether it stands outside its class, and `name` is its own name, with or without that of the
+    /// class.
     pub(crate) fn is_addition_called(&self, name: &str) -> bool {
         let Content::Addition(it) = self else {
             return false;

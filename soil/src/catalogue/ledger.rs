@@ -1,7 +1,7 @@
 //! Every declaration, with the cell that owns it.
 //!
-//! Two cells may declare one name. The one that did so last is in force, in the place of the first. The other is kept,
-//! since its cell still says it, and is in force again when the later one goes.
+//! Two cells may declare one name. The one that did so last is in force, in the place of the first.
+//! The other is kept, since its cell still says it, and is in force again when the later one goes.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_ocl::{Name, Options};
@@ -68,7 +68,8 @@ impl Entry {
 }
 
 impl Catalogue {
-    /// The smallest parts that a place in the text belongs to. Several clauses may share one `context`.
+    /// The smallest parts that a place in the text belongs to. Several clauses may share one
+    /// `context`.
     pub(crate) fn parts_at(&self, ledger: &[&Entry], at: &Location) -> Vec<Part> {
         let part = |entry: &&Entry| {
             let class = self
@@ -247,7 +248,8 @@ impl Ledger {
         entries
     }
 
-    /// Adds entries, each in place of its owner's earlier one. One that is in force and says the same stays as it is.
+    /// Adds entries, each in place of its owner's earlier one. One that is in force and says the
+    /// same stays as it is.
     pub(crate) fn merge(&mut self, entries: Vec<Entry>) {
         let keys: FxHashSet<_> = entries.iter().map(|entry| &entry.key).collect();
         self.entries
@@ -286,7 +288,8 @@ impl Ledger {
         }
     }
 
-    /// Puts the entries of a cell before those of the cells `below` it, in the order of their `rank`.
+    /// Puts the entries of a cell before those of the cells `below` it, in the order of their
+    /// `rank`.
     pub(crate) fn arrange(
         &mut self,
         owner: &Owner,

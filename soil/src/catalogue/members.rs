@@ -1,4 +1,5 @@
-//! The members of a class one by one, so that one can be left out while the class and its objects stay.
+//! The members of a class one by one, so that one can be left out while the class and its objects
+//! stay.
 
 use soil_ocl::Name;
 use soil_ocl::syntax::Ident;
@@ -6,7 +7,8 @@ use soil_ocl::syntax::Ident;
 use super::Declared;
 use crate::syntax::{ClassifierDecl, Condition, InvariantDecl};
 
-/// An attribute, an operation, a condition, an invariant or a state machine that is written inside its class.
+/// An attribute, an operation, a condition, an invariant or a state machine that is written inside
+/// its class.
 pub(super) struct Member {
     /// Its offset in the text.
     pub start: u32,

@@ -1,7 +1,8 @@
 //! What has been declared.
 //!
-//! The [`Ledger`] holds every declaration with the cell that owns it, also those that a later one hides. The
-//! [`Catalogue`] is drawn from it: the declarations in force, from which alone the model is built.
+//! The [`Ledger`] holds every declaration with the cell that owns it, also those that a later one
+//! hides. The [`Catalogue`] is drawn from it: the declarations in force, from which alone the model
+//! is built.
 
 mod entry;
 mod ledger;
@@ -27,7 +28,8 @@ pub(crate) struct Origin {
     pub imported: bool,
     /// Whether `constraints -load` brought it.
     pub loaded: bool,
-    /// Counts the runs of declarations. Within one a repeated name is an error; a later one replaces.
+    /// Counts the runs of declarations. Within one a repeated name is an error; a later one
+    /// replaces.
     pub batch: u32,
     /// As it was set then, so that changing the setting breaks no earlier declaration.
     pub ambiguity_is_error: bool,

@@ -1,7 +1,8 @@
 //! Judges rules for all their objects, on all cores.
 //!
-//! The objects of each rule are cut into chunks, which threads take from one counter. Each thread has its own
-//! machine and only reads the world. The offenders are sorted afterwards, so the result does not depend on timing.
+//! The objects of each rule are cut into chunks, which threads take from one counter. Each thread
+//! has its own machine and only reads the world. The offenders are sorted afterwards, so the result
+//! does not depend on timing.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

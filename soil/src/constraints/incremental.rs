@@ -220,7 +220,8 @@ impl IncrementalChecker {
         Ok(())
     }
 
-    /// What is known of a rule, and whether that is all. An unfinished rule is reported only if it is surely broken.
+    /// What is known of a rule, and whether that is all. An unfinished rule is reported only if it
+    /// is surely broken.
     pub(crate) fn finding(
         &self,
         index: usize,

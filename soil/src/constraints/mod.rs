@@ -1,7 +1,7 @@
 //! The rules that a state must keep: those of its structure, and the invariants.
 //!
-//! Each rule is judged one object at a time. So a full check can be shared among threads, and after a change only the
-//! objects that it can affect are judged again.
+//! Each rule is judged one object at a time. So a full check can be shared among threads, and after
+//! a change only the objects that it can affect are judged again.
 
 mod full;
 mod incremental;
@@ -52,7 +52,8 @@ pub(crate) struct Rule {
 /// What was found of one rule.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
-    /// `Class::name` for an invariant. For a structural rule, the part of the model that implies it.
+    /// `Class::name` for an invariant. For a structural rule, the part of the model that implies
+    /// it.
     pub name: String,
     /// Whether an association implies the rule, as it does a multiplicity.
     pub is_structural: bool,
@@ -109,8 +110,8 @@ impl Verdict {
     }
 }
 
-/// Runs `judge` with the random numbers that belong to an object, so that no verdict depends on what was judged
-/// before, or on which thread.
+/// Runs `judge` with the random numbers that belong to an object, so that no verdict depends on
+/// what was judged before, or on which thread.
 pub(crate) fn repeatably<T>(
     machine: &mut Machine,
     world: &World,
@@ -175,7 +176,8 @@ impl Rule {
         }
     }
 
-    /// A rule that cannot be evaluated for an object does not hold for it. Only a stop from outside is an error.
+    /// A rule that cannot be evaluated for an object does not hold for it. Only a stop from outside
+    /// is an error.
     fn holds(
         &self,
         machine: &mut Machine,
@@ -196,8 +198,8 @@ impl Rule {
         machine.guard.poll().map(|()| holds.unwrap_or(false))
     }
 
-    /// The one place where a rule gets its verdict. `failing` gives the objects for which it is false, of which there
-    /// are `count`.
+    /// The one place where a rule gets its verdict. `failing` gives the objects for which it is
+    /// false, of which there are `count`.
     pub(crate) fn finding(
         &self,
         machine: &mut Machine,

@@ -1,4 +1,5 @@
-//! The rules that the associations imply: multiplicities, whole and part, `subsets` and `redefines`.
+//! The rules that the associations imply: multiplicities, whole and part, `subsets` and
+//! `redefines`.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,7 +14,8 @@ use soil_source::Guard;
 use super::Pass;
 
 pub(super) enum Structure {
-    /// The far end of the route holds an allowed number of objects, for each choice of the other ends and qualifiers.
+    /// The far end of the route holds an allowed number of objects, for each choice of the other
+    /// ends and qualifiers.
     Multiplicity(Route),
     /// What the first route reaches, the second does too.
     Subset(Route, Route),
@@ -284,7 +286,8 @@ fn wholes(
     Ok(wholes)
 }
 
-/// The wholes of a part, if it is held twice. Two links to one whole are one if either subsets or redefines the other.
+/// The wholes of a part, if it is held twice. Two links to one whole are one if either subsets or
+/// redefines the other.
 fn rival_wholes(
     machine: &mut Machine,
     world: &World,
@@ -381,7 +384,8 @@ fn wrong_count(
     Ok(unlinked_choice(world, route, &groups).map(|choice| Fault::Count(0, choice)))
 }
 
-/// The objects at the far end, for each choice of objects at the other ends followed by qualifier values.
+/// The objects at the far end, for each choice of objects at the other ends followed by qualifier
+/// values.
 type Groups = FxHashMap<Vec<Value>, FxHashSet<ObjectId>>;
 
 fn reached_by_choice(

@@ -1,7 +1,7 @@
 //! Models and states as text in USE's syntax.
 //!
-//! Saved files must open in USE too. So soil's extensions are written in USE's terms where it has any, and a note
-//! names what it cannot read.
+//! Saved files must open in USE too. So soil's extensions are written in USE's terms where it has
+//! any, and a note names what it cannot read.
 
 mod model;
 mod portability;

@@ -359,8 +359,8 @@ impl<'a, 'c> Describer<'a, 'c> {
         declared
     }
 
-    /// USE reads the constraints of a data type or a signal only inside it. There a condition has its operation's
-    /// names for the parameters.
+    /// USE reads the constraints of a data type or a signal only inside it. There a condition has
+    /// its operation's names for the parameters.
     fn is_inline(&self, class: ClassifierId, parts: &OperationParts, written: &Heading) -> bool {
         let names = |heading: &Heading| -> Vec<_> {
             heading

@@ -1,6 +1,7 @@
 //! Names and integers that soil takes and USE refuses.
 //!
-//! They are saved as they are, since soil reads them back. This finds them, so that `%save` can warn.
+//! They are saved as they are, since soil reads them back. This finds them, so that `%save` can
+//! warn.
 
 use std::collections::BTreeSet;
 

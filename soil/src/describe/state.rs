@@ -1,6 +1,7 @@
 //! The state as a script of USE's commands.
 //!
-//! The script makes the objects, then the links in their order, then sets attributes, states, variables and flags:
+//! The script makes the objects, then the links in their order, then sets attributes, states,
+//! variables and flags:
 //!
 //! ```text
 //! !new Kiln('big')
@@ -69,8 +70,8 @@ impl ScriptWriter<'_> {
         Ok(())
     }
 
-    /// A link may end at a link object, which must be made first. So this goes round the associations until none
-    /// has a next link that can be made.
+    /// A link may end at a link object, which must be made first. So this goes round the
+    /// associations until none has a next link that can be made.
     fn links(&mut self) -> Outcome<()> {
         let model = self.world.model();
         let store = &self.world.store;
@@ -96,8 +97,8 @@ impl ScriptWriter<'_> {
         Ok(())
     }
 
-    /// Qualifier values that were destroyed are all null now, so two links may have become the same. `unkeyed` has
-    /// those with a null so far.
+    /// Qualifier values that were destroyed are all null now, so two links may have become the
+    /// same. `unkeyed` has those with a null so far.
     fn link(
         &mut self,
         link: LinkId,

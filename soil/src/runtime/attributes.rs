@@ -1,5 +1,5 @@
-//! Assigning attributes. The owner is evaluated first, then the value, and only then does it matter whether the owner
-//! is there.
+//! Assigning attributes. The owner is evaluated first, then the value, and only then does it matter
+//! whether the owner is there.
 
 use soil_ocl::model::ByClass;
 use soil_ocl::{Name, ObjectId, Operand, Outcome, Revision, Value};
@@ -59,7 +59,8 @@ impl Field {
         Ok(())
     }
 
-    /// The attribute lets go of its old value before the new one is made from it, so that it changes in place.
+    /// The attribute lets go of its old value before the new one is made from it, so that it
+    /// changes in place.
     pub(crate) fn revise(&self, runner: &mut Runner, revision: &Revision) -> Outcome<()> {
         let owner = self.owner.object(runner.machine, runner.world)?;
         let operands = revision.evaluate(runner.machine, runner.world)?;

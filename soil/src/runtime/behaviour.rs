@@ -39,7 +39,8 @@ pub(crate) struct Procedure {
     /// The slots that the preconditions work in. The body expects them empty.
     pub scratch: Range<usize>,
     pub reads_past: bool,
-    /// Whether its end depends on how things were at its start: by `@pre`, an assigned parameter or a state machine.
+    /// Whether its end depends on how things were at its start: by `@pre`, an assigned parameter or
+    /// a state machine.
     pub needs_start_state: bool,
 }
 
@@ -177,7 +178,8 @@ impl StateMachine {
         );
     }
 
-    /// The state that a new object is in. Nothing rests in the initial state if a transition leaves it.
+    /// The state that a new object is in. Nothing rests in the initial state if a transition leaves
+    /// it.
     pub(crate) fn start(&self) -> usize {
         let initial = self
             .states

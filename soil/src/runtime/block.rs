@@ -1,7 +1,8 @@
 //! Compiled statements, and the code for those that hold others.
 //!
-//! A block is a list of closures. A host that wants to be told of each statement gets a loop of its own, which a block
-//! chooses when it starts. So the hooks cost a statement nothing while they are off.
+//! A block is a list of closures. A host that wants to be told of each statement gets a loop of its
+//! own, which a block chooses when it starts. So the hooks cost a statement nothing while they are
+//! off.
 
 use soil_ocl::store::Generation;
 use soil_ocl::{Elements, Operand, Outcome, Snapshot};

@@ -1,7 +1,8 @@
 //! Calls of operations, with their conditions.
 //!
-//! The conditions are compiled for the frame of the call, and run in it. A call goes through these steps: the
-//! preconditions, the guards of state machines, the body, the postconditions, the transitions.
+//! The conditions are compiled for the frame of the call, and run in it. A call goes through these
+//! steps: the preconditions, the guards of state machines, the body, the postconditions, the
+//! transitions.
 
 use soil_ocl::model::{ByClass, OperationId};
 use soil_ocl::store::Mark;
@@ -37,8 +38,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Reserves the callee's frame on top of the stack, with `self` and the arguments in it. Nothing if the receiver is
-    /// undefined.
+    /// Reserves the callee's frame on top of the stack, with `self` and the arguments in it.
+    /// Nothing if the receiver is undefined.
     #[inline(always)]
     pub(super) fn open_frame(&mut self, site: &CallSite) -> Outcome<Option<Activation<'a>>> {
         let receiver = site.receiver.object(self.machine, self.world)?;

@@ -15,7 +15,8 @@ fn describe(world: &World, association: ClassifierId, objects: &[ObjectId]) -> S
     )
 }
 
-/// An association that redefines this one for the class of some participant, and so must take the link.
+/// An association that redefines this one for the class of some participant, and so must take the
+/// link.
 fn redefinition(
     model: &Model,
     association: ClassifierId,
@@ -35,7 +36,8 @@ fn redefinition(
 }
 
 impl Runner<'_> {
-    /// The link between these objects, in the association or in one that it inherits from or passes on to.
+    /// The link between these objects, in the association or in one that it inherits from or passes
+    /// on to.
     fn existing(
         &self,
         association: ClassifierId,

@@ -89,7 +89,8 @@ impl Runner<'_> {
         Ok(())
     }
 
-    /// Between the rounds of a loop, looks for an interrupt, and gives back what the loop has made and destroyed again.
+    /// Between the rounds of a loop, looks for an interrupt, and gives back what the loop has made
+    /// and destroyed again.
     #[inline(always)]
     pub(crate) fn end_round(&mut self, generation: &mut Generation) -> Outcome<()> {
         self.machine.guard.poll()?;
@@ -160,7 +161,8 @@ impl Runner<'_> {
 }
 
 impl Watch {
-    /// Nothing if the host wants to be told of no statement. `variables` are those of the outermost frame.
+    /// Nothing if the host wants to be told of no statement. `variables` are those of the outermost
+    /// frame.
     pub(crate) fn for_host(
         host: &dyn Host,
         since: Mark,

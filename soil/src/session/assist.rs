@@ -1,7 +1,7 @@
 //! Completion and inspection, by checking a cell that ends at the cursor.
 //!
-//! There is no second analysis for editors. The parser takes the end of the text for whatever is missing, and the
-//! checker notes what is in scope at the last name.
+//! There is no second analysis for editors. The parser takes the end of the text for whatever is
+//! missing, and the checker notes what is in scope at the last name.
 
 use soil_ocl::model::Nature;
 use soil_ocl::syntax::{Parser, is_name_part};
@@ -79,7 +79,8 @@ impl Session {
         ends_in_code(&Source::new("", text), start)
     }
 
-    /// What the checker sees of the name at the end of `text`, and the values that its frame starts with.
+    /// What the checker sees of the name at the end of `text`, and the values that its frame starts
+    /// with.
     fn context_at_end(
         &self,
         source: &Source,
@@ -196,7 +197,8 @@ impl Session {
         }
     }
 
-    /// Describes the name at the end of `text`: its type, a line of help and, if that takes no changes, its value.
+    /// Describes the name at the end of `text`: its type, a line of help and, if that takes no
+    /// changes, its value.
     pub fn inspect(&mut self, text: &str, start: usize) -> Option<String> {
         let source = Source::new("", text);
         let name = &text[word_start(text)..];

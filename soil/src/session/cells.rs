@@ -25,7 +25,8 @@ impl Session {
         (self.running, self.has_grown) = (None, false);
     }
 
-    /// Starts a cell of an opened notebook, which `%undo` takes back alone until [`Session::end_inner_cell`].
+    /// Starts a cell of an opened notebook, which `%undo` takes back alone until
+    /// [`Session::end_inner_cell`].
     pub fn begin_inner_cell(&mut self) -> OuterCell {
         if self.log.calls > 0 {
             std::mem::swap(&mut self.log, &mut self.last_calls);

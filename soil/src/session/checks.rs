@@ -1,7 +1,8 @@
 //! Checking constraints, in full or as feedback.
 //!
-//! `check` judges every rule for every object. The feedback after a cell judges only what the cell can have
-//! affected, and may run out of time. Both get their verdicts from `Rule::finding`, so they agree.
+//! `check` judges every rule for every object. The feedback after a cell judges only what the cell
+//! can have affected, and may run out of time. Both get their verdicts from `Rule::finding`, so
+//! they agree.
 
 use std::rc::Rc;
 
@@ -114,7 +115,8 @@ impl Session {
         Ok(lines.join("\n"))
     }
 
-    /// Checks the structure and the named invariants, or all. `reasons` adds why the first offender of each fails.
+    /// Checks the structure and the named invariants, or all. `reasons` adds why the first offender
+    /// of each fails.
     pub(super) fn check(&mut self, names: &[String], reasons: bool) -> Outcome<Verdict> {
         let wanted = self.full_names(names)?;
         let definitions = self.now.definitions.clone();
@@ -169,7 +171,8 @@ impl Session {
         Ok(findings)
     }
 
-    /// The objects of a class for which an expression about `self` is not true, judged as an invariant would be.
+    /// The objects of a class for which an expression about `self` is not true, judged as an
+    /// invariant would be.
     pub fn offenders_of(&mut self, class: ClassifierId, test: Checked) -> Outcome<Vec<ObjectId>> {
         let text = test.source.at(test.expr.span);
         let routine = Compiler::routine(self.world.model(), test, self.settings.optimise);
@@ -231,7 +234,8 @@ impl Session {
         );
     }
 
-    /// Brings the constraints up to date after a cell. It stops when [`Stop::Deadline`] is raised, and says so.
+    /// Brings the constraints up to date after a cell. It stops when [`Stop::Deadline`] is raised,
+    /// and says so.
     pub fn feedback(&mut self) -> Feedback {
         self.flush_delta();
         let definitions = self.now.definitions.clone();

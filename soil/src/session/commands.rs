@@ -1,7 +1,7 @@
 //! USE's commands.
 //!
-//! The session prints nothing and runs no script itself. A command changes the state and gives a [`Reply`], which
-//! tells the caller what to show or which file to run.
+//! The session prints nothing and runs no script itself. A command changes the state and gives a
+//! [`Reply`], which tells the caller what to show or which file to run.
 
 use std::path::Path;
 
@@ -48,8 +48,8 @@ pub enum Reply {
 }
 
 impl Session {
-    /// Runs one of USE's commands, which was parsed from `source`. The caller ends the step with [`Session::commit`] or
-    /// [`Session::abandon`].
+    /// Runs one of USE's commands, which was parsed from `source`. The caller ends the step with
+    /// [`Session::commit`] or [`Session::abandon`].
     pub fn command(
         &mut self,
         command: &Command,
@@ -133,7 +133,8 @@ impl Session {
         })
     }
 
-    /// Says whether it undid a step. In a script, it never goes back past the model that the script works on.
+    /// Says whether it undid a step. In a script, it never goes back past the model that the script
+    /// works on.
     fn undo_command(&mut self) -> bool {
         let model = self.now.definitions.clone();
         if self.undo(false).is_none() {
@@ -201,7 +202,8 @@ impl Session {
     }
 }
 
-/// Whether a file that should be a model is a transcript, or first fails to be one where a command stands.
+/// Whether a file that should be a model is a transcript, or first fails to be one where a command
+/// stands.
 fn has_commands(source: &Source, limits: &Limits) -> bool {
     let is_command = |line: usize| at_command(&Parser::new(source, source.line_span(line), limits));
     let first_error = || model_file(source, limits).err()?.first()?.location.clone();

@@ -1,7 +1,8 @@
 //! Changing the model.
 //!
-//! A model is never edited in place. Declarations are merged into a copy of the ledger, a whole new model is built
-//! from that, and the state is migrated to it. If any of that fails, the old model stays.
+//! A model is never edited in place. Declarations are merged into a copy of the ledger, a whole new
+//! model is built from that, and the state is migrated to it. If any of that fails, the old model
+//! stays.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -22,7 +23,8 @@ use crate::runtime::OpenCall;
 use crate::syntax::{Declaration, DeclarationKind, advise_checked, model_file};
 
 impl Session {
-    /// Adds declarations, each in place of an earlier one of its name. Says whether the model changed.
+    /// Adds declarations, each in place of an earlier one of its name. Says whether the model
+    /// changed.
     pub fn declare(
         &mut self,
         declarations: Vec<Declaration>,
@@ -32,7 +34,8 @@ impl Session {
         self.extend(declarations, source, false, host)
     }
 
-    /// Reads a `.use` file. One that starts with `model` is a whole model, and takes the place of the model and the state.
+    /// Reads a `.use` file. One that starts with `model` is a whole model, and takes the place of
+    /// the model and the state.
     pub(super) fn declare_file(
         &mut self,
         source: &Source,
@@ -230,7 +233,8 @@ impl Session {
     }
 }
 
-/// People put the classes in one cell and the associations in the next, where a body of the first cannot see them.
+/// People put the classes in one cell and the associations in the next, where a body of the first
+/// cannot see them.
 fn advise_on_roles(errors: &mut [Diagnostic], ledger: &Ledger) {
     let classifiers = || {
         ledger

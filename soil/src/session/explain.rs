@@ -1,7 +1,7 @@
 //! What `%why` and `%explain` are asked about, and their answers.
 //!
-//! A user may name an invariant, write an expression, or write a `context` that is not declared. The text is read
-//! as a [`Subject`], and its checked tree goes to the explainers of `soil_ocl`.
+//! A user may name an invariant, write an expression, or write a `context` that is not declared.
+//! The text is read as a [`Subject`], and its checked tree goes to the explainers of `soil_ocl`.
 
 use soil_ocl::syntax::{Parser, is_name};
 use soil_ocl::{Checked, Explicit, Machine, ObjectId, Outcome, Value, World, why};
@@ -58,7 +58,8 @@ impl Session {
         }
     }
 
-    /// Like [`Session::subject`], and it also takes `not` before the name of an invariant. Says whether it did.
+    /// Like [`Session::subject`], and it also takes `not` before the name of an invariant. Says
+    /// whether it did.
     pub fn claim(&mut self, at: &Location) -> Result<(Subject, bool), Errors> {
         let errors = match self.subject(at) {
             Ok(subject) => return Ok((subject, false)),

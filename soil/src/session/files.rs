@@ -1,7 +1,7 @@
 //! The stack of files that are being read, one opened by the other.
 //!
-//! It tells where a relative path starts, whether a file opens itself, and whether a command stands in a script or
-//! in a notebook.
+//! It tells where a relative path starts, whether a file opens itself, and whether a command stands
+//! in a script or in a notebook.
 
 use std::path::{Path, PathBuf};
 

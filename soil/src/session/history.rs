@@ -1,7 +1,9 @@
-//! The steps that can be undone and redone. The state comes back through the journal, and all else from a snapshot.
+//! The steps that can be undone and redone. The state comes back through the journal, and all else
+//! from a snapshot.
 //!
-//! A step may begin by *rewinding* the journal to an earlier mark, as a cell does that starts again. The step keeps what
-//! it took back, so that undoing it restores the journal that the steps before it know.
+//! A step may begin by *rewinding* the journal to an earlier mark, as a cell does that starts
+//! again. The step keeps what it took back, so that undoing it restores the journal that the steps
+//! before it know.
 
 use std::any::Any;
 use std::collections::{BTreeMap, VecDeque};
@@ -135,7 +137,8 @@ impl History {
         self.cell = outer;
     }
 
-    /// Makes a step that was committed the one under way again. `undone` is what could be redone before it.
+    /// Makes a step that was committed the one under way again. `undone` is what could be redone
+    /// before it.
     fn reopen(&mut self, step: Step, undone: Vec<(Step, Undone)>) {
         self.mark = step.mark;
         self.rewound = step.rewound;
@@ -158,7 +161,8 @@ impl History {
         self.moves.push(Move::Committed(overtaken));
     }
 
-    /// Lets go of what can no longer be redone, and of all but the last `most` cells. `now` is the present snapshot.
+    /// Lets go of what can no longer be redone, and of all but the last `most` cells. `now` is the
+    /// present snapshot.
     fn trim(&mut self, most: usize, now: &Snapshot, store: &mut Store) {
         for made in self.moves.drain(..) {
             if let Move::Committed(overtaken) = made {
@@ -232,7 +236,8 @@ impl Session {
         self.forget_changes();
     }
 
-    /// After a jump in the journal, the cell's change is counted from there, and every constraint is judged anew.
+    /// After a jump in the journal, the cell's change is counted from there, and every constraint
+    /// is judged anew.
     fn forget_changes(&mut self) {
         self.delta = Delta::default();
         self.incremental.reset();
@@ -271,7 +276,8 @@ impl Session {
         self.settle();
     }
 
-    /// Takes back what the present cell has done since it had made this [progress](History::progress).
+    /// Takes back what the present cell has done since it had made this
+    /// [progress](History::progress).
     pub(super) fn abandon_since(&mut self, progress: usize) {
         self.abandon();
         let kept = progress.min(self.history.progress());
@@ -358,7 +364,8 @@ impl Session {
         self.settle();
     }
 
-    /// Undoes the last step or, if `whole_cell`, the last cell. Gives where that began, if there was one.
+    /// Undoes the last step or, if `whole_cell`, the last cell. Gives where that began, if there
+    /// was one.
     pub fn undo(&mut self, whole_cell: bool) -> Option<Location> {
         let cell = self.history.done.back()?.cell;
         let mut first = None;
@@ -375,7 +382,8 @@ impl Session {
         first
     }
 
-    /// Brings back the step or, if `whole_cell`, the cell that was undone last. Gives where that began, if there was one.
+    /// Brings back the step or, if `whole_cell`, the cell that was undone last. Gives where that
+    /// began, if there was one.
     pub fn redo(&mut self, whole_cell: bool) -> Option<Location> {
         let cell = self.history.undone.last()?.0.cell;
         let mut first = None;
@@ -392,8 +400,8 @@ impl Session {
         first
     }
 
-    /// Shows `visit` the state after each of the last `most` steps, with where the step stands and what it changed.
-    /// Gives how many earlier steps it left out.
+    /// Shows `visit` the state after each of the last `most` steps, with where the step stands and
+    /// what it changed. Gives how many earlier steps it left out.
     pub fn replay(
         &mut self,
         most: usize,

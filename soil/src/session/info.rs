@@ -1,7 +1,7 @@
 //! The session as text: `info`, `write` and `%save`.
 //!
-//! `describe` writes the model and the state. This adds what only the session knows: its flags, variables and open
-//! calls.
+//! `describe` writes the model and the state. This adds what only the session knows: its flags,
+//! variables and open calls.
 
 use std::collections::BTreeMap;
 

@@ -1,8 +1,9 @@
 //! The model, the state and their history, and everything that a cell or a script can do to them.
 //!
-//! A [`Session`] keeps the objects and links in a journalled store, and all else in a snapshot of shared pointers.
-//! A caller begins a cell, runs each item, and then commits that item as a step or abandons it. Each file here adds
-//! the methods of one concern.
+//! A [`Session`] keeps the objects and links in a journalled store, and all else in a snapshot of
+//! shared pointers.
+//! A caller begins a cell, runs each item, and then commits that item as a step or abandons it.
+//! Each file here adds the methods of one concern.
 
 mod assist;
 mod cells;

@@ -1,7 +1,7 @@
 //! Removing declarations by name.
 //!
-//! The named parts are taken from a copy of the ledger, and the model is built again. Whatever then fails to check
-//! depended on them, and is named in the refusal.
+//! The named parts are taken from a copy of the ledger, and the model is built again. Whatever then
+//! fails to check depended on them, and is named in the refusal.
 
 use rustc_hash::FxHashSet;
 use soil_ocl::model::Classifier;
@@ -13,7 +13,8 @@ use crate::host::Host;
 use crate::wording::unqualified;
 
 impl Session {
-    /// Removes the declarations of these names together. Refuses, naming them, while others depend on one.
+    /// Removes the declarations of these names together. Refuses, naming them, while others depend
+    /// on one.
     pub fn drop_declarations(&mut self, names: &[&str], host: &mut dyn Host) -> Result<(), Errors> {
         if self.is_replaying() {
             return Ok(());
@@ -53,7 +54,8 @@ impl Session {
         self.drop_declarations(&[name], host)
     }
 
-    /// What stands outside a class comes first, then an invariant, a classifier, and a member of a class.
+    /// What stands outside a class comes first, then an invariant, a classifier, and a member of a
+    /// class.
     fn parts_called(&self, name: &str) -> Result<Vec<Part>, Diagnostic> {
         let catalogue = &self.now.definitions.catalogue;
         let latest = self.now.definitions.ledger.latest();

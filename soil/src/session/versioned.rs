@@ -1,7 +1,8 @@
 //! State that a client owns, and that must go back and forth with the session's history.
 //!
-//! A snapshot cannot hold a type that this crate does not know. So it holds only a token, and the client keeps its
-//! values, typed, each under its token. Rollback, undo and redo restore the token, which selects the value.
+//! A snapshot cannot hold a type that this crate does not know. So it holds only a token, and the
+//! client keeps its values, typed, each under its token. Rollback, undo and redo restore the token,
+//! which selects the value.
 
 use std::rc::{Rc, Weak};
 
@@ -10,7 +11,8 @@ use super::Session;
 /// The tokens in force: one for each [`Versioned`] that has been set.
 pub(super) type Versions = Rc<Vec<Rc<()>>>;
 
-/// A value of the caller's that rollback, undo and redo restore together with the state of a [`Session`].
+/// A value of the caller's that rollback, undo and redo restore together with the state of a
+/// [`Session`].
 ///
 /// ```
 /// use soil_lang::{Session, Versioned};
@@ -31,7 +33,8 @@ pub struct Versioned<T> {
 }
 
 impl<T> Versioned<T> {
-    /// The value at the session's present point in its history: the default, if none was set by then.
+    /// The value at the session's present point in its history: the default, if none was set by
+    /// then.
     pub fn get(&self, session: &Session) -> &T {
         let in_force = &session.now.versions;
         let mut newest_first = self.values.iter().rev();

@@ -1,7 +1,8 @@
 //! Checks statements, and gives the typed tree that is compiled.
 //!
-//! Expressions go to OCL's checker. What is left here is control flow and the kinds of assignment; `variables` tracks the
-//! type that each variable has at each point, and `producers` checks what may stand on the right of `:=`.
+//! Expressions go to OCL's checker. What is left here is control flow and the kinds of assignment;
+//! `variables` tracks the type that each variable has at each point, and `producers` checks what
+//! may stand on the right of `:=`.
 
 use soil_ocl::Expr;
 use soil_ocl::model::{AttributeKind, Classifier, Type};

@@ -1,4 +1,5 @@
-//! Checks what gives a value and may change the state: `new`, calls, input. And the participants of links.
+//! Checks what gives a value and may change the state: `new`, calls, input. And the participants of
+//! links.
 
 use soil_ocl::Expr;
 use soil_ocl::model::{Classifier, ClassifierId, OperationId, OperationKind, Type};

@@ -1,7 +1,7 @@
 //! Whether the body of an operation sets `result` before it ends.
 //!
-//! A walk over the statements finds whether every path does, some path, or none, so that a forgotten result is
-//! reported when the operation is declared.
+//! A walk over the statements finds whether every path does, some path, or none, so that a
+//! forgotten result is reported when the operation is declared.
 
 use soil_source::deeper;
 

@@ -1,4 +1,5 @@
-//! People change a role as they would a field: `a.role := b`, or `a.role.add(b)`. This gives the statement to type.
+//! People change a role as they would a field: `a.role := b`, or `a.role.add(b)`. This gives the
+//! statement to type.
 
 use soil_ocl::model::{ClassifierId, Model, RoleId, Stand, Type};
 use soil_ocl::syntax::Ast;
@@ -78,8 +79,8 @@ fn offer(line: &str) -> String {
 }
 
 impl Walker<'_, '_> {
-    /// If `ast` adds to a role or removes from one, and the checker has refused the operation's name since it had
-    /// `reported` diagnostics, that error gets the line to type.
+    /// If `ast` adds to a role or removes from one, and the checker has refused the operation's
+    /// name since it had `reported` diagnostics, that error gets the line to type.
     pub(super) fn advise_on_role_call(&mut self, ast: &Ast, reported: usize) -> Option<()> {
         let (receiver, operation, other) = ast.as_call_with_one()?;
         let is_about_it = |at: &Location| at.span == operation.span;

@@ -1,7 +1,8 @@
 //! Implicit typing, as section 4.1.3 of the SOIL paper has it.
 //!
-//! An assignment gives a variable the type of its value. Inside `if` or a loop, a variable from outside may only be
-//! narrowed, and has its outer type again afterwards; one that is first assigned there is gone afterwards.
+//! An assignment gives a variable the type of its value. Inside `if` or a loop, a variable from
+//! outside may only be narrowed, and has its outer type again afterwards; one that is first
+//! assigned there is gone afterwards.
 
 use soil_ocl::model::Type;
 use soil_ocl::syntax::Ident;
@@ -40,7 +41,8 @@ pub(super) struct Walker<'c, 'a> {
     pub bound: Vec<usize>,
     /// The slot of every assignment so far.
     pub assigned: Vec<usize>,
-    /// For each enclosing branch or loop, the outer variables that it has retyped, with their types before it.
+    /// For each enclosing branch or loop, the outer variables that it has retyped, with their types
+    /// before it.
     pub narrowed: Vec<Vec<(usize, Type)>>,
     pub widenings: usize,
     /// The declared types of `self` and the parameters, by slot.
@@ -107,7 +109,8 @@ impl<'c, 'a> Walker<'c, 'a> {
         slot
     }
 
-    /// An object's name is a variable until it is assigned. It needs a slot from the start, as a loop may read it first.
+    /// An object's name is a variable until it is assigned. It needs a slot from the start, as a
+    /// loop may read it first.
     pub(super) fn adopt_assigned_objects(&mut self, statements: &[Statement]) {
         for statement in statements {
             match &statement.kind {
@@ -143,7 +146,8 @@ impl<'c, 'a> Walker<'c, 'a> {
         self.narrowed.pop();
     }
 
-    /// Notes that a value of type `ty`, written at `value`, is assigned to `name`. Gives the variable's slot.
+    /// Notes that a value of type `ty`, written at `value`, is assigned to `name`. Gives the
+    /// variable's slot.
     pub(super) fn assign(&mut self, name: &Ident, ty: Type, value: Span) -> usize {
         let known = self.checker.variable(&name.text);
 
@@ -206,7 +210,8 @@ impl<'c, 'a> Walker<'c, 'a> {
         if model.conforms(ty, &outer) {
             return true;
         }
-        // USE lets a command do this, and a parameter within its declared type. There the variable gets a type that fits both.
+        // USE lets a command do this, and a parameter within its declared type. There the variable
+        // gets a type that fits both.
         let is_allowed = |wider: &Type| {
             self.dialect == Dialect::Command
                 || self
@@ -274,7 +279,8 @@ impl<'c, 'a> Walker<'c, 'a> {
         }
     }
 
-    /// Checks a block. Afterwards its declared variables are gone, and so are all its others if `conditional`.
+    /// Checks a block. Afterwards its declared variables are gone, and so are all its others if
+    /// `conditional`.
     pub(super) fn scoped<T>(
         &mut self,
         conditional: bool,

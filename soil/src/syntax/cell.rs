@@ -1,6 +1,7 @@
 //! Cells, which mix declarations, statements, commands and magics freely.
 //!
-//! The first words of a line decide what it starts. Neighbours of one kind are gathered into one [`Item`]:
+//! The first words of a line decide what it starts. Neighbours of one kind are gathered into one
+//! [`Item`]:
 //!
 //! ```text
 //! class A end class B end    Declarations
@@ -125,7 +126,8 @@ impl Cell {
 
                 let line = source.line_span(source.line_of(start.start as usize));
                 cell.errors.push(amend(error, line.start.max(span.start)));
-                // What follows a broken statement may be its other half, so only completion reads on there.
+                // What follows a broken statement may be its other half, so only completion reads
+                // on there.
                 if unfinished && !declares {
                     while !parser.at_end()
                         && (parser.token().span == start
@@ -192,7 +194,8 @@ impl Cell {
     }
 }
 
-/// A magic goes on past its line while a bracket is open, or if the next line cannot start anything.
+/// A magic goes on past its line while a bracket is open, or if the next line cannot start
+/// anything.
 fn magic_lines(parser: &mut Parser) -> Span {
     let (start, mut open) = (parser.token().span, 0);
     loop {

@@ -1,7 +1,8 @@
 //! USE's commands.
 //!
-//! They are `!` and `?` lines, and words such as `check`, `info` and `open`. Those words are legal variable names
-//! too, so the rest of the line decides: `check -d` is a command, and `check := 1` is not.
+//! They are `!` and `?` lines, and words such as `check`, `info` and `open`. Those words are legal
+//! variable names too, so the rest of the line decides: `check -d` is a command, and `check := 1`
+//! is not.
 
 use soil_ocl::syntax::{Ast, Parsed, Parser};
 use soil_source::{Diagnostic, Span};
@@ -160,7 +161,8 @@ impl Command {
     }
 }
 
-/// Whether a command starts here. A command word may also be a variable, so the rest of its line decides.
+/// Whether a command starts here. A command word may also be a variable, so the rest of its line
+/// decides.
 pub(crate) fn at_command(parser: &Parser) -> bool {
     let word = parser.text();
     let next = parser.text_ahead(1);

@@ -1,4 +1,5 @@
-//! The grammar of invariants, conditions, state machines, and what `context` and `def` add to a class.
+//! The grammar of invariants, conditions, state machines, and what `context` and `def` add to a
+//! class.
 
 use soil_ocl::syntax::{Ast, Ident, Parsed, Parser};
 use soil_source::Span;
@@ -181,7 +182,8 @@ pub(super) fn context(
                 Addition::Invariant(invariant(parser, marks, variables.clone())?)
             }
             (None, None) if at_clause(parser, &["def"]) => helper(parser)?,
-            // USE takes a `context` with no invariants, so only what cannot be the next declaration is refused.
+            // USE takes a `context` with no invariants, so only what cannot be the next declaration
+            // is refused.
             (None, None) if !empty || !parser.by_lines || parser.at("context") => return Ok(()),
             _ if !empty => return Ok(()),
             _ if parser.gave_out() => {

@@ -1,7 +1,7 @@
 //! Declarations as they were written.
 //!
-//! This is the syntax tree of models. No name is resolved yet, and parts keep their spans, so that errors can point
-//! at them and `%save` can copy their text.
+//! This is the syntax tree of models. No name is resolved yet, and parts keep their spans, so that
+//! errors can point at them and `%save` can copy their text.
 
 use soil_ocl::Name;
 use soil_ocl::model::{Aggregation, Multiplicity, Nature};
@@ -10,7 +10,8 @@ use soil_source::Span;
 
 use super::statement::Statement;
 
-/// A parsed class, association, `context` clause or the like, for [`Session::declare`](crate::Session::declare).
+/// A parsed class, association, `context` clause or the like, for
+/// [`Session::declare`](crate::Session::declare).
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub(crate) kind: DeclarationKind,

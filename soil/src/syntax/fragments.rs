@@ -1,4 +1,5 @@
-//! The pieces of grammar that classes and constraints share: annotations, quoted texts and the headings of operations.
+//! The pieces of grammar that classes and constraints share: annotations, quoted texts and the
+//! headings of operations.
 
 use soil_ocl::syntax::{Ident, Parsed, Parser, TokenKind};
 use soil_source::Span;

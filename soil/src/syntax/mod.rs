@@ -1,7 +1,8 @@
 //! The grammar of models, statements, commands, cells and scripts.
 //!
-//! It is recursive descent over OCL's [`Parser`](soil_ocl::syntax::Parser), which reads the expressions and types. Most
-//! keywords are legal names too, so the `at_*` functions look a few tokens ahead to tell what starts here.
+//! It is recursive descent over OCL's [`Parser`](soil_ocl::syntax::Parser), which reads the
+//! expressions and types. Most keywords are legal names too, so the `at_*` functions look a few
+//! tokens ahead to tell what starts here.
 
 mod cell;
 mod command;

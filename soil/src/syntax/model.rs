@@ -71,8 +71,8 @@ pub(super) fn at_declaration(parser: &Parser) -> bool {
     }
 }
 
-/// A `.use` file. After an error it goes on with the next declaration. `amend` gets each error, with the offset where
-/// its declaration starts.
+/// A `.use` file. After an error it goes on with the next declaration. `amend` gets each error,
+/// with the offset where its declaration starts.
 pub(super) fn declarations(
     source: &Source,
     limits: &Limits,

@@ -1,6 +1,7 @@
 //! The parsers as their callers see them: the grammar, with fix-it hints on its errors.
 //!
-//! A fix-it is offered only if the grammar takes it, so the grammar itself must know nothing of them. They meet here.
+//! A fix-it is offered only if the grammar takes it, so the grammar itself must know nothing of
+//! them. They meet here.
 
 use soil_source::{Diagnostic, Limits, Source, Span};
 
@@ -10,7 +11,8 @@ use super::fixits::{ADVISED, advise};
 use super::model::declarations;
 
 impl Cell {
-    /// Reads the text at `span`. After an error it goes on with the next declaration, so there may be several.
+    /// Reads the text at `span`. After an error it goes on with the next declaration, so there may
+    /// be several.
     pub fn parse(source: &Source, span: Span, limits: &Limits) -> Cell {
         Cell::read(source, span, limits, false, adviser())
     }

@@ -1,6 +1,7 @@
 //! Scripts, which have one command a line, as in USE.
 //!
-//! A script may be very long, and goes on after an error. So it is read item by item, while it runs.
+//! A script may be very long, and goes on after an error. So it is read item by item, while it
+//! runs.
 
 use soil_ocl::Name;
 use soil_ocl::syntax::{Parsed, Parser, TokenKind};
@@ -105,7 +106,8 @@ impl Script {
     }
 }
 
-/// Reads to the end of a line. Declarations go on over the next ones, since they may refer to each other.
+/// Reads to the end of a line. Declarations go on over the next ones, since they may refer to each
+/// other.
 fn read_items(cell: &mut Cell, parser: &mut Parser) -> Parsed<()> {
     let declares = at_declaration(parser);
     loop {

@@ -1,7 +1,7 @@
 //! Statements, in SOIL's form and in USE's older one.
 //!
-//! `a := new A` and `create a : A` give the same tree. An `if` may start a statement or an expression, and only its
-//! closing `end` or `endif` tells which.
+//! `a := new A` and `create a : A` give the same tree. An `if` may start a statement or an
+//! expression, and only its closing `end` or `endif` tells which.
 
 use soil_ocl::syntax::{Ast, Ident, Parsed, Parser, TypeAst};
 use soil_source::Span;

@@ -32,7 +32,8 @@ fn is_prompted_command(line: &str) -> bool {
     })
 }
 
-/// If `text` is a transcript: what was typed, each command on its old line, and how many lines of answers were left out.
+/// If `text` is a transcript: what was typed, each command on its old line, and how many lines of
+/// answers were left out.
 pub fn typed_in_transcript(text: &str) -> Option<(String, usize)> {
     if !text.contains(PROMPT) || !text.lines().any(is_prompted_command) {
         return None;

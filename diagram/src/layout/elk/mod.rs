@@ -10,7 +10,8 @@ use super::graph::{Graph, PORT_GAP, Side};
 use crate::geometry::{Point, point};
 use crate::stop::Stop;
 
-/// Up to this many wires, the slower placement that gives straighter, tighter pictures is worth its time.
+/// Up to this many wires, the slower placement that gives straighter, tighter pictures is worth its
+/// time.
 const MAX_WIRES_FOR_BEST_PLACEMENT: usize = 90;
 const MAX_WIRES_FOR_THOROUGH_ORDERING: usize = 200;
 
@@ -18,7 +19,8 @@ thread_local! {
     static ELK: elkrs::core::Elk = elkrs::create_elk();
 }
 
-/// Places the blocks and ports and routes the wires, or returns false, as it does when it is stopped.
+/// Places the blocks and ports and routes the wires, or returns false, as it does when it is
+/// stopped.
 pub(super) fn arrange(graph: &mut Graph, stop: Stop) -> bool {
     if graph.wires.is_empty() && graph.blocks.len() == 1 {
         return true;

@@ -1,7 +1,7 @@
 //! Runs the layered algorithm one step at a time, since the library's own driver cannot be stopped.
 //!
-//! A step cannot be stopped either, so its work is bounded here. That grows with the *passes*: the times that a wire
-//! runs through a layer without ending there, each of which becomes a node.
+//! A step cannot be stopped either, so its work is bounded here. That grows with the *passes*: the
+//! times that a wire runs through a layer without ending there, each of which becomes a node.
 
 use std::collections::HashMap;
 

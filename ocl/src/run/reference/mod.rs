@@ -1,8 +1,9 @@
-//! A plain evaluator that walks the checked tree. It says what an expression means, and the tests hold the compiled
-//! code to it.
+//! A plain evaluator that walks the checked tree. It says what an expression means, and the tests
+//! hold the compiled code to it.
 //!
-//! It builds every collection, remembers nothing, boxes every value, and reads the state only in the general way. With
-//! compiled code it shares the frames, the library and `access`, and no choice that was made for speed.
+//! It builds every collection, remembers nothing, boxes every value, and reads the state only in
+//! the general way. With compiled code it shares the frames, the library and `access`, and no
+//! choice that was made for speed.
 
 mod iterators;
 mod operators;

@@ -10,15 +10,17 @@ const MOST_INSTRUCTIONS: usize = 1_000_000;
 /// A test skips one instruction, so it has to change when the next one becomes several.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Skip {
-    /// `+a; u` becomes `-a##k; u`, where `k` follows `u`. The program must have no second level yet.
+    /// `+a; u` becomes `-a##k; u`, where `k` follows `u`. The program must have no second level
+    /// yet.
     ByJump,
     /// `+a; u` becomes `+a{; u; ~}{; ~}`, which works on any level.
     ByConditional,
 }
 
 impl Projection<'_> {
-    /// `replace` is given each instruction with its position on the first level. Of the instructions that it returns,
-    /// all but the first go on the second level. If it returns none, the instruction stays.
+    /// `replace` is given each instruction with its position on the first level. Of the
+    /// instructions that it returns, all but the first go on the second level. If it returns none,
+    /// the instruction stays.
     pub(super) fn expand(
         &mut self,
         projection: &'static str,

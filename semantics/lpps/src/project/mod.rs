@@ -87,7 +87,8 @@ pub(crate) fn is_relative(form: &Form) -> bool {
     matches!(form, Form::Forward(_) | Form::Backward(_))
 }
 
-/// Says whether the call with this origin finds its method in this class. Only a program that comes from ILN knows.
+/// Says whether the call with this origin finds its method in this class. Only a program that comes
+/// from ILN knows.
 pub(crate) type Dispatch<'a> = &'a dyn Fn(usize, &str) -> bool;
 
 pub(crate) struct Projection<'a> {
@@ -116,7 +117,8 @@ pub(crate) fn project<'a>(
     if this.has(is_relative) {
         this.make_absolute();
     }
-    // The counters of a dynamic jump are positions, so nothing is renumbered before it without need.
+    // The counters of a dynamic jump are positions, so nothing is renumbered before it without
+    // need.
     if this.uses(&["R", "Rp"]) || !this.uses(&["DJ"]) {
         this.remove_second_level()?;
     }

@@ -1,4 +1,5 @@
-//! The instructions that need a stack (section 4): returning jumps, dynamic jumps and dynamic gotos.
+//! The instructions that need a stack (section 4): returning jumps, dynamic jumps and dynamic
+//! gotos.
 
 use std::collections::BTreeSet;
 use std::iter::repeat_n;
@@ -12,8 +13,8 @@ use crate::instruction::{Form, STOP};
 use crate::value::Name;
 
 impl Projection<'_> {
-    /// Projection 4.5, by way of a plain returning jump. The spots are saved under the arguments, filled from the
-    /// top of the stack down, and restored in the same order after the return.
+    /// Projection 4.5, by way of a plain returning jump. The spots are saved under the arguments,
+    /// filled from the top of the stack down, and restored in the same order after the return.
     pub(super) fn pass_parameters(&mut self) -> Result<(), Diagnostic> {
         self.expand(
             "parameters passed on the stack (4.5)",
@@ -72,8 +73,9 @@ impl Projection<'_> {
         )
     }
 
-    /// Projection 4.1, which tries every position at every dynamic jump. In a program from ILN only a pushed counter
-    /// can be on top, so there one dynamic jump tries those and the others go to it.
+    /// Projection 4.1, which tries every position at every dynamic jump. In a program from ILN only
+    /// a pushed counter can be on top, so there one dynamic jump tries those and the others go to
+    /// it.
     pub(super) fn test_counters(&mut self, is_from_iln: bool) -> Result<(), Diagnostic> {
         let length = self
             .instructions
@@ -125,7 +127,8 @@ impl Projection<'_> {
         )
     }
 
-    /// Projection 4.4. Each `instanceof` takes the reference off the stack, so `this` is loaded for each class.
+    /// Projection 4.4. Each `instanceof` takes the reference off the stack, so `this` is loaded for
+    /// each class.
     pub(super) fn test_classes(&mut self, dispatch: Option<Dispatch>) -> Result<(), Diagnostic> {
         let class = |method: &Method| {
             if let Method::SetClass(class) = method {

@@ -1,4 +1,5 @@
-//! Modules as they are written. Equations stay text here, since their notation depends on all the imports.
+//! Modules as they are written. Equations stay text here, since their notation depends on all the
+//! imports.
 
 mod lexical;
 mod productions;
@@ -49,7 +50,8 @@ pub(crate) struct Attributes {
     pub grouping: Option<Grouping>,
     pub bracket: bool,
     pub avoid: bool,
-    /// Stands for the production before it, with an empty list as its last argument. Only built-in modules have it.
+    /// Stands for the production before it, with an empty list as its last argument. Only built-in
+    /// modules have it.
     pub shorthand: bool,
     pub transforms: bool,
     pub accumulates: bool,

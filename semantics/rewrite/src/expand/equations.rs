@@ -1,7 +1,8 @@
 //! One ordinary function for each traversal function and each place it visits (algorithms 4 to 7).
 //!
-//! Top-down, that function has the user's equations and, as defaults, those that descend. Bottom-up, it descends and
-//! then hands the node to a second function, which has the user's equations.
+//! Top-down, that function has the user's equations and, as defaults, those that descend.
+//! Bottom-up, it descends and then hands the node to a second function, which has the user's
+//! equations.
 
 use std::collections::BTreeSet;
 
@@ -142,7 +143,8 @@ impl<'a> Expander<'a> {
         Head::Function((self.module.signature.productions.len() + index) as ProductionId)
     }
 
-    /// Declared sorts share the function's name, unless one is part of another and a call would have two readings.
+    /// Declared sorts share the function's name, unless one is part of another and a call would
+    /// have two readings.
     fn keeps_name(&self, function: &Traversal, place: Sort) -> bool {
         let mut wider = function
             .declared
@@ -256,7 +258,8 @@ impl<'a> Expander<'a> {
             .collect()
     }
 
-    /// The nodes with children that can stand at `place`. A list counts as its first element and the rest.
+    /// The nodes with children that can stand at `place`. A list counts as its first element and
+    /// the rest.
     fn constructors(&self, place: Sort) -> Vec<(Head, Vec<Sort>)> {
         let signature = &self.module.signature;
         let sorts = &self.module.signature.sorts;
@@ -281,7 +284,8 @@ impl<'a> Expander<'a> {
         functions.chain(lists).chain(tuples).collect()
     }
 
-    /// Whether a normal form can hold an operator of `Naturals`, because an operand can be other than a number.
+    /// Whether a normal form can hold an operator of `Naturals`, because an operand can be other
+    /// than a number.
     fn arithmetic_can_stick(&self) -> bool {
         let signature = &self.module.signature;
         let is_natural = |sort| {

@@ -21,7 +21,8 @@ fn copied<'a>(places: impl Iterator<Item = &'a Location>) -> impl Iterator<Item 
 }
 
 impl Module {
-    /// The text of a module with the same meaning and no traversal functions. Imports that have some are copied in.
+    /// The text of a module with the same meaning and no traversal functions. Imports that have
+    /// some are copied in.
     pub fn expand(&self, guard: &Guard) -> Result<String> {
         let traverses = |module: usize| {
             self.definitions[module]

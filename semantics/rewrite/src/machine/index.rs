@@ -1,7 +1,7 @@
 //! Equations by what stands at the head of their left side.
 //!
-//! Only equations with a term's head can match it, so the others are never tried. Within a bucket they keep their
-//! written order, with defaults last.
+//! Only equations with a term's head can match it, so the others are never tried. Within a bucket
+//! they keep their written order, with defaults last.
 
 use crate::equation::Equation;
 use crate::signature::Signature;
@@ -10,7 +10,8 @@ use crate::term::{Head, Term};
 pub(crate) struct Index {
     pub equations: Vec<Equation>,
     buckets: Vec<Bucket>,
-    /// Where the buckets for traversals and for sorts start. Those for productions come first, and tuples last.
+    /// Where the buckets for traversals and for sorts start. Those for productions come first, and
+    /// tuples last.
     starts: [usize; 2],
 }
 

@@ -1,5 +1,5 @@
-//! Matching and conditions. Lists are the only choice points: each way to cut them is tried, shortest stretch first,
-//! until the conditions hold.
+//! Matching and conditions. Lists are the only choice points: each way to cut them is tried,
+//! shortest stretch first, until the conditions hold.
 
 use std::ops::Range;
 
@@ -51,7 +51,8 @@ impl<'m> Machine<'m> {
             .expect("equations that use a variable before it has a value are refused")
     }
 
-    /// Whether each pattern matches its term and the conditions hold. If so, the equation's variables stay bound.
+    /// Whether each pattern matches its term and the conditions hold. If so, the equation's
+    /// variables stay bound.
     #[inline]
     pub(super) fn applies<'t>(
         &mut self,
@@ -172,7 +173,8 @@ impl<'m> Machine<'m> {
         Ok(solved)
     }
 
-    /// Matches `patterns` with the elements of `list` from `start` on, and then the rest of the attempt.
+    /// Matches `patterns` with the elements of `list` from `start` on, and then the rest of the
+    /// attempt.
     fn match_list(
         &mut self,
         mut patterns: &'m [Term],

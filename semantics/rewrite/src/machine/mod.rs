@@ -1,5 +1,5 @@
-//! Leftmost innermost rewriting (algorithms 1 and 2). The values of variables are normal forms already, so a right
-//! side is normalised while it is built.
+//! Leftmost innermost rewriting (algorithms 1 and 2). The values of variables are normal forms
+//! already, so a right side is normalised while it is built.
 
 mod arithmetic;
 mod index;
@@ -145,7 +145,8 @@ impl<'m> Machine<'m> {
                 }
                 self.take_step(equation, frame)?;
                 match &equation.right {
-                    // A call in last position takes no stack, so a loop can run for as many steps as are allowed.
+                    // A call in last position takes no stack, so a loop can run for as many steps
+                    // as are allowed.
                     Term::Node(node) if !matches!(node.head, Head::Traversal(..)) => {
                         let children = self.evaluate_children(node, frame, place);
                         let composed =

@@ -29,7 +29,8 @@ pub struct Step {
     pub level: usize,
 }
 
-/// The first steps of a reduction, and a count of all. Steps for conditions that failed are left out.
+/// The first steps of a reduction, and a count of all. Steps for conditions that failed are left
+/// out.
 #[derive(Clone, Debug, Default)]
 pub struct Steps {
     /// In the order they were made.

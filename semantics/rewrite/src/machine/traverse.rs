@@ -1,7 +1,7 @@
 //! Traversal functions (algorithm 3).
 //!
-//! The user writes equations only for the nodes of interest. The traversal visits the rest, and shares whatever
-//! does not change.
+//! The user writes equations only for the nodes of interest. The traversal visits the rest, and
+//! shares whatever does not change.
 
 use soil_source::{Diagnostic, deeper};
 
@@ -105,7 +105,8 @@ impl<'m> Machine<'m> {
         Ok(None)
     }
 
-    /// Splits an equation's result into the new accumulated value and the replacement of the visited term.
+    /// Splits an equation's result into the new accumulated value and the replacement of the
+    /// visited term.
     fn absorb(&self, walk: &mut Walk<'m>, result: Term) -> Result<Option<Term>> {
         match (
             walk.function.transforms,

@@ -22,7 +22,8 @@ pub(super) struct State {
     pub read: u32,
     /// The column in which the rule started.
     pub origin: u32,
-    /// A looser prefix operator at the right end, such as the `let` in `1 + let x = 2 in x`. It takes all that follows.
+    /// A looser prefix operator at the right end, such as the `let` in `1 + let x = 2 in x`. It
+    /// takes all that follows.
     trailing: Option<ProductionId>,
 }
 
@@ -280,7 +281,8 @@ impl<'a> Chart<'a> {
         pair.is_some_and(|((parent, side), child)| self.signature.forbids(parent, side, child))
     }
 
-    /// Lets the finished item `supplier` be the next part of the waiting item `before`, if it may be.
+    /// Lets the finished item `supplier` be the next part of the waiting item `before`, if it may
+    /// be.
     fn advance(&mut self, (wanted, before): (Category, u32), supplier: u32) -> Result<()> {
         let (parent, child) = (&self.items[before as usize], &self.items[supplier as usize]);
         let found = self.rule(child.state);

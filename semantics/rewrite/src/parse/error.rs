@@ -1,6 +1,7 @@
 //! The error for a text that has no reading.
 //!
-//! It points at the furthest position that any reading reached, and lists what could have come next there.
+//! It points at the furthest position that any reading reached, and lists what could have come next
+//! there.
 
 use std::collections::BTreeSet;
 

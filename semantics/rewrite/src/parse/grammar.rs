@@ -1,4 +1,5 @@
-//! The rules that the parser follows: the module's productions, and those for lists, tuples and equations.
+//! The rules that the parser follows: the module's productions, and those for lists, tuples and
+//! equations.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +8,8 @@ use crate::term::{Connective, Head, ProductionId, Sort};
 
 /// What counts against a reading, from the least to the most.
 pub(super) mod cost {
-    /// Below this lies the offset of an equation's `=`, so that the first one wins in a language with its own `=`.
+    /// Below this lies the offset of an equation's `=`, so that the first one wins in a language
+    /// with its own `=`.
     pub(in crate::parse) const UNIT: u64 = 1 << 24;
     /// A traversal at a sort for which it was not declared, or a production of nothing.
     pub(in crate::parse) const IMPLIED: u64 = UNIT;
@@ -62,7 +64,8 @@ pub(super) struct Rule {
 pub(crate) struct Grammar {
     pub(super) goal: Goal,
     pub(super) rules: Vec<Rule>,
-    /// For each category, the rules that can supply it. Injections are followed here, and so need no rules.
+    /// For each category, the rules that can supply it. Injections are followed here, and so need
+    /// no rules.
     pub(super) suppliers: Vec<Vec<u32>>,
     pub(super) start: Category,
     pub(super) literals: BTreeSet<String>,
@@ -197,7 +200,8 @@ impl Grammar {
             .zip(&signature.traversals)
             .filter(|(_, known)| scope.sees(&known.origins))
         {
-            // All instances build the same term, so they cannot be ambiguous. Its place is settled after parsing.
+            // All instances build the same term, so they cannot be ambiguous. Its place is settled
+            // after parsing.
             let action = Action::Build(Head::Traversal(id, function.declared[0]));
             for (&place, &result) in &function.reach {
                 let cost = if function.declared.contains(&place) {

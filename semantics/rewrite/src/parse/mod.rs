@@ -1,8 +1,8 @@
 //! A general context-free parser for the notation that a module defines.
 //!
-//! It is Earley's algorithm without a separate tokeniser: at each position only the expected tokens are tried.
-//! Priorities prune during the search. Each reading has a cost, by which keywords win over names and so on, and two
-//! different readings of the least cost are an ambiguity.
+//! It is Earley's algorithm without a separate tokeniser: at each position only the expected tokens
+//! are tried. Priorities prune during the search. Each reading has a cost, by which keywords win
+//! over names and so on, and two different readings of the least cost are an ambiguity.
 
 mod chart;
 mod error;

@@ -51,7 +51,8 @@ impl Reader<'_> {
         Ok(term)
     }
 
-    /// Follows every path from `item` back to the start of its rule. All must give the children that the first gave.
+    /// Follows every path from `item` back to the start of its rule. All must give the children
+    /// that the first gave.
     fn gather(
         &mut self,
         finished: u32,

@@ -11,7 +11,8 @@ fn cuts_word(text: &str, length: usize) -> bool {
     text[..length].ends_with(is_word_part) && text[length..].starts_with(is_word_part)
 }
 
-/// A keyword is not the start of a longer word. Digits may run on, so that numerals can be spelt by a grammar.
+/// A keyword is not the start of a longer word. Digits may run on, so that numerals can be spelt by
+/// a grammar.
 pub(super) fn starts_with_literal(text: &str, literal: &str) -> bool {
     text.starts_with(literal)
         && (!cuts_word(text, literal.len()) || literal.ends_with(|c: char| c.is_ascii_digit()))

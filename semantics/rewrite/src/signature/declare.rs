@@ -166,7 +166,8 @@ impl Signature {
         }
     }
 
-    /// With `NAT -> TREE`, `f(NAT) -> A` says nothing that `f(TREE) -> A` does not, so they are one function.
+    /// With `NAT -> TREE`, `f(NAT) -> A` says nothing that `f(TREE) -> A` does not, so they are one
+    /// function.
     fn merge_overloads(&mut self, guard: &Guard) -> Result<()> {
         for index in 0..self.productions.len() {
             guard.poll()?;

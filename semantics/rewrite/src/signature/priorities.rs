@@ -50,8 +50,8 @@ impl Priorities {
 }
 
 impl Signature {
-    /// Whether `child` needs brackets to be the operand at one end of `parent`. Only an end of the child that is open
-    /// towards the operator can clash with it.
+    /// Whether `child` needs brackets to be the operand at one end of `parent`. Only an end of the
+    /// child that is open towards the operator can clash with it.
     pub(crate) fn forbids(&self, parent: ProductionId, side: Side, child: ProductionId) -> bool {
         self.production(child).open(side.opposite()).is_some()
             && (self.priorities.binds_tighter(parent, child)

@@ -1,7 +1,7 @@
 //! Sorts, and which of them are part of which.
 //!
-//! An injection such as `NAT -> TREE` makes every term of one sort a term of the other. The order that follows is
-//! worked out once, as a table.
+//! An injection such as `NAT -> TREE` makes every term of one sort a term of the other. The order
+//! that follows is worked out once, as a table.
 
 use rustc_hash::FxHashMap;
 use soil_source::Guard;

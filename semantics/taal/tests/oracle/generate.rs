@@ -56,7 +56,8 @@ pub(crate) struct Class {
     pub(crate) methods: Vec<Method>,
 }
 
-/// Class 0 is the root and implements every signature. The program calls the last one on the last class.
+/// Class 0 is the root and implements every signature. The program calls the last one on the last
+/// class.
 pub(crate) struct Model {
     pub(crate) classes: Vec<Class>,
     pub(crate) signatures: Vec<(Vec<Type>, Option<Type>)>,

@@ -12,8 +12,8 @@ use crate::host::Host;
 use crate::session::{Errors, Session};
 
 impl Session {
-    /// Removes what these cells declared, as the work of a cell that has just [begun](Session::begin_cell). Gives
-    /// lines that say so.
+    /// Removes what these cells declared, as the work of a cell that has just
+    /// [begun](Session::begin_cell). Gives lines that say so.
     pub fn delete_cells(
         &mut self,
         ids: &[&str],

@@ -66,7 +66,8 @@ fn listed(names: impl IntoIterator<Item = String>) -> String {
 }
 
 impl Session {
-    /// Says which cell has just [begun](Session::begin_cell). `order` lists all the cells, if the front end tells them.
+    /// Says which cell has just [begun](Session::begin_cell). `order` lists all the cells, if the
+    /// front end tells them.
     pub fn enter_cell(&mut self, id: Option<&str>, order: Option<&[String]>, source: &Source) {
         let cell = id.map(Name::from);
         let execution = self.notebook.enter(cell.as_ref(), order, source);
@@ -91,7 +92,8 @@ impl Session {
         });
     }
 
-    /// Ends a cell that has run well: what it no longer declares goes. Gives lines of news, and warns of the rest.
+    /// Ends a cell that has run well: what it no longer declares goes. Gives lines of news, and
+    /// warns of the rest.
     pub fn leave_cell(&mut self, host: &mut dyn Host) -> Result<Vec<String>, Errors> {
         let Some(cell) = self.cell_id().cloned() else {
             return Ok(Vec::new());
@@ -115,7 +117,8 @@ impl Session {
         Ok(news)
     }
 
-    /// Sets whether a declaration that a change breaks is set aside, or the change is refused. Gives the old setting.
+    /// Sets whether a declaration that a change breaks is set aside, or the change is refused.
+    /// Gives the old setting.
     pub fn set_lenient(&mut self, is_lenient: bool) -> bool {
         self.running
             .as_mut()

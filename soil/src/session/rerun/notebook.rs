@@ -1,6 +1,7 @@
 //! The cells of the notebook, as far as the kernel knows them. Undo does not touch this.
 //!
-//! The protocol does not say where a cell stands. Unless the front end does, cells count in the order they first ran.
+//! The protocol does not say where a cell stands. Unless the front end does, cells count in the
+//! order they first ran.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_ocl::Name;

@@ -1,7 +1,8 @@
 //! A cell owns what it declared, and running it again replaces all of that.
 //!
-//! A cell may declare in several places, with statements or files in between. So an old declaration goes as soon as it
-//! is clear that the cell no longer makes it, and one that may still come stays until then.
+//! A cell may declare in several places, with statements or files in between. So an old declaration
+//! goes as soon as it is clear that the cell no longer makes it, and one that may still come stays
+//! until then.
 
 use std::rc::Rc;
 
@@ -64,7 +65,8 @@ impl Session {
         }
     }
 
-    /// Takes out what the cell declared in an earlier run and has not in this, apart from what `may_come`.
+    /// Takes out what the cell declared in an earlier run and has not in this, apart from what
+    /// `may_come`.
     fn retire(&self, ledger: &mut Ledger, declared: &Declared, may_come: impl Fn(&Entry) -> bool) {
         let owner = self.author().owner;
         if self
@@ -100,7 +102,8 @@ impl Session {
             .unwrap_or_default()
     }
 
-    /// Merges a run of declarations into a ledger. If that is put in force, the result goes to `note_declared`.
+    /// Merges a run of declarations into a ledger. If that is put in force, the result goes to
+    /// `note_declared`.
     pub(in crate::session) fn revise(&self, ledger: &mut Ledger, entries: Vec<Entry>) -> Declared {
         let Some(cell) = self.cell_id() else {
             ledger.merge(entries);
@@ -132,8 +135,8 @@ impl Session {
         }
     }
 
-    /// Removes what the present cell is known to declare no longer. To be called before its first item, unless that
-    /// is a declaration. It is a step of its own, which the caller commits.
+    /// Removes what the present cell is known to declare no longer. To be called before its first
+    /// item, unless that is a declaration. It is a step of its own, which the caller commits.
     pub fn retire_declarations(&mut self, host: &mut dyn Host) -> Result<(), Errors> {
         self.retire_now(|session, entry| session.may_come(entry), host)
     }

@@ -1,7 +1,8 @@
 //! Carrying the state over to an edited model, so that a slip loses nothing.
 //!
-//! When a model has no place for some of the state, the moment before is remembered. Until a statement changes the
-//! state, each later model is fitted to the state of that moment, and so gets back whatever fits again.
+//! When a model has no place for some of the state, the moment before is remembered. Until a
+//! statement changes the state, each later model is fitted to the state of that moment, and so gets
+//! back whatever fits again.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -14,7 +15,8 @@ use crate::host::Host;
 use crate::migrate::Loss;
 use crate::session::Session;
 
-/// The net effect of a cell on what is missing. A cell may drop something and bring it back, and then says nothing.
+/// The net effect of a cell on what is missing. A cell may drop something and bring it back, and
+/// then says nothing.
 #[derive(Clone)]
 pub(super) struct Losses {
     /// What the user was told of before.
@@ -108,7 +110,8 @@ impl Session {
         Ok(())
     }
 
-    /// Returns to an earlier state under the present model. What that has no place for was reported when it was new.
+    /// Returns to an earlier state under the present model. What that has no place for was reported
+    /// when it was new.
     pub(super) fn return_to(&mut self, start: Checkpoint) -> Outcome<()> {
         let missing = self.fit(start, self.now.definitions.clone())?;
         if let Some(running) = &mut self.running {

@@ -1,5 +1,6 @@
-//! A file with a `model` header takes the place of the model and the state. When its cell runs again, the cells below
-//! still belong to that model: their declarations stay, and what they did can be replayed.
+//! A file with a `model` header takes the place of the model and the state. When its cell runs
+//! again, the cells below still belong to that model: their declarations stay, and what they did
+//! can be replayed.
 
 use super::restart::count_cells;
 use crate::catalogue::{Author, Key, Ledger, Owner};
@@ -15,7 +16,8 @@ impl Session {
         kept.map_or(Ok(()), |ledger| self.shrink_to(&ledger, true, host))
     }
 
-    /// If the present cell opened the model in force from this file, gives the declarations that stay.
+    /// If the present cell opened the model in force from this file, gives the declarations that
+    /// stay.
     fn prepare_reopening(&mut self) -> Option<Ledger> {
         let below = self.notebook.below(self.cell_id()?);
         let Author { owner, file } = self.author();

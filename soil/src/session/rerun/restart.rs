@@ -1,8 +1,8 @@
 //! A cell whose last run made objects starts again from the state that it found then.
 //!
-//! That alone would also take back the cells *above* it that were edited or added since, and Run All would never catch
-//! up with such an edit. So those run again first. When all the cells above have just run, the state is made of just
-//! those runs, as it is in a new kernel.
+//! That alone would also take back the cells *above* it that were edited or added since, and Run
+//! All would never catch up with such an edit. So those run again first. When all the cells above
+//! have just run, the state is made of just those runs, as it is in a new kernel.
 
 use std::rc::Rc;
 
@@ -56,8 +56,9 @@ struct Plan {
 }
 
 impl Session {
-    /// Prepares for the items of the cell that was just [entered](Session::enter_cell): they replace what it declared
-    /// before and, if it made objects, what it did. Gives what that took back.
+    /// Prepares for the items of the cell that was just [entered](Session::enter_cell): they
+    /// replace what it declared before and, if it made objects, what it did. Gives what that took
+    /// back.
     pub fn start_again(
         &mut self,
         items: &[Item],
@@ -147,7 +148,8 @@ impl Session {
         }
     }
 
-    /// For Run All: only the latest runs of the cells above stay. `own` is where the cell's last run made objects.
+    /// For Run All: only the latest runs of the cells above stay. `own` is where the cell's last
+    /// run made objects.
     fn plan_from_the_top(
         &self,
         cell: &Name,
@@ -177,7 +179,8 @@ impl Session {
         })
     }
 
-    /// Goes back to before the run at `own`, and catches up on the cells above that were edited since.
+    /// Goes back to before the run at `own`, and catches up on the cells above that were edited
+    /// since.
     fn plan_from_own_run(
         &self,
         own: usize,
@@ -200,8 +203,9 @@ impl Session {
         })
     }
 
-    /// Undo and reset leave the random numbers where they are, and a new kernel does not. Gives its seed, unless a cell
-    /// above has seeded them, or has drawn some and is not among the runs that can be `repeated`.
+    /// Undo and reset leave the random numbers where they are, and a new kernel does not. Gives its
+    /// seed, unless a cell above has seeded them, or has drawn some and is not among the runs that
+    /// can be `repeated`.
     fn seed_at_the_top(&self, cell: &Name, repeated: &[Run]) -> Option<u64> {
         let is_repeated = |id: &Name| repeated.iter().any(|run| run.cell() == Some(id));
         let is_in_the_way = |id: &Name| {

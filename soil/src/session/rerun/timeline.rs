@@ -1,4 +1,5 @@
-//! The runs of cells that made the present state. A run's starting point is a mark in the journal, and no copy.
+//! The runs of cells that made the present state. A run's starting point is a mark in the journal,
+//! and no copy.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -227,8 +228,8 @@ impl Session {
         }
     }
 
-    /// Until [`Session::end_replay`], statements count for a run that was taken back, and declarations are passed over.
-    /// `is_asked` tells `%replay` from the catching up of a restart.
+    /// Until [`Session::end_replay`], statements count for a run that was taken back, and
+    /// declarations are passed over. `is_asked` tells `%replay` from the catching up of a restart.
     pub fn begin_replay(&mut self, run: &Run, is_asked: bool) {
         self.withdraw_from_replay(|other| other.is(run));
         let again = run.again(self.machine.seed(), is_asked);

@@ -1,7 +1,9 @@
-//! Fix-it hints for first attempts, as people type them who know Java, Python or UML, or who paste from a PDF.
+//! Fix-it hints for first attempts, as people type them who know Java, Python or UML, or who paste
+//! from a PDF.
 //!
-//! The grammar knows nothing of them. When a line has an error, it is held against a table of mistakes, and the error gets
-//! the line as it should be typed, provided that this parses. So a mistake can never change what a correct text means.
+//! The grammar knows nothing of them. When a line has an error, it is held against a table of
+//! mistakes, and the error gets the line as it should be typed, provided that this parses. So a
+//! mistake can never change what a correct text means.
 
 mod table;
 
@@ -42,7 +44,8 @@ struct FixIt {
     parts: &'static [Part],
     /// With `NAME` and `PATH` for a word and for words with dots between them.
     pattern: &'static str,
-    /// What to type instead, with `$1` for a group and `↓` before a letter to lower. Nothing if there is only advice.
+    /// What to type instead, with `$1` for a group and `↓` before a letter to lower. Nothing if
+    /// there is only advice.
     replacement: Option<&'static str>,
     advice: &'static str,
     /// Whether it is wrong wherever it stands, and so is mended along with another mistake.
@@ -147,7 +150,8 @@ fn mend(line: &str, pattern: &Regex, replacement: &str) -> String {
     pattern.replace_all(line, replace).into_owned()
 }
 
-/// The line with plain characters in place of those of a typesetter, apart from strings and comments.
+/// The line with plain characters in place of those of a typesetter, apart from strings and
+/// comments.
 fn retyped(line: &str) -> String {
     let mut text = String::new();
     let mut opening_quote = None;
@@ -207,7 +211,8 @@ impl<'a> FaultyLine<'a> {
         })
     }
 
-    /// The mistakes that lie at the error, each with its advice. `message` is the checker's, if the line parses.
+    /// The mistakes that lie at the error, each with its advice. `message` is the checker's, if the
+    /// line parses.
     fn fixits(
         &self,
         message: Option<&str>,
@@ -247,7 +252,8 @@ impl<'a> FaultyLine<'a> {
         line
     }
 
-    /// The line, with as many as `more` further mistakes mended, if it then parses or has a gap to fill in.
+    /// The line, with as many as `more` further mistakes mended, if it then parses or has a gap to
+    /// fill in.
     fn verified(&self, line: String, more: usize) -> Option<String> {
         let line = self.with_certain_fixes(line);
         let source = Source::new("", [self.before, &line, self.after].concat());
@@ -308,8 +314,8 @@ impl<'a> FaultyLine<'a> {
     }
 }
 
-/// If a syntax error comes from a known mistake, its hints become what to type instead. `start` is where the faulty
-/// declaration, statement or expression starts.
+/// If a syntax error comes from a known mistake, its hints become what to type instead. `start` is
+/// where the faulty declaration, statement or expression starts.
 pub(crate) fn advise(mut error: Diagnostic, start: u32) -> Diagnostic {
     let at = error
         .location
