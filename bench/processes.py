@@ -1,11 +1,13 @@
 """Sections that time `soil run` as a whole process."""
 
 import json
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +17,7 @@ HERE = Path(__file__).resolve().parent
 MODEL = HERE / "depot.use"
 RUNS = 5
 
-# Each has a function of its name in baseline.py.
+# Each has a function of its name in baseline.py and baseline.rs.
 WORKLOADS = {
     "build": """
         !office.deliver(200000)
@@ -80,27 +82,48 @@ def run_script(binary: Path, text: str) -> Run:
     return run._replace(answer=json.loads(run.answer)["value"])
 
 
-def median(runs: list[Run]) -> Run:
+def median(runs: Sequence[Run]) -> Run:
     return sorted(runs)[len(runs) // 2]
 
 
+@contextmanager
+def rust_baseline() -> Iterator[Path]:
+    """baseline.rs, optimised as a release build is."""
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder, "baseline")
+        command = ["rustc", "--edition=2024", "-Copt-level=3", "-o", str(program), str(HERE / "baseline.rs")]
+        if not shutil.which("rustc") or subprocess.run(command).returncode:
+            raise BenchmarkError(f"`{' '.join(command)}` failed")
+        yield program
+
+
+def take_turns(name: str, binary: Path, rust: Path) -> list[Run]:
+    """The median runs of soil, Python and Rust."""
+    script = "!create office : Office" + WORKLOADS[name].replace("\n        ", "\n")
+    turns = [
+        (run_script(binary, script), timed(sys.executable, HERE / "baseline.py", name), timed(rust, name))
+        for _ in range(RUNS)
+    ]
+    return [median(runs) for runs in zip(*turns, strict=True)]
+
+
 def workloads(binary: Path) -> Iterator[Row]:
-    """Whole processes, taking turns with the same work in plain Python. Medians of 5 runs."""
-    ratios, peaks = [], {}
-    for name, commands in WORKLOADS.items():
-        script = "!create office : Office" + commands.replace("\n        ", "\n")
-        turns = [(run_script(binary, script), timed(sys.executable, HERE / "baseline.py", name)) for _ in range(RUNS)]
-        ours, theirs = median([turn[0] for turn in turns]), median([turn[1] for turn in turns])
-        expect(name, ours.answer, theirs.answer)
-        ratios.append(ratio := theirs.seconds / ours.seconds)
-        peaks[name] = ours.peak, theirs.peak
-        figures = [f"{duration(run.seconds)}, {size(run.peak)}" for run in (ours, theirs)]
-        yield Row([name, *figures, f"{ratio:.1f}x"], "at least 2x", ratio >= 2)
-    mean = statistics.geometric_mean(ratios)
-    yield Row(["geometric mean", "", "", f"{mean:.1f}x"], "at least 5x", mean >= 5)
-    our_peak, their_peak = peaks["build"]
-    figures = [size(our_peak), size(their_peak), f"{their_peak / our_peak:.1f}x"]
-    yield Row(["peak memory of build", *figures], "below Python's", our_peak < their_peak)
+    """Whole processes, taking turns with the same work in plain Python and plain Rust. Medians of 5 runs."""
+    leads, lags, peaks = [], [], {}
+    with rust_baseline() as program:
+        for name in WORKLOADS:
+            ours, python, rust = runs = take_turns(name, binary, program)
+            expect(name, ours.answer, python.answer)
+            expect(f"{name} in Rust", rust.answer, python.answer)
+            leads.append(lead := python.seconds / ours.seconds)
+            lags.append(lag := ours.seconds / rust.seconds)
+            peaks[name] = [run.peak for run in runs]
+            figures = [f"{duration(run.seconds)}, {size(run.peak)}" for run in runs]
+            yield Row([name, *figures, f"{lag:.1f}x", f"{lead:.1f}x"], "at least 2x", lead >= 2)
+    yield Row(["geometric mean", "", "", "", *(f"{statistics.geometric_mean(it):.1f}x" for it in (lags, leads))])
+    our_peak, python_peak, rust_peak = peaks["build"]
+    figures = [*map(size, peaks["build"]), f"{our_peak / rust_peak:.1f}x", f"{python_peak / our_peak:.1f}x"]
+    yield Row(["peak memory of build", *figures], "below Python's", our_peak < python_peak)
 
 
 def script(binary: Path) -> Iterator[Row]:

@@ -40,7 +40,7 @@ def main() -> int:
 
     plain = ["what", "measured"]
     tables = [
-        (processes.workloads, ["workload", "soil", "Python", "ratio"]),
+        (processes.workloads, ["workload", "soil", "Python", "Rust", "soil / Rust", "Python / soil"]),
         (scaling.scaling, ["cell", "n", "10 n", "time", "memory"]),
         (million.million, plain),
         (rerunning.rerun, plain),
