@@ -15,6 +15,21 @@ ALL = "Parcel.allInstances"
 HUB = "hub := new Depot; for i in Sequence{1..n} do p := new Parcel end"
 STOCK = f"for p in {ALL} do insert (hub, p) into Stores end"
 
+DESK = """
+class Desk
+attributes
+  queue : Sequence(Integer)
+  text : String init = ''
+  log : Sequence(Integer) init = Sequence{}
+  seen : Set(Integer) init = Set{}
+operations
+  record(i : Integer) begin self.log := self.log->append(i) end
+    post: self.log->size() = self.log@pre->size() + 1
+  see(i : Integer) begin self.seen := self.seen->including(i) end
+    post: self.seen->size() = self.seen@pre->size() + 1
+end
+desk := new Desk"""
+
 
 class Case(NamedTuple):
     name: str
@@ -30,6 +45,23 @@ def holds(name: str, query: str) -> Case:
 def grows(kind: str, operation: str) -> Case:
     loop = f"s := {kind}(Integer){{}}; for i in Sequence{{1..n}} do s := s->{operation}(i) end; s->size()"
     return Case(f"`s := s->{operation}(x)` on {kind}", "", loop)
+
+
+def repeats(name: str, setup: str, body: str, query: str) -> Case:
+    return Case(name, setup, f"for i in Sequence{{1..n}} do {body} end; {query}")
+
+
+def creates_once(name: str, source: str, link: str = "") -> Case:
+    """Each key comes twice, so half of the searches find something."""
+    create = f"p := new Parcel; p.number := i.mod(n){link}"
+    loop = f"for i in Sequence{{1..2 * n}} do if not {source}->exists(number = i.mod(n)) then {create} end end"
+    return Case(name, "hub := new Depot", f"{loop}; {source}->size()")
+
+
+def queues(name: str, queue: str) -> Case:
+    """The queue stays n long while each element in turn goes to its end."""
+    turn = f"head := {queue}->first(); {queue} := {queue}->subSequence(2, n); {queue} := {queue}->append(head)"
+    return repeats(name, f"{DESK}; {queue} := Sequence{{1..n}}", turn, f"{queue}->last()")
 
 
 CASES = [
@@ -51,6 +83,27 @@ CASES = [
     grows("Bag", "including"),
     grows("Sequence", "append"),
     grows("OrderedSet", "append"),
+    grows("Sequence", "prepend"),
+    grows("OrderedSet", "prepend"),
+    queues("a queue in a variable", "queue"),
+    queues("a queue in an attribute", "desk.queue"),
+    repeats("`s := s + x` on String", "s := ''", "s := s + 'x'", "s.size()"),
+    repeats(
+        "`o.s := o.s + x + y` on String",
+        DESK,
+        "desk.text := desk.text + i.mod(10).toString() + ','",
+        "desk.text.size() div 2",
+    ),
+    repeats("`append` under `@pre`", DESK, "desk.record(i)", "desk.log->size()"),
+    repeats("`including` under `@pre`", DESK, "desk.see(i)", "desk.seen->size()"),
+    creates_once("creating unless the key is in the extent", ALL),
+    creates_once("creating unless the key is in a role", "hub.stock", "; insert (hub, p) into Stores"),
+    repeats(
+        "changing the key of the object found",
+        PARCELS,
+        f"p := {ALL}->any(number = i - 1); p.number := -i",
+        f"{ALL}->select(number < 0)->size()",
+    ),
     Case("creating", "", f"{PARCELS}; {ALL}->size()"),
     Case("linking to one object", HUB, f"{STOCK}; hub.stock->size()"),
     Case(
