@@ -30,7 +30,7 @@ macro_rules! limits {
 
         impl Default for Limits {
             fn default() -> Limits {
-                Limits([$($default),*])
+                Limits([$($default),*]).for_this_target()
             }
         }
     };
@@ -53,6 +53,15 @@ limits! {
 pub struct Limits([usize; Limit::ALL.len()]);
 
 impl Limits {
+    /// WebAssembly's calls use the stack of the host, which is small and cannot be grown.
+    fn for_this_target(mut self) -> Limits {
+        if cfg!(target_family = "wasm") {
+            self.set(Limit::Nesting, 200);
+            self.set(Limit::Depth, 400);
+        }
+        self
+    }
+
     /// The most that is allowed, in the limit's [unit](Limit::unit).
     #[inline]
     pub fn get(&self, limit: Limit) -> usize {

@@ -12,7 +12,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Int", &["0", "1", "2", "3", "(-1)", "n", "null(Integer)", "4611686018427387904"], &[
         "(<Int> + <Int>)", "(<Int> - <Int>)", "(<Int> * <Int>)", "(<Int> div <Int>)", "<Int>.mod(<Int>)", "<Int>.abs()", "(-<Int>)", "<Int>.max(<Int>)", "<Boat>.hearers->size()",
         "<Boat>.load", "<Boat>.load", "<Boat>.burden", "<Text>.size()", "<Real>.floor()", "<Ints>->sum()", "<Ints>->max()",
-        "<Ints>->size()", "<Boats>->size()", "<Ints>->count(<Real>)", "<List>->at(<Int>)", "<List>->last()", "<Pair>.n",
+        "<Ints>->size()", "<Boats>->size()", "<Ints>->count(<Real>)", "<List>->at(<Int>)", "<List>->last()", "<List>->first()", "<Pair>.n",
         "<Bag>->count(<Int>)", "<Ints>->any([Int:Bool])", "(if <Bool> then <Int> else <Int> endif)",
         "<Int>.min(*)", "(if <Bool> then * else <Int> endif)",
         "(let u = <Int> in u * u - <Int>)", "<Ints>->iterate(p, q; a : Integer = 1 | a + p * q)",
@@ -28,7 +28,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
         "<Boats>->exists([Boat:Bool])", "<Boats>->forAll([Boat:Bool])", "<Ints>->one([Int:Bool])", "<Ints>->one(p, q | p = <Int> and q < p)", "<Boats>->isUnique([Boat:Int])",
         "<Boats>->exists([Boat:BoatKey])", "<Boats>->one([Boat:BoatKey])", "<Ints>->exists([Int:IntKey])",
         "<Boats>->forAll([Boat:Spared])", "<Boats>->forAll(p, q | p <> q implies p.load <> q.load + <Int>)",
-        "<Boats>->includes(<Boat>)", "<Ints>->excludes(<Real>)", "<Ints>->isEmpty()", "<Boats>->notEmpty()", "(<Set> = <Set>)",
+        "<Boats>->includes(<Boat>)", "<Boats>.load->includes(<Real>)", "<Ints>->excludes(<Real>)", "<Ints>->isEmpty()", "<Boats>->notEmpty()", "(<Set> = <Set>)",
         "(<Text> < <Text>)", "(<Int> > <Int>)",
         "(<Real> >= <Int>)", "(<List> <> <List>)",
         "<Boat>.hearers->includes(<Boat>)", "Sequence{<Int>.max(0).min(3)..4}->includes(<Real>)",
@@ -39,7 +39,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("BoatKey", &["$.load = n"], &["$.load = <Real>", "<Bool> and $.load = <Int>", "<Boat> = $.tug and <Bool>", "$.flag = <Text>", "$.load * <Int> = <Int>"]),
     ("IntKey", &["$ = n"], &["$ = <Real>", "<Bool> and <Int> = $", "$ + 1 = <Int> and <Bool>"]),
     ("Spared", &["$.load <> n"], &["$.load = <Int> implies <Bool>", "<Bool> implies $.load <> <Int>", "$.draft <> <Real> or <Bool>"]),
-    ("Boat", &["b1", "b2", "b3", "b4.oclAsType(Boat)", "Boat.byUseId('x')"], &["<Boat>.tug", "<Boat>.rival", "<Boats>->any([Boat:Bool])", "<Boats>->any([Boat:BoatKey])", "<Pair>.b"]),
+    ("Boat", &["b1", "b2", "b3", "b4.oclAsType(Boat)", "Boat.byUseId('x')"], &["<Boat>.tug", "<Boat>.rival", "<Boat>.tows->first()", "<Boat>.tows->last()", "<Boats>->any([Boat:Bool])", "<Boats>->any([Boat:BoatKey])", "<Pair>.b"]),
     ("Pair", &["Tuple{n = 1, b = b1}"], &["Tuple{n = <Int>, b = <Boat>}"]),
     ("Boats", &["Boat.allInstances", "Boat.allInstances", "Bag{b1, b2, b1}"], &[
         "<Boat>.tows", "<Boat>.hearers", "<Boat>.seen", "<Boat>.twins()", "<Boat>.hired", "<Boats>.hearers", "<Boats>.tows", "<Boats>->select([Boat:Bool])",
@@ -75,6 +75,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
         "<Found>.load := <Key>", "<Found>.rival := b1", "<Found>.draft := <Key>", "destroy <Fleet>->excluding(b1)->any(e | <Match>)",
         "insert (b1, <Found>) into Signals", "delete (b1, <Found>) from Signals", "insert (b1, <Found>) into Towing",
         "insert (b2, <Found>) into Charter", "n := <Key>", "for j in Sequence{1..300} do b2.load := j.mod(3) end",
+        "if <Fleet>.load->excludes(<Key>) then <Change> end",
         "if <Fleet>->exists(e | <Match>) then <Change> end", "<Change>; <Change>",
     ]),
     ("Searching", &["n := 1"], &[
@@ -85,7 +86,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
         "b1.log := b1.log->append(<Int>)", "b2.log := l; l := l->append(<Int>)", "s := s->including(<Int>)", "t := s; s := s->excluding(<Int>)",
         "b2.seen := b2.seen->including(<Boat>)", "n := <Int>", "b1.load := b1.load + n", "n := <Boat>.stow(n)", "b2.load := b3.stow(1)",
         "begin declare j : Integer; j := 0; while j < 3 do j := j + 1; if <Bool> then <Do> end end end", "<Boat>.stow(<Int>)",
-        "for k in Sequence{1..6} do b2.hail(b1, k.mod(3)) end", "b4.hail(b2, 2)",
+        "for k in Sequence{1..6} do b2.hail(b1, k.mod(3)) end", "b4.hail(b2, 2)", "for k in Sequence{1..3} do b2.relieve(b1.hearers->any(load = k)) end",
         "b2.flag := b2.flag + <Text> + b2.flag.substring(1, 1)", "l := l->prepend(<Int>)->subSequence(1, 3)",
         "for k in b1.hearers do delete (b1, k) from Signals; <Do> end", "b1.fill(); <Boat>.fill()", "<Boat>.moor()", "<Boat>.sail()", "b3 := Boat.allInstances->any(oclIsTypeOf(Boat) and load = <Int>)",
         "insert (<Boat>, <Boat>) into Towing", "insert (<Boat>, <Boat>) into Signals", "insert (<Boat>, <Boat>) into Signals",

@@ -349,6 +349,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "The first element; null if empty.",
         |call| call.items(0).first().map(Value::copy).into(),
     )
+    .intrinsic(Intrinsic::First)
     .cheap(),
     reader(
         &["last"],
@@ -357,6 +358,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "The last element; null if empty.",
         |call| call.items(0).last().cloned().into(),
     )
+    .intrinsic(Intrinsic::Last)
     .cheap(),
     entry(
         &["reverse"],

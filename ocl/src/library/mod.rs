@@ -44,7 +44,7 @@ pub(crate) struct Entry {
     /// Whether it takes about constant time on a collection, so that remembering its result gains
     /// nothing.
     pub cheap: bool,
-    /// Whether the result is the receiver with more elements at its end.
+    /// Whether the result is the receiver with more at its end.
     pub appends: bool,
     pub intrinsic: Option<Intrinsic>,
     /// Whether, written without a receiver, its name goes to a property of the model on any
@@ -66,8 +66,10 @@ pub(crate) enum Intrinsic {
     Difference,
     Excludes,
     Excluding,
+    First,
     Includes,
     IsEmpty,
+    Last,
     Max,
     Min,
     Mod,

@@ -3,6 +3,8 @@
 use std::f64::consts::{SQRT_2, TAU};
 use std::time::{Duration, Instant};
 
+use soil_source::Diagnostic;
+
 use super::Pattern::{Integer, Numbers, Real, Vector};
 use super::{Call, Entry, Operands, Yields, entry};
 use crate::value::Value;
@@ -165,6 +167,11 @@ fn sleep(call: &mut Call) -> Outcome {
     let Ok(seconds) = u64::try_from(call.integer(1)) else {
         return Ok(Value::Null);
     };
+    if cfg!(target_family = "wasm") {
+        return Err(Diagnostic::error(
+            "`sleep` needs a clock, and WebAssembly has none",
+        ));
+    }
     let start = Instant::now();
     while let Some(left) = Duration::from_secs(seconds)
         .checked_sub(start.elapsed())

@@ -30,6 +30,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "Both strings, one after the other; also written `+`.",
         concat,
     )
+    .appends()
     .intrinsic(Intrinsic::Concat),
     entry(
         &["substring"],

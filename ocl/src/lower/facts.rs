@@ -86,9 +86,15 @@ pub(super) enum Origin<'e> {
 }
 
 pub(super) fn origin<'e>(model: &Model, expr: &'e Expr) -> Option<Origin<'e>> {
-    if expr.pre || expr.ty.element().is_none() {
-        return None;
+    if expr.pre {
+        None
+    } else {
+        origin_in_any_state(model, expr)
     }
+}
+
+pub(super) fn origin_in_any_state<'e>(model: &Model, expr: &'e Expr) -> Option<Origin<'e>> {
+    expr.ty.element()?;
     match &expr.kind {
         &ExprKind::AllInstances { classifier: class } => model[class]
             .has_objects()
@@ -139,9 +145,7 @@ pub(super) fn reads_only_own_fields(model: &Model, expr: &Expr, slots: &[usize])
     let is_own = |expr: &Expr| expr.slot().is_some_and(|slot| slots.contains(&slot));
     !expr.any(&mut |node| match &node.kind {
         ExprKind::Variable(_) => !is_own(node),
-        ExprKind::Attribute { source, .. } => {
-            !is_own(source) || node.ty.may_hold_objects() || is_computed(model, node)
-        }
+        ExprKind::Attribute { source, .. } => !is_own(source) || is_computed(model, node),
         ExprKind::InState { source, .. } => !is_own(source),
         ExprKind::Navigate { .. }
         | ExprKind::AllInstances { .. }

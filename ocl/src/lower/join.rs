@@ -7,7 +7,10 @@
 
 use soil_source::deeper;
 
-use super::facts::{DEEPEST_SCAN, can_fail_itself, is_fallible, is_integer_arithmetic};
+use super::facts::{
+    DEEPEST_SCAN, Origin, can_fail_itself, is_fallible, is_integer_arithmetic, origin,
+    reads_only_own_fields,
+};
 use super::loops::Loops;
 use super::plan::Guard;
 use super::survey::Survey;
@@ -83,6 +86,14 @@ pub(super) fn find<'e>(
             None,
             arguments.first()?,
         ),
+        ExprKind::Library {
+            entry,
+            receiver,
+            arguments,
+        } if entry.is(Intrinsic::Includes) || entry.is(Intrinsic::Excludes) => {
+            let (source, key) = planner.stored_keys(receiver)?;
+            (source, Some(key), arguments.first()?)
+        }
         _ => return None,
     };
     Some(Join {
@@ -166,6 +177,28 @@ impl<'e> Planner<'_, 'e> {
             }
             _ => in_left,
         }
+    }
+
+    /// The source and the body of a `collect` such as `Boat.allInstances.flag`, whose index can follow changes.
+    fn stored_keys(&mut self, collect: &'e Expr) -> Option<(&'e Expr, &'e Expr)> {
+        let ExprKind::Iterator {
+            iteration: Iteration::Collect,
+            source,
+            variables,
+            body,
+        } = &collect.kind
+        else {
+            return None;
+        };
+        self.variables.push(variables[0].slot);
+        let is_stored = matches!(
+            origin(self.model, source)?,
+            Origin::Extent { .. } | Origin::Partners { .. }
+        );
+        let is_key =
+            body.ty.element().is_none() && reads_only_own_fields(self.model, body, &self.variables);
+        (is_stored && is_key && self.is_steady_at(self.survey[&**source].level, source))
+            .then_some((source, body))
     }
 
     fn oriented(&self, key: &'e Expr, probe: &'e Expr) -> Option<Equality<'e>> {

@@ -112,7 +112,11 @@ impl<'a, 'e> Lowering<'a, 'e> {
     pub(super) fn is_worth_caching(&self, expr: &Expr) -> bool {
         let summary = self.survey[expr];
         let is_steady = summary.level < self.loops.depth && !summary.is_opaque;
+        // A cache would keep what the lookup has found for one probe.
+        let is_narrowed =
+            matches!(&expr.kind, ExprKind::Iterator { source, .. } if self.is_indexed(source));
         is_steady
+            && !is_narrowed
             && summary.is_costly
             && self.caches < DEEPEST_SCAN
             && !matches!(expr.kind, ExprKind::Range { .. })

@@ -52,6 +52,12 @@ pub(crate) enum Node {
         source: Box<Plan>,
         end: usize,
     },
+    /// Counts or searches a stored collection as it was before the call.
+    PastTally {
+        entry: &'static Entry,
+        collection: Box<Stored<Plan>>,
+        sought: Option<Box<Plan>>,
+    },
     /// Any other navigation.
     Navigate {
         source: Box<Plan>,
@@ -141,6 +147,11 @@ pub(crate) enum Node {
     },
 }
 
+pub(crate) enum Stored<E> {
+    Extent { class: ClassifierId },
+    Partners { of: E, hop: Hop },
+}
+
 pub(crate) enum Callee {
     Query(OperationId),
     Derivation(AttributeId),
@@ -227,6 +238,8 @@ pub(crate) enum Stage<E> {
 pub(crate) enum Consumer<E> {
     Gather,
     GatherSet,
+    First,
+    Last,
     Size,
     /// Whether "there is no element" is `empty`.
     Emptiness {
@@ -284,6 +297,8 @@ pub(crate) struct Lookup<E> {
     /// Whether the keys depend only on stored attributes of each element, so that the index can
     /// follow changes.
     pub follows_changes: bool,
+    /// Whether a key may be an object, and so turn null when that is destroyed.
+    pub keys_hold_objects: bool,
 }
 
 /// Something that skipped elements would have evaluated. They are skipped only if it cannot fail.

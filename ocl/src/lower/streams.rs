@@ -7,12 +7,13 @@ use std::cmp::Ordering;
 
 use soil_source::deeper;
 
-use super::facts::{Origin, is_fallible, origin, reads_only_own_fields};
+use super::facts::{Origin, is_fallible, origin, origin_in_any_state, reads_only_own_fields};
 use super::join::Join;
 use super::lowering::Lowering;
-use super::plan::{Consumer, Guard, Lookup, Node, Plan, Source, Stage, Stream, Successors};
+use super::plan::{Consumer, Guard, Lookup, Node, Plan, Source, Stage, Stored, Stream, Successors};
 use crate::Kind;
 use crate::library::{Entry, Intrinsic};
+use crate::model::Stand;
 use crate::syntax::Iteration::{self, Collect, CollectNested, Reject, Select};
 use crate::tree::{Expr, ExprKind, Local};
 
@@ -136,6 +137,9 @@ impl<'e> Lowering<'_, 'e> {
         arguments: &'e [Expr],
     ) -> Option<Node> {
         let intrinsic = entry.intrinsic?;
+        if receiver.pre {
+            return self.past_tally(entry, receiver, arguments.first());
+        }
         self.choose_join(expr);
         if !self.is_streamed(receiver) {
             return None;
@@ -155,6 +159,8 @@ impl<'e> Lowering<'_, 'e> {
                 ty,
             },
             Intrinsic::AsSet => Consumer::GatherSet,
+            Intrinsic::First => Consumer::First,
+            Intrinsic::Last => Consumer::Last,
             Intrinsic::Count | Intrinsic::Includes | Intrinsic::Excludes => {
                 // The value sought is evaluated before the collection here, which must not change
                 // the first error.
@@ -170,6 +176,34 @@ impl<'e> Lowering<'_, 'e> {
             _ => return None,
         };
         Some(looping(self.own_stream(receiver), consumer))
+    }
+
+    fn past_tally(
+        &mut self,
+        entry: &'static Entry,
+        receiver: &'e Expr,
+        sought: Option<&'e Expr>,
+    ) -> Option<Node> {
+        use Intrinsic::{Count, Excludes, Includes, IsEmpty, NotEmpty, Size};
+        if !matches!(
+            entry.intrinsic?,
+            Size | IsEmpty | NotEmpty | Count | Includes | Excludes
+        ) {
+            return None;
+        }
+        let collection = match origin_in_any_state(self.model, receiver)? {
+            Origin::Extent { class } => Stored::Extent { class },
+            Origin::Partners { of, hop } if hop.to != Stand::Link => Stored::Partners {
+                of: self.owner(of),
+                hop,
+            },
+            _ => return None,
+        };
+        Some(Node::PastTally {
+            entry,
+            collection: collection.into(),
+            sought: sought.map(|it| self.boxed(it)),
+        })
     }
 
     /// Whether a loop over it builds no collection.
@@ -283,6 +317,9 @@ impl<'e> Lowering<'_, 'e> {
         let is_own = |expr: &&Expr| reads_only_own_fields(self.model, expr, &join.variables);
         let follows_changes = is_stored && keyed.iter().all(is_own);
 
+        let mut holds_objects = |node: &Expr| node.slot().is_none() && node.ty.may_hold_objects();
+        let keys_hold_objects = keyed.iter().any(|it| it.any(&mut holds_objects));
+
         for &variable in &join.variables {
             self.alias(variable, slot);
         }
@@ -308,6 +345,7 @@ impl<'e> Lowering<'_, 'e> {
             guards,
             validity,
             follows_changes,
+            keys_hold_objects,
         }
     }
 }

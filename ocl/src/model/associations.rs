@@ -129,6 +129,15 @@ pub(crate) struct Hop {
 }
 
 impl Hop {
+    /// The two participants of a link, in the order of the ends.
+    pub(crate) fn ends<T>(self, start: T, partner: T) -> [T; 2] {
+        if self.from == 0 {
+            [start, partner]
+        } else {
+            [partner, start]
+        }
+    }
+
     pub(crate) fn route(self) -> Route {
         Route {
             association: self.association,

@@ -2,7 +2,7 @@
 //! unchanged.
 
 use super::machine::Machine;
-use super::memory::{Content, Memory};
+use super::memory::{Content, Memory, Owner};
 use super::operand::Passed;
 use super::world::{Operand, World};
 use crate::lower::plan::Validity;
@@ -11,8 +11,8 @@ use crate::store::Store;
 impl Validity {
     /// What was remembered for the present inputs, whatever has happened to the state since.
     #[inline]
-    pub(super) fn recall<'m>(&self, machine: &'m Machine) -> Option<&'m Memory> {
-        let memory = machine.memories.get(&self.id)?;
+    pub(super) fn recall<'m>(&self, owner: Owner, machine: &'m Machine) -> Option<&'m Memory> {
+        let memory = machine.memories.get(&(self.id, owner))?;
         let mut inputs = self.inputs.iter().zip(&memory.inputs);
         let is_same = inputs.all(|(&slot, input)| machine.local(slot).is_identical(input));
         (is_same && !machine.is_in_past()).then_some(memory)
@@ -29,7 +29,13 @@ impl Validity {
         memory.clock == store.clock() || store.upset_at() <= memory.clock && all_untouched()
     }
 
-    pub(super) fn remember(&self, machine: &mut Machine, world: &World, content: Content) {
+    pub(super) fn remember(
+        &self,
+        owner: Owner,
+        machine: &mut Machine,
+        world: &World,
+        content: Content,
+    ) {
         if !machine.is_in_past() {
             let inputs = self.inputs.iter().map(|&slot| machine.local(slot).copy());
             let memory = Memory {
@@ -37,14 +43,14 @@ impl Validity {
                 inputs: inputs.collect(),
                 content,
             };
-            machine.memories.insert(self.id, memory);
+            machine.memories.insert((self.id, owner), memory);
         }
     }
 }
 
 pub(super) fn cached<T: Passed>(validity: Validity, operand: Operand) -> Operand {
     T::code(move |m, w| {
-        if let Some(memory) = validity.recall(m)
+        if let Some(memory) = validity.recall(None, m)
             && validity.is_current(memory, &w.store)
             && let Content::Value(value) = &memory.content
         {
@@ -53,7 +59,7 @@ pub(super) fn cached<T: Passed>(validity: Validity, operand: Operand) -> Operand
         let draws = m.draws;
         let value = operand.boxed_value(m, w)?;
         if m.draws == draws {
-            validity.remember(m, w, Content::Value(value.clone()));
+            validity.remember(None, m, w, Content::Value(value.clone()));
         }
         Ok(T::taken(value))
     })

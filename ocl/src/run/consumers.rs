@@ -28,8 +28,10 @@ pub(super) fn looping(stream: Stream, consumer: Consumer<Operand>, at: Location)
     match consumer {
         Consumer::Gather => located(at, move |m, w| gather(&stream, m, w)),
         Consumer::GatherSet => located(at, move |m, w| gather_set(&stream, m, w)),
+        Consumer::First => located(at, move |m, w| end(&stream, false, m, w)),
+        Consumer::Last => located(at, move |m, w| end(&stream, true, m, w)),
         Consumer::Size => located(at, move |m, w| {
-            let size = length(&stream, usize::MAX, m, w)?.map(i64::try_from);
+            let size = length(&stream, u64::MAX, m, w)?.map(i64::try_from);
             size.transpose().map(Scalar::from).map_err(|_| overflow())
         }),
         Consumer::Emptiness { empty } => located(at, move |m, w| {
@@ -91,10 +93,11 @@ fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome<Boxed> {
         .stages
         .iter()
         .all(|it| matches!(it, Stage::Map { .. }));
-    let known = cursor
-        .length(&w.store)
-        .filter(|_| is_one_to_one)
-        .unwrap_or(0);
+    let known = if is_one_to_one {
+        cursor.least_length(&w.store)
+    } else {
+        0
+    };
     // A hopeless collection is refused before any work.
     m.guard.limits.check(Limit::Collection, known)?;
     let mut items = Vec::with_capacity(known.min(1 << 20));
@@ -130,9 +133,24 @@ fn gather_set(stream: &Stream, m: &mut Machine, w: &World) -> Outcome<Boxed> {
     Ok(kind.map_or(Boxed::Null, |_| set.settled().into()))
 }
 
+/// The first element or the last.
+fn end(stream: &Stream, is_last: bool, m: &mut Machine, w: &World) -> Outcome<Boxed> {
+    let cursor = &mut Cursor::Empty;
+    stream.source.open(cursor, m, w)?;
+    if is_last && stream.stages.is_empty() {
+        cursor.skip_to_last(&w.store);
+    }
+    let mut found = Value::Null;
+    stream.drain(cursor, m, w, |m: &mut Machine| {
+        found.set_copy(m.local(stream.slot));
+        Ok(is_last)
+    })?;
+    Ok(found.into())
+}
+
 /// The number of elements. Counting may stop at `enough`.
 #[inline(always)]
-fn length(stream: &Stream, enough: usize, m: &mut Machine, w: &World) -> Outcome<Option<usize>> {
+fn length(stream: &Stream, enough: u64, m: &mut Machine, w: &World) -> Outcome<Option<u64>> {
     let cursor = &mut Cursor::Empty;
     if stream.source.open(cursor, m, w)?.is_none() {
         return Ok(None);
@@ -289,7 +307,7 @@ fn sort(stream: &Stream, key: &Operand, kind: Kind, m: &mut Machine, w: &World) 
     if stream.source.open(cursor, m, w)?.is_none() {
         return Ok(Boxed::Null);
     }
-    let length = cursor.length(&w.store).unwrap_or(0);
+    let length = cursor.least_length(&w.store);
     m.guard.limits.check(Limit::Collection, length)?;
     let mut items = Vec::with_capacity(length);
     let mut keys = Vec::with_capacity(length);

@@ -50,9 +50,17 @@ pub(super) enum Cursor<'w> {
     },
 }
 
-pub(super) fn range_length(first: i64, last: i64) -> usize {
-    let length = i128::from(last) - i128::from(first) + 1;
-    usize::try_from(length.max(0)).unwrap_or(usize::MAX)
+pub(super) fn range_length(first: i64, last: i64) -> u64 {
+    if first > last {
+        0
+    } else {
+        last.abs_diff(first).saturating_add(1)
+    }
+}
+
+/// A length for the limits, which takes any that memory cannot hold for the greatest.
+pub(super) fn saturated(length: u64) -> usize {
+    usize::try_from(length).unwrap_or(usize::MAX)
 }
 
 /// Whether an object in a live index is still in the source.
@@ -187,7 +195,7 @@ impl<'w> Cursor<'w> {
 
     /// All the elements of a new cursor.
     pub(super) fn rest(&mut self, machine: &Machine, world: &'w World) -> Outcome<Vec<Value>> {
-        let length = self.length(&world.store).unwrap_or(0);
+        let length = self.least_length(&world.store);
         if matches!(self, Cursor::Range(_) | Cursor::Characters { .. }) {
             machine.guard.limits.check(Limit::Collection, length)?;
         }
@@ -202,15 +210,33 @@ impl<'w> Cursor<'w> {
 
     /// How many elements a new cursor has, if that is known without handing them out.
     #[inline]
-    pub(super) fn length(&self, store: &Store) -> Option<usize> {
+    pub(super) fn length(&self, store: &Store) -> Option<u64> {
+        let length = match self {
+            Cursor::Range(range) => return Some(range_length(*range.start(), *range.end())),
+            Cursor::Fixed { .. } | Cursor::Live { .. } => return None,
+            Cursor::Empty => 0,
+            Cursor::Partners { walk, .. } => walk.length as usize,
+            Cursor::Elements { collection, .. } => collection.len(),
+            Cursor::Extent { later, .. } => later.iter().map(|&it| store.count(it)).sum(),
+            Cursor::Characters { text, .. } => text.chars().count(),
+        };
+        Some(length as u64)
+    }
+
+    /// How many elements a new cursor is known to have.
+    #[inline]
+    pub(super) fn least_length(&self, store: &Store) -> usize {
+        self.length(store).map_or(0, saturated)
+    }
+
+    /// Moves a new cursor on towards its last element, as far as it can without a walk.
+    pub(super) fn skip_to_last(&mut self, store: &Store) {
         match self {
-            Cursor::Partners { walk, .. } => Some(walk.length as usize),
-            Cursor::Elements { collection, .. } => Some(collection.len()),
-            Cursor::Range(range) => Some(range_length(*range.start(), *range.end())),
-            Cursor::Extent { later, .. } => Some(later.iter().map(|&it| store.count(it)).sum()),
-            Cursor::Characters { text, .. } => Some(text.chars().count()),
-            Cursor::Empty => Some(0),
-            Cursor::Fixed { .. } | Cursor::Live { .. } => None,
+            Cursor::Partners { walk, of, hop } => {
+                walk.skip_to(store.links(hop.association).newest_at(*of, hop.from).next())
+            }
+            Cursor::Range(range) => *range = *range.start().max(range.end())..=*range.end(),
+            _ => {}
         }
     }
 
@@ -221,8 +247,7 @@ impl<'w> Cursor<'w> {
         match *self {
             Cursor::Partners { of, hop, .. } if hop.to != Stand::Link => {
                 Some(living.is_some_and(|partner| {
-                    let mut ends = [partner; 2];
-                    ends[hop.from] = of;
+                    let ends = hop.ends(of, partner);
                     store.find_link(hop.association, &ends, &[]).is_some()
                 }))
             }

@@ -10,9 +10,9 @@ use super::boxed::Boxed;
 use super::operand::Passed;
 use super::scalar::Scalar;
 use super::world::{Operand, Place};
-use super::{cache, calls, consumers, library, operators, reads, values};
+use super::{cache, calls, consumers, library, operators, past, reads, values};
 use crate::lower::plan::{
-    Callee, Consumer, Item, Lookup, Node, Plan, Source, Stage, Stream, Successors,
+    Callee, Consumer, Item, Lookup, Node, Plan, Source, Stage, Stored, Stream, Successors,
 };
 use crate::model::Model;
 use crate::tree::Function;
@@ -118,6 +118,20 @@ impl<'a> Generator<'a> {
             } => {
                 let source = self.operand(*source);
                 reads::navigation(source, route, self.operands(qualifiers), kind, pre, at())
+            }
+            Node::PastTally {
+                entry,
+                collection,
+                sought,
+            } => {
+                let collection = match *collection {
+                    Stored::Extent { class } => Stored::Extent { class },
+                    Stored::Partners { of, hop } => Stored::Partners {
+                        of: self.operand(of),
+                        hop,
+                    },
+                };
+                past::tally(entry, collection, sought.map(|it| self.operand(*it)))
             }
             Node::Instances { classifier, pre } => reads::instances(classifier, pre),
             Node::Primitive { primitive, operand } => {
@@ -278,6 +292,7 @@ impl<'a> Generator<'a> {
             slot: lookup.slot,
             validity: lookup.validity,
             follows_changes: lookup.follows_changes,
+            keys_hold_objects: lookup.keys_hold_objects,
         }
     }
 
@@ -302,6 +317,8 @@ impl<'a> Generator<'a> {
         match consumer {
             Gather => Gather,
             GatherSet => GatherSet,
+            First => First,
+            Last => Last,
             Size => Size,
             Emptiness { empty } => Emptiness { empty },
             Sum { ty } => Sum { ty },

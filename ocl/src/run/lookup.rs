@@ -10,7 +10,7 @@ use soil_source::Limit;
 
 use super::cursor::{Cursor, is_member};
 use super::machine::Machine;
-use super::memory::{Content, FixedIndex, LiveIndex};
+use super::memory::{Content, FixedIndex, LiveIndex, Owner};
 
 use super::world::{Operand, World};
 use crate::lower::plan::{Lookup, Source};
@@ -20,6 +20,7 @@ use crate::value::{Collection, ObjectId};
 use crate::{Kind, Outcome};
 
 const SCANS_BEFORE_INDEX: u8 = 2;
+const MANY_PARTNERS: usize = 16;
 
 /// What the memory of a lookup is worth now.
 enum Recalled {
@@ -36,7 +37,8 @@ impl Lookup<Operand> {
         machine: &mut Machine,
         world: &'w World,
     ) -> Outcome<Option<Kind>> {
-        let index = self.index(machine, world)?;
+        let owner = self.owner(machine, world);
+        let index = self.index(owner, machine, world)?;
         if matches!(index, Content::Fixed(_) | Content::Live(_))
             && let Some(hash) = quietly(machine, |it| self.hash(it, world, false))?
         {
@@ -54,25 +56,39 @@ impl Lookup<Operand> {
         self.source.open(cursor, machine, world)
     }
 
-    fn recall(&self, machine: &mut Machine, store: &Store) -> Recalled {
-        let Some(memory) = self.validity.recall(machine) else {
+    /// An object with many partners keeps its own index, so that an operation can search for several in turn.
+    fn owner(&self, machine: &Machine, world: &World) -> Owner {
+        let Source::Partners { of, hop, .. } = &self.source else {
+            return None;
+        };
+        let object = machine.local(of.variable()?).as_object()?;
+        (world.store.degree(hop.association, hop.from, object) > MANY_PARTNERS).then_some(object)
+    }
+
+    fn recall(&self, owner: Owner, machine: &mut Machine, store: &Store) -> Recalled {
+        let Some(memory) = self.validity.recall(owner, machine) else {
             return Recalled::Nothing;
         };
         if self.validity.is_current(memory, store) {
             return Recalled::Current(memory.content.clone());
         }
-        if !self.follows_changes || store.rewritten_at() > memory.clock {
+        let upset_at = if self.keys_hold_objects {
+            store.upset_at()
+        } else {
+            store.rewritten_at()
+        };
+        if !self.follows_changes || upset_at > memory.clock {
             return Recalled::Nothing;
         }
         // Taken out, so that the index has one owner and changes in place.
-        let memory = machine.memories.remove(&self.validity.id);
+        let memory = machine.memories.remove(&(self.validity.id, owner));
         memory.map_or(Recalled::Nothing, |it| Recalled::Behind(it.content))
     }
 
     /// The index, if it is time to have one.
-    fn index(&self, machine: &mut Machine, world: &World) -> Outcome<Content> {
+    fn index(&self, owner: Owner, machine: &mut Machine, world: &World) -> Outcome<Content> {
         let scans = |count, has_changed| Content::Scans { count, has_changed };
-        let content = match self.recall(machine, &world.store) {
+        let content = match self.recall(owner, machine, &world.store) {
             Recalled::Nothing => scans(1, false),
             Recalled::Current(Content::Scans {
                 count: count @ ..SCANS_BEFORE_INDEX,
@@ -95,7 +111,8 @@ impl Lookup<Operand> {
             Recalled::Behind(_) => scans(1, true),
             Recalled::Current(content) => return Ok(content),
         };
-        self.validity.remember(machine, world, content.clone());
+        self.validity
+            .remember(owner, machine, world, content.clone());
         Ok(content)
     }
 
@@ -122,7 +139,7 @@ impl Lookup<Operand> {
         let Some(kind) = self.source.open(&mut cursor, machine, world)? else {
             return Ok(None);
         };
-        let length = cursor.length(&world.store).unwrap_or(0);
+        let length = cursor.least_length(&world.store);
         machine.guard.limits.check(Limit::Collection, length)?;
         let mut elements = Vec::with_capacity(length);
         let mut hashes = Vec::with_capacity(length);
@@ -257,12 +274,13 @@ impl Lookup<Operand> {
         // Else a loop that takes the first match out each time would walk past all the earlier
         // ones.
         if has_left(&index, hash, &world.store, links).is_some() {
-            machine.memories.remove(&self.validity.id);
+            let owner = self.owner(machine, world);
+            machine.memories.remove(&(self.validity.id, owner));
             while let Some(gone) = has_left(&index, hash, &world.store, links) {
                 Arc::make_mut(&mut index).remove(gone);
             }
             self.validity
-                .remember(machine, world, Content::Live(index.clone()));
+                .remember(owner, machine, world, Content::Live(index.clone()));
         }
         cursor.start(|| Cursor::Live {
             index,

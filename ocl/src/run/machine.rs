@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use soil_source::{Diagnostic, Guard, Limit, deeper, is_stack_low};
 
-use super::memory::Memory;
+use super::memory::{Memory, Owner};
 
 use super::visits::Visits;
 use crate::Outcome;
@@ -38,7 +38,7 @@ pub struct Machine {
     /// The error that a [`Failed`] stands for.
     raised: Option<Diagnostic>,
     warnings: Vec<Diagnostic>,
-    pub(super) memories: FxHashMap<u64, Memory>,
+    pub(super) memories: FxHashMap<(u64, Owner), Memory>,
     /// The state before the call whose postcondition is being checked.
     pub(super) before: Option<Past>,
     /// Whether that state is read in place of the present one.

@@ -11,6 +11,9 @@ use crate::value::{Collection, ObjectId, Value};
 /// Ends a chain of positions.
 const END: u32 = u32::MAX;
 
+/// The object that a memory is kept for, where one place in the code has several.
+pub(super) type Owner = Option<ObjectId>;
+
 pub(super) struct Memory {
     /// The store's clock when this was worked out.
     pub clock: u64,

@@ -12,7 +12,7 @@
 //! | `scalar`, `boxed`, `memory`, `visits`, `machine` | what changes while code runs |
 //! | `world`, `operand` | compiled code, and how it is called |
 //! | `access`, `types`, `primitives` | reading the state in full generality |
-//! | `operators`, `reads`, `values`, `library`, `calls`, `cache` | the code for each kind of node |
+//! | `operators`, `reads`, `past`, `values`, `library`, `calls`, `cache` | the code for each kind of node |
 //! | `cursor`, `source`, `lookup`, `stream`, `closure`, `consumers` | loops |
 //! | `generate` | the walk over a plan that puts those together |
 //! | `reference` | a plain evaluator of checked trees, for tests to compare with |
@@ -33,6 +33,7 @@ mod machine;
 mod memory;
 mod operand;
 mod operators;
+mod past;
 mod primitives;
 mod reads;
 mod reference;

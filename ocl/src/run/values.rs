@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use soil_source::{Guard, Limit, Location};
 
-use super::cursor::range_length;
+use super::cursor::{range_length, saturated};
 use super::machine::Machine;
 use super::operand::{Passed, Read};
 use super::world::{Operand, World};
@@ -62,7 +62,7 @@ fn add_range(collection: &mut Collection, ends: Option<(i64, i64)>, guard: &Guar
     };
     guard
         .limits
-        .check(Limit::Collection, range_length(first, last))?;
+        .check(Limit::Collection, saturated(range_length(first, last)))?;
     for integer in first..=last {
         collection.add(Value::Integer(integer), guard)?;
     }

@@ -6,12 +6,14 @@
 //! And a collection that the call merely appends to is not recorded at all: its old value is its
 //! first so many elements.
 
+use smallvec::SmallVec;
+
 use super::Store;
 use super::journal::{Change, Mark};
 use crate::value::{ObjectId, Value};
 
-/// One call may grow this many collections in place. Any more are copied.
-const MOST_GROWN: usize = 16;
+/// The calls under way may grow this many values in place. Any more are copied.
+const MOST_GROWN: usize = 32;
 
 /// The start of a call that is under way. Hand it to [`Store::end_call`].
 #[derive(Debug)]
@@ -27,18 +29,20 @@ pub struct CallMark {
 pub(super) struct Stretch {
     /// A slot that is stamped with this or a later number is recorded already.
     pub number: u32,
-    /// In a call, the number of the stretch around it.
-    enclosing: Option<u32>,
+    /// The number of the latest stretch that is part of no call. Outside a call, that is this one.
+    base: u32,
     /// Where the entries of this call begin in [`Store::grown`].
     pub grown_from: usize,
 }
 
-/// A collection that a call has appended to, and its length before.
+/// A collection or a string that a call has appended to, and its length before.
 #[derive(Debug)]
 pub(super) struct Grown {
     pub object: ObjectId,
     pub slot: usize,
     pub length: usize,
+    /// The stretch that had last recorded the slot.
+    stamp: u32,
 }
 
 /// A slot that has let go of its value. Hand it to [`Store::give_back`].
@@ -62,7 +66,8 @@ impl Store {
         self.stretches += 1;
         self.stretch = Stretch {
             number: self.stretches,
-            ..Stretch::default()
+            base: self.stretches,
+            grown_from: 0,
         };
         self.grown.clear();
     }
@@ -78,7 +83,7 @@ impl Store {
         self.stretches += 1;
         let own = Stretch {
             number: self.stretches,
-            enclosing: Some(self.stretch.number),
+            base: self.stretch.base,
             grown_from: self.grown.len(),
         };
         CallMark {
@@ -94,7 +99,9 @@ impl Store {
         if self.stretch.number != call.own {
             return;
         }
-        self.grown.truncate(self.stretch.grown_from);
+        if self.grown.len() > self.stretch.grown_from {
+            self.hand_on_growth(call.outer);
+        }
         self.stretch = call.outer;
         let first = call.mark.0 - self.forgotten;
         let mut kept = first;
@@ -132,31 +139,45 @@ impl Store {
         column.values[object.row as usize] = value;
     }
 
-    /// Notes the length of a collection in place of its value, if only the present call would need
-    /// that value.
+    /// Notes a length in place of a value, if only the calls under way would need that value.
     fn note_growth(&mut self, object: ObjectId, slot: usize, value: &Value) -> bool {
-        let stamp = self.table(object.class).columns[slot].recorded[object.row as usize];
-        let (Some(enclosing), Value::Collection(collection)) = (self.stretch.enclosing, value)
-        else {
-            return false;
+        let length = match value {
+            Value::Collection(collection) => collection.len(),
+            Value::String(text) => text.len(),
+            _ => return false,
         };
-        if !(enclosing..self.stretch.number).contains(&stamp)
-            || !value.is_identical(self.cell(object, slot))
-        {
+        let stamp = self.table(object.class).columns[slot].recorded[object.row as usize];
+        let is_only_for_calls = (self.stretch.base..self.stretch.number).contains(&stamp);
+        if !is_only_for_calls || !value.is_identical(self.cell(object, slot)) {
             return false;
         }
-        let own = &self.grown[self.stretch.grown_from..];
-        if own.iter().any(|it| it.object == object && it.slot == slot) {
+        if self.has_grown(self.stretch, object, slot) {
             return true;
         }
-        let has_room = own.len() < MOST_GROWN;
+        let has_room = self.grown.len() < MOST_GROWN;
         if has_room {
             self.grown.push(Grown {
                 object,
                 slot,
-                length: collection.len(),
+                length,
+                stamp,
             });
         }
         has_room
+    }
+
+    fn has_grown(&self, call: Stretch, object: ObjectId, slot: usize) -> bool {
+        let mut own = self.grown[call.grown_from..].iter();
+        own.any(|it| it.object == object && it.slot == slot)
+    }
+
+    /// A call ends. The stretch around it keeps each length that it does not know in another way.
+    fn hand_on_growth(&mut self, outer: Stretch) {
+        let ended: SmallVec<[Grown; 4]> = self.grown.drain(self.stretch.grown_from..).collect();
+        for grown in ended {
+            if grown.stamp < outer.number && !self.has_grown(outer, grown.object, grown.slot) {
+                self.grown.push(grown);
+            }
+        }
     }
 }

@@ -76,6 +76,13 @@ pub(crate) struct Walk<'a> {
     from: bool,
 }
 
+impl Walk<'_> {
+    /// Goes on at this link, or ends.
+    pub(crate) fn skip_to(&mut self, link: Option<u32>) {
+        self.link = link.unwrap_or(NONE);
+    }
+}
+
 impl Iterator for Walk<'_> {
     type Item = ObjectId;
 

@@ -97,6 +97,15 @@ impl Past {
         }
     }
 
+    /// The present, as the past of a call that has changed nothing.
+    pub(crate) fn none(store: &Store) -> Past {
+        Past {
+            mark: Mark(store.position()),
+            grown_from: usize::MAX,
+            index: None,
+        }
+    }
+
     #[inline]
     fn first_change<'s>(&self, store: &'s Store, sought: Place) -> Option<&'s Change> {
         let mut changes = store.changes_since(self.mark);
@@ -146,17 +155,16 @@ impl Past {
         slot: usize,
         value: &Value,
     ) -> Option<Value> {
-        let Value::Collection(collection) = value else {
-            return None;
-        };
         let mut grown = store.grown.get(self.grown_from..)?.iter();
         let length = grown
             .find(|it| it.object == object && it.slot == slot)?
             .length;
-        Some(Value::Collection(Collection::slice(
-            collection.clone(),
-            0..length,
-        )))
+        match value {
+            Value::Collection(it) => {
+                Some(Value::Collection(Collection::slice(it.clone(), 0..length)))
+            }
+            _ => Some(Value::string(value.as_str()?.get(..length)?)),
+        }
     }
 
     pub(crate) fn objects(
@@ -167,6 +175,91 @@ impl Past {
         let rows = 0..store.table(class).alive.len() as u32;
         rows.map(move |row| ObjectId { class, row })
             .filter(|&object| self.was_alive(store, object))
+    }
+
+    /// How many objects there were of exactly these classes, which are sorted.
+    pub(crate) fn count(&self, store: &Store, classes: &[ClassifierId]) -> usize {
+        let is_counted = |object: ObjectId| classes.binary_search(&object.class).is_ok();
+        let now = classes.iter().map(|&class| store.count(class)).sum();
+        self.take_back(store, now, |change| match *change {
+            Change::Made(it) | Change::Revived(it) => is_counted(it).then_some(true),
+            Change::Unmade(it) | Change::Destroyed(it) => is_counted(it).then_some(false),
+            _ => None,
+        })
+    }
+
+    /// How many links had `object` at `end`.
+    pub(crate) fn degree(
+        &self,
+        store: &Store,
+        association: ClassifierId,
+        end: usize,
+        object: ObjectId,
+    ) -> usize {
+        let links = store.links(association);
+        let changes = store.changes_since(self.mark).len();
+        if links.degree(object, end) < changes {
+            return self.links_at(store, association, end, object).len();
+        }
+        self.take_back(store, links.degree(object, end), |change| match *change {
+            Change::Link { link, added, .. } if link.association == association => {
+                (links.participant(link.number, end) == object).then_some(added)
+            }
+            _ => None,
+        })
+    }
+
+    /// What a count was that is `now`. `adds` says of a change whether it added one, took one away, or neither.
+    fn take_back(
+        &self,
+        store: &Store,
+        now: usize,
+        adds: impl Fn(&Change) -> Option<bool>,
+    ) -> usize {
+        let changes = store.changes_since(self.mark).filter_map(adds);
+        let growth: isize = changes.map(|added| if added { 1 } else { -1 }).sum();
+        now.saturating_add_signed(-growth)
+    }
+
+    /// Whether a binary association without qualifiers had a link between the two.
+    pub(crate) fn were_linked(
+        &self,
+        store: &Store,
+        association: ClassifierId,
+        ends: [ObjectId; 2],
+    ) -> bool {
+        let links = store.links(association);
+        let mut removed = self.removed_at(store, association, 0, ends[0]);
+        removed.retain(|&number| links.participant(number, 1) == ends[1]);
+        let removed = removed.into_iter().map(|number| LinkId {
+            association,
+            number,
+        });
+        let mut candidates = removed.chain(store.find_link(association, &ends, &[]));
+        candidates.any(|link| self.was_present(store, link))
+    }
+
+    /// The numbers of the links with `object` at `end` that the call has removed.
+    fn removed_at(
+        &self,
+        store: &Store,
+        association: ClassifierId,
+        end: usize,
+        object: ObjectId,
+    ) -> Vec<u32> {
+        if let Some(index) = &self.index {
+            return index
+                .removed
+                .get(&(association, end, object))
+                .cloned()
+                .unwrap_or_default();
+        }
+        let links = store.links(association);
+        let is_here = |link: &LinkId| {
+            link.association == association && links.participant(link.number, end) == object
+        };
+        let removed = removed_links(store, self.mark).filter(is_here);
+        removed.map(|link| link.number).collect()
     }
 
     /// The numbers of the links that had `object` at `end`, oldest first.

@@ -232,6 +232,7 @@ impl Collection {
                     forget(index, &self.buffer[at], at);
                 }
             }
+            None if self.kind.is_unique() => {}
             _ => self.drop_index(),
         }
         self.buffer.truncate(span.end);
@@ -309,6 +310,7 @@ impl Collection {
             Some(index) if self.kind.is_unique() => {
                 enter(index, &self.buffer, &value, self.span.start);
             }
+            None if self.kind.is_unique() => {}
             _ => self.drop_index(),
         }
         self.buffer[self.span.start] = value;
