@@ -84,16 +84,17 @@ fn closure() -> usize {
     let mut total = 0;
     for (start, parcel) in parcels.iter().enumerate() {
         if parcel.number % 16 == 0 {
-            let mut seen = HashSet::from([start]);
+            let mut seen = vec![false; parcels.len()];
+            seen[start] = true;
             let mut waiting = vec![start];
             while let Some(outer) = waiting.pop() {
+                total += 1;
                 for &inner in &parcels[outer].contents {
-                    if seen.insert(inner) {
+                    if !std::mem::replace(&mut seen[inner], true) {
                         waiting.push(inner);
                     }
                 }
             }
-            total += seen.len();
         }
     }
     total

@@ -67,7 +67,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ("Fleet", &["Boat.allInstances"], &["Boat.allInstances", "Ferry.allInstances", "b1.hearers", "b1.tows", "b2.hired"]),
     ("Match", &["e.load = k.mod(3)"], &[
         "e.load = <Key>", "e.load = <Key>", "e.load * 2 = <Key>", "e.flag = <Key>.toString()", "e.draft > 0 and e.load = <Key>",
-        "e.rival = b1", "e.tug = b1", "e.load + n = <Key>",
+        "e.rival = b1", "e.flag = null", "e.tug = b1", "e.load + n = <Key>",
     ]),
     ("Found", &["b1"], &["<Fleet>->any(e | <Match>)"]),
     ("Change", &["new Boat"], &[

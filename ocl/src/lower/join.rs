@@ -45,7 +45,7 @@ struct Planner<'a, 'e> {
     guards: Vec<Guard<&'e Expr>>,
 }
 
-/// The lookup that `expr` can become, if it is a search that runs again and again.
+/// The lookup that `expr` can become, if it is a search.
 pub(super) fn find<'e>(
     model: &Model,
     loops: &Loops,
@@ -53,7 +53,7 @@ pub(super) fn find<'e>(
     expr: &'e Expr,
 ) -> Option<Join<'e>> {
     use Iteration::{Any, Exists, ForAll, One, Reject, Select};
-    if loops.depth == 0 || survey[expr].is_opaque || survey[expr].height > DEEPEST_SCAN {
+    if survey[expr].is_opaque || survey[expr].height > DEEPEST_SCAN {
         return None;
     }
     let mut planner = Planner {

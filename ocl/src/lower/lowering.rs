@@ -148,7 +148,10 @@ impl<'a, 'e> Lowering<'a, 'e> {
     /// If the search `expr` can be a lookup, notes that for when its source is lowered. The
     /// outermost search wins.
     pub(super) fn choose_join(&mut self, expr: &'e Expr) {
-        if !self.is_copy
+        // What is cached runs again too, each time that the loop around it has changed what it reads.
+        let runs_again = self.loops.depth > 0 || self.caches > 0;
+        if runs_again
+            && !self.is_copy
             && let Some(join) = join::find(self.model, self.loops, &self.survey, expr)
         {
             self.joins.entry(join.source).or_insert(join);

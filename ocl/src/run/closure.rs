@@ -2,6 +2,7 @@
 
 use soil_source::{Guard, Limit};
 
+use super::cursor::Cursor;
 use super::machine::Machine;
 use super::visits::Visits;
 use super::world::{Operand, World};
@@ -89,19 +90,9 @@ fn stack(
     world: &World,
 ) -> Outcome<bool> {
     let known = waiting.len();
-    let kind = elements.each(
-        machine,
-        world,
-        #[inline(always)]
-        |machine: &mut Machine| {
-            machine.local_mut(elements.slot).move_onto(waiting);
-            machine
-                .guard
-                .limits
-                .check(Limit::Collection, waiting.len() - known)?;
-            Ok(true)
-        },
-    )?;
+    let cursor = &mut Cursor::Empty;
+    let kind = elements.source.open(cursor, machine, world)?;
+    elements.drain_into(cursor, waiting, machine, world)?;
     waiting[known..].reverse();
     Ok(kind.is_some())
 }

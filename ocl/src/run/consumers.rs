@@ -101,19 +101,7 @@ fn gather(stream: &Stream, m: &mut Machine, w: &World) -> Outcome<Boxed> {
     // A hopeless collection is refused before any work.
     m.guard.limits.check(Limit::Collection, known)?;
     let mut items = Vec::with_capacity(known.min(1 << 20));
-    stream.drain(
-        cursor,
-        m,
-        w,
-        #[inline(always)]
-        |m: &mut Machine| {
-            m.local_mut(stream.slot).move_onto(&mut items);
-            m.guard
-                .limits
-                .check(Limit::Collection, items.len())
-                .map(|()| true)
-        },
-    )?;
+    stream.drain_into(cursor, &mut items, m, w)?;
     let collection = Collection::distinct(stream.kind.unwrap_or(kind), items);
     collection.check_size(&m.guard)?;
     Ok(collection.into())

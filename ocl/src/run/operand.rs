@@ -325,6 +325,12 @@ impl Operand {
         world: &World,
         position: usize,
     ) -> Result<(), Failed> {
+        if let Place::Slot(slot) = self.place
+            && let Value::Integer(integer) = *machine.local(slot)
+        {
+            Scalar::from(integer).write(machine.vacant(position));
+            return Ok(());
+        }
         match &self.code {
             Code::Scalar(code) => code(machine, world)?.write(machine.vacant(position)),
             Code::Boxed(code) => code(machine, world)?.write(machine.vacant(position)),

@@ -5,11 +5,12 @@
 //! later one. Hence, when a stage fails or the consumer has seen enough, the stages before it run
 //! on to the end if one of them can fail.
 
-use soil_source::Diagnostic;
+use soil_source::{Diagnostic, Limit};
 
 use super::cursor::Cursor;
 use super::machine::{Failed, Machine};
 use super::world::{Operand, World};
+use crate::append::Append;
 use crate::lower::plan::{Stage, Stream};
 use crate::order::sorted_by;
 use crate::value::{Collection, Value};
@@ -70,6 +71,39 @@ impl Stream<Operand> {
         };
         self.pump(0, cursor, machine, world, &mut progress, &mut consume)?;
         progress.error.map_or(Ok(()), Err)
+    }
+
+    /// Adds all the elements to a list, from a source that is open already.
+    #[inline(always)]
+    pub(super) fn drain_into<'w>(
+        &'w self,
+        cursor: &mut Cursor<'w>,
+        list: &mut Vec<Value>,
+        machine: &mut Machine,
+        world: &'w World,
+    ) -> Outcome<()> {
+        let known = list.len();
+        if let (Cursor::Partners { walk, .. }, []) = (&*cursor, &self.stages[..]) {
+            for partner in walk.clone() {
+                list.append_with(move || partner.into());
+            }
+            return Ok(());
+        }
+        self.drain(
+            cursor,
+            machine,
+            world,
+            #[inline(always)]
+            |machine: &mut Machine| {
+                machine.local_mut(self.slot).move_onto(list);
+                let length = list.len() - known;
+                machine
+                    .guard
+                    .limits
+                    .check(Limit::Collection, length)
+                    .map(|()| true)
+            },
+        )
     }
 
     /// Sends the elements of `cursor` through the stages from `first` on. Says whether the loop

@@ -22,12 +22,22 @@ impl Visits {
     #[inline]
     pub(super) fn is_new(&mut self, object: ObjectId) -> bool {
         let (class, row) = (object.class.index(), object.row as usize);
+        let mark = self.met.get_mut(class).and_then(|rows| rows.get_mut(row));
+        match mark {
+            Some(mark) => std::mem::replace(mark, self.walk) != self.walk,
+            None => {
+                self.mark_beyond(class, row);
+                true
+            }
+        }
+    }
+
+    #[cold]
+    fn mark_beyond(&mut self, class: usize, row: usize) {
         if self.met.len() <= class {
             self.met.resize_with(class + 1, Vec::new);
         }
-        if self.met[class].len() <= row {
-            self.met[class].resize(row + 1, 0);
-        }
-        std::mem::replace(&mut self.met[class][row], self.walk) != self.walk
+        self.met[class].resize(row + 1, 0);
+        self.met[class][row] = self.walk;
     }
 }

@@ -270,27 +270,8 @@ impl Past {
         end: usize,
         object: ObjectId,
     ) -> Vec<u32> {
-        let links = store.links(association);
-        let mut numbers: Vec<_> = links.at(object, end).collect();
-        match &self.index {
-            Some(index) => numbers.extend(
-                index
-                    .removed
-                    .get(&(association, end, object))
-                    .into_iter()
-                    .flatten(),
-            ),
-            None => {
-                let is_here = |link: &LinkId| {
-                    link.association == association && links.participant(link.number, end) == object
-                };
-                numbers.extend(
-                    removed_links(store, self.mark)
-                        .filter(is_here)
-                        .map(|link| link.number),
-                );
-            }
-        }
+        let mut numbers = self.removed_at(store, association, end, object);
+        numbers.extend(store.links(association).at(object, end));
         numbers.retain(|&number| {
             self.was_present(
                 store,
