@@ -36,6 +36,7 @@ pub use library::{Manual, manual};
 pub use lower::Loops;
 pub use print::{Printer, quote};
 #[allow(deprecated)]
+#[doc(hidden)]
 pub use released::{Outlook, Sighting, Sweep, TopLevel, Update};
 pub use run::{
     Compiler, Elements, Machine, Operand, Operands, PreState, Program, Revision, Routine, Snapshot,

@@ -1,7 +1,7 @@
 //! Items that earlier releases made public and that soil itself no longer uses. Each works by way
 //! of its successor.
 
-#![allow(deprecated)]
+#![allow(deprecated, missing_docs)]
 
 use crate::model::AttributeId;
 use crate::model::Type;
@@ -17,17 +17,14 @@ use crate::{
 pub type Outlook = PreState;
 
 #[deprecated(note = "use `Elements`")]
-#[doc(hidden)]
 pub enum Sweep {
     Range(Operand, Operand),
     Elements(Operand),
 }
 
 #[deprecated(note = "use `Revision`")]
-#[doc(hidden)]
 pub struct Update(Operand);
 
-#[doc(hidden)]
 impl Update {
     pub fn evaluate(
         &self,
@@ -94,7 +91,6 @@ impl Operand {
 pub type Sighting = CompletionContext;
 
 #[deprecated(note = "use `Checker::set_environment`")]
-#[doc(hidden)]
 #[derive(Clone, Copy)]
 pub struct TopLevel<'a> {
     pub store: &'a Store,

@@ -3,7 +3,7 @@
 
 use super::machine::Machine;
 use super::memory::{Content, Memory, Owner};
-use super::operand::Passed;
+use super::passed::Passed;
 use super::world::{Operand, World};
 use crate::lower::plan::Validity;
 use crate::store::Store;

@@ -10,7 +10,8 @@ use soil_source::{Diagnostic, Frame, Location, deeper};
 
 use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
-use super::operand::{Passed, Read};
+use super::passed::Passed;
+use super::read::Read;
 use super::world::{Operand, Routine, World};
 use crate::Outcome;
 use crate::model::{AttributeId, ByClass, ClassifierId, OperationId};

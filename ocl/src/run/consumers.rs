@@ -11,7 +11,7 @@ use super::boxed::Boxed;
 use super::closure::closure;
 use super::cursor::Cursor;
 use super::machine::Machine;
-use super::operand::Passed;
+use super::passed::Passed;
 use super::scalar::Scalar;
 use super::world::{Operand, World};
 use crate::library::{Entry, Extreme, Intrinsic, Sum, overflow};

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use soil_source::deeper;
 
 use super::boxed::Boxed;
-use super::operand::Passed;
+use super::passed::Passed;
 use super::scalar::Scalar;
 use super::world::{Operand, Place};
 use super::{cache, calls, consumers, library, operators, past, reads, values};

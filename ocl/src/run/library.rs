@@ -8,8 +8,8 @@ use soil_source::Location;
 
 use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
-use super::operand::Passed;
 use super::operators::on_integers;
+use super::passed::Passed;
 use super::world::{Operand, World};
 use crate::Outcome;
 use crate::library::{Call, Entry, Intrinsic, Pair, Run, Update, remainder};

@@ -10,7 +10,7 @@
 //! | files | job |
 //! | --- | --- |
 //! | `scalar`, `boxed`, `memory`, `visits`, `machine` | what changes while code runs |
-//! | `world`, `operand` | compiled code, and how it is called |
+//! | `world`, `read`, `passed`, `operand` | compiled code, and how it is called |
 //! | `access`, `types`, `primitives` | reading the state in full generality |
 //! | `operators`, `reads`, `past`, `values`, `library`, `calls`, `cache` | the code for each kind of node |
 //! | `cursor`, `source`, `lookup`, `stream`, `closure`, `consumers` | loops |
@@ -33,8 +33,10 @@ mod machine;
 mod memory;
 mod operand;
 mod operators;
+mod passed;
 mod past;
 mod primitives;
+mod read;
 mod reads;
 mod reference;
 mod routine;

@@ -1,256 +1,14 @@
-//! The ways to get a value out of compiled code: unboxed, boxed, borrowed, or straight into a slot.
-
-use std::mem::ManuallyDrop;
+//! The ways to get a value out of compiled code: returned, borrowed, or straight into a slot.
 
 use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
+use super::passed::{Passed, living};
+use super::read::{Cell, InField, NULL, Read, field};
 use super::scalar::Scalar;
 use super::world::{Code, Operand, Place, ScalarCode, World};
 use crate::Outcome;
 use crate::store::Store;
 use crate::value::{ObjectId, Vacant, Value};
-
-static NULL: Value = Value::Null;
-
-/// How a result is passed. Code that only hands its result on, such as `if` or a call, is written
-/// once for both ways.
-pub(super) trait Passed: Sized + 'static {
-    const NULL: Self;
-
-    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Self, Failed>;
-
-    fn copied(value: &Value) -> Self;
-
-    fn taken(value: Value) -> Self;
-
-    fn code(
-        run: impl Fn(&mut Machine, &World) -> Result<Self, Failed> + Send + Sync + 'static,
-    ) -> Operand;
-
-    /// Like [`Passed::code`], from a function that returns its error.
-    fn fallible(
-        run: impl Fn(&mut Machine, &World) -> Outcome<Self> + Send + Sync + 'static,
-    ) -> Operand {
-        Self::code(move |m, w| run(m, w).map_err(|error| m.raise(error)))
-    }
-}
-
-impl Passed for Scalar {
-    const NULL: Scalar = Scalar::NULL;
-
-    #[inline(always)]
-    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
-        operand.read(machine, world)
-    }
-
-    #[inline(always)]
-    fn copied(value: &Value) -> Scalar {
-        Scalar::of(value)
-    }
-
-    #[inline(always)]
-    fn taken(value: Value) -> Scalar {
-        let value = ManuallyDrop::new(value);
-        debug_assert!(value.is_plain(), "the static type is a scalar");
-        Scalar::of(&value)
-    }
-
-    fn code(
-        run: impl Fn(&mut Machine, &World) -> Result<Scalar, Failed> + Send + Sync + 'static,
-    ) -> Operand {
-        Operand {
-            code: Code::Scalar(Box::new(run)),
-            place: Place::Nowhere,
-        }
-    }
-}
-
-impl Passed for Boxed {
-    const NULL: Boxed = Boxed::Null;
-
-    #[inline(always)]
-    fn run(operand: &Operand, machine: &mut Machine, world: &World) -> Result<Boxed, Failed> {
-        match &operand.code {
-            Code::Boxed(code) => code(machine, world),
-            Code::Scalar(code) => code(machine, world).map(Boxed::from),
-        }
-    }
-
-    #[inline(always)]
-    fn copied(value: &Value) -> Boxed {
-        Boxed::of(value)
-    }
-
-    #[inline(always)]
-    fn taken(value: Value) -> Boxed {
-        value.into()
-    }
-
-    fn code(
-        run: impl Fn(&mut Machine, &World) -> Result<Boxed, Failed> + Send + Sync + 'static,
-    ) -> Operand {
-        Operand {
-            code: Code::Boxed(Box::new(run)),
-            place: Place::Nowhere,
-        }
-    }
-}
-
-/// Something that gives a scalar. There is one for each simple [`Place`], so that [`specialised`]
-/// code reads a slot, a column or a constant without a call and without asking which it is.
-pub(super) trait Read: Send + Sync + 'static {
-    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed>;
-
-    #[inline(always)]
-    fn read_integer(&self, machine: &mut Machine, world: &World) -> Result<Option<i64>, Failed> {
-        self.read(machine, world).map(Scalar::integer)
-    }
-
-    #[inline(always)]
-    fn read_object(
-        &self,
-        machine: &mut Machine,
-        world: &World,
-    ) -> Result<Option<ObjectId>, Failed> {
-        self.read(machine, world).map(Scalar::object)
-    }
-
-    /// An undefined condition is not true.
-    #[inline(always)]
-    fn is_true(&self, machine: &mut Machine, world: &World) -> Result<bool, Failed> {
-        Ok(self.read(machine, world)?.truth() == Some(true))
-    }
-}
-
-/// A place that holds a value.
-pub(super) trait Cell: Send + Sync + 'static {
-    fn get<'a>(&self, machine: &'a Machine, world: &'a World) -> &'a Value;
-}
-
-pub(super) struct InSlot(pub usize);
-
-pub(super) struct InField {
-    pub owner: usize,
-    pub column: usize,
-}
-
-impl Cell for InSlot {
-    #[inline(always)]
-    fn get<'a>(&self, machine: &'a Machine, _: &'a World) -> &'a Value {
-        machine.local(self.0)
-    }
-}
-
-impl Cell for InField {
-    #[inline(always)]
-    fn get<'a>(&self, machine: &'a Machine, world: &'a World) -> &'a Value {
-        field(
-            &world.store,
-            machine.local(self.owner).as_object(),
-            self.column,
-        )
-    }
-}
-
-/// A stored attribute, with the destroyed objects that it may hold.
-#[inline(always)]
-pub(super) fn field(store: &Store, owner: Option<ObjectId>, column: usize) -> &Value {
-    let cell = owner.and_then(
-        #[inline(always)]
-        |owner| store.living_cell(owner, column),
-    );
-    cell.unwrap_or(&NULL)
-}
-
-impl<C: Cell> Read for C {
-    #[inline(always)]
-    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
-        Ok(Scalar::of(self.get(machine, world)))
-    }
-
-    #[inline(always)]
-    fn read_integer(&self, machine: &mut Machine, world: &World) -> Result<Option<i64>, Failed> {
-        Ok(self.get(machine, world).as_integer())
-    }
-
-    #[inline(always)]
-    fn read_object(
-        &self,
-        machine: &mut Machine,
-        world: &World,
-    ) -> Result<Option<ObjectId>, Failed> {
-        Ok(self.get(machine, world).as_object())
-    }
-
-    #[inline(always)]
-    fn is_true(&self, machine: &mut Machine, world: &World) -> Result<bool, Failed> {
-        Ok(matches!(self.get(machine, world), Value::Boolean(true)))
-    }
-}
-
-impl Read for i64 {
-    #[inline(always)]
-    fn read(&self, _: &mut Machine, _: &World) -> Result<Scalar, Failed> {
-        Ok((*self).into())
-    }
-}
-
-impl Read for ScalarCode {
-    #[inline(always)]
-    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
-        self(machine, world)
-    }
-}
-
-impl Read for Operand {
-    #[inline(always)]
-    fn read(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
-        match &self.code {
-            Code::Scalar(code) => code(machine, world),
-            Code::Boxed(_) => self.unbox(machine, world),
-        }
-    }
-
-    #[inline(always)]
-    fn read_object(
-        &self,
-        machine: &mut Machine,
-        world: &World,
-    ) -> Result<Option<ObjectId>, Failed> {
-        match self.place {
-            Place::Slot(slot) => Ok(machine.local(slot).as_object()),
-            _ => self.read(machine, world).map(Scalar::object),
-        }
-    }
-}
-
-/// Evaluates `$body` with `$reader` bound to the [`Read`] that fits `$operand`, in a copy of its
-/// own for each.
-macro_rules! specialised {
-    ($operand:expr, |$reader:ident| $body:expr) => {{
-        use super::operand::{InField, InSlot};
-        use super::world::Place;
-        match $operand.place {
-            Place::Slot(slot) => {
-                let $reader = InSlot(slot);
-                $body
-            }
-            Place::Field { owner, column } => {
-                let $reader = InField { owner, column };
-                $body
-            }
-            Place::Constant(Value::Integer(integer)) => {
-                let $reader = integer;
-                $body
-            }
-            _ => {
-                let $reader = $operand.into_scalar_code();
-                $body
-            }
-        }
-    }};
-}
-pub(super) use specialised;
 
 impl Operand {
     pub(crate) fn boxed(
@@ -301,7 +59,7 @@ impl Operand {
     }
 
     #[inline(never)]
-    fn unbox(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
+    pub(super) fn unbox(&self, machine: &mut Machine, world: &World) -> Result<Scalar, Failed> {
         self.boxed_value(machine, world).map(|it| Scalar::of(&it))
     }
 
@@ -476,20 +234,6 @@ impl Operand {
             Code::Boxed(code) => code(machine, world)?.write(Vacant(place)),
         }
         Ok(())
-    }
-}
-
-/// A value that may hold destroyed objects, with null in their place.
-#[inline(always)]
-pub(super) fn living<T: Passed>(store: &Store, value: &Value) -> T {
-    #[inline(never)]
-    fn purged<T: Passed>(store: &Store, value: &Value) -> T {
-        T::taken(store.living(value))
-    }
-    if store.has_deaths() {
-        purged(store, value)
-    } else {
-        T::copied(value)
     }
 }
 

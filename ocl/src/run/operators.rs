@@ -8,7 +8,8 @@ use std::cmp::Ordering;
 use soil_source::Location;
 
 use super::machine::{Failed, Machine};
-use super::operand::{Passed, Read, specialised};
+use super::passed::Passed;
+use super::read::{Read, specialised};
 use super::scalar::Scalar;
 use super::world::Operand;
 use crate::library::{overflow, quotient};

@@ -4,7 +4,8 @@
 //! make a loop of such calls quadratic.
 
 use super::machine::Machine;
-use super::operand::{Passed, Read};
+use super::passed::Passed;
+use super::read::Read;
 use super::scalar::Scalar;
 use super::world::{Operand, World};
 use crate::library::{Entry, Intrinsic};

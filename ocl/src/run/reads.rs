@@ -5,7 +5,8 @@ use soil_source::Location;
 
 use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
-use super::operand::{Passed, Read, field, living, specialised};
+use super::passed::{Passed, living};
+use super::read::{Read, field, specialised};
 use super::scalar::Scalar;
 use super::world::{Operand, Place, World};
 use crate::lower::plan::Primitive;

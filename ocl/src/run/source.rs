@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::boxed::Boxed;
 use super::cursor::Cursor;
 use super::machine::Machine;
-use super::operand::Passed;
+use super::passed::Passed;
 
 use super::world::{Operand, World};
 use crate::lower::plan::Source;

@@ -6,7 +6,8 @@ use soil_source::{Guard, Limit, Location};
 
 use super::cursor::{range_length, saturated};
 use super::machine::Machine;
-use super::operand::{Passed, Read};
+use super::passed::Passed;
+use super::read::Read;
 use super::world::{Operand, World};
 use crate::lower::plan::Item;
 use crate::value::{Collection, Shape, Value};

@@ -79,7 +79,6 @@ pub struct Mark(pub(super) usize);
 /// Slots whose old value the journal has.
 #[derive(Debug, Default)]
 #[deprecated(note = "use `Store::begin_call` and `Store::end_call`")]
-#[doc(hidden)]
 pub struct Recorded(FxHashSet<(ObjectId, u32)>);
 
 /// Changes that were taken back, latest first.

@@ -27,6 +27,7 @@ pub(crate) use columns::WriteLog;
 pub use delta::Delta;
 use journal::Change;
 #[allow(deprecated)]
+#[doc(hidden)]
 pub use journal::Recorded;
 pub use journal::{Mark, Undone};
 pub(crate) use links::{Links, Walk};
