@@ -47,6 +47,9 @@ pub(crate) struct Entry {
     /// Whether the result is the receiver with more at its end.
     pub appends: bool,
     pub intrinsic: Option<Intrinsic>,
+    /// For an operation on any numbers, what it gives where the result is an Integer and the operands
+    /// are integers. A lone operand is passed twice. If this gives nothing, `run` decides.
+    pub on_integers: Option<fn(i64, i64) -> Option<i64>>,
     /// Whether, written without a receiver, its name goes to a property of the model on any
     /// implicit receiver.
     /// Every operation that is added needs this, or it could change what an existing model means.
@@ -154,6 +157,7 @@ impl Entry {
             cheap: false,
             appends: false,
             intrinsic: None,
+            on_integers: None,
             gives_way: false,
         }
     }
@@ -170,6 +174,11 @@ impl Entry {
 
     const fn random(mut self) -> Entry {
         self.random = true;
+        self
+    }
+
+    const fn on_integers(mut self, run: fn(i64, i64) -> Option<i64>) -> Entry {
+        self.on_integers = Some(run);
         self
     }
 

@@ -45,6 +45,7 @@ pub(super) const ENTRIES: &[Entry] = &[
             _ => Ok(Value::real(call.real(0).abs())),
         },
     )
+    .on_integers(|a, _| a.checked_abs())
     .fallible(),
     entry(
         &["floor"],
@@ -90,7 +91,8 @@ pub(super) const ENTRIES: &[Entry] = &[
                 call.result,
             ))
         },
-    ),
+    )
+    .on_integers(|a, b| Some(a.max(b))),
     entry(
         &["min"],
         &[Real, Real],
@@ -103,7 +105,8 @@ pub(super) const ENTRIES: &[Entry] = &[
                 call.result,
             ))
         },
-    ),
+    )
+    .on_integers(|a, b| Some(a.min(b))),
     on_integers(
         &["mod"],
         "The remainder, with the receiver's sign; null for zero.",

@@ -172,11 +172,16 @@ impl<'e> Lowering<'_, 'e> {
                 pre,
             };
         }
-        if pre || !self.model[attribute.owner].has_objects() {
+        if !self.model[attribute.owner].has_objects() {
             return Node::Attribute {
                 owner,
                 attribute: id,
-                pre,
+            };
+        }
+        if pre {
+            return Node::PastField {
+                owner,
+                column: attribute.slot.clone(),
             };
         }
         Node::Field {

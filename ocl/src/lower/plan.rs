@@ -35,11 +35,15 @@ pub(crate) enum Node {
         column: ByClass<u32>,
         holds_objects: bool,
     },
-    /// Any other attribute that is not derived, or one that is read `@pre`.
+    /// The same, `@pre`.
+    PastField {
+        owner: Box<Plan>,
+        column: ByClass<u32>,
+    },
+    /// A stored attribute of a value of a data type.
     Attribute {
         owner: Box<Plan>,
         attribute: AttributeId,
-        pre: bool,
     },
     /// What one hop reaches. `kind` is that of the result, if it is a collection.
     Hop {

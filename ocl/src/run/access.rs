@@ -41,18 +41,17 @@ impl World {
             (Value::Object(object), None) => {
                 Ok(self.slot(machine, *object, attribute.slot.of(object.class) as usize))
             }
-            (Value::Record(record), None) => {
-                let slot = record
-                    .shape()
-                    .classifier
-                    .map(|class| attribute.slot.of(class) as usize);
-                Ok(slot
-                    .and_then(|slot| record.values().get(slot))
-                    .cloned()
-                    .into())
-            }
-            _ => Ok(Value::Null),
+            _ => Ok(self.stored_part(owner, id).cloned().into()),
         }
+    }
+
+    /// A stored attribute of a value of a data type.
+    pub(super) fn stored_part<'v>(&self, owner: &'v Value, id: AttributeId) -> Option<&'v Value> {
+        let Value::Record(record) = owner else {
+            return None;
+        };
+        let slot = self.model()[id].slot.of(record.shape().classifier?);
+        record.values().get(slot as usize)
     }
 
     /// The evaluation of a derived attribute, for a stack trace.

@@ -99,11 +99,12 @@ impl<'a> Generator<'a> {
                 column,
                 holds_objects,
             } => reads::stored::<T>(self.operand(*owner), column, holds_objects),
-            Node::Attribute {
-                owner,
-                attribute,
-                pre,
-            } => reads::attribute::<T>(self.operand(*owner), attribute, pre),
+            Node::PastField { owner, column } => {
+                reads::stored_before::<T>(self.operand(*owner), column)
+            }
+            Node::Attribute { owner, attribute } => {
+                reads::attribute::<T>(self.operand(*owner), attribute)
+            }
             Node::Hop { source, hop, kind } => match kind {
                 Some(kind) => reads::partners(self.operand(*source), hop, kind),
                 None => reads::partner(self.operand(*source), hop, at()),

@@ -10,6 +10,8 @@ use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
 use super::operators::on_integers;
 use super::passed::Passed;
+use super::read::Read;
+use super::scalar::Scalar;
 use super::world::{Operand, World};
 use crate::Outcome;
 use crate::library::{Call, Entry, Intrinsic, Pair, Run, Update, remainder};
@@ -84,6 +86,11 @@ pub(super) fn call<T: Passed>(
         _ if entry.is(Intrinsic::Mod) => {
             on_integers(array(operands), site.at, |a, b| Ok(remainder(a, b).into()))
         }
+        _ if let Some(run) = entry.on_integers
+            && site.result == Type::Integer =>
+        {
+            mostly_on_integers(site, run, operands)
+        }
         (&Run::Integers(run), _) => {
             on_integers(array(operands), site.at, move |a, b| Ok(run(a, b).into()))
         }
@@ -115,6 +122,25 @@ pub(super) fn call<T: Passed>(
         (Run::General(_), 2) => call_with::<T, 2>(site, array(operands), releases),
         (Run::General(_), _) => call_with::<T, 3>(site, array(operands), releases),
     }
+}
+
+fn mostly_on_integers(
+    site: Site,
+    run: fn(i64, i64) -> Option<i64>,
+    operands: Vec<Operand>,
+) -> Operand {
+    Scalar::code(move |m, w| {
+        let first = operands[0].read(m, w)?;
+        let last = operands.get(1).map_or(Ok(first), |it| it.read(m, w))?;
+        if let (Some(a), Some(b)) = (first.integer(), last.integer())
+            && let Some(result) = run(a, b)
+        {
+            return Ok(result.into());
+        }
+        std::hint::cold_path();
+        let mut values = [first.into(), last.into()];
+        site.apply(m, w, &mut values[..operands.len()], &[])
+    })
 }
 
 fn array<const N: usize>(operands: Vec<Operand>) -> [Operand; N] {

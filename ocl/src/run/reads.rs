@@ -6,7 +6,7 @@ use soil_source::Location;
 use super::boxed::Boxed;
 use super::machine::{Failed, Machine};
 use super::passed::{Passed, living};
-use super::read::{Read, field, specialised};
+use super::read::{NULL, Read, field, specialised};
 use super::scalar::Scalar;
 use super::world::{Operand, Place, World};
 use crate::lower::plan::Primitive;
@@ -36,10 +36,22 @@ pub(super) fn stored<T: Passed>(
     })
 }
 
-pub(super) fn attribute<T: Passed>(owner: Operand, id: AttributeId, pre: bool) -> Operand {
-    T::fallible(move |m, w| {
-        let owner = owner.value(m, w)?;
-        m.at_pre(pre, |m| w.attribute(m, &owner, id)).map(T::taken)
+pub(super) fn stored_before<T: Passed>(owner: Operand, column: ByClass<u32>) -> Operand {
+    T::code(move |m, w| {
+        let Some(object) = owner.read_object(m, w)? else {
+            return Ok(T::NULL);
+        };
+        let column = column.of(object.class) as usize;
+        Ok(T::taken(m.at_pre(true, |m| w.slot(m, object, column))))
+    })
+}
+
+/// An attribute of a value of a data type.
+pub(super) fn attribute<T: Passed>(owner: Operand, id: AttributeId) -> Operand {
+    T::code(move |m, w| {
+        owner.peek(m, w, |value, _| {
+            T::copied(w.stored_part(value, id).unwrap_or(&NULL))
+        })
     })
 }
 
