@@ -71,7 +71,7 @@ const GRAMMAR: &[(&str, &[&str], &[&str])] = &[
     ]),
     ("Found", &["b1"], &["<Fleet>->any(e | <Match>)"]),
     ("Change", &["new Boat"], &[
-        "b := new Boat; b.load := <Key>; insert (b1, b) into Signals", "b := new Ferry; b.flag := <Key>.toString()",
+        "b := new Boat; b.load := <Key>; insert (b1, b) into Signals", "f := new Ferry; f.flag := <Key>.toString()",
         "<Found>.load := <Key>", "<Found>.rival := b1", "<Found>.draft := <Key>", "destroy <Fleet>->excluding(b1)->any(e | <Match>)",
         "insert (b1, <Found>) into Signals", "delete (b1, <Found>) from Signals", "insert (b1, <Found>) into Towing",
         "insert (b2, <Found>) into Charter", "n := <Key>", "for j in Sequence{1..300} do b2.load := j.mod(3) end",
