@@ -21,7 +21,6 @@ pub use environment::{Candidate, Environment, Observer};
 
 use crate::Name;
 use crate::model::{Model, Type};
-
 use crate::syntax::{Ast, AstKind};
 use crate::tree::{Checked, Expr, ExprKind, Local};
 use crate::value::{ObjectId, Value};

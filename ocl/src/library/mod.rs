@@ -24,9 +24,8 @@ pub(crate) use reflective::Reflective;
 pub(crate) use signature::{Pattern, Yields};
 pub(crate) use strings::shared_piece;
 
-use crate::model::{Model, Type};
-
 use crate::Outcome;
+use crate::model::{Model, Type};
 use crate::syntax::{Binary, Iteration, TypeTest};
 use crate::value::Value;
 

@@ -10,7 +10,7 @@ use super::boxed::Boxed;
 use super::passed::Passed;
 use super::scalar::Scalar;
 use super::world::{Operand, Place};
-use super::{cache, calls, consumers, library, operators, past, reads, values};
+use super::{cache, calls, consumers, library, operators, past, properties, values};
 use crate::lower::plan::{
     Callee, Consumer, Item, Lookup, Node, Plan, Source, Stage, Stored, Stream, Successors,
 };
@@ -98,18 +98,20 @@ impl<'a> Generator<'a> {
                 owner,
                 column,
                 holds_objects,
-            } => reads::stored::<T>(self.operand(*owner), column, holds_objects),
+            } => properties::stored::<T>(self.operand(*owner), column, holds_objects),
             Node::PastField { owner, column } => {
-                reads::stored_before::<T>(self.operand(*owner), column)
+                properties::stored_before::<T>(self.operand(*owner), column)
             }
             Node::Attribute { owner, attribute } => {
-                reads::attribute::<T>(self.operand(*owner), attribute)
+                properties::attribute::<T>(self.operand(*owner), attribute)
             }
             Node::Hop { source, hop, kind } => match kind {
-                Some(kind) => reads::partners(self.operand(*source), hop, kind),
-                None => reads::partner(self.operand(*source), hop, at()),
+                Some(kind) => properties::partners(self.operand(*source), hop, kind),
+                None => properties::partner(self.operand(*source), hop, at()),
             },
-            Node::Participant { source, end } => reads::participant(self.operand(*source), end),
+            Node::Participant { source, end } => {
+                properties::participant(self.operand(*source), end)
+            }
             Node::Navigate {
                 source,
                 route,
@@ -118,7 +120,7 @@ impl<'a> Generator<'a> {
                 pre,
             } => {
                 let source = self.operand(*source);
-                reads::navigation(source, route, self.operands(qualifiers), kind, pre, at())
+                properties::navigation(source, route, self.operands(qualifiers), kind, pre, at())
             }
             Node::PastTally {
                 entry,
@@ -134,9 +136,9 @@ impl<'a> Generator<'a> {
                 };
                 past::tally(entry, collection, sought.map(|it| self.operand(*it)))
             }
-            Node::Instances { classifier, pre } => reads::instances(classifier, pre),
+            Node::Instances { classifier, pre } => properties::instances(classifier, pre),
             Node::Primitive { primitive, operand } => {
-                reads::primitive::<T>(primitive, self.operand(*operand))
+                properties::primitive::<T>(primitive, self.operand(*operand))
             }
             Node::Call {
                 callee,

@@ -11,7 +11,6 @@ use soil_source::Limit;
 use super::cursor::{Cursor, is_member};
 use super::machine::Machine;
 use super::memory::{Content, FixedIndex, LiveIndex, Owner};
-
 use super::world::{Operand, World};
 use crate::lower::plan::{Lookup, Source};
 use crate::model::ClassifierId;

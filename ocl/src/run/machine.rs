@@ -12,7 +12,6 @@ use smallvec::SmallVec;
 use soil_source::{Diagnostic, Guard, Limit, deeper, is_stack_low};
 
 use super::memory::{Memory, Owner};
-
 use super::visits::Visits;
 use crate::Outcome;
 use crate::store::{Mark, Past, Store};
@@ -145,7 +144,8 @@ impl Machine {
     #[inline(always)]
     pub fn push(&mut self, value: Value) {
         let value = ManuallyDrop::new(value);
-        self.pushed().set(ManuallyDrop::into_inner(value));
+        let position = self.reserve(1);
+        self.stack[position].set(ManuallyDrop::into_inner(value));
     }
 
     /// Reserves a frame of `slots` for a call, with `receiver` in the first. Gives where it starts.
@@ -167,13 +167,6 @@ impl Machine {
     #[inline(always)]
     pub(super) fn vacant(&mut self, position: usize) -> Vacant<'_> {
         Vacant(&mut self.stack[position])
-    }
-
-    #[inline(always)]
-    fn pushed(&mut self) -> &mut Value {
-        let at = self.top;
-        self.reach(at + 1);
-        &mut self.stack[at]
     }
 
     #[inline(always)]

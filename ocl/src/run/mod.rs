@@ -12,7 +12,7 @@
 //! | `scalar`, `boxed`, `memory`, `visits`, `machine` | what changes while code runs |
 //! | `world`, `read`, `passed`, `operand` | compiled code, and how it is called |
 //! | `access`, `types`, `primitives` | reading the state in full generality |
-//! | `operators`, `reads`, `past`, `values`, `library`, `calls`, `cache` | the code for each kind of node |
+//! | `operators`, `properties`, `past`, `values`, `library`, `calls`, `cache` | the code for each kind of node |
 //! | `cursor`, `source`, `lookup`, `stream`, `closure`, `consumers` | loops |
 //! | `generate` | the walk over a plan that puts those together |
 //! | `reference` | a plain evaluator of checked trees, for tests to compare with |
@@ -36,8 +36,8 @@ mod operators;
 mod passed;
 mod past;
 mod primitives;
+mod properties;
 mod read;
-mod reads;
 mod reference;
 mod routine;
 mod scalar;

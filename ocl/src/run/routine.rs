@@ -8,7 +8,6 @@ use super::compiler::Compiler;
 use super::machine::Machine;
 use super::world::{Routine, World};
 use crate::Outcome;
-
 use crate::value::Value;
 
 impl Routine {

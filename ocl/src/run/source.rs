@@ -9,7 +9,6 @@ use super::boxed::Boxed;
 use super::cursor::Cursor;
 use super::machine::Machine;
 use super::passed::Passed;
-
 use super::world::{Operand, World};
 use crate::lower::plan::Source;
 use crate::value::{Collection, ObjectId, Value};
