@@ -126,6 +126,18 @@ impl Rect {
         Rect::spanning(point(self.x.min(other.x), self.y.min(other.y)), far)
     }
 
+    /// The blank between two rectangles on each axis; 0 where they overlap on it.
+    pub(crate) fn apart(self, other: Rect) -> Size {
+        size(
+            (self.x - other.right())
+                .max(other.x - self.right())
+                .max(0.0),
+            (self.y - other.bottom())
+                .max(other.y - self.bottom())
+                .max(0.0),
+        )
+    }
+
     /// Touching is not overlapping.
     pub(crate) fn overlaps(self, other: Rect) -> bool {
         self.x < other.right()
@@ -140,4 +152,18 @@ impl Rect {
             && other.right() <= self.right()
             && other.bottom() <= self.bottom()
     }
+}
+
+/// The path with only its ends and its bends.
+pub(crate) fn without_needless_points(path: &[Point]) -> Vec<Point> {
+    let mut kept: Vec<Point> = Vec::new();
+    for &next in path {
+        if let [.., a, b] = kept[..]
+            && (b - a).length() + (next - b).length() < (next - a).length() + 1e-6
+        {
+            kept.pop();
+        }
+        kept.push(next);
+    }
+    kept
 }

@@ -36,10 +36,12 @@
 
 #![warn(missing_docs)]
 
+mod arrangement;
 mod canvas;
 mod chart;
 mod diagram;
 mod draw;
+mod edge_line;
 mod export;
 mod faults;
 mod font;
@@ -47,6 +49,7 @@ mod geometry;
 mod layout;
 mod node_box;
 mod picture;
+mod places;
 mod player;
 #[cfg(test)]
 mod samples;
@@ -55,9 +58,13 @@ mod stop;
 mod style;
 mod text;
 mod tidy;
+mod violation;
 
+pub use arrangement::Arrangement;
 pub use chart::{Chart, Plot, Series};
 pub use diagram::{Diagram, Direction, Edge, End, Mark, Node, Row, Shape, Tip};
+pub use layout::Measures;
 pub use picture::Picture;
+pub use places::Places;
 pub use player::{Excerpt, Frame, Panel, Player};
 pub use sequence::{Lifeline, Message, Sequence};

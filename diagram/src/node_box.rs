@@ -4,6 +4,7 @@ use crate::canvas::{Canvas, TextStyle};
 use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
 use crate::style::{FAINT_INK, INK, PAPER, Pen};
+use crate::violation::VIOLATED;
 use crate::{Mark, Node, Row, Shape};
 
 const PADDING: f64 = 10.0;
@@ -12,6 +13,10 @@ const GUTTER: f64 = 15.0;
 const ROW_HEIGHT: f64 = 17.0;
 const COMPARTMENT_PADDING: f64 = 4.0;
 const HEADER_PADDING: f64 = 6.0;
+/// A longer row of a class or an object is broken, so that three boxes fit side by side.
+const WIDEST_ROW: f64 = 231.0;
+/// Before the later lines of a row.
+const INDENT: &str = "   ";
 const MIN_WIDTH: f64 = 44.0;
 const STATE_RADIUS: f64 = 10.0;
 
@@ -33,7 +38,8 @@ impl Node {
             .compartments
             .iter()
             .flatten()
-            .map(|row| GUTTER + Font::BODY.width(&row.text) + PADDING);
+            .flat_map(|row| self.lines(row))
+            .map(|line| GUTTER + Font::BODY.width(&line) + PADDING);
         size(
             rows.fold(header.max(MIN_WIDTH), f64::max),
             self.header_height() + self.body_height(),
@@ -78,8 +84,25 @@ impl Node {
     fn body_height(&self) -> f64 {
         self.compartments
             .iter()
-            .map(|rows| compartment_height(rows))
+            .map(|rows| self.compartment_height(rows))
             .sum()
+    }
+
+    fn compartment_height(&self, rows: &[Row]) -> f64 {
+        let lines: usize = rows.iter().map(|row| self.lines(row).len()).sum();
+        lines as f64 * ROW_HEIGHT + 2.0 * COMPARTMENT_PADDING
+    }
+
+    fn lines(&self, row: &Row) -> Vec<String> {
+        let is_uml = matches!(
+            self.shape,
+            Shape::Object | Shape::Class | Shape::AbstractClass
+        );
+        if is_uml {
+            broken(&row.text)
+        } else {
+            vec![row.text.clone()]
+        }
     }
 
     pub(crate) fn draw(&self, canvas: &mut Canvas, rect: Rect, side_title: Rect) {
@@ -176,21 +199,21 @@ impl Node {
                     ..look.pen.solid()
                 },
             );
-            for (i, row) in rows.iter().enumerate() {
-                let y = top + COMPARTMENT_PADDING + i as f64 * ROW_HEIGHT;
-                draw_row(
-                    canvas,
-                    row,
-                    Rect {
-                        y,
-                        height: ROW_HEIGHT,
-                        ..rect
-                    },
-                );
+            let mut y = top + COMPARTMENT_PADDING;
+            for row in rows {
+                let lines = self.lines(row);
+                let height = lines.len() as f64 * ROW_HEIGHT;
+                draw_row(canvas, &lines, row.mark, Rect { y, height, ..rect });
+                y += height;
             }
-            top += compartment_height(rows);
+            top += self.compartment_height(rows);
         }
-        canvas.rect(rect, radius, "none", Some(look.pen));
+        if self.is_violated() {
+            canvas.rect(rect, radius, "none", Some(VIOLATED.look().pen.solid()));
+            canvas.badge(VIOLATED, point(rect.x + 1.0, rect.y + 1.0));
+        } else {
+            canvas.rect(rect, radius, "none", Some(look.pen));
+        }
         if self.shape == Shape::AcceptingState {
             canvas.rect(
                 rect.grown(-3.0),
@@ -245,43 +268,70 @@ impl Node {
     }
 }
 
-fn compartment_height(rows: &[Row]) -> f64 {
-    rows.len() as f64 * ROW_HEIGHT + 2.0 * COMPARTMENT_PADDING
+/// The lines of a row. It breaks between parameters if it can, and otherwise between words.
+fn broken(row: &str) -> Vec<String> {
+    let fits = |line: &str| Font::BODY.width(line.trim_end()) <= WIDEST_ROW;
+    if fits(row) {
+        return vec![row.to_owned()];
+    }
+    let mut lines = vec![String::new()];
+    for phrase in row.split_inclusive(['(', ',']) {
+        let is_whole = fits(&format!("{INDENT}{phrase}"));
+        for piece in phrase.split_inclusive(|c| c == ' ' && !is_whole) {
+            let line = lines.last_mut().expect("there is a first line");
+            if line.trim().is_empty() || fits(&format!("{line}{piece}")) || piece.trim().len() < 2 {
+                line.push_str(piece);
+            } else {
+                lines.push(format!("{INDENT}{}", piece.trim_start()));
+            }
+        }
+    }
+    lines
+        .iter()
+        .map(|line| line.trim_end().to_owned())
+        .collect()
 }
 
-fn draw_row(canvas: &mut Canvas, row: &Row, rect: Rect) {
-    if row.mark != Mark::None {
-        let look = row.mark.look();
+fn draw_row(canvas: &mut Canvas, lines: &[String], mark: Mark, rect: Rect) {
+    let line_at = |index: usize| Rect {
+        y: rect.y + index as f64 * ROW_HEIGHT,
+        height: ROW_HEIGHT,
+        ..rect
+    };
+    if mark != Mark::None {
+        let look = mark.look();
         canvas.rect(rect, 0.0, look.tint, None);
-        let text_style = TextStyle::centred(Font {
+        let font = Font {
             bold: true,
             ..Font::LABEL
-        })
-        .colour(look.pen.colour);
+        };
+        let gutter = Rect {
+            x: rect.x + 1.0,
+            width: GUTTER - 1.0,
+            ..line_at(0)
+        };
         canvas.text(
             look.badge,
-            Rect {
-                x: rect.x + 1.0,
-                width: GUTTER - 1.0,
-                ..rect
-            },
-            text_style,
+            gutter,
+            TextStyle::centred(font).colour(look.pen.colour),
         );
     }
-    let decoration = if row.mark == Mark::Removed {
-        "line-through"
-    } else {
-        ""
+    let style = TextStyle {
+        decoration: if mark == Mark::Removed {
+            "line-through"
+        } else {
+            ""
+        },
+        ..TextStyle::left(Font::BODY)
     };
-    canvas.text(
-        &row.text,
-        Rect {
-            x: rect.x + GUTTER,
-            ..rect
-        },
-        TextStyle {
-            decoration,
-            ..TextStyle::left(Font::BODY)
-        },
-    );
+    for (index, line) in lines.iter().enumerate() {
+        canvas.text(
+            line,
+            Rect {
+                x: rect.x + GUTTER,
+                ..line_at(index)
+            },
+            style,
+        );
+    }
 }

@@ -7,6 +7,8 @@ use crate::{Diagram, Edge, End, Node, Row, Shape};
 
 const TITLE_CHARS: usize = 48;
 const ROW_CHARS: usize = 64;
+/// The heading of an operation is broken into lines.
+const CLASS_ROW_CHARS: usize = 200;
 const LABEL_CHARS: usize = 32;
 const LABEL_LINES: usize = 6;
 const MAX_ROWS: usize = 30;
@@ -60,6 +62,8 @@ fn tidy_node(node: &Node) -> Node {
     } else {
         MAX_COMPARTMENTS
     };
+    let is_class = matches!(node.shape, Shape::Class | Shape::AbstractClass);
+    let chars = if is_class { CLASS_ROW_CHARS } else { ROW_CHARS };
     Node {
         id: node.id.clone(),
         shape: node.shape,
@@ -69,7 +73,7 @@ fn tidy_node(node: &Node) -> Node {
             .compartments
             .iter()
             .take(shown)
-            .map(|rows| tidy_rows(rows, ROW_CHARS))
+            .map(|rows| tidy_rows(rows, chars))
             .collect(),
         mark: node.mark,
     }

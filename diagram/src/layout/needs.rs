@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 
 use crate::font::Font;
 use crate::geometry::{Size, size};
-use crate::{Diagram, End, Shape, Tip};
+use crate::{Diagram, End, Mark, Shape, Tip};
 
 pub(crate) const QUALIFIER_PADDING: f64 = 4.0;
 
@@ -18,7 +18,7 @@ pub(crate) const QUALIFIER_PADDING: f64 = 4.0;
 pub(crate) struct EdgeKey {
     pub(super) ends: [End; 2],
     pub(super) attached: Option<String>,
-    label: String,
+    pub(super) label: String,
     /// Counts otherwise equal edges.
     occurrence: usize,
 }
@@ -62,6 +62,9 @@ pub(super) struct EdgeNeeds {
     pub ends: [EndNeeds; 2],
     pub label: Size,
     pub badge: bool,
+    /// Its mark and whether it is dashed, if it is in every frame and they never change.
+    pub steady_look: Option<(Mark, bool)>,
+    frames: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -83,9 +86,20 @@ impl EndNeeds {
         EndNeeds {
             tip: end.tip,
             role: Font::LABEL.measure(&end.role),
-            multiplicity: Font::LABEL.measure(&end.multiplicity),
+            multiplicity: end.multiplicity_font().measure(&end.multiplicity),
             qualifier: size(rows.width + padding, rows.height + padding),
         }
+    }
+
+    /// How much of a level side of its box it takes, and how much of an upright one.
+    pub(super) fn breadth(&self) -> Size {
+        let labels = size(
+            self.role.width + self.multiplicity.width,
+            self.role.height + self.multiplicity.height,
+        );
+        let widest = labels.max(self.qualifier);
+        let air = 16.0 + self.tip.size().height;
+        size(widest.width + air, widest.height + air)
     }
 
     pub(super) fn is_unlabelled(&self) -> bool {
@@ -113,6 +127,7 @@ impl Needs {
             for (edge, key) in diagram.edges.iter().zip(EdgeKey::all(diagram)) {
                 let first = || EdgeNeeds {
                     ends: edge.ends().map(EndNeeds::of),
+                    steady_look: Some((edge.mark, edge.dashed)),
                     ..EdgeNeeds::default()
                 };
                 let need = needs.edges.entry(key).or_insert_with(first);
@@ -120,12 +135,22 @@ impl Needs {
                     .label
                     .max(edge.label_font().measure(&edge.shown_label()));
                 need.badge |= edge.has_badge();
+                need.steady_look
+                    .take_if(|look| *look != (edge.mark, edge.dashed));
+                need.frames += 1;
                 for (need, end) in need.ends.iter_mut().zip(edge.ends()) {
                     need.multiplicity = need
                         .multiplicity
-                        .max(Font::LABEL.measure(&end.multiplicity));
+                        .max(end.multiplicity_font().measure(&end.multiplicity));
                 }
             }
+        }
+        for need in needs
+            .edges
+            .values_mut()
+            .filter(|it| it.frames < diagrams.len())
+        {
+            need.steady_look = None;
         }
         needs
     }

@@ -1,47 +1,42 @@
-//! Packs the unconnected parts of a diagram into rows.
+//! Packs the unconnected parts of a diagram onto a page.
 //!
-//! This is shelf packing. Parts keep their order, and short ones stack beside tall ones.
+//! Each part in turn goes as high as it can, and then as far left.
 
-use crate::geometry::{Point, Size, point, size};
+use super::{MARGIN, PAGE, WIDEST};
+use crate::geometry::{Point, Rect, Size, point};
 
-const GAP: f64 = 22.0;
-/// Width to height, for a sheet too full to keep within a page's width.
-const ASPECT: f64 = 1.3;
+const GAP: f64 = 24.0;
 
-/// The corner of each part and the size of the whole. Parts keep their order, and short ones stack
-/// beside tall ones.
-pub(super) fn shelves(parts: &[Size], page_width: f64) -> (Vec<Point>, Size) {
-    let area: f64 = parts
-        .iter()
-        .map(|part| (part.width + GAP) * (part.height + GAP))
-        .sum();
-    let width = parts
-        .iter()
-        .map(|part| part.width)
-        .fold((area * ASPECT).sqrt().max(page_width * 0.85), f64::max);
-
-    let mut corners = Vec::new();
-    let mut whole = Size::default();
-    // The current shelf starts at `top`. Its last column spans `left..right` and is filled down to
-    // `bottom`.
-    let mut top = 0.0;
-    let mut left = 0.0;
-    let mut right = -GAP;
-    let mut bottom = 0.0;
-    for part in parts {
-        let corner = if bottom + GAP + part.height <= whole.height && left + part.width <= width {
-            point(left, bottom + GAP)
-        } else if right + GAP + part.width <= width {
-            point(right + GAP, top)
-        } else {
-            (top, right) = (whole.height + GAP, 0.0);
-            point(0.0, top)
-        };
-        left = corner.x;
-        right = f64::max(right, corner.x + part.width);
-        bottom = corner.y + part.height;
-        whole = whole.max(size(right, bottom));
-        corners.push(corner);
+/// The corner of each part and the size of the whole. It is wider than a page only if a part is, or
+/// if it would be too long.
+pub(super) fn arrange(parts: &[Size]) -> (Vec<Point>, Size) {
+    let narrow = within(parts, PAGE.width - 2.0 * MARGIN);
+    if narrow.1.height + 2.0 * MARGIN <= WIDEST.height {
+        return narrow;
     }
-    (corners, whole)
+    within(parts, WIDEST.width - 2.0 * MARGIN)
+}
+
+fn within(parts: &[Size], width: f64) -> (Vec<Point>, Size) {
+    let width = parts.iter().map(|part| part.width).fold(width, f64::max);
+    let mut placed: Vec<Rect> = Vec::new();
+    for part in parts {
+        let lefts = [0.0]
+            .into_iter()
+            .chain(placed.iter().map(|it| it.right() + GAP));
+        let resting = |left: f64| {
+            let is_above = |it: &&Rect| it.x < left + part.width + GAP && left < it.right() + GAP;
+            let tops = placed.iter().filter(is_above).map(|it| it.bottom() + GAP);
+            point(left, tops.fold(0.0, f64::max))
+        };
+        let corners = lefts.filter(|left| left + part.width <= width).map(resting);
+        let corner = corners.min_by(|a, b| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
+        placed.push(part.at(corner.unwrap_or_default()));
+    }
+    let whole = placed
+        .iter()
+        .copied()
+        .reduce(Rect::union)
+        .unwrap_or_default();
+    (placed.iter().map(|it| it.corner()).collect(), whole.size())
 }

@@ -4,16 +4,13 @@
 //! and gets those with the associations among them.
 
 use soil_diagram::{Diagram, Edge, End, Mark, Node, Shape};
-use soil_ocl::model::{
-    AttributeId, AttributeKind, ClassifierId, EndId, Model, Nature, OperationId,
-};
+use soil_ocl::model::{AttributeId, AttributeKind, ClassifierId, EndId, Model, Nature};
 
 use super::connector::{Connector, join};
 use super::counted;
 
 /// The most boxes in a class diagram that nobody asked for, and in one that somebody did.
 pub(crate) const MOST_CLASSES: [usize; 2] = [30, 120];
-const HEADING_CHARS: usize = 56;
 
 pub(crate) fn has_box(model: &Model, id: ClassifierId) -> bool {
     model[id].nature != Nature::Association
@@ -112,28 +109,6 @@ fn end(model: &Model, end: &soil_ocl::model::End) -> End {
     }
 }
 
-/// A heading that is too long loses the types of its parameters, and then their names, but keeps
-/// its result.
-fn heading(model: &Model, id: OperationId) -> String {
-    let operation = &model[id];
-    let result = operation
-        .result
-        .as_ref()
-        .map(|ty| format!(" : {}", model.show(ty)))
-        .unwrap_or_default();
-    let with = |parameters: &str| format!("{}({parameters}){result}", operation.name);
-    let names: Vec<_> = operation
-        .parameters
-        .iter()
-        .map(|(name, _)| name.as_str())
-        .collect();
-    let fits = |heading: &String| names.is_empty() || heading.chars().count() <= HEADING_CHARS;
-    [model.heading(id), with(&names.join(", "))]
-        .into_iter()
-        .find(fits)
-        .unwrap_or_else(|| with("…"))
-}
-
 fn node(model: &Model, id: ClassifierId) -> Node {
     let class = &model[id];
     let node = Node::new(
@@ -176,7 +151,7 @@ fn node(model: &Model, id: ClassifierId) -> Node {
         .operations
         .iter()
         .filter(|&&it| model[it].owner == id)
-        .map(|&it| heading(model, it))
+        .map(|&it| model.heading(it))
         .collect();
     match (attributes.is_empty(), operations.is_empty()) {
         (true, true) => node,

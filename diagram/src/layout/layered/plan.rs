@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::flow::{Flow, by_precedence};
 use super::graph::{Block, Graph, PORT_GAP, Port, Side, Wire};
-use super::needs::{EndNeeds, Needs, NodeNeeds};
 use super::room::Middle;
-use super::straighten::without_needless_points;
-use super::{EdgeLayout, EndLayout, Layout, NodeLayout};
+use crate::geometry::without_needless_points;
 use crate::geometry::{Point, Rect, Size, point, size};
+use crate::layout::needs::{EndNeeds, Needs, NodeNeeds};
+use crate::layout::{EdgeLayout, EndLayout, Layout, NodeLayout};
 use crate::{Shape, Tip};
 
 /// The least room between ports with multiplicities, so that one is not read with its neighbour's

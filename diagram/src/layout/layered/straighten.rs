@@ -7,10 +7,10 @@
 use std::cell::OnceCell;
 
 use super::footprint::{EPSILON, Footprint};
-use super::needs::{EdgeKey, Needs};
-use super::{EdgeLayout, Layout};
 use crate::Tip;
-use crate::geometry::{Point, Rect, Size, point};
+use crate::geometry::{Point, Rect, Size, point, without_needless_points};
+use crate::layout::needs::{EdgeKey, Needs};
+use crate::layout::{EdgeLayout, Layout};
 use crate::stop::{Stop, Stopped};
 
 /// One edge may have to move before another can.
@@ -179,17 +179,4 @@ fn lies_between(point: Point, from: Point, to: Point) -> bool {
     Rect::spanning(from, to)
         .grown(EPSILON)
         .contains(Size::default().at(point))
-}
-
-pub(super) fn without_needless_points(path: &[Point]) -> Vec<Point> {
-    let mut kept: Vec<Point> = Vec::new();
-    for &next in path {
-        if let [.., a, b] = kept[..]
-            && (b - a).length() + (next - b).length() < (next - a).length() + 1e-6
-        {
-            kept.pop();
-        }
-        kept.push(next);
-    }
-    kept
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::needs::Needs;
+use crate::layout::needs::Needs;
 use crate::{Shape, Tip};
 
 /// Arcs between blocks, kept free of cycles.

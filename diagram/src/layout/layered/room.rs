@@ -1,10 +1,10 @@
 //! How the labels share the room at an edge's end and at its middle, for a line that runs left to
 //! right.
 
-use super::EndLayout;
-use super::needs::{EdgeNeeds, EndNeeds};
 use crate::canvas::BADGE_RADIUS;
 use crate::geometry::{Point, Rect, Size, point, size};
+use crate::layout::EndLayout;
+use crate::layout::needs::{EdgeNeeds, EndNeeds};
 
 /// Between a label and the line or box it belongs to.
 const LABEL_GAP: f64 = 4.0;

@@ -2,10 +2,10 @@
 
 use std::ops::AddAssign;
 
-use super::EdgeLayout;
-use super::needs::EdgeNeeds;
 use crate::canvas::BADGE_RADIUS;
 use crate::geometry::{Point, Rect, size};
+use crate::layout::EdgeLayout;
+use crate::layout::needs::EdgeNeeds;
 
 /// Things that touch do not overlap, whatever the rounding.
 pub(super) const EPSILON: f64 = 0.01;

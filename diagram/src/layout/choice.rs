@@ -1,0 +1,94 @@
+//! Which ways of laying out are tried, and which result is taken.
+
+use super::kept::{self, Spacing};
+use super::needs::Needs;
+use super::{Layout, MARGIN, PAGE, layered, page};
+use crate::Direction;
+use crate::places::Places;
+use crate::stop::{Stop, Stopped};
+
+/// Larger parts seldom fit a page in layers.
+const MAX_NODES_IN_LAYERS: usize = 12;
+/// Layers show the way that edges run, which is worth this much more line.
+const LAYERS_BONUS: f64 = 1.25;
+/// So is finding the boxes where they were, and a little more in a small diagram.
+const KEPT_BONUS: f64 = 1.5;
+const KEPT_ALLOWANCE: f64 = 400.0;
+/// An author's boxes are moved apart only for this much gain.
+const AS_GIVEN_BONUS: f64 = 1.15;
+
+pub(super) fn best(
+    needs: &Needs,
+    direction: Direction,
+    places: &Places,
+    stop: Stop,
+) -> Result<Layout, Stopped> {
+    let known = needs.nodes.keys().filter(|id| places.has(id)).count();
+    if places.are_authored
+        && known > 0
+        && let Some(layout) = authored(needs, places, stop)?
+    {
+        return Ok(layout);
+    }
+    let fresh = fresh(needs, direction, stop)?;
+    if known < needs.nodes.len().div_ceil(2).max(2) || stands_at(&fresh, places) {
+        return Ok(fresh);
+    }
+    for spacing in [Spacing::AsGiven, Spacing::Airy(0.0)] {
+        if let Some(kept) = kept::lay_out(needs, places, spacing, stop)?
+            && kept.cost() <= fresh.cost() * KEPT_BONUS + KEPT_ALLOWANCE
+            && kept.sheet.width <= fresh.sheet.width.max(PAGE.width) + 2.0 * MARGIN
+        {
+            return Ok(kept);
+        }
+    }
+    Ok(fresh)
+}
+
+fn fresh(needs: &Needs, direction: Direction, stop: Stop) -> Result<Layout, Stopped> {
+    let parts = needs.parts();
+    let parts = parts.iter().map(|part| of_part(part, direction, stop));
+    Ok(Layout::packed(parts.collect::<Result<_, _>>()?))
+}
+
+fn of_part(part: &Needs, direction: Direction, stop: Stop) -> Result<Layout, Stopped> {
+    let layers = || layered::lay_out(part, direction, stop);
+    if direction != Direction::Auto || part.edges.is_empty() {
+        return layers();
+    }
+    let Some(page) = page::lay_out(part, stop)? else {
+        return layers();
+    };
+    if part.nodes.len() > MAX_NODES_IN_LAYERS {
+        return Ok(page);
+    }
+    let layers = layers()?;
+    let is_better = layers.cost() <= page.cost() * LAYERS_BONUS
+        && layers.sheet.width <= page.sheet.width.max(PAGE.width - 2.0 * MARGIN);
+    Ok(if is_better { layers } else { page })
+}
+
+/// Gives the lines more room until they all have some.
+fn authored(needs: &Needs, places: &Places, stop: Stop) -> Result<Option<Layout>, Stopped> {
+    let as_given = kept::lay_out(needs, places, Spacing::AsGiven, stop)?;
+    for air in [0.0, 32.0, 96.0, 200.0] {
+        match (
+            &as_given,
+            kept::lay_out(needs, places, Spacing::Airy(air), stop)?,
+        ) {
+            (None, None) => {}
+            (Some(given), Some(airy)) if given.cost() <= airy.cost() * AS_GIVEN_BONUS => break,
+            (_, Some(airy)) => return Ok(Some(airy)),
+            (Some(_), None) => break,
+        }
+    }
+    Ok(as_given)
+}
+
+/// Whether no box has moved so far that the eye would have to look for it.
+fn stands_at(layout: &Layout, places: &Places) -> bool {
+    layout.nodes.iter().all(|(id, node)| {
+        let place = places.room(id, node.rect.size());
+        place.is_none_or(|it| (it.corner() - node.rect.corner()).length() < 3.0 * MARGIN)
+    })
+}

@@ -1,0 +1,96 @@
+//! The layout for a page that scrolls down: as wide as a notebook, and as long as it takes.
+//!
+//! `table` seats the boxes, `rows` turns the seats into pixels, and the router draws the lines. If
+//! they find no room, it starts again with more.
+
+mod rows;
+mod table;
+
+use super::needs::Needs;
+use super::nets::Wiring;
+use super::routing::{self, PITCH};
+use super::{Layout, MARGIN, PAGE, WIDEST};
+use crate::geometry::Size;
+use crate::stop::{Stop, Stopped};
+
+/// Between two boxes in a row: two lines can pass.
+const GUTTER: f64 = 5.0 * PITCH;
+/// An edge that needs more than this between two boxes in a row goes round.
+const WIDEST_SPAN: f64 = 26.0 * PITCH;
+/// What a box takes on average beyond its own size, with its share of the lines.
+const SURROUNDINGS: Size = crate::geometry::size(56.0, 90.0);
+
+/// The boxes of a connected part.
+struct Boxes<'a> {
+    needs: &'a Needs,
+    wiring: &'a Wiring,
+    sizes: Vec<Size>,
+    /// For each pair of nodes, the room between them if they are neighbours in a row.
+    gaps: Vec<f64>,
+}
+
+impl<'a> Boxes<'a> {
+    fn new(needs: &'a Needs, wiring: &'a Wiring, gutter: f64) -> Boxes<'a> {
+        let count = needs.nodes.len();
+        let mut gaps = vec![gutter; count * count];
+        for net in wiring.nets.iter().filter(|net| net.edges.len() == 1) {
+            let [a, b] = wiring.ends[net.edges[0]];
+            let span = needs.edges[net.edges[0]].span(false).min(WIDEST_SPAN);
+            for pair in [a * count + b, b * count + a] {
+                gaps[pair] = span.max(gaps[pair]);
+            }
+        }
+        Boxes {
+            needs,
+            wiring,
+            sizes: routing::rooms(needs, wiring),
+            gaps,
+        }
+    }
+
+    fn gap(&self, left: usize, right: usize) -> f64 {
+        self.gaps[left * self.sizes.len() + right]
+    }
+
+    fn lay_out(&self, sheet_width: f64, air: f64, stop: Stop) -> Result<Option<Layout>, Stopped> {
+        let width =
+            ((sheet_width - 2.0 * MARGIN - 2.0 * (rows::RIM - PITCH)) / PITCH).floor() * PITCH;
+        let gutter = self.gaps.iter().copied().fold(f64::MAX, f64::min);
+        let mean = self.sizes.iter().map(|it| it.width).sum::<f64>() / self.sizes.len() as f64;
+        let columns = ((width + gutter) / (mean + gutter + 2.0 * PITCH) + 0.35) as usize;
+        let seats = table::seat(self, columns.clamp(1, self.sizes.len()), width, stop)?;
+        routing::route(
+            self.needs,
+            self.wiring,
+            &rows::floor(self, &seats, width, air),
+            stop,
+        )
+    }
+}
+
+/// Nothing, if the lines find no room even on a sheet much wider than a page.
+pub(super) fn lay_out(part: &Needs, stop: Stop) -> Result<Option<Layout>, Stopped> {
+    let wiring = Wiring::of(part);
+    let area =
+        |size: &Size| (size.width + SURROUNDINGS.width) * (size.height + SURROUNDINGS.height);
+    let area: f64 = routing::rooms(part, &wiring).iter().map(area).sum();
+    // A strip many times as long as it is wide has lines that nobody can follow.
+    let broad = (area / 3.0).sqrt().max(WIDEST.width);
+    let attempts = [
+        (PAGE.width, GUTTER, 1.0),
+        (broad, GUTTER + 2.0 * PITCH, 1.0),
+        (broad, 2.5 * GUTTER + 4.0, 1.5),
+        (1.6 * broad, 4.0 * GUTTER, 2.5),
+    ];
+    let is_large = area > 0.85 * PAGE.width * WIDEST.height;
+    let mut best: Option<Layout> = None;
+    for (width, gutter, air) in attempts.into_iter().skip(usize::from(is_large)) {
+        let layout = Boxes::new(part, &wiring, gutter).lay_out(width, air, stop)?;
+        best = Layout::best_of(best.into_iter().chain(layout));
+        let is_good = |it: &Layout| width > PAGE.width || it.is_clear();
+        if best.as_ref().is_some_and(is_good) {
+            break;
+        }
+    }
+    Ok(best)
+}

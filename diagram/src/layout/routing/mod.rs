@@ -1,0 +1,295 @@
+//! Draws the lines between boxes that have their places.
+//!
+//! Lines run on a `grid`, level or upright. A `wire` starts and ends in a `stub` with its labels,
+//! and `search` finds the way between. Short nets are laid first. One that is shut in, or crosses
+//! another, lifts those in its way and goes first.
+
+mod grid;
+mod search;
+mod stub;
+mod wire;
+
+use std::collections::{HashSet, VecDeque};
+
+use super::needs::{Needs, NodeNeeds};
+use super::nets::Wiring;
+use super::{Layout, NodeLayout};
+use crate::geometry::{Rect, Size, point, size};
+use crate::stop::{Stop, Stopped};
+use grid::{Block, Grid, is_crossing};
+pub(super) use grid::{PITCH, snapped};
+use search::{CROSSING_COST, STEP_COST, Searcher};
+use stub::Berth;
+use wire::Wire;
+
+/// The states that searches may visit for each edge: to lay it, and then to better it. Work is
+/// counted, since a clock would make the picture depend on the machine.
+const FUEL_TO_LAY: usize = 12_000;
+const FUEL_TO_BETTER: usize = 2_500;
+/// Small diagrams get the fuel of this many edges.
+const FEWEST_EDGES: usize = 30;
+/// A larger grid would take too much memory.
+const MOST_PIXELS: f64 = 40e6;
+/// A net that costs this much more than its boxes are apart has been forced aside.
+const DETOUR: u32 = 450;
+
+/// Where the boxes are. All of it is on the lattice, and boxes keep three steps from the rim.
+pub(super) struct Floor {
+    /// By node, each at least as large as [`room`] asks.
+    pub rooms: Vec<Rect>,
+    pub sheet: Size,
+    /// Whether the blank that the lines did not need is taken out.
+    pub closes_up: bool,
+}
+
+struct Router<'a> {
+    needs: &'a Needs,
+    wiring: &'a Wiring,
+    berths: Vec<Berth>,
+    grid: Grid,
+    searcher: Searcher,
+    /// By net.
+    wires: Vec<Option<Wire>>,
+}
+
+/// The room that each node takes: its size on the lattice, and more if its lines need it.
+pub(super) fn rooms(needs: &Needs, wiring: &Wiring) -> Vec<Size> {
+    let mut ends = vec![Vec::new(); needs.nodes.len()];
+    for net in &wiring.nets {
+        for (position, &edge) in net.edges.iter().enumerate() {
+            for end in (0..2).filter(|&end| end != net.hub_end || position == 0) {
+                ends[wiring.ends[edge][end]].push(needs.edges[edge].ends[end].breadth());
+            }
+        }
+    }
+    needs
+        .nodes
+        .values()
+        .zip(ends)
+        .map(|(node, ends)| room(node, &ends))
+        .collect()
+}
+
+/// `ends` has the length of a level side, and of an upright one, that each line takes.
+fn room(node: &NodeNeeds, ends: &[Size]) -> Size {
+    if node.shape.is_symbol() {
+        let side = symbol_side(node);
+        return size(snapped(side + node.side_title.width), side);
+    }
+    let mut room = size(snapped(node.size.width), snapped(node.size.height));
+    // Lines do not come from all sides alike, so only about half of the rim counts.
+    let load = |room: Size| {
+        let share = |end: &Size| 1.0 / (room.width / end.width + room.height / end.height + 1.0);
+        ends.iter().map(share).sum::<f64>()
+    };
+    while load(room) > 1.2 {
+        if room.width < 2.5 * room.height {
+            room.width += PITCH;
+        } else {
+            room.height += PITCH;
+        }
+    }
+    room
+}
+
+/// An even number of steps, so that its middle is on the lattice.
+fn symbol_side(node: &NodeNeeds) -> f64 {
+    2.0 * snapped(node.size.width / 2.0)
+}
+
+/// The layout, unless some line finds no room.
+pub(super) fn route(
+    needs: &Needs,
+    wiring: &Wiring,
+    floor: &Floor,
+    stop: Stop,
+) -> Result<Option<Layout>, Stopped> {
+    if floor.sheet.width * floor.sheet.height > MOST_PIXELS {
+        return Ok(None);
+    }
+    let mut layout = Layout::default();
+    let mut grid = Grid::new(floor.sheet);
+    let mut berths = Vec::new();
+    for ((id, node), room) in needs.nodes.iter().zip(&floor.rooms) {
+        let (berth, side_title) = moor(node, *room, &mut grid);
+        let rect = berth.rect;
+        layout
+            .nodes
+            .insert(id.clone(), NodeLayout { rect, side_title });
+        berths.push(berth);
+    }
+    let edges = needs.edges.len().max(FEWEST_EDGES);
+    let mut router = Router {
+        needs,
+        wiring,
+        berths,
+        searcher: Searcher::new(&grid, edges * FUEL_TO_LAY),
+        grid,
+        wires: vec![None; wiring.nets.len()],
+    };
+    if !router.lay_all(stop)? {
+        return Ok(None);
+    }
+    router.searcher.fuel = edges * FUEL_TO_BETTER;
+    router.better(stop)?;
+    for (edge, place) in router
+        .wires
+        .into_iter()
+        .flatten()
+        .flat_map(|wire| wire.edges)
+    {
+        let (key, _) = needs.edges.get_index(edge).expect("an index of an edge");
+        layout.edges.insert(key.clone(), place);
+    }
+    if floor.closes_up {
+        layout.transform(router.grid.closing_up());
+    }
+    Ok(Some(layout.trimmed()))
+}
+
+/// Puts a node on the grid. A symbol's title is at its upper right, between two of its lines.
+fn moor(node: &NodeNeeds, room: Rect, grid: &mut Grid) -> (Berth, Rect) {
+    let is_symbol = node.shape.is_symbol();
+    let side = symbol_side(node);
+    let taken = if is_symbol {
+        size(side, side).at(room.corner())
+    } else {
+        room
+    };
+    let berth = Berth {
+        rect: if is_symbol {
+            node.size.around(taken.centre())
+        } else {
+            room
+        },
+        block: Block::covering(taken),
+        is_symbol,
+    };
+    grid.add_box(berth.block);
+    let above = taken.centre().y - PITCH - node.side_title.height;
+    let side_title = node.side_title.at(point(taken.right(), above));
+    if !node.side_title.is_empty() {
+        for spot in Block::covering(side_title).spots() {
+            grid.claim((grid.index(spot), grid::BOX));
+        }
+    }
+    (berth, side_title)
+}
+
+impl Router<'_> {
+    /// The steps between the boxes of an edge.
+    fn distance(&self, edge: usize) -> u32 {
+        let [a, b] = self.wiring.ends[edge].map(|node| self.berths[node].rect);
+        let apart = a.apart(b);
+        ((apart.width + apart.height) / PITCH) as u32
+    }
+
+    fn lift(&mut self, wire: &Wire) {
+        wire.claims
+            .iter()
+            .for_each(|&claim| self.grid.release(claim));
+    }
+
+    fn lift_net(&mut self, net: usize) -> Option<Wire> {
+        self.wires[net].take().inspect(|wire| self.lift(wire))
+    }
+
+    fn lay_net(&mut self, net: usize) -> bool {
+        self.wires[net] = self.lay(&self.wiring.nets[net]);
+        self.wires[net].is_some()
+    }
+
+    /// The other nets that are laid and touch one of its boxes.
+    fn neighbours(&self, net: usize) -> Vec<usize> {
+        let nodes = |net: usize| self.wiring.nodes(&self.wiring.nets[net]);
+        let own: HashSet<_> = nodes(net).collect();
+        let laid = (0..self.wires.len()).filter(|&it| it != net && self.wires[it].is_some());
+        laid.filter(|&it| nodes(it).any(|node| own.contains(&node)))
+            .collect()
+    }
+
+    fn crossers(&self, net: usize) -> Vec<usize> {
+        let spots = |net: usize| {
+            self.wires[net]
+                .iter()
+                .flat_map(|it| &it.claims)
+                .map(|it| it.0)
+        };
+        let is_crossed = |index: &usize| is_crossing(self.grid.at(self.grid.spot(*index)));
+        let crossed: Vec<_> = spots(net).filter(is_crossed).collect();
+        let others = (0..self.wires.len()).filter(|&it| it != net && !crossed.is_empty());
+        others
+            .filter(|&it| spots(it).any(|index| crossed.contains(&index)))
+            .collect()
+    }
+
+    fn lay_all(&mut self, stop: Stop) -> Result<bool, Stopped> {
+        let nets = &self.wiring.nets;
+        let mut order: Vec<usize> = (0..nets.len()).collect();
+        order.sort_by_key(|&net| nets[net].edges.iter().map(|&it| self.distance(it)).min());
+        let mut waiting = VecDeque::from(order);
+        let mut patience = 4 + nets.len() / 4;
+        while let Some(net) = waiting.pop_front() {
+            stop.poll()?;
+            if self.lay_net(net) {
+                continue;
+            }
+            for other in self.neighbours(net) {
+                self.lift_net(other);
+                waiting.push_front(other);
+            }
+            patience -= 1;
+            if patience == 0 || !self.lay_net(net) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn cost(&self) -> u32 {
+        let wires = self.wires.iter().flatten().map(|wire| wire.cost);
+        wires.sum::<u32>() + self.grid.crossings * CROSSING_COST
+    }
+
+    fn better(&mut self, stop: Stop) -> Result<(), Stopped> {
+        for net in 0..self.wires.len() {
+            let edges = &self.wiring.nets[net].edges;
+            let fair: u32 = edges
+                .iter()
+                .map(|&it| self.distance(it) * STEP_COST + DETOUR)
+                .sum();
+            let mut rivals: Vec<_> = self.crossers(net).into_iter().map(|it| vec![it]).collect();
+            if self.wires[net]
+                .as_ref()
+                .is_some_and(|wire| wire.cost > fair)
+            {
+                rivals.push(self.neighbours(net));
+            }
+            for others in rivals {
+                stop.poll()?;
+                if self.searcher.fuel == 0 {
+                    return Ok(());
+                }
+                self.try_order(&[&[net], &others[..]].concat());
+            }
+        }
+        Ok(())
+    }
+
+    /// Lays these nets again in this order, and keeps that if it is cheaper.
+    fn try_order(&mut self, nets: &[usize]) {
+        let before = self.cost();
+        let old: Vec<_> = nets.iter().map(|&net| self.lift_net(net)).collect();
+        if nets.iter().all(|&net| self.lay_net(net)) && self.cost() < before {
+            return;
+        }
+        for &net in nets {
+            self.lift_net(net);
+        }
+        for (&net, wire) in nets.iter().zip(old) {
+            let claims = wire.iter().flat_map(|wire| &wire.claims);
+            claims.for_each(|&claim| self.grid.claim(claim));
+            self.wires[net] = wire;
+        }
+    }
+}

@@ -1,0 +1,358 @@
+//! Lays one net: its lines, their labels, and the tether of an association class.
+
+use super::Router;
+use super::grid::{BOX, Block, Claim, Heading, SOLID, Spot, is_crossing};
+use super::search::{BEND_COST, STEP_COST, Terminal, Way};
+use super::stub::{Nameplate, Stub, sides};
+use crate::Tip;
+use crate::geometry::{Point, without_needless_points};
+use crate::layout::EdgeLayout;
+use crate::layout::needs::{EdgeNeeds, EndNeeds};
+use crate::layout::nets::Net;
+
+/// For each step that an end is from the middle of its side.
+const OFF_CENTRE_COST: u32 = 3;
+/// For an end right beside another.
+const CRAMPED_COST: u32 = 50;
+/// For a trunk of its own, where a branch could join one.
+const TRUNK_COST: u32 = 300;
+/// For a generalization that does not reach its superclass from below, and for one that does not
+/// leave its subclass at the top.
+const SIDEWAYS_COSTS: [u32; 2] = [400, 80];
+
+/// A net that has been laid.
+#[derive(Clone, Default)]
+pub(super) struct Wire {
+    pub edges: Vec<(usize, EdgeLayout)>,
+    pub claims: Vec<Claim>,
+    /// Without its crossings, which the grid counts.
+    pub cost: u32,
+    /// The spots of its lines between the stubs.
+    spots: Vec<Spot>,
+}
+
+/// What one end of a line may be.
+#[derive(Clone, Copy)]
+struct Ending<'a> {
+    node: usize,
+    needs: &'a EndNeeds,
+    /// The side of its box that it should leave by, and the cost of another.
+    liking: Option<(Heading, u32)>,
+    /// The edges whose name it carries as their trunk.
+    trunk_of: Option<&'a EdgeNeeds>,
+}
+
+/// A way for a line to end: at a box, or on another line.
+#[derive(Clone)]
+struct Port {
+    terminal: Terminal,
+    stub: Option<Stub>,
+}
+
+impl Port {
+    fn point(&self) -> Point {
+        self.stub
+            .as_ref()
+            .map_or(self.terminal.spot.point(), |stub| stub.start)
+    }
+}
+
+struct Line {
+    ports: [Port; 2],
+    spots: Vec<Spot>,
+    nameplate: Option<Nameplate>,
+}
+
+impl Line {
+    fn points(&self) -> Vec<Point> {
+        let [first, last] = self.ports.each_ref().map(Port::point);
+        let between = self.spots.iter().map(|spot| spot.point());
+        let all: Vec<_> = [first].into_iter().chain(between).chain([last]).collect();
+        without_needless_points(&all)
+    }
+}
+
+impl<'a> Router<'a> {
+    /// Claims room for the net, or leaves the grid as it was.
+    pub(super) fn lay(&mut self, net: &Net) -> Option<Wire> {
+        let mut wire = Wire::default();
+        let mut edges = net.edges.clone();
+        // The farthest makes a trunk that passes the others.
+        edges.sort_by_key(|&edge| std::cmp::Reverse(self.distance(edge)));
+        let is_laid = |edge| self.lay_edge(edge, net, &mut wire).is_some();
+        if edges.into_iter().all(is_laid) {
+            return Some(wire);
+        }
+        self.lift(&wire);
+        None
+    }
+
+    fn lay_edge(&mut self, edge: usize, net: &Net, wire: &mut Wire) -> Option<()> {
+        let needs: &'a EdgeNeeds = &self.needs.edges[edge];
+        let is_shared = net.edges.len() > 1;
+        let order = [1 - net.hub_end, net.hub_end];
+        let [far, mut hub] = order.map(|end| self.ending(edge, end));
+        hub.trunk_of = is_shared.then_some(needs);
+        let joins = self.joins(&wire.spots, |_| 0);
+        let named = (!is_shared && needs.has_nameplate()).then_some(needs);
+        let line = self.lay_line(far, Some(hub), joins, named, wire)?;
+
+        let mut layout = EdgeLayout {
+            path: line.points(),
+            ..EdgeLayout::default()
+        };
+        for (port, end) in line.ports.iter().zip(order) {
+            match &port.stub {
+                Some(stub) => layout.ends[end] = stub.labels.clone(),
+                None => layout.joined_end = Some(end),
+            }
+        }
+        if net.hub_end == 0 {
+            layout.path.reverse();
+        }
+        let on_trunk = line.ports[1]
+            .stub
+            .as_ref()
+            .and_then(|it| it.nameplate.as_ref());
+        if let Some(plate) = line.nameplate.as_ref().or(on_trunk) {
+            (layout.label, layout.middle) = (plate.label, plate.knot);
+        }
+        let between = &line.spots[1..line.spots.len() - 1];
+        if let Some(node) = self.wiring.attached[edge] {
+            layout.tether = self.lay_tether(node, between, wire)?;
+        }
+        wire.spots.extend(between);
+        wire.edges.push((edge, layout));
+        Some(())
+    }
+
+    /// From near the middle of a line to a node.
+    fn lay_tether(&mut self, node: usize, line: &[Spot], wire: &mut Wire) -> Option<Vec<Point>> {
+        let ending = Ending {
+            node,
+            needs: &EndNeeds::default(),
+            liking: None,
+            trunk_of: None,
+        };
+        let off_centre = |index: usize| index.abs_diff(line.len() / 2) as u32 * OFF_CENTRE_COST;
+        let mut joins = self.joins(line, off_centre);
+        // At a bend, it would look like the way on.
+        joins.retain(|join| self.grid.at(join.terminal.spot) & SOLID == 0);
+        let mut points = self.lay_line(ending, None, joins, None, wire)?.points();
+        points.reverse();
+        Some(points)
+    }
+
+    fn ending(&self, edge: usize, end: usize) -> Ending<'a> {
+        let needs = &self.needs.edges[edge].ends;
+        let nodes = self.wiring.ends[edge];
+        let [own, other] = [end, 1 - end].map(|end| self.berths[nodes[end]].rect);
+        let liking = if needs[end].tip == Tip::Triangle && own.bottom() < other.y {
+            Some((Heading::South, SIDEWAYS_COSTS[0]))
+        } else if needs[1 - end].tip == Tip::Triangle && other.bottom() < own.y {
+            Some((Heading::North, SIDEWAYS_COSTS[1]))
+        } else {
+            None
+        };
+        Ending {
+            node: nodes[end],
+            needs: &needs[end],
+            liking,
+            trunk_of: None,
+        }
+    }
+
+    /// The stubs that there is room for. Their terminals head away from the box.
+    fn ports(&self, ending: Ending) -> Vec<Port> {
+        let berth = self.berths[ending.node];
+        let mut ports = Vec::new();
+        for heading in Heading::ALL {
+            let dislike = ending.liking.filter(|(side, _)| *side != heading);
+            for (foot, off_centre) in berth.feet(heading) {
+                let first = foot + heading.step();
+                if self.grid.at(first) & SOLID != 0 {
+                    continue;
+                }
+                let stub = |side| {
+                    let stub = Stub::new(berth, foot, (heading, side), ending.needs);
+                    let stub = ending
+                        .trunk_of
+                        .iter()
+                        .fold(stub, |it, edge| it.named(edge, side));
+                    stub.fits(&self.grid, berth).then_some(stub)
+                };
+                let Some(stub) = sides(heading).into_iter().find_map(stub) else {
+                    continue;
+                };
+                let is_cramped = |side: &Heading| self.grid.at(first + side.step()) & SOLID != 0;
+                let cost = off_centre * OFF_CENTRE_COST
+                    + sides(heading).iter().filter(|it| is_cramped(it)).count() as u32
+                        * CRAMPED_COST
+                    + dislike.map_or(0, |(_, cost)| cost)
+                    + ending.trunk_of.map_or(0, |_| TRUNK_COST)
+                    + Block::at(foot).distance(stub.last) as u32 * STEP_COST;
+                let terminal = Terminal {
+                    spot: stub.last,
+                    heading,
+                    cost,
+                };
+                ports.push(Port {
+                    terminal,
+                    stub: Some(stub),
+                });
+            }
+        }
+        ports
+    }
+
+    /// The ways to end on a line: at its bends, and wherever it is bare.
+    fn joins(&self, line: &[Spot], cost: impl Fn(usize) -> u32) -> Vec<Port> {
+        let mut joins = Vec::new();
+        for (index, &spot) in line.iter().enumerate() {
+            if is_crossing(self.grid.at(spot)) {
+                continue;
+            }
+            let is_open = |side: &Heading| self.grid.lets_pass(spot + side.step(), *side);
+            joins.extend(
+                Heading::ALL
+                    .into_iter()
+                    .filter(is_open)
+                    .map(|heading| Port {
+                        terminal: Terminal {
+                            spot,
+                            heading,
+                            cost: cost(index),
+                        },
+                        stub: None,
+                    }),
+            );
+        }
+        joins
+    }
+
+    /// The search does not know the room that its own stubs take. So they are claimed one by one,
+    /// and it runs again if one is in its way.
+    fn lay_line(
+        &mut self,
+        from: Ending,
+        to: Option<Ending>,
+        joins: Vec<Port>,
+        named: Option<&EdgeNeeds>,
+        wire: &mut Wire,
+    ) -> Option<Line> {
+        let goals = |router: &Self| {
+            let ports = to.into_iter().flat_map(|to| router.ports(to));
+            ports.chain(joins.iter().cloned()).collect::<Vec<_>>()
+        };
+        let mut line = self.find(&self.ports(from), &goals(self), named)?;
+        self.claim_port(&line.ports[0], wire);
+        let has_room = match (&line.ports[1].stub, to) {
+            (Some(stub), Some(to)) => stub.fits(&self.grid, self.berths[to.node]),
+            _ => true,
+        };
+        if !has_room || !self.complete(&mut line, named) {
+            line = self.find(&line.ports[..1], &goals(self), named)?;
+        }
+        self.claim_port(&line.ports[1], wire);
+        if !self.complete(&mut line, named) {
+            line = self.find(&line.ports[..1], &line.ports[1..], named)?;
+            self.complete(&mut line, named).then_some(())?;
+        }
+        self.claim_line(&line, wire);
+        Some(line)
+    }
+
+    fn find(&mut self, starts: &[Port], goals: &[Port], named: Option<&EdgeNeeds>) -> Option<Line> {
+        let leaving: Vec<_> = starts.iter().map(|port| port.terminal).collect();
+        let arriving = goals.iter().map(|Port { terminal, .. }| Terminal {
+            heading: terminal.heading.turned(2),
+            ..*terminal
+        });
+        let arriving: Vec<_> = arriving.collect();
+        let Way { ends, spots } = self
+            .searcher
+            .find(&self.grid, [&leaving, &arriving], named)?;
+        Some(Line {
+            ports: [starts[ends[0]].clone(), goals[ends[1]].clone()],
+            spots,
+            nameplate: None,
+        })
+    }
+
+    /// Puts the name near the middle, and says whether the line can be laid as it is.
+    fn complete(&self, line: &mut Line, named: Option<&EdgeNeeds>) -> bool {
+        let spots = &line.spots;
+        let heading = |index: usize| Heading::between(spots[index - 1], spots[index]);
+        line.nameplate = named.and_then(|edge| self.best_nameplate(spots, edge));
+        let plate = line.nameplate.iter().flat_map(|it| &it.blocks);
+        let is_clear = |index: usize| {
+            self.grid.lets_pass(spots[index], heading(index))
+                || plate.clone().any(|block| block.distance(spots[index]) == 0)
+        };
+        (1..spots.len() - 1).all(is_clear) && named.is_some() == line.nameplate.is_some()
+    }
+
+    fn best_nameplate(&self, spots: &[Spot], edge: &EdgeNeeds) -> Option<Nameplate> {
+        let mut candidates = Vec::new();
+        for first in 1..spots.len() - 1 {
+            let heading = Heading::between(spots[first - 1], spots[first]);
+            for (rank, side) in sides(heading).into_iter().enumerate() {
+                let plate = Nameplate::new(edge, spots[first], heading, side);
+                let beyond = spots[first] + heading.step() * (plate.length + 1);
+                let last = first + plate.length as usize;
+                if spots.get(last + 1) == Some(&beyond)
+                    && plate.fits(&self.grid, Spot { x: 0, y: 0 })
+                {
+                    // Beside an upright line, a name is in the way of more others.
+                    let awkward = if heading.is_upright() { 30 } else { 0 };
+                    let cost = (first + last).abs_diff(spots.len() - 1) + 3 * rank + awkward;
+                    candidates.push((cost, first..=last, plate));
+                }
+            }
+        }
+        candidates.sort_by_key(|(cost, ..)| *cost);
+        let found = candidates.into_iter().find(|(_, stretch, plate)| {
+            let mut others = (0..spots.len()).filter(|index| !stretch.contains(index));
+            others.all(|index| plate.blocks.iter().all(|it| it.distance(spots[index]) > 0))
+        });
+        found.map(|(.., plate)| plate)
+    }
+
+    fn claim(&mut self, spot: Spot, flag: u8, wire: &mut Wire) {
+        if self.grid.at(spot) & BOX == 0 {
+            let claim = (self.grid.index(spot), flag);
+            self.grid.claim(claim);
+            wire.claims.push(claim);
+        }
+    }
+
+    fn claim_blocks(&mut self, blocks: &[Block], wire: &mut Wire) {
+        for spot in blocks.iter().flat_map(|block| block.spots()) {
+            self.claim(spot, SOLID, wire);
+        }
+    }
+
+    fn claim_port(&mut self, port: &Port, wire: &mut Wire) {
+        match &port.stub {
+            Some(stub) => self.claim_blocks(&stub.blocks, wire),
+            None => self.claim(port.terminal.spot, SOLID, wire),
+        }
+        wire.cost += port.terminal.cost;
+    }
+
+    fn claim_line(&mut self, line: &Line, wire: &mut Wire) {
+        for stretch in line.spots.windows(3) {
+            let heading = Heading::between(stretch[0], stretch[1]);
+            let is_bend = heading != Heading::between(stretch[1], stretch[2]);
+            self.claim(
+                stretch[1],
+                if is_bend { SOLID } else { heading.axis() },
+                wire,
+            );
+            wire.cost += STEP_COST + u32::from(is_bend) * BEND_COST;
+        }
+        if let Some(plate) = &line.nameplate {
+            self.claim_blocks(&plate.blocks, wire);
+        }
+    }
+}
