@@ -3,24 +3,86 @@
 //! Tests cannot look at a picture. They ask here for overlaps, lines through boxes or labels, and
 //! clipped parts.
 
-use crate::Diagram;
 use crate::canvas::Canvas;
 use crate::draw::Drawing;
 use crate::geometry::{Point, Rect, Size};
-use crate::layout::Layout;
+use crate::layout::{EdgeKey, EdgeLayout};
 use crate::stop::unstopped;
+use crate::{Arrangement, Diagram, Edge, Places};
 
 /// Things may touch, and rounding may make that a slight overlap.
 const TOLERANCE: f64 = 0.6;
 
 impl Diagram {
-    /// Describes every overlap, line through a box or label, and clipped part in the picture. Meant
-    /// for tests.
+    /// Describes every overlap, line through a box or label, clipped part, and thing that misleads
+    /// in the picture. Meant for tests.
     pub fn faults(&self) -> Vec<String> {
-        let tidy = self.tidy();
-        let drawing = Drawing::new(&tidy, &unstopped(|stop| Layout::of(&[&tidy], stop)));
-        drawing.canvas.faults(drawing.sheet)
+        unstopped(|stop| self.arrange(&Places::default(), stop)).faults()
     }
+}
+
+impl Arrangement {
+    pub(crate) fn faults(&self) -> Vec<String> {
+        let drawing = Drawing::new(&self.tidy, &self.layout);
+        let mut faults = drawing.canvas.faults(drawing.sheet);
+        let places = EdgeKey::all(&self.tidy).map(|key| &self.layout.edges[&key]);
+        let lines: Vec<_> = self.tidy.edges.iter().zip(places).collect();
+        for (index, &(edge, place)) in lines.iter().enumerate() {
+            let others = lines
+                .iter()
+                .enumerate()
+                .filter(|(other, _)| *other != index);
+            for (_, &(other, its)) in others.filter(|(_, (other, _))| !may_merge(edge, other)) {
+                let name = |edge: &Edge| format!("`{}` to `{}`", edge.from.node, edge.to.node);
+                if has_label_nearer_to(edge, place, its) {
+                    faults.push(format!(
+                        "a label of {} is nearer to {}",
+                        name(edge),
+                        name(other)
+                    ));
+                }
+                if place
+                    .segments()
+                    .any(|a| its.segments().any(|b| run_together(a, b)))
+                {
+                    faults.push(format!("{} runs along {}", name(edge), name(other)));
+                }
+            }
+        }
+        faults
+    }
+}
+
+/// Whether two edges are of one kind and have an end in common.
+fn may_merge(a: &Edge, b: &Edge) -> bool {
+    let shares_an_end = a.from == b.from || a.to == b.to;
+    shares_an_end && (&a.label, a.mark, a.dashed) == (&b.label, b.mark, b.dashed)
+}
+
+fn has_label_nearer_to(edge: &Edge, own: &EdgeLayout, other: &EdgeLayout) -> bool {
+    let distance = |label: Rect, line: &EdgeLayout| {
+        let apart = line
+            .segments()
+            .map(|[a, b]| label.apart(Rect::spanning(a, b)));
+        apart
+            .map(|it| it.width.hypot(it.height))
+            .fold(f64::MAX, f64::min)
+    };
+    // A tip is a part of its line.
+    let of_ends = own.ends.iter().zip(edge.ends()).flat_map(|(place, end)| {
+        [place.role, place.multiplicity].map(|label| (label, end.tip.size().height / 2.0))
+    });
+    let mut labels = of_ends
+        .chain([(own.label, 0.0)])
+        .filter(|(it, _)| !it.size().is_empty());
+    labels.any(|(label, tip)| distance(label, other) <= distance(label, own) - tip)
+}
+
+fn run_together(a: [Point; 2], b: [Point; 2]) -> bool {
+    let [a, b] = [a, b].map(|[from, to]| Rect::spanning(from, to).grown(TOLERANCE));
+    let across = a.right().min(b.right()) - a.x.max(b.x);
+    let down = a.bottom().min(b.bottom()) - a.y.max(b.y);
+    across.min(down) > 0.0 && across.max(down) > 4.0 * TOLERANCE
 }
 
 impl Canvas {

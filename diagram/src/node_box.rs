@@ -13,8 +13,10 @@ const GUTTER: f64 = 15.0;
 const ROW_HEIGHT: f64 = 17.0;
 const COMPARTMENT_PADDING: f64 = 4.0;
 const HEADER_PADDING: f64 = 6.0;
-/// A longer row of a class or an object is broken, so that three boxes fit side by side.
-const WIDEST_ROW: f64 = 231.0;
+/// A longer row of an object is broken, so that three boxes fit side by side.
+const WIDEST_VALUE: f64 = 231.0;
+/// The headings of operations are longer, and there are fewer classes.
+const WIDEST_FEATURE: f64 = 295.0;
 /// Before the later lines of a row.
 const INDENT: &str = "   ";
 const MIN_WIDTH: f64 = 44.0;
@@ -94,14 +96,10 @@ impl Node {
     }
 
     fn lines(&self, row: &Row) -> Vec<String> {
-        let is_uml = matches!(
-            self.shape,
-            Shape::Object | Shape::Class | Shape::AbstractClass
-        );
-        if is_uml {
-            broken(&row.text)
-        } else {
-            vec![row.text.clone()]
+        match self.shape {
+            Shape::Object => broken(&row.text, WIDEST_VALUE),
+            Shape::Class | Shape::AbstractClass => broken(&row.text, WIDEST_FEATURE),
+            _ => vec![row.text.clone()],
         }
     }
 
@@ -269,8 +267,8 @@ impl Node {
 }
 
 /// The lines of a row. It breaks between parameters if it can, and otherwise between words.
-fn broken(row: &str) -> Vec<String> {
-    let fits = |line: &str| Font::BODY.width(line.trim_end()) <= WIDEST_ROW;
+fn broken(row: &str, width: f64) -> Vec<String> {
+    let fits = |line: &str| Font::BODY.width(line.trim_end()) <= width;
     if fits(row) {
         return vec![row.to_owned()];
     }

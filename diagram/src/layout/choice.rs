@@ -2,13 +2,15 @@
 
 use super::kept::{self, Spacing};
 use super::needs::Needs;
-use super::{Layout, MARGIN, PAGE, layered, page};
+use super::{Layout, MARGIN, PAGE, WIDEST, layered, page};
 use crate::Direction;
 use crate::places::Places;
 use crate::stop::{Stop, Stopped};
 
 /// Larger parts seldom fit a page in layers.
 const MAX_NODES_IN_LAYERS: usize = 12;
+/// Up to this many, layers that fit and do not cross cannot be bettered.
+const ALWAYS_IN_LAYERS: usize = 5;
 /// Layers show the way that edges run, which is worth this much more line.
 const LAYERS_BONUS: f64 = 1.25;
 /// So is finding the boxes where they were, and a little more in a small diagram.
@@ -23,7 +25,11 @@ pub(super) fn best(
     places: &Places,
     stop: Stop,
 ) -> Result<Layout, Stopped> {
-    let known = needs.nodes.keys().filter(|id| places.has(id)).count();
+    let known = needs
+        .nodes
+        .keys()
+        .filter(|id| places.get(id).is_some())
+        .count();
     if places.are_authored
         && known > 0
         && let Some(layout) = authored(needs, places, stop)?
@@ -47,25 +53,48 @@ pub(super) fn best(
 
 fn fresh(needs: &Needs, direction: Direction, stop: Stop) -> Result<Layout, Stopped> {
     let parts = needs.parts();
-    let parts = parts.iter().map(|part| of_part(part, direction, stop));
-    Ok(Layout::packed(parts.collect::<Result<_, _>>()?))
+    let packed = |is_crowded| {
+        let layouts = parts
+            .iter()
+            .map(|part| of_part(part, direction, is_crowded, stop));
+        layouts.collect::<Result<_, _>>().map(Layout::packed)
+    };
+    let usual = packed(false)?;
+    let can_widen = direction == Direction::Auto && usual.sheet.width < PAGE.width;
+    if usual.sheet.height <= WIDEST.height || !can_widen {
+        return Ok(usual);
+    }
+    let wide = packed(true)?;
+    Ok(if wide.cost() < usual.cost() {
+        wide
+    } else {
+        usual
+    })
 }
 
-fn of_part(part: &Needs, direction: Direction, stop: Stop) -> Result<Layout, Stopped> {
-    let layers = || layered::lay_out(part, direction, stop);
+fn of_part(
+    part: &Needs,
+    direction: Direction,
+    is_crowded: bool,
+    stop: Stop,
+) -> Result<Layout, Stopped> {
+    let in_layers = || layered::lay_out(part, direction, stop);
     if direction != Direction::Auto || part.edges.is_empty() {
-        return layers();
+        return in_layers();
     }
-    let Some(page) = page::lay_out(part, stop)? else {
-        return layers();
-    };
     if part.nodes.len() > MAX_NODES_IN_LAYERS {
-        return Ok(page);
+        return page::lay_out(part, is_crowded, stop)?.map_or_else(in_layers, Ok);
     }
-    let layers = layers()?;
-    let is_better = layers.cost() <= page.cost() * LAYERS_BONUS
-        && layers.sheet.width <= page.sheet.width.max(PAGE.width - 2.0 * MARGIN);
-    Ok(if is_better { layers } else { page })
+    let layers = in_layers()?;
+    let fits = layers.sheet.width + 2.0 * MARGIN <= PAGE.width;
+    if fits && layers.measures().crossings == 0 && part.nodes.len() <= ALWAYS_IN_LAYERS {
+        return Ok(layers);
+    }
+    Ok(match page::lay_out(part, is_crowded, stop)? {
+        Some(page) if page.cost() * LAYERS_BONUS < layers.cost() => page,
+        Some(page) if !fits && page.sheet.width < layers.sheet.width => page,
+        _ => layers,
+    })
 }
 
 /// Gives the lines more room until they all have some.

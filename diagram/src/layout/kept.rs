@@ -43,7 +43,7 @@ pub(super) fn lay_out(
     stop: Stop,
 ) -> Result<Option<Layout>, Stopped> {
     let wiring = Wiring::of(needs);
-    let sizes = routing::rooms(needs, &wiring);
+    let sizes = routing::rooms(needs, &wiring, 1.0);
     let given = needs
         .nodes
         .keys()

@@ -1,8 +1,8 @@
 use super::*;
-use crate::Direction;
 use crate::draw::Drawing;
 use crate::samples::random_diagram;
 use crate::stop::unstopped;
+use crate::{Arrangement, Direction};
 
 fn layout_of(diagrams: &[&Diagram]) -> Layout {
     unstopped(|stop| Layout::of(diagrams, stop))
@@ -77,4 +77,51 @@ fn superclasses_stand_above_subclasses_whatever_the_associations_say() {
     }]);
     let [a, b, c] = ["a", "b", "c"].map(|id| layout.nodes[id].rect);
     assert!(a.bottom() < b.y && b.bottom() < c.y);
+}
+
+/// Each diagram's connected parts, laid out one way, as far as that way finds room.
+fn count_sound(lay_out: impl Fn(&Needs, u64) -> Result<Option<Layout>, Stopped>) -> usize {
+    let is_laid_out = |&seed: &u64| {
+        let tidy = random_diagram(seed).tidy();
+        let Some(layout) = lay_out(&Needs::of(&[&tidy]), seed).unwrap() else {
+            return false;
+        };
+        let layout = layout.framed();
+        assert_sound(&tidy, &layout, seed);
+        assert_eq!(
+            Arrangement { tidy, layout }.faults(),
+            [""; 0],
+            "seed {seed}"
+        );
+        true
+    };
+    (0..120).filter(is_laid_out).count()
+}
+
+#[test]
+fn lines_on_a_page_keep_clear_of_everything() {
+    let laid_out = count_sound(|needs, _| {
+        let lay_out = |part: Needs| match part.edges.is_empty() {
+            true => layered::lay_out(&part, Direction::Auto, Stop(&|| false)).map(Some),
+            false => page::lay_out(&part, false, Stop(&|| false)),
+        };
+        let parts: Result<Option<Vec<_>>, _> = needs.parts().into_iter().map(lay_out).collect();
+        Ok(parts?.map(Layout::packed))
+    });
+    assert!(laid_out > 80, "{laid_out}");
+}
+
+#[test]
+fn so_do_lines_between_boxes_that_were_thrown_anywhere() {
+    let laid_out = count_sound(|needs, seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let range = [1.0, 300.0, 1e9][seed as usize % 3];
+        let known = needs.nodes.keys().skip(seed as usize % 4);
+        let places = Places::of_centres(
+            known.map(|id| (id.clone(), [rng.f64() * range, rng.f64() * range])),
+        );
+        let spacing = [kept::Spacing::AsGiven, kept::Spacing::Airy(96.0)][seed as usize % 2];
+        kept::lay_out(needs, &places, spacing, Stop(&|| false))
+    });
+    assert!(laid_out > 50, "{laid_out}");
 }

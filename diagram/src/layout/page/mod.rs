@@ -16,9 +16,12 @@ use crate::stop::{Stop, Stopped};
 /// Between two boxes in a row: two lines can pass.
 const GUTTER: f64 = 5.0 * PITCH;
 /// An edge that needs more than this between two boxes in a row goes round.
-const WIDEST_SPAN: f64 = 26.0 * PITCH;
+const WIDEST_SPAN: f64 = 48.0 * PITCH;
 /// What a box takes on average beyond its own size, with its share of the lines.
 const SURROUNDINGS: Size = crate::geometry::size(56.0, 90.0);
+/// A small part is seated several times, since only its lines show which seating is best.
+const EDGES_TO_ROUTE: usize = 54;
+const MOST_SEATINGS: usize = 3;
 
 /// The boxes of a connected part.
 struct Boxes<'a> {
@@ -27,10 +30,14 @@ struct Boxes<'a> {
     sizes: Vec<Size>,
     /// For each pair of nodes, the room between them if they are neighbours in a row.
     gaps: Vec<f64>,
+    /// The least of those.
+    gutter: f64,
+    /// Multiplies the room that lines get on the sides of boxes and between rows.
+    air: f64,
 }
 
 impl<'a> Boxes<'a> {
-    fn new(needs: &'a Needs, wiring: &'a Wiring, gutter: f64) -> Boxes<'a> {
+    fn new(needs: &'a Needs, wiring: &'a Wiring, gutter: f64, air: f64) -> Boxes<'a> {
         let count = needs.nodes.len();
         let mut gaps = vec![gutter; count * count];
         for net in wiring.nets.iter().filter(|net| net.edges.len() == 1) {
@@ -43,7 +50,9 @@ impl<'a> Boxes<'a> {
         Boxes {
             needs,
             wiring,
-            sizes: routing::rooms(needs, wiring),
+            sizes: routing::rooms(needs, wiring, air),
+            gutter,
+            air,
             gaps,
         }
     }
@@ -52,41 +61,50 @@ impl<'a> Boxes<'a> {
         self.gaps[left * self.sizes.len() + right]
     }
 
-    fn lay_out(&self, sheet_width: f64, air: f64, stop: Stop) -> Result<Option<Layout>, Stopped> {
+    fn lay_out(&self, sheet_width: f64, seed: u64, stop: Stop) -> Result<Option<Layout>, Stopped> {
         let width =
             ((sheet_width - 2.0 * MARGIN - 2.0 * (rows::RIM - PITCH)) / PITCH).floor() * PITCH;
-        let gutter = self.gaps.iter().copied().fold(f64::MAX, f64::min);
+        let gutter = self.gutter;
         let mean = self.sizes.iter().map(|it| it.width).sum::<f64>() / self.sizes.len() as f64;
         let columns = ((width + gutter) / (mean + gutter + 2.0 * PITCH) + 0.35) as usize;
-        let seats = table::seat(self, columns.clamp(1, self.sizes.len()), width, stop)?;
+
+        let seats = table::seat(self, columns.clamp(1, self.sizes.len()), width, seed, stop)?;
         routing::route(
             self.needs,
             self.wiring,
-            &rows::floor(self, &seats, width, air),
+            &rows::floor(self, &seats, width),
             stop,
         )
     }
 }
 
-/// Nothing, if the lines find no room even on a sheet much wider than a page.
-pub(super) fn lay_out(part: &Needs, stop: Stop) -> Result<Option<Layout>, Stopped> {
+/// Nothing, if the lines find no room even on a sheet much wider than a page. Where the diagram
+/// `is_crowded`, the part is as wide as can be read, to save length.
+pub(super) fn lay_out(
+    part: &Needs,
+    is_crowded: bool,
+    stop: Stop,
+) -> Result<Option<Layout>, Stopped> {
     let wiring = Wiring::of(part);
     let area =
         |size: &Size| (size.width + SURROUNDINGS.width) * (size.height + SURROUNDINGS.height);
-    let area: f64 = routing::rooms(part, &wiring).iter().map(area).sum();
+    let area: f64 = routing::rooms(part, &wiring, 1.0).iter().map(area).sum();
     // A strip many times as long as it is wide has lines that nobody can follow.
     let broad = (area / 3.0).sqrt().max(WIDEST.width);
     let attempts = [
         (PAGE.width, GUTTER, 1.0),
         (broad, GUTTER + 2.0 * PITCH, 1.0),
-        (broad, 2.5 * GUTTER + 4.0, 1.5),
-        (1.6 * broad, 4.0 * GUTTER, 2.5),
+        (broad, GUTTER + 8.0 * PITCH, 1.6),
+        (1.6 * broad, 5.0 * GUTTER, 2.5),
     ];
-    let is_large = area > 0.85 * PAGE.width * WIDEST.height;
+    let is_large = is_crowded || area > 0.85 * PAGE.width * WIDEST.height;
     let mut best: Option<Layout> = None;
     for (width, gutter, air) in attempts.into_iter().skip(usize::from(is_large)) {
-        let layout = Boxes::new(part, &wiring, gutter).lay_out(width, air, stop)?;
-        best = Layout::best_of(best.into_iter().chain(layout));
+        let boxes = Boxes::new(part, &wiring, gutter, air);
+        for seed in 0..(EDGES_TO_ROUTE / part.edges.len()).clamp(1, MOST_SEATINGS) {
+            let layout = boxes.lay_out(width, seed as u64, stop)?;
+            best = Layout::best_of(best.into_iter().chain(layout));
+        }
         let is_good = |it: &Layout| width > PAGE.width || it.is_clear();
         if best.as_ref().is_some_and(is_good) {
             break;

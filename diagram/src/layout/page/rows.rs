@@ -14,8 +14,8 @@ const LANE: f64 = 2.0 * PITCH;
 const MOST_LANES: usize = 16;
 const WIDEST_GAP: f64 = 220.0;
 
-/// `width` is for the boxes. `air` multiplies the lanes.
-pub(super) fn floor(boxes: &Boxes, seats: &[Seat], width: f64, air: f64) -> Floor {
+/// `width` is for the boxes.
+pub(super) fn floor(boxes: &Boxes, seats: &[Seat], width: f64) -> Floor {
     let mut used: Vec<i32> = seats.iter().map(|seat| seat.row).collect();
     used.sort_unstable();
     used.dedup();
@@ -30,7 +30,7 @@ pub(super) fn floor(boxes: &Boxes, seats: &[Seat], width: f64, air: f64) -> Floo
         .map(|row| least_width(boxes, row))
         .fold(width, f64::max);
     let centres = column_centres(boxes, seats, width);
-    let gaps = gaps(boxes, seats, &row_of, rows.len(), air);
+    let gaps = gaps(boxes, seats, &row_of, rows.len());
 
     let mut rooms = vec![Rect::default(); seats.len()];
     let mut top = RIM + gaps[0];
@@ -117,13 +117,7 @@ fn spaced(boxes: &Boxes, row: &[usize], wanted: impl Iterator<Item = f64>, width
 }
 
 /// The room above each row, and below the last.
-fn gaps(
-    boxes: &Boxes,
-    seats: &[Seat],
-    row_of: &dyn Fn(usize) -> usize,
-    rows: usize,
-    air: f64,
-) -> Vec<f64> {
+fn gaps(boxes: &Boxes, seats: &[Seat], row_of: &dyn Fn(usize) -> usize, rows: usize) -> Vec<f64> {
     let mut spans = vec![4.0 * PITCH; rows + 1];
     let mut lanes = vec![1; rows + 1];
     for net in &boxes.wiring.nets {
@@ -142,7 +136,8 @@ fn gaps(
         along.dedup();
         along.into_iter().for_each(|gap| lanes[gap] += 1);
     }
-    let gap =
-        |(span, lanes): (f64, usize)| span + snapped(air * LANE * lanes.min(MOST_LANES) as f64);
+    let gap = |(span, lanes): (f64, usize)| {
+        span + snapped(boxes.air * LANE * lanes.min(MOST_LANES) as f64)
+    };
     spans.into_iter().zip(lanes).map(gap).collect()
 }

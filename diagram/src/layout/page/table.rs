@@ -12,21 +12,21 @@ use crate::stop::{Stop, Stopped};
 
 /// All costs are in lengths of a line from one row to the next.
 const COLUMN_COST: f32 = 1.2;
-const BEND_COST: f32 = 0.4;
+const BEND_COST: f32 = 0.25;
 /// For a straight line that has to go round the boxes between its ends.
 const DETOUR_COST: f32 = 0.9;
 const CROSSING_COST: f32 = 2.5;
 /// For a superclass that is not above, a whole that is below its part, and any other edge upwards.
 const UPWARD_COSTS: [f32; 3] = [4.0, 0.5, 0.05];
 /// For each pixel of a row's height, and each that it is too wide.
-const HEIGHT_COST: f32 = 0.004;
+const HEIGHT_COST: f32 = 0.008;
 const OVERFLOW_COST: f32 = 0.08;
 /// A branch runs most of its way on a trunk.
 const BRANCH_WEIGHT: f32 = 0.55;
 /// Moves for each box: in one start that ignores crossings, and in the last stage.
-const ROUGH_MOVES: usize = 700;
+const ROUGH_MOVES: usize = 300;
 const FINE_MOVES: usize = 350;
-const STARTS: u64 = 3;
+const STARTS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Seat {
@@ -67,6 +67,7 @@ pub(super) fn seat(
     boxes: &Boxes,
     columns: usize,
     width: f64,
+    seed: u64,
     stop: Stop,
 ) -> Result<Vec<Seat>, Stopped> {
     let count = boxes.sizes.len();
@@ -77,7 +78,7 @@ pub(super) fn seat(
             ties_at[node].push(index);
         }
     }
-    let spare = (count * 3 / 2).div_ceil(columns) + 1;
+    let spare = (count * 13 / 10).div_ceil(columns) + 1;
     let rows = spare.max(generations(&ties, count) + 2);
     let empty = Table {
         boxes,
@@ -91,19 +92,20 @@ pub(super) fn seat(
         ties_at: &ties_at,
     };
     let mut best: Option<(f32, Table)> = None;
-    for seed in 0..STARTS {
+    let rng = &mut Rng::with_seed(seed);
+    for _ in 0..STARTS {
         let mut table = empty.clone();
-        let rng = &mut Rng::with_seed(seed);
+
         table.fill(&order(&ties, count, rng));
-        table.anneal(count * ROUGH_MOVES, [1.6, 0.15], false, rng, stop)?;
+        table.anneal(count * ROUGH_MOVES, [1.0, 0.15], false, rng, stop)?;
         let cost = table.cost();
         if best.as_ref().is_none_or(|(least, _)| cost < *least) {
             best = Some((cost, table));
         }
     }
     let (_, mut table) = best.expect("there is a start");
-    let rng = &mut Rng::with_seed(STARTS);
-    table.anneal(count * FINE_MOVES, [0.6, 0.02], true, rng, stop)?;
+
+    table.anneal(count * FINE_MOVES, [0.8, 0.02], true, rng, stop)?;
     Ok(table.seats)
 }
 
@@ -244,13 +246,16 @@ impl Table<'_> {
         let mut weight = 0.0;
         for other in self.ties {
             let [c, d] = other.ends.map(|node| self.seats[node]);
-            if c.row.max(d.row) > top
-                && c.row.min(d.row) < bottom
-                && turn(a, b, c) * turn(a, b, d) < 0
-                && turn(c, d, a) * turn(c, d, b) < 0
-            {
-                weight += other.weight;
+            if c.row.max(d.row) < top || c.row.min(d.row) > bottom {
+                continue;
             }
+            let sides = [turn(a, b, c) * turn(a, b, d), turn(c, d, a) * turn(c, d, b)];
+            // A line through a box has to go round it, past about half of that box's lines.
+            weight += match sides {
+                [..=-1, ..=-1] => other.weight,
+                [0, ..=-1] | [..=-1, 0] => other.weight * 0.5,
+                _ => 0.0,
+            };
         }
         weight * tie.weight * CROSSING_COST
     }

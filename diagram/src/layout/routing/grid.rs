@@ -17,6 +17,8 @@ pub(super) const SOLID: u8 = 4;
 pub(super) const BOX: u8 = 8;
 /// The ring round a box, which only its own lines' ends and labels may enter.
 pub(super) const HALO: u8 = 16;
+/// Near a box that needs room for many ends, so that lines should not linger.
+pub(super) const BUSY: u8 = 32;
 pub(super) const CROSSING: u8 = LEVEL | UPRIGHT;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,6 +139,13 @@ impl Block {
         }
     }
 
+    pub(super) fn grown(self, by: i32) -> Block {
+        Block {
+            min: self.min + Spot { x: -by, y: -by },
+            max: self.max + Spot { x: by, y: by },
+        }
+    }
+
     pub(super) fn union(self, other: Block) -> Block {
         Block {
             min: Spot {
@@ -231,13 +240,17 @@ impl Grid {
     }
 
     pub(super) fn add_box(&mut self, block: Block) {
-        let halo = Block {
-            min: block.min + Spot { x: -1, y: -1 },
-            max: block.max + Spot { x: 1, y: 1 },
-        };
-        for spot in halo.spots() {
+        for spot in block.grown(1).spots() {
             let index = self.index(spot);
             self.flags[index] |= if block.distance(spot) == 0 { BOX } else { HALO };
+        }
+    }
+
+    pub(super) fn add_busy(&mut self, block: Block) {
+        for spot in block.spots() {
+            if self.holds(Block::at(spot)) {
+                self.claim((self.index(spot), BUSY));
+            }
         }
     }
 
@@ -245,14 +258,14 @@ impl Grid {
         let is_blank = |y| {
             self.flags[self.row(block, y)]
                 .iter()
-                .all(|it| it & !HALO == 0)
+                .all(|it| it & !(HALO | BUSY) == 0)
         };
         self.holds(block) && (block.min.y..=block.max.y).all(is_blank)
     }
 
     /// Like [`Grid::is_free`], for what may touch the box `own`.
     pub(super) fn is_free_beside(&self, block: Block, own: Block) -> bool {
-        let is_blank = |spot| self.at(spot) & !HALO == 0 || own.distance(spot) == 0;
+        let is_blank = |spot| self.at(spot) & !(HALO | BUSY) == 0 || own.distance(spot) == 0;
         self.holds(block) && block.spots().all(is_blank)
     }
 
@@ -279,8 +292,8 @@ impl Grid {
         for (index, flags) in self.flags.iter().enumerate() {
             let spot = self.spot(index);
             if self.holds(Block::at(spot)) {
-                used[0][spot.x as usize] |= flags & !LEVEL != 0;
-                used[1][spot.y as usize] |= flags & !UPRIGHT != 0;
+                used[0][spot.x as usize] |= flags & !(LEVEL | BUSY) != 0;
+                used[1][spot.y as usize] |= flags & !(UPRIGHT | BUSY) != 0;
             }
         }
         // One blank track stays, so that lines do not close ranks.

@@ -9,14 +9,14 @@ mod search;
 mod stub;
 mod wire;
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 
 use super::needs::{Needs, NodeNeeds};
 use super::nets::Wiring;
 use super::{Layout, NodeLayout};
 use crate::geometry::{Rect, Size, point, size};
 use crate::stop::{Stop, Stopped};
-use grid::{Block, Grid, is_crossing};
+use grid::{Block, Claim, Grid, is_crossing};
 pub(super) use grid::{PITCH, snapped};
 use search::{CROSSING_COST, STEP_COST, Searcher};
 use stub::Berth;
@@ -24,14 +24,16 @@ use wire::Wire;
 
 /// The states that searches may visit for each edge: to lay it, and then to better it. Work is
 /// counted, since a clock would make the picture depend on the machine.
-const FUEL_TO_LAY: usize = 12_000;
+const FUEL_TO_LAY: usize = 14_000;
 const FUEL_TO_BETTER: usize = 2_500;
 /// Small diagrams get the fuel of this many edges.
 const FEWEST_EDGES: usize = 30;
 /// A larger grid would take too much memory.
 const MOST_PIXELS: f64 = 40e6;
 /// A net that costs this much more than its boxes are apart has been forced aside.
-const DETOUR: u32 = 450;
+const DETOUR: u32 = 500;
+/// In steps from a box.
+const CLOSE: i32 = 3;
 
 /// Where the boxes are. All of it is on the lattice, and boxes keep three steps from the rim.
 pub(super) struct Floor {
@@ -52,8 +54,9 @@ struct Router<'a> {
     wires: Vec<Option<Wire>>,
 }
 
-/// The room that each node takes: its size on the lattice, and more if its lines need it.
-pub(super) fn rooms(needs: &Needs, wiring: &Wiring) -> Vec<Size> {
+/// The room that each node takes: its size on the lattice, and more if its lines need it. `air`
+/// multiplies what they need.
+pub(super) fn rooms(needs: &Needs, wiring: &Wiring, air: f64) -> Vec<Size> {
     let mut ends = vec![Vec::new(); needs.nodes.len()];
     for net in &wiring.nets {
         for (position, &edge) in net.edges.iter().enumerate() {
@@ -66,12 +69,12 @@ pub(super) fn rooms(needs: &Needs, wiring: &Wiring) -> Vec<Size> {
         .nodes
         .values()
         .zip(ends)
-        .map(|(node, ends)| room(node, &ends))
+        .map(|(node, ends)| room(node, &ends, air))
         .collect()
 }
 
 /// `ends` has the length of a level side, and of an upright one, that each line takes.
-fn room(node: &NodeNeeds, ends: &[Size]) -> Size {
+fn room(node: &NodeNeeds, ends: &[Size], air: f64) -> Size {
     if node.shape.is_symbol() {
         let side = symbol_side(node);
         return size(snapped(side + node.side_title.width), side);
@@ -82,7 +85,7 @@ fn room(node: &NodeNeeds, ends: &[Size]) -> Size {
         let share = |end: &Size| 1.0 / (room.width / end.width + room.height / end.height + 1.0);
         ends.iter().map(share).sum::<f64>()
     };
-    while load(room) > 1.2 {
+    while load(room) * air > 1.2 {
         if room.width < 2.5 * room.height {
             room.width += PITCH;
         } else {
@@ -199,12 +202,17 @@ impl Router<'_> {
         self.wires[net].is_some()
     }
 
-    /// The other nets that are laid and touch one of its boxes.
+    /// The other nets that end at one of its boxes, or pass so close that they may shut it in.
     fn neighbours(&self, net: usize) -> Vec<usize> {
-        let nodes = |net: usize| self.wiring.nodes(&self.wiring.nets[net]);
-        let own: HashSet<_> = nodes(net).collect();
-        let laid = (0..self.wires.len()).filter(|&it| it != net && self.wires[it].is_some());
-        laid.filter(|&it| nodes(it).any(|node| own.contains(&node)))
+        let nodes = self.wiring.nodes(&self.wiring.nets[net]);
+        let blocks: Vec<_> = nodes.map(|node| self.berths[node].block).collect();
+        let is_close = |&(index, _): &Claim| {
+            let spot = self.grid.spot(index);
+            blocks.iter().any(|block| block.distance(spot) <= CLOSE)
+        };
+        let claims = |net: usize| self.wires[net].iter().flat_map(|wire| &wire.claims);
+        (0..self.wires.len())
+            .filter(|&it| it != net && claims(it).any(is_close))
             .collect()
     }
 
@@ -233,6 +241,15 @@ impl Router<'_> {
             stop.poll()?;
             if self.lay_net(net) {
                 continue;
+            }
+            let first = self.wiring.ends[nets[net].edges[0]];
+            let shut_in = if nets[net].edges.len() > 1 {
+                &first[nets[net].hub_end..][..1]
+            } else {
+                &first
+            };
+            for &node in shut_in {
+                self.grid.add_busy(self.berths[node].block.grown(2 * CLOSE));
             }
             for other in self.neighbours(net) {
                 self.lift_net(other);

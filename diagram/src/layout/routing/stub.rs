@@ -27,6 +27,16 @@ impl Ray {
         );
         Rect::spanning(self.at(along, aside), far)
     }
+
+    /// A name that points away from an upright line must not seem to reach for the next one.
+    fn with_air(self, label: Rect) -> Rect {
+        let air = if self.heading.is_upright() {
+            self.side.step().point()
+        } else {
+            Point::default()
+        };
+        label.union(label.size().at(label.corner() + air))
+    }
 }
 
 /// Between a label and what it stands next to. A line of text has blank above and below already.
@@ -69,7 +79,10 @@ impl Nameplate {
             gap(side),
         );
         let knot = ray.at(PITCH, 0.0);
-        let solids = [(edge.badge, badge.around(knot)), (extent > 0.0, label)];
+        let solids = [
+            (edge.badge, badge.around(knot)),
+            (extent > 0.0, ray.with_air(label)),
+        ];
         let present = solids.into_iter().filter(|(is_there, _)| *is_there);
         Nameplate {
             length: steps(lead + extent),
@@ -124,12 +137,8 @@ pub(super) struct Stub {
     pub start: Point,
     /// Its outermost spot.
     pub last: Spot,
-    /// Away from the box.
-    pub heading: Heading,
     pub blocks: Vec<Block>,
     pub labels: EndLayout,
-    /// A trunk that several edges share carries their name.
-    pub nameplate: Option<Nameplate>,
 }
 
 impl Stub {
@@ -174,25 +183,12 @@ impl Stub {
         Stub {
             start: ray.at(depth - sunk, 0.0),
             last,
-            heading,
             blocks: [line]
                 .into_iter()
                 .chain(present.map(Block::covering))
                 .collect(),
             labels,
-            nameplate: None,
         }
-    }
-
-    pub(super) fn named(mut self, edge: &EdgeNeeds, side: Heading) -> Stub {
-        if edge.has_nameplate() {
-            let first = self.last + self.heading.step();
-            let plate = Nameplate::new(edge, first, self.heading, side);
-            self.last = first + self.heading.step() * plate.length;
-            self.blocks.extend(&plate.blocks);
-            self.nameplate = Some(plate);
-        }
-        self
     }
 
     pub(super) fn fits(&self, grid: &Grid, berth: Berth) -> bool {

@@ -38,8 +38,8 @@ struct Ending<'a> {
     needs: &'a EndNeeds,
     /// The side of its box that it should leave by, and the cost of another.
     liking: Option<(Heading, u32)>,
-    /// The edges whose name it carries as their trunk.
-    trunk_of: Option<&'a EdgeNeeds>,
+    /// Whether other edges may share it.
+    is_trunk: bool,
 }
 
 /// A way for a line to end: at a box, or on another line.
@@ -89,13 +89,18 @@ impl<'a> Router<'a> {
 
     fn lay_edge(&mut self, edge: usize, net: &Net, wire: &mut Wire) -> Option<()> {
         let needs: &'a EdgeNeeds = &self.needs.edges[edge];
-        let is_shared = net.edges.len() > 1;
+
         let order = [1 - net.hub_end, net.hub_end];
         let [far, mut hub] = order.map(|end| self.ending(edge, end));
-        hub.trunk_of = is_shared.then_some(needs);
+        hub.is_trunk = net.edges.len() > 1;
         let joins = self.joins(&wire.spots, |_| 0);
-        let named = (!is_shared && needs.has_nameplate()).then_some(needs);
-        let line = self.lay_line(far, Some(hub), joins, named, wire)?;
+        let line = self.lay_line(
+            far,
+            Some(hub),
+            joins,
+            needs.has_nameplate().then_some(needs),
+            wire,
+        )?;
 
         let mut layout = EdgeLayout {
             path: line.points(),
@@ -110,11 +115,7 @@ impl<'a> Router<'a> {
         if net.hub_end == 0 {
             layout.path.reverse();
         }
-        let on_trunk = line.ports[1]
-            .stub
-            .as_ref()
-            .and_then(|it| it.nameplate.as_ref());
-        if let Some(plate) = line.nameplate.as_ref().or(on_trunk) {
+        if let Some(plate) = &line.nameplate {
             (layout.label, layout.middle) = (plate.label, plate.knot);
         }
         let between = &line.spots[1..line.spots.len() - 1];
@@ -132,7 +133,7 @@ impl<'a> Router<'a> {
             node,
             needs: &EndNeeds::default(),
             liking: None,
-            trunk_of: None,
+            is_trunk: false,
         };
         let off_centre = |index: usize| index.abs_diff(line.len() / 2) as u32 * OFF_CENTRE_COST;
         let mut joins = self.joins(line, off_centre);
@@ -158,7 +159,7 @@ impl<'a> Router<'a> {
             node: nodes[end],
             needs: &needs[end],
             liking,
-            trunk_of: None,
+            is_trunk: false,
         }
     }
 
@@ -175,10 +176,6 @@ impl<'a> Router<'a> {
                 }
                 let stub = |side| {
                     let stub = Stub::new(berth, foot, (heading, side), ending.needs);
-                    let stub = ending
-                        .trunk_of
-                        .iter()
-                        .fold(stub, |it, edge| it.named(edge, side));
                     stub.fits(&self.grid, berth).then_some(stub)
                 };
                 let Some(stub) = sides(heading).into_iter().find_map(stub) else {
@@ -189,12 +186,13 @@ impl<'a> Router<'a> {
                     + sides(heading).iter().filter(|it| is_cramped(it)).count() as u32
                         * CRAMPED_COST
                     + dislike.map_or(0, |(_, cost)| cost)
-                    + ending.trunk_of.map_or(0, |_| TRUNK_COST)
+                    + u32::from(ending.is_trunk) * TRUNK_COST
                     + Block::at(foot).distance(stub.last) as u32 * STEP_COST;
                 let terminal = Terminal {
                     spot: stub.last,
                     heading,
                     cost,
+                    is_join: false,
                 };
                 ports.push(Port {
                     terminal,
@@ -222,6 +220,7 @@ impl<'a> Router<'a> {
                             spot,
                             heading,
                             cost: cost(index),
+                            is_join: true,
                         },
                         stub: None,
                     }),
@@ -240,6 +239,7 @@ impl<'a> Router<'a> {
         named: Option<&EdgeNeeds>,
         wire: &mut Wire,
     ) -> Option<Line> {
+        let is_trunk = to.is_some_and(|to| to.is_trunk);
         let goals = |router: &Self| {
             let ports = to.into_iter().flat_map(|to| router.ports(to));
             ports.chain(joins.iter().cloned()).collect::<Vec<_>>()
@@ -250,13 +250,13 @@ impl<'a> Router<'a> {
             (Some(stub), Some(to)) => stub.fits(&self.grid, self.berths[to.node]),
             _ => true,
         };
-        if !has_room || !self.complete(&mut line, named) {
+        if !has_room || !self.complete(&mut line, named, is_trunk) {
             line = self.find(&line.ports[..1], &goals(self), named)?;
         }
         self.claim_port(&line.ports[1], wire);
-        if !self.complete(&mut line, named) {
+        if !self.complete(&mut line, named, is_trunk) {
             line = self.find(&line.ports[..1], &line.ports[1..], named)?;
-            self.complete(&mut line, named).then_some(())?;
+            self.complete(&mut line, named, is_trunk).then_some(())?;
         }
         self.claim_line(&line, wire);
         Some(line)
@@ -279,20 +279,22 @@ impl<'a> Router<'a> {
         })
     }
 
-    /// Puts the name near the middle, and says whether the line can be laid as it is.
-    fn complete(&self, line: &mut Line, named: Option<&EdgeNeeds>) -> bool {
+    /// Puts the name near the middle, or the hub, and says whether the line can be laid as it is.
+    fn complete(&self, line: &mut Line, named: Option<&EdgeNeeds>, is_trunk: bool) -> bool {
         let spots = &line.spots;
         let heading = |index: usize| Heading::between(spots[index - 1], spots[index]);
-        line.nameplate = named.and_then(|edge| self.best_nameplate(spots, edge));
-        let plate = line.nameplate.iter().flat_map(|it| &it.blocks);
-        let is_clear = |index: usize| {
-            self.grid.lets_pass(spots[index], heading(index))
-                || plate.clone().any(|block| block.distance(spots[index]) == 0)
+        let named = named.filter(|_| !line.ports[1].terminal.is_join);
+        let ideal = if is_trunk {
+            spots.len()
+        } else {
+            spots.len() / 2
         };
+        line.nameplate = named.and_then(|edge| self.best_nameplate(spots, edge, ideal));
+        let is_clear = |index: usize| self.grid.lets_pass(spots[index], heading(index));
         (1..spots.len() - 1).all(is_clear) && named.is_some() == line.nameplate.is_some()
     }
 
-    fn best_nameplate(&self, spots: &[Spot], edge: &EdgeNeeds) -> Option<Nameplate> {
+    fn best_nameplate(&self, spots: &[Spot], edge: &EdgeNeeds, ideal: usize) -> Option<Nameplate> {
         let mut candidates = Vec::new();
         for first in 1..spots.len() - 1 {
             let heading = Heading::between(spots[first - 1], spots[first]);
@@ -305,7 +307,7 @@ impl<'a> Router<'a> {
                 {
                     // Beside an upright line, a name is in the way of more others.
                     let awkward = if heading.is_upright() { 30 } else { 0 };
-                    let cost = (first + last).abs_diff(spots.len() - 1) + 3 * rank + awkward;
+                    let cost = (first + last).abs_diff(2 * ideal) + 3 * rank + awkward;
                     candidates.push((cost, first..=last, plate));
                 }
             }

@@ -122,8 +122,8 @@ fn dissolve_layers(arena: &mut LGraphArena, graph: LGraphId) {
 mod tests {
     use super::super::request;
     use super::*;
+    use crate::layout::layered::plan::Plan;
     use crate::layout::needs::Needs;
-    use crate::layout::plan::Plan;
     use crate::samples::random_diagram;
 
     #[test]
