@@ -3,7 +3,7 @@
 //! | describe a | with | and get |
 //! | --- | --- | --- |
 //! | object, class or state diagram; graph, rule, heap | [`Diagram`] | a [`Picture`], DOT, PlantUML |
-//! | sequence diagram | [`Sequence`] | a [`Picture`], PlantUML |
+//! | sequence diagram | [`Sequence`], or [`Interaction`] if it can fail | a [`Picture`], PlantUML |
 //! | bar, line or scatter chart; histogram | [`Chart`] | a [`Picture`] |
 //! | run to step through | [`Player`] of [`Frame`]s | self-contained HTML, plain text |
 //!
@@ -60,4 +60,4 @@ pub use chart::{Chart, Plot, Series};
 pub use diagram::{Diagram, Direction, Edge, End, Mark, Node, Row, Shape, Tip};
 pub use picture::Picture;
 pub use player::{Excerpt, Frame, Panel, Player};
-pub use sequence::{Lifeline, Message, Sequence};
+pub use sequence::{Interaction, Lifeline, Message, Sequence, Step};

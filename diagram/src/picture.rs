@@ -13,6 +13,7 @@ use crate::canvas::{document, opening, root_tag};
 use crate::font;
 use crate::geometry::Size;
 use crate::stop::{Stop, Stopped, unstopped};
+use crate::text::escape;
 
 /// Small pictures get two pixels to each CSS pixel, to be sharp on dense screens.
 const SHARP_SCALE: f64 = 2.0;
@@ -73,6 +74,22 @@ impl Picture {
             width: sheet.width.ceil() as u32,
             height: sheet.height.ceil() as u32,
         }
+    }
+
+    /// Gives the SVG a sentence that screen readers say in its place.
+    pub fn described(mut self, description: &str) -> Picture {
+        if let Some(end) = self.svg.find('>') {
+            let label = format!(r#" role="img" aria-label="{}""#, escape(description));
+            self.svg.insert_str(end, &label);
+        }
+        self
+    }
+
+    /// The sentence that [`Picture::described`] was given.
+    pub fn description(&self) -> Option<String> {
+        let root = format!("{}/>", self.svg.split_once('>')?.0);
+        let root = roxmltree::Document::parse(&root).ok()?;
+        Some(root.root_element().attribute("aria-label")?.to_owned())
     }
 
     /// The PNG as Jupyter messages and data URIs carry it.

@@ -43,14 +43,12 @@ fn a_diagram_stops_wherever_it_is_told_to() {
 
 #[test]
 fn so_does_a_sequence() {
-    let messages = vec![
-        Message::Call {
-            from: 0,
-            to: 0,
-            label: "again()".into()
-        };
-        40
-    ];
+    let call = |i| Message::Call {
+        from: 0,
+        to: 0,
+        label: format!("step{i}()"),
+    };
+    let messages = (0..40).map(call).collect();
     let sequence = Sequence {
         lifelines: vec![Lifeline::Object("it".into())],
         messages,

@@ -38,6 +38,17 @@ impl Bundle {
         .metadata("image/png", json!({ "width": width, "height": height }))
     }
 
+    /// Gives each image that it has so far an alternative text, where IPython puts one.
+    pub fn alt(mut self, text: &str) -> Self {
+        for mime in self.data.keys().filter(|mime| mime.starts_with("image/")) {
+            let entry = self.metadata.entry(mime).or_insert_with(|| json!({}));
+            if let Some(entry) = entry.as_object_mut() {
+                entry.insert("alt".into(), text.into());
+            }
+        }
+        self
+    }
+
     /// Adds an entry to the output's metadata. A key that is a MIME type speaks of that form alone.
     pub fn metadata(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.metadata.insert(key.to_owned(), value.into());

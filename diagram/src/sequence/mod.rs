@@ -1,12 +1,20 @@
-//! The description of a sequence diagram, and its text forms.
+//! The description of a sequence diagram.
+//!
+//! `script` works out who is running at each step, and `forms` writes that as text. For the
+//! picture, `fold` leaves out repetition, `bands` cuts the rest into parts that fit a page, and
+//! `draw` draws each part.
 
+mod bands;
 mod draw;
+mod fold;
+mod forms;
+mod script;
 
 use crate::Picture;
 use crate::canvas::elements;
-use crate::export::plantuml_literal;
 use crate::stop::{Stop, Stopped, unstopped};
-use crate::text::{clip, footnote};
+use crate::text::footnote;
+use script::Script;
 
 /// Lifelines, and the messages between them in the order they were sent.
 ///
@@ -65,27 +73,41 @@ pub enum Message {
     },
 }
 
-/// A message with its sender and receiver known to be drawn.
-struct Arrow {
-    kind: Kind,
-    from: usize,
-    to: usize,
-    label: String,
+/// A [`Sequence`] that can also fail, and have stretches that are not known.
+///
+/// It may have any number of lifelines. Of a very long one, the start and the end are drawn.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Interaction {
+    /// From the left to the right.
+    pub lifelines: Vec<Lifeline>,
+    /// From the top down.
+    pub steps: Vec<Step>,
+    /// A footnote. May be empty.
+    pub caption: String,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Call,
-    Return,
-    Create,
-    Destroy,
-}
-
-/// The part of a sequence that is drawn.
-struct Script {
-    lifelines: Vec<Lifeline>,
-    arrows: Vec<Arrow>,
-    caption: String,
+/// One row of an [`Interaction`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// An arrow.
+    Message(Message),
+    /// A stretch of the run that is not known.
+    Gap {
+        /// Says what is missing.
+        label: String,
+        /// How many of the calls before it are still under way after it.
+        depth: usize,
+        /// The lifeline that runs after it, if the call of that one began in it.
+        running: Option<usize>,
+    },
+    /// The innermost call fails. It never returns, and neither do those that led to it.
+    Failure {
+        /// Why, in a sentence.
+        reason: String,
+        /// How many of the outermost calls go on all the same.
+        depth: usize,
+    },
 }
 
 impl Lifeline {
@@ -103,6 +125,63 @@ impl Sequence {
 
     /// Draws as much as the two limits allow.
     pub fn picture(&self) -> Picture {
+        self.within_limits().picture()
+    }
+
+    /// The picture, or nothing as soon as `is_stopped` says so.
+    pub fn picture_unless(&self, is_stopped: &dyn Fn() -> bool) -> Option<Picture> {
+        self.within_limits().picture_unless(is_stopped)
+    }
+
+    /// Describes every overlap and clipped part in the picture. Meant for tests.
+    pub fn faults(&self) -> Vec<String> {
+        self.within_limits().faults()
+    }
+
+    /// The source of the same diagram for PlantUML.
+    pub fn plantuml(&self) -> String {
+        self.within_limits().plantuml()
+    }
+
+    fn within_limits(&self) -> Interaction {
+        let shown = self.lifelines.len().min(Self::MAX_LIFELINES);
+        let mut steps = Vec::new();
+        let mut left_out = 0;
+        // For each call under way, the further right of its two lifelines.
+        let mut calls = Vec::new();
+        for message in &self.messages {
+            let rightmost = match *message {
+                Message::Call { from, to, .. } => {
+                    calls.push(from.max(to));
+                    Some(from.max(to))
+                }
+                Message::Return { .. } => calls.pop(),
+                Message::Create { from, to } | Message::Destroy { from, to } => Some(from.max(to)),
+            };
+            let Some(rightmost) = rightmost.filter(|&it| it < self.lifelines.len()) else {
+                continue;
+            };
+            if left_out == 0 && rightmost < shown && steps.len() < Self::MAX_MESSAGES {
+                steps.push(Step::Message(message.clone()));
+            } else {
+                left_out += 1;
+            }
+        }
+        let left_out = [
+            (self.lifelines.len() - shown, "lifeline"),
+            (left_out, "message"),
+        ];
+        Interaction {
+            lifelines: self.lifelines[..shown].to_vec(),
+            steps,
+            caption: footnote(&self.caption, &left_out),
+        }
+    }
+}
+
+impl Interaction {
+    /// Draws it to fit a page: repetition is folded, and the heads are repeated further down.
+    pub fn picture(&self) -> Picture {
         unstopped(|stop| self.draw(stop))
     }
 
@@ -112,138 +191,19 @@ impl Sequence {
     }
 
     fn draw(&self, stop: Stop) -> Result<Picture, Stopped> {
-        let script = self.script();
+        let script = Script::of(self);
         let (mut canvas, sheet) = draw::draw(&script);
         Picture::of_elements(&elements(&canvas.take()), sheet, script.text(), stop)
     }
 
     /// Describes every overlap and clipped part in the picture. Meant for tests.
     pub fn faults(&self) -> Vec<String> {
-        let (canvas, sheet) = draw::draw(&self.script());
+        let (canvas, sheet) = draw::draw(&Script::of(self));
         canvas.faults(sheet)
     }
 
-    /// The source of the same diagram for PlantUML.
+    /// The source of the same diagram for PlantUML, with nothing folded.
     pub fn plantuml(&self) -> String {
-        let script = self.script();
-        let mut lines = vec!["@startuml".to_owned(), "hide footbox".to_owned()];
-        for (i, lifeline) in script.lifelines.iter().enumerate() {
-            let keyword = if matches!(lifeline, Lifeline::Actor(_)) {
-                "actor"
-            } else {
-                "participant"
-            };
-            lines.push(format!(
-                "{keyword} \"{}\" as n{i}",
-                plantuml_literal(lifeline.name())
-            ));
-        }
-        for Arrow {
-            kind,
-            from,
-            to,
-            label,
-        } in &script.arrows
-        {
-            let label = plantuml_literal(label);
-            lines.push(match kind {
-                Kind::Call => format!("n{from} -> n{to} ++ : {label}"),
-                Kind::Return => format!("n{from} --> n{to} -- : {label}"),
-                Kind::Create => format!("n{from} --> n{to} ** : {label}"),
-                Kind::Destroy => format!("n{from} -> n{to} !! : {label}"),
-            });
-        }
-        if !script.caption.is_empty() {
-            lines.push(format!("caption {}", plantuml_literal(&script.caption)));
-        }
-        lines.join("\n") + "\n@enduml\n"
-    }
-
-    fn script(&self) -> Script {
-        let tidy = |lifeline: &Lifeline| match lifeline {
-            Lifeline::Actor(name) => Lifeline::Actor(clip(name, 40)),
-            Lifeline::Object(name) => Lifeline::Object(clip(name, 40)),
-        };
-        let lifelines: Vec<Lifeline> = self
-            .lifelines
-            .iter()
-            .take(Self::MAX_LIFELINES)
-            .map(tidy)
-            .collect();
-        let mut arrows = Vec::new();
-        let mut calls = Vec::new();
-        let mut left_out = 0;
-        for message in &self.messages {
-            let (kind, from, to, label) = match message {
-                Message::Call { from, to, label } => {
-                    calls.push((*from, *to));
-                    (Kind::Call, *from, *to, label.as_str())
-                }
-                Message::Return { value } => match calls.pop() {
-                    Some((caller, callee)) => (Kind::Return, callee, caller, value.as_str()),
-                    None => continue,
-                },
-                Message::Create { from, to } => (Kind::Create, *from, *to, "«create»"),
-                Message::Destroy { from, to } => (Kind::Destroy, *from, *to, "«destroy»"),
-            };
-            if from.max(to) >= self.lifelines.len() {
-                continue;
-            }
-            if left_out == 0 && from.max(to) < lifelines.len() && arrows.len() < Self::MAX_MESSAGES
-            {
-                arrows.push(Arrow {
-                    kind,
-                    from,
-                    to,
-                    label: clip(label, 48),
-                });
-            } else {
-                left_out += 1;
-            }
-        }
-        let left_out = [
-            (self.lifelines.len() - lifelines.len(), "lifeline"),
-            (left_out, "message"),
-        ];
-        let caption = footnote(&self.caption, &left_out);
-        Script {
-            lifelines,
-            arrows,
-            caption,
-        }
-    }
-}
-
-impl Script {
-    fn text(&self) -> String {
-        let mut lines = Vec::new();
-        let mut depth = 0_usize;
-        for Arrow {
-            kind,
-            from,
-            to,
-            label,
-        } in &self.arrows
-        {
-            depth = depth.saturating_sub(usize::from(*kind == Kind::Return));
-            let [from, to] = [from, to].map(|i| {
-                Some(self.lifelines[*i].name())
-                    .filter(|name| !name.is_empty())
-                    .unwrap_or("actor")
-            });
-            let arrow = if *kind == Kind::Return {
-                format!("{to} <-- {from}")
-            } else {
-                format!("{from} -> {to}")
-            };
-            lines.push(format!(
-                "{}{arrow}{}{label}",
-                "  ".repeat(depth),
-                if label.is_empty() { "" } else { ": " }
-            ));
-            depth += usize::from(*kind == Kind::Call);
-        }
-        lines.extend(self.caption.lines().map(str::to_owned));
-        lines.join("\n")
+        Script::of(self).plantuml()
     }
 }
