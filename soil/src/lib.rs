@@ -24,7 +24,7 @@ mod wording;
 
 pub use constraints::{Finding, Invariant, Verdict};
 pub use host::{Host, Moment};
-pub use runtime::{CallLog, Event, State, StateMachine, Transition};
+pub use runtime::{CallLog, CallStep, Event, State, StateMachine, Transition};
 pub use session::{
     Answer, Completion, Errors, Feedback, OuterCell, Reply, Restart, Run, Saved, Savepoint,
     Session, Settings, Subject, Versioned,

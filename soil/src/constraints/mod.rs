@@ -5,6 +5,7 @@
 
 mod full;
 mod incremental;
+mod reasons;
 mod structure;
 
 use std::hash::BuildHasher;
@@ -234,6 +235,30 @@ impl Rule {
             finding.summary = self.summary(machine, world, &finding, negated);
         }
         finding
+    }
+
+    /// What the offenders are linked to and what is asked of them, if `finding` is on this rule
+    /// and the rule is structural.
+    pub(crate) fn structural_reasons(
+        &self,
+        machine: &mut Machine,
+        world: &World,
+        finding: &Finding,
+    ) -> Outcome<Option<Vec<String>>> {
+        let model = world.model();
+        let Kind::Structure(structure) = &self.kind else {
+            return Ok(None);
+        };
+        let is_judged = |object: &ObjectId| model.is_kind_of(object.class, self.class);
+        if !finding.offenders.iter().all(is_judged) || structure.name(model) != finding.name {
+            return Ok(None);
+        }
+        let mut lines = Vec::new();
+        for &object in &finding.offenders {
+            lines.extend(structure.evidence(machine, world, object)?);
+        }
+        lines.push(structure.demand(world));
+        Ok(Some(lines))
     }
 
     /// Whether one offender breaks the rule, whatever the other objects do.

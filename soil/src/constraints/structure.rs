@@ -56,7 +56,7 @@ fn ends(model: &Model, route: Route) -> (usize, usize, &[End]) {
     )
 }
 
-fn far_end(model: &Model, route: Route) -> &End {
+pub(super) fn far_end(model: &Model, route: Route) -> &End {
     let (_, to, ends) = ends(model, route);
     &ends[to]
 }
@@ -267,7 +267,7 @@ impl Structure {
     }
 }
 
-fn wholes(
+pub(super) fn wholes(
     machine: &mut Machine,
     world: &World,
     routes: &[Route],

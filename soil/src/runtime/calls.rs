@@ -9,7 +9,7 @@ use soil_ocl::store::Mark;
 use soil_ocl::{Contract, ObjectId, Operand, Outcome, Value};
 use soil_source::{Diagnostic, Frame, Location, deeper, is_stack_low};
 
-use super::log::{Event, title};
+use super::log::title;
 use super::transitions::Enabled;
 use super::{Body, Procedure, Runner};
 
@@ -76,7 +76,7 @@ impl<'a> Runner<'a> {
             self.warn_of_lost_receiver(call.object, call.id, &site.at);
         }
         if let Err(error) = done {
-            return Err(self.unwind(error, site, call.id, caller));
+            return Err(self.unwind(error, site, call.object, call.id, caller));
         }
         if let Some(slot) = kept {
             self.machine.hand_back(call.procedure.result, caller, slot);
@@ -238,9 +238,13 @@ impl<'a> Runner<'a> {
         &mut self,
         error: Diagnostic,
         site: &CallSite,
+        object: ObjectId,
         id: OperationId,
         caller: usize,
     ) -> Diagnostic {
+        // A call without statements is counted only if it fails.
+        let is_counted = self.activation(object, id).procedure.body.is_some();
+        self.note_failed_call(object, id, is_counted);
         let frame = || Frame {
             call: self.world.describe_call(self.machine, id),
             at: Some(site.at.clone()),
@@ -259,8 +263,8 @@ impl<'a> Runner<'a> {
     /// Counts a call. Says whether the log had room for it.
     #[inline(always)]
     pub(super) fn note_call(&mut self, call: Activation) -> bool {
-        self.log.calls += 1;
-        let has_room = self.log.has_room();
+        self.trace.log.calls += 1;
+        let has_room = self.trace.log.has_room();
         if has_room {
             self.log_call(call.object, call.id);
         }
@@ -269,20 +273,32 @@ impl<'a> Runner<'a> {
 
     #[cold]
     fn log_call(&mut self, object: ObjectId, id: OperationId) {
+        self.trace.call(self.receiver_and_message(object, id));
+    }
+
+    /// Of the call whose frame is the current one.
+    fn receiver_and_message(&self, object: ObjectId, id: OperationId) -> (String, String) {
         let call = self.activation(object, id);
         let shown = |slot| self.world.brief(self.machine.local(slot));
         let arguments: Vec<_> = (1..call.procedure.result).map(shown).collect();
         let name = &self.world.model()[call.id].name;
-        self.log.events.push(Event::Call {
-            receiver: title(self.world, call.object),
-            message: format!("{name}({})", arguments.join(", ")),
-        });
+        let message = format!("{name}({})", arguments.join(", "));
+        (title(self.world, call.object), message)
     }
 
     #[cold]
     pub(super) fn note_return(&mut self, id: OperationId, result: &Value) {
         let has_result = self.world.model()[id].result.is_some();
         let shown = || has_result.then(|| self.world.brief(result));
-        self.log.note(|| Event::Return(shown().unwrap_or_default()));
+        self.trace.give_back(|| shown().unwrap_or_default());
+    }
+
+    /// An error ends the call whose frame is the current one.
+    #[cold]
+    pub(super) fn note_failed_call(&mut self, object: ObjectId, id: OperationId, is_counted: bool) {
+        self.trace.log.calls += usize::from(!is_counted);
+        let is_wanted = self.trace.wants_unwound_call();
+        let call = is_wanted.then(|| self.receiver_and_message(object, id));
+        self.trace.unwind(call);
     }
 }

@@ -8,6 +8,7 @@ mod links;
 mod log;
 mod objects;
 mod open_calls;
+mod trace;
 mod transitions;
 
 use std::sync::Arc;
@@ -25,6 +26,8 @@ pub(crate) use block::{
 };
 pub(crate) use calls::CallSite;
 pub use log::{CallLog, Event};
+pub use trace::CallStep;
+pub(crate) use trace::Trace;
 
 use crate::host::{Host, Moment};
 
@@ -49,7 +52,7 @@ pub(crate) struct Runner<'a> {
     pub host: &'a mut dyn Host,
     /// Whether a statement without effect is an error.
     pub strict: bool,
-    pub log: &'a mut CallLog,
+    pub trace: &'a mut Trace,
     /// The calls that `openter` has begun.
     pub open: &'a mut Vec<OpenCall>,
     /// Whether `opexit` has left its call, which stays left even if the command fails.

@@ -25,7 +25,9 @@ impl Runner<'_> {
             ));
         }
         let object = self.world.store.create(class, name)?;
-        self.log.note(|| Event::Create(title(self.world, object)));
+        self.trace
+            .log
+            .note(|| Event::Create(title(self.world, object)));
         Ok(object)
     }
 
@@ -85,7 +87,9 @@ impl Runner<'_> {
             if !self.world.store.is_alive(object) {
                 continue;
             }
-            self.log.note(|| Event::Destroy(title(self.world, object)));
+            self.trace
+                .log
+                .note(|| Event::Destroy(title(self.world, object)));
             let store = &mut self.world.store;
             for end in &self.behaviour.ends[object.class.index()] {
                 while let Some(link) = { store.links_at(end.association, end.index, object).next() }

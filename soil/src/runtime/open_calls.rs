@@ -24,6 +24,10 @@ impl Runner<'_> {
         let enabled = self
             .require(&procedure.pre, id)
             .and_then(|()| self.enabled(object, id, procedure));
+        match enabled {
+            Ok(_) => self.trace.suspend(),
+            Err(_) => self.note_failed_call(object, id, true),
+        }
         let values = self.frame_values(procedure.result);
         self.machine.leave(caller);
 
@@ -73,7 +77,7 @@ impl Runner<'_> {
             .chain([&result])
             .for_each(|value| self.machine.push(value.clone()));
         self.leave_open_call();
-        self.note_return(id, &result);
+        let is_counted = self.trace.resume();
         let caller = self.machine.enter(start, procedure.slots)?;
         let object = call.values[0].as_object();
         if let Some(object) = object.filter(|&object| !self.world.store.is_alive(object)) {
@@ -87,6 +91,10 @@ impl Runner<'_> {
             };
             self.conclude(activation, Some(call.mark), &call.enabled)
         });
+        match (&concluded, object) {
+            (Err(_), Some(object)) => self.note_failed_call(object, id, is_counted),
+            _ => self.note_return(id, &result),
+        }
         self.machine.leave(caller);
         concluded
     }

@@ -28,11 +28,10 @@ impl Session {
     /// Starts a cell of an opened notebook, which `%undo` takes back alone until
     /// [`Session::end_inner_cell`].
     pub fn begin_inner_cell(&mut self) -> OuterCell {
-        if self.log.calls > 0 {
-            std::mem::swap(&mut self.log, &mut self.last_calls);
+        let trace = std::mem::take(&mut self.trace);
+        if trace.log.calls > 0 {
+            self.last_trace = trace;
         }
-        self.log.events.clear();
-        self.log.calls = 0;
         OuterCell(self.history.begin_cell())
     }
 

@@ -9,7 +9,7 @@ use soil_source::{Diagnostic, Location, Span};
 
 use super::{Errors, Session};
 use crate::build::{Builder, check_invariant};
-use crate::constraints::{Invariant, repeatably};
+use crate::constraints::{Finding, Invariant, repeatably};
 use crate::syntax::{Addition, Cell, DeclarationKind, Item};
 
 /// Offenders that `%why` explains.
@@ -199,6 +199,33 @@ impl Session {
         let explained = finding.offenders.len().min(EXPLAINED);
         lines.extend(self.reasons(invariant, &finding.offenders[..explained])?);
         Ok((finding.holds, lines))
+    }
+
+    /// Why a rule is broken, given a finding on the present state. For an invariant these are the
+    /// trees of `%why`, and for a structural rule the links of the offenders.
+    pub fn why_broken(&mut self, finding: &Finding) -> Outcome<Vec<String>> {
+        let definitions = self.now.definitions.clone();
+        for rule in &definitions.rules {
+            let found = match rule.invariant() {
+                Some(invariant) if invariant.name != finding.name => None,
+                Some(invariant) if finding.offenders.is_empty() => {
+                    Some(invariant.text.text().lines().map(str::to_owned).collect())
+                }
+                Some(invariant) => {
+                    let explained = finding.offenders.len().min(EXPLAINED);
+                    Some(self.reasons(invariant, &finding.offenders[..explained])?)
+                }
+                None if finding.is_structural => self.with_machine(|machine, world| {
+                    machine.guard.poll()?;
+                    rule.structural_reasons(machine, world, finding)
+                })?,
+                None => None,
+            };
+            if let Some(lines) = found {
+                return Ok(lines);
+            }
+        }
+        Ok(Vec::new())
     }
 
     pub(super) fn reasons(

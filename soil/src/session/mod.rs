@@ -41,7 +41,7 @@ pub use rerun::{Restart, Run};
 pub use versioned::Versioned;
 
 use crate::constraints::{IncrementalChecker, Invariant};
-use crate::runtime::{CallLog, StateMachine};
+use crate::runtime::{CallLog, CallStep, StateMachine, Trace};
 
 /// All that is wrong with some input. Never empty.
 pub type Errors = Vec<Diagnostic>;
@@ -77,8 +77,9 @@ pub struct Session {
     incremental: IncrementalChecker,
     /// The net change of the present cell.
     delta: Delta,
-    log: CallLog,
-    last_calls: CallLog,
+    trace: Trace,
+    /// That of the last earlier cell that made a call.
+    last_trace: Trace,
     files: OpenFiles,
     notebook: Notebook,
     running: Option<Running>,
@@ -109,8 +110,8 @@ impl Session {
             history,
             incremental: IncrementalChecker::default(),
             delta: Delta::default(),
-            log: CallLog::default(),
-            last_calls: CallLog::default(),
+            trace: Trace::default(),
+            last_trace: Trace::default(),
             files: OpenFiles::default(),
             notebook: Notebook::default(),
             running: None,
@@ -186,10 +187,20 @@ impl Session {
 
     /// The calls of the last cell that made any.
     pub fn calls(&self) -> &CallLog {
-        if self.log.calls > 0 {
-            &self.log
+        &self.latest_trace().log
+    }
+
+    /// The events of [`Session::calls`] with the failures among them, which a rollback leaves in
+    /// place. The last failure is there even if it came after the log was full.
+    pub fn call_steps(&self) -> Vec<CallStep> {
+        self.latest_trace().steps()
+    }
+
+    fn latest_trace(&self) -> &Trace {
+        if self.trace.log.calls > 0 {
+            &self.trace
         } else {
-            &self.last_calls
+            &self.last_trace
         }
     }
 

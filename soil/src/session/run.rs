@@ -90,7 +90,7 @@ impl Session {
             behaviour: &self.now.definitions.behaviour,
             host,
             strict: self.settings.strict || dialect == Dialect::Command,
-            log: &mut self.log,
+            trace: &mut self.trace,
             open: &mut open,
             has_exited: false,
             moving: Vec::new(),
@@ -101,6 +101,7 @@ impl Session {
             .and_then(|_| body.block.run(&mut runner));
         let has_exited = runner.has_exited;
         if let Err(error) = done {
+            self.trace.fail(&error.message);
             self.abandon();
             // As in USE, a call whose postcondition fails is over all the same.
             if has_exited && level > 0 && error.stop.is_none() {
