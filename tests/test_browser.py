@@ -20,6 +20,7 @@ CELLS = [
     "north.name := '<img src=x onerror=\"window.wasRun = true\">' -- stays text\n%table Bed.allInstances",
     "%%animate\nfern.grow(5);\nmoss := new Plant('moss');\nmoss.height := 1;\ninsert (north, moss) into Grows",
     "north.plants.height->sum()",
+    "fern.height := -1",
 ]
 
 expect.set_options(timeout=PATIENCE * 1000)
@@ -52,7 +53,7 @@ def lab(browser, tmp_path_factory):
 
 @pytest.fixture
 def page(browser, request):
-    with browser.new_context(viewport={"width": 1200, "height": 2000}) as context:
+    with browser.new_context(viewport={"width": 1200, "height": 2600}) as context:
         context.set_default_timeout(PATIENCE * 1000)
         # An exported notebook names scripts on the internet, and has to work without them.
         context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
@@ -105,6 +106,22 @@ def assert_diagrams_are_shown(page):
         assert picture.evaluate("picture => picture.decode().then(() => picture.naturalWidth)") > 50
 
 
+def assert_diagrams_are_described(page):
+    expect(page.get_by_role("img", name="Class diagram of 2 classes and 1 relation: Bed, Plant.")).to_be_visible()
+    expect(page.get_by_role("img", name="Created: north:Bed, fern:Plant.")).to_be_visible()
+
+
+def unfold_the_violation(page):
+    violation = page.locator(".soil-verdict details")
+    expect(violation.locator("summary")).to_have_text("✗ violated: Plant::upright fails for fern")
+    expect(violation).to_have_css("border-left-width", "4px")
+    expect(violation).to_have_css("background-color", re.compile(r"rgba\(229"))
+    expect(violation.locator("pre")).to_be_hidden()
+    violation.locator("summary").click()
+    expect(violation.locator("pre")).to_be_visible()
+    expect(violation.locator("pre")).to_contain_text("height  is -1")
+
+
 def assert_markup_stayed_text(page):
     expect(page.locator(".jp-OutputArea table").first).to_contain_text("<img src=x")
     assert page.evaluate("window.wasRun") is None
@@ -137,7 +154,9 @@ def test_jupyterlab(page, lab):
     run_all(page)
     assert_highlighted(page)
     assert_diagrams_are_shown(page)
+    assert_diagrams_are_described(page)
     assert_markup_stayed_text(page)
+    unfold_the_violation(page)
     step_the_player(page)
 
 
@@ -147,6 +166,7 @@ def test_notebook_7(page, lab):
     run_all(page)
     assert_highlighted(page)
     assert_diagrams_are_shown(page)
+    assert_diagrams_are_described(page)
     step_the_player(page)
 
 
@@ -214,6 +234,8 @@ def test_an_untrusted_notebook(page, lab):
     open_in_lab(page, lab, "untrusted", executed=True)
     assert_diagrams_are_shown(page)
     assert_markup_stayed_text(page)
+    assert_diagrams_are_described(page)
+    unfold_the_violation(page)
     still = page.locator(".soil-player")
     expect(still.locator("img")).to_be_visible()
     expect(still.locator("details")).to_contain_text("insert (north, moss)")
@@ -236,7 +258,8 @@ def test_the_dark_theme(page, lab):
 
     choose("JupyterLab Dark")
     assert brightness(page.locator(".jp-Notebook"), "backgroundColor") < 60
-    for text in (".soil-title", ".soil-source", ".jp-OutputArea td"):
+    unfold_the_violation(page)
+    for text in (".soil-title", ".soil-source", ".jp-OutputArea td", ".soil-verdict summary", ".soil-verdict pre"):
         assert brightness(page.locator(text).first, "color") > 160
     assert_highlighted(page)
     assert_diagrams_are_shown(page)

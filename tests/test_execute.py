@@ -90,3 +90,26 @@ def test_reading_fails_where_the_front_end_takes_no_input(garden):
     assert response.status == "error"
     assert "input" in response.error
     garden.assert_garden_is_intact()
+
+
+def test_pictures_have_alternative_text(garden):
+    for code, alt in [
+        ("fern.grow(1)", "Object diagram of 2 objects and 1 link. Changed: fern:Plant."),
+        ("%sequence", "Sequence diagram of 2 messages with fern:Plant."),
+        ("%communication", "Communication diagram of actor, fern:Plant."),
+        ("%plot bar Sequence{Tuple{kind = 'a', size = 1}}", "Bar chart of size by kind."),
+    ]:
+        [shown] = garden.execute(code).contents("display_data")
+        assert [shown["metadata"][form]["alt"] for form in ("image/svg+xml", "image/png")] == [alt, alt]
+        assert f'role="img" aria-label="{alt}"' in shown["data"]["image/svg+xml"]
+
+
+def test_an_interrupted_call_is_drawn(garden):
+    garden.run("def Plant::wait() WriteLine('waiting'); while true do self.height := 1 end end")
+    request = garden.begin("fern.wait()")
+    while garden.next_for(request, "iopub")["msg_type"] != "stream":
+        pass
+    garden.manager.interrupt_kernel()
+    assert garden.response(request).status == "error"
+    [shown] = garden.execute("%sequence").contents("display_data")
+    assert "wait()  [failed]\n  FAILED in fern:Plant: interrupted" in shown["data"]["text/plain"]

@@ -108,6 +108,7 @@ CASES = {
     ],
     "%classes": [CLASSES, "%classes"],
     "%sequence": [TOWN, f"houses->first().knock({MANY})", "%sequence"],
+    "%communication": [TOWN, f"houses->first().knock({MANY})", "%communication"],
     "%statemachine": [MACHINE, "%statemachine dial"],
     "%%animate": [TOWN, "%%animate\nfor each in houses do each.knock(1) end"],
     "%history": [TOWN, each("%time houses->at({i} + 1).knock(1)", FEW), "%history"],

@@ -37,7 +37,7 @@ pub enum Output {
     },
     /// A diagram or a chart.
     Picture(Picture),
-    /// A table or a player.
+    /// A table, a player or a list of violations.
     Html {
         /// A fragment that needs no other file.
         html: String,
@@ -106,6 +106,12 @@ pub trait Frontend {
     /// Whether diagrams are worth drawing unasked.
     fn shows_pictures(&self) -> bool {
         true
+    }
+
+    /// Whether it takes a verdict as [`Output::Html`], a list that unfolds to the reasons, in place
+    /// of [`Output::Verdict`] and of the text under a cell.
+    fn shows_html(&self) -> bool {
+        false
     }
 
     /// Where to say that a long cell is still running. By default, nowhere.

@@ -28,7 +28,8 @@ pub(crate) fn bundle(output: &Output) -> Bundle {
     match output {
         Output::Picture(it) => bundle
             .with("image/svg+xml", it.svg.as_str())
-            .png(&it.png, it.width, it.height),
+            .png(&it.png, it.width, it.height)
+            .alt(&it.description().unwrap_or_default()),
         Output::Html { html, .. } => bundle.with("text/html", html.as_str()),
         _ => bundle,
     }
@@ -48,7 +49,8 @@ fn stale_bundle(output: &Output) -> Bundle {
                  <g opacity=\"0.35\" transform=\"translate(0 {top})\">{}</g></svg>",
                 it.svg
             );
-            bundle.with("image/svg+xml", svg)
+            let alt = format!("{NOTE}. {}", it.description().unwrap_or_default());
+            bundle.with("image/svg+xml", svg).alt(&alt)
         }
         Output::Html { html, .. } => bundle.with(
             "text/html",

@@ -84,8 +84,9 @@ impl Console<'_> {
         let Some(stop) = end.and_then(|error| error.stop) else {
             return self.draw(Figure::Diagram(diagram));
         };
-        if let Some(picture) = diagram.picture_unless(&grace_after(stop)) {
-            self.show_picture(picture, Figure::Diagram(diagram));
+        let figure = Figure::Diagram(diagram);
+        if let Some(picture) = figure.picture_unless(&grace_after(stop)) {
+            self.show_picture(picture, figure);
         }
         Ok(())
     }

@@ -11,8 +11,7 @@ use soil_ocl::syntax::is_name_part;
 use soil_source::{Diagnostic, Stop};
 
 use super::Context;
-use crate::output::Output;
-use crate::views::{Figure, classes, objects, verdict};
+use crate::views::{Figure, classes, objects};
 
 const SMALL_BUDGET: Duration = Duration::from_millis(10);
 const USUAL_BUDGET: Duration = Duration::from_millis(300);
@@ -36,11 +35,7 @@ impl Context<'_> {
             self.draw_unasked(budget / 2);
         }
         if self.settings.checks && has_changed && !self.has_checked {
-            let feedback = self.monitor.within(budget, || self.session.feedback());
-            let text = verdict::of_feedback(&feedback, self.session.set_aside());
-            if !text.is_empty() {
-                self.console.output(Output::Text(text));
-            }
+            self.show_violations(budget);
         }
     }
 

@@ -16,6 +16,7 @@ mod options;
 mod rerun;
 mod script;
 mod state;
+mod verdicts;
 
 use std::collections::HashMap;
 
@@ -33,7 +34,7 @@ pub(crate) use state::{GraphLibrary, KernelSettings, KernelState, Languages, Taa
 
 use crate::monitor::Monitor;
 use crate::output::{Frontend, Output};
-use crate::views::{counted, verdict};
+use crate::views::counted;
 
 /// About how many bytes of a value a person is shown.
 const RESULT_BYTES: usize = 10_000;
@@ -248,11 +249,7 @@ impl<'a> Context<'a> {
                 .output(Output::Type(self.session.world().model().show(&ty))),
             Reply::Verdict(found) => {
                 self.has_checked = self.console.is_last;
-                let text = verdict::of_check(&found, self.session.set_aside());
-                self.console.output(Output::Verdict {
-                    text,
-                    verdict: found,
-                });
+                self.show_check(found);
             }
             Reply::Text(text) | Reply::Write(None, text) => self.console.say(text),
             Reply::Write(Some(path), text) => {

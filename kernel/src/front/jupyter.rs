@@ -73,6 +73,10 @@ impl Frontend for Notebook<'_, '_> {
         })
     }
 
+    fn shows_html(&self) -> bool {
+        true
+    }
+
     fn progress(&self) -> Option<Progress> {
         Some(Box::new(self.io.progress()))
     }

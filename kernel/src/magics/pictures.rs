@@ -2,6 +2,7 @@
 //!
 //! Each chooses what to show, has a function of `views` describe it, and hands that to the console.
 
+use soil_diagram::Interaction;
 use soil_lang::{Answer, Errors, Moment, Session};
 use soil_ocl::model::Type;
 
@@ -12,7 +13,9 @@ use crate::cell::Handler::{Controls, Evaluates, Reads};
 use crate::cell::{Console, Context, Done, Evaluator, Flag, Invocation, Magic, Takes};
 use crate::output::Output;
 use crate::views::animation::Recorder;
-use crate::views::{Figure, classes, counted, machines, objects, plot, sequence, table};
+use crate::views::{
+    Figure, classes, communication, counted, machines, objects, plot, sequence, table,
+};
 
 const STEPS_REPLAYED: usize = 200;
 
@@ -29,7 +32,10 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%classes", options: &[], usage: "[NAME...]", run: Reads(show_classes), takes: Takes::Classes,
         help: "Draws the class diagram, or the named part of it." },
     Magic { name: "%sequence", options: &[], usage: "", run: Reads(show_sequence), takes: Takes::Other,
-        help: "Draws the calls of the last cell that made any." },
+        help: "Draws the calls of the last cell that made any, and where one failed." },
+    Magic { name: "%communication", options: &[], usage: "", run: Reads(show_communication),
+        takes: Takes::Other,
+        help: "Draws the same calls as numbered messages on links between the objects." },
     Magic { name: "%statemachine", options: &[], usage: "CLASS|OBJECT", run: Evaluates(show_machines), takes: Takes::Code(&[]),
         help: "Draws the state machines, with an object's current state marked." },
     Magic { name: "%%animate", options: &[], usage: "", run: Controls(animate), takes: Takes::Cell,
@@ -147,14 +153,24 @@ fn show_classes(session: &Session, console: &mut Console, invocation: &Invocatio
     Ok(())
 }
 
-fn show_sequence(session: &Session, console: &mut Console, invocation: &Invocation) -> Done {
-    invocation.pass_over_arguments(console);
+fn last_run(session: &Session) -> Result<Interaction, Diagnostic> {
     if session.calls().calls == 0 {
         return Err(Diagnostic::error("no operation has been called yet")
-            .hint("call one that has statements for a body, then ask again")
-            .into());
+            .hint("call one that has statements for a body, then ask again"));
     }
-    console.draw(Figure::Sequence(sequence::of(session.calls())))?;
+    Ok(sequence::of(session))
+}
+
+fn show_sequence(session: &Session, console: &mut Console, invocation: &Invocation) -> Done {
+    invocation.pass_over_arguments(console);
+    console.draw(Figure::Sequence(last_run(session)?))?;
+    Ok(())
+}
+
+fn show_communication(session: &Session, console: &mut Console, invocation: &Invocation) -> Done {
+    invocation.pass_over_arguments(console);
+    let diagram = communication::of(&last_run(session)?);
+    console.draw(Figure::Communication(diagram))?;
     Ok(())
 }
 

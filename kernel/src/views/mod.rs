@@ -5,7 +5,9 @@
 
 pub(crate) mod animation;
 pub(crate) mod classes;
+pub(crate) mod communication;
 mod connector;
+mod description;
 pub(crate) mod flatten;
 pub(crate) mod graph;
 pub(crate) mod lpps;
@@ -17,10 +19,11 @@ pub(crate) mod taal;
 pub(crate) mod table;
 pub(crate) mod transitions;
 pub(crate) mod verdict;
+pub(crate) mod verdict_list;
 
 use std::rc::Rc;
 
-use soil_diagram::{Chart, Diagram, Picture, Sequence};
+use soil_diagram::{Chart, Diagram, Interaction, Picture};
 use soil_graph::Graph;
 use soil_source::{Diagnostic, Guard};
 
@@ -30,19 +33,30 @@ pub(crate) enum Figure {
     Diagram(Diagram),
     /// A diagram of a graph, or of a part of it, with the whole graph.
     Graph(Diagram, Rc<Graph>),
-    Sequence(Sequence),
+    Communication(Diagram),
+    Sequence(Interaction),
     Chart(Chart),
 }
 
 impl Figure {
     pub(crate) fn picture(&self, guard: &Guard) -> Result<Picture, Diagnostic> {
-        stoppable(guard, |is_stopped| match self {
-            Figure::Diagram(diagram) | Figure::Graph(diagram, _) => {
-                diagram.picture_unless(is_stopped)
-            }
-            Figure::Sequence(sequence) => sequence.picture_unless(is_stopped),
-            Figure::Chart(chart) => Some(chart.picture()),
-        })
+        stoppable(guard, |is_stopped| self.picture_unless(is_stopped))
+    }
+
+    pub(crate) fn picture_unless(&self, is_stopped: &dyn Fn() -> bool) -> Option<Picture> {
+        let picture = match self {
+            Figure::Sequence(sequence) => sequence.picture_unless(is_stopped)?,
+            Figure::Chart(chart) => chart.picture(),
+            _ => self.diagram()?.picture_unless(is_stopped)?,
+        };
+        Some(picture.described(&self.description()))
+    }
+
+    fn diagram(&self) -> Option<&Diagram> {
+        match self {
+            Figure::Diagram(it) | Figure::Graph(it, _) | Figure::Communication(it) => Some(it),
+            Figure::Sequence(_) | Figure::Chart(_) => None,
+        }
     }
 
     /// The figure as a file whose name has this ending.
@@ -52,18 +66,14 @@ impl Figure {
         Ok(match (ending, self) {
             ("svg", _) => self.picture(guard)?.svg.into_bytes(),
             ("png", _) => self.picture(guard)?.png,
-            ("dot" | "gv", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => {
-                diagram.dot().into_bytes()
-            }
-            ("puml", Figure::Diagram(diagram) | Figure::Graph(diagram, _)) => {
-                diagram.plantuml().into_bytes()
-            }
+            ("dot" | "gv", _) if let Some(diagram) = self.diagram() => diagram.dot().into_bytes(),
+            ("puml", _) if let Some(diagram) = self.diagram() => diagram.plantuml().into_bytes(),
             ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
             ("gxl", Figure::Graph(_, graph)) => soil_graph::to_gxl(graph, "graph").into_bytes(),
             (_, Figure::Graph(..)) => {
                 return refuse("the name must end in .svg, .png, .dot, .puml or .gxl");
             }
-            (_, Figure::Diagram(_)) => {
+            (_, Figure::Diagram(_) | Figure::Communication(_)) => {
                 return refuse("the name must end in .svg, .png, .dot or .puml");
             }
             (_, Figure::Sequence(_)) => {

@@ -1,5 +1,5 @@
-// Highlights SOIL in JupyterLab 4 and Notebook 7, and tells the kernel the order of the cells. This file is the source:
-// there is no build step.
+// Highlights SOIL in JupyterLab 4 and Notebook 7, tells the kernel the order of the cells, and gives pictures their
+// alternative text. This file is the source: there is no build step.
 //
 // JupyterLab loads an extension as a module-federation container: an object whose `init` receives the libraries
 // that the page shares, and whose `get` gives the plugins.
@@ -131,7 +131,26 @@
     panel.sessionContext.kernelChanged.connect((_context, { newValue }) => attach(newValue));
   }
 
+  /** JupyterLab shows a picture as an `<img>` with no `alt`, whatever the output's metadata says. */
+  function useAlternativeText(renderers, mimeType) {
+    const factory = renderers.getFactory(mimeType);
+    if (!factory) return;
+    const createRenderer = (options) => {
+      const renderer = factory.createRenderer(options);
+      const render = renderer.renderModel.bind(renderer);
+      renderer.renderModel = async (model) => {
+        await render(model);
+        const alt = model.metadata[mimeType]?.alt;
+        if (typeof alt === "string") renderer.node.querySelector("img")?.setAttribute("alt", alt);
+      };
+      return renderer;
+    };
+    const rank = renderers.getRank(mimeType);
+    renderers.addFactory({ safe: factory.safe, mimeTypes: [mimeType], createRenderer }, rank);
+  }
+
   async function loadExtension() {
+    const { IRenderMimeRegistry } = await shared("@jupyterlab/rendermime");
     const { IEditorLanguageRegistry } = await shared("@jupyterlab/codemirror");
     const { INotebookTracker } = await shared("@jupyterlab/notebook");
     const language = {
@@ -159,7 +178,16 @@
         notebooks.widgetAdded.connect((_tracker, panel) => tellOrder(panel));
       },
     };
-    return () => ({ __esModule: true, default: [language, order] });
+    const alternativeText = {
+      id: "jupyterlab-soil:alternative-text",
+      description: "Gives pictures the alternative text in their metadata.",
+      autoStart: true,
+      requires: [IRenderMimeRegistry],
+      activate(_application, renderers) {
+        for (const mimeType of ["image/svg+xml", "image/png"]) useAlternativeText(renderers, mimeType);
+      },
+    };
+    return () => ({ __esModule: true, default: [language, order, alternativeText] });
   }
 
   window._JUPYTERLAB ??= {};
