@@ -3,7 +3,7 @@
 //! | describe a | with | and get |
 //! | --- | --- | --- |
 //! | object, class or state diagram; graph, rule, heap | [`Diagram`] | a [`Picture`], DOT, PlantUML |
-//! | sequence diagram | [`Sequence`] | a [`Picture`], PlantUML |
+//! | sequence diagram | [`Sequence`], or [`Interaction`] if it can fail | a [`Picture`], PlantUML |
 //! | bar, line or scatter chart; histogram | [`Chart`] | a [`Picture`] |
 //! | run to step through | [`Player`] of [`Frame`]s | self-contained HTML, plain text |
 //!
@@ -67,4 +67,4 @@ pub use layout::Measures;
 pub use picture::Picture;
 pub use places::Places;
 pub use player::{Excerpt, Frame, Panel, Player};
-pub use sequence::{Lifeline, Message, Sequence};
+pub use sequence::{Interaction, Lifeline, Message, Sequence, Step};
