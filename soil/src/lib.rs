@@ -22,7 +22,7 @@ mod statement;
 mod syntax;
 mod wording;
 
-pub use constraints::{Finding, Invariant, Verdict};
+pub use constraints::{Finding, Invariant, Verdict, Violation};
 pub use host::{Host, Moment};
 pub use runtime::{CallLog, CallStep, Event, State, StateMachine, Transition};
 pub use session::{

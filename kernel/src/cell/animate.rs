@@ -5,13 +5,12 @@ use soil_ocl::store::Delta;
 use soil_source::{Location, Span};
 
 use super::{Context, Done};
-use crate::views::animation::Recorder;
 
 impl Context<'_> {
     /// Runs `code`, and shows its player. The frames before and after it point at the start of
     /// `body`.
     pub(crate) fn animate(&mut self, code: &Location, body: &Location) -> Done {
-        let recorder = Recorder::new(self.session.guard());
+        let recorder = self.console.new_recorder();
         let outer = self.console.recorder.replace(recorder);
         self.add_still(body, "before the cell");
         let done = self.run_text(code);

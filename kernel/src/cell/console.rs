@@ -12,8 +12,9 @@ use soil_lang::{Host, Moment};
 use soil_ocl::Outcome;
 use soil_source::{Diagnostic, Guard, Limit, Source};
 
+use super::gallery::Gallery;
+use crate::monitor::Monitor;
 use crate::output::{Frontend, Output};
-use crate::views::Figure;
 use crate::views::animation::Recorder;
 
 /// Steps without a frame are counted up to this many. After that the cell runs at full speed.
@@ -24,7 +25,10 @@ pub(crate) struct Console<'a> {
     pub(super) guard: Guard,
     /// Whether what runs now is the last thing in its cell, so that its value is the result.
     pub(super) is_last: bool,
-    pub(super) last_figure: &'a mut Option<Figure>,
+    pub gallery: &'a mut Gallery,
+    pub(super) monitor: &'a Monitor,
+    /// The first file that the present command has read.
+    pub(super) opened: Option<PathBuf>,
     /// Whether the cell ends with a picture of its own.
     pub(super) has_drawn: bool,
     /// The texts whose declarations have run since the classes were last asked for.
@@ -45,13 +49,16 @@ impl<'a> Console<'a> {
     pub(super) fn new(
         frontend: &'a mut dyn Frontend,
         guard: Guard,
-        last_figure: &'a mut Option<Figure>,
+        gallery: &'a mut Gallery,
+        monitor: &'a Monitor,
     ) -> Console<'a> {
         Console {
             frontend,
             guard,
             is_last: true,
-            last_figure,
+            gallery,
+            monitor,
+            opened: None,
             has_drawn: false,
             declared: Vec::new(),
             recorder: None,
@@ -138,7 +145,9 @@ impl Host for Console<'_> {
     }
 
     fn read_file(&mut self, path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
-        crate::files::read(path)
+        crate::files::read(path).inspect(|(found, _)| {
+            self.opened.get_or_insert_with(|| found.clone());
+        })
     }
 
     fn is_watching(&self) -> bool {

@@ -10,6 +10,7 @@ use soil_source::{Diagnostic, Stop};
 
 use super::Console;
 use crate::output::Output;
+use crate::views::animation::Recorder;
 use crate::views::{Figure, stoppable};
 
 const GRACE: Duration = Duration::from_millis(400);
@@ -24,14 +25,7 @@ fn grace_after(stop: Stop) -> impl Fn() -> bool {
 impl Console<'_> {
     /// The figure that was drawn last, in this cell or an earlier one.
     pub(crate) fn last_figure(&self) -> Option<&Figure> {
-        self.last_figure.as_ref()
-    }
-
-    /// Draws a class diagram that was asked for, in place of the feedback on what the cell has
-    /// declared so far.
-    pub(crate) fn draw_classes(&mut self, diagram: Diagram) -> Result<(), Diagnostic> {
-        self.declared.clear();
-        self.draw(Figure::Diagram(diagram))
+        self.gallery.last_figure.as_ref()
     }
 
     /// Draws a figure, and keeps it for `%export`. Fails only if it is stopped.
@@ -40,10 +34,18 @@ impl Console<'_> {
         Ok(())
     }
 
-    fn show_picture(&mut self, picture: Picture, figure: Figure) {
+    pub(super) fn show_picture(&mut self, picture: Picture, figure: Figure) {
         self.output(Output::Picture(picture));
-        *self.last_figure = Some(figure);
+        self.gallery.last_figure = Some(figure);
         self.has_drawn |= self.is_last;
+    }
+
+    pub(crate) fn new_recorder(&self) -> Recorder {
+        Recorder::new(
+            self.guard(),
+            self.gallery.hidden.clone(),
+            self.gallery.neighbours,
+        )
     }
 
     /// Shows a player. Fails only if it is stopped.

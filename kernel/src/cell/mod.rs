@@ -10,17 +10,20 @@ mod dispatch;
 mod drawing;
 mod evaluator;
 mod feedback;
+mod gallery;
 mod magic;
 mod notebook;
 mod options;
 mod rerun;
 mod script;
 mod state;
+mod uml;
+mod unasked;
 mod verdicts;
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
-use soil_diagram::Diagram;
 use soil_lang::{
     Answer, Cell, Command, Declaration, Errors, Host, Item, Reply, Session, typed_in_transcript,
 };
@@ -29,8 +32,9 @@ use soil_source::{Limits, Location, Source, Span, Stop, deeper};
 pub(crate) use console::Console;
 pub(crate) use evaluator::Evaluator;
 pub(crate) use magic::{Handler, Invocation, Magic, Takes};
-pub(crate) use options::{Flag, split_word};
+pub(crate) use options::{Flag, items, split_word};
 pub(crate) use state::{GraphLibrary, KernelSettings, KernelState, Languages, TaalRuns};
+pub(crate) use uml::Look;
 
 use crate::monitor::Monitor;
 use crate::output::{Frontend, Output};
@@ -57,8 +61,6 @@ pub(crate) struct Context<'a> {
     pub settings: &'a mut KernelSettings,
     pub languages: &'a mut Languages,
     inputs: &'a mut HashMap<String, Vec<String>>,
-    last_classes: &'a mut Option<Diagram>,
-    monitor: &'a Monitor,
     magics: &'static [&'static [Magic]],
     /// Whether the cell has declared a class, an association or an enumeration.
     has_classifiers: bool,
@@ -80,13 +82,11 @@ impl<'a> Context<'a> {
         frontend: &'a mut dyn Frontend,
     ) -> Context<'a> {
         Context {
-            console: Console::new(frontend, session.guard(), &mut state.last_figure),
+            console: Console::new(frontend, session.guard(), &mut state.gallery, monitor),
             session,
             settings: &mut state.settings,
             languages: &mut state.languages,
             inputs: &mut state.inputs,
-            last_classes: &mut state.last_classes,
-            monitor,
             magics,
             has_classifiers: false,
             has_checked: false,
@@ -100,7 +100,7 @@ impl<'a> Context<'a> {
     pub(crate) fn set_limits(&mut self, limits: Limits) {
         self.session.settings.options.limits = limits;
         self.console.guard.limits = limits;
-        self.monitor.set_limits(limits);
+        self.console.monitor.set_limits(limits);
     }
 
     /// Prints the values of what follows in the cell, so that none is its result.
@@ -236,7 +236,18 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn command(&mut self, command: &Command, source: &Source) -> Done {
-        match self.session.command(command, source, &mut self.console)? {
+        self.console.opened = None;
+        let reply = self.session.command(command, source, &mut self.console)?;
+        let is_model = |file: &PathBuf| {
+            file.extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("use"))
+        };
+        if let Some(file) = self.console.opened.take().filter(is_model)
+            && !matches!(reply, Reply::BadModel(..))
+        {
+            self.console.gallery.begin_model(Some(&file));
+        }
+        match reply {
             Reply::Done => {}
             Reply::Answer(answer, tree) => {
                 if !tree.is_empty() {

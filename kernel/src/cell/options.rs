@@ -9,7 +9,7 @@ use soil_source::{Diagnostic, Location, Span, nearest};
 pub(crate) struct Flag {
     /// With its one or two dashes.
     pub name: &'static str,
-    /// What its value is called; empty if it takes none.
+    /// What its value is called; empty if it takes none. With `,...` at its end, it is a list.
     pub value: &'static str,
     pub help: &'static str,
 }
@@ -130,6 +130,23 @@ fn unknown(word: &Location, magic: &str, flags: &[Flag]) -> Diagnostic {
     }
 }
 
+fn continues_list(list: &Location, next: &Location) -> bool {
+    (list.text().ends_with(',') || next.text().starts_with(',')) && !next.text().starts_with("--")
+}
+
+/// The items of a list, which commas or spaces part.
+pub(crate) fn items(list: &Location) -> impl Iterator<Item = Location> {
+    let mut start = list.span.start as usize;
+    let is_separator = |c: char| c == ',' || c.is_whitespace();
+    list.text()
+        .split_inclusive(is_separator)
+        .filter_map(move |piece| {
+            let item = Span::new(start, start + piece.trim_end_matches(is_separator).len());
+            start += piece.len();
+            (item.start < item.end).then(|| list.source.at(item))
+        })
+}
+
 /// Takes the declared options from the start and the end of `text`.
 pub(super) fn parse(
     text: &Location,
@@ -162,6 +179,11 @@ pub(super) fn parse(
                         .hint(flag.help)
                 };
                 value = words.next().ok_or_else(missing)?;
+            }
+            while flag.value.ends_with(",...")
+                && let Some(more) = words.next_if(|next| continues_list(&value, next))
+            {
+                value = source.at(value.span.to(more.span));
             }
             end_of_options = value.span.end;
             misplaced = rest.is_some().then_some(word);

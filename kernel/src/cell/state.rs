@@ -6,13 +6,12 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use soil_diagram::Diagram;
 use soil_graph::{Graph, Rule};
 use soil_lang::{Session, Versioned};
 use soil_rewrite::Modules;
 use soil_taal::Run;
 
-use crate::views::Figure;
+use super::gallery::Gallery;
 
 /// A [`Context`](super::Context) borrows the parts one by one, and lends each only to what needs
 /// it.
@@ -22,10 +21,7 @@ pub(crate) struct KernelState {
     pub languages: Languages,
     /// By cell, the lines that its last run read.
     pub(super) inputs: HashMap<String, Vec<String>>,
-    /// What `%export` writes.
-    pub(super) last_figure: Option<Figure>,
-    /// The class diagram that was last drawn unasked.
-    pub(super) last_classes: Option<Diagram>,
+    pub(super) gallery: Gallery,
 }
 
 /// What `%set` changes, apart from the session's own settings.

@@ -29,7 +29,10 @@ impl Context<'_> {
     /// Brings the constraints up to date, and lists those that are violated.
     pub(super) fn show_violations(&mut self, budget: Duration) {
         let started = Instant::now();
-        let feedback = self.monitor.within(budget, || self.session.feedback());
+        let feedback = self
+            .console
+            .monitor
+            .within(budget, || self.session.feedback());
         let lines = verdict::of_feedback(&feedback, self.session.set_aside());
         if lines.is_empty() {
             return;
@@ -53,7 +56,7 @@ impl Context<'_> {
             return None;
         }
         let session = &mut *self.session;
-        let html = self.monitor.within(budget, || {
+        let html = self.console.monitor.within(budget, || {
             verdict_list::of(lines, |finding| {
                 let found = (!budget.is_zero()).then(|| session.why_broken(finding));
                 let known = known.iter().find(|(name, _)| *name == finding.name);

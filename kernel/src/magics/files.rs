@@ -27,7 +27,7 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%save", options: &[], usage: "NAME", run: Evaluates(save), takes: Takes::Path,
         help: "Writes `NAME.use` and `NAME.soil`, in USE's syntax. Opening both brings the model and the state back." },
     Magic { name: "%export", options: &[], usage: "FILE", run: Reads(export), takes: Takes::Path,
-        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, and a graph as `.gxl`." },
+        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, a graph as `.gxl`, and the layout of classes or objects as `.clt` or `.olt`." },
 ];
 
 fn open(context: &mut Context, invocation: &Invocation) -> Done {

@@ -6,13 +6,15 @@ use soil_diagram::Interaction;
 use soil_lang::{Answer, Errors, Moment, Session};
 use soil_ocl::model::Type;
 
-use soil_ocl::{ObjectId, Value, World};
+use soil_ocl::{ObjectId, Value};
 use soil_source::{Diagnostic, Location, Source};
 
 use crate::cell::Handler::{Controls, Evaluates, Reads};
-use crate::cell::{Console, Context, Done, Evaluator, Flag, Invocation, Magic, Takes};
+use crate::cell::{Console, Context, Done, Evaluator, Flag, Invocation, Look, Magic, Takes, items};
 use crate::output::Output;
-use crate::views::animation::Recorder;
+use crate::views::Subject;
+use crate::views::hidden::Hidden;
+use crate::views::objects::Scope;
 use crate::views::{
     Figure, classes, communication, counted, machines, objects, plot, sequence, table,
 };
@@ -24,12 +26,26 @@ const DEPTH: Flag = Flag {
     value: "N",
     help: "Adds all the objects within N links.",
 };
+const CLASS_DEPTH: Flag = Flag {
+    help: "Adds the classes within N associations or generalizations of those named.",
+    ..DEPTH
+};
+const HIDE: Flag = Flag {
+    name: "--hide",
+    value: "NAME,...",
+    help: "Leaves out classes, associations, `attributes`, `operations`, `roles`, `multiplicities`, `names` or `nulls`.",
+};
+const LAYOUT: Flag = Flag {
+    name: "--layout",
+    value: "FILE",
+    help: "Keeps the arrangement of one of USE's layout files. `auto` lays the diagram out afresh.",
+};
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%objects", options: &[DEPTH], usage: "[CLASS|EXPR]", run: Evaluates(show_objects), takes: Takes::Code(&[]),
+    Magic { name: "%objects", options: &[DEPTH, HIDE, LAYOUT], usage: "[CLASS|EXPR]", run: Evaluates(show_objects), takes: Takes::Code(&[]),
         help: "Draws the objects, or those of an expression." },
-    Magic { name: "%classes", options: &[], usage: "[NAME...]", run: Reads(show_classes), takes: Takes::Classes,
+    Magic { name: "%classes", options: &[CLASS_DEPTH, HIDE, LAYOUT], usage: "[NAME...]", run: Reads(show_classes), takes: Takes::Classes,
         help: "Draws the class diagram, or the named part of it." },
     Magic { name: "%sequence", options: &[], usage: "", run: Reads(show_sequence), takes: Takes::Other,
         help: "Draws the calls of the last cell that made any, and where one failed." },
@@ -76,38 +92,50 @@ fn value_or_extent(session: &mut Evaluator, at: &Location) -> Result<Answer, Err
     }
 }
 
-fn show_objects(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
-    let depth = match invocation.option(DEPTH.name) {
-        Some(at) => at
-            .text()
-            .parse()
-            .map_err(|_| Diagnostic::error("`--depth` takes a number of links").located(at))?,
-        None => 0,
+fn depth(invocation: &Invocation) -> Result<usize, Diagnostic> {
+    let Some(at) = invocation.option(DEPTH.name) else {
+        return Ok(0);
     };
-    let chosen = if invocation.arguments.text().is_empty() {
-        sample_of_state(session.world())
-    } else {
-        objects_of(session, &invocation.arguments)?
-    };
-    let world = session.world();
-    let shown = objects::neighbourhood(world, chosen, depth, objects::MOST_OBJECTS);
-    let diagram = objects::of_objects(world, &console.guard(), &shown);
-    console.draw(Figure::Diagram(diagram))?;
-    Ok(())
+    at.text()
+        .parse()
+        .map_err(|_| Diagnostic::error("`--depth` takes a number of links").located(at))
 }
 
-/// All the objects, or as many as a picture takes.
-fn sample_of_state(world: &World) -> Vec<ObjectId> {
-    let all = || world.store.all_objects();
-    // Of a large state, a connected part says more than the first objects of the first class.
-    let mut chosen = if world.store.object_count() > objects::MOST_OBJECTS {
-        objects::neighbourhood(world, all().take(1), usize::MAX, objects::WHOLE_STATE)
-    } else {
-        all().collect()
+/// What the options say of how to draw.
+fn look(
+    session: &Session,
+    console: &mut Console,
+    invocation: &Invocation,
+    subject: Subject,
+) -> Result<Look, Diagnostic> {
+    let mut hidden = Hidden::default();
+    let lists = invocation
+        .options
+        .iter()
+        .filter(|(name, _)| *name == HIDE.name);
+    for word in lists.flat_map(|(_, list)| items(list)) {
+        hidden
+            .add(word.text(), session.world().model())
+            .map_err(|error| error.located(&word))?;
+    }
+    console.look(session, subject, hidden, invocation.option(LAYOUT.name))
+}
+
+fn show_objects(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
+    let depth = depth(invocation)?;
+    let named = match invocation.arguments.text() {
+        "" => None,
+        _ => Some(objects_of(session, &invocation.arguments)?),
     };
-    let room = objects::WHOLE_STATE.saturating_sub(chosen.len());
-    chosen.extend(all().take(room));
-    chosen
+    let look = look(session, console, invocation, Subject::Objects)?;
+    let scope = Scope {
+        world: session.world(),
+        hidden: &look.hidden,
+    };
+    let chosen = named.unwrap_or_else(|| scope.sample());
+    let shown = scope.neighbourhood(chosen, depth, objects::MOST_OBJECTS);
+    console.draw_objects(session, &shown, &look)?;
+    Ok(())
 }
 
 /// The objects anywhere in the value of an expression.
@@ -137,19 +165,18 @@ fn show_classes(session: &Session, console: &mut Console, invocation: &Invocatio
                 .suggest(name, model.names_where(|_| true))
         })
     };
-    let named = invocation
-        .words()
-        .into_iter()
-        .map(|word| find(word.trim_matches(',')))
-        .collect::<Result<Vec<_>, _>>()?;
-    let diagram = classes::of(
-        model,
-        model
-            .ids()
-            .filter(|id| named.is_empty() || named.contains(id)),
-        classes::MOST_CLASSES[1],
-    );
-    console.draw_classes(diagram)?;
+    let named: Vec<_> = items(&invocation.arguments)
+        .map(|word| find(word.text()))
+        .collect::<Result<_, _>>()?;
+    let depth = depth(invocation)?;
+    let look = look(session, console, invocation, Subject::Classes)?;
+    let start = model
+        .ids()
+        .filter(|id| named.is_empty() || named.contains(id))
+        .collect();
+    let chosen = classes::neighbourhood(model, start, depth, &look.hidden);
+    let diagram = classes::of(model, chosen, classes::MOST_CLASSES[1], &look.hidden);
+    console.draw_classes(diagram, &look)?;
     Ok(())
 }
 
@@ -212,7 +239,7 @@ fn animate(context: &mut Context, invocation: &Invocation) -> Done {
 
 fn history(session: &mut Evaluator, console: &mut Console, invocation: &Invocation) -> Done {
     invocation.pass_over_arguments(console);
-    let mut recorder = Recorder::new(console.guard());
+    let mut recorder = console.new_recorder();
     let earlier = session.replay(STEPS_REPLAYED, |world, at, delta| {
         let variables: Vec<_> = world
             .store

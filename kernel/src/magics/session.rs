@@ -66,6 +66,7 @@ fn reset(context: &mut Context, invocation: &Invocation) -> Done {
         [] => context.session.reset(false),
         ["all"] => {
             context.languages.clear(context.session);
+            context.console.gallery.begin_model(None);
             context.session.reset(true);
         }
         _ => return Err(invocation.misuse("expected `all` or nothing")),

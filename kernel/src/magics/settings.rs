@@ -1,15 +1,18 @@
-//! `%set`: the switches, the seed of the random numbers, and the limits.
+//! `%set`: the switches, the seed of the random numbers, what unasked pictures show, and the limits.
 //!
 //! A switch is one row of [`SWITCHES`], which names the field that it sets. The limits are those of
 //! [`Limit`].
 
-use soil_source::{Diagnostic, Limit};
+use soil_lang::Host;
+use soil_source::{Diagnostic, Limit, Location};
 
 use crate::cell::Handler::Controls;
-use crate::cell::{Context, Done, Invocation, Magic, Takes};
+use crate::cell::{Context, Done, Invocation, Magic, Takes, items};
+use crate::views::hidden::Hidden;
 
 /// Deeper trees than this could overflow the stack when they are freed.
 const MOST_NESTING: usize = 50_000;
+const NOTHING: &str = "nothing";
 
 /// A setting with two values.
 pub(super) struct Switch {
@@ -38,8 +41,8 @@ pub(super) const SWITCHES: &[Switch] = &[
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%set", options: &[], usage: "[NAME VALUE]", run: Controls(set), takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "rerun", "seed", "on", "off", "warn", "error", "replace", "append"]),
-        help: "Changes a switch, a limit or the `seed` of the random numbers, or lists them all." },
+    Magic { name: "%set", options: &[], usage: "[NAME VALUE]", run: Controls(set), takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "rerun", "seed", "hide", "neighbours", "on", "off", "warn", "error", "replace", "append"]),
+        help: "Changes a switch, a limit, the `seed` of the random numbers or what unasked pictures show, or lists them all." },
 ];
 
 fn set(context: &mut Context, invocation: &Invocation) -> Done {
@@ -57,10 +60,25 @@ fn set(context: &mut Context, invocation: &Invocation) -> Done {
                 .console
                 .say(line.ok_or_else(|| unknown_setting(name))?);
         }
+        ["hide", ..] => hide(context, &invocation.split().1),
         [name, value] => change(context, name, value)?,
         _ => return Err(invocation.misuse("expected a name and a value")),
     }
     Ok(())
+}
+
+/// A name may be declared later, so one that is unknown gets only a warning.
+fn hide(context: &mut Context, list: &Location) {
+    let model = context.session.world().model();
+    let mut hidden = Hidden::default();
+    if list.text() != NOTHING || model.find(NOTHING).is_some() {
+        for word in items(list) {
+            if let Err(unknown) = hidden.add(word.text(), model) {
+                context.console.warn(unknown.located(&word).into_warning());
+            }
+        }
+    }
+    context.console.gallery.hidden = hidden;
 }
 
 /// A line for each setting, which starts with its name.
@@ -73,6 +91,10 @@ fn listing(context: &mut Context) -> Vec<String> {
         lines.push(format!("{} {value}", switch.name));
     }
     lines.push(format!("seed {}", context.settings.seed));
+    let gallery = &context.console.gallery;
+    let hidden = Some(gallery.hidden.listed()).filter(|it| !it.is_empty());
+    lines.push(format!("hide {}", hidden.as_deref().unwrap_or(NOTHING)));
+    lines.push(format!("neighbours {}", gallery.neighbours));
     for &limit in Limit::ALL {
         let value = context.session.settings.options.limits.get(limit);
         lines.push(format!("{} {value}  ({})", limit.name(), limit.unit()));
@@ -87,6 +109,10 @@ fn change(context: &mut Context, name: &str, value: &str) -> Result<(), Diagnost
             .map_err(|_| Diagnostic::error("`seed` is an integer"))?;
         context.session.seed_random_numbers(seed);
         context.settings.seed = seed;
+    } else if name == "neighbours" {
+        context.console.gallery.neighbours = value
+            .parse()
+            .map_err(|_| Diagnostic::error("`neighbours` is a number of links"))?;
     } else if let Some(switch) = SWITCHES.iter().find(|it| it.name == name) {
         let [usual, other] = switch.values;
         if value != usual && value != other {
@@ -128,7 +154,7 @@ fn unknown_setting(name: &str) -> Diagnostic {
     let known = SWITCHES
         .iter()
         .map(|switch| switch.name)
-        .chain(["seed"])
+        .chain(["seed", "hide", "neighbours"])
         .chain(Limit::ALL.iter().map(|limit| limit.name()));
     Diagnostic::error(format!("there is no setting `{name}`"))
         .suggest(name, known)

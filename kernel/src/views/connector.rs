@@ -5,6 +5,7 @@ use soil_diagram::{Diagram, Edge, End, Mark, Node, Shape, Tip};
 use soil_ocl::model::Aggregation;
 
 /// An association or a link.
+#[derive(Clone)]
 pub(super) struct Connector {
     /// The id of its diamond, if it has more than two ends.
     pub hub: String,

@@ -5,7 +5,7 @@
 
 use soil_diagram::{Chart, Diagram, Interaction, Lifeline, Mark, Node, Plot, Shape, Step};
 
-use super::{Figure, counted, cut};
+use super::{Figure, Placed, counted, cut};
 
 const NAMES: usize = 5;
 const MOST_CHARS: usize = 300;
@@ -13,7 +13,9 @@ const MOST_CHARS: usize = 300;
 impl Figure {
     pub(crate) fn description(&self) -> String {
         let description = match self {
-            Figure::Diagram(diagram) => of_diagram(diagram, words_for(diagram)),
+            Figure::Diagram(diagram) | Figure::Uml(Placed { diagram, .. }) => {
+                of_diagram(diagram, words_for(diagram))
+            }
             Figure::Graph(diagram, _) => of_diagram(diagram, GRAPH),
             Figure::Communication(diagram) => of_communication(diagram),
             Figure::Sequence(interaction) => of_interaction(interaction),

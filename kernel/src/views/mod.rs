@@ -10,6 +10,8 @@ mod connector;
 mod description;
 pub(crate) mod flatten;
 pub(crate) mod graph;
+pub(crate) mod hidden;
+pub(crate) mod layout_file;
 pub(crate) mod lpps;
 pub(crate) mod machines;
 pub(crate) mod objects;
@@ -23,7 +25,7 @@ pub(crate) mod verdict_list;
 
 use std::rc::Rc;
 
-use soil_diagram::{Chart, Diagram, Interaction, Picture};
+use soil_diagram::{Arrangement, Chart, Diagram, Interaction, Picture, Places};
 use soil_graph::Graph;
 use soil_source::{Diagnostic, Guard};
 
@@ -33,9 +35,35 @@ pub(crate) enum Figure {
     Diagram(Diagram),
     /// A diagram of a graph, or of a part of it, with the whole graph.
     Graph(Diagram, Rc<Graph>),
+    /// A class or an object diagram.
+    Uml(Placed),
     Communication(Diagram),
     Sequence(Interaction),
     Chart(Chart),
+}
+
+/// What a UML diagram is of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Classes,
+    Objects,
+}
+
+/// A diagram with the places that its boxes should keep.
+#[derive(Clone)]
+pub(crate) struct Placed {
+    pub subject: Subject,
+    pub diagram: Diagram,
+    pub places: Places,
+    pub hidden: hidden::Hidden,
+}
+
+impl Placed {
+    pub(crate) fn arrange(&self, guard: &Guard) -> Result<Arrangement, Diagnostic> {
+        stoppable(guard, |is_stopped| {
+            self.diagram.arrange_unless(&self.places, is_stopped)
+        })
+    }
 }
 
 impl Figure {
@@ -47,6 +75,10 @@ impl Figure {
         let picture = match self {
             Figure::Sequence(sequence) => sequence.picture_unless(is_stopped)?,
             Figure::Chart(chart) => chart.picture(),
+            Figure::Uml(it) => it
+                .diagram
+                .arrange_unless(&it.places, is_stopped)?
+                .picture_unless(is_stopped)?,
             _ => self.diagram()?.picture_unless(is_stopped)?,
         };
         Some(picture.described(&self.description()))
@@ -55,6 +87,7 @@ impl Figure {
     fn diagram(&self) -> Option<&Diagram> {
         match self {
             Figure::Diagram(it) | Figure::Graph(it, _) | Figure::Communication(it) => Some(it),
+            Figure::Uml(placed) => Some(&placed.diagram),
             Figure::Sequence(_) | Figure::Chart(_) => None,
         }
     }
@@ -70,6 +103,15 @@ impl Figure {
             ("puml", _) if let Some(diagram) = self.diagram() => diagram.plantuml().into_bytes(),
             ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
             ("gxl", Figure::Graph(_, graph)) => soil_graph::to_gxl(graph, "graph").into_bytes(),
+            (_, Figure::Uml(placed)) => {
+                let own = layout_file::ending(placed.subject);
+                if ending != own {
+                    return Err(Diagnostic::error(format!(
+                        "the name must end in .svg, .png, .dot, .puml or .{own}"
+                    )));
+                }
+                layout_file::written(placed, &placed.arrange(guard)?.places()).into_bytes()
+            }
             (_, Figure::Graph(..)) => {
                 return refuse("the name must end in .svg, .png, .dot, .puml or .gxl");
             }

@@ -7,6 +7,7 @@ mod full;
 mod incremental;
 mod reasons;
 mod structure;
+mod violation;
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -19,6 +20,7 @@ use soil_source::{Guard, Location};
 pub(crate) use full::offenders;
 pub(crate) use incremental::IncrementalChecker;
 use structure::Structure;
+pub use violation::Violation;
 
 /// A checked and compiled `inv`.
 pub struct Invariant {
@@ -262,7 +264,7 @@ impl Rule {
     }
 
     /// Whether one offender breaks the rule, whatever the other objects do.
-    fn is_broken_by_any_offender(&self, negated: bool) -> bool {
+    pub(crate) fn is_broken_by_any_offender(&self, negated: bool) -> bool {
         !negated && self.invariant().is_none_or(|it| !it.existential)
     }
 

@@ -7,12 +7,12 @@
 use std::rc::Rc;
 
 use soil_ocl::model::ClassifierId;
-use soil_ocl::{Checked, Compiler, ObjectId, Outcome};
+use soil_ocl::{Checked, Compiler, Machine, ObjectId, Outcome};
 use soil_source::{Diagnostic, Location, Stop};
 
 use super::{Errors, Session};
 use crate::build::SetAside;
-use crate::constraints::{Finding, Invariant, Rule, Verdict, offenders};
+use crate::constraints::{Finding, Invariant, Rule, Verdict, Violation, offenders};
 use crate::syntax::Flags;
 use crate::wording::unqualified;
 
@@ -190,6 +190,18 @@ impl Session {
         Ok(self
             .with_machine(|machine, world| offenders(&[&rule], machine, world))?
             .concat())
+    }
+
+    /// The rules in force that this object breaks, whatever the others do. An existential or negated
+    /// invariant is nobody's fault.
+    pub fn violations(&self, machine: &mut Machine, object: ObjectId) -> Outcome<Vec<Violation>> {
+        let rules = self.now.definitions.rules.iter();
+        rules
+            .filter(|rule| {
+                !self.is_disabled(rule) && rule.is_broken_by_any_offender(self.is_negated(rule))
+            })
+            .filter_map(|rule| rule.violation(machine, &self.world, object).transpose())
+            .collect()
     }
 
     /// Puts the object at `object` in a state of one of its machines.

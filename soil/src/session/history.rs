@@ -422,4 +422,27 @@ impl Session {
         self.delta = delta;
         self.history.done.len() - count
     }
+
+    /// Looks at the state as it was before the present cell, whose steps must be committed. Gives
+    /// nothing if the cell has none, has changed the model, or has changed too much to be quick.
+    pub fn before_cell<T>(&mut self, look: impl FnOnce(&World) -> T) -> Option<T> {
+        let history = &self.history;
+        let steps = || {
+            history
+                .done
+                .iter()
+                .rev()
+                .take_while(|step| step.cell == history.cell)
+        };
+        let mark = steps().map(|step| step.mark).min()?;
+        let keeps_model =
+            |step: &Step| Arc::ptr_eq(&step.other.definitions.program, &self.world.program);
+        if !steps().all(keeps_model) || self.delta.is_partial() || !self.world.store.reaches(mark) {
+            return None;
+        }
+        let undone = self.world.store.undo(mark);
+        let seen = look(&self.world);
+        self.world.store.redo(undone);
+        Some(seen)
+    }
 }
