@@ -15,9 +15,13 @@ struct Px(f64);
 
 impl Display for Px {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Adding zero turns -0 into 0.
-        write!(f, "{}", (self.0 * 10.0).round() / 10.0 + 0.0)
+        write!(f, "{}", tenths(self.0))
     }
+}
+
+fn tenths(value: f64) -> f64 {
+    // Adding zero turns -0 into 0.
+    (value * 10.0).round() / 10.0 + 0.0
 }
 
 impl Display for Pen {
@@ -112,52 +116,63 @@ impl Canvas {
     }
 
     pub(crate) fn rect(&mut self, rect: Rect, radius: f64, fill: &str, pen: Option<Pen>) {
+        if radius <= 0.0 {
+            let (near, far) = (rect.corner(), point(rect.right(), rect.bottom()));
+            let corners = [near, point(far.x, near.y), far, point(near.x, far.y)];
+            return self.path(&corners, "z", fill, pen);
+        }
         let [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map(Px);
         self.write(format_args!(
-            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}""#
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="{radius}""#
         ));
-        if radius > 0.0 {
-            self.write(format_args!(r#" rx="{radius}""#));
-        }
-        self.close(pen);
+        self.close(fill, pen);
     }
 
     pub(crate) fn circle(&mut self, centre: Point, radius: f64, fill: &str, pen: Option<Pen>) {
         self.write(format_args!(
-            r#"<circle cx="{}" cy="{}" r="{radius}" fill="{fill}""#,
+            r#"<circle cx="{}" cy="{}" r="{radius}""#,
             Px(centre.x),
             Px(centre.y)
         ));
-        self.close(pen);
+        self.close(fill, pen);
     }
 
-    fn close(&mut self, pen: Option<Pen>) {
+    fn close(&mut self, fill: &str, pen: Option<Pen>) {
+        self.write(format_args!(r#" fill="{fill}""#));
         match pen {
             Some(pen) => self.write(format_args!("{pen}/>")),
             None => self.svg.push_str("/>"),
         }
     }
 
-    fn path(&mut self, points: &[Point], ending: &str, fill: &str, pen: Pen) {
-        self.svg.push_str(r#"<path d=""#);
-        for (i, p) in points.iter().enumerate() {
-            self.write(format_args!(
-                "{}{} {}",
-                if i == 0 { 'M' } else { 'L' },
-                Px(p.x),
-                Px(p.y)
-            ));
+    /// Each point is given from the one before, which takes the fewest digits.
+    fn path(&mut self, points: &[Point], ending: &str, fill: &str, pen: Option<Pen>) {
+        // Rounded first, so that the errors of the steps do not add up.
+        let mut points = points.iter().map(|p| point(tenths(p.x), tenths(p.y)));
+        let Some(mut last) = points.next() else {
+            return;
+        };
+        self.write(format_args!(r#"<path d="M{} {}"#, Px(last.x), Px(last.y)));
+        for next in points {
+            let step = next - std::mem::replace(&mut last, next);
+            match (step.x == 0.0, step.y == 0.0) {
+                (true, true) => {}
+                (false, true) => self.write(format_args!("h{}", Px(step.x))),
+                (true, false) => self.write(format_args!("v{}", Px(step.y))),
+                (false, false) => self.write(format_args!("l{} {}", Px(step.x), Px(step.y))),
+            }
         }
-        self.write(format_args!(r#"{ending}" fill="{fill}"{pen}/>"#));
+        self.write(format_args!(r#"{ending}""#));
+        self.close(fill, pen);
     }
 
     pub(crate) fn polygon(&mut self, points: &[Point], fill: &str, pen: Pen) {
-        self.path(points, "Z", fill, pen);
+        self.path(points, "z", fill, Some(pen));
     }
 
     /// A line that is part of a figure.
     pub(crate) fn stroke(&mut self, points: &[Point], pen: Pen) {
-        self.path(points, "", "none", pen);
+        self.path(points, "", "none", Some(pen));
     }
 
     /// A line between figures, which must keep clear of boxes and text.
@@ -222,8 +237,8 @@ impl Canvas {
     ) {
         self.write(format_args!(
             r#"<text x="{}" y="{}""#,
-            Px(at.x),
-            Px(at.y + 0.35 * font.size)
+            Px(at.x.round()),
+            Px((at.y + 0.35 * font.size).round())
         ));
         let attributes = [
             (

@@ -33,13 +33,11 @@ pub(crate) fn files() -> [&'static [u8]; 4] {
     ]
 }
 
-static FACES: LazyLock<[(Charmap, GlyphMetrics); 4]> = LazyLock::new(|| {
+static FACES: LazyLock<[(FontRef, Charmap, GlyphMetrics); 4]> = LazyLock::new(|| {
     files().map(|file| {
         let font = FontRef::new(file).expect("the bundled fonts are valid");
-        (
-            font.charmap(),
-            font.glyph_metrics(FontSize::new(1000.0), LocationRef::default()),
-        )
+        let metrics = font.glyph_metrics(FontSize::new(1000.0), LocationRef::default());
+        (font.clone(), font.charmap(), metrics)
     })
 });
 
@@ -58,13 +56,27 @@ impl Font {
         self.size + 3.0
     }
 
+    fn face(self) -> &'static (FontRef<'static>, Charmap<'static>, GlyphMetrics<'static>) {
+        &FACES[usize::from(self.bold) + 2 * usize::from(self.italic)]
+    }
+
+    pub(crate) fn file(self) -> &'static FontRef<'static> {
+        &self.face().0
+    }
+
+    fn ems(self, c: char) -> f32 {
+        let (_, glyphs, metrics) = self.face();
+        let units = glyphs.map(c).and_then(|glyph| metrics.advance_width(glyph));
+        units.map_or(MISSING_GLYPH_EMS, |units| units / 1000.0)
+    }
+
+    /// How far a character moves the pen.
+    pub(crate) fn advance(self, c: char) -> f64 {
+        f64::from(self.ems(c)) * self.size
+    }
+
     pub(crate) fn width(self, line: &str) -> f64 {
-        let (glyphs, metrics) = &FACES[usize::from(self.bold) + 2 * usize::from(self.italic)];
-        let advance = |c: char| glyphs.map(c).and_then(|glyph| metrics.advance_width(glyph));
-        let ems: f32 = line
-            .chars()
-            .map(|c| advance(c).map_or(MISSING_GLYPH_EMS, |units| units / 1000.0))
-            .sum();
+        let ems: f32 = line.chars().map(|c| self.ems(c)).sum();
         (f64::from(ems) * self.size).ceil()
     }
 

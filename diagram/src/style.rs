@@ -10,6 +10,12 @@ pub(crate) const INK: &str = "#1f2933";
 pub(crate) const FAINT_INK: &str = "#56616d";
 pub(crate) const DASHES: &str = "5 4";
 
+/// The red, green and blue of a colour of the palette.
+pub(crate) fn rgb(colour: &str) -> [u8; 3] {
+    let colour = colour.parse().unwrap_or(svgtypes::Color::black());
+    [colour.red, colour.green, colour.blue]
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Pen {
     pub colour: &'static str,

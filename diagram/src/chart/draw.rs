@@ -6,36 +6,26 @@ use std::ops::Range;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
+use super::look::LOOKS;
 use super::{Chart, Figure, Form, number};
-use crate::canvas::{Canvas, TextStyle, document};
+use crate::canvas::{Canvas, TextStyle};
 use crate::draw::draw_caption;
 use crate::font::{FAMILY, Font};
-use crate::geometry::{Rect, Size, point, size};
+use crate::geometry::{Point, Rect, Size, point, size};
 use crate::layout::MARGIN;
 use crate::text::clip;
 
 const AREA: Size = size(640.0, 340.0);
-/// Okabe and Ito's colours, which stay distinct to colour-blind readers.
-const COLOURS: [(u8, u8, u8); 8] = [
-    (0, 114, 178),
-    (230, 159, 0),
-    (0, 158, 115),
-    (213, 94, 0),
-    (204, 121, 167),
-    (86, 180, 233),
-    (90, 90, 90),
-    (190, 180, 40),
-];
 const INK: RGBColor = RGBColor(0x1f, 0x29, 0x33);
 const GRID: RGBColor = RGBColor(0xe4, 0xe8, 0xed);
-/// Lines with more points than this do not mark each one.
-const MAX_MARKED_POINTS: usize = 40;
+/// The room for a sample of a series in the legend.
+const SAMPLE: Size = size(34.0, 11.0);
 /// plotters takes font sizes in points.
 const POINTS_PER_PIXEL: f64 = 1.24;
 
+/// The SVG elements, and the size of their sheet.
 pub(super) fn draw(chart: &Chart, figure: &Figure) -> (String, Size) {
     let mut canvas = Canvas::default();
-    let top = draw_heading(&mut canvas, chart, figure);
     // Bars lie down when their names would not fit side by side.
     let lying = match &figure.form {
         Form::Bars(names) if (widest(names) + 8.0) * names.len() as f64 > AREA.width - 90.0 => {
@@ -43,6 +33,7 @@ pub(super) fn draw(chart: &Chart, figure: &Figure) -> (String, Size) {
         }
         _ => None,
     };
+    let top = draw_heading(&mut canvas, chart, figure, lying.is_some());
     let height = lying.map_or(AREA.height, |bars| {
         70.0 + bars as f64 * (12.0 + 8.0 * figure.series.len() as f64)
     });
@@ -50,20 +41,32 @@ pub(super) fn draw(chart: &Chart, figure: &Figure) -> (String, Size) {
 
     let mut svg = String::new();
     let mut notes = figure.notes.clone();
-    if let Err(error) = plot(&mut svg, chart, figure, sheet, top, lying.is_some()) {
-        notes.push(format!(
-            "the chart could not be drawn: {}",
-            clip(&error.to_string(), 60)
-        ));
-    }
+    let plotted = plot(&mut svg, chart, figure, sheet, top, lying.is_some());
+    let places = plotted.unwrap_or_else(|error| {
+        let error = clip(&error.to_string(), 60);
+        notes.push(format!("the chart could not be drawn: {error}"));
+        Vec::new()
+    });
     // plotters sets each label on a line of its own, and the breaks must not count as text.
     let elements = svg
         .split_once('>')
         .and_then(|(_, rest)| rest.rsplit_once("</svg>"))
         .map_or("", |(inner, _)| inner);
     canvas.put_back(&elements.replace('\n', ""));
+    for (points, look) in places.iter().zip(&LOOKS) {
+        match figure.form {
+            Form::Bars(_) | Form::Bins(_) => {
+                for corners in points.chunks_exact(2) {
+                    let bar = Rect::spanning(corners[0], corners[1]);
+                    look.bar(&mut canvas, bar, lying.is_some());
+                }
+            }
+            Form::Dots => points.iter().for_each(|&at| look.symbol(&mut canvas, at)),
+            Form::Lines => look.line(&mut canvas, points, places.len() == 1),
+        }
+    }
     let sheet = draw_caption(&mut canvas, &notes.join("\n"), sheet);
-    (document(sheet, &canvas.take()), sheet)
+    (canvas.take(), sheet)
 }
 
 fn widest(labels: &[String]) -> f64 {
@@ -74,7 +77,7 @@ fn widest(labels: &[String]) -> f64 {
 }
 
 /// Draws the title and the legend, and gives their height.
-fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
+fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure, is_lying: bool) -> f64 {
     let mut y = 6.0;
     if !chart.title.is_empty() {
         let room = size(AREA.width, 24.0).at(point(0.0, y));
@@ -92,28 +95,27 @@ fn draw_heading(canvas: &mut Canvas, chart: &Chart, figure: &Figure) -> f64 {
         return y;
     }
     let mut x = MARGIN;
-    for (series, (r, g, b)) in figure.series.iter().zip(COLOURS) {
-        let width = Font::LABEL.width(&series.name);
-        if x + width + 2.0 * MARGIN > AREA.width {
+    for (series, look) in figure.series.iter().zip(&LOOKS) {
+        let name = size(Font::LABEL.width(&series.name), 18.0);
+        if x + SAMPLE.width + name.width + 2.0 * MARGIN > AREA.width {
             (x, y) = (MARGIN, y + 18.0);
         }
-        canvas.rect(
-            size(10.0, 10.0).at(point(x, y + 4.0)),
-            2.0,
-            &format!("#{r:02x}{g:02x}{b:02x}"),
-            None,
-        );
-        canvas.text(
-            &series.name,
-            Rect {
-                x: x + 14.0,
-                y,
-                width,
-                height: 18.0,
-            },
-            TextStyle::left(Font::LABEL),
-        );
-        x += width + 14.0 + MARGIN;
+        let sample = SAMPLE.at(point(x, y + 3.0));
+        let middle = sample.centre();
+        match figure.form {
+            Form::Bars(_) | Form::Bins(_) => {
+                look.bar(
+                    canvas,
+                    size(14.0, 15.0).around(middle + point(10.0, 0.5)),
+                    is_lying,
+                );
+            }
+            Form::Dots => look.symbol(canvas, middle + point(10.0, 0.0)),
+            Form::Lines => look.line_sample(canvas, sample),
+        }
+        let room = name.at(point(sample.right() + 4.0, y));
+        canvas.text(&series.name, room, TextStyle::left(Font::LABEL));
+        x = room.right() + MARGIN;
     }
     y + 18.0
 }
@@ -145,6 +147,7 @@ struct Axis<'a> {
     title: String,
 }
 
+/// Draws the axes. Gives the places of each series' points, or two corners for each of its bars.
 fn plot(
     svg: &mut String,
     chart: &Chart,
@@ -152,7 +155,7 @@ fn plot(
     sheet: Size,
     top: f64,
     lying: bool,
-) -> Result<(), Box<dyn Error>> {
+) -> Result<Vec<Vec<Point>>, Box<dyn Error>> {
     let points = || {
         figure
             .series
@@ -241,41 +244,34 @@ fn plot(
     }
     mesh.draw()?;
 
-    for (i, (series, (r, g, b))) in figure.series.iter().zip(COLOURS).enumerate() {
-        let colour = RGBColor(r, g, b);
+    let place = |at: (f64, f64)| {
+        let (x, y) = axes.backend_coord(&turn(at));
+        point(x.into(), y.into())
+    };
+    // Where a group of bars starts from its x, and how wide it is.
+    let group = match figure.form {
+        Form::Bars(_) => Some((-0.38, 0.76)),
+        Form::Bins(width) => Some((width * 0.03, width * 0.94)),
+        Form::Lines | Form::Dots => None,
+    };
+    let mut places = Vec::new();
+    for (i, series) in figure.series.iter().enumerate() {
         let points = series.values.iter().copied();
-        let bars = |start: f64, width: f64| {
-            let share = width / figure.series.len() as f64;
-            points
-                .clone()
-                .filter(|(_, y)| *y != 0.0)
-                .map(move |(x, y)| {
+        places.push(match group {
+            None => points.map(place).collect(),
+            Some((start, width)) => {
+                let share = width / figure.series.len() as f64;
+                let corners = |(x, y): (f64, f64)| {
                     let left = x + start + i as f64 * share;
-                    Rectangle::new(
-                        [turn((left, 0.0)), turn((left + share, y))],
-                        colour.filled(),
-                    )
-                })
-        };
-        let dots = points
-            .clone()
-            .map(|point| Circle::new(point, 3, colour.mix(0.8).filled()));
-        match figure.form {
-            Form::Bars(_) => axes.draw_series(bars(-0.38, 0.76))?,
-            Form::Bins(width) => axes.draw_series(bars(width * 0.03, width * 0.94))?,
-            Form::Dots => axes.draw_series(dots)?,
-            Form::Lines => {
-                let marked = if series.values.len() <= MAX_MARKED_POINTS {
-                    3
-                } else {
-                    0
+                    [(left, 0.0), (left + share, y)].map(place)
                 };
-                axes.draw_series(
-                    LineSeries::new(points.clone(), colour.filled().stroke_width(2))
-                        .point_size(marked),
-                )?
+                points
+                    .filter(|(_, y)| *y != 0.0)
+                    .flat_map(corners)
+                    .collect()
             }
-        };
+        });
     }
-    Ok(area.present()?)
+    area.present()?;
+    Ok(places)
 }

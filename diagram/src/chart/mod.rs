@@ -5,8 +5,10 @@
 
 mod draw;
 mod histogram;
+mod look;
 
 use crate::Picture;
+use crate::stop::unstopped;
 use crate::text::{clip, count};
 
 const MAX_SERIES: usize = 8;
@@ -48,7 +50,7 @@ pub enum Plot {
     Histogram(Vec<Series<f64>>),
 }
 
-/// Data that is drawn in one colour.
+/// Data that is drawn in one colour, and with one pattern or symbol.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Series<T> {
     /// Shown in a legend if there are several series.
@@ -97,8 +99,8 @@ impl Chart {
     /// Draws the chart, with axes that fit its data.
     pub fn picture(&self) -> Picture {
         let figure = Figure::of(&self.plot);
-        let (svg, sheet) = draw::draw(self, &figure);
-        Picture::new(svg, sheet, self.text(&figure))
+        let (elements, sheet) = draw::draw(self, &figure);
+        unstopped(|stop| Picture::of_elements(&[elements], sheet, self.text(&figure), stop))
     }
 
     fn text(&self, figure: &Figure) -> String {

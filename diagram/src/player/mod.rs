@@ -1,6 +1,8 @@
 //! The step player: a run as a page that needs no extension, network or kernel.
 
+mod focus;
 mod page;
+mod pieces;
 mod reel;
 
 use std::ops::Range;

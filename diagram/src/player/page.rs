@@ -1,7 +1,7 @@
 //! Writes the player's HTML: a still of the last frame, and the script that replaces it by the live
 //! player.
 
-use super::reel::{Reel, panel_html, window};
+use super::reel::{Reel, in_script, panel_html, window};
 use super::{Frame, LINE_CHARS, Player};
 use crate::stop::{Stop, Stopped};
 use crate::text::{clip, count, escape};
@@ -23,17 +23,22 @@ pub(super) fn page(player: &Player, stop: Stop) -> Result<String, Stopped> {
         ),
     };
     let mut data = reel.json(&player.levels);
-    data["controls"] = CONTROLS.into();
-    // With no `<` in it, the data cannot end the script element.
-    let data = data.to_string().replace('<', "\\u003c");
+    data["controls"] = squeezed(CONTROLS).replace('"', "'").into();
+    let data = in_script(&data);
+    let script = squeezed(SCRIPT);
+    let style = squeezed(STYLE).replace(": ", ":").replace("; ", ";");
     let still = still(player, last, stop)?;
     // The two `ignore` classes keep MathJax from reading `$` in users' text.
     Ok(format!(
-        r#"<div class="soil-player tex2jax_ignore mathjax_ignore"><style>{STYLE}</style><div class="soil-still">{still}</div>{note}<script>{{
-{SCRIPT}
-startPlayer(document.currentScript, {data});
-}}</script></div>"#
+        r#"<div class="soil-player tex2jax_ignore mathjax_ignore"><style>{style}</style><div class="soil-still">{still}</div>{note}<script>{{{script}startPlayer(document.currentScript, {data})}}</script></div>"#
     ))
+}
+
+/// A file of the player as one line, since each player in a notebook has its own copy. So in those
+/// files a comment has its line to itself, and a statement ends with a semicolon.
+fn squeezed(file: &str) -> String {
+    let is_code = |line: &&str| !line.starts_with("//") && !line.starts_with("/*");
+    file.lines().map(str::trim).filter(is_code).collect()
 }
 
 fn still(player: &Player, last: &Frame, stop: Stop) -> Result<String, Stopped> {
@@ -61,7 +66,7 @@ fn still(player: &Player, last: &Frame, stop: Stop) -> Result<String, Stopped> {
             .iter()
             .filter(|panel| !panel.rows.is_empty())
             .take(8)
-            .map(panel_html),
+            .flat_map(panel_html),
     );
     if let Some(diagram) = &last.diagram {
         let picture = diagram.draw(stop)?;

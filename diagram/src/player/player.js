@@ -16,39 +16,63 @@ function startPlayer(script, reel) {
     element.dataset.lmSuppressShortcuts = "true";
   }
 
-  const { frames, pieces, lists } = reel;
+  // The inverse of pieces.rs.
+  const pieces = [];
+  const piece = (item) => (typeof item === "string" ? pieces[pieces.push(item) - 1] : pieces[item]);
+  function listReader() {
+    let before = [];
+    const read = (item) => (Array.isArray(item) ? before.slice(...item) : piece(item));
+    return (items) => items && (before = items.flatMap(read));
+  }
+  const readPanels = listReader();
+  const readDrawing = listReader();
+  const frames = reel.frames.map(([number, level, scene, focus, title, source, panels, drawing]) => ({
+    number,
+    level,
+    scene,
+    focus,
+    title: piece(title),
+    source: source && [piece(source[0]), source[1], source[2]],
+    panels: readPanels(panels),
+    drawing: readDrawing(drawing),
+  }));
+
   const last = frames.length - 1;
   const slider = find("input");
   const levels = find("select");
-  const markup = (list) => lists[list].map((piece) => pieces[piece]).join("");
+  const sheet = find(".soil-drawing");
   let position = 0;
   let timer = null;
+
+  /** Scrolls `view`, and not the page, to a box that is not wholly in it. Of a large box, the start is shown. */
+  function reveal(view, [left, top, right, bottom]) {
+    const offset = (now, room, start, end) =>
+      start >= now && end <= now + room ? now : Math.min(start, (start + end - room) / 2);
+    view.scrollLeft = offset(view.scrollLeft, view.clientWidth, left, right);
+    view.scrollTop = offset(view.scrollTop, view.clientHeight, top, bottom);
+  }
 
   function showSource(excerpt) {
     const source = find(".soil-source");
     source.hidden = !excerpt;
     if (!excerpt) return;
-    const [piece, start, end] = excerpt;
-    const text = pieces[piece];
+    const [text, start, end] = excerpt;
     const mark = document.createElement("mark");
     mark.textContent = text.slice(start, end);
     source.replaceChildren(text.slice(0, start), mark, text.slice(end));
-    const top = mark.offsetTop - source.scrollTop;
-    if (top < 0 || top + mark.offsetHeight > source.clientHeight) {
-      source.scrollTop = mark.offsetTop - source.clientHeight / 3;
-    }
+    reveal(source, [0, mark.offsetTop, 0, mark.offsetTop + mark.offsetHeight]);
   }
 
   function show(index) {
     position = index;
     const frame = frames[index];
     slider.value = index;
-    find(".soil-count").textContent = `${frame.step} / ${frames[last].step}`;
-    find(".soil-title").textContent = pieces[frame.title];
-    find(".soil-panels").innerHTML = markup(frame.panels);
+    find(".soil-count").textContent = `${frame.number} / ${frames[last].number}`;
+    find(".soil-title").textContent = frame.title;
+    find(".soil-panels").innerHTML = frame.panels.join("");
     // A frame without a diagram keeps the empty sheet, so that the source beside it holds still.
-    const drawing = frame.drawing === null ? "" : markup(frame.drawing);
-    find(".soil-drawing").innerHTML = `${reel.scenes[frame.scene]}${drawing}</svg>`;
+    sheet.innerHTML = `${reel.scenes[frame.scene]}${frame.drawing?.join("") ?? ""}</svg>`;
+    if (frame.focus) reveal(sheet, frame.focus);
     showSource(frame.source);
     // The stage only grows, so that the page below it holds still.
     const stage = find(".soil-stage");
@@ -102,7 +126,7 @@ function startPlayer(script, reel) {
   slider.max = last;
   levels.append(...reel.levels.map((name) => new Option(`by ${name}`)));
   levels.hidden = reel.levels.length < 2;
-  find(".soil-side").hidden = frames.every((frame) => !frame.source && lists[frame.panels].length === 0);
-  find(".soil-drawing").hidden = frames.every((frame) => frame.drawing === null);
+  find(".soil-side").hidden = frames.every((frame) => !frame.source && frame.panels.length === 0);
+  sheet.hidden = frames.every((frame) => frame.drawing === null);
   show(0);
 }

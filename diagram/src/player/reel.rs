@@ -1,14 +1,18 @@
-//! Turns frames into the data that the page's script reads, storing each repeated piece once.
+//! Turns frames into the data that the page's script reads.
+//!
+//! The panels and the drawing of a frame are lists of small pieces of markup, and each list is
+//! stored as its difference from that of the frame before.
 
 use std::collections::HashSet;
 
-use indexmap::IndexSet;
 use serde_json::{Value, json};
 
+use super::focus::focus;
+use super::pieces::Pieces;
 use super::{Excerpt, Frame, LINE_CHARS, Panel, Player};
-use crate::canvas::opening;
+use crate::canvas::{elements, opening};
 use crate::draw::Drawing;
-use crate::geometry::Size;
+use crate::geometry::{Rect, Size};
 use crate::layout::{EdgeKey, Layout};
 use crate::stop::{Stop, Stopped};
 use crate::text::{clip, escape, printable};
@@ -26,10 +30,10 @@ const MAX_PANELS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Reel {
-    /// Markup and source texts, which frames name by index.
-    pieces: IndexSet<String>,
-    /// Lists of pieces, shared in their turn.
-    lists: IndexSet<Vec<usize>>,
+    pieces: Pieces,
+    /// The pieces of the last frame's panels, and those of its drawing.
+    panels: Vec<usize>,
+    drawing: Vec<usize>,
     /// The opening tag of each scene's picture.
     scenes: Vec<String>,
     frames: Vec<Value>,
@@ -71,8 +75,7 @@ impl Reel {
             .take(MAX_PANELS)
             .map(|level| clip(level, 24))
             .collect();
-        let (pieces, lists) = (Vec::from_iter(&self.pieces), Vec::from_iter(&self.lists));
-        json!({ "pieces": pieces, "lists": lists, "scenes": self.scenes, "frames": self.frames, "levels": levels })
+        json!({ "scenes": self.scenes, "frames": self.frames, "levels": levels })
     }
 
     /// Adds as many of the frames as can share one layout, at least one, and says how many it is
@@ -87,6 +90,7 @@ impl Reel {
         let layout = Layout::of(&diagrams.iter().flatten().collect::<Vec<_>>(), stop)?;
         let mut sheet = Size::default();
         let mut done = 0;
+        let mut before = None;
         for (index, diagram) in frames.iter().zip(&diagrams) {
             stop.poll()?;
             done += 1;
@@ -99,15 +103,25 @@ impl Reel {
             sheet = drawing
                 .iter()
                 .fold(sheet, |sheet, drawing| sheet.max(drawing.sheet));
-            self.add_frame(player, *index, drawing);
+            let focus = diagram.as_ref().and_then(|it| focus(it, before, &layout));
+            before = diagram.as_ref();
+            self.add_frame(player, *index, drawing, focus);
         }
         self.scenes.push(opening(sheet));
         self.laid_out += elements;
         Ok(done)
     }
 
-    fn add_frame(&mut self, player: &Player, index: usize, drawing: Option<Drawing>) {
+    /// The script reads the parts of a frame in this order, which is that of their new pieces.
+    fn add_frame(
+        &mut self,
+        player: &Player,
+        index: usize,
+        drawing: Option<Drawing>,
+        focus: Option<Rect>,
+    ) {
         let frame = &player.frames[index];
+        let title = self.pieces.one(clip(&frame.title, LINE_CHARS));
         let excerpt = frame
             .source
             .as_ref()
@@ -115,36 +129,38 @@ impl Reel {
         let source = excerpt.map(|parts| {
             // JavaScript counts UTF-16 units.
             let [before, marked] = [0, 1].map(|i| parts[i].encode_utf16().count());
-            [self.piece(parts.concat()), before, before + marked]
+            json!([self.pieces.one(parts.concat()), before, before + marked])
         });
-        let entry = json!({
-            "step": player.step_number(index),
-            "title": self.piece(clip(&frame.title, LINE_CHARS)),
-            "level": frame.level,
-            "source": source,
-            "panels": self.list(frame.panels.iter().take(MAX_PANELS).map(panel_html)),
-            "scene": self.scenes.len(),
-            "drawing": drawing.map(|drawing| self.list(drawing.pieces)),
+        let panels = frame.panels.iter().take(MAX_PANELS).flat_map(panel_html);
+        let panels = self.pieces.list(panels, &mut self.panels);
+        let drawing = drawing.map(|drawing| {
+            let elements = elements(&drawing.pieces.concat());
+            self.pieces.list(elements, &mut self.drawing)
         });
-        self.bytes += entry.to_string().len();
+        let focus = focus.map(|it| [it.x, it.y, it.right(), it.bottom()].map(|px| px as i32));
+        let (step, scene) = (player.step_number(index), self.scenes.len());
+        let entry = json!([
+            step,
+            frame.level,
+            scene,
+            focus,
+            title,
+            source,
+            panels,
+            drawing
+        ]);
+        self.bytes += in_script(&entry).len();
         self.frames.push(entry);
     }
+}
 
-    fn piece(&mut self, piece: String) -> usize {
-        // Quotes and angle brackets grow when written into a script.
-        let bytes = piece.len() + piece.matches('"').count() + 5 * piece.matches('<').count();
-        let (index, is_new) = self.pieces.insert_full(piece);
-        self.bytes += if is_new { bytes } else { 0 };
-        index
+/// JSON that can neither end the script element that it stands in, nor keep it from ending.
+pub(super) fn in_script(data: &Value) -> String {
+    let mut json = data.to_string().replace("</", "<\\/");
+    for risky in ["!", "s", "S"] {
+        json = json.replace(&format!("<{risky}"), &format!("\\u003c{risky}"));
     }
-
-    fn list(&mut self, pieces: impl IntoIterator<Item = String>) -> usize {
-        let list: Vec<usize> = pieces.into_iter().map(|piece| self.piece(piece)).collect();
-        let bytes = 5 * list.len();
-        let (index, is_new) = self.lists.insert_full(list);
-        self.bytes += if is_new { bytes } else { 0 };
-        index
-    }
+    json
 }
 
 /// The tidy diagrams of the first frames that can share a layout, and how many nodes and edges that
@@ -207,8 +223,8 @@ pub(super) fn window(sources: &[String], excerpt: &Excerpt) -> Option<[String; 3
     ])
 }
 
-/// Readable as it is, for where the style sheet is stripped.
-pub(super) fn panel_html(panel: &Panel) -> String {
+/// The heading, each row and the end. Readable as it is, for where the style sheet is stripped.
+pub(super) fn panel_html(panel: &Panel) -> Vec<String> {
     let panel = panel.tidy();
     let rows = panel.rows.iter().map(|row| match row.mark {
         Mark::None => format!("<div>{}</div>", escape(&row.text)),
@@ -219,9 +235,7 @@ pub(super) fn panel_html(panel: &Panel) -> String {
             mark.look().badge
         ),
     });
-    format!(
-        r#"<div class="soil-panel"><b>{}</b>{}</div>"#,
-        escape(&panel.name),
-        rows.collect::<String>()
-    )
+    let heading = format!(r#"<div class="soil-panel"><b>{}</b>"#, escape(&panel.name));
+    let html = [heading].into_iter().chain(rows).chain(["</div>".into()]);
+    html.collect()
 }
