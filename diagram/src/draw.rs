@@ -33,6 +33,9 @@ impl Drawing {
         let segments: Vec<_> = places.iter().flat_map(|place| place.segments()).collect();
         for (edge, place) in diagram.edges.iter().zip(places) {
             edge.draw(&mut canvas, place, &segments);
+            if edge.has_badge(diagram) && place.joined_end.is_none() {
+                canvas.badge(edge.mark, place.middle);
+            }
             pieces.push(canvas.take());
         }
         for node in &diagram.nodes {

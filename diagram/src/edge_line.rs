@@ -6,7 +6,7 @@ use crate::geometry::{Point, point};
 use crate::layout::{EdgeLayout, EndLayout, QUALIFIER_PADDING, crossing};
 use crate::style::{FAINT_INK, INK, PAPER, Pen};
 use crate::violation::VIOLATED;
-use crate::{Edge, End, Mark, Tip};
+use crate::{Diagram, Edge, End, Mark, Node, Tip};
 
 const JUNCTION_RADIUS: f64 = 2.5;
 /// Relative to the crossing, for a line that runs to the right.
@@ -34,8 +34,15 @@ impl Edge {
         }
     }
 
-    pub(crate) fn has_badge(&self) -> bool {
-        self.mark != Mark::None && self.mark.rule_word().is_none()
+    /// The link of a node that is new or gone needs none: it can only be new or gone too.
+    pub(crate) fn has_badge(&self, diagram: &Diagram) -> bool {
+        let is_end = |node: &Node| self.ends().iter().any(|end| end.node == node.id);
+        let is_implied = matches!(self.mark, Mark::Created | Mark::Removed)
+            && diagram
+                .nodes
+                .iter()
+                .any(|node| node.mark == self.mark && is_end(node));
+        self.mark != Mark::None && self.mark.rule_word().is_none() && !is_implied
     }
 
     fn pen(&self) -> Pen {
@@ -77,9 +84,6 @@ impl Edge {
         if place.joined_end.is_none() {
             let style = TextStyle::centred(self.label_font()).colour(self.ink(INK));
             canvas.text(&self.shown_label(), place.label, style);
-            if self.has_badge() {
-                canvas.badge(self.mark, place.middle);
-            }
         }
     }
 

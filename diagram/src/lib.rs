@@ -51,6 +51,7 @@ mod node_box;
 mod picture;
 mod places;
 mod player;
+mod row_breaks;
 #[cfg(test)]
 mod samples;
 mod sequence;

@@ -3,6 +3,7 @@
 use crate::canvas::{Canvas, TextStyle};
 use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
+use crate::row_breaks::broken;
 use crate::style::{FAINT_INK, INK, PAPER, Pen};
 use crate::violation::VIOLATED;
 use crate::{Mark, Node, Row, Shape};
@@ -17,8 +18,6 @@ const HEADER_PADDING: f64 = 6.0;
 const WIDEST_VALUE: f64 = 231.0;
 /// The headings of operations are longer, and there are fewer classes.
 const WIDEST_FEATURE: f64 = 295.0;
-/// Before the later lines of a row.
-const INDENT: &str = "   ";
 const MIN_WIDTH: f64 = 44.0;
 const STATE_RADIUS: f64 = 10.0;
 
@@ -33,7 +32,8 @@ impl Node {
         }
         let header = self
             .title_font()
-            .width(&self.title)
+            .measure(&self.heading())
+            .width
             .max(Font::LABEL.width(&self.overline()))
             + 2.0 * PADDING;
         let rows = self
@@ -68,6 +68,24 @@ impl Node {
             .join(" ")
     }
 
+    /// The title as drawn. A long one of an object has its class on a second line.
+    fn heading(&self) -> String {
+        let is_long =
+            self.shape == Shape::Object && Font::BODY.width(&self.title) > WIDEST_VALUE + GUTTER;
+        match self
+            .title
+            .rsplit_once(':')
+            .filter(|(name, _)| is_long && !name.is_empty())
+        {
+            Some((name, class)) => format!("{name}\n:{class}"),
+            None => self.title.clone(),
+        }
+    }
+
+    fn heading_height(&self) -> f64 {
+        self.heading().lines().count().max(1) as f64 * Font::BODY.line_height()
+    }
+
     fn title_font(&self) -> Font {
         let bold = matches!(self.shape, Shape::Class | Shape::AbstractClass);
         Font {
@@ -78,9 +96,7 @@ impl Node {
     }
 
     fn header_height(&self) -> f64 {
-        Font::LABEL.measure(&self.overline()).height
-            + Font::BODY.line_height()
-            + 2.0 * HEADER_PADDING
+        Font::LABEL.measure(&self.overline()).height + self.heading_height() + 2.0 * HEADER_PADDING
     }
 
     fn body_height(&self) -> f64 {
@@ -229,7 +245,7 @@ impl Node {
     fn draw_header(&self, canvas: &mut Canvas, header: Rect) {
         let overline = self.overline();
         let above = Font::LABEL.measure(&overline).height;
-        let below = Font::BODY.line_height();
+        let below = self.heading_height();
         let y = header.centre().y - (above + below) / 2.0;
         let colour = if self.mark.rule_word().is_some() {
             self.mark.look().pen.colour
@@ -255,7 +271,7 @@ impl Node {
             ..TextStyle::centred(self.title_font())
         };
         canvas.text(
-            &self.title,
+            &self.heading(),
             Rect {
                 y: y + above,
                 height: below,
@@ -264,30 +280,6 @@ impl Node {
             text_style,
         );
     }
-}
-
-/// The lines of a row. It breaks between parameters if it can, and otherwise between words.
-fn broken(row: &str, width: f64) -> Vec<String> {
-    let fits = |line: &str| Font::BODY.width(line.trim_end()) <= width;
-    if fits(row) {
-        return vec![row.to_owned()];
-    }
-    let mut lines = vec![String::new()];
-    for phrase in row.split_inclusive(['(', ',']) {
-        let is_whole = fits(&format!("{INDENT}{phrase}"));
-        for piece in phrase.split_inclusive(|c| c == ' ' && !is_whole) {
-            let line = lines.last_mut().expect("there is a first line");
-            if line.trim().is_empty() || fits(&format!("{line}{piece}")) || piece.trim().len() < 2 {
-                line.push_str(piece);
-            } else {
-                lines.push(format!("{INDENT}{}", piece.trim_start()));
-            }
-        }
-    }
-    lines
-        .iter()
-        .map(|line| line.trim_end().to_owned())
-        .collect()
 }
 
 fn draw_row(canvas: &mut Canvas, lines: &[String], mark: Mark, rect: Rect) {

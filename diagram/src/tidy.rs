@@ -3,9 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::text::{clip, footnote, wrap};
-use crate::{Diagram, Edge, End, Node, Row, Shape};
+use crate::{Diagram, Edge, End, Mark, Node, Row, Shape};
 
 const TITLE_CHARS: usize = 48;
+/// The name of an object may have a line to itself.
+const NAME_CHARS: usize = 60;
 const ROW_CHARS: usize = 64;
 /// The heading of an operation is broken into lines.
 const CLASS_ROW_CHARS: usize = 200;
@@ -68,7 +70,16 @@ fn tidy_node(node: &Node) -> Node {
         id: node.id.clone(),
         shape: node.shape,
         stereotype: clip(&node.stereotype, TITLE_CHARS),
-        title: clip(&node.title, TITLE_CHARS),
+        title: match node
+            .title
+            .rsplit_once(':')
+            .filter(|_| node.shape == Shape::Object)
+        {
+            Some((name, class)) => {
+                format!("{}:{}", clip(name, NAME_CHARS), clip(class, TITLE_CHARS))
+            }
+            None => clip(&node.title, TITLE_CHARS),
+        },
         compartments: node
             .compartments
             .iter()
@@ -85,10 +96,13 @@ pub(crate) fn tidy_rows(rows: &[Row], chars: usize) -> Vec<Row> {
     } else {
         rows.len()
     };
-    let mut tidy: Vec<Row> = rows[..shown]
-        .iter()
-        .map(|row| Row::new(clip(&row.text, chars)).mark(row.mark))
-        .collect();
+    // A marked row is what the reader looks for, however far down it is.
+    let mut kept: Vec<usize> = (0..rows.len()).collect();
+    kept.sort_by_key(|&index| rows[index].mark == Mark::None);
+    kept.truncate(shown);
+    kept.sort_unstable();
+    let clipped = |index: usize| Row::new(clip(&rows[index].text, chars)).mark(rows[index].mark);
+    let mut tidy: Vec<Row> = kept.into_iter().map(clipped).collect();
     if shown < rows.len() {
         tidy.push(Row::new(format!("… {} more", rows.len() - shown)));
     }

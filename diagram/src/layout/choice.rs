@@ -2,6 +2,7 @@
 
 use super::kept::{self, Spacing};
 use super::needs::Needs;
+use super::page::Company;
 use super::{Layout, MARGIN, PAGE, WIDEST, layered, page};
 use crate::Direction;
 use crate::places::Places;
@@ -16,8 +17,6 @@ const LAYERS_BONUS: f64 = 1.25;
 /// So is finding the boxes where they were, and a little more in a small diagram.
 const KEPT_BONUS: f64 = 1.5;
 const KEPT_ALLOWANCE: f64 = 400.0;
-/// An author's boxes are moved apart only for this much gain.
-const AS_GIVEN_BONUS: f64 = 1.15;
 
 pub(super) fn best(
     needs: &Needs,
@@ -54,9 +53,13 @@ pub(super) fn best(
 fn fresh(needs: &Needs, direction: Direction, stop: Stop) -> Result<Layout, Stopped> {
     let parts = needs.parts();
     let packed = |is_crowded| {
+        let company = Company {
+            edges: needs.edges.len(),
+            is_crowded,
+        };
         let layouts = parts
             .iter()
-            .map(|part| of_part(part, direction, is_crowded, stop));
+            .map(|part| of_part(part, direction, company, stop));
         layouts.collect::<Result<_, _>>().map(Layout::packed)
     };
     let usual = packed(false)?;
@@ -75,7 +78,7 @@ fn fresh(needs: &Needs, direction: Direction, stop: Stop) -> Result<Layout, Stop
 fn of_part(
     part: &Needs,
     direction: Direction,
-    is_crowded: bool,
+    company: Company,
     stop: Stop,
 ) -> Result<Layout, Stopped> {
     let in_layers = || layered::lay_out(part, direction, stop);
@@ -83,35 +86,37 @@ fn of_part(
         return in_layers();
     }
     if part.nodes.len() > MAX_NODES_IN_LAYERS {
-        return page::lay_out(part, is_crowded, stop)?.map_or_else(in_layers, Ok);
+        return page::lay_out(part, company, stop)?.map_or_else(in_layers, Ok);
     }
     let layers = in_layers()?;
     let fits = layers.sheet.width + 2.0 * MARGIN <= PAGE.width;
     if fits && layers.measures().crossings == 0 && part.nodes.len() <= ALWAYS_IN_LAYERS {
         return Ok(layers);
     }
-    Ok(match page::lay_out(part, is_crowded, stop)? {
+    Ok(match page::lay_out(part, company, stop)? {
         Some(page) if page.cost() * LAYERS_BONUS < layers.cost() => page,
         Some(page) if !fits && page.sheet.width < layers.sheet.width => page,
         _ => layers,
     })
 }
 
-/// Gives the lines more room until they all have some.
+/// An author's arrangement is spread out unless that gains nothing, and then further until every
+/// line has room.
 fn authored(needs: &Needs, places: &Places, stop: Stop) -> Result<Option<Layout>, Stopped> {
-    let as_given = kept::lay_out(needs, places, Spacing::AsGiven, stop)?;
-    for air in [0.0, 32.0, 96.0, 200.0] {
-        match (
-            &as_given,
-            kept::lay_out(needs, places, Spacing::Airy(air), stop)?,
-        ) {
-            (None, None) => {}
-            (Some(given), Some(airy)) if given.cost() <= airy.cost() * AS_GIVEN_BONUS => break,
-            (_, Some(airy)) => return Ok(Some(airy)),
-            (Some(_), None) => break,
+    let attempt = |spacing| kept::lay_out(needs, places, spacing, stop);
+    let tangle = |layout: &Layout| {
+        let measures = layout.measures();
+        let is_too_wide = layout.sheet.width > PAGE.width;
+        (measures.bends + 3 * measures.crossings + 2) * (1 + usize::from(is_too_wide))
+    };
+    let near = [attempt(Spacing::AsGiven)?, attempt(Spacing::Airy(0.0))?];
+    let mut best = near.into_iter().flatten().min_by_key(tangle);
+    for air in [32.0, 96.0, 200.0] {
+        if best.is_none() {
+            best = attempt(Spacing::Airy(air))?;
         }
     }
-    Ok(as_given)
+    Ok(best)
 }
 
 /// Whether no box has moved so far that the eye would have to look for it.

@@ -1,7 +1,7 @@
 //! A layout that starts from given places: those of an author, or of an earlier picture.
 //!
-//! Boxes that are too close are moved apart without changing what is left of or above what. Those
-//! without a place get one near their neighbours.
+//! Boxes that are too close are moved apart. Of an author's, all keep their order on both axes;
+//! otherwise as few move as can. Those without a place get one near their neighbours.
 
 use super::needs::Needs;
 use super::nets::Wiring;
@@ -15,8 +15,8 @@ use crate::stop::{Stop, Stopped};
 const LEAST_GAP: f64 = 2.0 * PITCH;
 /// A blank band across the whole picture is narrowed to this.
 const WIDEST_BLANK: f64 = 40.0 * PITCH;
-/// The room for lines round the boxes.
-const RIM: f64 = 12.0 * PITCH;
+/// The least and the most room for lines round the boxes.
+const RIMS: [f64; 2] = [4.0 * PITCH, 14.0 * PITCH];
 /// Boxes whose centres are this close on an axis are meant to be in line.
 const IN_LINE: f64 = PITCH;
 
@@ -55,7 +55,7 @@ pub(super) fn lay_out(
         rooms: given.collect(),
         sizes,
     };
-    draft.move_apart(spacing);
+    draft.move_apart(spacing, places.are_authored);
     while let Some(node) = draft.next_to_place() {
         stop.poll()?;
         draft.rooms[node] = Some(draft.free_room(node, spacing));
@@ -66,14 +66,26 @@ pub(super) fn lay_out(
         .copied()
         .reduce(Rect::union)
         .unwrap_or_default();
-    let shift = point(RIM, RIM) - bounds.corner();
+    // Lines may use what the boxes leave of the page.
+    let spare = snapped((PAGE.width - 2.0 * MARGIN - bounds.width) / 2.0);
+    let is_roomy = matches!(spacing, Spacing::Airy(air) if air > 0.0);
+    let rim = point(
+        if is_roomy {
+            RIMS[1]
+        } else {
+            spare.clamp(RIMS[0], RIMS[1])
+        },
+        RIMS[1],
+    );
+    let shift = rim - bounds.corner();
+    let is_excerpt = !places.are_authored && 3 * places.points.len() > 4 * rooms.len();
     let floor = Floor {
         rooms: rooms
             .iter()
             .map(|room| room.size().at(room.corner() + shift))
             .collect(),
-        sheet: bounds.grown(RIM).size(),
-        closes_up: spacing != Spacing::AsGiven && spacing != Spacing::Airy(0.0),
+        sheet: size(bounds.width + 2.0 * rim.x, bounds.height + 2.0 * rim.y),
+        closes_up: is_roomy || is_excerpt,
     };
     routing::route(needs, &wiring, &floor, stop)
 }
@@ -118,7 +130,7 @@ impl Draft<'_> {
     }
 
     /// Each pair is parted along the axis on which it is farther apart already.
-    fn move_apart(&mut self, spacing: Spacing) {
+    fn move_apart(&mut self, spacing: Spacing, keeps_lines: bool) {
         let (nodes, rooms): (Vec<usize>, Vec<Rect>) = self.placed().unzip();
         let mut least = [Vec::new(), Vec::new()];
         for (i, a) in rooms.iter().enumerate() {
@@ -138,10 +150,12 @@ impl Draft<'_> {
         let xs = spread(
             rooms.iter().map(|it| (it.centre().x, it.width)).collect(),
             &least[0],
+            keeps_lines,
         );
         let ys = spread(
             rooms.iter().map(|it| (it.centre().y, it.height)).collect(),
             &least[1],
+            keeps_lines,
         );
         for (i, room) in rooms.iter().enumerate() {
             self.rooms[nodes[i]] = Some(room.size().at(point(xs[i], ys[i])));
@@ -217,8 +231,12 @@ impl Draft<'_> {
 }
 
 /// New starts for intervals, given by centre and length, so that the centres of each pair in
-/// `least` are that far apart. A push moves all that follow, which keeps them in line.
-fn spread(intervals: Vec<(f64, f64)>, least: &[(usize, usize, f64)]) -> Vec<f64> {
+/// `least` are that far apart. If it `keeps_lines`, a push moves all that follow.
+fn spread(
+    intervals: Vec<(f64, f64)>,
+    least: &[(usize, usize, f64)],
+    keeps_lines: bool,
+) -> Vec<f64> {
     let mut order: Vec<usize> = (0..intervals.len()).collect();
     order.sort_by(|a, b| intervals[*a].0.total_cmp(&intervals[*b].0));
     let mut rivals = vec![Vec::new(); intervals.len()];
@@ -239,7 +257,7 @@ fn spread(intervals: Vec<(f64, f64)>, least: &[(usize, usize, f64)]) -> Vec<f64>
         let rest = order.iter().filter(|it| centres[**it].is_none());
         let next = rest.map(|it| start(*it)).fold(f64::MAX, f64::min);
         shift -= end.map_or(0.0, |end| (next + shift - end - WIDEST_BLANK).max(0.0));
-        for &index in line {
+        for &index in line.iter().filter(|_| keeps_lines) {
             shift = f64::max(shift, lowest(index, &centres) - intervals[index].0);
         }
         for &index in line {

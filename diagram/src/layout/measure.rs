@@ -8,6 +8,8 @@ const MEETING: f64 = 2.0;
 /// All costs are in pixels of line.
 const CROSSING_COST: f64 = 260.0;
 const BEND_COST: f64 = 40.0;
+/// More for each pixel between an association and its class.
+const TETHER_COST: f64 = 2.0;
 
 /// What a reader of a diagram has to follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,16 +75,18 @@ impl Layout {
     /// harder.
     pub(super) fn cost(&self) -> f64 {
         let measures = self.measures();
+        let tethers = self.edges.values().flat_map(|edge| edge.tether.windows(2));
+        let tethers: f64 = tethers
+            .map(|pair| (pair[1] - pair[0]).length().round())
+            .sum();
         let lines = f64::from(measures.length)
+            + tethers * TETHER_COST
             + measures.crossings as f64 * CROSSING_COST
             + measures.bends as f64 * BEND_COST;
         let [width, height] = [self.sheet.width, self.sheet.height].map(|it| it + 2.0 * MARGIN);
-        let shrinking = (width / PAGE.width).max(1.0).powf(1.5);
-        let excess = if width > WIDEST.width || height > WIDEST.height {
-            2.0
-        } else {
-            1.0
-        };
+        let shrinking = (width / PAGE.width).max(1.0).powf(2.5);
+        let is_unreadable = width > WIDEST.width || height > WIDEST.height;
+        let excess = if is_unreadable { 3.5 } else { 1.0 };
         (lines + 1.5 * height) * shrinking * excess
     }
 

@@ -24,6 +24,7 @@ mod routing;
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use crate::Diagram;
@@ -102,8 +103,10 @@ impl Layout {
     }
 
     fn packed(mut parts: Vec<Layout>) -> Layout {
-        // Loose boxes, such as enumerations, fill the room that the connected ones leave.
-        parts.sort_by_key(|part| part.edges.is_empty());
+        // Loose boxes, such as enumerations, fill the room that the connected ones leave. Much
+        // taller ones go first.
+        let stature = |part: &Layout| Reverse((part.sheet.height / 200.0) as u32);
+        parts.sort_by_key(|part| part.edges.is_empty().then(|| stature(part)));
         let sizes: Vec<_> = parts.iter().map(|part| part.sheet).collect();
         let (corners, sheet) = pack::arrange(&sizes);
         let mut whole = Layout {

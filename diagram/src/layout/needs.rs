@@ -134,7 +134,7 @@ impl Needs {
                 need.label = need
                     .label
                     .max(edge.label_font().measure(&edge.shown_label()));
-                need.badge |= edge.has_badge();
+                need.badge |= edge.has_badge(diagram);
                 need.steady_look
                     .take_if(|look| *look != (edge.mark, edge.dashed));
                 need.frames += 1;

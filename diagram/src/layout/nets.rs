@@ -61,7 +61,13 @@ fn nets(needs: &Needs, ends: &[[usize; 2]]) -> Vec<Net> {
                 && need.ends[hub_end].multiplicity.is_empty()
                 && need.ends[1 - hub_end].tip != Tip::Triangle;
             if may_share {
-                let kind = (hub_end, &key.ends[hub_end], &key.label, need.steady_look);
+                let kind = (
+                    hub_end,
+                    &key.ends[hub_end],
+                    &key.label,
+                    need.steady_look,
+                    need.badge,
+                );
                 let group = groups.entry(kind).or_default();
                 if group.iter().all(|&other| ends[other][1 - hub_end] != far) {
                     group.push(edge);

@@ -103,7 +103,14 @@ fn lines_on_a_page_keep_clear_of_everything() {
     let laid_out = count_sound(|needs, _| {
         let lay_out = |part: Needs| match part.edges.is_empty() {
             true => layered::lay_out(&part, Direction::Auto, Stop(&|| false)).map(Some),
-            false => page::lay_out(&part, false, Stop(&|| false)),
+            false => page::lay_out(
+                &part,
+                page::Company {
+                    edges: needs.edges.len(),
+                    is_crowded: false,
+                },
+                Stop(&|| false),
+            ),
         };
         let parts: Result<Option<Vec<_>>, _> = needs.parts().into_iter().map(lay_out).collect();
         Ok(parts?.map(Layout::packed))

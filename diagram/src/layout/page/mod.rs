@@ -19,9 +19,18 @@ const GUTTER: f64 = 5.0 * PITCH;
 const WIDEST_SPAN: f64 = 48.0 * PITCH;
 /// What a box takes on average beyond its own size, with its share of the lines.
 const SURROUNDINGS: Size = crate::geometry::size(56.0, 90.0);
-/// A small part is seated several times, since only its lines show which seating is best.
-const EDGES_TO_ROUTE: usize = 54;
+/// A small diagram is seated several times, ever more loosely, since only its lines show which is
+/// best.
+const EDGES_TO_ROUTE: usize = 60;
 const MOST_SEATINGS: usize = 3;
+
+/// What a part must know of its whole diagram.
+#[derive(Clone, Copy)]
+pub(super) struct Company {
+    pub edges: usize,
+    /// Whether the parts must be as wide as can be read, to save length.
+    pub is_crowded: bool,
+}
 
 /// The boxes of a connected part.
 struct Boxes<'a> {
@@ -78,11 +87,10 @@ impl<'a> Boxes<'a> {
     }
 }
 
-/// Nothing, if the lines find no room even on a sheet much wider than a page. Where the diagram
-/// `is_crowded`, the part is as wide as can be read, to save length.
+/// Nothing, if the lines find no room even on a sheet much wider than a page.
 pub(super) fn lay_out(
     part: &Needs,
-    is_crowded: bool,
+    company: Company,
     stop: Stop,
 ) -> Result<Option<Layout>, Stopped> {
     let wiring = Wiring::of(part);
@@ -97,11 +105,17 @@ pub(super) fn lay_out(
         (broad, GUTTER + 8.0 * PITCH, 1.6),
         (1.6 * broad, 5.0 * GUTTER, 2.5),
     ];
-    let is_large = is_crowded || area > 0.85 * PAGE.width * WIDEST.height;
+    let is_large = company.is_crowded || area > 0.85 * PAGE.width * WIDEST.height;
+    let edges = if company.is_crowded {
+        part.edges.len()
+    } else {
+        company.edges
+    };
+    let seatings = (EDGES_TO_ROUTE / edges).clamp(1, MOST_SEATINGS);
     let mut best: Option<Layout> = None;
     for (width, gutter, air) in attempts.into_iter().skip(usize::from(is_large)) {
-        let boxes = Boxes::new(part, &wiring, gutter, air);
-        for seed in 0..(EDGES_TO_ROUTE / part.edges.len()).clamp(1, MOST_SEATINGS) {
+        for seed in 0..seatings {
+            let boxes = Boxes::new(part, &wiring, gutter + 3.0 * PITCH * seed as f64, air);
             let layout = boxes.lay_out(width, seed as u64, stop)?;
             best = Layout::best_of(best.into_iter().chain(layout));
         }

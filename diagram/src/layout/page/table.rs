@@ -23,6 +23,8 @@ const HEIGHT_COST: f32 = 0.008;
 const OVERFLOW_COST: f32 = 0.08;
 /// A branch runs most of its way on a trunk.
 const BRANCH_WEIGHT: f32 = 0.55;
+/// An association class belongs beside its association.
+const TETHER_WEIGHT: f32 = 0.9;
 /// Moves for each box: in one start that ignores crossings, and in the last stage.
 const ROUGH_MOVES: usize = 300;
 const FINE_MOVES: usize = 350;
@@ -127,7 +129,7 @@ fn ties(boxes: &Boxes) -> Vec<Tie> {
             };
             ties.push(Tie {
                 ends,
-                weight: if net.edges.len() > 1 {
+                weight: if net.edges.len() > 2 {
                     BRANCH_WEIGHT
                 } else {
                     1.0
@@ -232,7 +234,8 @@ impl Table<'_> {
         if let Some(seat) = tie.attached.map(|node| self.seats[node]) {
             let across = (2 * seat.column - a.column - b.column).abs() as f32;
             let down = (2 * seat.row - a.row - b.row).abs() as f32;
-            cost += 0.8 * (across * COLUMN_COST + down);
+            let away = across * COLUMN_COST + down;
+            cost += TETHER_WEIGHT * away * (1.0 + 0.25 * away);
         }
         cost
     }

@@ -85,7 +85,7 @@ fn room(node: &NodeNeeds, ends: &[Size], air: f64) -> Size {
         let share = |end: &Size| 1.0 / (room.width / end.width + room.height / end.height + 1.0);
         ends.iter().map(share).sum::<f64>()
     };
-    while load(room) * air > 1.2 {
+    while load(room) * air > 0.95 {
         if room.width < 2.5 * room.height {
             room.width += PITCH;
         } else {

@@ -13,8 +13,9 @@ use crate::layout::needs::EdgeNeeds;
 pub(super) const STEP_COST: u32 = 10;
 pub(super) const BEND_COST: u32 = 80;
 pub(super) const CROSSING_COST: u32 = 220;
-/// For each step beside another line or a label.
+/// For each step beside another line, and beside a label that might then seem to be its own.
 const CROWDING_COST: u32 = 5;
+const GRAZING_COST: u32 = 12;
 /// For each step close along a box, where other lines must leave it.
 const HUGGING_COST: u32 = 3;
 const BUSY_COST: u32 = 14;
@@ -252,7 +253,9 @@ impl Search<'_> {
         }
         for quarters in [1, 3] {
             let beside = self.grid.at(spot + heading.turned(quarters).step());
-            if beside & (SOLID | heading.axis()) != 0 {
+            if beside & SOLID != 0 {
+                cost += GRAZING_COST;
+            } else if beside & heading.axis() != 0 {
                 cost += CROWDING_COST;
             } else if beside & HALO != 0 {
                 cost += HUGGING_COST;

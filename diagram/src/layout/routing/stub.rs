@@ -1,6 +1,7 @@
 //! The straight pieces of a line that carry something: its ends, and the stretch with its name.
 
 use super::grid::{Block, Grid, Heading, PITCH, Spot, snapped, steps};
+use crate::Tip;
 use crate::canvas::BADGE_RADIUS;
 use crate::geometry::{Point, Rect, Size, size};
 use crate::layout::EndLayout;
@@ -212,7 +213,13 @@ impl EndNeeds {
         } else {
             0.0
         };
-        heading.extent(self.qualifier) + labels.max(self.tip.size().width)
+        // The subclasses' lines join well clear of their triangle.
+        let neck = if self.tip == Tip::Triangle {
+            PITCH
+        } else {
+            0.0
+        };
+        heading.extent(self.qualifier) + labels.max(self.tip.size().width + neck)
     }
 }
 

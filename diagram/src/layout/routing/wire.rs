@@ -1,7 +1,7 @@
 //! Lays one net: its lines, their labels, and the tether of an association class.
 
 use super::Router;
-use super::grid::{BOX, Block, Claim, Heading, SOLID, Spot, is_crossing};
+use super::grid::{BOX, Block, CROSSING, Claim, Heading, SOLID, Spot, is_crossing};
 use super::search::{BEND_COST, STEP_COST, Terminal, Way};
 use super::stub::{Nameplate, Stub, sides};
 use crate::Tip;
@@ -210,21 +210,15 @@ impl<'a> Router<'a> {
             if is_crossing(self.grid.at(spot)) {
                 continue;
             }
-            let is_open = |side: &Heading| self.grid.lets_pass(spot + side.step(), *side);
-            joins.extend(
-                Heading::ALL
-                    .into_iter()
-                    .filter(is_open)
-                    .map(|heading| Port {
-                        terminal: Terminal {
-                            spot,
-                            heading,
-                            cost: cost(index),
-                            is_join: true,
-                        },
-                        stub: None,
-                    }),
-            );
+            joins.extend(Heading::ALL.map(|heading| Port {
+                terminal: Terminal {
+                    spot,
+                    heading,
+                    cost: cost(index),
+                    is_join: true,
+                },
+                stub: None,
+            }));
         }
         joins
     }
@@ -306,8 +300,13 @@ impl<'a> Router<'a> {
                     && plate.fits(&self.grid, Spot { x: 0, y: 0 })
                 {
                     // Beside an upright line, a name is in the way of more others.
-                    let awkward = if heading.is_upright() { 30 } else { 0 };
-                    let cost = (first + last).abs_diff(2 * ideal) + 3 * rank + awkward;
+                    let awkward = if heading.is_upright() { 20 } else { 0 };
+                    let around = plate.blocks.iter().flat_map(|block| block.grown(1).spots());
+                    let crowding = around
+                        .filter(|&spot| self.grid.at(spot) & (CROSSING | SOLID) != 0)
+                        .count();
+                    let cost =
+                        (first + last).abs_diff(2 * ideal) + 3 * rank + awkward + 6 * crowding;
                     candidates.push((cost, first..=last, plate));
                 }
             }
