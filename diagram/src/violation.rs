@@ -24,11 +24,21 @@ impl Node {
         }
     }
 
-    pub(crate) fn is_violation(&self, row: &Row) -> bool {
+    fn is_violation(&self, row: &Row) -> bool {
         self.shape == Shape::Object && row.mark == VIOLATED
     }
 
-    pub(crate) fn is_violated(&self) -> bool {
+    /// Follows one of its rows in plain text.
+    pub(crate) fn suffix(&self, row: &Row) -> String {
+        if self.is_violation(row) {
+            format!("  [{WORD}]")
+        } else {
+            row.mark.suffix()
+        }
+    }
+
+    /// Whether it is an object that is [`violating`](Node::violating) something.
+    pub fn is_violated(&self) -> bool {
         self.compartments
             .iter()
             .flatten()

@@ -12,6 +12,7 @@ use soil_ocl::Candidate;
 use soil_source::{Limit, Source};
 
 use crate::cell::{Flag, Magic, Takes};
+use crate::views::hidden::Hidden;
 use crate::workspace::Workspace;
 use crate::{files, magics};
 
@@ -119,6 +120,9 @@ impl Workspace {
             (first, Some(rest.trim_start()))
         });
         let word = line.rsplit(' ').next().unwrap_or_default();
+        if let Some(found) = self.complete_value(text, line) {
+            return found;
+        }
         let takes = match (first, rest) {
             (_, None) if first.starts_with('%') => return offer_magics(text, first),
             ("open" | "read" | "readq", Some(_)) => Takes::Path,
@@ -184,6 +188,29 @@ impl Workspace {
                 found
             }
             _ => in_code(),
+        }
+    }
+
+    /// For the value of an option that takes a file, or a list of things to hide.
+    fn complete_value(&self, text: &str, line: &str) -> Option<Completion> {
+        let typed = line.rsplit([' ', ',']).next()?;
+        let mut words = line[..line.len() - typed.len()].split_whitespace().rev();
+        let before = words.find(|word| !word.ends_with(','))?;
+        let magic = magic_named(line.split(' ').next()?)?;
+        let flag = magic.options.iter().find(|flag| flag.name == before);
+        match flag.map(|flag| flag.value) {
+            Some("FILE") => Some(offer(text, typed, "path", paths(typed))),
+            _ if before == "--hide" && flag.is_some()
+                || (magic.name, before) == ("%set", "hide") =>
+            {
+                Some(offer(
+                    text,
+                    typed,
+                    "class",
+                    Hidden::words(self.session.world().model()),
+                ))
+            }
+            _ => None,
         }
     }
 

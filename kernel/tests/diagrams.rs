@@ -98,10 +98,9 @@ fn an_offender_is_marked_until_it_is_mended() {
             .count(),
         1
     );
-    assert_mentions(
-        &picture(&mut notebook, "%objects").text,
-        &["afloat  [violated]"],
-    );
+    let asked = picture(&mut notebook, "%objects");
+    assert_mentions(&asked.text, &["afloat  [violated]"]);
+    assert_mentions(&asked.svg, &["Violating: ship2:Ship."]);
     notebook.run("constraints -flags Ship::afloat +d");
     assert_lacks(&picture(&mut notebook, "%objects").text, &["violated"]);
     notebook.run("constraints -flags Ship::afloat -d");
@@ -257,4 +256,18 @@ fn a_picture_that_is_asked_for_again_is_the_same() {
     notebook.run("destroy @ship3");
     let kept = picture(&mut notebook, "%objects").svg;
     assert!(picture(&mut notebook, "%objects --layout auto").svg != kept);
+}
+
+#[test]
+fn what_can_be_hidden_is_completed() {
+    let notebook = Notebook::with(PORT);
+    for (line, wanted) in [
+        ("%classes --hide Ta", "Tanker"),
+        ("%objects --hide Ship, nu", "nulls"),
+        ("%set hide roles,Do", "Docks"),
+    ] {
+        let found = notebook.workspace.complete(line, line.len());
+        let names: Vec<_> = found.candidates.iter().map(|it| it.name.as_str()).collect();
+        assert_eq!((names, found.start), (vec![wanted], line.len() - 2));
+    }
 }

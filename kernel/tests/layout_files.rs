@@ -150,7 +150,7 @@ fn an_exported_layout_gives_the_same_places_and_hidden_parts() {
         ("%classes", "clt", ["Cow", "Barn", "Vet"]),
         ("%objects", "olt", objects),
     ] {
-        let shown = farm.run(&format!("{magic} --hide attributes"));
+        let shown = farm.run(&format!("{magic} --hide attributes, Houses"));
         let before = farm.corners(ending, names);
         assert_eq!(farm.run(&format!("{magic} --layout ~out.{ending}")), shown);
         for (before, after) in before

@@ -114,7 +114,7 @@ fn node_attributes(node: &Node) -> String {
                 format!(
                     r#"{}{}<br align="left"/>"#,
                     html(&row.text),
-                    row.mark.suffix()
+                    node.suffix(row)
                 )
             })
             .collect();

@@ -1,6 +1,6 @@
 //! The plain text form of a diagram.
 
-use crate::{Diagram, Edge, End, Node, Shape, Tip, violation};
+use crate::{Diagram, Edge, End, Node, Shape, Tip};
 
 impl Diagram {
     /// The nodes with their rows, then the edges, one to a line. This is
@@ -29,12 +29,12 @@ impl Diagram {
                 name(&node.id),
                 node.mark.suffix()
             ));
-            lines.extend(node.compartments.iter().flatten().map(
-                |row| match node.is_violation(row) {
-                    true => format!("  {}  [{}]", row.text, violation::WORD),
-                    false => format!("  {}{}", row.text, row.mark.suffix()),
-                },
-            ));
+            lines.extend(
+                node.compartments
+                    .iter()
+                    .flatten()
+                    .map(|row| format!("  {}{}", row.text, node.suffix(row))),
+            );
         }
         for edge in &self.edges {
             let [from, to] = edge.ends().map(|end| name(&end.node) + &end_notes(end));

@@ -109,7 +109,7 @@ fn rows(i: usize, node: &Node) -> impl Iterator<Item = String> {
     node.compartments.iter().flatten().map(move |row| {
         format!(
             "n{i} : {}",
-            literal(&(row.text.clone() + &row.mark.suffix()))
+            literal(&(row.text.clone() + &node.suffix(row)))
         )
     })
 }

@@ -63,9 +63,14 @@ fn of_diagram(diagram: &Diagram, [kind, node, edge]: Words) -> String {
         (Mark::Removed, "Removed"),
         (Mark::Current, "Current"),
     ];
+    let titles =
+        |test: &dyn Fn(&Node) -> bool| listed(boxes().filter(|it| test(it)).map(|it| &*it.title));
+    let lists = marks.map(|(mark, word)| (word, titles(&|it| it.mark == mark)));
     let mut marked = String::new();
-    for (mark, word) in marks {
-        let names = listed(boxes().filter(|it| it.mark == mark).map(|it| &*it.title));
+    for (word, names) in [("Violating", titles(&Node::is_violated))]
+        .into_iter()
+        .chain(lists)
+    {
         if !names.is_empty() {
             marked += &format!(" {word}: {names}.");
         }

@@ -39,6 +39,12 @@ pub(crate) struct Hidden {
 }
 
 impl Hidden {
+    /// All that can be hidden in this model.
+    pub(crate) fn words(model: &Model) -> impl Iterator<Item = &str> {
+        let classifiers = model.names_where(|_| true).map(|name| name.as_str());
+        classifiers.chain(DETAILS.map(|(name, _)| name))
+    }
+
     /// Hides a classifier, or else a kind of detail. Any other word is hidden as a classifier too,
     /// and is an error.
     pub(crate) fn add(&mut self, word: &str, model: &Model) -> Result<(), Diagnostic> {
@@ -55,13 +61,9 @@ impl Hidden {
             return Ok(());
         }
         let details = DETAILS.map(|(name, _)| name);
-        let known = model
-            .names_where(|_| true)
-            .map(|it| it.to_string())
-            .chain(details.map(String::from));
         Err(
             Diagnostic::error(format!("there is no class or association `{word}` to hide"))
-                .suggest(word, known)
+                .suggest(word, Hidden::words(model))
                 .hint(format!("these can be hidden too: {}", details.join(", "))),
         )
     }

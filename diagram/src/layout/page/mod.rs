@@ -23,6 +23,8 @@ const SURROUNDINGS: Size = crate::geometry::size(56.0, 90.0);
 /// best.
 const EDGES_TO_ROUTE: usize = 60;
 const MOST_SEATINGS: usize = 3;
+/// With this many more nets than boxes, the lines would take seconds to find no room.
+const MOST_SURPLUS_NETS: usize = 90;
 
 /// What a part must know of its whole diagram.
 #[derive(Clone, Copy)]
@@ -94,11 +96,14 @@ pub(super) fn lay_out(
     stop: Stop,
 ) -> Result<Option<Layout>, Stopped> {
     let wiring = Wiring::of(part);
+    if wiring.nets.len() > part.nodes.len() + MOST_SURPLUS_NETS {
+        return Ok(None);
+    }
     let area =
         |size: &Size| (size.width + SURROUNDINGS.width) * (size.height + SURROUNDINGS.height);
     let area: f64 = routing::rooms(part, &wiring, 1.0).iter().map(area).sum();
     // A strip many times as long as it is wide has lines that nobody can follow.
-    let broad = (area / 3.0).sqrt().max(WIDEST.width);
+    let broad = (area / 4.0).sqrt().max(WIDEST.width);
     let attempts = [
         (PAGE.width, GUTTER, 1.0),
         (broad, GUTTER + 2.0 * PITCH, 1.0),

@@ -52,6 +52,7 @@ struct Router<'a> {
     searcher: Searcher,
     /// By net.
     wires: Vec<Option<Wire>>,
+    stop: Stop<'a>,
 }
 
 /// The room that each node takes: its size on the lattice, and more if its lines need it. `air`
@@ -129,12 +130,13 @@ pub(super) fn route(
         searcher: Searcher::new(&grid, edges * FUEL_TO_LAY),
         grid,
         wires: vec![None; wiring.nets.len()],
+        stop,
     };
-    if !router.lay_all(stop)? {
+    if !router.lay_all()? {
         return Ok(None);
     }
     router.searcher.fuel = edges * FUEL_TO_BETTER;
-    router.better(stop)?;
+    router.better()?;
     for (edge, place) in router
         .wires
         .into_iter()
@@ -197,9 +199,9 @@ impl Router<'_> {
         self.wires[net].take().inspect(|wire| self.lift(wire))
     }
 
-    fn lay_net(&mut self, net: usize) -> bool {
-        self.wires[net] = self.lay(&self.wiring.nets[net]);
-        self.wires[net].is_some()
+    fn lay_net(&mut self, net: usize) -> Result<bool, Stopped> {
+        self.wires[net] = self.lay(&self.wiring.nets[net])?;
+        Ok(self.wires[net].is_some())
     }
 
     /// The other nets that end at one of its boxes, or pass so close that they may shut it in.
@@ -231,15 +233,14 @@ impl Router<'_> {
             .collect()
     }
 
-    fn lay_all(&mut self, stop: Stop) -> Result<bool, Stopped> {
+    fn lay_all(&mut self) -> Result<bool, Stopped> {
         let nets = &self.wiring.nets;
         let mut order: Vec<usize> = (0..nets.len()).collect();
         order.sort_by_key(|&net| nets[net].edges.iter().map(|&it| self.distance(it)).min());
         let mut waiting = VecDeque::from(order);
         let mut patience = 4 + nets.len() / 4;
         while let Some(net) = waiting.pop_front() {
-            stop.poll()?;
-            if self.lay_net(net) {
+            if self.lay_net(net)? {
                 continue;
             }
             let first = self.wiring.ends[nets[net].edges[0]];
@@ -256,7 +257,7 @@ impl Router<'_> {
                 waiting.push_front(other);
             }
             patience -= 1;
-            if patience == 0 || !self.lay_net(net) {
+            if patience == 0 || !self.lay_net(net)? {
                 return Ok(false);
             }
         }
@@ -268,7 +269,7 @@ impl Router<'_> {
         wires.sum::<u32>() + self.grid.crossings * CROSSING_COST
     }
 
-    fn better(&mut self, stop: Stop) -> Result<(), Stopped> {
+    fn better(&mut self) -> Result<(), Stopped> {
         for net in 0..self.wires.len() {
             let edges = &self.wiring.nets[net].edges;
             let fair: u32 = edges
@@ -283,22 +284,25 @@ impl Router<'_> {
                 rivals.push(self.neighbours(net));
             }
             for others in rivals {
-                stop.poll()?;
                 if self.searcher.fuel == 0 {
                     return Ok(());
                 }
-                self.try_order(&[&[net], &others[..]].concat());
+                self.try_order(&[&[net], &others[..]].concat())?;
             }
         }
         Ok(())
     }
 
     /// Lays these nets again in this order, and keeps that if it is cheaper.
-    fn try_order(&mut self, nets: &[usize]) {
+    fn try_order(&mut self, nets: &[usize]) -> Result<(), Stopped> {
         let before = self.cost();
         let old: Vec<_> = nets.iter().map(|&net| self.lift_net(net)).collect();
-        if nets.iter().all(|&net| self.lay_net(net)) && self.cost() < before {
-            return;
+        let mut is_laid = true;
+        for &net in nets {
+            is_laid = is_laid && self.lay_net(net)?;
+        }
+        if is_laid && self.cost() < before {
+            return Ok(());
         }
         for &net in nets {
             self.lift_net(net);
@@ -308,5 +312,6 @@ impl Router<'_> {
             claims.for_each(|&claim| self.grid.claim(claim));
             self.wires[net] = wire;
         }
+        Ok(())
     }
 }

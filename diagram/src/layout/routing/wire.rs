@@ -9,6 +9,7 @@ use crate::geometry::{Point, without_needless_points};
 use crate::layout::EdgeLayout;
 use crate::layout::needs::{EdgeNeeds, EndNeeds};
 use crate::layout::nets::Net;
+use crate::stop::Stopped;
 
 /// For each step that an end is from the middle of its side.
 const OFF_CENTRE_COST: u32 = 3;
@@ -74,17 +75,19 @@ impl Line {
 
 impl<'a> Router<'a> {
     /// Claims room for the net, or leaves the grid as it was.
-    pub(super) fn lay(&mut self, net: &Net) -> Option<Wire> {
+    pub(super) fn lay(&mut self, net: &Net) -> Result<Option<Wire>, Stopped> {
         let mut wire = Wire::default();
         let mut edges = net.edges.clone();
         // The farthest makes a trunk that passes the others.
         edges.sort_by_key(|&edge| std::cmp::Reverse(self.distance(edge)));
-        let is_laid = |edge| self.lay_edge(edge, net, &mut wire).is_some();
-        if edges.into_iter().all(is_laid) {
-            return Some(wire);
+        for edge in edges {
+            self.stop.poll()?;
+            if self.lay_edge(edge, net, &mut wire).is_none() {
+                self.lift(&wire);
+                return Ok(None);
+            }
         }
-        self.lift(&wire);
-        None
+        Ok(Some(wire))
     }
 
     fn lay_edge(&mut self, edge: usize, net: &Net, wire: &mut Wire) -> Option<()> {

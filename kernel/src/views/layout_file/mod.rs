@@ -97,7 +97,7 @@ impl LayoutFile {
             let is_object = subject == Subject::Objects && *kind == Kind::Box;
             if is_object && world.store.named(name).is_some() {
                 hidden.objects.insert(name.clone());
-            } else if !is_object && contents.hides_all_of(name, world) {
+            } else if contents.hides_all_of(name, world) {
                 hidden.classifiers.insert(name.clone());
             }
         }
@@ -131,7 +131,10 @@ impl Contents {
         let boxes = self.entries.iter().filter(|it| it.kind == Kind::Box);
         let (known, unknown): (Vec<_>, Vec<_>) = boxes.partition(|it| match subject {
             Subject::Classes => model.find(&it.name).is_some(),
-            Subject::Objects => world.store.named(&it.name).is_some(),
+            Subject::Objects => {
+                world.store.named(&it.name).is_some()
+                    || it.is_hidden && model.find(&it.name).is_some()
+            }
         });
         let (present, owner, noun) = match subject {
             Subject::Classes => (

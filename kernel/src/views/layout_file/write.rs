@@ -4,8 +4,8 @@ use quick_xml::escape::escape;
 use soil_diagram::{Node, Places, Shape};
 
 use super::OPTIONS;
+use crate::views::Placed;
 use crate::views::classes::diamond_id;
-use crate::views::{Placed, Subject};
 
 const STRATEGY: &str = "org.tzi.use.gui.views.diagrams.elements.positioning.StrategyFixed";
 /// USE draws up to the edge of its window.
@@ -13,10 +13,7 @@ const INSET: f64 = 20.0;
 
 pub(in crate::views) fn written(placed: &Placed, places: &Places) -> String {
     let Placed {
-        diagram,
-        hidden,
-        subject,
-        ..
+        diagram, hidden, ..
     } = placed;
     let mut xml = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<diagram_Layout version=\"13\">\n  <diagramOptions>\n",
@@ -36,11 +33,12 @@ pub(in crate::views) fn written(placed: &Placed, places: &Places) -> String {
             xml += &entry(kind, name, at, false);
         }
     }
-    let (kind, boxes) = match subject {
-        Subject::Classes => ("Class", &hidden.classifiers),
-        Subject::Objects => ("Object", &hidden.objects),
-    };
-    for name in boxes {
+    // An association goes as a class, and so does a class among objects. Only soil reads those.
+    let hidden = [("Class", &hidden.classifiers), ("Object", &hidden.objects)];
+    for (kind, name) in hidden
+        .into_iter()
+        .flat_map(|(kind, names)| names.iter().map(move |it| (kind, it)))
+    {
         xml += &entry(kind, name, [0.0; 2], true);
     }
     xml + "</diagram_Layout>\n"
