@@ -10,6 +10,7 @@ use crate::font::Font;
 use crate::geometry::{Rect, Size, point, size};
 use crate::layout::{EdgeKey, Layout, MARGIN};
 use crate::style::FAINT_INK;
+use crate::traffic::Traffic;
 use crate::{Diagram, Mark, violation};
 
 const LEGEND_HEIGHT: f64 = 20.0;
@@ -30,10 +31,10 @@ impl Drawing {
         let places: Vec<_> = EdgeKey::all(diagram)
             .map(|key| &layout.edges[&key])
             .collect();
-        let segments: Vec<_> = places.iter().flat_map(|place| place.segments()).collect();
+        let traffic = Traffic::of(&places);
         for (edge, place) in diagram.edges.iter().zip(places) {
-            edge.draw(&mut canvas, place, &segments);
-            if edge.has_badge(diagram) && place.joined_end.is_none() {
+            edge.draw(&mut canvas, place, &traffic);
+            if edge.has_badge(diagram) && place.join.is_none() {
                 canvas.badge(edge.mark, place.middle);
             }
             pieces.push(canvas.take());

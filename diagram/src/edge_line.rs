@@ -2,20 +2,12 @@
 
 use crate::canvas::{Align, Canvas, TextStyle};
 use crate::font::Font;
-use crate::geometry::{Point, point};
-use crate::layout::{EdgeLayout, EndLayout, QUALIFIER_PADDING, crossing};
+use crate::geometry::Point;
+use crate::layout::{EdgeLayout, EndLayout, QUALIFIER_PADDING};
 use crate::style::{FAINT_INK, INK, PAPER, Pen};
+use crate::traffic::Traffic;
 use crate::violation::VIOLATED;
 use crate::{Diagram, Edge, End, Mark, Node, Tip};
-
-const JUNCTION_RADIUS: f64 = 2.5;
-/// Relative to the crossing, for a line that runs to the right.
-const HOP: [Point; 4] = [
-    point(-4.0, 0.0),
-    point(-2.0, -4.0),
-    point(2.0, -4.0),
-    point(4.0, 0.0),
-];
 
 impl Edge {
     /// The middle label as drawn.
@@ -58,30 +50,35 @@ impl Edge {
         }
     }
 
-    /// `others` has the segments of all lines.
-    pub(crate) fn draw(&self, canvas: &mut Canvas, place: &EdgeLayout, others: &[[Point; 2]]) {
+    pub(crate) fn draw(&self, canvas: &mut Canvas, place: &EdgeLayout, traffic: &Traffic) {
         let (&[first, second, ..], &[.., penultimate, last]) = (&place.path[..], &place.path[..])
         else {
             return;
         };
         let pen = self.pen();
-        draw_line(canvas, &place.path, pen, others);
+        // A triangle shows its hub well enough, and UML draws that tree with square corners.
+        let inherits = self.ends().iter().any(|end| end.tip == Tip::Triangle);
+        let path = if inherits {
+            place.path.clone()
+        } else {
+            traffic.switched(place)
+        };
+        canvas.segments.extend(place.segments());
+        canvas.stroke(&traffic.hopping(&path), pen);
         if !place.tether.is_empty() {
-            draw_line(canvas, &place.tether, pen.dashed(), others);
+            canvas.stroke(&traffic.hopping(&place.tether), pen.dashed());
         }
         for (index, (foot, behind)) in [(first, second), (last, penultimate)]
             .into_iter()
             .enumerate()
         {
             let end = self.ends()[index];
-            if place.joined_end != Some(index) {
+            if place.join.is_none_or(|join| join.end != index) {
                 canvas.tip(end.tip, foot, behind, pen);
                 self.draw_labels(canvas, end, &place.ends[index], foot);
-            } else if end.tip != Tip::Triangle {
-                canvas.circle(foot, JUNCTION_RADIUS, pen.colour, None);
             }
         }
-        if place.joined_end.is_none() {
+        if place.join.is_none() {
             let style = TextStyle::centred(self.label_font()).colour(self.ink(INK));
             canvas.text(&self.shown_label(), place.label, style);
         }
@@ -124,25 +121,4 @@ impl End {
             ..Font::LABEL
         }
     }
-}
-
-/// A level line hops over each that it crosses, so that no crossing looks like a junction.
-fn draw_line(canvas: &mut Canvas, path: &[Point], pen: Pen, others: &[[Point; 2]]) {
-    let mut points = Vec::from_iter(path.first().copied());
-    for pair in path.windows(2) {
-        let (from, to) = (pair[0], pair[1]);
-        let onwards = (to.x - from.x).signum();
-        let mut hops: Vec<_> = others
-            .iter()
-            .filter_map(|it| crossing([from, to], *it))
-            .collect();
-        hops.sort_by(|a, b| (a.x * onwards).total_cmp(&(b.x * onwards)));
-        hops.dedup();
-        for hop in hops {
-            points.extend(HOP.map(|it| hop + point(it.x * onwards, it.y)));
-        }
-        points.push(to);
-        canvas.segments.push([from, to]);
-    }
-    canvas.stroke(&points, pen);
 }

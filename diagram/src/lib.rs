@@ -59,6 +59,7 @@ mod stop;
 mod style;
 mod text;
 mod tidy;
+mod traffic;
 mod violation;
 
 pub use arrangement::Arrangement;

@@ -65,8 +65,16 @@ pub(crate) struct EdgeLayout {
     pub middle: Point,
     /// From the middle to the attached node.
     pub tether: Vec<Point>,
-    /// The end at which it joins the trunk of another edge, which has the tip and the labels.
-    pub joined_end: Option<usize>,
+    /// Where it joins the trunk of another edge, which has the tip and the labels.
+    pub join: Option<Join>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Join {
+    /// Which end of the edge it is.
+    pub end: usize,
+    /// The unit vector along the trunk towards its hub.
+    pub onward: Point,
 }
 
 #[derive(Clone, Default)]

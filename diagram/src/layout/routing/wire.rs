@@ -1,14 +1,14 @@
 //! Lays one net: its lines, their labels, and the tether of an association class.
 
 use super::Router;
-use super::grid::{BOX, Block, CROSSING, Claim, Heading, SOLID, Spot, is_crossing};
+use super::grid::{BOX, Block, CROSSING, Claim, Heading, PITCH, SOLID, Spot, is_crossing};
 use super::search::{BEND_COST, STEP_COST, Terminal, Way};
 use super::stub::{Nameplate, Stub, sides};
 use crate::Tip;
 use crate::geometry::{Point, without_needless_points};
-use crate::layout::EdgeLayout;
 use crate::layout::needs::{EdgeNeeds, EndNeeds};
 use crate::layout::nets::Net;
+use crate::layout::{EdgeLayout, Join};
 use crate::stop::Stopped;
 
 /// For each step that an end is from the middle of its side.
@@ -28,8 +28,8 @@ pub(super) struct Wire {
     pub claims: Vec<Claim>,
     /// Without its crossings, which the grid counts.
     pub cost: u32,
-    /// The spots of its lines between the stubs.
-    spots: Vec<Spot>,
+    /// The spots at which a branch may join, each with the way to the hub.
+    spots: Vec<(Spot, Heading)>,
 }
 
 /// What one end of a line may be.
@@ -96,7 +96,8 @@ impl<'a> Router<'a> {
         let order = [1 - net.hub_end, net.hub_end];
         let [far, mut hub] = order.map(|end| self.ending(edge, end));
         hub.is_trunk = net.edges.len() > 1;
-        let joins = self.joins(&wire.spots, |_| 0);
+        let trunk: Vec<_> = wire.spots.iter().map(|(spot, _)| *spot).collect();
+        let joins = self.joins(&trunk, |_| 0);
         let line = self.lay_line(
             far,
             Some(hub),
@@ -112,7 +113,14 @@ impl<'a> Router<'a> {
         for (port, end) in line.ports.iter().zip(order) {
             match &port.stub {
                 Some(stub) => layout.ends[end] = stub.labels.clone(),
-                None => layout.joined_end = Some(end),
+                None => {
+                    let trunk = wire
+                        .spots
+                        .iter()
+                        .find(|(spot, _)| *spot == port.terminal.spot);
+                    let onward = trunk?.1.step().point() * (1.0 / PITCH);
+                    layout.join = Some(Join { end, onward });
+                }
             }
         }
         if net.hub_end == 0 {
@@ -125,7 +133,13 @@ impl<'a> Router<'a> {
         if let Some(node) = self.wiring.attached[edge] {
             layout.tether = self.lay_tether(node, between, wire)?;
         }
-        wire.spots.extend(between);
+        // Just before its own join, a branch is turning already.
+        let joinable = between
+            .len()
+            .saturating_sub(usize::from(layout.join.is_some()));
+        let steps = line.spots[1..].windows(2).take(joinable);
+        wire.spots
+            .extend(steps.map(|pair| (pair[0], Heading::between(pair[0], pair[1]))));
         wire.edges.push((edge, layout));
         Some(())
     }
