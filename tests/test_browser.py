@@ -247,16 +247,16 @@ def brightness(locator, style):
     return sum(map(float, re.findall(r"[\d.]+", colour)[:3])) / 3
 
 
+def choose_theme(page, theme):
+    page.evaluate("theme => window.jupyterapp.commands.execute('apputils:change-theme', {theme})", theme)
+    expect(page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
+    expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+
+
 def test_the_dark_theme(page, lab):
     open_in_lab(page, lab, "dark")
     run_all(page)
-
-    def choose(theme):
-        page.evaluate("theme => window.jupyterapp.commands.execute('apputils:change-theme', {theme})", theme)
-        expect(page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
-        expect(page.locator("#jupyterlab-splash")).to_have_count(0)
-
-    choose("JupyterLab Dark")
+    choose_theme(page, "JupyterLab Dark")
     assert brightness(page.locator(".jp-Notebook"), "backgroundColor") < 60
     unfold_the_violation(page)
     for text in (".soil-title", ".soil-source", ".jp-OutputArea td", ".soil-verdict summary", ".soil-verdict pre"):
@@ -264,6 +264,34 @@ def test_the_dark_theme(page, lab):
     assert_highlighted(page)
     assert_diagrams_are_shown(page)
     step_the_player(page)
+
+
+@pytest.mark.parametrize("theme", ["Light", "Dark"])
+def test_a_player_keeps_a_large_diagram_at_its_size_and_follows_the_change(page, lab, theme):
+    state = """class Stop attributes name : String waiting : Integer init: 0 fare : Real init: 2.5 zone : Integer end
+association Line between Stop[0..1] role before Stop[*] role after end
+for i in Sequence{1..27} do
+  s := new Stop('s' + i.toString()); s.name := 'The stop that has the number ' + i.toString();
+  if i > 1 then insert (Stop.allInstances->any(name.substring(30, name.size()) = (i div 2).toString()), s) into Line end
+end"""
+    stops = ["s27", "s1", "s16", "s7", "s23"]
+    run = "%%animate\n" + ";\n".join(f"{stop}.waiting := {100 + i}" for i, stop in enumerate(stops))
+    write_notebook(lab.folder / f"large{theme}.ipynb", sources=["%set diagrams off", state, run])
+    page.set_viewport_size({"width": 1280, "height": 900})
+    page.goto(lab.url(f"lab/workspaces/large{theme}/tree/large{theme}.ipynb"))
+    start_run_all(page)
+    player = page.locator(".soil-player.soil-live")
+    expect(player).to_be_attached()
+    choose_theme(page, f"JupyterLab {theme}")
+    player.evaluate("player => player.scrollIntoView()")
+    sheet = player.locator(".soil-drawing svg")
+    assert sheet.bounding_box()["width"] == float(sheet.get_attribute("width")) > 600
+    assert sheet.bounding_box()["height"] > player.locator(".soil-drawing").bounding_box()["height"] + 300
+    for i, stop in enumerate(stops):
+        player.get_by_label("Step forward").click()
+        for shown in (sheet.get_by_text(f"{stop}:Stop", exact=True), sheet.get_by_text(f"waiting = {100 + i}")):
+            expect(shown).to_be_in_viewport(ratio=0.99)
+        expect(player.locator(".soil-source mark")).to_be_in_viewport()
 
 
 def test_an_html_export(page, tmp_path):

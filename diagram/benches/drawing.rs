@@ -64,6 +64,11 @@ fn main() {
     survey("objects-30", |seed| coursework::objects(30, seed));
     survey("classes-20", |seed| coursework::classes(20, seed));
     survey("classes-100", |seed| coursework::classes(100, seed));
+    let arranged = specimens::firm(30).arrange_unless(&Places::default(), &|| false);
+    let arranged = arranged.unwrap();
+    let sheet = arranged.measures();
+    let name = format!("paint-30 at {} x {}", sheet.width, sheet.height);
+    measure(&name, || arranged.picture_unless(&|| false));
     for (name, diagram) in specimens::diagrams()
         .into_iter()
         .chain([("firm-100", specimens::firm(100))])

@@ -219,11 +219,14 @@ impl Canvas {
                 Align::Right => (room.right(), room.right() - extent.width),
             };
             let rect = extent.at(point(left, top + i as f64 * font.line_height()));
-            self.letters(line, point(x, rect.centre().y), text_style);
+            // Whole pixels are shorter to write, and sharper.
+            let baseline = rect.centre().y + font.baseline();
+            self.letters(line, point(x.round(), baseline.round()), text_style);
             self.texts.push((line.to_owned(), rect));
         }
     }
 
+    /// `at` is on the baseline.
     fn letters(
         &mut self,
         line: &str,
@@ -235,11 +238,7 @@ impl Canvas {
             decoration,
         }: TextStyle,
     ) {
-        self.write(format_args!(
-            r#"<text x="{}" y="{}""#,
-            Px(at.x.round()),
-            Px((at.y + 0.35 * font.size).round())
-        ));
+        self.write(format_args!(r#"<text x="{}" y="{}""#, Px(at.x), Px(at.y)));
         let attributes = [
             (
                 font.size != Font::BODY.size,
@@ -259,20 +258,42 @@ impl Canvas {
         self.write(format_args!(">{}</text>", escape(line)));
     }
 
+    /// Its sign is small, so the marks that can meet in one picture differ in outline too.
     pub(crate) fn badge(&mut self, mark: Mark, centre: Point) {
-        if mark != Mark::None {
-            let look = mark.look();
-            self.circle(centre, BADGE_RADIUS, look.pen.colour, None);
-            let font = Font {
-                bold: true,
-                ..Font::LABEL
-            };
-            self.letters(
-                look.badge,
-                centre - point(0.0, 0.3),
-                TextStyle::centred(font).colour(PAPER),
-            );
+        let look = mark.look();
+        let (colour, radius) = (look.pen.colour, BADGE_RADIUS);
+        let pen = Pen {
+            colour,
+            ..Pen::PLAIN
+        };
+        let (mut ink, mut rise) = (PAPER, 0.3);
+        match mark {
+            Mark::None => return,
+            Mark::Changed => {
+                let square = Size::default().at(centre).grown(radius - 0.5);
+                self.rect(square, 0.0, colour, None);
+            }
+            Mark::Removed => {
+                self.circle(centre, radius - 0.5, PAPER, Some(pen));
+                ink = colour;
+            }
+            Mark::Embargo => {
+                let corners = [(0.0, -radius - 1.0), (radius, radius), (-radius, radius)];
+                self.polygon(&corners.map(|(x, y)| centre + point(x, y)), colour, pen);
+                rise = -1.5;
+            }
+            _ => self.circle(centre, radius, colour, None),
         }
+        let font = Font {
+            bold: true,
+            ..Font::LABEL
+        };
+        let style = TextStyle::centred(font).colour(ink);
+        self.letters(
+            look.badge,
+            centre + point(0.0, font.baseline() - rise),
+            style,
+        );
     }
 }
 
@@ -304,4 +325,36 @@ pub(crate) fn elements(written: &str) -> Vec<String> {
         .split_inclusive("/>")
         .flat_map(|part| part.split_inclusive("</text>"));
     elements.map(str::to_owned).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn the_badges_of_a_state_differ_without_colour_or_sign() {
+        let outline = |mark: Mark| {
+            let mut canvas = Canvas::default();
+            canvas.badge(mark, Point::default());
+            elements(&canvas.take())[0].replace(mark.look().pen.colour, "black")
+        };
+        let marks = [Mark::Created, Mark::Changed, Mark::Removed, Mark::Embargo];
+        assert_eq!(HashSet::from(marks.map(outline)).len(), marks.len());
+    }
+
+    #[test]
+    fn the_steps_of_a_path_add_up_to_its_points() {
+        let mut canvas = Canvas::default();
+        let points = [
+            (0.04, 0.0),
+            (1.08, 0.0),
+            (2.12, 0.0),
+            (2.12, 3.0),
+            (0.0, 0.0),
+        ];
+        canvas.stroke(&points.map(|(x, y)| point(x, y)), Pen::PLAIN);
+        assert!(canvas.take().contains(r#"d="M0 0h1.1h1v3l-2.1 -3""#));
+    }
 }

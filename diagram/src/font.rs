@@ -56,6 +56,11 @@ impl Font {
         self.size + 3.0
     }
 
+    /// How far the baseline is below the middle of a line.
+    pub(crate) fn baseline(self) -> f64 {
+        0.35 * self.size
+    }
+
     fn face(self) -> &'static (FontRef<'static>, Charmap<'static>, GlyphMetrics<'static>) {
         &FACES[usize::from(self.bold) + 2 * usize::from(self.italic)]
     }

@@ -1,7 +1,8 @@
 //! The one palette, and how each mark looks.
 //!
 //! Every picture is drawn on its own light sheet, so that it reads the same on light and dark
-//! pages.
+//! pages. Colour is never all that tells two marks apart: each has its own badge and line. The
+//! green is bluish, so that those who confuse red and green still see two colours.
 
 use crate::Mark;
 
@@ -71,12 +72,12 @@ impl Mark {
                 badge: "",
                 word: "",
             },
-            Mark::Created => look("#1a7f37", 2.0, "", "#dff5e3", "+", "created"),
-            Mark::Changed => look("#9a6700", 1.5, "", "#fff3c9", "~", "changed"),
+            Mark::Created => look("#007a63", 2.0, "", "#d8f5ec", "+", "created"),
+            Mark::Changed => look("#9a6700", 1.5, "", "#ffefb8", "~", "changed"),
             Mark::Removed => look("#c2303a", 1.5, DASHES, "#fde7e7", "×", "removed"),
             Mark::Current => look("#0b62c4", 2.5, "", "#dbeafe", "▸", "current"),
             Mark::Eraser => look("#0b62c4", 1.0, DASHES, "#dbeafe", "−", "del"),
-            Mark::Creator => look("#1a7f37", 2.5, "", "#dff5e3", "+", "new"),
+            Mark::Creator => look("#007a63", 2.5, "", "#d8f5ec", "+", "new"),
             Mark::Embargo => look("#c2303a", 2.5, "2 3", "#fde7e7", "!", "not"),
         }
     }

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 
 use soil_diagram::*;
+use svgtypes::SimplePathSegment::{LineTo, MoveTo};
+use svgtypes::SimplifyingPathParser;
 
 const BOTH_WAYS: [Direction; 2] = [Direction::Right, Direction::Down];
 
@@ -25,17 +27,21 @@ fn diagram(nodes: Vec<Node>, edges: Vec<Edge>, direction: Direction) -> Diagram 
 fn lines(diagram: &Diagram) -> Vec<Vec<String>> {
     let svg = diagram.picture().svg;
     let svg = roxmltree::Document::parse(&svg).unwrap();
-    let lines = svg
+    let paths = svg
         .descendants()
         .filter(|node| node.has_tag_name("path") && !node.has_attribute("stroke-width"));
+    let mut lines: Vec<Vec<String>> = Vec::new();
+    for data in paths.map(|path| path.attribute("d").unwrap()) {
+        for segment in SimplifyingPathParser::from(data).map(Result::unwrap) {
+            match segment {
+                MoveTo { x, y } => lines.push(vec![format!("{x:.1} {y:.1}")]),
+                LineTo { x, y } => lines.last_mut().unwrap().push(format!("{x:.1} {y:.1}")),
+                // It was the outline of a box.
+                _ => drop(lines.pop()),
+            }
+        }
+    }
     lines
-        .map(|line| {
-            line.attribute("d").unwrap()[1..]
-                .split('L')
-                .map(String::from)
-                .collect()
-        })
-        .collect()
 }
 
 fn bends(diagram: &Diagram) -> Vec<usize> {
@@ -54,11 +60,8 @@ fn place(diagram: &Diagram, text: &str) -> (f64, f64, String) {
         .find(|node| node.has_tag_name("text") && node.text() == Some(text))
         .unwrap();
     let [x, y] = ["x", "y"].map(|name| found.attribute(name).unwrap().parse().unwrap());
-    (
-        x,
-        y,
-        found.attribute("text-anchor").unwrap_or("start").to_owned(),
-    )
+    let anchor = found.ancestors().find_map(|it| it.attribute("text-anchor"));
+    (x, y, anchor.unwrap_or("start").to_owned())
 }
 
 #[test]
@@ -179,11 +182,8 @@ fn a_link_keeps_its_place_when_its_position_changes() {
         ..Player::default()
     }
     .html();
-    let tags: Vec<_> = html
-        .match_indices(">Queue")
-        .map(|(at, _)| html[..at].rsplit("text x=").next())
-        .collect();
-    assert!(tags.len() == 2 && tags[0] == tags[1], "{tags:?}");
+    // Were the label to move, each frame would need its own copy.
+    assert_eq!(html.matches(">Queue").count(), 1);
 }
 
 #[test]

@@ -292,8 +292,8 @@ fn a_long_line_is_thinned_but_keeps_its_peak() {
 #[test]
 fn a_player_stores_a_box_once_however_many_frames_show_it() {
     let html = specimens::player(6).html();
-    // Once as created and once plain: were it to move, each frame would need a copy.
-    assert_eq!(html.matches(">w0:Worker").count(), 2);
+    // Were it to move, each frame would need a copy.
+    assert_eq!(html.matches(">w0:Worker").count(), 1);
     assert!(html.contains("data:image/png;base64,") && html.contains("6. w5 := new Wörker;"));
 }
 
@@ -309,7 +309,7 @@ fn a_long_run_keeps_its_end_and_counts_what_it_left_out() {
         frame.panels = vec![Panel::new("Wide", vec![format!("{i:0100}"); 30])];
     }
     let html = player.html();
-    assert!(html.len() < 2_300_000 && html.contains("\"step\":2600") && html.contains("left out"));
+    assert!(html.len() < 2_300_000 && html.contains("],[2600,") && html.contains("left out"));
 }
 
 #[test]

@@ -127,3 +127,30 @@ impl Look {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+    use crate::geometry::size;
+
+    #[test]
+    fn no_two_series_are_alike_in_one_colour() {
+        let room = size(20.0, 40.0).at(Point::default());
+        let forms: [fn(&Look, &mut Canvas, Rect); 3] = [
+            |look, canvas, room| look.symbol(canvas, room.centre()),
+            |look, canvas, room| look.line(canvas, &[room.centre(); 99], true),
+            |look, canvas, room| look.bar(canvas, room, false),
+        ];
+        for draw in forms {
+            let in_black = |look: &Look| {
+                let mut canvas = Canvas::default();
+                draw(look, &mut canvas, room);
+                canvas.take().replace(look.colour, "black")
+            };
+            let distinct: HashSet<_> = LOOKS.iter().map(in_black).collect();
+            assert_eq!(distinct.len(), LOOKS.len());
+        }
+    }
+}

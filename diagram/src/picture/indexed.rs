@@ -23,7 +23,7 @@ const ROUGHLY_NEAR: u32 = 64 * 64;
 const NIBBLE_COLOURS: usize = 16;
 const MOST_COLOURS: usize = 256;
 /// The best compression saves a tenth and takes twice as long, so it is for so many bytes.
-const THOROUGH_BYTES: usize = 400_000;
+const THOROUGH_BYTES: usize = 1_000_000;
 /// So many rows are done between two looks at the stop.
 const STRIP: usize = 256;
 

@@ -70,8 +70,12 @@ impl Letters {
             _ => 0.0,
         };
         let [x, y] = ["x", "y"].map(|name| text.number(name).unwrap_or_default());
-        // From a whole pixel, so that a word has the same pixels wherever it starts a line.
-        let left = ((x - before) * self.scale).round();
+        // From a whole pixel, so that a word has the same pixels wherever it starts a line. A lone
+        // sign stays in the middle of its badge.
+        let mut left = (x - before) * self.scale;
+        if content.chars().nth(1).is_some() {
+            left = left.round();
+        }
         let baseline = (y * self.scale).round() as i32;
         let (mut pen, phases) = (left, self.phases);
         for c in content.chars() {

@@ -9,6 +9,8 @@ mod element;
 mod indexed;
 mod letters;
 mod paint;
+#[cfg(test)]
+mod tests;
 
 use base64::Engine;
 

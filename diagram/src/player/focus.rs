@@ -41,7 +41,9 @@ pub(super) fn focus(diagram: &Diagram, before: Option<&Diagram>, layout: &Layout
         let Some(claim) = claim_of(edge.mark) else {
             continue;
         };
-        claims.push((claim, Size::default().at(layout.edges[&key].middle)));
+        let path = &layout.edges[&key].path;
+        let middle = path.get(path.len() / 2);
+        claims.extend(middle.map(|&it| (claim, Size::default().at(it))));
         claims.extend(edge.ends().map(|end| (claim, layout.nodes[&end.node].rect)));
     }
     claims.sort_by_key(|(claim, _)| *claim);
@@ -52,4 +54,36 @@ pub(super) fn focus(diagram: &Diagram, before: Option<&Diagram>, layout: &Layout
     };
     let focus = claims.into_iter().map(|(_, rect)| rect).reduce(widened)?;
     Some(focus.grown(MARGIN / 2.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stop::unstopped;
+    use crate::{Direction, Edge, Row, Shape};
+
+    #[test]
+    fn the_focus_is_on_a_mark_or_else_on_a_difference() {
+        let id = |i: usize| i.to_string();
+        let node = |i| Node::new(id(i), Shape::Object, "o:C").rows(["a = 1"]);
+        let plain = Diagram {
+            nodes: (0..20).map(node).collect(),
+            edges: (1..20).map(|i| Edge::arrow(id(i - 1), id(i))).collect(),
+            direction: Direction::Down,
+            ..Diagram::default()
+        };
+        let layout = unstopped(|stop| Layout::of(&[&plain], stop));
+        let is_on = |diagram: &Diagram, node: &str| {
+            let focus = focus(diagram, Some(&plain), &layout).unwrap();
+            focus.contains(layout.nodes[node].rect) && focus.height < VIEW.height + 2.0 * MARGIN
+        };
+        assert_eq!(focus(&plain, Some(&plain), &layout), None);
+        let mut next = plain.clone();
+        next.nodes[0].compartments[0][0] = Row::new("a = 2");
+        assert!(is_on(&next, "0"));
+        next.nodes[19].mark = Mark::Current;
+        assert!(is_on(&next, "19"));
+        next.edges[9].mark = Mark::Created;
+        assert!(is_on(&next, "9") && is_on(&next, "10"));
+    }
 }

@@ -33,7 +33,8 @@ impl Pieces {
     ) -> Value {
         let (numbers, alone): (Vec<_>, Vec<_>) =
             pieces.into_iter().map(|it| self.numbered(it)).unzip();
-        let places: FxHashMap<_, _> = before.iter().zip(0..before.len()).rev().collect();
+        let places = before.iter().enumerate().rev();
+        let places: FxHashMap<_, _> = places.map(|(place, it)| (it, place)).collect();
         let mut items = Vec::new();
         let mut next = 0;
         while next < numbers.len() {

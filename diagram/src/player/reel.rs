@@ -154,13 +154,21 @@ impl Reel {
     }
 }
 
-/// JSON that can neither end the script element that it stands in, nor keep it from ending.
+/// JSON that cannot end the script element that it stands in. An escaped `<` takes six bytes, so
+/// the harmless tags that make up most of a drawing keep theirs.
 pub(super) fn in_script(data: &Value) -> String {
-    let mut json = data.to_string().replace("</", "<\\/");
-    for risky in ["!", "s", "S"] {
-        json = json.replace(&format!("<{risky}"), &format!("\\u003c{risky}"));
+    let json = data.to_string();
+    let mut parts = json.split('<');
+    let mut safe = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        safe += match part {
+            _ if part.starts_with("path d=") || part.starts_with("text x=") => "<",
+            _ if part.starts_with("/text>") => "<\\",
+            _ => "\\u003c",
+        };
+        safe += part;
     }
-    json
+    safe
 }
 
 /// The tidy diagrams of the first frames that can share a layout, and how many nodes and edges that
