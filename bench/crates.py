@@ -22,11 +22,14 @@ def cargo_bench(name: str, pattern: str) -> list[tuple[str, ...]]:
 
 
 def diagram(_: Path) -> Iterator[Row]:
-    """Layout, SVG and PNG together. Medians of 21."""
-    found = cargo_bench("drawing", r"(\S+) +median +([\d.]+)(\S+)")
-    times = {name: float(number) * SECONDS[unit] for name, number, unit in found}
-    yield under("30 objects", times.pop("firm-30"), 0.1)
-    yield from (Row([name, duration(seconds)]) for name, seconds in times.items())
+    """Layout, SVG and PNG together. Medians of 21 runs, or of 21 generated diagrams with the worst in brackets."""
+    found = cargo_bench("drawing", r"(?m)^(\S.*?) +(?:median +([\d.]+)(\S+)|((\d+) \(\d+\) ms.*))")
+    targets = {"firm-30": 0.1, "objects-30": 0.1, "classes-100": 2.0}
+    for name, number, unit, survey, milliseconds in found:
+        seconds = int(milliseconds) / 1000 if survey else float(number) * SECONDS[unit]
+        yield under(name, seconds, targets[name]) if name in targets else Row([name, duration(seconds)])
+        if survey:
+            yield Row([f"{name}, in full", survey])
 
 
 def graph(_: Path) -> Iterator[Row]:

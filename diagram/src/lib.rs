@@ -31,6 +31,8 @@
 //! - [`Diagram::picture_unless`], [`Sequence::picture_unless`] and [`Player::html_unless`] can be
 //!   stopped. They use no thread, so nothing goes on afterwards. A chart is thinned until it is
 //!   quick to draw.
+//! - [`Diagram::arrange_unless`] keeps boxes at the [`Places`] of an earlier picture, and tells the
+//!   size before painting.
 //! - Keep a node's id the same in all frames of a player, and its box holds still.
 //! - `cargo run -p soil-diagram --example gallery -- FOLDER` draws one of each kind.
 

@@ -102,3 +102,43 @@ fn a_check_folds_the_many_constraints_that_hold() {
     assert_eq!(html.matches('✓').count(), 1);
     assert_mentions(&html, &["21 constraints</summary>", "Jar::fine19"]);
 }
+
+#[test]
+fn the_reasons_give_way_to_the_picture_of_a_small_change() {
+    #[derive(Default)]
+    struct Scales(usize);
+    impl Frontend for Scales {
+        fn output(&mut self, output: Output) {
+            self.0 += output.text().len();
+            self.0 += match output {
+                Output::Picture(it) => it.svg.len() + it.png_base64().len(),
+                Output::Html { html, .. } => html.len(),
+                _ => 0,
+            };
+        }
+
+        fn shows_html(&self) -> bool {
+            true
+        }
+    }
+    let wordy = |i| {
+        format!(
+            "context Jar inv i{i}: {}\n",
+            ["parts->forAll(p | p.label.size() < label.size())"; 12].join(" or ")
+        )
+    };
+    let mut notebook = Notebook::with(&format!(
+        "class Jar attributes label : String init: 'a label of many words' end
+         association In between Jar[*] role wholes Jar[*] role parts end
+         {}
+         j := new Jar; for i in Sequence{{1..20}} do p := new Jar; p.label := (i * 7919).toString() + ' and more words'; insert (j, p) into In end",
+        (0..14).map(wordy).collect::<String>()
+    ));
+    notebook.run("%set diagrams on");
+    let mut scales = Scales::default();
+    notebook
+        .workspace
+        .execute("j.label := 'x'", &mut scales)
+        .unwrap();
+    assert!((25_000..39_000).contains(&scales.0), "{}", scales.0);
+}

@@ -31,6 +31,8 @@ pub(crate) struct Console<'a> {
     pub(super) opened: Option<PathBuf>,
     /// Whether the cell ends with a picture of its own.
     pub(super) has_drawn: bool,
+    /// The bytes of its last picture.
+    pub(super) last_weight: usize,
     /// The texts whose declarations have run since the classes were last asked for.
     pub(super) declared: Vec<Source>,
     /// Set while `%%animate` runs.
@@ -60,6 +62,7 @@ impl<'a> Console<'a> {
             monitor,
             opened: None,
             has_drawn: false,
+            last_weight: 0,
             declared: Vec::new(),
             recorder: None,
             skipped: 0,

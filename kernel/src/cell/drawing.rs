@@ -22,6 +22,12 @@ fn grace_after(stop: Stop) -> impl Fn() -> bool {
     move || stop == Stop::Memory || started.elapsed() > GRACE
 }
 
+/// About what a picture takes in a notebook, where quotes are escaped and the PNG is in base64.
+pub(super) fn weight(picture: &Picture) -> usize {
+    let escapes = picture.svg.matches('"').count();
+    picture.svg.len() + escapes + picture.png.len() * 4 / 3 + picture.text.len()
+}
+
 impl Console<'_> {
     /// The figure that was drawn last, in this cell or an earlier one.
     pub(crate) fn last_figure(&self) -> Option<&Figure> {
@@ -35,6 +41,7 @@ impl Console<'_> {
     }
 
     pub(super) fn show_picture(&mut self, picture: Picture, figure: Figure) {
+        self.last_weight = weight(&picture);
         self.output(Output::Picture(picture));
         self.gallery.last_figure = Some(figure);
         self.has_drawn |= self.is_last;

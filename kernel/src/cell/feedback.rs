@@ -11,6 +11,8 @@ use crate::views::objects;
 
 const SMALL_BUDGET: Duration = Duration::from_millis(10);
 const USUAL_BUDGET: Duration = Duration::from_millis(300);
+/// What the picture and the verdict of a small change may weigh together in a saved notebook.
+const LIGHT_BYTES: usize = 37_000;
 
 impl Context<'_> {
     /// A cell that has taken long itself, `spent`, earns its feedback more time.
@@ -31,7 +33,9 @@ impl Context<'_> {
             self.draw_unasked(budget / 2);
         }
         if self.settings.checks && has_changed && !self.has_checked {
-            self.show_violations(budget);
+            // A large picture has spoilt the aim already, so it takes no reasons away.
+            let spare = LIGHT_BYTES.checked_sub(self.console.last_weight);
+            self.show_violations(budget, spare.unwrap_or(usize::MAX));
         }
     }
 

@@ -6,11 +6,12 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use soil_diagram::{Diagram, Measures, Picture};
+use soil_diagram::{Diagram, Measures};
 use soil_ocl::Machine;
 use soil_ocl::syntax::is_name_part;
 use soil_source::{Diagnostic, Stop};
 
+use super::drawing::weight;
 use super::{Context, Look};
 use crate::views::objects::{AROUND_A_CHANGE, Change, Marks, Reader, Scope};
 use crate::views::{Subject, classes};
@@ -19,7 +20,7 @@ use crate::views::{Subject, classes};
 const SCREEN: Room = Room {
     width: 930,
     height: 900,
-    bytes: 30_000,
+    bytes: 26_000,
 };
 /// The largest picture of which most is new.
 const PAGE: Room = Room {
@@ -48,14 +49,6 @@ impl Room {
     fn holds(&self, measures: Measures) -> bool {
         measures.width <= self.width && measures.height <= self.height
     }
-}
-
-/// About what a picture takes in a notebook, where quotes are escaped and the PNG is in base64.
-fn weight(picture: &Picture) -> usize {
-    picture.svg.len()
-        + picture.svg.matches('"').count()
-        + picture.png.len() * 4 / 3
-        + picture.text.len()
 }
 
 /// How many objects to try to show, most first.

@@ -19,7 +19,7 @@ impl Context<'_> {
     pub(super) fn show_check(&mut self, verdict: Verdict) {
         let lines = verdict::of_check(&verdict, self.session.set_aside());
         let text = verdict::check_as_text(&lines, &verdict);
-        let output = match self.list(&lines, &verdict.reasons, REASONS_BUDGET) {
+        let output = match self.list(&lines, &verdict.reasons, REASONS_BUDGET, usize::MAX) {
             Some(html) => Output::Html { html, text },
             None => Output::Verdict { verdict, text },
         };
@@ -27,7 +27,7 @@ impl Context<'_> {
     }
 
     /// Brings the constraints up to date, and lists those that are violated.
-    pub(super) fn show_violations(&mut self, budget: Duration) {
+    pub(super) fn show_violations(&mut self, budget: Duration, most_bytes: usize) {
         let started = Instant::now();
         let feedback = self
             .console
@@ -38,7 +38,12 @@ impl Context<'_> {
             return;
         }
         let text = verdict::feedback_as_text(&lines);
-        let output = match self.list(&lines, &[], budget.saturating_sub(started.elapsed())) {
+        let output = match self.list(
+            &lines,
+            &[],
+            budget.saturating_sub(started.elapsed()),
+            most_bytes,
+        ) {
             Some(html) => Output::Html { html, text },
             None => Output::Text(text),
         };
@@ -51,13 +56,14 @@ impl Context<'_> {
         lines: &[Line],
         known: &[(String, Vec<String>)],
         budget: Duration,
+        most_bytes: usize,
     ) -> Option<String> {
         if !self.console.frontend.shows_html() || self.console.unattended.is_some() {
             return None;
         }
         let session = &mut *self.session;
         let html = self.console.monitor.within(budget, || {
-            verdict_list::of(lines, |finding| {
+            verdict_list::of(lines, most_bytes, |finding| {
                 let found = (!budget.is_zero()).then(|| session.why_broken(finding));
                 let known = known.iter().find(|(name, _)| *name == finding.name);
                 (found.and_then(Result::ok)).or_else(|| Some(known?.1.clone()))

@@ -15,6 +15,8 @@ const LINE_CHARS: usize = 160;
 /// The most bytes of reasons for one violation, and for all together.
 const REASON_BYTES: usize = 3_000;
 const ALL_REASON_BYTES: usize = 16_000;
+/// About what an entry takes besides its texts.
+const MARKUP_BYTES: usize = 400;
 /// More rules than this that hold are folded into one entry.
 const HOLDING_SHOWN: usize = 8;
 
@@ -40,9 +42,11 @@ impl Standing {
     }
 }
 
-/// `explain` gives the reasons for a violation, or nothing if there is no time for that.
+/// `explain` gives the reasons for a violation, or nothing if there is no time for that. Reasons are
+/// cut so that the list and its plain text weigh about `most_bytes` at most.
 pub(crate) fn of(
     lines: &[Line],
+    most_bytes: usize,
     mut explain: impl FnMut(&Finding) -> Option<Vec<String>>,
 ) -> String {
     let holding: Vec<_> = lines
@@ -57,7 +61,11 @@ pub(crate) fn of(
         let names = format!("<div>{}</div>", escape(&names.join(", ")));
         html += &unfolding(Standing::Holds, &summary, &names);
     }
-    let mut room = ALL_REASON_BYTES;
+    let bare: usize = lines
+        .iter()
+        .map(|line| MARKUP_BYTES + 2 * line.text.len())
+        .sum();
+    let mut room = most_bytes.saturating_sub(bare).min(ALL_REASON_BYTES);
     for line in lines {
         let text = escape(&cut(&line.text, SUMMARY_CHARS));
         let Some(standing) = line.standing else {
@@ -67,7 +75,7 @@ pub(crate) fn of(
         let summary = format!("{} <b>{}</b> {text}", standing.sign(), line.word);
         if let Some(finding) = line.violation {
             let reasons = (room > 0).then(|| explain(finding)).flatten();
-            let reasons = reasons_within(reasons.as_deref(), finding);
+            let reasons = reasons_within(reasons.as_deref(), finding, room.min(REASON_BYTES));
             room = room.saturating_sub(reasons.len());
             html += &unfolding(standing, &summary, &reasons);
         } else if standing != Standing::Holds || !is_folded {
@@ -86,12 +94,12 @@ fn unfolding(standing: Standing, summary: &str, content: &str) -> String {
 }
 
 /// As many of the reasons as fit, and then where to find the rest.
-fn reasons_within(reasons: Option<&[String]>, finding: &Finding) -> String {
+fn reasons_within(reasons: Option<&[String]>, finding: &Finding, bytes: usize) -> String {
     let mut text = String::new();
     let mut is_whole = reasons.is_some();
     for line in reasons.into_iter().flatten() {
         let line = escape(&cut(line, LINE_CHARS));
-        if text.len() + line.len() > REASON_BYTES {
+        if text.len() + line.len() > bytes {
             is_whole = false;
             break;
         }
