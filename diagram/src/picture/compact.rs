@@ -61,8 +61,11 @@ fn home(groups: &[Group], shape: Element, style: &str, bounds: Option<Rect>) -> 
         if is_alike && !shape.is_filled() {
             return Some(index);
         }
+        // It does not show which of two shapes of one colour is on top.
+        let colour = group.members.first().and_then(|it| it.sole_colour());
+        let can_pass = !is_alike && colour.is_some() && colour == shape.sole_colour();
         compared += group.bounds.len();
-        if compared > MOST_COMPARISONS || group.bounds.iter().any(touches) {
+        if compared > MOST_COMPARISONS || !can_pass && group.bounds.iter().any(touches) {
             return None;
         }
         if is_alike {

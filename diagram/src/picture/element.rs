@@ -53,6 +53,13 @@ impl<'a> Element<'a> {
         self.0.attribute("fill") != Some("none")
     }
 
+    /// The colour of a shape that has only one.
+    pub(super) fn sole_colour(self) -> Option<&'a str> {
+        let fill = self.0.attribute("fill").filter(|_| self.is_filled());
+        let line = self.0.attribute("stroke");
+        fill.xor(line).or(fill.filter(|_| fill == line))
+    }
+
     /// What a shape covers, its line included. Nothing if that is not known.
     pub(super) fn bounds(self) -> Option<Rect> {
         let at = |x, y| Some(point(self.number(x)?, self.number(y)?));
