@@ -56,15 +56,8 @@ impl Edge {
             return;
         };
         let pen = self.pen();
-        // A triangle shows its hub well enough, and UML draws that tree with square corners.
-        let inherits = self.ends().iter().any(|end| end.tip == Tip::Triangle);
-        let path = if inherits {
-            place.path.clone()
-        } else {
-            traffic.switched(place)
-        };
         canvas.segments.extend(place.segments());
-        canvas.stroke(&traffic.hopping(&path), pen);
+        canvas.stroke(&traffic.hopping(&traffic.switched(place)), pen);
         if !place.tether.is_empty() {
             canvas.stroke(&traffic.hopping(&place.tether), pen.dashed());
         }

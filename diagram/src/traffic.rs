@@ -19,10 +19,17 @@ pub(crate) struct Traffic {
     joins: Vec<Point>,
 }
 
+impl EdgeLayout {
+    fn switch(&self) -> Option<Join> {
+        self.join.filter(|join| !join.is_square)
+    }
+}
+
 impl Traffic {
     pub(crate) fn of(places: &[&EdgeLayout]) -> Traffic {
-        let join =
-            |place: &&EdgeLayout| [place.path.first(), place.path.last()][place.join?.end].copied();
+        let join = |place: &&EdgeLayout| {
+            [place.path.first(), place.path.last()][place.switch()?.end].copied()
+        };
         Traffic {
             segments: places.iter().flat_map(|place| place.segments()).collect(),
             joins: places.iter().filter_map(join).collect(),
@@ -33,8 +40,8 @@ impl Traffic {
     /// another.
     pub(crate) fn switched(&self, place: &EdgeLayout) -> Vec<Point> {
         let mut path = place.path.clone();
-        match place.join {
-            Some(Join { end: 0, onward }) => path.insert(0, path[0] + onward * SWITCH),
+        match place.switch() {
+            Some(Join { end: 0, onward, .. }) => path.insert(0, path[0] + onward * SWITCH),
             Some(Join { onward, .. }) => path.push(path[path.len() - 1] + onward * SWITCH),
             None => {}
         }
@@ -110,6 +117,7 @@ mod tests {
         branch.join = Some(Join {
             end: 1,
             onward: point(0.0, 1.0),
+            is_square: false,
         });
         let traffic = Traffic::of(&[&trunk, &branch]);
         let drawn = traffic.hopping(&traffic.switched(&branch));

@@ -271,3 +271,49 @@ fn what_can_be_hidden_is_completed() {
         assert_eq!((names, found.start), (vec![wanted], line.len() - 2));
     }
 }
+
+#[test]
+fn what_follows_from_a_change_is_marked_too() {
+    let mut notebook = Notebook::with(
+        "class Dog attributes rival : Dog end class Toy end
+         association Owns between Dog[*] role owners Toy[*] role toys end
+         association Chews between Dog[*] role chewers Toy[*] role chewed derived = self.toys end
+         new Dog('rex'); new Dog('fido'); new Toy('ball'); rex.rival := fido",
+    );
+    notebook.run("%set diagrams on");
+    for (cell, line) in [
+        (
+            "insert (rex, ball) into Owns",
+            "--/Chews-- ball:Toy  [created]",
+        ),
+        (
+            "delete (rex, ball) from Owns",
+            "--/Chews-- ball:Toy  [removed]",
+        ),
+        ("destroy fido", "rival = null  [changed]"),
+    ] {
+        assert_mentions(&picture(&mut notebook, cell).text, &[line]);
+    }
+}
+
+#[test]
+fn of_many_changed_objects_the_offender_is_shown() {
+    let cell = "for i in Sequence{1..60} do s := new Ship('s' + i.toString()); s.tons := 55 - i + 9 * (i - 55).max(0); insert (new Port, s) into Docks end";
+    assert_mentions(
+        &picture(&mut fleet(1, 0), cell).text,
+        &["s55:Ship", "afloat  [violated]"],
+    );
+}
+
+#[test]
+fn a_forgotten_comma_gets_a_warning() {
+    let mut notebook = Notebook::with(PORT);
+    assert_mentions(
+        &notebook.run("%classes --hide Ship Crate").text(),
+        &["warning", "put a comma"],
+    );
+    assert_lacks(
+        &notebook.run("%classes Crate --hide Ship").text(),
+        &["warning"],
+    );
+}

@@ -133,10 +133,23 @@ fn what_the_author_hid_stays_hidden() {
         edge("Treats", true),
         edge("Houses", false),
     ];
-    let text = Farm::with(&[("f.clt", &layout(&parts.concat()))]).run("%classes --layout ~f.clt");
+    let mut farm = Farm::with(&[("f.clt", &layout(&parts.concat()))]);
+    assert_mentions(
+        &farm.run("%classes --layout ~f.clt --hide nothing"),
+        &["milk", "zebu"],
+    );
+    assert_mentions(
+        &farm.run("%objects --layout ~f.clt"),
+        &["it is for classes"],
+    );
+    let text = farm.run("%classes --layout ~f.clt");
     assert_mentions(
         &text,
-        &["litres", "--Houses--", "hidden: Breed, Treats, operations"],
+        &[
+            "litres",
+            "--Houses--",
+            "hidden: Breed, Treats, operations\nby f.clt",
+        ],
     );
     assert!(!text.contains("milk") && !text.contains("zebu") && !text.contains("--Treats"));
 }
@@ -152,7 +165,10 @@ fn an_exported_layout_gives_the_same_places_and_hidden_parts() {
     ] {
         let shown = farm.run(&format!("{magic} --hide attributes, Houses"));
         let before = farm.corners(ending, names);
-        assert_eq!(farm.run(&format!("{magic} --layout ~out.{ending}")), shown);
+        assert!(
+            farm.run(&format!("{magic} --layout ~out.{ending}"))
+                .starts_with(&shown)
+        );
         for (before, after) in before
             .iter()
             .flatten()

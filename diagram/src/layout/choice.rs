@@ -5,6 +5,7 @@ use super::needs::Needs;
 use super::page::Company;
 use super::{Layout, MARGIN, PAGE, WIDEST, layered, page};
 use crate::Direction;
+use crate::geometry::Point;
 use crate::places::Places;
 use crate::stop::{Stop, Stopped};
 
@@ -14,9 +15,11 @@ const MAX_NODES_IN_LAYERS: usize = 12;
 const ALWAYS_IN_LAYERS: usize = 5;
 /// Layers show the way that edges run, which is worth this much more line.
 const LAYERS_BONUS: f64 = 1.25;
-/// So is finding the boxes where they were, and a little more in a small diagram.
-const KEPT_BONUS: f64 = 1.5;
-const KEPT_ALLOWANCE: f64 = 400.0;
+/// Moving all the boxes of an earlier picture must gain this share of the cost, and so much for each.
+const MOVING_SHARE: f64 = 0.35;
+const MOVING_COST: f64 = 25.0;
+/// The eye finds a box that has moved less than this.
+const NUDGE: f64 = 56.0;
 
 pub(super) fn best(
     needs: &Needs,
@@ -36,18 +39,47 @@ pub(super) fn best(
         return Ok(layout);
     }
     let fresh = fresh(needs, direction, stop)?;
-    if known < needs.nodes.len().div_ceil(2).max(2) || stands_at(&fresh, places) {
+    if known < needs.nodes.len().div_ceil(2).max(2) || moved(&fresh, places) == 0 {
         return Ok(fresh);
     }
-    for spacing in [Spacing::AsGiven, Spacing::Airy(0.0)] {
-        if let Some(kept) = kept::lay_out(needs, places, spacing, stop)?
-            && kept.cost() <= fresh.cost() * KEPT_BONUS + KEPT_ALLOWANCE
-            && kept.sheet.width <= fresh.sheet.width.max(PAGE.width) + 2.0 * MARGIN
-        {
-            return Ok(kept);
+    let mut kept = Vec::from_iter(kept::lay_out(needs, places, Spacing::AsGiven, stop)?);
+    let settled = kept
+        .first()
+        .map(|layout| without_misfits(places, needs, layout));
+    for places in [Some(places), settled.as_ref().filter(|it| *it != places)]
+        .into_iter()
+        .flatten()
+    {
+        kept.extend(kept::lay_out(needs, places, Spacing::Airy(0.0), stop)?);
+    }
+    kept.retain(|it| it.sheet.width <= fresh.sheet.width.max(PAGE.width) + 2.0 * MARGIN);
+    let price = MOVING_COST + MOVING_SHARE * fresh.cost() / known as f64;
+    let priced = kept
+        .into_iter()
+        .chain([fresh])
+        .map(|it| (it.cost() + price * moved(&it, places) as f64, it));
+    let best = priced.min_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(best.expect("the fresh layout is among them").1)
+}
+
+/// The places, less those of the boxes whose only line has to go a long way round.
+fn without_misfits(places: &Places, needs: &Needs, layout: &Layout) -> Places {
+    let lines_at = |id: &str| {
+        needs
+            .edges
+            .keys()
+            .filter(|key| key.ends.iter().any(|end| end.node == id))
+            .count()
+    };
+    let mut places = places.clone();
+    for key in needs.edges.keys() {
+        let line = &layout.edges[key];
+        let lone = key.ends.iter().rfind(|end| lines_at(&end.node) == 1);
+        if let Some(end) = lone.filter(|_| line.join.is_none() && line.path.len() > 3) {
+            places.points.remove(&end.node);
         }
     }
-    Ok(fresh)
+    places
 }
 
 fn fresh(needs: &Needs, direction: Direction, stop: Stop) -> Result<Layout, Stopped> {
@@ -119,10 +151,17 @@ fn authored(needs: &Needs, places: &Places, stop: Stop) -> Result<Option<Layout>
     Ok(best)
 }
 
-/// Whether no box has moved so far that the eye would have to look for it.
-fn stands_at(layout: &Layout, places: &Places) -> bool {
-    layout.nodes.iter().all(|(id, node)| {
-        let place = places.room(id, node.rect.size());
-        place.is_none_or(|it| (it.corner() - node.rect.corner()).length() < 3.0 * MARGIN)
-    })
+/// How many boxes the eye would have to look for. A shift of most of them together does not count.
+fn moved(layout: &Layout, places: &Places) -> usize {
+    let shifts = layout.nodes.iter().filter_map(|(id, node)| {
+        Some(node.rect.corner() - places.room(id, node.rect.size())?.corner())
+    });
+    let shifts: Vec<Point> = shifts.collect();
+    let strays = |common: &Point| {
+        shifts
+            .iter()
+            .filter(|it| (**it - *common).length() > NUDGE)
+            .count()
+    };
+    shifts.iter().map(strays).min().unwrap_or(0)
 }

@@ -7,7 +7,7 @@ use crate::geometry::{Point, Rect, point};
 const MEETING: f64 = 2.0;
 /// All costs are in pixels of line.
 const CROSSING_COST: f64 = 260.0;
-const BEND_COST: f64 = 40.0;
+const BEND_COST: f64 = 60.0;
 /// More for each pixel between an association and its class.
 const TETHER_COST: f64 = 2.0;
 

@@ -75,6 +75,8 @@ pub(crate) struct Join {
     pub end: usize,
     /// The unit vector along the trunk towards its hub.
     pub onward: Point,
+    /// Whether it rises from a subclass to a level line, which UML draws as a plain T.
+    pub is_square: bool,
 }
 
 #[derive(Clone, Default)]

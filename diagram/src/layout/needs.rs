@@ -55,6 +55,8 @@ pub(super) struct NodeNeeds {
     pub shape: Shape,
     pub size: Size,
     pub side_title: Size,
+    /// Whether it has a badge on its upper left corner, and on its upper right one.
+    pub badges: [bool; 2],
 }
 
 #[derive(Clone, Copy, Default)]
@@ -120,6 +122,8 @@ impl Needs {
                 let need = needs.nodes.entry(node.id.clone()).or_insert(first);
                 need.size = need.size.max(node.size());
                 need.side_title = need.side_title.max(node.side_title_size());
+                need.badges[0] |= node.is_violated();
+                need.badges[1] |= node.mark != Mark::None;
                 if !node.shape.is_symbol() {
                     need.shape = node.shape;
                 }

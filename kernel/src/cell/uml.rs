@@ -66,7 +66,7 @@ impl Console<'_> {
         Ok(match file {
             Some(file) => Look {
                 subject,
-                hidden: hidden.with(&file.hidden),
+                hidden: hidden.with(&file.hidden, &file.name),
                 places: Some(file.places),
             },
             None => Look {
@@ -156,8 +156,10 @@ fn read_layout(
     subject: Subject,
     world: &World,
 ) -> Result<LayoutFile, Diagnostic> {
-    LayoutFile::read(&soil_source::decode(bytes), subject, world).map_err(|cause| {
-        Diagnostic::warning(format!("the layout `{name}` is not used, since {cause}"))
-            .hint("the diagram is laid out automatically")
-    })
+    LayoutFile::read(Path::new(name), &soil_source::decode(bytes), subject, world).map_err(
+        |cause| {
+            Diagnostic::warning(format!("the layout `{name}` is not used, since {cause}"))
+                .hint("the diagram is laid out automatically")
+        },
+    )
 }

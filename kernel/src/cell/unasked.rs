@@ -13,7 +13,7 @@ use soil_source::{Diagnostic, Stop};
 
 use super::drawing::weight;
 use super::{Context, Look};
-use crate::views::objects::{AROUND_A_CHANGE, Change, Marks, Reader, Scope};
+use crate::views::objects::{AROUND_A_CHANGE, Change, Derived, LARGE_STATE, Marks, Reader, Scope};
 use crate::views::{Subject, classes};
 
 /// The largest picture of a small change, in pixels and in bytes of a saved notebook.
@@ -32,8 +32,8 @@ const PAGE: Room = Room {
 const MANY_CHANGES: usize = 4;
 /// A letter adds at least this to a picture's weight, which spares drawing one that cannot fit.
 const BYTES_PER_LETTER: usize = 12;
-/// In a larger state, only derived values near the change are compared with what they were.
-const MOST_COMPARED: usize = 200;
+/// So many objects are searched for offenders, and for derived values that have changed.
+const MOST_SEARCHED: usize = 200;
 
 struct Room {
     width: u32,
@@ -98,11 +98,18 @@ impl Context<'_> {
             world: session.world(),
             hidden: &look.hidden,
         };
-        let change = scope.change(&marks, self.console.gallery.neighbours);
         let mut reader = Reader::new(scope, &marks, session.guard());
-        if self.settings.checks {
-            monitor.within(budget / 3, || reader.judge(session, &change.objects));
-        }
+        let change = monitor.within(budget / 3, || {
+            let checks = self.settings.checks;
+            if checks && session.world().store.object_count() < LARGE_STATE {
+                reader.judge(session, &scope.touched(&marks, MOST_SEARCHED));
+            }
+            let change = scope.change(&marks, self.console.gallery.neighbours, &reader.offenders());
+            if checks {
+                reader.judge(session, &change.objects);
+            }
+            change
+        });
         let sketch = monitor.within(budget / 2, || reader.sketch(&change.objects));
         let counts = counts(&change);
         let (fewest, larger) = counts.split_last().expect("there is a count");
@@ -147,19 +154,19 @@ impl Context<'_> {
             hidden: &look.hidden,
         };
         let compared = match world.store.object_count() {
-            ..=MOST_COMPARED => scope.all().collect(),
+            ..=MOST_SEARCHED => scope.all().collect(),
             _ => {
                 scope
-                    .change(&marks, self.console.gallery.neighbours)
+                    .change(&marks, self.console.gallery.neighbours, &[])
                     .objects
             }
         };
         let machine = &mut Machine::new(self.session.guard());
-        let after = Marks::derive(machine, world, &compared);
+        let after = Derived::of(machine, world, &compared);
         if !after.is_empty()
             && let Some(before) = self
                 .session
-                .before_cell(|world| Marks::derive(machine, world, &compared))
+                .before_cell(|world| Derived::of(machine, world, &compared))
         {
             marks.compare(&before, &after);
         }

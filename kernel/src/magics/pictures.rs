@@ -3,7 +3,7 @@
 //! Each chooses what to show, has a function of `views` describe it, and hands that to the console.
 
 use soil_diagram::Interaction;
-use soil_lang::{Answer, Errors, Moment, Session};
+use soil_lang::{Answer, Errors, Host, Moment, Session};
 use soil_ocl::model::Type;
 
 use soil_ocl::{ObjectId, Value};
@@ -117,6 +117,23 @@ fn look(
         hidden
             .add(word.text(), session.world().model())
             .map_err(|error| error.located(&word))?;
+    }
+    let rest = &invocation.arguments;
+    let follows = |list: &Location| {
+        list.source
+            .text()
+            .get(list.span.end as usize..rest.span.start as usize)
+            .is_some_and(|gap| gap.trim().is_empty())
+    };
+    let is_name = Hidden::words(session.world().model())
+        .any(|word| invocation.words().first() == Some(&word));
+    if is_name && invocation.option(HIDE.name).is_some_and(follows) {
+        let warning = Diagnostic::warning("this is taken as what to draw, and not as more to hide");
+        console.warn(
+            warning
+                .located(rest)
+                .hint("to hide it, put a comma before it; to draw it, put it before `--hide`"),
+        );
     }
     console.look(session, subject, hidden, invocation.option(LAYOUT.name))
 }

@@ -8,11 +8,10 @@ use soil_source::{Diagnostic, Limit, Location};
 
 use crate::cell::Handler::Controls;
 use crate::cell::{Context, Done, Invocation, Magic, Takes, items};
-use crate::views::hidden::Hidden;
+use crate::views::hidden::{Hidden, NOTHING};
 
 /// Deeper trees than this could overflow the stack when they are freed.
 const MOST_NESTING: usize = 50_000;
-const NOTHING: &str = "nothing";
 
 /// A setting with two values.
 pub(super) struct Switch {
@@ -71,11 +70,9 @@ fn set(context: &mut Context, invocation: &Invocation) -> Done {
 fn hide(context: &mut Context, list: &Location) {
     let model = context.session.world().model();
     let mut hidden = Hidden::default();
-    if list.text() != NOTHING || model.find(NOTHING).is_some() {
-        for word in items(list) {
-            if let Err(unknown) = hidden.add(word.text(), model) {
-                context.console.warn(unknown.located(&word).into_warning());
-            }
+    for word in items(list) {
+        if let Err(unknown) = hidden.add(word.text(), model) {
+            context.console.warn(unknown.located(&word).into_warning());
         }
     }
     context.console.gallery.hidden = hidden;

@@ -57,7 +57,7 @@ impl Recorder {
             neighbours,
             shots: Vec::new(),
             recent: Vec::new(),
-            derived: Derived::new(),
+            derived: Derived::default(),
         }
     }
 
@@ -118,7 +118,7 @@ impl Recorder {
             hidden: &self.hidden,
         };
         let mut marks = Marks::of(world, moment.delta);
-        let change = scope.change(&marks, self.neighbours);
+        let change = scope.change(&marks, self.neighbours, &[]);
         let (near, rest) = change.objects.split_at(change.near);
         // Between two steps of `%history`, an edit may have taken a class away.
         let is_declared = |it: &&ObjectId| it.class.index() < world.model().classifiers.len();
@@ -127,7 +127,7 @@ impl Recorder {
             .chain(self.recent.iter().filter(is_declared))
             .chain(rest);
         self.recent = scope.neighbourhood(wanted.copied(), 0, WHOLE_STATE);
-        let derived = Marks::derive(&mut Machine::new(self.guard.clone()), world, &self.recent);
+        let derived = Derived::of(&mut Machine::new(self.guard.clone()), world, &self.recent);
         marks.compare(&self.derived, &derived);
         self.derived = derived;
         Shot {

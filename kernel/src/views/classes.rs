@@ -79,7 +79,7 @@ pub(crate) fn of(
         0 if shown.is_empty() && hidden.classifiers.is_empty() => "there are no classes".into(),
         0 => String::new(),
         more => format!(
-            "not shown: {}; choose a part with %classes NAME...",
+            "not shown: {}; choose a part with %classes NAME... --depth N",
             counted(more, "more class")
         ),
     };

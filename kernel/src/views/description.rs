@@ -50,6 +50,9 @@ fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
 }
 
 fn of_diagram(diagram: &Diagram, [kind, node, edge]: Words) -> String {
+    if diagram.nodes.is_empty() {
+        return format!("An empty diagram: {}.", diagram.caption.replace('\n', "; "));
+    }
     let is_box = |it: &&Node| !matches!(it.shape, Shape::Diamond | Shape::Initial | Shape::Final);
     let boxes = || diagram.nodes.iter().filter(is_box);
     let nodes = counted(boxes().count(), node);

@@ -30,12 +30,18 @@ const DETAILS: [(&str, Detail); 6] = [
     ("nulls", Detail::Nulls),
 ];
 
+pub(crate) const NOTHING: &str = "nothing";
+
 /// It goes by names, so it outlives an edit of the model.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Hidden {
     pub classifiers: BTreeSet<String>,
     pub objects: BTreeSet<String>,
     pub details: BTreeSet<Detail>,
+    /// Whether what a layout file hides is shown all the same.
+    overrules_file: bool,
+    /// The layout file that hides some of it.
+    file: Option<String>,
 }
 
 impl Hidden {
@@ -49,6 +55,10 @@ impl Hidden {
     /// and is an error.
     pub(crate) fn add(&mut self, word: &str, model: &Model) -> Result<(), Diagnostic> {
         let is_declared = model.find(word).is_some();
+        if word == NOTHING && !is_declared {
+            self.overrules_file = true;
+            return Ok(());
+        }
         if let Some((_, detail)) = DETAILS
             .iter()
             .find(|(name, _)| *name == word && !is_declared)
@@ -68,7 +78,12 @@ impl Hidden {
         )
     }
 
-    pub(crate) fn with(mut self, other: &Hidden) -> Hidden {
+    /// With what the layout file of this name hides.
+    pub(crate) fn with(mut self, other: &Hidden, file: &str) -> Hidden {
+        if self.overrules_file || other.listed().is_empty() {
+            return self;
+        }
+        self.file = Some(file.to_owned());
         self.classifiers.extend(other.classifiers.iter().cloned());
         self.objects.extend(other.objects.iter().cloned());
         self.details.extend(&other.details);
@@ -121,11 +136,17 @@ impl Hidden {
 
     /// `caption`, and a line that says what is hidden, so that nobody takes it for missing.
     pub(super) fn noted_under(&self, caption: &str) -> String {
-        match self.listed() {
-            none if none.is_empty() => caption.to_owned(),
-            all => format!("{caption}\nhidden: {}", cut(&all, 160))
-                .trim_start()
-                .to_owned(),
+        let all = self.listed();
+        if all.is_empty() {
+            return caption.to_owned();
         }
+        let mut text = format!("{caption}\nhidden: {}", cut(&all, 160));
+        if let Some(file) = &self.file {
+            text += &format!(
+                "\nby {}; `--hide {NOTHING}` overrules that file",
+                cut(file, 40)
+            );
+        }
+        text.trim_start().to_owned()
     }
 }

@@ -106,9 +106,15 @@ impl Figure {
             (_, Figure::Uml(placed)) => {
                 let own = layout_file::ending(placed.subject);
                 if ending != own {
+                    let what = if placed.subject == Subject::Classes {
+                        "classes"
+                    } else {
+                        "objects"
+                    };
                     return Err(Diagnostic::error(format!(
                         "the name must end in .svg, .png, .dot, .puml or .{own}"
-                    )));
+                    ))
+                    .hint(format!("the last picture is of {what}")));
                 }
                 layout_file::written(placed, &placed.arrange(guard)?.places()).into_bytes()
             }

@@ -35,8 +35,11 @@ impl Rule {
             Kind::Invariant(invariant) => return labelled(unqualified(&invariant.name).to_owned()),
             Kind::Structure(structure) => structure,
         };
-        let Structure::Multiplicity(route) = structure else {
-            return labelled(structure.name(model));
+        let route = match structure {
+            Structure::Multiplicity(route) => route,
+            Structure::OneWhole(_) => return labelled("is a part of several wholes".into()),
+            Structure::NoCycle(_) => return labelled("is a part of itself".into()),
+            _ => return labelled(format!("breaks {}", structure.name(model))),
         };
         let fault = machine
             .attempt(|machine| structure.fault(machine, world, object, &mut Pass::default()))?;
@@ -45,8 +48,18 @@ impl Rule {
         };
         let end = far_end(model, *route);
         let association = route.association;
+        let with = match &choice[..] {
+            [] => String::new(),
+            _ => format!(
+                " with {}",
+                world.printer().within(40).list(choice.iter().cloned())
+            ),
+        };
         Ok(Some(Violation {
-            label: format!("{}: has {count}, needs {}", end.role, end.multiplicity),
+            label: format!(
+                "{}: has {count}{with}, needs {}",
+                end.role, end.multiplicity
+            ),
             end: choice.is_empty().then_some(EndId { association, index }),
         }))
     }

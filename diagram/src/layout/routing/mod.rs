@@ -173,8 +173,17 @@ fn moor(node: &NodeNeeds, room: Rect, grid: &mut Grid) -> (Berth, Rect) {
     grid.add_box(berth.block);
     let above = taken.centre().y - PITCH - node.side_title.height;
     let side_title = node.side_title.at(point(taken.right(), above));
-    if !node.side_title.is_empty() {
-        for spot in Block::covering(side_title).spots() {
+    let corners = [room.corner(), point(room.right(), room.y)]
+        .into_iter()
+        .zip(node.badges);
+    let badges = corners
+        .filter(|(_, has)| *has && !is_symbol)
+        .map(|(at, _)| size(PITCH, PITCH).around(at));
+    for solid in badges
+        .chain([side_title])
+        .filter(|it| !it.size().is_empty())
+    {
+        for spot in Block::covering(solid).spots() {
             grid.claim((grid.index(spot), grid::BOX));
         }
     }

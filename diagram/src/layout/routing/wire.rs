@@ -19,7 +19,7 @@ const CRAMPED_COST: u32 = 50;
 const TRUNK_COST: u32 = 300;
 /// For a generalization that does not reach its superclass from below, and for one that does not
 /// leave its subclass at the top.
-const SIDEWAYS_COSTS: [u32; 2] = [400, 80];
+const SIDEWAYS_COSTS: [u32; 2] = [400, 140];
 
 /// A net that has been laid.
 #[derive(Clone, Default)]
@@ -119,7 +119,13 @@ impl<'a> Router<'a> {
                         .iter()
                         .find(|(spot, _)| *spot == port.terminal.spot);
                     let onward = trunk?.1.step().point() * (1.0 / PITCH);
-                    layout.join = Some(Join { end, onward });
+                    let rises = line.spots.windows(2).all(|pair| pair[1].y < pair[0].y);
+                    let is_square = rises && needs.ends[end].tip == Tip::Triangle;
+                    layout.join = Some(Join {
+                        end,
+                        onward,
+                        is_square,
+                    });
                 }
             }
         }

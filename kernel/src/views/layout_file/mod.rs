@@ -13,6 +13,8 @@ mod properties;
 mod write;
 mod xml;
 
+use std::path::Path;
+
 use soil_diagram::Places;
 use soil_ocl::World;
 
@@ -58,6 +60,8 @@ struct Contents {
 /// What an author chose for a diagram.
 #[derive(Default)]
 pub(crate) struct LayoutFile {
+    /// Without its folder.
+    pub name: String,
     pub places: Places,
     pub hidden: Hidden,
 }
@@ -76,7 +80,31 @@ fn coordinate(text: &str) -> Result<f64, String> {
 
 impl LayoutFile {
     /// The error says why the file is of no use for this model or state.
-    pub(crate) fn read(text: &str, subject: Subject, world: &World) -> Result<LayoutFile, String> {
+    pub(crate) fn read(
+        path: &Path,
+        text: &str,
+        subject: Subject,
+        world: &World,
+    ) -> Result<LayoutFile, String> {
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        match (
+            subject,
+            path.extension()
+                .unwrap_or_default()
+                .to_ascii_lowercase()
+                .to_str(),
+        ) {
+            (Subject::Classes, Some("olt")) => return Err("it is for objects".into()),
+            (Subject::Objects, Some("clt")) => return Err("it is for classes".into()),
+            (_, Some("use" | "soil" | "cmd")) => {
+                return Err("it is not a `.clt` or `.olt` file".into());
+            }
+            _ => {}
+        }
         let contents = if text.trim_start().starts_with('<') {
             xml::read(text)
         } else {
@@ -114,7 +142,11 @@ impl LayoutFile {
         } else {
             Places::of_corners(points)
         };
-        Ok(LayoutFile { places, hidden })
+        Ok(LayoutFile {
+            name,
+            places,
+            hidden,
+        })
     }
 }
 

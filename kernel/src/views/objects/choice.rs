@@ -125,23 +125,37 @@ impl<'a> Scope<'a> {
         distinct(connected.into_iter().chain(self.all()), WHOLE_STATE)
     }
 
-    /// `depth` is in links from what has changed.
-    pub(crate) fn change(self, marks: &Marks, depth: usize) -> Change {
-        let store = &self.world.store;
-        let is_large = store.object_count() >= LARGE_STATE;
+    /// The first so many of the objects that a change has touched.
+    pub(crate) fn touched(self, marks: &Marks, most: usize) -> Vec<ObjectId> {
+        let links = marks.linked.iter().chain(&marks.unlinked);
+        let modified = marks.modified.iter().map(|(object, _)| *object);
+        let touched = modified
+            .chain(marks.created.iter().copied())
+            .chain(links.flat_map(|&link| self.world.store.describe(link).objects));
+        self.neighbourhood(touched, 0, most)
+    }
+
+    /// `depth` is in links from what has changed. If too much has, the `offenders` among it come
+    /// first.
+    pub(crate) fn change(self, marks: &Marks, depth: usize, offenders: &[ObjectId]) -> Change {
+        let is_large = self.world.store.object_count() >= LARGE_STATE;
         let few = if is_large {
             AROUND_A_CHANGE / 2
         } else {
             AROUND_A_CHANGE
         };
-        let links = marks.linked.iter().chain(&marks.unlinked);
-        let modified = marks.modified.iter().map(|(object, _)| *object);
-        let touched = modified
-            .chain(marks.created.iter().copied())
-            .chain(links.flat_map(|&link| store.describe(link).objects));
-        let mut changed = self.neighbourhood(touched, 0, WHOLE_STATE + 1);
-        if is_large || changed.len() > WHOLE_STATE {
-            changed.truncate(few);
+        let mut changed = self.touched(marks, WHOLE_STATE + 1);
+        if changed.len() > if is_large { few } else { WHOLE_STATE } {
+            let first: Vec<_> = offenders
+                .iter()
+                .take(few / 2)
+                .chain(&changed[..1])
+                .copied()
+                .collect();
+            // Of a state that is all new, a connected part says most.
+            let is_new = marks.created.len() == self.world.store.object_count();
+            let start = self.neighbourhood(first, if is_new { usize::MAX } else { 0 }, few);
+            changed = distinct(start.into_iter().chain(changed), few);
         }
         let most = few.max(changed.len());
         let rederived = marks.rederived.iter().map(|(object, _)| *object);

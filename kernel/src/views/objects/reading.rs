@@ -9,6 +9,7 @@ use soil_ocl::store::{Link, LinkId};
 use soil_ocl::{Machine, ObjectId, Value, World};
 use soil_source::Guard;
 
+use super::marks::derived_links;
 use super::{Marks, Scope, Sketch};
 use crate::views::connector::Connector;
 use crate::views::hidden::Detail;
@@ -24,7 +25,7 @@ pub(crate) struct Reader<'a> {
     marks: &'a Marks,
     machine: Machine,
     violations: BTreeMap<ObjectId, Vec<Violation>>,
-    is_unjudged: bool,
+    is_judging: bool,
 }
 
 /// An object goes by its name, so that its box keeps its place when a cell runs again.
@@ -59,20 +60,32 @@ impl<'a> Reader<'a> {
             marks,
             machine: Machine::new(guard),
             violations: BTreeMap::new(),
-            is_unjudged: false,
+            is_judging: false,
         }
     }
 
     /// Finds what the objects break, until it is stopped.
     pub(crate) fn judge(&mut self, session: &Session, objects: &[ObjectId]) {
+        self.is_judging = true;
         for &object in objects {
+            if self.violations.contains_key(&object) {
+                continue;
+            }
             let Ok(violations) = session.violations(&mut self.machine, object) else {
                 self.machine.reset();
-                self.is_unjudged = true;
                 return;
             };
             self.violations.insert(object, violations);
         }
+    }
+
+    /// Of the objects that were judged, those that break something.
+    pub(crate) fn offenders(&self) -> Vec<ObjectId> {
+        let broken = self
+            .violations
+            .iter()
+            .filter(|(_, violations)| !violations.is_empty());
+        broken.map(|(object, _)| *object).collect()
     }
 
     pub(crate) fn sketch(mut self, objects: &[ObjectId]) -> Sketch {
@@ -113,34 +126,30 @@ impl<'a> Reader<'a> {
                 .collect(),
             population: self.scope.count(),
             hidden: hidden.clone(),
-            is_unjudged: self.is_unjudged,
+            is_unjudged: self.is_judging
+                && objects.iter().any(|it| !self.violations.contains_key(it)),
         }
     }
 
-    /// Links that cannot be derived, or not in time, are left out.
+    /// Those of now, and those that have just gone.
     fn derived_links(&mut self, objects: &[ObjectId]) -> Vec<(ClassifierId, Link, Option<LinkId>)> {
-        let world = self.scope.world;
         let shown: HashSet<_> = objects.iter().collect();
         let mut links = Vec::new();
-        for association in world.model().ids() {
-            let ends = &world.model()[association].ends;
-            let Some(derived) = ends.iter().position(|end| end.derived) else {
-                continue;
-            };
-            for &object in objects {
-                let found = world.own_links_at(
-                    &mut self.machine,
-                    association,
-                    usize::from(derived == 0),
-                    object,
-                );
+        for &object in objects {
+            for (association, found) in derived_links(&mut self.machine, self.scope.world, object) {
                 let among = found
                     .into_iter()
-                    .flatten()
                     .filter(|link| link.objects.iter().all(|it| shown.contains(it)));
                 links.extend(among.map(|link| (association, link, None)));
             }
         }
+        links.sort_by_key(|(association, ..)| *association);
+        let gone = self
+            .marks
+            .relinked
+            .iter()
+            .filter(|(.., mark)| *mark == Mark::Removed);
+        links.extend(gone.map(|(association, link, _)| (*association, link.clone(), None)));
         links
     }
 
@@ -222,7 +231,10 @@ impl<'a> Reader<'a> {
     fn link(&self, association: ClassifierId, link: &Link, stored: Option<LinkId>) -> Connector {
         let Scope { world, hidden } = self.scope;
         let model = world.model();
-        let mark = stored.map_or(Mark::None, |link| self.marks.of_link(link));
+        let mark = match stored {
+            Some(stored) => self.marks.of_link(stored),
+            None => self.marks.of_derived_link(association, link),
+        };
         let declared = &model[association];
         let mut keys = link.keys.iter();
         // Roles are written only where the classes do not tell the ends apart.
@@ -254,7 +266,8 @@ impl<'a> Reader<'a> {
                 ..End::at(id(world, link.objects[index]))
             };
             if mark != Mark::Removed && self.is_miscounted(link, EndId { association, index }) {
-                drawn.violating(&end.multiplicity.to_string())
+                let text = format!("{} {}", end.multiplicity, drawn.multiplicity);
+                drawn.violating(text.trim_end())
             } else {
                 drawn
             }
