@@ -16,7 +16,9 @@ const OFF_CENTRE_COST: u32 = 3;
 /// For an end right beside another.
 const CRAMPED_COST: u32 = 50;
 /// For a trunk of its own, where a branch could join one.
-const TRUNK_COST: u32 = 300;
+const TRUNK_COST: u32 = 380;
+/// For each step that a branch runs on a trunk, so that it does not set out away from the hub.
+const RIDING_COST: u32 = 3;
 /// For a generalization that does not reach its superclass from below, and for one that does not
 /// leave its subclass at the top.
 const SIDEWAYS_COSTS: [u32; 2] = [400, 140];
@@ -28,8 +30,16 @@ pub(super) struct Wire {
     pub claims: Vec<Claim>,
     /// Without its crossings, which the grid counts.
     pub cost: u32,
-    /// The spots at which a branch may join, each with the way to the hub.
-    spots: Vec<(Spot, Heading)>,
+    trunk: Vec<TrunkSpot>,
+}
+
+/// A spot at which a branch may join.
+#[derive(Clone, Copy)]
+struct TrunkSpot {
+    spot: Spot,
+    /// Towards the hub.
+    onward: Heading,
+    steps_to_hub: u32,
 }
 
 /// What one end of a line may be.
@@ -37,7 +47,8 @@ pub(super) struct Wire {
 struct Ending<'a> {
     node: usize,
     needs: &'a EndNeeds,
-    /// The side of its box that it should leave by, and the cost of another.
+    /// The side of its box that it should leave by, and the cost of another; twice that of the
+    /// opposite one.
     liking: Option<(Heading, u32)>,
     /// Whether other edges may share it.
     is_trunk: bool,
@@ -96,8 +107,8 @@ impl<'a> Router<'a> {
         let order = [1 - net.hub_end, net.hub_end];
         let [far, mut hub] = order.map(|end| self.ending(edge, end));
         hub.is_trunk = net.edges.len() > 1;
-        let trunk: Vec<_> = wire.spots.iter().map(|(spot, _)| *spot).collect();
-        let joins = self.joins(&trunk, |_| 0);
+        let trunk: Vec<_> = wire.trunk.iter().map(|it| it.spot).collect();
+        let joins = self.joins(&trunk, |index| wire.trunk[index].steps_to_hub * RIDING_COST);
         let line = self.lay_line(
             far,
             Some(hub),
@@ -106,6 +117,12 @@ impl<'a> Router<'a> {
             wire,
         )?;
 
+        let goal = line.ports[1].terminal;
+        let joined = wire
+            .trunk
+            .iter()
+            .find(|it| goal.is_join && it.spot == goal.spot)
+            .copied();
         let mut layout = EdgeLayout {
             path: line.points(),
             ..EdgeLayout::default()
@@ -114,11 +131,7 @@ impl<'a> Router<'a> {
             match &port.stub {
                 Some(stub) => layout.ends[end] = stub.labels.clone(),
                 None => {
-                    let trunk = wire
-                        .spots
-                        .iter()
-                        .find(|(spot, _)| *spot == port.terminal.spot);
-                    let onward = trunk?.1.step().point() * (1.0 / PITCH);
+                    let onward = joined?.onward.step().point() * (1.0 / PITCH);
                     let rises = line.spots.windows(2).all(|pair| pair[1].y < pair[0].y);
                     let is_square = rises && needs.ends[end].tip == Tip::Triangle;
                     layout.join = Some(Join {
@@ -144,8 +157,13 @@ impl<'a> Router<'a> {
             .len()
             .saturating_sub(usize::from(layout.join.is_some()));
         let steps = line.spots[1..].windows(2).take(joinable);
-        wire.spots
-            .extend(steps.map(|pair| (pair[0], Heading::between(pair[0], pair[1]))));
+        let whole = between.len() as u32 + joined.map_or(0, |it| it.steps_to_hub);
+        wire.trunk
+            .extend(steps.zip(0..).map(|(pair, done)| TrunkSpot {
+                spot: pair[0],
+                onward: Heading::between(pair[0], pair[1]),
+                steps_to_hub: whole - done,
+            }));
         wire.edges.push((edge, layout));
         Some(())
     }
@@ -208,7 +226,13 @@ impl<'a> Router<'a> {
                 let cost = off_centre * OFF_CENTRE_COST
                     + sides(heading).iter().filter(|it| is_cramped(it)).count() as u32
                         * CRAMPED_COST
-                    + dislike.map_or(0, |(_, cost)| cost)
+                    + dislike.map_or(0, |(side, cost)| {
+                        if side == heading.turned(2) {
+                            2 * cost
+                        } else {
+                            cost
+                        }
+                    })
                     + u32::from(ending.is_trunk) * TRUNK_COST
                     + Block::at(foot).distance(stub.last) as u32 * STEP_COST;
                 let terminal = Terminal {
