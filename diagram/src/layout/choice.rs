@@ -126,7 +126,7 @@ fn of_part(
         return Ok(layers);
     }
     Ok(match page::lay_out(part, company, stop)? {
-        Some(page) if page.cost() * LAYERS_BONUS < layers.cost() => page,
+        Some(page) if company.cost(&page) * LAYERS_BONUS < company.cost(&layers) => page,
         Some(page) if !fits && page.sheet.width < layers.sheet.width => page,
         _ => layers,
     })

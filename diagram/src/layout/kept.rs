@@ -86,6 +86,7 @@ pub(super) fn lay_out(
             .collect(),
         sheet: size(bounds.width + 2.0 * rim.x, bounds.height + 2.0 * rim.y),
         closes_up: is_roomy || is_excerpt,
+        effort: 1.0,
     };
     routing::route(needs, &wiring, &floor, stop)
 }

@@ -71,9 +71,13 @@ impl Layout {
         }
     }
 
+    pub(super) fn cost(&self) -> f64 {
+        self.cost_on(PAGE.width)
+    }
+
     /// How hard it is to read. A sheet that is wider than the page is shrunk, which makes all of it
     /// harder.
-    pub(super) fn cost(&self) -> f64 {
+    pub(super) fn cost_on(&self, page_width: f64) -> f64 {
         let measures = self.measures();
         let tethers = self.edges.values().flat_map(|edge| edge.tether.windows(2));
         let tethers: f64 = tethers
@@ -84,7 +88,7 @@ impl Layout {
             + measures.crossings as f64 * CROSSING_COST
             + measures.bends as f64 * BEND_COST;
         let [width, height] = [self.sheet.width, self.sheet.height].map(|it| it + 2.0 * MARGIN);
-        let shrinking = (width / PAGE.width).max(1.0).powf(2.5);
+        let shrinking = (width / page_width).max(1.0).powf(2.5);
         let is_unreadable = width > WIDEST.width || height > WIDEST.height;
         let excess = if is_unreadable { 3.5 } else { 1.0 };
         (lines + 1.5 * height) * shrinking * excess
@@ -94,13 +98,5 @@ impl Layout {
     pub(super) fn is_clear(&self) -> bool {
         self.measures().crossings * 4 <= self.edges.len()
             && self.sheet.height + 2.0 * MARGIN <= WIDEST.height
-    }
-
-    /// The first of those that are easiest to read.
-    pub(super) fn best_of(layouts: impl IntoIterator<Item = Layout>) -> Option<Layout> {
-        let priced = layouts.into_iter().map(|layout| (layout.cost(), layout));
-        priced
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, layout)| layout)
     }
 }

@@ -34,6 +34,16 @@ pub(super) struct Company {
     pub is_crowded: bool,
 }
 
+impl Company {
+    pub(super) fn cost(self, part: &Layout) -> f64 {
+        part.cost_on(if self.is_crowded {
+            WIDEST.width
+        } else {
+            PAGE.width
+        })
+    }
+}
+
 /// The boxes of a connected part.
 struct Boxes<'a> {
     needs: &'a Needs,
@@ -122,7 +132,10 @@ pub(super) fn lay_out(
         for seed in 0..seatings {
             let boxes = Boxes::new(part, &wiring, gutter + 3.0 * PITCH * seed as f64, air);
             let layout = boxes.lay_out(width, seed as u64, stop)?;
-            best = Layout::best_of(best.into_iter().chain(layout));
+            best = best
+                .into_iter()
+                .chain(layout)
+                .min_by(|a, b| company.cost(a).total_cmp(&company.cost(b)));
         }
         let is_good = |it: &Layout| width > PAGE.width || it.is_clear();
         if best.as_ref().is_some_and(is_good) {

@@ -55,6 +55,7 @@ pub(super) fn floor(boxes: &Boxes, seats: &[Seat], width: f64) -> Floor {
         rooms,
         sheet: size(width + 2.0 * RIM, top + RIM),
         closes_up: true,
+        effort: boxes.air,
     }
 }
 

@@ -42,6 +42,8 @@ pub(super) struct Floor {
     pub sheet: Size,
     /// Whether the blank that the lines did not need is taken out.
     pub closes_up: bool,
+    /// Multiplies the work that is spent before giving up.
+    pub effort: f64,
 }
 
 struct Router<'a> {
@@ -127,12 +129,15 @@ pub(super) fn route(
         needs,
         wiring,
         berths,
-        searcher: Searcher::new(&grid, edges * FUEL_TO_LAY),
+        searcher: Searcher::new(
+            &grid,
+            ((edges * FUEL_TO_LAY) as f64 * floor.effort) as usize,
+        ),
         grid,
         wires: vec![None; wiring.nets.len()],
         stop,
     };
-    if !router.lay_all()? {
+    if !router.lay_all(floor.effort)? {
         return Ok(None);
     }
     router.searcher.fuel = edges * FUEL_TO_BETTER;
@@ -242,12 +247,12 @@ impl Router<'_> {
             .collect()
     }
 
-    fn lay_all(&mut self) -> Result<bool, Stopped> {
+    fn lay_all(&mut self, effort: f64) -> Result<bool, Stopped> {
         let nets = &self.wiring.nets;
         let mut order: Vec<usize> = (0..nets.len()).collect();
         order.sort_by_key(|&net| nets[net].edges.iter().map(|&it| self.distance(it)).min());
         let mut waiting = VecDeque::from(order);
-        let mut patience = 4 + nets.len() / 4;
+        let mut patience = 4 + (nets.len() as f64 * effort) as usize / 4;
         while let Some(net) = waiting.pop_front() {
             if self.lay_net(net)? {
                 continue;
