@@ -4,10 +4,10 @@ use super::kept::{self, Spacing};
 use super::needs::Needs;
 use super::page::Company;
 use super::{Layout, MARGIN, PAGE, WIDEST, layered, page};
-use crate::Direction;
 use crate::geometry::Point;
 use crate::places::Places;
 use crate::stop::{Stop, Stopped};
+use crate::{Direction, Tip};
 
 /// Larger parts seldom fit a page in layers.
 const MAX_NODES_IN_LAYERS: usize = 12;
@@ -117,12 +117,17 @@ fn of_part(
     if direction != Direction::Auto || part.edges.is_empty() {
         return in_layers();
     }
-    if part.nodes.len() > MAX_NODES_IN_LAYERS {
+    let has_arrows = part
+        .edges
+        .values()
+        .any(|edge| edge.ends.iter().any(|end| end.tip == Tip::Arrow));
+    if part.nodes.len() > MAX_NODES_IN_LAYERS && !has_arrows {
         return page::lay_out(part, company, stop)?.map_or_else(in_layers, Ok);
     }
     let layers = in_layers()?;
     let fits = layers.sheet.width + 2.0 * MARGIN <= PAGE.width;
-    if fits && layers.measures().crossings == 0 && part.nodes.len() <= ALWAYS_IN_LAYERS {
+    let is_plain = layers.measures().crossings == 0 && part.nodes.len() <= ALWAYS_IN_LAYERS;
+    if fits && (is_plain || has_arrows) {
         return Ok(layers);
     }
     Ok(match page::lay_out(part, company, stop)? {
