@@ -43,6 +43,12 @@ pub(super) fn best(
         return Ok(fresh);
     }
     let mut kept = Vec::from_iter(kept::lay_out(needs, places, Spacing::AsGiven, stop)?);
+    if kept
+        .first()
+        .is_some_and(|it| it.cost() <= fresh.cost() && moved(it, places) == 0)
+    {
+        return Ok(kept.remove(0));
+    }
     let settled = kept
         .first()
         .map(|layout| without_misfits(places, needs, layout));

@@ -94,6 +94,16 @@ impl Layout {
         (lines + 1.5 * height) * shrinking * excess
     }
 
+    /// Whether it is so good that another seating is not worth trying.
+    pub(super) fn is_neat(&self) -> bool {
+        let Measures {
+            crossings, bends, ..
+        } = self.measures();
+        crossings == 0
+            && 3 * bends <= 2 * self.edges.len()
+            && self.sheet.width + 2.0 * MARGIN <= PAGE.width
+    }
+
     /// Whether it is so good that a wider sheet is not worth trying.
     pub(super) fn is_clear(&self) -> bool {
         self.measures().crossings * 4 <= self.edges.len()

@@ -23,6 +23,8 @@ const SURROUNDINGS: Size = crate::geometry::size(56.0, 90.0);
 /// best.
 const EDGES_TO_ROUTE: usize = 60;
 const MOST_SEATINGS: usize = 3;
+/// Each further seating needs so many more boxes, since a few have little choice.
+const FEW_BOXES: usize = 4;
 /// With this many more nets than boxes, the lines would take seconds to find no room.
 const MOST_SURPLUS_NETS: usize = 90;
 
@@ -126,7 +128,9 @@ pub(super) fn lay_out(
     } else {
         company.edges
     };
-    let seatings = (EDGES_TO_ROUTE / edges).clamp(1, MOST_SEATINGS);
+    let seatings = (EDGES_TO_ROUTE / edges)
+        .min(part.nodes.len() / FEW_BOXES)
+        .clamp(1, MOST_SEATINGS);
     let mut best: Option<Layout> = None;
     for (width, gutter, air) in attempts.into_iter().skip(usize::from(is_large)) {
         for seed in 0..seatings {
@@ -136,8 +140,12 @@ pub(super) fn lay_out(
                 .into_iter()
                 .chain(layout)
                 .min_by(|a, b| company.cost(a).total_cmp(&company.cost(b)));
+            if best.as_ref().is_some_and(Layout::is_neat) {
+                break;
+            }
         }
-        let is_good = |it: &Layout| width > PAGE.width || it.is_clear();
+        let is_good =
+            |it: &Layout| width > PAGE.width || part.nodes.len() < 3 * FEW_BOXES || it.is_clear();
         if best.as_ref().is_some_and(is_good) {
             break;
         }

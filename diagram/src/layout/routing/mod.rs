@@ -12,7 +12,7 @@ mod wire;
 use std::collections::VecDeque;
 
 use super::needs::{Needs, NodeNeeds};
-use super::nets::Wiring;
+use super::nets::{Net, Wiring};
 use super::{Layout, NodeLayout};
 use crate::geometry::{Rect, Size, point, size};
 use crate::stop::{Stop, Stopped};
@@ -26,7 +26,7 @@ use wire::Wire;
 /// counted, since a clock would make the picture depend on the machine.
 const FUEL_TO_LAY: usize = 14_000;
 const FUEL_TO_BETTER: usize = 2_500;
-/// Small diagrams get the fuel of this many edges.
+/// Small diagrams get the fuel to lay this many edges.
 const FEWEST_EDGES: usize = 30;
 /// A larger grid would take too much memory.
 const MOST_PIXELS: f64 = 40e6;
@@ -140,7 +140,7 @@ pub(super) fn route(
     if !router.lay_all(floor.effort)? {
         return Ok(None);
     }
-    router.searcher.fuel = edges * FUEL_TO_BETTER;
+    router.searcher.fuel = needs.edges.len() * FUEL_TO_BETTER;
     router.better()?;
     for (edge, place) in router
         .wires
@@ -218,10 +218,13 @@ impl Router<'_> {
         Ok(self.wires[net].is_some())
     }
 
-    /// The other nets that end at one of its boxes, or pass so close that they may shut it in.
-    fn neighbours(&self, net: usize) -> Vec<usize> {
+    fn blocks(&self, net: usize) -> Vec<Block> {
         let nodes = self.wiring.nodes(&self.wiring.nets[net]);
-        let blocks: Vec<_> = nodes.map(|node| self.berths[node].block).collect();
+        nodes.map(|node| self.berths[node].block).collect()
+    }
+
+    /// The other nets that touch one of the blocks, or pass so close that they may shut it in.
+    fn near(&self, blocks: &[Block], net: usize) -> Vec<usize> {
         let is_close = |&(index, _): &Claim| {
             let spot = self.grid.spot(index);
             blocks.iter().any(|block| block.distance(spot) <= CLOSE)
@@ -230,6 +233,29 @@ impl Router<'_> {
         (0..self.wires.len())
             .filter(|&it| it != net && claims(it).any(is_close))
             .collect()
+    }
+
+    /// Lays a net after lifting those round its boxes or, if that is not enough, all that are
+    /// between them too. What was lifted waits for its turn again.
+    fn force(&mut self, net: usize, waiting: &mut VecDeque<usize>) -> Result<bool, Stopped> {
+        let Net { edges, hub_end } = &self.wiring.nets[net];
+        let ends = self.wiring.ends[edges[0]];
+        for end in (0..2).filter(|end| edges.len() == 1 || end == hub_end) {
+            self.grid
+                .add_busy(self.berths[ends[end]].block.grown(2 * CLOSE));
+        }
+        let boxes = self.blocks(net);
+        let between = Vec::from_iter(boxes.iter().copied().reduce(Block::union));
+        for blocks in [boxes, between] {
+            for other in self.near(&blocks, net) {
+                self.lift_net(other);
+                waiting.push_front(other);
+            }
+            if self.lay_net(net)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn crossers(&self, net: usize) -> Vec<usize> {
@@ -257,21 +283,8 @@ impl Router<'_> {
             if self.lay_net(net)? {
                 continue;
             }
-            let first = self.wiring.ends[nets[net].edges[0]];
-            let shut_in = if nets[net].edges.len() > 1 {
-                &first[nets[net].hub_end..][..1]
-            } else {
-                &first
-            };
-            for &node in shut_in {
-                self.grid.add_busy(self.berths[node].block.grown(2 * CLOSE));
-            }
-            for other in self.neighbours(net) {
-                self.lift_net(other);
-                waiting.push_front(other);
-            }
             patience -= 1;
-            if patience == 0 || !self.lay_net(net)? {
+            if patience == 0 || !self.force(net, &mut waiting)? {
                 return Ok(false);
             }
         }
@@ -295,7 +308,7 @@ impl Router<'_> {
                 .as_ref()
                 .is_some_and(|wire| wire.cost > fair)
             {
-                rivals.push(self.neighbours(net));
+                rivals.push(self.near(&self.blocks(net), net));
             }
             for others in rivals {
                 if self.searcher.fuel == 0 {

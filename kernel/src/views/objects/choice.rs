@@ -139,10 +139,11 @@ impl<'a> Scope<'a> {
     /// first.
     pub(crate) fn change(self, marks: &Marks, depth: usize, offenders: &[ObjectId]) -> Change {
         let is_large = self.world.store.object_count() >= LARGE_STATE;
-        let few = if is_large {
-            AROUND_A_CHANGE / 2
-        } else {
-            AROUND_A_CHANGE
+        let few = match is_large {
+            true => (AROUND_A_CHANGE / 2)
+                .saturating_sub(marks.destroyed.len())
+                .max(2),
+            false => AROUND_A_CHANGE,
         };
         let mut changed = self.touched(marks, WHOLE_STATE + 1);
         if changed.len() > if is_large { few } else { WHOLE_STATE } {
