@@ -41,10 +41,7 @@ impl Arrangement {
                         name(other)
                     ));
                 }
-                if place
-                    .segments()
-                    .any(|a| its.segments().any(|b| run_together(a, b)))
-                {
+                if place.runs_along(its) {
                     faults.push(format!("{} runs along {}", name(edge), name(other)));
                 }
             }
@@ -76,13 +73,6 @@ fn has_label_nearer_to(edge: &Edge, own: &EdgeLayout, other: &EdgeLayout) -> boo
         .chain([(own.label, 0.0)])
         .filter(|(it, _)| !it.size().is_empty());
     labels.any(|(label, tip)| distance(label, other) <= distance(label, own) - tip)
-}
-
-fn run_together(a: [Point; 2], b: [Point; 2]) -> bool {
-    let [a, b] = [a, b].map(|[from, to]| Rect::spanning(from, to).grown(TOLERANCE));
-    let across = a.right().min(b.right()) - a.x.max(b.x);
-    let down = a.bottom().min(b.bottom()) - a.y.max(b.y);
-    across.min(down) > 0.0 && across.max(down) > 4.0 * TOLERANCE
 }
 
 impl Canvas {

@@ -1,4 +1,4 @@
-//! Breaks a long row of a box into lines: between parameters if it can, and otherwise between words.
+//! Breaks a long row into lines: between parameters if it can, and otherwise between words.
 
 use crate::font::Font;
 

@@ -152,3 +152,19 @@ fn a_violation_is_named_and_marked_by_more_than_colour() {
         assert!(svg(&diagram).contains(text), "{text}");
     }
 }
+
+#[test]
+fn the_lines_of_a_symbol_do_not_run_together() {
+    for (shape, count) in [(Shape::Final, 2), (Shape::Final, 3), (Shape::Diamond, 4)] {
+        let ids = || (0..count).map(|it| it.to_string());
+        let boxes = ids().map(|id| Node::new(&id, Shape::State, &id));
+        let diagram = Diagram {
+            nodes: boxes.chain([Node::new("end", shape, "")]).collect(),
+            edges: ids()
+                .map(|id| Edge::arrow(&id, "end").label(format!("by {id}")))
+                .collect(),
+            ..Diagram::default()
+        };
+        assert_eq!(diagram.faults(), [""; 0], "{shape:?} {count}");
+    }
+}

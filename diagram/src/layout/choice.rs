@@ -15,7 +15,7 @@ const MAX_NODES_IN_LAYERS: usize = 12;
 const ALWAYS_IN_LAYERS: usize = 5;
 /// Layers show the way that edges run, which is worth this much more line.
 const LAYERS_BONUS: f64 = 1.25;
-/// Moving all the boxes of an earlier picture must gain this share of the cost, and so much for each.
+/// Moving every box of an earlier picture must gain this share of the cost, and so much for each.
 const MOVING_SHARE: f64 = 0.35;
 const MOVING_COST: f64 = 25.0;
 /// The eye finds a box that has moved less than this.
@@ -132,6 +132,9 @@ fn of_part(
     }
     let layers = in_layers()?;
     let fits = layers.sheet.width + 2.0 * MARGIN <= PAGE.width;
+    if merges_at_symbol(part, &layers) {
+        return Ok(page::lay_out(part, company, stop)?.unwrap_or(layers));
+    }
     let is_plain = layers.measures().crossings == 0 && part.nodes.len() <= ALWAYS_IN_LAYERS;
     if fits && (is_plain || has_arrows) {
         return Ok(layers);
@@ -141,6 +144,21 @@ fn of_part(
         Some(page) if !fits && page.sheet.width < layers.sheet.width => page,
         _ => layers,
     })
+}
+
+/// Layers reach a diamond or a bullseye from few sides, so its lines may have to run together.
+fn merges_at_symbol(part: &Needs, layout: &Layout) -> bool {
+    part.nodes
+        .iter()
+        .filter(|(_, node)| node.shape.is_symbol())
+        .any(|(id, _)| {
+            let keys = part
+                .edges
+                .keys()
+                .filter(|key| key.ends.iter().any(|end| end.node == *id));
+            let lines: Vec<_> = keys.map(|key| &layout.edges[key]).collect();
+            (1..lines.len()).any(|i| lines[..i].iter().any(|other| lines[i].runs_along(other)))
+        })
 }
 
 /// An author's arrangement is spread out unless that gains nothing, and then further until every

@@ -32,6 +32,18 @@ impl EdgeLayout {
         let pairs = self.path.windows(2).chain(self.tether.windows(2));
         pairs.map(|pair| [pair[0], pair[1]])
     }
+
+    /// Whether the two lines have a stretch in common, and not just a point.
+    pub(crate) fn runs_along(&self, other: &EdgeLayout) -> bool {
+        let band = |[from, to]: [Point; 2]| Rect::spanning(from, to).grown(MEETING / 4.0);
+        let overlap = |a: Rect, b: Rect| {
+            let across = a.right().min(b.right()) - a.x.max(b.x);
+            let down = a.bottom().min(b.bottom()) - a.y.max(b.y);
+            across.min(down) > 0.0 && across.max(down) > MEETING
+        };
+        self.segments()
+            .any(|a| other.segments().any(|b| overlap(band(a), band(b))))
+    }
 }
 
 /// Where a level segment crosses an upright one.

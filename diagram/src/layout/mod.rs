@@ -5,7 +5,7 @@
 //!
 //! | way | places the boxes | is for |
 //! | --- | --- | --- |
-//! | `layered` | in layers along the edges | a given direction, small parts, and when all else fails |
+//! | `layered` | in layers along the edges | directed graphs, small parts, and as a last resort |
 //! | `page` | in rows as wide as a notebook | every other connected part |
 //! | `kept` | where they were | layout files, and the next picture of the same things |
 //!

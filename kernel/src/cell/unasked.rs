@@ -66,7 +66,7 @@ fn counts(change: &Change) -> Vec<usize> {
 }
 
 impl Context<'_> {
-    /// Draws what the cell declared and what it changed. `budget` is for derived values and constraints.
+    /// Draws what the cell declared and what it changed. `budget` is for evaluating OCL.
     pub(super) fn draw_unasked(&mut self, budget: Duration) {
         let drawn = self
             .draw_declared()

@@ -1,4 +1,4 @@
-//! `%set`: the switches, the seed of the random numbers, what unasked pictures show, and the limits.
+//! `%set`: the switches, the random seed, what unasked pictures show, and the limits.
 //!
 //! A switch is one row of [`SWITCHES`], which names the field that it sets. The limits are those of
 //! [`Limit`].

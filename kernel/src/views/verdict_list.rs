@@ -42,8 +42,8 @@ impl Standing {
     }
 }
 
-/// `explain` gives the reasons for a violation, or nothing if there is no time for that. Reasons are
-/// cut so that the list and its plain text weigh about `most_bytes` at most.
+/// `explain` gives the reasons for a violation, or nothing if there is no time for that. Reasons
+/// are cut so that the list and its plain text weigh about `most_bytes` at most.
 pub(crate) fn of(
     lines: &[Line],
     most_bytes: usize,
