@@ -317,3 +317,17 @@ fn a_forgotten_comma_gets_a_warning() {
         &["warning"],
     );
 }
+
+#[test]
+fn a_random_derived_value_is_not_taken_for_a_change() {
+    let mut notebook = Notebook::with(
+        "class Die attributes sides : Integer throw : Integer derive: 1000000.rand() end\nd := new Die",
+    );
+    notebook.run("%set diagrams on");
+    let text = picture(&mut notebook, "d.sides := 6").text;
+    assert!(
+        text.lines()
+            .any(|line| line.contains("/throw") && !line.contains("changed")),
+        "{text}"
+    );
+}

@@ -7,8 +7,8 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use soil_diagram::{Diagram, Measures};
-use soil_ocl::Machine;
 use soil_ocl::syntax::is_name_part;
+use soil_ocl::{Machine, World};
 use soil_source::{Diagnostic, Stop};
 
 use super::drawing::weight;
@@ -161,12 +161,13 @@ impl Context<'_> {
                     .objects
             }
         };
-        let machine = &mut Machine::new(self.session.guard());
-        let after = Derived::of(machine, world, &compared);
+        // A new machine for each, so that both draw the same random numbers.
+        let guard = self.session.guard();
+        let derive =
+            |world: &World| Derived::of(&mut Machine::new(guard.clone()), world, &compared);
+        let after = derive(world);
         if !after.is_empty()
-            && let Some(before) = self
-                .session
-                .before_cell(|world| Derived::of(machine, world, &compared))
+            && let Some(before) = self.session.before_cell(derive)
         {
             marks.compare(&before, &after);
         }
