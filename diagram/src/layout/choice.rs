@@ -70,17 +70,13 @@ pub(super) fn best(
 
 /// The places, less those of the boxes whose only line has to go a long way round.
 fn without_misfits(places: &Places, needs: &Needs, layout: &Layout) -> Places {
-    let lines_at = |id: &str| {
-        needs
-            .edges
-            .keys()
-            .filter(|key| key.ends.iter().any(|end| end.node == id))
-            .count()
-    };
     let mut places = places.clone();
     for key in needs.edges.keys() {
         let line = &layout.edges[key];
-        let lone = key.ends.iter().rfind(|end| lines_at(&end.node) == 1);
+        let lone = key
+            .ends
+            .iter()
+            .rfind(|end| needs.edges_at(&end.node).count() == 1);
         if let Some(end) = lone.filter(|_| line.join.is_none() && line.path.len() > 3) {
             places.points.remove(&end.node);
         }
@@ -123,10 +119,7 @@ fn of_part(
     if direction != Direction::Auto || part.edges.is_empty() {
         return in_layers();
     }
-    let has_arrows = part
-        .edges
-        .values()
-        .any(|edge| edge.ends.iter().any(|end| end.tip == Tip::Arrow));
+    let has_arrows = part.has_tip(Tip::Arrow);
     if part.nodes.len() > MAX_NODES_IN_LAYERS && !has_arrows {
         return page::lay_out(part, company, stop)?.map_or_else(in_layers, Ok);
     }
@@ -152,11 +145,7 @@ fn merges_at_symbol(part: &Needs, layout: &Layout) -> bool {
         .iter()
         .filter(|(_, node)| node.shape.is_symbol())
         .any(|(id, _)| {
-            let keys = part
-                .edges
-                .keys()
-                .filter(|key| key.ends.iter().any(|end| end.node == *id));
-            let lines: Vec<_> = keys.map(|key| &layout.edges[key]).collect();
+            let lines: Vec<_> = part.edges_at(id).map(|key| &layout.edges[key]).collect();
             (1..lines.len()).any(|i| lines[..i].iter().any(|other| lines[i].runs_along(other)))
         })
 }

@@ -165,6 +165,19 @@ impl Needs {
             .expect("edges of a tidy diagram join known nodes")
     }
 
+    pub(super) fn edges_at(&self, id: &str) -> impl Iterator<Item = &EdgeKey> {
+        self.edges
+            .keys()
+            .filter(move |key| key.ends.iter().any(|end| end.node == id))
+    }
+
+    pub(super) fn has_tip(&self, tip: Tip) -> bool {
+        self.edges
+            .values()
+            .flat_map(|edge| edge.ends)
+            .any(|end| end.tip == tip)
+    }
+
     /// The connected parts, in the order of their first nodes.
     pub(super) fn parts(&self) -> Vec<Needs> {
         let mut part_of: Vec<usize> = (0..self.nodes.len()).collect();

@@ -6,7 +6,7 @@ use soil_lang::Session;
 use soil_source::{Diagnostic, Location};
 
 use crate::cell::Handler::{Controls, Edits, Reads};
-use crate::cell::{Console, Context, Done, Invocation, Magic, Takes, split_word};
+use crate::cell::{Console, Context, Done, Invocation, Magic, Takes, items, split_word};
 use crate::views::cut;
 
 #[rustfmt::skip]
@@ -79,11 +79,8 @@ fn drop_declarations(
     console: &mut Console,
     invocation: &Invocation,
 ) -> Done {
-    let words = invocation
-        .arguments
-        .text()
-        .split(|c: char| c == ',' || c.is_whitespace());
-    let names: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    let words: Vec<_> = items(&invocation.arguments).collect();
+    let names: Vec<_> = words.iter().map(|word| word.text()).collect();
     if names.is_empty() {
         return Err(invocation.misuse("expected the name of a declaration"));
     }

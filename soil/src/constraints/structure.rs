@@ -61,6 +61,18 @@ pub(super) fn far_end(model: &Model, route: Route) -> &End {
     &ends[to]
 }
 
+/// ` with` the objects at the other ends and the qualifier values, in about so many bytes, if there
+/// are any.
+pub(super) fn with_choice(world: &World, choice: &[Value], bytes: usize) -> String {
+    if choice.is_empty() {
+        return String::new();
+    }
+    format!(
+        " with {}",
+        world.printer().within(bytes).list(choice.iter().cloned())
+    )
+}
+
 impl Structure {
     /// Each with the class that it is judged for.
     pub(super) fn all(model: &Model, guard: &Guard) -> Outcome<Vec<(ClassifierId, Structure)>> {
@@ -199,14 +211,7 @@ impl Structure {
         let name = world.store.name(object);
         match (self, fault) {
             (_, Fault::Count(count, choice)) => {
-                let choice = if choice.is_empty() {
-                    String::new()
-                } else {
-                    format!(
-                        " with {}",
-                        world.printer().within(60).list(choice.iter().cloned())
-                    )
-                };
+                let choice = with_choice(world, choice, 60);
                 format!(
                     "{name}{choice} has {}",
                     if *count == 0 {

@@ -3,7 +3,7 @@
 use soil_ocl::model::{EndId, Stand};
 use soil_ocl::{Machine, ObjectId, Outcome, World};
 
-use super::structure::{Fault, Structure, far_end};
+use super::structure::{Fault, Structure, far_end, with_choice};
 use super::{Kind, Pass, Rule};
 use crate::wording::unqualified;
 
@@ -48,13 +48,7 @@ impl Rule {
         };
         let end = far_end(model, *route);
         let association = route.association;
-        let with = match &choice[..] {
-            [] => String::new(),
-            _ => format!(
-                " with {}",
-                world.printer().within(40).list(choice.iter().cloned())
-            ),
-        };
+        let with = with_choice(world, &choice, 40);
         Ok(Some(Violation {
             label: format!(
                 "{}: has {count}{with}, needs {}",

@@ -57,10 +57,7 @@ fn using(
         }
         Ok(layout.trimmed())
     };
-    let inherits = part
-        .edges
-        .values()
-        .any(|edge| edge.ends.iter().any(|end| end.tip == Tip::Triangle));
+    let inherits = part.has_tip(Tip::Triangle);
     match direction {
         Direction::Down => running(true),
         Direction::Right => running(false),

@@ -51,10 +51,7 @@ impl<'a> Plan<'a> {
             routes: Vec::new(),
         };
         for (id, node) in &needs.nodes {
-            let has_edges = needs
-                .edges
-                .keys()
-                .any(|key| key.ends.iter().any(|end| end.node == *id));
+            let has_edges = needs.edges_at(id).next().is_some();
             let attachments = needs
                 .edges
                 .keys()
@@ -200,15 +197,16 @@ impl<'a> Plan<'a> {
         } else {
             LABELLED_PORT_GAP
         };
+        let own_port = |side| Port {
+            block,
+            side,
+            corner: Point::default(),
+            size,
+            line,
+            gap,
+        };
         if !need.shape.is_symbol() && (end.tip != Tip::Triangle || !end.is_unlabelled()) {
-            return self.add_port(Port {
-                block,
-                side,
-                corner: Point::default(),
-                size,
-                line,
-                gap,
-            });
+            return self.add_port(own_port(side));
         }
         // The lines of an n-ary association take a corner of the diamond each, while there are
         // corners left.
@@ -233,14 +231,7 @@ impl<'a> Plan<'a> {
                 on_side(room, side, symbol_rect(&need, room).centre()),
             )
         } else {
-            self.add_port(Port {
-                block,
-                side,
-                corner: Point::default(),
-                size,
-                line,
-                gap,
-            })
+            self.add_port(own_port(side))
         };
         self.shared_ports.insert((node, side), port);
         port

@@ -79,6 +79,11 @@ impl Heading {
         Spot { x, y }
     }
 
+    /// One pixel this way.
+    pub(super) fn unit(self) -> Point {
+        self.step().point() * (1.0 / PITCH)
+    }
+
     /// After so many quarter turns to the right.
     pub(super) fn turned(self, quarters: usize) -> Heading {
         Heading::ALL[(self as usize + quarters) % 4]

@@ -17,8 +17,7 @@ struct Ray {
 
 impl Ray {
     fn at(self, along: f64, aside: f64) -> Point {
-        let unit = |heading: Heading| heading.step().point() * (1.0 / PITCH);
-        self.origin + unit(self.heading) * along + unit(self.side) * aside
+        self.origin + self.heading.unit() * along + self.side.unit() * aside
     }
 
     fn rect(self, size: Size, along: f64, aside: f64) -> Rect {

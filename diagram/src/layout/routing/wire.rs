@@ -1,7 +1,7 @@
 //! Lays one net: its lines, their labels, and the tether of an association class.
 
 use super::Router;
-use super::grid::{BOX, Block, CROSSING, Claim, Heading, PITCH, SOLID, Spot, is_crossing};
+use super::grid::{BOX, Block, CROSSING, Claim, Heading, SOLID, Spot, is_crossing};
 use super::search::{BEND_COST, STEP_COST, Terminal, Way};
 use super::stub::{Nameplate, Stub, sides};
 use crate::Tip;
@@ -131,7 +131,7 @@ impl<'a> Router<'a> {
             match &port.stub {
                 Some(stub) => layout.ends[end] = stub.labels.clone(),
                 None => {
-                    let onward = joined?.onward.step().point() * (1.0 / PITCH);
+                    let onward = joined?.onward.unit();
                     let rises = line.spots.windows(2).all(|pair| pair[1].y < pair[0].y);
                     let is_square = rises && needs.ends[end].tip == Tip::Triangle;
                     layout.join = Some(Join {

@@ -22,6 +22,10 @@ pub(crate) struct Sketch {
     pub(super) is_unjudged: bool,
 }
 
+fn is_among_first(count: usize, rank: usize, node: &Node) -> bool {
+    rank < count || node.mark == Mark::Removed
+}
+
 impl Sketch {
     pub(crate) fn whole(&self) -> Diagram {
         self.part(|_, _| true)
@@ -29,14 +33,14 @@ impl Sketch {
 
     /// The first so many of the objects that were chosen, and those that were destroyed.
     pub(crate) fn first(&self, count: usize) -> Diagram {
-        self.part(|rank, node| rank < count || node.mark == Mark::Removed)
+        self.part(|rank, node| is_among_first(count, rank, node))
     }
 
     /// The ids of the first so many objects, and of those that were destroyed.
     pub(crate) fn ids(&self, count: usize) -> impl Iterator<Item = &String> {
         let boxes = self.boxes.iter();
         boxes
-            .filter(move |(rank, node)| *rank < count || node.mark == Mark::Removed)
+            .filter(move |(rank, node)| is_among_first(count, *rank, node))
             .map(|(_, node)| &node.id)
     }
 
