@@ -21,7 +21,7 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%replay", options: &[], usage: "", run: Controls(replay), takes: Takes::Other,
         help: "Runs the cells again that were taken back when an earlier one started again." },
     Magic { name: "%cells", options: &[], usage: "", run: Reads(cells), takes: Takes::Other,
-        help: "Lists the cells in force, with what each declares and has done." },
+        help: "Lists what each cell that still counts has declared and done." },
     Magic { name: "%vars", options: &[], usage: "", run: Reads(vars), takes: Takes::Other, help: "Lists the variables with their types and values." },
     Magic { name: "%state", options: &[], usage: "MACHINE STATE OBJECT", run: Edits(state), takes: Takes::Code(&[]),
         help: "Puts an object in a state of its state machine, without a transition." },

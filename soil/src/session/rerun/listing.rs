@@ -1,4 +1,4 @@
-//! The cells in force, with what each owns.
+//! What `%cells` lists: the declarations and changes that belong to each cell.
 
 use soil_ocl::Name;
 
