@@ -42,7 +42,8 @@ impl Kind {
         }
     }
 
-    pub(crate) fn is_unique(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_unique(self) -> bool {
         matches!(self, Kind::Set | Kind::OrderedSet)
     }
 

@@ -5,11 +5,14 @@
 //! cannot change the state.
 //!
 //! Each module uses only those before it: `append`, `kind`, `syntax`, `model`, `value`, `store`,
-//! `order`, `print`, `library`, `tree`, `check`, `complete`, `lower`, `run`, `explain`. `released`
-//! keeps the names of earlier releases working.
+//! `order`, `print`, `library`, `tree`, `check`, `complete`, `lower`, `run`, `explain`. `analysis`
+//! opens the checked tree to the model finder, and `released` keeps the names of earlier releases
+//! working.
 
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod analysis;
 mod append;
 mod check;
 mod complete;

@@ -63,6 +63,14 @@ impl PartialEq for Number {
 
 impl Eq for Number {}
 
+/// How `<` orders two numbers or two strings. Nothing for other values.
+pub fn compare(a: &Value, b: &Value) -> Option<Ordering> {
+    match (a, b) {
+        (Value::String(a), Value::String(b)) => Some(a.cmp(b)),
+        _ => Some(Number::of(a)?.cmp(&Number::of(b)?)),
+    }
+}
+
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Key<'a> {
     Null,

@@ -34,15 +34,18 @@ pub struct Expr {
 
 /// A variable, as a slot of the frame.
 #[derive(Clone, Debug)]
-pub(crate) struct Local {
+#[allow(missing_docs)]
+pub struct Local {
     pub slot: usize,
     pub name: Name,
     /// Whether an object in it may have been destroyed since it was assigned.
     pub stale: bool,
 }
 
+/// What a node is, with its parts.
 #[derive(Clone, Debug)]
-pub(crate) enum ExprKind {
+#[allow(missing_docs)]
+pub enum ExprKind {
     /// Stands for something that has an error.
     Invalid,
     Constant(Value),
@@ -181,7 +184,8 @@ pub(crate) enum ExprKind {
 
 /// A function of a `let`. It runs in the frame that defines it.
 #[derive(Debug)]
-pub(crate) struct Function {
+#[allow(missing_docs)]
+pub struct Function {
     pub name: Name,
     pub parameters: Vec<(Local, Type)>,
     /// A marker, the parameters and the variables inside, which a recursive call must save.
@@ -302,6 +306,12 @@ impl Expr {
         ExprKind::Constant(Value::Null).typed(Type::Void, span)
     }
 
+    /// What the node is. See [`analysis`](crate::analysis).
+    #[doc(hidden)]
+    pub fn kind(&self) -> &ExprKind {
+        &self.kind
+    }
+
     pub(crate) fn implied(self) -> Expr {
         Expr {
             implicit: true,
@@ -315,7 +325,8 @@ impl Expr {
     }
 
     /// The expressions directly inside this one, in the order they are written.
-    pub(crate) fn parts(&self) -> SmallVec<[&Expr; 3]> {
+    #[doc(hidden)]
+    pub fn parts(&self) -> SmallVec<[&Expr; 3]> {
         parts!(self.kind, &)
     }
 
@@ -324,12 +335,14 @@ impl Expr {
     }
 
     /// Whether this node, or one below it, passes the test.
-    pub(crate) fn any(&self, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+    #[doc(hidden)]
+    pub fn any(&self, test: &mut impl FnMut(&Expr) -> bool) -> bool {
         test(self) || self.parts().iter().any(|part| deeper(|| part.any(test)))
     }
 
     /// Shows this node, and every one below it, to `visit`.
-    pub(crate) fn walk(&self, visit: &mut impl FnMut(&Expr)) {
+    #[doc(hidden)]
+    pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         visit(self);
         for part in self.parts() {
             deeper(|| part.walk(visit));
@@ -379,7 +392,8 @@ impl Expr {
     }
 
     /// The receiver, if this is a call of that operation of the library.
-    pub(crate) fn receiver_of(&self, intrinsic: Intrinsic) -> Option<&Expr> {
+    #[doc(hidden)]
+    pub fn receiver_of(&self, intrinsic: Intrinsic) -> Option<&Expr> {
         match &self.kind {
             ExprKind::Library {
                 entry, receiver, ..

@@ -22,6 +22,15 @@ mod statement;
 mod syntax;
 mod wording;
 
+/// The rules of a model, for searches in the other crates of this workspace. It may change in any
+/// release.
+#[doc(hidden)]
+pub mod analysis {
+    pub use crate::constraints::{Body, Structure, ends, far_end};
+    pub use crate::runtime::redefinition;
+    pub use crate::session::Constraint;
+}
+
 pub use constraints::{Finding, Invariant, Verdict, Violation};
 pub use host::{Host, Moment};
 pub use runtime::{CallLog, CallStep, Event, State, StateMachine, Transition};

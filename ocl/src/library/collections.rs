@@ -88,14 +88,16 @@ pub(super) const ENTRIES: &[Entry] = &[
         Yields::Boolean,
         "Whether all of those are elements.",
         |call| all_are(call, true),
-    ),
+    )
+    .intrinsic(Intrinsic::IncludesAll),
     entry(
         &["excludesAll"],
         &[Of(ANY), Elements(ANY)],
         Yields::Boolean,
         "Whether none of those is an element.",
         |call| all_are(call, false),
-    ),
+    )
+    .intrinsic(Intrinsic::ExcludesAll),
     reader(
         &["single"],
         &[Of(ANY)],
@@ -108,28 +110,32 @@ pub(super) const ENTRIES: &[Entry] = &[
                 Value::Null
             }
         },
-    ),
+    )
+    .intrinsic(Intrinsic::Single),
     entry(
         &["product"],
         &[Of(ANY), Of(ANY)],
         Yields::Pairs,
         "Every pair of an element of each.",
         product,
-    ),
+    )
+    .intrinsic(Intrinsic::Product),
     entry(
         &["flatten"],
         &[Collections],
         Yields::Flattened,
         "The elements of the elements. An undefined one has none.",
         flatten,
-    ),
+    )
+    .intrinsic(Intrinsic::Flatten),
     entry(
         &["flatten"],
         &[Of(ANY)],
         Yields::Same,
         "A flat collection as it is.",
         |call| Ok(call.value(0).clone()),
-    ),
+    )
+    .intrinsic(Intrinsic::Identity),
     entry(
         &["asSet"],
         &[Of(ANY)],
@@ -144,21 +150,24 @@ pub(super) const ENTRIES: &[Entry] = &[
         Yields::JoinedAs(Bag),
         "Without order.",
         |call| convert(call, Bag),
-    ),
+    )
+    .intrinsic(Intrinsic::Convert),
     entry(
         &["asSequence"],
         &[Of(ANY)],
         Yields::JoinedAs(Sequence),
         "In order. A set or a bag is sorted.",
         |call| convert(call, Sequence),
-    ),
+    )
+    .intrinsic(Intrinsic::Convert),
     entry(
         &["asOrderedSet"],
         &[Of(ANY)],
         Yields::JoinedAs(OrderedSet),
         "In order and without repeats. A set or a bag is sorted.",
         |call| convert(call, OrderedSet),
-    ),
+    )
+    .intrinsic(Intrinsic::Convert),
     updater(
         &["including"],
         &[Of(ANY), Element],
@@ -166,6 +175,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "With the value added.",
         including,
     )
+    .intrinsic(Intrinsic::Including)
     .appends(),
     entry(
         &["excluding"],
@@ -197,6 +207,7 @@ pub(super) const ENTRIES: &[Entry] = &[
             union(call)
         },
     )
+    .intrinsic(Intrinsic::Union)
     .appends()
     .gives_way(),
     entry(
@@ -206,6 +217,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "Without any occurrence of those.",
         |call| call.gather(call.collection(0).kind(), only_in(call, 0)),
     )
+    .intrinsic(Intrinsic::ExcludingAll)
     .gives_way(),
     entry(
         &["union"],
@@ -214,6 +226,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "The elements of either.",
         union,
     )
+    .intrinsic(Intrinsic::Union)
     .appends(),
     entry(
         &["union"],
@@ -225,7 +238,8 @@ pub(super) const ENTRIES: &[Entry] = &[
             call.replace(0, converted);
             union(call)
         },
-    ),
+    )
+    .intrinsic(Intrinsic::Union),
     entry(
         &["union"],
         &[Of(ORDERED), Elements(ORDERED)],
@@ -233,6 +247,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "One after the other.",
         union,
     )
+    .intrinsic(Intrinsic::Union)
     .appends(),
     entry(
         &["intersection"],
@@ -247,7 +262,8 @@ pub(super) const ENTRIES: &[Entry] = &[
             };
             call.gather(Bag, call.items(0).iter().filter(take).cloned())
         },
-    ),
+    )
+    .intrinsic(Intrinsic::Intersection),
     entry(
         &["intersection"],
         &[Of(UNORDERED), Elements(UNORDERED)],
@@ -267,7 +283,8 @@ pub(super) const ENTRIES: &[Entry] = &[
                     .cloned(),
             )
         },
-    ),
+    )
+    .intrinsic(Intrinsic::Intersection),
     entry(
         &["-"],
         &[Of(&[Set]), Elements(&[Set])],
@@ -282,7 +299,8 @@ pub(super) const ENTRIES: &[Entry] = &[
         Yields::Joined,
         "The elements that just one has.",
         |call| call.gather(Set, only_in(call, 0).chain(only_in(call, 1))),
-    ),
+    )
+    .intrinsic(Intrinsic::SymmetricDifference),
     updater(
         &["append"],
         &[Of(ORDERED), Element],
@@ -290,6 +308,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "With the value at the end.",
         including,
     )
+    .intrinsic(Intrinsic::Including)
     .appends(),
     entry(
         &["prepend"],
@@ -305,7 +324,8 @@ pub(super) const ENTRIES: &[Entry] = &[
                 insert(call, 0)
             }
         },
-    ),
+    )
+    .intrinsic(Intrinsic::Prepend),
     entry(
         &["insertAt"],
         &[Of(ORDERED), Integer, Element],
@@ -316,7 +336,8 @@ pub(super) const ENTRIES: &[Entry] = &[
                 .filter(|&at| at <= call.items(0).len() && !call.value(2).is_null())
                 .map_or(Ok(Value::Null), |at| insert(call, at))
         },
-    ),
+    )
+    .intrinsic(Intrinsic::InsertAt),
     reader(
         &["at"],
         &[Of(ORDERED), Integer],
@@ -329,6 +350,7 @@ pub(super) const ENTRIES: &[Entry] = &[
                 .into()
         },
     )
+    .intrinsic(Intrinsic::At)
     .cheap(),
     reader(
         &["indexOf"],
@@ -341,7 +363,8 @@ pub(super) const ENTRIES: &[Entry] = &[
                 .map(|at| at + 1)
                 .into()
         },
-    ),
+    )
+    .intrinsic(Intrinsic::IndexOf),
     reader(
         &["first"],
         &[Of(ORDERED)],
@@ -370,21 +393,24 @@ pub(super) const ENTRIES: &[Entry] = &[
                 collection.rearrange(|items| items.reverse())
             })
         },
-    ),
+    )
+    .intrinsic(Intrinsic::Reverse),
     entry(
         &["subSequence"],
         &[Of(&[Sequence]), Integer, Integer],
         Yields::Same,
         "From one position to another, both included; null out of range.",
         part,
-    ),
+    )
+    .intrinsic(Intrinsic::Slice),
     entry(
         &["subOrderedSet"],
         &[Of(&[OrderedSet]), Integer, Integer],
         Yields::Same,
         "From one position to another, both included; null out of range.",
         part,
-    ),
+    )
+    .intrinsic(Intrinsic::Slice),
     entry(
         &["shuffle"],
         &[Of(ORDERED)],

@@ -29,56 +29,97 @@ use crate::model::{Model, Type};
 use crate::syntax::{Binary, Iteration, TypeTest};
 use crate::value::Value;
 
+/// One operation of the library.
 #[derive(Debug)]
-pub(crate) struct Entry {
+pub struct Entry {
     /// The usual name first.
-    pub names: &'static [&'static str],
+    pub(crate) names: &'static [&'static str],
     /// The receiver first.
-    pub operands: &'static [Pattern],
-    pub yields: Yields,
-    pub run: Run,
+    pub(crate) operands: &'static [Pattern],
+    pub(crate) yields: Yields,
+    pub(crate) run: Run,
     /// Whether it can fail other than by a limit.
-    pub fallible: bool,
+    pub(crate) fallible: bool,
+    /// Whether its result depends on the random numbers, or it waits.
     pub random: bool,
     /// Whether it takes about constant time on a collection, so that remembering its result gains
     /// nothing.
-    pub cheap: bool,
+    pub(crate) cheap: bool,
     /// Whether the result is the receiver with more at its end.
-    pub appends: bool,
+    pub(crate) appends: bool,
+    /// What it is known as outside its table.
     pub intrinsic: Option<Intrinsic>,
     /// For an operation on any numbers, what it gives where the result is an Integer and the operands
     /// are integers. A lone operand is passed twice. If this gives nothing, `run` decides.
-    pub on_integers: Option<fn(i64, i64) -> Option<i64>>,
+    pub(crate) on_integers: Option<fn(i64, i64) -> Option<i64>>,
     /// Whether, written without a receiver, its name goes to a property of the model on any
     /// implicit receiver.
     /// Every operation that is added needs this, or it could change what an existing model means.
-    pub gives_way: bool,
-    pub help: &'static str,
+    pub(crate) gives_way: bool,
+    pub(crate) help: &'static str,
 }
 
-/// The operations that the checker writes calls of, or that the compiler can fuse with a loop.
+/// The operations that the checker writes calls of, that the compiler can fuse with a loop, or that
+/// the model finder encodes. Overloads may share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Intrinsic {
+#[allow(missing_docs)]
+pub enum Intrinsic {
+    Abs,
     AllSupertypes,
     AsSet,
+    At,
+    Average,
     Characters,
     Concat,
     ConformsTo,
+    /// To a Bag, a Sequence or an OrderedSet.
+    Convert,
     Count,
     Difference,
+    Div,
     Excludes,
+    ExcludesAll,
     Excluding,
+    ExcludingAll,
     First,
+    Flatten,
+    /// Of two numbers.
+    Greater,
+    /// Gives its receiver.
+    Identity,
     Includes,
+    IncludesAll,
+    Including,
+    IndexOf,
+    InsertAt,
+    Intersection,
+    IsDefined,
     IsEmpty,
+    IsUndefined,
     Last,
+    /// Of a string.
+    Length,
+    /// Of two numbers.
+    Lesser,
     Max,
     Min,
     Mod,
     NotEmpty,
     OclType,
+    /// A number from a string.
+    Parse,
+    Prepend,
+    Product,
+    Reverse,
+    Single,
     Size,
+    /// From one position to another.
+    Slice,
     Sum,
+    SymmetricDifference,
+    Union,
+    /// Rounds a number, and leaves an integer as it is.
+    Whole,
 }
 
 impl Intrinsic {

@@ -45,6 +45,7 @@ pub(super) const ENTRIES: &[Entry] = &[
             _ => Ok(Value::real(call.real(0).abs())),
         },
     )
+    .intrinsic(Intrinsic::Abs)
     .on_integers(|a, _| a.checked_abs())
     .fallible(),
     entry(
@@ -54,6 +55,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "The greatest integer that is not greater.",
         |call| whole(call, f64::floor),
     )
+    .intrinsic(Intrinsic::Whole)
     .fallible(),
     entry(
         &["ceil"],
@@ -62,6 +64,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "The least integer that is not less.",
         |call| whole(call, f64::ceil),
     )
+    .intrinsic(Intrinsic::Whole)
     .fallible(),
     entry(
         &["round"],
@@ -78,6 +81,7 @@ pub(super) const ENTRIES: &[Entry] = &[
             })
         },
     )
+    .intrinsic(Intrinsic::Whole)
     .fallible(),
     entry(
         &["max"],
@@ -92,6 +96,7 @@ pub(super) const ENTRIES: &[Entry] = &[
             ))
         },
     )
+    .intrinsic(Intrinsic::Greater)
     .on_integers(|a, b| Some(a.max(b))),
     entry(
         &["min"],
@@ -106,6 +111,7 @@ pub(super) const ENTRIES: &[Entry] = &[
             ))
         },
     )
+    .intrinsic(Intrinsic::Lesser)
     .on_integers(|a, b| Some(a.min(b))),
     on_integers(
         &["mod"],
@@ -125,6 +131,7 @@ pub(super) const ENTRIES: &[Entry] = &[
                 .ok_or_else(overflow),
         },
     )
+    .intrinsic(Intrinsic::Div)
     .fallible()
     .gives_way(),
     entry(
@@ -140,6 +147,7 @@ pub(super) const ENTRIES: &[Entry] = &[
             })
         },
     )
+    .intrinsic(Intrinsic::Whole)
     .gives_way(),
     entry(
         &["pow", "power"],
@@ -205,7 +213,8 @@ pub(super) const ENTRIES: &[Entry] = &[
                     Value::real(sum / call.items(0).len() as f64)
                 }))
         },
-    ),
+    )
+    .intrinsic(Intrinsic::Average),
     entry(
         &["max"],
         &[Numbers],

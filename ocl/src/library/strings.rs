@@ -22,7 +22,8 @@ pub(super) const ENTRIES: &[Entry] = &[
         Yields::Integer,
         "The number of characters.",
         |call| call.text(0).chars().count().into(),
-    ),
+    )
+    .intrinsic(Intrinsic::Length),
     updater(
         &["concat"],
         &[Text, Text],
@@ -144,14 +145,16 @@ pub(super) const ENTRIES: &[Entry] = &[
         Yields::Integer,
         "The integer it spells, or null.",
         |call| Ok(call.text(0).parse().map_or(Value::Null, Value::Integer)),
-    ),
+    )
+    .intrinsic(Intrinsic::Parse),
     entry(
         &["toReal"],
         &[Text],
         Yields::Real,
         "The number it spells, or null.",
         |call| Ok(call.text(0).trim().parse().map_or(Value::Null, Value::real)),
-    ),
+    )
+    .intrinsic(Intrinsic::Parse),
     entry(
         &["toBoolean"],
         &[Text],
@@ -172,14 +175,16 @@ pub(super) const ENTRIES: &[Entry] = &[
         Yields::Boolean,
         "Whether the value is not null.",
         |call| (!call.value(0).is_null()).into(),
-    ),
+    )
+    .intrinsic(Intrinsic::IsDefined),
     reader(
         &["isUndefined", "oclIsUndefined"],
         &[Anything],
         Yields::Boolean,
         "Whether the value is null.",
         |call| call.value(0).is_null().into(),
-    ),
+    )
+    .intrinsic(Intrinsic::IsUndefined),
     reader(
         &["oclIsInvalid"],
         &[Anything],
@@ -187,6 +192,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         "The same as `isUndefined`, since `invalid` is null.",
         |call| call.value(0).is_null().into(),
     )
+    .intrinsic(Intrinsic::IsUndefined)
     .gives_way(),
     entry(
         &["useToId"],

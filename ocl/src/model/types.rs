@@ -81,13 +81,15 @@ impl Type {
     }
 
     /// What is inside all the levels of collection.
-    pub(crate) fn innermost(&self) -> &Type {
+    #[doc(hidden)]
+    pub fn innermost(&self) -> &Type {
         std::iter::successors(Some(self), |ty| ty.element())
             .last()
             .unwrap_or(self)
     }
 
-    pub(crate) fn kind(&self) -> Option<Kind> {
+    #[doc(hidden)]
+    pub fn kind(&self) -> Option<Kind> {
         match self {
             Type::Collection(kind, _) => Some(*kind),
             _ => None,

@@ -5,10 +5,44 @@ use soil_source::{Diagnostic, Frame};
 
 use super::machine::Machine;
 use super::world::World;
-use crate::model::{AttributeId, ClassifierId, EndId, OperationId, Route, Stand};
+use crate::model::{AttributeId, ClassifierId, EndId, Inclusion, Model, OperationId, Route, Stand};
 use crate::store::{Link, LinkId};
 use crate::value::{Collection, ObjectId, Shape, Value};
 use crate::{Kind, Outcome};
+
+impl Model {
+    /// How `allInstances` of an association shows the links of one that it includes.
+    #[doc(hidden)]
+    pub fn link_values(
+        &self,
+        association: ClassifierId,
+        part: &Inclusion,
+    ) -> impl Fn(Link) -> Value {
+        let is_union = self[association].is_computed();
+        // A union shows the links that make it up as its own.
+        let shown_as = if is_union {
+            association
+        } else {
+            part.association
+        };
+        let ends = &self[shown_as].ends;
+        let roles = ends.iter().map(|end| end.role.clone());
+        let keys = ends
+            .iter()
+            .flat_map(|end| &end.qualifiers)
+            .map(|(name, _)| name.clone());
+        let shape = Shape::of(shown_as, roles.chain(keys).collect());
+        move |link| {
+            let objects = (0..ends.len())
+                .map(|end| link.objects[if is_union { part.ends[end] } else { end }].into());
+            let parts = objects
+                .chain(link.keys)
+                .chain(std::iter::repeat(Value::Null))
+                .take(shape.names.len());
+            shape.holding(parts.collect())
+        }
+    }
+}
 
 impl World {
     #[inline(always)]
@@ -103,34 +137,10 @@ impl World {
     /// The links of an association as values, with those of the associations it includes.
     fn link_values(&self, machine: &mut Machine, association: ClassifierId) -> Outcome {
         let mut values = Collection::new(Kind::Set);
-        let is_union = self.model()[association].is_computed();
         for part in &self.model()[association].includes {
-            // A union shows the links that make it up as its own.
-            let shown_as = if is_union {
-                association
-            } else {
-                part.association
-            };
-            let ends = &self.model()[shown_as].ends;
-            let keys = ends
-                .iter()
-                .flat_map(|end| &end.qualifiers)
-                .map(|(name, _)| name.clone());
-            let shape = Shape::of(
-                shown_as,
-                ends.iter()
-                    .map(|end| end.role.clone())
-                    .chain(keys)
-                    .collect(),
-            );
+            let value_of = self.model().link_values(association, part);
             for link in self.own_links(machine, part.association)? {
-                let objects = (0..ends.len())
-                    .map(|end| link.objects[if is_union { part.ends[end] } else { end }].into());
-                let parts = objects
-                    .chain(link.keys)
-                    .chain(std::iter::repeat(Value::Null))
-                    .take(shape.names.len());
-                values.add(shape.holding(parts.collect()), &machine.guard)?;
+                values.add(value_of(link), &machine.guard)?;
             }
         }
         Ok(values.into())

@@ -51,6 +51,7 @@ mod world;
 pub use compiler::Compiler;
 pub use library::{Operands, Revision};
 pub use machine::{Machine, PreState};
+pub use reference::apply;
 pub use source::{Elements, Snapshot};
 pub(crate) use world::Supervisor;
 pub use world::{Operand, Program, Routine, World};

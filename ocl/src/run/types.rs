@@ -10,7 +10,8 @@ use crate::value::{Collection, Shape, Value};
 impl Model {
     /// The shape of the values of a data type, and where in them each argument of its constructor
     /// goes.
-    pub(crate) fn constructor(&self, data_type: ClassifierId) -> (Arc<Shape>, Vec<usize>) {
+    #[doc(hidden)]
+    pub fn constructor(&self, data_type: ClassifierId) -> (Arc<Shape>, Vec<usize>) {
         let declared = &self[data_type];
         let names = declared.attributes.iter().map(|&it| self[it].name.clone());
         let positions = declared

@@ -96,7 +96,8 @@ impl Program {
     }
 
     #[inline]
-    pub(crate) fn derivation(&self, id: AttributeId) -> Option<&Routine> {
+    #[doc(hidden)]
+    pub fn derivation(&self, id: AttributeId) -> Option<&Routine> {
         self.derivations.get(id.index())?.as_ref()
     }
 }

@@ -138,7 +138,7 @@ spelled!(pub Binary {
     Div "div" "Divides integers, rounding towards zero; undefined for zero.",
 });
 
-spelled!(pub(crate) Iteration {
+spelled!(pub Iteration {
     Select "select" "The elements for which the condition is true.",
     Reject "reject" "The elements for which the condition is not true.",
     Collect "collect" "The value for each element, flattened by one level.",
@@ -153,7 +153,7 @@ spelled!(pub(crate) Iteration {
     Iterate "iterate" "Folds the elements: `iterate(e; total : Integer = 0 | total + e)`.",
 });
 
-spelled!(pub(crate) TypeTest {
+spelled!(pub TypeTest {
     AsType "oclAsType" "The value seen as the type, or null if it is not of that type.",
     IsKindOf "oclIsKindOf" "Whether the value is of the type or a subtype.",
     IsTypeOf "oclIsTypeOf" "Whether the value is of exactly the type.",

@@ -193,7 +193,8 @@ impl Value {
     }
 
     #[inline(always)]
-    pub(crate) fn as_integer(&self) -> Option<i64> {
+    #[doc(hidden)]
+    pub fn as_integer(&self) -> Option<i64> {
         match self {
             Value::Integer(integer) => Some(*integer),
             _ => None,
@@ -230,7 +231,8 @@ impl Value {
     }
 
     /// Whether this value, or one inside it, passes the test.
-    pub(crate) fn holds(&self, test: &mut impl FnMut(&Value) -> bool) -> bool {
+    #[doc(hidden)]
+    pub fn holds(&self, test: &mut impl FnMut(&Value) -> bool) -> bool {
         test(self)
             || match self {
                 Value::Collection(it) => it
@@ -244,10 +246,8 @@ impl Value {
     }
 
     /// A collection or a record with the parts that `replace` gives, if it gives any.
-    pub(crate) fn with_parts(
-        &self,
-        replace: &mut impl FnMut(&Value) -> Option<Value>,
-    ) -> Option<Value> {
+    #[doc(hidden)]
+    pub fn with_parts(&self, replace: &mut impl FnMut(&Value) -> Option<Value>) -> Option<Value> {
         let mut replaced = |parts: &[Value]| {
             let (first, new) = parts
                 .iter()
@@ -314,7 +314,8 @@ impl Value {
 
     /// Whether nothing can tell the two apart. May answer no for equal copies.
     #[inline]
-    pub(crate) fn is_identical(&self, other: &Value) -> bool {
+    #[doc(hidden)]
+    pub fn is_identical(&self, other: &Value) -> bool {
         match (self, other) {
             (Value::Collection(a), Value::Collection(b)) => Arc::ptr_eq(a, b),
             (Value::Record(a), Value::Record(b)) => Arc::ptr_eq(a, b),

@@ -28,7 +28,8 @@ pub struct Record {
 }
 
 impl Shape {
-    pub(crate) fn tuple(written: &[Name]) -> Arc<Shape> {
+    #[doc(hidden)]
+    pub fn tuple(written: &[Name]) -> Arc<Shape> {
         let mut names = written.to_vec();
         names.sort();
         let written = written
@@ -56,7 +57,8 @@ impl Shape {
         Ok(self.holding(values))
     }
 
-    pub(crate) fn holding(self: &Arc<Shape>, values: Vec<Value>) -> Value {
+    #[doc(hidden)]
+    pub fn holding(self: &Arc<Shape>, values: Vec<Value>) -> Value {
         Value::Record(Arc::new(Record {
             shape: self.clone(),
             bulk: Bulk::of(&values),

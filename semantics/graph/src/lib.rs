@@ -6,6 +6,7 @@
 
 #![warn(missing_docs)]
 
+mod collection;
 mod explore;
 mod graph;
 mod gxl;
@@ -16,6 +17,8 @@ mod production;
 mod rule;
 mod typing;
 
+#[doc(hidden)]
+pub use collection::DistinctGraphs;
 pub use explore::{Start, Transition, TransitionSystem, explore};
 pub use graph::{Edge, Graph, Label, Node};
 pub use gxl::to_gxl;

@@ -13,13 +13,13 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use soil_ocl::model::ClassifierId;
+use soil_ocl::model::{ClassifierId, Model};
 use soil_ocl::{Machine, Name, ObjectId, Outcome, Program, Reach, Routine, World};
 use soil_source::{Guard, Location};
 
 pub(crate) use full::offenders;
 pub(crate) use incremental::IncrementalChecker;
-use structure::Structure;
+pub use structure::{Structure, ends, far_end};
 pub use violation::Violation;
 
 /// A checked and compiled `inv`.
@@ -43,6 +43,15 @@ pub struct Invariant {
 enum Kind {
     Structure(Structure),
     Invariant(Box<Invariant>),
+}
+
+/// What a rule asks of an object.
+#[derive(Clone, Copy)]
+pub enum Body<'a> {
+    /// An association implies it.
+    Structure(&'a Structure),
+    /// It is declared.
+    Invariant(&'a Invariant),
 }
 
 pub(crate) struct Rule {
@@ -179,6 +188,33 @@ impl Rule {
         }
     }
 
+    pub(crate) fn body(&self) -> Body<'_> {
+        match &self.kind {
+            Kind::Structure(structure) => Body::Structure(structure),
+            Kind::Invariant(invariant) => Body::Invariant(invariant),
+        }
+    }
+
+    pub(crate) fn name(&self, model: &Model) -> String {
+        match &self.kind {
+            Kind::Structure(structure) => structure.name(model),
+            Kind::Invariant(invariant) => invariant.name.clone(),
+        }
+    }
+
+    /// Whether the whole state meets the rule, before any negation. It stops as soon as that is
+    /// clear.
+    pub(crate) fn is_met(&self, machine: &mut Machine, world: &World) -> Outcome<bool> {
+        let is_existential = self.invariant().is_some_and(|it| it.existential);
+        let mut pass = Pass::default();
+        for object in world.extent(self.class) {
+            if self.holds(machine, world, object, &mut pass)? == is_existential {
+                return Ok(is_existential);
+            }
+        }
+        Ok(!is_existential)
+    }
+
     /// A rule that cannot be evaluated for an object does not hold for it. Only a stop from outside
     /// is an error.
     fn holds(
@@ -212,19 +248,16 @@ impl Rule {
         negated: bool,
     ) -> Finding {
         let model = world.model();
-        let (name, holds) = match &self.kind {
-            Kind::Structure(structure) => (structure.name(model), count == 0),
+        let holds = match &self.kind {
+            Kind::Structure(_) => count == 0,
             Kind::Invariant(invariant) => {
                 let classes = model[self.class].descendants.iter();
                 let population = classes.map(|&class| world.store.count(class)).sum();
-                (
-                    invariant.name.clone(),
-                    invariant.is_true(count, population) != negated,
-                )
+                invariant.is_true(count, population) != negated
             }
         };
         let mut finding = Finding {
-            name,
+            name: self.name(model),
             is_structural: self.invariant().is_none(),
             holds,
             offenders: Vec::new(),

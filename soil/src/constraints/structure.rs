@@ -13,7 +13,8 @@ use soil_source::Guard;
 
 use super::Pass;
 
-pub(super) enum Structure {
+/// A rule that an association implies for the objects of one class.
+pub enum Structure {
     /// The far end of the route holds an allowed number of objects, for each choice of the other
     /// ends and qualifiers.
     Multiplicity(Route),
@@ -23,6 +24,7 @@ pub(super) enum Structure {
     Redefinition(Route, Route),
     /// Routes from a part to its wholes.
     OneWhole(Vec<Route>),
+    /// No chain of these routes, each from a part to a whole, leads back to its start.
     NoCycle(Arc<[Route]>),
 }
 
@@ -41,7 +43,8 @@ fn route_to(end: EndId) -> Route {
     }
 }
 
-fn ends(model: &Model, route: Route) -> (usize, usize, &[End]) {
+/// The positions of the two ends that a route joins, and all the ends.
+pub fn ends(model: &Model, route: Route) -> (usize, usize, &[End]) {
     let index = |stand| {
         if let Stand::End(index) = stand {
             index
@@ -56,7 +59,8 @@ fn ends(model: &Model, route: Route) -> (usize, usize, &[End]) {
     )
 }
 
-pub(super) fn far_end(model: &Model, route: Route) -> &End {
+/// The end that a route leads to.
+pub fn far_end(model: &Model, route: Route) -> &End {
     let (_, to, ends) = ends(model, route);
     &ends[to]
 }
@@ -157,16 +161,20 @@ impl Structure {
         Ok(all)
     }
 
-    pub(super) fn reach(&self, program: &Program) -> Reach {
-        let mut reach = Reach::default();
-        let here = Some(vec![Vec::new()]);
-        let routes = match self {
+    /// The routes that it follows.
+    pub fn routes(&self) -> Vec<Route> {
+        match self {
             Structure::Multiplicity(route) => vec![*route],
             Structure::Subset(a, b) | Structure::Redefinition(a, b) => vec![*a, *b],
             Structure::OneWhole(routes) => routes.clone(),
             Structure::NoCycle(routes) => routes.to_vec(),
-        };
-        for route in routes {
+        }
+    }
+
+    pub(super) fn reach(&self, program: &Program) -> Reach {
+        let mut reach = Reach::default();
+        let here = Some(vec![Vec::new()]);
+        for route in self.routes() {
             reach.add_route(program, route, &here);
         }
         if let Structure::Multiplicity(route) = self {

@@ -180,7 +180,8 @@ impl StateMachine {
 
     /// The state that a new object is in. Nothing rests in the initial state if a transition leaves
     /// it.
-    pub(crate) fn start(&self) -> usize {
+    #[doc(hidden)]
+    pub fn start(&self) -> usize {
         let initial = self
             .states
             .iter()

@@ -17,7 +17,7 @@ fn describe(world: &World, association: ClassifierId, objects: &[ObjectId]) -> S
 
 /// An association that redefines this one for the class of some participant, and so must take the
 /// link.
-fn redefinition(
+pub fn redefinition(
     model: &Model,
     association: ClassifierId,
     objects: &[ObjectId],

@@ -25,6 +25,7 @@ pub(crate) use block::{
     Action, Block, Visibility, action, branch, for_loop, on_enough_stack, while_loop,
 };
 pub(crate) use calls::CallSite;
+pub use links::redefinition;
 pub use log::{CallLog, Event};
 pub use trace::CallStep;
 pub(crate) use trace::Trace;

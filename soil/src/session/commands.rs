@@ -124,6 +124,9 @@ impl Session {
                 Reply::Done
             }
             CommandKind::Exit => Reply::Exit,
+            CommandKind::Validate(_) => Reply::Unsupported(Diagnostic::warning(
+                "`mv -validate` needs the model finder, which a session does not have",
+            )),
             CommandKind::Unsupported(word) if word == "help" => {
                 Reply::Text("`%help` lists the magics, and `%help commands` the commands".into())
             }

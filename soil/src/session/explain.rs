@@ -164,10 +164,7 @@ impl Session {
             )),
             Subject::Expression(checked, values) => {
                 let seed = self.machine.seed();
-                let holds = match self.answer(checked.clone(), values.clone()) {
-                    Err(error) if error.stop.is_some() => return Err(error),
-                    answer => answer.is_ok_and(|answer| answer.value == true.into()),
-                };
+                let holds = self.is_true(&checked, &values)?;
                 let tree = |machine: &mut Machine, world: &World| {
                     machine.with_seed(seed, |machine| why(&checked, machine, world, values, false))
                 };

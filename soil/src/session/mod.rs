@@ -17,6 +17,7 @@ mod info;
 mod remove;
 mod rerun;
 mod run;
+mod scratch;
 mod versioned;
 
 use std::any::Any;
@@ -38,6 +39,7 @@ use history::{History, Snapshot};
 pub use info::Saved;
 use rerun::{Notebook, Running};
 pub use rerun::{Restart, Run};
+pub use scratch::Constraint;
 pub use versioned::Versioned;
 
 use crate::constraints::{IncrementalChecker, Invariant};

@@ -14,7 +14,7 @@ use soil_ocl::Name;
 use soil_ocl::syntax::{Parsed, Parser, TokenKind};
 use soil_source::{Diagnostic, Limits, Source, Span};
 
-use super::command::{COMMAND_WORDS, Command, at_command, command};
+use super::command::{COMMAND_WORDS, Command, at_command, command, is_operator_word};
 use super::declaration::Declaration;
 
 use super::model::{DECLARATION_WORDS, at_declaration, declaration, skip_declaration};
@@ -206,8 +206,15 @@ fn magic_lines(parser: &mut Parser) -> Span {
                 - i32::from(matches!(tokens.text(), ")" | "}"));
             tokens.advance();
         }
-        let continues =
-            open > 0 || matches!(parser.text(), "->" | "." | "and" | "or" | "xor" | "implies");
+        let has_operand = !parser.token_ahead(1).starts_line
+            && matches!(
+                parser.token_ahead(1).kind,
+                TokenKind::Word | TokenKind::Integer
+            )
+            && !is_operator_word(parser.text_ahead(1));
+        let continues = open > 0
+            || matches!(parser.text(), "with" | "within") && has_operand
+            || matches!(parser.text(), "->" | "." | "and" | "or" | "xor" | "implies");
         if !continues || parser.at_end() || parser.at("%") {
             return start.to(line);
         }

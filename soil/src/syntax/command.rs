@@ -43,9 +43,15 @@ pub struct Command {
 #[derive(Clone, Debug)]
 pub(crate) enum CommandKind {
     Execute(Box<Statement>),
-    Query { expr: Ast, explain: bool },
+    Query {
+        expr: Ast,
+        explain: bool,
+    },
     TypeOf(Ast),
-    Check { names: Vec<String>, details: bool },
+    Check {
+        names: Vec<String>,
+        details: bool,
+    },
     Info(Vec<String>),
     Open(String),
     Load(String),
@@ -57,6 +63,8 @@ pub(crate) enum CommandKind {
     Redo,
     Reset,
     Exit,
+    /// `mv -validate`, with where its arguments are.
+    Validate(Span),
     Unsupported(String),
 }
 
@@ -118,6 +126,16 @@ impl Command {
         }
     }
 
+    /// Where the arguments are, if this is `mv -validate`. A session has no model finder, so that
+    /// command is the caller's to run.
+    #[doc(hidden)]
+    pub fn validator_arguments(&self) -> Option<Span> {
+        match self.kind {
+            CommandKind::Validate(arguments) => Some(arguments),
+            _ => None,
+        }
+    }
+
     /// The warning about the first flag that this command, written as `text`, does not have.
     pub(crate) fn stray_flag(&self, text: &str) -> Option<Diagnostic> {
         let is_signed = |word: &str| word.starts_with(['-', '+']);
@@ -170,11 +188,20 @@ pub(crate) fn at_command(parser: &Parser) -> bool {
     let apart = token.span.start > parser.token().span.end;
     let is_flag =
         next == "-" && parser.word_ahead(2) && parser.token_ahead(2).span.start == token.span.end;
-    let is_operator = matches!(next, "and" | "or" | "xor" | "implies" | "div");
+    let is_operator = is_operator_word(next);
     let is_argument = apart && (parser.word_ahead(1) && !is_operator || is_flag);
     match word {
         "!" | "?" | "?." | ":" => true,
         "constraints" => is_flag,
+        // Without a file after it, this is a subtraction.
+        "modelvalidator" => {
+            let is_file = parser.word_ahead(3) || parser.text_ahead(3).starts_with(['"', '\'']);
+            is_flag
+                && parser.text_ahead(2) == "validate"
+                && is_file
+                && !parser.token_ahead(3).starts_line
+                && !is_operator_word(parser.text_ahead(3))
+        }
         "open" | "read" | "readq" | "write" => {
             let is_path = !matches!(
                 next,
@@ -189,6 +216,10 @@ pub(crate) fn at_command(parser: &Parser) -> bool {
                 || word == "help" && token.starts_line
         }
     }
+}
+
+pub(super) fn is_operator_word(word: &str) -> bool {
+    matches!(word, "and" | "or" | "xor" | "implies" | "div")
 }
 
 fn words(text: &str) -> Vec<String> {
@@ -312,6 +343,11 @@ fn worded(parser: &Parser, line: Span) -> Parsed<CommandKind> {
                 rest.split(' ').next().unwrap_or_default(),
                 ACTIONS.map(|it| format!("-{it}")),
             ));
+        }
+        "mv" | "modelvalidator" if first == Some("validate") => {
+            let flag = "-validate";
+            let start = line.start as usize + text.find(flag).unwrap_or(0) + flag.len();
+            CommandKind::Validate(parser.source().trim(Span::new(start, line.end as usize)))
         }
         "undo" => CommandKind::Undo,
         "redo" => CommandKind::Redo,

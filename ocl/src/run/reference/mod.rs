@@ -32,6 +32,33 @@ pub(super) fn operand(expr: Expr, source: Source) -> Operand {
     })
 }
 
+/// The value of an operator, a call of the library or a type test, given those of its operands.
+/// `source` is the text that the node is written in.
+pub fn apply(
+    expr: &Expr,
+    operands: &[Value],
+    source: &Source,
+    machine: &mut Machine,
+    world: &World,
+) -> Outcome {
+    match &expr.kind {
+        ExprKind::Library { entry, .. } => {
+            let site = Site {
+                entry,
+                result: expr.ty.clone(),
+                at: source.at(expr.span),
+            };
+            // The copies keep each operand shared, so that nothing is changed in place.
+            site.apply_to(machine, world, operands.iter().cloned())
+        }
+        ExprKind::Binary { operator, .. } => {
+            operators::binary(*operator, &operands[0], &operands[1], &expr.ty)
+        }
+        ExprKind::Negate { .. } => operators::negate(&operands[0], &expr.ty),
+        _ => Ok(Primitive::of(expr).apply(machine, world, &operands[0])),
+    }
+}
+
 struct Evaluator<'a> {
     machine: &'a mut Machine,
     world: &'a World,
@@ -90,16 +117,6 @@ impl Evaluator<'_> {
                 operation,
                 arguments,
             } => self.query(expr, receiver, *operation, arguments),
-            ExprKind::Library { entry, .. } => {
-                let operands = self.values(expr.parts())?;
-                let site = Site {
-                    entry,
-                    result: expr.ty.clone(),
-                    at: self.source.at(expr.span),
-                };
-                // The copies keep each operand shared, so that nothing is changed in place.
-                site.apply_to(self.machine, world, operands.iter().cloned())
-            }
             ExprKind::Construct {
                 data_type,
                 arguments,
@@ -125,7 +142,7 @@ impl Evaluator<'_> {
             ExprKind::Not { operand } => {
                 Ok(operators::truth(&self.value(operand)?).map(|it| !it).into())
             }
-            ExprKind::Negate { operand } => operators::negate(&self.value(operand)?, &expr.ty),
+
             ExprKind::If {
                 condition,
                 then,
@@ -180,15 +197,17 @@ impl Evaluator<'_> {
                 start,
                 body,
             } => self.fold(source, variables, accumulator, start, body),
-            ExprKind::ByName { name: source }
-            | ExprKind::Part { source, .. }
-            | ExprKind::TypeTest { source, .. }
-            | ExprKind::IsNew { source }
-            | ExprKind::InState { source, .. }
-            | ExprKind::Singleton { source }
-            | ExprKind::Living { source } => {
-                let value = self.value(source)?;
-                Ok(Primitive::of(expr).apply(self.machine, world, &value))
+            ExprKind::Library { .. }
+            | ExprKind::Negate { .. }
+            | ExprKind::ByName { .. }
+            | ExprKind::Part { .. }
+            | ExprKind::TypeTest { .. }
+            | ExprKind::IsNew { .. }
+            | ExprKind::InState { .. }
+            | ExprKind::Singleton { .. }
+            | ExprKind::Living { .. } => {
+                let operands = self.values(expr.parts())?;
+                apply(expr, &operands, self.source, self.machine, world)
             }
         }
     }

@@ -3,7 +3,6 @@
 use crate::Outcome;
 use crate::library::overflow;
 use crate::model::Type;
-use crate::order::Number;
 use crate::syntax::Binary::{self, *};
 use crate::value::Value;
 
@@ -52,10 +51,7 @@ fn logic(operator: Binary, left: Option<bool>, right: Option<bool>) -> Option<bo
 }
 
 fn compare(operator: Binary, left: &Value, right: &Value) -> Option<bool> {
-    let ordering = match (left, right) {
-        (Value::String(a), Value::String(b)) => a.cmp(b),
-        _ => Number::of(left)?.cmp(&Number::of(right)?),
-    };
+    let ordering = crate::order::compare(left, right)?;
     Some(match operator {
         Less => ordering.is_lt(),
         AtMost => ordering.is_le(),
