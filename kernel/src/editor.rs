@@ -200,6 +200,7 @@ impl Workspace {
         let flag = magic.options.iter().find(|flag| flag.name == before);
         match flag.map(|flag| flag.value) {
             Some("FILE") => Some(offer(text, typed, "path", paths(typed))),
+            Some("INVARIANT") => Some(offer(text, typed, "reference", self.invariant_names())),
             _ if before == "--hide" && flag.is_some()
                 || (magic.name, before) == ("%set", "hide") =>
             {

@@ -20,6 +20,8 @@ struct Job {
     limits: Limits,
     bytes_at_start: usize,
     progress: Option<Progress>,
+    /// What the cell has said that it is busy with.
+    activity: String,
     shown: u64,
 }
 
@@ -87,7 +89,8 @@ impl Job {
         let seconds = elapsed.as_secs() / PATIENCE.as_secs();
         if let Some(progress) = self.progress.as_ref().filter(|_| seconds > self.shown) {
             progress(&format!(
-                "running for {seconds} s, using {} MiB; interrupting keeps the state",
+                "running for {seconds} s{}, using {} MiB; interrupting keeps the state",
+                self.activity,
                 bytes / MIB
             ));
             self.shown = seconds;
@@ -113,10 +116,25 @@ impl Monitor {
             limits,
             bytes_at_start: memory::used(),
             progress,
+            activity: String::new(),
             shown: 0,
         };
         self.shared.request().job = Some(job);
         self.shared.changed.notify_one();
+    }
+
+    /// A way to add a few words to the line of progress, or with none to take them away.
+    pub(crate) fn reporter(&self) -> impl Fn(&str) + 'static {
+        let shared = self.shared.clone();
+        move |activity| {
+            if let Some(job) = &mut shared.request().job {
+                job.activity = if activity.is_empty() {
+                    String::new()
+                } else {
+                    format!(", {activity}")
+                };
+            }
+        }
     }
 
     pub(crate) fn set_limits(&self, limits: Limits) {

@@ -91,6 +91,10 @@ pub trait Frontend {
         Ok(None)
     }
 
+    /// Takes what a search has answered, for a program to read. It is asked for only if
+    /// [`Frontend::is_batch`].
+    fn record(&mut self, _fields: serde_json::Map<String, serde_json::Value>) {}
+
     /// One command of a file is over. `line` is 0 for a model file.
     fn end_command(&mut self, _file: &str, _line: usize, _errors: &[Diagnostic]) {}
 

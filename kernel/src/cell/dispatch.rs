@@ -74,6 +74,7 @@ impl Context<'_> {
             session,
             console,
             languages,
+            searches,
             ..
         } = self;
         match magic.run {
@@ -95,6 +96,7 @@ impl Context<'_> {
             Handler::RewritingOfOcl(run) => languages.with_modules(session, |modules, session| {
                 run(modules, &mut Evaluator(session), console, invocation)
             }),
+            Handler::Searches(run) => run(searches, session, console, invocation),
             Handler::Edits(run) => run(session, console, invocation),
             Handler::Controls(run) => run(self, invocation),
         }

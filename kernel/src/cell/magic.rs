@@ -14,7 +14,7 @@ use soil_rewrite::Modules;
 use soil_source::{Diagnostic, Location};
 
 use super::options::{self, Flag, Language};
-use super::{Console, Context, Done, Evaluator, GraphLibrary, TaalRuns};
+use super::{Console, Context, Done, Evaluator, GraphLibrary, Searches, TaalRuns};
 
 /// A magic is declared once. Running, completion, `%help` and the reference page all read this.
 pub(crate) struct Magic {
@@ -46,6 +46,8 @@ pub(crate) enum Handler {
     GraphsOfObjects(fn(&mut Rc<GraphLibrary>, &mut Evaluator, &mut Console, &Invocation) -> Done),
     /// Both the modules and an evaluator.
     RewritingOfOcl(fn(&Modules, &mut Evaluator, &mut Console, &Invocation) -> Done),
+    /// The model and the state to look at, and what earlier searches found.
+    Searches(fn(&mut Searches, &Session, &mut Console, &Invocation) -> Done),
     /// The session, to change it.
     Edits(fn(&mut Session, &mut Console, &Invocation) -> Done),
     /// The whole cell, to run other code in it or to change how it runs.
@@ -55,11 +57,22 @@ pub(crate) enum Handler {
 impl Magic {
     /// How it is called, with its name and options.
     pub(crate) fn synopsis(&self) -> String {
-        let mut text = self.name.to_owned();
-        for flag in self.options {
-            text += &format!(" [{}]", flag.usage());
-        }
-        format!("{text} {}", self.usage).trim_end().to_owned()
+        let flags = |are_clauses: bool| {
+            let flags = self
+                .options
+                .iter()
+                .filter(move |it| it.is_clause() == are_clauses);
+            flags.map(|flag| format!("[{}]", flag.usage()))
+        };
+        let parts = [self.name.to_owned()]
+            .into_iter()
+            .chain(flags(false))
+            .chain([self.usage.to_owned()])
+            .chain(flags(true));
+        parts
+            .filter(|it| !it.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The synopsis, what it does, and a line for each option.

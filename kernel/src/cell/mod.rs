@@ -16,9 +16,11 @@ mod notebook;
 mod options;
 mod rerun;
 mod script;
+mod searching;
 mod state;
 mod uml;
 mod unasked;
+mod validator;
 mod verdicts;
 
 use std::collections::HashMap;
@@ -33,6 +35,7 @@ pub(crate) use console::Console;
 pub(crate) use evaluator::Evaluator;
 pub(crate) use magic::{Handler, Invocation, Magic, Takes};
 pub(crate) use options::{Flag, items, split_word};
+pub(crate) use searching::{Request, Searches};
 pub(crate) use state::{GraphLibrary, KernelSettings, KernelState, Languages, TaalRuns};
 pub(crate) use uml::Look;
 
@@ -60,6 +63,7 @@ pub(crate) struct Context<'a> {
     pub console: Console<'a>,
     pub settings: &'a mut KernelSettings,
     pub languages: &'a mut Languages,
+    pub searches: &'a mut Searches,
     inputs: &'a mut HashMap<String, Vec<String>>,
     magics: &'static [&'static [Magic]],
     /// Whether the cell has declared a class, an association or an enumeration.
@@ -86,6 +90,7 @@ impl<'a> Context<'a> {
             session,
             settings: &mut state.settings,
             languages: &mut state.languages,
+            searches: &mut state.searches,
             inputs: &mut state.inputs,
             magics,
             has_classifiers: false,
@@ -236,6 +241,12 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn command(&mut self, command: &Command, source: &Source) -> Done {
+        if let Some(arguments) = command.validator_arguments() {
+            let at = source.at(command.span);
+            return self
+                .validate(&source.at(arguments))
+                .map_err(|error| error.located(&at).into());
+        }
         self.console.opened = None;
         let reply = self.session.command(command, source, &mut self.console)?;
         let is_model = |file: &PathBuf| {

@@ -7,7 +7,8 @@ use soil_source::{Diagnostic, Location, Span, nearest};
 
 /// One option of one magic.
 pub(crate) struct Flag {
-    /// With its one or two dashes.
+    /// With its one or two dashes. One with none starts a clause, which may also be a part of the
+    /// arguments, and is taken as an option only after another.
     pub name: &'static str,
     /// What its value is called; empty if it takes none. With `,...` at its end, it is a list.
     pub value: &'static str,
@@ -19,6 +20,10 @@ impl Flag {
         format!("{} {}", self.name, self.value)
             .trim_end()
             .to_owned()
+    }
+
+    pub(crate) fn is_clause(&self) -> bool {
+        !self.name.starts_with('-')
     }
 
     /// What follows the name in `word`, if that is this option.
@@ -164,6 +169,7 @@ pub(super) fn parse(
     while let Some(word) = words.next() {
         if let Some((flag, attached)) = flags
             .iter()
+            .filter(|flag| !flag.is_clause() || misplaced.is_some())
             .find_map(|flag| Some((flag, flag.rest(word.text())?)))
         {
             let attached = attached.trim_start_matches('=').len() as u32;
@@ -180,9 +186,11 @@ pub(super) fn parse(
                 };
                 value = words.next().ok_or_else(missing)?;
             }
-            while flag.value.ends_with(",...")
-                && let Some(more) = words.next_if(|next| continues_list(&value, next))
-            {
+            let goes_on = |value: &Location, next: &Location| match flag.is_clause() {
+                true => !next.text().starts_with("--"),
+                false => flag.value.ends_with(",...") && continues_list(value, next),
+            };
+            while let Some(more) = words.next_if(|next| goes_on(&value, next)) {
                 value = source.at(value.span.to(more.span));
             }
             end_of_options = value.span.end;

@@ -11,6 +11,7 @@ use soil_lang::{Session, Versioned};
 use soil_rewrite::Modules;
 use soil_taal::Run;
 
+use super::Searches;
 use super::gallery::Gallery;
 
 /// A [`Context`](super::Context) borrows the parts one by one, and lends each only to what needs
@@ -19,6 +20,7 @@ use super::gallery::Gallery;
 pub(crate) struct KernelState {
     pub settings: KernelSettings,
     pub languages: Languages,
+    pub searches: Searches,
     /// By cell, the lines that its last run read.
     pub(super) inputs: HashMap<String, Vec<String>>,
     pub(super) gallery: Gallery,

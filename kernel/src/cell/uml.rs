@@ -12,7 +12,7 @@ use super::Console;
 use crate::files;
 use crate::views::hidden::Hidden;
 use crate::views::layout_file::LayoutFile;
-use crate::views::objects::{Marks, Reader, Scope};
+use crate::views::objects::{MOST_OBJECTS, Marks, Reader, Scope};
 use crate::views::{Figure, Placed, Subject, stoppable};
 
 /// A diagram that was asked for is not held up longer than this by its constraints.
@@ -102,12 +102,44 @@ impl Console<'_> {
         objects: &[ObjectId],
         look: &Look,
     ) -> Result<(), Diagnostic> {
+        self.draw_marked(session, objects, &Marks::default(), look)
+    }
+
+    /// Draws the state of a session that is not the live one. With `marks`, it extends that.
+    pub(super) fn draw_other_state(
+        &mut self,
+        session: &Session,
+        marks: Option<Marks>,
+    ) -> Result<(), Diagnostic> {
+        let look = Look {
+            subject: Subject::Objects,
+            hidden: self.gallery.hidden.clone(),
+            places: marks.is_none().then(Places::default),
+        };
         let scope = Scope {
             world: session.world(),
             hidden: &look.hidden,
         };
-        let marks = Marks::default();
-        let mut reader = Reader::new(scope, &marks, self.guard());
+        let marks = marks.unwrap_or_default();
+        let objects = match scope.all().nth(MOST_OBJECTS) {
+            Some(_) if !scope.touched(&marks, 1).is_empty() => scope.change(&marks, 1, &[]).objects,
+            _ => scope.sample(),
+        };
+        self.draw_marked(session, &objects, &marks, &look)
+    }
+
+    fn draw_marked(
+        &mut self,
+        session: &Session,
+        objects: &[ObjectId],
+        marks: &Marks,
+        look: &Look,
+    ) -> Result<(), Diagnostic> {
+        let scope = Scope {
+            world: session.world(),
+            hidden: &look.hidden,
+        };
+        let mut reader = Reader::new(scope, marks, self.guard());
         self.monitor
             .within(JUDGING_BUDGET, || reader.judge(session, objects));
         self.draw_uml(reader.sketch(objects).whole(), look)

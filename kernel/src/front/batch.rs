@@ -56,6 +56,12 @@ impl Frontend for Batch {
         }
     }
 
+    fn record(&mut self, fields: Map<String, Value>) {
+        if let Some(record) = &mut self.record {
+            record.extend(fields);
+        }
+    }
+
     fn read_line(&mut self) -> Result<Option<String>, Diagnostic> {
         self.terminal.read_line()
     }

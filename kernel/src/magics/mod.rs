@@ -6,6 +6,7 @@
 
 mod explaining;
 mod files;
+mod finding;
 mod graphs;
 mod help;
 mod lpps;
@@ -25,6 +26,7 @@ use crate::cell::Magic;
 pub(crate) const ALL: &[&[Magic]] = &[
     pictures::MAGICS,
     explaining::MAGICS,
+    finding::MAGICS,
     rewriting::MAGICS,
     session::MAGICS,
     settings::MAGICS,

@@ -53,6 +53,7 @@ fn magics_page() -> String {
         let _ = writeln!(magics, "| `{name}` | `{usual}` | `{other}` | {help} |");
     }
     magics += "\n`%set seed N` starts the random numbers afresh from N, so that a notebook repeats. A new kernel starts from 1.\n";
+    magics += "`%set search SECONDS` bounds [a search for states](finding.md#time-and-size).\n";
     magics += "`%set hide` and `%set neighbours` choose [what unasked pictures show](diagrams.md#hiding).\n";
     magics += "\n## Limits\n\nWork that passes a limit is refused and rolled back, with a message that names the limit. Where the system allows\nless memory, `memory` starts lower: at two fifths of the physical memory or of a container's, and at a quarter of what\n`ulimit -v` leaves.\n\n| `%set` | default | counts |\n| --- | --- | --- |\n";
     for &limit in Limit::ALL {

@@ -1,7 +1,9 @@
-//! `%set`: the switches, the random seed, what unasked pictures show, and the limits.
+//! `%set`: the switches, the random seed, the time of a search, what unasked pictures show, and the limits.
 //!
 //! A switch is one row of [`SWITCHES`], which names the field that it sets. The limits are those of
 //! [`Limit`].
+
+use std::time::Duration;
 
 use soil_lang::Host;
 use soil_source::{Diagnostic, Limit, Location};
@@ -12,6 +14,8 @@ use crate::views::hidden::{Hidden, NOTHING};
 
 /// Deeper trees than this could overflow the stack when they are freed.
 const MOST_NESTING: usize = 50_000;
+
+const MOST_SECONDS: f64 = 1e6;
 
 /// A setting with two values.
 pub(super) struct Switch {
@@ -40,8 +44,8 @@ pub(super) const SWITCHES: &[Switch] = &[
 
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
-    Magic { name: "%set", options: &[], usage: "[NAME VALUE]", run: Controls(set), takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "rerun", "seed", "hide", "neighbours", "on", "off", "warn", "error", "replace", "append"]),
-        help: "Changes a switch, a limit, the `seed` of the random numbers or what unasked pictures show, or lists them all." },
+    Magic { name: "%set", options: &[], usage: "[NAME VALUE]", run: Controls(set), takes: Takes::Words(&["diagrams", "checks", "strict", "ambiguous", "rerun", "seed", "search", "hide", "neighbours", "on", "off", "warn", "error", "replace", "append"]),
+        help: "Changes a switch, a limit, the `seed` of the random numbers, the seconds of a `search` or what unasked pictures show, or lists them all." },
 ];
 
 fn set(context: &mut Context, invocation: &Invocation) -> Done {
@@ -88,6 +92,10 @@ fn listing(context: &mut Context) -> Vec<String> {
         lines.push(format!("{} {value}", switch.name));
     }
     lines.push(format!("seed {}", context.settings.seed));
+    lines.push(format!(
+        "search {}  (seconds)",
+        context.searches.time.as_secs_f64()
+    ));
     let gallery = &context.console.gallery;
     let hidden = Some(gallery.hidden.listed()).filter(|it| !it.is_empty());
     lines.push(format!("hide {}", hidden.as_deref().unwrap_or(NOTHING)));
@@ -106,6 +114,17 @@ fn change(context: &mut Context, name: &str, value: &str) -> Result<(), Diagnost
             .map_err(|_| Diagnostic::error("`seed` is an integer"))?;
         context.session.seed_random_numbers(seed);
         context.settings.seed = seed;
+    } else if name == "search" {
+        let seconds = value
+            .parse()
+            .ok()
+            .filter(|it| *it > 0.0 && *it <= MOST_SECONDS);
+        let message = || {
+            Diagnostic::error(format!(
+                "`search` is a number of seconds, above 0 and up to {MOST_SECONDS}"
+            ))
+        };
+        context.searches.time = Duration::from_secs_f64(seconds.ok_or_else(message)?);
     } else if name == "neighbours" {
         context.console.gallery.neighbours = value
             .parse()
@@ -151,7 +170,7 @@ fn unknown_setting(name: &str) -> Diagnostic {
     let known = SWITCHES
         .iter()
         .map(|switch| switch.name)
-        .chain(["seed", "hide", "neighbours"])
+        .chain(["seed", "search", "hide", "neighbours"])
         .chain(Limit::ALL.iter().map(|limit| limit.name()));
     Diagnostic::error(format!("there is no setting `{name}`"))
         .suggest(name, known)

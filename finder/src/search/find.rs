@@ -1,0 +1,194 @@
+//! Finding one state, and making it worth showing.
+
+use soil_ocl::Outcome;
+use soil_ocl::model::ClassifierId;
+
+use super::wishes::{Wishing, usable};
+use super::{EFFORT_PER_RUNG, Need, Question, Requirement, Rung, Search, Standing, unless_late};
+use crate::answer::{Answer, Example};
+use crate::sat::{Bit, Effort};
+use crate::state::State;
+
+/// What may go into using every class on one rung, and into all else that makes a state readable.
+const USING_EFFORT: Effort = Effort::of(8_000_000);
+const TIDYING_EFFORT: Effort = Effort::of(4_000_000);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    /// It uses every class and association.
+    Showcase,
+    Smallest,
+}
+
+/// The best state so far.
+struct Best {
+    rung: usize,
+    state: State,
+    granted: Vec<Bit>,
+}
+
+impl Search<'_> {
+    pub(crate) fn find(&mut self, asked: &[Requirement], style: Style) -> Outcome<Answer> {
+        let with_objects = self.question(asked, Need::AnyObject);
+        let any = self.question(asked, Need::Nothing);
+        let question = if style == Style::Showcase {
+            &with_objects
+        } else {
+            &any
+        };
+        match self.decide_one(question)? {
+            Standing::Found { rung, state } => self
+                .example(question, rung, state, style)
+                .map(Answer::Found),
+            Standing::Impossible { rung, core } => {
+                let is_valid = style == Style::Showcase && self.admits_empty_state(&any)?;
+                let proof = self.proof(question, rung, core)?;
+                Ok(match is_valid {
+                    true => Answer::Found(Example {
+                        why_empty: Some(proof),
+                        ..self.example_of(rung, State::default(), Vec::new())
+                    }),
+                    false => Answer::None(proof),
+                })
+            }
+            Standing::Open => unreachable!("a question is decided, or the search is stopped"),
+        }
+    }
+
+    fn admits_empty_state(&mut self, question: &Question) -> Outcome<bool> {
+        let context = &mut self.context;
+        let scope = &context.setting.scope;
+        let is_in_scope = context.trial.given.objects.is_empty()
+            && scope.counts.iter().all(|(_, it)| it.least == 0)
+            && scope.defined.iter().all(|(_, it)| it.least == 0);
+        let empty = State::default();
+        let is_excluded = context
+            .excluded
+            .as_mut()
+            .map(|it| it.contains(&context.program.model, &empty, &context.guard))
+            .transpose()?;
+        if !is_in_scope || is_excluded == Some(true) {
+            return Ok(false);
+        }
+        Ok(context
+            .trial
+            .objection(
+                &empty,
+                &context.setting.conditions,
+                &question.requirements(),
+            )?
+            .is_none())
+    }
+
+    fn example_of(&self, rung: usize, state: State, unused: Vec<ClassifierId>) -> Example {
+        let context = &self.context;
+        Example {
+            unused: unused
+                .into_iter()
+                .map(|it| context.program.model[it].name.to_string())
+                .collect(),
+            why_empty: None,
+            scope: self.ladder[rung].text(context.trial.world(), &|_| false),
+            state,
+            extended: context.setting.extended.cloned(),
+            program: context.program.clone(),
+        }
+    }
+
+    fn unused(&self, state: &State) -> Vec<ClassifierId> {
+        let is_used =
+            |id: ClassifierId| state.count(id) > 0 || state.links.iter().any(|(it, _)| *it == id);
+        usable(&self.context)
+            .into_iter()
+            .filter(|&id| !is_used(id))
+            .collect()
+    }
+
+    fn wish(
+        &mut self,
+        question: &Question,
+        best: &mut Best,
+        work: impl FnOnce(&mut Wishing) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let (instance, context) = self.at(best.rung);
+        let granted = std::mem::take(&mut best.granted);
+        let mut wishing = Wishing {
+            instance,
+            context,
+            requirements: &question.requirements(),
+            state: &mut best.state,
+            granted,
+        };
+        let done = work(&mut wishing);
+        best.granted = wishing.granted;
+        done
+    }
+
+    fn example(
+        &mut self,
+        question: &Question,
+        rung: usize,
+        state: State,
+        style: Style,
+    ) -> Outcome<Example> {
+        let granted = vec![self.at(rung).0.has(question.need)];
+        let mut best = Best {
+            rung,
+            state,
+            granted,
+        };
+        unless_late(self.improve(question, &mut best, style))?;
+        self.rungs.iter_mut().for_each(|it| *it = Rung::Unbuilt);
+        if !self.context.setting.is_complete {
+            unless_late(
+                self.context
+                    .polish(&mut best.state, &question.requirements()),
+            )?;
+        }
+        let unused = if style == Style::Showcase {
+            self.unused(&best.state)
+        } else {
+            Vec::new()
+        };
+        Ok(self.example_of(best.rung, best.state, unused))
+    }
+
+    fn improve(&mut self, question: &Question, best: &mut Best, style: Style) -> Outcome<()> {
+        let mut effort = TIDYING_EFFORT;
+        if style == Style::Showcase {
+            self.wish(question, best, |it| {
+                it.use_everything(&mut { USING_EFFORT })
+            })?;
+            self.try_higher_rungs(question, best)?;
+            self.wish(question, best, |it| it.join_objects(&mut effort))?;
+        }
+        self.wish(question, best, |it| it.tidy(&mut effort))
+    }
+
+    /// What is unused may need more objects, or other numbers.
+    fn try_higher_rungs(&mut self, question: &Question, best: &mut Best) -> Outcome<()> {
+        for rung in best.rung + 1..self.ladder.len() {
+            let unused = self.unused(&best.state).len();
+            if unused == 0 || !self.build(rung, false)? {
+                continue;
+            }
+            let other = self.optionally(EFFORT_PER_RUNG, |search, effort| {
+                let Standing::Found { state, .. } = search.ask(rung, question, effort)? else {
+                    return Ok(None);
+                };
+                let mut other = Best {
+                    rung,
+                    state,
+                    granted: vec![search.at(rung).0.has(question.need)],
+                };
+                search
+                    .wish(question, &mut other, |it| it.use_everything(effort))
+                    .map(|()| Some(other))
+            })?;
+            if let Some(other) = other.filter(|it| self.unused(&it.state).len() < unused) {
+                *best = other;
+            }
+        }
+        Ok(())
+    }
+}
