@@ -43,6 +43,9 @@ pub struct Proof {
     pub conflict: Vec<String>,
     /// Whether it is known that none of them can be spared.
     pub is_minimal: bool,
+    /// Whether it is known that no valid state has objects, so that nearly anything can be proved. Only
+    /// [`Finder::find_smallest`](crate::Finder::find_smallest) looks.
+    pub is_vacuous: bool,
 }
 
 /// A number of states.

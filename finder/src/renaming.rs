@@ -1,7 +1,7 @@
 //! Telling states apart up to the names of their objects. A state becomes a labelled graph, and
 //! graphs are compared up to isomorphism.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use soil_graph::DistinctGraphs;
 use soil_ocl::model::{ClassifierId, Model};
 use soil_ocl::{Name, ObjectId, Outcome, Value};
@@ -37,7 +37,7 @@ pub(crate) fn has_order(model: &Model, association: ClassifierId, end: usize) ->
 pub(crate) struct DistinctStates {
     graphs: DistinctGraphs,
     labels: FxHashMap<Label, u32>,
-    given: Vec<Name>,
+    given: FxHashSet<Name>,
     /// If not, states are the same if their objects and links are.
     minds_values: bool,
     edges: Vec<[u32; 3]>,

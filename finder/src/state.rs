@@ -9,9 +9,9 @@ use soil_source::deeper;
 /// Objects are matched between stores by their names. The ids in it mean something only here.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct State {
-    /// Those of one class are in the order in which they are made.
+    /// In the order of their ids, which within a class is the order in which they are made.
     pub objects: Vec<Object>,
-    /// Likewise.
+    /// Those of one association are in the order in which they are made.
     pub links: Vec<(ClassifierId, Link)>,
 }
 

@@ -23,6 +23,14 @@ pub(crate) struct Verdict {
 }
 
 impl Verdict {
+    pub(crate) const UNKNOWN: Verdict = Verdict {
+        can_hold: TRUE,
+        can_break: TRUE,
+        guess: TRUE,
+        minds_names: TRUE,
+        is_unsure: true,
+    };
+
     fn of(terms: &Terms, is_true: Bit, effects: Effects) -> Verdict {
         let guess = terms.and(is_true, !effects.fails);
         let is_open = terms.or(effects.unsure, terms.and(guess, effects.may_fail));

@@ -168,6 +168,25 @@ impl<'a> Encoder<'a> {
         }
     }
 
+    fn cast(&mut self, expr: &Expr, term: Term) -> Term {
+        let terms = self.terms;
+        match term {
+            Term::Cases(_) => self.tabulate(expr, &[term]),
+            Term::Mixed(forms) => terms.select(
+                forms
+                    .iter()
+                    .map(|(bit, it)| (*bit, terms.under(*bit, || self.cast(expr, it.clone()))))
+                    .collect::<Vec<_>>(),
+            ),
+            _ => terms.only_if(
+                self.passes(&term, |this, it| {
+                    !this.evaluate(expr, &[it], FALSE).is_null()
+                }),
+                term,
+            ),
+        }
+    }
+
     pub(super) fn type_test(
         &mut self,
         expr: &'a Expr,
@@ -184,15 +203,10 @@ impl<'a> Encoder<'a> {
                 })
                 .into()
             }
-            TypeTest::AsType => match self.term(source) {
-                term @ Term::Cases(_) => self.tabulate(expr, &[term]),
-                term => terms.only_if(
-                    self.passes(&term, |this, it| {
-                        !this.evaluate(expr, &[it], FALSE).is_null()
-                    }),
-                    term,
-                ),
-            },
+            TypeTest::AsType => {
+                let term = self.term(source);
+                self.cast(expr, term)
+            }
             TypeTest::SelectByKind | TypeTest::SelectByType => {
                 let mut is_kept = |this: &mut Self, value: Value| {
                     let mut alone = Collection::new(Kind::Bag);

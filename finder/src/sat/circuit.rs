@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use std::ops::Not;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use soil_source::Interrupt;
 
@@ -82,7 +82,10 @@ impl Gates {
 
 pub(crate) struct Circuit {
     gates: RefCell<Gates>,
-    shared: RefCell<HashTable<Bit>>,
+    /// The gates of two operands, which are most, by those.
+    pairs: RefCell<FxHashMap<(Bit, Bit), Bit>>,
+    /// The others, each with the hash of its operands.
+    wider: RefCell<HashTable<(u64, Bit)>>,
     calls: Cell<usize>,
     /// The most gates that may be made.
     room: Cell<usize>,
@@ -98,7 +101,8 @@ impl Circuit {
         };
         Circuit {
             gates: gates.into(),
-            shared: RefCell::default(),
+            pairs: RefCell::default(),
+            wider: RefCell::default(),
             calls: 0.into(),
             room: room.into(),
             has_given_up: false.into(),
@@ -157,16 +161,25 @@ impl Circuit {
         if self.has_given_up() {
             return FALSE;
         }
-        let (mut gates, mut shared) = (self.gates.borrow_mut(), self.shared.borrow_mut());
-        let hash = FxBuildHasher.hash_one(operands);
-        if let Some(&found) = shared.find(hash, |bit| gates.operands(bit.node()) == operands) {
-            return found;
+        let mut gates = self.gates.borrow_mut();
+        if let [a, b] = *operands {
+            return *self
+                .pairs
+                .borrow_mut()
+                .entry((a, b))
+                .or_insert_with(|| gates.push(operands));
         }
-        let bit = gates.push(operands);
-        shared.insert_unique(hash, bit, |it| {
-            FxBuildHasher.hash_one(gates.operands(it.node()))
-        });
-        bit
+        let hash = FxBuildHasher.hash_one(operands);
+        let mut wider = self.wider.borrow_mut();
+        let entry = wider.entry(
+            hash,
+            |&(other, bit)| other == hash && gates.operands(bit.node()) == operands,
+            |it| it.0,
+        );
+        entry
+            .or_insert_with(|| (hash, gates.push(operands)))
+            .get()
+            .1
     }
 
     pub(crate) fn and(&self, a: Bit, b: Bit) -> Bit {

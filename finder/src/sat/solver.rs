@@ -4,6 +4,8 @@
 //! needed, as Plaisted and Greenbaum describe. So the solver's value of a gate means little, and
 //! gates are read by evaluating the circuit.
 
+use std::cell::Cell;
+
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, lbool};
 use soil_ocl::Outcome;
 use soil_source::{Guard, Interrupt};
@@ -15,6 +17,9 @@ use super::{Bit, Circuit, TRUE};
 const MOST_INLINED: usize = 3;
 /// After how many conflicts a bounded search first looks at its effort.
 const FIRST_SLICE: u64 = 200;
+
+/// Probing ends when this many bits in a row have taught nothing.
+const MOST_PROBES_IN_VAIN: usize = 200;
 
 /// What a search may still spend, counted in propagations. A clock would make answers depend on the
 /// machine.
@@ -62,6 +67,8 @@ pub(crate) struct Assignment(Vec<lbool>);
 struct Brake {
     interrupt: Interrupt,
     conflicts_left: u64,
+    /// The solver asks whether to stop before each decision.
+    decisions_left: Cell<u64>,
 }
 
 impl Callbacks for Brake {
@@ -72,7 +79,10 @@ impl Callbacks for Brake {
     }
 
     fn stop(&self) -> bool {
-        self.conflicts_left == 0 || self.interrupt.raised().is_some()
+        let decisions = self
+            .decisions_left
+            .replace(self.decisions_left.get().saturating_sub(1));
+        decisions == 0 || self.conflicts_left == 0 || self.interrupt.raised().is_some()
     }
 }
 
@@ -101,6 +111,7 @@ impl Solver {
         let brake = Brake {
             interrupt: guard.interrupt.clone(),
             conflicts_left: 0,
+            decisions_left: 0.into(),
         };
         let mut solver = Solver {
             engine: batsat::Solver::new(Default::default(), brake),
@@ -185,24 +196,66 @@ impl Solver {
         }
     }
 
+    fn run(
+        &mut self,
+        assumptions: &[Lit],
+        conflicts: u64,
+        decisions: u64,
+        effort: &mut Effort,
+    ) -> lbool {
+        let brake = self.engine.cb_mut();
+        (brake.conflicts_left, brake.decisions_left) = (conflicts, decisions.into());
+        let before = self.engine.num_propagations();
+        let answer = self.engine.solve_limited(assumptions);
+        effort.spend(self.engine.num_propagations() - before + 1);
+        answer
+    }
+
+    fn literals(&mut self, circuit: &Circuit, bits: &[Bit]) -> Outcome<Vec<Lit>> {
+        let gates = circuit.gates();
+        let literals = bits.iter().map(|&bit| self.literal(&gates, bit)).collect();
+        self.define(&gates).map(|()| literals)
+    }
+
+    /// Tries each of the bits in turn, without searching. The solver learns which of them plainly
+    /// contradict the assumptions. This is known as probing for failed literals.
+    pub(crate) fn probe(
+        &mut self,
+        circuit: &Circuit,
+        assumptions: &[Bit],
+        bits: &[Bit],
+        effort: &mut Effort,
+    ) -> Outcome<()> {
+        let mut literals = self.literals(circuit, assumptions)?;
+        let mut in_vain = 0;
+        for literal in self.literals(circuit, bits)? {
+            self.guard.poll()?;
+            if effort.is_spent() || in_vain > MOST_PROBES_IN_VAIN {
+                break;
+            }
+            let conflicts = self.engine.num_conflicts();
+            literals.push(literal);
+            let is_refuted = self.run(&literals, 1, literals.len() as u64, effort) == lbool::FALSE;
+            literals.pop();
+            in_vain = if is_refuted || self.engine.num_conflicts() > conflicts {
+                0
+            } else {
+                in_vain + 1
+            };
+        }
+        Ok(())
+    }
+
     pub(crate) fn solve(
         &mut self,
         circuit: &Circuit,
         assumptions: &[Bit],
         effort: &mut Effort,
     ) -> Outcome<Solution> {
-        let gates = circuit.gates();
-        let literals: Vec<_> = assumptions
-            .iter()
-            .map(|&bit| self.literal(&gates, bit))
-            .collect();
-        self.define(&gates)?;
+        let literals = self.literals(circuit, assumptions)?;
         let mut slice = effort.0.map_or(u64::MAX, |_| FIRST_SLICE);
         while !effort.is_spent() {
-            self.engine.cb_mut().conflicts_left = slice;
-            let before = self.engine.num_propagations();
-            let answer = self.engine.solve_limited(&literals);
-            effort.spend(self.engine.num_propagations() - before + 1);
+            let answer = self.run(&literals, slice, u64::MAX, effort);
             if answer == lbool::TRUE {
                 self.assignment.clear();
                 self.assignment.extend(self.engine.get_model());

@@ -13,6 +13,7 @@ use crate::survey::Constants;
 
 /// With more classes than this, the first bounds have no object to spare.
 const MANY_CLASSES: usize = 12;
+const TOO_MANY_CLASSES: usize = 40;
 const USUAL: usize = 3;
 const AMPLE: usize = 5;
 
@@ -46,6 +47,13 @@ pub(crate) fn ladder(
     };
     let most = by_class(&|id| ceiling(id).unwrap_or(usize::MAX));
     let start = by_class(&|id| least[id.index()].max(1).min(most[id.index()]));
+    let used: Vec<_> = model.ids().filter(|id| start[id.index()] > 0).collect();
+    // Of a very large model, a part gives a state sooner, and one that fits a picture.
+    let part = (used.len() > TOO_MANY_CLASSES).then(|| {
+        let start =
+            by_class(&|id| least[id.index()].max(usize::from(used[..MANY_CLASSES].contains(&id))));
+        needs(model, &constants.sizes, start, &most)
+    });
     let needs = needs(model, &constants.sizes, start, &most);
     let hinted = |id: ClassifierId| {
         let hints = constants
@@ -69,9 +77,10 @@ pub(crate) fn ladder(
     let within_given = sizes.map(|size| by_class(&|id| size(id).min(most[id.index()])));
     let [small, usual, ample] =
         sizes.map(|size| by_class(&|id| ceiling(id).unwrap_or_else(|| size(id))));
-    let narrow = within_given
-        .into_iter()
-        .chain([small.clone(), usual.clone(), ample.clone()]);
+    let narrow =
+        part.into_iter()
+            .chain(within_given)
+            .chain([small.clone(), usual.clone(), ample.clone()]);
     let wide = [small, usual, ample].into_iter().filter(|_| has_integers);
     let mut ladder = Vec::<Bounds>::new();
     for (objects, is_wide) in narrow
@@ -81,7 +90,7 @@ pub(crate) fn ladder(
         let is_whole = model
             .ids()
             .filter(|&id| is_concrete(model, id))
-            .all(|id| ceiling(id).is_none_or(|it| it == objects[id.index()]));
+            .all(|id| ceiling(id).map_or(objects[id.index()] > 0, |it| it == objects[id.index()]));
         let defaults = Defaults::of(model, constants, scope, &objects, is_wide);
         let bounds = Bounds {
             scope: scope.clone(),

@@ -6,6 +6,7 @@ mod ladder;
 mod needs;
 mod parse;
 mod properties;
+mod sections;
 mod text;
 mod values;
 
@@ -15,7 +16,7 @@ pub(crate) use needs::{lower_bound, upper_bound};
 pub(crate) use properties::Configuration;
 use soil_ocl::Value;
 use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
-use soil_source::Location;
+use soil_source::{Diagnostic, Location};
 
 use crate::term::exact_order;
 
@@ -150,4 +151,8 @@ pub(crate) fn is_concrete(model: &Model, class: ClassifierId) -> bool {
 /// Whether it can have links of its own that are no objects.
 pub(crate) fn is_plain_association(model: &Model, id: ClassifierId) -> bool {
     model[id].has_links() && !model[id].has_objects() && !model[id].is_computed()
+}
+
+fn error(at: &Location, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(message).located(at)
 }

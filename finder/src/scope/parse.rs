@@ -8,19 +8,15 @@ use soil_lang::{Errors, Session};
 use soil_ocl::model::{AttributeKind, ClassifierId, Model, Type};
 use soil_ocl::syntax::{Parser, TokenKind};
 use soil_ocl::{Outcome, Value};
-use soil_source::{Diagnostic, Limits, Location, Span};
+use soil_source::{Limits, Location, Span};
 
-use super::{Count, Domain, Field, Scope, Values, is_concrete};
+use super::{Count, Domain, Field, Scope, Values, error, is_concrete};
 
 const FORMS: &str =
     "a scope is written like `4, Person = 1..5, Integer = -5..20, Person.age = 0..120`";
 /// Reals between two ends are this far apart.
 pub(super) const REAL_STEP: f64 = 0.5;
 const MOST_LISTED: usize = 10_000;
-
-fn error(at: &Location, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(message).located(at)
-}
 
 /// The pieces of a text between the separators that stand outside all brackets.
 fn split(at: &Location, separator: &str, limits: &Limits) -> Vec<Location> {

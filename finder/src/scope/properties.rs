@@ -11,17 +11,16 @@
 //! What it leaves out is as in USE: one object of each class, one link of each association, integers
 //! from -10 to 10, and every attribute defined.
 
-use std::collections::BTreeMap;
-
 use soil_lang::Session;
 use soil_lang::analysis::{Body, Structure};
 use soil_ocl::model::{AttributeKind, ClassifierId, Model, Type};
 use soil_ocl::store::Link;
 use soil_ocl::{Outcome, Value};
-use soil_source::{Diagnostic, Location, Source, Span};
+use soil_source::{Diagnostic, Location, Source};
 
 use super::parse::{REAL_STEP, domain_of, is_simple, reals_between};
-use super::{Count, Domain, Field, Scope, Values, is_concrete, is_plain_association};
+use super::sections::{Entries, items, sections};
+use super::{Count, Domain, Field, Scope, Values, error, is_concrete, is_plain_association};
 
 pub(crate) struct Configuration {
     pub scope: Scope,
@@ -30,87 +29,6 @@ pub(crate) struct Configuration {
     /// The section that was read, if the file has sections.
     pub section: Option<String>,
     pub warnings: Vec<Diagnostic>,
-}
-
-/// The values of a section by their keys, each key with its place.
-type Entries = BTreeMap<String, (Location, Location)>;
-
-fn error(at: &Location, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(message).located(at)
-}
-
-/// The sections in their order. What stands before the first has no name.
-fn sections(file: &Source) -> Outcome<Vec<(Option<String>, Entries)>> {
-    let mut sections = vec![(None, Entries::new())];
-    let at = |start, end| file.at(file.trim(Span::new(start, end)));
-    let mut lines = file.text().split_inclusive('\n');
-    let mut end = 0;
-    while let Some(mut line) = lines.next() {
-        let start = end;
-        end += line.len();
-        if line.trim().is_empty()
-            || ["#", "!", ";", "--"]
-                .iter()
-                .any(|it| line.trim_start().starts_with(it))
-        {
-            continue;
-        }
-        while line.trim_end().ends_with('\\')
-            && let Some(next) = lines.next()
-        {
-            (line, end) = (next, end + next.len());
-        }
-        let whole = &file.text()[start..end];
-        let text = whole
-            .match_indices([';', '#'])
-            .map(|(at, _)| &whole[..at])
-            .find(|before| {
-                before.ends_with([' ', '\t'])
-                    && before.matches('\'').count() % 2 == 0
-                    && before.matches('{').count() == before.matches('}').count()
-            });
-        let text = text.unwrap_or(whole);
-        if let Some(name) = text
-            .trim()
-            .strip_prefix('[')
-            .and_then(|it| it.strip_suffix(']'))
-        {
-            sections.push((Some(name.trim().to_owned()), Entries::new()));
-        } else if let (Some(sign), Some((_, entries))) =
-            (text.find(['=', ':']), sections.last_mut())
-        {
-            let key = at(start, start + sign);
-            entries.insert(
-                key.text().to_owned(),
-                (key, at(start + sign + 1, start + text.len())),
-            );
-        } else {
-            return Err(error(
-                &at(start, end),
-                "expected `key = value` or `[section]`",
-            ));
-        }
-    }
-    Ok(sections)
-}
-
-/// The items of a `Set{...}`, without their quotes and brackets.
-fn items(at: &Location) -> Outcome<Vec<String>> {
-    let inner = at
-        .text()
-        .strip_prefix("Set")
-        .and_then(|it| it.trim_start().strip_prefix('{')?.strip_suffix('}'));
-    let inner = inner.ok_or_else(|| error(at, "expected `Set{...}`"))?;
-    let mut is_quoted = false;
-    let pieces = inner.split(|c| {
-        is_quoted ^= c == '\'';
-        c == ',' && !is_quoted
-    });
-    let bare = pieces.map(|it| it.trim_matches(|c: char| c.is_whitespace() || "()\\".contains(c)));
-    Ok(bare
-        .filter(|it| !it.is_empty())
-        .map(|it| it.trim_matches('\'').to_owned())
-        .collect())
 }
 
 fn value_of(model: &Model, text: &str, ty: &Type) -> Option<Value> {

@@ -1,4 +1,4 @@
-//! Bounds, written as one would write them after `within`.
+//! Bounds in words, close to what one would write after `within`.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -88,7 +88,7 @@ impl super::Scope {
 }
 
 impl Bounds {
-    /// The numbers of objects and links. The commonest stands alone.
+    /// The numbers of objects and links. The commonest is said once.
     fn counts_text(&self, model: &Model) -> Vec<String> {
         let classes = || model.ids().filter(|&id| is_concrete(model, id));
         let count = |id: ClassifierId| Count {
@@ -113,11 +113,39 @@ impl Bounds {
         let named = others
             .chain(links)
             .map(|(id, count)| format!("{} = {count}", model[id].name));
-        commonest
-            .map(|it| it.to_string())
-            .into_iter()
-            .chain(named)
-            .collect()
+        let mut parts: Vec<_> = named.collect();
+        if parts.len() > MOST_LISTED && self.scope.counts.is_empty() {
+            let more = parts.split_off(MOST_LISTED / 2).len();
+            parts.push(format!("other numbers for {more} more"));
+        }
+        let other = if classes().all(|id| self.least(id) == 0 && count(id).most == commonest) {
+            ""
+        } else {
+            " other"
+        };
+        parts.extend(commonest.map(|most| format!("{most} of each{other} class")));
+        parts
+    }
+
+    /// What was chosen from the model for a type.
+    fn chosen_text(&self, ty: &Type, world: &World) -> String {
+        let values = self.domain(world.model(), None, ty).values;
+        match (ty, &values) {
+            (Type::Real, Values::Listed(all)) if let [first, .., last] = &all[..] => {
+                format!(
+                    "{} reals from {} to {}",
+                    all.len(),
+                    world.brief(first),
+                    world.brief(last)
+                )
+            }
+            (Type::String, _) => format!("{} strings", values.len()),
+            _ => format!(
+                "{} = {}",
+                world.model().show(ty),
+                values_text(&values, world)
+            ),
+        }
     }
 
     /// Values are left out if no attribute that can `matter` has them, as then any would do.
@@ -142,7 +170,7 @@ impl Bounds {
         for ty in [Type::Integer, Type::Real, Type::String, Type::Any] {
             let name = model.show(&ty);
             if self.scope.leaves_open(model, matter, &|it| *it == ty) {
-                parts.push(domain_text(&name, &self.domain(model, None, &ty), world));
+                parts.push(self.chosen_text(&ty, world));
             }
             if qualifiers.contains(&&ty) && self.scope.domain(model, None, &ty).is_none() {
                 parts.push(format!(
@@ -161,7 +189,7 @@ impl Bounds {
             ));
         }
         if parts.is_empty() {
-            "0".into()
+            "0 objects".into()
         } else {
             parts.join(", ")
         }

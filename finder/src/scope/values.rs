@@ -18,6 +18,7 @@ const STEPS: i64 = 4;
 const LONGEST_STRING: i64 = 300;
 /// How many strings there are of each length or form that a constraint may ask for.
 const VARIANTS: usize = 4;
+const MOST_VARIANTS: usize = 300;
 
 #[derive(Clone)]
 pub(super) struct Defaults {
@@ -185,7 +186,10 @@ fn strings(constants: &Constants, distinct: usize, most: Option<usize>) -> Vec<V
                 .flat_map(|&length| ["1".repeat(length), "2".repeat(length)]),
         );
     }
-    first_distinct(all.into_iter().map(Value::string), usize::MAX)
+    first_distinct(
+        all.into_iter().map(Value::string),
+        constants.strings.len() + distinct + MOST_VARIANTS,
+    )
 }
 
 impl Defaults {

@@ -51,10 +51,31 @@ impl Search<'_> {
         }
     }
 
+    /// One state that uses nearly everything spares a search for each class and association.
+    fn answer_many(&mut self, questions: &[Question], standings: &mut [Standing]) -> Outcome<()> {
+        if self.build(0, false)?
+            && let Some(best) = self.showcase_on(0, &questions[0])?
+        {
+            self.note(
+                questions,
+                standings,
+                0,
+                Standing::Found {
+                    rung: 0,
+                    state: best.state,
+                },
+            );
+        }
+        Ok(())
+    }
+
     pub(crate) fn audit(&mut self) -> Outcome<Audit> {
         let (topics, questions): (Vec<_>, Vec<_>) = self.topics().into_iter().unzip();
         let mut standings = vec![Standing::Open; questions.len()];
-        let stop = match self.decide(&questions, &mut standings) {
+        let stop = match self
+            .answer_many(&questions, &mut standings)
+            .and_then(|()| self.decide(&questions, &mut standings))
+        {
             Err(error) if error.stop != Some(Stop::Deadline) => return Err(error),
             done => done.err(),
         };

@@ -40,6 +40,7 @@ impl Search<'_> {
         };
         Ok(Proof {
             scope: self.context.scope_text(&self.ladder[rung]),
+            is_vacuous: false,
             is_minimal: core.iter().all(|it| needed.contains(it)),
             conflict: core.iter().map(name).collect(),
         })

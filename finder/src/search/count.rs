@@ -12,9 +12,7 @@ use crate::sat::{Effort, FALSE};
 impl Search<'_> {
     pub(crate) fn count(&mut self, asked: &[Requirement]) -> Outcome<Tally> {
         let rung = self.first_whole();
-        if !self.build(rung, true)? {
-            return Err(self.context.too_large(&self.ladder[rung]));
-        }
+        self.build_needed(rung)?;
         let mut states = 0;
         let stop = self
             .enumerate(

@@ -4,14 +4,16 @@ use soil_ocl::Outcome;
 use soil_ocl::model::ClassifierId;
 
 use super::wishes::{Wishing, usable};
-use super::{EFFORT_PER_RUNG, Need, Question, Requirement, Rung, Search, Standing, unless_late};
+use super::{Need, Question, Requirement, Rung, Search, Standing, unless_late};
 use crate::answer::{Answer, Example};
 use crate::sat::{Bit, Effort};
 use crate::state::State;
 
 /// What may go into using every class on one rung, and into all else that makes a state readable.
-const USING_EFFORT: Effort = Effort::of(8_000_000);
-const TIDYING_EFFORT: Effort = Effort::of(4_000_000);
+const USING_EFFORT: u64 = 4_000_000;
+const TIDYING_EFFORT: Effort = Effort::of(3_000_000);
+
+const VACUITY_EFFORT: Effort = Effort::of(300_000);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
@@ -21,9 +23,9 @@ pub(crate) enum Style {
 }
 
 /// The best state so far.
-struct Best {
+pub(super) struct Best {
     rung: usize,
-    state: State,
+    pub state: State,
     granted: Vec<Bit>,
 }
 
@@ -42,7 +44,10 @@ impl Search<'_> {
                 .map(Answer::Found),
             Standing::Impossible { rung, core } => {
                 let is_valid = style == Style::Showcase && self.admits_empty_state(&any)?;
-                let proof = self.proof(question, rung, core)?;
+                let mut proof = self.proof(question, rung, core)?;
+                proof.is_vacuous = style == Style::Smallest
+                    && !proof.conflict.is_empty()
+                    && self.is_vacuous(rung)?;
                 Ok(match is_valid {
                     true => Answer::Found(Example {
                         why_empty: Some(proof),
@@ -157,12 +162,42 @@ impl Search<'_> {
         let mut effort = TIDYING_EFFORT;
         if style == Style::Showcase {
             self.wish(question, best, |it| {
-                it.use_everything(&mut { USING_EFFORT })
+                it.use_everything(&mut Effort::of(USING_EFFORT))
             })?;
             self.try_higher_rungs(question, best)?;
             self.wish(question, best, |it| it.join_objects(&mut effort))?;
         }
         self.wish(question, best, |it| it.tidy(&mut effort))
+    }
+
+    /// A state on a rung that is built, with as many classes and associations as a fixed effort gives.
+    pub(super) fn showcase_on(
+        &mut self,
+        rung: usize,
+        question: &Question,
+    ) -> Outcome<Option<Best>> {
+        self.optionally(USING_EFFORT, |search, effort| {
+            let Standing::Found { state, .. } = search.ask(rung, question, effort)? else {
+                return Ok(None);
+            };
+            let mut best = Best {
+                rung,
+                state,
+                granted: vec![search.at(rung).0.has(question.need)],
+            };
+            search
+                .wish(question, &mut best, |it| it.use_everything(effort))
+                .map(|()| Some(best))
+        })
+    }
+
+    /// Whether it is plain that no valid state on this rung has objects.
+    fn is_vacuous(&mut self, rung: usize) -> Outcome<bool> {
+        let question = self.question(&[], Need::AnyObject);
+        let standing = self.ask(rung, &question, &mut { VACUITY_EFFORT });
+        standing
+            .map(|it| matches!(it, Standing::Impossible { .. }))
+            .or_else(|stop| unless_late(Err(stop)).map(|()| false))
     }
 
     /// What is unused may need more objects, or other numbers.
@@ -172,19 +207,7 @@ impl Search<'_> {
             if unused == 0 || !self.build(rung, false)? {
                 continue;
             }
-            let other = self.optionally(EFFORT_PER_RUNG, |search, effort| {
-                let Standing::Found { state, .. } = search.ask(rung, question, effort)? else {
-                    return Ok(None);
-                };
-                let mut other = Best {
-                    rung,
-                    state,
-                    granted: vec![search.at(rung).0.has(question.need)],
-                };
-                search
-                    .wish(question, &mut other, |it| it.use_everything(effort))
-                    .map(|()| Some(other))
-            })?;
+            let other = self.showcase_on(rung, question)?;
             if let Some(other) = other.filter(|it| self.unused(&it.state).len() < unused) {
                 *best = other;
             }

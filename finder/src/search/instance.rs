@@ -4,25 +4,19 @@
 use rustc_hash::FxHashMap;
 use soil_lang::analysis::{Body, Structure, ends};
 use soil_ocl::Outcome;
-use soil_ocl::model::{ClassifierId, Model, Route};
-use soil_source::Source;
+use soil_ocl::model::{ClassifierId, Route};
 
+use super::encoding::Encoding;
 use super::{Context, Need, Requirement};
-use crate::encode::{Encoder, Verdict};
+use crate::encode::Verdict;
 use crate::sat::{Bit, Circuit, Effort, FALSE, Solution, Solver, TRUE};
-use crate::scope::{Bounds, lower_bound, upper_bound};
+use crate::scope::{lower_bound, upper_bound};
 use crate::space::{Aspect, Space};
 use crate::state::State;
 use crate::term::Terms;
 
-/// Up to this many objects, a recursion is always unrolled in full.
-const FEW_OBJECTS: usize = 16;
-/// How often it is unrolled where that would be too much.
-const SHALLOW: [usize; 2] = [3, 1];
-/// The most gates that are risked on unrolling, if less unrolling is left to try.
-const MOST_RISKED_GATES: usize = 2_000_000;
 /// Most states are found within this effort, and sooner without breaking symmetries.
-const QUICK_EFFORT: u64 = 300_000;
+const QUICK_EFFORT: u64 = 50_000;
 /// To refute a state takes about as long as this many propagations.
 const EFFORT_PER_REFUTATION: u64 = 20_000;
 
@@ -46,118 +40,35 @@ pub(super) struct Instance {
     selectors: FxHashMap<Requirement, Bit>,
     /// Once symmetries are broken, the bit that does it.
     is_leader: Option<Bit>,
+    /// Whether the questions now single objects out, so that symmetries must be left alone.
+    pub keeps_names: bool,
     /// Whether unrolling further was not tried, and would be more exact.
     pub is_shallow: bool,
     label: String,
 }
 
-impl Need {
-    pub(super) fn is_met_by(self, model: &Model, state: &State) -> bool {
-        match self {
-            Need::Nothing => true,
-            Need::AnyObject => !state.objects.is_empty(),
-            Need::Instance(id) => {
-                let mut included = model[id]
-                    .includes
-                    .iter()
-                    .filter(|it| !it.implied)
-                    .map(|it| it.association);
-                state
-                    .objects
-                    .iter()
-                    .any(|it| model.is_kind_of(it.id.class, id))
-                    || included.any(|part| state.links.iter().any(|it| it.0 == part))
-            }
-        }
-    }
-}
-
 impl Instance {
-    /// Nothing if it takes more than `room` gates. Also gives how many it has made.
-    pub(super) fn new(
-        context: &Context,
-        bounds: &Bounds,
-        room: usize,
-        is_needed: bool,
-    ) -> Outcome<(Option<Instance>, usize)> {
-        let is_deep = is_needed || bounds.objects.iter().sum::<usize>() <= FEW_OBJECTS;
-        let mut depths = [usize::MAX]
-            .into_iter()
-            .filter(|_| is_deep)
-            .chain(SHALLOW)
-            .peekable();
-        let mut gates = 0;
-        while let Some(depth) = depths
-            .next()
-            .filter(|_| bounds.weight(&context.program.model) <= room)
-        {
-            let is_last = depths.peek().is_none() || !context.survey.has_recursion();
-            let room = if is_last {
-                room
-            } else {
-                room.min(MOST_RISKED_GATES)
-            };
-            let mut instance = Instance::encode(context, bounds, room, depth)?;
-            if !instance.terms.has_given_up() {
-                instance.is_shallow &= !is_needed && depth < usize::MAX;
-                instance.add_ratios(context);
-                gates += instance.terms.size();
-                return Ok((Some(instance), gates));
-            }
-            gates += room;
-            if is_last {
-                break;
-            }
-        }
-        Ok((None, gates))
-    }
-
-    fn encode(context: &Context, bounds: &Bounds, room: usize, depth: usize) -> Outcome<Instance> {
-        let Context { setting, guard, .. } = context;
-        let label = format!(
-            "among up to {} objects",
-            bounds.objects.iter().sum::<usize>()
-        );
-        (setting.progress)(&format!("encoding the states {label}"));
-        let terms = Terms::new(Circuit::new(room, guard.interrupt.clone()));
-        let space = Space::new(
-            &terms,
-            &context.program,
-            bounds,
-            &context.trial.given,
-            &|it| context.is_sought(it),
-        )?;
-        let nowhere = Source::new("", "");
-        let mut encoder = Encoder::new(
-            &terms,
-            &space,
-            &context.survey,
-            &nowhere,
-            guard.clone(),
-            depth,
-        );
-        let in_play = setting.conditions.iter().zip(&context.in_play);
-        let verdicts: Vec<_> = in_play
-            .map(|(condition, &is_in_play)| is_in_play.then(|| encoder.verdict(condition)))
-            .collect();
-        let is_shallow = encoder.has_cut_recursion;
-        drop(encoder);
-        if setting.is_complete || verdicts.iter().flatten().any(|it| it.is_unsure) {
-            space.seek_all_orders(&terms);
-        }
-        guard.poll()?;
-        terms.settle();
-        let solver = Solver::new(guard);
-        Ok(Instance {
+    pub(super) fn new(context: &Context, encoding: Encoding) -> Instance {
+        let Encoding {
             terms,
             space,
-            solver,
+            verdicts,
+            is_shallow,
+            label,
+        } = encoding;
+        let mut instance = Instance {
+            terms,
+            space,
+            solver: Solver::new(&context.guard),
             verdicts,
             selectors: FxHashMap::default(),
             is_leader: None,
+            keeps_names: false,
             is_shallow,
             label,
-        })
+        };
+        instance.add_ratios(context);
+        instance
     }
 
     fn selector(&mut self, requirement @ (condition, value): Requirement) -> Bit {
@@ -260,9 +171,10 @@ impl Instance {
         self.solver.is_true(&self.terms, bit)
     }
 
-    pub(super) fn break_symmetries(&mut self) {
-        self.is_leader
-            .get_or_insert_with(|| self.space.is_leader(&self.terms));
+    pub(super) fn break_symmetries(&mut self) -> Bit {
+        *self
+            .is_leader
+            .get_or_insert_with(|| self.space.is_leader(&self.terms))
     }
 
     /// Unless the bit holds, later states differ from the last one in one of these aspects.
@@ -331,7 +243,7 @@ impl Instance {
                 .chain(cautious)
                 .chain(bits.iter().copied())
                 .collect();
-            let core = match self.solve(assumptions, minds_names, effort)? {
+            let core = match self.solve(context, assumptions, minds_names, effort)? {
                 Solution::Unknown => return Ok(Reply::Unknown),
                 Solution::Impossible(core) => core,
                 Solution::Found => match self.confirmed(context, requirements)? {
@@ -366,6 +278,7 @@ impl Instance {
 
     fn solve(
         &mut self,
+        context: &mut Context,
         mut assumptions: Vec<Bit>,
         minds_names: Bit,
         effort: &mut Effort,
@@ -373,17 +286,37 @@ impl Instance {
         for law in self.space.laws.take() {
             self.solver.require_one(&self.terms, &law);
         }
-        if self.is_leader.is_none() {
-            let quick = QUICK_EFFORT + 4 * self.terms.size() as u64;
+        if self.keeps_names {
+            return self.solver.solve(&self.terms, &assumptions, effort);
+        }
+        let quick = QUICK_EFFORT + 3 * self.terms.size() as u64;
+        if self.is_leader.is_none() && !context.is_hard {
             match effort.share(quick, |share| {
                 self.solver.solve(&self.terms, &assumptions, share)
             })? {
-                Solution::Unknown if !effort.is_spent() => self.break_symmetries(),
+                Solution::Unknown if !effort.is_spent() => {}
                 solution => return Ok(solution),
             }
         }
-        assumptions.extend(self.is_leader.map(|it| self.terms.or(it, minds_names)));
-        self.solver.solve(&self.terms, &assumptions, effort)
+        let is_leader = self.break_symmetries();
+        assumptions.push(self.terms.or(is_leader, minds_names));
+        let mut solution = effort.share(quick, |share| {
+            self.solver.solve(&self.terms, &assumptions, share)
+        })?;
+        if let Solution::Unknown = solution {
+            // With the objects in order, many links are plainly impossible.
+            let links: Vec<_> = self
+                .space
+                .relations
+                .iter()
+                .flat_map(|it| it.presence())
+                .collect();
+            self.solver
+                .probe(&self.terms, &assumptions, &links, effort)?;
+            solution = self.solver.solve(&self.terms, &assumptions, effort)?;
+        }
+        context.is_hard |= matches!(solution, Solution::Impossible(_));
+        Ok(solution)
     }
 
     /// The state of the solver's solution, if the evaluator agrees. Otherwise that is ruled out.

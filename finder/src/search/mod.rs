@@ -7,9 +7,11 @@
 mod audit;
 mod conflict;
 mod count;
+mod encoding;
 mod find;
 mod instance;
 mod polish;
+mod question;
 mod samples;
 mod trial;
 mod wishes;
@@ -18,9 +20,11 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use encoding::{Encoding, TooLarge};
 pub(crate) use find::Style;
 use instance::{Instance, Reply};
-use soil_ocl::model::{AttributeId, ClassifierId, Type};
+use question::{Need, Question, Requirement, Standing};
+use soil_ocl::model::{AttributeId, Type};
 use soil_ocl::{Outcome, Program};
 use soil_source::{Diagnostic, Guard, Limit, Stop};
 pub(crate) use trial::Trial;
@@ -37,49 +41,14 @@ const GATES_PER_MIB: usize = 2048;
 /// The most gates for a rung that is not needed.
 const MOST_OPTIONAL_GATES: usize = 1_500_000;
 /// What all the rungs that are not needed may take, and what one question may take on one of them.
-const OPTIONAL_EFFORT: Effort = Effort::of(40_000_000);
-const EFFORT_PER_RUNG: u64 = 10_000_000;
+const OPTIONAL_EFFORT: Effort = Effort::of(24_000_000);
+const EFFORT_PER_RUNG: u64 = 8_000_000;
 /// Making a gate takes about as long as this many propagations.
 const EFFORT_PER_GATE: u64 = 6;
 
-/// The position of a condition, and the value that it must have.
-type Requirement = (usize, bool);
-
-/// What a state must have an instance of.
-#[derive(Clone, Copy, PartialEq)]
-enum Need {
-    Nothing,
-    AnyObject,
-    /// An object of a class or of one below it, or a link.
-    Instance(ClassifierId),
-}
-
-struct Question {
-    /// What is asked. It is never blamed in a conflict.
-    asked: Vec<Requirement>,
-    /// The constraints that are given.
-    given: Vec<Requirement>,
-    need: Need,
-}
-
-/// What is known of a question.
-#[derive(Clone)]
-enum Standing {
-    Open,
-    Found {
-        rung: usize,
-        state: State,
-    },
-    /// With those of the given constraints that it took to show.
-    Impossible {
-        rung: usize,
-        core: Vec<Requirement>,
-    },
-}
-
 enum Rung {
     Unbuilt,
-    TooLarge,
+    TooLarge(TooLarge),
     Built(Box<Instance>),
 }
 
@@ -103,6 +72,8 @@ struct Context<'a> {
     guard: Guard,
     /// States that must not be found again.
     excluded: Option<DistinctStates>,
+    /// Whether a proof has needed symmetries broken, as those on higher rungs then will.
+    is_hard: bool,
     /// The conditions by which the evaluator has refuted a state.
     refuting: BTreeSet<usize>,
 }
@@ -113,12 +84,6 @@ pub(crate) struct Search<'a> {
     ladder: Vec<Bounds>,
     rungs: Vec<Rung>,
     optional_effort: Effort,
-}
-
-impl Question {
-    fn requirements(&self) -> Vec<Requirement> {
-        [&self.asked[..], &self.given].concat()
-    }
 }
 
 impl Context<'_> {
@@ -209,6 +174,7 @@ impl<'a> Search<'a> {
             trial,
             guard: guard.clone(),
             excluded: None,
+            is_hard: false,
             refuting: BTreeSet::new(),
         };
         let rungs = ladder.iter().map(|_| Rung::Unbuilt).collect();
@@ -267,7 +233,7 @@ impl<'a> Search<'a> {
     fn build(&mut self, rung: usize, is_needed: bool) -> Outcome<bool> {
         let bounds = &self.ladder[rung];
         let is_hopeless = |(smaller, built): (&Bounds, &Rung)| {
-            matches!(built, Rung::TooLarge) && bounds.includes(smaller)
+            matches!(built, Rung::TooLarge(_)) && bounds.includes(smaller)
         };
         match &self.rungs[rung] {
             Rung::Built(instance) if !is_needed || !instance.is_shallow => return Ok(true),
@@ -285,10 +251,32 @@ impl<'a> Search<'a> {
         } else {
             most.min(MOST_OPTIONAL_GATES)
         };
-        let (instance, gates) = Instance::new(&self.context, bounds, room, is_needed)?;
+        let mut gates = 0;
+        self.rungs[rung] = match Encoding::new(&self.context, bounds, room, is_needed, &mut gates)?
+        {
+            Ok(encoding) => Rung::Built(Instance::new(&self.context, encoding).into()),
+            Err(too_large) => Rung::TooLarge(too_large),
+        };
         self.optional_effort.spend(gates as u64 * EFFORT_PER_GATE);
-        self.rungs[rung] = instance.map_or(Rung::TooLarge, |it| Rung::Built(it.into()));
         Ok(matches!(self.rungs[rung], Rung::Built(_)))
+    }
+
+    /// Builds the rung that an answer needs, or says what to shrink.
+    fn build_needed(&mut self, rung: usize) -> Outcome<()> {
+        self.build(rung, true)?;
+        let Rung::TooLarge(TooLarge(culprit)) = self.rungs[rung] else {
+            return Ok(());
+        };
+        let name = |at: usize| {
+            format!(
+                "the room ran out at `{}`",
+                self.context.setting.conditions[at].name
+            )
+        };
+        Err(culprit.map(name).into_iter().fold(
+            self.context.too_large(&self.ladder[rung]),
+            Diagnostic::detail,
+        ))
     }
 
     /// A rung that is built, with what it needs of the search.
@@ -384,9 +372,7 @@ impl<'a> Search<'a> {
         let rung = self.first_whole();
         for at in 0..questions.len() {
             if let Standing::Open = standings[at] {
-                if !self.build(rung, true)? {
-                    return Err(self.context.too_large(&self.ladder[rung]));
-                }
+                self.build_needed(rung)?;
                 let standing = self.ask(rung, &questions[at], &mut Effort::unbounded())?;
                 self.note(questions, standings, at, standing);
             }

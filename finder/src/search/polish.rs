@@ -1,6 +1,7 @@
 //! Putting readable values in place of those that the solver happened on. The evaluator has the last
 //! word on each change.
 
+use rustc_hash::FxHashMap;
 use soil_ocl::model::{AttributeId, AttributeKind, Type};
 use soil_ocl::{Outcome, Value};
 
@@ -73,9 +74,8 @@ impl Polisher<'_, '_> {
             let given = trial
                 .given
                 .objects
-                .iter()
-                .find(|it| it.id == self.state.objects[at].id);
-            given.is_some_and(|it| !it.values[slot].is_null())
+                .binary_search_by_key(&self.state.objects[at].id, |it| it.id);
+            given.is_ok_and(|it| !trial.given.objects[it].values[slot].is_null())
         };
         open.map(|(at, it)| (at, declared.slot.of(it.id.class) as usize))
             .filter(|it| !is_given(it))
@@ -149,7 +149,7 @@ impl Polisher<'_, '_> {
             .iter()
             .zip(1..)
             .map(|(place, number)| {
-                sampler.attribute(self.state.objects[place.0].id.class, attribute, number)
+                sampler.attribute(&self.state.objects[place.0], attribute, number)
             })
             .collect();
         let old = self.values(&places);
@@ -157,13 +157,12 @@ impl Polisher<'_, '_> {
             return Ok(());
         }
         // Equal values may have to stay equal, and numbers as far apart as they are.
-        let first_equal = |value: &Value| {
-            old.iter()
-                .position(|it| it == value)
-                .filter(|_| !value.is_null())
-                .map(|at| samples[at].clone())
-        };
-        let renamed: Vec<_> = old.iter().map(|it| first_equal(it).into()).collect();
+        let mut names = FxHashMap::from_iter([(&Value::Null, &Value::Null)]);
+        let renamed: Vec<_> = old
+            .iter()
+            .zip(&samples)
+            .map(|(old, sample)| (*names.entry(old).or_insert(sample)).clone())
+            .collect();
         let least = old.iter().filter_map(Value::as_integer).min();
         let shift = least
             .zip(samples[0].as_integer())

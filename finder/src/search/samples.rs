@@ -1,11 +1,11 @@
 //! Values that look right for an attribute, going by its name and its type.
 
-use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
+use soil_ocl::model::{AttributeId, Model, Type};
 use soil_ocl::{Collection, Kind, Shape, Value};
 use soil_source::deeper;
 
 use crate::scope::Scope;
-use crate::state::State;
+use crate::state::{Object, State};
 
 /// A word in the name of a number, with the first value, the step to the next, and how many there are.
 const NUMBERS: &[(&[&str], i64, i64, i64)] = &[
@@ -51,25 +51,29 @@ fn integer(name: &str, number: usize) -> i64 {
     })
 }
 
-fn string(owner: &str, name: &str, number: usize) -> String {
+/// `label` is the name of the object that has it.
+fn string(label: &str, name: &str, number: usize) -> String {
+    const LATE: [&str; 6] = ["end", "out", "due", "until", "to", "expiration"];
     let words = words(name);
     let has = |word: &str| words.iter().any(|it| it == word);
+    let (class, own_number) =
+        label.split_at(label.trim_end_matches(|it: char| it.is_ascii_digit()).len());
     match name {
-        "name" | "title" => format!("{owner} {number}"),
-        _ if has("email") || has("mail") => format!("{}{number}@example.org", owner.to_lowercase()),
-        _ if has("date") => format!("{}-03-{:02}", 2024 + number / 28, 1 + number % 28),
+        "name" | "title" => format!("{class} {own_number}").trim_end().to_owned(),
+        _ if has("email") || has("mail") => format!("{}@example.org", label.to_lowercase()),
+        _ if has("date") => format!(
+            "{}-0{}-{:02}",
+            2024 + number / 28,
+            3 + usize::from(LATE.into_iter().any(has)),
+            1 + number % 28
+        ),
         _ => format!("{name}{number}"),
     }
 }
 
 impl Sampler<'_> {
-    /// For the object of this `number`, from 1, among those that have the attribute.
-    pub(super) fn attribute(
-        &self,
-        class: ClassifierId,
-        attribute: AttributeId,
-        number: usize,
-    ) -> Value {
+    /// `number` counts the objects that have the attribute, from 1.
+    pub(super) fn attribute(&self, owner: &Object, attribute: AttributeId, number: usize) -> Value {
         let declared = &self.model[attribute];
         match self
             .scope
@@ -78,20 +82,15 @@ impl Sampler<'_> {
             .find(|(holder, _)| *holder == attribute)
         {
             Some((_, states)) => states.first().cloned().into(),
-            None => self.value(class, &declared.name, &declared.ty, number, 0),
+            // Flags that stand side by side seldom all hold.
+            None if declared.ty == Type::Boolean => ((number + attribute.index()) % 2 == 1).into(),
+            None => self.value(&owner.name, &declared.name, &declared.ty, number, 0),
         }
     }
 
-    fn value(
-        &self,
-        owner: ClassifierId,
-        name: &str,
-        ty: &Type,
-        number: usize,
-        depth: usize,
-    ) -> Value {
+    fn value(&self, owner: &str, name: &str, ty: &Type, number: usize, depth: usize) -> Value {
         let model = self.model;
-        let inner = |owner, name: &str, ty: &Type, number| {
+        let inner = |name: &str, ty: &Type, number| {
             deeper(|| self.value(owner, name, ty, number, depth + 1))
         };
         let in_turn = |values: Vec<Value>| {
@@ -107,11 +106,7 @@ impl Sampler<'_> {
                 Value::Integer(integer(name, number))
             }
             Type::Real => Value::Real(integer(name, number) as f64 + 0.5),
-            Type::String => Value::string(string(
-                model[owner].name.rsplit('#').next().unwrap_or_default(),
-                name,
-                number,
-            )),
+            Type::String => Value::string(string(owner, name, number)),
             Type::Enum(id) => in_turn(
                 model[*id]
                     .literals
@@ -135,7 +130,7 @@ impl Sampler<'_> {
                     *kind
                 });
                 for element in [number, number + 1]
-                    .map(|it| inner(owner, name, element, it))
+                    .map(|it| inner(name, element, it))
                     .into_iter()
                     .filter(|it| !it.is_null())
                 {
@@ -154,7 +149,7 @@ impl Sampler<'_> {
                 parts
                     .iter()
                     .zip(&shape.written)
-                    .for_each(|((name, ty), &at)| values[at] = inner(owner, name, ty, number));
+                    .for_each(|((name, ty), &at)| values[at] = inner(name, ty, number));
                 shape.holding(values)
             }
             Type::Data(id)
@@ -170,7 +165,7 @@ impl Sampler<'_> {
                     .iter()
                     .zip(positions)
                     .for_each(|(&it, at)| {
-                        values[at] = inner(class, &model[it].name, &model[it].ty, number)
+                        values[at] = inner(&model[it].name, &model[it].ty, number)
                     });
                 shape.holding(values)
             }

@@ -122,6 +122,7 @@ impl Wishing<'_, '_> {
 
     /// Each object that could have a link has one.
     pub(super) fn join_objects(&mut self, effort: &mut Effort) -> Outcome<()> {
+        self.instance.keeps_names = true;
         let Instance { terms, space, .. } = &*self.instance;
         let is_joined = |object: soil_ocl::ObjectId| {
             let relations = space.model().ids().zip(&space.relations);
@@ -164,6 +165,7 @@ impl Wishing<'_, '_> {
 
     /// No link from an object to itself, no null, and no more objects and links than it takes.
     pub(super) fn tidy(&mut self, effort: &mut Effort) -> Outcome<()> {
+        self.instance.keeps_names = true;
         let Instance { terms, space, .. } = &*self.instance;
         let loops = |relation: &crate::space::Relation| {
             let twice = relation.candidates.iter().filter(|it| {

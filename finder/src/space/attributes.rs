@@ -134,8 +134,12 @@ impl Space {
             }
             _ => return,
         };
-        let fact =
-            |(at, bit): (usize, Bit)| Fact::new(Feature::Value(attribute, at), &[owner], !bit);
+        let feature = if let Term::Cases(_) = term {
+            Feature::Below
+        } else {
+            Feature::Value
+        };
+        let fact = |(at, bit): (usize, Bit)| Fact::new(feature(attribute, at), &[owner], !bit);
         self.facts.extend(rising.into_iter().enumerate().map(fact));
     }
 

@@ -21,6 +21,8 @@ pub(super) enum Feature {
     Exists,
     /// One bit of the value.
     Value(AttributeId, usize),
+    /// That the value is below one rung of its ladder, and so below all higher ones.
+    Below(AttributeId, usize),
     /// With the number of the qualifier values or, for a link object, that of the end.
     Link(ClassifierId, usize),
 }
@@ -68,20 +70,24 @@ impl Space {
                 let fact = &self.facts[position];
                 let image =
                     *positions.get(&(fact.feature, fact.objects.iter().map(swapped).collect()))?;
-                (position < image).then_some((fact.bit, self.facts[image].bit))
+                (position < image).then_some((fact, self.facts[image].bit))
             };
             let compared: Vec<_> = moved
                 .into_iter()
                 .filter_map(with_image)
                 .take(MOST_COMPARED)
                 .collect();
-            compared.iter().rev().fold(TRUE, |rest, &(own, other)| {
-                terms.all([
-                    terms.or(own, !other),
-                    terms.or(own, rest),
-                    terms.or(!other, rest),
-                ])
-            })
+            // Of two ladders, the one that is ahead at some rung is behind at none. Saying so at once
+            // lets the solver see how the values are ordered.
+            let is_one_ladder = |a: &(&Fact, Bit), b: &(&Fact, Bit)| matches!((a.0.feature, b.0.feature), (Feature::Below(x, _), Feature::Below(y, _)) if x == y);
+            compared
+                .chunk_by(is_one_ladder)
+                .rev()
+                .fold(TRUE, |rest, run| {
+                    let is_never_behind = run.iter().map(|(own, other)| terms.or(own.bit, !*other));
+                    let is_ahead = run.iter().map(|(own, other)| terms.and(own.bit, !*other));
+                    terms.all(is_never_behind.chain([terms.any(is_ahead.chain([rest]))]))
+                })
         };
         let classes = self
             .model()

@@ -100,11 +100,12 @@ impl Terms {
                     .map(|(bit, b)| self.and(*bit, self.rise(a, b, is_strict))),
             ),
             (Term::Integer(a), _) => self.word_below(a, b, is_strict),
-            _ => self.all([
+            (_, Term::Integer(_)) => self.all([
                 self.defined(a),
                 self.defined(b),
                 !self.rise(b, a, !is_strict),
             ]),
+            _ => FALSE,
         }
     }
 

@@ -185,7 +185,13 @@ impl Terms {
         else {
             return self.first_occurrences(list);
         };
-        let is_unchanged = groups.iter().all(|(_, bits)| bits.len() == 1);
+        // The order stays if only neighbours are merged.
+        let runs = list
+            .items
+            .chunk_by(|a, b| a.term.known().is_some() && a.term.is_same(&b.term));
+        let is_unchanged = groups.iter().all(|(_, bits)| bits.len() == 1)
+            || list.items.iter().all(|it| it.term.known().is_some())
+                && runs.count() == groups.len();
         let items = groups
             .into_iter()
             .map(|(value, bits)| Item::known(self.any(bits), value));

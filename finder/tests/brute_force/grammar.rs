@@ -49,7 +49,7 @@ const SORTS: &[Sort] = &[
     ]),
     ("Object", &["self", "<x>", "<x>", "<x>"], &[
         "<Object>.up", "<Objects>->any($x | <Truth>)", "<List>->first()", "<List>->last()", "<List>->at(<Integer>)", "<Order>->at(<Integer>)", "<Pair>.owner",
-        "(if <Truth> then <Object> else <Object> endif)", "<Object>.oclAsType(B)", "<Objects>->single()", "A.byUseId('A2')",
+        "(if <Truth> then <Object> else <Object> endif)", "<Object>.oclAsType(B).oclAsType(A)", "<Objects>->single()", "A.byUseId('A2')",
     ]),
     ("Objects", &["<Set>", "<Object>.downs"], &["<Set>", "<List>", "<Order>", "<Objects>.ups", "<Objects>.downs", "<Objects>.up", "<Objects>->closure($x | <Object>.downs)", "<Object>.cs.owners"]),
     ("Set", &["A.allInstances", "<Object>.ups", "<Object>.below"], &[
@@ -72,7 +72,7 @@ const SORTS: &[Sort] = &[
     ("Numbers", &["<List>.n"], &["<Integers>->asSequence()", "Sequence{<Integer>, <Small>..<Small>}", "<List>->collect($x | <Integer>)", "<Numbers>->sortedBy($i | <Integer>)"]),
     ("Small", &["1", "<Objects>->size()", "<Object>.n.mod(3)"], &["<Objects>->size()"]),
     ("Pair", &["Tuple{owner = <Object>, number = <Integer>}"], &["(if <Truth> then <Pair> else <Pair> endif)", "<Objects>->collect($x | <Pair>)->asSet()->single()"]),
-    ("Anything", &["<Integer>", "<Object>"], &["(if <Truth> then <Integer> else <Text> endif)", "(if <Truth> then <Pair> else <Integer> endif)", "(if <Truth> then <Real> else <Integer> endif)"]),
+    ("Anything", &["<Integer>.oclAsType(OclAny)", "<Object>.oclAsType(OclAny)"], &["(if <Truth> then <Integer> else <Text> endif)", "(if <Truth> then <Pair> else <Integer> endif)", "(if <Truth> then <Real> else <Integer> endif).oclAsType(OclAny)"]),
 ];
 
 struct Writer<'a> {

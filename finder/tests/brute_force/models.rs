@@ -2,6 +2,9 @@
 
 use fastrand::Rng;
 
+pub(crate) const CLASSES: [&str; 4] = ["A", "B", "C", "D"];
+/// Stands for the choices at a third end.
+const TERNARY: usize = 3;
 const MOST_STATES: f64 = 1500.0;
 const MULTIPLICITIES: [&str; 8] = ["*", "*", "*", "*", "1..*", "0..2", "0,2", "1..2"];
 
@@ -29,8 +32,8 @@ const ATTRIBUTES: [(&str, &[&[&str]]); 6] = [
 
 pub(crate) struct Model {
     pub text: String,
-    /// The least and the most objects of `A`, of its subclass `B` and of `C`.
-    pub objects: [(usize, usize); 3],
+    /// The least and the most objects of `A`, of its subclass `B`, of `C` and of `D`.
+    pub objects: [(usize, usize); 4],
     pub values: Vec<(&'static str, &'static [&'static str])>,
     /// The most links of `R` and of `S`.
     pub links: [usize; 2],
@@ -38,7 +41,7 @@ pub(crate) struct Model {
 
 impl Model {
     pub(crate) fn scope(&self) -> String {
-        let objects = ["A", "B", "C"]
+        let objects = CLASSES
             .iter()
             .zip(self.objects)
             .map(|(name, (least, most))| format!("{name} = {least}..{most}"));
@@ -59,7 +62,7 @@ impl Model {
 
     /// More than there are.
     fn states(&self, keys: usize) -> f64 {
-        let [a, b, c] = self.objects.map(|it| it.1 as f64);
+        let [a, b, c, _] = self.objects.map(|it| it.1 as f64);
         let values: f64 = self
             .values
             .iter()
@@ -109,11 +112,11 @@ fn second_association(random: &mut Rng, is_used: bool) -> (String, usize) {
         ),
         2 => (
             format!(
-                "association {} A[{}] role third end",
+                "association {} D[{}] role third end",
                 ends("", ""),
-                pick(random, &["*", "0..1"])
+                pick(random, &["*", "0..1", "1"])
             ),
-            3,
+            TERNARY,
         ),
         3 => (format!("composition {} end", ends("", "")), 1),
         4 => (
@@ -137,10 +140,11 @@ fn candidate(random: &mut Rng) -> (Model, usize) {
         let most = pick(random, most);
         (if random.u8(..4) == 0 { most } else { 0 }, most)
     };
-    let objects = [
+    let mut objects = [
         range(&[1, 2, 2, 3, 3]),
         range(&[0, 0, 1]),
         range(&[0, 0, 1, 2]),
+        (0, 0),
     ];
     let links = [
         pick(random, &[0, 2, 2, 3, 4]),
@@ -159,6 +163,7 @@ fn candidate(random: &mut Rng) -> (Model, usize) {
     };
     let values = ATTRIBUTES.map(&mut values_of).to_vec();
     let (second, keys) = second_association(random, links[1] > 0);
+    objects[3].1 = if keys == TERNARY { 2 } else { 0 };
     let [ups, downs] = [(); 2].map(|()| {
         if links[0] > 1 && random.bool() {
             pick(random, &MULTIPLICITIES)
@@ -183,6 +188,7 @@ operations
 end
 class B < A operations rank() : Integer = n + 1 end
 class C < Top end
+class D end
 {} R between A[{ups}] role ups A[{downs}] role downs {} end
 {second}
 association Only between A[*] role below A[0..1] role up derived = if ups->size() = 1 then ups->any(true) else null endif end

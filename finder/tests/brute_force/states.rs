@@ -8,7 +8,7 @@ use soil_ocl::store::Store;
 use soil_ocl::{ObjectId, Value, World};
 use soil_source::Source;
 
-use crate::models::Model;
+use crate::models::{CLASSES, Model};
 
 /// The objects at the ends, and the qualifier values.
 type Link = (Vec<ObjectId>, Vec<Value>);
@@ -95,7 +95,7 @@ fn link_choices(world: &World, association: ClassifierId, most: usize) -> Vec<Ve
 }
 
 fn canonical(world: &World, links: &[(ClassifierId, &Vec<Link>)]) -> String {
-    let classes = ["A", "B", "C"].map(|it| {
+    let classes = CLASSES.map(|it| {
         world
             .store
             .objects(world.model().find(it).unwrap())
@@ -194,7 +194,8 @@ pub(crate) fn visit_all(
     visit: &mut dyn FnMut(&mut Session, &str),
 ) {
     let program = session.world().program.clone();
-    let [a, b, c, r, s] = ["A", "B", "C", "R", "S"].map(|it| program.model.find(it).unwrap());
+    let id = |name| program.model.find(name).unwrap();
+    let [a, r, s] = ["A", "R", "S"].map(id);
     let domains = domains(session, model);
     for counts in product(
         &model
@@ -203,7 +204,7 @@ pub(crate) fn visit_all(
     ) {
         let mark = session.change_state(|declared, store| {
             store.clear(declared);
-            for (class, &count) in [a, b, c].into_iter().zip(&counts) {
+            for (class, &count) in CLASSES.map(id).into_iter().zip(&counts) {
                 for _ in 0..count {
                     store.create(class, None).unwrap();
                 }

@@ -190,13 +190,7 @@ fn find(
         }
     })? {
         Answer::Found(example) => {
-            show(
-                console,
-                &mut finder,
-                &example,
-                if is_first { "a state" } else { "another state" },
-                request.extends,
-            )?;
+            show(console, &mut finder, &example, is_first, request.extends)?;
             earlier.push(example.clone());
             searches.found = Some((example, invocation.arguments.clone()));
             searches.series = Some((request, earlier));
@@ -224,11 +218,11 @@ fn show(
     console: &mut Console,
     finder: &mut Finder,
     example: &Example,
-    which: &str,
+    is_first: bool,
     extends: bool,
 ) -> Done {
     let world = finder.session_of(example)?.0.world();
-    console.say(search::found(example, world, which));
+    console.say(search::found(example, world, is_first));
     console.record(|| search::found_record(example, world));
     if example.why_empty.is_none() {
         console.draw_example(finder, example, extends)?;
@@ -387,7 +381,10 @@ fn compare(
                     forth.scope, back.scope
                 )
             };
-            console.say(format!("equivalent within {scope}"));
+            console.say(format!(
+                "equivalent within {scope}{}",
+                search::vacuity(forth)
+            ));
             console.record(|| json!({ "answer": "equivalent", "scope": scope }));
             return Ok(());
         }

@@ -65,8 +65,17 @@ pub(crate) fn no_state(proof: &Proof, what: &str, has_goal: bool) -> String {
     format!("{what} within {}\n{cause}", proof.scope)
 }
 
-pub(crate) fn found(example: &Example, world: &World, which: &str) -> String {
-    if let Some(proof) = &example.why_empty {
+pub(crate) fn found(example: &Example, world: &World, is_first: bool) -> String {
+    let which = if is_first { "a state" } else { "another state" };
+    if let Some(proof) = example.why_empty.as_ref().filter(|_| is_first) {
+        if !world
+            .model()
+            .classifiers
+            .iter()
+            .any(|it| it.has_objects() && !it.is_abstract)
+        {
+            return "there is only the empty state, as no class can have objects".into();
+        }
         return format!(
             "only the empty state will do\n{}",
             no_state(proof, "there is no state with objects", false)
@@ -91,7 +100,16 @@ pub(crate) fn holds(proof: &Proof) -> String {
         [] => "it needs no constraint".into(),
         _ => constraints(proof, "it follows from", ""),
     };
-    format!("holds within {}\n{cause}", proof.scope)
+    format!("holds within {}\n{cause}{}", proof.scope, vacuity(proof))
+}
+
+/// A further line, if the proof is worth nothing.
+pub(crate) fn vacuity(proof: &Proof) -> &'static str {
+    if proof.is_vacuous {
+        "\nbut no valid state in this scope has objects; `%audit` says why"
+    } else {
+        ""
+    }
 }
 
 pub(crate) fn audit(audit: &Audit) -> String {
