@@ -31,6 +31,7 @@ def release_binary() -> Path:
 def main() -> int:
     enter_test_environment()
     import crates
+    import finding
     import latency
     import million
     import processes
@@ -46,6 +47,7 @@ def main() -> int:
         (rerunning.rerun, plain),
         (rerunning.lasting, plain),
         (processes.script, plain),
+        (finding.finding, plain),
         (latency.kernel, ["what", "soil", "ipykernel", "ratio"]),
         (latency.interrupts, plain),
         *[(section, plain) for section in (crates.diagram, crates.graph, crates.taal, crates.rewrite)],

@@ -71,6 +71,32 @@ def test_json_gives_a_record_for_each_command(soil):
     assert (records[5]["structure"], records[5]["invariants"]) == (True, {"Plant::upright": False})
 
 
+def test_searches_have_records(soil):
+    Path("bed.properties").write_text("[tall]\nPlant_height = Set{7}\n[sunk]\nPlant_height = Set{-7}\n")
+    Path("bed.use").write_text("model Bed class Plant attributes height : Integer constraints inv up: height > 0 end")
+    file = script(
+        "mv -validate bed.properties",
+        "?Plant1.height",
+        "mv -validate bed.properties sunk",
+        "%find --count within Plant = 1, Integer = 0..2",
+        "%prove Plant.allInstances->forAll(height > 1)",
+        "%compare up with Plant.allInstances->forAll(height >= 0)",
+        "%audit",
+    )
+    done = soil("run", "--json", "bed.use", file)
+    found, height, none, count, proof, comparison, audit = list(map(json.loads, done.stdout.splitlines()))[1:]
+    plant = {"name": "Plant1", "class": "Plant", "attributes": {"height": "7"}}
+    assert (found["satisfiable"], found["section"], found["state"]) == (True, "tall", {"objects": [plant], "links": []})
+    assert height["value"] == "7"
+    assert (none["status"], none["satisfiable"], none["conflict"]) == ("ok", False, ["Plant::up"])
+    assert (count["answer"], count["count"]) == ("counted", 2)
+    assert (proof["status"], proof["answer"]) == ("error", "refuted")
+    assert proof["state"]["objects"][0]["attributes"] == {"height": "1"}
+    assert (comparison["answer"], comparison["only_first"]) == ("stronger", None)
+    assert comparison["only_second"]["objects"][0]["attributes"] == {"height": "0"}
+    assert (audit["answer"], audit["empty"], audit["implied"]) == ("consistent", {}, {})
+
+
 @pytest.mark.parametrize(("last", "code"), [("%assert fern.height = 4", 0), ("%assert fern.height = 5", 1)])
 def test_a_notebook_runs_its_code_cells(soil, last, code):
     sources = [GARDEN_MODEL, "fern := new Plant; fern.height := 4", "fern.height + 1", last]

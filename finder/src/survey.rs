@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use soil_lang::analysis::{Body, Structure};
-use soil_ocl::analysis::{ExprKind, Intrinsic, has_contract};
+use soil_ocl::analysis::{ExprKind, Intrinsic, conditions};
 use soil_ocl::model::{AttributeId, ClassifierId, EndId, OperationId, Route, Type};
 use soil_ocl::syntax::{Binary, Iteration};
 use soil_ocl::{Expr, Program, Routine, Value};
@@ -297,12 +297,9 @@ impl Survey {
             if !self.direct.contains_key(&callee) {
                 let mut mentions = Mentions::default();
                 if let Some(routine) = callee.routine(program) {
-                    self.walk(program, &routine.checked.expr, &mut mentions);
-                    // Contracts are not surveyed, so they may read anything.
-                    let all = (0..program.model.attributes.len()).map(AttributeId::new);
-                    mentions
-                        .attributes
-                        .extend(all.filter(|_| has_contract(routine)));
+                    for checked in [&routine.checked].into_iter().chain(conditions(routine)) {
+                        self.walk(program, &checked.expr, &mut mentions);
+                    }
                 }
                 self.direct.insert(callee, mentions);
             }

@@ -25,6 +25,18 @@ fn long_expressions_run_inside_a_loop() {
     }
 }
 
+fn interrupted_soon<T>(interrupt: &Interrupt, work: impl FnOnce() -> T) -> T {
+    let done = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            interrupt.raise(Stop::User);
+        });
+        work()
+    });
+    interrupt.clear();
+    done
+}
+
 #[test]
 fn sleeping_ends_at_an_interrupt_and_is_never_skipped() {
     let interrupt = Interrupt::default();
@@ -33,14 +45,29 @@ fn sleeping_ends_at_an_interrupt_and_is_never_skipped() {
         "0.sleep(9223372036854775807)",
         "Sequence{0, 9999999}->collect(s | 0.sleep(s))->notEmpty()",
     ] {
-        let done = std::thread::scope(|scope| {
-            scope.spawn(|| {
-                std::thread::sleep(std::time::Duration::from_millis(50));
-                interrupt.raise(Stop::User);
-            });
+        let done = interrupted_soon(&interrupt, || {
             workspace.execute(cell, &mut Transcript::default())
         });
-        interrupt.clear();
+        assert_eq!(done.expect_err(cell)[0].stop, Some(Stop::User));
+    }
+}
+
+#[test]
+fn a_search_ends_at_an_interrupt() {
+    let interrupt = Interrupt::default();
+    let mut workspace = Workspace::new(interrupt.clone());
+    let model = "class Dot end association Line between Dot[*] role from Dot[*] role to end\n%set search 1000000";
+    workspace
+        .execute(model, &mut Transcript::default())
+        .unwrap();
+    // One has more states than can be counted, and one a hard proof.
+    for cell in [
+        "%find --count within Dot = 9",
+        "%prove Dot.allInstances->collect(from->size())->sum() = Dot.allInstances->collect(to->size())->sum() within 40",
+    ] {
+        let done = interrupted_soon(&interrupt, || {
+            workspace.execute(cell, &mut Transcript::default())
+        });
         assert_eq!(done.expect_err(cell)[0].stop, Some(Stop::User));
     }
 }

@@ -9,14 +9,15 @@ pub use crate::order::compare;
 pub use crate::run::apply;
 use crate::store::Store;
 pub use crate::tree::{ExprKind, Function, Local};
-use crate::{Routine, Value};
+use crate::{Checked, Routine, Value};
 
 /// How `sortedBy` orders two keys.
 pub fn sort_order(a: &Value, b: &Value, store: &Store) -> Ordering {
     Key::of(a, store).cmp(&Key::of(b, store))
 }
 
-/// Whether a call of the query checks preconditions or postconditions, and so may fail by them.
-pub fn has_contract(query: &Routine) -> bool {
-    query.supervisor.is_some()
+/// The preconditions and postconditions that a call of the query evaluates. One that is false is
+/// only a warning. In their frame, `result` follows the parameters.
+pub fn conditions(query: &Routine) -> &[Checked] {
+    &query.conditions
 }

@@ -4,7 +4,7 @@
 //! fuel for them all, so to run out is to go round in a circle, which the evaluator ends with an
 //! error. Any other that runs out is left to the evaluator.
 
-use soil_ocl::analysis::has_contract;
+use soil_ocl::analysis::conditions;
 use soil_ocl::model::{AttributeId, OperationId};
 use soil_ocl::{Expr, Value};
 
@@ -161,18 +161,46 @@ impl<'a> Encoder<'a> {
             }
             _ => self.full_tank(callee),
         };
-        self.terms.may_fail_if(has_contract(routine).into());
-        self.remembering(Work::Call(callee, fuel), demand, values.clone(), |this| {
-            let frame = Frame {
-                callee: Some(callee),
-                fuel,
-                ..Frame::new(&routine.checked.source, values)
-            };
-            this.depth += 1;
-            let term = this.run(&routine.checked, frame, demand);
-            this.depth -= 1;
-            term
-        })
+        let is_in_contract = self.frame.is_in_contract;
+        let contract = if is_in_contract {
+            &[]
+        } else {
+            conditions(routine)
+        };
+        let demand = if contract.is_empty() {
+            demand
+        } else {
+            Demand::All
+        };
+        self.remembering(
+            Work::Call(callee, fuel, is_in_contract),
+            demand,
+            values.clone(),
+            |this| {
+                let frame = Frame {
+                    callee: Some(callee),
+                    fuel,
+                    is_in_contract,
+                    ..Frame::new(&routine.checked.source, values.clone())
+                };
+                this.depth += 1;
+                let result = this.run(&routine.checked, frame, demand);
+                // A condition of a query matters only if it ends in an error.
+                for condition in contract {
+                    let slots = values.iter().chain([&result]).cloned().collect();
+                    this.run(
+                        condition,
+                        Frame {
+                            is_in_contract: true,
+                            ..Frame::new(&condition.source, slots)
+                        },
+                        Demand::All,
+                    );
+                }
+                this.depth -= 1;
+                result
+            },
+        )
     }
 
     fn takes_no_arguments(&self, callee: Callee) -> bool {

@@ -43,7 +43,7 @@ impl<'a> Encoder<'a> {
             .frame
             .callee
             .is_some_and(|it| self.survey.leads_to(it, it));
-        match inputs.filter(|_| !is_recursive) {
+        match inputs.filter(|_| !is_recursive && !self.frame.is_in_contract) {
             Some(inputs) => self.remembering(Work::Loop(expr), demand, inputs, work),
             None => work(self),
         }

@@ -45,7 +45,8 @@ enum Demand {
 /// Names work whose result is remembered.
 #[derive(PartialEq, Eq, Hash)]
 enum Work {
-    Call(Callee, Fuel),
+    /// With whether it is made from a contract.
+    Call(Callee, Fuel, bool),
     Loop(*const Expr),
     Navigation(Route, Option<Kind>),
     Extent(ClassifierId),
@@ -61,6 +62,8 @@ struct Frame<'a> {
     fuel: Fuel,
     /// Whether the present node is evaluated only in some of the states in which the call is.
     is_conditional: bool,
+    /// Within a contract, no other is evaluated.
+    is_in_contract: bool,
 }
 
 pub(crate) struct Encoder<'a> {
@@ -90,6 +93,7 @@ impl<'a> Frame<'a> {
             callee: None,
             fuel: Fuel::default(),
             is_conditional: false,
+            is_in_contract: false,
         }
     }
 }

@@ -163,7 +163,7 @@ impl Wishing<'_, '_> {
             .collect()
     }
 
-    /// No link from an object to itself, no null, and no more objects and links than it takes.
+    /// No link from an object to itself, no null, small numbers, and no more objects and links than it takes.
     pub(super) fn tidy(&mut self, effort: &mut Effort) -> Outcome<()> {
         self.instance.keeps_names = true;
         let Instance { terms, space, .. } = &*self.instance;
@@ -180,16 +180,22 @@ impl Wishing<'_, '_> {
             matches!(value, Term::Integer(_))
                 || matches!(value, Term::Cases(it) if it.iter().all(|it| it.0.as_real().is_some()))
         };
-        let positive = |is_strict: bool| {
+        let within = |low: i64, high: i64| {
+            let is_outside = |value: &Term| {
+                terms.or(
+                    terms.rise(value, &Term::integer(low), true),
+                    terms.rise(&Term::integer(high), value, true),
+                )
+            };
             self.for_values(|value| {
                 if is_number(value) {
-                    !terms.rise(value, &Term::integer(0), !is_strict)
+                    !is_outside(value)
                 } else {
                     TRUE
                 }
             })
         };
-        let [not_negative, positive] = [false, true].map(positive);
+        let (not_negative, digits) = (within(0, i64::MAX), within(1, 9));
         let objects = space
             .world
             .store
@@ -207,6 +213,6 @@ impl Wishing<'_, '_> {
         self.shrink(objects, effort)?;
         self.grant(not_negative, effort)?;
         self.shrink(links, effort)?;
-        self.grant(positive, effort)
+        self.grant(digits, effort)
     }
 }

@@ -46,9 +46,14 @@ fn split_at_word(at: &Location, word: &str, limits: &Limits) -> (Location, Optio
     let is_operator = |text: &str| ["and", "or", "xor", "implies", "div"].contains(&text);
     let (mut depth, mut follows_operand) = (0, None);
     while !parser.at_end() {
-        let goes_on =
-            parser.token_ahead(1).kind == TokenKind::Symbol || is_operator(parser.text_ahead(1));
-        if depth == 0 && parser.at(word) && follows_operand.unwrap_or(!goes_on) {
+        let starts_operand = ["(", "-", "#", "@"].contains(&parser.text_ahead(1));
+        let is_symbol = parser.token_ahead(1).kind == TokenKind::Symbol;
+        let goes_on = is_symbol && !starts_operand || is_operator(parser.text_ahead(1));
+        if depth == 0
+            && parser.at(word)
+            && !goes_on
+            && follows_operand.unwrap_or(word == WITHIN.name)
+        {
             let span = parser.token().span;
             return (
                 part(at.span.start, span.start),

@@ -110,6 +110,10 @@ impl Routine {
             return self;
         }
         let conditions = pre.iter().chain(post.iter());
+        let checked = conditions
+            .clone()
+            .map(|it| it.routine.checked.clone())
+            .collect();
         let slots = conditions
             .map(|it| it.routine.slots)
             .fold(self.slots, usize::max);
@@ -127,6 +131,7 @@ impl Routine {
             code: Operand::boxed(move |machine, world| around(&body, machine, world)),
             slots,
             supervisor: Some(supervisor),
+            conditions: checked,
             ..self
         }
     }

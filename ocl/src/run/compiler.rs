@@ -53,6 +53,7 @@ impl<'a> Compiler<'a> {
             is_optimised: optimise,
             past: Default::default(),
             supervisor: None,
+            conditions: Vec::new(),
         }
     }
 

@@ -64,6 +64,8 @@ pub struct Routine {
     pub(crate) past: OnceLock<Box<Routine>>,
     /// It is part of `code` already.
     pub(crate) supervisor: Option<Supervisor>,
+    /// What the supervisor evaluates, for analyses.
+    pub(crate) conditions: Vec<Checked>,
 }
 
 /// A model with the bodies that OCL can reach.
