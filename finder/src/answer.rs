@@ -43,9 +43,11 @@ pub struct Proof {
     pub conflict: Vec<String>,
     /// Whether it is known that none of them can be spared.
     pub is_minimal: bool,
-    /// Whether it is known that no valid state has objects, so that nearly anything can be proved. Only
-    /// [`Finder::find_smallest`](crate::Finder::find_smallest) looks.
-    pub is_vacuous: bool,
+    /// From [`Finder::refute`](crate::Finder::refute), the classes that the claims speak of and that
+    /// have no objects where those hold. Of such a class, anything can be proved.
+    pub empty_classes: Vec<String>,
+    /// Whether a part of the scope was chosen from the model, so that a larger one is worth a try.
+    pub is_chosen: bool,
 }
 
 /// A number of states.

@@ -2,8 +2,8 @@
 
 use soil_lang::Session;
 use soil_lang::analysis::{Body, Constraint};
-use soil_ocl::model::ClassifierId;
-use soil_ocl::{Checked, Outcome, Value};
+use soil_ocl::model::{ClassifierId, Type};
+use soil_ocl::{Checked, Expr, Outcome, Value};
 
 pub(crate) struct Condition<'a> {
     /// That of the constraint, or the text of the expression.
@@ -64,6 +64,32 @@ impl<'a> Condition<'a> {
             Test::Expression(..) => &[],
         };
         rules.iter().map(|&(.., body)| body)
+    }
+
+    /// The classes of the objects that its own text speaks of.
+    pub(crate) fn classes(&self) -> Vec<ClassifierId> {
+        let mut classes = Vec::new();
+        let mut add = |expr: &Expr| {
+            expr.walk(&mut |it| {
+                classes.extend(if let Type::Object(class) = it.ty.innermost() {
+                    Some(*class)
+                } else {
+                    None
+                })
+            })
+        };
+        match &self.test {
+            Test::Expression(checked, _) => add(&checked.expr),
+            Test::Rules(rules) => {
+                for body in self.bodies() {
+                    if let Body::Invariant(invariant) = body {
+                        add(&invariant.routine.checked.expr);
+                    }
+                }
+                classes.extend(rules.iter().map(|&(_, class, _)| class));
+            }
+        }
+        classes
     }
 
     /// The evaluator's verdict on the state of a session, before any negation.

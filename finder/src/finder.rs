@@ -3,21 +3,23 @@
 use std::rc::Rc;
 
 use soil_lang::{Errors, Session, Subject};
-use soil_ocl::model::Type;
+use soil_ocl::model::{AttributeId, Type};
 use soil_ocl::store::{Binding, Delta};
-use soil_ocl::{Checked, Outcome, Value};
+use soil_ocl::{Checked, Outcome, Value, World};
 use soil_source::{Diagnostic, Location, Source};
 
 use crate::answer::{Answer, Audit, Example, Tally};
 use crate::condition::Condition;
 use crate::renaming::DistinctStates;
 use crate::scope::{Configuration, Scope};
-use crate::search::{Search, Setting, Style, Trial};
+use crate::search::{Search, Setting, Trial};
 use crate::state::State;
 use crate::term::has_object;
 
 /// A larger live state is not even read.
 const MOST_EXTENDED: usize = 20_000;
+/// So many values of each attribute are taken over from the live state.
+const LIVE_VALUES: usize = 4;
 
 /// That an invariant or a Boolean expression is true, or that it is not.
 #[derive(Clone)]
@@ -69,8 +71,31 @@ pub struct Finder {
     extended: Option<State>,
     /// What a configuration makes of constraints, in place of their flags.
     flags: Vec<(String, Option<bool>)>,
+    live_values: Vec<(AttributeId, Value)>,
     progress: Box<dyn Fn(&str)>,
     left_to_evaluator: Vec<String>,
+}
+
+/// A few values of each attribute of the types whose values a search cannot try them all of.
+fn some_strings_and_reals(world: &World) -> Vec<(AttributeId, Value)> {
+    let model = world.model();
+    let attributes = (0..model.attributes.len()).map(AttributeId::new);
+    let attributes = attributes.filter(|&it| {
+        matches!(model[it].ty, Type::String | Type::Real) && model[model[it].owner].has_objects()
+    });
+    let values = |id: AttributeId| {
+        let objects = world.extent(model[id].owner).take(LIVE_VALUES);
+        objects.map(move |it| {
+            (
+                id,
+                world.store.get(it, model[id].slot.of(it.class) as usize),
+            )
+        })
+    };
+    attributes
+        .flat_map(values)
+        .filter(|(_, it)| it.as_str().is_none_or(|text| text.len() <= 1000))
+        .collect()
 }
 
 impl Finder {
@@ -142,6 +167,7 @@ impl Finder {
             Finder {
                 scope,
                 flags,
+                live_values: Vec::new(),
                 ..Finder::of(live, scratch, None)
             },
             section,
@@ -156,6 +182,7 @@ impl Finder {
             scope: Scope::default(),
             extended,
             flags: Vec::new(),
+            live_values: some_strings_and_reals(live.world()),
             progress: Box::new(|_| {}),
             left_to_evaluator: Vec::new(),
         }
@@ -263,6 +290,7 @@ impl Finder {
             scope,
             is_complete,
             extended: self.extended.as_ref(),
+            live_values: &self.live_values,
             progress: &*self.progress,
         };
         let mut search = Search::new(setting, &asked, &mut self.trial)?;
@@ -278,16 +306,13 @@ impl Finder {
     /// A valid state in which the claims hold: if it can be, a small one that uses every class and
     /// association and has readable values.
     pub fn find(&mut self, claims: &[Claim]) -> Outcome<Answer> {
-        self.search(claims, false, |search, asked| {
-            search.find(asked, Style::Showcase)
-        })
+        self.search(claims, false, |search, asked| search.find(asked))
     }
 
-    /// Like [`Finder::find`], with as little in the state as can be.
-    pub fn find_smallest(&mut self, claims: &[Claim]) -> Outcome<Answer> {
-        self.search(claims, false, |search, asked| {
-            search.find(asked, Style::Smallest)
-        })
+    /// A valid state that meets the assumptions and not the claim, with as little in it as can be.
+    pub fn refute(&mut self, assumptions: &[Claim], claim: &Claim) -> Outcome<Answer> {
+        let claims = [assumptions, std::slice::from_ref(claim)].concat();
+        self.search(&claims, false, |search, asked| search.refute(asked))
     }
 
     /// Like [`Finder::find`], for a state that is no renaming of an earlier one. Those with other
@@ -300,7 +325,7 @@ impl Finder {
                     excluded.insert(&example.program.model, &example.state, &search.guard)?;
                 }
                 search.exclude(excluded);
-                search.find(asked, Style::Showcase)
+                search.find(asked)
             })
         };
         match attempt(false)? {

@@ -21,6 +21,7 @@ pub(crate) enum Callee {
 }
 
 /// A comparison of the size of a collection of objects with a constant.
+#[derive(Clone, Copy)]
 pub(crate) struct SizeHint {
     pub class: ClassifierId,
     /// The navigation that gives the objects, if one does.
@@ -37,10 +38,14 @@ pub(crate) struct Constants {
     pub strings: BTreeSet<String>,
     /// The integers that are added or subtracted.
     pub steps: BTreeSet<i64>,
+    /// The numbers that something is multiplied or divided by.
+    pub factors: Vec<f64>,
     pub sizes: Vec<SizeHint>,
     /// The greatest size that a collection of other values is compared with.
     pub most_elements: usize,
     pub has_functions: bool,
+    /// Whether values that are not constant are added up.
+    pub adds: bool,
     pub multiplies: bool,
     pub measures_strings: bool,
     pub parses_strings: bool,
@@ -130,6 +135,17 @@ fn integer_of(expr: &Expr) -> Option<i64> {
     }
 }
 
+fn is_order(node: &Expr) -> bool {
+    use Binary::{AtLeast, AtMost, Greater, Less};
+    matches!(
+        node.kind(),
+        ExprKind::Binary {
+            operator: Less | AtMost | Greater | AtLeast,
+            ..
+        }
+    )
+}
+
 impl Constants {
     pub(crate) fn add_value(&mut self, value: &Value) {
         value.holds(&mut |part| {
@@ -158,16 +174,32 @@ impl Constants {
                 left,
                 right,
             } => {
-                self.steps.extend(
-                    [left, right]
-                        .into_iter()
-                        .filter_map(|it| integer_of(it)?.checked_abs()),
-                );
+                let steps = [left, right].map(|it| integer_of(it)?.checked_abs());
+                self.adds |= steps == [None; 2];
+                self.steps.extend(steps.into_iter().flatten());
             }
             ExprKind::Binary {
                 operator: Binary::Times | Binary::Divide | Binary::Div,
-                ..
-            } => self.multiplies = true,
+                left,
+                right,
+            } => {
+                let factor = |it: &Expr| {
+                    if let ExprKind::Constant(value) = it.kind() {
+                        value.as_real()
+                    } else {
+                        None
+                    }
+                };
+                self.factors
+                    .extend([factor(left), factor(right)].into_iter().flatten());
+                self.multiplies = true;
+            }
+            ExprKind::Library { entry, .. } if entry.intrinsic == Some(Intrinsic::Sum) => {
+                self.adds = true
+            }
+            ExprKind::Binary { left, .. } if left.ty == Type::String && is_order(node) => {
+                self.takes_strings_apart = true
+            }
             ExprKind::Binary {
                 operator,
                 left,

@@ -16,6 +16,8 @@ pub(crate) struct Verdict {
     pub can_break: Bit,
     /// What it would be if all that is unsure went as encoded.
     pub guess: Bit,
+    /// Whether evaluating it ends in an error for some object.
+    pub fails: Bit,
     /// Whether a renaming of the state may get another verdict.
     pub minds_names: Bit,
     /// Whether something in it has no encoding, in any state.
@@ -27,6 +29,7 @@ impl Verdict {
         can_hold: TRUE,
         can_break: TRUE,
         guess: TRUE,
+        fails: FALSE,
         minds_names: TRUE,
         is_unsure: true,
     };
@@ -38,6 +41,7 @@ impl Verdict {
             can_hold: terms.or(guess, is_open),
             can_break: terms.or(!guess, is_open),
             guess,
+            fails: effects.fails,
             minds_names: terms.or(is_open, effects.sees_names),
             is_unsure: is_open != FALSE,
         }
@@ -65,6 +69,7 @@ impl Verdict {
             can_hold: !some(|it| !it.can_hold),
             can_break: some(|it| it.can_break),
             guess: !some(|it| !it.guess),
+            fails: some(|it| it.fails),
             minds_names: some(|it| it.minds_names),
             is_unsure: parts.iter().any(|(_, it)| it.is_unsure),
         }

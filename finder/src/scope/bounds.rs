@@ -8,9 +8,6 @@ use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
 use super::values::Defaults;
 use super::{Count, Domain, Field, Scope, Values, is_plain_association};
 
-/// A qualifier whose values were not given has at most this many.
-const MOST_KEYS: usize = 6;
-
 #[derive(Clone)]
 pub(crate) struct Bounds {
     pub scope: Rc<Scope>,
@@ -19,6 +16,8 @@ pub(crate) struct Bounds {
     pub(super) defaults: Defaults,
     /// Whether they leave out nothing of what was given.
     pub is_whole: bool,
+    /// Whether they are worth trying only when something has no instance in smaller ones.
+    pub is_reserve: bool,
 }
 
 impl Bounds {
@@ -56,13 +55,16 @@ impl Bounds {
             Type::Integer | Type::UnlimitedNatural => integers.clone(),
             Type::Real => reals.clone(),
             Type::String => strings.clone(),
-            Type::Any => Values::listed([
-                false.into(),
-                true.into(),
-                0.into(),
-                1.into(),
-                Value::string("a"),
-            ]),
+            Type::Any => {
+                let simple = [Type::Integer, Type::Real, Type::String]
+                    .map(|it| self.defaults.keys(&it).to_vec());
+                Values::listed(
+                    simple
+                        .concat()
+                        .into_iter()
+                        .chain([false.into(), true.into()]),
+                )
+            }
             _ => Values::Listed(Vec::new()),
         };
         Domain {
@@ -74,7 +76,7 @@ impl Bounds {
     /// The values of a qualifier that is no object.
     pub(crate) fn keys(&self, model: &Model, ty: &Type) -> Values {
         match (self.scope.domain(model, None, ty), ty) {
-            (None, Type::Integer | Type::Real | Type::String) => self.defaults.keys(ty, MOST_KEYS),
+            (None, Type::Integer | Type::Real | Type::String) => self.defaults.keys(ty),
             _ => self.domain(model, None, ty).values,
         }
     }
@@ -137,13 +139,9 @@ impl Bounds {
         model.ids().map(of).fold(0, usize::saturating_add)
     }
 
-    pub(crate) fn is_wide(&self) -> bool {
-        matches!(self.defaults.integers, Values::Range(..))
-    }
-
     /// Whether the other bounds allow no more than these.
     pub(crate) fn includes(&self, other: &Bounds) -> bool {
-        (self.is_wide() || !other.is_wide())
+        self.defaults.reach >= other.defaults.reach
             && self.objects.iter().zip(&other.objects).all(|(a, b)| a >= b)
     }
 }

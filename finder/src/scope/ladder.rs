@@ -5,26 +5,28 @@ use std::rc::Rc;
 
 use soil_ocl::model::{ClassifierId, Model};
 
-use super::needs::{MOST_HINTED, needs};
-use super::values::Defaults;
+use super::needs::needs;
+use super::values::{Defaults, Reach};
 use super::{Bounds, Scope, is_concrete};
 use crate::state::State;
-use crate::survey::Constants;
+use crate::survey::{Constants, SizeHint};
 
 /// With more classes than this, the first bounds have no object to spare.
 const MANY_CLASSES: usize = 12;
 const TOO_MANY_CLASSES: usize = 40;
 const USUAL: usize = 3;
 const AMPLE: usize = 5;
+/// Enough for the months of a year.
+const RESERVE: usize = 13;
 
-/// Each later one that is decided gives a better answer than those before it. The objects of `given`
-/// are in all of them. `has_integers` says whether the choice of integers matters.
+/// The objects of `given` are in all of them. `furthest` is the widest choice of values that can make
+/// a difference.
 pub(crate) fn ladder(
     model: &Model,
     scope: &Rc<Scope>,
     constants: &Constants,
     given: &State,
-    has_integers: bool,
+    furthest: Reach,
 ) -> Vec<Bounds> {
     let by_class = |count: &dyn Fn(ClassifierId) -> usize| -> Vec<usize> {
         model
@@ -54,49 +56,64 @@ pub(crate) fn ladder(
             by_class(&|id| least[id.index()].max(usize::from(used[..MANY_CLASSES].contains(&id))));
         needs(model, &constants.sizes, start, &most)
     });
+    let all_hints: Vec<_> = constants
+        .sizes
+        .iter()
+        .map(|it| SizeHint {
+            is_wanted: true,
+            ..*it
+        })
+        .collect();
+    let hinted = needs(model, &all_hints, start.clone(), &most);
     let needs = needs(model, &constants.sizes, start, &most);
-    let hinted = |id: ClassifierId| {
-        let hints = constants
-            .sizes
-            .iter()
-            .filter(|it| model.is_kind_of(id, it.class) && it.size <= MOST_HINTED);
-        hints.map(|it| it.size).max().unwrap_or(0)
-    };
-    let spare = usize::from(needs.iter().filter(|&&it| it > 0).count() <= MANY_CLASSES);
-    let sizes: [&dyn Fn(ClassifierId) -> usize; 3] = [
-        &|id| needs[id.index()].saturating_add(spare),
-        &|id| needs[id.index()].saturating_add(2).max(USUAL),
-        &|id| {
+    let spare = usize::from(used.len() <= MANY_CLASSES);
+    let grown = |times: usize, more: usize, least: usize| {
+        by_class(&|id| {
             needs[id.index()]
-                .saturating_mul(2)
-                .saturating_add(2)
-                .max(AMPLE)
-                .max(hinted(id))
-        },
-    ];
-    let within_given = sizes.map(|size| by_class(&|id| size(id).min(most[id.index()])));
-    let [small, usual, ample] =
-        sizes.map(|size| by_class(&|id| ceiling(id).unwrap_or_else(|| size(id))));
-    let narrow =
-        part.into_iter()
-            .chain(within_given)
-            .chain([small.clone(), usual.clone(), ample.clone()]);
-    let wide = [small, usual, ample].into_iter().filter(|_| has_integers);
+                .saturating_mul(times)
+                .saturating_add(more)
+                .max(least)
+        })
+    };
+    let joined = |a: &[usize], b: &[usize]| by_class(&|id| a[id.index()].max(b[id.index()]));
+    let (small, usual) = (grown(1, spare, 0), grown(1, 2, USUAL));
+    let ample = joined(&grown(2, 2, AMPLE), &hinted);
+    let sizes = [small, usual.clone(), joined(&usual, &hinted), ample.clone()];
+    let clipped = sizes
+        .iter()
+        .map(|size| by_class(&|id| size[id.index()].min(most[id.index()])));
+    let whole = |size: &Vec<usize>| by_class(&|id| ceiling(id).unwrap_or(size[id.index()]));
+    let near = part
+        .into_iter()
+        .chain(clipped)
+        .chain(sizes.iter().map(whole))
+        .map(|it| (it, Reach::Near, false));
+    let wide = sizes
+        .iter()
+        .map(|it| (whole(it), Reach::Wide.min(furthest), false));
+    let reserve = joined(&grown(3, 4, RESERVE), &ample);
+    let reserves = [
+        (&reserve, Reach::Near),
+        (&usual, furthest),
+        (&reserve, furthest),
+    ]
+    .map(|(size, reach)| (whole(size), reach, true));
     let mut ladder = Vec::<Bounds>::new();
-    for (objects, is_wide) in narrow
-        .map(|it| (it, false))
-        .chain(wide.map(|it| (it, true)))
-    {
+    for (objects, reach, is_reserve) in near.chain(wide).chain(reserves) {
+        let is_given = |id: ClassifierId| {
+            ceiling(id).map_or(objects[id.index()] > 0, |it| it == objects[id.index()])
+        };
         let is_whole = model
             .ids()
             .filter(|&id| is_concrete(model, id))
-            .all(|id| ceiling(id).map_or(objects[id.index()] > 0, |it| it == objects[id.index()]));
-        let defaults = Defaults::of(model, constants, scope, &objects, is_wide);
+            .all(is_given);
+        let defaults = Defaults::of(model, constants, scope, &objects, reach);
         let bounds = Bounds {
             scope: scope.clone(),
             objects,
             defaults,
             is_whole,
+            is_reserve,
         };
         if !ladder.iter().any(|earlier| earlier.includes(&bounds)) {
             ladder.push(bounds);

@@ -17,6 +17,7 @@ pub(crate) use properties::Configuration;
 use soil_ocl::Value;
 use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
 use soil_source::{Diagnostic, Location};
+pub(crate) use values::Reach;
 
 use crate::term::exact_order;
 
@@ -48,7 +49,7 @@ pub(crate) struct Field {
     pub attribute: AttributeId,
 }
 
-/// What was given. Of two bounds on one thing, the later counts.
+/// What was given.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {
     /// The most objects of a class that `counts` does not name.
@@ -68,6 +69,8 @@ pub(crate) struct Scope {
     /// For the hidden attribute of each state machine, the states that an object can rest in. The
     /// first is that of a new object.
     pub states: Vec<(AttributeId, Vec<Value>)>,
+    /// What the first new objects of a class are called.
+    pub names: Vec<(ClassifierId, String)>,
     /// Where it is written.
     pub at: Option<Location>,
 }
@@ -98,7 +101,7 @@ impl Values {
 }
 
 impl Field {
-    /// The last of the bounds that applies to this field.
+    /// Of the bounds that apply to this field, the one for the narrowest class.
     pub(crate) fn bound_in<'b, T>(self, model: &Model, bounds: &'b [(Field, T)]) -> Option<&'b T> {
         let applies =
             |it: &Field| it.attribute == self.attribute && model.is_kind_of(self.class, it.class);

@@ -9,7 +9,7 @@ use crate::survey::SizeHint;
 
 const ROUNDS: usize = 12;
 /// A greater size in a constraint is more likely a limit than a need.
-pub(super) const MOST_HINTED: usize = 100;
+const MOST_HINTED: usize = 128;
 
 /// Each object of `from` needs `each` of `to`, of which one can serve at most `shared`.
 struct Demand {

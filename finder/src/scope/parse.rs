@@ -4,6 +4,7 @@
 //! 4, Kiln = 1, Pot = 2..6, Fires = 0..4, Integer = -5..20, Pot.glaze = Set{'ash', 'tin'} or null
 //! ```
 
+use rustc_hash::FxHashSet;
 use soil_lang::{Errors, Session};
 use soil_ocl::model::{AttributeKind, ClassifierId, Model, Type};
 use soil_ocl::syntax::{Parser, TokenKind};
@@ -67,6 +68,16 @@ pub(super) fn domain_of(
                 world.model().show(ty)
             ),
         )),
+        None if matches!(
+            value,
+            Value::Object(_) | Value::Record(_) | Value::Collection(_)
+        ) =>
+        {
+            Err(error(
+                at,
+                format!("{} cannot be listed in a scope", world.brief(value)),
+            ))
+        }
         Some(real) if *ty == Type::Real => Ok(Value::Real(real)),
         _ => Ok(value.clone()),
     };
@@ -103,6 +114,7 @@ pub(super) fn is_simple(ty: &Type) -> bool {
             | Type::Real
             | Type::String
             | Type::Enum(_)
+            | Type::Any
     )
 }
 
@@ -141,6 +153,8 @@ struct Reader<'a> {
     session: &'a mut Session,
     limits: Limits,
     scope: Scope,
+    /// What has a bound so far.
+    named: FxHashSet<String>,
 }
 
 impl Reader<'_> {
@@ -283,6 +297,10 @@ impl Reader<'_> {
     }
 
     fn bound(&mut self, name: &Location, value: &Location) -> Result<(), Errors> {
+        let written: String = name.text().split_whitespace().collect();
+        if !self.named.insert(written) {
+            return Err(error(name, format!("`{}` has a bound already", name.text())).into());
+        }
         if value.text().is_empty() {
             return Err(
                 error(value, "expected a number, a range or a set after `=`")
@@ -303,7 +321,6 @@ impl Reader<'_> {
             .map(|id| self.model().type_of(id));
         if let Some(ty) = declared.or(Type::built_in(name.text())).filter(is_simple) {
             let domain = self.domain(value, &ty)?;
-            self.scope.types.retain(|(other, _)| *other != ty);
             self.scope.types.push((ty, domain));
         } else {
             let (id, count) = (
@@ -362,6 +379,7 @@ impl Scope {
             session,
             limits,
             scope,
+            named: FxHashSet::default(),
         };
         for item in split(at, ",", &limits) {
             reader.item(&item)?;

@@ -230,7 +230,6 @@ impl Reader<'_> {
     /// starts with its own name.
     fn named_links(&mut self, model: &Model, association: ClassifierId) -> Outcome<usize> {
         let declared = &model[association];
-        self.take(format!("{}_ac", declared.name));
         let Some(at) = self.take(declared.name.to_string()) else {
             return Ok(0);
         };
@@ -287,6 +286,26 @@ impl Reader<'_> {
         Ok(names.len() / width)
     }
 
+    /// Notes the names of link objects whose ends are left open, and says how many they are.
+    fn name_link_objects(&mut self, model: &Model, class: ClassifierId) -> Outcome<usize> {
+        let key = (model[class].has_links() && model[class].has_objects())
+            .then(|| format!("{}_ac", model[class].name));
+        let names = key
+            .and_then(|it| self.take(it))
+            .map(|at| items(&at))
+            .transpose()?
+            .unwrap_or_default();
+        let before = self.scope.names.len();
+        for name in names {
+            if self.session.world().store.named(&name).is_none()
+                && self.scope.names.iter().all(|(_, it)| *it != name)
+            {
+                self.scope.names.push((class, name));
+            }
+        }
+        Ok(self.scope.names.len() - before)
+    }
+
     fn classifiers(&mut self, model: &Model) -> Outcome<()> {
         let mut ids: Vec<_> = model
             .ids()
@@ -299,6 +318,7 @@ impl Reader<'_> {
             } else {
                 self.named_objects(model, id)?
             };
+            let named = named + self.name_link_objects(model, id)?;
             let count = self.count(
                 ["min", "max"].map(|it| format!("{}_{it}", model[id].name)),
                 [1, 1],

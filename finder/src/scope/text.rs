@@ -6,7 +6,7 @@ use std::fmt;
 use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
 use soil_ocl::{Value, World};
 
-use super::{Bounds, Count, Domain, Field, Values, is_concrete, is_plain_association};
+use super::{Bounds, Count, Domain, Field, Reach, Values, is_concrete, is_plain_association};
 
 /// Of a longer list, the rest is only counted.
 const MOST_LISTED: usize = 12;
@@ -65,6 +65,21 @@ fn can_hold(model: &Model, ty: &Type, test: &impl Fn(&Type) -> bool) -> bool {
 }
 
 impl super::Scope {
+    /// The widest choice of values that can make a difference, if only these attributes `matter`.
+    pub(crate) fn furthest(&self, model: &Model, matter: &dyn Fn(AttributeId) -> bool) -> Reach {
+        let has_qualifiers = model
+            .classifiers
+            .iter()
+            .flat_map(|it| &it.ends)
+            .any(|it| !it.qualifiers.is_empty());
+        let can_grow = |ty: &Type| matches!(ty, Type::Integer | Type::Any | Type::Collection(..));
+        if has_qualifiers || self.leaves_open(model, matter, &can_grow) {
+            Reach::Widest
+        } else {
+            Reach::Near
+        }
+    }
+
     /// The fields whose values are chosen from the model, of those that `matter`, and that can hold
     /// such a type.
     pub(crate) fn leaves_open(
@@ -139,6 +154,7 @@ impl Bounds {
                     world.brief(last)
                 )
             }
+            (Type::Any, _) => format!("the objects and {} other values for OclAny", values.len()),
             (Type::String, _) => format!("{} strings", values.len()),
             _ => format!(
                 "{} = {}",

@@ -11,6 +11,7 @@ use crate::survey::Constants;
 
 const MOST_INTEGERS: usize = 96;
 const MOST_REALS: usize = 40;
+const MOST_ELEMENTS: usize = 12;
 /// More objects than this get no more values for being told apart.
 const MOST_DISTINCT: usize = 1000;
 /// How many times a constant that is added may be added in a row.
@@ -20,8 +21,20 @@ const LONGEST_STRING: i64 = 300;
 const VARIANTS: usize = 4;
 const MOST_VARIANTS: usize = 300;
 
+/// How far the values go.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reach {
+    /// Those near the constants.
+    Near,
+    /// A whole range of integers.
+    Wide,
+    /// A much longer range, longer collections, and more values of qualifiers.
+    Widest,
+}
+
 #[derive(Clone)]
 pub(super) struct Defaults {
+    pub reach: Reach,
     pub integers: Values,
     pub reals: Values,
     pub strings: Values,
@@ -39,6 +52,29 @@ fn first_distinct(values: impl IntoIterator<Item = Value>, most: usize) -> Vec<V
         .filter(|it| seen.insert(it.clone()))
         .take(most)
         .collect()
+}
+
+/// What sums and products of the constants may have to be compared with, and what may have to be
+/// multiplied to reach them.
+fn computed(constants: &Constants) -> Vec<f64> {
+    let integers = constants.integers.iter().rev().map(|&it| it as f64);
+    let points: Vec<_> = integers
+        .chain(constants.reals.iter().copied())
+        .take(MOST_REALS)
+        .collect();
+    let greatest = points.iter().copied().fold(1.0, f64::max);
+    let totals = [10.0, 1000.0]
+        .into_iter()
+        .filter(|_| constants.adds || constants.multiplies)
+        .map(|it| it * greatest);
+    let scaled = points.iter().flat_map(|point| {
+        constants
+            .factors
+            .iter()
+            .take(MOST_REALS)
+            .flat_map(move |it| [point * it, (point / it).floor() + 1.0, point / it])
+    });
+    totals.chain(scaled).filter(|it| it.is_finite()).collect()
 }
 
 fn integers(constants: &Constants, distinct: usize) -> Vec<Value> {
@@ -61,6 +97,7 @@ fn integers(constants: &Constants, distinct: usize) -> Vec<Value> {
         .chain(points.iter().copied())
         .chain(beside)
         .chain([3, -1])
+        .chain(computed(constants).into_iter().map(|it| it.ceil() as i64))
         .chain(stepped);
     let mut values = first_distinct(near.map(Value::Integer), MOST_INTEGERS);
     values.extend((0..=distinct).map(Value::from));
@@ -68,7 +105,7 @@ fn integers(constants: &Constants, distinct: usize) -> Vec<Value> {
 }
 
 /// A range that holds the constants, and what arithmetic on them is likely to need.
-fn range(constants: &Constants, distinct: usize) -> Values {
+fn range(constants: &Constants, distinct: usize, times: i64) -> Values {
     let magnitudes = constants.integers.iter().map(|it| it.saturating_abs());
     let greatest = magnitudes
         .chain(constants.reals.iter().map(|it| it.abs() as i64))
@@ -85,11 +122,13 @@ fn range(constants: &Constants, distinct: usize) -> Values {
     let reach = [
         31,
         distinct as i64,
-        greatest.saturating_mul(2).saturating_add(2),
+        greatest
+            .saturating_add(1)
+            .saturating_mul(if constants.adds { 16 } else { 2 }),
         stepped,
         squared * i64::from(constants.multiplies),
     ];
-    let reach = reach.into_iter().max().unwrap_or(0);
+    let reach = reach.into_iter().max().unwrap_or(0).saturating_mul(times);
     Values::Range(-reach, reach)
 }
 
@@ -113,7 +152,9 @@ fn reals(constants: &Constants, distinct: usize) -> Vec<Value> {
         .chain(constants.reals.iter().copied())
         .chain(points.iter().copied())
         .chain(beside)
-        .chain(between);
+        .chain(computed(constants))
+        .chain(between)
+        .filter(|it| it.is_finite());
     let mut values = first_distinct(near.map(Value::Real), MOST_REALS);
     values.extend((0..=distinct).map(|it| Value::Real(it as f64)));
     first_distinct(values, usize::MAX)
@@ -153,6 +194,15 @@ fn strings(constants: &Constants, distinct: usize, most: Option<usize>) -> Vec<V
     }
     if constants.takes_strings_apart {
         all.push("A".into());
+        let marks: Vec<_> = constants
+            .strings
+            .iter()
+            .filter(|it| !it.is_empty())
+            .take(VARIANTS)
+            .collect();
+        for (first, second) in marks.iter().flat_map(|a| marks.iter().map(move |b| (a, b))) {
+            all.extend(variants().map(|it| format!("{it}{first}{it}{second}{it}")));
+        }
         for literal in constants.strings.iter().filter(|it| !it.is_empty()) {
             all.extend(variants().flat_map(|it| {
                 [
@@ -193,13 +243,13 @@ fn strings(constants: &Constants, distinct: usize, most: Option<usize>) -> Vec<V
 }
 
 impl Defaults {
-    /// `objects` has the most objects of each class. If `is_wide`, the integers are a whole range.
+    /// `objects` has the most objects of each class.
     pub(super) fn of(
         model: &Model,
         constants: &Constants,
         scope: &Scope,
         objects: &[usize],
-        is_wide: bool,
+        reach: Reach,
     ) -> Defaults {
         // Enough for an attribute to differ in all its objects, and in a few places more.
         let distinct = |ty: Type| {
@@ -220,20 +270,32 @@ impl Defaults {
         let reals = reals(constants, distinct(Type::Real));
         let strings = strings(constants, distinct(Type::String), scope.most_strings);
         Defaults {
-            integers: if is_wide {
-                range(constants, distinct(Type::Integer))
-            } else {
-                Values::listed(near.clone())
+            reach,
+            integers: match reach {
+                Reach::Near => Values::listed(near.clone()),
+                _ => range(
+                    constants,
+                    distinct(Type::Integer),
+                    if reach == Reach::Widest { 1000 } else { 1 },
+                ),
             },
             reals: Values::listed(reals.clone()),
             strings: Values::listed(strings.clone()),
-            elements: constants.most_elements.saturating_add(1).clamp(3, 12),
+            elements: if reach == Reach::Widest {
+                MOST_ELEMENTS
+            } else {
+                constants
+                    .most_elements
+                    .saturating_add(1)
+                    .clamp(3, MOST_ELEMENTS)
+            },
             ranked: [near, reals, strings].concat(),
         }
     }
 
     /// The most useful values of a type. Every link is made once for each, so they must be few.
-    pub(super) fn keys(&self, ty: &Type, most: usize) -> Values {
+    pub(super) fn keys(&self, ty: &Type) -> Values {
+        let most = if self.reach == Reach::Widest { 16 } else { 6 };
         let fits = |value: &&Value| {
             matches!(
                 (value, ty),

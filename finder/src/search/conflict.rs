@@ -40,7 +40,8 @@ impl Search<'_> {
         };
         Ok(Proof {
             scope: self.context.scope_text(&self.ladder[rung]),
-            is_vacuous: false,
+            empty_classes: Vec::new(),
+            is_chosen: self.context.is_chosen(),
             is_minimal: core.iter().all(|it| needed.contains(it)),
             conflict: core.iter().map(name).collect(),
         })
@@ -63,7 +64,7 @@ impl Search<'_> {
             let without = Question {
                 asked: question.asked.clone(),
                 given,
-                need: question.need,
+                ..*question
             };
             match effort.share(EFFORT_PER_CONSTRAINT, |share| {
                 self.ask(rung, &without, share)

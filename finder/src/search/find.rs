@@ -1,11 +1,13 @@
 //! Finding one state, and making it worth showing.
 
+use std::collections::BTreeSet;
+
 use soil_ocl::Outcome;
 use soil_ocl::model::ClassifierId;
 
 use super::wishes::{Wishing, usable};
 use super::{Need, Question, Requirement, Rung, Search, Standing, unless_late};
-use crate::answer::{Answer, Example};
+use crate::answer::{Answer, Example, Proof};
 use crate::sat::{Bit, Effort};
 use crate::state::State;
 
@@ -16,7 +18,7 @@ const TIDYING_EFFORT: Effort = Effort::of(3_000_000);
 const VACUITY_EFFORT: Effort = Effort::of(300_000);
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Style {
+enum Style {
     /// It uses every class and association.
     Showcase,
     Smallest,
@@ -30,31 +32,60 @@ pub(super) struct Best {
 }
 
 impl Search<'_> {
-    pub(crate) fn find(&mut self, asked: &[Requirement], style: Style) -> Outcome<Answer> {
-        let with_objects = self.question(asked, Need::AnyObject);
-        let any = self.question(asked, Need::Nothing);
-        let question = if style == Style::Showcase {
-            &with_objects
-        } else {
-            &any
+    pub(crate) fn find(&mut self, asked: &[Requirement]) -> Outcome<Answer> {
+        let question = self.question(asked, Need::AnyObject);
+        let standing = self.decide_one(&question)?;
+        let is_empty_valid = matches!(standing, Standing::Impossible { .. })
+            && self.admits_empty_state(&question)?;
+        let proof = match self.answer(&question, standing, Style::Showcase)? {
+            Answer::None(proof) => proof,
+            found => return Ok(found),
         };
-        match self.decide_one(question)? {
+        Ok(match is_empty_valid {
+            true => Answer::Found(Example {
+                why_empty: Some(proof),
+                ..self.example_of(self.first_whole(), State::default(), Vec::new())
+            }),
+            false => Answer::None(proof),
+        })
+    }
+
+    /// A state in which the last of `asked` does not hold, and the others do. That there is none says
+    /// little if a class that they speak of has no objects, so then the search goes further.
+    pub(crate) fn refute(&mut self, asked: &[Requirement]) -> Outcome<Answer> {
+        let mut denied = asked.to_vec();
+        denied
+            .last_mut()
+            .into_iter()
+            .for_each(|(_, value)| *value = !*value);
+        let mut question = self.question(&denied, Need::Nothing);
+        let mut standings = [self.decide_one(&question)?];
+        let mut empty = Vec::new();
+        unless_late(self.find_empty_classes(asked, &standings[0], &mut empty))?;
+        if !empty.is_empty() {
+            question.is_thorough = true;
+            let climbed = self.climb(std::slice::from_ref(&question), &mut standings);
+            unless_late(
+                climbed.and_then(|()| self.find_empty_classes(asked, &standings[0], &mut empty)),
+            )?;
+        }
+        let [standing] = standings;
+        Ok(match self.answer(&question, standing, Style::Smallest)? {
+            Answer::None(proof) => Answer::None(Proof {
+                empty_classes: empty,
+                ..proof
+            }),
+            found => found,
+        })
+    }
+
+    fn answer(&mut self, question: &Question, standing: Standing, style: Style) -> Outcome<Answer> {
+        match standing {
             Standing::Found { rung, state } => self
                 .example(question, rung, state, style)
                 .map(Answer::Found),
             Standing::Impossible { rung, core } => {
-                let is_valid = style == Style::Showcase && self.admits_empty_state(&any)?;
-                let mut proof = self.proof(question, rung, core)?;
-                proof.is_vacuous = style == Style::Smallest
-                    && !proof.conflict.is_empty()
-                    && self.is_vacuous(rung)?;
-                Ok(match is_valid {
-                    true => Answer::Found(Example {
-                        why_empty: Some(proof),
-                        ..self.example_of(rung, State::default(), Vec::new())
-                    }),
-                    false => Answer::None(proof),
-                })
+                self.proof(question, rung, core).map(Answer::None)
             }
             Standing::Open => unreachable!("a question is decided, or the search is stopped"),
         }
@@ -167,6 +198,9 @@ impl Search<'_> {
             self.try_higher_rungs(question, best)?;
             self.wish(question, best, |it| it.join_objects(&mut effort))?;
         }
+        self.wish(question, best, |it| {
+            it.avoid_errors(&question.asked, &mut effort)
+        })?;
         self.wish(question, best, |it| it.tidy(&mut effort))
     }
 
@@ -191,13 +225,34 @@ impl Search<'_> {
         })
     }
 
-    /// Whether it is plain that no valid state on this rung has objects.
-    fn is_vacuous(&mut self, rung: usize) -> Outcome<bool> {
-        let question = self.question(&[], Need::AnyObject);
-        let standing = self.ask(rung, &question, &mut { VACUITY_EFFORT });
-        standing
-            .map(|it| matches!(it, Standing::Impossible { .. }))
-            .or_else(|stop| unless_late(Err(stop)).map(|()| false))
+    /// If a question is impossible, sets `names` to the classes that `asked` speak of, and that plainly
+    /// have no objects on its rung where those hold.
+    fn find_empty_classes(
+        &mut self,
+        asked: &[Requirement],
+        standing: &Standing,
+        names: &mut Vec<String>,
+    ) -> Outcome<()> {
+        let &Standing::Impossible { rung, .. } = standing else {
+            return Ok(());
+        };
+        let conditions = &self.context.setting.conditions;
+        let classes: BTreeSet<_> = asked
+            .iter()
+            .flat_map(|(at, _)| conditions[*at].classes())
+            .collect();
+        let mut empty = Vec::new();
+        for class in classes {
+            let question = self.question(asked, Need::Instance(class));
+            let name = self.context.program.model[class].name.to_string();
+            match self.ask(rung, &question, &mut { VACUITY_EFFORT })? {
+                Standing::Impossible { .. } => empty.push(name),
+                Standing::Open if names.contains(&name) => empty.push(name),
+                _ => {}
+            }
+        }
+        *names = empty;
+        Ok(())
     }
 
     /// What is unused may need more objects, or other numbers.

@@ -35,7 +35,7 @@ pub(super) struct Instance {
     pub space: Space,
     solver: Solver,
     /// By condition.
-    verdicts: Vec<Option<Verdict>>,
+    pub verdicts: Vec<Option<Verdict>>,
     /// For each requirement, the input that turns it on.
     selectors: FxHashMap<Requirement, Bit>,
     /// Once symmetries are broken, the bit that does it.

@@ -21,18 +21,17 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use encoding::{Encoding, TooLarge};
-pub(crate) use find::Style;
 use instance::{Instance, Reply};
 use question::{Need, Question, Requirement, Standing};
 use soil_ocl::model::{AttributeId, Type};
-use soil_ocl::{Outcome, Program};
+use soil_ocl::{Outcome, Program, Value};
 use soil_source::{Diagnostic, Guard, Limit, Stop};
 pub(crate) use trial::Trial;
 
 use crate::condition::Condition;
 use crate::renaming::DistinctStates;
 use crate::sat::Effort;
-use crate::scope::{Bounds, Scope, ladder};
+use crate::scope::{Bounds, Reach, Scope, is_concrete, ladder};
 use crate::state::State;
 use crate::survey::Survey;
 
@@ -58,6 +57,8 @@ pub(crate) struct Setting<'a> {
     /// Whether every value and order is sought, also those that no condition reads.
     pub is_complete: bool,
     pub extended: Option<&'a State>,
+    /// Some of the live state, which may meet constraints that no chosen value does.
+    pub live_values: &'a [(AttributeId, Value)],
     pub progress: &'a dyn Fn(&str),
 }
 
@@ -93,6 +94,22 @@ impl Context<'_> {
 
     fn scope_text(&self, bounds: &Bounds) -> String {
         bounds.text(self.trial.world(), &|it| self.is_sought(it))
+    }
+
+    /// Whether any bound that matters was left to the search.
+    fn is_chosen(&self) -> bool {
+        let (model, scope) = (&self.program.model, &self.setting.scope);
+        let is_open = |id| {
+            is_concrete(model, id) && scope.count(id).map_or(scope.each, |it| it.most).is_none()
+        };
+        let has_many_values = |ty: &Type| {
+            matches!(
+                ty,
+                Type::Integer | Type::Real | Type::String | Type::Any | Type::Collection(..)
+            )
+        };
+        model.ids().any(is_open)
+            || scope.leaves_open(model, &|it| self.is_sought(it), &has_many_values)
     }
 
     fn most_gates(&self) -> usize {
@@ -147,24 +164,28 @@ impl<'a> Search<'a> {
             .map(is_in_play)
             .collect();
         let mut survey = Survey::of(&program, &setting.conditions, &in_play);
-        trial
-            .given
-            .objects
+        let given = trial.given.objects.iter().flat_map(|it| &it.values);
+        let live = setting
+            .live_values
             .iter()
-            .flat_map(|it| &it.values)
-            .for_each(|value| survey.constants.add_value(value));
-        let has_integers =
-            setting
-                .scope
-                .leaves_open(&program.model, &|it| survey.is_read(it), &|ty| {
-                    *ty == Type::Integer
-                });
+            .filter(|(attribute, _)| survey.is_read(*attribute) && !setting.is_complete);
+        for value in given.chain(live.map(|(_, value)| value).collect::<Vec<_>>()) {
+            survey.constants.add_value(value);
+        }
+        let furthest = setting
+            .scope
+            .furthest(&program.model, &|it| survey.is_read(it));
+        let furthest = if setting.is_complete {
+            Reach::Near
+        } else {
+            furthest
+        };
         let ladder = ladder(
             &program.model,
             &setting.scope,
             &survey.constants,
             &trial.given,
-            has_integers && !setting.is_complete,
+            furthest,
         );
         let context = Context {
             setting,
@@ -226,6 +247,7 @@ impl<'a> Search<'a> {
             asked: asked.to_vec(),
             given: given.collect(),
             need,
+            is_thorough: need != Need::Nothing,
         }
     }
 
@@ -325,7 +347,12 @@ impl<'a> Search<'a> {
     ) {
         match &standing {
             Standing::Impossible { rung, .. } if self.ladder[*rung].is_whole => {
-                standings[at] = standing
+                // An answer for more objects is worth more than one for more values.
+                let size = |rung: usize| self.ladder[rung].objects.iter().sum::<usize>();
+                if !matches!(standings[at], Standing::Impossible { rung: earlier, .. } if size(earlier) > size(*rung))
+                {
+                    standings[at] = standing;
+                }
             }
             Standing::Found { state, .. } => {
                 for (other, known) in questions.iter().zip(standings) {
@@ -356,7 +383,11 @@ impl<'a> Search<'a> {
         for (rung, at) in
             (0..self.ladder.len()).flat_map(|rung| (0..questions.len()).map(move |at| (rung, at)))
         {
-            if !matches!(standings[at], Standing::Found { .. }) && self.build(rung, false)? {
+            let is_worth_it = questions[at].is_thorough || !self.ladder[rung].is_reserve;
+            if is_worth_it
+                && !matches!(standings[at], Standing::Found { .. })
+                && self.build(rung, false)?
+            {
                 let share = EFFORT_PER_RUNG / questions.len().isqrt() as u64;
                 let standing = self.optionally(share, |search, effort| {
                     search.ask(rung, &questions[at], effort)

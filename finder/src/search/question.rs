@@ -22,6 +22,8 @@ pub(super) struct Question {
     /// The constraints that are given.
     pub given: Vec<Requirement>,
     pub need: Need,
+    /// Whether the rungs in reserve are tried too.
+    pub is_thorough: bool,
 }
 
 /// What is known of a question.

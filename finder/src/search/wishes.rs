@@ -144,7 +144,20 @@ impl Wishing<'_, '_> {
         )
     }
 
-    /// For each attribute of each object that could exist, that its value passes the test.
+    /// What is to be broken is false, and does not merely end in an error.
+    pub(super) fn avoid_errors(
+        &mut self,
+        asked: &[Requirement],
+        effort: &mut Effort,
+    ) -> Outcome<()> {
+        let verdicts = asked
+            .iter()
+            .filter_map(|&(condition, _)| self.instance.verdicts[condition]);
+        self.grant(verdicts.map(|it| !it.fails).collect(), effort)
+    }
+
+    /// For each attribute of each object that could exist, that its value and the parts of that pass
+    /// the test.
     fn for_values(&self, test: impl Fn(&Term) -> Bit) -> Vec<Bit> {
         let Instance { terms, space, .. } = &*self.instance;
         let model = space.model();
@@ -155,12 +168,31 @@ impl Wishing<'_, '_> {
                 .map(move |&it| (object, it))
         });
         let stored = fields.filter(|&(_, it)| model[it].kind == AttributeKind::Stored);
-        let values = stored
+        let mut waiting: Vec<_> = stored
             .map(|(object, it)| (space.exists(object), space.value(object, it)))
-            .filter(|(_, it)| it.known().is_none());
-        values
-            .map(|(exists, value)| terms.implies(exists, test(&value)))
-            .collect()
+            .collect();
+        let mut wishes = Vec::new();
+        let mut next = 0;
+        while let Some((matters, value)) = waiting.get(next).cloned() {
+            next += 1;
+            match &value {
+                Term::Known(_) => continue,
+                Term::Record(record) => waiting.extend(
+                    record
+                        .parts
+                        .iter()
+                        .map(|it| (terms.and(matters, record.defined), it.clone())),
+                ),
+                Term::List(list) => waiting.extend(
+                    list.items
+                        .iter()
+                        .map(|it| (terms.and(matters, it.present), it.term.clone())),
+                ),
+                _ => {}
+            }
+            wishes.push(terms.implies(matters, test(&value)));
+        }
+        wishes
     }
 
     /// No link from an object to itself, no null, small numbers, and no more objects and links than it takes.

@@ -124,7 +124,9 @@ impl Space {
                     cases.iter().map(|it| &it.0),
                 );
             }
-            Term::Cases(cases) => cases.ladder(terms).to_vec(),
+            Term::Cases(cases) if self.model()[attribute].ty != Type::Any => {
+                cases.ladder(terms).to_vec()
+            }
             Term::Integer(integer) => {
                 let digits = integer.word.bits().iter().rev().skip(1).copied();
                 [integer.defined, !integer.word.sign()]
@@ -238,6 +240,14 @@ impl<'a> Chooser<'a> {
                 .into()
             }
             Type::Data(id) => self.data(*id, has_null),
+            Type::Any if scope.domain(model, Some(self.field), ty).is_none() => {
+                let Domain { values, has_null } = self.bounds.domain(model, Some(self.field), ty);
+                let objects = self.space.world.store.all_objects().map(Value::from);
+                self.one_of(
+                    Values::listed(values.to_vec().into_iter().chain(objects)).to_vec(),
+                    self.defined(has_null),
+                )
+            }
             _ => self.simple(self.bounds.domain(model, Some(self.field), ty)),
         }
     }

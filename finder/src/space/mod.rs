@@ -99,8 +99,14 @@ impl Space {
     /// The objects of a class exist in the order of their names.
     fn add_objects(&mut self, terms: &Terms, class: ClassifierId, bounds: &Bounds) -> Outcome<()> {
         let mut previous = TRUE;
+        let mut names = bounds
+            .scope
+            .names
+            .iter()
+            .filter(|(it, _)| *it == class)
+            .map(|(_, name)| name.into());
         for number in self.given[class.index()]..bounds.objects[class.index()] {
-            let object = self.world.store.create(class, None)?;
+            let object = self.world.store.create(class, names.next())?;
             let exists = if number < bounds.least(class) {
                 TRUE
             } else {

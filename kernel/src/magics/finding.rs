@@ -321,9 +321,7 @@ fn prove(
     };
     let mut finder = finder(session, console, scope.as_ref(), false)?;
     let claim = claim(&mut finder, session, &subject)?;
-    let example = match console.search(searches, &mut finder, |it| {
-        it.find_smallest(&[claim.denied()])
-    })? {
+    let example = match console.search(searches, &mut finder, |it| it.refute(&[], &claim))? {
         Answer::Found(example) => example,
         Answer::None(proof) => {
             console.say(search::holds(&proof));
@@ -372,9 +370,8 @@ fn compare(
         claim(&mut finder, session, &a)?,
         claim(&mut finder, session, &b)?,
     ];
-    let only = |finder: &mut Finder, side: usize| {
-        finder.find_smallest(&[sides[side].clone(), sides[1 - side].denied()])
-    };
+    let only =
+        |finder: &mut Finder, side: usize| finder.refute(&sides[side..=side], &sides[1 - side]);
     let answers = console.search(searches, &mut finder, |it| Ok([only(it, 0)?, only(it, 1)?]))?;
     let (verdict, relation, proof) = match &answers {
         [Answer::None(forth), Answer::None(back)] => {
@@ -390,7 +387,7 @@ fn compare(
                 "equivalent within {scope}{}",
                 search::vacuity(forth)
             ));
-            console.record(|| json!({ "answer": "equivalent", "scope": scope }));
+            console.record(|| json!({ "answer": "equivalent", "scope": scope, "vacuous_for": forth.empty_classes }));
             return Ok(());
         }
         [Answer::Found(_), Answer::None(proof)] => (

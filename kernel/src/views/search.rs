@@ -8,6 +8,7 @@ use soil_ocl::model::AttributeKind;
 use super::counted;
 
 const MOST_LISTED: usize = 12;
+const WIDER: &str = "if more objects or other values could help, give them after `within`";
 
 /// `a, b and c`, or the first few and how many more.
 pub(crate) fn listed(names: &[String]) -> String {
@@ -62,7 +63,12 @@ pub(crate) fn no_state(proof: &Proof, what: &str, has_goal: bool) -> String {
         (1, _) => constraints(proof, "this constraint rules it out", ""),
         _ => constraints(proof, "these constraints rule it out together", ""),
     };
-    format!("{what} within {}\n{cause}", proof.scope)
+    let advice = if proof.is_chosen {
+        format!("\n{WIDER}")
+    } else {
+        String::new()
+    };
+    format!("{what} within {}\n{cause}{advice}", proof.scope)
 }
 
 pub(crate) fn found(example: &Example, world: &World, is_first: bool) -> String {
@@ -103,12 +109,14 @@ pub(crate) fn holds(proof: &Proof) -> String {
     format!("holds within {}\n{cause}{}", proof.scope, vacuity(proof))
 }
 
-/// A further line, if the proof is worth nothing.
-pub(crate) fn vacuity(proof: &Proof) -> &'static str {
-    if proof.is_vacuous {
-        "\nbut no valid state in this scope has objects; `%audit` says why"
-    } else {
-        ""
+/// A further line, if the proof may be worth little.
+pub(crate) fn vacuity(proof: &Proof) -> String {
+    match proof.empty_classes[..] {
+        [] => String::new(),
+        _ => format!(
+            "\nbut this may say little: the scope then has no room for an object of {}",
+            listed(&proof.empty_classes)
+        ),
     }
 }
 
@@ -143,6 +151,13 @@ pub(crate) fn audit(audit: &Audit) -> String {
         &audit.implied,
         "is implied: it holds in every state of this scope",
         "is implied by",
+    );
+    lines.extend(
+        audit
+            .empty
+            .iter()
+            .any(|(_, it)| it.is_chosen)
+            .then(|| WIDER.to_owned()),
     );
     let share = |count: usize, others: usize| {
         if others == 0 && audit.undecided.is_none() {
@@ -214,7 +229,7 @@ pub(crate) fn found_record(example: &Example, world: &World) -> Value {
 }
 
 pub(crate) fn proof_record(answer: &str, proof: &Proof) -> Value {
-    json!({ "answer": answer, "scope": proof.scope, "conflict": proof.conflict })
+    json!({ "answer": answer, "scope": proof.scope, "conflict": proof.conflict, "vacuous_for": proof.empty_classes })
 }
 
 pub(crate) fn audit_record(audit: &Audit) -> Value {
