@@ -115,11 +115,11 @@ impl Example {
             );
         }
         let world = session.world();
-        let is_live = |state: &State| {
-            world.store.object_count() == state.objects.len()
-                && state.is(&State::read(world.model(), &world.store))
-        };
-        if self.extended.as_ref().is_some_and(|it| !is_live(it)) {
+        if self
+            .extended
+            .as_ref()
+            .is_some_and(|it| !it.is_that_of(world))
+        {
             return Err(stale("the live state has changed"));
         }
         let program = world.program.clone();

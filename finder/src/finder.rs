@@ -2,63 +2,23 @@
 
 use std::rc::Rc;
 
-use soil_lang::{Errors, Session, Subject};
+use soil_lang::{Errors, Session};
 use soil_ocl::model::{AttributeId, Type};
 use soil_ocl::store::{Binding, Delta};
-use soil_ocl::{Checked, Outcome, Value, World};
+use soil_ocl::{Outcome, Value, World};
 use soil_source::{Diagnostic, Location, Source};
 
 use crate::answer::{Answer, Audit, Example, Tally};
+use crate::claim::{About, Claim};
 use crate::condition::Condition;
 use crate::renaming::DistinctStates;
 use crate::scope::{Configuration, Scope};
 use crate::search::{Search, Setting, Trial};
-use crate::state::State;
+use crate::state::{State, copy_of};
 use crate::term::has_object;
 
-/// A larger live state is not even read.
-const MOST_EXTENDED: usize = 20_000;
 /// So many values of each attribute are taken over from the live state.
 const LIVE_VALUES: usize = 4;
-
-/// That an invariant or a Boolean expression is true, or that it is not.
-#[derive(Clone)]
-pub struct Claim {
-    about: About,
-    value: bool,
-}
-
-#[derive(Clone)]
-enum About {
-    Invariant(String),
-    Expression(Checked, Vec<Value>),
-}
-
-impl Claim {
-    /// Its opposite. An expression that is undefined, or that fails, is not true.
-    pub fn denied(&self) -> Claim {
-        Claim {
-            value: !self.value,
-            ..self.clone()
-        }
-    }
-
-    /// The full name of the invariant, if it is about one.
-    pub fn invariant(&self) -> Option<&str> {
-        match &self.about {
-            About::Invariant(name) => Some(name),
-            About::Expression(..) => None,
-        }
-    }
-
-    /// What to ask [`Session::why`] about.
-    pub fn subject(&self) -> Subject {
-        match self.about.clone() {
-            About::Invariant(name) => Subject::Invariant(name),
-            About::Expression(checked, values) => Subject::Expression(checked, values),
-        }
-    }
-}
 
 /// Searches the states of a model. It works on copies, so the session that it was made from stays as
 /// it is. Raising that session's interrupt stops it.
@@ -122,31 +82,7 @@ impl Finder {
 
     /// For states that have the live objects, links and defined values.
     pub fn extending(live: &Session) -> Outcome<Finder> {
-        let world = live.world();
-        let size = world.store.object_count() + world.store.link_count();
-        if size > MOST_EXTENDED {
-            return Err(Diagnostic::error(format!(
-                "the live state is too large to extend: it has {size} objects and links"
-            ))
-            .hint(format!("at most {MOST_EXTENDED} can be")));
-        }
-        let (state, mut scratch) = (State::read(world.model(), &world.store), live.scratch());
-        scratch
-            .change_state(|_, store| {
-                let counterparts = state.write(store)?;
-                for (name, answer) in live.variables() {
-                    store.bind(
-                        0,
-                        name,
-                        Some(Binding {
-                            ty: answer.ty,
-                            value: counterparts.of(&answer.value),
-                        }),
-                    );
-                }
-                Ok(())
-            })
-            .map(|()| Finder::of(live, scratch, Some(state)))
+        copy_of(live).map(|(scratch, state)| Finder::of(live, scratch, Some(state)))
     }
 
     /// For a configuration of USE's Model Validator: the named section of the file, or its first.
@@ -200,35 +136,7 @@ impl Finder {
 
     /// Reads a Boolean expression, or the name of an invariant with or without `not`.
     pub fn claim(&mut self, at: &Location) -> Result<Claim, Errors> {
-        let session = self.trial.cleared();
-        let (subject, is_denied) = session.claim(at)?;
-        let about = match subject {
-            Subject::Invariant(name) => About::Invariant(name),
-            Subject::Expression(checked, values)
-                if matches!(checked.expr.ty, Type::Boolean | Type::Void) =>
-            {
-                About::Expression(checked, values)
-            }
-            Subject::Expression(checked, _) => {
-                let found = session.world().model().show(&checked.expr.ty);
-                return Err(Diagnostic::error(format!(
-                    "expected a Boolean expression, but this is {found}"
-                ))
-                .located(at)
-                .into());
-            }
-            Subject::Clauses(_) => {
-                return Err(Diagnostic::error(
-                    "declare the constraint first, then ask by its name",
-                )
-                .located(at)
-                .into());
-            }
-        };
-        Ok(Claim {
-            about,
-            value: !is_denied,
-        })
+        Claim::read(self.trial.cleared(), at)
     }
 
     /// The warnings about the texts that it has read.

@@ -31,16 +31,21 @@
 //! assert_eq!(proof.conflict, ["Kiln::hot"]);
 //! ```
 //!
+//! An [`Explorer`] needs no solver. It makes every call that the live state allows, and goes on from
+//! each state that results.
+//!
 //! Each module uses only those before it: `sat`, `term`, `state`, `renaming`, `condition`, `survey`,
-//! `scope`, `space`, `encode`, `answer`, `search`, `finder`.
+//! `scope`, `space`, `encode`, `answer`, `claim`, `search`, `finder`, `runs`.
 
 #![warn(missing_docs)]
 
 mod answer;
+mod claim;
 mod condition;
 mod encode;
 mod finder;
 mod renaming;
+mod runs;
 mod sat;
 mod scope;
 mod search;
@@ -50,4 +55,6 @@ mod survey;
 mod term;
 
 pub use answer::{Answer, Audit, Example, Proof, Tally};
-pub use finder::{Claim, Finder};
+pub use claim::Claim;
+pub use finder::Finder;
+pub use runs::{Coverage, Exploration, Explorer, Fault, Run, System};

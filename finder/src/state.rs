@@ -1,10 +1,12 @@
 //! A state as plain data, which can be read from one store and written to another.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use soil_lang::Session;
 use soil_ocl::model::{ClassifierId, Model};
-use soil_ocl::store::{Link, Store};
-use soil_ocl::{Name, ObjectId, Outcome, Value};
-use soil_source::deeper;
+use soil_ocl::store::{Binding, Link, LinkId, Store};
+use soil_ocl::{Name, ObjectId, Outcome, Value, World};
+use soil_source::{Diagnostic, deeper};
 
 /// Objects are matched between stores by their names. The ids in it mean something only here.
 #[derive(Clone, Debug, Default)]
@@ -23,21 +25,85 @@ pub(crate) struct Object {
     pub values: Vec<Value>,
 }
 
-/// For each object of a [`State`], the one in a store.
+/// A larger live state is not even read.
+const MOST_COPIED: usize = 20_000;
+
+/// For objects of one store, those of another.
 pub(crate) struct Counterparts(FxHashMap<ObjectId, ObjectId>);
 
 impl Counterparts {
-    /// Null stands for an object that has no counterpart.
+    /// All other objects are their own counterparts.
+    pub(crate) fn of_some(objects: FxHashMap<ObjectId, ObjectId>) -> Counterparts {
+        Counterparts(objects)
+    }
+
+    pub(crate) fn object(&self, object: ObjectId) -> ObjectId {
+        self.0.get(&object).copied().unwrap_or(object)
+    }
+
     pub(crate) fn of(&self, value: &Value) -> Value {
         self.replaced(value).unwrap_or_else(|| value.clone())
     }
 
     fn replaced(&self, value: &Value) -> Option<Value> {
         match value {
-            Value::Object(object) => Some(self.0.get(object).copied().into()),
-            _ => deeper(|| value.with_parts(&mut |part| self.replaced(part))),
+            _ if self.0.is_empty() => None,
+            Value::Object(object) => Some(self.object(*object).into()),
+            Value::Collection(_) | Value::Record(_) => {
+                deeper(|| value.with_parts(&mut |part| self.replaced(part)))
+            }
+            _ => None,
         }
     }
+
+    /// Makes the counterpart of a link, unless it is there.
+    pub(crate) fn link(
+        &self,
+        store: &mut Store,
+        association: ClassifierId,
+        link: &Link,
+    ) -> Outcome<()> {
+        let objects: SmallVec<[_; 4]> = link.objects.iter().map(|&it| self.object(it)).collect();
+        let keys: Vec<_> = link.keys.iter().map(|it| self.of(it)).collect();
+        if store.find_link(association, &objects, &keys).is_none() {
+            store.link(
+                association,
+                &objects,
+                &keys,
+                link.object.map(|it| self.object(it)),
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// A second session with the objects, links and variables of the live one, and their state there.
+pub(crate) fn copy_of(live: &Session) -> Outcome<(Session, State)> {
+    let world = live.world();
+    let size = world.store.object_count() + world.store.link_count();
+    if size > MOST_COPIED {
+        let error = Diagnostic::error(format!(
+            "the live state is too large to search from: it has {size} objects and links"
+        ));
+        return Err(error.hint(format!("a search takes at most {MOST_COPIED}")));
+    }
+    let (state, mut copy) = (State::read(world.model(), &world.store), live.scratch());
+    copy.change_state(|_, store| {
+        let counterparts = state.write(store)?;
+        store.continue_numbering(&world.store);
+        for (name, answer) in live.variables() {
+            store.bind(
+                0,
+                name,
+                Some(Binding {
+                    ty: answer.ty,
+                    value: counterparts.of(&answer.value),
+                }),
+            );
+        }
+        Ok(())
+    })
+    .map(|()| (copy, state))
 }
 
 impl State {
@@ -50,15 +116,22 @@ impl State {
                 .collect(),
         };
         let stored = model.ids().filter(|&id| !model[id].is_computed());
-        let links = stored.flat_map(|id| store.links_of(id)).map(|link| {
-            let mut described = store.describe(link);
-            described.keys = described.keys.iter().map(|key| store.living(key)).collect();
-            (link.association, described)
-        });
+        let links = stored
+            .flat_map(|id| store.links_of(id))
+            .map(|it| (it.association, State::link(store, it)));
         State {
             objects: store.all_objects().map(object).collect(),
             links: links.collect(),
         }
+    }
+
+    /// With null for a qualifier value that was destroyed.
+    pub(crate) fn link(store: &Store, id: LinkId) -> Link {
+        let mut link = store.describe(id);
+        link.keys
+            .iter_mut()
+            .for_each(|key| *key = store.living(key));
+        link
     }
 
     /// Adds what the store lacks of this state.
@@ -81,16 +154,7 @@ impl State {
             }
         }
         for (association, link) in &self.links {
-            let objects: Vec<_> = link.objects.iter().map(|it| ids[it]).collect();
-            let keys: Vec<_> = link.keys.iter().map(|it| counterparts.of(it)).collect();
-            if store.find_link(*association, &objects, &keys).is_none() {
-                store.link(
-                    *association,
-                    &objects,
-                    &keys,
-                    link.object.map(|it| ids[&it]),
-                )?;
-            }
+            counterparts.link(store, *association, link)?;
         }
         Ok(counterparts)
     }
@@ -102,13 +166,15 @@ impl State {
             .count()
     }
 
-    /// Whether both have the same objects, values and links, under the same ids.
-    pub(crate) fn is(&self, other: &State) -> bool {
+    /// Whether a world has just these objects, values and links.
+    pub(crate) fn is_that_of(&self, world: &World) -> bool {
+        if world.store.object_count() != self.objects.len() {
+            return false;
+        }
+        let other = State::read(world.model(), &world.store);
         let is_same =
             |(a, b): (&Object, &Object)| (a.id, &a.name, &a.values) == (b.id, &b.name, &b.values);
-        self.objects.len() == other.objects.len()
-            && self.objects.iter().zip(&other.objects).all(is_same)
-            && self.links == other.links
+        self.objects.iter().zip(&other.objects).all(is_same) && self.links == other.links
     }
 }
 

@@ -159,7 +159,7 @@ impl Constants {
         });
     }
 
-    fn add_node(&mut self, program: &Program, node: &Expr) {
+    pub(crate) fn add_node(&mut self, program: &Program, node: &Expr) {
         self.integers.extend(integer_of(node));
         match node.kind() {
             ExprKind::Constant(value) => self.add_value(value),

@@ -124,7 +124,7 @@ impl Monitor {
     }
 
     /// A way to add a few words to the line of progress, or with none to take them away.
-    pub(crate) fn reporter(&self) -> impl Fn(&str) + 'static {
+    pub(crate) fn reporter(&self) -> impl Fn(&str) + use<> {
         let shared = self.shared.clone();
         move |activity| {
             if let Some(job) = &mut shared.request().job {

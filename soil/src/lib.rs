@@ -28,7 +28,7 @@ mod wording;
 pub mod analysis {
     pub use crate::constraints::{Body, Structure, ends, far_end};
     pub use crate::runtime::redefinition;
-    pub use crate::session::Constraint;
+    pub use crate::session::{Attempt, Constraint, Simulator};
 }
 
 pub use constraints::{Finding, Invariant, Verdict, Violation};

@@ -66,7 +66,7 @@ pub(crate) fn ladder(
         .collect();
     let hinted = needs(model, &all_hints, start.clone(), &most);
     let needs = needs(model, &constants.sizes, start, &most);
-    let spare = usize::from(used.len() <= MANY_CLASSES);
+    let spare = usize::from(used.len() <= MANY_CLASSES && needs.iter().all(|&it| it <= RESERVE));
     let grown = |times: usize, more: usize, least: usize| {
         by_class(&|id| {
             needs[id.index()]

@@ -17,7 +17,8 @@ pub(crate) use properties::Configuration;
 use soil_ocl::Value;
 use soil_ocl::model::{AttributeId, ClassifierId, Model, Type};
 use soil_source::{Diagnostic, Location};
-pub(crate) use values::Reach;
+pub(crate) use text::domain_text;
+pub(crate) use values::{Reach, first_distinct};
 
 use crate::term::exact_order;
 
@@ -89,6 +90,15 @@ impl Values {
             Values::Range(low, high) => usize::try_from(high.abs_diff(low))
                 .unwrap_or(usize::MAX)
                 .saturating_add(1),
+        }
+    }
+
+    pub(crate) fn contains(&self, value: &Value) -> bool {
+        match *self {
+            Values::Listed(ref values) => values.contains(value),
+            Values::Range(low, high) => value
+                .as_integer()
+                .is_some_and(|it| (low..=high).contains(&it)),
         }
     }
 

@@ -42,7 +42,7 @@ fn values_text(values: &Values, world: &World) -> String {
     format!("Set{{{}}}", shown.join(", "))
 }
 
-fn domain_text(name: &str, domain: &Domain, world: &World) -> String {
+pub(crate) fn domain_text(name: &str, domain: &Domain, world: &World) -> String {
     format!(
         "{name} = {}{}",
         values_text(&domain.values, world),

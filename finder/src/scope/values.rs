@@ -45,7 +45,7 @@ pub(super) struct Defaults {
 }
 
 /// The first `most` different ones.
-fn first_distinct(values: impl IntoIterator<Item = Value>, most: usize) -> Vec<Value> {
+pub(crate) fn first_distinct(values: impl IntoIterator<Item = Value>, most: usize) -> Vec<Value> {
     let mut seen = rustc_hash::FxHashSet::default();
     values
         .into_iter()

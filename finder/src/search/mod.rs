@@ -420,7 +420,7 @@ impl<'a> Search<'a> {
 }
 
 /// For work that only improves an answer, which running out of time must not lose.
-fn unless_late(improved: Outcome<()>) -> Outcome<()> {
+pub(crate) fn unless_late(improved: Outcome<()>) -> Outcome<()> {
     improved.or_else(|error| {
         if error.stop == Some(Stop::Deadline) {
             Ok(())

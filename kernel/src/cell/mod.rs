@@ -14,6 +14,7 @@ mod gallery;
 mod magic;
 mod notebook;
 mod options;
+mod playing;
 mod rerun;
 mod script;
 mod searching;
@@ -35,7 +36,7 @@ pub(crate) use console::Console;
 pub(crate) use evaluator::Evaluator;
 pub(crate) use magic::{Handler, Invocation, Magic, Takes};
 pub(crate) use options::{Flag, items, split_word};
-pub(crate) use searching::{Request, Searches};
+pub(crate) use searching::{Found, Request, Searches};
 pub(crate) use state::{GraphLibrary, KernelSettings, KernelState, Languages, TaalRuns};
 pub(crate) use uml::Look;
 

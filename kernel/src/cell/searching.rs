@@ -1,19 +1,29 @@
-//! What the searches for states share: their time limit, what the last one found, and how that is
-//! shown.
+//! What the searches for states and runs share: their time limit, what the last one found, and how
+//! that is shown and accepted.
 
 use std::time::Duration;
 
 use serde_json::Value;
-use soil_finder::{Example, Finder};
+use soil_finder::{Example, Fault, Finder, Run};
 use soil_lang::{Host, Session};
 use soil_ocl::Outcome;
 use soil_source::{Diagnostic, Location, Stop};
 
-use super::Console;
+use super::playing::make_calls;
+use super::{Console, Context, Done};
 use crate::views::objects::Marks;
-use crate::views::search;
+use crate::views::{counted, search};
 
 const USUAL_TIME: Duration = Duration::from_secs(20);
+
+/// So many runs of `%accept` can be replayed.
+const MOST_REMEMBERED: usize = 100;
+
+#[derive(Clone)]
+pub(crate) enum Found {
+    State(Example),
+    Run(Run),
+}
 
 /// What `%find` was asked, as it is written. `--next` reads it again.
 #[derive(Clone)]
@@ -29,11 +39,11 @@ pub(crate) struct Searches {
     /// What `%set search` gave.
     pub time: Duration,
     /// What `%accept` takes, and where the search is written.
-    pub found: Option<(Example, Location)>,
+    pub found: Option<(Found, Location)>,
     /// The last `%find`, and all that it has shown.
     pub series: Option<(Request, Vec<Example>)>,
     /// What each `%accept` took, for when its cell is replayed.
-    pub accepted: Vec<(Location, Example)>,
+    pub accepted: Vec<(Location, Found)>,
 }
 
 impl Default for Searches {
@@ -66,6 +76,58 @@ impl Searches {
     }
 }
 
+impl Context<'_> {
+    /// Brings what was found last into the live state. `here` is where that is asked.
+    pub(crate) fn accept(&mut self, here: &Location) -> Done {
+        let Searches {
+            found, accepted, ..
+        } = &mut *self.searches;
+        let is_here = |at: &Location| at.source == here.source && at.span == here.span;
+        // A cell that is replayed takes what it took before, unless it has just searched again.
+        let has_searched = found
+            .as_ref()
+            .is_some_and(|(_, at)| at.source == here.source);
+        let before = accepted
+            .iter()
+            .find(|(at, _)| is_here(at) && self.session.is_replaying() && !has_searched);
+        let is_again = before.is_some();
+        let found = before
+            .map(|(_, it)| it)
+            .or(found.as_ref().map(|(it, _)| it))
+            .cloned();
+        let found = found.ok_or_else(|| {
+            Diagnostic::error("no state or run has been found").hint("`%find`, `%prove` and `%compare` find states, and `%reach`, `%verify` and `%simulate` find runs")
+        })?;
+        let done = match &found {
+            Found::State(example) => {
+                example.accept(self.session)?;
+                format!(
+                    "the live state now has {}",
+                    search::size(self.session.world())
+                )
+            }
+            Found::Run(run) if !is_again && !run.starts_in(self.session) => {
+                return Err(Diagnostic::error(
+                    "the live state has changed since that run was found",
+                )
+                .hint("search again")
+                .into());
+            }
+            Found::Run(run) => {
+                let calls =
+                    &run.calls[..run.calls.len() - usize::from(run.fault == Some(Fault::Call))];
+                make_calls(self.session, &mut self.console, calls)?;
+                format!("made {}", counted(calls.len(), "call"))
+            }
+        };
+        accepted.retain(|(at, _)| !is_here(at));
+        accepted.push((here.clone(), found));
+        accepted.drain(..accepted.len().saturating_sub(MOST_REMEMBERED));
+        self.console.say(format!("{done}; `%undo` takes that back"));
+        Ok(())
+    }
+}
+
 impl Console<'_> {
     /// Runs a search within its time, and shows its progress.
     pub(crate) fn search<T>(
@@ -75,12 +137,26 @@ impl Console<'_> {
         work: impl FnOnce(&mut Finder) -> Outcome<T>,
     ) -> Outcome<T> {
         self.warn_all(finder.take_warnings());
-        finder.report_to(self.monitor.reporter());
-        let result = self.monitor.within(searches.time, || work(finder));
-        self.monitor.reporter()("");
+        finder.report_to(self.reporter());
+        let result = self.in_time(searches, || work(finder));
         if let Some(note) = search::slowness(finder.left_to_evaluator()) {
             self.say(note);
         }
+        result
+    }
+
+    /// Shows how far a search has come.
+    pub(crate) fn reporter(&self) -> impl Fn(&str) + use<> {
+        self.monitor.reporter()
+    }
+
+    pub(crate) fn in_time<T>(
+        &mut self,
+        searches: &Searches,
+        work: impl FnOnce() -> Outcome<T>,
+    ) -> Outcome<T> {
+        let result = self.monitor.within(searches.time, work);
+        self.reporter()("");
         result.map_err(|stop| {
             if stop.stop == Some(Stop::Deadline) {
                 self.record(|| serde_json::json!({ "answer": "undecided" }));

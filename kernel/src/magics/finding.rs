@@ -6,15 +6,15 @@
 use serde_json::json;
 use soil_finder::{Answer, Claim, Example, Finder};
 use soil_lang::{Errors, Session};
-use soil_ocl::syntax::{Parser, TokenKind};
-use soil_source::{Diagnostic, Limits, Location, Span};
+use soil_source::{Diagnostic, Location};
 
+use super::scoping::{WITHIN, split_at_word, subject_and_scope};
 use crate::cell::Handler::{self, Controls};
-use crate::cell::{Console, Context, Done, Flag, Invocation, Magic, Request, Searches, Takes};
+use crate::cell::{
+    Console, Context, Done, Flag, Found, Invocation, Magic, Request, Searches, Takes,
+};
 use crate::views::{counted, search};
 
-#[rustfmt::skip]
-const WITHIN: Flag = Flag { name: "within", value: "SCOPE", help: "Bounds the objects, links and values, as in `within 4, Person = 1..5, Integer = 0..9`." };
 #[rustfmt::skip]
 const FIND_FLAGS: &[Flag] = &[
     Flag { name: "--break", value: "INVARIANT", help: "Finds a state that breaks this invariant, and no other." },
@@ -29,7 +29,7 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%find", options: FIND_FLAGS, usage: "[EXPR]", run: Handler::Searches(find), takes: Takes::Subject,
         help: "Draws a valid state in which this is true, or names the constraints that rule one out." },
     Magic { name: "%accept", options: &[], usage: "", run: Controls(accept), takes: Takes::Other,
-        help: "Makes the state that was found last the live one." },
+        help: "Makes the state that was found last the live one, or the calls of the run that was." },
     Magic { name: "%prove", options: &[WITHIN], usage: "EXPR|INVARIANT", run: Handler::Searches(prove), takes: Takes::Subject,
         help: "Fails, drawing a counterexample, unless this holds in every valid state. An invariant must follow from the others." },
     Magic { name: "%compare", options: &[WITHIN], usage: "A with B", run: Handler::Searches(compare), takes: Takes::Subject,
@@ -37,58 +37,6 @@ pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%audit", options: &[WITHIN], usage: "", run: Handler::Searches(audit), takes: Takes::Other,
         help: "Lists the classes and associations that can have no instance, and the invariants that the others imply." },
 ];
-
-/// What stands before and after a word that joins two parts. Where an operand could stand, that
-/// word is a name.
-fn split_at_word(at: &Location, word: &str, limits: &Limits) -> (Location, Option<Location>) {
-    let mut parser = Parser::new(&at.source, at.span, limits);
-    let part = |start, end| at.source.at(at.source.trim(Span { start, end }));
-    let is_operator = |text: &str| ["and", "or", "xor", "implies", "div"].contains(&text);
-    let (mut depth, mut follows_operand) = (0, None);
-    while !parser.at_end() {
-        let starts_operand = ["(", "-", "#", "@"].contains(&parser.text_ahead(1));
-        let is_symbol = parser.token_ahead(1).kind == TokenKind::Symbol;
-        let goes_on = is_symbol && !starts_operand || is_operator(parser.text_ahead(1));
-        if depth == 0
-            && parser.at(word)
-            && !goes_on
-            && follows_operand.unwrap_or(word == WITHIN.name)
-        {
-            let span = parser.token().span;
-            return (
-                part(at.span.start, span.start),
-                Some(part(span.end, at.span.end)),
-            );
-        }
-        let text = parser.text();
-        depth +=
-            i32::from(matches!(text, "(" | "{" | "[")) - i32::from(matches!(text, ")" | "}" | "]"));
-        let is_keyword =
-            is_operator(text) || ["not", "if", "then", "else", "let", "in"].contains(&text);
-        follows_operand = Some(
-            matches!(text, ")" | "}" | "]")
-                || parser.token().kind != TokenKind::Symbol && !is_keyword,
-        );
-        parser.advance();
-    }
-    (at.clone(), None)
-}
-
-/// The arguments apart from the scope, if there are any, and the scope.
-fn subject_and_scope(
-    session: &Session,
-    invocation: &Invocation,
-) -> (Option<Location>, Option<Location>) {
-    let (subject, scope) = split_at_word(
-        &invocation.arguments,
-        WITHIN.name,
-        &session.settings.options.limits,
-    );
-    (
-        Some(subject).filter(|it| !it.text().is_empty()),
-        scope.or_else(|| invocation.option(WITHIN.name).cloned()),
-    )
-}
 
 fn finder(
     session: &Session,
@@ -197,7 +145,7 @@ fn find(
         Answer::Found(example) => {
             show(console, &mut finder, &example, is_first, request.extends)?;
             earlier.push(example.clone());
-            searches.found = Some((example, invocation.arguments.clone()));
+            searches.found = Some((Found::State(example), invocation.arguments.clone()));
             searches.series = Some((request, earlier));
         }
         Answer::None(proof) => {
@@ -262,39 +210,8 @@ fn accept(context: &mut Context, invocation: &Invocation) -> Done {
     if !invocation.arguments.text().is_empty() {
         return Err(invocation.misuse("`%accept` takes no arguments"));
     }
-    let (here, searches) = (&invocation.arguments, &mut *context.searches);
-    let is_here = |at: &Location| at.source == here.source && at.span == here.span;
-    // A cell that is replayed takes what it took before, unless it has just searched again.
-    let has_searched = searches
-        .found
-        .as_ref()
-        .is_some_and(|(_, at)| at.source == here.source);
-    let before = searches
-        .accepted
-        .iter()
-        .find(|(at, _)| is_here(at) && context.session.is_replaying() && !has_searched);
-    let example = before
-        .map(|(_, it)| it)
-        .or(searches.found.as_ref().map(|(it, _)| it))
-        .cloned();
-    let example = example.ok_or_else(|| {
-        Diagnostic::error("no state has been found")
-            .hint("`%find`, `%prove` and `%compare` find states")
-    })?;
-    example.accept(context.session)?;
-    searches.accepted.retain(|(at, _)| !is_here(at));
-    searches.accepted.push((here.clone(), example));
-    let excess = searches.accepted.len().saturating_sub(MOST_REMEMBERED);
-    searches.accepted.drain(..excess);
-    context.console.say(format!(
-        "the live state now has {}; `%undo` takes that back",
-        search::size(context.session.world())
-    ));
-    Ok(())
+    context.accept(&invocation.arguments)
 }
-
-/// So many runs of `%accept` can be replayed.
-const MOST_REMEMBERED: usize = 100;
 
 /// Draws a state in which a claim does not hold, and gives the reason and the state's record.
 fn show_counterexample(
@@ -337,7 +254,7 @@ fn prove(
         }
         None => "this is not true in every valid state: the state above is a counterexample",
     };
-    searches.found = Some((example, subject.clone()));
+    searches.found = Some((Found::State(example), subject.clone()));
     Err(Diagnostic::error(message)
         .located(&subject)
         .detail(reason)
@@ -425,7 +342,7 @@ fn compare(
         (reason, states[side]) =
             show_counterexample(console, &mut finder, example, &sides[1 - side])?;
         console.say(reason);
-        searches.found = Some((example.clone(), subject.clone()));
+        searches.found = Some((Found::State(example.clone()), subject.clone()));
     }
     console.record(|| json!({ "answer": verdict, "scope": proof.map(|it| &it.scope), "only_first": states[0], "only_second": states[1] }));
     let error = Diagnostic::error(relation).located(&subject);

@@ -13,6 +13,8 @@ mod lpps;
 mod pictures;
 mod reference;
 mod rewriting;
+mod runs;
+mod scoping;
 mod session;
 mod settings;
 mod taal;
@@ -27,6 +29,7 @@ pub(crate) const ALL: &[&[Magic]] = &[
     pictures::MAGICS,
     explaining::MAGICS,
     finding::MAGICS,
+    runs::MAGICS,
     rewriting::MAGICS,
     session::MAGICS,
     settings::MAGICS,

@@ -16,6 +16,7 @@ pub(crate) mod lpps;
 pub(crate) mod machines;
 pub(crate) mod objects;
 pub(crate) mod plot;
+pub(crate) mod runs;
 pub(crate) mod search;
 pub(crate) mod sequence;
 pub(crate) mod taal;

@@ -274,6 +274,14 @@ impl Store {
         Ok(object)
     }
 
+    /// Makes the names of new objects go on as they would in another store of the same model.
+    #[doc(hidden)]
+    pub fn continue_numbering(&mut self, other: &Store) {
+        for (own, other) in self.contents.tables.iter_mut().zip(&other.contents.tables) {
+            own.last_number = other.last_number;
+        }
+    }
+
     /// Removes an object that has no links left. Its row stays while undo or `@pre` may need it.
     pub fn destroy(&mut self, object: ObjectId) {
         self.garbage.occasions += 1;
@@ -437,7 +445,8 @@ impl Store {
         })
     }
 
-    pub(crate) fn clock(&self) -> u64 {
+    #[doc(hidden)]
+    pub fn clock(&self) -> u64 {
         self.clock
     }
 
@@ -454,7 +463,8 @@ impl Store {
     }
 
     /// When the objects or links of a classifier last changed, or, given a slot, its values there.
-    pub(crate) fn changed_at(&self, id: ClassifierId, slot: Option<u32>) -> u64 {
+    #[doc(hidden)]
+    pub fn changed_at(&self, id: ClassifierId, slot: Option<u32>) -> u64 {
         match slot {
             Some(slot) => self.table(id).columns[slot as usize].changed_at,
             None => self.table(id).changed_at.max(self.links(id).changed_at),

@@ -85,6 +85,33 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
+    /// Makes a call from outside any code, unless its preconditions or a state machine refuse it. Says
+    /// whether it did. After an error, the machine must be reset.
+    pub(crate) fn call_if_allowed(
+        &mut self,
+        object: ObjectId,
+        id: OperationId,
+        arguments: &[Value],
+    ) -> Outcome<bool> {
+        let call = self.activation(object, id);
+        let start = self.machine.open(object, call.procedure.slots);
+        let caller = self.machine.activate(start)?;
+        for (argument, slot) in arguments.iter().zip(1..) {
+            self.machine.set(slot, argument.clone());
+        }
+        let mut is_allowed = true;
+        for contract in call.procedure.pre.iter() {
+            is_allowed = is_allowed && contract.holds(self.machine, self.world)?;
+        }
+        is_allowed = is_allowed && self.is_enabled(object, id, call.procedure)?;
+        if is_allowed && let Some(body) = &call.procedure.body {
+            self.clear_scratch(call.procedure);
+            self.run_from_start_state(object, id, body, None)?;
+        }
+        self.machine.leave(caller);
+        Ok(is_allowed)
+    }
+
     #[cold]
     fn perform_on_new_stack(
         &mut self,
@@ -104,12 +131,10 @@ impl<'a> Runner<'a> {
         let is_logged = self.note_call(call);
         if !call.procedure.pre.is_empty() {
             self.require(&call.procedure.pre, call.id)?;
-            for slot in call.procedure.scratch.clone() {
-                self.machine.set(slot, Value::Null);
-            }
+            self.clear_scratch(call.procedure);
         }
         if call.procedure.needs_start_state || self.watch.is_some() {
-            self.run_from_start_state(call.object, call.id, body, at)?;
+            self.run_from_start_state(call.object, call.id, body, Some(at))?;
         } else {
             body.block.run_unwatched(self)?;
             self.require(&call.procedure.post, call.id)?;
@@ -120,6 +145,13 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
+    #[inline(always)]
+    fn clear_scratch(&mut self, procedure: &Procedure) {
+        for slot in procedure.scratch.clone() {
+            self.machine.set(slot, Value::Null);
+        }
+    }
+
     /// Runs the body and concludes the call, where something asks how things were when it began.
     #[inline(never)]
     fn run_from_start_state(
@@ -127,7 +159,7 @@ impl<'a> Runner<'a> {
         object: ObjectId,
         id: OperationId,
         body: &Body,
-        at: &Location,
+        at: Option<&Location>,
     ) -> Outcome<()> {
         let call = self.activation(object, id);
         let enabled = self.enabled(call.object, call.id, call.procedure)?;
@@ -136,7 +168,7 @@ impl<'a> Runner<'a> {
         let given = body
             .assigns_parameters
             .then(|| self.frame_values(call.procedure.result));
-        if let Some(watch) = &mut self.watch {
+        if let (Some(watch), Some(at)) = (&mut self.watch, at) {
             watch
                 .calls
                 .push(self.world.describe_call(self.machine, call.id));

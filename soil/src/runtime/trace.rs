@@ -56,6 +56,15 @@ struct Failure {
 }
 
 impl Trace {
+    /// One with no room left, so that calls are only counted.
+    pub(crate) fn full() -> Trace {
+        let mut trace = Trace::default();
+        while trace.log.has_room() {
+            trace.log.note(|| Event::Return(String::new()));
+        }
+        trace
+    }
+
     pub(super) fn call(&mut self, (receiver, message): (String, String)) {
         self.log.events.push(Event::Call { receiver, message });
         self.running += 1;

@@ -1,6 +1,6 @@
 //! The transitions of state machines that a call enables and takes.
 
-use soil_ocl::model::OperationId;
+use soil_ocl::model::{Model, OperationId};
 use soil_ocl::{Contract, ObjectId, Outcome};
 use soil_source::Diagnostic;
 
@@ -8,6 +8,14 @@ use super::{Procedure, Runner, StateMachine, Transition};
 
 /// The machines that a call drives, each with its enabled transitions.
 pub(super) type Enabled = Vec<(usize, Vec<usize>)>;
+
+impl Transition {
+    /// By the name, so that an override triggers it too.
+    fn is_triggered_by(&self, model: &Model, id: OperationId) -> bool {
+        self.operation
+            .is_some_and(|it| model[it].name == model[id].name)
+    }
+}
 
 impl Runner<'_> {
     /// The error if the condition of a transition does not hold. It gets a frame of its own size.
@@ -30,6 +38,43 @@ impl Runner<'_> {
             })
     }
 
+    /// Whether [`Runner::enabled`] would let a call from outside begin. It explains nothing, and so is
+    /// quick to say no.
+    pub(super) fn is_enabled(
+        &mut self,
+        object: ObjectId,
+        id: OperationId,
+        procedure: &Procedure,
+    ) -> Outcome<bool> {
+        for machine in &self.behaviour.machines {
+            let world = &*self.world;
+            let triggered = machine
+                .transitions
+                .iter()
+                .filter(|it| it.is_triggered_by(world.model(), id));
+            if !machine.governs(world, object) || triggered.clone().next().is_none() {
+                continue;
+            }
+            let (state, mut is_allowed) = (machine.state_of(world, object), false);
+            for transition in triggered.filter(|it| Some(it.from) == state) {
+                is_allowed |= match &transition.guard {
+                    Some(guard) => {
+                        let values = self.frame_values(procedure.result + 1);
+                        self.machine
+                            .in_frame(values, guard.routine.slots, |machine| {
+                                guard.holds(machine, world)
+                            })?
+                    }
+                    None => true,
+                };
+            }
+            if !is_allowed {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     pub(super) fn enabled(
         &mut self,
         object: ObjectId,
@@ -41,11 +86,7 @@ impl Runner<'_> {
             return Ok(enabled);
         }
         let program = self.world.program.clone();
-        let triggers = |transition: &Transition| {
-            transition
-                .operation
-                .is_some_and(|it| program.model[it].name == program.model[id].name)
-        };
+        let triggers = |transition: &Transition| transition.is_triggered_by(&program.model, id);
         for (index, machine) in self.behaviour.machines.iter().enumerate() {
             let busy = self.moving.contains(&(object, index))
                 || self.open.iter().any(|call| {

@@ -18,6 +18,7 @@ mod remove;
 mod rerun;
 mod run;
 mod scratch;
+mod simulator;
 mod versioned;
 
 use std::any::Any;
@@ -40,6 +41,7 @@ pub use info::Saved;
 use rerun::{Notebook, Running};
 pub use rerun::{Restart, Run};
 pub use scratch::Constraint;
+pub use simulator::{Attempt, Simulator};
 pub use versioned::Versioned;
 
 use crate::constraints::{IncrementalChecker, Invariant};

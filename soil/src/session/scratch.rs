@@ -67,6 +67,22 @@ impl Session {
         scratch
     }
 
+    /// What is wrong with the constraint of this name, and why.
+    pub fn why_unmet(&mut self, name: &str) -> Outcome<Vec<String>> {
+        let definitions = self.now.definitions.clone();
+        let named = self
+            .constraints()
+            .zip(definitions.rules.iter().enumerate())
+            .filter(|(it, _)| it.name == name);
+        let rules: Vec<_> = named.map(|(_, rule)| rule).collect();
+        let mut lines = Vec::new();
+        for finding in self.judge(&rules)?.into_iter().filter(|it| !it.holds) {
+            lines.push(finding.summary.clone());
+            lines.extend(self.why_broken(&finding)?);
+        }
+        Ok(lines)
+    }
+
     /// Changes the store directly, as a part of the step under way. No initial value is computed.
     pub fn change_state<T>(&mut self, change: impl FnOnce(&Model, &mut Store) -> T) -> T {
         let mark = self.world.store.mark();
