@@ -36,6 +36,7 @@ def main() -> int:
     import million
     import processes
     import rerunning
+    import runs
     import scaling
     from report import BenchmarkError, print_table
 
@@ -48,6 +49,7 @@ def main() -> int:
         (rerunning.lasting, plain),
         (processes.script, plain),
         (finding.finding, plain),
+        (runs.runs, plain),
         (latency.kernel, ["what", "soil", "ipykernel", "ratio"]),
         (latency.interrupts, plain),
         *[(section, plain) for section in (crates.diagram, crates.graph, crates.taal, crates.rewrite)],

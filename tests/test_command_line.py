@@ -97,6 +97,20 @@ def test_searches_have_records(soil):
     assert (audit["answer"], audit["empty"], audit["implied"]) == ("consistent", {}, {})
 
 
+def test_runs_have_records(soil):
+    Path("stair.use").write_text(
+        "model Stair class Cat attributes step : Integer init: 0"
+        " operations hop() begin self.step := self.step + 1 end pre: step < 3 constraints inv low: step < 3 end"
+    )
+    file = script("!create tom : Cat", "%reach tom.step = 2", "%verify true", "%verify --depth 1", "%verify")
+    done = soil("run", "--json", "stair.use", file)
+    reached, held, cut, refuted = list(map(json.loads, done.stdout.splitlines()))[2:]
+    assert (reached["answer"], reached["calls"]) == ("reached", ["tom.hop()"] * 2)
+    assert (held["answer"], held["states"], held["final"], held["depth"]) == ("holds", 4, 1, 3)
+    assert (cut["status"], cut["answer"], cut["states"]) == ("ok", "cut", 2)
+    assert (refuted["status"], refuted["broken"], len(refuted["calls"])) == ("error", "Cat::low", 3)
+
+
 @pytest.mark.parametrize(("last", "code"), [("%assert fern.height = 4", 0), ("%assert fern.height = 5", 1)])
 def test_a_notebook_runs_its_code_cells(soil, last, code):
     sources = [GARDEN_MODEL, "fern := new Plant; fern.height := 4", "fern.height + 1", last]

@@ -56,12 +56,16 @@ fn sleeping_ends_at_an_interrupt_and_is_never_skipped() {
 fn a_search_ends_at_an_interrupt() {
     let interrupt = Interrupt::default();
     let mut workspace = Workspace::new(interrupt.clone());
-    let model = "class Dot end association Line between Dot[*] role from Dot[*] role to end\n%set search 1000000";
+    let model = "class Dot attributes n : Integer init: 0 operations up() begin self.n := self.n + 1 end end
+        association Line between Dot[*] role from Dot[*] role to end
+        new Dot; new Dot\n%set search 1000000\n%set states 1000000000";
     workspace
         .execute(model, &mut Transcript::default())
         .unwrap();
-    // One has more states than can be counted, and one a hard proof.
     for cell in [
+        "%verify",
+        "%reach false",
+        "%simulate 1000000000",
         "%find --count within Dot = 9",
         "%prove Dot.allInstances->collect(from->size())->sum() = Dot.allInstances->collect(to->size())->sum() within 40",
     ] {

@@ -21,7 +21,7 @@ const CHUNK: usize = 64;
 const BATCH: usize = 64 * CHUNK;
 const STACK_BYTES: usize = 32 << 20;
 /// A system with more states or steps is not drawn.
-const MOST_DRAWN: [usize; 2] = [40, 120];
+const MOST_DRAWN: [usize; 2] = [24, 60];
 
 /// Where one call leads.
 enum Arrival {
@@ -86,25 +86,22 @@ impl Walker<'_> {
         self.load(plan.start, changes)?;
         let menu = plan.repertoire.menu(&self.simulator.world);
         let (mut arrivals, mut key) = (Vec::new(), Vec::new());
-        let Some(mut call) = menu.get(0) else {
-            return Ok(arrivals);
-        };
         let mark = self.simulator.world.store.mark();
-        for number in 0..menu.len() {
-            menu.fill(number, &mut call);
+        menu.try_for_each(|number, call| {
             let arrival =
                 match self
                     .simulator
                     .call(call.receiver, call.operation, &call.arguments)?
                 {
-                    Attempt::Refused => continue,
+                    Attempt::Refused => return Ok(()),
                     Attempt::Done => self.arrival(plan, visited, &mut key)?,
                     Attempt::Failed => Arrival::Faulty(Fault::Call),
                     Attempt::Unrepeatable(reason) => Arrival::Unrepeatable(call.operation, reason),
                 };
             arrivals.push((number, arrival));
             self.simulator.world.store.roll_back(mark);
-        }
+            Ok(())
+        })?;
         Ok(arrivals)
     }
 }

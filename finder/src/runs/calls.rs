@@ -1,5 +1,6 @@
 //! The calls that can be tried in a state: every operation, on every object, with all arguments.
 
+use smallvec::SmallVec;
 use soil_lang::analysis::Simulator;
 use soil_ocl::model::{ClassifierId, Model, OperationId, OperationKind, Type};
 use soil_ocl::{Checked, ObjectId, Outcome, Value, World};
@@ -242,29 +243,64 @@ impl Menu {
         self.count
     }
 
-    /// Makes `call` the one of this number.
-    pub(super) fn fill(&self, number: u64, call: &mut Call) {
-        let (first, receiver, operation, choices) =
-            self.entries[self.entries.partition_point(|it| it.0 <= number) - 1];
-        let mut rest = number - first;
-        (call.receiver, call.operation) = (receiver, operation);
-        call.arguments.clear();
-        for values in &self.choices[choices] {
-            call.arguments
-                .push(values[(rest % values.len() as u64) as usize].clone());
-            rest /= values.len() as u64;
-        }
-    }
-
     pub(super) fn get(&self, number: u64) -> Option<Call> {
-        let &(_, receiver, operation, _) = self.entries.first().filter(|_| number < self.count)?;
-        let mut call = Call {
+        let at = self
+            .entries
+            .partition_point(|it| it.0 <= number)
+            .checked_sub(1)
+            .filter(|_| number < self.count)?;
+        let (first, receiver, operation, choices) = self.entries[at];
+        let mut rest = number - first;
+        let mut argument = |values: &Vec<Value>| {
+            let value = values[(rest % values.len() as u64) as usize].clone();
+            rest /= values.len() as u64;
+            value
+        };
+        Some(Call {
             receiver,
             operation,
-            arguments: Vec::new(),
-        };
-        self.fill(number, &mut call);
-        Some(call)
+            arguments: self.choices[choices].iter().map(&mut argument).collect(),
+        })
+    }
+
+    /// Visits the calls in order, with their numbers. The arguments turn as the wheels of a counter do.
+    pub(super) fn try_for_each(
+        &self,
+        mut visit: impl FnMut(u64, &Call) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let (mut arguments, mut wheels) = (Vec::new(), SmallVec::<[usize; 4]>::new());
+        for &(mut number, receiver, operation, choices) in &self.entries {
+            let choices = &self.choices[choices];
+            arguments.clear();
+            arguments.extend(choices.iter().map(|values| values[0].clone()));
+            wheels.clear();
+            wheels.resize(choices.len(), 0);
+            let mut call = Call {
+                receiver,
+                operation,
+                arguments,
+            };
+            'calls: loop {
+                visit(number, &call)?;
+                number += 1;
+                for ((wheel, argument), values) in
+                    wheels.iter_mut().zip(&mut call.arguments).zip(choices)
+                {
+                    *wheel = if *wheel + 1 < values.len() {
+                        *wheel + 1
+                    } else {
+                        0
+                    };
+                    *argument = values[*wheel].clone();
+                    if *wheel > 0 {
+                        continue 'calls;
+                    }
+                }
+                break;
+            }
+            arguments = call.arguments;
+        }
+        Ok(())
     }
 }
 

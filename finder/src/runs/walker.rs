@@ -32,6 +32,8 @@ pub(super) struct Plan<'a> {
 pub(super) struct Walker<'a> {
     pub simulator: Simulator<'a>,
     origin: Origin,
+    /// In the state of the start.
+    session: &'a Session,
     /// Those of the start.
     links: Vec<LinkId>,
     changes: Vec<Change>,
@@ -63,18 +65,18 @@ impl<'a> Walker<'a> {
         Ok(Walker {
             origin: Origin::of(store),
             simulator,
+            session,
             links,
             changes: Vec::new(),
         })
     }
 
     pub(super) fn load(&mut self, start: &Start, changes: &[Change]) -> Outcome<()> {
-        start.load(
-            &mut self.simulator.world.store,
-            self.origin,
-            &self.links,
-            changes,
-        )
+        let store = &mut self.simulator.world.store;
+        start.load(store, self.origin, &self.links, changes)?;
+        // The names that a run gives must not depend on the states that were visited before it.
+        store.continue_numbering(&self.session.world().store);
+        Ok(())
     }
 
     /// What [`Walker::load`] needs to come back here.

@@ -4,55 +4,17 @@
 mod grammar;
 mod models;
 mod states;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
 
 use soil_finder::{Answer, Claim, Finder};
-use soil_lang::{Cell, Host, Item, Session};
-use soil_source::{Diagnostic, Source};
+use soil_lang::Session;
+use soil_source::Source;
+use support::{seeds, session_with};
 
-const SEEDS: std::ops::Range<u64> = 0..60;
 const CLAIMS: usize = 12;
-
-struct Silent;
-
-impl Host for Silent {
-    fn write(&mut self, _: &str) -> Result<(), Diagnostic> {
-        Ok(())
-    }
-
-    fn warn(&mut self, _: Diagnostic) {}
-
-    fn read_line(&mut self) -> Result<Option<String>, Diagnostic> {
-        Ok(None)
-    }
-
-    fn read_file(&mut self, _: &Path) -> std::io::Result<(PathBuf, Vec<u8>)> {
-        Err(std::io::ErrorKind::NotFound.into())
-    }
-}
-
-fn session_with(text: &str) -> Session {
-    let (mut session, source) = (Session::new(Default::default()), Source::new("model", text));
-    // An endless recursion ends sooner.
-    session
-        .settings
-        .options
-        .limits
-        .set(soil_source::Limit::Depth, 60);
-    let cell = Cell::parse(&source, source.span(), &Default::default());
-    assert!(cell.errors.is_empty(), "{}", cell.errors[0]);
-    for item in cell.items {
-        let done = match item {
-            Item::Declarations(all) => session.declare(all, &source, &mut Silent).map(drop),
-            Item::Command(command) => session.command(&command, &source, &mut Silent).map(drop),
-            _ => panic!("a model has only declarations and flags"),
-        };
-        done.unwrap_or_else(|errors| panic!("{}", errors[0]));
-    }
-    session
-}
 
 fn finder_for(session: &Session, scope: &str, claim: &str) -> (Finder, Claim) {
     let mut finder = Finder::new(session);
@@ -137,12 +99,7 @@ fn compare(seed: u64) -> usize {
 
 #[test]
 fn the_finder_counts_what_brute_force_counts() {
-    let given = std::env::var("SOIL_SEEDS").ok();
-    let range = |text: String| {
-        text.split_once("..")
-            .map(|(a, b)| a.parse().unwrap()..b.parse().unwrap())
-    };
-    let seeds = given.and_then(range).unwrap_or(SEEDS);
+    let seeds = seeds(0..60);
     let telling: usize = seeds.clone().map(compare).sum();
     assert!(
         telling * 5 > seeds.count() * CLAIMS,

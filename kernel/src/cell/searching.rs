@@ -116,6 +116,12 @@ impl Context<'_> {
             Found::Run(run) => {
                 let calls =
                     &run.calls[..run.calls.len() - usize::from(run.fault == Some(Fault::Call))];
+                if calls.is_empty() {
+                    return Err(Diagnostic::error(
+                        "there is no call to make: that run is about the live state itself",
+                    )
+                    .into());
+                }
                 make_calls(self.session, &mut self.console, calls)?;
                 format!("made {}", counted(calls.len(), "call"))
             }

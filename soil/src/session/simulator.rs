@@ -11,7 +11,7 @@ use soil_source::Diagnostic;
 use super::Session;
 use crate::constraints::Rule;
 use crate::host::Host;
-use crate::runtime::{Behaviour, Runner, Trace};
+use crate::runtime::{Behaviour, OpenCall, Runner, Trace};
 
 /// What came of a call. Unless it was refused, the state may have changed.
 pub enum Attempt {
@@ -35,6 +35,7 @@ pub struct Simulator<'a> {
     rules: &'a [Rule],
     is_strict: bool,
     trace: Trace,
+    open: Vec<OpenCall>,
 }
 
 /// Drops what is written, and notes that input was wanted.
@@ -75,6 +76,7 @@ impl Session {
             rules: &self.now.definitions.rules,
             is_strict: self.settings.strict,
             trace: Trace::full(),
+            open: Vec::new(),
         }
     }
 }
@@ -114,7 +116,7 @@ impl<'a> Simulator<'a> {
             host: &mut host,
             strict: self.is_strict,
             trace: &mut self.trace,
-            open: &mut Vec::new(),
+            open: &mut self.open,
             has_exited: false,
             moving: Vec::new(),
             watch: None,
@@ -122,6 +124,7 @@ impl<'a> Simulator<'a> {
         let done = runner.call_if_allowed(receiver, operation, arguments);
         if done.is_err() {
             self.machine.reset();
+            self.open.clear();
         }
         Ok(match done {
             Err(error) if error.stop.is_some() => return Err(error),
