@@ -125,7 +125,8 @@ impl Production {
 
     /// Applies the rule at a match, which gains the created nodes, and adds what happened to
     /// `changes`.
-    /// Where a match makes one node both kept and erased, it is erased.
+    /// Where a match makes one node both kept and erased, it is erased, and so is all that is
+    /// merged with it.
     pub fn apply(&self, graph: &mut Graph, at: &mut Match, changes: &mut Vec<Change>) {
         let nodes = &mut at.0[..self.size];
         // Creating first keeps the number of an erased node from coming back within this step.
@@ -152,7 +153,10 @@ impl Production {
         }
         for &(kept, absorbed) in &self.merges {
             let (kept, absorbed) = (nodes[kept], nodes[absorbed]);
-            if kept != absorbed && graph.has_node(kept) && graph.has_node(absorbed) {
+            if !graph.has_node(kept) || !graph.has_node(absorbed) {
+                erase(graph, kept, changes);
+                erase(graph, absorbed, changes);
+            } else if kept != absorbed {
                 merge(graph, kept, absorbed, changes);
                 for node in nodes.iter_mut().filter(|node| **node == absorbed) {
                     *node = kept;

@@ -59,14 +59,18 @@ fn successors(rule: &Rule, (size, edges): &Plain) -> BTreeSet<Plain> {
         if forbidden || !read.is_subset(edges) || !erased.is_subset(edges) {
             continue;
         }
-        let dead = (rule.nodes[2].role == Role::Eraser).then_some(map[2]);
+        let erased_node = (rule.nodes[2].role == Role::Eraser).then_some(map[2]);
         let merged = rule
             .merges
             .first()
             .map(|_| (map[0], map[1]))
-            .filter(|&(a, b)| a != b && dead != Some(a) && dead != Some(b));
+            .filter(|&(a, b)| a != b);
+        let dead = match (erased_node, merged) {
+            (Some(node), Some((a, b))) if node == a || node == b => vec![a, b],
+            _ => Vec::from_iter(erased_node),
+        };
         let kept: Vec<usize> = (0..*size)
-            .filter(|&n| dead != Some(n) && merged.is_none_or(|(_, b)| b != n))
+            .filter(|&n| !dead.contains(&n) && merged.is_none_or(|(_, b)| b != n))
             .collect();
         let number = |node| {
             kept.iter().position(|&n| {

@@ -38,6 +38,20 @@ fn erasing_a_node_erases_its_edges() {
 }
 
 #[test]
+fn what_is_merged_with_an_erased_node_is_erased() {
+    for merges in [
+        "merge y z; merge z w",
+        "merge z w; merge y z",
+        "merge w z; merge z y",
+        "merge z y; merge w z",
+    ] {
+        let text = format!("del x: A; y: A; z: B; new w; {merges}");
+        let after = step("a: A; b: B; c: C; c -e-> b", &text);
+        assert_eq!(after.unwrap(), "c: C", "{merges}");
+    }
+}
+
+#[test]
 fn matches_need_not_be_injective_unless_asked() {
     assert_eq!(step("a: A", "x: A; y: A; new x -e-> y").unwrap(), "a: A, e");
     assert_eq!(step("a: A", "x: A; y: A; x != y; new x -e-> y"), None);
