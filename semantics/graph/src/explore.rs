@@ -3,15 +3,17 @@
 //! The search is breadth first. Each new graph gets a certificate, and is tested for isomorphism
 //! only against the states that have the same one.
 
+use std::cmp::Reverse;
 use std::fmt;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use soil_source::{Diagnostic, Guard, Limit};
 
+use crate::attributed::AttributedRule;
 use crate::graph::{Edge, Frozen, Graph, Node};
 use crate::isomorphism::{Colouring, Shape, isomorphic};
-use crate::production::Production;
+use crate::production::{Change, Match, Production};
 use crate::rule::Rule;
 
 /// What the rules may do to the graph they start from.
@@ -20,7 +22,8 @@ pub enum Start {
     /// Anything.
     Changing,
     /// They only build on it, and never erase or merge a part of it. It is then stored once, not
-    /// once for each state, and its nodes keep their identity.
+    /// once for each state, and its nodes keep their identity. A rule that does more stops the
+    /// exploration.
     Background,
 }
 
@@ -48,11 +51,13 @@ pub struct TransitionSystem {
     pub explored: usize,
     /// The limit or interrupt that ended the exploration early.
     pub stopped: Option<Diagnostic>,
+    /// The state that [`explore_until`] looked for, if there is one. The exploration ends there.
+    pub goal: Option<u32>,
     states: Vec<State>,
     edges: Vec<Edge>,
-    /// Knows the text of each label.
+    /// Knows the text of each label, and holds the background.
     vocabulary: Graph,
-    background_nodes: u32,
+    background: Frozen,
 }
 
 #[derive(Debug)]
@@ -77,11 +82,21 @@ impl TransitionSystem {
     /// A state as a graph, without the edges of a background. Its nodes have no names.
     pub fn graph_of(&self, state: u32) -> Graph {
         let mut graph = Graph::default();
-        for _ in 0..self.background_nodes + self.states[state as usize].free_nodes {
+        for _ in 0..self.background.nodes + self.states[state as usize].free_nodes {
             graph.add_node();
         }
         for edge in self.edges_of(state) {
             graph.connect(edge.source, self.vocabulary.text(edge.label), edge.target);
+        }
+        graph
+    }
+
+    /// A state as a graph, with the background, whose nodes keep their numbers.
+    pub fn whole_graph_of(&self, state: u32) -> Graph {
+        let mut graph = self.vocabulary.clone();
+        graph.reset(self.background, self.states[state as usize].free_nodes);
+        for &edge in self.edges_of(state) {
+            graph.add_edge(edge);
         }
         graph
     }
@@ -118,7 +133,7 @@ impl fmt::Display for TransitionSystem {
         let states = count(self.states.len(), "state");
         let transitions = count(self.transitions.len(), "transition");
         write!(f, "{states}, {transitions}, {} final", self.finals.len())?;
-        if self.stopped.is_some() {
+        if self.stopped.is_some() || self.goal.is_some() {
             write!(
                 f,
                 " so far, with {} still to explore",
@@ -131,11 +146,30 @@ impl fmt::Display for TransitionSystem {
 
 /// Applies the rules in every possible way. A limit or an interrupt gives the part found so far.
 pub fn explore(start: &Graph, kind: Start, rules: &[&Rule], guard: &Guard) -> TransitionSystem {
+    let rules: Vec<AttributedRule> = rules.iter().map(|&rule| rule.clone().into()).collect();
+    explore_until(start, kind, &Vec::from_iter(&rules), None, guard)
+}
+
+/// [`explore()`] for rules with values and priorities. It ends at the first state in which `goal`
+/// matches, and no such state is nearer to the start.
+pub fn explore_until(
+    start: &Graph,
+    kind: Start,
+    rules: &[&AttributedRule],
+    goal: Option<&AttributedRule>,
+    guard: &Guard,
+) -> TransitionSystem {
     let mut graph = start.clone();
-    let productions: Vec<Production> = rules
-        .iter()
-        .map(|rule| Production::new(rule, &mut graph))
+    let mut moves: Vec<Move> = (0..)
+        .zip(rules)
+        .map(|(number, &rule)| Move {
+            number,
+            rule,
+            production: Production::attributed(rule, &mut graph),
+        })
         .collect();
+    moves.sort_by_key(|it| Reverse(it.rule.priority()));
+    let goal = goal.map(|rule| Production::attributed(rule, &mut graph));
     let frozen = if kind == Start::Background {
         graph.freeze()
     } else {
@@ -144,21 +178,30 @@ pub fn explore(start: &Graph, kind: Start, rules: &[&Rule], guard: &Guard) -> Tr
     let mut explorer = Explorer {
         graph,
         frozen,
+        goal,
         ..Explorer::default()
     };
-    let stopped = explorer.run(&productions, guard).err();
-    let rules = rules.iter().map(|rule| rule.name.clone()).collect();
+    let stopped = explorer.run(&moves, start, guard).err();
+    let rules = rules.iter().map(|rule| rule.shape().name.clone()).collect();
     TransitionSystem {
         rules,
         stopped,
         vocabulary: explorer.graph,
-        background_nodes: frozen.nodes,
+        background: frozen,
         ..explorer.system
     }
 }
 
+struct Move<'a> {
+    /// The position of the rule among those given.
+    number: u32,
+    rule: &'a AttributedRule,
+    production: Production,
+}
+
 #[derive(Default)]
 struct Explorer {
+    goal: Option<Production>,
     system: TransitionSystem,
     latest_with_certificate: FxHashMap<u64, u32>,
     stored_nodes: usize,
@@ -172,24 +215,19 @@ struct Explorer {
 }
 
 impl Explorer {
-    fn run(&mut self, productions: &[Production], guard: &Guard) -> Result<(), Diagnostic> {
+    /// `moves` has the highest priority first.
+    fn run(&mut self, moves: &[Move], start: &Graph, guard: &Guard) -> Result<(), Diagnostic> {
         self.identify(guard)?;
-        let mut changes = Vec::new();
         let mut transitions = Vec::new();
-        while self.system.explored < self.system.states.len() {
+        while self.system.explored < self.system.states.len() && self.system.goal.is_none() {
             let from = self.system.explored as u32;
             self.load(from, guard)?;
-            for (production, rule) in productions.iter().zip(0..) {
-                for mut at in production.matches(&self.graph, guard)? {
-                    production.apply(&mut self.graph, &mut at, &mut changes);
-                    transitions.push(Transition {
-                        from,
-                        rule,
-                        to: self.identify(guard)?,
-                    });
-                    for change in changes.drain(..).rev() {
-                        change.undo(&mut self.graph);
-                    }
+            for equals in moves.chunk_by(|a, b| a.rule.priority() == b.rule.priority()) {
+                for next in equals {
+                    self.follow(from, next, start, &mut transitions, guard)?;
+                }
+                if !transitions.is_empty() {
+                    break;
                 }
             }
             if transitions.is_empty() {
@@ -198,9 +236,55 @@ impl Explorer {
             transitions.sort_unstable();
             transitions.dedup();
             self.system.transitions.append(&mut transitions);
-            self.system.explored += 1;
+            self.system.explored += usize::from(self.system.goal.is_none());
         }
         Ok(())
+    }
+
+    /// Adds the transitions of one rule from the state at hand, until the goal is found.
+    fn follow(
+        &mut self,
+        from: u32,
+        next: &Move,
+        start: &Graph,
+        transitions: &mut Vec<Transition>,
+        guard: &Guard,
+    ) -> Result<(), Diagnostic> {
+        if self.system.goal.is_some() {
+            return Ok(());
+        }
+        let mut changes = Vec::new();
+        for mut at in next.production.matches(&self.graph, guard)? {
+            next.production
+                .apply(&mut self.graph, &mut at, &mut changes);
+            let to = if changes.iter().any(|&it| self.harms_background(it, start)) {
+                let name = &next.rule.shape().name;
+                let message = format!("`{name}` erases a part of the graph that all states share");
+                Err(Diagnostic::error(message))
+            } else {
+                self.identify(guard)
+            };
+            for change in changes.drain(..).rev() {
+                change.undo(&mut self.graph);
+            }
+            let (rule, to) = (next.number, to?);
+            transitions.push(Transition { from, rule, to });
+            if self.system.goal.is_some() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn harms_background(&self, change: Change, start: &Graph) -> bool {
+        let is_fixed = |node: Node| node.0 < self.frozen.nodes;
+        match change {
+            Change::RemovedNode(node) => is_fixed(node),
+            Change::RemovedEdge(edge) => {
+                is_fixed(edge.source) && is_fixed(edge.target) && start.has_edge(edge)
+            }
+            Change::AddedNode(_) | Change::AddedEdge(_) => false,
+        }
     }
 
     fn load(&mut self, state: u32, guard: &Guard) -> Result<(), Diagnostic> {
@@ -266,6 +350,11 @@ impl Explorer {
             lookalike,
         });
         self.latest_with_certificate.insert(certificate, number);
+        if let Some(goal) = &self.goal
+            && goal.find(&self.graph, &mut Match::default(), guard)?
+        {
+            system.goal = Some(number);
+        }
         Ok(number)
     }
 

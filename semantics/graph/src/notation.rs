@@ -5,6 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 use soil_source::{Diagnostic, Guard, Location, Span};
 
+use crate::formula::{Field, Formula, field, formula};
 use crate::graph::{Graph, Node};
 
 /// What a rule does with a node or an edge (5.4.1).
@@ -49,14 +50,34 @@ pub(crate) enum Form<'a> {
     Distinct(&'a str, &'a str),
 }
 
-pub(crate) fn parse_items<'a>(
-    text: &'a Location,
-    guard: &Guard,
-) -> Result<Vec<Item<'a>>, Diagnostic> {
+/// An item about values, or about the rule as a whole.
+pub(crate) enum Clause {
+    Test(Formula),
+    Let(Field, Formula),
+    Priority(u32),
+}
+
+#[derive(Default)]
+pub(crate) struct Items<'a> {
+    pub(crate) elements: Vec<Item<'a>>,
+    pub(crate) clauses: Vec<(Clause, Span)>,
+}
+
+impl Items<'_> {
+    /// Fails with this message at the first clause.
+    pub(crate) fn refuse_clauses(&self, text: &Location, why: &str) -> Result<(), Diagnostic> {
+        match self.clauses.first() {
+            Some((_, span)) => Err(Diagnostic::error(why).at(&text.source, *span)),
+            None => Ok(()),
+        }
+    }
+}
+
+pub(crate) fn parse_items<'a>(text: &'a Location, guard: &Guard) -> Result<Items<'a>, Diagnostic> {
     let mut parser = Parser {
         text,
         rest: text.text(),
-        items: Vec::new(),
+        items: Items::default(),
     };
     while parser.skip_separators() {
         guard.poll()?;
@@ -76,7 +97,9 @@ pub fn parse_graph(text: &Location, guard: &Guard) -> Result<Graph, Diagnostic> 
             node
         })
     };
-    for item in parse_items(text, guard)? {
+    let items = parse_items(text, guard)?;
+    items.refuse_clauses(text, "`test`, `let` and `priority` belong in a rule")?;
+    for item in items.elements {
         guard.poll()?;
         match (item.role, item.form) {
             (Role::Reader, Form::Node(name, labels)) => {
@@ -166,11 +189,11 @@ fn print_label(label: &str) -> String {
     }
 }
 
-fn is_word(text: &str) -> bool {
+pub(crate) fn is_word(text: &str) -> bool {
     !text.is_empty() && word_length(text) == text.len()
 }
 
-fn word_length(text: &str) -> usize {
+pub(crate) fn word_length(text: &str) -> usize {
     text.find(|c: char| !c.is_alphanumeric() && c != '_')
         .unwrap_or(text.len())
 }
@@ -192,7 +215,7 @@ fn quoted_length(text: &str, quote: char) -> Option<usize> {
 }
 
 /// The length of the string, number or enumeration literal at the start.
-fn value_length(text: &str) -> usize {
+pub(crate) fn value_length(text: &str) -> usize {
     quoted_length(text, '\'').unwrap_or_else(|| {
         let unsigned = text.strip_prefix('-').unwrap_or(text);
         let rest = unsigned.trim_start_matches(|c: char| c.is_alphanumeric() || "_.:#".contains(c));
@@ -204,24 +227,24 @@ fn value_length(text: &str) -> usize {
     })
 }
 
-struct Parser<'a> {
-    text: &'a Location,
-    rest: &'a str,
-    items: Vec<Item<'a>>,
+pub(crate) struct Parser<'a> {
+    pub(crate) text: &'a Location,
+    pub(crate) rest: &'a str,
+    items: Items<'a>,
 }
 
 impl<'a> Parser<'a> {
-    fn offset(&self) -> usize {
+    pub(crate) fn offset(&self) -> usize {
         self.text.span.end as usize - self.rest.len()
     }
 
-    fn take(&mut self, length: usize) -> &'a str {
+    pub(crate) fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
         taken
     }
 
-    fn skip_space(&mut self) {
+    pub(crate) fn skip_space(&mut self) {
         self.rest = self
             .rest
             .trim_start_matches(|c: char| c.is_whitespace() && c != '\n');
@@ -246,7 +269,7 @@ impl<'a> Parser<'a> {
         !self.rest.is_empty()
     }
 
-    fn eat(&mut self, token: &str) -> bool {
+    pub(crate) fn eat(&mut self, token: &str) -> bool {
         self.skip_space();
         self.rest
             .strip_prefix(token)
@@ -255,6 +278,16 @@ impl<'a> Parser<'a> {
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
+        self.unexpected(what)
+            .hint("a node is written `a: Label` and an edge `a -label-> b`")
+    }
+
+    pub(crate) fn expected_in_formula(&self, what: &str) -> Diagnostic {
+        self.unexpected(what)
+            .hint("write as in `test a.size <> 0 and a.size < 9`, or `let a.size = a.size + 1`")
+    }
+
+    fn unexpected(&self, what: &str) -> Diagnostic {
         let next = self.rest.chars().next().filter(|&c| c != '\n');
         let length = word_length(self.rest).max(next.map_or(0, char::len_utf8));
         let found = if length == 0 {
@@ -262,12 +295,10 @@ impl<'a> Parser<'a> {
         } else {
             format!("`{}`", &self.rest[..length])
         };
-        Diagnostic::error(format!("expected {what}, found {found}"))
-            .at(
-                &self.text.source,
-                Span::new(self.offset(), self.offset() + length),
-            )
-            .hint("a node is written `a: Label` and an edge `a -label-> b`")
+        Diagnostic::error(format!("expected {what}, found {found}")).at(
+            &self.text.source,
+            Span::new(self.offset(), self.offset() + length),
+        )
     }
 
     fn word(&mut self, what: &str) -> Result<&'a str, Diagnostic> {
@@ -308,6 +339,12 @@ impl<'a> Parser<'a> {
         let mut name = self.word("a node")?;
         let mut role = Role::Reader;
         self.skip_space();
+        if let Some(clause) = self.clause(name)? {
+            let span = self.text.source.trim(Span::new(start, self.offset()));
+            self.items.clauses.push((clause, span));
+            let ended = self.end_of_item();
+            return ended.map_err(|_| self.expected_in_formula("`;` or a new line"));
+        }
         // The keywords are not reserved: only a word that another word follows is one.
         if word_length(self.rest) > 0 {
             if name == "merge" {
@@ -335,6 +372,31 @@ impl<'a> Parser<'a> {
         self.end_of_item()
     }
 
+    /// Reads what follows `word`, if that starts a clause and is not the name of a node.
+    fn clause(&mut self, word: &str) -> Result<Option<Clause>, Diagnostic> {
+        if word_length(self.rest) == 0 && !self.rest.starts_with(['(', '\'']) {
+            return Ok(None);
+        }
+        Ok(Some(match word {
+            "test" => Clause::Test(formula(self)?),
+            "let" => {
+                let target = field(self).ok_or_else(|| self.expected_in_formula("`NODE.NAME`"))?;
+                if !self.eat("=") {
+                    return Err(self.expected_in_formula("`=`"));
+                }
+                Clause::Let(target, formula(self)?)
+            }
+            "priority" => {
+                let length = word_length(self.rest);
+                let number = self.rest[..length].parse();
+                let number = number.map_err(|_| self.unexpected("a priority such as `1`"))?;
+                self.take(length);
+                Clause::Priority(number)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
     /// Reads `label-> b -label-> c ...`.
     fn path(&mut self, role: Role, mut source: &'a str, start: usize) -> Result<(), Diagnostic> {
         loop {
@@ -354,13 +416,13 @@ impl<'a> Parser<'a> {
     fn unknown_prefix(&self, word: &str, start: usize) -> Diagnostic {
         Diagnostic::error(format!("expected `:`, an edge or `;` after `{word}`"))
             .at(&self.text.source, Span::new(start, start + word.len()))
-            .suggest(word, ["new", "del", "not", "merge"])
-            .hint("in a rule, an item may start with `new`, `del`, `not` or `merge`")
+            .suggest(word, ["new", "del", "not", "merge", "test", "let", "priority"])
+            .hint("in a rule, an item may start with `new`, `del`, `not`, `merge`, `test`, `let` or `priority`")
     }
 
     fn push(&mut self, role: Role, form: Form<'a>, start: usize) {
         let span = self.text.source.trim(Span::new(start, self.offset()));
-        self.items.push(Item { role, form, span });
+        self.items.elements.push(Item { role, form, span });
     }
 
     fn end_of_item(&mut self) -> Result<(), Diagnostic> {

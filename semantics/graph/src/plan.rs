@@ -3,6 +3,7 @@
 
 use soil_source::{Diagnostic, Guard};
 
+use crate::formula::Formula;
 use crate::graph::{Edge, Graph, Label, Node};
 use crate::notation::Role;
 use crate::rule::Rule;
@@ -49,6 +50,7 @@ pub(crate) enum Step {
     Scan(Pattern),
     AnyNode(usize),
     Distinct(usize, usize),
+    Test(Box<Formula>),
     /// Passes only if the inner plan finds nothing.
     Forbid(Vec<Step>),
 }
@@ -59,6 +61,7 @@ struct Goal {
     nodes: Vec<usize>,
     edges: Vec<Pattern>,
     distinct: Vec<(usize, usize)>,
+    tests: Vec<Formula>,
 }
 
 impl Goal {
@@ -74,9 +77,12 @@ impl Goal {
 
 /// Plans the search for a rule's matches. With `given`, the plan only checks a match that is
 /// already there.
-pub(crate) fn plan(rule: &Rule, graph: &mut Graph, given: bool) -> Vec<Step> {
+pub(crate) fn plan(rule: &Rule, tests: &[Formula], graph: &mut Graph, given: bool) -> Vec<Step> {
     let matched = |node: usize| matches!(rule.nodes[node].role, Role::Reader | Role::Eraser);
+    let is_positive = |test: &Formula| test.fields.iter().all(|field| matched(field.node));
+    let (tests, forbidden) = tests.iter().cloned().partition(is_positive);
     let left_side = Goal {
+        tests,
         nodes: (0..rule.nodes.len())
             .filter(|&node| matched(node))
             .collect(),
@@ -91,18 +97,30 @@ pub(crate) fn plan(rule: &Rule, graph: &mut Graph, given: bool) -> Vec<Step> {
     let known = (0..rule.nodes.len())
         .map(|node| given && matched(node))
         .collect();
-    order(left_side, negative_conditions(rule, graph), known, graph)
+    order(
+        left_side,
+        negative_conditions(rule, forbidden, graph),
+        known,
+        graph,
+    )
 }
 
 /// Groups the forbidden elements that are joined through forbidden nodes.
-fn negative_conditions(rule: &Rule, graph: &mut Graph) -> Vec<Goal> {
+fn negative_conditions(rule: &Rule, tests: Vec<Formula>, graph: &mut Graph) -> Vec<Goal> {
     let forbidden = |node: &usize| rule.nodes[*node].role == Role::Embargo;
     let edges = Pattern::all(rule, &[Role::Embargo], graph);
+    let forbidden_in = |test: &Formula| -> Vec<usize> {
+        let nodes = test.fields.iter().map(|field| field.node);
+        nodes.filter(forbidden).collect()
+    };
+    let tested: Vec<_> = tests.iter().map(forbidden_in).collect();
+    let tested_together = tested.iter().flat_map(|nodes| nodes.windows(2));
     let mut group: Vec<usize> = (0..rule.nodes.len()).collect();
     for (a, b) in edges
         .iter()
         .map(|edge| (edge.source, edge.target))
         .chain(rule.distinct.iter().copied())
+        .chain(tested_together.map(|pair| (pair[0], pair[1])))
     {
         if forbidden(&a) && forbidden(&b) {
             let (kept, absorbed) = (group[a], group[b]);
@@ -130,13 +148,17 @@ fn negative_conditions(rule: &Rule, graph: &mut Graph) -> Vec<Goal> {
             goals[group].distinct.push((a, b));
         }
     }
+    for (test, nodes) in tests.into_iter().zip(&tested) {
+        goals[group[nodes[0]]].tests.push(test);
+    }
     goals.retain(|goal| !goal.nodes.is_empty() || !goal.edges.is_empty());
     goals
 }
 
 /// Tests come as early as they can. Otherwise the search follows an edge forwards, or else
 /// backwards, or else starts anew at the label that is rarest in the graph. Among equals, the edge
-/// written first wins.
+/// written first wins. Formulas can fail, so they come last and in the order written: the plan
+/// then has no say in whether one is evaluated.
 fn order(
     mut goal: Goal,
     mut conditions: Vec<Goal>,
@@ -157,6 +179,7 @@ fn order(
         // A condition is dearer than a test, so none is tried before something has matched.
         let ready = |condition: &mut Goal| {
             (!steps.is_empty() || goal.edges.is_empty())
+                && condition.tests.is_empty()
                 && condition
                     .mentions()
                     .all(|node| known[node] || condition.nodes.contains(&node))
@@ -183,9 +206,13 @@ fn order(
             steps.push(Step::AnyNode(node));
             known[node] = true;
         } else {
-            return steps;
+            break;
         }
     }
+    steps.extend(goal.tests.into_iter().map(|test| Step::Test(test.into())));
+    let forbid = |condition| Step::Forbid(order(condition, Vec::new(), known.clone(), graph));
+    steps.extend(conditions.into_iter().map(forbid));
+    steps
 }
 
 /// Called with each match. Answers whether the search is over.
@@ -205,12 +232,15 @@ pub(crate) fn search(
         let (pattern, candidates) = match step {
             Step::Check(pattern) if graph.has_edge(pattern.image(nodes)) => continue,
             Step::Distinct(a, b) if nodes[*a] != nodes[*b] => continue,
+            Step::Test(test) if test.holds(graph, nodes, guard)? => continue,
             Step::Forbid(condition)
                 if !search(condition, graph, nodes, guard, &mut |_| Ok(true))? =>
             {
                 continue;
             }
-            Step::Check(_) | Step::Distinct(..) | Step::Forbid(_) => return Ok(false),
+            Step::Check(_) | Step::Distinct(..) | Step::Test(_) | Step::Forbid(_) => {
+                return Ok(false);
+            }
             Step::Forward(pattern) => (
                 pattern,
                 graph.outgoing(nodes[pattern.source], pattern.label),

@@ -2,7 +2,7 @@
 
 use soil_source::{Diagnostic, Guard, Location, Span};
 
-use crate::notation::{Form, Item, Role, parse_items};
+use crate::notation::{Form, Item, Items, Role, parse_items};
 
 /// Matching recurses once for each element of a rule.
 const MOST_ELEMENTS: usize = 1000;
@@ -55,6 +55,13 @@ impl Rule {
     /// Reads the items of one rule. What is doubtful but legal goes to [`Rule::warnings`].
     pub fn parse(name: &str, text: &Location, guard: &Guard) -> Result<Rule, Diagnostic> {
         let items = parse_items(text, guard)?;
+        items.refuse_clauses(text, "a plain rule has no `test`, `let` or `priority`")?;
+        Rule::build(name, &items, text)
+    }
+
+    /// Makes a rule of the nodes and edges among the items.
+    pub(crate) fn build(name: &str, items: &Items, text: &Location) -> Result<Rule, Diagnostic> {
+        let (clauses, items) = (items.clauses.len(), &items.elements);
         let size = |item: &Item| {
             if let Form::Node(_, labels) = &item.form {
                 labels.len().max(1)
@@ -62,7 +69,7 @@ impl Rule {
                 1
             }
         };
-        if items.iter().map(size).sum::<usize>() > MOST_ELEMENTS {
+        if items.iter().map(size).sum::<usize>() + clauses > MOST_ELEMENTS {
             return Err(Diagnostic::error(format!(
                 "a rule has at most {MOST_ELEMENTS} nodes and edges"
             ))
@@ -73,11 +80,7 @@ impl Rule {
             text: text.text().trim_matches('\n').to_owned(),
             ..Rule::default()
         };
-        let mut builder = Builder {
-            rule,
-            items: &items,
-            text,
-        };
+        let mut builder = Builder { rule, items, text };
         items.iter().try_for_each(|item| builder.add(item))?;
         builder.warn_of_loose_nodes();
         Ok(builder.rule)

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use soil_graph::{Role, Rule, Start, explore, parse_graph};
+use soil_graph::{AttributedRule, Role, Rule, Start, explore, parse_graph};
 use soil_source::{Guard, Location, Source};
 
 /// A number of nodes and a set of edges.
@@ -171,8 +171,33 @@ fn exploration_agrees_with_brute_force() {
 #[test]
 fn no_text_makes_the_parsers_panic() {
     let pieces = [
-        "a", "é", " ", "new ", "del ", "not ", "merge ", "-", "->", ":", ",", ";", "\n", "=", "'",
-        "\"", "\\", "!=",
+        "a",
+        "é",
+        " ",
+        "new ",
+        "del ",
+        "not ",
+        "merge ",
+        "-",
+        "->",
+        ":",
+        ",",
+        ";",
+        "\n",
+        "=",
+        "'",
+        "\"",
+        "\\",
+        "!=",
+        "test ",
+        "let ",
+        "priority ",
+        "a.b",
+        "(",
+        ")",
+        "1",
+        ".",
+        "+",
     ];
     let (mut rng, guard) = (Rng::with_seed(3), Guard::default());
     for _ in 0..20_000 {
@@ -184,6 +209,7 @@ fn no_text_makes_the_parsers_panic() {
         let errors = [
             parse_graph(&text, &guard).err(),
             Rule::parse("r", &text, &guard).err(),
+            AttributedRule::parse("r", &text, &guard).err(),
         ];
         assert!(
             errors
