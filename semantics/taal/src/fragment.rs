@@ -12,7 +12,7 @@ use crate::run::Run;
 use crate::value::Value;
 
 /// The edges from an element of the syntax to its parts.
-const PARTS: &[&str] = &[
+pub(crate) const PARTS: &[&str] = &[
     "startExp",
     "types",
     "attributes",
@@ -31,6 +31,8 @@ const PARTS: &[&str] = &[
     "actualPars",
     "value",
 ];
+/// Starts a label that repeats the first, since exploring a graph reorders its labels.
+pub(crate) const KIND: &str = "kind = ";
 const FLOW: &[&str] = &["flowNext", "flowTrue", "flowFalse"];
 
 /// A graph for people. A node's first label is its class in the metamodel. An edge that would only
@@ -45,6 +47,15 @@ pub struct Fragment {
     pub new_edges: Vec<Edge>,
     /// Whether it was cut off at the size asked for.
     pub is_partial: bool,
+}
+
+/// What the nodes of an execution graph stand for.
+pub(crate) struct Legend<'a> {
+    /// Whether the run has made it, so that it is no part of the program.
+    pub(crate) is_running: &'a dyn Fn(Node) -> bool,
+    pub(crate) is_object: &'a dyn Fn(Node) -> bool,
+    /// Of a part of the program or a value. Empty for an object without a name.
+    pub(crate) name_of: &'a dyn Fn(Node) -> String,
 }
 
 impl Fragment {
@@ -81,11 +92,11 @@ impl Fragment {
         order.truncate(most);
         for &node in &order {
             let image = fragment.graph.add_node();
-            let labels = whole
+            let kind = whole
                 .inscriptions(node)
-                .take(1)
-                .map(str::to_owned)
-                .chain(describe(node));
+                .find_map(|it| it.strip_prefix(KIND));
+            let kind = kind.or(whole.inscriptions(node).next());
+            let labels = kind.map(str::to_owned).into_iter().chain(describe(node));
             for label in labels {
                 fragment.graph.inscribe(image, &label);
             }
@@ -103,6 +114,70 @@ impl Fragment {
             }
         }
         (fragment, images)
+    }
+
+    /// The frames and objects that can be reached from `roots`, with what `changes` has added.
+    pub(crate) fn of_execution(
+        graph: &Graph,
+        roots: Vec<Node>,
+        changes: &[Change],
+        most: usize,
+        Legend {
+            is_running,
+            is_object,
+            name_of,
+        }: Legend,
+    ) -> Fragment {
+        let is_inlined = |edge: Edge| match graph.text(edge.label) {
+            "instanceOf" | "at" | "executes" | "signature" | "calledFrom" | "recursiveFrom" => true,
+            "value" | "operand" => !is_object(edge.target),
+            _ => false,
+        };
+        let is_drawn = |edge: Edge| is_running(edge.source) && !edge.is_loop() && !is_inlined(edge);
+        let row = |edge: Edge| format!("{} → {}", graph.text(edge.label), name_of(edge.target));
+        let describe = |node| {
+            let name = (!is_running(node) || is_object(node)).then(|| name_of(node));
+            let inlined = graph
+                .edges_from(node)
+                .filter(|&edge| is_running(node) && is_inlined(edge));
+            let name = name.into_iter().filter(|name| !name.is_empty());
+            name.chain(inlined.map(row)).collect()
+        };
+        let (mut fragment, images) = Fragment::of(graph, roots, most, is_drawn, is_drawn, describe);
+        fragment.mark(&images, changes, |edge| {
+            if is_inlined(edge) && graph.has_edge(edge) {
+                (row(edge), edge.source)
+            } else {
+                (graph.text(edge.label).to_owned(), edge.target)
+            }
+        });
+        fragment
+    }
+
+    /// Notes what a step has added. `shown` gives the label and the target that an edge has here.
+    fn mark(
+        &mut self,
+        images: &FxHashMap<Node, Node>,
+        changes: &[Change],
+        shown: impl Fn(Edge) -> (String, Node),
+    ) {
+        for change in changes {
+            match *change {
+                Change::AddedNode(node) => self.new_nodes.extend(images.get(&node)),
+                Change::AddedEdge(edge) => {
+                    let (text, target) = shown(edge);
+                    let image = || {
+                        Some(Edge {
+                            source: *images.get(&edge.source)?,
+                            label: self.graph.find_label(&text)?,
+                            target: *images.get(&target)?,
+                        })
+                    };
+                    self.new_edges.extend(image());
+                }
+                Change::RemovedNode(_) | Change::RemovedEdge(_) => {}
+            }
+        }
     }
 }
 
@@ -165,7 +240,7 @@ impl Program {
         )
     }
 
-    fn name_of(&self, node: Node) -> String {
+    pub(crate) fn name_of(&self, node: Node) -> String {
         match self.origin(node).map(|origin| &origin.element) {
             Some(Element::Value(value)) => value.to_string(),
             Some(&Element::Variable(variable)) => self.tree.variable_name(variable).to_owned(),
@@ -173,7 +248,7 @@ impl Program {
         }
     }
 
-    fn select(&self, part: &Location) -> Result<Option<Vec<Node>>, Diagnostic> {
+    pub(crate) fn select(&self, part: &Location) -> Result<Option<Vec<Node>>, Diagnostic> {
         let tree = &self.tree;
         let text = part.text().trim();
         if text.is_empty() {
@@ -214,66 +289,26 @@ impl Run {
     /// The execution graph around the running frame, with the elements of the program that control
     /// is at.
     pub fn fragment(&self, most_nodes: usize) -> Fragment {
-        let graph = &self.graph;
         let is_running = |node| self.program.origin(node).is_none();
-        let is_inlined = |edge: Edge| match graph.text(edge.label) {
-            "instanceOf" | "at" | "executes" | "signature" | "calledFrom" | "recursiveFrom" => true,
-            "value" | "operand" => !matches!(self.value(edge.target), Value::Object(_)),
-            _ => false,
-        };
-        let is_drawn = |edge: Edge| is_running(edge.source) && !edge.is_loop() && !is_inlined(edge);
         let name_of = |node| match self.value(node) {
             _ if !is_running(node) => self.program.name_of(node),
             value => self.show(value),
-        };
-        let describe = |node| {
-            let is_named = !is_running(node) || matches!(self.value(node), Value::Object(_));
-            let inlined = graph
-                .edges_from(node)
-                .filter(|&edge| is_running(node) && is_inlined(edge));
-            let inlined = inlined
-                .map(|edge| format!("{} → {}", graph.text(edge.label), name_of(edge.target)));
-            is_named
-                .then(|| name_of(node))
-                .into_iter()
-                .chain(inlined)
-                .collect()
         };
         let objects = self
             .instances
             .iter()
             .take(most_nodes + 1)
-            .map(|instance| instance.node);
+            .map(|instance| instance.node)
+            .filter(|&node| self.graph.has_node(node));
         let mut roots: Vec<Node> = self.frames().take(1).chain(objects).collect();
         if roots.is_empty() {
             roots.push(self.program.flat.root);
         }
-        let (mut fragment, images) =
-            Fragment::of(graph, roots, most_nodes, is_drawn, is_drawn, describe);
-        for change in &self.changes {
-            match *change {
-                Change::AddedNode(node) => fragment.new_nodes.extend(images.get(&node)),
-                Change::AddedEdge(edge) => {
-                    let text = graph.text(edge.label);
-                    let inlined = is_inlined(edge) && graph.has_edge(edge);
-                    let (text, target) = if inlined {
-                        (format!("{text} → {}", name_of(edge.target)), edge.source)
-                    } else {
-                        (text.to_owned(), edge.target)
-                    };
-                    let image = || {
-                        let label = fragment.graph.find_label(&text)?;
-                        Some(Edge {
-                            source: *images.get(&edge.source)?,
-                            label,
-                            target: *images.get(&target)?,
-                        })
-                    };
-                    fragment.new_edges.extend(image());
-                }
-                Change::RemovedNode(_) | Change::RemovedEdge(_) => {}
-            }
-        }
-        fragment
+        let legend = Legend {
+            is_running: &is_running,
+            is_object: &|node| matches!(self.value(node), Value::Object(_)),
+            name_of: &name_of,
+        };
+        Fragment::of_execution(&self.graph, roots, &self.changes, most_nodes, legend)
     }
 }

@@ -1,13 +1,18 @@
 //! A checked program and its program graph (chapter 6).
 
-use soil_graph::{Edge, Graph, Node, Production, Rule, Start, TransitionSystem, explore, saturate};
+use std::sync::Arc;
+
+use soil_graph::{Edge, Graph, Node, Production, Rule, Start, TransitionSystem, explore_until};
 use soil_source::{Diagnostic, Guard, Location, Span};
 
 use crate::analysis::{Analysis, analyse};
+use crate::construction::build_flow;
 use crate::declarations::type_name;
 use crate::flatten::{Element, Flat, Origin, flatten};
+use crate::hooks::Hooks;
 use crate::parser::parse;
 use crate::rules::RuleSet;
+use crate::semantics::Semantics;
 use crate::syntax::Tree;
 
 /// The labels of the edges that say where control is. A running program has exactly one such edge.
@@ -23,6 +28,10 @@ pub struct Program {
     pub(crate) flat: Flat,
     /// The rules of the concrete run, in their order, planned for this program's graph.
     pub(crate) productions: Vec<Production>,
+    /// For each of those, TAAL's own rule of its name.
+    pub(crate) originals: Vec<&'static Rule>,
+    pub(crate) hooks: Hooks,
+    semantics: Semantics,
 }
 
 /// A class as a UML model would declare it.
@@ -40,22 +49,38 @@ pub struct ClassOutline {
 impl Program {
     /// Parses and checks a text, flattens it to a graph, and adds the flow edges by their rules.
     pub fn compile(text: &Location, guard: &Guard) -> Result<Program, Vec<Diagnostic>> {
+        Program::compile_with(text, Semantics::default(), guard)
+    }
+
+    /// The same for a program whose flow graphs and runs follow these rules.
+    pub fn compile_with(
+        text: &Location,
+        semantics: Semantics,
+        guard: &Guard,
+    ) -> Result<Program, Vec<Diagnostic>> {
         let tree = parse(text, guard)?;
         let analysis = analyse(&tree, guard)?;
         let mut flat = flatten(&tree, &analysis, guard)?;
-        saturate(&mut flat.graph, RuleSet::Flow.rules(), guard)?;
-        let productions = RuleSet::Concrete
-            .rules()
-            .iter()
-            .map(|rule| Production::new(rule, &mut flat.graph))
-            .collect();
+        build_flow(&mut flat.graph, &semantics, guard, &mut |_, _, _, _| Ok(()))?;
+        let rules = semantics.rules(RuleSet::Concrete);
+        let shapes: Vec<&Rule> = rules.iter().map(|rule| rule.shape()).collect();
+        let plan = |rule: &&Arc<_>| Production::attributed(rule, &mut flat.graph);
+        let original = |rule: &&Rule| RuleSet::Concrete.rule(&rule.name);
         Ok(Program {
             text: text.clone(),
+            productions: rules.iter().map(plan).collect(),
+            originals: shapes.iter().filter_map(original).collect(),
+            hooks: Hooks::find(&shapes).expect("a replacement keeps the nodes of a hook"),
             tree,
             analysis,
             flat,
-            productions,
+            semantics,
         })
+    }
+
+    /// The rules that it was compiled with, and runs by.
+    pub fn semantics(&self) -> &Semantics {
+        &self.semantics
     }
 
     /// The name in the program's heading.
@@ -103,8 +128,9 @@ impl Program {
     /// The abstract run: every state that the program can reach if each condition may go either
     /// way.
     pub fn states(&self, guard: &Guard) -> TransitionSystem {
-        let rules: Vec<&Rule> = RuleSet::Abstract.rules().iter().collect();
-        explore(self.graph(), Start::Background, &rules, guard)
+        let rules = self.semantics.rules(RuleSet::Abstract);
+        let rules: Vec<_> = rules.into_iter().map(|rule| &**rule).collect();
+        explore_until(self.graph(), Start::Background, &rules, None, guard)
     }
 
     /// Where control is in one of the [`Program::states`], as in `line 3: a.b()`.
@@ -148,7 +174,7 @@ impl Program {
             .map_or(self.tree.name, |origin| origin.span)
     }
 
-    fn line(&self, span: Span) -> usize {
+    pub(crate) fn line(&self, span: Span) -> usize {
         self.tree.source.line_of(span.start as usize)
     }
 

@@ -35,6 +35,14 @@ static RULES: LazyLock<[Vec<Rule>; 3]> = LazyLock::new(|| {
 });
 
 impl RuleSet {
+    /// In the order in which a rule is looked for by its name alone.
+    pub const ALL: [RuleSet; 3] = [RuleSet::Concrete, RuleSet::Flow, RuleSet::Abstract];
+
+    /// The word for it, in lower case.
+    pub fn name(self) -> &'static str {
+        ["concrete", "abstract", "flow"][self as usize]
+    }
+
     /// In the order of the rule files, which are read on first use.
     pub fn rules(self) -> &'static [Rule] {
         &RULES[self as usize]

@@ -7,9 +7,9 @@ use soil_graph::{Change, Edge, Graph, Label, Match, Node, Rule};
 use soil_source::{Diagnostic, Guard, Limit, Span};
 
 use crate::flatten::{Element, label_truth};
+use crate::hooks::Hooks;
 use crate::library::LIBRARY;
 use crate::program::{CONTROL, Program};
-use crate::rules::RuleSet;
 use crate::value::{ObjectId, Value};
 
 /// The largest piece of the program that a step completes.
@@ -26,7 +26,8 @@ pub enum Grain {
 /// One application of a rule.
 #[derive(Clone, Debug)]
 pub struct Step {
-    /// One of [`RuleSet::Concrete`].
+    /// One of [`RuleSet::Concrete`](crate::RuleSet). If the program's semantics replaces it, then
+    /// that replacement was applied.
     pub rule: &'static Rule,
     /// Lets a player step by rule, by statement or by call.
     pub grain: Grain,
@@ -43,38 +44,6 @@ struct Labels {
     value: Label,
     operand: Label,
     caller: Label,
-}
-
-/// The two rules whose new node carries data that is not in the graph, with the nodes of theirs
-/// that matter.
-#[derive(Debug)]
-struct Hooks {
-    create: usize,
-    class: usize,
-    object: usize,
-    compute: usize,
-    call: usize,
-    receiver_slot: usize,
-    receiver: usize,
-    result: usize,
-}
-
-impl Hooks {
-    fn find() -> Option<Hooks> {
-        let rules = RuleSet::Concrete.rules();
-        let position = |name| rules.iter().position(|rule| rule.name == name);
-        let (create, compute) = (position("CreateExp")?, position("OperPrimCallExp")?);
-        Some(Hooks {
-            create,
-            class: rules[create].node("t")?,
-            object: rules[create].node("o")?,
-            compute,
-            call: rules[compute].node("e")?,
-            receiver_slot: rules[compute].node("a")?,
-            receiver: rules[compute].node("v")?,
-            result: rules[compute].node("w")?,
-        })
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -147,7 +116,7 @@ impl Run {
                 operand,
                 caller,
             },
-            hooks: Hooks::find().expect("the tests run the rule files"),
+            hooks: program.hooks,
             program,
         }
     }
@@ -180,10 +149,10 @@ impl Run {
             .control()
             .map_or(self.program.flat.root, |edge| edge.target);
         let Some(rule) = self.find_rule(guard)? else {
-            return if at == self.program.flat.root {
+            return if at == self.program.flat.root && self.control().is_some() {
                 Ok(false)
             } else {
-                Err(self.why_stuck())
+                Err(self.why_stuck(guard))
             };
         };
         guard.limits.check(Limit::Steps, self.steps + 1)?;
@@ -217,7 +186,9 @@ impl Run {
 
     fn compute(&self, guard: &Guard) -> Result<Value, Diagnostic> {
         let Some(&Element::BuiltinCall(builtin)) = self.element(self.found[self.hooks.call]) else {
-            unreachable!("flattening gives every OperPrimCallExp its operation")
+            return Err(Diagnostic::error(
+                "`OperPrimCallExp` matches an `e` that is no built-in call",
+            ));
         };
         let operand = self
             .graph
@@ -254,9 +225,13 @@ impl Run {
     fn drop_unused_values(&mut self) {
         let holders = [self.labels.value, self.labels.operand];
         for index in 0..self.changes.len() {
-            if let Change::RemovedEdge(Edge { label, target, .. }) = self.changes[index]
+            if let Change::RemovedNode(node) = self.changes[index]
+                && let Some(value) = self.values.get_mut(node.index())
+            {
+                *value = Value::Null;
+            } else if let Change::RemovedEdge(Edge { label, target, .. }) = self.changes[index]
                 && holders.contains(&label)
-                && !matches!(self.value(target), Value::Null | Value::Object(_))
+                && self.is_primitive(target)
                 && holders
                     .iter()
                     .all(|&holder| self.graph.sources(target, holder).next().is_none())
@@ -276,6 +251,10 @@ impl Run {
 
     pub(crate) fn value(&self, node: Node) -> &Value {
         self.values.get(node.index()).unwrap_or(&Value::Null)
+    }
+
+    pub(crate) fn is_primitive(&self, node: Node) -> bool {
+        !matches!(self.value(node), Value::Null | Value::Object(_))
     }
 
     pub(crate) fn element(&self, node: Node) -> Option<&Element> {
@@ -309,7 +288,7 @@ impl Run {
     /// Describes the rule that was applied last. Nothing before the first step.
     pub fn last_step(&self) -> Option<Step> {
         let (rule, before) = self.last?;
-        let rule = &RuleSet::Concrete.rules()[rule];
+        let rule = self.program.originals[rule];
         let grain = match rule.name.as_str() {
             "CreateExp"
             | "ObjectType-return"

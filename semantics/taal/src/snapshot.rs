@@ -143,11 +143,16 @@ impl Run {
 
     fn object(&self, id: ObjectId) -> Object {
         let Instance { node, class, .. } = self.instances[id.0];
+        // A replaced rule may have erased it, and its node may be another by now.
+        let attributes = match self.value(node) {
+            Value::Object(its) if *its == id => self.slots(node, "attributes"),
+            _ => Vec::new(),
+        };
         Object {
             id,
             name: self.show(&Value::Object(id)),
             class: self.program.tree.class_name(class).to_owned(),
-            attributes: self.slots(node, "attributes"),
+            attributes,
             touch: self.touch(node),
         }
     }
@@ -156,6 +161,8 @@ impl Run {
         std::iter::successors(self.control().map(|edge| edge.source), |&frame| {
             self.one(frame, "caller")
         })
+        // Replaced rules may have made a ring of callers.
+        .take(self.depth() + 1)
     }
 
     pub(crate) fn frame_title(&self, frame: Node) -> String {

@@ -3,17 +3,43 @@
 //! In a semantics by graph rules, a runtime error is just a graph that no rule matches. This looks
 //! at where control stands, and gives an error with the calls that led there.
 
-use soil_graph::{Edge, Node};
-use soil_source::{Diagnostic, Frame};
+use soil_graph::{Edge, Match, Node, Production};
+use soil_source::{Diagnostic, Frame, Guard};
 
+use crate::rules::RuleSet;
 use crate::run::Run;
 use crate::value::Value;
 
 impl Run {
-    pub(crate) fn why_stuck(&self) -> Diagnostic {
-        self.control()
-            .and_then(|control| self.explain(control))
-            .unwrap_or_else(|| Diagnostic::error("no rule applies"))
+    pub(crate) fn why_stuck(&self, guard: &Guard) -> Diagnostic {
+        let replaced = self.program.semantics().replaced(&[RuleSet::Concrete]);
+        if let Some(name) = replaced.iter().find(|name| self.would_match(name, guard)) {
+            return Diagnostic::error(format!(
+                "no rule applies: your `{name}` does not match here, and TAAL's own would"
+            ));
+        }
+        let Some(control) = self.control() else {
+            return Diagnostic::error("no rule applies, and no frame has a `pc` edge")
+                .located(self.program.text());
+        };
+        let plain = Diagnostic::error("no rule applies");
+        match self.explain(control) {
+            Some(error) if replaced.is_empty() => error,
+            // The explanations take for granted what TAAL's own rules leave behind.
+            Some(error) => {
+                plain.detail(format!("by TAAL's own rules that means: {}", error.message))
+            }
+            None => plain,
+        }
+    }
+
+    fn would_match(&self, original: &str, guard: &Guard) -> bool {
+        let mut graph = self.graph.clone();
+        RuleSet::Concrete.rule(original).is_some_and(|rule| {
+            let production = Production::new(rule, &mut graph);
+            let found = production.find(&graph, &mut Match::default(), guard);
+            found.unwrap_or(false)
+        })
     }
 
     fn explain(
