@@ -22,7 +22,7 @@ const PROGRAM_CHARS: usize = 200_000;
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%%lpps", options: &[], usage: "project|relative|run [ACTION=true,false ...]", run: Prints(instructions), takes: Takes::Words(MODES),
-        help: "Projects a sequence of instructions to LPNA or LPNR, or runs it with the given replies." },
+        help: "Projects a sequence of instructions to LPNA or LPNR, or runs it with the given replies and plays what its stack machines do." },
     Magic { name: "%%iln", options: &[], usage: "CLASS.METHOD", run: Prints(|console, invocation| classes(console, invocation, Program::from_iln)), takes: Takes::Other,
         help: "Projects a program in the intermediate notation to LPNA, and runs a method of it." },
     Magic { name: "%%hln", options: &[], usage: "CLASS.METHOD", run: Prints(|console, invocation| classes(console, invocation, Program::from_hln)), takes: Takes::Other,
@@ -42,7 +42,7 @@ fn instructions(console: &mut Console, invocation: &Invocation) -> Done {
     let program = Program::from_instructions(&invocation.body, &console.guard())?;
     console.warn_all(program.warnings().iter().cloned());
     match mode {
-        "run" => return perform(console, &program, &rest),
+        "run" => return perform(console, &program, &invocation.body, &rest),
         "relative" => console.answer(cut(&program.lpnr(), PROGRAM_CHARS)),
         _ => {
             let stages = program
@@ -56,11 +56,17 @@ fn instructions(console: &mut Console, invocation: &Invocation) -> Done {
     Ok(())
 }
 
-fn perform(console: &mut Console, program: &Program, replies: &Location) -> Done {
+fn perform(console: &mut Console, program: &Program, text: &Location, replies: &Location) -> Done {
     let (replies, warnings) = Replies::parse(replies, program)?;
     console.warn_all(warnings);
     let mut run = Run::new(program, replies);
-    let outcome = run.finish(&console.guard());
+    let outcome = if program.machines().is_empty() {
+        run.finish(&console.guard())
+    } else {
+        let mut player = Player::default();
+        let outcome = record(&mut run, program, text, &mut player, &console.guard());
+        console.play_run(&player, outcome)
+    };
     let (kept, more) = run.actions();
     let (shown, rest) = kept.split_at(kept.len().min(ACTIONS_SHOWN[usize::from(outcome.is_err())]));
     let mut text = shown.join("; ");
@@ -87,8 +93,13 @@ fn classes(console: &mut Console, invocation: &Invocation, read: Reader) -> Done
     let (html, text) = folded_stages(program.stages());
     console.output(Output::Html { html, text });
     let mut run = Run::new(&program, Replies::default());
-    let mut player = Player::default();
-    let outcome = record(&mut run, &invocation.body, &mut player, &guard);
+    let mut player = Player {
+        levels: ["stack action", "ILN instruction", "call"]
+            .map(String::from)
+            .into(),
+        ..Player::default()
+    };
+    let outcome = record(&mut run, &program, &invocation.body, &mut player, &guard);
     console.play_run(&player, outcome)?;
     let mut bindings = run.bindings();
     let mut lines: Vec<String> = bindings.by_ref().take(BINDINGS_SHOWN).collect();

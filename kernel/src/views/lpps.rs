@@ -1,11 +1,11 @@
-//! The stages of an LPPS projection as text, and a run of ILN or HLN as a player.
+//! The stages of an LPPS projection as text, and a run as a player.
 
 use std::sync::Arc;
 
 use soil_diagram::{
     Diagram, Direction, Edge, Excerpt, Frame, Mark, Node, Panel, Player, Row, Shape,
 };
-use soil_lpps::{Run, Snapshot, Stage, Value};
+use soil_lpps::{Program, Run, Snapshot, Stage, Value};
 use soil_source::{Diagnostic, Guard, Location};
 
 use super::table::escape;
@@ -50,20 +50,27 @@ pub(crate) fn folded_stages(stages: &[Stage]) -> (String, String) {
 /// Makes a whole run. Whatever the outcome, the player gets its first steps and its last.
 pub(crate) fn record(
     run: &mut Run,
+    program: &Program,
     text: &Location,
     player: &mut Player,
     guard: &Guard,
 ) -> Result<(), Diagnostic> {
     player.sources = vec![text.text().to_owned()];
-    player.levels = ["stack action", "ILN instruction", "call"]
-        .map(String::from)
-        .into();
-    let (mut before, mut unrecorded) = (Snapshot::default(), 0);
+    let names = program.machines();
+    let snapshots = |run: &Run| -> Vec<Snapshot> {
+        names
+            .iter()
+            .map(|name| run.snapshot_of(name, SHOWN))
+            .collect()
+    };
+    let (mut before, mut unrecorded) = (snapshots(run), 0);
     let outcome = loop {
-        match run.advance(guard) {
+        match run.act(guard) {
             Ok(true) if player.frames.len() + 1 < Player::MAX_FRAMES => {
-                let now = run.snapshot(SHOWN);
-                player.frames.extend(frame(run, text, &before, &now));
+                let now = snapshots(run);
+                player
+                    .frames
+                    .extend(frame(run, text, &names, &before, &now));
                 before = now;
             }
             Ok(true) => unrecorded += 1,
@@ -71,17 +78,63 @@ pub(crate) fn record(
         }
     };
     if unrecorded > 0 {
-        let now = run.snapshot(SHOWN);
+        let now = snapshots(run);
         player.unrecorded = unrecorded - 1;
-        player.frames.extend(frame(run, text, &now, &now));
+        player.frames.extend(frame(run, text, &names, &now, &now));
     }
     outcome
 }
 
-fn frame(run: &Run, text: &Location, before: &Snapshot, now: &Snapshot) -> Option<Frame> {
+/// `before` and `now` have a snapshot for each of the machines that `names` lists.
+fn frame(
+    run: &Run,
+    text: &Location,
+    names: &[&str],
+    before: &[Snapshot],
+    now: &[Snapshot],
+) -> Option<Frame> {
     let step = run.last_step()?;
     let range =
         (step.span.start - text.span.start) as usize..(step.span.end - text.span.start) as usize;
+    let mut panels = Vec::new();
+    let mut diagram = Diagram {
+        direction: Direction::Down,
+        ..Diagram::default()
+    };
+    for ((name, before), now) in names.iter().zip(before).zip(now) {
+        let owner = if names.len() > 1 {
+            format!(" of {name}")
+        } else {
+            String::new()
+        };
+        panels.push(Panel::new(
+            format!("Stack{owner}, top first"),
+            stack_rows(before, now),
+        ));
+        // `ics` is a stack and nothing more.
+        if *name != "ics" {
+            panels.push(Panel::new(
+                format!("Spots{owner}"),
+                rows(&before.spots, &now.spots),
+            ));
+        }
+        add_heap(&mut diagram, &owner, before, now);
+    }
+    let title = if step.instruction.trim_start_matches(['+', '-']) == step.action {
+        step.instruction
+    } else {
+        format!("{}  ·  part of  {}", step.action, step.instruction)
+    };
+    Some(Frame {
+        title,
+        level: step.grain as usize,
+        source: Some(Excerpt { source: 0, range }),
+        panels,
+        diagram: (!diagram.nodes.is_empty()).then_some(diagram),
+    })
+}
+
+fn stack_rows(before: &Snapshot, now: &Snapshot) -> Vec<Row> {
     let entry = |(depth, value): (usize, &Value)| {
         let old = (before.height + depth)
             .checked_sub(now.height)
@@ -96,16 +149,7 @@ fn frame(run: &Run, text: &Location, before: &Snapshot, now: &Snapshot) -> Optio
     if now.height > SHOWN {
         stack.push(Row::new(format!("… and {} more", now.height - SHOWN)));
     }
-    Some(Frame {
-        title: format!("{}  ·  part of  {}", step.action, step.instruction),
-        level: step.grain as usize,
-        source: Some(Excerpt { source: 0, range }),
-        panels: vec![
-            Panel::new("Stack, top first", stack),
-            Panel::new("Spots", rows(&before.spots, &now.spots)),
-        ],
-        diagram: (!now.objects.is_empty()).then(|| heap_diagram(before, now)),
-    })
+    stack
 }
 
 fn rows(before: &[(Arc<str>, Value)], now: &[(Arc<str>, Value)]) -> Vec<Row> {
@@ -124,13 +168,10 @@ fn rows(before: &[(Arc<str>, Value)], now: &[(Arc<str>, Value)]) -> Vec<Row> {
     now.iter().take(MOST_ROWS).map(row).chain(more).collect()
 }
 
-fn heap_diagram(before: &Snapshot, now: &Snapshot) -> Diagram {
-    let mut diagram = Diagram {
-        direction: Direction::Down,
-        ..Diagram::default()
-    };
+/// `owner` tells the references of one machine from those of another.
+fn add_heap(diagram: &mut Diagram, owner: &str, before: &Snapshot, now: &Snapshot) {
     for object in &now.objects {
-        let id = object.reference.to_string();
+        let id = format!("{}{owner}", object.reference);
         let old = before
             .objects
             .iter()
@@ -140,7 +181,7 @@ fn heap_diagram(before: &Snapshot, now: &Snapshot) -> Diagram {
         for ((field, value), row) in object.fields.iter().zip(&rows) {
             if now.objects.iter().any(|other| other.reference == *value) {
                 diagram.edges.push(
-                    Edge::arrow(&id, value.to_string())
+                    Edge::arrow(&id, format!("{value}{owner}"))
                         .label(&**field)
                         .mark(row.mark),
                 );
@@ -156,5 +197,4 @@ fn heap_diagram(before: &Snapshot, now: &Snapshot) -> Diagram {
     if now.has_more_objects {
         diagram.caption = "objects further from the stack are left out".to_owned();
     }
-    diagram
 }

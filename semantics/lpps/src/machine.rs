@@ -88,7 +88,8 @@ impl Machine {
                     Err("the class is another")
                 };
             }
-            // The reference stays: every use of `setclass` in the paper goes on to store it.
+            // The paper defines this to pop, but projection 5.1 and its worked example go on to
+            // store the reference, and no method can double one. So it stays.
             Method::SetClass(class) => {
                 let object = self.reference()?;
                 self.heap[object].class = Some(class.clone());

@@ -3,9 +3,9 @@
 //! The meaning of a notation is its projection to a simpler one. A [`Program`] keeps each stage on
 //! the way down for showing, and the last, LPNA, for running.
 
-use soil_source::{Diagnostic, Guard, Location};
+use soil_source::{Diagnostic, Guard, Location, Span};
 
-use crate::action::Action;
+use crate::action::{Action, Focus};
 use crate::iln::{self, Classes, Code, Iln};
 use crate::instruction::{Instruction, print};
 use crate::project::{Stage, is_relative, project, to_relative};
@@ -21,6 +21,8 @@ pub struct Program {
     pub(crate) lpna: Vec<Instruction>,
     /// What the origins of the instructions refer to, if the text is in ILN or HLN.
     pub(crate) iln: Option<Code>,
+    /// What they refer to otherwise.
+    pub(crate) spans: Vec<Span>,
     stages: Vec<Stage>,
     warnings: Vec<Diagnostic>,
 }
@@ -59,6 +61,7 @@ impl Program {
             text: text.clone(),
             lpna: projection.instructions,
             iln: None,
+            spans,
             stages: projection.stages,
             warnings,
         })
@@ -125,6 +128,7 @@ impl Program {
             text: text.clone(),
             lpna: projection.instructions,
             iln: Some(code),
+            spans: Vec::new(),
             stages,
             warnings: Vec::new(),
         })
@@ -148,6 +152,19 @@ impl Program {
     /// The same with relative jumps.
     pub fn lpnr(&self) -> String {
         print(&to_relative(&self.lpna))
+    }
+
+    /// The names of the stack machines that it has actions of: `ics`, `evs` or `s`.
+    pub fn machines(&self) -> Vec<&'static str> {
+        let actions = || self.lpna.iter().filter_map(|it| it.form.action());
+        let is_used = |focus: &Focus| {
+            actions().any(|action| matches!(action, Action::Machine(its, _) if its == focus))
+        };
+        Focus::ALL
+            .into_iter()
+            .filter(is_used)
+            .map(Focus::name)
+            .collect()
     }
 
     pub(crate) fn external_actions(&self) -> impl Iterator<Item = &str> {

@@ -24,12 +24,12 @@ pub enum Grain {
     Call,
 }
 
-/// An action that changed the stack machine, in a program from ILN or HLN.
+/// An action that changed a stack machine, or that the environment replied to.
 #[derive(Clone, Debug)]
 pub struct Step {
     /// As LPNA writes it.
     pub action: String,
-    /// The ILN instruction that it is a part of.
+    /// The instruction of ILN, or else of the text, that it is a part of.
     pub instruction: String,
     /// The text that this came from.
     pub span: Span,
@@ -47,7 +47,8 @@ pub struct Run<'a> {
     position: usize,
     /// The origin of the last instruction executed.
     origin: usize,
-    last_action: Option<&'a Action>,
+    /// With the origin of its instruction.
+    last_action: Option<(&'a Action, usize)>,
     steps: usize,
     actions: Vec<&'a str>,
     action_count: usize,
@@ -92,11 +93,21 @@ impl<'a> Run<'a> {
 
     /// Goes on until a stack machine has changed, or says that the program is over.
     pub fn advance(&mut self, guard: &Guard) -> Result<bool, Diagnostic> {
+        self.go_on(false, guard)
+    }
+
+    /// Like [`Run::advance`], but it also halts after an action of the environment.
+    pub fn act(&mut self, guard: &Guard) -> Result<bool, Diagnostic> {
+        self.go_on(true, guard)
+    }
+
+    fn go_on(&mut self, halts_outside: bool, guard: &Guard) -> Result<bool, Diagnostic> {
+        let actions = self.action_count;
         while let Some(instruction) = self.at(self.position) {
-            if self
+            let is_change = self
                 .execute(instruction, guard)
-                .map_err(|error| self.situate(error))?
-            {
+                .map_err(|error| self.situate(error))?;
+            if is_change || halts_outside && self.action_count > actions {
                 return Ok(true);
             }
         }
@@ -156,7 +167,7 @@ impl<'a> Run<'a> {
                 }
             }
         };
-        self.last_action = Some(action);
+        self.last_action = Some((action, self.origin));
         self.position += if wanted.is_none_or(|wanted| wanted == reply) {
             1
         } else {
@@ -200,10 +211,18 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// What the last [`Run::advance`] did, if the program is in ILN or HLN.
+    /// What the last [`Run::advance`] or [`Run::act`] did.
     pub fn last_step(&self) -> Option<Step> {
-        let (instruction, span) = self.iln(self.origin)?;
-        let action = self.last_action?;
+        let (action, origin) = self.last_action?;
+        let Some((instruction, span)) = self.iln(self.origin) else {
+            let span = *self.program.spans.get(origin)?;
+            return Some(Step {
+                action: action.to_string(),
+                instruction: self.program.text.source.slice(span).to_owned(),
+                span,
+                grain: Grain::Action,
+            });
+        };
         let mut ahead = std::iter::successors(self.at(self.position), |next| match next.form {
             Form::Jump(target) => self.at(target),
             _ => None,

@@ -1,4 +1,4 @@
-//! The fused stack machine, as much of it as can be looked at.
+//! A stack machine, as much of it as can be looked at.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -41,9 +41,18 @@ impl Run<'_> {
 
     /// Takes at most `most` entries of the stack and as many objects.
     pub fn snapshot(&self, most: usize) -> Snapshot {
+        self.snapshot_of(Focus::S.name(), most)
+    }
+
+    /// The same for one of [`Program::machines`](crate::Program::machines). Empty for any other
+    /// name.
+    pub fn snapshot_of(&self, machine: &str, most: usize) -> Snapshot {
+        let Some(focus) = Focus::ALL.into_iter().find(|it| it.name() == machine) else {
+            return Snapshot::default();
+        };
         let Machine {
             stack, spots, heap, ..
-        } = self.machine();
+        } = &self.machines[focus as usize];
         let top = || stack.iter().rev().take(most);
         let mut waiting: VecDeque<&Value> = top()
             .chain(spots.values())
