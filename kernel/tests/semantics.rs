@@ -93,13 +93,30 @@ fn a_state_is_drawn_with_a_shortest_way_to_it() {
 }
 
 #[test]
+fn an_exploration_looks_for_a_state_in_which_a_rule_matches() {
+    let mut notebook = Notebook::after(&LAMPS);
+    notebook.run("%%rule mixed\nx: On; y: Off");
+    assert_mentions(
+        &notebook.run("%explore room on --until mixed").text(),
+        &["`mixed` matches in s1", "in 1 step: on", "so far"],
+    );
+    notebook.run("%%rule both\nx: On, Off");
+    assert_mentions(
+        &notebook.run("%explore room on --until both").text(),
+        &["`both` matches in no state", "3 states"],
+    );
+    let stopped = notebook.failure("%set states 2\n%explore room on --until both");
+    assert!(stopped.contains("`states` limit") && !stopped.contains("no state"));
+}
+
+#[test]
 fn wrong_calls_say_what_was_expected() {
     let mut notebook = Notebook::after(&LAMPS);
     for (cell, message) in [
         ("%explore rooom on", "did you mean `room`?"),
         (
             "%explore room",
-            "usage: %explore [--state N|final] GRAPH RULE...",
+            "usage: %explore [--state N|final] [--until RULE] GRAPH RULE...",
         ),
         ("%apply room on x", "from 1 to 2"),
         ("%%graph\na", "expected one name"),
@@ -303,6 +320,31 @@ fn instructions_are_projected_and_run() {
         &notebook.failure("%%lpps run\np; ##1"),
         &["p; p; … and 400 more actions", "`steps` limit"],
     );
+}
+
+#[test]
+fn a_run_plays_its_stacks_and_its_heap() {
+    let mut notebook = Notebook::new();
+    let seen = notebook.run(
+        "%%lpps run\nics.push(7); knock; evs.create; evs.setclass(Door); evs.store(d)
+        evs.compute(2, 0); evs.load(d); evs.setfield(hinges)",
+    );
+    assert_eq!(seen.result().unwrap(), "knock");
+    assert_mentions(
+        &seen.text(),
+        &[
+            "2. knock",
+            "8. evs.setfield(hinges)",
+            "Stack of ics, top first\n  7",
+            "d = r1",
+            "hinges = 2",
+        ],
+    );
+    assert_mentions(
+        &notebook.run("%%lpps run\nR##3; !; a; ##R").text(),
+        &["part of  R##3", "ics.pop  ·  part of  ##R"],
+    );
+    assert_eq!(markup(&notebook.run("%%lpps run\na; b")), "");
 }
 
 #[test]

@@ -107,8 +107,8 @@ pub(crate) enum Takes {
     /// What `%help` knows.
     Topic,
     Words(&'static [&'static str]),
-    /// A whole program, which may also stand in a file with this extension.
-    Program(&'static str),
+    /// A whole program, which may also stand in a file with one of these extensions.
+    Program(&'static [&'static str]),
 }
 
 impl Takes {

@@ -19,7 +19,7 @@ impl Context<'_> {
             .unwrap_or_default();
         let program = self
             .all_magics()
-            .find(|magic| matches!(magic.takes, Takes::Program(it) if it == extension));
+            .find(|magic| matches!(magic.takes, Takes::Program(it) if it.contains(&&*extension)));
         let was_last = std::mem::replace(&mut self.console.is_last, false);
         let mut errors = Errors::new();
         if let Some(magic) = program {

@@ -5,11 +5,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use soil_graph::{Graph, Rule};
+use soil_graph::{AttributedRule, Graph};
 use soil_lang::{Session, Versioned};
 use soil_rewrite::Modules;
-use soil_taal::Run;
+use soil_taal::{Run, Semantics};
 
 use super::Searches;
 use super::gallery::Gallery;
@@ -51,7 +52,9 @@ impl Default for KernelSettings {
 #[derive(Clone, Default)]
 pub(crate) struct GraphLibrary {
     pub graphs: BTreeMap<String, Rc<Graph>>,
-    pub rules: BTreeMap<String, Rc<Rule>>,
+    pub rules: BTreeMap<String, Arc<AttributedRule>>,
+    /// Which of TAAL's rules are replaced.
+    pub semantics: Semantics,
 }
 
 /// The runs that `%taal` can look into.
@@ -61,6 +64,8 @@ pub(crate) struct TaalRuns {
     pub finished: Option<Rc<Run>>,
     /// A later one that ended in an error. It outlives its failed cell.
     pub stopped: Option<Rc<Run>>,
+    /// The rules for the next one: a copy of [`GraphLibrary::semantics`].
+    pub semantics: Semantics,
 }
 
 /// The state of the languages other than SOIL.
@@ -73,7 +78,7 @@ pub(crate) struct Languages {
 }
 
 impl Languages {
-    pub(super) fn with_graphs<R>(
+    pub(crate) fn with_graphs<R>(
         &mut self,
         session: &mut Session,
         work: impl FnOnce(&mut Rc<GraphLibrary>, &mut Session) -> R,
@@ -93,6 +98,7 @@ impl Languages {
         TaalRuns {
             finished: self.finished_run.get(session).clone(),
             stopped: self.stopped_run.clone(),
+            semantics: self.graphs.get(session).semantics.clone(),
         }
     }
 

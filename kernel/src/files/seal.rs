@@ -23,7 +23,7 @@ impl Format {
             .to_string_lossy()
             .to_lowercase();
         match (ending.as_str(), bytes.first()) {
-            ("svg" | "gxl" | "clt" | "olt", Some(b'<')) => Format::Xml,
+            ("svg" | "gxl" | "gst" | "gpr" | "clt" | "olt", Some(b'<')) => Format::Xml,
             ("dot" | "gv", Some(b'd' | b'g')) => Format::Dot,
             ("puml", Some(b'@')) => Format::PlantUml,
             ("png", Some(0x89)) => Format::Png,

@@ -23,11 +23,11 @@ const QUIET: Flag = Flag {
 #[rustfmt::skip]
 pub(super) const MAGICS: &[Magic] = &[
     Magic { name: "%open", options: &[KEEP_GOING, QUIET], usage: "FILE", run: Controls(open), takes: Takes::Path,
-        help: "Reads a model, a script or a notebook." },
+        help: "Reads a model, a script, a notebook, a TAAL program or a graph in GXL." },
     Magic { name: "%save", options: &[], usage: "NAME", run: Evaluates(save), takes: Takes::Path,
         help: "Writes `NAME.use` and `NAME.soil`, in USE's syntax. Opening both brings the model and the state back." },
     Magic { name: "%export", options: &[], usage: "FILE", run: Reads(export), takes: Takes::Path,
-        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, a graph as `.gxl`, and the layout of classes or objects as `.clt` or `.olt`." },
+        help: "Writes the last picture as `.svg` or `.png`; a diagram also as `.dot` or `.puml`, a graph or a rule as `.gxl`, and the layout of classes or objects as `.clt` or `.olt`." },
 ];
 
 fn open(context: &mut Context, invocation: &Invocation) -> Done {

@@ -3,28 +3,36 @@
 //! Graphs and rules are kept by name in a [`GraphLibrary`], apart from the objects. `%flatten` and
 //! `%typing` are the bridge: they turn the objects into a graph, and the classes into its type.
 
+use std::path::Path;
 use std::rc::Rc;
 
 use soil_graph::{
-    Graph, Production, Rule, Start, TransitionSystem, check_typing, explore, parse_graph,
+    Graph, Production, Start, TransitionSystem, check_typing, explore_until, parse_graph,
 };
 use soil_source::{Diagnostic, Location};
-use soil_taal::RuleSet;
 
+use super::{gxl, rules};
 use crate::cell::Handler::{Graphs, GraphsOfObjects};
 use crate::cell::{Console, Done, Evaluator, Flag, GraphLibrary, Invocation, Magic, Takes};
 use crate::output::Output;
-use crate::views::graph::{graph_diagram, rule_diagram, step_diagram};
+use crate::views::graph::{graph_diagram, step_diagram};
+use crate::views::taal::state_diagram;
 use crate::views::transitions::{MOST_STATES, transition_diagram};
 use crate::views::{Figure, counted, cut, flatten};
 
 const VIOLATIONS_SHOWN: usize = 30;
 const PATH_CHARS: usize = 2_000;
 
-const STATE: Flag = Flag {
+pub(super) const STATE: Flag = Flag {
     name: "--state",
     value: "N|final",
     help: "Draws one state, with the way there.",
+};
+
+const UNTIL: Flag = Flag {
+    name: "--until",
+    value: "RULE",
+    help: "Ends at the nearest state in which this rule matches, and draws it with the way there.",
 };
 
 #[rustfmt::skip]
@@ -33,13 +41,15 @@ pub(super) const MAGICS: &[Magic] = &[
         help: "Defines a graph from nodes such as `a: Label` and edges such as `a -label-> b`." },
     Magic { name: "%graph", options: &[], usage: "NAME", run: Graphs(show_graph), takes: Takes::Other,
         help: "Draws a graph as it is now." },
-    Magic { name: "%%rule", options: &[], usage: "NAME", run: Graphs(define_rule), takes: Takes::Other,
-        help: "Defines a graph rule, whose items may start with `new`, `del`, `not` or `merge`." },
-    Magic { name: "%rule", options: &[], usage: "NAME [flow|abstract]", run: Graphs(show_rule), takes: Takes::Other,
+    Magic { name: "%%gxl", options: &[], usage: "[NAME]", run: Graphs(read_gxl), takes: Takes::Program(&["gxl", "gst"]),
+        help: "Defines a graph from text in GXL, as `%open FILE.gxl` does from a file." },
+    Magic { name: "%%rule", options: &[], usage: "NAME [concrete|abstract|flow]", run: Graphs(rules::define), takes: Takes::Other,
+        help: "Defines a graph rule, whose items may start with `new`, `del`, `not`, `merge`, `test`, `let` or `priority`. With the name of one of TAAL's, it replaces that." },
+    Magic { name: "%rule", options: &[rules::TEXT], usage: "NAME [concrete|abstract|flow]", run: Graphs(rules::show), takes: Takes::Other,
         help: "Draws a rule of yours, or one of those that run TAAL." },
     Magic { name: "%apply", options: &[], usage: "GRAPH RULE [N]", run: Graphs(apply), takes: Takes::Other,
         help: "Changes a graph by one step of a rule, at its first or Nth match." },
-    Magic { name: "%explore", options: &[STATE], usage: "GRAPH RULE...", run: Graphs(show_exploration), takes: Takes::Other,
+    Magic { name: "%explore", options: &[STATE, UNTIL], usage: "GRAPH RULE...", run: Graphs(show_exploration), takes: Takes::Other,
         help: "Applies rules in every possible way, and counts the states up to isomorphism." },
     Magic { name: "%flatten", options: &[], usage: "[NAME]", run: GraphsOfObjects(flatten_objects), takes: Takes::Other,
         help: "Turns the objects into a graph, by default named `objects`." },
@@ -54,16 +64,13 @@ impl GraphLibrary {
             .cloned()
             .ok_or_else(|| unknown("graph", name, self.graphs.keys()))
     }
-
-    fn rule(&self, name: &Location) -> Result<&Rule, Diagnostic> {
-        self.rules
-            .get(name.text())
-            .map(Rc::as_ref)
-            .ok_or_else(|| unknown("rule", name, self.rules.keys()))
-    }
 }
 
-fn unknown<'a>(kind: &str, name: &Location, known: impl Iterator<Item = &'a String>) -> Diagnostic {
+pub(super) fn unknown<'a>(
+    kind: &str,
+    name: &Location,
+    known: impl Iterator<Item = &'a String>,
+) -> Diagnostic {
     let error = Diagnostic::error(format!("there is no {kind} `{}`", name.text())).located(name);
     error.suggest(name.text(), known).hint(format!(
         "a cell that starts with `%%{kind} {}` defines it",
@@ -87,6 +94,24 @@ fn keep_graph(library: &mut Rc<GraphLibrary>, name: &str, graph: Graph) -> Rc<Gr
     graph
 }
 
+/// Of a state of a TAAL program, only the frames and objects are drawn.
+fn draw_graph(console: &mut Console, graph: Rc<Graph>) -> Result<(), Diagnostic> {
+    let diagram = state_diagram(&graph, &[]).unwrap_or_else(|| graph_diagram(&graph));
+    console.draw(Figure::Graph(diagram, graph))
+}
+
+/// Keeps and draws a graph that the user has not written out.
+pub(super) fn announce_graph(
+    library: &mut Rc<GraphLibrary>,
+    console: &mut Console,
+    name: &str,
+    graph: Graph,
+) -> Result<(), Diagnostic> {
+    let nodes = counted(graph.nodes().count(), "node");
+    console.say(format!("the graph `{name}` has {nodes}"));
+    draw_graph(console, keep_graph(library, name, graph))
+}
+
 fn define_graph(
     library: &mut Rc<GraphLibrary>,
     console: &mut Console,
@@ -98,8 +123,7 @@ fn define_graph(
         name,
         parse_graph(&invocation.body, &console.guard())?,
     );
-    console.draw(Figure::Graph(graph_diagram(&graph), graph))?;
-    Ok(())
+    Ok(draw_graph(console, graph)?)
 }
 
 fn show_graph(
@@ -108,62 +132,30 @@ fn show_graph(
     invocation: &Invocation,
 ) -> Done {
     let graph = library.graph(only_name(invocation)?)?;
-    console.draw(Figure::Graph(graph_diagram(&graph), graph))?;
-    Ok(())
+    Ok(draw_graph(console, graph)?)
 }
 
-fn define_rule(
+/// A file gives the graph its own name.
+fn read_gxl(
     library: &mut Rc<GraphLibrary>,
     console: &mut Console,
     invocation: &Invocation,
 ) -> Done {
-    let rule = Rule::parse(
-        only_name(invocation)?.text(),
-        &invocation.body,
-        &console.guard(),
-    )?;
-    console.warn_all(rule.warnings.iter().cloned());
-    console.draw(Figure::Diagram(rule_diagram(&rule)))?;
-    Rc::make_mut(library)
-        .rules
-        .insert(rule.name.clone(), rule.into());
-    Ok(())
-}
-
-fn show_rule(
-    library: &mut Rc<GraphLibrary>,
-    console: &mut Console,
-    invocation: &Invocation,
-) -> Done {
-    const SETS: [(&str, RuleSet); 3] = [
-        ("concrete", RuleSet::Concrete),
-        ("flow", RuleSet::Flow),
-        ("abstract", RuleSet::Abstract),
-    ];
-    let words = invocation.located_words();
-    let (name, set) = match &words[..] {
-        [name] => (name, None),
-        [name, set] if SETS.iter().any(|(known, _)| *known == set.text()) => {
-            (name, Some(set.text()))
-        }
-        _ => return Err(invocation.misuse("expected the name of a rule")),
+    let import = gxl::read(&invocation.body, &console.guard())?;
+    let is_file = invocation.body.span.start == 0;
+    let stem = Path::new(invocation.body.source.name()).file_stem();
+    let name = match stem.and_then(|stem| stem.to_str()) {
+        Some(stem) if is_file => stem,
+        _ if invocation.words().is_empty() && !import.name.trim().is_empty() => &import.name,
+        _ => only_name(invocation)?.text(),
     };
-    let own = library
-        .rules
-        .values()
-        .map(Rc::as_ref)
-        .filter(|_| set.is_none());
-    let sets = SETS
-        .iter()
-        .filter(|(known, _)| set.is_none_or(|set| set == *known));
-    let rules = own.chain(sets.flat_map(|(_, set)| set.rules()));
-    let found = rules.clone().find(|rule| rule.name == name.text());
-    let rule = found.ok_or_else(|| unknown("rule", name, rules.map(|rule| &rule.name)))?;
-    if !rule.description.is_empty() {
-        console.say(format!("{}: {}", rule.name, rule.description));
-    }
-    console.draw(Figure::Diagram(rule_diagram(rule)))?;
-    Ok(())
+    // The name must be one word, and not read as an option or a quotation.
+    let name = name.replace(|c: char| c.is_whitespace() || "'\"".contains(c), "_");
+    let name = name
+        .strip_prefix('-')
+        .map_or(name.clone(), |rest| format!("_{rest}"));
+    console.warn_all(import.warning);
+    Ok(announce_graph(library, console, &name, import.graph)?)
 }
 
 fn apply(library: &mut Rc<GraphLibrary>, console: &mut Console, invocation: &Invocation) -> Done {
@@ -173,39 +165,43 @@ fn apply(library: &mut Rc<GraphLibrary>, console: &mut Console, invocation: &Inv
         [graph, rule, number] => (graph, rule, number.text().parse().unwrap_or(0)),
         _ => return Err(invocation.misuse("expected a graph and a rule")),
     };
-    let (before, rule) = (library.graph(name)?, library.rule(rule)?);
+    let before = library.graph(name)?;
+    let rules = library.rules_named(&words[1..2])?;
     let mut graph = Graph::clone(&before);
-    let mut changes = Vec::new();
-    let production = Production::new(rule, &mut graph);
-    let mut matches = production.matches(&graph, &console.guard())?;
+    let productions: Vec<_> = rules
+        .iter()
+        .map(|it| Production::attributed(it, &mut graph))
+        .collect();
+    let mut matches = Vec::new();
+    for (rule, production) in rules.iter().zip(&productions) {
+        let found = production.matches(&graph, &console.guard())?;
+        matches.extend(found.into_iter().map(|at| (*rule, production, at)));
+    }
+    let highest = matches.iter().map(|(rule, ..)| rule.priority()).max();
+    matches.retain(|(rule, ..)| Some(rule.priority()) == highest);
     let count = matches.len();
-    let Some(at) = usize::checked_sub(number, 1).and_then(|index| matches.get_mut(index)) else {
+    let chosen = usize::checked_sub(number, 1).and_then(|index| matches.get_mut(index));
+    let Some((applied, production, at)) = chosen else {
+        let (rule, name) = (rule.text(), name.text());
         let plural = if count == 1 { "" } else { "es" };
-        let error = Diagnostic::error(format!(
-            "`{}` has {count} match{plural} in `{}`",
-            rule.name,
-            name.text()
-        ));
+        let error = Diagnostic::error(format!("`{rule}` has {count} match{plural} in `{name}`"));
         let hint = match count {
-            0 => format!(
-                "compare `%rule {}` with `%graph {}`",
-                rule.name,
-                name.text()
-            ),
+            0 if rules.len() > 1 => format!("the state is final; `%graph {name}` draws it"),
+            0 => format!("compare `%rule {rule}` with `%graph {name}`"),
             _ => format!("choose one by a number from 1 to {count}"),
         };
         return Err(error.hint(hint).into());
     };
+    let mut changes = Vec::new();
     production.apply(&mut graph, at, &mut changes);
     console.say(format!(
         "applied {} at match {number} of {count}",
-        rule.name
+        applied.shape().name
     ));
     let after = keep_graph(library, name.text(), graph);
-    console.draw(Figure::Graph(
-        step_diagram(&before, &after, &changes),
-        after,
-    ))?;
+    let diagram =
+        state_diagram(&after, &changes).unwrap_or_else(|| step_diagram(&before, &after, &changes));
+    console.draw(Figure::Graph(diagram, after))?;
     Ok(())
 }
 
@@ -219,31 +215,35 @@ fn show_exploration(
         return Err(invocation.misuse("expected a graph and its rules"));
     };
     let graph = library.graph(graph)?;
-    let mut rules = Vec::<&Rule>::new();
-    for name in names {
-        if rules.iter().all(|rule| rule.name != name.text()) {
-            rules.push(library.rule(name)?);
-        }
-    }
+    let rules = library.rules_named(names)?;
     if rules.is_empty() {
         return Err(invocation.misuse("expected at least one rule after the graph"));
     }
-    let system = explore(&graph, Start::Changing, &rules, &console.guard());
-    match invocation.option(STATE.name) {
-        Some(wanted) => {
-            let shown = show_state(console, &system, wanted);
-            // A state that a stopped exploration lacks may yet exist, so then the stop is the news.
-            if system.stopped.is_none() {
-                shown?;
+    let (wanted, until) = (invocation.option(STATE.name), invocation.option(UNTIL.name));
+    if wanted.is_some() && until.is_some() {
+        return Err(invocation.misuse("`--state` and `--until` each choose a state, so give one"));
+    }
+    let goal = until.map(|name| library.rule(name)).transpose()?;
+    let system = explore_until(&graph, Start::Changing, &rules, goal, &console.guard());
+    let graph_of = |state| system.graph_of(state);
+    if let Some(wanted) = wanted {
+        show_chosen_state(console, &system, wanted, graph_of)?;
+    } else if let Some(name) = until.map(Location::text) {
+        match system.goal {
+            Some(state) => {
+                console.say(format!("`{name}` matches in s{state}"));
+                show_state(console, &system, state, graph_of(state))?;
             }
+            None if system.stopped.is_none() => {
+                console.say(format!("`{name}` matches in no state"))
+            }
+            None => {}
         }
-        None if (1..=MOST_STATES).contains(&system.state_count()) => {
-            console.draw_found(
-                transition_diagram(&system, |_| Vec::new()),
-                system.stopped.as_ref(),
-            )?;
-        }
-        None => {}
+    } else if (1..=MOST_STATES).contains(&system.state_count()) {
+        console.draw_found(
+            transition_diagram(&system, |_| Vec::new()),
+            system.stopped.as_ref(),
+        )?;
     }
     report(console, system)
 }
@@ -265,14 +265,30 @@ fn find_state(system: &TransitionSystem, name: &str) -> Result<u32, Diagnostic> 
     }
 }
 
-fn show_state(
+/// Draws the state that `--state` names.
+pub(super) fn show_chosen_state(
     console: &mut Console,
     system: &TransitionSystem,
     wanted: &Location,
+    graph_of: impl Fn(u32) -> Graph,
 ) -> Result<(), Diagnostic> {
-    let state = find_state(system, wanted.text()).map_err(|error| error.located(wanted))?;
+    let state = find_state(system, wanted.text()).map_err(|error| error.located(wanted));
+    let shown = state.and_then(|state| show_state(console, system, state, graph_of(state)));
+    // A state that a stopped exploration lacks may yet exist, so then the stop is the news.
+    if system.stopped.is_some() {
+        Ok(())
+    } else {
+        shown
+    }
+}
+
+fn show_state(
+    console: &mut Console,
+    system: &TransitionSystem,
+    state: u32,
+    graph: Graph,
+) -> Result<(), Diagnostic> {
     let path = system.path_to(state);
-    let graph = Rc::new(system.graph_of(state));
     console.say(match path.len() {
         0 => format!("s{state} is the start"),
         steps => format!(
@@ -281,8 +297,7 @@ fn show_state(
             cut(&path.join(", "), PATH_CHARS)
         ),
     });
-    console.draw(Figure::Graph(graph_diagram(&graph), graph))?;
-    Ok(())
+    draw_graph(console, Rc::new(graph))
 }
 
 /// Gives the size of a transition system, and then fails if it is not complete.
@@ -316,14 +331,7 @@ fn flatten_objects(
         );
         console.output(Output::Warning(Diagnostic::warning(message)));
     }
-    console.say(format!(
-        "the graph `{name}` has {}",
-        counted(graph.nodes().count(), "node")
-    ));
-    let graph = keep_graph(library, name, graph);
-
-    console.draw(Figure::Graph(graph_diagram(&graph), graph))?;
-    Ok(())
+    Ok(announce_graph(library, console, name, graph)?)
 }
 
 fn typing(

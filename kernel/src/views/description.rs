@@ -16,7 +16,12 @@ impl Figure {
             Figure::Diagram(diagram) | Figure::Uml(Placed { diagram, .. }) => {
                 of_diagram(diagram, words_for(diagram))
             }
-            Figure::Graph(diagram, _) => of_diagram(diagram, GRAPH),
+            Figure::Graph(diagram, _)
+                if diagram.nodes.iter().any(|it| it.shape == Shape::Object) =>
+            {
+                of_diagram(diagram, words_for(diagram))
+            }
+            Figure::Graph(diagram, _) | Figure::Rule(diagram, _) => of_diagram(diagram, GRAPH),
             Figure::Communication(diagram) => of_communication(diagram),
             Figure::Sequence(interaction) => of_interaction(interaction),
             Figure::Chart(chart) => of_chart(chart),

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use soil_diagram::{Diagram, Edge, Mark, Node, Row, Shape};
-use soil_graph::{self as graph, Change, Graph, Role, Rule};
+use soil_graph::{self as graph, AttributedRule, Change, Graph, Role};
 
 /// A larger graph is drawn in part.
 pub(crate) const MOST_NODES: usize = 120;
@@ -113,7 +113,9 @@ pub(crate) fn step_diagram(before: &Graph, after: &Graph, changes: &[Change]) ->
 }
 
 /// A rule in the four styles of the paper.
-pub(crate) fn rule_diagram(rule: &Rule) -> Diagram {
+pub(crate) fn rule_diagram(whole: &AttributedRule) -> Diagram {
+    let rule = whole.shape();
+    let captions: Vec<_> = whole.captions().collect();
     let mark = |role| match role {
         Role::Reader => Mark::None,
         Role::Eraser => Mark::Eraser,
@@ -126,7 +128,12 @@ pub(crate) fn rule_diagram(rule: &Rule) -> Diagram {
         let (labels, links): (Vec<_>, Vec<_>) = edges
             .map(|edge| (edge.target, Row::new(&edge.label).mark(mark(edge.role))))
             .partition(|(to, _)| *to == index);
-        let labels = labels.into_iter().map(|(_, label)| label).collect();
+        let captions = captions.iter().filter(|(owner, ..)| *owner == index);
+        let labels = labels
+            .into_iter()
+            .map(|(_, label)| label)
+            .chain(captions.map(|(_, role, text)| Row::new(text).mark(mark(*role))))
+            .collect();
         diagram.nodes.push(labelled_node(
             index,
             Some(&node.name),
@@ -146,17 +153,21 @@ pub(crate) fn rule_diagram(rule: &Rule) -> Diagram {
             .iter()
             .map(|pair| line(pair).label("≠").dashed()),
     );
+    if whole.priority() > 0 {
+        diagram.caption = format!("priority {}", whole.priority());
+    }
     diagram
 }
 
-/// The first label joins the name in the title, unless it is an attribute or has a mark of its own.
+/// The first label joins the name in the title, unless it is about values or has a mark of its own.
 fn labelled_node(id: usize, name: Option<&str>, mark: Mark, mut labels: Vec<Row>) -> Node {
     for label in labels.iter_mut().filter(|label| label.mark == mark) {
         label.mark = Mark::None;
     }
+    let is_about_values = |text: &str| text.contains(" = ") || text.starts_with("test ");
     let is_title = labels
         .first()
-        .is_some_and(|label| label.mark == Mark::None && !label.text.contains(" = "));
+        .is_some_and(|label| label.mark == Mark::None && !is_about_values(&label.text));
     let title = name
         .map(str::to_owned)
         .into_iter()

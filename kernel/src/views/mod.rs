@@ -25,9 +25,10 @@ pub(crate) mod verdict;
 pub(crate) mod verdict_list;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use soil_diagram::{Arrangement, Chart, Diagram, Interaction, Picture, Places};
-use soil_graph::Graph;
+use soil_graph::{AttributedRule, Graph};
 use soil_source::{Diagnostic, Guard};
 
 /// Something that can be drawn, kept as data so that it can be exported in any form.
@@ -36,6 +37,7 @@ pub(crate) enum Figure {
     Diagram(Diagram),
     /// A diagram of a graph, or of a part of it, with the whole graph.
     Graph(Diagram, Rc<Graph>),
+    Rule(Diagram, Arc<AttributedRule>),
     /// A class or an object diagram.
     Uml(Placed),
     Communication(Diagram),
@@ -87,7 +89,8 @@ impl Figure {
 
     fn diagram(&self) -> Option<&Diagram> {
         match self {
-            Figure::Diagram(it) | Figure::Graph(it, _) | Figure::Communication(it) => Some(it),
+            Figure::Diagram(it) | Figure::Communication(it) => Some(it),
+            Figure::Graph(it, _) | Figure::Rule(it, _) => Some(it),
             Figure::Uml(placed) => Some(&placed.diagram),
             Figure::Sequence(_) | Figure::Chart(_) => None,
         }
@@ -103,7 +106,10 @@ impl Figure {
             ("dot" | "gv", _) if let Some(diagram) = self.diagram() => diagram.dot().into_bytes(),
             ("puml", _) if let Some(diagram) = self.diagram() => diagram.plantuml().into_bytes(),
             ("puml", Figure::Sequence(sequence)) => sequence.plantuml().into_bytes(),
-            ("gxl", Figure::Graph(_, graph)) => soil_graph::to_gxl(graph, "graph").into_bytes(),
+            ("gxl" | "gst", Figure::Graph(_, graph)) => {
+                soil_graph::to_gxl(graph, "graph").into_bytes()
+            }
+            ("gxl" | "gpr", Figure::Rule(_, rule)) => soil_graph::rule_to_gxl(rule).into_bytes(),
             (_, Figure::Uml(placed)) => {
                 let own = layout_file::ending(placed.subject);
                 if ending != own {
@@ -119,7 +125,7 @@ impl Figure {
                 }
                 layout_file::written(placed, &placed.arrange(guard)?.places()).into_bytes()
             }
-            (_, Figure::Graph(..)) => {
+            (_, Figure::Graph(..) | Figure::Rule(..)) => {
                 return refuse("the name must end in .svg, .png, .dot, .puml or .gxl");
             }
             (_, Figure::Diagram(_) | Figure::Communication(_)) => {

@@ -3,12 +3,17 @@
 use soil_diagram::{
     Diagram, Direction, Edge, Excerpt, Frame, Mark, Node, Panel, Player, Row, Shape,
 };
-use soil_graph::{self as graph, Graph};
-use soil_source::{Diagnostic, Guard};
-use soil_taal::{Activation, Object, Run, Slot, Touch, Value};
+use soil_graph::{self as graph, Change, Graph, Rule};
+use soil_source::{Diagnostic, Guard, Span};
+use soil_taal::{
+    Activation, FlowStep, Fragment, Object, Program, RuleSet, Run, Slot, Touch, Value,
+};
+
+use super::graph::marked_graph_diagram;
 
 const OBJECTS_IN_PLAYER: usize = 10;
 const OBJECTS_IN_HEAP: usize = 60;
+pub(crate) const NODES_IN_A_STATE: usize = 40;
 /// Frames below the running one that the player lists.
 const CALLERS: usize = 4;
 
@@ -32,17 +37,76 @@ pub(crate) fn conclude(run: &Run, player: &mut Player) {
 
 fn frame(run: &Run) -> Option<Frame> {
     let step = run.last_step()?;
-    let start = run.program().text().span.start as usize;
-    let range = step.span.start as usize - start..step.span.end as usize - start;
     let mut diagram = objects_diagram(run, OBJECTS_IN_PLAYER);
     diagram.direction = Direction::Down;
     Some(Frame {
         title: format!("{}  ·  {}", step.rule.name, step.subject),
         level: step.grain as usize,
-        source: Some(Excerpt { source: 0, range }),
-        panels: vec![Panel::new(&step.rule.description, stack_rows(run))],
+        source: excerpt(run.program(), step.span),
+        panels: vec![Panel::new(
+            description(run.program(), RuleSet::Concrete, step.rule),
+            stack_rows(run),
+        )],
         diagram: (!diagram.nodes.is_empty()).then_some(diagram),
     })
+}
+
+/// Nothing for a part of the program that has no place in its text, such as a signature.
+fn excerpt(program: &Program, span: Span) -> Option<Excerpt> {
+    let offset = |at: u32| Some(at.checked_sub(program.text().span.start)? as usize);
+    let range = offset(span.start)?..offset(span.end)?;
+    Some(Excerpt { source: 0, range })
+}
+
+/// What a rule does, unless the program has another in its place.
+pub(crate) fn description<'a>(program: &Program, set: RuleSet, rule: &'a Rule) -> &'a str {
+    match program.semantics().replacement(set, &rule.name) {
+        Some(_) => "This is your own rule.",
+        None => &rule.description,
+    }
+}
+
+/// The construction of flow graphs, with a frame for each step.
+pub(crate) fn construction_player(program: &Program, steps: &[FlowStep]) -> Player {
+    let frame = |step: &FlowStep| {
+        let erased = step
+            .erased
+            .iter()
+            .map(|it| Row::new(format!("del {it}")).mark(Mark::Removed));
+        let created = step
+            .created
+            .iter()
+            .map(|it| Row::new(format!("new {it}")).mark(Mark::Created));
+        Frame {
+            title: format!("{}  ·  {}", step.rule.name, step.subject),
+            level: 0,
+            source: excerpt(program, step.span),
+            panels: vec![Panel::new(
+                description(program, RuleSet::Flow, step.rule),
+                erased.chain(created).collect::<Vec<_>>(),
+            )],
+            diagram: None,
+        }
+    };
+    Player {
+        frames: steps.iter().map(frame).collect(),
+        sources: vec![program.text().text().to_owned()],
+        ..Player::default()
+    }
+}
+
+/// A part of an execution graph, with the last step marked.
+pub(crate) fn execution_diagram(part: &Fragment) -> Diagram {
+    let mut diagram = marked_graph_diagram(&part.graph, &part.new_nodes, &part.new_edges);
+    if part.is_partial {
+        diagram.caption = "only the nodes nearest to the running frame are drawn".into();
+    }
+    diagram
+}
+
+/// The frames and objects of a graph, if that is a state of a program.
+pub(crate) fn state_diagram(graph: &Graph, changes: &[Change]) -> Option<Diagram> {
+    Fragment::of_state(graph, changes, NODES_IN_A_STATE).map(|part| execution_diagram(&part))
 }
 
 fn mark(touch: Touch) -> Mark {
@@ -173,7 +237,8 @@ pub(crate) fn flow_diagram(flow: &Graph) -> Diagram {
                 .next()
                 .filter(|_| kind(node).ends_with("Exp"))
         };
-        std::iter::successors(Some(first), onwards)
+        // Replaced rules may have made a ring of expressions.
+        std::iter::successors(Some(first), onwards).take(flow.nodes().count())
     };
     let is_first = |&node: &graph::Node| {
         !next.is_some_and(|next| {

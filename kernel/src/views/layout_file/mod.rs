@@ -22,6 +22,7 @@ use super::classes::{diamond_id, has_box};
 use super::hidden::{Detail, Hidden};
 use super::{Subject, counted, cut};
 pub(super) use write::written;
+pub(crate) use xml::resolved;
 
 /// The `diagramOptions` that hide something when they are false.
 const OPTIONS: [(&str, Detail); 5] = [

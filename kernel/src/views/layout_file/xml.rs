@@ -118,7 +118,8 @@ impl Walk {
     }
 }
 
-fn resolved(reference: &BytesRef) -> Result<String, String> {
+/// What `&name;` stands for.
+pub(crate) fn resolved(reference: &BytesRef) -> Result<String, String> {
     let name: &str = reference;
     let character = reference
         .resolve_char_ref()
