@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use soil_graph::{Role, Rule, Start, explore, parse_graph};
+use soil_graph::{AttributedRule, Role, Rule, Start, explore, parse_graph};
 use soil_source::{Guard, Location, Source};
 
 /// A number of nodes and a set of edges.
@@ -59,14 +59,18 @@ fn successors(rule: &Rule, (size, edges): &Plain) -> BTreeSet<Plain> {
         if forbidden || !read.is_subset(edges) || !erased.is_subset(edges) {
             continue;
         }
-        let dead = (rule.nodes[2].role == Role::Eraser).then_some(map[2]);
+        let erased_node = (rule.nodes[2].role == Role::Eraser).then_some(map[2]);
         let merged = rule
             .merges
             .first()
             .map(|_| (map[0], map[1]))
-            .filter(|&(a, b)| a != b && dead != Some(a) && dead != Some(b));
+            .filter(|&(a, b)| a != b);
+        let dead = match (erased_node, merged) {
+            (Some(node), Some((a, b))) if node == a || node == b => vec![a, b],
+            _ => Vec::from_iter(erased_node),
+        };
         let kept: Vec<usize> = (0..*size)
-            .filter(|&n| dead != Some(n) && merged.is_none_or(|(_, b)| b != n))
+            .filter(|&n| !dead.contains(&n) && merged.is_none_or(|(_, b)| b != n))
             .collect();
         let number = |node| {
             kept.iter().position(|&n| {
@@ -167,8 +171,33 @@ fn exploration_agrees_with_brute_force() {
 #[test]
 fn no_text_makes_the_parsers_panic() {
     let pieces = [
-        "a", "é", " ", "new ", "del ", "not ", "merge ", "-", "->", ":", ",", ";", "\n", "=", "'",
-        "\"", "\\", "!=",
+        "a",
+        "é",
+        " ",
+        "new ",
+        "del ",
+        "not ",
+        "merge ",
+        "-",
+        "->",
+        ":",
+        ",",
+        ";",
+        "\n",
+        "=",
+        "'",
+        "\"",
+        "\\",
+        "!=",
+        "test ",
+        "let ",
+        "priority ",
+        "a.b",
+        "(",
+        ")",
+        "1",
+        ".",
+        "+",
     ];
     let (mut rng, guard) = (Rng::with_seed(3), Guard::default());
     for _ in 0..20_000 {
@@ -180,6 +209,7 @@ fn no_text_makes_the_parsers_panic() {
         let errors = [
             parse_graph(&text, &guard).err(),
             Rule::parse("r", &text, &guard).err(),
+            AttributedRule::parse("r", &text, &guard).err(),
         ];
         assert!(
             errors
