@@ -211,8 +211,8 @@ impl Finder {
         result
     }
 
-    /// A valid state in which the claims hold: if it can be, a small one that uses every class and
-    /// association and has readable values.
+    /// A valid state in which the claims hold: if possible, one with few objects, readable
+    /// values, and an instance of everything in the model.
     pub fn find(&mut self, claims: &[Claim]) -> Outcome<Answer> {
         self.search(claims, false, |search, asked| search.find(asked))
     }

@@ -56,7 +56,7 @@ fn sleeping_ends_at_an_interrupt_and_is_never_skipped() {
 fn a_search_ends_at_an_interrupt() {
     let interrupt = Interrupt::default();
     let mut workspace = Workspace::new(interrupt.clone());
-    let model = "class Dot attributes n : Integer init: 0 operations up() begin self.n := self.n + 1 end end
+    let model = "class Dot attributes x : Integer init: 1 operations shift() begin self.x := self.x + 3 end end
         association Line between Dot[*] role from Dot[*] role to end
         new Dot; new Dot\n%set search 1000000\n%set states 1000000000";
     workspace

@@ -1,5 +1,4 @@
-//! The runs of a model. From the live state, a *step* is a call of an operation that its
-//! preconditions and the state machines allow.
+//! The runs of a model. Their *steps* are the calls that preconditions and state machines allow.
 //!
 //! Calls really run, in simulators that each have a store of their own. A state is known by how it
 //! differs from the live one (`changes`), and told from others by a key that renaming new objects

@@ -2,7 +2,7 @@
 
 use soil_lang::Session;
 use soil_lang::analysis::Simulator;
-use soil_ocl::store::{Binding, LinkId};
+use soil_ocl::store::{Binding, LinkId, Store};
 use soil_ocl::{Outcome, Routine, Value};
 
 use super::calls::Repertoire;
@@ -33,7 +33,7 @@ pub(super) struct Walker<'a> {
     pub simulator: Simulator<'a>,
     origin: Origin,
     /// In the state of the start.
-    session: &'a Session,
+    first: &'a Store,
     /// Those of the start.
     links: Vec<LinkId>,
     changes: Vec<Change>,
@@ -65,7 +65,7 @@ impl<'a> Walker<'a> {
         Ok(Walker {
             origin: Origin::of(store),
             simulator,
-            session,
+            first: &session.world().store,
             links,
             changes: Vec::new(),
         })
@@ -75,7 +75,7 @@ impl<'a> Walker<'a> {
         let store = &mut self.simulator.world.store;
         start.load(store, self.origin, &self.links, changes)?;
         // The names that a run gives must not depend on the states that were visited before it.
-        store.continue_numbering(&self.session.world().store);
+        store.continue_numbering(self.first);
         Ok(())
     }
 

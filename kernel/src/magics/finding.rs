@@ -17,7 +17,7 @@ use crate::views::{counted, search};
 
 #[rustfmt::skip]
 const FIND_FLAGS: &[Flag] = &[
-    Flag { name: "--break", value: "INVARIANT", help: "Finds a state that breaks this invariant, and no other." },
+    Flag { name: "--break", value: "INVARIANT", help: "Finds a state whose only fault is to break this invariant." },
     Flag { name: "--extend", value: "", help: "Keeps the live objects, links and defined values, and marks what it adds." },
     Flag { name: "--count", value: "", help: "Counts the states, up to the names of their objects." },
     Flag { name: "--next", value: "", help: "Finds another state for the last `%find`." },

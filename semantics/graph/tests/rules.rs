@@ -38,7 +38,7 @@ fn erasing_a_node_erases_its_edges() {
 }
 
 #[test]
-fn what_is_merged_with_an_erased_node_is_erased() {
+fn deletion_wins_over_merging_in_any_order() {
     for merges in [
         "merge y z; merge z w",
         "merge z w; merge y z",
