@@ -34,7 +34,7 @@ def verify(binary: Path, *prefix: str) -> Run:
 def runs(binary: Path) -> Iterator[Row]:
     """`%verify` on the 8-puzzle, and puzzle.py, as whole processes that take turns. Medians of 5 runs."""
     turns = [
-        (verify(binary), verify(binary, "taskset", "--cpu-list", "0"), timed(sys.executable, HERE / "puzzle.py"))
+        (verify(binary), verify(binary, "/usr/bin/env", "taskset", "--cpu-list", "0"), timed(sys.executable, HERE / "puzzle.py"))
         for _ in range(RUNS)
     ]
     soil, alone, python = (median(runs) for runs in zip(*turns, strict=True))

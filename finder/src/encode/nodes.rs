@@ -171,10 +171,13 @@ impl<'a> Encoder<'a> {
                 Demand::All
             }
         };
-        let (a, b) = (
-            self.term_for(left, demand(left)),
-            self.term_for(right, demand(right)),
-        );
+        let (a, b) = match operator {
+            Less | AtMost | Greater | AtLeast => self.comparands(left, right),
+            _ => (
+                self.term_for(left, demand(left)),
+                self.term_for(right, demand(right)),
+            ),
+        };
         let rises = |a, b, is_strict: bool| {
             Truth {
                 yes: terms.rise(a, b, is_strict),

@@ -22,7 +22,67 @@ fn adds_exactly(value: &Value) -> bool {
         .is_none_or(|real| real.abs() < 1e9 && (real * 1024.0).fract() == 0.0)
 }
 
-impl Encoder<'_> {
+/// A side of a comparison.
+enum Side<'a> {
+    Whole(Term),
+    /// A subtraction of integers, with its operands.
+    Difference(&'a Expr, [Term; 2]),
+}
+
+impl<'a> Encoder<'a> {
+    /// Two terms that are in the same order as `left` and `right`. `x - y` beside a constant `c` gives `x`
+    /// and `y + c`, which takes an adder for each `y` in place of one for each pair.
+    pub(super) fn comparands(&mut self, left: &'a Expr, right: &'a Expr) -> (Term, Term) {
+        let (left, right) = (self.side(left), self.side(right));
+        let moved = match (&left, &right) {
+            (Side::Difference(_, operands), Side::Whole(bound)) => self.moved(operands, bound),
+            (Side::Whole(bound), Side::Difference(_, operands)) => {
+                self.moved(operands, bound).map(|(x, sum)| (sum, x))
+            }
+            _ => None,
+        };
+        let mut whole = |side| match side {
+            Side::Whole(term) => term,
+            Side::Difference(expr, operands) => self.arithmetic(expr, &operands),
+        };
+        moved.unwrap_or_else(|| (whole(left), whole(right)))
+    }
+
+    fn side(&mut self, expr: &'a Expr) -> Side<'a> {
+        match expr.kind() {
+            ExprKind::Binary {
+                operator: Binary::Minus,
+                left,
+                right,
+                ..
+            } if expr.ty == Type::Integer => {
+                Side::Difference(expr, [self.term(left), self.term(right)])
+            }
+            _ => Side::Whole(self.term(expr)),
+        }
+    }
+
+    /// `x` and `y + c`, if neither that nor `x - y` can overflow.
+    fn moved(&self, [x, y]: &[Term; 2], c: &Term) -> Option<(Term, Term)> {
+        let (terms, by) = (self.terms, c.known()?.as_integer()?);
+        let small = |term| {
+            terms
+                .word(term)
+                .filter(|it| it.word.low.abs().max(it.word.high.abs()) < 1 << 61)
+        };
+        let [_, summand, constant] = [small(x)?, small(y)?, small(c)?];
+        let sum = match terms.cases(y) {
+            Some(cases) => {
+                let shifted = |(value, bit): &(Value, Bit)| {
+                    Some((Value::Integer(value.as_integer()? + by), *bit))
+                };
+                terms.of_cases(cases.iter().map(shifted).collect::<Option<_>>()?, None)
+            }
+            None => terms.of_word(summand.defined, &terms.add(&summand.word, &constant.word)),
+        };
+        Some((x.clone(), sum))
+    }
+
     pub(super) fn arithmetic(&mut self, expr: &Expr, operands: &[Term]) -> Term {
         if expr.ty == Type::Integer {
             let has_word = operands.iter().any(|it| matches!(it, Term::Integer(_)));

@@ -17,7 +17,8 @@ const SORTS: &[Sort] = &[
     ("Truth", &["<Object>.b", "<Integer> < <Integer>", "<Object> = <Object>", "<Objects>->isEmpty()"], &[
         "(<Truth> and <Truth>)", "(<Truth> or <Truth>)", "(<Truth> implies <Truth>)", "(<Truth> xor <Truth>)", "(not (<Truth>))",
         "(<Truth>).isDefined()", "((<Truth>) = (<Truth>))", "<Integer> <= <Integer>", "<Integer> = <Integer>", "<Integer> > <Integer>",
-        "<Integer> <> <Integer>", "<Real> >= <Real>", "<Real> < <Integer>", "<Integer> <= <Real>", "<Integer> = <Real>", "<Text> < <Text>", "<Text> = <Text>",
+        "<Integer> <> <Integer>", "<Integer> - <Integer> >= 1", "-1 < <Integer> - <Integer>",
+        "<Real> >= <Real>", "<Real> < <Integer>", "<Integer> <= <Real>", "<Integer> = <Real>", "<Text> < <Text>", "<Text> = <Text>",
         "<Object>.e = Hue::red", "<Object>.oclIsTypeOf(B)", "<Object>.oclIsKindOf(A)", "<Object>.reaches(<Object>)",
         "<Objects>->forAll($x | <Truth>)", "<Objects>->exists($x | <Truth>)", "<Objects>->one($x | <Truth>)", "<Set>->forAll($x, $x | <Truth>)",
         "<Objects>->isUnique($x | <Integer>)", "<Objects>->isUnique($x | <Set>)", "<Integers>->isUnique($i | <Integer>)", "<Integers>->exists($i | <Truth>)",
