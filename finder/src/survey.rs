@@ -205,6 +205,21 @@ impl Constants {
                 left,
                 right,
             } => {
+                // `a - b >= 12` takes the same step as `a >= b + 12`.
+                let is_difference = |it: &Expr| {
+                    matches!(
+                        it.kind(),
+                        ExprKind::Binary {
+                            operator: Binary::Minus,
+                            ..
+                        }
+                    )
+                };
+                let gaps = [(left, right), (right, left)]
+                    .into_iter()
+                    .filter(|(side, _)| is_difference(side));
+                self.steps
+                    .extend(gaps.filter_map(|(_, bound)| integer_of(bound)?.checked_abs()));
                 self.add_size(
                     program,
                     left,
