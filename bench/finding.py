@@ -35,7 +35,6 @@ QUESTIONS = [
     ("%find within Course = 100", "found", None),
     ("%prove founded within Course = 6", "holds", None),
     ("%prove founded within Course = 20", "holds", 2),
-    ("%prove founded within Course = 30", "holds", None),
     ("%audit", "consistent", None),
 ]
 

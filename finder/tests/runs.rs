@@ -75,7 +75,7 @@ fn generate(random: &mut Rng) -> Case {
     for number in 0..operations {
         let (body, pre) = (
             pick(STATEMENTS, 2).join("; "),
-            pick(CONDITIONS, 2).join(") and ("),
+            pick(CONDITIONS, 2).join(") pre: ("),
         );
         text +=
             &format!("op{number}(other : Cell, flag : Boolean) begin {body} end pre: ({pre})\n");

@@ -93,14 +93,14 @@ impl Walker<'_> {
                     .simulator
                     .call(call.receiver, call.operation, &call.arguments)?
                 {
-                    Attempt::Refused => return Ok(()),
+                    Attempt::Refused(precondition) => return Ok(precondition),
                     Attempt::Done => self.arrival(plan, visited, &mut key)?,
                     Attempt::Failed => Arrival::Faulty(Fault::Call),
                     Attempt::Unrepeatable(reason) => Arrival::Unrepeatable(call.operation, reason),
                 };
             arrivals.push((number, arrival));
             self.simulator.world.store.roll_back(mark);
-            Ok(())
+            Ok(None)
         })?;
         Ok(arrivals)
     }

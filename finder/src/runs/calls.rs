@@ -23,6 +23,36 @@ enum Parameter {
 pub(super) struct Callable {
     pub operation: OperationId,
     parameters: Vec<Parameter>,
+    sieve: Sieve,
+}
+
+/// The first preconditions of an operation, as far as they read nothing but the receiver, or nothing
+/// but one argument. If one refuses a call, it refuses all with that value.
+#[derive(Clone, Copy, Default)]
+struct Sieve {
+    length: usize,
+    /// Nothing for the receiver.
+    parameter: Option<usize>,
+}
+
+impl Sieve {
+    fn of<'a>(preconditions: impl Iterator<Item = &'a Checked>, parameters: usize) -> Sieve {
+        let mut slots = std::collections::BTreeSet::new();
+        let mut sieve = Sieve::default();
+        for checked in preconditions {
+            checked
+                .expr
+                .walk(&mut |node| slots.extend(node.slot().filter(|it| *it <= parameters)));
+            if slots.len() > 1 {
+                break;
+            }
+            sieve = Sieve {
+                length: sieve.length + 1,
+                parameter: slots.first().and_then(|it| it.checked_sub(1)),
+            };
+        }
+        sieve
+    }
 }
 
 /// What may be called, by the class of the receiver.
@@ -48,6 +78,8 @@ pub(super) struct Menu {
     entries: Vec<(u64, ObjectId, OperationId, usize)>,
     /// For each operation of each class, the values of each parameter.
     choices: Vec<Vec<Vec<Value>>>,
+    /// Beside the choices.
+    sieves: Vec<Sieve>,
     count: u64,
 }
 
@@ -123,6 +155,7 @@ impl Repertoire {
                 match parameters.collect::<Outcome<Option<Vec<_>>>>()? {
                     Some(parameters) => callables.push(Callable {
                         operation,
+                        sieve: Sieve::of(simulator.preconditions(operation), parameters.len()),
                         parameters,
                     }),
                     None => repertoire.leave_out(operation, "its arguments cannot be listed"),
@@ -210,6 +243,7 @@ impl Repertoire {
                 Parameter::Objects(class) => world.extent(*class).map(Value::from).collect(),
                 Parameter::Values(values) => values.clone(),
             };
+            menu.sieves.extend(callables.iter().map(|it| it.sieve));
             menu.choices.extend(
                 callables
                     .iter()
@@ -264,15 +298,16 @@ impl Menu {
     }
 
     /// Visits the calls in order, with their numbers. The arguments turn as the wheels of a counter do.
+    /// `visit` gives the precondition that refuses a call, and others that it must refuse are skipped.
     pub(super) fn try_for_each(
         &self,
-        mut visit: impl FnMut(u64, &Call) -> Outcome<()>,
+        mut visit: impl FnMut(u64, &Call) -> Outcome<Option<usize>>,
     ) -> Outcome<()> {
         let (mut arguments, mut wheels) = (Vec::new(), SmallVec::<[usize; 4]>::new());
-        for &(mut number, receiver, operation, choices) in &self.entries {
-            let choices = &self.choices[choices];
-            arguments.clear();
-            arguments.extend(choices.iter().map(|values| values[0].clone()));
+        // A bit for each of the first values of the parameter that a sieve reads.
+        let mut refused = SmallVec::<[u128; 8]>::from_elem(0, self.sieves.len());
+        for &(mut number, receiver, operation, at) in &self.entries {
+            let (choices, sieve) = (&self.choices[at], self.sieves[at]);
             wheels.clear();
             wheels.resize(choices.len(), 0);
             let mut call = Call {
@@ -281,17 +316,32 @@ impl Menu {
                 arguments,
             };
             'calls: loop {
-                visit(number, &call)?;
+                let bit = sieve
+                    .parameter
+                    .and_then(|it| 1u128.checked_shl(wheels[it].try_into().ok()?))
+                    .unwrap_or(0);
+                if refused[at] & bit == 0 {
+                    call.arguments.clear();
+                    call.arguments.extend(
+                        choices
+                            .iter()
+                            .zip(&wheels)
+                            .map(|(values, &it)| values[it].clone()),
+                    );
+                    if visit(number, &call)?.is_some_and(|it| it < sieve.length) {
+                        refused[at] |= bit;
+                        if sieve.parameter.is_none() {
+                            break;
+                        }
+                    }
+                }
                 number += 1;
-                for ((wheel, argument), values) in
-                    wheels.iter_mut().zip(&mut call.arguments).zip(choices)
-                {
+                for (wheel, values) in wheels.iter_mut().zip(choices) {
                     *wheel = if *wheel + 1 < values.len() {
                         *wheel + 1
                     } else {
                         0
                     };
-                    *argument = values[*wheel].clone();
                     if *wheel > 0 {
                         continue 'calls;
                     }

@@ -249,7 +249,7 @@ impl Explorer {
         for step in steps {
             let call = call(&walker.simulator.world, step).ok_or_else(unrepeatable)?;
             texts.push(call.text(&walker.simulator.world));
-            if let Attempt::Refused =
+            if let Attempt::Refused(_) =
                 walker
                     .simulator
                     .call(call.receiver, call.operation, &call.arguments)?

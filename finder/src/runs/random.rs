@@ -78,7 +78,7 @@ impl Walker<'_> {
             {
                 Attempt::Done if !self.is_within(plan.scope) => {
                     self.simulator.world.store.roll_back(mark);
-                    (Attempt::Refused, None)
+                    (Attempt::Refused(None), None)
                 }
                 Attempt::Done => (Attempt::Done, self.fault(plan)?.cloned()),
                 Attempt::Failed => (Attempt::Failed, Some(Fault::Call)),
@@ -109,7 +109,7 @@ impl Walker<'_> {
             {
                 let named = NamedCall::of(&call, &self.simulator.world);
                 match self.step(plan, &call)? {
-                    (Attempt::Refused, _) => continue,
+                    (Attempt::Refused(_), _) => continue,
                     (Attempt::Unrepeatable(reason), _) => {
                         return Ok(Walk::Unrepeatable(call.operation, reason));
                     }
@@ -142,7 +142,7 @@ impl Walker<'_> {
                 continue;
             };
             match self.step(plan, &call)? {
-                (Attempt::Refused, _) => {}
+                (Attempt::Refused(_), _) => {}
                 (Attempt::Unrepeatable(_), _) => break,
                 (_, None) => made.push(named),
                 (_, Some(fault)) => {

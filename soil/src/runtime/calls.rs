@@ -86,30 +86,32 @@ impl<'a> Runner<'a> {
     }
 
     /// Makes a call from outside any code, unless its preconditions or a state machine refuse it. Says
-    /// whether it did. After an error, the machine must be reset.
+    /// why not: with the position of the precondition, if that is the cause. After an error, the machine must be reset.
     pub(crate) fn call_if_allowed(
         &mut self,
         object: ObjectId,
         id: OperationId,
         arguments: &[Value],
-    ) -> Outcome<bool> {
+    ) -> Outcome<Result<(), Option<usize>>> {
         let call = self.activation(object, id);
         let start = self.machine.open(object, call.procedure.slots);
         let caller = self.machine.activate(start)?;
         for (argument, slot) in arguments.iter().zip(1..) {
             self.machine.set(slot, argument.clone());
         }
-        let mut is_allowed = true;
-        for contract in call.procedure.pre.iter() {
-            is_allowed = is_allowed && contract.holds(self.machine, self.world)?;
+        for (position, contract) in call.procedure.pre.iter().enumerate() {
+            if !contract.holds(self.machine, self.world)? {
+                self.machine.leave(caller);
+                return Ok(Err(Some(position)));
+            }
         }
-        is_allowed = is_allowed && self.is_enabled(object, id, call.procedure)?;
+        let is_allowed = self.is_enabled(object, id, call.procedure)?;
         if is_allowed && let Some(body) = &call.procedure.body {
             self.clear_scratch(call.procedure);
             self.run_from_start_state(object, id, body, None)?;
         }
         self.machine.leave(caller);
-        Ok(is_allowed)
+        Ok(if is_allowed { Ok(()) } else { Err(None) })
     }
 
     #[cold]

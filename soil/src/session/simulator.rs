@@ -15,8 +15,8 @@ use crate::runtime::{Behaviour, OpenCall, Runner, Trace};
 
 /// What came of a call. Unless it was refused, the state may have changed.
 pub enum Attempt {
-    /// Its own precondition, or a state machine, does not allow it.
-    Refused,
+    /// Its own precondition at this position, or else a state machine, does not allow it.
+    Refused(Option<usize>),
     /// It has run to its end.
     Done,
     /// It has broken a postcondition, or met another error.
@@ -132,8 +132,8 @@ impl<'a> Simulator<'a> {
             _ if seed != (self.machine.seed(), self.machine.seedings) => {
                 Attempt::Unrepeatable("it draws random numbers")
             }
-            Ok(true) => Attempt::Done,
-            Ok(false) => Attempt::Refused,
+            Ok(Ok(())) => Attempt::Done,
+            Ok(Err(cause)) => Attempt::Refused(cause),
             Err(_) => Attempt::Failed,
         })
     }
