@@ -34,7 +34,11 @@ def verify(binary: Path, *prefix: str) -> Run:
 def runs(binary: Path) -> Iterator[Row]:
     """`%verify` on the 8-puzzle, and puzzle.py, as whole processes that take turns. Medians of 5 runs."""
     turns = [
-        (verify(binary), verify(binary, "/usr/bin/env", "taskset", "--cpu-list", "0"), timed(sys.executable, HERE / "puzzle.py"))
+        (
+            verify(binary),
+            verify(binary, "/usr/bin/env", "taskset", "--cpu-list", "0"),
+            timed(sys.executable, HERE / "puzzle.py"),
+        )
         for _ in range(RUNS)
     ]
     soil, alone, python = (median(runs) for runs in zip(*turns, strict=True))
@@ -44,4 +48,6 @@ def runs(binary: Path) -> Iterator[Row]:
     yield Row(["peak memory", size(soil.peak)], "under 100 MB", soil.peak < 100e6)
     yield Row(["on one core", duration(alone.seconds)])
     yield Row(["Python", f"{duration(python.seconds)}, {size(python.peak)}"])
-    yield Row(["Python / soil", f"{python.seconds / soil.seconds:.1f}"], "3 or more", python.seconds >= 3 * soil.seconds)
+    yield Row(
+        ["Python / soil", f"{python.seconds / soil.seconds:.1f}"], "3 or more", python.seconds >= 3 * soil.seconds
+    )
