@@ -49,7 +49,7 @@ def ask(binary: Path, question: str) -> Run:
 
 
 def finding(binary: Path) -> Iterator[Row]:
-    """Searches in a model of courses that build on others, as whole processes that draw their answers. Medians of 5 runs."""
+    """Searches in a model of a curriculum, as whole processes that draw their answers. Medians of 5 runs."""
     for question, right, most in QUESTIONS:
         run = median([ask(binary, question) for _ in range(RUNS)])
         expect(question, run.answer, right)
