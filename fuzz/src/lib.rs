@@ -101,7 +101,16 @@ pub fn may_touch_files(text: &str) -> bool {
     let text = ["openter", "imports", "exports"]
         .iter()
         .fold(text.to_owned(), |text, word| text.replace(word, " "));
-    ["open", "read", "write", "import", "-load", "-validate", "save", "export"]
-        .iter()
-        .any(|word| text.contains(word))
+    [
+        "open",
+        "read",
+        "write",
+        "import",
+        "-load",
+        "-validate",
+        "save",
+        "export",
+    ]
+    .iter()
+    .any(|word| text.contains(word))
 }
