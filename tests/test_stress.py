@@ -96,6 +96,11 @@ class Chain
 endclass
 endprogram
 """
+COUNTERS = f"""
+class Counter attributes total : Integer init: 0 operations add() begin self.total := self.total + 1 end end
+for i in Sequence{{1..{FEW}}} do c := new Counter end
+"""
+BRIEF = "%set search 2"
 STEPS = "x := 0\n" + each("%time x := {i}", FEW)
 
 # The cells that prepare a case, and then the cell under test.
@@ -123,6 +128,19 @@ CASES = {
     "%explain": [ONE, f"%explain --json {SUM}"],
     "%assert": [ONE, f"%assert {SUM} > 0"],
     "%%fails": [ONE, f"%%fails\n%assert {SUM} < 0"],
+    "%find": [CLASSES, BRIEF, "%find"],
+    "%find from a large state": [TOWN, BRIEF, "%find --extend"],
+    "%prove": [TOWN, BRIEF, f"%prove House.allInstances->forAll(h | h.east->closure(east)->excludes(h)) within {FEW}"],
+    "%compare": [
+        TOWN,
+        BRIEF,
+        f"%compare numbered with true or House.allInstances->isEmpty() within House = {VERY_MANY}",
+    ],
+    "%audit": [CLASSES, BRIEF, "%audit"],
+    "%reach": [TOWN, BRIEF, "constraints -flags numbered +d", "%reach false"],
+    "%verify": [COUNTERS, BRIEF, "%verify"],
+    "%simulate": [MACHINE, BRIEF, f"%simulate {VERY_MANY}"],
+    "%accept": [COUNTERS, f"%simulate {VERY_MANY}", "%accept"],
     "%%asf": [WIDE_MODULE],
     "%asf": [WIDE_MODULE, "%asf expand"],
     "%reduce": [MOBILES, f"%reduce --steps {MOBILE}"],
@@ -143,6 +161,9 @@ CASES = {
     "%export a picture": [CLASSES, "%classes", "%export classes.png"],
     "%export a graph": [GRAPH, "%export g.gxl"],
     "%%graph": [GRAPH],
+    "%%gxl": [
+        "%%gxl g\n<gxl><graph>" + each('<node id="n{i}"/><edge from="n{i}" to="n{far}"/>', MANY) + "</graph></gxl>"
+    ],
     "%graph": [GRAPH, "%graph g"],
     "%%rule": [LADDER],
     "%rule": [LADDER, "%rule ladder"],
@@ -174,7 +195,7 @@ def capped_kernel():
 
 
 def is_refused(response):
-    return re.search(r"the `\w+` limit is reached", response.error)
+    return re.search(r"the `\w+` limit is reached|undecided: |too large", response.error)
 
 
 def test_every_magic_has_a_case():
