@@ -195,7 +195,11 @@ def capped_kernel():
 
 
 def is_refused(response):
-    return re.search(r"the `\w+` limit is reached|undecided: |too large", response.error)
+    return re.search(r"the `\w+` limit is reached", response.error)
+
+
+def search_gives_up(response):
+    return re.search(r"undecided: |too large", response.error)
 
 
 def test_every_magic_has_a_case():
@@ -221,5 +225,6 @@ def test_a_magic_ends_or_is_refused_and_survives_an_interrupt(name):
         # A quick cell may be over before the interrupt comes.
         if response.reply.get("ename") == "Interrupted":
             response = kernel.execute(cell)
-        assert response.status == "ok" or is_refused(response), response.error[:2000]
+        gave_up = BRIEF in preparation and search_gives_up(response)
+        assert response.status == "ok" or is_refused(response) or gave_up, response.error[:2000]
         assert kernel.run("6 * 7") == "42 : Integer"
